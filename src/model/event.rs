@@ -1,0 +1,102 @@
+//! What happens during the day.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{
+    Amounts, Id, Instant, Keep, Location, Metadata, Order, Quantity, Seconds, Shift, Side, TravelLine, Vehicle, Window,
+};
+
+macro_rules! events {
+    ($($(#[$doc:meta])* $variant:ident $name:literal { $($fields:tt)* })*) => {
+        /// One thing that happened. `stop` is needed only for a shipment.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+        #[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+        pub enum Event {
+            $($(#[$doc])* $variant {
+                $($fields)*
+                metadata: Option<Metadata>,
+            },)*
+        }
+
+        impl Event {
+            /// Every value that `type` may have.
+            pub const TYPES: &[&str] = &[$($name,)*];
+
+            pub fn type_name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant { .. } => $name,)*
+                }
+            }
+
+            pub fn metadata(&self) -> Option<&Metadata> {
+                match self {
+                    $(Self::$variant { metadata, .. } => metadata.as_ref(),)*
+                }
+            }
+        }
+    };
+}
+
+events! {
+    /// A customer wants other times. No windows means any time.
+    #[schema(title = "TimeWindowChange")]
+    TimeWindowChange "time_window_change" { order: Id, stop: Option<Side>, #[serde(default)] windows: Vec<Window>, }
+    /// An order's new total. 0 cancels it.
+    #[schema(title = "DemandChange")]
+    DemandChange "demand_change" { order: Id, quantity: Quantity, }
+    /// A stop is somewhere else.
+    #[schema(title = "AddressChange")]
+    AddressChange "address_change" { order: Id, stop: Option<Side>, location: Location, }
+    /// A new order. The type `new_customer` is read as this.
+    #[schema(title = "NewOrder")]
+    NewOrder "new_order" { order: Box<Order>, }
+    /// An order is withdrawn. Goods that have left the depot still take up room.
+    #[schema(title = "Cancellation")]
+    Cancellation "cancellation" { order: Id, }
+    /// A vehicle stands still for `delay`, from `at` or the end of its current service, or leaves that much later.
+    #[schema(title = "VehicleDelay")]
+    VehicleDelay "vehicle_delay" { vehicle: Id, delay: Seconds, }
+    /// A vehicle's route ends where it is. Others may fetch its goods there.
+    #[schema(title = "VehicleBreakdown")]
+    VehicleBreakdown "vehicle_breakdown" { vehicle: Id, location: Option<Location>, }
+    /// One more vehicle can be used.
+    #[schema(title = "NewVehicle")]
+    NewVehicle "new_vehicle" { vehicle: Box<Vehicle>, }
+    /// A vehicle's shift, capacity or skills are replaced. Here an empty `skills` takes all of them away.
+    #[schema(title = "VehicleChange")]
+    VehicleChange "vehicle_change" {
+        vehicle: Id,
+        shift: Option<Shift>,
+        capacity: Option<Amounts>,
+        skills: Option<Vec<Id>>,
+    }
+    /// Where a vehicle is at `at`.
+    #[schema(title = "VehiclePosition")]
+    VehiclePosition "vehicle_position" { vehicle: Id, location: Location, }
+    /// A stop's service ended at `time` (default `at`), by `vehicle` (default the one that has the order).
+    #[schema(title = "StopCompleted")]
+    StopCompleted "stop_completed" { order: Id, stop: Option<Side>, time: Option<Instant>, vehicle: Option<Id>, }
+    /// The driver left a stop unserved at `time` (default `at`). It is tried again only from the instant `retry_after`.
+    #[schema(title = "StopFailed")]
+    StopFailed "stop_failed" {
+        order: Id,
+        stop: Option<Side>,
+        time: Option<Instant>,
+        vehicle: Option<Id>,
+        retry_after: Option<Instant>,
+    }
+    /// The dispatcher gives an order to a vehicle, directly after the order `after` if given, and locks it there.
+    #[schema(title = "Assign")]
+    Assign "assign" { order: Id, vehicle: Id, after: Option<Id>, }
+    /// A matrix plan's changed place, or a new one with the next free index: the way `to` it from each place, and
+    /// `from` it to each.
+    #[schema(title = "TravelUpdate")]
+    TravelUpdate "travel_update" { index: u32, to: TravelLine, from: TravelLine, }
+    /// Holds an order where it is.
+    #[schema(title = "LockOrder")]
+    Lock "lock" { order: Id, #[serde(default)] keep: Keep, }
+    /// Releases an order. With `keep` of `sequence` or `next`, it releases only that, and the vehicle is still held.
+    #[schema(title = "UnlockOrder")]
+    Unlock "unlock" { order: Id, keep: Option<Keep>, }
+}

@@ -1,0 +1,46 @@
+//! What users send and get back: plain data, with units as types, and its validation.
+
+mod event;
+mod fault;
+mod id;
+mod measures;
+mod objective;
+mod order;
+mod plan;
+mod read;
+mod report;
+mod request;
+mod rules;
+mod time;
+mod travel;
+mod units;
+mod vehicle;
+mod version;
+
+pub use event::*;
+pub use fault::*;
+pub use id::*;
+pub use measures::*;
+pub use objective::*;
+pub use order::*;
+pub use plan::*;
+pub use read::*;
+pub use report::*;
+pub use request::*;
+pub use rules::*;
+pub use time::*;
+pub use travel::*;
+pub use units::*;
+pub use vehicle::*;
+pub use version::*;
+
+use std::sync::Arc;
+
+/// A free JSON object, kept and returned as given.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+#[schema(value_type = Object)]
+pub struct Metadata(pub Arc<serde_json::Map<String, serde_json::Value>>);
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -1,0 +1,134 @@
+//! What customers ask for.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Id, Instant, Location, Metadata, Quantity, Seconds, is_default};
+
+/// A delivery, a pickup, or both: a shipment, which one vehicle collects and then delivers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Order {
+    pub id: Id,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pickup: Option<Visit>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivery: Option<Visit>,
+    /// Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub quantity: Quantity,
+    /// Higher matters more. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub priority: Option<f64>,
+    /// Its vehicle needs all of these.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skills: Vec<Id>,
+    /// The only depot that has its goods.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub depot: Option<Id>,
+    /// Overrides the plan's rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_satisfaction: Option<f64>,
+    /// Overrides the plan's rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sensitivity: Option<f64>,
+    /// Charged for a start past the window's `end`. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_cost_per_hour: f64,
+    /// Charged while it is unassigned. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cancel_cost: f64,
+    /// The dispatcher's hold on it, as the `lock` and `assign` events set it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lock: Option<Lock>,
+    /// An attempt failed and no retry is wanted: it stays unassigned.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub failed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+impl Order {
+    pub fn visit(&self, side: Side) -> Option<&Visit> {
+        match side {
+            Side::Pickup => self.pickup.as_ref(),
+            Side::Delivery => self.delivery.as_ref(),
+        }
+    }
+
+    pub fn visit_mut(&mut self, side: Side) -> Option<&mut Visit> {
+        match side {
+            Side::Pickup => self.pickup.as_mut(),
+            Side::Delivery => self.delivery.as_mut(),
+        }
+    }
+
+    /// Its stops, in the order that they are served.
+    pub fn visits(&self) -> impl Iterator<Item = (Side, &Visit)> {
+        [Side::Pickup, Side::Delivery].into_iter().filter_map(|side| Some((side, self.visit(side)?)))
+    }
+
+    pub fn is_shipment(&self) -> bool {
+        self.pickup.is_some() && self.delivery.is_some()
+    }
+}
+
+/// One of an order's two possible stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Side {
+    Pickup,
+    Delivery,
+}
+
+/// Where and when a pickup or a delivery takes place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Visit {
+    pub location: Location,
+    /// How long it takes. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub service: Seconds,
+    /// When service may start. Default any time.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub windows: Vec<Window>,
+    /// Service starts no sooner, whatever the windows say. A failed stop's `retry_after` sets it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub not_before: Option<Instant>,
+}
+
+/// The customer is fully satisfied by a start in `[start, end]`, and less so out to `earliest` and `latest`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Window {
+    /// Default `start`, less the plan's early tolerance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub earliest: Option<Instant>,
+    pub start: Instant,
+    pub end: Instant,
+    /// Default `end`, plus the plan's late tolerance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latest: Option<Instant>,
+}
+
+/// An order held to one vehicle. If it cannot be served there, it is unassigned with the reason `locked`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Lock {
+    pub vehicle: Id,
+    #[serde(default)]
+    pub keep: Keep,
+    /// It directly follows this order, while that one is still to be served by the same vehicle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub after: Option<Id>,
+}
+
+/// What a lock holds: the `vehicle` alone, also its place in the `sequence` of such stops, or that it is `next`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Keep {
+    #[default]
+    Vehicle,
+    Sequence,
+    Next,
+}

@@ -1,0 +1,176 @@
+//! What a job changed and why, and the answer to a slot query.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Algorithm, Id, Instant, Levels, Measures, Metadata, Reason, Seconds, Side, StopKind, Window};
+
+/// What changed, and why.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Report {
+    /// Two or three plain sentences for the dispatcher.
+    pub summary: String,
+    /// One for each event, in order.
+    pub events: Vec<EventReport>,
+    /// The old routes under the new facts.
+    pub before: Measures,
+    /// The new plan.
+    pub after: Measures,
+    pub changes: Changes,
+    /// With `compare: true`, what other ways of recovering would give.
+    pub alternatives: Vec<Alternative>,
+    /// The levels as used.
+    pub objective: Levels,
+    pub search: SearchReport,
+    pub warnings: Vec<String>,
+}
+
+/// How one event bore on the plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct EventReport {
+    #[serde(rename = "type")]
+    pub kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<Id>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<Id>,
+    pub outcome: Outcome,
+    /// A code, such as `past_limit`, `within_slack` or `already_served`.
+    pub reason: String,
+    /// A sentence with the numbers: how late, how much slack.
+    pub detail: String,
+    /// The event's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// `disruptive`: the old routes no longer do. `absorbed`: they hold, retimed. `ignored`: the event changed nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    Disruptive,
+    Absorbed,
+    Ignored,
+}
+
+/// Whom to call.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Changes {
+    pub vehicles: Vec<VehicleChanges>,
+    pub orders: Vec<OrderChange>,
+}
+
+/// A driver whose route changed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct VehicleChanges {
+    pub vehicle: Id,
+    pub arcs_added: Vec<RouteArc>,
+    pub arcs_removed: Vec<RouteArc>,
+    /// It had no route before.
+    pub newly_dispatched: bool,
+}
+
+/// One leg of a route.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct RouteArc {
+    pub from: ArcEnd,
+    pub to: ArcEnd,
+}
+
+/// One end of a leg. The kind `start` stands for where the vehicle is now.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ArcEnd {
+    pub kind: StopKind,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<Id>,
+}
+
+/// A stop whose vehicle or satisfaction changed, or whose start moved by a second or more. The old or the new fields are
+/// `null` where it had, or has, no vehicle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct OrderChange {
+    pub order: Id,
+    pub stop: Side,
+    pub old_vehicle: Option<Id>,
+    pub new_vehicle: Option<Id>,
+    pub old_start: Option<Instant>,
+    pub new_start: Option<Instant>,
+    pub old_satisfaction: Option<f64>,
+    pub new_satisfaction: Option<f64>,
+}
+
+/// What another way of recovering would give.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Alternative {
+    pub name: AlternativeName,
+    pub measures: Measures,
+}
+
+/// `replan_for_cost` plans the rest of the day for cost alone. `hard_windows` recovers with no start outside
+/// `[start, end]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum AlternativeName {
+    ReplanForCost,
+    HardWindows,
+}
+
+/// The search that ran.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct SearchReport {
+    pub algorithm: Algorithm,
+    pub seed: u64,
+    /// 0 if the routes were only retimed.
+    pub iterations: u64,
+    pub threads: u32,
+    /// Seconds, for the whole solve.
+    pub elapsed: f64,
+}
+
+/// The answer to "When could you come?"
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Slots {
+    /// The version that the answer holds for.
+    pub version: u32,
+    /// One for each candidate window, in order.
+    pub slots: Vec<Slot>,
+    pub warnings: Vec<String>,
+}
+
+/// The best way to serve one window without moving any other order to another vehicle, or why there is none.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Slot {
+    pub window: Window,
+    /// Whether it can be served without making any stop overdue or any vehicle overrun.
+    pub feasible: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<Id>,
+    /// When service would start.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<Instant>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub satisfaction: Option<f64>,
+    /// Against the plan as it stands, so that moving an existing order may save.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub added_cost: Option<f64>,
+    /// Seconds that other stops' starts would move, summed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eta_shift: Option<Seconds>,
+    /// The other stops that would move.
+    pub affected: Vec<OrderChange>,
+    /// Why it is not feasible.
+    pub reasons: Vec<Reason>,
+}

@@ -1,0 +1,103 @@
+//! What can be asked of a stored plan.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Event, Id, Instant, Objective, Order, Side, Window};
+
+/// A batch of events, which applies whole or not at all.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Disruptions {
+    /// When the events are known. Default now, on a plan in RFC 3339.
+    pub(crate) at: Option<Instant>,
+    #[serde(default)]
+    pub(crate) events: Vec<Event>,
+    /// For this job alone. Default the plan's.
+    pub(crate) objective: Option<Objective>,
+    #[serde(default)]
+    pub(crate) search: Search,
+    /// Gives the result without making it the current version.
+    #[serde(default)]
+    pub(crate) dry_run: bool,
+    /// Adds to the report what re-planning for cost, and recovering under hard windows, would give.
+    #[serde(default)]
+    pub(crate) compare: bool,
+}
+
+/// A request to plan the whole day, or what is left of it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Optimize {
+    /// Keeps what has happened by then. Without it the whole day is planned, whatever the date.
+    pub(crate) at: Option<Instant>,
+    /// For this job alone. Default the plan's.
+    pub(crate) objective: Option<Objective>,
+    #[serde(default)]
+    pub(crate) search: Search,
+    /// Gives the result without making it the current version.
+    #[serde(default)]
+    pub(crate) dry_run: bool,
+}
+
+/// A request to go back to an earlier version's routes, as far as the day's history allows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Restore {
+    /// The version whose routes are wanted.
+    pub(crate) version: u32,
+    /// Keeps what has happened by then. Default the current version's `at`.
+    pub(crate) at: Option<Instant>,
+    /// Gives the result without making it the current version.
+    #[serde(default)]
+    pub(crate) dry_run: bool,
+}
+
+/// "When could you come?"
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SlotQuery {
+    /// Keeps what has happened by then. Default the current version's `at`.
+    pub(crate) at: Option<Instant>,
+    pub(crate) order: SlotOrder,
+    /// Which stop of a shipment the windows are for. Default its delivery.
+    pub(crate) stop: Option<Side>,
+    /// The candidates, each tried alone.
+    pub(crate) windows: Vec<Window>,
+    /// Default the plan's.
+    pub(crate) objective: Option<Objective>,
+}
+
+/// The id of an order in the plan, or a whole prospective order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+pub enum SlotOrder {
+    Existing(Id),
+    Prospective(Box<Order>),
+}
+
+/// How to search. The same `seed` and `iterations` give the same plan.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Search {
+    pub algorithm: Algorithm,
+    /// Seconds, a cap on the whole solve. Default 2 to recover and 10 to optimize, stopping early once it stalls.
+    pub time_limit: Option<f64>,
+    /// Stops after this many steps: moves for `auto` and `vns`, generations for `ga`.
+    pub iterations: Option<u64>,
+    /// Default 0.
+    pub seed: u64,
+    /// The most threads to use. Default the cores that are free, or 1 when `iterations` is given.
+    pub threads: Option<u32>,
+}
+
+/// `auto` is the tuned search. `vns` and `ga` are the published algorithms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Algorithm {
+    #[default]
+    Auto,
+    Vns,
+    Ga,
+}

@@ -1,0 +1,94 @@
+//! How a fleet works.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Seconds;
+
+/// What holds for the whole plan.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Rules {
+    /// The floor θ, from 0 to 1: a start that would satisfy less is too early, or overdue.
+    pub min_satisfaction: f64,
+    /// The exponent β of the satisfaction curve outside `[start, end]`.
+    pub sensitivity: f64,
+    pub tolerance: Tolerance,
+    pub satisfaction_weight: SatisfactionWeight,
+    /// How far a stop may pass its limit sooner than be left out. Default 3600, and 0 when planning a whole day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_overdue: Option<Seconds>,
+    /// How far a vehicle may pass its shift or `max_duration`. Default 1800, and 0 when planning a whole day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_overrun: Option<Seconds>,
+    pub goods: Goods,
+    pub reloads: Reloads,
+    /// Whether a driving vehicle may turn round mid-leg. Straight-line travel only.
+    pub divert: bool,
+    pub progress: Progress,
+    /// Whether each depot gets back as many vehicles as it sent.
+    pub balance_depots: bool,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            min_satisfaction: 0.0,
+            sensitivity: 1.0,
+            tolerance: Tolerance::default(),
+            satisfaction_weight: SatisfactionWeight::default(),
+            max_overdue: None,
+            max_overrun: None,
+            goods: Goods::default(),
+            reloads: Reloads::default(),
+            divert: false,
+            progress: Progress::default(),
+            balance_depots: false,
+        }
+    }
+}
+
+/// Fills a window's missing `earliest` as `start − early`, and `latest` as `end + late`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Tolerance {
+    pub early: Seconds,
+    pub late: Seconds,
+}
+
+/// Whether stops count equally in the mean satisfaction, or by the first dimension of their quantity.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SatisfactionWeight {
+    #[default]
+    Equal,
+    Quantity,
+}
+
+/// `order_specific`: an order's goods are in one place. `interchangeable`: any stock serves any delivery.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Goods {
+    #[default]
+    OrderSpecific,
+    Interchangeable,
+}
+
+/// When a vehicle may call at a depot mid-route, to load and to unload what it collected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Reloads {
+    Never,
+    #[default]
+    InRecovery,
+    Always,
+}
+
+/// `assumed`: stops happen as scheduled unless an event says otherwise. `reported`: only reported stops are done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Progress {
+    #[default]
+    Assumed,
+    Reported,
+}

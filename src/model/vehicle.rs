@@ -1,0 +1,176 @@
+//! Depots and the fleet.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Amounts, Id, Instant, Location, Metadata, Metres, Seconds, is_default};
+
+/// Where vehicles start, load and end.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Depot {
+    pub id: Id,
+    pub location: Location,
+    /// How long a reload takes during the day. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub service: Seconds,
+}
+
+/// A vehicle and its driver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Vehicle {
+    pub id: Id,
+    /// The depot that it starts from.
+    pub depot: Id,
+    /// Default unlimited.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacity: Option<Amounts>,
+    pub shift: Shift,
+    /// The longest that it may be out, from departure to return.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_duration: Option<Seconds>,
+    /// The furthest that it may drive in the day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_distance: Option<Metres>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skills: Vec<Id>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub breaks: Vec<Break>,
+    /// Default its own depot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end: Option<RouteEnd>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub costs: Costs,
+    /// For a plan that starts mid-day, with `at`: the vehicle is already out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub underway: Option<Box<Underway>>,
+    /// It can drive no more today. Goods aboard can be fetched from where it stands.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub broken_down: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// When a vehicle may leave, and should be back.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Shift {
+    pub start: Instant,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end: Option<Instant>,
+}
+
+/// A rest, due when the route spans the whole of `[earliest, latest]`. It starts inside that range, or right after a
+/// service that runs across `latest`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Break {
+    pub earliest: Instant,
+    pub latest: Instant,
+    pub duration: Seconds,
+}
+
+/// Where a route ends.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+pub enum RouteEnd {
+    #[schema(title = "EndAtDepot")]
+    Depot { depot: Id },
+    /// Whichever depot suits the plan best.
+    #[schema(title = "EndAtAnyDepot")]
+    AnyDepot,
+    /// At its last stop.
+    #[schema(title = "OpenEnd")]
+    Open,
+}
+
+/// What using a vehicle costs, in your own currency.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Costs {
+    /// Charged once if it has a route.
+    pub fixed: f64,
+    pub per_km: f64,
+    /// From departure to return.
+    pub per_hour: f64,
+    /// Default never.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overtime_after: Option<Seconds>,
+    /// Replaces `per_hour` after `overtime_after`. Default `per_hour`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub per_overtime_hour: Option<f64>,
+    /// On top of `per_hour`.
+    pub per_waiting_hour: f64,
+    /// On top of `per_hour`.
+    pub per_driving_hour: f64,
+}
+
+impl Default for Costs {
+    fn default() -> Self {
+        Self {
+            fixed: 0.0,
+            per_km: 1.0,
+            per_hour: 0.0,
+            overtime_after: None,
+            per_overtime_hour: None,
+            per_waiting_hour: 0.0,
+            per_driving_hour: 0.0,
+        }
+    }
+}
+
+/// The state of a vehicle that is already out when the plan starts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Underway {
+    /// Where it is, or the place that it is driving to.
+    pub location: Location,
+    /// When it can go on from there. Default the plan's `at`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub free_at: Option<Instant>,
+    /// When it left its depot. Default the start of its shift.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub departed: Option<Instant>,
+    /// How far it has driven by then. Default the direct way from its depot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<Metres>,
+    /// The orders whose goods it carries. A shipment listed here is collected, and its route names it once.
+    /// Under `order_specific` goods, the plain deliveries that its route makes before any load count as listed too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aboard: Vec<Aboard>,
+    /// Under `interchangeable` goods, its stock. Default as much as its route leaves room for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stock: Option<Amounts>,
+    /// Collected and cancelled goods, which take up room until it calls at a depot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub returns: Option<Amounts>,
+    /// The first stop of its route is promised, and is served first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub committed: bool,
+    /// Its day is over: it is not used again.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub finished: bool,
+    /// How many of its breaks, earliest first, are behind it. Default those whose `latest` has passed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub breaks_taken: Option<u32>,
+}
+
+/// An order's goods on a vehicle: its id, or its id and the part that is aboard.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged)]
+pub enum Aboard {
+    Whole(Id),
+    #[schema(title = "PartAboard")]
+    Part {
+        order: Id,
+        quantity: Amounts,
+    },
+}
+
+impl Aboard {
+    pub fn order(&self) -> &Id {
+        let (Self::Whole(order) | Self::Part { order, .. }) = self;
+        order
+    }
+}

@@ -1,0 +1,183 @@
+//! A plan as it stands at one moment.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Amount, Id, Instant, Keep, Location, Measures, Metadata, Metres, Seconds};
+
+/// The timed routes of a whole day. A version never changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Version {
+    /// The plan's id.
+    pub id: Id,
+    /// Counts from 1.
+    pub version: u32,
+    /// The moment up to which the day is history. Absent until the day has begun.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<Instant>,
+    /// One for each vehicle in use, in the order of their ids.
+    pub routes: Vec<Route>,
+    pub unassigned: Vec<Unassigned>,
+    /// Every limit that the routes pass.
+    pub violations: Vec<Violation>,
+    /// The routes that the `high` values of fuzzy quantities would overload.
+    pub overload_risks: Vec<OverloadRisk>,
+    pub measures: Measures,
+    pub warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// One vehicle's whole day.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Route {
+    pub vehicle: Id,
+    pub distance: Metres,
+    pub duration: Seconds,
+    pub cost: f64,
+    /// In time order.
+    pub stops: Vec<Stop>,
+    /// Present, and true, if the vehicle has broken down.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub broken_down: bool,
+    /// The vehicle's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// One entry in a route.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Stop {
+    pub kind: StopKind,
+    /// At a pickup or a delivery.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<Id>,
+    /// At a start, a load at a depot, and an end other than an open one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub depot: Option<Id>,
+    /// At a load: the broken-down vehicle that hands its goods over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<Id>,
+    /// At a load: the orders whose goods are fetched.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub orders: Option<Vec<Id>>,
+    /// Absent at a break or a delay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    pub arrival: Instant,
+    pub start: Instant,
+    pub departure: Instant,
+    pub status: Status,
+    /// What is aboard after the stop, in each dimension.
+    pub load: Vec<Amount>,
+    /// At a pickup or a delivery: from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub satisfaction: Option<f64>,
+    /// Present, and true, if an event reported it, so that it can never change.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub reported: bool,
+    /// The order's lock, while the stop is pending.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lock: Option<Keep>,
+    /// The order's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// A `load` fetches goods. A `waypoint` marks where a vehicle turned, broke down, was reported, or left a place unserved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StopKind {
+    Start,
+    Pickup,
+    Delivery,
+    Load,
+    Break,
+    Delay,
+    Waypoint,
+    End,
+}
+
+/// How far a stop has got. The vehicle is driving to a `committed` stop, and serves it next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    Done,
+    InService,
+    Committed,
+    Planned,
+}
+
+/// An order that no vehicle serves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Unassigned {
+    pub order: Id,
+    /// The vehicle that has its goods.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub aboard: Option<Id>,
+    /// For each of the nearest few vehicles, what stands in the way.
+    pub reasons: Vec<Reason>,
+    /// The order's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// Why an order is not served.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Reason {
+    pub code: Code,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<Id>,
+    pub detail: String,
+}
+
+/// The kind of a reason or a violation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Code {
+    Capacity,
+    Skill,
+    TimeWindow,
+    Shift,
+    MaxDuration,
+    MaxDistance,
+    GoodsNotOnBoard,
+    Locked,
+    Failed,
+    Unreachable,
+    NotPlanned,
+    NoVehicle,
+    Objective,
+    Overdue,
+    Overrun,
+    DepotBalance,
+}
+
+/// A limit that a route passes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Violation {
+    pub code: Code,
+    pub vehicle: Id,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<Id>,
+    /// By how much, in seconds, metres or goods; 1 where there is nothing to measure.
+    pub amount: f64,
+}
+
+/// A route that would be overloaded if its fuzzy quantities all came out `high`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct OverloadRisk {
+    pub vehicle: Id,
+    /// How much too much.
+    pub amount: Amount,
+}

@@ -1,0 +1,44 @@
+//! The caller's hold on a running solve.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+
+use crate::model::Limits;
+use crate::travel::Roads;
+
+/// What a solve may use, and a way to watch or cancel it from another thread. Clones share their state.
+#[derive(Clone)]
+pub struct Control {
+    /// The cores that this solve has been given.
+    pub(crate) cores: usize,
+    pub(crate) limits: Limits,
+    pub(crate) roads: Option<Arc<dyn Roads>>,
+    pub(crate) signals: Arc<Signals>,
+}
+
+/// What a search and its caller tell each other.
+#[derive(Default)]
+pub struct Signals {
+    pub cancelled: AtomicBool,
+    pub thousandths_done: AtomicU32,
+    pub iterations: AtomicU64,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { cores, limits: Limits::default(), roads: None, signals: Arc::default() }
+    }
+}
+
+impl Control {
+    /// Makes the solve end with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn cancel(&self) {
+        self.signals.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// How much of its budget the search has used, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        f64::from(self.signals.thousandths_done.load(Ordering::Relaxed)) / 1000.0
+    }
+}

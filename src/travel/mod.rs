@@ -1,0 +1,5 @@
+//! Travel times and distances.
+
+mod roads;
+
+pub use roads::{RoadTable, Roads};
