@@ -1,12 +1,40 @@
 //! Reads requests, and finds every fault in them.
+//!
+//! Text becomes a lean [`json`] tree, the tree becomes the model with each value in range, and [`scope`] checks what
+//! the parts say about each other. A reader that meets a fault records it and goes on with a stand-in, so that one
+//! answer lists them all. The engine trusts whatever passes.
 
-use super::{Disruptions, Error, Event, Optimize, Plan, Restore, SlotQuery};
+mod event;
+mod faults;
+mod json;
+mod known;
+mod node;
+mod objective;
+mod order;
+mod plan;
+mod references;
+mod request;
+mod scope;
+#[cfg(test)]
+mod tests;
+mod text;
+mod travel;
+mod values;
+mod vehicle;
+
+pub use known::Known;
+
+use super::{Disruptions, Error, Optimize, Plan, Restore, SlotQuery};
+use faults::Faults;
+use json::List;
+use node::Node;
 
 /// The largest input that is taken.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limits {
     pub orders: usize,
+    /// Also the most depots.
     pub vehicles: usize,
     pub events: usize,
     pub matrix_places: usize,
@@ -32,36 +60,69 @@ impl Default for Limits {
     }
 }
 
-macro_rules! from_json {
-    ($($name:ident)*) => {$(
-        impl $name {
-            /// Reads and validates JSON.
-            pub fn from_json(json: &[u8], _limits: &Limits) -> Result<Self, Error> {
-                serde_json::from_slice(json).map_err(|error| Error::Malformed(error.to_string()))
-            }
+impl Plan {
+    /// Reads and validates JSON, in UTF-8 or UTF-16.
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_request(json, limits, |node| {
+            let plan = plan::plan(node);
+            references::check_plan(&plan, node.faults());
+            plan
+        })
+    }
+}
+
+impl Disruptions {
+    /// Reads and validates JSON, in UTF-8 or UTF-16. Its ids are checked when it meets a plan.
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_request(json, limits, |node| request::disruptions(node, limits))
+    }
+}
+
+impl Optimize {
+    /// Reads and validates JSON, in UTF-8 or UTF-16. No text at all asks for the defaults.
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        if matches!(text::decode(json)?.trim(), "" | "null") {
+            return Ok(Self::default());
         }
-    )*};
-}
-from_json!(Plan Disruptions Optimize Restore SlotQuery);
-
-/// The plan that a request is checked against.
-pub struct Known<'a> {
-    /// The current facts, cancelled orders included, with no routes and an emptied matrix.
-    pub plan: &'a Plan,
-    /// How many places a matrix plan has now.
-    pub matrix_places: usize,
-    /// The events of jobs that run first, whose new orders, vehicles and places may be named.
-    pub queued: &'a [&'a Event],
-    pub limits: &'a Limits,
+        read_request(json, limits, |node| request::optimize(node, limits))
+    }
 }
 
-impl Known<'_> {
-    /// Checks ids, the kinds of locations, and dimensions.
-    pub fn check_disruptions(&self, _batch: &Disruptions) -> Result<(), Error> {
-        Ok(())
+impl Restore {
+    /// Reads and validates JSON, in UTF-8 or UTF-16.
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_request(json, limits, request::restore)
     }
+}
 
-    pub fn check_slot_query(&self, _query: &SlotQuery) -> Result<(), Error> {
-        Ok(())
+impl SlotQuery {
+    /// Reads and validates JSON, in UTF-8 or UTF-16. Its ids are checked when it meets a plan.
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_request(json, limits, request::slot_query)
     }
+}
+
+fn read_request<T>(bytes: &[u8], limits: &Limits, read: impl FnOnce(Node) -> T) -> Result<T, Error> {
+    let list_under = |key: &str| match key {
+        "orders" => List::AtMost(limits.orders),
+        "depots" | "vehicles" | "routes" => List::AtMost(limits.vehicles),
+        "events" => List::AtMost(limits.events),
+        "durations" | "distances" => List::Cells,
+        _ => List::Any,
+    };
+    read_document(bytes, limits, &list_under, read)
+}
+
+/// Parses `bytes` within the limits, and gives what `read` makes of them unless it found a fault.
+pub(crate) fn read_document<T>(
+    bytes: &[u8],
+    limits: &Limits,
+    list_under: &dyn Fn(&str) -> List,
+    read: impl FnOnce(Node) -> T,
+) -> Result<T, Error> {
+    let text = text::decode(bytes)?;
+    let tree = json::parse(&text, limits, list_under)?;
+    let faults = Faults::default();
+    let value = read(Node::root(&tree, &faults));
+    faults.finish().map(|()| value)
 }

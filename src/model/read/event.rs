@@ -1,0 +1,104 @@
+//! Events.
+
+use super::json::Json;
+use super::node::{Fields, Node};
+use super::order::{order, windows};
+use super::travel::{location, travel_line};
+use super::values::{amounts, count, duration, id, instant, metadata, quantity, skills};
+use super::vehicle::{shift, vehicle};
+use crate::model::{Event, Metadata, Vehicle};
+
+/// `None` if its type is unknown.
+pub fn event(node: Node) -> Option<Event> {
+    node.object(|fields| {
+        let kind = fields.tag(|node| match node.json {
+            Json::Text(text) if text == "new_customer" => Some("new_order"),
+            _ => node.word(Event::TYPES),
+        })?;
+        let metadata = fields.optional("metadata", metadata);
+        Some(match kind {
+            "new_order" => Event::NewOrder { order: Box::new(fields.required("order", order)), metadata },
+            "new_vehicle" => Event::NewVehicle { vehicle: Box::new(fields.required("vehicle", new_vehicle)), metadata },
+            "travel_update" => Event::TravelUpdate {
+                index: fields.required("index", count),
+                to: fields.required("to", travel_line),
+                from: fields.required("from", travel_line),
+                metadata,
+            },
+            _ if kind.starts_with("vehicle_") => about_vehicle(kind, fields, metadata),
+            _ => about_order(kind, fields, metadata),
+        })
+    })
+}
+
+fn about_order(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) -> Event {
+    let order = fields.required("order", id);
+    match kind {
+        "time_window_change" => {
+            let windows = fields.or_default("windows", windows);
+            Event::TimeWindowChange { order, stop: fields.choice("stop"), windows, metadata }
+        }
+        "demand_change" => Event::DemandChange { order, quantity: fields.required("quantity", quantity), metadata },
+        "address_change" => {
+            let location = fields.required("location", location);
+            Event::AddressChange { order, stop: fields.choice("stop"), location, metadata }
+        }
+        "stop_completed" => Event::StopCompleted {
+            order,
+            stop: fields.choice("stop"),
+            time: fields.optional("time", instant),
+            vehicle: fields.optional("vehicle", id),
+            metadata,
+        },
+        "stop_failed" => Event::StopFailed {
+            order,
+            stop: fields.choice("stop"),
+            time: fields.optional("time", instant),
+            vehicle: fields.optional("vehicle", id),
+            retry_after: fields.optional("retry_after", instant),
+            metadata,
+        },
+        "assign" => {
+            let vehicle = fields.required("vehicle", id);
+            Event::Assign { order, vehicle, after: fields.optional("after", id), metadata }
+        }
+        "lock" => Event::Lock { order, keep: fields.choice("keep").unwrap_or_default(), metadata },
+        "unlock" => Event::Unlock { order, keep: fields.choice("keep"), metadata },
+        "cancellation" => Event::Cancellation { order, metadata },
+        _ => unreachable!("the event type {kind} has no reader"),
+    }
+}
+
+fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) -> Event {
+    let vehicle = fields.required("vehicle", id);
+    match kind {
+        "vehicle_delay" => Event::VehicleDelay { vehicle, delay: fields.required("delay", duration), metadata },
+        "vehicle_breakdown" => {
+            Event::VehicleBreakdown { vehicle, location: fields.optional("location", location), metadata }
+        }
+        "vehicle_position" => {
+            Event::VehiclePosition { vehicle, location: fields.required("location", location), metadata }
+        }
+        "vehicle_change" => {
+            let shift = fields.optional("shift", shift);
+            let capacity = fields.optional("capacity", amounts);
+            let skills = fields.present("skills", skills);
+            let changes = shift.is_some() || capacity.is_some() || skills.is_some();
+            fields.ensure(changes, "changes nothing: give `shift`, `capacity` or `skills`");
+            Event::VehicleChange { vehicle, shift, capacity, skills, metadata }
+        }
+        _ => unreachable!("the event type {kind} has no reader"),
+    }
+}
+
+fn new_vehicle(node: Node) -> Vehicle {
+    let vehicle = vehicle(node);
+    if vehicle.underway.is_some() {
+        let detail = "is only for a plan that starts mid-day: a new vehicle starts from its depot, so leave it out";
+        node.faults().add(node.path.key("underway"), detail);
+    }
+    if vehicle.broken_down {
+        node.faults().add(node.path.key("broken_down"), "cannot be true of a new vehicle: leave it out");
+    }
+    vehicle
+}

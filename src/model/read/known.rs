@@ -1,0 +1,185 @@
+//! Checks a request against the plan that it is for.
+
+use std::collections::HashSet;
+
+use super::Limits;
+use super::faults::{Faults, Path};
+use super::scope::{Scope, side_name};
+use crate::model::{Disruptions, Error, Event, Id, Order, Plan, Side, SlotOrder, SlotQuery, TravelLine, Vehicle};
+
+/// The plan that a request is checked against.
+pub struct Known<'a> {
+    /// The current facts, cancelled orders included, with no routes and an emptied matrix.
+    pub plan: &'a Plan,
+    /// How many places a matrix plan has now.
+    pub matrix_places: usize,
+    /// The events of jobs that run first, whose new orders, vehicles and places may be named.
+    pub queued: &'a [&'a Event],
+    /// Whether an order of `plan` is cancelled, so that a new order may take its id.
+    pub cancelled: &'a dyn Fn(&str) -> bool,
+    pub limits: &'a Limits,
+}
+
+impl Known<'_> {
+    /// Checks ids, the kinds of locations, and dimensions.
+    pub fn check_disruptions(&self, batch: &Disruptions) -> Result<(), Error> {
+        let (earlier, faults) = (Faults::default(), Faults::default());
+        let mut day = self.after_queued(&earlier, &faults);
+        for (index, event) in batch.events.iter().enumerate() {
+            day.check(event, Path::Root.key("events").index(index));
+        }
+        faults.finish()
+    }
+
+    pub fn check_slot_query(&self, query: &SlotQuery) -> Result<(), Error> {
+        let (earlier, faults) = (Faults::default(), Faults::default());
+        let mut day = self.after_queued(&earlier, &faults);
+        let path = Path::Root.key("order");
+        let id = match &query.order {
+            SlotOrder::Existing(id) => id,
+            SlotOrder::Prospective(order) => {
+                day.add_order(order, path);
+                &order.id
+            }
+        };
+        day.check_stop(id, query.stop, Path::Root);
+        faults.finish()
+    }
+
+    /// Faults in what came before go to `earlier`: they are not this request's.
+    fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
+        let scope = Scope::new(self.plan, self.matrix_places, earlier);
+        let mut day = Running { scope, known: self, added: HashSet::new() };
+        day.scope.check_parts(self.plan);
+        for event in self.queued {
+            day.check(event, Path::Root);
+        }
+        day.scope.faults = faults;
+        day
+    }
+}
+
+/// What is known after each event in turn.
+struct Running<'a> {
+    scope: Scope<'a>,
+    known: &'a Known<'a>,
+    /// The orders that events brought.
+    added: HashSet<&'a str>,
+}
+
+impl<'a> Running<'a> {
+    fn check(&mut self, event: &'a Event, path: Path) {
+        match event {
+            Event::NewOrder { order, .. } => self.add_order(order, path.key("order")),
+            Event::NewVehicle { vehicle, .. } => self.add_vehicle(vehicle, path.key("vehicle")),
+            Event::TravelUpdate { index, to, from, .. } => self.update_travel(*index as usize, to, from, path),
+            Event::TimeWindowChange { order, stop, .. } => self.check_named_stop(order, *stop, path),
+            Event::AddressChange { order, stop, location, .. } => {
+                self.check_named_stop(order, *stop, path);
+                self.scope.check_location(location, path.key("location"));
+            }
+            Event::DemandChange { order, quantity, .. } => {
+                self.scope.order(order, path.key("order"));
+                self.scope.check_quantity(quantity, path.key("quantity"));
+            }
+            Event::Cancellation { order, .. } | Event::Lock { order, .. } | Event::Unlock { order, .. } => {
+                self.scope.order(order, path.key("order"));
+            }
+            Event::StopCompleted { order, stop, vehicle, .. } | Event::StopFailed { order, stop, vehicle, .. } => {
+                self.check_stop(order, *stop, path);
+                vehicle.iter().for_each(|vehicle| self.check_vehicle(vehicle, path));
+            }
+            Event::Assign { order, vehicle, after, .. } => {
+                self.scope.order(order, path.key("order"));
+                self.check_vehicle(vehicle, path);
+                self.scope.check_after(order, after.as_ref(), path.key("after"));
+            }
+            Event::VehicleDelay { vehicle, .. } | Event::VehicleBreakdown { vehicle, location: None, .. } => {
+                self.check_vehicle(vehicle, path);
+            }
+            Event::VehiclePosition { vehicle, location, .. }
+            | Event::VehicleBreakdown { vehicle, location: Some(location), .. } => {
+                self.check_vehicle(vehicle, path);
+                self.scope.check_location(location, path.key("location"));
+            }
+            Event::VehicleChange { vehicle, capacity, .. } => {
+                self.check_vehicle(vehicle, path);
+                if let Some(capacity) = capacity {
+                    self.scope.check_dimensions(capacity.as_slice().len(), path.key("capacity"));
+                }
+            }
+        }
+    }
+
+    fn check_vehicle(&self, vehicle: &Id, event: Path) {
+        self.scope.vehicle(vehicle, event.key("vehicle"));
+    }
+
+    fn check_stop(&self, id: &Id, stop: Option<Side>, event: Path) -> Option<&'a Order> {
+        let order = self.scope.order(id, event.key("order"))?;
+        if let Some(side) = stop.filter(|&side| order.visit(side).is_none()) {
+            let detail = format_args!("{:?} has no {}: leave `stop` out", &**id, side_name(side));
+            self.scope.faults.add(event.key("stop"), detail);
+        }
+        Some(order)
+    }
+
+    fn check_named_stop(&self, id: &Id, stop: Option<Side>, event: Path) {
+        if self.check_stop(id, stop, event).is_some_and(Order::is_shipment) && stop.is_none() {
+            let detail = format_args!("{:?} is a shipment: say whether this is its `pickup` or its `delivery`", &**id);
+            self.scope.faults.add(event.key("stop"), detail);
+        }
+    }
+
+    fn add_order(&mut self, order: &'a Order, path: Path) {
+        self.scope.check_order(order, path);
+        let (id, most) = (&*order.id, self.known.limits.orders);
+        let is_known = self.scope.orders.insert(id, order).is_some();
+        if !self.added.insert(id) || (is_known && !(self.known.cancelled)(id)) {
+            let detail = format_args!("the plan already has an order {id:?}: give a new order its own id");
+            self.scope.faults.add(path.key("id"), detail);
+        } else if !is_known && self.scope.orders.len() > most {
+            self.scope
+                .faults
+                .add(path, format_args!("would pass the limit of {most} orders a plan: start another plan"));
+        }
+    }
+
+    fn add_vehicle(&mut self, vehicle: &'a Vehicle, path: Path) {
+        self.scope.check_vehicle(vehicle, path);
+        let (id, most) = (&*vehicle.id, self.known.limits.vehicles);
+        if self.scope.vehicles.insert(id, vehicle).is_some() {
+            let detail = format_args!("the plan already has a vehicle {id:?}: use another id, or `vehicle_change`");
+            self.scope.faults.add(path.key("id"), detail);
+        } else if self.scope.vehicles.len() > most {
+            self.scope
+                .faults
+                .add(path, format_args!("would pass the limit of {most} vehicles a plan: start another plan"));
+        }
+    }
+
+    fn update_travel(&mut self, index: usize, to: &TravelLine, from: &TravelLine, path: Path) {
+        let faults = self.scope.faults;
+        let Some(places) = self.scope.places else {
+            return faults.add(path.key("type"), "is only for a plan that travels by a matrix: leave this event out");
+        };
+        if index > places {
+            let detail = format_args!("is {index}: name a known place, or {places} for a new one");
+            return faults.add(path.key("index"), detail);
+        }
+        let (after, most) = (places.max(index + 1), self.known.limits.matrix_places);
+        if index == places && after > most {
+            faults.add(path.key("index"), format_args!("would pass the limit of {most} places: reuse a known one"));
+        }
+        for (direction, line) in [("to", to), ("from", from)] {
+            for (name, cells) in [("durations", Some(&line.durations)), ("distances", line.distances.as_ref())] {
+                if let Some(given) = cells.map(|cells| cells.0.len()).filter(|given| !(places..=after).contains(given))
+                {
+                    let detail = format_args!("has {given} cells: give one for each of the {after} places");
+                    faults.add(path.key(direction).key(name), detail);
+                }
+            }
+        }
+        self.scope.places = Some(after);
+    }
+}

@@ -1,0 +1,81 @@
+//! A plan, its routes and its rules.
+
+use super::json::Json;
+use super::node::Node;
+use super::objective::objective;
+use super::order::order;
+use super::travel::travel;
+use super::values::{allowance, duration, fraction, id, instant, metadata, sensitivity};
+use super::vehicle::{depot, vehicle};
+use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel};
+
+pub fn plan(node: Node) -> Plan {
+    // Later checks take a matrix of no places to mean that the way of travel is unknown.
+    let unknown = || Travel::Matrix { durations: Vec::new(), distances: Vec::new() };
+    node.object(|fields| Plan {
+        id: fields.optional("id", plan_id),
+        at: fields.optional("at", instant),
+        depots: fields.required("depots", |node| node.list(depot)),
+        vehicles: fields.required("vehicles", |node| node.list(vehicle)),
+        orders: fields.list("orders", order),
+        routes: fields.list("routes", route),
+        travel: fields.or_default("travel", |node| travel(node).unwrap_or_else(unknown)),
+        rules: fields.or_default("rules", rules),
+        objective: fields.or_default("objective", objective),
+        metadata: fields.optional("metadata", metadata),
+    })
+}
+
+fn plan_id(node: Node) -> Id {
+    let id = id(node);
+    if matches!(&*id, "." | "..") {
+        node.reject("cannot stand in a URL's path: choose another id");
+    }
+    id
+}
+
+fn route(node: Node) -> GivenRoute {
+    node.object(|fields| GivenRoute {
+        vehicle: fields.required("vehicle", id),
+        stops: fields.list("stops", stop),
+        departure: fields.optional("departure", instant),
+        end_depot: fields.optional("end_depot", id),
+    })
+}
+
+fn stop(node: Node) -> GivenStop {
+    if !matches!(node.json, Json::Object(_)) {
+        return GivenStop::Order(id(node));
+    }
+    match node.object(|fields| (fields.optional("depot", id), fields.optional("vehicle", id))) {
+        (Some(depot), None) => GivenStop::Depot { depot },
+        (None, Some(vehicle)) => GivenStop::Vehicle { vehicle },
+        _ => {
+            node.reject("must be an order's id, or a call to load with either `depot` or `vehicle`");
+            GivenStop::Order(Id::from(""))
+        }
+    }
+}
+
+fn rules(node: Node) -> Rules {
+    node.object(|fields| Rules {
+        min_satisfaction: fields.or_default("min_satisfaction", fraction),
+        sensitivity: fields.optional("sensitivity", sensitivity).unwrap_or(Rules::default().sensitivity),
+        tolerance: fields.or_default("tolerance", tolerance),
+        satisfaction_weight: fields.choice("satisfaction_weight").unwrap_or_default(),
+        max_overdue: fields.optional("max_overdue", allowance),
+        max_overrun: fields.optional("max_overrun", allowance),
+        goods: fields.choice("goods").unwrap_or_default(),
+        reloads: fields.choice("reloads").unwrap_or_default(),
+        divert: fields.flag("divert"),
+        progress: fields.choice("progress").unwrap_or_default(),
+        balance_depots: fields.flag("balance_depots"),
+    })
+}
+
+fn tolerance(node: Node) -> Tolerance {
+    node.object(|fields| Tolerance {
+        early: fields.or_default("early", duration),
+        late: fields.or_default("late", duration),
+    })
+}

@@ -1,0 +1,63 @@
+//! What can be asked of a stored plan.
+
+use super::Limits;
+use super::event::event;
+use super::json::Json;
+use super::node::Node;
+use super::objective::objective;
+use super::order::{order, window};
+use super::values::{id, instant, positive};
+use crate::model::{Disruptions, Optimize, Restore, Search, SlotOrder, SlotQuery};
+
+const MAX_SLOT_WINDOWS: usize = 200;
+
+pub fn disruptions(node: Node, limits: &Limits) -> Disruptions {
+    node.object(|fields| Disruptions {
+        at: fields.optional("at", instant),
+        events: fields.list("events", event).into_iter().flatten().collect(),
+        objective: fields.optional("objective", objective),
+        search: fields.or_default("search", |node| search(node, limits)),
+        dry_run: fields.flag("dry_run"),
+        compare: fields.flag("compare"),
+    })
+}
+
+pub fn optimize(node: Node, limits: &Limits) -> Optimize {
+    node.object(|fields| Optimize {
+        at: fields.optional("at", instant),
+        objective: fields.optional("objective", objective),
+        search: fields.or_default("search", |node| search(node, limits)),
+        dry_run: fields.flag("dry_run"),
+    })
+}
+
+pub fn restore(node: Node) -> Restore {
+    node.object(|fields| Restore {
+        version: fields.required("version", |node| node.whole(1..=u32::MAX.into()) as u32),
+        at: fields.optional("at", instant),
+        dry_run: fields.flag("dry_run"),
+    })
+}
+
+pub fn slot_query(node: Node) -> SlotQuery {
+    node.object(|fields| SlotQuery {
+        at: fields.optional("at", instant),
+        order: fields.required("order", |node| match node.json {
+            Json::Object(_) => SlotOrder::Prospective(Box::new(order(node))),
+            _ => SlotOrder::Existing(id(node)),
+        }),
+        stop: fields.choice("stop"),
+        windows: fields.required("windows", |node| node.list_up_to(MAX_SLOT_WINDOWS, window)),
+        objective: fields.optional("objective", objective),
+    })
+}
+
+fn search(node: Node, limits: &Limits) -> Search {
+    node.object(|fields| Search {
+        algorithm: fields.choice("algorithm").unwrap_or_default(),
+        time_limit: fields.optional("time_limit", |node| positive(node, limits.time_limit, " seconds")),
+        iterations: fields.optional("iterations", |node| node.whole(0..=u64::MAX)),
+        seed: fields.or_default("seed", |node| node.whole(0..=u64::MAX)),
+        threads: fields.optional("threads", |node| node.whole(1..=limits.threads.into()) as u32),
+    })
+}

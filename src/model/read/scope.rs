@@ -1,0 +1,212 @@
+//! What a plan's parts must agree on: the ids that exist, the kind of location, and the dimensions of goods.
+
+use std::collections::HashMap;
+
+use super::faults::{Faults, Path};
+use crate::model::{
+    Aboard, Amount, Amounts, Depot, Id, Location, MAX_DIMENSIONS, Order, Plan, Quantity, RouteEnd, Side, Travel,
+    Vehicle,
+};
+
+/// The most goods that a day may hold in one dimension, so that every load fits a whole number.
+const MAX_TOTAL: f64 = 5e11;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Coordinates {
+    Plane,
+    Globe,
+}
+
+impl Coordinates {
+    fn of(location: &Location) -> Option<Self> {
+        location.lat.map(|_| Self::Globe).or(location.x.map(|_| Self::Plane))
+    }
+
+    fn names(self) -> &'static str {
+        match self {
+            Self::Plane => "`x` and `y`",
+            Self::Globe => "`lat` and `lon`",
+        }
+    }
+}
+
+/// The things that may be named, and what the first of their kind settled for the rest.
+pub struct Scope<'a> {
+    pub faults: &'a Faults,
+    pub depots: HashMap<&'a str, &'a Depot>,
+    pub vehicles: HashMap<&'a str, &'a Vehicle>,
+    pub orders: HashMap<&'a str, &'a Order>,
+    /// The size of the matrix, on a matrix plan; 0 if it could not be read.
+    pub places: Option<usize>,
+    coordinates: Option<Coordinates>,
+    dimensions: Option<usize>,
+    totals: [f64; MAX_DIMENSIONS],
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(plan: &'a Plan, matrix_places: usize, faults: &'a Faults) -> Self {
+        Self {
+            faults,
+            depots: plan.depots.iter().rev().map(|depot| (&*depot.id, depot)).collect(),
+            vehicles: plan.vehicles.iter().rev().map(|vehicle| (&*vehicle.id, vehicle)).collect(),
+            orders: plan.orders.iter().rev().map(|order| (&*order.id, order)).collect(),
+            places: matches!(plan.travel, Travel::Matrix { .. }).then_some(matrix_places),
+            coordinates: matches!(plan.travel, Travel::Osrm).then_some(Coordinates::Globe),
+            dimensions: None,
+            totals: [0.0; MAX_DIMENSIONS],
+        }
+    }
+
+    /// Checks every depot, vehicle and order, each on its own.
+    pub fn check_parts(&mut self, plan: &Plan) {
+        for (index, depot) in plan.depots.iter().enumerate() {
+            self.check_location(&depot.location, Path::Root.key("depots").index(index).key("location"));
+        }
+        for (index, vehicle) in plan.vehicles.iter().enumerate() {
+            self.check_vehicle(vehicle, Path::Root.key("vehicles").index(index));
+        }
+        for (index, order) in plan.orders.iter().enumerate() {
+            self.check_order(order, Path::Root.key("orders").index(index));
+        }
+    }
+
+    pub fn depot(&self, id: &Id, path: Path) -> Option<&'a Depot> {
+        self.find(&self.depots, "depot", id, path)
+    }
+
+    pub fn vehicle(&self, id: &Id, path: Path) -> Option<&'a Vehicle> {
+        self.find(&self.vehicles, "vehicle", id, path)
+    }
+
+    pub fn order(&self, id: &Id, path: Path) -> Option<&'a Order> {
+        self.find(&self.orders, "order", id, path)
+    }
+
+    fn find<T: Copy>(&self, things: &HashMap<&str, T>, noun: &str, id: &str, path: Path) -> Option<T> {
+        if id.is_empty() {
+            return None;
+        }
+        let found = things.get(id).copied();
+        if found.is_none() && !self.faults.is_full() {
+            let alike = things.keys().filter(|known| known.trim().eq_ignore_ascii_case(id.trim())).min();
+            match alike {
+                Some(alike) => {
+                    self.faults.add(path, format_args!("there is no {noun} {id:?}: did you mean {alike:?}?"))
+                }
+                None => self.faults.add(path, format_args!("there is no {noun} {id:?}: name one that the plan has")),
+            }
+        }
+        found
+    }
+
+    pub fn check_vehicle(&mut self, vehicle: &Vehicle, path: Path) {
+        self.depot(&vehicle.depot, path.key("depot"));
+        if let Some(RouteEnd::Depot { depot }) = &vehicle.end {
+            self.depot(depot, path.key("end").key("depot"));
+        }
+        if let Some(capacity) = &vehicle.capacity {
+            self.check_dimensions(capacity.as_slice().len(), path.key("capacity"));
+        }
+        let Some(underway) = &vehicle.underway else { return };
+        let path = path.key("underway");
+        self.check_location(&underway.location, path.key("location"));
+        for (name, goods) in [("stock", &underway.stock), ("returns", &underway.returns)] {
+            goods.iter().for_each(|goods| self.check_goods(goods, path.key(name)));
+        }
+        for (index, aboard) in underway.aboard.iter().enumerate() {
+            if let Aboard::Part { quantity, .. } = aboard {
+                self.check_goods(quantity, path.key("aboard").index(index).key("quantity"));
+            }
+        }
+    }
+
+    pub fn check_order(&mut self, order: &Order, path: Path) {
+        for (side, visit) in order.visits() {
+            self.check_location(&visit.location, path.key(side_name(side)).key("location"));
+        }
+        self.check_quantity(&order.quantity, path.key("quantity"));
+        if let Some(depot) = &order.depot {
+            self.depot(depot, path.key("depot"));
+        }
+        if let Some(lock) = &order.lock {
+            self.vehicle(&lock.vehicle, path.key("lock").key("vehicle"));
+            self.check_after(&order.id, lock.after.as_ref(), path.key("lock").key("after"));
+        }
+    }
+
+    pub fn check_after(&self, order: &Id, after: Option<&Id>, path: Path) {
+        match after {
+            Some(after) if after == order => self.faults.add(path, "an order cannot follow itself: name another"),
+            Some(after) => _ = self.order(after, path),
+            None => {}
+        }
+    }
+
+    pub fn check_location(&mut self, location: &Location, path: Path) {
+        if *location == Location::default() {
+            return;
+        }
+        match (self.places, location.index) {
+            (Some(0), _) | (None, None) => {}
+            (Some(_), None) => self.faults.add(path, "needs an `index`, because the plan travels by a matrix"),
+            (Some(places), Some(index)) if index as usize >= places => self.faults.add(
+                path.key("index"),
+                format_args!("is {index}, but the matrix has places 0 to {}: a `travel_update` adds one", places - 1),
+            ),
+            (Some(_), Some(_)) => {}
+            (None, Some(_)) => {
+                self.faults.add(path.key("index"), "needs `travel` of type `matrix`: give one, or coordinates alone");
+            }
+        }
+        if let Some(given) = Coordinates::of(location) {
+            let settled = *self.coordinates.get_or_insert(given);
+            if given != settled {
+                let (given, settled) = (given.names(), settled.names());
+                self.faults.add(path, format_args!("has {given}, but this plan's locations need {settled}"));
+            }
+        }
+    }
+
+    pub fn check_quantity(&mut self, quantity: &Quantity, path: Path) {
+        match quantity {
+            Quantity::Exact(amounts) => self.check_goods(amounts, path),
+            Quantity::Fuzzy(fuzzy) => self.add_goods(&[fuzzy.high], path),
+        }
+    }
+
+    fn check_goods(&mut self, goods: &Amounts, path: Path) {
+        if *goods != Amounts::One(Amount(0)) {
+            self.add_goods(goods.as_slice(), path);
+        }
+    }
+
+    fn add_goods(&mut self, amounts: &[Amount], path: Path) {
+        self.check_dimensions(amounts.len(), path);
+        for (total, amount) in self.totals.iter_mut().zip(amounts) {
+            *total += amount.value();
+            if *total > MAX_TOTAL && amount.0 > 0 {
+                self.faults.add(path, format_args!("brings the day's goods past {MAX_TOTAL}: use a larger unit"));
+            }
+        }
+    }
+
+    pub fn check_dimensions(&mut self, given: usize, path: Path) {
+        if given == 0 {
+            return;
+        }
+        let settled = *self.dimensions.get_or_insert(given);
+        if given != settled {
+            let detail = format_args!(
+                "has {given} dimension(s), but the plan's goods have {settled}: give one number for each of those"
+            );
+            self.faults.add(path, detail);
+        }
+    }
+}
+
+pub fn side_name(side: Side) -> &'static str {
+    match side {
+        Side::Pickup => "pickup",
+        Side::Delivery => "delivery",
+    }
+}
