@@ -1,0 +1,27 @@
+//! The engine, through the library's public API. The independent checker sees every answer.
+//!
+//! `SEEDS=20` runs twenty times as many random days, and `SEED=7` runs only that one.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod best_routes;
+mod best_times;
+mod breaks;
+mod fleet;
+mod goods;
+mod joining;
+mod library;
+mod line;
+mod locks;
+mod objectives;
+mod order_events;
+mod progress;
+mod random_days;
+mod search;
+mod shrink;
+mod slots;
+mod tampering;
+mod undo;
+mod vehicle_events;
+mod windows;

@@ -1,0 +1,55 @@
+//! Going back to an earlier version's routes.
+
+use serde_json::json;
+
+use crate::library::{Library, seeds};
+use crate::line::*;
+use crate::random_days::SMALL;
+use crate::support::generate::Generator;
+use crate::support::play::{Game, Size};
+
+/// Version 1 zigzags, and version 2 does not.
+fn straightened() -> TestDay {
+    let vehicle = van("v1").and(json!({"end": {"type": "open"}}));
+    let mut day =
+        start(plan(&[vehicle], &[pickup("A", 10), pickup("B", 20), pickup("C", 30), pickup("D", 40)], &["B D A C"]));
+    day.post("optimize", &json!({"at": 0, "objective": "cheapest", "search": {"iterations": 500}})).unwrap();
+    assert_eq!(day.route("v1"), "A B C D");
+    day
+}
+
+#[test]
+fn the_old_routes_come_back_as_a_new_version() {
+    let mut day = straightened();
+    day.post("restore", &json!({"version": 1})).unwrap();
+    assert_eq!((day.route("v1").as_str(), &day.day.version["version"]), ("B D A C", &json!(3)));
+}
+
+#[test]
+fn history_and_the_committed_stop_stay() {
+    let mut day = straightened();
+    day.post("restore", &json!({"version": 1, "at": 300})).unwrap();
+    assert_eq!(day.route("v1"), "A B D C");
+}
+
+#[test]
+fn todays_facts_stay() {
+    let mut day = straightened();
+    day.at(0, &[event("cancellation", json!({"order": "D"})), new_order(pickup("N", 15))]);
+    day.post("restore", &json!({"version": 1})).unwrap();
+    assert_eq!((day.route("v1").as_str(), day.reasons("N")), ("B A C", vec!["not_planned"]));
+}
+
+#[test]
+fn undoing_a_fresh_plan_at_once_gives_back_the_routes_before_it() {
+    for seed in seeds(40) {
+        let (mut generator, size) = (Generator::new(seed), Size { iterations: 5, ..SMALL });
+        let mut day = Game::morning(Library::default(), &mut generator, size).unwrap();
+        (0..4).for_each(|index| _ = day.turn(&mut generator, size, index).unwrap());
+        let (version, before) = (day.day.version.clone(), day.work());
+        day.post("optimize", &json!({"at": version["at"], "objective": "cheapest", "search": {"iterations": 200}}))
+            .unwrap();
+        day.post("restore", &json!({"version": version["version"]})).unwrap();
+        assert_eq!(day.work(), before, "seed {seed}");
+    }
+}

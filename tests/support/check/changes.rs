@@ -1,0 +1,100 @@
+//! What changed since the version before, and whether the report says so.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::measures::Totals;
+use super::route::find_visit;
+use super::{Audit, Checker, Route, Stop};
+use crate::support::json::{find, instant, list, number, text};
+
+type Arcs = BTreeSet<(String, String)>;
+
+impl Audit<'_> {
+    pub(super) fn add_changes(&self, old: &Checker, totals: &mut Totals) {
+        for vehicle in self.facts.vehicles.keys() {
+            let (added, removed) = self.changed_arcs(vehicle);
+            totals.add("arcs_added", added as f64);
+            totals.add("arcs_removed", removed as f64);
+            totals.add("new_vehicle_arcs", if old.routes.contains_key(vehicle) { 0.0 } else { added as f64 });
+            totals.add("vehicles_changed", f64::from(added + removed > 0));
+        }
+        let mut reassigned = BTreeSet::new();
+        for route in self.routes.values() {
+            for stop in route.pending_visits() {
+                let Some((vehicle, before)) = find_visit(&old.routes, &stop.order, &stop.kind) else { continue };
+                totals.add("eta_shift", (stop.start - before.start).abs());
+                reassigned.extend((vehicle != route.vehicle).then_some(&stop.order));
+            }
+        }
+        totals.add("reassigned", reassigned.len() as f64);
+        let had_a_vehicle = |id: &String| old.facts.orders.contains_key(id) && !old.is_unassigned(id);
+        for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id) && had_a_vehicle(id)) {
+            totals.add("dropped", self.facts.priority(id));
+        }
+        let extra = totals.get("cost") - number(&old.version["measures"]["cost"], f64::NAN);
+        totals.add("extra_cost", if extra < 0.0 { 0.0 } else { extra });
+    }
+
+    /// How many arcs a vehicle gained and lost.
+    fn changed_arcs(&self, vehicle: &str) -> (usize, usize) {
+        let route = self.routes.get(vehicle);
+        let after = route.filter(|route| route.last().kind == "end" && route.last().is_pending());
+        let after = after.map(|route| arcs(route.stops.iter().filter(|stop| stop.is_pending()))).unwrap_or_default();
+        let before = self.old_route(vehicle).map(|old| self.old_arcs(old, route)).unwrap_or_default();
+        (after.difference(&before).count(), before.difference(&after).count())
+    }
+
+    /// The old route's arcs along what is still to do, now that this batch's reports are known.
+    fn old_arcs(&self, old: &Route, new: Option<&Route>) -> Arcs {
+        let is_back = new.is_some_and(|new| new.last().kind == "end" && !new.last().is_pending());
+        if old.last().kind != "end" || is_back {
+            return Arcs::new();
+        }
+        let done = |stop: &&Stop| stop.kind == "load" && !stop.is_pending();
+        let mut loads_done = new.map_or(0, |new| new.stops.iter().filter(done).count());
+        arcs(old.stops.iter().filter(|stop| {
+            match stop.kind.as_str() {
+                "load" if loads_done > 0 => {
+                    loads_done -= 1;
+                    false
+                }
+                _ => find_visit(&self.routes, &stop.order, &stop.kind)
+                    .is_none_or(|(_, now)| !now.is_visit() || now.is_pending()),
+            }
+        }))
+    }
+
+    pub(super) fn check_report(&self, report: &Value) {
+        ensure!(self, report["after"] == self.version["measures"], "report", "`after` is not the version's measures");
+        ensure!(self, !text(&report["summary"]).is_empty(), "report", "there is no summary");
+        let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) else { return };
+        for vehicle in self.facts.vehicles.keys() {
+            let entry = find(&report["changes"]["vehicles"], "vehicle", vehicle);
+            let (stated, found) =
+                ((list(&entry["arcs_added"]).len(), list(&entry["arcs_removed"]).len()), self.changed_arcs(vehicle));
+            ensure!(self, stated == found, "calls", "{vehicle}'s arcs changed by {found:?}, not {stated:?}");
+        }
+        for route in self.routes.values() {
+            for stop in route.pending_visits() {
+                let before = find_visit(&old.routes, &stop.order, &stop.kind);
+                let stays =
+                    before.is_some_and(|(v, before)| v == route.vehicle && (before.start - stop.start).abs() < 1.01);
+                let is_it = |change: &&Value| change["order"] == stop.order && change["stop"] == stop.kind;
+                let is_told = list(&report["changes"]["orders"]).iter().find(is_it).is_some_and(|change| {
+                    change["new_vehicle"] == route.vehicle
+                        && change["old_vehicle"].as_str() == before.map(|(vehicle, _)| vehicle)
+                        && instant(&change["new_start"]) == Some(stop.start)
+                });
+                ensure!(self, stays || is_told, "calls", "the report does not tell how {} changed", stop.name());
+            }
+        }
+    }
+}
+
+fn arcs<'a>(pending: impl Iterator<Item = &'a Stop>) -> Arcs {
+    let work = pending.filter(|stop| stop.is_work()).map(Stop::name);
+    let path: Vec<String> = ["here".into()].into_iter().chain(work).chain(["end".into()]).collect();
+    path.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect()
+}

@@ -1,0 +1,173 @@
+//! What a request asks, and whether its events were honoured.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::Value;
+
+use super::route::find_visit;
+use super::{Audit, Checker, Facts, SLACK};
+use crate::support::json::{find, instant, list, number, same_place, text};
+
+#[derive(Default)]
+pub struct Job {
+    /// Empty for version 1.
+    pub action: String,
+    pub at: Option<f64>,
+    /// The events that the report does not call `ignored`. That claim is checked too.
+    pub events: Vec<Value>,
+    pub orders_concerned: BTreeSet<String>,
+    pub vehicles_concerned: BTreeSet<String>,
+    /// The vehicles whose assumed history a report may override.
+    pub reported_on: BTreeSet<String>,
+    pub delays: BTreeMap<String, f64>,
+}
+
+impl Job {
+    pub fn given(plan: &Value) -> Self {
+        Self { at: instant(&plan["at"]), ..Self::default() }
+    }
+
+    pub fn read(old: &Checker, action: &str, body: &Value, report: &Value) -> (Facts, Self) {
+        let at = [instant(&body["at"]), old.at()].into_iter().flatten().reduce(f64::max);
+        let (mut facts, mut job) = (old.facts.clone(), Self { action: action.into(), at, ..Self::default() });
+        for (index, event) in list(&body["events"]).iter().enumerate() {
+            if report["events"][index]["outcome"] != "ignored" {
+                facts.apply(event, &old.routes);
+                job.note(event, old);
+            }
+        }
+        (facts, job)
+    }
+
+    fn note(&mut self, event: &Value, old: &Checker) {
+        let (order, vehicle) = (text(&event["order"]), text(&event["vehicle"]));
+        self.events.push(event.clone());
+        self.orders_concerned.insert(order.into());
+        self.vehicles_concerned.insert(vehicle.into());
+        match text(&event["type"]) {
+            "vehicle_delay" => *self.delays.entry(vehicle.into()).or_default() += number(&event["delay"], 0.0),
+            "vehicle_position" | "vehicle_breakdown" if event["location"].is_object() => {
+                self.reported_on.insert(vehicle.into());
+            }
+            "stop_completed" | "stop_failed" => {
+                let holders = old.routes.values().filter(|route| route.visits().any(|stop| stop.order == order));
+                self.reported_on.extend(holders.map(|route| route.vehicle.clone()));
+                self.reported_on.insert(text(&find(&old.version["unassigned"], "order", order)["aboard"]).into());
+                self.reported_on.insert(vehicle.into());
+            }
+            _ => {}
+        }
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.action.is_empty()
+    }
+
+    pub fn plans_whole_day(&self) -> bool {
+        self.at.is_none()
+    }
+}
+
+impl Audit<'_> {
+    pub(super) fn check_events(&self, body: &Value, report: &Value) {
+        let (events, judged) = (list(&body["events"]), list(&report["events"]));
+        ensure!(self, events.len() == judged.len(), "report", "{} outcomes for {} events", judged.len(), events.len());
+        for (event, judgement) in events.iter().zip(judged) {
+            let explained = !text(&judgement["reason"]).is_empty() && !text(&judgement["detail"]).is_empty();
+            ensure!(self, explained, "report", "no reason for {event}");
+            if judgement["outcome"] == "ignored" {
+                ensure!(self, self.may_ignore(event, events), "ignored", "{event}: {}", judgement["detail"]);
+                continue;
+            }
+            let always_disrupts = matches!(text(&event["type"]), "new_order" | "cancellation");
+            ensure!(self, !always_disrupts || judgement["outcome"] == "disruptive", "report", "absorbed {event}");
+            let is_last = self.job.events.iter().rfind(|other| other["order"] == event["order"]) == Some(event);
+            if is_last && event["type"] == "stop_completed" {
+                self.check_completion(event);
+            }
+        }
+        for (vehicle, delay) in &self.job.delays {
+            self.check_delay(vehicle, *delay);
+        }
+        self.job
+            .events
+            .iter()
+            .filter(|event| event["type"] == "vehicle_breakdown")
+            .for_each(|e| self.check_breakdown(e));
+    }
+
+    fn may_ignore(&self, event: &Value, batch: &[Value]) -> bool {
+        let (kind, order) = (text(&event["type"]), text(&event["order"]));
+        let vehicle_is_out = self.facts.vehicles.get_key_value(text(&event["vehicle"])).is_some_and(|(id, _)| {
+            let is_back = |route: &super::Route| self.frozen(route) == route.stops.len();
+            self.facts.is_broken(id) || self.old_route(id).is_some_and(is_back)
+        });
+        match kind {
+            "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
+            "vehicle_position" | "vehicle_delay" if self.old_route(text(&event["vehicle"])).is_none() => true,
+            _ if order.is_empty() => {
+                vehicle_is_out || batch.iter().any(|other| other["vehicle"] == event["vehicle"] && other != event)
+            }
+            _ if self.facts.cancelled.contains(order) => true,
+            "stop_completed" | "stop_failed" => {
+                let visit = |routes| find_visit(routes, order, self.facts.side(event)).map(|(_, stop)| stop.reported);
+                let was_left_out = visit(&self.old.unwrap().routes).is_none();
+                visit(&self.routes) == Some(true) || was_left_out || self.repeats_a_report(event)
+            }
+            "lock" | "unlock" if self.is_unassigned(order) || self.old.unwrap().is_unassigned(order) => true,
+            "unlock" if self.facts.orders[order]["lock"].is_null() || !event["keep"].is_null() => true,
+            "time_window_change" | "address_change" => self.was_served(order, self.facts.side(event)),
+            _ => vehicle_is_out || self.facts.sides(order).iter().any(|side| self.was_served(order, side)),
+        }
+    }
+
+    /// Whether a failure was reported for that place at that time or later.
+    fn repeats_a_report(&self, event: &Value) -> bool {
+        let when = instant(&event["time"]).unwrap_or(self.at());
+        let mut stops = self.routes.values().flat_map(|route| &route.stops);
+        stops.any(|stop| stop.reported && stop.kind == "waypoint" && stop.departure >= when - SLACK)
+    }
+
+    fn was_served(&self, order: &str, side: &str) -> bool {
+        let is_it = |stop: &super::Stop| stop.order == order && stop.kind == side;
+        let assumed = self.old.unwrap().routes.values().any(|old| old.stops[..self.frozen(old)].iter().any(is_it));
+        assumed || find_visit(&self.routes, order, side).is_some_and(|(_, stop)| !stop.is_pending())
+    }
+
+    fn check_completion(&self, event: &Value) {
+        let when = instant(&event["time"]).unwrap_or(self.at()).min(self.at());
+        let found = find_visit(&self.routes, text(&event["order"]), self.facts.side(event));
+        let honoured = found.is_some_and(|(vehicle, stop)| {
+            let by_that_vehicle = event["vehicle"].is_null() || event["vehicle"] == vehicle;
+            by_that_vehicle && stop.reported && stop.status == "done" && (stop.departure - when).abs() < SLACK
+        });
+        ensure!(self, honoured, "progress", "{event} is not in the history");
+    }
+
+    /// The vehicle stands still, or leaves later, by at least the delay.
+    fn check_delay(&self, vehicle: &str, delay: f64) {
+        let Some(route) = self.routes.get(vehicle).filter(|_| !self.facts.is_broken(vehicle)) else { return };
+        if route.stops[0].is_pending() {
+            let planned = self.old_route(vehicle).map_or(self.at(), |old| old.departure());
+            let earliest = planned.max(self.at()) + delay;
+            ensure!(self, route.departure() >= earliest - SLACK, "delay", "{vehicle} leaves before {earliest}");
+        } else if route.last().is_pending() {
+            let delays = route.stops.iter().filter(|stop| stop.kind == "delay");
+            let still: f64 = delays.map(|stop| (stop.departure - stop.start.max(self.at())).max(0.0)).sum();
+            ensure!(self, still >= delay - SLACK, "delay", "{vehicle} stands still for {still} of {delay} s");
+        }
+    }
+
+    fn check_breakdown(&self, event: &Value) {
+        let Some(route) = self.routes.get(text(&event["vehicle"])) else { return };
+        let stands = &route.places().next_back().unwrap().location;
+        let is_there = event["location"].is_null() || same_place(stands, &event["location"]);
+        ensure!(self, is_there, "breakdown", "{} stands at {stands}", route.vehicle);
+    }
+}
+
+impl Checker {
+    pub fn is_unassigned(&self, order: &str) -> bool {
+        find(&self.version["unassigned"], "order", order).is_object()
+    }
+}

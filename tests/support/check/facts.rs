@@ -1,0 +1,136 @@
+//! A plan's depots, vehicles, orders and rules, after the events so far.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use super::route::{Routes, find_visit};
+use super::travel::{self, Leg};
+use super::windows::Wishes;
+use crate::support::json::{amount, list, number, text};
+
+pub const SIDES: [&str; 2] = ["pickup", "delivery"];
+
+#[derive(Clone)]
+pub struct Facts {
+    pub rules: Value,
+    pub travel: Value,
+    pub depots: BTreeMap<String, Value>,
+    pub vehicles: BTreeMap<String, Value>,
+    /// Cancelled ones too.
+    pub orders: BTreeMap<String, Value>,
+    pub cancelled: BTreeSet<String>,
+}
+
+impl Facts {
+    pub fn new(plan: &Value) -> Self {
+        let by_id =
+            |name: &str| list(&plan[name]).iter().map(|item| (text(&item["id"]).into(), item.clone())).collect();
+        Self {
+            rules: plan["rules"].clone(),
+            travel: plan["travel"].clone(),
+            depots: by_id("depots"),
+            vehicles: by_id("vehicles"),
+            orders: by_id("orders"),
+            cancelled: BTreeSet::new(),
+        }
+    }
+
+    pub fn leg(&self, from: &Value, to: &Value) -> Leg {
+        travel::leg(&self.travel, from, to)
+    }
+
+    pub fn wishes(&self, order: &str, side: &str) -> Wishes {
+        Wishes::new(&self.rules, &self.orders[order], side)
+    }
+
+    pub fn live_orders(&self) -> impl Iterator<Item = (&String, &Value)> {
+        self.orders.iter().filter(|(id, _)| !self.cancelled.contains(*id))
+    }
+
+    pub fn sides(&self, order: &str) -> Vec<&'static str> {
+        SIDES.into_iter().filter(|side| self.orders[order][side].is_object()).collect()
+    }
+
+    pub fn is_shipment(&self, order: &str) -> bool {
+        self.sides(order).len() == 2
+    }
+
+    pub fn is_broken(&self, vehicle: &str) -> bool {
+        self.vehicles[vehicle]["broken_down"] == true
+    }
+
+    pub fn needs_reports(&self) -> bool {
+        self.rules["progress"] == "reported"
+    }
+
+    pub fn weight(&self, order: &str) -> f64 {
+        let by_quantity = self.rules["satisfaction_weight"] == "quantity";
+        if by_quantity { amount(&self.orders[order]["quantity"], 0).unwrap_or(0.0) } else { 1.0 }
+    }
+
+    pub fn priority(&self, order: &str) -> f64 {
+        number(&self.orders[order]["priority"], 1.0)
+    }
+
+    /// The stop that an event is about.
+    pub fn side<'a>(&self, event: &'a Value) -> &'a str {
+        event["stop"].as_str().unwrap_or_else(|| self.sides(text(&event["order"])).pop().unwrap())
+    }
+
+    /// `routes` are those of the version that the event meets.
+    pub fn apply(&mut self, event: &Value, routes: &Routes) {
+        match text(&event["type"]) {
+            "new_order" | "new_customer" => {
+                let id = text(&event["order"]["id"]);
+                self.cancelled.remove(id);
+                self.orders.insert(id.into(), event["order"].clone());
+            }
+            "new_vehicle" => _ = self.vehicles.insert(text(&event["vehicle"]["id"]).into(), event["vehicle"].clone()),
+            "travel_update" => travel::update(&mut self.travel, event),
+            "vehicle_breakdown" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = true.into(),
+            "vehicle_change" => {
+                for field in ["shift", "capacity", "skills"].into_iter().filter(|field| !event[field].is_null()) {
+                    self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();
+                }
+            }
+            "vehicle_delay" | "vehicle_position" => {}
+            _ => self.change_order(event, routes),
+        }
+    }
+
+    fn change_order(&mut self, event: &Value, routes: &Routes) {
+        let (id, side) = (text(&event["order"]), self.side(event));
+        let last_side = self.sides(id).pop().unwrap();
+        let order = self.orders.get_mut(id).unwrap();
+        let is_nothing = |quantity| (0..8).all(|dimension| amount(quantity, dimension).unwrap_or(0.0) == 0.0);
+        match text(&event["type"]) {
+            "cancellation" => _ = self.cancelled.insert(id.into()),
+            "demand_change" if is_nothing(&event["quantity"]) => _ = self.cancelled.insert(id.into()),
+            "demand_change" => order["quantity"] = event["quantity"].clone(),
+            "time_window_change" => order[side]["windows"] = event["windows"].clone(),
+            "address_change" => order[side]["location"] = event["location"].clone(),
+            "stop_completed" => {
+                order["failed"] = false.into();
+                self.cancelled.remove(id);
+            }
+            "stop_failed" => {
+                order["failed"] = event["retry_after"].is_null().into();
+                order[side]["not_before"] = event["retry_after"].clone();
+            }
+            "assign" => {
+                order["lock"] = json!({"vehicle": event["vehicle"], "after": event["after"]});
+                order["failed"] = false.into();
+            }
+            "lock" => {
+                let held = order["lock"]["vehicle"].as_str();
+                let vehicle = held.or(find_visit(routes, id, last_side).map(|(vehicle, _)| vehicle));
+                order["lock"] = json!({"vehicle": vehicle, "keep": event["keep"]});
+            }
+            "unlock" if matches!(text(&event["keep"]), "" | "vehicle") => order["lock"] = Value::Null,
+            "unlock" if order["lock"]["keep"] == event["keep"] => order["lock"]["keep"] = Value::Null,
+            "unlock" => {}
+            unknown => panic!("the checker does not know the event {unknown}"),
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! Follows every order's goods through the day: nothing is delivered that was not loaded, and it all takes room.
+
+use std::collections::BTreeMap;
+
+use super::{Audit, Route, SLACK, Stop};
+use crate::support::json::{amount, find, list, same_place, text, time};
+
+const DIMENSIONS: usize = 4;
+const CRUMB: f64 = 1e-5;
+/// Stands for an order's id, for interchangeable goods.
+const STOCK: &str = "";
+
+type Amounts = [f64; DIMENSIONS];
+/// An order of no size is aboard too, as an entry of zeros.
+type Hold = BTreeMap<String, Amounts>;
+type Holds = BTreeMap<String, Hold>;
+
+/// What comes off a vehicle at one stop, and what then goes on.
+#[derive(Clone, Debug, Default)]
+pub struct Handling {
+    off: Hold,
+    on: Hold,
+}
+
+impl Handling {
+    fn apply(&self, hold: &mut Hold) {
+        take(hold, &self.off);
+        for (order, added) in &self.on {
+            let held = hold.entry(order.clone()).or_default();
+            *held = each(|d| held[d] + added[d]);
+        }
+    }
+}
+
+impl Audit<'_> {
+    pub(super) fn follow_goods(&mut self) {
+        let mut routes = std::mem::take(&mut self.routes);
+        let mut now: Holds = routes.values_mut().map(|route| (route.vehicle.clone(), self.replay(route))).collect();
+        for stop in routes.values().flat_map(|route| &route.stops).filter(|stop| !stop.is_pending()) {
+            now.get_mut(&stop.from_vehicle).into_iter().for_each(|wreck| take(wreck, &stop.handling.on));
+        }
+        for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
+            let stated = find(&self.version["unassigned"], "order", id)["aboard"].as_str();
+            let is_right = stated == holder(&now, id) || self.is_stock(id);
+            ensure!(self, is_right, "aboard", "{id} is aboard {:?}, not {stated:?}", holder(&now, id));
+        }
+        let mut wrecks = now.clone();
+        for route in routes.values_mut() {
+            let mut hold = now[&route.vehicle].clone();
+            for index in 0..route.stops.len() {
+                if route.stops[index].is_pending() {
+                    let handling = self.handle(route, index, &hold, &now, &mut wrecks);
+                    handling.apply(&mut hold);
+                    route.stops[index].handling = handling;
+                    self.check_load(route, &route.stops[index], &hold);
+                }
+            }
+        }
+        self.routes = routes;
+    }
+
+    /// What is aboard after the history. What was loaded is what the version of that time said.
+    fn replay(&self, route: &mut Route) -> Hold {
+        let old = self.old_route(&route.vehicle).map_or(&[][..], |old| &old.stops);
+        let mut old_loads = old.iter().filter(|stop| stop.kind == "load");
+        let mut hold = Hold::new();
+        for stop in route.stops.iter_mut().filter(|stop| !stop.is_pending()) {
+            let before = match stop.kind.as_str() {
+                "start" => old.first(),
+                "load" => old_loads.next(),
+                "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
+                _ => None,
+            };
+            stop.handling = before.map_or_else(|| self.serve(stop, &hold), |before| before.handling.clone());
+            stop.handling.apply(&mut hold);
+        }
+        hold
+    }
+
+    fn serve(&self, stop: &Stop, hold: &Hold) -> Handling {
+        let mut handling = Handling::default();
+        match stop.kind.as_str() {
+            "pickup" => _ = handling.on.insert(stop.order.clone(), self.size(&stop.order)),
+            "delivery" => _ = handling.off.insert(self.kind_of_goods(&stop.order).into(), self.size(&stop.order)),
+            "end" if !stop.depot.is_empty() => handling.off = hold.clone(),
+            _ => {}
+        }
+        handling
+    }
+
+    fn handle(&self, route: &Route, index: usize, hold: &Hold, now: &Holds, wrecks: &mut Holds) -> Handling {
+        let stop = &route.stops[index];
+        match stop.kind.as_str() {
+            "start" => self.call_at_depot(route, index, &loaded_at_start(route), hold, now),
+            "load" if stop.depot.is_empty() => self.hand_over(route, stop, hold, wrecks),
+            "load" => self.call_at_depot(route, index, &stop.orders, hold, now),
+            "delivery" => {
+                self.check_delivery(route, index, hold);
+                self.serve(stop, hold)
+            }
+            _ => self.serve(stop, hold),
+        }
+    }
+
+    fn call_at_depot(&self, route: &Route, index: usize, orders: &[String], hold: &Hold, now: &Holds) -> Handling {
+        let (id, stop, mut handling) = (&route.vehicle, &route.stops[index], Handling::default());
+        let rule = self.facts.rules["reloads"].as_str().unwrap_or("in_recovery");
+        let may_reload = rule == "always" || rule == "in_recovery" && !self.job.plans_whole_day();
+        ensure!(self, index == 0 || may_reload || self.job.is_given(), "reloads", "{id} reloads");
+        for (order, held) in hold {
+            let is_wanted = self.facts.orders.get(order).is_some_and(|order| order["delivery"].is_object());
+            if !is_wanted || self.facts.cancelled.contains(order) || self.is_delivered(route, index, order) {
+                handling.off.insert(order.clone(), *held);
+            } else if exceeds(held, &self.size(order)) {
+                handling.off.insert(order.clone(), each(|d| (held[d] - self.size(order)[d]).max(0.0)));
+            }
+        }
+        for order in orders.iter().filter(|order| !self.is_stock(order) && !self.facts.is_shipment(order)) {
+            let out = holder(now, order).map(|vehicle| now[vehicle][order]);
+            let rest = each(|d| (self.size(order)[d] - out.unwrap_or_default()[d]).max(0.0));
+            let is_here =
+                matches!(text(&self.facts.orders[order]["depot"]), depot if depot.is_empty() || depot == stop.depot);
+            if is_here && (out.is_none() || exceeds(&rest, &[0.0; DIMENSIONS])) {
+                handling.on.insert(order.clone(), rest);
+            } else {
+                ensure!(self, index == 0, "goods", "{id} loads {order} at {}, where it is not", stop.depot);
+            }
+        }
+        if self.facts.rules["goods"] == "interchangeable" {
+            let mut others = hold.clone();
+            handling.apply(&mut others);
+            handling.on.insert(STOCK.into(), unexplained(stop, &others));
+        }
+        handling
+    }
+
+    fn hand_over(&self, route: &Route, stop: &Stop, hold: &Hold, wrecks: &mut Holds) -> Handling {
+        let (id, from, mut handling) = (&route.vehicle, &stop.from_vehicle, Handling::default());
+        let stated = &find(&self.version["routes"], "vehicle", from)["stops"];
+        let stands = stated.as_array().and_then(|stops| stops.iter().rfind(|stop| stop["location"].is_object()));
+        let is_there = stands.is_some_and(|stands| {
+            let since = time(&stands["start"]);
+            self.facts.is_broken(from) && same_place(&stop.location, &stands["location"]) && since <= stop.start + SLACK
+        });
+        ensure!(self, is_there, "goods", "{id} loads from {from}, which has not broken down there");
+        let Some(wreck) = wrecks.get_mut(from) else { return handling };
+        for order in stop.orders.iter().filter(|order| !self.is_stock(order)) {
+            ensure!(self, wreck.contains_key(order), "goods", "{id} takes {order} from {from}, which does not have it");
+            let wanted = |held: &Amounts| each(|d| held[d].min(self.size(order)[d]));
+            handling.on.extend(wreck.get(order).map(|held| (order.clone(), wanted(held))));
+        }
+        if stop.orders.iter().any(|order| self.is_stock(order)) {
+            let mut others = hold.clone();
+            handling.apply(&mut others);
+            let (taken, there) = (unexplained(stop, &others), wreck.get(STOCK).copied().unwrap_or_default());
+            let is_there =
+                (0..DIMENSIONS).all(|d| taken[d] <= there[d] + CRUMB || self.capacity(from, d).is_infinite());
+            ensure!(self, is_there, "goods", "{id} takes {taken:?} of the {there:?} on {from}");
+            handling.on.insert(STOCK.into(), taken);
+        }
+        take(wreck, &handling.on);
+        handling
+    }
+
+    fn check_delivery(&self, route: &Route, index: usize, hold: &Hold) {
+        let (id, stop) = (&route.vehicle, &route.stops[index]);
+        let (size, held) = (self.size(&stop.order), hold.get(self.kind_of_goods(&stop.order)));
+        let has_them = if self.is_stock(&stop.order) {
+            let depot = &self.facts.orders[&stop.order]["depot"];
+            let is_source = |call: &Stop| *depot == call.depot || !call.from_vehicle.is_empty();
+            let lasts = |d| self.capacity(id, d).is_infinite() || size[d] <= held.map_or(0.0, |held| held[d]) + CRUMB;
+            (depot.is_null() || route.stops[..index].iter().any(is_source)) && (0..DIMENSIONS).all(lasts)
+        } else {
+            held.is_some_and(|held| !exceeds(&size, held))
+        };
+        let is_listed = self.lists(id, "goods_not_on_board") || self.lists(id, "capacity");
+        let is_excused = is_listed && (self.job.is_given() || self.is_bound(route, stop));
+        ensure!(self, has_them || is_excused, "goods", "{id} delivers {size:?} of {}, and has {held:?}", stop.order);
+    }
+
+    fn check_load(&self, route: &Route, stop: &Stop, hold: &Hold) {
+        let (id, name, aboard) = (&route.vehicle, stop.name(), total(hold));
+        let is_unsound = self.lists(id, "goods_not_on_board");
+        for (d, &stated) in stop.load.iter().enumerate().filter(|_| stop.is_work() || stop.kind == "start") {
+            let capacity = self.capacity(id, d);
+            let is_endless = capacity.is_infinite() && self.facts.rules["goods"] == "interchangeable";
+            let agrees = (stated - aboard[d]).abs() < CRUMB || is_endless || is_unsound;
+            ensure!(self, agrees, "load", "{id} has {} aboard after {name}, not {stated}", aboard[d]);
+            let grows = stop.handling.on.values().any(|added| added[d] > CRUMB);
+            let is_excused =
+                self.lists(id, "capacity") && (self.job.is_given() || stop.is_visit() && self.is_bound(route, stop));
+            let fits = !grows || aboard[d] <= capacity + CRUMB || is_excused;
+            ensure!(self, fits, "capacity", "{id} carries {} of {capacity} after {name}", aboard[d]);
+        }
+    }
+
+    fn is_delivered(&self, route: &Route, before: usize, order: &str) -> bool {
+        let is_it = |stop: &Stop| stop.kind == "delivery" && stop.order == order;
+        let routes = list(&self.version["routes"]).iter();
+        let mut stops = routes.flat_map(|route| list(&route["stops"]));
+        route.stops[..before].iter().any(is_it)
+            || stops.any(|stop| stop["kind"] == "delivery" && stop["order"] == order && stop["reported"] == true)
+    }
+
+    fn size(&self, order: &str) -> Amounts {
+        each(|d| amount(&self.facts.orders[order]["quantity"], d).unwrap_or(0.0))
+    }
+
+    fn capacity(&self, vehicle: &str, dimension: usize) -> f64 {
+        amount(&self.facts.vehicles[vehicle]["capacity"], dimension).unwrap_or(f64::INFINITY)
+    }
+
+    fn is_stock(&self, order: &str) -> bool {
+        self.facts.rules["goods"] == "interchangeable" && self.facts.sides(order) == ["delivery"]
+    }
+
+    fn kind_of_goods<'o>(&self, order: &'o str) -> &'o str {
+        if self.is_stock(order) { STOCK } else { order }
+    }
+}
+
+/// The deliveries for which the route names no call at a depot.
+fn loaded_at_start(route: &Route) -> Vec<String> {
+    let is_fetched =
+        |order: &String| route.stops.iter().any(|stop| !stop.depot.is_empty() && stop.orders.contains(order));
+    route.visits().filter(|stop| stop.kind == "delivery" && !is_fetched(&stop.order)).map(|s| s.order.clone()).collect()
+}
+
+fn each(amount: impl Fn(usize) -> f64) -> Amounts {
+    std::array::from_fn(amount)
+}
+
+fn exceeds(a: &Amounts, b: &Amounts) -> bool {
+    a.iter().zip(b).any(|(a, b)| *a > b + CRUMB)
+}
+
+fn total(hold: &Hold) -> Amounts {
+    each(|d| hold.values().map(|amounts| amounts[d]).sum())
+}
+
+/// The part of a stop's stated load that is not in the hold.
+fn unexplained(stop: &Stop, hold: &Hold) -> Amounts {
+    each(|d| (stop.load.get(d).unwrap_or(&0.0) - total(hold)[d]).max(0.0))
+}
+
+fn take(hold: &mut Hold, goods: &Hold) {
+    for (order, taken) in goods {
+        let Some(held) = hold.remove(order) else { continue };
+        if exceeds(&held, taken) {
+            hold.insert(order.clone(), each(|d| (held[d] - taken[d]).max(0.0)));
+        }
+    }
+}
+
+fn holder<'h>(holds: &'h Holds, order: &str) -> Option<&'h str> {
+    holds.iter().find(|(_, hold)| hold.contains_key(order)).map(|(vehicle, _)| vehicle.as_str())
+}

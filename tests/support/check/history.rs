@@ -1,0 +1,138 @@
+//! History stays as it was, nothing new is in the past, and a vehicle goes on from where it is.
+
+use super::{Audit, Route, SLACK, Stop};
+use crate::support::json::{instant, same_place};
+
+impl Audit<'_> {
+    pub(super) fn check_history(&self) {
+        let stated = instant(&self.version["at"]);
+        ensure!(self, stated == self.job.at, "at", "the version is at {stated:?}, not {:?}", self.job.at);
+        for route in self.routes.values() {
+            self.check_statuses(route);
+            let is_new = self.old.is_some() && self.old_route(&route.vehicle).is_none();
+            if is_new && !self.job.reported_on.contains(&route.vehicle) {
+                ensure!(self, route.stops[0].is_pending(), "past", "{} has a past that it never drove", route.vehicle);
+            }
+        }
+        for old in self.old.iter().flat_map(|old| old.routes.values()) {
+            let (vehicle, frozen) = (&old.vehicle, self.frozen(old));
+            match self.routes.get(vehicle) {
+                Some(route) if self.job.reported_on.contains(vehicle) => self.check_reports_kept(old, route),
+                Some(route) => {
+                    self.check_frozen_kept(&old.stops[..frozen], route);
+                    self.check_heading(old, frozen, route);
+                }
+                None => {
+                    ensure!(self, frozen == 0, "history", "{vehicle} had left, and has no route");
+                }
+            }
+        }
+    }
+
+    fn check_statuses(&self, route: &Route) {
+        let (vehicle, at) = (&route.vehicle, self.at());
+        for stop in &route.stops {
+            let name = stop.name();
+            if stop.is_pending() {
+                let begins = if stop.kind == "waypoint" { stop.departure } else { stop.start };
+                ensure!(self, begins >= at - SLACK, "past", "{vehicle}: {name} is planned for {begins}, before {at}");
+                ensure!(self, !stop.reported, "status", "{vehicle}: {name} is reported, yet pending");
+            } else {
+                ensure!(
+                    self,
+                    stop.start <= at + SLACK,
+                    "status",
+                    "{vehicle}: {name} is {} before it starts",
+                    stop.status
+                );
+                let is_right = !stop.is_work() || (stop.status == "done") == (stop.departure <= at + 1e-4);
+                ensure!(
+                    self,
+                    is_right,
+                    "status",
+                    "{vehicle}: {name} ends at {} and is {}",
+                    stop.departure,
+                    stop.status
+                );
+                let is_assumed = stop.is_visit() && !stop.reported;
+                ensure!(
+                    self,
+                    !(is_assumed && self.facts.needs_reports()),
+                    "status",
+                    "{vehicle}: nobody reported {name}"
+                );
+            }
+        }
+        let in_order = route.places().is_sorted_by_key(Stop::is_pending);
+        ensure!(self, in_order, "status", "{vehicle} has history after a pending stop");
+    }
+
+    fn check_frozen_kept(&self, frozen: &[Stop], route: &Route) {
+        let vehicle = &route.vehicle;
+        let mut expected = frozen.iter().peekable();
+        for stop in route.stops.iter().filter(|stop| !stop.is_pending()) {
+            if let Some(old) = expected.next_if(|old| is_unchanged(old, stop)) {
+                let same_load = old.load.iter().zip(&stop.load).all(|(a, b)| (a - b).abs() < 1e-5);
+                ensure!(self, same_load, "history", "{vehicle}: the load after {} was {:?}", stop.name(), old.load);
+            } else {
+                let marks_the_present = stop.kind == "waypoint" || stop.start >= self.at() - SLACK && !stop.is_work();
+                ensure!(self, marks_the_present, "history", "{vehicle}: {} is new in the history", stop.name());
+            }
+        }
+        let lost = expected.next();
+        ensure!(self, lost.is_none(), "history", "{vehicle}: frozen {} changed", lost.unwrap().name());
+    }
+
+    fn check_reports_kept(&self, old: &Route, route: &Route) {
+        for stop in old.stops.iter().filter(|stop| stop.reported) {
+            let kept = route.stops.iter().any(|new| new.reported && is_unchanged(stop, new));
+            ensure!(self, kept, "history", "{}: reported {} changed", route.vehicle, stop.name());
+        }
+    }
+
+    fn check_heading(&self, old: &Route, frozen: usize, route: &Route) {
+        let (vehicle, at) = (&route.vehicle, self.at());
+        let Some(last) = old.stops[..frozen].iter().rfind(|stop| !stop.is_pause()) else { return };
+        let Some(heading) = old.stops[frozen..].iter().find(|stop| !stop.is_pause()) else {
+            ensure!(self, route.stops.len() == old.stops.len(), "finished", "{vehicle} is used again");
+            return;
+        };
+        let passed = old.stops[..frozen].iter().filter(|stop| !stop.is_pause()).count();
+        let driven = at - last.departure - old.paused(last.departure, at);
+        let Some(first) = route.places().nth(passed).filter(|_| driven > SLACK) else { return };
+        let is_driving = driven < heading.leg.seconds - SLACK;
+        let may_turn = self.facts.rules["divert"] == true && self.facts.travel["type"] != "matrix";
+        if is_driving && (may_turn || self.facts.is_broken(vehicle)) && !same_place(&first.location, &heading.location)
+        {
+            let [behind, ahead] = [last, heading].map(|end| self.facts.leg(&end.location, &first.location).seconds);
+            let on_course = (behind - driven).abs() < 1.0 && (behind + ahead - heading.leg.seconds).abs() < 1.0;
+            ensure!(self, on_course, "heading", "{vehicle} turns where it is not");
+            return;
+        }
+        ensure!(
+            self,
+            same_place(&first.location, &heading.location),
+            "heading",
+            "{vehicle} never reaches {}",
+            heading.name()
+        );
+        let released =
+            self.job.orders_concerned.contains(&heading.order) || self.job.vehicles_concerned.contains(vehicle);
+        if is_driving && heading.is_visit() && !may_turn && !released && heading.leg.seconds.is_finite() {
+            let kept = first.is_same_task(heading) && first.status == "committed";
+            ensure!(self, kept || self.is_cut_off(heading), "committed", "{vehicle} skips {}", heading.name());
+        }
+    }
+
+    /// Whether a change to the roads may have left no way on from the stop.
+    fn is_cut_off(&self, stop: &Stop) -> bool {
+        self.job.events.iter().any(|event| event["type"] == "travel_update") && self.is_unassigned(&stop.order)
+    }
+}
+
+/// A vehicle may leave a waypoint later than was thought.
+fn is_unchanged(old: &Stop, new: &Stop) -> bool {
+    let same = |a: f64, b: f64| (a - b).abs() < 1e-4;
+    let same_times = same(old.start, new.start) && (old.kind == "waypoint" || same(old.departure, new.departure));
+    old.is_same_task(new) && same_times && (old.is_pause() || same_place(&old.location, &new.location))
+}

@@ -1,0 +1,106 @@
+//! Limits are kept where the rules say so, and every one that is passed is listed.
+
+use std::collections::BTreeMap;
+
+use super::{Audit, Route, SLACK, Stop};
+use crate::support::json::{instant, list, number};
+
+impl Audit<'_> {
+    pub(super) fn check_limits(&self, route: &Route) {
+        let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
+        let grace = |name: &str, default| {
+            number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
+        };
+        let is_chosen = |stop: &Stop| !self.job.is_given() && !self.is_bound(route, stop);
+        for stop in route.pending_visits() {
+            let (order, name) = (&self.facts.orders[&stop.order], stop.name());
+            let Some(verdict) = self.facts.wishes(&stop.order, &stop.kind).judge(stop.start) else {
+                ensure!(self, false, "early", "{id}: {name} starts before its limit");
+                continue;
+            };
+            let overdue = verdict.overdue;
+            self.check_listed(id, &["overdue"], &stop.order, overdue);
+            let in_grace = overdue <= grace("max_overdue", 3600.0) + SLACK;
+            ensure!(self, in_grace || !is_chosen(stop), "overdue", "{id}: {name} is overdue by {overdue} s");
+            let is_skilled = list(&order["skills"]).iter().all(|skill| list(&vehicle["skills"]).contains(skill));
+            let is_excused = !is_chosen(stop) && self.listed(id, &["skill"], &stop.order).next().is_some();
+            ensure!(self, is_skilled || is_excused, "skill", "{id} lacks a skill for {name}");
+            let is_excused = !is_chosen(stop) && self.lists(id, "unreachable");
+            ensure!(self, stop.leg.seconds.is_finite() || is_excused, "road", "{id} has no road to {name}");
+        }
+        let could_do_less = route.pending_visits().any(is_chosen);
+        let (overrun, too_far) = (self.overrun(route), distance(route) - number(&vehicle["max_distance"], f64::MAX));
+        self.check_listed(id, &["overrun"], "", overrun);
+        let in_grace = overrun <= grace("max_overrun", 1800.0) + SLACK;
+        ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");
+        let is_excused = !could_do_less && (self.lists(id, "max_distance") || self.lists(id, "unreachable"));
+        ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
+        for violation in
+            list(&self.version["violations"]).iter().filter(|v| v["vehicle"] == *id && v["code"] == "overdue")
+        {
+            let is_pending = route.pending_visits().any(|stop| violation["order"] == stop.order);
+            ensure!(self, is_pending, "violations", "{violation} is about no pending stop");
+        }
+    }
+
+    /// Committed stops and collected shipments are served, however late.
+    pub(super) fn is_bound(&self, route: &Route, stop: &Stop) -> bool {
+        let binds = |other: &Stop| {
+            let is_fetched = other.orders.contains(&stop.order) && self.facts.is_shipment(&stop.order);
+            (other.order == stop.order || is_fetched) && other.status != "planned"
+        };
+        route.stops.iter().any(binds)
+    }
+
+    pub(super) fn overrun(&self, route: &Route) -> f64 {
+        let (vehicle, back) = (&self.facts.vehicles[&route.vehicle], route.last().departure);
+        let past_shift = back - instant(&vehicle["shift"]["end"]).unwrap_or(f64::INFINITY);
+        past_shift.max(back - route.departure() - number(&vehicle["max_duration"], f64::INFINITY)).max(0.0)
+    }
+
+    fn listed(&self, vehicle: &str, codes: &[&str], order: &str) -> impl Iterator<Item = f64> {
+        let is_it = move |v: &&serde_json::Value| {
+            v["vehicle"] == vehicle
+                && codes.iter().any(|code| v["code"] == *code)
+                && (order.is_empty() || v["order"] == order)
+        };
+        list(&self.version["violations"]).iter().filter(is_it).map(|violation| number(&violation["amount"], f64::NAN))
+    }
+
+    pub(super) fn lists(&self, vehicle: &str, code: &str) -> bool {
+        self.listed(vehicle, &[code], "").next().is_some()
+    }
+
+    fn check_listed(&self, vehicle: &str, codes: &[&str], order: &str, amount: f64) {
+        let is_listed = self.listed(vehicle, codes, order).any(|stated| (stated - amount).abs() < SLACK);
+        let may_be_other_side = !order.is_empty() && self.facts.is_shipment(order);
+        let is_rightly_absent =
+            amount < SLACK && (may_be_other_side || self.listed(vehicle, codes, order).next().is_none());
+        ensure!(
+            self,
+            is_listed || is_rightly_absent,
+            "violations",
+            "{vehicle} {order}: {codes:?} by {amount} s is misstated"
+        );
+    }
+
+    pub(super) fn check_balance(&self) {
+        if self.facts.rules["balance_depots"] != true {
+            return;
+        }
+        let mut surplus = BTreeMap::<&str, i32>::new();
+        for route in self.routes.values().filter(|route| route.last().kind == "end" && !route.last().depot.is_empty()) {
+            *surplus.entry(&route.stops[0].depot).or_default() -= 1;
+            *surplus.entry(&route.last().depot).or_default() += 1;
+        }
+        // Mid-day, the vehicles that could restore the balance may be gone.
+        let is_listed = self.routes.keys().any(|vehicle| self.lists(vehicle, "depot_balance"));
+        let has_fixed_end = self.facts.vehicles.values().any(|vehicle| vehicle["end"]["type"] == "depot");
+        let is_excused = is_listed && (self.job.is_given() || !self.job.plans_whole_day() || has_fixed_end);
+        ensure!(self, surplus.values().all(|count| *count == 0) || is_excused, "balance", "depots gain {surplus:?}");
+    }
+}
+
+pub fn distance(route: &Route) -> f64 {
+    route.stops.iter().map(|stop| stop.leg.metres).sum()
+}

@@ -1,0 +1,137 @@
+//! Holds a day's versions against the API's rules. It reads only JSON, and shares no code with the product.
+
+/// Records a fault against `rule` unless the condition holds.
+macro_rules! ensure {
+    ($audit:expr, $holds:expr, $rule:literal, $($detail:tt)*) => {
+        let holds: bool = $holds;
+        if !holds {
+            $audit.faults.borrow_mut().push(super::Fault { rule: $rule, detail: format!($($detail)*) });
+        }
+    };
+}
+
+mod breaks;
+mod changes;
+mod events;
+mod facts;
+mod goods;
+mod history;
+mod limits;
+mod measures;
+mod orders;
+mod route;
+mod timing;
+mod travel;
+mod windows;
+
+use std::cell::RefCell;
+
+use serde_json::Value;
+
+use super::json::{find, instant, list};
+use events::Job;
+pub use facts::Facts;
+pub use measures::running_cost;
+pub use route::{Route, Routes, Stop};
+pub use windows::Wishes;
+
+/// Seconds of room for travel times that are rounded to a millisecond a leg.
+const SLACK: f64 = 0.02;
+
+#[derive(Debug)]
+pub struct Fault {
+    pub rule: &'static str,
+    pub detail: String,
+}
+
+/// A day that has passed every check so far.
+#[derive(Clone)]
+pub struct Checker {
+    pub facts: Facts,
+    pub version: Value,
+    pub routes: Routes,
+}
+
+/// One version under examination.
+struct Audit<'a> {
+    facts: &'a Facts,
+    job: &'a Job,
+    old: Option<&'a Checker>,
+    version: &'a Value,
+    routes: Routes,
+    faults: RefCell<Vec<Fault>>,
+}
+
+impl Checker {
+    /// Checks version 1, whose routes may break limits as long as it says so.
+    pub fn new(plan: &Value, version: &Value) -> Result<Self, Vec<Fault>> {
+        let (facts, job) = (Facts::new(plan), Job::given(plan));
+        let audit = Audit::run(&facts, &job, None, version);
+        audit.check_given_routes(plan);
+        let routes = audit.finish()?;
+        Ok(Self { facts, version: version.clone(), routes })
+    }
+
+    /// Checks the `{plan, report}` that answered a post to `disruptions`, `optimize` or `restore`.
+    pub fn after(&self, action: &str, body: &Value, result: &Value) -> Result<Self, Vec<Fault>> {
+        let (version, report) = (&result["plan"], &result["report"]);
+        let (facts, job) = Job::read(self, action, body, report);
+        let audit = Audit::run(&facts, &job, Some(self), version);
+        audit.check_events(body, report);
+        audit.check_report(report);
+        let routes = audit.finish()?;
+        Ok(Self { facts, version: version.clone(), routes })
+    }
+
+    pub fn at(&self) -> Option<f64> {
+        instant(&self.version["at"])
+    }
+}
+
+impl<'a> Audit<'a> {
+    fn run(facts: &'a Facts, job: &'a Job, old: Option<&'a Checker>, version: &'a Value) -> Self {
+        let routes = list(&version["routes"]).iter().map(Route::read).map(|route| (route.vehicle.clone(), route));
+        let mut audit = Self { facts, job, old, version, routes: routes.collect(), faults: RefCell::default() };
+        audit.check_names();
+        if !audit.faults.get_mut().is_empty() {
+            audit.routes.clear();
+            return audit;
+        }
+        audit.measure_legs();
+        audit.follow_goods();
+        audit.check_history();
+        for route in audit.routes.values() {
+            audit.check_timing(route);
+            audit.check_breaks(route);
+            audit.check_limits(route);
+            audit.check_locks(route);
+        }
+        audit.check_orders();
+        audit.check_balance();
+        audit.check_measures();
+        audit
+    }
+
+    fn finish(self) -> Result<Routes, Vec<Fault>> {
+        let faults = self.faults.into_inner();
+        if faults.is_empty() { Ok(self.routes) } else { Err(faults) }
+    }
+
+    /// Before the day has begun, nothing is in the past.
+    fn at(&self) -> f64 {
+        self.job.at.unwrap_or(f64::NEG_INFINITY)
+    }
+
+    fn old_route(&self, vehicle: &str) -> Option<&'a Route> {
+        self.old?.routes.get(vehicle)
+    }
+
+    /// How many stops of the previous version's route were history by now.
+    fn frozen(&self, old: &Route) -> usize {
+        old.frozen_at(self.at(), self.facts.needs_reports())
+    }
+
+    fn is_unassigned(&self, order: &str) -> bool {
+        find(&self.version["unassigned"], "order", order).is_object()
+    }
+}

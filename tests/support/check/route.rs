@@ -1,0 +1,141 @@
+//! A version's routes, as the checker holds them.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::SLACK;
+use super::goods::Handling;
+use super::travel::Leg;
+use crate::support::json::{list, number, text, time};
+
+pub type Routes = BTreeMap<String, Route>;
+
+#[derive(Clone, Debug)]
+pub struct Route {
+    pub vehicle: String,
+    pub stops: Vec<Stop>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stop {
+    pub kind: String,
+    /// These three are empty where the stop has none.
+    pub order: String,
+    pub depot: String,
+    pub from_vehicle: String,
+    pub orders: Vec<String>,
+    pub location: Value,
+    pub arrival: f64,
+    pub start: f64,
+    pub departure: f64,
+    pub status: String,
+    pub reported: bool,
+    pub load: Vec<f64>,
+    pub satisfaction: Option<f64>,
+    /// The checker's own working, remembered because later events do not change what was driven and loaded.
+    pub leg: Leg,
+    pub handling: Handling,
+}
+
+impl Stop {
+    fn read(stop: &Value) -> Self {
+        Self {
+            kind: text(&stop["kind"]).into(),
+            order: text(&stop["order"]).into(),
+            depot: text(&stop["depot"]).into(),
+            from_vehicle: text(&stop["vehicle"]).into(),
+            orders: list(&stop["orders"]).iter().map(|order| text(order).into()).collect(),
+            location: stop["location"].clone(),
+            arrival: time(&stop["arrival"]),
+            start: time(&stop["start"]),
+            departure: time(&stop["departure"]),
+            status: text(&stop["status"]).into(),
+            reported: stop["reported"] == true,
+            load: list(&stop["load"]).iter().map(|amount| number(amount, f64::NAN)).collect(),
+            satisfaction: stop["satisfaction"].as_f64(),
+            leg: Leg::default(),
+            handling: Handling::default(),
+        }
+    }
+
+    pub fn is_visit(&self) -> bool {
+        self.kind == "pickup" || self.kind == "delivery"
+    }
+
+    /// A visit or a load.
+    pub fn is_work(&self) -> bool {
+        self.is_visit() || self.kind == "load"
+    }
+
+    pub fn is_pause(&self) -> bool {
+        self.kind == "break" || self.kind == "delay"
+    }
+
+    pub fn is_pending(&self) -> bool {
+        self.status == "planned" || self.status == "committed"
+    }
+
+    pub fn is_same_task(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.order == other.order
+    }
+
+    pub fn name(&self) -> String {
+        format!("{} {}", self.kind, self.order).trim_end().into()
+    }
+}
+
+impl Route {
+    pub fn read(route: &Value) -> Self {
+        Self { vehicle: text(&route["vehicle"]).into(), stops: list(&route["stops"]).iter().map(Stop::read).collect() }
+    }
+
+    pub fn places(&self) -> impl DoubleEndedIterator<Item = &Stop> + Clone {
+        self.stops.iter().filter(|stop| !stop.is_pause())
+    }
+
+    pub fn visits(&self) -> impl DoubleEndedIterator<Item = &Stop> {
+        self.stops.iter().filter(|stop| stop.is_visit())
+    }
+
+    pub fn pending_visits(&self) -> impl DoubleEndedIterator<Item = &Stop> {
+        self.visits().filter(|stop| stop.is_pending())
+    }
+
+    pub fn departure(&self) -> f64 {
+        self.stops[0].departure
+    }
+
+    pub fn last(&self) -> &Stop {
+        self.stops.last().unwrap()
+    }
+
+    /// The seconds of breaks and delays between two moments.
+    pub fn paused(&self, since: f64, until: f64) -> f64 {
+        let pauses = self.stops.iter().filter(|stop| stop.is_pause());
+        pauses.map(|pause| (pause.departure.min(until) - pause.start.max(since)).max(0.0)).sum()
+    }
+
+    /// How many stops are history at a later moment, going by this schedule.
+    pub fn frozen_at(&self, at: f64, only_reported_visits: bool) -> usize {
+        let known = self.stops.iter().rposition(|stop| !stop.is_pending()).map_or(0, |index| index + 1);
+        if known == 0 && self.departure() >= at {
+            return 0;
+        }
+        let happens = |stop: &&Stop| stop.start <= at + 1e-4 && !(only_reported_visits && stop.is_visit());
+        known + self.stops[known..].iter().take_while(happens).count()
+    }
+
+    /// Whether a report came after this stop, so that its times had to give way.
+    pub fn is_squeezed(&self, stop: &Stop) -> bool {
+        !stop.is_pending() && self.stops.iter().any(|later| later.reported && later.departure >= stop.start - SLACK)
+    }
+}
+
+/// The vehicle and the stop of one side of an order.
+pub fn find_visit<'a>(routes: &'a Routes, order: &str, side: &str) -> Option<(&'a str, &'a Stop)> {
+    routes.values().find_map(|route| {
+        let stop = route.stops.iter().find(|stop| stop.order == order && stop.kind == side)?;
+        Some((route.vehicle.as_str(), stop))
+    })
+}

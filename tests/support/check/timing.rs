@@ -1,0 +1,162 @@
+//! A route can be driven as it is written.
+
+use serde_json::Value;
+
+use super::{Audit, Route, SLACK, Stop};
+use crate::support::json::{instant, list, number, same_place, text, time};
+
+impl Audit<'_> {
+    /// The rest of the checks rely on these.
+    pub(super) fn check_names(&self) {
+        let stated = list(&self.version["routes"]).len();
+        ensure!(self, stated == self.routes.len(), "names", "a vehicle has two routes");
+        let number = self.old.map_or(1, |old| old.version["version"].as_u64().unwrap() + 1);
+        ensure!(self, self.version["version"] == number, "names", "the version is not number {number}");
+        for (vehicle, route) in &self.routes {
+            ensure!(self, self.facts.vehicles.contains_key(vehicle), "names", "there is no vehicle {vehicle}");
+            let starts = route.stops.first().is_some_and(|stop| stop.kind == "start");
+            ensure!(self, starts, "names", "{vehicle} has no start");
+            for stop in &route.stops {
+                let is_known = self.facts.orders.get(&stop.order).is_some_and(|order| order[&stop.kind].is_object());
+                ensure!(self, is_known || !stop.is_visit(), "names", "there is no {}", stop.name());
+                let depot_is_known = stop.depot.is_empty() || self.facts.depots.contains_key(&stop.depot);
+                ensure!(self, depot_is_known, "names", "there is no depot {}", stop.depot);
+                ensure!(self, stop.is_pause() == stop.location.is_null(), "names", "{}'s location", stop.name());
+            }
+        }
+    }
+
+    /// A leg that was begun keeps the figures that held then.
+    pub(super) fn measure_legs(&mut self) {
+        let (facts, old, at) = (self.facts, self.old, self.at());
+        for route in self.routes.values_mut() {
+            let old_places = old.and_then(|old| old.routes.get(&route.vehicle)).map(Route::places);
+            let old_places: Vec<&Stop> = old_places.into_iter().flatten().collect();
+            let mut old_legs = old_places.windows(2).filter(|pair| pair[0].departure < at);
+            let (mut from, mut left) = (route.stops[0].location.clone(), route.departure());
+            for stop in route.stops[1..].iter_mut().filter(|stop| !stop.is_pause()) {
+                let is_it =
+                    |p: &&[&Stop]| same_place(&p[0].location, &from) && same_place(&p[1].location, &stop.location);
+                let begun = old_legs.clone().position(|pair| is_it(&pair)).filter(|_| left < at);
+                let begun = begun.and_then(|index| old_legs.nth(index));
+                stop.leg = begun.map_or_else(|| facts.leg(&from, &stop.location), |pair| pair[1].leg);
+                (from, left) = (stop.location.clone(), stop.departure);
+            }
+        }
+    }
+
+    pub(super) fn check_timing(&self, route: &Route) {
+        let id = &route.vehicle;
+        self.check_ends(route, &self.facts.vehicles[id]);
+        for pair in route.stops.windows(2) {
+            let in_order = pair[0].start <= pair[1].start + SLACK;
+            ensure!(self, in_order, "order", "{id}: {} is listed after a later stop", pair[1].name());
+        }
+        for stop in &route.stops {
+            let in_order = stop.arrival <= stop.start + SLACK && stop.start <= stop.departure + SLACK;
+            ensure!(self, in_order, "order", "{id}: the times of {} run backwards", stop.name());
+            if let Some(depot) = self.facts.depots.get(&stop.depot) {
+                ensure!(
+                    self,
+                    same_place(&stop.location, &depot["location"]),
+                    "place",
+                    "{id}: {} is not at its depot",
+                    stop.kind
+                );
+            }
+            if stop.is_work() && !route.is_squeezed(stop) {
+                self.check_service(route, stop);
+            }
+        }
+        for (from, to) in route.places().zip(route.places().skip(1)) {
+            self.check_leg(route, from, to);
+        }
+    }
+
+    fn check_ends(&self, route: &Route, vehicle: &Value) {
+        let (id, start, last) = (&route.vehicle, &route.stops[0], route.last());
+        ensure!(self, vehicle["depot"] == start.depot, "ends", "{id} does not start at its depot");
+        let in_shift = !start.is_pending() || start.departure >= time(&vehicle["shift"]["start"]) - SLACK;
+        ensure!(self, in_shift, "shift", "{id} leaves before its shift");
+        let is_used = !start.is_pending() || route.visits().next().is_some();
+        ensure!(self, is_used, "ends", "{id} goes out for nothing");
+        let ends = route.stops.iter().filter(|stop| stop.kind == "start" || stop.kind == "end").count();
+        if self.facts.is_broken(id) {
+            let drives_on = route.places().any(Stop::is_pending);
+            ensure!(self, !drives_on, "breakdown", "{id} has broken down, and drives on");
+            return;
+        }
+        let ends_right = match text(&vehicle["end"]["type"]) {
+            "open" => last.depot.is_empty() && last.leg.metres == 0.0,
+            "any_depot" => !last.depot.is_empty(),
+            "depot" => vehicle["end"]["depot"] == last.depot,
+            _ => vehicle["depot"] == last.depot,
+        };
+        ensure!(self, last.kind == "end" && ends == 2 && ends_right, "ends", "{id} does not end where it should");
+    }
+
+    fn check_service(&self, route: &Route, stop: &Stop) {
+        let (id, name) = (&route.vehicle, stop.name());
+        let site = match stop.is_visit() {
+            true => &self.facts.orders[&stop.order][&stop.kind],
+            false => self.facts.depots.get(&stop.depot).unwrap_or(&Value::Null),
+        };
+        ensure!(
+            self,
+            route.paused(stop.start, stop.departure) < SLACK,
+            "service",
+            "{id} pauses in the middle of {name}"
+        );
+        if site.is_null() {
+            return;
+        }
+        let takes = stop.departure - stop.start;
+        ensure!(self, (takes - number(&site["service"], 0.0)).abs() < SLACK, "service", "{id}: {name} takes {takes} s");
+        ensure!(self, same_place(&stop.location, &site["location"]), "place", "{id}: {name} is at the wrong place");
+        let not_before = instant(&site["not_before"]).unwrap_or(f64::NEG_INFINITY);
+        ensure!(self, stop.start >= not_before - SLACK, "early", "{id}: {name} is tried again too soon");
+    }
+
+    fn check_leg(&self, route: &Route, from: &Stop, to: &Stop) {
+        let (id, name) = (&route.vehicle, to.name());
+        ensure!(
+            self,
+            from.departure <= to.arrival + SLACK,
+            "order",
+            "{id} reaches {name} before it left the last stop"
+        );
+        if route.is_squeezed(to) || to.leg.seconds.is_infinite() {
+            return;
+        }
+        let driving = to.arrival - from.departure - route.paused(from.departure, to.arrival);
+        // A point along a great circle is found to within a second's drive.
+        let slack = if to.kind == "waypoint" || from.kind == "waypoint" { 1.0 } else { SLACK };
+        ensure!(
+            self,
+            driving >= to.leg.seconds - slack,
+            "speed",
+            "{id} reaches {name} in {driving} s of {}",
+            to.leg.seconds
+        );
+        let dawdles = from.departure >= self.at() && driving > to.leg.seconds + slack;
+        ensure!(self, !dawdles, "speed", "{id} takes {driving} s to {name}, not {}", to.leg.seconds);
+    }
+
+    pub(super) fn check_given_routes(&self, plan: &Value) {
+        for given in list(&plan["routes"]) {
+            let vehicle = text(&given["vehicle"]);
+            let wanted: Vec<&str> = list(&given["stops"]).iter().filter_map(Value::as_str).collect();
+            let route = self.routes.get(vehicle);
+            let visits: Vec<&str> = route.into_iter().flat_map(Route::visits).map(|stop| stop.order.as_str()).collect();
+            ensure!(self, visits == wanted, "given", "{vehicle} serves {visits:?}, not {wanted:?}");
+            if let (Some(route), Some(departure)) = (route, instant(&given["departure"])) {
+                ensure!(
+                    self,
+                    (route.departure() - departure).abs() < SLACK,
+                    "given",
+                    "{vehicle} leaves at another time"
+                );
+            }
+        }
+    }
+}
