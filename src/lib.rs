@@ -1,9 +1,20 @@
 //! Repairs a running delivery day: the plan that keeps customers satisfied while changing least.
 
+#[cfg(feature = "server")]
+mod api;
+#[cfg(feature = "server")]
+mod cli;
 mod model;
 mod recovery;
+#[cfg(feature = "server")]
+mod store;
 mod travel;
+#[cfg(feature = "server")]
+mod worker;
 
+#[cfg(feature = "server")]
+#[doc(hidden)]
+pub use cli::run as run_command_line;
 pub use model::{
     Algorithm, Alternative, AlternativeName, Amount, ArcEnd, Changes, Code, Disruptions, Error, EventReport, Fault, Id,
     Instant, Keep, Level, Levels, Limits, Location, Measure, Measures, Metadata, Metres, Optimize, OrderChange,

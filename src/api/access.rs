@@ -1,0 +1,127 @@
+//! Who may call: API keys, and keeping other sites' pages away from a service that has none.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::header::{AUTHORIZATION, ETAG, HOST, LOCATION, ORIGIN, RETRY_AFTER};
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
+use axum::middleware::Next;
+use sha2::{Digest, Sha256};
+use subtle::{Choice, ConstantTimeEq};
+use tower_http::cors::{AllowHeaders, CorsLayer};
+
+use super::Shared;
+use super::observe::REQUEST_ID;
+use super::respond::Answer;
+use crate::worker::Problem;
+
+/// The one POST that changes nothing.
+const SLOTS: &str = "/v1/plans/{id}/slots";
+
+/// Only digests are kept, so that a comparison takes the same time whatever the lengths.
+pub struct Keys(Vec<[u8; 32]>);
+
+impl Keys {
+    pub fn new(keys: &[String]) -> Self {
+        Self(
+            keys.iter().map(|key| key.trim()).filter(|key| !key.is_empty()).map(|key| digest(key.as_bytes())).collect(),
+        )
+    }
+
+    fn contain(&self, given: &[u8; 32]) -> bool {
+        self.0.iter().fold(Choice::from(0), |found, key| found | key.ct_eq(given)).into()
+    }
+}
+
+fn digest(key: &[u8]) -> [u8; 32] {
+    Sha256::digest(key).into()
+}
+
+pub struct Access {
+    pub keys: Keys,
+    pub read_keys: Keys,
+    /// The names that a service without keys answers to, beside `localhost` and addresses.
+    pub hosts: Vec<String>,
+    pub origins: Vec<HeaderValue>,
+}
+
+impl Access {
+    pub fn has_keys(&self) -> bool {
+        !(self.keys.0.is_empty() && self.read_keys.0.is_empty())
+    }
+
+    pub(super) fn cors(&self) -> Option<CorsLayer> {
+        (!self.origins.is_empty()).then(|| {
+            CorsLayer::new()
+                .allow_origin(self.origins.clone())
+                .allow_methods([Method::GET, Method::POST, Method::DELETE])
+                .allow_headers(AllowHeaders::mirror_request())
+                .expose_headers([ETAG, LOCATION, RETRY_AFTER, REQUEST_ID])
+                .max_age(Duration::from_secs(600))
+        })
+    }
+
+    fn check_key(&self, headers: &HeaderMap, only_reads: bool) -> Result<(), Problem> {
+        let key = headers.get(AUTHORIZATION).and_then(|value| value.as_bytes().split_at_checked("Bearer ".len()));
+        let key = key.filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"Bearer ")).map(|(_, key)| key.trim_ascii());
+        let key = digest(key.unwrap_or_default());
+        match (self.keys.contain(&key), self.read_keys.contain(&key)) {
+            (true, _) => Ok(()),
+            (_, true) if only_reads => Ok(()),
+            (_, true) => Err(Problem::new(StatusCode::FORBIDDEN, "read_only", "This key can only read.")),
+            _ => {
+                let detail = "Send a valid API key in the header Authorization: Bearer KEY.";
+                Err(Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
+            }
+        }
+    }
+
+    /// A page can reach this service under a name of its own only by pointing that name here, so addresses are safe.
+    fn check_host(&self, host: &str) -> Result<(), Problem> {
+        let name = host.parse::<Authority>().map(|host| host.host().to_ascii_lowercase()).unwrap_or_default();
+        let is_known = name == "localhost"
+            || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+            || self
+                .hosts
+                .iter()
+                .any(|allowed| allowed.eq_ignore_ascii_case(&name) || allowed.eq_ignore_ascii_case(host));
+        let detail =
+            "A service without API keys does not answer to this Host. Set keys, or list it in --allowed-hosts.";
+        if is_known { Ok(()) } else { Err(Problem::new(StatusCode::FORBIDDEN, "host_not_allowed", detail)) }
+    }
+
+    fn check_origin(&self, origin: &HeaderValue, host: &str) -> Result<(), Problem> {
+        let authority =
+            origin.to_str().ok().and_then(|origin| origin.split_once("://")).map(|(_, authority)| authority);
+        if authority.is_some_and(|authority| authority.eq_ignore_ascii_case(host)) || self.origins.contains(origin) {
+            return Ok(());
+        }
+        let detail = "Pages from this Origin may not call the service. List it in --cors-origins.";
+        Err(Problem::new(StatusCode::FORBIDDEN, "origin_not_allowed", detail))
+    }
+}
+
+pub async fn require_key(State(app): State<Shared>, request: Request, next: Next) -> Answer {
+    let access = &app.settings.access;
+    if access.has_keys() && request.uri().path().starts_with("/v1") {
+        let is_slots = request.extensions().get::<MatchedPath>().is_some_and(|route| route.as_str() == SLOTS);
+        access.check_key(request.headers(), request.method().is_safe() || is_slots)?;
+    }
+    Ok(next.run(request).await)
+}
+
+/// Without keys, the browser of anyone who can reach the service would lend that reach to any page.
+pub async fn keep_pages_out(State(app): State<Shared>, request: Request, next: Next) -> Answer {
+    let access = &app.settings.access;
+    if !access.has_keys() && !matches!(request.uri().path(), "/healthz" | "/readyz") {
+        // Every browser sends a Host.
+        let host = request.headers().get(HOST).map_or("localhost", |host| host.to_str().unwrap_or_default());
+        access.check_host(host)?;
+        if let Some(origin) = request.headers().get(ORIGIN) {
+            access.check_origin(origin, host)?;
+        }
+    }
+    Ok(next.run(request).await)
+}

@@ -1,0 +1,147 @@
+//! The headers by which a client steers a request: `Prefer`, `If-Match`, `If-None-Match` and `Idempotency-Key`.
+
+use std::fmt::Write;
+use std::io::{self, BufWriter};
+use std::time::Duration;
+
+use axum::extract::FromRequestParts;
+use axum::http::header::{IF_MATCH, IF_NONE_MATCH};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+use utoipa::IntoParams;
+use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
+use utoipa::openapi::{ObjectBuilder, Required, Type};
+
+use super::Shared;
+use crate::store::{Idempotency, Precondition, VersionRef};
+use crate::worker::Problem;
+
+const MAX_KEY_LENGTH: usize = 255;
+
+/// How long the client would wait for a job to end (RFC 7240).
+#[derive(Clone, Copy)]
+pub struct Wait(pub Option<Duration>);
+
+impl FromRequestParts<Shared> for Wait {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
+        let seconds = items(&parts.headers, "prefer").find_map(|preference| {
+            let (name, value) = preference.split(';').next()?.split_once('=')?;
+            let seconds: f64 = value.trim().trim_matches('"').parse().ok()?;
+            (name.trim().eq_ignore_ascii_case("wait") && seconds >= 0.0).then_some(seconds)
+        });
+        Ok(Self(seconds.map(|seconds| Duration::from_secs_f64(seconds.min(app.settings.max_wait.as_secs_f64())))))
+    }
+}
+
+pub struct IfMatch(pub Option<Precondition>);
+
+impl IfMatch {
+    pub fn check(&self, current: &VersionRef) -> Result<(), Problem> {
+        Ok(self.0.as_ref().map_or(Ok(()), |precondition| precondition.check(current))?)
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for IfMatch {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        let tags = entity_tags(&parts.headers, IF_MATCH.as_str());
+        let is_conditional = parts.headers.contains_key(IF_MATCH) && !tags.iter().any(|tag| tag == "*");
+        Ok(Self(is_conditional.then_some(Precondition(tags))))
+    }
+}
+
+pub struct IfNoneMatch(Vec<String>);
+
+impl IfNoneMatch {
+    pub fn names(&self, version: &VersionRef) -> bool {
+        self.0.iter().any(|tag| tag == "*" || *tag == version.entity_tag())
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for IfNoneMatch {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        Ok(Self(entity_tags(&parts.headers, IF_NONE_MATCH.as_str())))
+    }
+}
+
+pub struct IdempotencyKey(pub Option<String>);
+
+impl IdempotencyKey {
+    /// The digest is of the request as it was read, so that spacing and the order of fields do not matter.
+    pub fn with(self, request: &impl Serialize) -> Option<Idempotency> {
+        let key = self.0?;
+        let mut digest = Hashing(Sha256::new());
+        serde_json::to_writer(BufWriter::new(&mut digest), request).expect("requests serialise");
+        let fingerprint = digest.0.finalize().iter().fold(String::new(), |mut hex, byte| {
+            let _ = write!(hex, "{byte:02x}");
+            hex
+        });
+        Some(Idempotency { key, fingerprint })
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        let Some(value) = parts.headers.get("idempotency-key") else { return Ok(Self(None)) };
+        match value.to_str() {
+            Ok(key) if (1..=MAX_KEY_LENGTH).contains(&key.len()) => Ok(Self(Some(key.into()))),
+            _ => {
+                let detail = format!("Idempotency-Key must be 1 to {MAX_KEY_LENGTH} ASCII characters, such as a UUID.");
+                Err(Problem::new(StatusCode::BAD_REQUEST, "bad_header", detail))
+            }
+        }
+    }
+}
+
+struct Hashing(Sha256);
+
+impl io::Write for Hashing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn items<'a>(headers: &'a HeaderMap, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    let values = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
+    values.flat_map(|value| value.split(',')).map(str::trim)
+}
+
+/// A proxy that compresses marks a tag as weak, but it still names the version.
+fn entity_tags(headers: &HeaderMap, name: &str) -> Vec<String> {
+    items(headers, name).map(|tag| tag.trim_start_matches("W/").trim_matches('"').into()).collect()
+}
+
+macro_rules! documented {
+    ($($type:ident $name:literal $example:expr, $description:literal)*) => {$(
+        impl IntoParams for $type {
+            fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+                let header = ParameterBuilder::new().name($name).parameter_in(ParameterIn::Header);
+                let header = header.required(Required::False).schema(Some(ObjectBuilder::new().schema_type(Type::String)));
+                vec![header.description(Some($description)).example($example).build()]
+            }
+        }
+    )*};
+}
+
+documented! {
+    Wait "Prefer" Some("wait=10".into()), "`wait=N` waits up to N seconds for the job to end."
+    IfMatch "If-Match" None, "The plan's `ETag`, or its version's number. The answer is 412 if the plan has another \
+        version, or if a job that was accepted earlier is about to give it one."
+    IfNoneMatch "If-None-Match" None, "An `ETag` that you hold. The answer is 304 if it is this version's."
+    IdempotencyKey "Idempotency-Key" None, "Up to 255 ASCII characters, new for each request. A retry with the same key \
+        gets what the first request made; a different request with it gets a 422."
+}

@@ -1,0 +1,88 @@
+//! A job as clients see it.
+
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+
+use super::respond::JsonText;
+use crate::model::{Report, Version};
+use crate::store::{JobKind, JobRecord, JobStatus, Timestamp, to_json};
+use crate::worker::Problem;
+
+/// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left.
+#[derive(Serialize, ToSchema)]
+pub struct Job {
+    id: String,
+    /// The plan's id.
+    plan: String,
+    kind: JobKind,
+    status: JobStatus,
+    /// Its result becomes a version only if it is applied.
+    dry_run: bool,
+    /// How much of its budget the search has used, from 0 to 1.
+    progress: f64,
+    /// How often it was started: more than once if a worker was lost.
+    tries: u32,
+    /// Once it has succeeded: the version that it started from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base_version: Option<u32>,
+    /// The version that it made. A dry run has none until it is applied.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u32>,
+    created_at: Timestamp,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    started_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ended_at: Option<Timestamp>,
+    /// Why it failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Problem>)]
+    error: Option<Box<RawValue>>,
+    /// Once it has succeeded. Lists leave it out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<JobResult>,
+}
+
+/// The new plan, and what changed.
+#[derive(Serialize, ToSchema)]
+pub struct JobResult {
+    plan: Version,
+    report: Report,
+}
+
+impl From<JobRecord> for Job {
+    fn from(job: JobRecord) -> Self {
+        Self {
+            id: job.id,
+            plan: job.plan,
+            kind: job.kind,
+            status: job.status,
+            dry_run: job.dry_run,
+            progress: job.progress,
+            tries: job.tries,
+            base_version: job.base_version,
+            version: job.made_version,
+            created_at: job.created_at,
+            started_at: job.started_at,
+            ended_at: job.ended_at,
+            error: job.error.and_then(|json| RawValue::from_string(json).ok()),
+            result: None,
+        }
+    }
+}
+
+impl IntoResponse for JobRecord {
+    /// The result can be megabytes, so its stored JSON is spliced in without being parsed.
+    fn into_response(mut self) -> Response {
+        let result = self.result.take();
+        let json = to_json(&Job::from(self));
+        JsonText(match (result, json.strip_suffix('}')) {
+            (Some((plan, report)), Some(open)) => {
+                [open, r#","result":{"plan":"#, &plan, r#","report":"#, &report, "}}"].concat()
+            }
+            _ => json,
+        })
+        .into_response()
+    }
+}

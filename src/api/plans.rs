@@ -1,0 +1,131 @@
+//! Stores, lists, reads and deletes plans.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::IntoResponse;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::conditions::{IdempotencyKey, IfMatch, IfNoneMatch};
+use super::extract::{NoQuery, Path, PlanPath, Query};
+use super::files::Import;
+use super::paging::{Paging, PlanList};
+use super::respond::Answer;
+use super::upload::Upload;
+use super::{App, Shared, openapi, versions};
+use crate::model::{Error, Plan, Version};
+use crate::recovery::Day;
+use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
+use crate::worker::Problem;
+
+const MAX_ID_BYTES: usize = 256;
+const PATH_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+
+/// Store a plan
+///
+/// The given routes are timed and checked, never reordered or refused for being infeasible. Orders on no route are
+/// unassigned, as `not_planned`: post to `optimize` to plan them.
+#[utoipa::path(post, path = "/v1/plans", tag = "plans", params(Import, IdempotencyKey),
+    request_body(content = Plan, example = json!(openapi::example("plan"))),
+    responses(
+        (status = 201, description = "Version 1.", body = Version, headers(
+            ("Location" = String, description = "The plan's address."),
+            ("ETag" = String, description = "Names this version, for `If-Match`."))),
+        (status = 409, description = "The id is taken.")))]
+pub async fn create_plan(
+    State(app): State<Shared>,
+    Query(import): Query<Import>,
+    key: IdempotencyKey,
+    upload: Upload,
+) -> Answer {
+    let limits = app.engine.limits;
+    let read = move || import.read(&upload, &limits).map(|plan| (key.with(&plan), plan));
+    let (idempotency, plan) = app.uploads.run(read).await??;
+    if let Some(earlier) = replay(&app, idempotency.as_ref()).await? {
+        return Ok(created(earlier));
+    }
+    let (day, new) = compile(&app, plan, idempotency.clone()).await?;
+    let id = new.id.clone();
+    match app.store.create_plan(new).await {
+        Ok(stored) => {
+            app.days.keep(&stored.reference, Arc::new(day));
+            Ok(created((id, stored)))
+        }
+        // The first request with this key may have committed in the meantime.
+        Err(StoreError::IdTaken) => Ok(created(replay(&app, idempotency.as_ref()).await?.ok_or(StoreError::IdTaken)?)),
+        Err(error) => Err(error.into()),
+    }
+}
+
+async fn replay(app: &App, idempotency: Option<&Idempotency>) -> Result<Option<(String, StoredVersion)>, StoreError> {
+    match idempotency {
+        Some(idempotency) => app.store.plan_created_with(idempotency).await,
+        None => Ok(None),
+    }
+}
+
+async fn compile(app: &App, mut plan: Plan, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), Problem> {
+    let id = plan.id.get_or_insert_with(|| random_name("plan_").as_str().into()).to_string();
+    if matches!(&*id, "" | "." | "..") || id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
+        let detail = format!("must fit in a URL: 1 to {MAX_ID_BYTES} bytes, no control characters, and not . or ..");
+        return Err(Error::at("/id", detail).into());
+    }
+    let control = app.engine.control(1);
+    let compile = move || {
+        let day = Day::new(plan, &control)?;
+        let new = NewPlan { id, snapshot: Snapshot::new(&day, None), matrix: day.save_matrix(), idempotency };
+        Ok((day, new))
+    };
+    app.uploads.run(compile).await?
+}
+
+fn created((id, version): (String, StoredVersion)) -> axum::response::Response {
+    let location = format!("/v1/plans/{}", utf8_percent_encode(&id, PATH_SEGMENT));
+    (StatusCode::CREATED, [(LOCATION, location)], version).into_response()
+}
+
+/// List the plans
+///
+/// In the order that they were stored, each with its current version's measures.
+#[utoipa::path(get, path = "/v1/plans", tag = "plans", params(Paging),
+    responses((status = 200, description = "A page of plans.", body = PlanList)))]
+pub async fn list_plans(State(app): State<Shared>, Query(paging): Query<Paging>) -> Result<Json<PlanList>, Problem> {
+    Ok(Json(app.store.plans(paging.request()?).await?.into()))
+}
+
+/// Read a plan's current version
+///
+/// The timed routes of the whole day, the unassigned orders with their reasons, and the measures.
+#[utoipa::path(get, path = "/v1/plans/{id}", tag = "plans", params(PlanPath, IfNoneMatch),
+    responses(
+        (status = 200, description = "The current version.", body = Version, headers(
+            ("ETag" = String, description = "Names this version, for `If-Match` and `If-None-Match`."))),
+        (status = 304, description = "It is the version that `If-None-Match` names.")))]
+pub async fn get_plan(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    _: Query<NoQuery>,
+    held: IfNoneMatch,
+) -> Answer {
+    versions::answer(&app, &path.id, None, &held).await
+}
+
+/// Delete a plan
+///
+/// Its versions and jobs go with it, and a running job stops. Its id can be used again.
+#[utoipa::path(delete, path = "/v1/plans/{id}", tag = "plans", params(PlanPath, IfMatch),
+    responses((status = 204, description = "It is gone.")))]
+pub async fn delete_plan(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    _: Query<NoQuery>,
+    IfMatch(precondition): IfMatch,
+) -> Result<StatusCode, Problem> {
+    let plan_key = app.store.head(&path.id).await?.plan_key;
+    app.store.delete_plan(plan_key, precondition).await?;
+    app.days.forget(plan_key);
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,119 @@
+//! A plan's events, as server-sent events.
+
+use std::collections::VecDeque;
+use std::convert::Infallible;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::IntoResponse;
+use axum::response::sse::{Event, KeepAlive, Sse};
+
+use super::Shared;
+use super::extract::{NoQuery, Path, PlanPath, Query};
+use super::respond::Answer;
+use crate::store::{Notice, POLL_INTERVAL, Progress, StoreError, Watcher, to_json};
+use crate::worker::{Phase, Problem};
+
+/// How often a running job's progress is looked at.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
+
+/// Follow a plan
+///
+/// A stream of server-sent events that stays open. The first is `ready`, with the current version's number. Then come
+/// `job.queued`, `job.progress`, `job.succeeded`, `job.failed`, `job.cancelled` and `version.created`, and at the end
+/// `plan.deleted`. The data of each is a `Notice`. Try it with `curl -N`: this page shows only answers that end.
+#[utoipa::path(get, path = "/v1/plans/{id}/events", tag = "plans",
+    params(PlanPath, ("Last-Event-ID" = Option<String>, Header, nullable = false, pattern = "^[0-9]{1,18}$",
+        description = "Resumes after this event, on any instance. 0 gives every event that is kept.")),
+    responses((status = 200, description = "The stream.", body = String, content_type = "text/event-stream")))]
+pub async fn stream_events(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    _: Query<NoQuery>,
+    headers: HeaderMap,
+) -> Answer {
+    let resume = last_event_id(&headers)?;
+    let plan_key = app.store.head(&path.id).await?.plan_key;
+    let changes = app.store.signals().watch(plan_key);
+    let (version, latest) = app.store.latest_event(plan_key).await?;
+    let seen = resume.map_or(latest, |resume| resume.min(latest));
+    let ready = event("ready", Notice { version: Some(version), ..Notice::about(&path.id) }).id(seen.to_string());
+    let follower = Follower {
+        app,
+        plan: path.id,
+        plan_key,
+        changes,
+        seen,
+        progress: None,
+        pending: [ready].into(),
+        is_over: false,
+    };
+    let events = futures_util::stream::unfold(follower, async |mut follower| {
+        follower.next().await.map(|event| (Ok::<_, Infallible>(event), follower))
+    });
+    // The header keeps nginx from holding events back.
+    Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())).into_response())
+}
+
+fn last_event_id(headers: &HeaderMap) -> Result<Option<i64>, Problem> {
+    let refusal = || Problem::new(StatusCode::BAD_REQUEST, "bad_header", "Last-Event-ID must be the id of an event.");
+    let given = headers.get("last-event-id").filter(|id| !id.is_empty());
+    given
+        .map(|id| id.to_str().ok().and_then(|id| id.parse().ok()).filter(|id| *id >= 0).ok_or_else(refusal))
+        .transpose()
+}
+
+fn event(name: &str, notice: Notice) -> Event {
+    Event::default().event(name).data(to_json(&notice))
+}
+
+struct Follower {
+    app: Shared,
+    plan: String,
+    plan_key: i64,
+    changes: Watcher,
+    seen: i64,
+    progress: Option<Progress>,
+    pending: VecDeque<Event>,
+    is_over: bool,
+}
+
+impl Follower {
+    async fn next(&mut self) -> Option<Event> {
+        // Starting a job signals nobody, so the look after an event comes soon.
+        let mut pause = PROGRESS_INTERVAL;
+        while self.pending.is_empty() && !self.is_over {
+            // Through an outage of the database the stream stays open, and catches up afterwards.
+            if let Err(StoreError::NoPlan) = self.look().await {
+                self.pending.push_back(event("plan.deleted", Notice::about(&self.plan)));
+                self.is_over = true;
+            }
+            if self.pending.is_empty() {
+                tokio::select! {
+                    () = self.changes.wait(pause) => {}
+                    () = self.app.shutdown.reached(Phase::Closing) => self.is_over = true,
+                }
+                pause = if self.progress.is_some() { PROGRESS_INTERVAL } else { POLL_INTERVAL };
+            }
+        }
+        self.pending.pop_front()
+    }
+
+    async fn look(&mut self) -> Result<(), StoreError> {
+        for logged in self.app.store.events_after(self.plan_key, self.seen).await? {
+            self.seen = logged.seq;
+            self.pending.push_back(Event::default().event(logged.name).data(logged.data).id(logged.seq.to_string()));
+        }
+        if !self.pending.is_empty() {
+            return Ok(());
+        }
+        let progress = self.app.store.progress(self.plan_key).await?;
+        if let Some(Progress { job, done }) = progress.as_ref().filter(|_| progress != self.progress) {
+            let notice = Notice { job: Some(job), progress: Some(*done), ..Notice::about(&self.plan) };
+            self.pending.push_back(event("job.progress", notice));
+        }
+        self.progress = progress;
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! The three routes that make a job.
+
+use axum::extract::{FromRequest, Request};
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::IntoResponse;
+use axum::{Extension, RequestExt};
+
+use super::conditions::{IdempotencyKey, IfMatch, Wait};
+use super::extract::{NoQuery, Path, PlanPath, Query};
+use super::job_view::Job;
+use super::observe::RequestId;
+use super::respond::Answer;
+use super::upload::Upload;
+use super::{App, Shared, jobs, openapi};
+use crate::model::{Disruptions, Error, Event, Optimize, Restore};
+use crate::store::{JobKind, JobRecord, NewJob, StoreError, VersionRef, to_json};
+use crate::worker::{JobRequest, Problem, blocking};
+
+/// Plan the day
+///
+/// Without `at` it plans the whole day, whatever the date. With `at` it keeps what has happened by then, and plans the
+/// rest.
+#[utoipa::path(post, path = "/v1/plans/{id}/optimize", tag = "recovery",
+    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    request_body(content = Optimize, example = json!(openapi::example("optimize"))),
+    responses(Submitted, (status = 409, description = "There is no `at`, and the day has begun.")))]
+pub async fn optimize(submission: Submission) -> Answer {
+    submission.answer(JobKind::Optimize).await
+}
+
+/// Report disruptions
+///
+/// The batch applies whole or not at all. The job's result is the recovered plan, and a report of what changed and why.
+#[utoipa::path(post, path = "/v1/plans/{id}/disruptions", tag = "recovery",
+    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    request_body(content = Disruptions, example = json!(openapi::example("disruptions"))),
+    responses(Submitted, (status = 409, description = "The batch does not fit the plan as it now stands.")))]
+pub async fn post_disruptions(submission: Submission) -> Answer {
+    submission.answer(JobKind::Disruptions).await
+}
+
+/// Go back to an earlier version's routes
+///
+/// It makes a new version, as near to the earlier one as the day's history allows. Events since then still hold.
+#[utoipa::path(post, path = "/v1/plans/{id}/restore", tag = "recovery",
+    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    request_body(content = Restore, example = json!(openapi::example("restore"))),
+    responses(Submitted))]
+pub async fn restore(submission: Submission) -> Answer {
+    submission.answer(JobKind::Restore).await
+}
+
+/// The answers that these routes share.
+#[derive(utoipa::IntoResponses)]
+#[expect(dead_code, reason = "it only describes")]
+enum Submitted {
+    /// The job ended within `Prefer: wait`. Its `status` says how.
+    #[response(status = 200, headers(("Location" = String, description = "The job's address.")))]
+    Ended(Job),
+    /// The job is stored, and will run after the plan's earlier jobs.
+    #[response(status = 202, headers(("Location" = String, description = "Where to poll.")))]
+    Accepted(Job),
+    /// The plan has too many jobs waiting.
+    #[response(status = 429)]
+    QueueFull,
+}
+
+pub struct Submission {
+    app: Shared,
+    plan: String,
+    request_id: RequestId,
+    wait: Wait,
+    if_match: IfMatch,
+    key: IdempotencyKey,
+    upload: Upload,
+}
+
+impl FromRequest<Shared> for Submission {
+    type Rejection = Problem;
+
+    async fn from_request(mut request: Request, app: &Shared) -> Result<Self, Problem> {
+        let Path(PlanPath { id }) = request.extract_parts().await?;
+        let Query(NoQuery {}) = request.extract_parts().await?;
+        let Extension(request_id) = request.extract_parts().await.map_err(|error| Problem::internal(&error))?;
+        Ok(Self {
+            app: Shared::clone(app),
+            plan: id,
+            request_id,
+            wait: request.extract_parts_with_state(app).await?,
+            if_match: request.extract_parts().await?,
+            key: request.extract_parts().await?,
+            upload: Upload::from_request(request, app).await?,
+        })
+    }
+}
+
+impl Submission {
+    async fn answer(self, kind: JobKind) -> Answer {
+        let (app, wait) = (Shared::clone(&self.app), self.wait);
+        let job = jobs::wait_for(&app, self.accept(kind).await?, wait).await?;
+        let status = if wait.0.is_some() && job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
+        Ok((status, [(LOCATION, format!("/v1/jobs/{}", job.id))], job).into_response())
+    }
+
+    async fn accept(self, kind: JobKind) -> Result<JobRecord, Problem> {
+        let Self { app, plan, request_id, if_match, key, upload, .. } = self;
+        // Read before the key is looked up: if it shows the effects of a first request, the look-up finds that request.
+        let (head, additions) = app.store.head_and_additions(&plan).await?;
+        let (limits, is_small) = (app.engine.limits, upload.is_small());
+        let read = move || {
+            let request = JobRequest::from_json(kind, &upload.json()?, &limits)?;
+            Ok::<_, Problem>((key.with(&(kind, &request)), request))
+        };
+        let (idempotency, request) = if is_small { blocking(read).await } else { app.uploads.run(read).await }??;
+        if let Some(idempotency) = &idempotency
+            && let Some(id) = app.store.job_submitted_with(head.plan_key, idempotency).await?
+        {
+            return Ok(app.store.job(&id).await?);
+        }
+        if_match.check(&head)?;
+        let dry_run = request.is_dry_run();
+        let (request, additions) = admit(&app, &head, request, additions).await?;
+        let (plan_key, request_id, max_queued) = (head.plan_key, request_id.0, app.settings.max_queued);
+        let precondition = if_match.0;
+        let job =
+            NewJob { plan_key, kind, dry_run, request, additions, request_id, idempotency, precondition, max_queued };
+        let job = app.store.enqueue(job).await?;
+        tracing::debug!(job_id = job.id, "job accepted");
+        Ok(job)
+    }
+}
+
+/// Checks a request against its plan, and gives the JSON of the request and of its additions.
+async fn admit(
+    app: &App,
+    head: &VersionRef,
+    mut request: JobRequest,
+    queued: Vec<String>,
+) -> Result<(String, Option<String>), Problem> {
+    if let Some(version) = request.earlier_version() {
+        app.store.version_of(head.plan_key, version).await.map_err(|error| match error {
+            StoreError::NoVersion(_) => {
+                Error::at("/version", format!("is not a stored version; the current one is {}", head.version)).into()
+            }
+            other => Problem::from(other),
+        })?;
+    }
+    let (day, limits) = (app.days.current(head).await?, app.engine.limits);
+    blocking(move || {
+        let queued = queued.iter().map(|json| serde_json::from_str(json)).collect::<Result<Vec<Vec<Event>>, _>>();
+        let queued = queued.map_err(StoreError::from)?;
+        request.admit(&day, &queued.iter().flatten().collect::<Vec<_>>(), &limits)?;
+        Ok((to_json(&request), request.additions()))
+    })
+    .await?
+}

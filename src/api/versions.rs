@@ -1,0 +1,103 @@
+//! A plan's history, and any version as input.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::conditions::IfNoneMatch;
+use super::extract::{NoQuery, Path, PlanPath, Query};
+use super::paging::{Paging, VersionList};
+use super::respond::{Answer, JsonText, version_headers};
+use super::{App, Shared};
+use crate::model::{Plan, Version};
+use crate::recovery::Day;
+use crate::store::{VersionRef, to_json};
+use crate::worker::Problem;
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct VersionPath {
+    /// The plan's id.
+    #[param(example = "north-tuesday")]
+    pub id: String,
+    /// The version's number.
+    #[param(example = 1, minimum = 1)]
+    pub version: u32,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct VersionQuery {
+    /// The version's number. Default the current one.
+    #[param(minimum = 1)]
+    pub version: Option<u32>,
+}
+
+impl App {
+    /// The compiled day of a version, or of the current one.
+    pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), Problem> {
+        let reference = self.store.find_version(id, version).await?;
+        let day = if version.is_none() { self.days.current(&reference).await } else { self.days.any(&reference).await };
+        Ok((reference, day?))
+    }
+}
+
+/// List a plan's versions
+///
+/// Each with its measures, and the summary of the job that made it.
+#[utoipa::path(get, path = "/v1/plans/{id}/versions", tag = "plans", params(PlanPath, Paging),
+    responses((status = 200, description = "A page of the history.", body = VersionList)))]
+pub async fn list_versions(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<VersionList>, Problem> {
+    Ok(Json(app.store.versions(&path.id, paging.request()?).await?.into()))
+}
+
+/// Read one version
+///
+/// A version never changes.
+#[utoipa::path(get, path = "/v1/plans/{id}/versions/{version}", tag = "plans", params(VersionPath, IfNoneMatch),
+    responses(
+        (status = 200, description = "The version.", body = Version, headers(
+            ("ETag" = String, description = "Names this version."))),
+        (status = 304, description = "It is the version that `If-None-Match` names.")))]
+pub async fn get_version(
+    State(app): State<Shared>,
+    Path(path): Path<VersionPath>,
+    _: Query<NoQuery>,
+    held: IfNoneMatch,
+) -> Answer {
+    answer(&app, &path.id, Some(path.version), &held).await
+}
+
+pub async fn answer(app: &App, id: &str, version: Option<u32>, held: &IfNoneMatch) -> Answer {
+    let reference = app.store.find_version(id, version).await?;
+    if held.names(&reference) {
+        return Ok((StatusCode::NOT_MODIFIED, version_headers(&reference)).into_response());
+    }
+    Ok(app.store.document(reference).await?.into_response())
+}
+
+/// Read a plan as input
+///
+/// The depots, vehicles, orders, rules and routes as they stand, in the form that `POST /v1/plans` takes.
+#[utoipa::path(get, path = "/v1/plans/{id}/input", tag = "plans", params(PlanPath, VersionQuery),
+    responses((status = 200, description = "The plan as input.", body = Plan, headers(
+        ("ETag" = String, description = "Names its version.")))))]
+pub async fn get_input(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    Query(query): Query<VersionQuery>,
+) -> Answer {
+    let (reference, day) = app.day(&path.id, query.version).await?;
+    let input = app.queries.run(move || to_json(&day.input())).await?;
+    Ok((version_headers(&reference), JsonText(input)).into_response())
+}

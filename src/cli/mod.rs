@@ -1,0 +1,43 @@
+//! The command line. To add a subcommand, give [`Command`] a variant and [`run`] an arm.
+
+mod logging;
+mod serve;
+mod settings;
+mod stop;
+mod values;
+mod wiring;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Repairs a running delivery day. With no command, it serves.
+#[derive(Parser)]
+#[command(name = "dispatch-recovery", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Runs the HTTP service (the default).
+    Serve(Box<settings::Settings>),
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    match Cli::parse_from(arguments()).command {
+        Command::Serve(settings) => serve::run(&settings),
+    }
+}
+
+/// The arguments, with `serve` put in where they name no command.
+fn arguments() -> Vec<std::ffi::OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let is_flag_of_serve = |first: &str| first.starts_with("--") && !matches!(first, "--help" | "--version");
+    if arguments.get(1).is_none_or(|first| is_flag_of_serve(&first.to_string_lossy())) {
+        arguments.insert(arguments.len().min(1), "serve".into());
+    }
+    arguments
+}

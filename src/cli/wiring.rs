@@ -1,0 +1,88 @@
+//! Checks the flags of `serve`, and gives each part of the service its share of them.
+
+use std::sync::Arc;
+
+use reqwest::Url;
+
+use super::settings::{Role, Settings};
+use super::values;
+use crate::api::{Access, ApiSettings, Keys, ServerSettings};
+use crate::store::{DatabaseSettings, Source};
+use crate::travel::Osrm;
+use crate::worker::{Engine, Secret, WorkerSettings};
+
+impl Settings {
+    pub fn api(&self) -> Result<ApiSettings, String> {
+        let (flags, limits) = (&self.access, &self.limits);
+        let access = Access {
+            keys: Keys::new(&flags.api_keys),
+            read_keys: Keys::new(&flags.read_keys),
+            hosts: given(&flags.allowed_hosts).map(String::from).collect(),
+            origins: given(&flags.cors_origins).map(values::origin).collect::<Result<_, _>>()?,
+        };
+        let is_exposed = !self.listen.ip().is_loopback() && self.role != Role::Worker;
+        if is_exposed && !access.has_keys() && !flags.allow_no_keys {
+            let advice = "Set DISPATCH_API_KEYS, or pass --allow-no-keys if something else guards it.";
+            return Err(format!("anyone who can reach {} could read and change every plan. {advice}", self.listen));
+        }
+        Ok(ApiSettings {
+            access,
+            max_body: limits.max_body,
+            max_queued: limits.max_queued.get(),
+            max_wait: limits.max_wait,
+            client_timeout: limits.client_timeout,
+            cores: self.cores(),
+        })
+    }
+
+    pub fn server(&self) -> ServerSettings {
+        ServerSettings {
+            client_timeout: self.limits.client_timeout,
+            max_connections: self.limits.max_connections.get(),
+        }
+    }
+
+    pub fn worker(&self) -> WorkerSettings {
+        let flags = &self.solving;
+        WorkerSettings { cores: self.cores(), lease: flags.lease, max_tries: flags.max_tries.get(), drain: flags.drain }
+    }
+
+    pub fn engine(&self) -> Result<Engine, String> {
+        let osrm =
+            given(&self.osrm_url).next().map(Osrm::new).transpose().map_err(|cause| format!("--osrm-url: {cause}"))?;
+        Ok(Engine { limits: self.limits.of_requests(), osrm: osrm.map(Arc::new) })
+    }
+
+    pub fn database(&self, webhooks: bool) -> DatabaseSettings {
+        let (flags, usual) = (&self.storage, std::env::var("DATABASE_URL").ok());
+        let url = given(&flags.database_url).chain(given(&usual)).next();
+        DatabaseSettings {
+            source: url.map_or_else(|| Source::Folder(flags.data_dir.clone()), |url| Source::Url(url.into())),
+            connections: flags.database_connections.get(),
+            wait: flags.database_wait,
+            lease: self.solving.lease,
+            webhooks,
+        }
+    }
+
+    pub fn webhook(&self) -> Result<Option<(Url, Vec<Secret>)>, &'static str> {
+        let Some(url) = given(&self.webhooks.webhook_url).next() else { return Ok(None) };
+        let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = url.ok_or("--webhook-url must start with https:// or http://")?;
+        let secrets: Vec<Secret> = given(&self.webhooks.webhook_secret).map(str::parse).collect::<Result<_, _>>()?;
+        if secrets.is_empty() {
+            return Err("webhooks are signed: set DISPATCH_WEBHOOK_SECRET to whsec_$(openssl rand -base64 32)");
+        }
+        Ok(Some((url, secrets)))
+    }
+
+    fn cores(&self) -> usize {
+        let available = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.solving.cores.map_or_else(available, |cores| cores.get().into())
+    }
+}
+
+/// A variable that is set to nothing, as Compose and Kubernetes often leave them, counts as not set.
+fn given<'a>(values: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = &'a str> {
+    values.into_iter().map(|value| value.trim()).filter(|value| !value.is_empty())
+}

@@ -1,0 +1,61 @@
+//! Why the store did not do what was asked.
+
+/// A refusal, or a fault of the database. Either way nothing was changed, unless the connection broke during a commit.
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error("There is no plan with this id.")]
+    NoPlan,
+    #[error("There is no job with this id.")]
+    NoJob,
+    #[error("The plan has no version {0}.")]
+    NoVersion(u32),
+    #[error("A plan with this id exists. Choose another id, or delete that plan first.")]
+    IdTaken,
+    #[error("This Idempotency-Key was used for a different request. Use a new key for each new request.")]
+    KeyReused,
+    #[error("If-Match does not name the current version, which is {0}.")]
+    VersionMismatch(u32),
+    #[error("A job that was accepted earlier is about to replace version {0}. Wait for it, and read the plan again.")]
+    VersionBeingReplaced(u32),
+    #[error("The plan already has {0} jobs waiting. Send several events in one batch, or try again shortly.")]
+    QueueFull(u32),
+    #[error("{0}")]
+    Conflict(String),
+    /// It may work if it is tried again.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(String),
+    #[error("the database cannot be used: {0}")]
+    Broken(String),
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, WorkerCrashed};
+        let passing = match &error {
+            // TLS reports a refused certificate as invalid data.
+            Io(cause) => cause.kind() != std::io::ErrorKind::InvalidData,
+            PoolTimedOut | PoolClosed | Protocol(_) | WorkerCrashed => true,
+            Database(cause) => cause.code().is_some_and(|code| is_passing(&code)),
+            _ => false,
+        };
+        if passing { Self::Unavailable(error.to_string()) } else { Self::Broken(error.to_string()) }
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Broken(format!("it holds JSON that cannot be read: {error}"))
+    }
+}
+
+/// Postgres's codes have five characters. SQLite's are shorter numbers, whose low byte is the kind.
+fn is_passing(code: &str) -> bool {
+    const BUSY_LOCKED_IO_FULL: [u32; 4] = [5, 6, 10, 13];
+    // Connection, rollback, resources, operator and system; then a read-only standby, an idle transaction, a lock.
+    const POSTGRES: [&str; 8] = ["08", "40", "53", "57", "58", "25006", "25P03", "55P03"];
+    if code.len() == 5 {
+        POSTGRES.iter().any(|class| code.starts_with(class))
+    } else {
+        code.parse::<u32>().is_ok_and(|code| BUSY_LOCKED_IO_FULL.contains(&(code & 0xff)))
+    }
+}

@@ -1,0 +1,144 @@
+//! The log of what happened to each plan, written in the transaction that made it happen.
+
+use serde::Serialize;
+use sqlx::Row;
+use utoipa::ToSchema;
+
+use super::database::{Dialect, Transaction};
+use super::records::number;
+use super::signals::CHANNEL;
+use super::{JobKind, Result, Store, StoreError, random_name, to_json};
+
+/// The data of an event in a plan's stream, and of a webhook.
+#[derive(Clone, Copy, Default, Serialize, ToSchema)]
+pub struct Notice<'a> {
+    /// The plan's id.
+    pub plan: &'a str,
+    /// The job's id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub job: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kind: Option<JobKind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dry_run: Option<bool>,
+    /// The version that was made; in `ready`, the current one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<u32>,
+    /// The report in a few sentences.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summary: Option<&'a str>,
+    /// In `job.progress`: how much of its budget the search has used, from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub progress: Option<f64>,
+}
+
+impl<'a> Notice<'a> {
+    pub fn about(plan: &'a str) -> Self {
+        Self { plan, ..Self::default() }
+    }
+
+    pub(super) fn job(self, id: &'a str, kind: JobKind, dry_run: bool) -> Self {
+        Self { job: Some(id), kind: Some(kind), dry_run: Some(dry_run), ..self }
+    }
+
+    pub(super) fn summary(self, summary: Option<&'a str>) -> Self {
+        Self { summary, ..self }
+    }
+}
+
+pub struct LoggedEvent {
+    pub seq: i64,
+    pub name: String,
+    /// The JSON of a [`Notice`].
+    pub data: String,
+}
+
+/// How far a running job is.
+#[derive(PartialEq)]
+pub struct Progress {
+    pub job: String,
+    pub done: f64,
+}
+
+impl Store {
+    /// A plan's current version, and the number of the last event up to it.
+    pub async fn latest_event(&self, plan_key: i64) -> Result<(u32, i64)> {
+        let query = self.database.sql(
+            "SELECT version, (SELECT coalesce(max(seq), 0) FROM events WHERE plan_key = $1) AS seq
+             FROM plans WHERE plan_key = $1",
+        );
+        let row = self.database.read_one(query.bind(plan_key)).await?.ok_or(StoreError::NoPlan)?;
+        Ok((number(&row, "version")?, row.try_get("seq")?))
+    }
+
+    /// The next few of a plan's events.
+    pub async fn events_after(&self, plan_key: i64, seq: i64) -> Result<Vec<LoggedEvent>> {
+        let query = self
+            .database
+            .sql("SELECT seq, name, data FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200");
+        let rows = self.database.read(query.bind(plan_key).bind(seq)).await?;
+        rows.iter()
+            .map(|row| {
+                Ok(LoggedEvent { seq: row.try_get("seq")?, name: row.try_get("name")?, data: row.try_get("data")? })
+            })
+            .collect()
+    }
+
+    /// The job that is running on a plan. Fails with [`StoreError::NoPlan`] once the plan is gone.
+    pub async fn progress(&self, plan_key: i64) -> Result<Option<Progress>> {
+        let query = self.database.sql(
+            "SELECT j.id, j.thousandths FROM plans p
+             LEFT JOIN jobs j ON j.plan_key = p.plan_key AND j.ended_at IS NULL AND j.status = 'running'
+             WHERE p.plan_key = $1",
+        );
+        let row = self.database.read_one(query.bind(plan_key)).await?.ok_or(StoreError::NoPlan)?;
+        let done = f64::from(number(&row, "thousandths")?) / 1000.0;
+        Ok(row.try_get::<Option<String>, _>("id")?.map(|job| Progress { job, done }))
+    }
+
+    /// Tells both the plan's stream and the webhook.
+    pub(super) async fn announce(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        name: &str,
+        notice: &Notice<'_>,
+    ) -> Result<()> {
+        self.log_event(transaction, plan_key, name, notice).await?;
+        self.post(transaction, name, notice).await
+    }
+
+    pub(super) async fn log_event(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        name: &str,
+        notice: &Notice<'_>,
+    ) -> Result<()> {
+        let insert =
+            self.database.sql("INSERT INTO events (plan_key, name, data, created_at) VALUES ($1, $2, $3, {now})");
+        transaction.run(insert.bind(plan_key).bind(name).bind(to_json(notice))).await.map(drop)
+    }
+
+    /// Puts a webhook in the outbox, if the operator has set one.
+    pub(super) async fn post(&self, transaction: &mut Transaction, name: &str, notice: &Notice<'_>) -> Result<()> {
+        if self.webhooks {
+            let insert = self
+                .database
+                .sql("INSERT INTO outbox (id, name, data, due_at, created_at) VALUES ($1, $2, $3, {now}, {now})");
+            transaction.run(insert.bind(random_name("msg_")).bind(name).bind(to_json(notice))).await?;
+        }
+        Ok(())
+    }
+
+    /// Commits, and wakes whoever waits for this plan or for work, here and on other instances.
+    pub(super) async fn commit(&self, mut transaction: Transaction, plan_key: i64) -> Result<()> {
+        if self.database.dialect == Dialect::Postgres {
+            let notify = self.database.sql("SELECT 1 FROM pg_notify($1, $2)");
+            transaction.run(notify.bind(CHANNEL).bind(self.signals.payload(plan_key))).await?;
+        }
+        transaction.commit().await?;
+        self.signals.wake(plan_key);
+        Ok(())
+    }
+}

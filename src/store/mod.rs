@@ -1,0 +1,70 @@
+//! SQL: plans, versions, the job queue, events and the outbox, on Postgres or SQLite.
+
+mod apply;
+mod connect;
+mod database;
+mod error;
+mod events;
+mod jobs;
+mod outbox;
+mod page;
+mod plans;
+mod queue;
+mod records;
+mod retention;
+mod signals;
+mod submit;
+mod versions;
+
+use std::sync::Arc;
+
+pub use connect::{DatabaseSettings, Source};
+pub use error::StoreError;
+pub use events::{Notice, Progress};
+pub use jobs::{JobFilter, JobRecord};
+pub use outbox::Message;
+pub use page::{Page, PageRequest};
+pub use plans::{NewPlan, PlanSummary};
+pub use queue::{Claim, Ending};
+pub use records::*;
+pub use retention::Retention;
+pub use signals::{POLL_INTERVAL, Signals, Watcher};
+pub use submit::NewJob;
+pub use versions::VersionSummary;
+
+use database::Database;
+
+type Result<T> = std::result::Result<T, StoreError>;
+
+/// All that the service remembers. Clones share their connections.
+#[derive(Clone)]
+pub struct Store {
+    database: Database,
+    signals: Arc<Signals>,
+    /// Whether notices also go to the outbox.
+    webhooks: bool,
+}
+
+impl Store {
+    pub fn signals(&self) -> &Signals {
+        &self.signals
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        self.database.read(self.database.sql("SELECT 1 FROM plans LIMIT 1")).await.map(drop)
+    }
+
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+}
+
+/// A name that nothing else has, with 96 random bits.
+pub fn random_name(prefix: &str) -> String {
+    format!("{prefix}{:024x}", rand::random::<u128>() >> 32)
+}
+
+/// The JSON of a value whose serialisation cannot fail: its maps have string keys.
+pub fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("the service's own types serialise")
+}

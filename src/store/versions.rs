@@ -1,0 +1,144 @@
+//! Writes and reads versions.
+
+use serde::Serialize;
+use sqlx::Row;
+use sqlx::any::AnyRow;
+use utoipa::ToSchema;
+
+use super::database::Transaction;
+use super::plans::LockedPlan;
+use super::records::number;
+use super::{Notice, Outline, Page, PageRequest, Result, Snapshot, Store, StoreError, StoredVersion};
+use super::{Timestamp, VersionRef};
+use crate::model::{Error, Instant, Measures};
+use crate::recovery::Day;
+
+/// A version in a plan's history.
+#[derive(Serialize, ToSchema)]
+pub struct VersionSummary {
+    version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<Instant>,
+    /// The job that made it. Version 1 has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    job: Option<String>,
+    /// That job's report in a few sentences.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    summary: Option<String>,
+    measures: Measures,
+    created_at: Timestamp,
+}
+
+impl VersionSummary {
+    fn read(row: &AnyRow) -> Result<Self> {
+        let Outline { at, measures, summary } = serde_json::from_str(row.try_get("outline")?)?;
+        let created_at = Timestamp(row.try_get("created_at")?);
+        Ok(Self { version: number(row, "version")?, at, job: row.try_get("job_id")?, summary, measures, created_at })
+    }
+}
+
+impl StoredVersion {
+    pub(super) fn read(row: &AnyRow) -> Result<Self> {
+        Ok(Self { reference: VersionRef::read(row)?, document: row.try_get("document")? })
+    }
+}
+
+/// All that a day is rebuilt from, left in its row so that the large texts are not copied again.
+pub struct StoredDay(AnyRow);
+
+impl StoredDay {
+    /// Parses it, which takes long enough to belong on a blocking thread.
+    pub fn load(&self) -> Result<Day> {
+        let row = &self.0;
+        Day::load(row.try_get("document")?, row.try_get("state")?, row.try_get("cells")?)
+            .map_err(|error: Error| StoreError::Broken(format!("it holds a version that cannot be read: {error}")))
+    }
+}
+
+impl Store {
+    /// The version with this number, or the current one.
+    pub async fn find_version(&self, id: &str, version: Option<u32>) -> Result<VersionRef> {
+        let head = self.head(id).await?;
+        match version {
+            Some(version) if version != head.version => self.version_of(head.plan_key, version).await,
+            _ => Ok(head),
+        }
+    }
+
+    pub async fn version_of(&self, plan_key: i64, version: u32) -> Result<VersionRef> {
+        let query =
+            self.database.sql("SELECT plan_key, version, tag FROM versions WHERE plan_key = $1 AND version = $2");
+        let row = self.database.read_one(query.bind(plan_key).bind(i64::from(version))).await?;
+        VersionRef::read(&row.ok_or(StoreError::NoVersion(version))?)
+    }
+
+    pub async fn document(&self, reference: VersionRef) -> Result<StoredVersion> {
+        let query = self.database.sql("SELECT document FROM snapshots WHERE tag = $1").bind(&reference.tag);
+        let row = self.database.read_one(query).await?.ok_or(StoreError::NoVersion(reference.version))?;
+        Ok(StoredVersion { reference, document: row.try_get("document")? })
+    }
+
+    pub async fn stored_day(&self, reference: &VersionRef) -> Result<StoredDay> {
+        let query = self.database.sql(
+            "SELECT s.document, s.state, m.cells FROM snapshots s
+             LEFT JOIN matrices m ON m.plan_key = s.plan_key WHERE s.tag = $1",
+        );
+        let row = self.database.read_one(query.bind(&reference.tag)).await?;
+        row.map(StoredDay).ok_or(StoreError::NoVersion(reference.version))
+    }
+
+    pub async fn versions(&self, id: &str, page: PageRequest) -> Result<Page<VersionSummary>> {
+        let plan_key = self.head(id).await?.plan_key;
+        let query = self.database.sql(&format!(
+            "SELECT v.version, v.job_id, v.created_at, s.outline
+             FROM versions v JOIN snapshots s ON s.tag = v.tag WHERE v.plan_key = $2 AND {}",
+            page.clause("v.version")
+        ));
+        let rows = self.database.read(query.bind(page.start()).bind(plan_key)).await?;
+        page.collect(&rows, "version", VersionSummary::read)
+    }
+
+    pub(super) async fn insert_snapshot(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        let insert = self.database.sql(
+            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, report, state)
+             VALUES ($1, $2, {now}, $3, $4, $5, $6)",
+        );
+        let insert = insert.bind(&snapshot.tag).bind(plan_key).bind(&snapshot.outline);
+        transaction.run(insert.bind(&snapshot.document).bind(&snapshot.report).bind(&snapshot.state)).await.map(drop)
+    }
+
+    pub(super) async fn insert_version(
+        &self,
+        transaction: &mut Transaction,
+        new: &VersionRef,
+        notice: Notice<'_>,
+    ) -> Result<()> {
+        let insert = self
+            .database
+            .sql("INSERT INTO versions (plan_key, version, tag, job_id, created_at) VALUES ($1, $2, $3, $4, {now})");
+        transaction.run(insert.bind(new.plan_key).bind(i64::from(new.version)).bind(&new.tag).bind(notice.job)).await?;
+        let notice = Notice { version: Some(new.version), ..notice };
+        self.announce(transaction, new.plan_key, "version.created", &notice).await
+    }
+
+    /// Makes a stored snapshot the plan's next version.
+    pub(super) async fn advance(
+        &self,
+        transaction: &mut Transaction,
+        plan: &LockedPlan,
+        tag: &str,
+        notice: Notice<'_>,
+    ) -> Result<VersionRef> {
+        let new = VersionRef { plan_key: plan.head.plan_key, version: plan.head.version + 1, tag: tag.into() };
+        let update =
+            self.database.sql("UPDATE plans SET version = $2, tag = $3, updated_at = {now} WHERE plan_key = $1");
+        transaction.run(update.bind(new.plan_key).bind(i64::from(new.version)).bind(tag)).await?;
+        self.insert_version(transaction, &new, notice).await?;
+        Ok(new)
+    }
+}

@@ -1,0 +1,101 @@
+//! What a client is told when a request is refused or a job fails.
+
+use std::fmt::Display;
+
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::model::{Error, Fault};
+use crate::store::StoreError;
+
+/// An RFC 9457 problem document.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct Problem {
+    /// Always `about:blank`: `code` tells the kinds apart.
+    #[serde(rename = "type")]
+    kind: Box<str>,
+    /// The name of the HTTP status.
+    title: Box<str>,
+    pub status: u16,
+    /// A name for the cause, such as `invalid`, `not_found`, `id_taken`, `version_mismatch` or `queue_full`.
+    code: Box<str>,
+    /// What went wrong, for a person.
+    detail: String,
+    /// Every fault found. The pointer is empty where the fault is not in one part of the body.
+    errors: Vec<Fault>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, code: &str, detail: impl Into<String>) -> Self {
+        let detail = detail.into();
+        Self {
+            kind: "about:blank".into(),
+            title: status.canonical_reason().unwrap_or_default().into(),
+            status: status.as_u16(),
+            code: code.into(),
+            errors: vec![Fault::new("", &detail)],
+            detail,
+        }
+    }
+
+    /// Logs the cause, which is not for clients to see.
+    pub fn internal(cause: &dyn Display) -> Self {
+        tracing::error!(%cause, "internal error");
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "The service has a fault. Its log holds the cause.")
+    }
+
+    pub fn is_unavailable(&self) -> bool {
+        self.status == StatusCode::SERVICE_UNAVAILABLE
+    }
+
+    fn at(mut self, pointer: &str) -> Self {
+        self.errors = vec![Fault::new(pointer, &self.detail)];
+        self
+    }
+
+    fn invalid(errors: Vec<Fault>) -> Self {
+        let first = errors.first().map(|fault| format!("{} {}", fault.pointer, fault.detail)).unwrap_or_default();
+        let detail = match errors.len() {
+            0 | 1 => first.trim_start().into(),
+            count => format!("The request has {count} faults. The first: {}", first.trim_start()),
+        };
+        Self { errors, ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, "invalid", detail) }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Malformed(detail) => Self::new(StatusCode::BAD_REQUEST, "malformed", detail),
+            Error::Invalid(faults) => Self::invalid(faults),
+            Error::Conflict(detail) => Self::new(StatusCode::CONFLICT, "conflict", detail),
+            Error::RoadsUnavailable(detail) => Self::new(StatusCode::SERVICE_UNAVAILABLE, "roads_unavailable", detail),
+            Error::Cancelled => Self::new(StatusCode::CONFLICT, "cancelled", "The solve was cancelled."),
+        }
+    }
+}
+
+impl From<StoreError> for Problem {
+    fn from(error: StoreError) -> Self {
+        let refusal = |status, code| Self::new(status, code, error.to_string());
+        match &error {
+            StoreError::NoPlan | StoreError::NoJob | StoreError::NoVersion(_) => {
+                refusal(StatusCode::NOT_FOUND, "not_found")
+            }
+            StoreError::IdTaken => refusal(StatusCode::CONFLICT, "id_taken").at("/id"),
+            StoreError::KeyReused => refusal(StatusCode::UNPROCESSABLE_ENTITY, "idempotency_key_reused"),
+            StoreError::VersionMismatch(_) | StoreError::VersionBeingReplaced(_) => {
+                refusal(StatusCode::PRECONDITION_FAILED, "version_mismatch")
+            }
+            StoreError::QueueFull(_) => refusal(StatusCode::TOO_MANY_REQUESTS, "queue_full"),
+            StoreError::Conflict(_) => refusal(StatusCode::CONFLICT, "conflict"),
+            StoreError::Unavailable(cause) => {
+                tracing::warn!(cause, "the database is unavailable");
+                let detail = "The database is unavailable. Try again shortly, with the same Idempotency-Key.";
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, "database_unavailable", detail)
+            }
+            StoreError::Broken(_) => Self::internal(&error),
+        }
+    }
+}

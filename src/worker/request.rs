@@ -1,0 +1,97 @@
+//! What a job is asked to do.
+
+use serde::Serialize;
+
+use super::cores::Appetite;
+use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Version};
+use crate::recovery::{Control, Day, Recovered};
+use crate::store::{JobKind, to_json};
+
+/// Seconds. A search that may take longer than this is a long one.
+const SHORT: f64 = 2.0;
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum JobRequest {
+    Disruptions(Disruptions),
+    Optimize(Optimize),
+    Restore(Restore),
+}
+
+impl JobRequest {
+    /// Reads and validates what a client sent.
+    pub fn from_json(kind: JobKind, json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        match kind {
+            JobKind::Disruptions => Disruptions::from_json(json, limits).map(Self::Disruptions),
+            JobKind::Optimize => Optimize::from_json(json, limits).map(Self::Optimize),
+            JobKind::Restore => Restore::from_json(json, limits).map(Self::Restore),
+        }
+    }
+
+    pub(super) fn from_stored(kind: JobKind, json: &str) -> serde_json::Result<Self> {
+        match kind {
+            JobKind::Disruptions => serde_json::from_str(json).map(Self::Disruptions),
+            JobKind::Optimize => serde_json::from_str(json).map(Self::Optimize),
+            JobKind::Restore => serde_json::from_str(json).map(Self::Restore),
+        }
+    }
+
+    pub fn is_dry_run(&self) -> bool {
+        match self {
+            Self::Disruptions(batch) => batch.dry_run,
+            Self::Optimize(request) => request.dry_run,
+            Self::Restore(request) => request.dry_run,
+        }
+    }
+
+    /// The earlier version that it needs.
+    pub fn earlier_version(&self) -> Option<u32> {
+        if let Self::Restore(request) = self { Some(request.version) } else { None }
+    }
+
+    /// The JSON of the events that decide what later batches may name.
+    pub fn additions(&self) -> Option<String> {
+        let Self::Disruptions(batch) = self else { return None };
+        let adds = |event: &&Event| {
+            matches!(event, Event::NewOrder { .. } | Event::NewVehicle { .. } | Event::TravelUpdate { .. })
+        };
+        let additions: Vec<_> = batch.events.iter().filter(adds).collect();
+        (!batch.dry_run && !additions.is_empty()).then(|| to_json(&additions))
+    }
+
+    /// Checks it against the plan as it will be once the events in `queued` are applied.
+    pub fn admit(&mut self, day: &Day, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
+        match self {
+            Self::Disruptions(batch) => day.admit(batch, queued, limits),
+            Self::Optimize(Optimize { at: None, .. }) if day.version().at.is_some() => Err(Error::Conflict(
+                "The day has begun, so it cannot be planned afresh. Give `at` to plan what is left of it.".into(),
+            )),
+            Self::Optimize(_) | Self::Restore(_) => Ok(()),
+        }
+    }
+
+    pub(super) fn appetite(&self) -> Appetite {
+        let (search, long_by_default) = match self {
+            Self::Disruptions(batch) => (&batch.search, false),
+            Self::Optimize(request) => (&request.search, true),
+            Self::Restore(_) => return Appetite::UpTo(1),
+        };
+        match (search.threads, search.iterations) {
+            (Some(threads), _) => Appetite::UpTo(threads as usize),
+            (None, Some(_)) => Appetite::UpTo(1),
+            _ if search.time_limit.map_or(long_by_default, |limit| limit > SHORT) => Appetite::AllButOne,
+            _ => Appetite::UpTo(usize::MAX),
+        }
+    }
+
+    pub(super) fn solve(&self, day: &Day, earlier: Option<&Version>, control: &Control) -> Result<Recovered, Error> {
+        match self {
+            Self::Disruptions(batch) => day.recover(batch, control),
+            Self::Optimize(request) => day.optimize(request, control),
+            Self::Restore(request) => {
+                let earlier = earlier.ok_or_else(|| Error::at("/version", "is no longer kept"))?;
+                day.restore(earlier, request, control)
+            }
+        }
+    }
+}

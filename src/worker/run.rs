@@ -1,0 +1,184 @@
+//! One try at one job: solve it while holding its lease, then commit it or hand it back.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::http::StatusCode;
+
+use super::dispatch::Cores;
+use super::{JobRequest, Phase, Problem, Worker, blocking};
+use crate::model::{Error, Version};
+use crate::recovery::{Control, Day};
+use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher, to_json};
+
+/// How often a lease is renewed and the progress stored, at the least.
+const HEARTBEAT: Duration = Duration::from_millis(500);
+const RETRY_PAUSE: Duration = Duration::from_millis(250);
+
+enum Outcome {
+    Solved {
+        base: VersionRef,
+        day: Arc<Day>,
+        snapshot: Arc<Snapshot>,
+    },
+    /// Trying again would not help.
+    Refused(Problem),
+    /// A panic or a fault of ours. It counts towards the cap on tries.
+    Crashed,
+    /// Through no fault of the job.
+    Interrupted,
+}
+
+pub struct Run {
+    worker: Arc<Worker>,
+    claim: Claim,
+    control: Control,
+}
+
+impl Run {
+    pub fn new(worker: Arc<Worker>, claim: Claim, cores: usize) -> Self {
+        Self { control: worker.engine.control(cores), worker, claim }
+    }
+
+    pub async fn execute(self, request: Result<JobRequest, Problem>, cores: Cores) {
+        let changes = self.worker.store.signals().watch(self.claim.lease.plan_key);
+        metrics::histogram!("dispatch_job_wait_seconds").record(self.claim.waited);
+        tracing::debug!(tries = self.claim.tries, cores = self.control.cores, "job started");
+        let outcome = match request {
+            _ if self.claim.tries > self.worker.settings.max_tries => Outcome::Crashed,
+            Err(_) => Outcome::Crashed,
+            Ok(request) => tokio::select! {
+                outcome = self.attempt(request, cores) => outcome,
+                () = self.keep_lease(changes) => Outcome::Interrupted,
+                () = self.drain_deadline() => Outcome::Interrupted,
+            },
+        };
+        // An interrupted search is still running, and holds its cores until it sees this.
+        self.control.cancel();
+        self.settle(outcome).await;
+    }
+
+    async fn attempt(&self, request: JobRequest, cores: Cores) -> Outcome {
+        match self.solve(request, cores).await {
+            Ok(outcome) => outcome,
+            Err(problem) if problem.status == StatusCode::INTERNAL_SERVER_ERROR => Outcome::Crashed,
+            Err(problem) if problem.is_unavailable() => Outcome::Interrupted,
+            Err(problem) => Outcome::Refused(problem),
+        }
+    }
+
+    async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, Problem> {
+        let lease = &self.claim.lease;
+        let base = self.worker.store.head(&lease.plan).await?;
+        let day = self.worker.days.current(&base).await?;
+        let earlier = self.earlier_document(&request).await?;
+        let (control, kind) = (self.control.clone(), lease.kind.name());
+        blocking(move || {
+            let started = Instant::now();
+            let earlier: Option<Version> =
+                earlier.map(|json| serde_json::from_str(&json)).transpose().map_err(StoreError::from)?;
+            let solved = request.solve(&day, earlier.as_ref(), &control);
+            drop(cores);
+            metrics::histogram!("dispatch_solve_seconds", "kind" => kind).record(started.elapsed());
+            Ok(match solved {
+                Ok(recovered) => {
+                    let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
+                    Outcome::Solved { base, day: Arc::new(recovered.day), snapshot }
+                }
+                Err(Error::Cancelled) => Outcome::Interrupted,
+                Err(error) => Outcome::Refused(error.into()),
+            })
+        })
+        .await?
+    }
+
+    async fn earlier_document(&self, request: &JobRequest) -> Result<Option<String>, StoreError> {
+        let Some(version) = request.earlier_version() else { return Ok(None) };
+        match self.worker.store.version_of(self.claim.lease.plan_key, version).await {
+            Err(StoreError::NoVersion(_)) => Ok(None),
+            found => Ok(Some(self.worker.store.document(found?).await?.document)),
+        }
+    }
+
+    /// Returns once the job is no longer ours: it was cancelled, its plan was deleted, or the lease has passed.
+    async fn keep_lease(&self, mut changes: Watcher) {
+        let (store, lease, length) = (&self.worker.store, &self.claim.lease, self.worker.settings.lease);
+        let period = HEARTBEAT.min(length / 4);
+        let (mut renewed, mut tried) = (Instant::now(), Instant::now());
+        // The first look finds a cancellation that came between the claim and the watch.
+        let mut held = store.holds(lease).await;
+        while held.unwrap_or_else(|_| renewed.elapsed() < length) {
+            changes.wait(period.saturating_sub(tried.elapsed())).await;
+            if tried.elapsed() < period {
+                held = store.holds(lease).await;
+            } else {
+                tried = Instant::now();
+                held = store.renew(lease, length, self.control.progress()).await.inspect(|_| renewed = tried);
+            }
+        }
+    }
+
+    async fn drain_deadline(&self) {
+        self.worker.shutdown.reached(Phase::Draining).await;
+        tokio::time::sleep(self.worker.settings.drain).await;
+    }
+
+    async fn settle(&self, outcome: Outcome) {
+        let max_tries = self.worker.settings.max_tries;
+        match outcome {
+            Outcome::Solved { base, day, snapshot } => {
+                // Kept before the commit, so that the plan's next job finds it.
+                let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
+                self.worker.days.keep(&made, day);
+                self.finish(Ending::Succeeded { base_version: base.version, snapshot }, "succeeded").await;
+            }
+            Outcome::Refused(problem) => self.finish(Ending::Failed(to_json(&problem)), "failed").await,
+            Outcome::Crashed if self.claim.tries >= max_tries => {
+                let detail =
+                    format!("The job was given up after {max_tries} tries, each of which crashed or lost its worker.");
+                let problem = Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "too_many_tries", detail);
+                self.finish(Ending::Failed(to_json(&problem)), "failed").await;
+            }
+            Outcome::Crashed => self.hand_back(true).await,
+            Outcome::Interrupted => self.hand_back(false).await,
+        }
+    }
+
+    async fn finish(&self, ending: Ending, outcome: &'static str) {
+        let lease = &self.claim.lease;
+        match self.persist(|| self.worker.store.finish(lease.clone(), ending.clone())).await {
+            Ok(true) => {
+                metrics::counter!("dispatch_jobs_total", "kind" => lease.kind.name(), "outcome" => outcome)
+                    .increment(1);
+                tracing::info!(outcome, kind = lease.kind.name(), tries = self.claim.tries, "job ended");
+            }
+            Ok(false) => self.hand_back(false).await,
+            Err(error) => {
+                tracing::error!(%error, "the job's result was not stored");
+                self.hand_back(!matches!(error, StoreError::Unavailable(_))).await;
+            }
+        }
+    }
+
+    async fn hand_back(&self, counts_as_try: bool) {
+        match self.persist(|| self.worker.store.hand_back(&self.claim.lease, counts_as_try)).await {
+            Ok(()) => tracing::info!(counts_as_try, "job let go"),
+            Err(error) => tracing::warn!(%error, "the job is left until its lease passes"),
+        }
+    }
+
+    /// Repeats a fenced write while the database is away, for as long as a lease lasts.
+    async fn persist<T, F>(&self, write: impl Fn() -> F) -> Result<T, StoreError>
+    where
+        F: Future<Output = Result<T, StoreError>>,
+    {
+        let started = Instant::now();
+        loop {
+            match write().await {
+                Err(StoreError::Unavailable(_)) if started.elapsed() < self.worker.settings.lease => {}
+                outcome => return outcome,
+            }
+            tokio::time::sleep(RETRY_PAUSE).await;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! An empty database for one test.
+
+use std::process::Command;
+use std::sync::{Arc, LazyLock};
+
+use reqwest::Url;
+use sqlx::{AnyConnection, AssertSqlSafe, Connection, Executor, Row};
+use tempfile::TempDir;
+
+use super::Postgres;
+
+/// A server on which the tests may create databases. Without it they start their own.
+const SERVER_VARIABLE: &str = "TEST_DATABASE_URL";
+
+static SHARED_SERVER: LazyLock<Option<Postgres>> = LazyLock::new(Postgres::start);
+
+/// Clones are the same database, which goes with the last of them.
+#[derive(Clone)]
+pub struct Database(Arc<Kind>);
+
+enum Kind {
+    Sqlite(TempDir),
+    Postgres { url: String, clean_up: Option<(String, String)> },
+}
+
+impl Database {
+    pub fn sqlite() -> Self {
+        Self(Arc::new(Kind::Sqlite(TempDir::new().unwrap())))
+    }
+
+    /// `None` on a machine without Postgres, unless this is CI.
+    pub fn postgres() -> Option<Self> {
+        let server = std::env::var(SERVER_VARIABLE).ok().or_else(|| SHARED_SERVER.as_ref().map(Postgres::url))?;
+        let name = format!("dispatch_test_{:016x}", rand::random::<u64>());
+        execute(&server, &format!("CREATE DATABASE {name}"));
+        let mut url = Url::parse(&server).unwrap();
+        url.set_path(&name);
+        let clean_up = Some((server, format!("DROP DATABASE {name} WITH (FORCE)")));
+        Some(Self(Arc::new(Kind::Postgres { url: url.into(), clean_up })))
+    }
+
+    /// A Postgres database that exists, such as that of a [`Postgres`] which the test stops and starts.
+    pub fn at(url: &str) -> Self {
+        Self(Arc::new(Kind::Postgres { url: url.into(), clean_up: None }))
+    }
+
+    /// Runs SQL behind the service's back, and gives the number in the first row's first column, if there is one.
+    pub fn sql(&self, sql: &str) -> Option<i64> {
+        match &*self.0 {
+            Kind::Sqlite(folder) => {
+                execute(&format!("sqlite:{}", folder.path().join("dispatch.sqlite").display()), sql)
+            }
+            Kind::Postgres { url, .. } => execute(url, sql),
+        }
+    }
+
+    pub fn configure(&self, command: &mut Command) {
+        match &*self.0 {
+            Kind::Sqlite(folder) => command.env("DISPATCH_DATA_DIR", folder.path()),
+            Kind::Postgres { url, .. } => command.env("DATABASE_URL", url),
+        };
+    }
+}
+
+impl Drop for Kind {
+    fn drop(&mut self) {
+        if let Self::Postgres { clean_up: Some((server, sql)), .. } = self
+            && !std::thread::panicking()
+        {
+            execute(server, sql);
+        }
+    }
+}
+
+fn execute(url: &str, sql: &str) -> Option<i64> {
+    sqlx::any::install_default_drivers();
+    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+        let mut connection = AnyConnection::connect(url).await.unwrap();
+        let rows = connection.fetch_all(AssertSqlSafe(sql)).await.unwrap();
+        connection.close().await.unwrap();
+        rows.first().map(|row| row.get(0))
+    })
+}

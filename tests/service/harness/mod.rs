@@ -1,0 +1,55 @@
+//! Runs the real binary on a real database, and talks to it over HTTP.
+#![allow(dead_code, unused_imports, reason = "each group of tests uses a part of it")]
+
+mod call;
+mod database;
+mod postgres;
+mod process;
+
+use std::time::{Duration, Instant};
+
+pub use call::{Call, Reply};
+pub use database::Database;
+pub use postgres::Postgres;
+pub use process::{Service, command};
+
+/// Long enough for a loaded machine. Only a test that fails waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Makes two tests of each `fn(&Database)`: `name::sqlite` and `name::postgres`.
+macro_rules! on_both_databases {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            fn sqlite() {
+                super::$test(&$crate::harness::Database::sqlite());
+            }
+
+            #[test]
+            fn postgres() {
+                if let Some(database) = $crate::harness::Database::postgres() {
+                    super::$test(&database);
+                }
+            }
+        }
+    )*};
+}
+pub(crate) use on_both_databases;
+
+/// Asks again and again until there is an answer.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(started.elapsed() < PATIENCE, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    wait_for(what, || holds().then_some(()));
+}
