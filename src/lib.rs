@@ -1,11 +1,16 @@
 //! Repairs a running delivery day: the plan that keeps customers satisfied while changing least.
 
+// Storage and road servers are the only users of some of the engine.
+#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "server")]
 mod api;
 #[cfg(feature = "server")]
 mod cli;
 mod model;
 mod recovery;
+mod schedule;
+mod search;
 #[cfg(feature = "server")]
 mod store;
 mod travel;

@@ -1,9 +1,10 @@
 //! The caller's hold on a running solve.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
 use crate::model::Limits;
+use crate::search::Signals;
 use crate::travel::Roads;
 
 /// What a solve may use, and a way to watch or cancel it from another thread. Clones share their state.
@@ -14,14 +15,6 @@ pub struct Control {
     pub(crate) limits: Limits,
     pub(crate) roads: Option<Arc<dyn Roads>>,
     pub(crate) signals: Arc<Signals>,
-}
-
-/// What a search and its caller tell each other.
-#[derive(Default)]
-pub struct Signals {
-    pub cancelled: AtomicBool,
-    pub thousandths_done: AtomicU32,
-    pub iterations: AtomicU64,
 }
 
 impl Default for Control {

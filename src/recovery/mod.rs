@@ -1,16 +1,39 @@
-//! The main job: freeze, apply events, identify, search, report.
-#![allow(unused)]
+//! A day from version to version. [`job`] is the main job; the rest are its steps.
 
+mod answer;
+mod baseline;
+mod compile;
 mod control;
+mod day;
+mod draft;
+mod events;
+mod freeze;
+mod given;
+mod input;
+mod job;
+mod objective;
+mod report;
+mod restore;
+mod slots;
+mod solve;
+#[cfg(feature = "server")]
+mod storage;
+mod timeline;
+mod words;
 
 pub use control::Control;
 
-use crate::model::*;
+use self::day::State;
+use crate::model::{
+    Clock, Disruptions, Error, Event, Known, Limits, Optimize, Plan, Report, Restore, SlotQuery, Slots, Version,
+};
+use crate::travel::Network;
 
 /// One version of a plan with all that is needed to go on from it. It never changes: each job gives a new one.
 pub struct Day {
+    state: State,
+    network: Network,
     version: Version,
-    facts: Plan,
 }
 
 /// A job's result.
@@ -23,49 +46,79 @@ pub struct Recovered {
 impl Day {
     /// Times and checks the given routes, as version 1. A plan without an id is called `plan`.
     pub fn new(plan: Plan, control: &Control) -> Result<Self, Error> {
-        todo!()
+        given::first_version(plan, control)
     }
+
+    /// Its timed routes and measures.
     pub fn version(&self) -> &Version {
         &self.version
     }
+
     /// The plan as it stands, in the form that [`Day::new`] takes.
     pub fn input(&self) -> Plan {
-        todo!()
+        input::input(self)
     }
+
+    /// Applies a batch of events, and repairs what they disrupt.
     pub fn recover(&self, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
-        todo!()
+        job::recover(self, batch, control)
     }
+
+    /// Plans the whole day, or what is left of it.
     pub fn optimize(&self, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
-        todo!()
+        job::optimize(self, request, control)
     }
+
+    /// Goes back to the routes of an earlier version of this plan, as far as the day's history allows.
     pub fn restore(&self, earlier: &Version, request: &Restore, control: &Control) -> Result<Recovered, Error> {
-        todo!()
+        let mut depots = earlier.routes.iter().flat_map(|route| &route.stops).filter_map(|stop| stop.depot.as_ref());
+        if earlier.id != self.version.id
+            || !depots.all(|id| self.state.facts.depots.iter().any(|depot| depot.id == *id))
+        {
+            return Err(Error::at("/version", "that version is of another plan"));
+        }
+        Ok(restore::restore(self, earlier, request, control))
     }
+
+    /// Says for each candidate window how it could be served, or why not. It changes nothing.
     pub fn slots(&self, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
-        todo!()
+        slots::slots(self, query, control)
     }
 
     /// Every depot, vehicle and order of the day as it now is, served and cancelled ones too; no routes, no matrix.
+    #[cfg(feature = "server")]
     pub(crate) fn facts(&self) -> &Plan {
-        &self.facts
+        &self.state.facts
     }
+
+    /// Puts warnings about how the plan was read before the version's own.
+    #[cfg(feature = "server")]
+    pub(crate) fn warn(&mut self, warnings: Vec<String>) {
+        self.version.warnings.splice(..0, warnings);
+    }
+
     /// Checks a batch before it is queued behind `queued`, and fills in a missing `at` with now.
     pub(crate) fn admit(&self, batch: &mut Disruptions, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
-        todo!()
+        let checked = self.known(queued, limits, |known| known.check_disruptions(batch));
+        if batch.at.is_none() && self.state.clock == Clock::Seconds {
+            let mut faults = if let Err(Error::Invalid(faults)) = checked { faults } else { Vec::new() };
+            faults.insert(0, crate::model::Fault::new("/at", "is required on a plan that counts in seconds"));
+            return Err(Error::Invalid(faults));
+        }
+        batch.at.get_or_insert_with(|| self.state.clock.instant(jiff::Timestamp::now().as_millisecond()));
+        checked
     }
-    /// What must be stored with each version, beside the version itself: JSON with a format number.
-    pub(crate) fn save_state(&self) -> String {
-        todo!()
+
+    fn known<T>(&self, queued: &[&Event], limits: &Limits, check: impl FnOnce(&Known) -> T) -> T {
+        let plan = &self.state.facts;
+        let cancelled = |id: &str| self.state.cancelled.iter().any(|&order| &*plan.orders[order].id == id);
+        check(&Known { plan, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
     }
-    /// What must be stored once, with version 1. Later changes to the matrix are part of the state.
-    pub(crate) fn save_matrix(&self) -> Option<Vec<u8>> {
-        todo!()
-    }
-    pub(crate) fn load(version: &str, state: &str, matrix: Option<&[u8]>) -> Result<Self, Error> {
-        todo!()
-    }
-    /// Roughly the bytes that it holds, for a cache to bound itself by.
-    pub(crate) fn footprint(&self) -> usize {
-        todo!()
+
+    /// The routes' mean cost for a pickup or a delivery.
+    fn stop_cost(&self) -> f64 {
+        let stops =
+            self.version.routes.iter().flat_map(|route| &route.stops).filter(|stop| stop.order.is_some()).count();
+        self.version.routes.iter().map(|route| route.cost).sum::<f64>() / stops.max(1) as f64
     }
 }

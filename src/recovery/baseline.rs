@@ -1,0 +1,102 @@
+//! The version before, as far as it is still to be driven: what changes are measured against.
+
+use super::day::{Call, Ledger, State, Track};
+use crate::model::{Side, StopKind};
+use crate::travel::Millis;
+
+/// A stop of the version before.
+#[derive(Clone, Copy)]
+pub struct OldStop {
+    pub vehicle: usize,
+    pub start: Millis,
+    pub satisfaction: f64,
+}
+
+/// A stop as arcs know it.
+pub type ArcPoint = (StopKind, Option<usize>);
+
+#[derive(Default)]
+pub struct OldRoute {
+    /// Its pickups, deliveries and loads that are not done.
+    pub calls: Vec<Call>,
+    pub had_route: bool,
+    pub has_arcs: bool,
+    pub end: Option<usize>,
+}
+
+pub struct Baseline {
+    /// One for each vehicle.
+    pub routes: Vec<OldRoute>,
+    /// For each order, its pickup and its delivery, if they are pending.
+    pub stops: Vec<[Option<OldStop>; 2]>,
+    /// For each order, the vehicle of its last stop on a route.
+    pub vehicles: Vec<Option<usize>>,
+    /// For each order, whether all of its stops had a vehicle.
+    pub was_assigned: Vec<bool>,
+    pub cost: f64,
+}
+
+impl Baseline {
+    /// `now` has the history that has happened since, and the orders and vehicles that have come.
+    pub fn new(previous: &State, cost: f64, now: &State, ledger: &Ledger) -> Self {
+        let orders = now.facts.orders.len();
+        let (stops, vehicles, was_assigned) = (vec![[None; 2]; orders], vec![None; orders], vec![false; orders]);
+        let mut baseline = Self { routes: Vec::new(), stops, vehicles, was_assigned, cost };
+        baseline.routes = now.tracks.iter().map(|_| OldRoute::default()).collect();
+        for (vehicle, (old, new)) in previous.tracks.iter().zip(&now.tracks).enumerate() {
+            baseline.note_stops(previous, vehicle, ledger);
+            if !old.calls.is_empty() {
+                baseline.routes[vehicle] = old_route(old, new, previous.facts.vehicles[vehicle].broken_down, ledger);
+            }
+        }
+        baseline
+    }
+
+    fn note_stops(&mut self, previous: &State, vehicle: usize, ledger: &Ledger) {
+        for call in &previous.tracks[vehicle].calls {
+            let Some((order, side)) = call.visit() else { continue };
+            let is_last = side == Side::Delivery || previous.facts.orders[order].delivery.is_none();
+            self.was_assigned[order] |= is_last;
+            if is_last || self.vehicles[order].is_none() {
+                self.vehicles[order] = Some(vehicle);
+            }
+            if !ledger.is_served(order, side) {
+                let satisfaction = previous.verdict(order, side, call.start).satisfaction;
+                self.stops[order][side as usize] = Some(OldStop { vehicle, start: call.start, satisfaction });
+            }
+        }
+    }
+}
+
+fn old_route(old: &Track, new: &Track, was_broken: bool, ledger: &Ledger) -> OldRoute {
+    let mut loads_made = new.history().iter().filter(|call| call.kind == StopKind::Load).count();
+    let is_to_do = |call: &&Call| match call.visit() {
+        Some((order, side)) => !ledger.is_served(order, side),
+        None if call.kind == StopKind::Load && loads_made > 0 => {
+            loads_made -= 1;
+            false
+        }
+        None => call.kind == StopKind::Load,
+    };
+    let is_back = new.history().last().is_some_and(|call| call.kind == StopKind::End);
+    let calls = old.calls.iter().filter(is_to_do).map(|call| Call { transfer: None, ..call.clone() }).collect();
+    OldRoute {
+        calls,
+        had_route: true,
+        has_arcs: !was_broken && !is_back,
+        end: old.calls.last().and_then(|end| end.depot),
+    }
+}
+
+/// The arcs along *here → these calls → end*, each once.
+pub fn arcs<'a>(calls: impl Iterator<Item = &'a Call>) -> Vec<(ArcPoint, ArcPoint)> {
+    let stops =
+        calls.filter(|call| call.visit().is_some() || call.kind == StopKind::Load).map(|call| (call.kind, call.order));
+    let path: Vec<ArcPoint> =
+        [(StopKind::Start, None)].into_iter().chain(stops).chain([(StopKind::End, None)]).collect();
+    let mut arcs: Vec<_> = path.array_windows().map(|&[from, to]| (from, to)).collect();
+    let between_loads = ((StopKind::Load, None), (StopKind::Load, None));
+    let mut seen = false;
+    arcs.retain(|&arc| arc != between_loads || !std::mem::replace(&mut seen, true));
+    arcs
+}

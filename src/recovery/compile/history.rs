@@ -1,0 +1,56 @@
+//! What the search cannot change, but which counts in the measures.
+
+use super::Scene;
+use crate::model::StopKind;
+use crate::recovery::freeze::Standing;
+use crate::recovery::report::{Totals, late_cost};
+use crate::schedule::{Tally, Term};
+
+impl Scene<'_> {
+    pub(super) fn add_history(&mut self) {
+        let (state, mut settled) = (self.state(), Tally::default());
+        let mut balance = vec![0; self.index.depots.len()];
+        for (index, (track, facts)) in state.tracks.iter().zip(&state.facts.vehicles).enumerate() {
+            settled[Term::Cost] += late_cost(state, track.history());
+            if !matches!(self.standings[index], Standing::Over) {
+                continue;
+            }
+            let old = &self.baseline.routes[index];
+            if old.has_arcs && self.problem.counts_changes {
+                settled[Term::ArcsRemoved] += old.calls.len() as f64 + 1.0;
+                settled[Term::VehiclesChanged] += 1.0;
+            }
+            let (Some(start), Some(end)) = (track.calls.first(), track.calls.last()) else { continue };
+            let totals = Totals::of(&track.calls);
+            settled[Term::Vehicles] += 1.0;
+            settled[Term::Distance] += totals.distance as f64;
+            settled[Term::Duration] += totals.duration as f64;
+            settled[Term::Waiting] += totals.waiting as f64;
+            settled[Term::Overrun] += totals.overrun(facts) as f64;
+            settled[Term::Cost] += totals.cost(facts);
+            if let Some((from, to)) = start.depot.zip(end.depot).filter(|_| end.kind == StopKind::End) {
+                balance[self.index.depot_id(from) as usize] += 1;
+                balance[self.index.depot_id(to) as usize] -= 1;
+            }
+        }
+        let mut failed_weight = 0.0;
+        for (index, order) in state.facts.orders.iter().enumerate() {
+            if order.failed && self.ledger.is_open(state, index) {
+                let priority = Term::Unassigned.quantised(order.priority.unwrap_or(1.0));
+                settled[Term::Unassigned] += priority;
+                settled[Term::Dropped] += if self.baseline.was_assigned[index] { priority } else { 0.0 };
+                settled[Term::Cost] += order.cancel_cost;
+                failed_weight += state.weight(index) * order.visits().count() as f64;
+            }
+        }
+        let nodes = self.index.nodes.iter().flatten().filter_map(|&node| self.problem.stops.get(node as usize));
+        let all_weight = failed_weight + nodes.map(|stop| stop.weight).sum::<f64>();
+        if all_weight > 0.0 {
+            self.problem.stops.iter_mut().for_each(|stop| stop.weight /= all_weight);
+            settled[Term::Dissatisfaction] = Term::Dissatisfaction.quantised(failed_weight / all_weight);
+        }
+        settled[Term::Cost] = Term::Cost.quantised(settled[Term::Cost]);
+        self.problem.settled = settled;
+        self.problem.depot_balance = state.facts.rules.balance_depots.then_some(balance);
+    }
+}

@@ -1,0 +1,177 @@
+//! Turns what is left of a day into the compact problem, and keeps the way back.
+
+mod history;
+mod jobs;
+mod vehicles;
+
+use super::baseline::Baseline;
+use super::day::{Call, Ledger, State};
+use super::draft::Draft;
+use super::freeze::{Standing, freeze};
+use crate::model::{Reloads, Side, Window};
+use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Problem, Sequence, Stop, Tally, Term, VehicleId};
+use crate::travel::Millis;
+
+/// What differs between the kinds of solve.
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    pub max_overdue: Millis,
+    pub max_overrun: Millis,
+    pub hard_windows: bool,
+    pub counts_changes: bool,
+    /// One more job for each of these windows on this stop of this order.
+    pub probes: Option<(usize, Side, &'a [Window])>,
+}
+
+impl Terms<'_> {
+    /// Limits are hard by default until the day has begun.
+    pub fn of(state: &State) -> Self {
+        let (rules, has_begun) = (&state.facts.rules, state.at.is_some());
+        Self {
+            max_overdue: rules.max_overdue.map_or(if has_begun { 3_600_000 } else { 0 }, |limit| limit.0),
+            max_overrun: rules.max_overrun.map_or(if has_begun { 1_800_000 } else { 0 }, |limit| limit.0),
+            hard_windows: false,
+            counts_changes: has_begun,
+            probes: None,
+        }
+    }
+}
+
+/// A day at one moment, in both its forms.
+pub struct Scene<'a> {
+    pub draft: &'a Draft,
+    pub ledger: &'a Ledger,
+    pub baseline: &'a Baseline,
+    pub problem: Problem,
+    /// One for each vehicle of the plan.
+    pub standings: Vec<Standing>,
+    pub index: Index,
+}
+
+/// Between the plan's indices and the problem's.
+#[derive(Default)]
+pub struct Index {
+    /// For each of the problem's vehicles, depots, wrecks and pickups or deliveries, the plan's.
+    pub vehicles: Vec<usize>,
+    pub depots: Vec<usize>,
+    pub wrecks: Vec<usize>,
+    pub visits: Vec<(usize, Side)>,
+    /// For each of the plan's vehicles and orders, the problem's, or `NONE`.
+    pub vehicle_ids: Vec<VehicleId>,
+    pub nodes: Vec<[Node; 2]>,
+}
+
+impl Index {
+    pub fn depot_id(&self, depot: usize) -> u32 {
+        self.depots.iter().position(|&other| other == depot).expect("every depot is in the problem") as u32
+    }
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, terms: Terms) -> Self {
+        let state = &draft.state;
+        let standings: Vec<Standing> = (0..state.tracks.len()).map(|vehicle| freeze(draft, vehicle)).collect();
+        let mut index =
+            Index { depots: state.depots_by_id(), vehicle_ids: vec![NONE; standings.len()], ..Index::default() };
+        for vehicle in state.vehicles_by_id() {
+            if !matches!(standings[vehicle], Standing::Over) {
+                index.vehicle_ids[vehicle] = index.vehicles.len() as VehicleId;
+                index.vehicles.push(vehicle);
+            } else if state.facts.vehicles[vehicle].broken_down && state.tracks[vehicle].has_left() {
+                index.wrecks.push(vehicle);
+            }
+        }
+        let is_limited = state.facts.vehicles.iter().any(|vehicle| vehicle.capacity.is_some());
+        let problem = Problem {
+            network: draft.network.clone(),
+            stops: Vec::new(),
+            first_load: 0,
+            depots: index.depots.len() as u32,
+            windows: Vec::new(),
+            jobs: Vec::new(),
+            vehicles: Vec::new(),
+            dimensions: if is_limited { state.dimensions() } else { 0 },
+            sizes: Vec::new(),
+            max_overdue: terms.max_overdue,
+            reloads: match state.facts.rules.reloads {
+                Reloads::Never => false,
+                Reloads::InRecovery => state.at.is_some(),
+                Reloads::Always => true,
+            },
+            depot_balance: None,
+            counts_changes: terms.counts_changes,
+            settled: Tally::default(),
+        };
+        let mut scene = Self { draft, ledger, baseline, problem, standings, index };
+        let mut skills = jobs::Skills::default();
+        scene.add_jobs(terms, &mut skills);
+        scene.add_loads();
+        scene.add_vehicles(terms, &mut skills);
+        scene.add_locks();
+        scene.add_history();
+        scene
+    }
+
+    pub fn state(&self) -> &'a State {
+        &self.draft.state
+    }
+
+    fn add_loads(&mut self) {
+        let (state, network) = (self.state(), &self.draft.network);
+        for &depot in &self.index.depots {
+            let depot = &state.facts.depots[depot];
+            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0));
+        }
+        for &wreck in &self.index.wrecks {
+            let end = state.tracks[wreck].last_place().expect("a wreck has left");
+            let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0;
+            let place = network.place(&end.location.expect("it is a place"));
+            self.problem.stops.push(Stop { opens: end.departure, ..Stop::anytime(Kind::WreckLoad, place, service) });
+        }
+    }
+
+    pub fn wreck_node(&self, vehicle: usize) -> Node {
+        let rank = self.index.wrecks.iter().position(|&wreck| wreck == vehicle);
+        rank.map_or(NONE, |rank| self.problem.first_load + self.problem.depots + rank as Node)
+    }
+
+    /// The node of a pickup, a delivery or a load, or `NONE` if that stop no longer exists.
+    pub fn node_of(&self, call: &Call) -> Node {
+        match (call.visit(), call.wreck, call.depot) {
+            (Some((order, side)), ..) => self.index.nodes[order][side as usize],
+            (None, Some(wreck), _) => self.wreck_node(wreck),
+            (None, None, Some(depot)) => self.problem.depot_node(self.index.depot_id(depot)),
+            _ => NONE,
+        }
+    }
+
+    /// Lets each bound stop be as late as it would be if its vehicle served nothing else, and no later.
+    pub fn tolerate_bound_stops(&mut self, pricing: &Pricing) {
+        let mut evaluator = Evaluator::default();
+        for vehicle in 0..self.problem.vehicles.len() as VehicleId {
+            let problem = &self.problem;
+            let is_bound = |&node: &Node| node < problem.first_load && problem.job(problem.stop(node).job).bound;
+            let nodes: Vec<Node> = problem.vehicle(vehicle).old_route.iter().copied().filter(is_bound).collect();
+            if !nodes.is_empty() {
+                self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
+            }
+        }
+    }
+
+    /// Lets the stops of a route be as late as they are on it. Returns its measures.
+    pub fn tolerate(
+        &mut self,
+        pricing: &Pricing,
+        evaluator: &mut Evaluator,
+        vehicle: VehicleId,
+        nodes: &[Node],
+    ) -> Tally {
+        let route = Sequence { vehicle, nodes, end: self.problem.vehicle(vehicle).default_end() };
+        let tally = evaluator.evaluate_anyway(&self.problem, pricing, route, Effort::Quick);
+        for (&node, &start) in nodes.iter().zip(&evaluator.timer.times[1..]).filter(|_| tally[Term::Overdue] > 0.0) {
+            let stop = &mut self.problem.stops[node as usize];
+            stop.closes = stop.closes.max(start);
+        }
+        tally
+    }
+}

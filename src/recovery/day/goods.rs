@@ -1,0 +1,210 @@
+//! Where goods are. It follows from each vehicle's history, so that a corrected history corrects it too.
+
+use std::collections::BTreeMap;
+use std::ops::{Add, Sub};
+
+use serde::{Deserialize, Serialize};
+
+use super::state::State;
+use super::track::Call;
+use crate::model::{Amount, Amounts, Goods, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
+
+/// An amount in every dimension.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Vec<i64>", into = "Vec<i64>")]
+pub struct Load(pub [i64; MAX_DIMENSIONS]);
+
+impl Load {
+    pub fn from_fn(amount: impl FnMut(usize) -> i64) -> Self {
+        Self(std::array::from_fn(amount))
+    }
+
+    pub fn of(quantity: &Quantity) -> Self {
+        Self::from_fn(|dimension| quantity.expected(dimension).0)
+    }
+
+    pub fn of_amounts(amounts: &Amounts) -> Self {
+        Self::from_fn(|dimension| amounts.as_slice().get(dimension).map_or(0, |amount| amount.0))
+    }
+
+    /// How much of this there is beyond `other`.
+    pub fn beyond(self, other: Self) -> Self {
+        Self::from_fn(|dimension| (self.0[dimension] - other.0[dimension]).max(0))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn largest(&self) -> Amount {
+        Amount(self.0.into_iter().max().unwrap_or(0))
+    }
+
+    pub fn amounts(&self, dimensions: usize) -> Vec<Amount> {
+        self.0[..dimensions.max(1)].iter().map(|&amount| Amount(amount.max(0))).collect()
+    }
+}
+
+impl Add for Load {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::from_fn(|dimension| self.0[dimension] + other.0[dimension])
+    }
+}
+
+impl Sub for Load {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::from_fn(|dimension| self.0[dimension] - other.0[dimension])
+    }
+}
+
+impl From<Vec<i64>> for Load {
+    fn from(amounts: Vec<i64>) -> Self {
+        Self::from_fn(|dimension| amounts.get(dimension).copied().unwrap_or(0))
+    }
+}
+
+impl From<Load> for Vec<i64> {
+    fn from(Load(amounts): Load) -> Self {
+        amounts[..amounts.iter().rposition(|&amount| amount != 0).map_or(0, |last| last + 1)].to_vec()
+    }
+}
+
+/// What changes hands at a start or a load.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Transfer {
+    /// Orders' own goods.
+    pub on: Vec<(usize, Load)>,
+    /// Those that no longer have a customer.
+    pub off: Vec<(usize, Load)>,
+    /// At a depot: the interchangeable stock that it leaves with, and the deliveries that this is for.
+    pub stock: Load,
+    pub stock_for: Vec<usize>,
+    /// At a depot: collected goods that stay aboard, as on a vehicle that was out before the plan began.
+    pub returns: Load,
+}
+
+impl Transfer {
+    pub fn orders(&self) -> impl Iterator<Item = usize> {
+        self.on.iter().map(|&(order, _)| order).chain(self.stock_for.iter().copied())
+    }
+}
+
+/// What one vehicle carries.
+#[derive(Clone, Debug, Default)]
+pub struct Hold {
+    pub goods: BTreeMap<usize, Load>,
+    pub stock: Load,
+    /// What the next depot takes back.
+    pub returns: Load,
+    /// The sum of `goods`.
+    pub ordered: Load,
+}
+
+impl Hold {
+    pub fn total(&self) -> Load {
+        self.ordered + self.stock.beyond(Load::default()) + self.returns
+    }
+
+    fn put(&mut self, order: usize, load: Load) {
+        let held = self.goods.entry(order).or_default();
+        (*held, self.ordered) = (*held + load, self.ordered + load);
+    }
+
+    fn take(&mut self, order: usize) -> Option<Load> {
+        self.goods.remove(&order).inspect(|&held| self.ordered = self.ordered - held)
+    }
+
+    /// Makes a call. At a delivery whose own goods are not all aboard, returns what is lacking.
+    pub fn make(&mut self, call: &Call, facts: &Plan) -> Option<Load> {
+        if let Some(transfer) = &call.transfer {
+            for &(order, load) in &transfer.off {
+                let left = self.take(order).unwrap_or_default().beyond(load);
+                if !left.is_zero() {
+                    self.put(order, left);
+                }
+            }
+            transfer.on.iter().for_each(|&(order, load)| self.put(order, load));
+            if call.wreck.is_none() {
+                (self.stock, self.returns) = (transfer.stock, transfer.returns);
+            }
+        }
+        let (index, side) = call.visit()?;
+        let (order, size) = (&facts.orders[index], Load::of(&facts.orders[index].quantity));
+        match side {
+            Side::Pickup if order.is_shipment() => self.put(index, size),
+            Side::Pickup => self.returns = self.returns + size,
+            Side::Delivery => {
+                let held = self.take(index);
+                let lacking = size.beyond(held.unwrap_or_default());
+                self.returns = self.returns + held.unwrap_or_default().beyond(size);
+                if facts.rules.goods == Goods::Interchangeable && !order.is_shipment() {
+                    self.stock = self.stock - lacking;
+                } else if held.is_none() || !lacking.is_zero() {
+                    return Some(lacking);
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Where everything is once history has happened.
+pub struct Ledger {
+    /// One for each vehicle.
+    pub holds: Vec<Hold>,
+    /// For each order, the vehicle that has its goods.
+    pub holder: Vec<Option<usize>>,
+    /// For each order, whether its pickup and its delivery are done.
+    served: Vec<[bool; 2]>,
+}
+
+impl Ledger {
+    pub fn new(state: &State) -> Self {
+        let orders = state.facts.orders.len();
+        let (mut served, mut holder) = (vec![[false; 2]; orders], vec![None; orders]);
+        state.collected_before.iter().for_each(|&order| served[order][Side::Pickup as usize] = true);
+        let mut holds = vec![Hold::default(); state.tracks.len()];
+        for (hold, track) in holds.iter_mut().zip(&state.tracks) {
+            for call in track.history() {
+                hold.make(call, &state.facts);
+                if let Some((order, side)) = call.visit() {
+                    served[order][side as usize] = true;
+                }
+            }
+        }
+        for call in state.tracks.iter().flat_map(|track| track.history()).filter(|call| call.kind == StopKind::Load) {
+            if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer) {
+                transfer.on.iter().for_each(|&(order, _)| _ = holds[wreck].take(order));
+            }
+        }
+        for (vehicle, hold) in holds.iter().enumerate() {
+            hold.goods.keys().for_each(|&order| holder[order] = Some(vehicle));
+        }
+        Self { holds, holder, served }
+    }
+
+    pub fn is_served(&self, order: usize, side: Side) -> bool {
+        self.served[order][side as usize]
+    }
+
+    /// Whether it still has a stop to be served.
+    pub fn is_open(&self, state: &State, order: usize) -> bool {
+        let last = if state.facts.orders[order].delivery.is_some() { Side::Delivery } else { Side::Pickup };
+        !self.is_served(order, last) && !state.cancelled.contains(&order)
+    }
+
+    /// The goods on a vehicle that no customer is waiting for.
+    pub fn surplus(&self, state: &State, vehicle: usize) -> Vec<(usize, Load)> {
+        let surplus = |(&order, &held): (&usize, &Load)| match self.is_open(state, order) {
+            true => {
+                Some((order, held.beyond(Load::of(&state.facts.orders[order].quantity)))).filter(|s| !s.1.is_zero())
+            }
+            false => Some((order, held)),
+        };
+        self.holds[vehicle].goods.iter().filter_map(surplus).collect()
+    }
+}

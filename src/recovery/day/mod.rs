@@ -1,0 +1,9 @@
+//! What is kept of a day between jobs.
+
+mod goods;
+mod state;
+mod track;
+
+pub use goods::{Hold, Ledger, Load, Transfer};
+pub use state::State;
+pub use track::{Call, Track, kind_of};

@@ -1,0 +1,99 @@
+//! All that is known about a day.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::track::Track;
+use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
+use crate::schedule::{Verdict, Window, judge};
+use crate::travel::Millis;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct State {
+    /// Every depot, vehicle and order as it now is, with no routes and an emptied matrix.
+    pub facts: Plan,
+    pub clock: Clock,
+    pub at: Option<Millis>,
+    /// One for each vehicle.
+    pub tracks: Vec<Track>,
+    pub cancelled: BTreeSet<usize>,
+    /// Shipments that were collected before the plan began.
+    pub collected_before: BTreeSet<usize>,
+    /// Under interchangeable goods: deliveries whose share of a broken-down vehicle's stock can be fetched from it.
+    pub stranded: BTreeMap<usize, usize>,
+    /// Why each unassigned order is, as of the last search.
+    pub reasons: BTreeMap<usize, Vec<Reason>>,
+}
+
+impl State {
+    pub fn dimensions(&self) -> usize {
+        let capacities =
+            self.facts.vehicles.iter().filter_map(|vehicle| Some(vehicle.capacity.as_ref()?.as_slice().len()));
+        let quantities = self.facts.orders.iter().map(|order| order.quantity.dimensions());
+        capacities.chain(quantities).max().unwrap_or(1)
+    }
+
+    pub fn visit(&self, order: usize, side: Side) -> &Visit {
+        self.facts.orders[order].visit(side).expect("a call is for a stop that its order has")
+    }
+
+    pub fn windows(&self, order: usize, side: Side) -> impl Iterator<Item = Window> {
+        Window::of(&self.facts.orders[order], self.visit(order, side), &self.facts.rules)
+    }
+
+    pub fn verdict(&self, order: usize, side: Side, start: Millis) -> Verdict {
+        let mut windows = self.windows(order, side);
+        match self.visit(order, side).windows.len() {
+            0 | 1 => judge(windows.next().as_slice(), start),
+            _ => judge(&windows.collect::<Vec<_>>(), start),
+        }
+    }
+
+    /// What each of an order's stops counts for in the mean satisfaction.
+    pub fn weight(&self, order: usize) -> f64 {
+        match self.facts.rules.satisfaction_weight {
+            crate::model::SatisfactionWeight::Equal => 1.0,
+            crate::model::SatisfactionWeight::Quantity => self.facts.orders[order].quantity.expected(0).value(),
+        }
+    }
+
+    pub fn breaks(&self, vehicle: usize) -> Vec<Break> {
+        let mut breaks = self.facts.vehicles[vehicle].breaks.clone();
+        breaks.sort_by_key(|rest| (rest.earliest.millis, rest.latest.millis, rest.duration));
+        breaks
+    }
+
+    pub fn depot_index(&self, id: &Id) -> usize {
+        self.facts.depots.iter().position(|depot| depot.id == *id).expect("depot ids are validated")
+    }
+
+    pub fn vehicle_index(&self, id: &Id) -> Option<usize> {
+        self.facts.vehicles.iter().position(|vehicle| vehicle.id == *id)
+    }
+
+    /// Answers and searches go by ids, so that the order of the input's arrays makes no difference.
+    pub fn vehicles_by_id(&self) -> Vec<usize> {
+        by_id(self.facts.vehicles.iter().map(|vehicle| &vehicle.id))
+    }
+
+    pub fn orders_by_id(&self) -> Vec<usize> {
+        by_id(self.facts.orders.iter().map(|order| &order.id))
+    }
+
+    pub fn depots_by_id(&self) -> Vec<usize> {
+        by_id(self.facts.depots.iter().map(|depot| &depot.id))
+    }
+
+    pub fn locations(&self) -> impl Iterator<Item = &Location> {
+        let visits = self.facts.orders.iter().flat_map(|order| order.visits().map(|(_, visit)| &visit.location));
+        let underway = self.facts.vehicles.iter().filter_map(|vehicle| Some(&vehicle.underway.as_ref()?.location));
+        self.facts.depots.iter().map(|depot| &depot.location).chain(visits).chain(underway)
+    }
+}
+
+fn by_id<'a>(ids: impl Iterator<Item = &'a Id>) -> Vec<usize> {
+    let mut keyed: Vec<_> = ids.map(Id::natural_key).zip(0..).collect();
+    keyed.sort();
+    keyed.into_iter().map(|(_, index)| index).collect()
+}

@@ -1,0 +1,164 @@
+//! One vehicle's day, as it is kept from version to version.
+
+use serde::{Deserialize, Serialize};
+
+use super::goods::Transfer;
+use crate::model::{Location, Progress, Side, StopKind};
+use crate::travel::{Leg, Millis, Network};
+
+/// One entry of a vehicle's day. Orders, depots and vehicles are indices into the plan's lists, which only grow.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Call {
+    pub kind: StopKind,
+    /// Also set at the waypoint that marks a failed stop.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depot: Option<usize>,
+    /// At a load: the broken-down vehicle that hands over.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wreck: Option<usize>,
+    /// At a break: which of the vehicle's, earliest first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rest: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    pub arrival: Millis,
+    pub start: Millis,
+    pub departure: Millis,
+    /// The way here. It is kept, so that a later change to the matrix cannot rewrite history.
+    pub leg: Leg,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub reported: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transfer: Option<Box<Transfer>>,
+}
+
+impl Call {
+    pub fn new(kind: StopKind, location: Option<Location>, start: Millis, departure: Millis) -> Self {
+        let (order, depot, wreck, rest, leg, reported, transfer) = Default::default();
+        Self { kind, order, depot, wreck, rest, location, arrival: start, start, departure, leg, reported, transfer }
+    }
+
+    pub fn is_pause(&self) -> bool {
+        self.location.is_none()
+    }
+
+    /// The order and its stop, at a pickup or a delivery.
+    pub fn visit(&self) -> Option<(usize, Side)> {
+        match self.kind {
+            StopKind::Pickup => Some((self.order?, Side::Pickup)),
+            StopKind::Delivery => Some((self.order?, Side::Delivery)),
+            _ => None,
+        }
+    }
+
+    pub fn length(&self) -> Millis {
+        self.departure - self.start
+    }
+
+    /// Keeps its length.
+    pub fn start_at(&mut self, start: Millis) {
+        (self.start, self.departure) = (start, start + self.length());
+    }
+}
+
+pub fn kind_of(side: Side) -> StopKind {
+    match side {
+        Side::Pickup => StopKind::Pickup,
+        Side::Delivery => StopKind::Delivery,
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Track {
+    /// In time order; none if the vehicle has no route.
+    pub calls: Vec<Call>,
+    /// How many of them are history.
+    pub done: usize,
+    /// Whether the first pending pickup or delivery is promised.
+    pub committed: bool,
+    /// A delay before it left.
+    pub not_before: Option<Millis>,
+    /// The departure that the plan came with. It holds until the route is touched.
+    pub given_departure: Option<Millis>,
+    /// The breaks that were behind it when the plan began.
+    pub breaks_behind: usize,
+}
+
+impl Track {
+    pub fn history(&self) -> &[Call] {
+        &self.calls[..self.done]
+    }
+
+    pub fn pending(&self) -> &[Call] {
+        &self.calls[self.done..]
+    }
+
+    pub fn has_left(&self) -> bool {
+        self.done > 0
+    }
+
+    /// Whether it is back, or its route ended in a breakdown.
+    pub fn is_over(&self) -> bool {
+        self.has_left() && self.done == self.calls.len()
+    }
+
+    /// Counts as history what the schedule has begun by `at`.
+    pub fn advance(&mut self, at: Millis, progress: Progress) {
+        let reported = self.calls.iter().rposition(|call| call.reported).map_or(0, |index| index + 1);
+        let done = self.done.max(reported);
+        if done == 0 && self.calls.first().is_none_or(|start| start.departure >= at) {
+            return;
+        }
+        let has_begun = |call: &&Call| call.start <= at && (progress == Progress::Assumed || call.visit().is_none());
+        let done = done + self.calls[done..].iter().take_while(has_begun).count();
+        self.committed &= self.calls[self.done.min(done)..done].iter().all(|call| call.visit().is_none());
+        self.done = done;
+    }
+
+    /// The last call of its history that has a place.
+    pub fn last_place(&self) -> Option<&Call> {
+        self.history().iter().rfind(|call| !call.is_pause())
+    }
+
+    /// The next call that has a place.
+    pub fn heading(&self) -> Option<&Call> {
+        self.pending().iter().find(|call| !call.is_pause())
+    }
+
+    /// How long it pauses between two moments.
+    pub fn paused(&self, from: Millis, to: Millis) -> Millis {
+        let pauses = self.calls.iter().filter(|call| call.is_pause());
+        pauses.map(|pause| (pause.departure.min(to) - pause.start.max(from)).max(0)).sum()
+    }
+
+    /// The share of the way to its heading that it has driven by `at`.
+    pub fn share_driven(&self, at: Millis) -> f64 {
+        let (Some(last), Some(heading)) = (self.last_place(), self.heading()) else { return 0.0 };
+        let driven = at - last.departure - self.paused(last.departure, at);
+        if heading.arrival <= at { 1.0 } else { (driven as f64 / heading.leg.time.max(1) as f64).clamp(0.0, 1.0) }
+    }
+
+    /// Retimes the calls from `first` on after a change before them. None starts sooner than it was to.
+    pub fn project(&mut self, first: usize, network: &Network) {
+        let Some(mut last) = self.calls[..first].iter().rposition(|call| !call.is_pause()) else { return };
+        for index in first..self.calls.len() {
+            let (before, [call, ..]) = self.calls.split_at_mut(index) else { unreachable!() };
+            let free = before[last..].iter().map(|earlier| earlier.departure).max().unwrap_or(call.start);
+            let (Some(from), Some(to)) = (&before[last].location, &call.location) else {
+                call.start_at(call.start.max(free));
+                call.arrival = call.start;
+                continue;
+            };
+            call.leg = network.or_longest(network.leg_between(from, to));
+            call.arrival = before[last].departure + call.leg.time;
+            for pause in &before[last + 1..] {
+                call.arrival += if pause.start < call.arrival { pause.length() } else { 0 };
+            }
+            let wished = if call.visit().is_some() { call.start } else { call.arrival };
+            call.start_at(wished.max(call.arrival).max(free));
+            last = index;
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! A day while a job changes its facts.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::day::State;
+use super::{Control, Day};
+use crate::model::{Id, Instant, Location, Side, Travel};
+use crate::travel::{Millis, Network};
+
+pub struct Draft {
+    pub state: State,
+    pub network: Network,
+    pub warnings: Vec<String>,
+    /// The orders and vehicles that the batch is about.
+    pub concerned_orders: BTreeSet<usize>,
+    pub concerned_vehicles: BTreeSet<usize>,
+    pub enlarged_orders: BTreeSet<usize>,
+    pub orders: HashMap<Id, usize>,
+}
+
+impl Draft {
+    pub fn new(state: State, network: Network) -> Self {
+        let orders = state.facts.orders.iter().map(|order| order.id.clone()).zip(0..).collect();
+        let (warnings, concerned_orders, concerned_vehicles, enlarged_orders) = Default::default();
+        Self { state, network, warnings, concerned_orders, concerned_vehicles, enlarged_orders, orders }
+    }
+
+    /// The day with the clock moved on to `at`, which never goes back.
+    pub fn at(day: &Day, at: Option<Instant>) -> Self {
+        let mut draft = Self::new(day.state.clone(), day.network.clone());
+        let state = &mut draft.state;
+        if let Some((at, current)) = at.zip(state.at).filter(|(at, current)| at.millis < *current) {
+            let current = state.clock.instant(current);
+            draft.warnings.push(format!("`at` ({at}) is before the current version's, and was read as {current}."));
+        }
+        state.at = state.at.max(at.map(|at| at.millis));
+        if let Some(at) = state.at {
+            state.tracks.iter_mut().for_each(|track| track.advance(at, state.facts.rules.progress));
+        }
+        draft
+    }
+
+    /// The present moment of a day that has begun.
+    pub fn now(&self) -> Millis {
+        self.state.at.expect("events come with a time")
+    }
+
+    /// The vehicle and the call that serve a stop.
+    pub fn find(&self, order: usize, side: Side) -> Option<(usize, usize)> {
+        self.state.tracks.iter().enumerate().find_map(|(vehicle, track)| {
+            Some((vehicle, track.calls.iter().position(|call| call.visit() == Some((order, side)))?))
+        })
+    }
+
+    pub fn is_served(&self, order: usize, side: Side) -> bool {
+        (side == Side::Pickup && self.state.collected_before.contains(&order))
+            || self.find(order, side).is_some_and(|(vehicle, index)| index < self.state.tracks[vehicle].done)
+    }
+
+    /// An order's first stop that is not served yet.
+    pub fn next_side(&self, order: usize) -> Option<Side> {
+        self.state.facts.orders[order].visits().map(|(side, _)| side).find(|&side| !self.is_served(order, side))
+    }
+
+    /// On real roads, fetches the ways to and from new places.
+    pub fn map_new_places(&mut self, locations: &[Location], control: &Control) {
+        if self.state.facts.travel != Travel::Osrm {
+            return;
+        }
+        if let Err(error) = self.network.extend_roads(locations.iter(), control.roads.as_deref()) {
+            self.warnings
+                .push(format!("Travel to and from new places is estimated, since the road server failed: {error}."));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The dispatcher's word.
+
+use super::orders::closed;
+use super::{Applied, Effect};
+use crate::model::{Id, Keep, Lock};
+use crate::recovery::draft::Draft;
+
+/// The vehicle that is to serve an order's next stop, and the orders that it is to serve first.
+fn planned(draft: &Draft, order: usize) -> Option<(usize, Vec<usize>)> {
+    let (vehicle, index) = draft.find(order, draft.next_side(order)?)?;
+    let track = &draft.state.tracks[vehicle];
+    Some((vehicle, track.calls[track.done..index].iter().filter_map(|call| Some(call.visit()?.0)).collect()))
+}
+
+pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id>) -> Applied {
+    if let Some(ignored) = closed(draft, order, None) {
+        return ignored;
+    }
+    let anchor = after.and_then(|id| draft.orders.get(id).copied());
+    let is_so = planned(draft, order).is_some_and(|(planned, ahead)| {
+        planned == vehicle && anchor.is_none_or(|anchor| ahead.last() == Some(&anchor))
+    });
+    let to = draft.state.facts.vehicles[vehicle].id.clone();
+    let facts = &mut draft.state.facts.orders[order];
+    (facts.lock, facts.failed) =
+        (Some(Lock { vehicle: to.clone(), keep: Keep::Vehicle, after: after.cloned() }), false);
+    let effect = if is_so {
+        Effect::Absorbed("locked", format!("{} is already with {to}, and is now locked there.", facts.id))
+    } else {
+        draft.concerned_orders.insert(order);
+        Effect::Disruptive("assigned", format!("{} is given to {to}.", facts.id))
+    };
+    Applied { vehicle: Some(vehicle), ..Applied::to_order(order, effect) }
+}
+
+pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
+    if let Some(ignored) = closed(draft, order, None) {
+        return ignored;
+    }
+    let id = draft.state.facts.orders[order].id.clone();
+    let assigned =
+        draft.state.facts.orders[order].lock.as_ref().and_then(|lock| draft.state.vehicle_index(&lock.vehicle));
+    let planned = planned(draft, order);
+    let Some(vehicle) = assigned.or(planned.as_ref().map(|&(vehicle, _)| vehicle)) else {
+        let detail = format!("{id} has no vehicle to be locked to. Use `assign`.");
+        return Applied::to_order(order, Effect::Ignored("no_vehicle", detail));
+    };
+    let to = draft.state.facts.vehicles[vehicle].id.clone();
+    for other in draft.state.facts.orders.iter_mut().filter(|other| keep == Keep::Next && other.id != id) {
+        if let Some(lock) = other.lock.as_mut().filter(|lock| lock.vehicle == to && lock.keep == Keep::Next) {
+            lock.keep = Keep::Vehicle;
+            draft.warnings.push(format!("{} is no longer locked as {to}'s next stop, since {id} is.", other.id));
+        }
+    }
+    let facts = &mut draft.state.facts.orders[order];
+    let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
+    facts.lock = Some(Lock { vehicle: to.clone(), keep, after });
+    let effect = match keep {
+        Keep::Next if planned.is_none_or(|(_, ahead)| !ahead.is_empty()) => {
+            Effect::Disruptive("assigned", format!("{id} is to be {to}'s next stop."))
+        }
+        Keep::Next => Effect::Absorbed("locked", format!("{id} stays {to}'s next stop.")),
+        Keep::Sequence => Effect::Absorbed("locked", format!("{id} stays with {to}, in its order among locked stops.")),
+        Keep::Vehicle => Effect::Absorbed("locked", format!("{id} stays with {to}.")),
+    };
+    Applied { vehicle: Some(vehicle), ..Applied::to_order(order, effect) }
+}
+
+pub fn unlock(draft: &mut Draft, order: usize, keep: Option<Keep>) -> Applied {
+    let facts = &mut draft.state.facts.orders[order];
+    let effect = match (&mut facts.lock, keep) {
+        (Some(_), None | Some(Keep::Vehicle)) => {
+            facts.lock = None;
+            Effect::Absorbed("unlocked", format!("{} may move again.", facts.id))
+        }
+        (Some(lock), Some(keep)) if lock.keep == keep || (keep == Keep::Sequence && lock.after.is_some()) => {
+            (lock.keep, lock.after) = (Keep::Vehicle, None);
+            Effect::Absorbed("unlocked", format!("{} may move within the route of {}.", facts.id, lock.vehicle))
+        }
+        _ => Effect::Ignored("not_locked", format!("{} has no such lock.", facts.id)),
+    };
+    Applied::to_order(order, effect)
+}
+
+/// Drops an `after` that names an order on another vehicle, and says so.
+pub fn review(draft: &mut Draft) {
+    for order in draft.concerned_orders.clone() {
+        let Some(Lock { vehicle, after: Some(after), .. }) = draft.state.facts.orders[order].lock.clone() else {
+            continue;
+        };
+        let Some(&anchor) = draft.orders.get(&after).filter(|&&anchor| draft.next_side(anchor).is_some()) else {
+            continue;
+        };
+        let with = match &draft.state.facts.orders[anchor].lock {
+            Some(lock) => Some(&lock.vehicle),
+            None => planned(draft, anchor).map(|(planned, _)| &draft.state.facts.vehicles[planned].id),
+        };
+        if with != Some(&vehicle) {
+            let facts = &mut draft.state.facts.orders[order];
+            draft.warnings.push(format!(
+                "{} cannot follow {after}, which is not with {vehicle}. It is locked to {vehicle} alone.",
+                facts.id
+            ));
+            facts.lock.iter_mut().for_each(|lock| lock.after = None);
+        }
+    }
+}

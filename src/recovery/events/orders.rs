@@ -1,0 +1,106 @@
+//! What customers change.
+
+use super::{Applied, Effect, Refusal};
+use crate::model::{Location, Order, Quantity, Side, Visit, Window};
+use crate::recovery::day::Load;
+use crate::recovery::draft::Draft;
+use crate::recovery::words;
+
+/// Why nothing about this stop can change any more, if that is so. With no `side`, the order as a whole.
+pub fn closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
+    let id = &draft.state.facts.orders[order].id;
+    let effect = if draft.state.cancelled.contains(&order) {
+        Effect::Ignored("already_cancelled", format!("{id} is already cancelled."))
+    } else if side.map_or_else(|| draft.next_side(order).is_none(), |side| draft.is_served(order, side)) {
+        Effect::Ignored("already_served", format!("{id} is already served."))
+    } else {
+        return None;
+    };
+    Some(Applied::to_order(order, effect))
+}
+
+/// New times or a new address are also the word to try a failed stop again.
+fn change_visit(
+    draft: &mut Draft,
+    order: usize,
+    side: Option<Side>,
+    what: &str,
+    change: impl FnOnce(&mut Visit),
+) -> Applied {
+    let has = |side: &Side| draft.state.facts.orders[order].visit(*side).is_some();
+    let side = side.filter(has).or(Some(Side::Delivery).filter(has)).unwrap_or(Side::Pickup);
+    if let Some(ignored) = closed(draft, order, Some(side)) {
+        return ignored;
+    }
+    draft.concerned_orders.insert(order);
+    let facts = &mut draft.state.facts.orders[order];
+    facts.visit_mut(side).map(change);
+    let effect = match std::mem::take(&mut facts.failed) {
+        true => Effect::Disruptive("retry", format!("{} has {what}, and is to be tried again.", facts.id)),
+        false => Effect::Times(format!("{} has {what}.", facts.id)),
+    };
+    Applied { side: Some(side), ..Applied::to_order(order, effect) }
+}
+
+pub fn change_windows(draft: &mut Draft, order: usize, side: Option<Side>, windows: &[Window]) -> Applied {
+    change_visit(draft, order, side, "new times", |visit| visit.windows = windows.to_vec())
+}
+
+pub fn change_address(draft: &mut Draft, order: usize, side: Option<Side>, location: &Location) -> Applied {
+    change_visit(draft, order, side, "a new address", |visit| visit.location = *location)
+}
+
+pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Applied {
+    if quantity.is_zero() {
+        return cancel(draft, order);
+    }
+    if let Some(ignored) = closed(draft, order, None) {
+        return ignored;
+    }
+    let (id, dimensions) = (draft.state.facts.orders[order].id.clone(), quantity.dimensions());
+    if draft.is_served(order, Side::Pickup) {
+        let detail = format!("{id} is already collected, so its quantity stands.");
+        return Applied::to_order(order, Effect::Ignored("already_collected", detail));
+    }
+    draft.concerned_orders.insert(order);
+    let old = std::mem::replace(&mut draft.state.facts.orders[order].quantity, quantity.clone());
+    if !Load::of(quantity).beyond(Load::of(&old)).is_zero() {
+        draft.enlarged_orders.insert(order);
+    }
+    let [old, new] = [&old, quantity].map(|quantity| words::load(Load::of(quantity), dimensions));
+    Applied::to_order(order, Effect::Goods(format!("{id} goes from {old} to {new}.")))
+}
+
+pub fn cancel(draft: &mut Draft, order: usize) -> Applied {
+    closed(draft, order, None).unwrap_or_else(|| {
+        draft.concerned_orders.insert(order);
+        draft.state.cancelled.insert(order);
+        let detail = format!("{} is cancelled.", draft.state.facts.orders[order].id);
+        Applied::to_order(order, Effect::Disruptive("cancelled", detail))
+    })
+}
+
+/// An order may take the id of a cancelled one, and with it any of that one's goods that are on the road.
+pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
+    let index = match draft.orders.get(&order.id) {
+        None => {
+            draft.orders.insert(order.id.clone(), draft.state.facts.orders.len());
+            draft.state.facts.orders.push(order.clone());
+            draft.state.facts.orders.len() - 1
+        }
+        Some(&index) => {
+            let sides = |order: &Order| (order.pickup.is_some(), order.delivery.is_some());
+            let reusable = draft.state.cancelled.contains(&index) && !draft.is_served(index, Side::Pickup);
+            if !reusable || sides(order) != sides(&draft.state.facts.orders[index]) {
+                let detail =
+                    format!("the id {} is taken by an order that is live, begun, or of another kind", order.id);
+                return Err(("order/id", detail));
+            }
+            draft.state.cancelled.remove(&index);
+            draft.state.facts.orders[index] = order.clone();
+            index
+        }
+    };
+    draft.concerned_orders.insert(index);
+    Ok(Applied::to_order(index, Effect::Disruptive("new_order", format!("{} is new, and needs a vehicle.", order.id))))
+}

@@ -1,0 +1,100 @@
+//! The state at `at`: what is history, and from where and when each vehicle is free.
+
+use super::day::{Call, Track};
+use super::draft::Draft;
+use super::events::position_at;
+use crate::model::{Location, Progress, StopKind, Travel};
+use crate::travel::{Leg, Millis};
+
+pub enum Standing {
+    AtDepot,
+    Out(Box<Origin>),
+    /// Back at its end, or broken down.
+    Over,
+}
+
+pub struct Origin {
+    /// Its history, and the pauses that it must make before it is free.
+    pub head: Vec<Call>,
+    pub location: Location,
+    pub free_at: Millis,
+    /// Present unless it is still at the last place of its history.
+    pub approach: Option<Approach>,
+    /// Whether it serves its first pending stop before any other.
+    pub committed: bool,
+}
+
+/// The way from the last place of a vehicle's history to its origin.
+pub struct Approach {
+    pub leg: Leg,
+    pub arrival: Millis,
+    /// For a vehicle that may turn mid-leg: where it is heading, and the whole leg there.
+    pub straight_on: Option<(Location, Leg)>,
+}
+
+pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
+    let (state, track) = (&draft.state, &draft.state.tracks[vehicle]);
+    if state.facts.vehicles[vehicle].broken_down || track.is_over() {
+        return Standing::Over;
+    }
+    let (Some(at), Some(last), Some(heading)) = (state.at, track.last_place(), track.heading()) else {
+        return Standing::AtDepot;
+    };
+    let is_concerned = draft.concerned_vehicles.contains(&vehicle)
+        || heading.order.is_some_and(|order| draft.concerned_orders.contains(&order));
+    let may_commit = heading.visit().is_some() && !is_concerned;
+    let (from, to) = (last.location.expect("it is a place"), heading.location.expect("it is a place"));
+    let mut head = track.history().to_vec();
+    head.extend(
+        track.pending().iter().take_while(|call| call.is_pause()).filter(|call| call.kind == StopKind::Delay).cloned(),
+    );
+    let paused_until = head.iter().map(|call| call.departure).fold(at, Millis::max);
+    let mut origin = Origin {
+        head,
+        location: from,
+        free_at: paused_until,
+        approach: None,
+        committed: track.committed && may_commit,
+    };
+    if last.departure >= at {
+        return Standing::Out(Box::new(origin));
+    }
+    let is_driving = heading.arrival > at;
+    let diverts = state.facts.rules.divert && matches!(state.facts.travel, Travel::StraightLine { .. });
+    if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts) {
+        let onward = draft.network.leg_between(&here, &to);
+        // The two parts of the leg are rounded apart, which must not make the vehicle late.
+        let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;
+        origin.free_at += (on_time - at).clamp(-2, 2);
+        let leg = draft.network.leg_between(&from, &here);
+        origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
+        (origin.location, origin.committed) = (here, false);
+        return Standing::Out(Box::new(origin));
+    }
+    let arrival = arrival_with_needed_breaks(draft, vehicle, track, &mut origin.head);
+    origin.free_at = origin.head.iter().map(|call| call.departure).fold(arrival.max(at), Millis::max);
+    (origin.location, origin.approach) = (to, Some(Approach { leg: heading.leg, arrival, straight_on: None }));
+    // A driver who owes a report may be serving the stop right now.
+    let may_be_serving = state.facts.rules.progress == Progress::Reported && heading.start <= at;
+    origin.committed = may_commit && (is_driving || may_be_serving);
+    Standing::Out(Box::new(origin))
+}
+
+/// A planned break on the leg under way stays only if it cannot wait until the vehicle gets there. Otherwise it is
+/// planned afresh, since the new route may end before it is due.
+fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head: &mut Vec<Call>) -> Millis {
+    let heading = track.heading().expect("it is on a leg");
+    let on_the_way = |call: &&Call| call.kind == StopKind::Break && call.start < heading.arrival;
+    let planned: Vec<&Call> = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way).collect();
+    let mut arrival = heading.arrival - planned.iter().map(|call| call.length()).sum::<Millis>();
+    let breaks = if planned.is_empty() { Vec::new() } else { draft.state.breaks(vehicle) };
+    for call in planned {
+        if call.rest.is_none_or(|rest| arrival <= breaks[rest].latest.millis) {
+            break;
+        }
+        arrival += call.length();
+        head.push(call.clone());
+    }
+    head[track.done..].sort_by_key(|call| call.start);
+    arrival
+}

@@ -1,0 +1,83 @@
+//! A day as a plan that can be posted again.
+
+use super::Day;
+use super::day::{Call, Ledger, Load, State};
+use super::draft::Draft;
+use super::freeze::{Standing, freeze};
+use super::report::Totals;
+use crate::model::{Aboard, Amounts, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
+
+pub fn input(day: &Day) -> Plan {
+    let draft = Draft::new(day.state.clone(), day.network.clone());
+    let (state, ledger) = (&day.state, Ledger::new(&day.state));
+    let mut plan = state.facts.clone();
+    plan.at = state.at.map(|at| state.clock.instant(at));
+    plan.travel = day.network.filled(&plan.travel);
+    let mut indices = 0..;
+    plan.orders.retain(|_| indices.next().is_some_and(|order| ledger.is_open(state, order)));
+    for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
+        lock.after.take_if(|after| !ledger.is_open(state, draft.orders[after]));
+    }
+    for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
+        let track = &state.tracks[index];
+        if track.has_left() {
+            vehicle.underway = Some(Box::new(underway(&draft, &ledger, index)));
+        } else if let Some(time) = track.not_before.filter(|&time| time > vehicle.shift.start.millis) {
+            vehicle.shift.start = state.clock.instant(vehicle.shift.end.map_or(time, |end| time.min(end.millis)));
+        }
+        if !track.pending().is_empty() {
+            let end = track.calls.last().and_then(|end| end.depot).filter(|_| vehicle.end == Some(RouteEnd::AnyDepot));
+            plan.routes.push(GivenRoute {
+                vehicle: vehicle.id.clone(),
+                stops: track.pending().iter().filter_map(|call| given_stop(state, call)).collect(),
+                departure: track.given_departure.filter(|_| !track.has_left()).map(|time| state.clock.instant(time)),
+                end_depot: end.map(|depot| state.facts.depots[depot].id.clone()),
+            });
+        }
+    }
+    plan
+}
+
+fn given_stop(state: &State, call: &Call) -> Option<GivenStop> {
+    match (call.kind, call.wreck) {
+        (StopKind::Load, Some(wreck)) => Some(GivenStop::Vehicle { vehicle: state.facts.vehicles[wreck].id.clone() }),
+        (StopKind::Load, None) => Some(GivenStop::Depot { depot: state.facts.depots[call.depot?].id.clone() }),
+        _ => Some(GivenStop::Order(state.facts.orders[call.visit()?.0].id.clone())),
+    }
+}
+
+fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
+    let (state, track, hold) = (&draft.state, &draft.state.tracks[vehicle], &ledger.holds[vehicle]);
+    let amounts = |load: Load| match &load.amounts(state.dimensions())[..] {
+        &[one] => Amounts::One(one),
+        several => Amounts::Each(several.to_vec()),
+    };
+    let aboard = hold.goods.iter().filter(|&(&order, _)| ledger.is_open(state, order)).map(|(&order, &held)| {
+        let (id, whole) = (state.facts.orders[order].id.clone(), Load::of(&state.facts.orders[order].quantity));
+        let lacking = whole.beyond(held);
+        if lacking.is_zero() {
+            Aboard::Whole(id)
+        } else {
+            Aboard::Part { order: id, quantity: amounts(whole - lacking) }
+        }
+    });
+    let returns = ledger.surplus(state, vehicle).into_iter().fold(hold.returns, |sum, (_, load)| sum + load);
+    let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
+    let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
+    let last = track.last_place().expect("it has left");
+    let approach =
+        origin.as_ref().and_then(|origin| origin.approach.as_ref()).map_or(0, |approach| approach.leg.distance);
+    let taken = head.iter().filter_map(|call| Some(call.rest? + 1)).fold(track.breaks_behind, usize::max);
+    Underway {
+        location: origin.as_ref().map_or(last.location.expect("it is a place"), |origin| origin.location),
+        free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
+        departed: Some(state.clock.instant(head[0].departure)),
+        distance: Some(Metres(Totals::of(head).distance + approach)),
+        aboard: aboard.collect(),
+        stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(hold.stock)),
+        returns: (!returns.is_zero()).then(|| amounts(returns)),
+        committed: track.committed,
+        finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
+        breaks_taken: (!state.facts.vehicles[vehicle].breaks.is_empty()).then_some(taken as u32),
+    }
+}

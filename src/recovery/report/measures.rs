@@ -1,0 +1,161 @@
+//! The measures of a version, from its timed stops alone.
+
+use super::changes::changed_arcs;
+use super::violations::violations;
+use crate::model::{Measures, Side, Vehicle, Violation};
+use crate::recovery::compile::Scene;
+use crate::recovery::day::{Call, State, Track};
+use crate::schedule::{HOUR, route_cost};
+use crate::travel::{Centimetres, Millis};
+
+/// The sums over a vehicle's calls.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub distance: Centimetres,
+    pub driving: Millis,
+    pub duration: Millis,
+    pub waiting: Millis,
+    pub back: Millis,
+}
+
+impl Totals {
+    pub fn of(calls: &[Call]) -> Self {
+        let (Some(start), Some(end)) = (calls.first(), calls.last()) else { return Self::default() };
+        let mut totals = Self { duration: end.departure - start.departure, back: end.departure, ..Self::default() };
+        for (index, call) in calls.iter().enumerate() {
+            totals.distance += call.leg.distance;
+            totals.driving += call.leg.time;
+            if call.visit().is_some() {
+                let pauses = calls[..index].iter().rev().take_while(|earlier| earlier.is_pause());
+                let paused: Millis =
+                    pauses.map(|pause| (pause.departure.min(call.start) - pause.start.max(call.arrival)).max(0)).sum();
+                totals.waiting += call.start - call.arrival - paused;
+            }
+        }
+        totals
+    }
+
+    pub fn cost(&self, vehicle: &Vehicle) -> f64 {
+        route_cost(&vehicle.costs, self.distance, self.driving, self.duration, self.waiting)
+    }
+
+    pub fn overrun(&self, vehicle: &Vehicle) -> Millis {
+        let past_shift = vehicle.shift.end.map(|end| self.back - end.millis);
+        past_shift.into_iter().chain(vehicle.max_duration.map(|limit| self.duration - limit.0)).fold(0, Millis::max)
+    }
+}
+
+pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
+    let cost = |call: &Call| {
+        let (order, side) = call.visit()?;
+        let rate = Some(state.facts.orders[order].late_cost_per_hour).filter(|&rate| rate > 0.0)?;
+        Some(rate * state.verdict(order, side, call.start).late as f64 / HOUR)
+    };
+    calls.iter().filter_map(cost).fold(0.0, |sum, cost| sum + cost)
+}
+
+/// Money and shares are given to this many parts of one, which hides the noise of adding fractions.
+pub fn rounded(value: f64) -> f64 {
+    if value.abs() < 1e6 { (value * 1e9).round() / 1e9 + 0.0 } else { value }
+}
+
+pub struct Assessment {
+    pub measures: Measures,
+    pub violations: Vec<Violation>,
+    /// The open orders that have no vehicle, in the order of their ids.
+    pub unassigned: Vec<usize>,
+    /// The routes' mean cost for a pickup or a delivery.
+    pub stop_cost: f64,
+}
+
+pub fn assess(scene: &Scene, tracks: &[Track]) -> Assessment {
+    let (state, baseline) = (scene.state(), scene.baseline);
+    let mut measures = Measures::default();
+    let (mut sums, mut stops) = (Sums::default(), 0);
+    let mut vehicle_of = vec![[None; 2]; state.facts.orders.len()];
+    let vehicles = state.vehicles_by_id();
+    for &vehicle in vehicles.iter().filter(|&&vehicle| !tracks[vehicle].calls.is_empty()) {
+        sums.add_route(scene, &state.facts.vehicles[vehicle], &tracks[vehicle]);
+        measures.vehicles += 1;
+        for (order, side) in tracks[vehicle].calls.iter().filter_map(Call::visit) {
+            vehicle_of[order][side as usize] = Some(vehicle);
+            stops += 1;
+        }
+    }
+    let stop_cost = sums.cost / f64::from(stops.max(1));
+    let mut unassigned = Vec::new();
+    for index in state.orders_by_id().into_iter().filter(|index| !state.cancelled.contains(index)) {
+        let (order, [pickup, delivery]) = (&state.facts.orders[index], vehicle_of[index]);
+        let last = if order.delivery.is_some() { Side::Delivery } else { Side::Pickup };
+        measures.reassigned +=
+            u32::from(baseline.vehicles[index].zip(delivery.or(pickup)).is_some_and(|(old, new)| old != new));
+        if vehicle_of[index][last as usize].is_none() {
+            unassigned.push(index);
+            measures.unassigned += order.priority.unwrap_or(1.0);
+            measures.dropped += if baseline.was_assigned[index] { order.priority.unwrap_or(1.0) } else { 0.0 };
+            sums.cost += order.cancel_cost;
+            sums.weight += state.weight(index) * order.visits().count() as f64;
+        }
+    }
+    sums.write(&mut measures);
+    if scene.problem.counts_changes {
+        measures.extra_cost = rounded(measures.cost - baseline.cost).max(0.0);
+        for vehicle in vehicles {
+            let [added, removed] = changed_arcs(scene, tracks, vehicle).map(|arcs| arcs.len() as u32);
+            measures.arcs_added += added;
+            measures.arcs_removed += removed;
+            measures.new_vehicle_arcs += if baseline.routes[vehicle].had_route { 0 } else { added };
+            measures.vehicles_changed += u32::from(added + removed > 0);
+        }
+    } else {
+        (measures.dropped, measures.reassigned, measures.eta_shift) = (0.0, 0, 0.0);
+    }
+    Assessment { measures, violations: violations(scene, tracks), unassigned, stop_cost }
+}
+
+#[derive(Default)]
+struct Sums {
+    totals: Totals,
+    overrun: Millis,
+    overdue: Millis,
+    deviation: Millis,
+    eta_shift: Millis,
+    cost: f64,
+    weight: f64,
+    pleased: f64,
+}
+
+impl Sums {
+    fn add_route(&mut self, scene: &Scene, vehicle: &Vehicle, track: &Track) {
+        let (state, totals) = (scene.state(), Totals::of(&track.calls));
+        self.totals.distance += totals.distance;
+        self.totals.duration += totals.duration;
+        self.totals.waiting += totals.waiting;
+        self.overrun += totals.overrun(vehicle);
+        self.cost += totals.cost(vehicle) + late_cost(state, &track.calls);
+        for call in track.pending() {
+            let Some((order, side)) = call.visit() else { continue };
+            let verdict = state.verdict(order, side, call.start);
+            self.overdue += verdict.overdue;
+            self.deviation += verdict.deviation;
+            self.weight += state.weight(order);
+            self.pleased += state.weight(order) * verdict.satisfaction;
+            self.eta_shift +=
+                scene.baseline.stops[order][side as usize].map_or(0, |old| (call.start - old.start).abs());
+        }
+    }
+
+    fn write(&self, measures: &mut Measures) {
+        let seconds = |millis: Millis| millis as f64 / 1000.0;
+        measures.overdue = seconds(self.overdue);
+        measures.overrun = seconds(self.overrun);
+        measures.satisfaction = if self.weight > 0.0 { rounded(self.pleased / self.weight) } else { 1.0 };
+        measures.dissatisfaction = rounded(1.0 - measures.satisfaction);
+        measures.window_deviation = seconds(self.deviation);
+        measures.distance = self.totals.distance as f64 / 100.0;
+        measures.duration = seconds(self.totals.duration);
+        measures.waiting = seconds(self.totals.waiting);
+        measures.cost = rounded(self.cost);
+        measures.eta_shift = seconds(self.eta_shift);
+    }
+}

@@ -1,0 +1,90 @@
+//! Writes a day as the API shows it.
+
+use super::measures::{Assessment, Totals, late_cost, rounded};
+use super::violations::overload_risk;
+use crate::model::{Code, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Version};
+use crate::recovery::day::{Call, Hold, Ledger, State};
+
+pub fn version(state: &State, ledger: &Ledger, number: u32, assessment: Assessment, warnings: Vec<String>) -> Version {
+    let in_use: Vec<usize> =
+        state.vehicles_by_id().into_iter().filter(|&vehicle| !state.tracks[vehicle].calls.is_empty()).collect();
+    let risk = |&vehicle: &usize| {
+        let amount = overload_risk(state, vehicle, &state.tracks[vehicle].calls)?;
+        Some(OverloadRisk { vehicle: state.facts.vehicles[vehicle].id.clone(), amount })
+    };
+    let dimensions = state.dimensions();
+    Version {
+        id: state.facts.id.clone().unwrap_or_else(|| "plan".into()),
+        version: number,
+        at: state.at.map(|at| state.clock.instant(at)),
+        routes: in_use.iter().map(|&vehicle| route(state, vehicle, dimensions)).collect(),
+        unassigned: assessment.unassigned.iter().map(|&order| unassigned(state, ledger, order)).collect(),
+        violations: assessment.violations,
+        overload_risks: in_use.iter().filter_map(risk).collect(),
+        measures: assessment.measures,
+        warnings,
+        metadata: state.facts.metadata.clone(),
+    }
+}
+
+fn unassigned(state: &State, ledger: &Ledger, index: usize) -> Unassigned {
+    let order = &state.facts.orders[index];
+    let reason = |code, detail: &str| vec![Reason { code, vehicle: None, detail: detail.into() }];
+    let reasons = match state.reasons.get(&index) {
+        _ if order.failed => reason(Code::Failed, "The stop failed, and no retry was asked for."),
+        Some(reasons) => reasons.clone(),
+        None => reason(Code::NotPlanned, "It is on no route, and no search has tried to place it."),
+    };
+    let aboard = ledger.holder[index].map(|vehicle| state.facts.vehicles[vehicle].id.clone());
+    Unassigned { order: order.id.clone(), aboard, reasons, metadata: order.metadata.clone() }
+}
+
+fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
+    let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
+    let committed = track.pending().iter().position(|call| call.visit().is_some()).filter(|_| track.committed);
+    let mut hold = Hold::default();
+    let stop = |(index, call): (usize, &Call)| {
+        hold.make(call, &state.facts);
+        let is_going_on = state.at.is_some_and(|at| call.departure > at) && call.kind != StopKind::Waypoint;
+        let status = match index.checked_sub(track.done) {
+            None if is_going_on => Status::InService,
+            None => Status::Done,
+            ahead if ahead == committed => Status::Committed,
+            Some(_) => Status::Planned,
+        };
+        Stop { load: hold.total().amounts(dimensions), ..stop(state, call, status) }
+    };
+    let totals = Totals::of(&track.calls);
+    Route {
+        vehicle: facts.id.clone(),
+        distance: Metres(totals.distance),
+        duration: Seconds(totals.duration),
+        cost: rounded(totals.cost(facts) + late_cost(state, &track.calls)),
+        stops: track.calls.iter().enumerate().map(stop).collect(),
+        broken_down: facts.broken_down,
+        metadata: facts.metadata.clone(),
+    }
+}
+
+fn stop(state: &State, call: &Call, status: Status) -> Stop {
+    let (facts, order) = (&state.facts, call.visit().map(|(order, _)| &state.facts.orders[order]));
+    let fetched = call.transfer.as_ref().filter(|_| call.kind == StopKind::Load);
+    let is_pending = matches!(status, Status::Committed | Status::Planned);
+    Stop {
+        kind: call.kind,
+        order: order.map(|order| order.id.clone()),
+        depot: call.depot.map(|depot| facts.depots[depot].id.clone()),
+        vehicle: call.wreck.map(|wreck| facts.vehicles[wreck].id.clone()),
+        orders: fetched.map(|transfer| transfer.orders().map(|order| facts.orders[order].id.clone()).collect()),
+        location: call.location,
+        arrival: state.clock.instant(call.arrival),
+        start: state.clock.instant(call.start),
+        departure: state.clock.instant(call.departure),
+        status,
+        load: Vec::new(),
+        satisfaction: call.visit().map(|(order, side)| rounded(state.verdict(order, side, call.start).satisfaction)),
+        reported: call.reported,
+        lock: order.and_then(|order| order.lock.as_ref()).filter(|_| is_pending).map(|lock| lock.keep),
+        metadata: order.and_then(|order| order.metadata.clone()),
+    }
+}

@@ -1,0 +1,130 @@
+//! "When could you come?" Each window is priced as one insertion into the routes as they stand.
+
+use super::baseline::OldStop;
+use super::compile::{Scene, Terms};
+use super::draft::Draft;
+use super::job::look_back;
+use super::report::{Explainer, order_change};
+use super::solve::{Aim, with_context};
+use super::{Control, Day};
+use crate::model::{Error, Seconds, Side, Slot, SlotOrder, SlotQuery, Slots, Window};
+use crate::schedule::{Effort, Evaluator, JobId, NONE, Node, Term, VehicleId, judge};
+use crate::search::{Routing, Tour, placings};
+use crate::travel::Millis;
+
+pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
+    day.known(&[], &control.limits, |known| known.check_slot_query(query))?;
+    let mut draft = Draft::at(day, query.at);
+    let (order, side) = enter_order(&mut draft, query, control)?;
+    let (ledger, baseline) = look_back(day, &mut draft);
+    let probes = Some((order, side, &query.windows[..]));
+    let terms = Terms { max_overdue: 0, max_overrun: 0, counts_changes: true, probes, ..Terms::of(&draft.state) };
+    let mut scene = Scene::new(&draft, &ledger, &baseline, terms);
+    let aim = Aim::new(&scene, query.objective.as_ref().unwrap_or(&day.state.facts.objective), day.stop_cost());
+
+    // A route that is late already may take the order, as long as it gets no later.
+    let (standing, mut evaluator) = (Routing::old(&scene.problem), Evaluator::default());
+    for (vehicle, tour) in (0..).zip(&standing.tours) {
+        let overrun = scene.tolerate(&aim.pricing, &mut evaluator, vehicle, &tour.nodes)[Term::Overrun];
+        scene.problem.vehicles[vehicle as usize].max_overrun = overrun as Millis;
+    }
+    let mut without = standing.clone();
+    without.tours.iter_mut().for_each(|tour| tour.nodes.retain(|node| !scene.index.nodes[order].contains(node)));
+    let jobs = (scene.problem.jobs.len() - query.windows.len()) as JobId..scene.problem.jobs.len() as JobId;
+    // A collected shipment is served however late, but a slot is a promise.
+    scene.problem.jobs[jobs.start as usize..].iter_mut().for_each(|job| job.bound = false);
+    let placed = with_context(&scene.problem, &aim, &[], |context| placings(context, &without, jobs.clone()));
+
+    let mut explainer = Explainer::new(&scene, &aim.pricing, &without, query.windows.len());
+    let mut quoter =
+        Quoter { scene: &scene, aim: &aim, standing: &standing, without: &without, order, side, evaluator };
+    let slot = |((job, &window), placed): ((JobId, &Window), Option<(VehicleId, Tour)>)| match placed {
+        Some((vehicle, tour)) => quoter.quote(window, vehicle, &tour),
+        None => Slot { reasons: explainer.explain(job), ..refusal(window) },
+    };
+    let slots = jobs.zip(&query.windows).zip(placed).map(slot).collect();
+    Ok(Slots { version: day.version.version, slots, warnings: draft.warnings.clone() })
+}
+
+fn enter_order(draft: &mut Draft, query: &SlotQuery, control: &Control) -> Result<(usize, Side), Error> {
+    let order = match &query.order {
+        SlotOrder::Existing(id) => draft.orders[id],
+        SlotOrder::Prospective(order) => {
+            draft.map_new_places(&order.visits().map(|(_, visit)| visit.location).collect::<Vec<_>>(), control);
+            draft.state.facts.orders.push((**order).clone());
+            draft.state.facts.orders.len() - 1
+        }
+    };
+    let facts = &draft.state.facts.orders[order];
+    let side = query.stop.unwrap_or(if facts.delivery.is_some() { Side::Delivery } else { Side::Pickup });
+    if draft.state.cancelled.contains(&order) || draft.is_served(order, side) {
+        return Err(Error::at("/order", format!("{} is already served or cancelled", facts.id)));
+    }
+    draft.concerned_orders.insert(order);
+    Ok((order, side))
+}
+
+fn refusal(window: Window) -> Slot {
+    let (vehicle, start, satisfaction, added_cost, eta_shift, affected, reasons) = Default::default();
+    Slot { window, feasible: false, vehicle, start, satisfaction, added_cost, eta_shift, affected, reasons }
+}
+
+struct Quoter<'a> {
+    scene: &'a Scene<'a>,
+    aim: &'a Aim,
+    /// The routes as they stand, and with the order taken off.
+    standing: &'a Routing,
+    without: &'a Routing,
+    order: usize,
+    side: Side,
+    evaluator: Evaluator,
+}
+
+impl Quoter<'_> {
+    fn quote(&mut self, window: Window, vehicle: VehicleId, tour: &Tour) -> Slot {
+        let (scene, state) = (self.scene, self.scene.state());
+        let left = (0..).zip(self.standing.tours.iter().zip(&self.without.tours)).find(|(_, (a, b))| !a.is_same(b));
+        let was_left_out = left.is_none() && self.order < scene.draft.orders.len();
+        let left = left.map(|(left, (_, without))| (left, without)).filter(|&(left, _)| left != vehicle);
+        let mut slot = Slot { feasible: true, ..refusal(window) };
+        let (mut cost, mut shift) = (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, 0);
+        for (vehicle, tour) in [(vehicle, tour)].into_iter().chain(left) {
+            let (old_cost, old_stops) = self.time(vehicle, &self.standing.tours[vehicle as usize]);
+            let (new_cost, new_stops) = self.time(vehicle, tour);
+            cost += new_cost - old_cost;
+            for (node, new) in new_stops {
+                let (order, side) = scene.index.visits[node as usize];
+                if (order, side) == (self.order, self.side) {
+                    slot.vehicle = Some(state.facts.vehicles[new.vehicle].id.clone());
+                    (slot.start, slot.satisfaction) = (Some(state.clock.instant(new.start)), Some(new.satisfaction));
+                } else if let Some(&(_, old)) = old_stops.iter().find(|(other, _)| *other == node) {
+                    shift += (new.start - old.start).abs();
+                    slot.affected.extend(order_change(state, order, side, Some(old), Some(new)));
+                }
+            }
+        }
+        Slot { added_cost: Some((cost * 1e6).round() / 1e6), eta_shift: Some(Seconds(shift)), ..slot }
+    }
+
+    /// A route's cost, and its pickups and deliveries.
+    fn time(&mut self, id: VehicleId, tour: &Tour) -> (f64, Vec<(Node, OldStop)>) {
+        let (problem, vehicle) = (&self.scene.problem, self.scene.index.vehicles[id as usize]);
+        let tally = self.evaluator.evaluate_anyway(problem, &self.aim.pricing, tour.sequence(id), Effort::Exact);
+        let visits = tour
+            .nodes
+            .iter()
+            .zip(&self.evaluator.timer.times[1..])
+            .filter(|&(&node, _)| problem.stop(node).job != NONE);
+        let stop = |(&node, &start): (&Node, &Millis)| {
+            (
+                node,
+                OldStop {
+                    vehicle,
+                    start,
+                    satisfaction: judge(problem.windows_of(problem.stop(node)), start).satisfaction,
+                },
+            )
+        };
+        (tally[Term::Cost], visits.map(stop).collect())
+    }
+}

@@ -1,0 +1,60 @@
+//! The stored form of a day.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::Day;
+use super::day::State;
+use crate::model::{Error, Location};
+use crate::travel::{Amendment, Network};
+
+/// Raise this with any change that an earlier release's data would not read as it was meant, and convert in `load`.
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Stored<'a> {
+    format: u32,
+    state: Cow<'a, State>,
+    amendments: Cow<'a, [Amendment]>,
+    road_places: Cow<'a, [Location]>,
+}
+
+impl Day {
+    /// What must be stored with each version, beside the version itself: JSON with a format number.
+    pub(crate) fn save_state(&self) -> String {
+        let (amendments, road_places) = self.network.changes();
+        let stored = Stored {
+            format: FORMAT,
+            state: Cow::Borrowed(&self.state),
+            amendments: amendments.into(),
+            road_places: road_places.into(),
+        };
+        serde_json::to_string(&stored).expect("a state has only string and number keys")
+    }
+
+    /// What must be stored once, with version 1. Later changes to the matrix are part of the state.
+    pub(crate) fn save_matrix(&self) -> Option<Vec<u8>> {
+        self.network.matrix_bytes()
+    }
+
+    pub(crate) fn load(version: &str, state: &str, matrix: Option<&[u8]>) -> Result<Self, Error> {
+        let unreadable =
+            |why: &dyn std::fmt::Display| Error::Malformed(format!("a stored version cannot be read: {why}"));
+        let stored: Stored = serde_json::from_str(state).map_err(|error| unreadable(&error))?;
+        if stored.format > FORMAT {
+            return Err(unreadable(&format!("its format {} is from a later release", stored.format)));
+        }
+        let mut state = stored.state.into_owned();
+        let mut network = Network::new(&mut state.facts.travel, &state.facts.depots[0].location);
+        network
+            .restore(matrix, stored.amendments.into_owned(), &stored.road_places)
+            .ok_or_else(|| unreadable(&"its matrix is missing"))?;
+        Ok(Self { state, network, version: serde_json::from_str(version).map_err(|error| unreadable(&error))? })
+    }
+
+    /// Roughly the bytes that it holds, for a cache to bound itself by.
+    pub(crate) fn footprint(&self) -> usize {
+        1200 * (self.state.facts.orders.len() + 2 * self.state.tracks.len()) + 16 * self.network.matrix_places().pow(2)
+    }
+}

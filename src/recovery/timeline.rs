@@ -1,0 +1,191 @@
+//! Turns the search's routes back into vehicles' days.
+
+use super::compile::Scene;
+use super::day::{Call, Load, Track, Transfer, kind_of};
+use super::freeze::{Origin, Standing};
+use crate::model::{Location, StopKind};
+use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Sequence, Source, UNLIMITED};
+use crate::search::Routing;
+use crate::travel::{Leg, Millis};
+
+impl Scene<'_> {
+    /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
+    pub fn tracks(&mut self, pricing: &Pricing, routing: &Routing, keep_departures: bool) -> Vec<Track> {
+        let (state, mut evaluator) = (self.state(), Evaluator::default());
+        let mut tracks = Vec::with_capacity(state.tracks.len());
+        for (index, old) in state.tracks.iter().enumerate() {
+            let id = self.index.vehicle_ids[index];
+            let Some(tour) = routing.tours.get(id as usize) else {
+                tracks.push(old.clone());
+                continue;
+            };
+            let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
+            if tour.nodes.is_empty() && !old.has_left() {
+                tracks.push(track);
+                continue;
+            }
+            let is_concerned =
+                |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
+            let vehicle = &mut self.problem.vehicles[id as usize];
+            let (ready, fixed) = (vehicle.ready, vehicle.departure_fixed);
+            let is_left_alone = tour.nodes == vehicle.old_route
+                && !self.draft.concerned_vehicles.contains(&index)
+                && !old.calls.iter().any(is_concerned);
+            if let Some(departure) = old.given_departure.filter(|_| keep_departures && is_left_alone && !fixed) {
+                (vehicle.ready, vehicle.departure_fixed) = (departure.max(ready), true);
+                track.given_departure = Some(departure);
+            }
+            evaluator.evaluate_anyway(&self.problem, pricing, tour.sequence(id), Effort::Exact);
+            self.write_calls(tour.sequence(id), &evaluator, &mut track);
+            let vehicle = &mut self.problem.vehicles[id as usize];
+            (vehicle.ready, vehicle.departure_fixed) = (ready, fixed);
+            tracks.push(track);
+        }
+        tracks
+    }
+
+    fn write_calls(&self, route: Sequence, evaluator: &Evaluator, track: &mut Track) {
+        let (state, index) = (self.state(), self.index.vehicles[route.vehicle as usize]);
+        let (vehicle, times) = (self.problem.vehicle(route.vehicle), &evaluator.timer.times);
+        let mut transfers = self.transfers(route, evaluator).into_iter();
+        let mut stops: Vec<Call> =
+            route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(node, start)).collect();
+        let mut straight = None;
+        match &self.standings[index] {
+            Standing::Out(origin) => {
+                stops.push(self.end(route, &stops, origin.location, times[times.len() - 1]));
+                (track.calls, track.committed) = (origin.head.clone(), origin.committed);
+                straight = leave_origin(origin, &stops[0], evaluator.legs[0], state.at, &mut track.calls);
+                transfers.next();
+            }
+            _ => {
+                let start = self.call(self.problem.depot_node(vehicle.home), times[0]);
+                stops.push(self.end(route, &stops, start.location.unwrap_or_default(), times[times.len() - 1]));
+                let transfer = transfers.next().map(Box::new);
+                track.calls.push(Call { kind: StopKind::Start, departure: times[0], transfer, ..start });
+            }
+        }
+        let first_rest = state.facts.vehicles[index].breaks.len() - vehicle.breaks.len();
+        let mut left = times[0];
+        for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
+            (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
+            let taken = vehicle.breaks.iter().zip(&evaluator.timer.breaks).enumerate();
+            for (rank, (rest, _)) in taken.filter(|(_, (_, after))| **after == Some(position)) {
+                let start = left.max(rest.earliest);
+                left = start + rest.duration;
+                call.arrival += if start < call.arrival { rest.duration } else { 0 };
+                track
+                    .calls
+                    .push(Call { rest: Some(first_rest + rank), ..Call::new(StopKind::Break, None, start, left) });
+            }
+            call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
+            call.transfer = (call.kind == StopKind::Load).then(|| transfers.next().map(Box::new)).flatten();
+            left = call.departure;
+            track.calls.push(call);
+        }
+    }
+
+    fn call(&self, node: Node, start: Millis) -> Call {
+        let (state, problem) = (self.state(), &self.problem);
+        let call = |kind, location| Call::new(kind, location, start, start + problem.stop(node).service);
+        let Some(rank) = node.checked_sub(problem.first_load) else {
+            let (order, side) = self.index.visits[node as usize];
+            return Call { order: Some(order), ..call(kind_of(side), Some(state.visit(order, side).location)) };
+        };
+        if let Some(&depot) = self.index.depots.get(rank as usize) {
+            return Call { depot: Some(depot), ..call(StopKind::Load, Some(state.facts.depots[depot].location)) };
+        }
+        let wreck = self.index.wrecks[(rank - problem.depots) as usize];
+        Call {
+            wreck: Some(wreck),
+            ..call(StopKind::Load, state.tracks[wreck].last_place().and_then(|end| end.location))
+        }
+    }
+
+    /// An open route ends where its last stop is.
+    fn end(&self, route: Sequence, stops: &[Call], origin: Location, time: Millis) -> Call {
+        let depot = (route.end != NONE).then(|| self.index.depots[route.end as usize]);
+        let last = stops.last().and_then(|call| call.location).unwrap_or(origin);
+        let location = depot.map_or(last, |depot| self.state().facts.depots[depot].location);
+        Call { depot, ..Call::new(StopKind::End, Some(location), time, time) }
+    }
+
+    /// What changes hands at the start, and then at each load stop.
+    fn transfers(&self, route: Sequence, evaluator: &Evaluator) -> Vec<Transfer> {
+        let (state, problem, index) = (self.state(), &self.problem, self.index.vehicles[route.vehicle as usize]);
+        let loads = (1..).zip(route.nodes).filter(|&(_, &node)| node >= problem.first_load);
+        let positions: Vec<u32> = [0].into_iter().chain(loads.map(|(position, _)| position)).collect();
+        let at_depot =
+            |position: u32| position == 0 || problem.stop(route.nodes[position as usize - 1]).kind == Kind::DepotLoad;
+        let mut transfers = vec![Transfer::default(); positions.len()];
+        for (position, (&node, sources)) in (1..).zip(route.nodes.iter().zip(&evaluator.cargo.sources)) {
+            if problem.stop(node).kind != Kind::Delivery {
+                continue;
+            }
+            let (order, job) = (self.index.visits[node as usize].0, problem.job(problem.stop(node).job));
+            let whole = Load::of(&state.facts.orders[order].quantity);
+            let rest =
+                self.ledger.holder[order].map_or(whole, |holder| whole.beyond(self.ledger.holds[holder].goods[&order]));
+            for (source, load) in sources.iter().zip([whole - rest, rest]) {
+                let from = match *source {
+                    Source::At(from) => from,
+                    Source::Stock => 0,
+                    Source::Aboard | Source::Missing => continue,
+                };
+                let call = positions.partition_point(|&other| other < from);
+                if !job.goods.from_stock || !at_depot(from) {
+                    transfers[call].on.push((order, load));
+                    continue;
+                }
+                transfers[call].stock_for.push(order);
+                // Stock that is taken on before other depot calls is part of what it leaves each of them with.
+                for (transfer, _) in transfers.iter_mut().zip(&positions).skip(call).filter(|(_, at)| **at < position) {
+                    transfer.stock = transfer.stock + load;
+                }
+            }
+        }
+        let depot_calls: Vec<usize> = (0..positions.len()).filter(|&call| at_depot(positions[call])).collect();
+        if let Some(&first) = depot_calls.get(1) {
+            transfers[first].off = self.ledger.surplus(state, index);
+        }
+        // With deliveries to make from stock, it leaves as full as the trip allows.
+        let gaps = route.nodes.len() + 1;
+        for (rank, &call) in depot_calls.iter().enumerate() {
+            let trip =
+                positions[call] as usize..depot_calls.get(rank + 1).map_or(gaps, |&next| positions[next] as usize);
+            let holds =
+                problem.vehicle(route.vehicle).holds.iter().enumerate().filter(|(_, hold)| hold.capacity != UNLIMITED);
+            for (dimension, hold) in holds {
+                let peak = evaluator.cargo.loads[dimension * gaps..][trip.clone()].iter().max().copied().unwrap_or(0);
+                let transfer = &mut transfers[call];
+                transfer.stock.0[dimension] +=
+                    if transfer.stock_for.is_empty() { 0 } else { (hold.capacity - peak).max(0) };
+            }
+        }
+        transfers
+    }
+}
+
+/// Marks with a waypoint where a vehicle turns, or leaves a place unserved. If it goes on as it was going instead,
+/// returns the leg to its first stop, and its arrival there.
+fn leave_origin(
+    origin: &Origin,
+    first: &Call,
+    leg: Leg,
+    at: Option<Millis>,
+    calls: &mut Vec<Call>,
+) -> Option<(Leg, Millis)> {
+    let approach = origin.approach.as_ref()?;
+    let is_open_end = first.kind == StopKind::End && first.depot.is_none();
+    match approach.straight_on {
+        Some((heading, whole)) if first.location == Some(heading) => return Some((whole, origin.free_at + leg.time)),
+        None if first.location == Some(origin.location) && !is_open_end => {
+            return Some((approach.leg, approach.arrival));
+        }
+        _ => {}
+    }
+    let time = calls.iter().map(|call| call.departure).fold(approach.arrival, Millis::max);
+    let departure = time.max(origin.free_at).max(at.unwrap_or(time));
+    calls.push(Call { leg: approach.leg, ..Call::new(StopKind::Waypoint, Some(origin.location), time, departure) });
+    None
+}

@@ -1,0 +1,90 @@
+//! How a customer feels about a start time.
+
+use crate::model::{Order, Rules, Visit};
+use crate::travel::Millis;
+
+/// A window with its defaults filled in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    pub earliest: Millis,
+    /// Service starts no sooner: the floor θ cuts the early ramp here.
+    pub opens: Millis,
+    pub start: Millis,
+    pub end: Millis,
+    /// Service is overdue after this.
+    pub limit: Millis,
+    pub latest: Millis,
+    pub sensitivity: f64,
+}
+
+/// How one start time fares.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Verdict {
+    pub overdue: Millis,
+    pub satisfaction: f64,
+    /// Outside `[start, end]`, on either side.
+    pub deviation: Millis,
+    /// Past `end`.
+    pub late: Millis,
+}
+
+impl Window {
+    pub fn of<'a>(order: &Order, visit: &'a Visit, rules: &'a Rules) -> impl Iterator<Item = Self> + use<'a> {
+        let sensitivity = order.sensitivity.unwrap_or(rules.sensitivity);
+        let floor = order.min_satisfaction.unwrap_or(rules.min_satisfaction);
+        let cut = if sensitivity == 1.0 { floor } else { floor.powf(1.0 / sensitivity) };
+        let within = move |ramp: Millis| ((1.0 - cut) * ramp as f64).round() as Millis;
+        visit.windows.iter().map(move |window| {
+            let (start, end) = (window.start.millis, window.end.millis);
+            let earliest = window.earliest.map_or(start - rules.tolerance.early.0, |instant| instant.millis);
+            let latest = window.latest.map_or(end + rules.tolerance.late.0, |instant| instant.millis);
+            let (opens, limit) = (start - within(start - earliest), end + within(latest - end));
+            Self { earliest, opens, start, end, limit, latest, sensitivity }
+        })
+    }
+
+    /// The same window with no start allowed outside `[start, end]`.
+    pub fn hardened(self) -> Self {
+        Self { opens: self.start, limit: self.end, ..self }
+    }
+
+    #[inline]
+    pub fn satisfaction(&self, time: Millis) -> f64 {
+        let (inside, ramp) = if time < self.start {
+            (time - self.earliest, self.start - self.earliest)
+        } else if time > self.end {
+            (self.latest - time, self.latest - self.end)
+        } else {
+            return 1.0;
+        };
+        if inside <= 0 {
+            return 0.0;
+        }
+        let share = inside as f64 / ramp as f64;
+        if self.sensitivity == 1.0 { share } else { share.powf(self.sensitivity) }
+    }
+
+    #[inline]
+    fn verdict(&self, time: Millis) -> Verdict {
+        let late = (time - self.end).max(0);
+        let (overdue, deviation) = ((time - self.limit).max(0), late.max(self.start - time));
+        Verdict { overdue, satisfaction: self.satisfaction(time), deviation, late }
+    }
+}
+
+/// A start's verdict in the best of the windows that have opened by then.
+#[inline]
+pub fn judge(windows: &[Window], time: Millis) -> Verdict {
+    match windows {
+        [] => Verdict { overdue: 0, satisfaction: 1.0, deviation: 0, late: 0 },
+        [only] => only.verdict(time),
+        _ => {
+            let rank = |window: &Window| {
+                let verdict = window.verdict(time);
+                ((window.opens - time).max(0), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
+            };
+            let better = |a, b| if rank(b) < rank(a) { b } else { a };
+            windows.iter().fold(&windows[0], better).verdict(time)
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! One thread's search.
+
+use super::focus::Focus;
+use super::stretch::Stretch;
+use crate::schedule::{JobId, Node, VehicleId};
+use crate::search::Rng;
+use crate::search::budget::tune;
+use crate::search::context::Context;
+use crate::search::guide::Guide;
+use crate::search::incumbent::Incumbent;
+use crate::search::insertion::Inserter;
+use crate::search::routing::Routing;
+use crate::search::solution::Solution;
+
+pub struct Worker<'a> {
+    pub context: &'a Context<'a>,
+    pub solution: Solution<'a>,
+    pub inserter: Inserter,
+    pub focus: Focus,
+    pub rng: Rng,
+    /// The jobs that the present move is to insert.
+    pub pool: Vec<JobId>,
+    /// How often each job was left out while squeezing.
+    pub absences: Vec<u32>,
+    pub ruined: Vec<VehicleId>,
+    pub keyed: Vec<(i64, JobId)>,
+    pub buffers: [Vec<Node>; 2],
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(context: &'a Context<'a>, start: &Routing, mut rng: Rng) -> Self {
+        let mut inserter = Inserter::new(start.tours.len());
+        let blinks = if context.problem.first_load < 20 { 0.1 } else { tune(7, 0.02) };
+        inserter.blink(blinks, &mut rng);
+        Self {
+            context,
+            solution: Solution::new(context, Guide::new(context, Some(&start.total)), start),
+            inserter,
+            focus: Focus::new(context),
+            rng,
+            pool: Vec::new(),
+            absences: vec![0; context.problem.jobs.len()],
+            ruined: Vec::new(),
+            keyed: Vec::new(),
+            buffers: Default::default(),
+        }
+    }
+
+    /// Makes room for what is left out and saves vehicles, then anneals each level in turn.
+    pub fn round(&mut self, mut incumbent: Incumbent, round: u32, mut stretch: Stretch) -> Routing {
+        self.restart(&incumbent);
+        let squeezed = stretch.part(tune(8, 0.4), |part| self.squeeze(&mut incumbent, part));
+        let paces = self.solution.guide.paces(&incumbent.best.total);
+        for (index, &pace) in paces.iter().enumerate() {
+            match squeezed.as_ref().filter(|_| index == 0) {
+                Some(routing) => self.solution.reset(routing),
+                None => self.solution.reset(&incumbent.best),
+            }
+            self.focus.forget();
+            let share = 1.0 / (paces.len() - index) as f64;
+            stretch.part(share, |part| self.anneal(&mut incumbent, pace, round, part));
+        }
+        incumbent.best
+    }
+
+    fn restart(&mut self, incumbent: &Incumbent) {
+        self.solution.reset(&incumbent.best);
+        self.focus.forget();
+    }
+}

@@ -1,0 +1,67 @@
+//! How long a search may go on.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// What a search and its caller tell each other.
+#[derive(Default)]
+pub struct Signals {
+    pub cancelled: AtomicBool,
+    pub thousandths_done: AtomicU32,
+    pub iterations: AtomicU64,
+}
+
+pub struct Budget<'a> {
+    pub began: Instant,
+    pub deadline: Instant,
+    /// With a count, the clock only cuts the search short and never steers it, so that runs repeat.
+    pub iterations: Option<u64>,
+    /// No limit was asked for, so the search ends once it stops gaining.
+    pub stop_when_stalled: bool,
+    /// How many searches run side by side, and on how many cores.
+    pub threads: usize,
+    pub cores: usize,
+    pub signals: &'a Signals,
+}
+
+impl Budget<'_> {
+    pub fn is_cancelled(&self) -> bool {
+        self.signals.cancelled.load(Ordering::Relaxed)
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.is_cancelled() || Instant::now() >= self.deadline
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+
+    pub fn iterations_done(&self) -> u64 {
+        self.signals.iterations.load(Ordering::Relaxed)
+    }
+
+    pub fn iterations_left(&self) -> u64 {
+        self.iterations.map_or(u64::MAX, |limit| limit.saturating_sub(self.iterations_done()))
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.iterations_left() == 0 || self.is_out_of_time()
+    }
+
+    /// Counts finished iterations, and tells the caller how far the search is.
+    pub fn spend(&self, iterations: u64) {
+        let done = self.signals.iterations.fetch_add(iterations, Ordering::Relaxed) + iterations;
+        let by_time = self.began.elapsed().div_duration_f64(self.deadline.saturating_duration_since(self.began));
+        let by_count = self.iterations.map_or(0.0, |limit| done as f64 / limit as f64);
+        self.signals.thousandths_done.store((1000.0 * by_time.max(by_count).min(1.0)) as u32, Ordering::Relaxed);
+    }
+}
+
+#[inline]
+pub fn tune(index: usize, default: f64) -> f64 {
+    static VALUES: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
+        (0..40).map(|index| std::env::var(format!("T{index}")).ok().and_then(|text| text.parse().ok())).collect()
+    });
+    VALUES[index].unwrap_or(default)
+}

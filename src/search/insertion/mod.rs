@@ -1,0 +1,207 @@
+//! Finds the cheapest place for a job. Summaries price each gap in constant time; where they cannot vouch for a
+//! candidate, it is evaluated in full, but only while its estimate could still win.
+
+mod pair;
+mod scan;
+mod shortlist;
+mod single;
+
+use rand::{RngExt, SeedableRng};
+
+use self::scan::Scan;
+use self::shortlist::Shortlist;
+use super::Rng;
+use super::rooms::Room;
+use super::solution::Solution;
+use crate::schedule::{Cargo, Effort, GONE, JobId, NONE, Node, Sequence, VehicleId};
+use crate::travel::Leg;
+
+/// One or two stops to add to a route, each with the gap that it goes into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Insertion {
+    pub vehicle: VehicleId,
+    /// Under the guide's weights.
+    pub price: f64,
+    pub first: (u32, Node),
+    /// Its gap is counted before `first` goes in.
+    pub second: Option<(u32, Node)>,
+}
+
+impl Insertion {
+    /// Replaces `out` with the route as it would be.
+    pub fn apply(&self, nodes: &[Node], out: &mut Vec<Node>) {
+        out.clear();
+        out.extend_from_slice(nodes);
+        for (gap, node) in self.second.into_iter().chain([self.first]) {
+            out.insert(gap as usize, node);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Care {
+    /// Trusts estimates of satisfaction, and checks only a few doubtful candidates on each route.
+    Quick,
+    /// Finds the best place.
+    Thorough,
+}
+
+/// Which routes to try.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    /// Those of the job's neighbours, those just edited and the idle ones; and the rest only if none of these will do.
+    Near,
+    /// Likewise, but no vehicle that is not in use.
+    NearInUse,
+    All,
+    Only(VehicleId),
+}
+
+/// Up to this many routes, trying all is faster than choosing.
+const FEW_ROUTES: usize = 16;
+
+pub struct Inserter {
+    shortlist: Shortlist,
+    buffers: Buffers,
+    vehicles: Vec<VehicleId>,
+    /// Routes on which a load stop might let the job in.
+    blocked: Vec<VehicleId>,
+    /// The search in which each vehicle was last listed.
+    listed: Vec<u32>,
+    search: u32,
+    nodes: Vec<Node>,
+}
+
+#[derive(Default)]
+struct Buffers {
+    legs: Vec<(Leg, Leg, f64)>,
+    rooms: Vec<Room>,
+    cargo: Cargo,
+}
+
+impl Inserter {
+    pub fn new(vehicles: usize) -> Self {
+        Self {
+            shortlist: Shortlist::new(Rng::seed_from_u64(0)),
+            buffers: Buffers::default(),
+            vehicles: Vec::new(),
+            blocked: Vec::new(),
+            listed: vec![0; vehicles],
+            search: 0,
+            nodes: Vec::new(),
+        }
+    }
+
+    /// From now on, overlooks this share of the best candidates, so that greedy insertion can find other plans.
+    pub(super) fn blink(&mut self, share: f64, rng: &mut Rng) {
+        self.shortlist.blink(share, Rng::seed_from_u64(rng.random()));
+    }
+
+    pub(super) fn best(&mut self, solution: &mut Solution, job: JobId, reach: Reach, care: Care) -> Option<Insertion> {
+        self.search = self.search.wrapping_add(1);
+        self.shortlist.begin(care);
+        let facts = solution.context.problem.job(job);
+        let tied = if facts.only_vehicle != NONE { facts.only_vehicle } else { facts.goods.carrier };
+        let is_near = matches!(reach, Reach::Near | Reach::NearInUse) && solution.routes.len() > FEW_ROUTES;
+        match reach {
+            Reach::Only(vehicle) if tied != NONE && tied != vehicle => return None,
+            Reach::Only(vehicle) => self.list(solution, vehicle),
+            _ if tied != NONE => self.list(solution, tied),
+            _ if is_near => self.list_near(solution, job, reach),
+            _ => self.list_all(solution, reach),
+        }
+        self.try_listed(solution, job, care);
+        let opens_route = |vehicle| solution.route(vehicle).nodes().is_empty();
+        let is_poor = |best: &Insertion| {
+            best.price > super::budget::tune(2, 8.0) * solution.guide.pace()
+                || (opens_route(best.vehicle) && super::budget::tune(3, 1.0) > 0.0)
+        };
+        if is_near && tied == NONE && self.shortlist.best.as_ref().is_none_or(is_poor) {
+            self.list_all(solution, reach);
+            self.try_listed(solution, job, care);
+        }
+        self.shortlist.best
+    }
+
+    #[inline]
+    fn list(&mut self, solution: &Solution, vehicle: VehicleId) {
+        if vehicle < GONE && self.listed[vehicle as usize] != self.search && !solution.off_limits[vehicle as usize] {
+            self.listed[vehicle as usize] = self.search;
+            self.vehicles.push(vehicle);
+        }
+    }
+
+    fn list_near(&mut self, solution: &mut Solution, job: JobId, reach: Reach) {
+        let (context, job) = (solution.context, solution.context.problem.job(job));
+        for node in job.nodes() {
+            for &neighbour in
+                context.neighbours.of(context.problem, node).iter().take(super::budget::tune(4, 24.0) as usize)
+            {
+                self.list(solution, solution.vehicle_at(neighbour));
+            }
+        }
+        for &vehicle in solution.touched.iter().chain([&job.old_vehicle]) {
+            if vehicle < GONE && !solution.route(vehicle).nodes().is_empty() {
+                self.list(solution, vehicle);
+            }
+        }
+        self.list_idle(solution, reach);
+    }
+
+    fn list_all(&mut self, solution: &mut Solution, reach: Reach) {
+        for vehicle in (0..solution.context.vehicle_count()).filter(|&v| !solution.route(v).nodes().is_empty()) {
+            self.list(solution, vehicle);
+        }
+        self.list_idle(solution, reach);
+    }
+
+    fn list_idle(&mut self, solution: &mut Solution, reach: Reach) {
+        for index in 0..solution.idle().len() {
+            let vehicle = solution.idle()[index];
+            if reach != Reach::NearInUse || solution.context.problem.vehicle(vehicle).past.is_some() {
+                self.list(solution, vehicle);
+            }
+        }
+    }
+
+    fn try_listed(&mut self, solution: &mut Solution, job: JobId, care: Care) {
+        let scan = Scan::new(solution, job, care);
+        for vehicle in self.vehicles.drain(..) {
+            if scan.route(vehicle, &mut self.shortlist, &mut self.buffers) {
+                self.blocked.push(vehicle);
+            }
+        }
+        self.verify(solution, care);
+        // Load stops come last, when the price to beat is known: they are dear to scan for, and seldom win.
+        if !self.blocked.is_empty() {
+            let scan = Scan::new(solution, job, care);
+            for vehicle in self.blocked.drain(..) {
+                scan.route_with_load(vehicle, &mut self.shortlist, &mut self.buffers);
+            }
+            self.verify(solution, care);
+        }
+    }
+
+    /// Evaluates the doubtful candidates, cheapest estimate first.
+    fn verify(&mut self, solution: &mut Solution, care: Care) {
+        let (context, mut passed) = (solution.context, 0);
+        while let Some(candidate) = self.shortlist.next_doubtful().filter(|_| care == Care::Thorough || passed < 2) {
+            if solution.measure(candidate.vehicle).is_err() {
+                continue;
+            }
+            let tour = &solution.routes[candidate.vehicle as usize].tour;
+            candidate.apply(&tour.nodes, &mut self.nodes);
+            let mut route = Sequence { vehicle: candidate.vehicle, nodes: &self.nodes, end: tour.end };
+            if context.ends_at_nearest(context.problem.vehicle(route.vehicle)) {
+                route.end =
+                    context.problem.nearest_depot(&context.problem.stop(self.nodes[self.nodes.len() - 1]).place);
+            }
+            if let Ok(tally) = solution.evaluator.evaluate(context.problem, context.pricing, route, Effort::Quick) {
+                let price = tally.price_over(&tour.tally, &solution.guide.weights);
+                self.shortlist.confirm(Insertion { price, ..candidate });
+                passed += 1;
+            }
+        }
+        self.shortlist.drop_doubtful();
+    }
+}

@@ -1,0 +1,113 @@
+//! Straight lines, on a plane and on the Earth.
+
+use super::{Leg, Place};
+use crate::model::Location;
+
+const EARTH_RADIUS: f64 = 6_371_008.8;
+pub(super) const DEFAULT_SPEED_KMH: f64 = 40.0;
+
+/// Legs are worked out as they are needed. That is faster than a cache miss, and needs no matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    on_earth: bool,
+    /// Centimetres driven for each metre on the plane, or each radian on the Earth.
+    stretch: f64,
+    millis_per_centimetre: f64,
+}
+
+impl Line {
+    pub fn new(on_earth: bool, speed_kmh: Option<f64>, detour: Option<f64>) -> Self {
+        let stretch = if on_earth { detour.unwrap_or(1.3) * EARTH_RADIUS } else { detour.unwrap_or(1.0) };
+        Self {
+            on_earth,
+            stretch: 100.0 * stretch,
+            millis_per_centimetre: 36.0 / speed_kmh.unwrap_or(DEFAULT_SPEED_KMH),
+        }
+    }
+
+    pub fn place(&self, location: &Location) -> Place {
+        if self.on_earth {
+            let (lat, lon) = (location.lat.unwrap_or(0.0).to_radians(), location.lon.unwrap_or(0.0).to_radians());
+            Place([lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()])
+        } else {
+            Place([location.x.unwrap_or(0.0), location.y.unwrap_or(0.0), 0.0])
+        }
+    }
+
+    #[inline(always)]
+    pub fn leg(&self, from: &Place, to: &Place) -> Leg {
+        let centimetres = self.span(from, to) * self.stretch;
+        Leg { distance: whole(centimetres), time: whole(centimetres * self.millis_per_centimetre) }
+    }
+
+    #[inline(always)]
+    fn span(&self, Place(a): &Place, Place(b): &Place) -> f64 {
+        let squared = (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]);
+        if self.on_earth { arc(squared + (a[2] - b[2]) * (a[2] - b[2])) } else { squared.sqrt() }
+    }
+}
+
+/// Rounds a number in `[0, 2^52)` by letting the addition push its fraction out, which needs no range checks.
+#[inline(always)]
+fn whole(value: f64) -> i64 {
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    ((value + SHIFT).to_bits() - SHIFT.to_bits()) as i64
+}
+
+/// The angle under a chord of the unit sphere. Up to 600 km the series is good to a millimetre.
+#[inline(always)]
+fn arc(squared: f64) -> f64 {
+    let chord = squared.sqrt();
+    if squared < 0.01 {
+        chord * (1.0 + squared * (1.0 / 24.0 + squared * (3.0 / 640.0)))
+    } else {
+        2.0 * (chord / 2.0).min(1.0).asin()
+    }
+}
+
+/// The straight distance, where both locations have coordinates of one kind.
+pub fn metres_apart(a: &Location, b: &Location) -> Option<f64> {
+    let on_earth = a.lat.is_some() && b.lat.is_some();
+    let line = Line::new(on_earth, None, Some(1.0));
+    (on_earth || (a.x.is_some() && b.x.is_some()))
+        .then(|| line.span(&line.place(a), &line.place(b)) * line.stretch / 100.0)
+}
+
+/// The point that lies `share` of the way from `a` to `b`.
+pub fn between(a: &Location, b: &Location, share: f64) -> Location {
+    let line = Line::new(a.lat.is_some(), None, None);
+    let (from, to) = (line.place(a), line.place(b));
+    let angle = line.span(&from, &to);
+    let weight = |share: f64| if line.on_earth && angle > 1e-9 { (share * angle).sin() / angle.sin() } else { share };
+    let [x, y, z] = std::array::from_fn(|axis| weight(1.0 - share) * from.0[axis] + weight(share) * to.0[axis]);
+    let rounded = |value: f64, scale: f64| Some((value * scale).round() / scale);
+    if line.on_earth {
+        let (lat, lon) = (z.atan2(x.hypot(y)).to_degrees(), y.atan2(x).to_degrees());
+        Location { lat: rounded(lat, 1e8), lon: rounded(lon, 1e8), ..Location::default() }
+    } else {
+        Location { x: rounded(x, 1e3), y: rounded(y, 1e3), ..Location::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(lat: f64, lon: f64) -> Location {
+        Location { lat: Some(lat), lon: Some(lon), ..Location::default() }
+    }
+
+    #[test]
+    fn distances_along_a_meridian_are_the_arc() {
+        for degrees in [0.001, 0.5, 5.7, 5.8, 60.0] {
+            let metres = metres_apart(&at(10.0, 5.0), &at(10.0 + degrees, 5.0)).unwrap();
+            assert!((metres - EARTH_RADIUS * f64::to_radians(degrees)).abs() < 0.002, "{degrees}: {metres}");
+        }
+    }
+
+    #[test]
+    fn a_point_between_crosses_the_date_line_the_short_way() {
+        let point = between(&at(0.0, 179.0), &at(0.0, -179.0), 0.75);
+        assert_eq!((point.lat, point.lon), (Some(0.0), Some(-179.5)));
+    }
+}
