@@ -22,7 +22,7 @@ pub struct Job {
     dry_run: bool,
     /// How much of its budget the search has used, from 0 to 1.
     progress: f64,
-    /// How often it was started: more than once if a worker was lost.
+    /// How often a worker has taken it: more than once if a worker was lost.
     tries: u32,
     /// Once it has succeeded: the version that it started from.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -34,6 +34,8 @@ impl Worker {
     /// Works until the process drains, and returns once each of its jobs has ended or been handed back.
     pub async fn run(self: Arc<Self>) {
         let cores = Arc::new(Semaphore::new(self.settings.cores));
+        metrics::gauge!("dispatch_cores").set(self.settings.cores as f64);
+        metrics::gauge!("dispatch_cores_busy").set(0);
         let mut changes = self.store.signals().watch_all();
         let mut running = JoinSet::new();
         while let Some(free) = self.free_cores(&cores).await {

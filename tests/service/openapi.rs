@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::Service;
+use crate::harness::{Reply, Service};
 
 const COMMITTED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json");
 
@@ -49,4 +49,47 @@ fn the_docs_page_needs_no_internet() {
     assert_eq!(service.get("/docs/swagger-ui-bundle.js").status, 200);
     let set_up = service.get("/docs/swagger-initializer.js").text();
     assert!(set_up.contains("openapi.json") && set_up.contains(r#""validatorUrl": "none""#), "{set_up}");
+}
+
+/// What the docs page sends for an operation that nobody has edited.
+fn try_it_out(service: &Service, method: &str, path: &str, operation: &Value, job: &str) -> Reply {
+    let mut path = path.replace("/jobs/{id}", &format!("/jobs/{job}"));
+    let (mut query, mut headers) = (Vec::new(), Vec::new());
+    for parameter in operation["parameters"].as_array().into_iter().flatten().filter(|it| !it["example"].is_null()) {
+        let (name, example) = (parameter["name"].as_str().unwrap(), parameter["example"].to_string().replace('"', ""));
+        match parameter["in"].as_str().unwrap() {
+            "path" => path = path.replace(&format!("{{{name}}}"), &example),
+            "query" => query.push(format!("{name}={example}")),
+            _ => headers.push((name, example)),
+        }
+    }
+    let call = service.call(method, &format!("{path}?{}", query.join("&"))).header("origin", &service.url);
+    let call = headers.iter().fold(call, |call, (name, value)| call.header(name, value));
+    match operation.get("requestBody") {
+        Some(body) => call.json(&body["content"]["application/json"]["example"]).send(),
+        None => call.send(),
+    }
+}
+
+#[test]
+fn trying_out_each_example_succeeds() {
+    let service = Service::sqlite(&[]);
+    let description = service.get("/openapi.json").expect(200);
+    let mut operations = operations(&description);
+    // The plan is stored first and deleted last; the dry run is made after every other change, and then applied.
+    let order = ["create_plan", "post_disruptions", "", "optimize", "get_job", "apply_job", "delete_plan"];
+    let rank = |name: &Value| order.iter().position(|known| name == known).unwrap_or(2);
+    operations.sort_by_key(|(_, _, operation)| rank(&operation["operationId"]));
+    // A stream does not end, and a job that has ended cannot be cancelled.
+    operations.retain(|(_, _, it)| it["operationId"] != "stream_events" && it["operationId"] != "cancel_job");
+    let mut job = String::new();
+    for (path, method, operation) in operations {
+        let reply = try_it_out(&service, &method, path, operation, &job);
+        let is_documented = operation["responses"].get(reply.status.to_string()).is_some();
+        assert!(matches!(reply.status, 200 | 201 | 204) && is_documented, "{method} {path}: {}", reply.text());
+        if reply.json.get("dry_run").is_some() {
+            assert_eq!(reply.json["status"], "succeeded", "{method} {path}: {}", reply.json);
+            job = reply.json["id"].as_str().unwrap().into();
+        }
+    }
 }

@@ -1,0 +1,90 @@
+//! What becomes of a job whose worker crashes or is told to stop.
+
+use serde_json::json;
+
+use crate::fixtures::*;
+use crate::harness::{Database, Service, on_both_databases, wait_until};
+
+on_both_databases!(
+    a_job_that_keeps_crashing_is_given_up,
+    a_job_that_keeps_killing_its_worker_is_given_up,
+    a_search_may_outlast_its_lease,
+    stopping_hands_a_long_job_back,
+    stopping_lets_a_short_job_finish,
+);
+
+fn a_job_that_keeps_crashing_is_given_up(database: &Database) {
+    let api = Service::start(database, &["--role", "api"]);
+    api.create(&plan("p"));
+    let poisoned = api.submit("p", "disruptions", &cancellation("o1"));
+    database.sql("UPDATE jobs SET request = 'not a request'");
+    let next = api.submit("p", "disruptions", &cancellation("o2"));
+
+    let _worker = Service::start(database, &["--max-tries", "3"]);
+    let job = api.ended(&poisoned);
+    assert_eq!((&job["error"]["code"], &job["tries"]), (&json!("too_many_tries"), &json!(3)));
+    assert_eq!(api.ended(&next)["version"], 2);
+}
+
+fn a_job_that_keeps_killing_its_worker_is_given_up(database: &Database) {
+    let api = Service::start(database, &["--role", "api"]);
+    api.create(&plan("p"));
+    let deadly = api.submit("p", "optimize", &endless());
+    let next = api.submit("p", "disruptions", &cancellation("o2"));
+    let worker = || Service::start(database, &["--role", "worker", "--max-tries", "2", "--lease", "1s"]);
+    for tries in 1..=2 {
+        let _killed_when_dropped = worker();
+        wait_until("the job to be taken", || api.get(&deadly).json["tries"] == tries);
+    }
+    let _survivor = worker();
+    assert_eq!(api.ended(&deadly)["error"]["code"], "too_many_tries");
+    assert_eq!(api.ended(&next)["version"], 2);
+}
+
+fn a_search_may_outlast_its_lease(database: &Database) {
+    let service = Service::start(database, &["--lease", "2s", "--cores", "2"]);
+    service.create(&plan("p"));
+    let job = service.ended(&service.submit("p", "optimize", &json!({"search": {"time_limit": 3.5, "threads": 1}})));
+    assert_eq!((&job["status"], &job["tries"]), (&json!("succeeded"), &json!(1)));
+}
+
+fn stopping_hands_a_long_job_back(database: &Database) {
+    let mut service = Service::start(database, &["--drain", "0s"]);
+    service.create(&plan("p"));
+    let job = start_search(&service, "p", &endless());
+    let stream = service.call("GET", "/v1/plans/p/events").open();
+    service.signal("TERM");
+    assert!(stream.text().unwrap().starts_with("event: ready"));
+    assert!(service.wait_for_exit().success());
+
+    let job = Service::start(database, &["--role", "api"]).get(&job).expect(200);
+    assert_eq!((&job["status"], &job["tries"]), (&json!("queued"), &json!(0)));
+}
+
+fn stopping_lets_a_short_job_finish(database: &Database) {
+    let mut service = Service::start(database, &["--drain", "60s"]);
+    service.create(&plan("p"));
+    let short = start_search(&service, "p", &json!({"search": {"time_limit": 2, "threads": 1}}));
+    let next = service.submit("p", "disruptions", &cancellation("o1"));
+    service.signal("TERM");
+    wait_until("readiness to fail", || service.get("/readyz").status == 503);
+    assert_eq!(service.ended(&short)["status"], "succeeded");
+    assert!(service.wait_for_exit().success());
+    assert_eq!(Service::start(database, &["--role", "api"]).get(&next).json["status"], "queued");
+}
+
+#[test]
+fn instances_wake_each_other_through_postgres() {
+    let Some(database) = Database::postgres() else { return };
+    let (api, _worker) =
+        (Service::start(&database, &["--role", "api"]), Service::start(&database, &["--role", "worker"]));
+    api.create(&plan("p"));
+    for n in 0..12 {
+        api.run("p", "disruptions", &cancellation(&format!("o{n}")));
+    }
+    // Polling alone would leave a second between each job and the next, at the worker and at the waiting client.
+    for column in ["created_at", "started_at"] {
+        let least_gap = format!("SELECT min(b.{column} - a.{column}) FROM jobs a JOIN jobs b ON b.seq = a.seq + 1");
+        assert!(database.sql(&least_gap) < Some(500), "{column}");
+    }
+}

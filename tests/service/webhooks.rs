@@ -1,0 +1,122 @@
+//! Signed webhooks, from the outbox.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use hmac::{Hmac, KeyInit, Mac};
+use serde_json::{Value, json};
+use sha2::Sha256;
+
+use crate::fixtures::*;
+use crate::harness::{Database, Service, command, on_both_databases, wait_for, wait_until};
+
+on_both_databases!(webhooks_are_signed_and_outlive_their_instance, a_refused_webhook_is_sent_again);
+
+const KEYS: [[u8; 32]; 2] = [[1; 32], [2; 32]];
+
+struct Receiver(TcpListener);
+
+struct Delivery {
+    headers: HashMap<String, String>,
+    body: String,
+}
+
+impl Receiver {
+    fn new() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        listener.set_nonblocking(true).unwrap();
+        Self(listener)
+    }
+
+    fn url(&self) -> String {
+        format!("http://{}/hook?token=hidden", self.0.local_addr().unwrap())
+    }
+
+    fn service(&self, database: &Database, role: &str) -> Service {
+        let secrets = KEYS.map(|key| format!("whsec_{}", BASE64_STANDARD.encode(key))).join(",");
+        Service::start(database, &["--role", role, "--webhook-url", &self.url(), "--webhook-secret", &secrets])
+    }
+
+    /// Takes one request, and answers it with this status. A redirect leads back here.
+    fn answer(&self, status: u16) -> Delivery {
+        let (mut socket, _) = wait_for("a webhook", || self.0.accept().ok());
+        socket.set_nonblocking(false).unwrap();
+        let mut request = BufReader::new(&socket);
+        let head = request.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
+        let headers: HashMap<String, String> =
+            head.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
+        let body = std::io::read_to_string(request.take(headers["content-length"].parse().unwrap())).unwrap();
+        write!(socket, "HTTP/1.1 {status} X\r\nLocation: /moved\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
+            .unwrap();
+        Delivery { headers, body }
+    }
+}
+
+impl Delivery {
+    /// Checks it as a receiver would, with each key.
+    fn verified(&self) -> Value {
+        let (id, timestamp) = (&self.headers["webhook-id"], &self.headers["webhook-timestamp"]);
+        assert!((jiff::Timestamp::now().as_second() - timestamp.parse::<i64>().unwrap()).abs() < 300);
+        for key in KEYS {
+            let mac =
+                Hmac::<Sha256>::new_from_slice(&key).unwrap().chain_update(format!("{id}.{timestamp}.{}", self.body));
+            let expected = format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes()));
+            assert!(self.headers["webhook-signature"].split(' ').any(|signature| signature == expected));
+        }
+        serde_json::from_str(&self.body).unwrap()
+    }
+}
+
+fn webhooks_are_signed_and_outlive_their_instance(database: &Database) {
+    let receiver = Receiver::new();
+    let api = receiver.service(database, "api");
+    api.create(&plan("p"));
+    api.create(&plan("gone"));
+    api.delete("/v1/plans/gone").expect(204);
+    api.submit("p", "disruptions", &cancellation("o1"));
+    drop(api);
+
+    let _worker = receiver.service(database, "worker");
+    let describe = |hook: Value| json!([hook["type"], hook["data"]["plan"], hook["data"]["version"]]).to_string();
+    let mut hooks = [0; 5].map(|_| describe(receiver.answer(204).verified()));
+    hooks.sort();
+    let expected = [
+        r#"["job.succeeded","p",2]"#,
+        r#"["plan.deleted","gone",null]"#,
+        r#"["version.created","gone",1]"#,
+        r#"["version.created","p",1]"#,
+        r#"["version.created","p",2]"#,
+    ];
+    assert_eq!(hooks, expected);
+    wait_until("the outbox to empty", || database.sql("SELECT count(*) FROM outbox") == Some(0));
+}
+
+fn a_refused_webhook_is_sent_again(database: &Database) {
+    let receiver = Receiver::new();
+    let service = receiver.service(database, "all");
+    service.create(&plan("p"));
+    let tries = [500, 307, 200].map(|status| receiver.answer(status));
+    for again in &tries[1..] {
+        assert_eq!(
+            (again.verified(), &again.headers["webhook-id"]),
+            (tries[0].verified(), &tries[0].headers["webhook-id"])
+        );
+    }
+    wait_until("the outbox to empty", || service.metric("dispatch_webhooks_pending") == Some(0.0));
+    // Had the redirect been followed, there would be one retry.
+    assert_eq!(service.metric(r#"dispatch_webhooks_total{outcome="retried"}"#), Some(2.0));
+    assert!(!service.log().contains("hidden"));
+}
+
+#[test]
+fn a_webhook_needs_a_sound_secret() {
+    let receiver = Receiver::new();
+    for secret in ["", "whsec_c2hvcnQ=", "not base64!"] {
+        let output = command().args(["--webhook-url", &receiver.url(), "--webhook-secret", secret]).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && message.contains("whsec_") && !message.contains("c2hvcnQ"), "{message}");
+    }
+}
