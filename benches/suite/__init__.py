@@ -1,0 +1,1 @@
+"""Benchmarks of the service through HTTP, alone and beside PyVRP and VROOM."""

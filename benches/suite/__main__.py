@@ -1,0 +1,83 @@
+"""Benchmarks of the service through HTTP. Each prints its figures and writes them as JSON."""
+
+import os
+import subprocess
+import sys
+from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from . import chart, latency, load, race_plan, race_recover, scale, search
+from .service import Json, Refused
+from .setting import ROOT, Setting
+
+Benchmark = Callable[[Setting, Namespace], Json]
+BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
+    "recover": (race_recover.run, "recover disrupted days, beside PyVRP and VROOM"),
+    "plan": (race_plan.run, "plan whole days, beside PyVRP"),
+    "event": (latency.one_event, "one event on 1,000 stops, with default settings"),
+    "slots": (latency.slots, "12 candidate windows on 1,000 stops"),
+    "progress": (latency.progress, "batches of progress reports on 1,000 stops"),
+    "scale": (scale.run, "20 events on 10,000 stops: time, memory, and growth from 1,000"),
+    "fuzzy": (search.fuzzy, "iterations a second with fuzzy windows and with hard ones"),
+    "threads": (search.threads, "two threads against one, at equal quality"),
+    "paper": (search.paper, "the fuzzy-window paper's case on 100 seeds"),
+    "load": (load.run, "polls and jobs a second, and accepting batches while every core solves"),
+}
+OTHERS = {"race": "`recover`, `plan` and `chart` in turn", "chart": "draw quality against time from saved results"}
+
+# Each option, the commands that take it, and how it is read.
+OPTIONS: list[tuple[str, str, Json]] = [
+    ("--seeds", "race recover", {"type": int, "nargs": "+", "default": [1], "help": "draw the disruptions"}),
+    ("--ours", "race recover", {"type": float, "nargs": "+", "default": [0.01, 0.05, 0.25], "help": "our limits"}),
+    ("--peers", "race recover", {"type": float, "nargs": "+", "default": [0.25, 1, 5], "help": "the peers' limits"}),
+    ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
+    ("--only", "race recover plan", {"default": "", "help": "only the days whose names hold this"}),
+    ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
+    ("--events", "event", {"type": int, "default": 40, "help": "on each day"}),
+    ("--count", "slots progress", {"type": int, "default": 100, "help": "requests of each kind"}),
+    ("--repeats", "scale fuzzy threads", {"type": int, "default": 3, "help": "seeds for each figure"}),
+    ("--work", "threads", {"nargs": "+", "choices": ["recover", "plan"], "default": ["recover", "plan"]}),
+    ("--limit", "paper", {"type": float, "default": 0.02, "help": "seconds for each seed"}),
+    ("--duration", "load", {"type": float, "default": 8, "help": "seconds for each rate"}),
+    ("--postgres-pid", "load", {"type": int, "help": "a local server's main process, to measure its share with psql"}),
+]
+
+
+def parser() -> ArgumentParser:
+    common = ArgumentParser(add_help=False)
+    common.add_argument("--data", type=Path, help="a folder of public instances; without it, days are generated")
+    common.add_argument("--binary", type=Path, help="the service; without it, a release build is made")
+    common.add_argument("--database-url", help="an empty Postgres database to use in place of SQLite")
+    common.add_argument("--out", type=Path, default=ROOT / "target/bench", help="for results and the cache")
+    common.add_argument("--fresh", action="store_true", help="compute cached routes and peers' results again")
+    top = ArgumentParser(prog="benches/run", description=__doc__)
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, about in (OTHERS | {name: about for name, (_, about) in BENCHMARKS.items()}).items():
+        command = commands.add_parser(name, help=about, parents=[common], formatter_class=ArgumentDefaultsHelpFormatter)
+        for flag, takers, reading in OPTIONS:
+            if name in takers.split():
+                command.add_argument(flag, **reading)
+    return top
+
+
+def release_binary() -> Path:
+    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
+    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release/dispatch-recovery"
+
+
+def main(options: Namespace) -> None:
+    if options.command != "chart":
+        binary = options.binary.resolve() if options.binary else release_binary()
+        setting = Setting(binary, options.data, options.out, options.database_url, options.fresh)
+        for name in ("recover", "plan") if options.command == "race" else (options.command,):
+            setting.save(name, BENCHMARKS[name][0](setting, options))
+    if options.command in OTHERS:
+        chart.draw(options.out, options.svg or options.out / "quality-time.svg")
+
+
+if __name__ == "__main__":
+    try:
+        main(parser().parse_args())
+    except (OSError, Refused, subprocess.CalledProcessError) as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,84 @@
+"""The service as a process of our own, and a client that times it."""
+
+import http.client
+import json
+import os
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+
+class Refused(Exception):
+    """The service did not do what it was asked."""
+
+
+@dataclass
+class Answer:
+    body: Json
+    seconds: float
+    """From the request's first byte to the answer's last, without Python's own JSON work."""
+
+
+class Client:
+    def __init__(self, port: int) -> None:
+        self.port = port
+
+    def call(self, method: str, path: str, body: Json | None = None, *, wait: bool = False) -> Answer:
+        data = None if body is None else json.dumps(body).encode()
+        headers = {"Content-Type": "application/json"} | ({"Prefer": "wait=600"} if wait else {})
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=660)
+        began = time.perf_counter()
+        connection.request(method, path, data, headers)
+        reply = connection.getresponse()
+        text = reply.read()
+        seconds = time.perf_counter() - began
+        connection.close()
+        if reply.status >= 300:
+            raise Refused(f"{method} {path}: {reply.status} {text[:600].decode(errors='replace')}")
+        return Answer(json.loads(text or b"{}"), seconds)
+
+    def create(self, plan: Json) -> Answer:
+        return self.call("POST", "/v1/plans", plan)
+
+    def run(self, plan_id: str, action: str, body: Json) -> Answer:
+        """Posts a job to `optimize` or `disruptions`, and waits for its result."""
+        job = self.call("POST", f"/v1/plans/{plan_id}/{action}", body, wait=True)
+        if job.body["status"] != "succeeded":
+            raise Refused(f"{action}: {str(job.body)[:600]}")
+        return Answer(job.body["result"], job.seconds)
+
+
+class Service(Client):
+    def __init__(self, port: int, pid: int) -> None:
+        super().__init__(port)
+        self.pid = pid
+
+    def peak_megabytes(self) -> float:
+        """The most resident memory so far. Linux only."""
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+@contextmanager
+def serve(binary: Path, database_url: str | None, *flags: str) -> Iterator[Service]:
+    """A new process with default settings, on a SQLite file of its own unless a database is named."""
+    settings = {k: v for k, v in os.environ.items() if not k.startswith("DISPATCH_") and k != "DATABASE_URL"}
+    settings |= {"DATABASE_URL": database_url} if database_url else {}
+    with tempfile.TemporaryDirectory() as folder:
+        command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--data-dir", folder, "--log", "warn", *flags]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=settings) as process:
+            try:
+                address = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline() if process.stdout else "")
+                if not address:
+                    raise Refused(f"{binary} did not start")
+                yield Service(int(address[1]), process.pid)
+            finally:
+                process.terminate()
