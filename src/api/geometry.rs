@@ -57,7 +57,7 @@ pub async fn get_geometry(
     let (_, day) = app.day(&path.id, query.version).await?;
     let osrm = app.engine.osrm.clone();
     let draw = move || Ok(JsonText(to_json(&draw(day.version(), query.vehicle.as_deref(), osrm.as_deref())?)));
-    app.queries.run(draw).await?
+    app.roads.run(draw).await?
 }
 
 fn draw(version: &Version, vehicle: Option<&str>, osrm: Option<&Osrm>) -> Result<Geometry, Problem> {

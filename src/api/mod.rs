@@ -64,6 +64,8 @@ pub struct App {
     uploads: Lane,
     /// For answers that are computed from a stored day.
     queries: Lane,
+    /// For work that waits for the road server, which must hold up nothing else.
+    roads: Lane,
     /// One permit for each KiB of the large bodies that are in memory.
     upload_memory: Arc<Semaphore>,
 }
@@ -80,8 +82,9 @@ impl App {
         metrics: PrometheusHandle,
     ) -> Shared {
         let (uploads, queries) = (Lane::new(settings.cores.max(2)), Lane::new(2 * settings.cores.max(2)));
+        let roads = Lane::new(4);
         let upload_memory = Arc::new(Semaphore::new(upload::memory_budget(settings.max_body)));
-        Arc::new(Self { store, days, engine, settings, shutdown, metrics, uploads, queries, upload_memory })
+        Arc::new(Self { store, days, engine, settings, shutdown, metrics, uploads, queries, roads, upload_memory })
     }
 }
 

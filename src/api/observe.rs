@@ -70,6 +70,7 @@ pub fn install_metrics() -> Result<PrometheusHandle, BuildError> {
     describe_counter!("dispatch_cache_misses_total", "Plans that it compiled from the database.");
     describe_counter!("dispatch_jobs_total", "Jobs that it ended, by kind and outcome.");
     describe_counter!("dispatch_webhooks_total", "Its tries to deliver a webhook, by outcome.");
+    describe_counter!("dispatch_log_lines_dropped_total", "Log lines that nobody read in time.");
     describe_histogram!("dispatch_job_wait_seconds", "From a job's acceptance to its start.");
     describe_histogram!("dispatch_solve_seconds", "The engine's time for a job, by kind.");
     describe_histogram!("dispatch_http_request_seconds", "From a request's head to its answer's, waits included.");

@@ -16,7 +16,7 @@ use super::paging::{Paging, PlanList};
 use super::respond::Answer;
 use super::upload::Upload;
 use super::{App, Shared, openapi, versions};
-use crate::model::{Error, Plan, Version};
+use crate::model::{Error, Plan, Travel, Version};
 use crate::recovery::Day;
 use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
 use crate::worker::Problem;
@@ -48,10 +48,10 @@ pub async fn create_plan(
         return Ok(created(earlier));
     }
     let (day, new) = compile(&app, plan, idempotency.clone()).await?;
-    let id = new.id.clone();
+    let (id, json_bytes) = (new.id.clone(), new.snapshot.json_bytes());
     match app.store.create_plan(new).await {
         Ok(stored) => {
-            app.days.keep(&stored.reference, Arc::new(day));
+            app.days.keep(&stored.reference, Arc::new(day), json_bytes);
             Ok(created((id, stored)))
         }
         // The first request with this key may have committed in the meantime.
@@ -73,13 +73,13 @@ async fn compile(app: &App, mut plan: Plan, idempotency: Option<Idempotency>) ->
         let detail = format!("must fit in a URL: 1 to {MAX_ID_BYTES} bytes, no control characters, and not . or ..");
         return Err(Error::at("/id", detail).into());
     }
-    let control = app.engine.control(1);
+    let (control, lane) = (app.engine.control(1), if plan.travel == Travel::Osrm { &app.roads } else { &app.uploads });
     let compile = move || {
         let day = Day::new(plan, &control)?;
         let new = NewPlan { id, snapshot: Snapshot::new(&day, None), matrix: day.save_matrix(), idempotency };
         Ok((day, new))
     };
-    app.uploads.run(compile).await?
+    lane.run(compile).await?
 }
 
 fn created((id, version): (String, StoredVersion)) -> axum::response::Response {

@@ -33,7 +33,7 @@ pub fn run(settings: &Settings) -> ExitCode {
 
 async fn serve(settings: &Settings) -> Result<(), Failure> {
     let (api_settings, webhook, engine) = (settings.api()?, settings.webhook()?, settings.engine()?);
-    logging::start(settings.log_format, &settings.log)?;
+    let _log = logging::start(settings.log_format, &settings.log)?;
     let metrics = api::install_metrics()?;
     let store = Store::open(&settings.database(webhook.is_some())).await?;
     let listener = TcpListener::bind(settings.listen).await;

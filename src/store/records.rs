@@ -79,6 +79,11 @@ impl Snapshot {
             summary,
         }
     }
+
+    /// The size of the JSON that its day is rebuilt from.
+    pub fn json_bytes(&self) -> usize {
+        self.document.len() + self.state.len()
+    }
 }
 
 /// An `Idempotency-Key`, and a digest of the request that came with it.

@@ -12,7 +12,7 @@ const BATCH: usize = 50;
 /// How long things are kept. `None` is for ever.
 #[derive(Clone, Copy)]
 pub struct Retention {
-    /// Ended jobs, events, and versions other than the current one.
+    /// Ended jobs, events, and versions from the time that they are replaced.
     pub history: Option<Duration>,
     /// Whole plans, from their last version.
     pub plans: Option<Duration>,
@@ -25,7 +25,8 @@ const HISTORY: [(&str, &str, &str); 4] = [
     (
         "versions",
         "tag",
-        "created_at < {now} - $1 AND version < (SELECT version FROM plans WHERE plans.plan_key = versions.plan_key)",
+        "created_at < {now} - $1 AND EXISTS (SELECT 1 FROM versions later WHERE later.plan_key = versions.plan_key
+         AND later.version > versions.version AND later.created_at < {now} - $1)",
     ),
     (
         "snapshots",

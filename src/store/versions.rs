@@ -47,6 +47,10 @@ impl StoredVersion {
 pub struct StoredDay(AnyRow);
 
 impl StoredDay {
+    pub fn json_bytes(&self) -> usize {
+        ["document", "state"].iter().map(|column| self.0.try_get(*column).map_or(0, str::len)).sum()
+    }
+
     /// Parses it, which takes long enough to belong on a blocking thread.
     pub fn load(&self) -> Result<Day> {
         let row = &self.0;

@@ -27,23 +27,25 @@ impl Days {
             Some(day) => return Ok(day),
             None => self.loading[head.plan_key.unsigned_abs() as usize % self.loading.len()].lock().await,
         };
-        let day = self.any(head).await?;
-        self.keep(head, Arc::clone(&day));
+        if let Some(day) = self.cached(head) {
+            return Ok(day);
+        }
+        let (day, json_bytes) = self.load(head).await?;
+        self.keep(head, Arc::clone(&day), json_bytes);
         Ok(day)
     }
 
     /// Any version, without keeping it.
     pub async fn any(&self, reference: &VersionRef) -> Result<Arc<Day>, Problem> {
-        if let Some(day) = self.cached(reference) {
-            return Ok(day);
+        match self.cached(reference) {
+            Some(day) => Ok(day),
+            None => Ok(self.load(reference).await?.0),
         }
-        metrics::counter!("dispatch_cache_misses_total").increment(1);
-        let stored = self.store.stored_day(reference).await?;
-        Ok(Arc::new(blocking(move || stored.load()).await??))
     }
 
-    pub fn keep(&self, reference: &VersionRef, day: Arc<Day>) {
-        let bytes = day.footprint();
+    /// `json_bytes` is the size of its stored form, which shows what the day's own estimate misses: users' metadata.
+    pub fn keep(&self, reference: &VersionRef, day: Arc<Day>, json_bytes: usize) {
+        let bytes = day.footprint() + json_bytes;
         discard(self.cache().insert(reference, day, bytes));
     }
 
@@ -53,6 +55,12 @@ impl Days {
 
     pub fn bytes(&self) -> usize {
         self.cache().bytes
+    }
+
+    async fn load(&self, reference: &VersionRef) -> Result<(Arc<Day>, usize), Problem> {
+        metrics::counter!("dispatch_cache_misses_total").increment(1);
+        let stored = self.store.stored_day(reference).await?;
+        blocking(move || Ok((Arc::new(stored.load()?), stored.json_bytes()))).await?
     }
 
     fn cached(&self, reference: &VersionRef) -> Option<Arc<Day>> {

@@ -129,7 +129,7 @@ impl Run {
             Outcome::Solved { base, day, snapshot } => {
                 // Kept before the commit, so that the plan's next job finds it.
                 let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
-                self.worker.days.keep(&made, day);
+                self.worker.days.keep(&made, day, snapshot.json_bytes());
                 self.finish(Ending::Succeeded { base_version: base.version, snapshot }, "succeeded").await;
             }
             Outcome::Refused(problem) => self.finish(Ending::Failed(to_json(&problem)), "failed").await,

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::fixtures::*;
-use crate::harness::{Database, Service, command};
+use crate::harness::{Database, Service, command, wait_until};
 
 #[test]
 fn keys_guard_the_api_and_stay_out_of_the_log() {
@@ -32,7 +32,8 @@ fn keys_guard_the_api_and_stay_out_of_the_log() {
     for open in ["/healthz", "/readyz", "/metrics", "/openapi.json", "/docs"] {
         assert_eq!(service.get(open).status, 200, "{open}");
     }
-    assert!(service.log().contains("/v1/plans/p/slots") && !service.log().contains("-secre"));
+    wait_until("the log", || service.log().contains("DELETE"));
+    assert!(!service.log().contains("-secre"));
     let help = serve.args(["serve", "--help"]).output().unwrap();
     assert!(help.status.success() && !String::from_utf8_lossy(&help.stdout).contains("first-secret"));
 }

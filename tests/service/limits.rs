@@ -84,7 +84,7 @@ fn each_limit_on_a_request_can_be_set() {
     }
     let mut deep = plan("p");
     deep["metadata"] = (0..12).fold(json!(1), |inner, _| json!({"inner": inner}));
-    assert!(matches!(service.post("/v1/plans", &deep).status, 400 | 422));
+    assert!(service.post("/v1/plans", &deep).expect_problem(422, "invalid")[0].starts_with("/metadata/inner"));
 
     service.create(&plan("p"));
     let event = json!({"type": "cancellation", "order": "o1"});
@@ -146,14 +146,17 @@ fn age(database: &Database) {
 fn old_history_is_removed(database: &Database) {
     let service = Service::start(database, &[]);
     service.create(&plan("p"));
+    service.create(&plan("lately-replaced"));
     service.run("p", "disruptions", &dry_run(cancellation("o1")));
     let current = service.run("p", "disruptions", &cancellation("o2"));
     age(database);
+    service.run("lately-replaced", "disruptions", &cancellation("o1"));
     let recent = service.ended(&service.submit("p", "disruptions", &dry_run(cancellation("o3"))));
 
     let service = Service::start(database, &["--keep-history", "1d"]);
-    wait_until("old snapshots to go", || database.sql("SELECT count(*) FROM snapshots") == Some(2));
-    assert_eq!(column(&service.get("/v1/jobs").json, "id"), json!([recent["id"]]));
+    wait_until("old snapshots to go", || database.sql("SELECT count(*) FROM snapshots") == Some(4));
+    assert_eq!(column(&service.get("/v1/jobs?plan=p").json, "id"), json!([recent["id"]]));
+    service.get("/v1/plans/lately-replaced/versions/1").expect(200);
     assert_eq!(column(&service.get("/v1/plans/p/versions").json, "version"), json!([2]));
     assert_eq!(service.get("/v1/plans/p").json, current["plan"]);
     assert_eq!(service.run("p", "disruptions", &cancellation("o4"))["plan"]["version"], 3);

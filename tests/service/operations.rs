@@ -1,9 +1,10 @@
 //! Starting, roles, metrics, the log, and Postgres over TLS.
 
-use std::process::Command;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
 
 use crate::fixtures::*;
-use crate::harness::{Database, Postgres, Service, command, on_both_databases, wait_for, wait_until};
+use crate::harness::{Call, Database, Postgres, Service, command, on_both_databases, wait_for, wait_until};
 
 on_both_databases!(metrics_show_the_queue_and_the_outcomes);
 
@@ -65,6 +66,20 @@ fn the_log_ties_a_job_to_its_request() {
     assert_eq!(entry("job ended")["span"]["job_id"], reply.json["id"]);
     let odd = service.call("GET", "/healthz").header("x-request-id", "\"} not plain").send();
     assert!(odd.header("x-request-id").starts_with("req_"));
+}
+
+#[test]
+fn a_log_that_nobody_reads_stops_nothing() {
+    let (mut serve, database) = (command(), Database::sqlite());
+    database.configure(&mut serve);
+    let mut child = serve.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let announcement = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    // Together these lines are far more than a pipe holds.
+    let url = format!("{}/{}", announcement.split(' ').nth(2).unwrap(), "x".repeat(30_000));
+    let all_answered = (0..50).all(|_| Call::new("GET", &url).try_send().is_ok());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(all_answered);
 }
 
 #[test]

@@ -108,6 +108,7 @@ fn a_refused_webhook_is_sent_again(database: &Database) {
     wait_until("the outbox to empty", || service.metric("dispatch_webhooks_pending") == Some(0.0));
     // Had the redirect been followed, there would be one retry.
     assert_eq!(service.metric(r#"dispatch_webhooks_total{outcome="retried"}"#), Some(2.0));
+    wait_until("the log", || service.log().contains("webhook not delivered"));
     assert!(!service.log().contains("hidden"));
 }
 
