@@ -80,21 +80,20 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     Standing::Out(Box::new(origin))
 }
 
-/// A planned break on the leg under way stays only if it cannot wait until the vehicle gets there. Otherwise it is
-/// planned afresh, since the new route may end before it is due.
+/// A break is fixed on the leg under way only if it cannot wait until the vehicle gets there. Otherwise it is planned
+/// afresh, since the new route may end before it is due.
 fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head: &mut Vec<Call>) -> Millis {
     let heading = track.heading().expect("it is on a leg");
     let on_the_way = |call: &&Call| call.kind == StopKind::Break && call.start < heading.arrival;
-    let planned: Vec<&Call> = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way).collect();
-    let mut arrival = heading.arrival - planned.iter().map(|call| call.length()).sum::<Millis>();
-    let breaks = if planned.is_empty() { Vec::new() } else { draft.state.breaks(vehicle) };
-    for call in planned {
-        if call.rest.is_none_or(|rest| arrival <= breaks[rest].latest.millis) {
+    let planned = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way);
+    let mut arrival = heading.arrival - planned.map(Call::length).sum::<Millis>();
+    for (rank, rest) in draft.state.breaks_owed(vehicle, head) {
+        let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
+        if arrival <= start.max(rest.latest.millis) {
             break;
         }
-        arrival += call.length();
-        head.push(call.clone());
+        arrival += rest.duration.0;
+        head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, start + rest.duration.0) });
     }
-    head[track.done..].sort_by_key(|call| call.start);
     arrival
 }

@@ -133,7 +133,9 @@ impl Scene<'_> {
                     Source::Aboard | Source::Missing => continue,
                 };
                 let call = positions.partition_point(|&other| other < from);
-                if !job.goods.from_stock || !at_depot(from) {
+                // What is fetched from a wreck, or from the one depot that has it, is that order's own.
+                let is_own = from > 0 && (!at_depot(from) || job.goods.depot != NONE);
+                if !job.goods.from_stock || is_own {
                     transfers[call].on.push((order, load));
                     continue;
                 }

@@ -115,6 +115,8 @@ impl Route {
     }
 
     pub fn retain(&mut self, problem: &Problem, vehicle: VehicleId, keep: impl Fn(Node) -> bool) {
+        // On the road, a removed delivery's goods stay aboard, and may leave no room for a pickup.
+        self.unchecked |= !self.rooms.is_empty() && problem.vehicle(vehicle).past.is_some();
         let (mut last, mut parted) = (0, false);
         for position in 1..self.slots.len() {
             if self.slots[position].node != END && !keep(self.slots[position].node) {

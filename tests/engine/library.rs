@@ -45,7 +45,8 @@ impl Product for Library {
             "optimize" => day.optimize(&read(Optimize::from_json, body)?, control),
             "disruptions" => day.recover(&read(Disruptions::from_json, body)?, control),
             _ => {
-                let earlier = &self.versions[body["version"].as_u64().unwrap() as usize - 1];
+                let earlier = self.versions.get(body["version"].as_u64().unwrap() as usize - 1);
+                let earlier = earlier.ok_or_else(|| Error::Conflict("there is no such version".into()))?;
                 day.restore(earlier, &read(Restore::from_json, body)?, control)
             }
         })?;
@@ -65,7 +66,7 @@ pub fn read<T>(from_json: fn(&[u8], &Limits) -> Result<T, Error>, body: &Value) 
 fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
     let outcome = catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        format!("panic: {}", message.unwrap_or_default())
+        format!("panic {}", message.unwrap_or_default())
     });
     outcome?.map_err(|error| error.to_string())
 }

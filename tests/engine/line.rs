@@ -52,6 +52,11 @@ pub trait Build: Sized {
         self.and(json!({"capacity": amount}))
     }
 
+    /// Under the default objective a stop keeps its old time when the van could be earlier; under this one it does not.
+    fn cheapest(self) -> Self {
+        self.and(json!({"objective": "cheapest"}))
+    }
+
     fn rules(self, rules: Value) -> Self {
         self.and(json!({"rules": rules}))
     }

@@ -39,7 +39,7 @@ fn stops_locked_in_sequence_keep_their_order_until_unlocked() {
     let mut day = wasteful();
     assert_eq!(
         cheapest_after(&mut day, &[lock("C", "sequence"), lock("B", "sequence"), lock("D", "vehicle")])[0],
-        "C B"
+        "A C B"
     );
     let unlock = ["C", "D"].map(|order| event("unlock", json!({"order": order})));
     assert_eq!(cheapest_after(&mut day, &unlock), ["A B D C", ""]);

@@ -51,7 +51,8 @@ fn two_harmless_events_add_up() {
 
 #[test]
 fn empty_windows_mean_any_time() {
-    let mut day = start(plan(&[van("v1")], &[delivery("A", 10), delivery("B", 20).window(5000, 6000)], &["A B"]));
+    let orders = [delivery("A", 10), delivery("B", 20).window(5000, 6000)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).cheapest());
     day.at(60, &[event("time_window_change", json!({"order": "B", "windows": []}))]);
     assert_eq!(day.visit("B").start, 1200.0);
 }
@@ -66,7 +67,7 @@ fn a_driving_van_reaches_the_old_address_first() {
 
 #[test]
 fn with_divert_it_turns_where_it_is() {
-    let mut day = start(plan(&[van("v1")], &[delivery("A", 10)], &["A"]).rules(json!({"divert": true})));
+    let mut day = start(plan(&[van("v1")], &[delivery("A", 10)], &["A"]).rules(json!({"divert": true})).cheapest());
     day.at(300, &[new_address("A", 2)]);
     assert_eq!(day.first("v1", "waypoint").location["x"], 5000.0);
     assert_eq!((day.visit("A").start, day.measure("distance")), (480.0, 10_000.0));

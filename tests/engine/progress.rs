@@ -11,7 +11,7 @@ fn completed(order: &str, time: i32) -> Value {
 /// Services of 100 s, planned to start at 600, 1300 and 2000.
 fn morning(progress: &str) -> TestDay {
     let orders = [("A", 10), ("B", 20), ("C", 30)].map(|(id, x)| delivery(id, x).service(100));
-    start(plan(&[van("v1")], &orders, &["A B C"]).rules(json!({"progress": progress})))
+    start(plan(&[van("v1")], &orders, &["A B C"]).rules(json!({"progress": progress})).cheapest())
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn a_failed_stop_is_tried_again_no_sooner_than_asked() {
     let mut day = morning("assumed");
     let failure = [event("stop_failed", json!({"order": "A", "time": 700, "retry_after": 5000}))];
     day.at(700, &failure);
-    assert_eq!((day.route("v1").as_str(), day.visit("A").start), ("waypoint B C A", 5000.0));
+    assert_eq!((day.first("v1", "waypoint").reported, day.visit("A").start), (true, 5000.0));
     assert_eq!(outcomes(&day.at(710, &failure)), ["ignored"]);
 }
 

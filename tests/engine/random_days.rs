@@ -22,6 +22,7 @@ fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) ->
     }
     let describe = |(rule, mut found): (&str, Vec<(u64, Failure)>)| {
         let seeds: Vec<u64> = found.iter().map(|(seed, _)| *seed).take(12).collect();
+        found.sort_by_key(|(_, failure)| list(&failure.script["steps"]).len());
         format!(
             "{} days, seeds {seeds:?}: {}",
             found.len(),
@@ -76,10 +77,11 @@ fn random_routes(generator: &mut Generator, plan: &Value) -> Value {
         .collect()
 }
 
-/// Each file is a shrunk day that once broke a rule.
+/// Each file is a shrunk day that once broke a rule. `SCRIPTS` names another folder of them.
 #[test]
 fn days_that_once_failed_pass() {
-    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engine/regressions")).unwrap();
+    let usual = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engine/regressions");
+    let folder = std::fs::read_dir(std::env::var("SCRIPTS").unwrap_or(usual.into())).unwrap();
     let failure = |path: std::path::PathBuf| {
         let script = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
         replay(Library::default(), &script).err().map(|failure| format!("{}: {failure:?}", path.display()))

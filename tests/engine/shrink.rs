@@ -25,8 +25,8 @@ fn shrink_at(failure: &mut Failure, pointer: &str, depth: usize) -> bool {
     };
     let mut gained = false;
     for key in keys {
-        let is_needed =
-            ["plan", "steps", "post", "body", "search", "iterations", "at", "version", "distances"].contains(&&*key);
+        let is_needed = ["plan", "steps", "post", "body", "search", "iterations", "at", "version", "distances", "stop"]
+            .contains(&&*key);
         gained |= !is_needed && try_without(failure, pointer, &key)
             || shrink_at(failure, &format!("{pointer}/{key}"), depth - 1);
     }

@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part")]
 
 pub mod check;
+pub mod expect;
 pub mod generate;
 pub mod json;
 pub mod osrm;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use super::check::{Checker, Fault};
+use super::check::{Checker, Fault, Route};
 use super::generate::{DAY, Generator};
 use super::json::{list, text, with};
 
@@ -29,13 +29,22 @@ pub struct Game<P> {
 pub struct Failure {
     pub script: Value,
     pub faults: Vec<Fault>,
+    /// The last sound version, and the one at fault.
+    pub versions: Vec<Value>,
 }
 
 impl fmt::Debug for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.faults.iter().take(6).try_for_each(|fault| writeln!(f, "{}: {}", fault.rule, fault.detail))?;
         let script = self.script.to_string();
-        if script.len() < 6000 { f.write_str(&script) } else { Ok(()) }
+        if script.len() < 6000 {
+            writeln!(f, "{script}")?;
+        }
+        for version in self.versions.iter().filter(|version| list(&version["routes"]).len() < 8) {
+            writeln!(f, "version {} at {}, violations {}", version["version"], version["at"], version["violations"])?;
+            list(&version["routes"]).iter().try_for_each(|route| writeln!(f, "  {}", Route::read(route)))?;
+        }
+        Ok(())
     }
 }
 
@@ -46,18 +55,22 @@ fn refused(detail: String) -> Vec<Fault> {
 impl<P: Product> Game<P> {
     pub fn start(mut product: P, plan: &Value) -> Result<Self, Failure> {
         let script = json!({"plan": plan, "steps": []});
-        match product.create(plan).map_err(refused).and_then(|version| Checker::new(plan, &version)) {
-            Ok(day) => Ok(Self { product, day, script, seen: BTreeMap::new() }),
-            Err(faults) => Err(Failure { script, faults }),
-        }
+        let failure = |faults, versions| Failure { script: script.clone(), faults, versions };
+        let version = product.create(plan).map_err(|refusal| failure(refused(refusal), Vec::new()))?;
+        let day = Checker::new(plan, &version).map_err(|faults| failure(faults, vec![version]))?;
+        Ok(Self { product, day, script, seen: BTreeMap::new() })
     }
 
     /// Posts a job, checks its result and returns it.
     pub fn post(&mut self, action: &str, body: &Value) -> Result<Value, Failure> {
         self.script["steps"].as_array_mut().unwrap().push(json!({"post": action, "body": body}));
-        let failure = |faults| Failure { script: self.script.clone(), faults };
-        let result = self.product.post(action, body).map_err(refused).map_err(failure)?;
-        let day = self.day.after(action, body, &result).map_err(failure)?;
+        let failure = |faults, answer: &Value| Failure {
+            script: self.script.clone(),
+            faults,
+            versions: vec![self.day.version.clone(), answer.clone()],
+        };
+        let result = self.product.post(action, body).map_err(|refusal| failure(refused(refusal), &Value::Null))?;
+        let day = self.day.after(action, body, &result).map_err(|faults| failure(faults, &result["plan"]))?;
         if body["dry_run"] != true {
             self.day = day;
         }

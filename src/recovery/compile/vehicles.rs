@@ -2,7 +2,7 @@
 
 use super::jobs::Skills;
 use super::{Scene, Terms};
-use crate::model::RouteEnd;
+use crate::model::{Break, RouteEnd};
 use crate::recovery::baseline::arcs;
 use crate::recovery::day::Load;
 use crate::recovery::freeze::{Origin, Standing};
@@ -55,17 +55,13 @@ impl Scene<'_> {
         }
     }
 
-    /// A break is not owed if its range began before the vehicle left.
     fn breaks_to_take(&self, index: usize, origin: Option<&Origin>) -> Vec<Rest> {
-        let head = origin.map_or(&[][..], |origin| &origin.head);
-        let taken = head
-            .iter()
-            .filter_map(|call| Some(call.rest? + 1))
-            .fold(self.state().tracks[index].breaks_behind, usize::max);
-        let owed = self.state().breaks(index).into_iter().skip(taken);
-        let owed = owed.skip_while(|rest| head.first().is_some_and(|start| start.departure >= rest.earliest.millis));
-        owed.map(|rest| Rest { earliest: rest.earliest.millis, latest: rest.latest.millis, duration: rest.duration.0 })
-            .collect()
+        let rest = |(_, rest): (usize, Break)| Rest {
+            earliest: rest.earliest.millis,
+            latest: rest.latest.millis,
+            duration: rest.duration.0,
+        };
+        self.state().breaks_owed(index, origin.map_or(&[], |origin| &origin.head)).into_iter().map(rest).collect()
     }
 
     fn holds(&self, index: usize) -> Vec<Hold> {

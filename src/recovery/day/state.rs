@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::track::Track;
+use super::track::{Call, Track};
 use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
 use crate::schedule::{Verdict, Window, judge};
 use crate::travel::Millis;
@@ -62,6 +62,15 @@ impl State {
         let mut breaks = self.facts.vehicles[vehicle].breaks.clone();
         breaks.sort_by_key(|rest| (rest.earliest.millis, rest.latest.millis, rest.duration));
         breaks
+    }
+
+    /// The breaks that a vehicle with this history may still have to take, each with its rank among all of its breaks.
+    /// One whose range began before the vehicle left is not owed.
+    pub fn breaks_owed(&self, vehicle: usize, history: &[Call]) -> Vec<(usize, Break)> {
+        let ranks_taken = history.iter().filter_map(|call| Some(call.rest? + 1));
+        let taken = ranks_taken.fold(self.tracks[vehicle].breaks_behind, usize::max);
+        let began_before = |rest: &Break| history.first().is_some_and(|start| start.departure >= rest.earliest.millis);
+        self.breaks(vehicle).into_iter().enumerate().skip(taken).skip_while(|(_, rest)| began_before(rest)).collect()
     }
 
     pub fn depot_index(&self, id: &Id) -> usize {

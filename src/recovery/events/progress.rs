@@ -19,7 +19,7 @@ pub struct StopReport {
 pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     let (order, id) = (report.order, draft.state.facts.orders[report.order].id.clone());
     let ignored = |reason, detail: String| Applied::to_order(order, Effect::Ignored(reason, detail));
-    let time = report.time.map_or(draft.now(), |time| time.millis.min(draft.now()));
+    let mut time = report.time.map_or(draft.now(), |time| time.millis.min(draft.now()));
     let Some(side) = unreported_side(draft, report, time) else {
         return ignored("already_reported", format!("That stop of {id} is already reported."));
     };
@@ -31,15 +31,14 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     else {
         return ignored("no_vehicle", format!("{id} is on no route: say which `vehicle` went there."));
     };
-    if draft.state.facts.vehicles[vehicle].broken_down
-        && draft.state.tracks[vehicle].calls.last().is_none_or(|end| end.start < time)
-    {
-        return ignored(
-            "already_broken_down",
-            format!("{}'s day was over by then.", draft.state.facts.vehicles[vehicle].id),
-        );
+    // Whatever a broken-down vehicle served, it served before that.
+    if draft.state.facts.vehicles[vehicle].broken_down {
+        let Some(stopped) = draft.state.tracks[vehicle].last_place() else {
+            return ignored("already_broken_down", format!("{} never left.", draft.state.facts.vehicles[vehicle].id));
+        };
+        time = time.min(stopped.start);
     }
-    if report.time.is_some_and(|reported| reported.millis > time) {
+    if report.time.is_some_and(|reported| reported.millis > draft.now()) {
         draft.warnings.push(format!("The report on {id} is dated after `at`, and was read as of `at`."));
     }
     let expected = planned.map(|(vehicle, index)| draft.state.tracks[vehicle].calls[index].departure);

@@ -45,8 +45,10 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
     let mut hold = Hold::default();
     let stop = |(index, call): (usize, &Call)| {
         hold.make(call, &state.facts);
-        let is_going_on = state.at.is_some_and(|at| call.departure > at) && call.kind != StopKind::Waypoint;
+        let is_going_on = state.at.is_some_and(|at| call.departure > at);
         let status = match index.checked_sub(track.done) {
+            _ if call.kind == StopKind::Waypoint && state.at < Some(call.start) => Status::Planned,
+            _ if call.kind == StopKind::Waypoint => Status::Done,
             None if is_going_on => Status::InService,
             None => Status::Done,
             ahead if ahead == committed => Status::Committed,
@@ -83,7 +85,7 @@ fn stop(state: &State, call: &Call, status: Status) -> Stop {
         status,
         load: Vec::new(),
         satisfaction: call.visit().map(|(order, side)| rounded(state.verdict(order, side, call.start).satisfaction)),
-        reported: call.reported,
+        reported: call.reported && !is_pending,
         lock: order.and_then(|order| order.lock.as_ref()).filter(|_| is_pending).map(|lock| lock.keep),
         metadata: order.and_then(|order| order.metadata.clone()),
     }

@@ -64,26 +64,16 @@ fn check_goods(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnM
     let mut worst = (0, None);
     for call in track.pending() {
         let (before, stock) = (hold.total(), hold.stock);
-        let lacking = hold.make(call, &state.facts);
-        let is_elsewhere = |order: usize| {
-            let depot = state.facts.orders[order].depot.as_ref();
-            let source = track.calls.iter().filter(|call| call.transfer.is_some()).filter_map(|call| call.depot);
-            let is_rescued = track.calls.iter().any(|call| call.wreck.is_some());
-            depot.is_some_and(|id| {
-                !is_rescued && !source.map(|depot| &state.facts.depots[depot].id).any(|called| called == id)
-            })
+        let delivery = call.visit().filter(|&(_, side)| side == Side::Delivery).map(|(order, _)| order);
+        let is_at_another_depot = |order: &usize| {
+            let tied = &state.facts.orders[*order];
+            tied.pickup.is_none() && tied.depot.as_ref().is_some_and(|depot| *depot != facts.depot)
         };
-        if let Some((order, Side::Delivery)) = call.visit()
-            && (lacking.is_some()
-                || (state.facts.orders[order].pickup.is_none() && hold.stock != stock && is_elsewhere(order)))
-        {
-            note(
-                Code::GoodsNotOnBoard,
-                Some(order),
-                lacking
-                    .map_or(0.0, |load| load.largest().value())
-                    .max(f64::from(lacking.is_none_or(|load| load.is_zero()))),
-            );
+        let elsewhere = delivery.filter(|order| !hold.goods.contains_key(order)).filter(is_at_another_depot);
+        let lacking =
+            hold.make(call, &state.facts).or(elsewhere.map(|order| Load::of(&state.facts.orders[order].quantity)));
+        if let Some(lacking) = lacking {
+            note(Code::GoodsNotOnBoard, delivery, if lacking.is_zero() { 1.0 } else { lacking.largest().value() });
         }
         let (after, takes_on) =
             (hold.total(), call.transfer.as_ref().is_some_and(|transfer| transfer.orders().next().is_some()));

@@ -20,15 +20,18 @@ impl Audit<'_> {
             totals.add("new_vehicle_arcs", if old.routes.contains_key(vehicle) { 0.0 } else { added as f64 });
             totals.add("vehicles_changed", f64::from(added + removed > 0));
         }
-        let mut reassigned = BTreeSet::new();
-        for route in self.routes.values() {
-            for stop in route.pending_visits() {
-                let Some((vehicle, before)) = find_visit(&old.routes, &stop.order, &stop.kind) else { continue };
-                totals.add("eta_shift", (stop.start - before.start).abs());
-                reassigned.extend((vehicle != route.vehicle).then_some(&stop.order));
-            }
+        for stop in self.routes.values().flat_map(Route::pending_visits) {
+            let before = find_visit(&old.routes, &stop.order, &stop.kind);
+            totals.add("eta_shift", before.map_or(0.0, |(_, before)| (stop.start - before.start).abs()));
         }
-        totals.add("reassigned", reassigned.len() as f64);
+        for (id, _) in self.facts.live_orders() {
+            let vehicle =
+                |routes| find_visit(routes, id, "delivery").or(find_visit(routes, id, "pickup")).map(|found| found.0);
+            totals.add(
+                "reassigned",
+                f64::from(vehicle(&old.routes).zip(vehicle(&self.routes)).is_some_and(|(a, b)| a != b)),
+            );
+        }
         let had_a_vehicle = |id: &String| old.facts.orders.contains_key(id) && !old.is_unassigned(id);
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id) && had_a_vehicle(id)) {
             totals.add("dropped", self.facts.priority(id));

@@ -30,11 +30,17 @@ impl Job {
     pub fn read(old: &Checker, action: &str, body: &Value, report: &Value) -> (Facts, Self) {
         let at = [instant(&body["at"]), old.at()].into_iter().flatten().reduce(f64::max);
         let (mut facts, mut job) = (old.facts.clone(), Self { action: action.into(), at, ..Self::default() });
-        for (index, event) in list(&body["events"]).iter().enumerate() {
-            if report["events"][index]["outcome"] != "ignored" {
-                facts.apply(event, &old.routes);
-                job.note(event, old);
-            }
+        let judged = list(&body["events"]).iter().zip(list(&report["events"]));
+        let mut events: Vec<&Value> =
+            judged.filter(|(_, j)| j["outcome"] != "ignored").map(|(event, _)| event).collect();
+        // Reports go first, oldest first, since they decide what is history.
+        events.sort_by_key(|event| match text(&event["type"]) {
+            "stop_completed" | "stop_failed" => (instant(&event["time"]).or(at).unwrap() * 1000.0) as i64,
+            _ => i64::MAX,
+        });
+        for event in events {
+            facts.apply(event, &old.routes);
+            job.note(event, old);
         }
         (facts, job)
     }
@@ -139,6 +145,9 @@ impl Audit<'_> {
         let found = find_visit(&self.routes, text(&event["order"]), self.facts.side(event));
         let honoured = found.is_some_and(|(vehicle, stop)| {
             let by_that_vehicle = event["vehicle"].is_null() || event["vehicle"] == vehicle;
+            let stopped =
+                self.facts.is_broken(vehicle).then(|| self.routes[vehicle].places().next_back().unwrap().start);
+            let when = when.min(stopped.unwrap_or(when));
             by_that_vehicle && stop.reported && stop.status == "done" && (stop.departure - when).abs() < SLACK
         });
         ensure!(self, honoured, "progress", "{event} is not in the history");

@@ -52,6 +52,12 @@ impl Facts {
         SIDES.into_iter().filter(|side| self.orders[order][side].is_object()).collect()
     }
 
+    /// The stops of an order that are left for this plan: not a pickup that was made before it began.
+    pub fn sides_to_serve(&self, order: &str) -> Vec<&'static str> {
+        let mut aboard = self.vehicles.values().flat_map(|vehicle| list(&vehicle["underway"]["aboard"]));
+        if self.is_shipment(order) && aboard.any(|item| item == order) { vec!["delivery"] } else { self.sides(order) }
+    }
+
     pub fn is_shipment(&self, order: &str) -> bool {
         self.sides(order).len() == 2
     }
@@ -108,8 +114,10 @@ impl Facts {
             "cancellation" => _ = self.cancelled.insert(id.into()),
             "demand_change" if is_nothing(&event["quantity"]) => _ = self.cancelled.insert(id.into()),
             "demand_change" => order["quantity"] = event["quantity"].clone(),
-            "time_window_change" => order[side]["windows"] = event["windows"].clone(),
-            "address_change" => order[side]["location"] = event["location"].clone(),
+            "time_window_change" => {
+                (order[side]["windows"], order["failed"]) = (event["windows"].clone(), false.into())
+            }
+            "address_change" => (order[side]["location"], order["failed"]) = (event["location"].clone(), false.into()),
             "stop_completed" => {
                 order["failed"] = false.into();
                 self.cancelled.remove(id);
@@ -125,7 +133,11 @@ impl Facts {
             "lock" => {
                 let held = order["lock"]["vehicle"].as_str();
                 let vehicle = held.or(find_visit(routes, id, last_side).map(|(vehicle, _)| vehicle));
-                order["lock"] = json!({"vehicle": vehicle, "keep": event["keep"]});
+                let lock = json!({"vehicle": vehicle, "keep": event["keep"]});
+                // A vehicle has one next stop: the last to be named.
+                let others = self.orders.values_mut().filter(|other| lock["keep"] == "next" && other["lock"] == lock);
+                others.for_each(|other| other["lock"]["keep"] = Value::Null);
+                self.orders.get_mut(id).unwrap()["lock"] = lock;
             }
             "unlock" if matches!(text(&event["keep"]), "" | "vehicle") => order["lock"] = Value::Null,
             "unlock" if order["lock"]["keep"] == event["keep"] => order["lock"]["keep"] = Value::Null,

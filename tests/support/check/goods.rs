@@ -7,8 +7,9 @@ use crate::support::json::{amount, find, list, same_place, text, time};
 
 const DIMENSIONS: usize = 4;
 const CRUMB: f64 = 1e-5;
-/// Stands for an order's id, for interchangeable goods.
+/// These stand for an order's id: interchangeable goods, and those collected before the plan began.
 const STOCK: &str = "";
+const RETURNS: &str = "(returns)";
 
 type Amounts = [f64; DIMENSIONS];
 /// An order of no size is aboard too, as an entry of zeros.
@@ -37,11 +38,13 @@ impl Audit<'_> {
         let mut routes = std::mem::take(&mut self.routes);
         let mut now: Holds = routes.values_mut().map(|route| (route.vehicle.clone(), self.replay(route))).collect();
         for stop in routes.values().flat_map(|route| &route.stops).filter(|stop| !stop.is_pending()) {
-            now.get_mut(&stop.from_vehicle).into_iter().for_each(|wreck| take(wreck, &stop.handling.on));
+            if let Some(wreck) = now.get_mut(&stop.from_vehicle) {
+                stop.handling.on.iter().for_each(|(order, taken)| hand_out(wreck, order, *taken));
+            }
         }
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
             let stated = find(&self.version["unassigned"], "order", id)["aboard"].as_str();
-            let is_right = stated == holder(&now, id) || self.is_stock(id);
+            let is_right = stated == holder(&now, id);
             ensure!(self, is_right, "aboard", "{id} is aboard {:?}, not {stated:?}", holder(&now, id));
         }
         let mut wrecks = now.clone();
@@ -63,7 +66,7 @@ impl Audit<'_> {
     fn replay(&self, route: &mut Route) -> Hold {
         let old = self.old_route(&route.vehicle).map_or(&[][..], |old| &old.stops);
         let mut old_loads = old.iter().filter(|stop| stop.kind == "load");
-        let mut hold = Hold::new();
+        let (mut hold, joined_with) = (Hold::new(), self.joined_with(route));
         for stop in route.stops.iter_mut().filter(|stop| !stop.is_pending()) {
             let before = match stop.kind.as_str() {
                 "start" => old.first(),
@@ -71,9 +74,27 @@ impl Audit<'_> {
                 "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
                 _ => None,
             };
+            if stop.kind == "start" && before.is_none() {
+                stop.handling.on = joined_with.clone();
+                stop.handling.apply(&mut hold);
+                continue;
+            }
             stop.handling = before.map_or_else(|| self.serve(stop, &hold), |before| before.handling.clone());
             stop.handling.apply(&mut hold);
         }
+        hold
+    }
+
+    /// What a vehicle has aboard that was already out when the plan began.
+    fn joined_with(&self, route: &Route) -> Hold {
+        let underway = &self.facts.vehicles[&route.vehicle]["underway"];
+        let given = |amounts| each(|d| amount(amounts, d).unwrap_or(0.0));
+        let goods = |item| match text(item) {
+            "" => (text(&item["order"]).to_string(), given(&item["quantity"])),
+            order => (order.to_string(), self.size(order)),
+        };
+        let mut hold: Hold = list(&underway["aboard"]).iter().map(goods).collect();
+        hold.extend([(RETURNS.into(), given(&underway["returns"])), (STOCK.into(), given(&underway["stock"]))]);
         hold
     }
 
@@ -81,8 +102,12 @@ impl Audit<'_> {
         let mut handling = Handling::default();
         match stop.kind.as_str() {
             "pickup" => _ = handling.on.insert(stop.order.clone(), self.size(&stop.order)),
-            "delivery" => _ = handling.off.insert(self.kind_of_goods(&stop.order).into(), self.size(&stop.order)),
-            "end" if !stop.depot.is_empty() => handling.off = hold.clone(),
+            "delivery" => {
+                handling.off.insert(stop.order.clone(), self.size(&stop.order));
+                handling
+                    .off
+                    .extend(self.is_stock(&stop.order).then(|| (STOCK.into(), self.lacking(&stop.order, hold))));
+            }
             _ => {}
         }
         handling
@@ -92,10 +117,10 @@ impl Audit<'_> {
         let stop = &route.stops[index];
         match stop.kind.as_str() {
             "start" => self.call_at_depot(route, index, &loaded_at_start(route), hold, now),
-            "load" if stop.depot.is_empty() => self.hand_over(route, stop, hold, wrecks),
+            "load" if stop.depot.is_empty() => self.hand_over(route, stop, wrecks),
             "load" => self.call_at_depot(route, index, &stop.orders, hold, now),
             "delivery" => {
-                self.check_delivery(route, index, hold);
+                self.check_delivery(route, stop, hold);
                 self.serve(stop, hold)
             }
             _ => self.serve(stop, hold),
@@ -115,7 +140,9 @@ impl Audit<'_> {
                 handling.off.insert(order.clone(), each(|d| (held[d] - self.size(order)[d]).max(0.0)));
             }
         }
-        for order in orders.iter().filter(|order| !self.is_stock(order) && !self.facts.is_shipment(order)) {
+        let is_own =
+            |order: &&String| !self.is_stock(order) || index > 0 && self.facts.orders[*order]["depot"].is_string();
+        for order in orders.iter().filter(is_own).filter(|order| !self.facts.is_shipment(order)) {
             let out = holder(now, order).map(|vehicle| now[vehicle][order]);
             let rest = each(|d| (self.size(order)[d] - out.unwrap_or_default()[d]).max(0.0));
             let is_here =
@@ -134,7 +161,7 @@ impl Audit<'_> {
         handling
     }
 
-    fn hand_over(&self, route: &Route, stop: &Stop, hold: &Hold, wrecks: &mut Holds) -> Handling {
+    fn hand_over(&self, route: &Route, stop: &Stop, wrecks: &mut Holds) -> Handling {
         let (id, from, mut handling) = (&route.vehicle, &stop.from_vehicle, Handling::default());
         let stated = &find(&self.version["routes"], "vehicle", from)["stops"];
         let stands = stated.as_array().and_then(|stops| stops.iter().rfind(|stop| stop["location"].is_object()));
@@ -144,38 +171,36 @@ impl Audit<'_> {
         });
         ensure!(self, is_there, "goods", "{id} loads from {from}, which has not broken down there");
         let Some(wreck) = wrecks.get_mut(from) else { return handling };
-        for order in stop.orders.iter().filter(|order| !self.is_stock(order)) {
-            ensure!(self, wreck.contains_key(order), "goods", "{id} takes {order} from {from}, which does not have it");
-            let wanted = |held: &Amounts| each(|d| held[d].min(self.size(order)[d]));
-            handling.on.extend(wreck.get(order).map(|held| (order.clone(), wanted(held))));
+        for order in &stop.orders {
+            let (size, own) = (self.size(order), wreck.get(order).copied());
+            let stock = wreck.get(STOCK).copied().unwrap_or_default();
+            let lasts = |d| size[d] <= stock[d] + CRUMB || self.capacity(from, d).is_infinite();
+            let is_there = own.is_some() || self.is_stock(order) && (0..DIMENSIONS).all(lasts);
+            ensure!(self, is_there, "goods", "{id} takes {order} from {from}, which does not have it");
+            let taken = own.map_or(size, |own| each(|d| own[d].min(size[d])));
+            hand_out(wreck, order, taken);
+            handling.on.insert(order.clone(), taken);
         }
-        if stop.orders.iter().any(|order| self.is_stock(order)) {
-            let mut others = hold.clone();
-            handling.apply(&mut others);
-            let (taken, there) = (unexplained(stop, &others), wreck.get(STOCK).copied().unwrap_or_default());
-            let is_there =
-                (0..DIMENSIONS).all(|d| taken[d] <= there[d] + CRUMB || self.capacity(from, d).is_infinite());
-            ensure!(self, is_there, "goods", "{id} takes {taken:?} of the {there:?} on {from}");
-            handling.on.insert(STOCK.into(), taken);
-        }
-        take(wreck, &handling.on);
         handling
     }
 
-    fn check_delivery(&self, route: &Route, index: usize, hold: &Hold) {
-        let (id, stop) = (&route.vehicle, &route.stops[index]);
-        let (size, held) = (self.size(&stop.order), hold.get(self.kind_of_goods(&stop.order)));
-        let has_them = if self.is_stock(&stop.order) {
-            let depot = &self.facts.orders[&stop.order]["depot"];
-            let is_source = |call: &Stop| *depot == call.depot || !call.from_vehicle.is_empty();
-            let lasts = |d| self.capacity(id, d).is_infinite() || size[d] <= held.map_or(0.0, |held| held[d]) + CRUMB;
-            (depot.is_null() || route.stops[..index].iter().any(is_source)) && (0..DIMENSIONS).all(lasts)
-        } else {
-            held.is_some_and(|held| !exceeds(&size, held))
-        };
+    fn check_delivery(&self, route: &Route, stop: &Stop, hold: &Hold) {
+        let id = &route.vehicle;
+        let (size, lacking) = (self.size(&stop.order), self.lacking(&stop.order, hold));
+        let has_its_own = hold.contains_key(&stop.order) && !exceeds(&lacking, &[0.0; DIMENSIONS]);
+        let (depot, stock) = (&self.facts.orders[&stop.order]["depot"], hold.get(STOCK).copied().unwrap_or_default());
+        let lasts = |d| self.capacity(id, d).is_infinite() || lacking[d] <= stock[d] + CRUMB;
+        let stock_will_do = self.is_stock(&stop.order) && (depot.is_null() || *depot == route.stops[0].depot);
+        let has_them = has_its_own || stock_will_do && (0..DIMENSIONS).all(lasts);
         let is_listed = self.lists(id, "goods_not_on_board") || self.lists(id, "capacity");
         let is_excused = is_listed && (self.job.is_given() || self.is_bound(route, stop));
-        ensure!(self, has_them || is_excused, "goods", "{id} delivers {size:?} of {}, and has {held:?}", stop.order);
+        ensure!(
+            self,
+            has_them || is_excused,
+            "goods",
+            "{id} delivers {size:?} of {}, and lacks {lacking:?}",
+            stop.order
+        );
     }
 
     fn check_load(&self, route: &Route, stop: &Stop, hold: &Hold) {
@@ -214,8 +239,10 @@ impl Audit<'_> {
         self.facts.rules["goods"] == "interchangeable" && self.facts.sides(order) == ["delivery"]
     }
 
-    fn kind_of_goods<'o>(&self, order: &'o str) -> &'o str {
-        if self.is_stock(order) { STOCK } else { order }
+    /// How much of an order is not aboard as its own goods.
+    fn lacking(&self, order: &str, hold: &Hold) -> Amounts {
+        let (size, own) = (self.size(order), hold.get(order).copied().unwrap_or_default());
+        each(|d| (size[d] - own[d]).max(0.0))
     }
 }
 
@@ -249,6 +276,13 @@ fn take(hold: &mut Hold, goods: &Hold) {
         if exceeds(&held, taken) {
             hold.insert(order.clone(), each(|d| (held[d] - taken[d]).max(0.0)));
         }
+    }
+}
+
+/// A wreck gives an order its own goods, or else some of its stock. What is left of them belongs to no order.
+fn hand_out(wreck: &mut Hold, order: &str, amounts: Amounts) {
+    if wreck.remove(order).is_none() {
+        take(wreck, &Hold::from([(STOCK.into(), amounts)]));
     }
 }
 

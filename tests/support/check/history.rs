@@ -100,6 +100,12 @@ impl Audit<'_> {
         let passed = old.stops[..frozen].iter().filter(|stop| !stop.is_pause()).count();
         let driven = at - last.departure - old.paused(last.departure, at);
         let Some(first) = route.places().nth(passed).filter(|_| driven > SLACK) else { return };
+        if self.facts.is_broken(vehicle)
+            && self.facts.travel["type"] == "matrix"
+            && same_place(&first.location, &last.location)
+        {
+            return;
+        }
         let is_driving = driven < heading.leg.seconds - SLACK;
         let may_turn = self.facts.rules["divert"] == true && self.facts.travel["type"] != "matrix";
         if is_driving && (may_turn || self.facts.is_broken(vehicle)) && !same_place(&first.location, &heading.location)

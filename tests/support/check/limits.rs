@@ -11,6 +11,8 @@ impl Audit<'_> {
         let grace = |name: &str, default| {
             number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
         };
+        // Routes that are restored are wanted however late they have become.
+        let is_undo = self.job.action == "restore";
         let is_chosen = |stop: &Stop| !self.job.is_given() && !self.is_bound(route, stop);
         for stop in route.pending_visits() {
             let (order, name) = (&self.facts.orders[&stop.order], stop.name());
@@ -20,7 +22,7 @@ impl Audit<'_> {
             };
             let overdue = verdict.overdue;
             self.check_listed(id, &["overdue"], &stop.order, overdue);
-            let in_grace = overdue <= grace("max_overdue", 3600.0) + SLACK;
+            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0) + SLACK;
             ensure!(self, in_grace || !is_chosen(stop), "overdue", "{id}: {name} is overdue by {overdue} s");
             let is_skilled = list(&order["skills"]).iter().all(|skill| list(&vehicle["skills"]).contains(skill));
             let is_excused = !is_chosen(stop) && self.listed(id, &["skill"], &stop.order).next().is_some();
@@ -31,7 +33,7 @@ impl Audit<'_> {
         let could_do_less = route.pending_visits().any(is_chosen);
         let (overrun, too_far) = (self.overrun(route), distance(route) - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
-        let in_grace = overrun <= grace("max_overrun", 1800.0) + SLACK;
+        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
         ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");
         let is_excused = !could_do_less && (self.lists(id, "max_distance") || self.lists(id, "unreachable"));
         ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
@@ -49,7 +51,9 @@ impl Audit<'_> {
             let is_fetched = other.orders.contains(&stop.order) && self.facts.is_shipment(&stop.order);
             (other.order == stop.order || is_fetched) && other.status != "planned"
         };
+        let aboard = list(&self.facts.vehicles[&route.vehicle]["underway"]["aboard"]);
         route.stops.iter().any(binds)
+            || self.facts.is_shipment(&stop.order) && aboard.iter().any(|item| *item == stop.order)
     }
 
     pub(super) fn overrun(&self, route: &Route) -> f64 {

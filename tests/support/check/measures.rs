@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::limits::distance;
-use super::route::find_visit;
 use super::{Audit, Route, SLACK};
 use crate::support::json::{find, number};
 
@@ -50,10 +49,9 @@ impl Audit<'_> {
         let mut totals = Totals::default();
         self.routes.values().for_each(|route| self.add_route(route, &mut totals));
         for (id, order) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
-            let unserved = self.facts.sides(id).into_iter().filter(|side| find_visit(&self.routes, id, side).is_none());
             totals.add("unassigned", self.facts.priority(id));
             totals.add("cost", number(&order["cancel_cost"], 0.0));
-            totals.add("weight", self.facts.weight(id) * unserved.count() as f64);
+            totals.add("weight", self.facts.weight(id) * self.facts.sides(id).len() as f64);
         }
         let satisfaction = if totals.get("weight") > 0.0 { totals.get("pleased") / totals.get("weight") } else { 1.0 };
         totals.add("satisfaction", satisfaction);

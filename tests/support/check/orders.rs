@@ -39,7 +39,7 @@ impl Audit<'_> {
                 );
                 self.check_reasons(order, entry);
             } else {
-                let is_served = entries.is_empty() && sides == self.facts.sides(id);
+                let is_served = entries.is_empty() && sides == self.facts.sides_to_serve(id);
                 ensure!(self, is_served, "served", "{id} is visited as {sides:?}, and listed {} times", entries.len());
                 ensure!(self, order["failed"] != true, "failed", "{id} has failed, and is on a route");
             }
@@ -84,7 +84,8 @@ impl Audit<'_> {
                 continue;
             }
             ensure!(self, held["vehicle"] == *id, "lock", "{name} is on {id}, against {held}");
-            if pending[..index].iter().any(|earlier| earlier.order == stop.order) || stop.status == "committed" {
+            // A shipment's place in the route is that of its pickup.
+            if stop.kind == "delivery" && self.facts.is_shipment(&stop.order) || stop.status == "committed" {
                 continue;
             }
             let may_go_first = |other: &&Stop| other.status == "committed" || lock(other)["keep"] == "next";

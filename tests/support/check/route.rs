@@ -1,6 +1,7 @@
 //! A version's routes, as the checker holds them.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde_json::Value;
 
@@ -129,6 +130,18 @@ impl Route {
     /// Whether a report came after this stop, so that its times had to give way.
     pub fn is_squeezed(&self, stop: &Stop) -> bool {
         !stop.is_pending() && self.stops.iter().any(|later| later.reported && later.departure >= stop.start - SLACK)
+    }
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:", self.vehicle)?;
+        for stop in &self.stops {
+            let Stop { arrival, start, departure, status, load, orders, .. } = stop;
+            let status = if stop.reported { "reported" } else { status };
+            write!(f, " | {} {} {arrival}/{start}/{departure} {status} {load:?}", stop.name(), orders.join(","))?;
+        }
+        Ok(())
     }
 }
 
