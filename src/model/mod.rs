@@ -1,5 +1,6 @@
 //! What users send and get back: plain data, with units as types, and its validation.
 
+mod algorithms;
 mod event;
 mod fault;
 mod id;
@@ -17,6 +18,7 @@ mod units;
 mod vehicle;
 mod version;
 
+pub use algorithms::*;
 pub use event::*;
 pub use fault::*;
 pub use id::*;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Event, Id, Instant, Objective, Order, Side, Window};
+use super::{Event, GaSettings, Id, Instant, Objective, Order, Side, VnsSettings, Window};
 
 /// A batch of events, which applies whole or not at all.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -89,6 +89,12 @@ pub struct Search {
     pub seed: u64,
     /// The most threads to use. Default the cores that are free, or 1 when `iterations` is given.
     pub threads: Option<u32>,
+    /// Only with the `algorithm` of that name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ga: Option<GaSettings>,
+    /// Only with the `algorithm` of that name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vns: Option<VnsSettings>,
 }
 
 /// `auto` is the tuned search. `vns` and `ga` are the published algorithms.

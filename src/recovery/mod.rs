@@ -7,6 +7,8 @@ mod control;
 mod day;
 mod draft;
 mod events;
+#[cfg(test)]
+mod fixture;
 mod freeze;
 mod given;
 mod input;
@@ -22,6 +24,8 @@ mod timeline;
 mod words;
 
 pub use control::Control;
+#[cfg(test)]
+pub use fixture::with_given_routes;
 
 use self::day::State;
 use crate::model::{

@@ -5,6 +5,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod algorithms;
 mod best_routes;
 mod best_times;
 mod breaks;

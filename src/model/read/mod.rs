@@ -4,6 +4,7 @@
 //! the parts say about each other. A reader that meets a fault records it and goes on with a stand-in, so that one
 //! answer lists them all. The engine trusts whatever passes.
 
+mod algorithms;
 mod event;
 mod faults;
 mod json;

@@ -1,13 +1,13 @@
 //! What can be asked of a stored plan.
 
-use super::Limits;
 use super::event::event;
 use super::json::Json;
 use super::node::Node;
 use super::objective::objective;
 use super::order::{order, window};
 use super::values::{id, instant, positive};
-use crate::model::{Disruptions, Optimize, Restore, Search, SlotOrder, SlotQuery};
+use super::{Limits, algorithms};
+use crate::model::{Algorithm, Disruptions, Optimize, Restore, Search, SlotOrder, SlotQuery};
 
 const MAX_SLOT_WINDOWS: usize = 200;
 
@@ -53,11 +53,21 @@ pub fn slot_query(node: Node) -> SlotQuery {
 }
 
 fn search(node: Node, limits: &Limits) -> Search {
-    node.object(|fields| Search {
-        algorithm: fields.choice("algorithm").unwrap_or_default(),
-        time_limit: fields.optional("time_limit", |node| positive(node, limits.time_limit, " seconds")),
-        iterations: fields.optional("iterations", |node| node.whole(0..=u64::MAX)),
-        seed: fields.or_default("seed", |node| node.whole(0..=u64::MAX)),
-        threads: fields.optional("threads", |node| node.whole(1..=limits.threads.into()) as u32),
+    node.object(|fields| {
+        let search = Search {
+            algorithm: fields.choice("algorithm").unwrap_or_default(),
+            time_limit: fields.optional("time_limit", |node| positive(node, limits.time_limit, " seconds")),
+            iterations: fields.optional("iterations", |node| node.whole(0..=u64::MAX)),
+            seed: fields.or_default("seed", |node| node.whole(0..=u64::MAX)),
+            threads: fields.optional("threads", |node| node.whole(1..=limits.threads.into()) as u32),
+            ga: fields.optional("ga", |node| algorithms::ga(node, limits)),
+            vns: fields.optional("vns", algorithms::vns),
+        };
+        let is_ga = search.algorithm == Algorithm::Ga;
+        fields.ensure(is_ga || search.ga.is_none(), "has `ga` parameters, so its `algorithm` must be `ga`");
+        let is_vns = search.algorithm == Algorithm::Vns;
+        fields.ensure(is_vns || search.vns.is_none(), "has `vns` parameters, so its `algorithm` must be `vns`");
+        let ga = search.ga.or_else(|| is_ga.then(|| algorithms::usual_ga(limits)));
+        Search { ga, ..search }
     })
 }

@@ -37,7 +37,7 @@ impl Worker<'_> {
         }
     }
 
-    fn try_move(&mut self) {
+    pub fn try_move(&mut self) {
         let problem = self.context.problem;
         let draw: f64 = self.rng.random();
         if problem.depot_balance.is_some() && (draw > 0.8 || problem.jobs.is_empty()) {

@@ -15,7 +15,7 @@ mod worker;
 use rand::SeedableRng;
 
 use self::stretch::Stretch;
-use self::worker::Worker;
+pub use self::worker::Worker;
 use super::Rng;
 use super::budget::{Budget, tune};
 use super::context::Context;
@@ -60,7 +60,7 @@ fn round_length(context: &Context, budget: &Budget, round: u32) -> u64 {
 }
 
 /// The results do not depend on the number of cores.
-fn side_by_side<'a, T: Send>(
+pub fn side_by_side<'a, T: Send>(
     workers: &mut [Worker<'a>],
     cores: usize,
     work: impl Fn(&mut Worker<'a>) -> T + Sync,

@@ -1,0 +1,22 @@
+//! The compact form of a plan, for the tests of the search's operators.
+
+use super::compile::{Scene, Terms};
+use super::draft::Draft;
+use super::job::look_back;
+use super::solve::{Aim, with_context};
+use super::{Control, Day};
+use crate::model::{Instant, Limits, Plan};
+use crate::search::{self, Context, Routing};
+
+/// Hands `test` what is left of the plan's routes `at` that many seconds, or all of them.
+pub fn with_given_routes(plan: &serde_json::Value, at: Option<u32>, test: impl FnOnce(&Context, &Routing)) {
+    let plan = Plan::from_json(plan.to_string().as_bytes(), &Limits::default()).unwrap();
+    let day = Day::new(plan, &Control::default()).unwrap();
+    let mut draft = Draft::at(&day, at.map(|at| Instant::from_seconds(at.into())));
+    let (ledger, baseline) = look_back(&day, &mut draft);
+    let scene = Scene::new(&draft, &ledger, &baseline, Terms::of(&draft.state));
+    let aim = Aim::new(&scene, &day.state.facts.objective, day.stop_cost());
+    with_context(&scene.problem, &aim, &[], |context| {
+        test(context, &search::restored_plan(context, &Routing::old(&scene.problem), |_| false));
+    });
+}

@@ -1,0 +1,139 @@
+//! The hybrid genetic algorithm of Wang, Ruan, Zhang and Ma (2011), with the operators of three other papers.
+//!
+//! A gene is an order's vehicle, rank and start time. The routes hold the first two, and the start times are chosen
+//! anew whenever a route is measured. Every individual keeps every limit; an order that fits nowhere has no rank.
+
+mod decode;
+mod individual;
+mod insertion_crossover;
+mod keep_route;
+mod local_search;
+mod prune;
+mod relocate;
+mod seeding;
+mod segment_to_front;
+mod selection;
+mod swap;
+mod swap_ends;
+
+use std::sync::Arc;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use self::individual::Individual;
+use self::selection::Population;
+use super::Rng;
+use super::auto::{Worker, side_by_side};
+use super::budget::Budget;
+use super::context::Context;
+use super::incumbent::Incumbent;
+use super::routing::Routing;
+use crate::model::{Crossover, GaSettings, Mutation};
+use crate::schedule::VehicleId;
+
+/// With no limit given, the search ends after this many generations in a row that gain nothing.
+const PATIENCE: u32 = 30;
+/// On a day too large to seed a whole population, seeding stops at this share of the time, and breeding fills it up.
+const SEEDING_SHARE: f64 = 0.2;
+
+/// What the threads share while they make one generation.
+struct Nursery<'a> {
+    settings: &'a GaSettings,
+    budget: &'a Budget<'a>,
+    fleet: &'a [VehicleId],
+    /// The values up to which each level ties with the best.
+    ceilings: Vec<f64>,
+}
+
+pub fn run(context: &Context, start: Routing, seed: u64, settings: &GaSettings, budget: &Budget) -> Routing {
+    let seed_until = budget.began + budget.time_left().mul_f64(SEEDING_SHARE);
+    let seeding =
+        Budget { deadline: if budget.iterations.is_some() { budget.deadline } else { seed_until }, ..*budget };
+    let budget = &Budget { iterations: budget.iterations.or(Some(settings.generations)), ..*budget };
+    let mut seeds = Rng::seed_from_u64(seed);
+    let mut workers: Vec<Worker> =
+        (0..budget.threads).map(|_| Worker::new(context, &start, Rng::from_rng(&mut seeds))).collect();
+    let fleet = &prune::prune(&mut workers, budget);
+    let first = Individual::of(&workers[0].solution);
+    let mut incumbent = Incumbent::new(context, start);
+    let share = (settings.population as usize - 1).div_ceil(budget.threads);
+
+    let nursery = Nursery { settings, budget: &seeding, fleet, ceilings: incumbent.ceilings(context).collect() };
+    let mut broods = side_by_side(&mut workers, budget.cores, |worker| {
+        (0..share).map_while(|_| nursery.founder(worker, &first)).collect::<Vec<_>>()
+    });
+    let mut fruitless = 0;
+    loop {
+        let mut members: Vec<_> = broods.into_iter().flatten().take(settings.population as usize - 1).collect();
+        let gained = members.iter().fold(false, |gained, member| member.offer(context, &mut incumbent) | gained);
+        fruitless = if gained { 0 } else { fruitless + 1 };
+        if budget.is_spent() || (budget.stop_when_stalled && fruitless >= PATIENCE) {
+            return incumbent.best;
+        }
+        members.insert(0, Individual::of_routing(context, &incumbent.best));
+        let nursery = Nursery { settings, budget, fleet, ceilings: incumbent.ceilings(context).collect() };
+        let population = Population::new(context, members, &nursery.ceilings, settings.elite_weight);
+        broods = side_by_side(&mut workers, budget.cores, |worker| {
+            (0..share).map_while(|_| nursery.child(worker, &population)).collect()
+        });
+        budget.spend(1);
+    }
+}
+
+impl Nursery<'_> {
+    /// Like [`Self::child`], `None` once time is up.
+    fn founder(&self, worker: &mut Worker, first: &Individual) -> Option<Arc<Individual>> {
+        self.has_time()?;
+        first.express(worker);
+        seeding::seed(worker, self.budget);
+        keep(worker);
+        Some(self.raise(worker))
+    }
+
+    fn child(&self, worker: &mut Worker, population: &Population) -> Option<Arc<Individual>> {
+        self.has_time()?;
+        let (settings, rng) = (self.settings, &mut worker.rng);
+        let (mother, father) = (population.select(rng), population.select(rng));
+        let crossover = settings.crossovers.choose(rng).filter(|_| rng.random_bool(settings.crossover_rate));
+        let mutation = settings.mutations.choose(rng).filter(|_| rng.random_bool(settings.mutation_rate));
+        if crossover.is_none() && mutation.is_none() && !settings.local_search {
+            return Some(Arc::clone(mother));
+        }
+        mother.express(worker);
+        match crossover {
+            Some(Crossover::Insertion) => insertion_crossover::cross(worker, mother, father, self.budget),
+            Some(Crossover::SegmentToFront) => segment_to_front::cross(worker, mother, father, self.budget),
+            Some(Crossover::KeepRoute) => keep_route::cross(worker, mother, father, self.budget),
+            None => {}
+        }
+        keep(worker);
+        match mutation {
+            Some(Mutation::Relocate) => relocate::mutate(worker, self.fleet),
+            Some(Mutation::SwapTwo) => swap::two(worker),
+            Some(Mutation::SwapThree) => swap::three(worker),
+            Some(Mutation::SwapEnds) => swap_ends::mutate(worker),
+            None => {}
+        }
+        keep(worker);
+        Some(self.raise(worker))
+    }
+
+    fn raise(&self, worker: &mut Worker) -> Arc<Individual> {
+        if self.settings.local_search {
+            local_search::improve(worker, self.settings.local_moves, &self.ceilings, self.budget);
+        }
+        Individual::of(&worker.solution)
+    }
+
+    fn has_time(&self) -> Option<()> {
+        (!self.budget.is_out_of_time()).then_some(())
+    }
+}
+
+/// Keeps what an operator made, unless it breaks a limit.
+fn keep(worker: &mut Worker) {
+    if worker.conclude() {
+        worker.solution.commit();
+    }
+}
