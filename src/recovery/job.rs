@@ -15,7 +15,7 @@ use crate::model::{
     Alternative, AlternativeName, Code, Disruptions, Error, Event, EventReport, Keep, Objective, Optimize, Outcome,
     Preset, Side,
 };
-use crate::schedule::{NONE, Node};
+use crate::schedule::{NONE, Node, Term};
 use crate::search::Routing;
 
 const RECOVER_SECONDS: f64 = 2.0;
@@ -37,7 +37,8 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let before = assess(&scene, &retimed);
     let reserve = 3 * timing.elapsed();
     let violations = [&before.violations[..], &day.version.violations];
-    let events = report::judge_events(&scene, &retimed, violations, &batch.events, &applied);
+    let minds_windows = aim.pricing.goal.weighs(Term::Deviation);
+    let events = report::judge_events(&scene, &retimed, violations, &batch.events, &applied, minds_windows);
 
     let mut answer = Answer::new(&effort, before.measures, retimed);
     let disturbed = disturbed(&scene, &applied, &before);

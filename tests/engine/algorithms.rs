@@ -6,7 +6,7 @@ use dispatch_recovery::{Control, Error, Optimize};
 use serde_json::{Value, json};
 
 use crate::library::{Library, read, seeds};
-use crate::line::{start, with};
+use crate::line::*;
 use crate::shrink;
 use crate::support::generate::Generator;
 use crate::support::json::list;
@@ -108,6 +108,20 @@ fn they_never_end_worse_than_they_start_and_mostly_better() {
             gains += u32::from(last < first);
         }
         assert!(gains >= 8, "{search}: {gains}");
+    }
+}
+
+#[test]
+fn a_missed_window_disrupts_an_objective_that_counts_it_however_wide_the_tolerance() {
+    let change = event("time_window_change", json!({"order": "C", "windows": [{"start": 1800, "end": 1900}]}));
+    let orders = [delivery("A", 10).service(600), delivery("B", 20).service(600), delivery("C", 30)];
+    let plan = plan(&[van("v1")], &orders, &["A B C"]).rules(json!({"tolerance": {"early": 9000, "late": 9000}}));
+    for (objective, outcome, missed_by) in [("punctuality_first", "disruptive", 0), ("cheapest", "absorbed", 1100)] {
+        let mut day = start(plan.clone());
+        let search = json!({"algorithm": "vns", "iterations": 50});
+        let batch = json!({"at": 0, "events": [change], "objective": objective, "search": search});
+        assert_eq!(outcomes(&day.post("disruptions", &batch).unwrap()["report"]), [outcome]);
+        assert_near(day.measure("window_deviation"), missed_by);
     }
 }
 

@@ -17,6 +17,8 @@ struct Judge<'a> {
     retimed: &'a [Track],
     /// Those that are new or worse.
     violations: Vec<&'a Violation>,
+    /// The objective counts time outside windows, so missing one disrupts however wide the tolerance is.
+    minds_windows: bool,
 }
 
 pub fn judge_events(
@@ -25,6 +27,7 @@ pub fn judge_events(
     [now, before]: [&[Violation]; 2],
     events: &[Event],
     applied: &[Applied],
+    minds_windows: bool,
 ) -> Vec<EventReport> {
     let is_known = |new: &Violation| {
         before.iter().any(|old| {
@@ -32,7 +35,7 @@ pub fn judge_events(
                 && old.amount >= new.amount - 0.01
         })
     };
-    let judge = Judge { scene, retimed, violations: now.iter().filter(|new| !is_known(new)).collect() };
+    let judge = Judge { scene, retimed, violations: now.iter().filter(|new| !is_known(new)).collect(), minds_windows };
     let facts = &scene.state().facts;
     let report = |(event, applied): (&Event, &Applied)| {
         let call = applied.order.and_then(|order| judge.find(order, applied));
@@ -95,6 +98,10 @@ impl Judge<'_> {
             let (reason, consequence) = consequence(worst);
             return (Outcome::Disruptive, reason, format!("{what} {consequence}"));
         }
+        let bears_on_windows = self.minds_windows && matches!(applied.effect, Effect::Times(_));
+        if let Some(miss) = vehicle.filter(|_| bears_on_windows).and_then(|id| self.miss(id, applied, is_harmless)) {
+            return (Outcome::Disruptive, "window_missed", format!("{what} {miss}"));
+        }
         match (vehicle, &applied.effect) {
             (Some(vehicle), Effect::Goods(_)) => {
                 (Outcome::Absorbed, "within_capacity", format!("{what} {}", self.room(vehicle)))
@@ -102,6 +109,21 @@ impl Judge<'_> {
             (Some(vehicle), _) => (Outcome::Absorbed, "within_slack", format!("{what} {}", self.slack(vehicle, call))),
             (None, _) => (Outcome::Absorbed, "within_slack", format!("{what} Every route keeps its limits.")),
         }
+    }
+
+    /// The widest miss of a window on the route: the event's own order's, or one that has grown.
+    fn miss(&self, vehicle: usize, applied: &Applied, is_harmless: bool) -> Option<String> {
+        let state = self.scene.state();
+        let misses = self.retimed[vehicle].pending().iter().filter_map(|call| {
+            let (order, side) = call.visit()?;
+            let miss_at = |start| state.verdict(order, side, start).deviation;
+            let known = self.scene.baseline.stops[order][side as usize].map_or(0, |old| miss_at(old.start));
+            let (miss, is_own) = (miss_at(call.start), applied.order == Some(order));
+            (if is_own { miss > 0 } else { miss > known && !is_harmless }).then_some((miss, order))
+        });
+        let (miss, order) = misses.max()?;
+        let (vehicle, order) = (&state.facts.vehicles[vehicle].id, &state.facts.orders[order].id);
+        Some(format!("{vehicle} would miss the window of {order} by {}.", words::duration(miss)))
     }
 
     /// A new window that the vehicle need not wait for, or a smaller order, cannot be what hurts the other stops.
