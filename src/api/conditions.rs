@@ -59,7 +59,11 @@ pub struct IfNoneMatch(Vec<String>);
 
 impl IfNoneMatch {
     pub fn names(&self, version: &VersionRef) -> bool {
-        self.0.iter().any(|tag| tag == "*" || *tag == version.entity_tag())
+        self.names_tag(&version.entity_tag())
+    }
+
+    pub fn names_tag(&self, current: &str) -> bool {
+        self.0.iter().any(|tag| tag == "*" || tag == current)
     }
 }
 

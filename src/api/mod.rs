@@ -3,6 +3,7 @@
 mod access;
 mod conditions;
 mod extract;
+mod facts;
 mod files;
 mod geometry;
 mod job_view;
@@ -10,6 +11,7 @@ mod jobs;
 mod observe;
 mod openapi;
 mod operations;
+mod page;
 mod paging;
 mod plans;
 mod respond;
@@ -18,6 +20,7 @@ mod slots;
 mod socket;
 mod stream;
 mod submit;
+mod tiles;
 mod upload;
 mod versions;
 
@@ -38,6 +41,7 @@ use utoipa_axum::routes;
 pub use access::{Access, Keys};
 pub use observe::install_metrics;
 pub use server::{ServerSettings, serve};
+pub use tiles::Tiles;
 
 use crate::store::Store;
 use crate::worker::{Days, Engine, Problem, Shutdown, blocking};
@@ -50,6 +54,7 @@ pub struct ApiSettings {
     pub max_wait: Duration,
     pub client_timeout: Duration,
     pub cores: usize,
+    pub tiles: Option<Tiles>,
 }
 
 /// What handlers share.
@@ -114,6 +119,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(versions::list_versions))
         .routes(routes!(versions::get_version))
         .routes(routes!(versions::get_input))
+        .routes(routes!(facts::get_facts))
         .routes(routes!(geometry::get_geometry))
         .routes(routes!(submit::optimize))
         .routes(routes!(submit::post_disruptions))
@@ -135,7 +141,7 @@ fn operation_routes() -> OpenApiRouter<Shared> {
 /// The whole service.
 pub fn router(app: Shared) -> Router {
     let (routes, description) = api_routes().merge(operation_routes()).split_for_parts();
-    wrap(routes.merge(openapi::routes(description)), app)
+    wrap(routes.merge(openapi::routes(description)).merge(page::routes(&app)), app)
 }
 
 /// What an instance that only solves still answers.

@@ -46,6 +46,8 @@ pub struct Settings {
     pub solving: SolvingFlags,
     #[command(flatten, next_help_heading = "Access")]
     pub access: AccessFlags,
+    #[command(flatten, next_help_heading = "The page")]
+    pub page: PageFlags,
     #[command(flatten, next_help_heading = "Webhooks")]
     pub webhooks: WebhookFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -110,6 +112,16 @@ pub struct AccessFlags {
     /// The sites whose pages may call the API, such as `https://tms.example.com`.
     #[arg(long, env = "DISPATCH_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',')]
     pub cors_origins: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct PageFlags {
+    /// Map tiles, such as `https://tiles.example.com/{z}/{x}/{y}.png`. Without it the page calls no other server.
+    #[arg(long, env = "DISPATCH_TILE_URL", value_name = "URL", hide_env_values = true)]
+    pub tile_url: Option<String>,
+    /// The credit that the tiles' licence asks for, as plain text.
+    #[arg(long, env = "DISPATCH_TILE_ATTRIBUTION", value_name = "TEXT")]
+    pub tile_attribution: Option<String>,
 }
 
 #[derive(Args)]

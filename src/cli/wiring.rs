@@ -6,7 +6,7 @@ use reqwest::Url;
 
 use super::settings::{Role, Settings};
 use super::values;
-use crate::api::{Access, ApiSettings, Keys, ServerSettings};
+use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
 use crate::store::{DatabaseSettings, Source};
 use crate::travel::Osrm;
 use crate::worker::{Engine, Secret, WorkerSettings};
@@ -32,7 +32,14 @@ impl Settings {
             max_wait: limits.max_wait,
             client_timeout: limits.client_timeout,
             cores: self.cores(),
+            tiles: self.tiles()?,
         })
+    }
+
+    fn tiles(&self) -> Result<Option<Tiles>, String> {
+        let attribution = given(&self.page.tile_attribution).next().unwrap_or_default();
+        let tiles = given(&self.page.tile_url).next().map(|url| Tiles::new(url, attribution));
+        tiles.transpose().map_err(|cause| format!("--tile-url: {cause}"))
     }
 
     pub fn server(&self) -> ServerSettings {

@@ -1,0 +1,69 @@
+// "Now": the moment at which events are raised. It follows the real clock on today's plan, and is set by hand on others.
+
+import { currentDay, state, update } from '../state.js';
+
+/** @import { Day } from '../day/day.js' */
+
+const TICK_MS = 15_000;
+/** How long before the first shift and after the last one a plan still counts as today's. */
+const MARGIN = 6 * 3600;
+
+/** @param {string} plan */
+const storageName = (plan) => `dispatch-now:${plan}`;
+
+const realNow = () => Math.floor(Date.now() / 1000);
+
+/** @param {Day} day */
+export const isToday = ({ clock, span }) =>
+  clock.isDated && span[0] - MARGIN <= realNow() && realNow() <= span[1] + MARGIN;
+
+/** @param {AbortSignal} signal */
+export function startNow(signal) {
+  const day = currentDay();
+  const kept = sessionStorage.getItem(storageName(day.version.id));
+  const followsClock = kept === null && isToday(day);
+  update({ followsClock, now: kept === null ? (day.at ?? day.span[0]) : Number(kept) });
+  catchUp();
+  const timer = setInterval(catchUp, TICK_MS);
+  signal.addEventListener('abort', () => clearInterval(timer));
+}
+
+/** Keeps up with the real clock, and never lags behind the plan's history. */
+export function catchUp() {
+  update({ now: Math.max(state.followsClock ? realNow() : state.now, currentDay().at ?? -Infinity) });
+}
+
+/** @param {number} time */
+export function setNow(time) {
+  update({ followsClock: false, now: time });
+  catchUp();
+  rememberNow(currentDay().version.id, state.now);
+}
+
+/**
+ * @param {string} plan
+ * @param {number | null} time
+ */
+export function rememberNow(plan, time) {
+  if (time === null) sessionStorage.removeItem(storageName(plan));
+  else sessionStorage.setItem(storageName(plan), String(time));
+}
+
+/** @param {1 | -1} direction */
+export function stepNow(direction) {
+  const { step, midnight } = currentDay().clock;
+  const steps = (state.now - midnight) / step;
+  setNow(midnight + step * (direction > 0 ? Math.floor(steps) + 1 : Math.ceil(steps) - 1));
+}
+
+export function followClock() {
+  rememberNow(currentDay().version.id, null);
+  update({ followsClock: true });
+  catchUp();
+}
+
+/** Now, as the API takes it. */
+export function nowInstant() {
+  catchUp();
+  return currentDay().clock.instant(state.now);
+}

@@ -1,0 +1,152 @@
+// Every change is first a dry run, which is then applied or discarded.
+
+import { foresee } from '../day/foresee.js';
+import { attempt, messageOf, toast } from '../lib/toast.js';
+import { Refusal, call, json, planPath } from '../service/client.js';
+import { fetchDay } from '../service/days.js';
+import { ended, resultOf } from '../service/jobs.js';
+import { currentDay, state, update } from '../state.js';
+import { nowInstant } from './now.js';
+import { ownJobs, refresh } from './plan.js';
+
+/** @import { Job } from 'api' */
+/** @import { Change, Draft, Preview } from '../state.js' */
+
+/**
+ * @param {Change} change
+ * @param {boolean} isDry
+ * @returns {Promise<Job>}
+ */
+function submit({ route, drafts, body }, isDry) {
+  const events = route === 'disruptions' && { events: drafts.map((draft) => draft.event), compare: isDry };
+  return json(`${planPath(currentDay().version.id)}/${route}`, { body: { ...body, ...events, dry_run: isDry } });
+}
+
+/**
+ * Returns once the job is accepted. A refusal is thrown, and leaves the page as it was.
+ * @param {Change} change
+ */
+export async function previewChange(change) {
+  const job = await submit(change, true);
+  if (state.day?.version.id !== job.plan) return;
+  cancelRunning();
+  const preview = { change, job: job.id };
+  update({ preview, progress: 0, task: null, past: null, record: null });
+  complete(preview, job).catch((error) => {
+    if (state.preview === preview) update({ preview: { ...preview, failure: messageOf(error) } });
+  });
+}
+
+/**
+ * @param {Preview} preview
+ * @param {Job} accepted
+ */
+async function complete(preview, accepted) {
+  const job = await ended(accepted, () => state.preview === preview);
+  if (state.preview !== preview) return;
+  const [result, current] = [resultOf(job), currentDay()];
+  const isOnCurrent = job.base_version === current.version.version;
+  const base = isOnCurrent ? current : await fetchDay(job.plan, job.base_version ?? null, current);
+  const events = preview.change.drafts.map((draft) => draft.event);
+  const day = foresee(base, events, result);
+  if (state.preview === preview) update({ preview: { ...preview, result: { day, base, report: result.report } } });
+}
+
+/** The events of the open preview, which a further event joins. */
+export const openDrafts = () => state.preview?.change.drafts ?? [];
+
+/** @param {Draft[]} drafts */
+export function previewEvents(drafts) {
+  const objective = openDrafts().length ? state.preview?.change.body.objective : undefined;
+  return previewChange({ route: 'disruptions', title: 'Recovery', drafts, body: { at: nowInstant(), objective } });
+}
+
+/**
+ * The same change, as of now.
+ * @param {Change} change
+ * @param {Record<string, unknown>} [settings]
+ */
+function renewed(change, settings = {}) {
+  const hasBegun = change.body.at !== undefined || currentDay().at !== null;
+  return { ...change, body: { ...change.body, ...settings, at: hasBegun ? nowInstant() : undefined } };
+}
+
+/** @param {Record<string, unknown>} [settings] */
+export const previewAgain = (settings) =>
+  attempt(() => state.preview && previewChange(renewed(state.preview.change, settings)));
+
+/** @param {number} version */
+export function previewRestore(version) {
+  const at = currentDay().at === null ? undefined : nowInstant();
+  return attempt(() =>
+    previewChange({ route: 'restore', title: `Routes of version ${version}`, drafts: [], body: { version, at } }),
+  );
+}
+
+export function previewUndo() {
+  const { version } = currentDay().version;
+  if (version > 1 && !state.preview) previewRestore(version - 1);
+}
+
+export const isStale = () => {
+  const base = state.preview?.result?.base;
+  return Boolean(base && base.version.version < currentDay().version.version);
+};
+
+export function discard() {
+  cancelRunning();
+  update({ preview: null });
+}
+
+function cancelRunning() {
+  const { preview } = state;
+  // It may have ended just now, and then there is nothing left to cancel.
+  if (preview && !preview.result && !preview.failure) call(`jobs/${preview.job}`, { method: 'DELETE' }).catch(() => {});
+}
+
+let isApplying = false;
+
+/** @param {(preview: Preview) => Promise<Job>} save */
+const applyBy = (save) =>
+  attempt(async () => {
+    const { preview } = state;
+    if (!preview?.result || isApplying) return;
+    isApplying = true;
+    try {
+      const { plan, report } = resultOf(await save(preview));
+      if (state.preview !== preview) return;
+      const record = {
+        day: foresee(
+          preview.result.base,
+          preview.change.drafts.map(({ event }) => event),
+          { plan, report },
+        ),
+        report,
+      };
+      await refresh(plan.version).finally(() => update({ preview: null, record, selection: null }));
+      toast(`Applied as version ${plan.version}.`);
+    } finally {
+      isApplying = false;
+    }
+  });
+
+/** Makes exactly what is shown the current version. */
+export const apply = () =>
+  applyBy(async ({ job }) => {
+    ownJobs.add(job);
+    try {
+      await call(`jobs/${job}/apply`, { method: 'POST', headers: { 'Idempotency-Key': `apply-${job}` } });
+    } catch (error) {
+      if (error instanceof Refusal && error.status === 409) await refresh(currentDay().version.version + 1);
+      throw error;
+    }
+    return json(`jobs/${job}`);
+  });
+
+/** For a plan that moves on faster than a preview can be read: solves again on its latest version, and keeps that. */
+export const applyToLatest = () =>
+  applyBy(async ({ change }) => {
+    const job = await submit(renewed(change), false);
+    ownJobs.add(job.id);
+    return ended(job);
+  });

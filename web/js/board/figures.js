@@ -1,0 +1,42 @@
+// The day in a few figures.
+
+import { countDone } from '../day/progress.js';
+import { h, refill } from '../lib/dom.js';
+import { distance, money, number, percent } from '../lib/format.js';
+import { icon } from '../lib/icons.js';
+import { lateCalls } from '../panel/attention.js';
+import { SHOWN, shownDay, shownNow, watch } from '../state.js';
+
+/**
+ * @param {string} name
+ * @param {string} value
+ * @param {{ of?: string, tone?: string | false }} [extras]
+ */
+const figure = (name, value, { of, tone } = {}) =>
+  h(
+    'div',
+    `figure ${tone || ''}`,
+    h('dt', {}, name),
+    h('dd', {}, value, of && h('small', {}, ` of ${of}`), tone && icon('alert')),
+  );
+
+export function figures() {
+  const element = h('dl', 'figures');
+  watch([...SHOWN, 'now'], () => {
+    const [day, now] = [shownDay(), shownNow()];
+    const { measures, routes, unassigned } = day.version;
+    const visits = [...day.visits.values()].flat();
+    const late = lateCalls(day, now).length;
+    refill(
+      element,
+      figure('Stops done', number(countDone(day, visits, now)), { of: number(visits.length) }),
+      figure('Running late', number(late), { tone: late > 0 && 'warn' }),
+      figure('No vehicle', number(unassigned.length), { tone: unassigned.length > 0 && routes.length > 0 && 'bad' }),
+      figure('Satisfaction', routes.length ? percent(measures.satisfaction) : '–'),
+      figure('Vehicles', number(measures.vehicles), { of: number(day.tours.size) }),
+      figure('Distance', distance(measures.distance)),
+      figure('Cost', money(measures.cost)),
+    );
+  });
+  return element;
+}

@@ -1,0 +1,56 @@
+// The bar above a plan: its name, "now", search, and what can be done to it as a whole.
+
+import { previewUndo } from '../actions/preview.js';
+import { openMenu } from '../forms/menu.js';
+import { openReplanForm } from '../forms/replan.js';
+import { button, h, iconButton } from '../lib/dom.js';
+import { currentDay, state, watch } from '../state.js';
+import { openExports } from './exports.js';
+import { nowControl } from './now-control.js';
+import { search } from './search.js';
+import { showShortcuts } from './shortcuts.js';
+
+const LINKS = { connecting: 'Connecting', live: 'Live', offline: 'Offline', deleted: 'Deleted' };
+
+export function topBar() {
+  const { version, clock } = currentDay();
+  const [number, link] = [h('span'), h('span')];
+  const logo = h(
+    'a',
+    { href: '#/', class: 'logo', title: 'All plans' },
+    h('img', { src: 'assets/icon.svg', alt: 'All plans' }),
+  );
+  const title = h(
+    'div',
+    'plan-title',
+    h('h1', {}, version.id),
+    h('p', {}, link, number, h('span', 'plan-date', clock.caption)),
+  );
+  const undo = button('Undo', previewUndo, {
+    icon: 'undo',
+    'data-key': 'u',
+    title: 'Go back to the routes of the version before',
+  });
+  const replan = button('Re-plan', openReplanForm, { icon: 'replan', 'data-key': 'r' });
+  const download = button('Export', openExports, { icon: 'download', 'data-key': 'e' });
+  const raise = button('New event', openMenu, { icon: 'bolt', class: 'button primary', 'data-key': 'n' });
+  const help = iconButton('help', 'Keyboard shortcuts', showShortcuts, { 'data-key': '?' });
+
+  watch(['day', 'link', 'preview'], () => {
+    const [isGone, current] = [state.link === 'deleted', currentDay().version.version];
+    number.textContent = `Version ${current}`;
+    Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
+    undo.disabled = isGone || current === 1 || state.preview !== null;
+    replan.disabled = download.disabled = isGone || state.preview !== null;
+    raise.disabled = isGone;
+  });
+  return h(
+    'header',
+    'top-bar',
+    logo,
+    title,
+    nowControl(),
+    search(),
+    h('div', 'top-actions', undo, replan, download, raise, help),
+  );
+}

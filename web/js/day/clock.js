@@ -1,0 +1,107 @@
+// A plan's own time. Inside the page an instant is a number of seconds; the viewer's time zone never comes into it.
+
+import { duration, number } from '../lib/format.js';
+
+/** @import { Instant } from 'api' */
+
+const DAY = 86_400;
+/** A plan in seconds that is over by then is in a benchmark's units, and not in times of day. */
+const SHORTEST_DAY = 4 * 3600;
+/** Larger counts of seconds are Unix time. */
+const UNIX = 1e9;
+const TIME_OF_DAY = /^(\d{1,2})(?:[:.h]?(\d\d)(?::(\d\d))?)? ?(am|pm)? ?(?:([+−-]\d+) ?d)?$/;
+
+/** @param {Instant} instant */
+export const seconds = (instant) => (typeof instant === 'number' ? instant : Date.parse(instant) / 1000);
+
+/** @param {number} value */
+const two = (value) => String(Math.floor(value)).padStart(2, '0');
+
+export class Clock {
+  /**
+   * @param {Instant} sample Any instant, as the plan answers it.
+   * @param {[number, number]} span The day's first and last moment.
+   */
+  constructor(sample, span) {
+    const offset = /([+-])(\d\d):(\d\d)$/.exec(String(sample));
+    this.span = span;
+    this.isText = typeof sample === 'string';
+    this.isDated = this.isText || span[0] > UNIX;
+    this.isCount = !this.isDated && span[1] < SHORTEST_DAY;
+    this.zone = offset?.[0] ?? 'Z';
+    this.east = offset ? Number(`${offset[1]}1`) * (Number(offset[2]) * 3600 + Number(offset[3]) * 60) : 0;
+    this.midnight = Math.floor((span[0] + this.east) / DAY) * DAY - this.east;
+    /** How far one press moves "now". */
+    this.step = this.isCount ? Math.max(1, 10 ** Math.floor(Math.log10((span[1] - span[0]) / 10))) : 900;
+    /** What durations are typed in. */
+    this.unit = this.isCount ? { name: 'seconds', size: 1 } : { name: 'minutes', size: 60 };
+    this.example = this.isCount ? '120' : '14:30';
+  }
+
+  /**
+   * @param {number} time
+   * @returns {Instant}
+   */
+  instant(time) {
+    if (!this.isText) return time;
+    return new Date(Math.round((time + this.east) * 1000)).toISOString().replace(/(\.000)?Z$/, this.zone);
+  }
+
+  /**
+   * @param {number} time
+   * @param {boolean} [isExact] For an input, where it must read back as the same time.
+   */
+  show(time, isExact = false) {
+    if (this.isCount) return `${isExact ? time : Math.round(time)} s`;
+    const days = Math.floor((time - this.midnight) / DAY);
+    const rest = time - this.midnight - days * DAY;
+    const tail = isExact && Math.floor(rest % 60) ? `:${two(rest % 60)}` : '';
+    const date = days || (isExact && this.#meansNextDay(time)) ? ` ${days < 0 ? '' : '+'}${days}d` : '';
+    return `${two(rest / 3600)}:${two((rest / 60) % 60)}${tail}${date}`;
+  }
+
+  /** @param {{ start: number, end: number }} range */
+  range({ start, end }) {
+    return `${this.show(start)}–${this.show(end)}`;
+  }
+
+  /** @param {number} length */
+  length(length) {
+    return this.isCount ? `${number(length, length < 10 ? 1 : 0)} s` : duration(length);
+  }
+
+  /**
+   * Reads 9:30, 9.30, 0930, 2 pm, 01:00 +1d and, on a plan in seconds, 32400 s.
+   * @param {string} typed
+   */
+  read(typed) {
+    const text = typed.trim().toLowerCase();
+    const plain = (this.isCount ? /^(-?\d+(?:[.,]\d+)?) ?s?$/ : /^(-?\d+(?:[.,]\d+)?) ?s$/).exec(text);
+    if (plain && !this.isText) return Number(plain[1].replace(',', '.'));
+    const parts = this.isCount ? null : TIME_OF_DAY.exec(text);
+    if (!parts) return null;
+    const [hour, minute, second] = parts.slice(1, 4).map((part) => Number(part ?? 0));
+    const [half, days] = parts.slice(4);
+    if (minute > 59 || second > 59 || hour > (half ? 12 : 24)) return null;
+    const hours = half ? (hour % 12) + (half === 'pm' ? 12 : 0) : hour;
+    const time = this.midnight + hours * 3600 + minute * 60 + second;
+    if (days) return time + Number(days.replace('−', '-')) * DAY;
+    return this.#meansNextDay(time) ? time + DAY : time;
+  }
+
+  /**
+   * On a night shift, 01:00 is after midnight.
+   * @param {number} time
+   */
+  #meansNextDay(time) {
+    const [first, last] = this.span;
+    return last > this.midnight + DAY && time < first && time + DAY - last < first - time;
+  }
+
+  /** Such as "Tue 3 Mar 2026, UTC+01:00". */
+  get caption() {
+    if (!this.isDated) return this.isCount ? 'Times in seconds' : 'Times from the plan’s zero';
+    const date = new Date((this.midnight + this.east) * 1000).toUTCString().slice(0, 16);
+    return `${date.replace(/, 0?/, ' ')} · UTC${this.east ? this.zone : ''}`;
+  }
+}

@@ -1,0 +1,160 @@
+// A version joined with its orders and vehicles, in the shape that the map, the timeline and the panel need.
+
+import { Clock, seconds } from './clock.js';
+import { legsOf } from './roads.js';
+
+/** @import { Facts, Order, Route, Stop, Unassigned, Vehicle, Version, Visit } from 'api' */
+/** @import { Leg } from './roads.js' */
+/** @import { Point, Space } from './space.js' */
+
+/** @typedef {{ earliest: number, start: number, end: number, latest: number }} Span */
+
+/**
+ * @typedef {object} Call One stop of a tour.
+ * @property {Stop} stop
+ * @property {Tour} tour
+ * @property {Order | undefined} order
+ * @property {number} rank Its place among the tour's pickups and deliveries, from 1.
+ * @property {number} arrival
+ * @property {number} start
+ * @property {number} departure
+ * @property {Point | null} point
+ * @property {Span[]} windows
+ * @property {number} late Seconds from the nearest window; negative for early.
+ * @property {boolean} isOverdue
+ */
+
+/**
+ * @typedef {object} Tour A vehicle's day, which may be empty.
+ * @property {string} id
+ * @property {string} badge What tells it apart where colour does not.
+ * @property {string} colour
+ * @property {Vehicle} vehicle
+ * @property {Route | undefined} route
+ * @property {Call[]} calls
+ * @property {Call[]} visits The pickups and deliveries.
+ * @property {Leg[]} legs
+ */
+
+/**
+ * @typedef {object} Day
+ * @property {Version} version
+ * @property {Facts} facts
+ * @property {Space} space
+ * @property {Clock} clock
+ * @property {number | null} at
+ * @property {[number, number]} span
+ * @property {Map<string, Order>} orders
+ * @property {Map<string, Tour>} tours
+ * @property {Map<string, Call[]>} visits By order.
+ * @property {Map<string, Unassigned>} unassigned
+ */
+
+/** All are dark enough for white text. Red and amber are left out: they mean trouble. */
+const COLOURS = '#2f6bdf #0c8467 #9a4bd3 #b25e12 #c93a86 #0b7ea3 #62800f #6259d9 #8c6648 #55718c'.split(' ');
+
+/**
+ * @param {Version} version
+ * @param {Facts} facts
+ * @param {Space} space
+ * @returns {Day}
+ */
+export function buildDay(version, facts, space) {
+  const orders = new Map(facts.orders.map((order) => [order.id, order]));
+  const routes = new Map(version.routes.map((route) => [route.vehicle, route]));
+  const overdue = new Set(version.violations.filter(({ code }) => code === 'overdue').map(({ order }) => order));
+  const badges = badgesOf(facts.vehicles);
+  /** @type {Map<string, Call[]>} */
+  const visits = new Map();
+
+  const tours = facts.vehicles.map((vehicle, index) => {
+    const [route, colour] = [routes.get(vehicle.id), COLOURS[index % COLOURS.length]];
+    /** @type {Tour} */
+    const tour = { id: vehicle.id, badge: badges[index], colour, vehicle, route, calls: [], visits: [], legs: [] };
+    for (const stop of route?.stops ?? []) {
+      const order = stop.order == null ? undefined : orders.get(stop.order);
+      const visit = stop.kind === 'pickup' || stop.kind === 'delivery' ? order?.[stop.kind] : undefined;
+      const [arrival, start, departure] = [stop.arrival, stop.start, stop.departure].map(seconds);
+      const windows = visit ? windowsOf(visit, facts) : [];
+      const late = lateness(start, windows);
+      const [point, rank, isOverdue] = [
+        space.locate(stop.location),
+        tour.visits.length + 1,
+        late > 0 && overdue.has(stop.order),
+      ];
+      const call = { stop, tour, order, rank, arrival, start, departure, point, windows, late, isOverdue };
+      tour.calls.push(call);
+      if (!order) continue;
+      tour.visits.push(call);
+      visits.set(order.id, [...(visits.get(order.id) ?? []), call]);
+    }
+    tour.legs = legsOf(tour.calls);
+    return tour;
+  });
+
+  const span = spanOf(tours, facts);
+  const sample = version.at ?? version.routes[0]?.stops[0].start ?? facts.vehicles[0]?.shift.start ?? 0;
+  return {
+    version,
+    facts,
+    space,
+    clock: new Clock(sample, span),
+    at: version.at == null ? null : seconds(version.at),
+    span,
+    orders,
+    tours: new Map(tours.map((tour) => [tour.id, tour])),
+    visits,
+    unassigned: new Map(version.unassigned.map((entry) => [entry.order, entry])),
+  };
+}
+
+/**
+ * A badge of 3 on van-7 would mislead, so the ids' own numbers are used where they tell all vehicles apart.
+ * @param {Vehicle[]} vehicles
+ */
+function badgesOf(vehicles) {
+  const numbers = vehicles.map(({ id }) => /(?<!\d)0*(\d{1,3})$/.exec(id)?.[1]);
+  const own = numbers.filter((number) => number !== undefined);
+  if (new Set(own).size < own.length) return vehicles.map((_, index) => String(index + 1));
+  let last = Math.max(0, ...own.map(Number));
+  return numbers.map((number) => number ?? String(++last));
+}
+
+/**
+ * @param {Visit} visit
+ * @param {Facts} facts
+ * @returns {Span[]}
+ */
+export function windowsOf(visit, { rules }) {
+  return (visit.windows ?? []).map((window) => {
+    const [start, end] = [seconds(window.start), seconds(window.end)];
+    const earliest = window.earliest == null ? start - (rules.tolerance?.early ?? 0) : seconds(window.earliest);
+    const latest = window.latest == null ? end + (rules.tolerance?.late ?? 0) : seconds(window.latest);
+    return { earliest, start, end, latest };
+  });
+}
+
+/**
+ * @param {number} time
+ * @param {Span[]} windows
+ */
+function lateness(time, windows) {
+  const misses = windows.map(({ start, end }) => (time > end ? time - end : Math.min(0, time - start)));
+  const least = misses.sort((a, b) => Math.abs(a) - Math.abs(b))[0] ?? 0;
+  return Math.abs(least) < 0.002 ? 0 : least;
+}
+
+/**
+ * From the first shift's start to the last return. A shift's end counts unless it stands for "never".
+ * @param {Tour[]} tours
+ * @param {Facts} facts
+ * @returns {[number, number]}
+ */
+function spanOf(tours, { vehicles }) {
+  if (!vehicles.length) return [0, 8 * 3600];
+  const first = Math.min(...vehicles.map(({ shift }) => seconds(shift.start)));
+  const returns = tours.flatMap(({ calls }) => calls.at(-1)?.departure ?? []);
+  const ends = vehicles.flatMap(({ shift }) => (shift.end == null ? [] : seconds(shift.end)));
+  const last = Math.max(first, ...returns, ...ends.filter((end) => end - first <= 86_400));
+  return [first, last > first ? last : first + 8 * 3600];
+}

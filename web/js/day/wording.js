@@ -1,0 +1,92 @@
+// What orders, stops and vehicles are called, and what they are doing.
+
+import { statusOf } from './progress.js';
+
+/** @import { Order, Vehicle } from 'api' */
+/** @import { Call, Day, Tour } from './day.js' */
+
+/**
+ * @param {Order | Vehicle | undefined} owner
+ * @param {string[]} keys
+ */
+function note(owner, ...keys) {
+  const entries = Object.entries(owner?.metadata ?? {});
+  const values = keys.map((key) => entries.find(([name]) => name.toLowerCase() === key)?.[1]);
+  return String(values.find((value) => ['string', 'number'].includes(typeof value)) ?? '');
+}
+
+/** @param {Order} order */
+export const nameOf = (order) => note(order, 'name', 'customer', 'description') || order.id;
+
+/** @param {Order} order */
+export const addressOf = (order) => note(order, 'address');
+
+/** @param {Vehicle} vehicle */
+export const driverOf = (vehicle) => note(vehicle, 'driver', 'name', 'description');
+
+/** @param {Order | Vehicle | undefined} owner */
+export const phoneOf = (owner) => note(owner, 'phone');
+
+/**
+ * @param {Day} day
+ * @param {string} id
+ */
+export const orderName = (day, id) => nameOf(day.orders.get(id) ?? { id });
+
+/** @param {Call} call */
+export function titleOf({ stop, order }) {
+  if (order) return stop.kind === 'pickup' ? `Collect ${nameOf(order)}` : nameOf(order);
+  if (stop.kind === 'start') return `Leave ${stop.depot ?? 'the start'}`;
+  if (stop.kind === 'end') return stop.depot ? `Back at ${stop.depot}` : 'Route ends';
+  if (stop.kind === 'load') return stop.vehicle ? `Take over goods from ${stop.vehicle}` : `Load at ${stop.depot}`;
+  return stop.kind === 'break' ? 'Break' : stop.kind === 'delay' ? 'Held up' : 'On the road';
+}
+
+/**
+ * Such as "12 min late", or nothing for a stop in its window.
+ * @param {Day} day
+ * @param {Call} call
+ */
+export const punctualityOf = ({ clock }, { late }) =>
+  late ? `${clock.length(Math.abs(late))} ${late > 0 ? 'late' : 'early'}` : '';
+
+/**
+ * @param {Day} day
+ * @param {Pick<Call, 'windows'>} call
+ */
+export const windowsText = ({ clock }, { windows }) =>
+  windows.map((span) => clock.range(span)).join(', ') || 'any time';
+
+/**
+ * @param {Day} day
+ * @param {Tour} tour
+ * @param {number} now
+ */
+export function activityOf(day, tour, now) {
+  if (tour.route?.broken_down || tour.vehicle.broken_down) return 'Broken down';
+  const next = tour.calls.find((call) => statusOf(day, call, now) !== 'done');
+  if (!next) return tour.route ? 'Finished' : 'Not in use';
+  const { kind, depot } = next.stop;
+  if (kind === 'start') return `Leaves at ${day.clock.show(next.departure)}`;
+  if (next.start <= now && !next.point) return `${titleOf(next)} until ${day.clock.show(next.departure)}`;
+  const goal = tour.calls.slice(tour.calls.indexOf(next)).find((call) => call.stop.location) ?? next;
+  const place = goal.order ? nameOf(goal.order) : (goal.stop.depot ?? goal.stop.vehicle ?? depot ?? 'the end');
+  if (statusOf(day, goal, now) === 'in_service') return `At ${place}`;
+  return goal.arrival <= now && now < goal.start ? `Waiting at ${place}` : `To ${place}`;
+}
+
+/**
+ * A stop in a few lines, of which the first names it.
+ * @param {Day} day
+ * @param {Call} call
+ */
+export function linesOf(day, call) {
+  const { clock } = day;
+  const times =
+    call.departure > call.start ? clock.range({ start: call.start, end: call.departure }) : clock.show(call.start);
+  return [
+    titleOf(call),
+    [times, call.tour.id, call.order && `stop ${call.rank}`, call.stop.lock && 'locked'].filter(Boolean).join(' · '),
+    call.order ? [`Window ${windowsText(day, call)}`, punctualityOf(day, call)].filter(Boolean).join(' · ') : '',
+  ];
+}

@@ -1,0 +1,147 @@
+// The events that add an order or a vehicle.
+
+import { h } from '../lib/dom.js';
+import { shownNow } from '../state.js';
+import {
+  choiceField,
+  field,
+  lengthField,
+  optional,
+  refuse,
+  sideBySide,
+  textInput,
+  toAmounts,
+  toList,
+  toNumber,
+} from './field.js';
+import { placeField } from './place-field.js';
+import { vehicleField } from './subject-fields.js';
+import { equipmentFields } from './vehicle-events.js';
+import { windowsField } from './windows-field.js';
+
+/** @import { Order, Vehicle } from 'api' */
+/** @import { Day } from '../day/day.js' */
+/** @import { Kind } from './event-form.js' */
+
+/** @type {Record<string, Kind<{ day: Day }>>} */
+export const ADDITIONS = {
+  new_order: {
+    label: 'New order',
+    icon: 'box',
+    ask({ day }) {
+      const { fields, content, read } = newOrderFields(day, true);
+      const draft = (/** @type {Order} */ order) => ({
+        event: { type: /** @type {const} */ ('new_order'), order },
+        text: `New order: ${order.metadata?.name ?? order.id}`,
+      });
+      return { fields, content, read: () => draft(read()) };
+    },
+  },
+  new_vehicle: {
+    label: 'Extra vehicle',
+    icon: 'truck',
+    ask({ day }) {
+      const id = idField(day.tours, 'extra');
+      const model = vehicleField('Costs, breaks and limits as', day);
+      const depots = day.facts.depots.map(({ id }) => /** @type {[string, string]} */ ([id, id]));
+      const depot = choiceField('Depot', depots);
+      const equipment = equipmentFields(day, day.facts.vehicles[0], shownNow(), 'Unlimited');
+      const hasModel = day.tours.size > 0;
+      function read() {
+        const like = hasModel ? day.tours.get(model.read())?.vehicle : undefined;
+        const { costs, breaks, max_duration, max_distance } = like ?? {};
+        /** @type {Vehicle} */
+        const vehicle = {
+          id: id.read(),
+          depot: depot.read(),
+          ...equipment.read(),
+          costs,
+          breaks,
+          max_duration,
+          max_distance,
+        };
+        return {
+          event: { type: /** @type {const} */ ('new_vehicle'), vehicle },
+          text: `${vehicle.id} joins the fleet`,
+        };
+      }
+      const content = [sideBySide(id, depot), ...equipment.content, hasModel && model.element];
+      return { fields: { id, depot, ...equipment.fields }, content, read };
+    },
+  },
+};
+
+/**
+ * @param {Map<string, unknown>} taken
+ * @param {string} stem
+ */
+function idField(taken, stem) {
+  let number = 1;
+  while (taken.has(`${stem}-${number}`)) number++;
+  return field('Id', textInput(`${stem}-${number}`), (text) => text || refuse('Give it an id.'));
+}
+
+/**
+ * @param {Day} day
+ * @param {boolean} hasWindows A caller who asks when we could come has none yet.
+ */
+export function newOrderFields(day, hasWindows) {
+  const id = idField(day.orders, 'new');
+  const name = field('Customer', textInput(), (text) => text);
+  const kind = choiceField('Kind', [
+    ['delivery', 'Delivery'],
+    ['pickup', 'Pickup'],
+    ['both', 'Pickup, then delivery'],
+  ]);
+  const quantity = field('Quantity', textInput(), optional(toAmounts), { placeholder: '0' });
+  const priority = field('Priority', textInput(), optional(toNumber), { placeholder: '1' });
+  const skills = field('Skills needed', textInput(), toList, { placeholder: 'None' });
+  const [pickup, delivery] = ['Collect at', 'Deliver to'].map((label) => visitFields(day, label, hasWindows));
+  function showSides() {
+    pickup.element.hidden = kind.read() === 'delivery';
+    delivery.element.hidden = kind.read() === 'pickup';
+  }
+  kind.element.addEventListener('change', showSides);
+  showSides();
+
+  /** @returns {Order} */
+  const read = () => ({
+    id: id.read(),
+    quantity: quantity.read(),
+    pickup: pickup.element.hidden ? undefined : pickup.read(),
+    delivery: delivery.element.hidden ? undefined : delivery.read(),
+    priority: priority.read(),
+    skills: skills.read(),
+    metadata: name.read() ? { name: name.read() } : undefined,
+  });
+  return {
+    fields: { id, quantity, priority, skills, pickup: pickup.place, delivery: delivery.place },
+    content: [
+      sideBySide(name, id),
+      sideBySide(kind, quantity),
+      pickup.element,
+      delivery.element,
+      sideBySide(priority, skills),
+    ],
+    read,
+  };
+}
+
+/**
+ * @param {Day} day
+ * @param {string} label
+ * @param {boolean} hasWindows
+ */
+function visitFields(day, label, hasWindows) {
+  const services = day.facts.orders
+    .map((order) => (order.delivery ?? order.pickup)?.service ?? 0)
+    .sort((a, b) => a - b);
+  const place = placeField(label, day.space);
+  const service = lengthField('Time there', day.clock, services[services.length >> 1] ?? 0);
+  const windows = windowsField(day, []);
+  return {
+    place,
+    element: h('div', 'fields group', place.element, service.element, hasWindows && windows.element),
+    read: () => ({ location: place.read(), service: service.read(), windows: windows.read() }),
+  };
+}

@@ -1,0 +1,33 @@
+// "What happened?": every kind of event.
+
+import { openTask } from '../actions/navigate.js';
+import { button, h } from '../lib/dom.js';
+import { section } from '../panel/parts.js';
+import { ADDITIONS } from './additions.js';
+import { openEventForm } from './event-form.js';
+import { ORDER_EVENTS } from './order-events.js';
+import { openCallerForm, openSlotsForm } from './slots.js';
+import { VEHICLE_EVENTS } from './vehicle-events.js';
+
+/**
+ * @param {Record<string, { label: string, icon: string }>} kinds
+ * @param {string[]} [without]
+ */
+export function eventButtons(kinds, without = []) {
+  const offered = Object.entries(kinds).filter(([type]) => !without.includes(type));
+  return offered.map(([type, { label, icon }]) => button(label, () => openEventForm(type), { icon }));
+}
+
+export const slotsButton = () => button('When could you come?', openSlotsForm, { icon: 'calendar' });
+
+export function openMenu() {
+  const caller = button('Times for a new caller', openCallerForm, { icon: 'calendar' });
+  const element = h(
+    'div',
+    'panel-scroll',
+    section('A vehicle', h('div', 'actions', eventButtons(VEHICLE_EVENTS))),
+    section('An order', h('div', 'actions', eventButtons(ORDER_EVENTS), slotsButton())),
+    section('Something new', h('div', 'actions', eventButtons(ADDITIONS), caller)),
+  );
+  openTask({ title: 'What happened?', element });
+}

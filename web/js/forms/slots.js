@@ -1,0 +1,145 @@
+// "When could you come?": tries a row of windows for an order, and books one as an ordinary event.
+
+import { openTask, select } from '../actions/navigate.js';
+import { nowInstant } from '../actions/now.js';
+import { openDrafts, previewEvents } from '../actions/preview.js';
+import { seconds } from '../day/clock.js';
+import { nameOf } from '../day/wording.js';
+import { button, h, refill } from '../lib/dom.js';
+import { count, money, signed, words } from '../lib/format.js';
+import { icon } from '../lib/icons.js';
+import { attempt } from '../lib/toast.js';
+import { json, planPath } from '../service/client.js';
+import { currentDay, state } from '../state.js';
+import { newOrderFields } from './additions.js';
+import { aboutOrder } from './event-form.js';
+import { lengthField, refuse, sideBySide, timeField } from './field.js';
+import { form } from './form.js';
+
+/** @import { Order, Side, Slot, Slots, Window } from 'api' */
+/** @import { Day } from '../day/day.js' */
+/** @import { Leaf } from '../lib/dom.js' */
+/** @import { Draft } from '../state.js' */
+/** @import { Field } from './field.js' */
+/** @typedef {{ query: { order: string | Order, stop?: Side }, book: (window: Window) => Draft }} Asker */
+
+const MOST_WINDOWS = 48;
+
+export function openSlotsForm() {
+  const question = aboutOrder(currentDay(), state.selection, true, ({ order, stop }) => ({
+    fields: {},
+    /** @returns {Asker} */
+    read: () => ({
+      query: { order: order.id, stop },
+      book: (window) => ({
+        event: { type: 'time_window_change', order: order.id, stop, windows: [window] },
+        text: `${nameOf(order)} agrees to another time`,
+      }),
+    }),
+  }));
+  open('When could you come?', question);
+}
+
+export function openCallerForm() {
+  const { fields, content, read } = newOrderFields(currentDay(), false);
+  /** @returns {Asker} */
+  function asker() {
+    const order = read();
+    const side = order.delivery ? 'delivery' : 'pickup';
+    return {
+      query: { order },
+      book: (window) => ({
+        event: { type: 'new_order', order: { ...order, [side]: { ...order[side], windows: [window] } } },
+        text: `New order: ${nameOf(order)}`,
+      }),
+    };
+  }
+  open('Times for a new caller', { fields, content, read: asker });
+}
+
+/**
+ * @param {string} title
+ * @param {{ fields: Record<string, Field<unknown>>, content: Leaf[], read: () => Asker }} question
+ */
+function open(title, question) {
+  const day = currentDay();
+  const candidates = candidateFields(day);
+  const answers = h('div', { 'aria-live': 'polite' });
+  async function submit() {
+    const { query, book } = question.read();
+    const body = { ...query, windows: candidates.read(), at: nowInstant() };
+    /** @type {Slots} */
+    const { slots, warnings } = await json(`${planPath(day.version.id)}/slots`, { body });
+    const choose = (/** @type {Window} */ window) =>
+      attempt(async () => {
+        await previewEvents([...openDrafts(), book(window)]);
+        openTask(null);
+        select(null);
+      });
+    refill(
+      answers,
+      warnings.map((text) => h('p', 'note', text)),
+      h(
+        'ul',
+        'slots',
+        slots.map((slot) => slotItem(day, slot, choose)),
+      ),
+    );
+    answers.scrollIntoView({ block: 'nearest' });
+  }
+  const fieldAt = (/** @type {string} */ pointer) => question.fields[pointer.split('/')[2] ?? pointer.slice(1)];
+  const element = form({
+    content: [...question.content, candidates.element, answers],
+    action: 'Find times',
+    submit,
+    fieldAt,
+  });
+  // Answers to other questions would book the wrong thing.
+  element.addEventListener('input', () => answers.replaceChildren());
+  openTask({ title, element });
+}
+
+/** @param {Day} day */
+function candidateFields({ clock, span }) {
+  const usual = clock.isCount ? clock.step : 3600;
+  const first = clock.midnight + Math.ceil((state.now - clock.midnight) / usual) * usual;
+  const from = timeField('From', clock, first);
+  const until = timeField('Until', clock, Math.max(span[1], first + usual));
+  const length = lengthField('Each', clock, usual);
+  function read() {
+    const [start, end, each] = [seconds(from.read()), seconds(until.read()), length.read()];
+    const number = Math.floor((end - start) / each);
+    if (!(number >= 1 && number <= MOST_WINDOWS)) {
+      length.complain(`Choose times that make 1 to ${MOST_WINDOWS} windows.`);
+      refuse('');
+    }
+    const at = (/** @type {number} */ index) => clock.instant(start + index * each);
+    return Array.from({ length: number }, (_, index) => ({ start: at(index), end: at(index + 1) }));
+  }
+  return { element: sideBySide(from, until, length), read };
+}
+
+/**
+ * @param {Day} day
+ * @param {Slot} slot
+ * @param {(window: Window) => void} choose
+ */
+function slotItem({ clock }, { window, feasible, vehicle, start, added_cost, affected, reasons }, choose) {
+  const range = clock.range({ start: seconds(window.start), end: seconds(window.end) });
+  const effects = [
+    `cost ${signed(added_cost ?? 0, money)}`,
+    affected.length && `moves ${count(affected.length, 'stop')}`,
+  ];
+  const detail = feasible
+    ? `${vehicle} at ${clock.show(seconds(start ?? window.start))} · ${effects.filter(Boolean).join(' · ')}`
+    : `Not possible. ${reasons[0]?.detail ?? words(reasons[0]?.code ?? '')}`;
+  const book =
+    feasible && button('Book', () => choose(window), { class: 'button small', 'aria-label': `Book ${range}` });
+  return h(
+    'li',
+    feasible ? 'possible' : '',
+    icon(feasible ? 'check' : 'close'),
+    h('div', {}, h('b', {}, range), h('small', {}, detail)),
+    book,
+  );
+}

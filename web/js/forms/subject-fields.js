@@ -1,0 +1,44 @@
+// Choosing the order or the vehicle that an event is about.
+
+import { driverOf, nameOf } from '../day/wording.js';
+import { h, newId } from '../lib/dom.js';
+import { choiceField, field, refuse, textInput } from './field.js';
+
+/** @import { Day } from '../day/day.js' */
+
+/**
+ * @param {Day} day
+ * @param {string} [chosen]
+ */
+export function orderField(day, chosen) {
+  const open = [...day.orders.values()].filter(({ id }) => day.visits.has(id) || day.unassigned.has(id));
+  const list = h(
+    'datalist',
+    { id: newId() },
+    open.map((order) => h('option', { value: order.id }, nameOf(order))),
+  );
+  const input = textInput(chosen);
+  const find = (/** @type {string} */ text) => {
+    const named = open.filter((order) =>
+      [order.id, nameOf(order)].some((name) => name.toLowerCase() === text.toLowerCase()),
+    );
+    return day.orders.get(input.value) ?? day.orders.get(text) ?? (named.length === 1 ? named[0] : undefined);
+  };
+  const read = (/** @type {string} */ text) => find(text) ?? refuse('Choose one of the plan’s orders.');
+  const made = field('Order', input, read, { list: list.id, beside: list, placeholder: 'Its id or name' });
+  return { ...made, peek: () => find(input.value.trim()) };
+}
+
+/**
+ * @param {string} label
+ * @param {Day} day
+ * @param {string} [chosen]
+ */
+export function vehicleField(label, day, chosen) {
+  /** @type {[string, string][]} */
+  const choices = [...day.tours.values()].map(({ id, vehicle, route }) => {
+    const state = route?.broken_down ? 'broken down' : !route && 'free';
+    return [id, [id, driverOf(vehicle), state].filter(Boolean).join(' · ')];
+  });
+  return choiceField(label, choices, chosen);
+}

@@ -1,0 +1,104 @@
+// The events that are about one vehicle: what each asks for, and what it sends.
+
+import { seconds } from '../day/clock.js';
+import {
+  field,
+  lengthField,
+  optional,
+  optionalTimeField,
+  sideBySide,
+  textInput,
+  timeField,
+  toAmounts,
+  toList,
+} from './field.js';
+import { optionalPlaceField, placeField } from './place-field.js';
+
+/** @import { Vehicle } from 'api' */
+/** @import { Day } from '../day/day.js' */
+/** @import { Kind } from './event-form.js' */
+
+/** @type {Record<string, Kind<{ day: Day, vehicle: Vehicle }>>} */
+export const VEHICLE_EVENTS = {
+  vehicle_delay: {
+    label: 'Delay',
+    icon: 'clock',
+    ask({ day: { clock }, vehicle: { id } }) {
+      const delay = lengthField('Held up for', clock, 2 * clock.step);
+      return {
+        fields: { delay },
+        read: () => ({
+          event: { type: 'vehicle_delay', vehicle: id, delay: delay.read() },
+          text: `${id} is held up for ${clock.length(delay.read())}`,
+        }),
+      };
+    },
+  },
+  vehicle_breakdown: {
+    label: 'Breakdown',
+    icon: 'alert',
+    ask({ day, vehicle: { id } }) {
+      const location = optionalPlaceField(
+        'Where it stands',
+        day.space,
+        'Left empty, it is where the schedule puts it.',
+      );
+      return {
+        fields: { location },
+        read: () => ({
+          event: { type: 'vehicle_breakdown', vehicle: id, location: location.read() },
+          text: `${id} has broken down`,
+        }),
+      };
+    },
+  },
+  vehicle_position: {
+    label: 'Report position',
+    icon: 'pin',
+    ask({ day, vehicle: { id } }) {
+      const location = placeField('Where it is now', day.space);
+      return {
+        fields: { location },
+        read: () => ({
+          event: { type: 'vehicle_position', vehicle: id, location: location.read() },
+          text: `${id} reports its position`,
+        }),
+      };
+    },
+  },
+  vehicle_change: {
+    label: 'Shift, load, skills',
+    icon: 'edit',
+    ask({ day, vehicle }) {
+      const { fields, content, read } = equipmentFields(day, vehicle, seconds(vehicle.shift.start), 'Unchanged');
+      return {
+        fields,
+        content,
+        read: () => ({
+          event: { type: 'vehicle_change', vehicle: vehicle.id, ...read() },
+          text: `${vehicle.id} has another shift, capacity or skills`,
+        }),
+      };
+    },
+  },
+};
+
+/**
+ * @param {Day} day
+ * @param {Vehicle | undefined} like What the fields start from.
+ * @param {number} from The shift's start.
+ * @param {string} noCapacity What an empty capacity means.
+ */
+export function equipmentFields({ clock }, like, from, noCapacity) {
+  const until = like?.shift.end == null ? null : seconds(like.shift.end);
+  const start = timeField('Shift starts', clock, from);
+  const end = optionalTimeField('Shift ends', clock, until, { placeholder: 'Open' });
+  const amounts = textInput([like?.capacity ?? []].flat().join(' / '));
+  const capacity = field('Capacity', amounts, optional(toAmounts), { placeholder: noCapacity });
+  const skills = field('Skills', textInput(like?.skills?.join(', ')), toList, { placeholder: 'With commas between' });
+  return {
+    fields: { start, end, shift: end, capacity, skills },
+    content: [sideBySide(start, end), sideBySide(capacity, skills)],
+    read: () => ({ shift: { start: start.read(), end: end.read() }, capacity: capacity.read(), skills: skills.read() }),
+  };
+}

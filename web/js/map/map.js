@@ -1,0 +1,132 @@
+// The map: Leaflet moves it and fetches any tiles, and the overlay draws the day.
+
+import { select } from '../actions/navigate.js';
+import { changedVehicles, selectedTour } from '../board/focus.js';
+import { driverOf } from '../day/wording.js';
+import { h, iconButton, refill } from '../lib/dom.js';
+import { hideTip, showTip } from '../lib/tooltip.js';
+import { settings } from '../service/settings.js';
+import { SHOWN, currentDay, state, watch } from '../state.js';
+import { legendOf } from './legend.js';
+import { Overlay } from './overlay.js';
+import { buildScene } from './scene.js';
+
+/** @import { Scene } from './scene.js' */
+
+const SKETCH = 'This plan has no coordinates. Places are laid out by their travel times.';
+const PADDING = { paddingTopLeft: L.point(40, 40), paddingBottomRight: L.point(56, 56) };
+
+/**
+ * @param {HTMLElement} parent Already in the document, so that it has a size.
+ * @param {AbortSignal} signal
+ */
+export function mountMap(parent, signal) {
+  const { kind } = currentDay().space;
+  const tiles = kind === 'earth' ? settings.tiles : null;
+  const label = 'Map. The arrow keys move it. The timeline holds the same stops.';
+  const container = parent.appendChild(h('div', { class: 'map', role: 'application', 'aria-label': label }));
+  const map = createMap(container, kind === 'earth');
+  let scene = buildScene();
+  const fitAll = () =>
+    fit(
+      map,
+      scene.marks.map((mark) => mark.point),
+    );
+  fitAll();
+  if (tiles) L.tileLayer(tiles.url, { maxZoom: 19, className: 'map-tiles' }).addTo(map);
+  if (kind !== 'sketch') L.control.scale({ imperial: false, position: 'bottomright' }).addTo(map);
+
+  const overlay = new Overlay(map, !tiles);
+  const legend = h('ul', { class: 'map-legend', 'aria-label': 'Legend' });
+  const hint = h('p', 'map-hint', 'Click the place on the map');
+  const note = kind === 'sketch' ? SKETCH : tiles?.attribution;
+  const tools = [
+    iconButton('plus', 'Zoom in', () => map.zoomIn()),
+    iconButton('minus', 'Zoom out', () => map.zoomOut()),
+    iconButton('fit', 'Show the whole day', fitAll, { 'data-key': 'f' }),
+  ];
+  parent.append(h('div', 'map-tools', tools), legend, hint, h('p', 'map-note', note));
+
+  watch([...SHOWN, 'now', 'selection', 'pin'], () => {
+    scene = buildScene();
+    overlay.show(scene);
+    refill(legend, legendOf(scene));
+  });
+  watch(['selection', 'preview', 'pin'], () => reveal(map, scene));
+  watch(['picking'], () => parent.classList.toggle('picking', state.picking !== null));
+  listen(map, overlay);
+
+  const resizes = new ResizeObserver(() => map.invalidateSize());
+  resizes.observe(container);
+  document.fonts.ready.then(() => signal.aborted || overlay.paint());
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => overlay.paint(), { signal });
+  signal.addEventListener('abort', () => {
+    resizes.disconnect();
+    map.remove();
+  });
+}
+
+/**
+ * @param {HTMLElement} container
+ * @param {boolean} isEarth
+ */
+function createMap(container, isEarth) {
+  return L.map(container, {
+    ...(isEarth ? { minZoom: 1, maxZoom: 19 } : { crs: L.CRS.Simple, minZoom: -20, maxZoom: 12 }),
+    zoomSnap: 0.1,
+    zoomDelta: 0.7,
+    // The overlay is drawn afresh for each view, and could not follow a CSS transition.
+    zoomAnimation: false,
+    zoomControl: false,
+    attributionControl: false,
+    trackResize: false,
+  }).setView([0, 0], 1);
+}
+
+/**
+ * @param {L.Map} map
+ * @param {L.LatLngTuple[]} points
+ */
+function fit(map, points) {
+  if (points.length) map.fitBounds(points, { ...PADDING, maxZoom: map.getMaxZoom() - 3, animate: false });
+}
+
+/**
+ * Moves the map only if what matters is out of sight, or too small to read.
+ * @param {L.Map} map
+ * @param {Scene} scene
+ */
+function reveal(map, { marks, lines }) {
+  const spot = marks.findLast((mark) => mark.isSelected || mark.shape === 'pin');
+  if (spot) return void map.panInside(spot.point, { ...PADDING, animate: false });
+  const tour = selectedTour();
+  const vehicles = tour ? new Set([tour.id]) : changedVehicles();
+  const points = lines
+    .filter((line) => vehicles.has(line.tour.id) && line.style !== 'driven')
+    .flatMap((line) => line.points);
+  if (!points.length) return;
+  const bounds = L.latLngBounds(points);
+  if (!map.getBounds().contains(bounds) || map.getBoundsZoom(bounds) > map.getZoom() + 1.5) fit(map, points);
+}
+
+/**
+ * @param {L.Map} map
+ * @param {Overlay} overlay
+ */
+function listen(map, overlay) {
+  map.on('click', ({ latlng, containerPoint }) => {
+    if (state.picking) return state.picking([latlng.lat, latlng.lng]);
+    const [mark, line] = [overlay.markAt(containerPoint), overlay.lineAt(containerPoint)];
+    select(mark ? (mark.subject ?? null) : line ? { vehicle: line.tour.id } : null);
+  });
+  map.on('mousemove', ({ containerPoint, originalEvent }) => {
+    if (originalEvent.buttons) return;
+    const mark = overlay.markAt(containerPoint);
+    const tour = mark ? undefined : overlay.lineAt(containerPoint)?.tour;
+    const lines = mark?.describe?.() ?? (tour && [tour.id, driverOf(tour.vehicle)]);
+    map.getContainer().classList.toggle('pointing', Boolean(lines));
+    if (lines) showTip(lines, originalEvent);
+    else hideTip();
+  });
+  map.on('mouseout movestart', hideTip);
+}

@@ -1,0 +1,84 @@
+// Draws the whole scene on one canvas over the map, which stays smooth where a layer for each stop would not.
+
+import { h } from '../lib/dom.js';
+import { paintGrid, paintLine } from './lines.js';
+import { paintMark } from './marks.js';
+import { makePen } from './pen.js';
+
+/** @import { Line, Mark, Scene } from './scene.js' */
+
+/** How near a pointer must be, in pixels. */
+const MARK_REACH = 13;
+const LINE_REACH = 5;
+
+export class Overlay {
+  /** @type {Scene} */
+  #scene = { lines: [], marks: [] };
+  /** @type {{ mark: Mark, at: L.Point }[]} */
+  #marks = [];
+  /** @type {{ line: Line, path: L.Point[] }[]} */
+  #lines = [];
+  #canvas = h('canvas', 'map-overlay');
+  #map;
+  #hasGrid;
+
+  /**
+   * @param {L.Map} map
+   * @param {boolean} hasGrid
+   */
+  constructor(map, hasGrid) {
+    this.#map = map;
+    this.#hasGrid = hasGrid;
+    map.getContainer().append(this.#canvas);
+    map.on('move resize', () => this.paint());
+  }
+
+  /** @param {Scene} scene */
+  show(scene) {
+    this.#scene = scene;
+    this.paint();
+  }
+
+  paint() {
+    if (!this.#canvas.isConnected) return;
+    const [map, pen] = [this.#map, this.#blankPen()];
+    const view = L.bounds([-40, -40], map.getSize().add([40, 40]));
+    const project = (/** @type {L.LatLngTuple} */ point) => map.latLngToContainerPoint(point);
+    const lines = this.#scene.lines.map((line) => ({ line, path: line.points.map(project) }));
+    const marks = this.#scene.marks.map((mark) => ({ mark, at: project(mark.point) }));
+    this.#lines = lines.filter(({ path }) => view.intersects(L.bounds(path)));
+    this.#marks = marks.filter(({ at }) => view.contains(at));
+
+    const dot = this.#marks.length > 600 ? 3.5 : this.#marks.length > 250 ? 4.25 : 5;
+    if (this.#hasGrid) paintGrid(pen, map);
+    for (const { line, path } of this.#lines) paintLine(pen, line, path);
+    for (const { mark, at } of this.#marks) paintMark(pen, mark, at, dot);
+  }
+
+  #blankPen() {
+    const [canvas, size] = [this.#canvas, this.#map.getSize().multiplyBy(devicePixelRatio).round()];
+    if (canvas.width !== size.x || canvas.height !== size.y) Object.assign(canvas, { width: size.x, height: size.y });
+    const pen = makePen(canvas);
+    pen.context.resetTransform();
+    pen.context.clearRect(0, 0, size.x, size.y);
+    pen.context.scale(devicePixelRatio, devicePixelRatio);
+    Object.assign(pen.context, { globalAlpha: 1, lineJoin: 'round', textAlign: 'center', textBaseline: 'middle' });
+    return pen;
+  }
+
+  /** @param {L.Point} point */
+  markAt(point) {
+    const near = this.#marks.filter(({ mark, at }) => mark.describe && at.distanceTo(point) <= MARK_REACH);
+    // Of marks in one place, the one on top.
+    return near.reverse().sort((a, b) => a.at.distanceTo(point) - b.at.distanceTo(point))[0]?.mark;
+  }
+
+  /** @param {L.Point} point */
+  lineAt(point) {
+    const isNear = (/** @type {L.Point[]} */ path) =>
+      path.some(
+        (to, index) => index > 0 && L.LineUtil.pointToSegmentDistance(point, path[index - 1], to) <= LINE_REACH,
+      );
+    return this.#lines.findLast(({ path }) => isNear(path))?.line;
+  }
+}

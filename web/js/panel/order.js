@@ -1,0 +1,126 @@
+// One order: where it stands, what it asks for, and what can be done about it.
+
+import { select } from '../actions/navigate.js';
+import { windowsOf } from '../day/day.js';
+import { statusOf } from '../day/progress.js';
+import { placeText } from '../day/space.js';
+import { addressOf, driverOf, nameOf, punctualityOf, windowsText } from '../day/wording.js';
+import { eventButtons, slotsButton } from '../forms/menu.js';
+import { ORDER_EVENTS } from '../forms/order-events.js';
+import { h } from '../lib/dom.js';
+import { percent, quantity, words } from '../lib/format.js';
+import { badge, chip, entry, factList, metadataPairs, section } from './parts.js';
+
+/** @import { Order, Side, Unassigned } from 'api' */
+/** @import { Call, Day } from '../day/day.js' */
+
+const LOCKS = { vehicle: 'Locked to its vehicle', sequence: 'Locked in sequence', next: 'Locked as next' };
+
+/**
+ * @param {Day} day
+ * @param {Order} order
+ * @param {number} now
+ * @param {boolean} canChange
+ */
+export function orderDetails(day, order, now, canChange) {
+  const [calls, left] = [day.visits.get(order.id) ?? [], day.unassigned.get(order.id)];
+  const isLocked = Boolean(order.lock || calls.some((call) => call.stop.lock));
+  const isCancelled = !left && !calls.length;
+  const sides = /** @type {Side[]} */ (['pickup', 'delivery']).filter((side) => order[side]);
+  const actions = [...eventButtons(ORDER_EVENTS, [isLocked ? 'lock' : 'unlock']), slotsButton()];
+  return [
+    h('p', 'subtitle', [nameOf(order) !== order.id && order.id, addressOf(order)].filter(Boolean).join(' · ')),
+    isCancelled && h('p', 'note', 'This order is cancelled.'),
+    left && reasons(day, left),
+    ...sides.map((side) =>
+      visitSection(
+        day,
+        order,
+        side,
+        calls.find((call) => call.stop.kind === side),
+        now,
+      ),
+    ),
+    canChange && !isCancelled && section('What happened?', h('div', 'actions', actions)),
+    section(
+      'Order',
+      factList([
+        ['Quantity', quantity(order.quantity ?? 0)],
+        ['Priority', order.priority],
+        ['Skills', order.skills?.join(', ')],
+        ['Goods at', order.depot],
+        ...metadataPairs(order.metadata, [nameOf(order), addressOf(order)]),
+      ]),
+    ),
+  ];
+}
+
+/**
+ * @param {Day} day
+ * @param {Unassigned} left
+ */
+function reasons(day, { reasons, aboard }) {
+  const items = reasons.map(({ code, vehicle, detail }) => {
+    const title = [vehicle, words(code)].filter(Boolean).join(' · ');
+    return h(
+      'li',
+      'entry',
+      vehicle && badge(day.tours.get(vehicle)),
+      h('span', 'entry-text wrap', h('b', {}, title), h('small', {}, detail)),
+    );
+  });
+  return section(
+    'Why it has no vehicle',
+    h('ul', 'entries', items),
+    aboard && h('p', 'note', `Its goods are aboard ${aboard}.`),
+  );
+}
+
+/**
+ * @param {Day} day
+ * @param {Order} order
+ * @param {Side} side
+ * @param {Call | undefined} call
+ * @param {number} now
+ */
+function visitSection(day, order, side, call, now) {
+  const { clock, facts } = day;
+  const visit = /** @type {NonNullable<Order[Side]>} */ (order[side]);
+  const windows = windowsOf(visit, facts);
+  const tolerated = windows.filter(({ earliest, start, end, latest }) => earliest < start || latest > end);
+  return section(
+    words(side),
+    call && timing(day, call, now),
+    factList([
+      ['Window', windowsText(day, { windows })],
+      ['Acceptable', tolerated.map(({ earliest, latest }) => clock.range({ start: earliest, end: latest })).join(', ')],
+      ['Waits', call && call.start - call.arrival >= 1 && clock.length(call.start - call.arrival)],
+      ['Time there', clock.length(visit.service ?? 0)],
+      ['Satisfaction', call?.stop.satisfaction != null && percent(call.stop.satisfaction)],
+      ['Place', placeText(visit.location)],
+    ]),
+  );
+}
+
+/**
+ * @param {Day} day
+ * @param {Call} call
+ * @param {number} now
+ */
+function timing(day, call, now) {
+  const { tour, stop } = call;
+  const status = statusOf(day, call, now);
+  const progress = { done: stop.reported ? 'Reported done' : 'Done', in_service: 'Being served', planned: '' }[status];
+  const chips = [
+    call.late ? chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn') : chip('In its window', 'good'),
+    progress && chip(progress),
+    stop.lock && chip(LOCKS[stop.lock], 'info'),
+  ];
+  const vehicle = entry({
+    lead: badge(tour),
+    title: [tour.id, driverOf(tour.vehicle)].filter(Boolean).join(' · '),
+    detail: `Stop ${call.rank} of ${tour.visits.length}`,
+    open: () => select({ vehicle: tour.id }),
+  });
+  return [h('p', 'headline', h('strong', {}, day.clock.show(call.start)), chips), h('ul', 'entries', vehicle)];
+}

@@ -1,0 +1,131 @@
+// The side panel. It shows the most pressing of: a form, a selection, a preview, a version's report, and the tabs.
+
+import { goBack, openTab } from '../actions/navigate.js';
+import { previewRestore } from '../actions/preview.js';
+import { nameOf, orderName } from '../day/wording.js';
+import { button, h, iconButton, refill } from '../lib/dom.js';
+import { words } from '../lib/format.js';
+import { SHOWN, currentDay, shownDay, shownNow, state, watch } from '../state.js';
+import { history } from './history.js';
+import { orderDetails } from './order.js';
+import { badge, chip, foldLists } from './parts.js';
+import { previewView } from './preview.js';
+import { eventCard, reportSections } from './report.js';
+import { today } from './today.js';
+import { vehicleDetails } from './vehicle.js';
+
+/** @import { State, Task } from '../state.js' */
+/** @import { View } from './parts.js' */
+
+const back = () => iconButton('back', 'Back', goBack);
+
+/** @param {HTMLElement} panel */
+export function mountPanel(panel) {
+  const progressBar = h('progress', { 'aria-label': 'Search' });
+  const [head, body, foot] = [
+    h('header', 'panel-head'),
+    h('div', { class: 'panel-scroll', tabindex: -1 }),
+    h('footer', 'panel-foot'),
+  ];
+  /** @type {string | Task | undefined} */
+  let shown;
+
+  function draw() {
+    const [{ task }, hadFocus] = [state, panel.contains(document.activeElement)];
+    if (task) return task === shown || showTask((shown = task));
+    const view =
+      selectionView() ?? (state.preview ? previewView(state.preview, progressBar) : (recordView() ?? tabsView()));
+    if (body.parentNode !== panel) panel.replaceChildren(head, body, foot);
+    refill(head, view.head);
+    refill(body, view.body);
+    refill(foot, view.foot);
+    if (view.key === shown) return;
+    shown = view.key;
+    body.scrollTop = 0;
+    if (hadFocus && !head.contains(document.activeElement)) body.focus();
+  }
+
+  /** @param {Task} task */
+  function showTask({ title, element }) {
+    refill(head, back(), h('h2', {}, title));
+    panel.replaceChildren(head, element);
+    const inputs = /** @type {HTMLInputElement[]} */ ([...element.querySelectorAll('input, select')]).filter(
+      (input) => input.offsetParent,
+    );
+    // The order or vehicle that was picked beforehand needs no more attention.
+    const first =
+      inputs[state.selection && inputs[0]?.value ? 1 : 0] ??
+      element.querySelector('.primary') ??
+      element.querySelector('button');
+    first?.focus();
+    first?.select?.();
+  }
+
+  watch(['selection', 'preview', 'record', 'tab'], foldLists);
+  watch([...SHOWN, 'task', 'selection', 'record', 'tab', 'versions'], draw);
+  // A preview or a report does not depend on the time, and would lose what is unfolded or chosen in it.
+  watch(['now'], () => ((state.preview || state.record) && !state.selection ? undefined : draw()));
+  watch(['progress'], () =>
+    state.progress ? (progressBar.value = state.progress) : progressBar.removeAttribute('value'),
+  );
+}
+
+/** @returns {View | undefined} */
+function selectionView() {
+  const [day, now, { selection }] = [shownDay(), shownNow(), state];
+  const order = selection?.order === undefined ? undefined : day.orders.get(selection.order);
+  const tour = selection?.vehicle === undefined ? undefined : day.tours.get(selection.vehicle);
+  const canChange = !state.past;
+  const foot = state.preview && button('Back to the preview', goBack, { class: 'button primary' });
+  if (order) {
+    return {
+      key: `order ${order.id}`,
+      head: [back(), h('h2', {}, nameOf(order))],
+      body: orderDetails(day, order, now, canChange),
+      foot,
+    };
+  }
+  if (!tour) return undefined;
+  return {
+    key: `vehicle ${tour.id}`,
+    head: [back(), badge(tour), h('h2', {}, tour.id)],
+    body: vehicleDetails(day, tour, now, canChange),
+    foot,
+  };
+}
+
+/** @returns {View | undefined} */
+function recordView() {
+  if (!state.record) return undefined;
+  const { day, report } = state.record;
+  const { version } = day.version;
+  const isCurrent = version === currentDay().version.version;
+  const cards = report?.events.map((event) => {
+    const subject = event.order ? orderName(day, event.order) : event.vehicle;
+    return eventCard([words(event.type), subject].filter(Boolean).join(': '), event);
+  });
+  const restore = button('Go back to these routes', () => previewRestore(version), {
+    icon: 'undo',
+    class: 'button primary',
+  });
+  return {
+    key: `version ${version}`,
+    head: [back(), h('h2', {}, `Version ${version}`), isCurrent ? chip('Current', 'good') : chip('Earlier')],
+    body: report
+      ? [h('ul', 'events', cards), ...reportSections(day, report, true)]
+      : [h('p', 'summary', 'There is no report for this version.')],
+    foot: state.past ? restore : button('Done', () => openTab('today'), { class: 'button primary' }),
+  };
+}
+
+/** @returns {View} */
+function tabsView() {
+  /** @type {(tab: State['tab'], label: string, key: string) => HTMLElement} */
+  const tabButton = (tab, label, key) =>
+    button(label, () => openTab(tab), { class: 'tab', 'aria-pressed': state.tab === tab, 'data-key': key });
+  return {
+    key: state.tab,
+    head: [h('h2', 'unseen', words(state.tab)), tabButton('today', 'Today', 'd'), tabButton('history', 'History', 'h')],
+    body: state.tab === 'today' ? today(shownDay(), shownNow()) : history(),
+  };
+}

@@ -1,0 +1,84 @@
+// A change that is not applied yet.
+
+import { openTask } from '../actions/navigate.js';
+import { apply, applyToLatest, discard, isStale, previewAgain, previewEvents } from '../actions/preview.js';
+import { openMenu } from '../forms/menu.js';
+import { aimField } from '../forms/replan.js';
+import { button, h, iconButton } from '../lib/dom.js';
+import { attempt } from '../lib/toast.js';
+import { currentDay, shownNow } from '../state.js';
+import { attention } from './attention.js';
+import { chip } from './parts.js';
+import { eventCard, reportSections } from './report.js';
+
+/** @import { Preview } from '../state.js' */
+/** @import { View } from './parts.js' */
+
+/**
+ * @param {Preview} preview
+ * @param {HTMLElement} progressBar
+ * @returns {View}
+ */
+export function previewView(preview, progressBar) {
+  const { change, result, failure } = preview;
+  const stale = `Version ${currentDay().version.version} has come in since this was worked out.`;
+  return {
+    key: `preview ${preview.job}`,
+    head: [h('h2', {}, change.title), chip('Preview', 'info')],
+    body: [
+      isStale() && h('p', { class: 'note warn', role: 'alert' }, stale),
+      change.route === 'restore' && h('p', 'note', 'Only the routes go back. What has happened since still holds.'),
+      change.drafts.length > 0 && events(preview),
+      failure && h('p', { class: 'note bad', role: 'alert' }, failure),
+      !result && !failure && h('div', 'working', h('p', {}, 'Looking for the best plan…'), progressBar),
+      ...(result ? [...reportSections(result.day, result.report, false), attention(result.day, shownNow())] : []),
+      result && change.route !== 'restore' && aim(preview),
+    ],
+    foot: [button('Discard', discard), ...decisions(preview)],
+  };
+}
+
+/**
+ * The button takes the place of "Preview", whose double click must not land on it.
+ * @param {MouseEvent} event
+ */
+const applyOnce = (event) => event.detail < 2 && apply();
+
+/** @param {Preview} preview */
+function decisions({ result, failure }) {
+  const again = button('Preview again', () => previewAgain(), { class: 'button primary' });
+  if (failure) return [again];
+  if (isStale())
+    return [button('Apply unseen', applyToLatest, { title: 'Solve on the latest version, and apply that' }), again];
+  return [
+    button('Apply', applyOnce, { class: 'button primary', icon: 'check', disabled: !result, 'data-key': 'ctrl+enter' }),
+  ];
+}
+
+/** @param {Preview} preview */
+function events({ change: { drafts }, result }) {
+  const cards = drafts.map((draft, index) => {
+    const rest = drafts.filter((other) => other !== draft);
+    const remove = () => (rest.length ? attempt(() => previewEvents(rest)) : discard());
+    const { task, text } = draft;
+    const tools = [
+      task && iconButton('edit', `Edit: ${text}`, () => openTask(task)),
+      iconButton('close', `Remove: ${text}`, remove),
+    ];
+    return eventCard(text, result?.report.events[index], tools);
+  });
+  return h(
+    'div',
+    {},
+    h('ul', 'events', cards),
+    button('Add another event', openMenu, { icon: 'plus', class: 'button small quiet' }),
+  );
+}
+
+/** @param {Preview} preview */
+function aim({ change }) {
+  const field = aimField(String(change.body.objective ?? ''));
+  const again = button('Try this aim', () => previewAgain({ objective: field.read() || undefined }));
+  field.element.querySelector('.inputs')?.append(again);
+  return h('div', 'section', field.element);
+}

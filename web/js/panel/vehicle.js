@@ -1,0 +1,85 @@
+// One vehicle: its day in figures, what can happen to it, and its stops.
+
+import { select, subjectOf } from '../actions/navigate.js';
+import { seconds } from '../day/clock.js';
+import { statusOf } from '../day/progress.js';
+import { activityOf, driverOf, punctualityOf, titleOf, windowsText } from '../day/wording.js';
+import { eventButtons } from '../forms/menu.js';
+import { VEHICLE_EVENTS } from '../forms/vehicle-events.js';
+import { h } from '../lib/dom.js';
+import { distance, money, quantity } from '../lib/format.js';
+import { icon } from '../lib/icons.js';
+import { violationText } from './attention.js';
+import { chip, entry, factList, metadataPairs, section, shortList } from './parts.js';
+
+/** @import { Call, Day, Tour } from '../day/day.js' */
+
+/** @type {Record<string, string>} */
+const PICTURES = { start: 'depot', end: 'depot', load: 'box', break: 'break', delay: 'clock' };
+
+/**
+ * @param {Day} day
+ * @param {Tour} tour
+ * @param {number} now
+ * @param {boolean} canChange
+ */
+export function vehicleDetails(day, tour, now, canChange) {
+  const { clock } = day;
+  const { vehicle, route, calls } = tour;
+  const { start, end } = vehicle.shift;
+  const peak = calls[0]?.stop.load.map((_, dimension) => Math.max(...calls.map(({ stop }) => stop.load[dimension])));
+  const capacity = vehicle.capacity == null ? 'unlimited' : quantity(vehicle.capacity);
+  const passed = day.version.violations.filter(
+    (violation) => violation.vehicle === tour.id && violation.code !== 'overdue',
+  );
+  const stops = calls.filter(({ stop }) => stop.kind !== 'waypoint');
+  return [
+    h('p', 'subtitle', [driverOf(vehicle), activityOf(day, tour, now)].filter(Boolean).join(' · ')),
+    ...passed.map((violation) => h('p', 'note bad', violationText(day, violation))),
+    factList([
+      [
+        'Shift',
+        end == null ? `From ${clock.show(seconds(start))}` : clock.range({ start: seconds(start), end: seconds(end) }),
+      ],
+      ['Route', route && `${distance(route.distance)} · ${clock.length(route.duration)} · cost ${money(route.cost)}`],
+      peak?.length ? ['Most aboard', `${quantity(peak)} of ${capacity}`] : ['Capacity', capacity],
+      ['Skills', vehicle.skills?.join(', ')],
+      ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
+    ]),
+    canChange && section('What happened?', h('div', 'actions', eventButtons(VEHICLE_EVENTS))),
+    route &&
+      section(
+        'Stops',
+        shortList('stops', stops, (call) => stopEntry(day, call, now), 60),
+      ),
+  ];
+}
+
+/**
+ * @param {Day} day
+ * @param {Call} call
+ * @param {number} now
+ */
+function stopEntry(day, call, now) {
+  const isDone = statusOf(day, call, now) === 'done';
+  const mark = call.order ? (isDone ? icon('check') : call.rank) : icon(PICTURES[call.stop.kind]);
+  const notes = [
+    isDone && call.order && 'Done',
+    call.order && `Window ${windowsText(day, call)}`,
+    call.stop.lock && 'locked',
+  ];
+  return entry({
+    lead: h(
+      'span',
+      { class: `rank ${call.order && !isDone ? 'ahead' : ''}`, style: { '--tour': call.tour.colour } },
+      mark,
+    ),
+    title: titleOf(call),
+    detail: notes.filter(Boolean).join(' · '),
+    end: [
+      h('span', {}, day.clock.show(call.start)),
+      call.late > 0 && chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn'),
+    ],
+    open: () => select(subjectOf(call)),
+  });
+}

@@ -1,0 +1,96 @@
+// What the board shows. Actions change it through `update`, and each part of the board watches its share.
+
+/** @import { Event, Report, VersionSummary } from 'api' */
+/** @import { Day } from './day/day.js' */
+
+/** @typedef {{ vehicle: string, order?: undefined } | { order: string, side?: string, vehicle?: undefined }} Subject */
+/** @typedef {{ title: string, element: HTMLElement }} Task A form, which keeps what was typed while the plan moves on. */
+/** @typedef {{ event: Event, text: string, task?: Task }} Draft */
+
+/**
+ * @typedef {object} Change
+ * @property {'disruptions' | 'optimize' | 'restore'} route
+ * @property {string} title
+ * @property {Draft[]} drafts
+ * @property {Record<string, unknown>} body All but the events.
+ */
+
+/**
+ * @typedef {object} Preview
+ * @property {Change} change
+ * @property {string} job
+ * @property {{ day: Day, base: Day, report: Report }} [result]
+ * @property {string} [failure]
+ */
+
+const blank = () => ({
+  day: /** @type {Day | null} */ (null),
+  /** An earlier version that is being looked at. */
+  past: /** @type {Day | null} */ (null),
+  preview: /** @type {Preview | null} */ (null),
+  /** The report that the panel shows: of the version just applied, or of one from the history. */
+  record: /** @type {{ day: Day, report: Report | null } | null} */ (null),
+  task: /** @type {Task | null} */ (null),
+  tab: /** @type {'today' | 'history'} */ ('today'),
+  versions: /** @type {VersionSummary[]} */ ([]),
+  hasOlderVersions: false,
+  selection: /** @type {Subject | null} */ (null),
+  /** Takes the next click on the map. */
+  picking: /** @type {((point: [number, number]) => void) | null} */ (null),
+  /** The place that a form holds. */
+  pin: /** @type {[number, number] | null} */ (null),
+  now: 0,
+  followsClock: false,
+  progress: 0,
+  link: /** @type {'connecting' | 'live' | 'offline' | 'deleted'} */ ('connecting'),
+});
+
+/** @typedef {ReturnType<typeof blank>} State */
+
+export const state = blank();
+
+/** @type {Set<{ keys: string[], run: () => void }>} */
+const watchers = new Set();
+/** @type {Set<string>} */
+const changed = new Set();
+
+/** @param {Partial<State>} patch */
+export function update(patch) {
+  const keys = /** @type {(keyof State)[]} */ (Object.keys(patch)).filter((key) => patch[key] !== state[key]);
+  if (keys.length && !changed.size) queueMicrotask(notify);
+  keys.forEach((key) => changed.add(key));
+  Object.assign(state, patch);
+}
+
+function notify() {
+  const due = [...watchers].filter(({ keys }) => keys.some((key) => changed.has(key)));
+  changed.clear();
+  for (const watcher of due) if (watchers.has(watcher)) watcher.run();
+}
+
+/**
+ * Runs now, and again after any of `keys` changes, until the plan is closed.
+ * @param {(keyof State)[]} keys
+ * @param {() => void} run
+ */
+export function watch(keys, run) {
+  watchers.add({ keys, run });
+  run();
+}
+
+export function reset() {
+  watchers.clear();
+  Object.assign(state, blank());
+}
+
+/** The keys that `shownDay` depends on. */
+export const SHOWN = /** @type {const} */ (['day', 'past', 'preview']);
+
+export const currentDay = () => /** @type {Day} */ (state.day);
+
+export const shownDay = () => state.preview?.result?.day ?? state.past ?? currentDay();
+
+export function shownNow() {
+  const day = shownDay();
+  return day === state.day ? state.now : (day.at ?? day.span[0]);
+}
