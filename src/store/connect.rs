@@ -86,19 +86,25 @@ async fn migrate(options: &AnyConnectOptions, dialect: Dialect) -> Result<()> {
     let mut connection = tokio::time::timeout(2 * POSTGRES_WAIT, AnyConnection::connect_with(options))
         .await
         .map_err(|_| StoreError::Unavailable("it did not answer".into()))??;
-    let schema = match dialect {
-        Dialect::Postgres => &POSTGRES_SCHEMA,
+    match dialect {
+        Dialect::Postgres => POSTGRES_SCHEMA.run(&mut connection).await.map_err(migration_error)?,
         Dialect::Sqlite => {
             connection.execute(SQLITE_PRAGMAS).await?;
-            &SQLITE_SCHEMA
+            // The migrator takes a lock only on Postgres, and two processes may start together.
+            let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
+            SQLITE_SCHEMA.run(&mut *transaction).await.map_err(migration_error)?;
+            transaction.commit().await?;
         }
-    };
-    schema.run(&mut connection).await.map_err(|error| match error {
+    }
+    Ok(connection.close().await?)
+}
+
+fn migration_error(error: MigrateError) -> StoreError {
+    match error {
         MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
         MigrateError::VersionMissing(_) => StoreError::Broken("a newer release has changed its schema".into()),
         other => StoreError::Broken(other.to_string()),
-    })?;
-    Ok(connection.close().await?)
+    }
 }
 
 fn pools(options: AnyConnectOptions, dialect: Dialect, settings: &DatabaseSettings) -> Database {
