@@ -13,6 +13,8 @@ use crate::model::Error;
 
 /// How many JSON values a request may hold for each order, vehicle and event that it may hold. Matrix cells are apart.
 const VALUES_AN_ITEM: usize = 128;
+/// Likewise for the bytes of its strings and keys, since every version holds a copy of users' metadata.
+const TEXT_AN_ITEM: usize = 1536;
 
 pub enum Json<'a> {
     Null,
@@ -59,8 +61,9 @@ pub fn parse<'a>(text: &'a str, limits: &Limits, list_under: &dyn Fn(&str) -> Li
         return Err(Error::Malformed("The input is empty. Send a JSON object.".into()));
     }
     let items = limits.orders.saturating_add(limits.vehicles).saturating_add(limits.events);
-    let most_values = items.max(1000).saturating_mul(VALUES_AN_ITEM);
-    let parser = Parser { limits, list_under, most_values, values: Cell::new(0), refusal: Cell::new(None) };
+    let allow = |each: usize, what| Allowance { most: items.max(1000).saturating_mul(each), used: Cell::new(0), what };
+    let (values, strings) = (allow(VALUES_AN_ITEM, "JSON values"), allow(TEXT_AN_ITEM, "bytes of text"));
+    let parser = Parser { limits, list_under, values, strings, refusal: Cell::new(None) };
     let mut source = serde_json::Deserializer::from_str(text);
     let seed = Seed { parser: &parser, path: Path::Root, depth: 0, list: List::Any };
     let tree = seed.deserialize(&mut source).and_then(|tree| source.end().map(|()| tree));
@@ -86,9 +89,15 @@ fn malformed(text: &str, error: &serde_json::Error) -> Error {
 struct Parser<'a> {
     limits: &'a Limits,
     list_under: &'a dyn Fn(&str) -> List,
-    most_values: usize,
-    values: Cell<usize>,
+    values: Allowance,
+    strings: Allowance,
     refusal: Cell<Option<Error>>,
+}
+
+struct Allowance {
+    most: usize,
+    used: Cell<usize>,
+    what: &'static str,
 }
 
 #[derive(Clone, Copy)]
@@ -113,13 +122,12 @@ impl Seed<'_> {
         Err(self.refuse(self.path, format!("is nested deeper than the limit of {most} levels: flatten it")))
     }
 
-    fn count<E: de::Error>(&self, more: usize) -> Result<(), E> {
-        let Parser { values, most_values, .. } = self.parser;
-        values.set(values.get() + more);
-        if values.get() <= *most_values {
+    fn count<E: de::Error>(&self, Allowance { most, used, what }: &Allowance, more: usize) -> Result<(), E> {
+        used.set(used.get() + more);
+        if used.get() <= *most {
             return Ok(());
         }
-        Err(self.refuse(Path::Root, format!("holds more than the limit of {most_values} JSON values: send less")))
+        Err(self.refuse(Path::Root, format!("holds more than the limit of {most} {what}: send less")))
     }
 
     fn child<'b>(&'b self, path: Path<'b>, list: List) -> Seed<'b> {
@@ -162,11 +170,13 @@ impl<'de> Visitor<'de> for Seed<'_> {
         Ok(number_or_null(value))
     }
 
-    fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Json<'de>, E> {
+    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Json<'de>, E> {
+        self.count(&self.parser.strings, text.len())?;
         Ok(Json::Text(text.into()))
     }
 
-    fn visit_str<E>(self, text: &str) -> Result<Json<'de>, E> {
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Json<'de>, E> {
+        self.count(&self.parser.strings, text.len())?;
         Ok(Json::Text(text.to_owned().into()))
     }
 
@@ -189,7 +199,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
                 Json::Number(number) if all_cells => cells.push(number.as_f64().unwrap_or(f64::NAN)),
                 Json::Null if all_cells => cells.push(f64::NAN),
                 item => {
-                    self.count(cells.len() + 1)?;
+                    self.count(&self.parser.values, cells.len() + 1)?;
                     items.extend(cells.drain(..).map(number_or_null));
                     items.push(item);
                 }
@@ -203,7 +213,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
         self.check_depth()?;
         let mut entries = Vec::new();
         while let Some(Json::Text(key)) = source.next_key_seed(self)? {
-            self.count(1)?;
+            self.count(&self.parser.values, 1)?;
             let is_free = self.list == List::Free || key == "metadata";
             let list = if is_free { List::Free } else { (self.parser.list_under)(&key) };
             let value = source.next_value_seed(self.child(self.path.key(&key), list))?;
