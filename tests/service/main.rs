@@ -2,6 +2,7 @@
 
 mod access;
 mod conditions;
+mod faults;
 mod fixtures;
 mod harness;
 mod jobs;

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 pub use call::{Call, Reply};
 pub use database::Database;
-pub use postgres::Postgres;
+pub use postgres::{Postgres, quiet_port};
 pub use process::{Service, command};
 
 /// Long enough for a loaded machine. Only a test that fails waits this long.

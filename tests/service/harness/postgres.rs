@@ -83,7 +83,7 @@ fn find_programs() -> Option<PathBuf> {
 }
 
 /// A free port below those that the system hands out, so that nothing takes it while the server is stopped.
-fn quiet_port() -> u16 {
+pub fn quiet_port() -> u16 {
     let ports = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
     ports.take(100).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).expect("a free port")
 }

@@ -1,0 +1,61 @@
+//! Instances on one database, which come and go behind clients that retry.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde_json::Value;
+
+use crate::harness::{Call, Database, Reply, Service, quiet_port, wait_for};
+
+pub struct Cluster {
+    database: Database,
+    /// Each keeps its address through restarts, so that no client reaches another test's service.
+    addresses: Vec<String>,
+    instances: Mutex<Vec<Service>>,
+    /// Requests that got a 503, or no answer.
+    pub retries: AtomicUsize,
+}
+
+fn instance(database: &Database, address: &str) -> Service {
+    Service::start(database, &["--listen", address, "--lease", "1s", "--drain", "0s", "--cores", "2", "--log", "warn"])
+}
+
+impl Cluster {
+    pub fn start(database: &Database, size: usize) -> Self {
+        let addresses: Vec<_> = (0..size).map(|_| format!("127.0.0.1:{}", quiet_port())).collect();
+        // Side by side, as a first deployment starts them.
+        let instances = std::thread::scope(|scope| {
+            let starting: Vec<_> =
+                addresses.iter().map(|address| scope.spawn(|| instance(database, address))).collect();
+            starting.into_iter().map(|thread| thread.join().unwrap()).collect()
+        });
+        Self { database: database.clone(), addresses, instances: Mutex::new(instances), retries: AtomicUsize::new(0) }
+    }
+
+    /// Ends one of the instances with this signal, and starts another in its place.
+    pub fn replace_one(&self, signal: &str) {
+        let (mut instances, index) = (self.instances.lock().unwrap(), self.any());
+        instances[index].signal(signal);
+        let exit = instances[index].wait_for_exit();
+        assert!(signal == "KILL" || exit.success(), "{exit}");
+        instances[index] = instance(&self.database, &self.addresses[index]);
+    }
+
+    /// Tries instances at random until one gives an answer other than "come back".
+    pub fn send(&self, method: &str, path: &str, fill: impl Fn(Call) -> Call) -> Reply {
+        wait_for("an instance to answer", || {
+            let call = fill(Call::new(method, &format!("http://{}{path}", self.addresses[self.any()])));
+            let reply = call.try_send().ok().filter(|reply| reply.status != 503);
+            self.retries.fetch_add(usize::from(reply.is_none()), Ordering::Relaxed);
+            reply
+        })
+    }
+
+    pub fn get(&self, path: &str) -> Value {
+        self.send("GET", path, |call| call).expect(200)
+    }
+
+    fn any(&self) -> usize {
+        rand::random_range(0..self.addresses.len())
+    }
+}
