@@ -1,0 +1,64 @@
+# Postgres, two API instances behind a gateway, and two workers. docs/deployment.md says how to start it.
+name: dispatch-recovery
+
+x-instance: &instance
+  build: ..
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  restart: unless-stopped
+  stop_grace_period: 30s
+  depends_on:
+    postgres:
+      condition: service_healthy
+
+x-settings: &settings
+  DATABASE_URL: postgres://dispatch:${POSTGRES_PASSWORD:?put it in docker/.env}@postgres/dispatch
+  DISPATCH_OSRM_URL: ${DISPATCH_OSRM_URL:-}
+  DISPATCH_WEBHOOK_URL: ${DISPATCH_WEBHOOK_URL:-}
+  DISPATCH_WEBHOOK_SECRET: ${DISPATCH_WEBHOOK_SECRET:-}
+
+services:
+  postgres:
+    image: postgres:15-bookworm
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: dispatch
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?put it in docker/.env}
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      # Over TCP, since the server that runs while the database is first made listens only on its socket.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, dispatch]
+      interval: 2s
+      retries: 30
+
+  api:
+    <<: *instance
+    command: [serve, --role, api]
+    environment:
+      <<: *settings
+      DISPATCH_API_KEYS: ${DISPATCH_API_KEYS:?put it in docker/.env}
+      DISPATCH_READ_KEYS: ${DISPATCH_READ_KEYS:-}
+    deploy:
+      replicas: 2
+
+  worker:
+    <<: *instance
+    command: [serve, --role, worker]
+    environment:
+      <<: *settings
+      DISPATCH_CORES: ${DISPATCH_CORES:-2}
+    deploy:
+      replicas: 2
+
+  gateway:
+    image: nginx:stable-alpine
+    restart: unless-stopped
+    ports: ["127.0.0.1:8080:8080"]
+    volumes: ["./gateway.conf:/etc/nginx/conf.d/default.conf:ro"]
+    depends_on:
+      api:
+        condition: service_healthy
+
+volumes:
+  postgres:
