@@ -67,7 +67,8 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
     let last = track.last_place().expect("it has left");
     let approach =
         origin.as_ref().and_then(|origin| origin.approach.as_ref()).map_or(0, |approach| approach.leg.distance);
-    let taken = head.iter().filter_map(|call| Some(call.rest? + 1)).fold(track.breaks_behind, usize::max);
+    let breaks = state.facts.vehicles[vehicle].breaks.len();
+    let taken = state.breaks_owed(vehicle, head).first().map_or(breaks, |&(rank, _)| rank);
     Underway {
         location: origin.as_ref().map_or(last.location.expect("it is a place"), |origin| origin.location),
         free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
@@ -78,6 +79,6 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
         returns: (!returns.is_zero()).then(|| amounts(returns)),
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
-        breaks_taken: (!state.facts.vehicles[vehicle].breaks.is_empty()).then_some(taken as u32),
+        breaks_taken: (breaks > 0).then_some(taken as u32),
     }
 }

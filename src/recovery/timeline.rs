@@ -65,7 +65,7 @@ impl Scene<'_> {
                 track.calls.push(Call { kind: StopKind::Start, departure: times[0], transfer, ..start });
             }
         }
-        let first_rest = state.facts.vehicles[index].breaks.len() - vehicle.breaks.len();
+        let owed = state.breaks_owed(index, if vehicle.past.is_some() { &track.calls } else { &[] });
         let mut left = times[0];
         for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
@@ -74,9 +74,7 @@ impl Scene<'_> {
                 let start = left.max(rest.earliest);
                 left = start + rest.duration;
                 call.arrival += if start < call.arrival { rest.duration } else { 0 };
-                track
-                    .calls
-                    .push(Call { rest: Some(first_rest + rank), ..Call::new(StopKind::Break, None, start, left) });
+                track.calls.push(Call { rest: Some(owed[rank].0), ..Call::new(StopKind::Break, None, start, left) });
             }
             call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
             call.transfer = (call.kind == StopKind::Load).then(|| transfers.next().map(Box::new)).flatten();

@@ -109,6 +109,32 @@ fn a_failed_pickup_takes_its_delivery_off_the_route() {
 }
 
 #[test]
+fn a_late_report_does_not_cancel_a_delay() {
+    for progress in ["assumed", "reported"] {
+        let mut day = morning(progress);
+        day.at(800, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 3000}))]);
+        day.at(1000, &[completed("A", 800)]);
+        assert_eq!(day.visit("B").start, 4400.0, "{progress}");
+    }
+}
+
+#[test]
+fn a_delivery_implies_its_pickup_which_may_be_reported_later() {
+    let mut day = start(plan(&[van("v1")], &[shipment("S", 10, 20)], &["S S"]).rules(json!({"progress": "reported"})));
+    day.at(1300, &[event("stop_completed", json!({"order": "S", "stop": "delivery"}))]);
+    assert_eq!(day.first("v1", "pickup").status, "done");
+    day.at(1400, &[event("stop_completed", json!({"order": "S", "stop": "pickup"}))]);
+    assert!(day.first("v1", "pickup").departure < day.visit("S").departure);
+}
+
+#[test]
+fn a_van_that_was_assumed_home_can_still_break_down() {
+    let mut day = morning("assumed");
+    let report = day.at(5000, &[event("vehicle_breakdown", json!({"vehicle": "v1", "location": km(25)}))]);
+    assert_eq!((outcomes(&report), day.route("v1").as_str()), (vec!["disruptive"], "A B C waypoint"));
+}
+
+#[test]
 fn a_report_brings_back_a_van_that_was_assumed_home() {
     let mut day = morning("assumed");
     day.at(5000, &[]);

@@ -12,7 +12,7 @@ use crate::support::play::{Failure, Game, Size, play_day, replay};
 
 pub const SMALL: Size = Size { orders: 16, vehicles: 4, batches: 14, iterations: 60 };
 
-/// Runs every seed, and shows the smallest form of the first failure of each rule.
+/// Runs every seed, and shows the shortest failure of each rule.
 fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
     let mut failures = BTreeMap::<&str, Vec<(u64, Failure)>>::new();
     for seed in seeds(count) {
@@ -21,8 +21,8 @@ fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) ->
         }
     }
     let describe = |(rule, mut found): (&str, Vec<(u64, Failure)>)| {
-        let seeds: Vec<u64> = found.iter().map(|(seed, _)| *seed).take(12).collect();
         found.sort_by_key(|(_, failure)| list(&failure.script["steps"]).len());
+        let seeds: Vec<u64> = found.iter().map(|(seed, _)| *seed).take(12).collect();
         format!(
             "{} days, seeds {seeds:?}: {}",
             found.len(),

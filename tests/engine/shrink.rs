@@ -5,11 +5,13 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::library::Library;
-use crate::support::play::{Failure, replay};
+use crate::support::play::{Failure, replay, setting};
 
-/// Saves the smallest script that it finds, and describes it.
+/// Saves the script, and describes it. Shrinking takes a while, so it is done for one `SEED` only.
 pub fn describe(name: &str, mut failure: Failure) -> String {
-    while (0..4).fold(false, |gained, depth| shrink_at(&mut failure, "", 2 * depth + 1) | gained) {}
+    while setting("SEED").is_some()
+        && (0..4).fold(false, |gained, depth| shrink_at(&mut failure, "", 2 * depth + 1) | gained)
+    {}
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.json"));
     std::fs::write(&path, failure.script.to_string()).unwrap();
     format!("{}\n{failure:?}", path.display())

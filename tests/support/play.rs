@@ -40,9 +40,12 @@ impl fmt::Debug for Failure {
         if script.len() < 6000 {
             writeln!(f, "{script}")?;
         }
-        for version in self.versions.iter().filter(|version| list(&version["routes"]).len() < 8) {
+        writeln!(f, "last posted: {}", list(&self.script["steps"]).last().unwrap_or(&Value::Null))?;
+        let is_named = |route: &&Value| self.faults.iter().any(|fault| fault.detail.contains(text(&route["vehicle"])));
+        for version in &self.versions {
             writeln!(f, "version {} at {}, violations {}", version["version"], version["at"], version["violations"])?;
-            list(&version["routes"]).iter().try_for_each(|route| writeln!(f, "  {}", Route::read(route)))?;
+            let routes = list(&version["routes"]).iter().filter(|route| script.len() < 6000 || is_named(route));
+            routes.map(Route::read).try_for_each(|route| writeln!(f, "  {route}"))?;
         }
         Ok(())
     }

@@ -67,10 +67,11 @@ impl State {
     /// The breaks that a vehicle with this history may still have to take, each with its rank among all of its breaks.
     /// One whose range began before the vehicle left is not owed.
     pub fn breaks_owed(&self, vehicle: usize, history: &[Call]) -> Vec<(usize, Break)> {
-        let ranks_taken = history.iter().filter_map(|call| Some(call.rest? + 1));
-        let taken = ranks_taken.fold(self.tracks[vehicle].breaks_behind, usize::max);
-        let began_before = |rest: &Break| history.first().is_some_and(|start| start.departure >= rest.earliest.millis);
-        self.breaks(vehicle).into_iter().enumerate().skip(taken).skip_while(|(_, rest)| began_before(rest)).collect()
+        let is_owed = |(rank, rest): &(usize, Break)| {
+            history.first().is_none_or(|start| start.departure < rest.earliest.millis)
+                && history.iter().all(|call| call.rest != Some(*rank))
+        };
+        self.breaks(vehicle).into_iter().enumerate().skip(self.tracks[vehicle].breaks_behind).filter(is_owed).collect()
     }
 
     pub fn depot_index(&self, id: &Id) -> usize {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::goods::Transfer;
 use crate::model::{Location, Progress, Side, StopKind};
-use crate::travel::{Leg, Millis, Network};
+use crate::travel::{Leg, Millis};
 
 /// One entry of a vehicle's day. Orders, depots and vehicles are indices into the plan's lists, which only grow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -138,27 +138,5 @@ impl Track {
         let (Some(last), Some(heading)) = (self.last_place(), self.heading()) else { return 0.0 };
         let driven = at - last.departure - self.paused(last.departure, at);
         if heading.arrival <= at { 1.0 } else { (driven as f64 / heading.leg.time.max(1) as f64).clamp(0.0, 1.0) }
-    }
-
-    /// Retimes the calls from `first` on after a change before them. None starts sooner than it was to.
-    pub fn project(&mut self, first: usize, network: &Network) {
-        let Some(mut last) = self.calls[..first].iter().rposition(|call| !call.is_pause()) else { return };
-        for index in first..self.calls.len() {
-            let (before, [call, ..]) = self.calls.split_at_mut(index) else { unreachable!() };
-            let free = before[last..].iter().map(|earlier| earlier.departure).max().unwrap_or(call.start);
-            let (Some(from), Some(to)) = (&before[last].location, &call.location) else {
-                call.start_at(call.start.max(free));
-                call.arrival = call.start;
-                continue;
-            };
-            call.leg = network.or_longest(network.leg_between(from, to));
-            call.arrival = before[last].departure + call.leg.time;
-            for pause in &before[last + 1..] {
-                call.arrival += if pause.start < call.arrival { pause.length() } else { 0 };
-            }
-            let wished = if call.visit().is_some() { call.start } else { call.arrival };
-            call.start_at(wished.max(call.arrival).max(free));
-            last = index;
-        }
     }
 }

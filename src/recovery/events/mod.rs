@@ -1,5 +1,6 @@
 //! Applies a batch of events to a day's facts and history.
 
+mod history;
 mod locks;
 mod orders;
 mod position;

@@ -3,10 +3,10 @@
 use super::vehicles::out_of_service;
 use super::{Applied, Effect};
 use crate::model::{Location, StopKind, Travel};
-use crate::recovery::day::{Call, State, Track};
+use crate::recovery::day::{Call, State, Track, Ways};
 use crate::recovery::draft::Draft;
 use crate::recovery::words;
-use crate::travel::{Leg, Millis, between, metres_apart};
+use crate::travel::{Millis, between, metres_apart};
 
 /// A report this near to the expected position is the noise of a satellite fix.
 const NOISE_METRES: f64 = 150.0;
@@ -37,9 +37,7 @@ pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied
     let (now, state) = (draft.now(), &draft.state);
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
     let id = facts.id.clone();
-    let ended_as_reported =
-        track.is_over() && track.calls.iter().rev().take(2).any(|call| call.reported && call.kind == StopKind::End);
-    if facts.broken_down || ended_as_reported {
+    if facts.broken_down || track.calls.last().is_some_and(|end| end.reported) {
         return out_of_service(draft, vehicle).expect("its day is over");
     }
     let Some(start) = track.calls.first() else {
@@ -57,52 +55,76 @@ pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied
         None => format!("{id} is not where the schedule has it."),
     };
     draft.concerned_vehicles.insert(vehicle);
-    mark_position(draft, vehicle, location, true, false);
+    mark_position(draft, vehicle, location, Sighting::Driving);
     Applied::to_vehicle(vehicle, Effect::Times(detail))
 }
 
-/// Puts a reported waypoint into the vehicle's history. If it `was_seen` there, assumed stops that this rules out
-/// become pending again. A vehicle that `stops` there first finishes a service that it is in.
-pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, was_seen: bool, stops: bool) {
-    let (now, network, track) = (draft.now(), &draft.network, &mut draft.state.tracks[vehicle]);
-    let way_from = |call: &Call| {
-        call.location.map_or(Leg::default(), |from| network.or_longest(network.leg_between(&from, location)))
-    };
+/// Whether a vehicle is only assumed to be back, and is somewhere else.
+pub fn contradicts_return(draft: &Draft, vehicle: usize, location: &Location) -> bool {
+    let end = draft.state.tracks[vehicle].history().last().filter(|end| end.kind == StopKind::End && !end.reported);
+    end.is_some_and(|end| !is_at(end, location))
+}
+
+fn is_at(call: &Call, location: &Location) -> bool {
+    call.location.is_some_and(|place| is_near(&place, location))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sighting {
+    Driving,
+    /// Unless it `is_located`, the place comes from the schedule, and so cannot contradict it.
+    BrokenDown {
+        is_located: bool,
+    },
+}
+
+/// Puts a reported waypoint into the vehicle's history. Assumed stops that this rules out become pending again.
+pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, sighting: Sighting) {
+    let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
+    let (ways, stops_here) = (Ways::new(track, &draft.network, now), sighting != Sighting::Driving);
     if !track.has_left() {
-        let departure = (now - way_from(&track.calls[0]).time).min(now - 1);
+        let departure = now - ways.leg(&track.calls[0], location).time.max(1);
         track.calls[0].start_at(departure);
         (track.calls[0].arrival, track.done) = (departure, 1);
     }
-    let is_there = |call: &Call| call.location.is_some_and(|place| is_near(&place, location));
-    let mut last = track.history().iter().rposition(|call| !call.is_pause()).unwrap_or(0);
-    while was_seen && last > 0 && !track.calls[last].reported && !is_there(&track.calls[last]) {
-        let (call, previous) =
-            (&track.calls[last], track.calls[..last].iter().rposition(|call| !call.is_pause()).unwrap_or(0));
-        let in_reach = way_from(call).time as f64 <= HASTE * (now - call.start + GRACE) as f64;
-        let is_on_the_way_there =
-            way_from(&track.calls[previous]).time + way_from(call).time <= call.leg.time + call.leg.time / 10;
-        if call.kind != StopKind::End && in_reach && !(is_on_the_way_there && call.departure > now) {
-            break;
+    let mut last = place_before(track, track.done);
+    if sighting != (Sighting::BrokenDown { is_located: false }) {
+        while last > 0 && is_ruled_out(track, last, location, &ways, now) {
+            last = place_before(track, last);
         }
-        last = previous;
     }
     // Pauses that have begun stay in its history, unless the stops before them did not happen.
-    let done = last + 1 + track.history()[last + 1..].iter().take_while(|call| call.is_pause()).count();
-    let serves_on = stops && is_there(&track.calls[last]);
-    let time = if serves_on { now.max(track.calls[last].departure) } else { now };
-    let leg = way_from(&track.calls[last]);
-    for call in track.calls[last..done].iter_mut().filter(|call| !call.reported && (stops || !call.is_pause())) {
+    track.done = last + 1 + track.history()[last + 1..].iter().take_while(|call| call.is_pause()).count();
+    let delay = track.lift_delays(now);
+    // A vehicle that breaks down at a stop finishes serving it, and one that is seen in a pause goes on pausing.
+    let here = &track.calls[last];
+    let serves_on = stops_here && is_at(here, location) && here.kind != StopKind::Waypoint;
+    let time = if serves_on { now.max(here.departure) } else { now };
+    for call in track.calls[last..track.done].iter_mut().filter(|call| stops_here || !call.is_pause()) {
         call.departure = call.departure.min(time);
     }
-    let time = time.max(track.calls[last].departure);
-    let rest = track.calls.split_off(done);
-    track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, time) });
-    let free = track.calls[last..].iter().map(|call| call.departure).fold(time, Millis::max);
-    track.calls[done].departure = free;
-    // The loads of an unmade call are chosen afresh, and its turns and past delays never happened.
-    let still_holds =
-        |call: &Call| call.kind != StopKind::Waypoint && (call.kind != StopKind::Delay || call.start > now);
-    track.calls.extend(rest.into_iter().filter(still_holds));
-    (track.done, track.committed) = (done + 1, false);
-    track.project(done + 1, network);
+    let free = track.calls[last..track.done].iter().map(|call| call.departure).fold(time, Millis::max);
+    let leg = ways.leg(&track.calls[last], location);
+    let rest = track.calls.split_off(track.done);
+    track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, free) });
+    (track.done, track.committed) = (track.calls.len(), false);
+    track.calls.extend(rest.into_iter().filter(|call| call.kind != StopKind::Waypoint));
+    track.stand_still(delay, &ways);
+}
+
+fn place_before(track: &Track, index: usize) -> usize {
+    track.calls[..index].iter().rposition(|call| !call.is_pause()).unwrap_or(0)
+}
+
+/// Whether a vehicle that is at `location` now cannot have made this assumed call, or is still on its way to it.
+fn is_ruled_out(track: &Track, index: usize, location: &Location, ways: &Ways, now: Millis) -> bool {
+    let call = &track.calls[index];
+    if call.reported || (call.kind != StopKind::End && is_at(call, location)) {
+        return false;
+    }
+    let [from_before, from_here] =
+        [place_before(track, index), index].map(|i| ways.leg(&track.calls[i], location).time);
+    let in_reach = from_here as f64 <= HASTE * (now - call.start + GRACE) as f64;
+    let is_on_the_way = from_before + from_here <= call.leg.time + call.leg.time / 10;
+    call.kind == StopKind::End || !in_reach || (is_on_the_way && call.departure > now)
 }

@@ -1,9 +1,9 @@
 //! What happens to vehicles.
 
-use super::position::{mark_position, position_at};
+use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Effect};
-use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind};
-use crate::recovery::day::Call;
+use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
+use crate::recovery::day::{Call, Ways};
 use crate::recovery::draft::Draft;
 use crate::recovery::words;
 use crate::travel::Millis;
@@ -28,18 +28,7 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
     draft.concerned_vehicles.insert(vehicle);
     let (now, facts, track) = (draft.now(), &draft.state.facts.vehicles[vehicle], &mut draft.state.tracks[vehicle]);
     if track.has_left() {
-        let place = track.done + track.pending().iter().take_while(|call| call.kind == StopKind::Delay).count();
-        let from = track.calls[..place].iter().map(|call| call.departure).fold(now, Millis::max);
-        let leg = track.heading().map(|heading| heading.leg);
-        let arrived = track.heading().map(|heading| heading.arrival).filter(|&arrival| arrival <= from);
-        track.calls.insert(place, Call::new(StopKind::Delay, None, from, from + delay));
-        track.project(place + 1, &draft.network);
-        // The leg under way is as long as it was, whatever the matrix says now.
-        if let (Some(heading), Some(leg)) = (track.calls[place..].iter_mut().find(|call| !call.is_pause()), leg) {
-            heading.arrival = arrived.unwrap_or(heading.arrival + leg.time - heading.leg.time);
-            heading.leg = leg;
-            heading.start_at(heading.start.max(heading.arrival));
-        }
+        track.stand_still(delay, &Ways::new(track, &draft.network, now));
     } else {
         let planned = track.calls.first().map_or(facts.shift.start.millis, |start| start.departure);
         track.not_before = Some(planned.max(now).max(track.not_before.unwrap_or(now)) + delay);
@@ -48,39 +37,49 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
 }
 
 pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> Applied {
-    if let Some(ignored) = out_of_service(draft, vehicle) {
+    // A vehicle that was only assumed to be back is not, if it breaks down somewhere else.
+    let is_still_out = location.is_some_and(|location| contradicts_return(draft, vehicle, &location));
+    if let Some(ignored) = out_of_service(draft, vehicle).filter(|_| !is_still_out) {
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
-    let (now, id) = (draft.now(), draft.state.facts.vehicles[vehicle].id.clone());
-    let mut rest = draft.state.tracks[vehicle].pending().to_vec();
     if draft.state.tracks[vehicle].has_left() {
-        let track = &draft.state.tracks[vehicle];
-        let expected = position_at(&draft.state, track, now)
-            .filter(|_| !matches!(draft.state.facts.travel, crate::model::Travel::Osrm));
-        let reached = track.heading().filter(|heading| heading.arrival <= now).or(track.last_place());
-        let place = location.or(expected).or(reached.and_then(|call| call.location)).expect("it has left a place");
-        if location.is_none() && expected.is_none() {
-            draft.warnings.push(format!(
-                "{id} is taken to stand at the last place that it passed. Send a `location` to say where."
-            ));
-        }
-        mark_position(draft, vehicle, &place, location.is_some(), true);
-        let track = &mut draft.state.tracks[vehicle];
-        track.done += track.pending().iter().position(|call| call.reported).map_or(0, |index| index + 1);
-        rest = track.calls.split_off(track.done);
-        track.committed = false;
-    } else {
-        draft.state.tracks[vehicle].calls.clear();
+        let place = location.unwrap_or_else(|| presumed_place(draft, vehicle));
+        mark_position(draft, vehicle, &place, Sighting::BrokenDown { is_located: location.is_some() });
     }
-    if draft.state.facts.rules.goods == Goods::Interchangeable && draft.state.tracks[vehicle].has_left() {
-        let this_trip = rest.iter().take_while(|call| call.kind != StopKind::Load);
-        let deliveries = this_trip.filter(|call| call.kind == StopKind::Delivery).filter_map(|call| call.order);
-        draft.state.stranded.extend(deliveries.map(|order| (order, vehicle)));
+    let track = &mut draft.state.tracks[vehicle];
+    let rest = track.calls.split_off(track.done);
+    if track.has_left() && draft.state.facts.rules.goods == Goods::Interchangeable {
+        strand(draft, vehicle, &rest);
     }
-    draft.state.facts.vehicles[vehicle].broken_down = true;
+    let facts = &mut draft.state.facts.vehicles[vehicle];
+    facts.broken_down = true;
     let stops = words::count(rest.iter().filter(|call| call.visit().is_some()).count(), "stop");
-    Applied::to_vehicle(vehicle, Effect::Disruptive("breakdown", format!("{id} has broken down with {stops} to go.")))
+    let detail = format!("{} has broken down with {stops} to go.", facts.id);
+    Applied::to_vehicle(vehicle, Effect::Disruptive("breakdown", detail))
+}
+
+/// Where the schedule has a vehicle, or mid-leg on a matrix or on roads, the last place that it passed.
+fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
+    let (state, now, track) = (&draft.state, draft.now(), &draft.state.tracks[vehicle]);
+    let is_mid_leg = track.share_driven(now) > 0.0 && track.share_driven(now) < 1.0;
+    let expected = position_at(state, track, now).filter(|_| !is_mid_leg || state.facts.travel != Travel::Osrm);
+    expected.unwrap_or_else(|| {
+        let id = &state.facts.vehicles[vehicle].id;
+        draft
+            .warnings
+            .push(format!("{id} is taken to stand at the last place that it passed. Send a `location` to say where."));
+        track.last_place().and_then(|call| call.location).expect("it has left a place")
+    })
+}
+
+/// The stock of a broken-down vehicle can be fetched for the deliveries that it was meant for.
+fn strand(draft: &mut Draft, vehicle: usize, rest: &[Call]) {
+    let this_trip = rest.iter().take_while(|call| call.kind != StopKind::Load || call.wreck.is_some());
+    let deliveries = this_trip.filter(|call| call.kind == StopKind::Delivery).filter_map(|call| call.order);
+    for order in deliveries.filter(|&order| draft.state.facts.orders[order].pickup.is_none()) {
+        draft.state.stranded.entry(order).or_insert(vehicle);
+    }
 }
 
 pub fn change(

@@ -106,7 +106,9 @@ impl Audit<'_> {
         let (kind, order) = (text(&event["type"]), text(&event["order"]));
         let vehicle_is_out = self.facts.vehicles.get_key_value(text(&event["vehicle"])).is_some_and(|(id, _)| {
             let is_back = |route: &super::Route| self.frozen(route) == route.stops.len();
-            self.facts.is_broken(id) || self.old_route(id).is_some_and(is_back)
+            self.facts.is_broken(id)
+                || self.old_route(id).is_some_and(is_back)
+                || self.routes.get(id).is_some_and(|route| !route.last().is_pending())
         });
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
@@ -118,13 +120,26 @@ impl Audit<'_> {
             "stop_completed" | "stop_failed" => {
                 let visit = |routes| find_visit(routes, order, self.facts.side(event)).map(|(_, stop)| stop.reported);
                 let was_left_out = visit(&self.old.unwrap().routes).is_none();
-                visit(&self.routes) == Some(true) || was_left_out || self.repeats_a_report(event)
+                visit(&self.routes) == Some(true)
+                    || was_left_out
+                    || self.repeats_a_report(event)
+                    || vehicle_is_out
+                    || kind == "stop_failed"
+                        && find_visit(&self.routes, order, "delivery").is_some_and(|(_, stop)| stop.reported)
             }
             "lock" | "unlock" if self.is_unassigned(order) || self.old.unwrap().is_unassigned(order) => true,
+            "lock" if self.holders(order).any(|id| self.facts.is_broken(id) || self.job.reported_on.contains(id)) => {
+                true
+            }
             "unlock" if self.facts.orders[order]["lock"].is_null() || !event["keep"].is_null() => true,
             "time_window_change" | "address_change" => self.was_served(order, self.facts.side(event)),
             _ => vehicle_is_out || self.facts.sides(order).iter().any(|side| self.was_served(order, side)),
         }
+    }
+
+    fn holders(&self, order: &str) -> impl Iterator<Item = &String> {
+        let routes = self.old.unwrap().routes.values();
+        routes.filter(move |route| route.visits().any(|stop| stop.order == order)).map(|route| &route.vehicle)
     }
 
     /// Whether a failure was reported for that place at that time or later.
@@ -148,7 +163,16 @@ impl Audit<'_> {
             let stopped =
                 self.facts.is_broken(vehicle).then(|| self.routes[vehicle].places().next_back().unwrap().start);
             let when = when.min(stopped.unwrap_or(when));
-            by_that_vehicle && stop.reported && stop.status == "done" && (stop.departure - when).abs() < SLACK
+            // It gives way to an earlier report that it contradicts: a service under way then, or a shipment's other end.
+            let contradicts = |other: &super::Stop| {
+                let is_other_end = other.order == stop.order && (stop.kind == "pickup") == (other.start <= when);
+                other.reported
+                    && !other.is_same_task(stop)
+                    && (is_other_end || (other.start..=other.departure).contains(&when))
+            };
+            let on_time = (stop.departure - when).abs() < SLACK
+                || self.routes.values().flat_map(|route| &route.stops).any(contradicts);
+            by_that_vehicle && stop.reported && stop.status == "done" && on_time
         });
         ensure!(self, honoured, "progress", "{event} is not in the history");
     }

@@ -65,12 +65,14 @@ impl Audit<'_> {
     /// What is aboard after the history. What was loaded is what the version of that time said.
     fn replay(&self, route: &mut Route) -> Hold {
         let old = self.old_route(&route.vehicle).map_or(&[][..], |old| &old.stops);
-        let mut old_loads = old.iter().filter(|stop| stop.kind == "load");
+        let mut old_loads: Vec<&Stop> = old.iter().filter(|stop| stop.kind == "load").collect();
         let (mut hold, joined_with) = (Hold::new(), self.joined_with(route));
         for stop in route.stops.iter_mut().filter(|stop| !stop.is_pending()) {
             let before = match stop.kind.as_str() {
                 "start" => old.first(),
-                "load" => old_loads.next(),
+                "load" => {
+                    old_loads.iter().position(|old| old.orders == stop.orders).map(|index| old_loads.remove(index))
+                }
                 "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
                 _ => None,
             };

@@ -54,7 +54,10 @@ impl Audit<'_> {
                     stop.departure,
                     stop.status
                 );
-                let is_assumed = stop.is_visit() && !stop.reported;
+                // A shipment that a later report has on its way was collected.
+                let is_implied =
+                    stop.kind == "pickup" && self.facts.is_shipment(&stop.order) && route.is_squeezed(stop);
+                let is_assumed = stop.is_visit() && !stop.reported && !is_implied;
                 ensure!(
                     self,
                     !(is_assumed && self.facts.needs_reports()),

@@ -128,15 +128,6 @@ impl Generator {
         let next = visits.iter().take_while(|stop| stop.departure <= self.morning() + now).count();
         let index = (next + self.one_of([0, 1, 1, 2, 2, 2, 3])).checked_sub(2)?;
         let stop = visits.get(index)?;
-        let needs_another_first = |earlier: &Stop| {
-            let is_unreported = self.features.reported && !earlier.reported;
-            let supplies =
-                earlier.orders.contains(&stop.order) || earlier.order == stop.order && earlier.kind != stop.kind;
-            supplies && earlier.start <= stop.start && (earlier.departure > self.morning() + now || is_unreported)
-        };
-        if route.stops.iter().any(needs_another_first) {
-            return None;
-        }
         let left = route.departure() - self.morning();
         let when = (stop.departure - self.morning() + self.between(-600.0, 1200.0)).max(left + 1.0).min(now);
         Some(json!({"order": stop.order, "stop": stop.kind, "time": self.maybe(0.7, |g| g.instant(when))}))

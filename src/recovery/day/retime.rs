@@ -1,0 +1,85 @@
+//! Retimes a vehicle's day around something that is known to have happened.
+
+use super::track::{Call, Track};
+use crate::model::{Location, StopKind};
+use crate::travel::{Leg, Millis, Network};
+
+/// The legs of one vehicle. One that it had begun keeps its figures, whatever the matrix says now.
+pub struct Ways<'a> {
+    network: &'a Network,
+    now: Millis,
+    begun: Vec<(Location, Location, Leg)>,
+}
+
+impl<'a> Ways<'a> {
+    pub fn new(track: &Track, network: &'a Network, now: Millis) -> Self {
+        let places = track.calls.iter().filter_map(|call| Some((call.location?, call)));
+        let legs = places.clone().zip(places.skip(1)).take_while(|((_, from), _)| from.departure < now);
+        Self { network, now, begun: legs.map(|((from, _), (to, call))| (from, to, call.leg)).collect() }
+    }
+
+    pub fn leg(&self, from: &Call, to: &Location) -> Leg {
+        let Some(origin) = &from.location else { return Leg::default() };
+        let begun = self.begun.iter().rfind(|(a, b, _)| from.departure < self.now && a == origin && b == to);
+        begun.map_or_else(|| self.network.or_longest(self.network.leg_between(origin, to)), |&(.., leg)| leg)
+    }
+}
+
+impl Track {
+    /// Sets each call's leg from the place before it.
+    pub fn measure_legs(&mut self, ways: &Ways) {
+        let mut last = 0;
+        for index in 1..self.calls.len() {
+            if let Some(to) = self.calls[index].location {
+                self.calls[index].leg = ways.leg(&self.calls[last], &to);
+                last = index;
+            }
+        }
+    }
+
+    /// Retimes the pending calls after a change to history. No pickup or delivery starts sooner than it was to.
+    pub fn project(&mut self, ways: &Ways) {
+        let Some(mut last) = self.history().iter().rposition(|call| !call.is_pause()) else { return };
+        for index in self.done..self.calls.len() {
+            let (before, [call, ..]) = self.calls.split_at_mut(index) else { unreachable!() };
+            let free = before[last..].iter().map(|earlier| earlier.departure).max().unwrap_or(call.start);
+            let Some(to) = &call.location else {
+                call.start_at(call.start.max(free));
+                call.arrival = call.start;
+                continue;
+            };
+            call.leg = ways.leg(&before[last], to);
+            call.arrival = arrival(before[last].departure, call.leg, &before[last + 1..]);
+            let must_wait = call.visit().is_some() || call.wreck.is_some();
+            call.start_at(call.arrival.max(free).max(if must_wait { call.start } else { free }));
+            last = index;
+        }
+    }
+
+    /// Takes the pending delays off the route. Returns how much of them is still to come.
+    pub fn lift_delays(&mut self, now: Millis) -> Millis {
+        let delays = self.pending().iter().filter(|call| call.kind == StopKind::Delay);
+        let ahead = delays.map(|delay| (delay.departure - delay.start.max(now)).max(0)).sum();
+        let pending = self.calls.split_off(self.done);
+        self.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Delay));
+        ahead
+    }
+
+    /// Makes it stand still, from now or the end of what it is doing.
+    pub fn stand_still(&mut self, length: Millis, ways: &Ways) {
+        if length > 0 && !self.is_over() {
+            let place = self.done + self.pending().iter().take_while(|call| call.kind == StopKind::Delay).count();
+            let from = self.calls[..place].iter().map(|call| call.departure).fold(ways.now, Millis::max);
+            self.calls.insert(place, Call::new(StopKind::Delay, None, from, from + length));
+        }
+        self.project(ways);
+    }
+}
+
+/// A pause that begins before the vehicle gets there interrupts its drive.
+pub fn arrival(left: Millis, leg: Leg, pauses: &[Call]) -> Millis {
+    let after = |arrival: Millis, pause: &Call| {
+        arrival + if pause.start < arrival { (pause.departure - pause.start.max(left)).max(0) } else { 0 }
+    };
+    pauses.iter().fold(left + leg.time, after)
+}
