@@ -39,22 +39,38 @@ impl Day {
     }
 
     pub(crate) fn load(version: &str, state: &str, matrix: Option<&[u8]>) -> Result<Self, Error> {
-        let unreadable =
-            |why: &dyn std::fmt::Display| Error::Malformed(format!("a stored version cannot be read: {why}"));
+        Self::load_with(version, state, |network, amendments, places| network.restore(matrix, amendments, places))?
+            .ok_or_else(|| unreadable(&"its matrix is missing"))
+    }
+
+    /// Loads it with the matrix of another version of the same plan, unless their matrices have gone different ways.
+    pub(crate) fn load_beside(version: &str, state: &str, relative: &Self) -> Result<Option<Self>, Error> {
+        Self::load_with(version, state, |network, amendments, places| {
+            network.resume(&relative.network, &amendments, places)
+        })
+    }
+
+    fn load_with(
+        version: &str,
+        state: &str,
+        fill: impl FnOnce(&mut Network, Vec<Amendment>, &[Location]) -> Option<()>,
+    ) -> Result<Option<Self>, Error> {
         let stored: Stored = serde_json::from_str(state).map_err(|error| unreadable(&error))?;
         if stored.format > FORMAT {
             return Err(unreadable(&format!("its format {} is from a later release", stored.format)));
         }
         let mut state = stored.state.into_owned();
         let mut network = Network::new(&mut state.facts.travel, &state.facts.depots[0].location);
-        network
-            .restore(matrix, stored.amendments.into_owned(), &stored.road_places)
-            .ok_or_else(|| unreadable(&"its matrix is missing"))?;
-        Ok(Self { state, network, version: serde_json::from_str(version).map_err(|error| unreadable(&error))? })
+        let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
+        Ok(Some(Self { state, network, version: serde_json::from_str(version).map_err(|error| unreadable(&error))? }))
     }
 
     /// Roughly the bytes that it holds, for a cache to bound itself by.
     pub(crate) fn footprint(&self) -> usize {
         1200 * (self.state.facts.orders.len() + 2 * self.state.tracks.len()) + 16 * self.network.matrix_places().pow(2)
     }
+}
+
+fn unreadable(why: &dyn std::fmt::Display) -> Error {
+    Error::Malformed(format!("a stored version cannot be read: {why}"))
 }

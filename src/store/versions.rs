@@ -10,7 +10,7 @@ use super::plans::LockedPlan;
 use super::records::number;
 use super::{Notice, Outline, Page, PageRequest, Result, Snapshot, Store, StoreError, StoredVersion};
 use super::{Timestamp, VersionRef};
-use crate::model::{Error, Instant, Measures};
+use crate::model::{Instant, Measures};
 use crate::recovery::Day;
 
 /// A version in a plan's history.
@@ -51,11 +51,14 @@ impl StoredDay {
         ["document", "state"].iter().map(|column| self.0.try_get(*column).map_or(0, str::len)).sum()
     }
 
-    /// Parses it, which takes long enough to belong on a blocking thread.
-    pub fn load(&self) -> Result<Day> {
-        let row = &self.0;
-        Day::load(row.try_get("document")?, row.try_get("state")?, row.try_get("cells")?)
-            .map_err(|error: Error| StoreError::Broken(format!("it holds a version that cannot be read: {error}")))
+    /// Parses it, which belongs on a blocking thread. `None` means that the relative's matrix would not do.
+    pub fn load(&self, relative: Option<&Day>) -> Result<Option<Day>> {
+        let (document, state) = (self.0.try_get("document")?, self.0.try_get("state")?);
+        let loaded = match (self.0.try_get("cells")?, relative) {
+            (None, Some(relative)) => Day::load_beside(document, state, relative),
+            (cells, _) => Day::load(document, state, cells).map(Some),
+        };
+        loaded.map_err(|error| StoreError::Broken(error.to_string()))
     }
 }
 
@@ -82,12 +85,15 @@ impl Store {
         Ok(StoredVersion { reference, document: row.try_get("document")? })
     }
 
-    pub async fn stored_day(&self, reference: &VersionRef) -> Result<StoredDay> {
+    /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
+    pub async fn stored_day(&self, reference: &VersionRef, relative: Option<&str>) -> Result<StoredDay> {
         let query = self.database.sql(
             "SELECT s.document, s.state, m.cells FROM snapshots s
-             LEFT JOIN matrices m ON m.plan_key = s.plan_key WHERE s.tag = $1",
+             LEFT JOIN matrices m ON m.plan_key = s.plan_key
+                 AND NOT EXISTS (SELECT 1 FROM snapshots r WHERE r.tag = $2 AND r.plan_key = s.plan_key)
+             WHERE s.tag = $1",
         );
-        let row = self.database.read_one(query.bind(&reference.tag)).await?;
+        let row = self.database.read_one(query.bind(&reference.tag).bind(relative)).await?;
         row.map(StoredDay).ok_or(StoreError::NoVersion(reference.version))
     }
 

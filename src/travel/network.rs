@@ -11,7 +11,7 @@ use super::{Leg, Place, Roads};
 use crate::model::{Location, Travel, TravelLine};
 
 /// A change to the matrix since version 1.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Amendment {
     index: usize,
     to: Vec<Cell>,
@@ -221,6 +221,18 @@ impl Network {
     /// What [`Self::restore`] needs beside version 1's matrix.
     pub fn changes(&self) -> (&[Amendment], &[Location]) {
         (&self.amendments, &self.road_places)
+    }
+
+    /// As [`Self::restore`], from another version of the same plan. Fails unless that one's changes lead up to these.
+    pub fn resume(&mut self, relative: &Self, amendments: &[Amendment], road_places: &[Location]) -> Option<()> {
+        if self.line.is_none() {
+            let later_amendments = amendments.strip_prefix(&*relative.amendments)?;
+            let later_places = road_places.strip_prefix(relative.road_places.as_slice())?;
+            self.clone_from(relative);
+            self.add_road_places(later_places.iter());
+            self.amend(later_amendments.to_vec());
+        }
+        Some(())
     }
 
     pub fn restore(

@@ -1,5 +1,6 @@
 //! Claims jobs, solves them on the cores that it was given, and commits them; and the other background work.
 
+mod cache;
 mod cores;
 mod days;
 mod dispatch;

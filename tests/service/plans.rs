@@ -11,6 +11,7 @@ on_both_databases!(
     lists_come_in_pages,
     versions_never_change,
     a_matrix_is_stored_once_and_survives_a_restart,
+    an_instance_follows_a_matrix_without_reading_it_again,
     a_reused_id_is_a_new_plan_on_every_instance,
     a_bad_plan_stores_nothing,
 );
@@ -84,22 +85,45 @@ fn versions_never_change(database: &Database) {
     }
 }
 
-fn a_matrix_is_stored_once_and_survives_a_restart(database: &Database) {
+fn matrix_plan() -> Value {
     let cells = json!([[0, 100, 700], [900, 0, 10], [1, null, 0]]);
     let order = |id, index| json!({"id": id, "delivery": {"location": {"index": index}}});
-    let body = json!({
+    json!({
         "id": "p",
         "depots": [{"id": "hub", "location": {"index": 0}}],
         "vehicles": [{"id": "a", "depot": "hub", "shift": {"start": 1000}}],
         "orders": [order("near", 1), order("far", 2)],
         "routes": [{"vehicle": "a", "stops": ["near", "far"]}],
         "travel": {"type": "matrix", "durations": cells, "distances": cells},
-    });
-    assert_eq!(Service::start(database, &[]).create(&body)["measures"]["distance"], 111.0);
+    })
+}
+
+fn a_matrix_is_stored_once_and_survives_a_restart(database: &Database) {
+    assert_eq!(Service::start(database, &[]).create(&matrix_plan())["measures"]["distance"], 111.0);
     let service = Service::start(database, &[]);
     assert_eq!(service.run("p", "disruptions", &cancellation("near"))["plan"]["measures"]["distance"], 701.0);
     assert_eq!(database.sql("SELECT count(*) FROM matrices"), Some(1));
     service.get("/v1/plans/p/geometry").expect_problem(409, "conflict");
+}
+
+fn an_instance_follows_a_matrix_without_reading_it_again(database: &Database) {
+    let (api, _worker) = (Service::start(database, &["--role", "api"]), Service::start(database, &[]));
+    let update = |index: u32, seconds: u32| {
+        let line = json!({"durations": [seconds, seconds, seconds]});
+        batch(&[json!({"type": "travel_update", "index": index, "to": line, "from": line})])
+    };
+    let from_hub = |query| api.get(&format!("/v1/plans/p/input{query}")).expect(200)["travel"]["durations"][0].take();
+    api.create(&matrix_plan());
+    api.run("p", "disruptions", &update(1, 20));
+    assert_eq!(from_hub(""), json!([0.0, 20.0, 700.0]));
+    // These two do not follow from the version that the instance holds.
+    assert_eq!(from_hub("?version=1"), json!([0.0, 100.0, 700.0]));
+    api.run("p", "disruptions", &update(1, 30));
+    assert_eq!(from_hub(""), json!([0.0, 30.0, 700.0]));
+
+    database.sql("DELETE FROM matrices");
+    api.run("p", "disruptions", &update(3, 40));
+    assert_eq!(from_hub(""), json!([0.0, 30.0, 700.0, 40.0]));
 }
 
 fn a_reused_id_is_a_new_plan_on_every_instance(database: &Database) {

@@ -1,0 +1,102 @@
+//! A cache of versions, bounded in bytes.
+
+use std::collections::HashMap;
+
+use crate::store::VersionRef;
+
+struct Entry<T> {
+    reference: VersionRef,
+    value: T,
+    bytes: usize,
+    last_used: u64,
+}
+
+/// Evicts what was used longest ago.
+pub struct Cache<T> {
+    plans: HashMap<i64, Vec<Entry<T>>>,
+    pub bytes: usize,
+    budget: usize,
+    clock: u64,
+}
+
+impl<T: Clone> Cache<T> {
+    pub fn new(budget: usize) -> Self {
+        Self { plans: HashMap::new(), bytes: 0, budget, clock: 0 }
+    }
+
+    pub fn get(&mut self, wanted: &VersionRef) -> Option<T> {
+        let entry = self.plans.get_mut(&wanted.plan_key)?.iter_mut().find(|entry| entry.reference.tag == wanted.tag)?;
+        self.clock += 1;
+        entry.last_used = self.clock;
+        Some(entry.value.clone())
+    }
+
+    /// The tag and the value of the plan's earliest version here, which the others most likely descend from.
+    pub fn earliest(&self, plan_key: i64) -> Option<(String, T)> {
+        let entry = self.plans.get(&plan_key)?.iter().min_by_key(|entry| entry.reference.version)?;
+        Some((entry.reference.tag.clone(), entry.value.clone()))
+    }
+
+    /// Gives what it evicted.
+    pub fn insert(&mut self, reference: &VersionRef, value: T, bytes: usize) -> Vec<T> {
+        if bytes > self.budget || self.get(reference).is_some() {
+            return Vec::new();
+        }
+        self.clock += 1;
+        self.bytes += bytes;
+        let entry = Entry { reference: reference.clone(), value, bytes, last_used: self.clock };
+        self.plans.entry(reference.plan_key).or_default().push(entry);
+        let mut evicted = Vec::new();
+        while self.bytes > self.budget
+            && let Some(oldest) = self.plans.values().flatten().min_by_key(|entry| entry.last_used)
+        {
+            let (plan_key, last_used) = (oldest.reference.plan_key, oldest.last_used);
+            evicted.extend(self.take(plan_key, |entry| entry.last_used == last_used));
+        }
+        evicted
+    }
+
+    pub fn take_before(&mut self, plan_key: i64, version: u32) -> Vec<T> {
+        self.take(plan_key, |entry| entry.reference.version < version)
+    }
+
+    fn take(&mut self, plan_key: i64, unwanted: impl Fn(&Entry<T>) -> bool) -> Vec<T> {
+        let Some(entries) = self.plans.get_mut(&plan_key) else { return Vec::new() };
+        let taken: Vec<_> = entries.extract_if(.., |entry| unwanted(entry)).collect();
+        if entries.is_empty() {
+            self.plans.remove(&plan_key);
+        }
+        self.bytes -= taken.iter().map(|entry| entry.bytes).sum::<usize>();
+        taken.into_iter().map(|entry| entry.value).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn version(plan_key: i64, version: u32, tag: &str) -> VersionRef {
+        VersionRef { plan_key, version, tag: tag.into() }
+    }
+
+    #[test]
+    fn evicts_what_was_used_longest_ago() {
+        let mut cache = Cache::new(100);
+        cache.insert(&version(1, 1, "a"), 'a', 40);
+        cache.insert(&version(2, 1, "b"), 'b', 40);
+        cache.get(&version(1, 1, "a"));
+        assert_eq!(cache.insert(&version(3, 1, "c"), 'c', 40), ['b']);
+        assert!(cache.insert(&version(4, 1, "d"), 'd', 101).is_empty());
+        assert_eq!(cache.bytes, 80);
+    }
+
+    #[test]
+    fn tells_results_with_the_same_number_apart() {
+        let mut cache = Cache::new(100);
+        cache.insert(&version(1, 1, "a"), 'a', 10);
+        cache.insert(&version(1, 2, "dry"), 'd', 10);
+        assert_eq!(cache.get(&version(1, 2, "real")), None);
+        assert_eq!(cache.take_before(1, 2), ['a']);
+        assert_eq!(cache.get(&version(1, 2, "dry")), Some('d'));
+    }
+}
