@@ -44,6 +44,7 @@ export const closePlan = reset;
  * @param {Notice} notice
  */
 function hear(name, { version, summary, job, progress }) {
+  if (name === 'ready' && state.link !== 'connecting') reopenIfReplaced(open);
   if (name === 'ready') update({ link: 'live' });
   if (name === 'offline') update({ link: 'offline' });
   if (name === 'plan.deleted') update({ link: 'deleted' });
@@ -51,6 +52,18 @@ function hear(name, { version, summary, job, progress }) {
   if (name === 'version.created' && !ownJobs.has(job)) toast(`Version ${version} has come in. ${summary ?? ''}`);
   if (version && (name === 'ready' || name === 'version.created')) keepUpWith(version, open);
 }
+
+/**
+ * While the page was not listening, the plan may have been deleted and another stored under its id.
+ * @param {AbortSignal} signal
+ */
+const reopenIfReplaced = (signal) =>
+  attempt(async () => {
+    const [known] = state.versions;
+    const { versions } = await fetchHistory(currentDay().version.id);
+    const same = versions.find(({ version }) => version <= known.version);
+    if (same && same.created_at !== known.created_at && !signal.aborted) location.reload();
+  });
 
 /**
  * @param {number} version

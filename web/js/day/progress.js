@@ -20,6 +20,14 @@ export function statusOf(day, { stop, start, departure }, now) {
 }
 
 /**
+ * Whether the vehicle has reached this stop.
+ * @param {Day} day
+ * @param {Call} call
+ * @param {number} now
+ */
+export const isDriven = (day, call, now) => statusOf(day, { ...call, start: call.arrival }, now) !== 'planned';
+
+/**
  * @param {Day} day
  * @param {Call[]} calls
  * @param {number} now

@@ -28,7 +28,7 @@ export function makeSpace(places, layout, roads = new Map()) {
     return north == null || east == null ? null : [north, east];
   }
 
-  const kind = layout ? 'sketch' : places[0]?.lat == null ? 'plane' : 'earth';
+  const kind = layout ? 'sketch' : places.some((place) => place.lat != null) ? 'earth' : 'plane';
   return { kind, layout, roads, byIndex, locate };
 }
 

@@ -76,6 +76,12 @@ export function activityOf(day, tour, now) {
 }
 
 /**
+ * @param {Day} day
+ * @param {Call} call
+ */
+export const windowNote = (day, call) => (call.windows.length ? `Window ${windowsText(day, call)}` : 'Any time');
+
+/**
  * A stop in a few lines, of which the first names it.
  * @param {Day} day
  * @param {Call} call
@@ -87,6 +93,10 @@ export function linesOf(day, call) {
   return [
     titleOf(call),
     [times, call.tour.id, call.order && `stop ${call.rank}`, call.stop.lock && 'locked'].filter(Boolean).join(' · '),
-    call.order ? [`Window ${windowsText(day, call)}`, punctualityOf(day, call)].filter(Boolean).join(' · ') : '',
+    call.order
+      ? [windowNote(day, call), punctualityOf(day, call), call.isOverdue && 'past its limit']
+          .filter(Boolean)
+          .join(' · ')
+      : '',
   ];
 }

@@ -6,7 +6,7 @@ import { openDrafts, previewEvents } from '../actions/preview.js';
 import { seconds } from '../day/clock.js';
 import { nameOf } from '../day/wording.js';
 import { button, h, refill } from '../lib/dom.js';
-import { count, money, signed, words } from '../lib/format.js';
+import { count, money, signed } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { attempt } from '../lib/toast.js';
 import { json, planPath } from '../service/client.js';
@@ -132,7 +132,7 @@ function slotItem({ clock }, { window, feasible, vehicle, start, added_cost, aff
   ];
   const detail = feasible
     ? `${vehicle} at ${clock.show(seconds(start ?? window.start))} · ${effects.filter(Boolean).join(' · ')}`
-    : `Not possible. ${reasons[0]?.detail ?? words(reasons[0]?.code ?? '')}`;
+    : `Not possible. ${reasons.map(({ detail }) => detail).join(' ')}`;
   const book =
     feasible && button('Book', () => choose(window), { class: 'button small', 'aria-label': `Book ${range}` });
   return h(

@@ -16,6 +16,8 @@ export function toast(text, tone = 'news') {
   const mark = icon(tone === 'fault' ? 'alert' : 'check');
   /** @type {HTMLElement} */
   const item = h('div', `toast ${tone}`, mark, h('p', {}, text), iconButton('close', 'Dismiss', dismiss));
+  // A busy feed makes a version every few seconds, and only the latest is news.
+  if (tone === 'news') shelf.querySelector('.news')?.remove();
   shelf.append(item);
   if (shelf.children.length > MOST) shelf.firstElementChild?.remove();
   if (tone === 'news') setTimeout(dismiss, 6000);

@@ -3,22 +3,24 @@
 /** @import { Pen } from './pen.js' */
 /** @import { Line } from './scene.js' */
 
-const GRID = 96;
+const GRID = 48;
 const SHORTEST_WITH_ARROW = 44;
 
 /**
  * Without tiles, a grid that moves with the map is what shows that it moves.
  * @param {Pen} pen
  * @param {L.Map} map
+ * @param {L.Bounds} view
  */
-export function paintGrid({ context, grid }, map) {
-  const [size, corner] = [map.getSize(), map.getPixelBounds().getTopLeft()];
-  const step = (GRID / 2) * 2 ** (map.getZoom() - Math.floor(map.getZoom()));
-  context.beginPath();
-  for (let x = -(corner.x % step) - step; x < size.x; x += step) context.rect(Math.round(x), 0, 1, size.y);
-  for (let y = -(corner.y % step) - step; y < size.y; y += step) context.rect(0, Math.round(y), size.x, 1);
+export function paintGrid({ context, grid }, map, view) {
+  const [from, size] = [view.getTopLeft(), view.getSize()];
+  const corner = map.getPixelBounds().getTopLeft().add(from);
+  const step = GRID * 2 ** (map.getZoom() - Math.floor(map.getZoom()));
   context.fillStyle = grid;
-  context.fill();
+  for (let x = -(corner.x % step) - step; x < size.x; x += step)
+    context.fillRect(from.x + Math.round(x), from.y, 1, size.y);
+  for (let y = -(corner.y % step) - step; y < size.y; y += step)
+    context.fillRect(from.x, from.y + Math.round(y), size.x, 1);
 }
 
 /**

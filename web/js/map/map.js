@@ -1,20 +1,17 @@
 // The map: Leaflet moves it and fetches any tiles, and the overlay draws the day.
 
 import { select } from '../actions/navigate.js';
-import { changedVehicles, selectedTour } from '../board/focus.js';
 import { driverOf } from '../day/wording.js';
 import { h, iconButton, refill } from '../lib/dom.js';
 import { hideTip, showTip } from '../lib/tooltip.js';
 import { settings } from '../service/settings.js';
 import { SHOWN, currentDay, state, watch } from '../state.js';
+import { Camera } from './camera.js';
 import { legendOf } from './legend.js';
 import { Overlay } from './overlay.js';
 import { buildScene } from './scene.js';
 
-/** @import { Scene } from './scene.js' */
-
 const SKETCH = 'This plan has no coordinates. Places are laid out by their travel times.';
-const PADDING = { paddingTopLeft: L.point(40, 40), paddingBottomRight: L.point(56, 56) };
 
 /**
  * @param {HTMLElement} parent Already in the document, so that it has a size.
@@ -27,12 +24,8 @@ export function mountMap(parent, signal) {
   const container = parent.appendChild(h('div', { class: 'map', role: 'application', 'aria-label': label }));
   const map = createMap(container, kind === 'earth');
   let scene = buildScene();
-  const fitAll = () =>
-    fit(
-      map,
-      scene.marks.map((mark) => mark.point),
-    );
-  fitAll();
+  const camera = new Camera(map, () => scene);
+  camera.showAll();
   if (tiles) L.tileLayer(tiles.url, { maxZoom: 19, className: 'map-tiles' }).addTo(map);
   if (kind !== 'sketch') L.control.scale({ imperial: false, position: 'bottomright' }).addTo(map);
 
@@ -43,7 +36,7 @@ export function mountMap(parent, signal) {
   const tools = [
     iconButton('plus', 'Zoom in', () => map.zoomIn()),
     iconButton('minus', 'Zoom out', () => map.zoomOut()),
-    iconButton('fit', 'Show the whole day', fitAll, { 'data-key': 'f' }),
+    iconButton('fit', 'Show the whole day', () => camera.showAll(), { 'data-key': 'f' }),
   ];
   parent.append(h('div', 'map-tools', tools), legend, hint, h('p', 'map-note', note));
 
@@ -52,11 +45,11 @@ export function mountMap(parent, signal) {
     overlay.show(scene);
     refill(legend, legendOf(scene));
   });
-  watch(['selection', 'preview', 'pin'], () => reveal(map, scene));
+  watch(['selection', 'preview', 'pin'], () => camera.follow());
   watch(['picking'], () => parent.classList.toggle('picking', state.picking !== null));
   listen(map, overlay);
 
-  const resizes = new ResizeObserver(() => map.invalidateSize());
+  const resizes = new ResizeObserver(() => camera.resize());
   resizes.observe(container);
   document.fonts.ready.then(() => signal.aborted || overlay.paint());
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => overlay.paint(), { signal });
@@ -81,32 +74,6 @@ function createMap(container, isEarth) {
     attributionControl: false,
     trackResize: false,
   }).setView([0, 0], 1);
-}
-
-/**
- * @param {L.Map} map
- * @param {L.LatLngTuple[]} points
- */
-function fit(map, points) {
-  if (points.length) map.fitBounds(points, { ...PADDING, maxZoom: map.getMaxZoom() - 3, animate: false });
-}
-
-/**
- * Moves the map only if what matters is out of sight, or too small to read.
- * @param {L.Map} map
- * @param {Scene} scene
- */
-function reveal(map, { marks, lines }) {
-  const spot = marks.findLast((mark) => mark.isSelected || mark.shape === 'pin');
-  if (spot) return void map.panInside(spot.point, { ...PADDING, animate: false });
-  const tour = selectedTour();
-  const vehicles = tour ? new Set([tour.id]) : changedVehicles();
-  const points = lines
-    .filter((line) => vehicles.has(line.tour.id) && line.style !== 'driven')
-    .flatMap((line) => line.points);
-  if (!points.length) return;
-  const bounds = L.latLngBounds(points);
-  if (!map.getBounds().contains(bounds) || map.getBoundsZoom(bounds) > map.getZoom() + 1.5) fit(map, points);
 }
 
 /**

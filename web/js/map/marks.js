@@ -40,7 +40,7 @@ const SQUARE = [
 export function paintMark(pen, mark, at, dot) {
   const { shape, colour = pen.muted, label } = mark;
   const radius = label ? 9 : dot;
-  pen.context.globalAlpha = !mark.isFaint ? 1 : label ? 0.55 : 0.28;
+  pen.context.globalAlpha = mark.isFaint ? 0.28 : 1;
   if (mark.isSelected) figure(pen, at, null, 14, pen.paper, pen.ink);
 
   if (shape === 'done') figure(pen, at, null, dot - 1.5, pen.land, colour, 1.25);
@@ -49,9 +49,9 @@ export function paintMark(pen, mark, at, dot) {
   else if (shape === 'depot') figure(pen, at, HOUSE, 11, pen.ink);
   else if (shape === 'unassigned') figure(pen, at, DIAMOND, 10, pen.danger);
   else if (shape === 'pin') figure(pen, at, null, 8, pen.paper, pen.accent, 5);
-  else plate(pen, at, label ?? '', colour);
+  else plate(pen, at, label ?? '', colour, 2 * dot + 1);
 
-  if (label || shape === 'unassigned') write(pen, label ?? '!', at, '#fff', shape === 'vehicle' ? 12 : 10.5);
+  if (label || shape === 'unassigned') write(pen, label ?? '!', at, '#fff', shape === 'vehicle' ? dot + 7 : 10.5);
   if (mark.isLate) flag(pen, at.add([radius + 2, -radius - 2]), TRIANGLE, '!', pen.warning, '#000');
   if (shape === 'broken') flag(pen, at.add([13, -11]), null, '×', pen.danger, '#fff');
   if (mark.caption) caption(pen, mark.caption, at.add([0, mark.isSelected ? 26 : 21]));
@@ -79,11 +79,12 @@ function figure({ context, paper }, { x, y }, corners, radius, fill, edge = pape
  * @param {L.Point} at
  * @param {string} label
  * @param {string} colour
+ * @param {number} half Half its height.
  */
-function plate({ context, paper }, { x, y }, label, colour) {
-  const width = 18 + 7 * label.length;
+function plate({ context, paper }, { x, y }, label, colour, half) {
+  const width = half * (1.6 + 0.6 * label.length);
   context.beginPath();
-  context.roundRect(x - width / 2, y - 11, width, 22, 6);
+  context.roundRect(x - width / 2, y - half, width, 2 * half, half / 2);
   Object.assign(context, { fillStyle: colour, strokeStyle: paper, lineWidth: 2 });
   context.fill();
   context.stroke();

@@ -10,6 +10,8 @@ import { makePen } from './pen.js';
 /** How near a pointer must be, in pixels. */
 const MARK_REACH = 13;
 const LINE_REACH = 5;
+/** The canvas reaches this far beyond the view, so that a drag can slide it and need not paint each frame. */
+const SPARE = 160;
 
 export class Overlay {
   /** @type {Scene} */
@@ -21,6 +23,8 @@ export class Overlay {
   #canvas = h('canvas', 'map-overlay');
   #map;
   #hasGrid;
+  /** The view that was painted last. */
+  #painted = { zoom: NaN, corner: L.point(0, 0) };
 
   /**
    * @param {L.Map} map
@@ -30,7 +34,17 @@ export class Overlay {
     this.#map = map;
     this.#hasGrid = hasGrid;
     map.getContainer().append(this.#canvas);
-    map.on('move resize', () => this.paint());
+    this.#canvas.style.margin = `${-SPARE}px`;
+    map.on('move', () => this.#slide(SPARE));
+    map.on('moveend', () => this.#slide(0));
+    map.on('resize', () => this.paint());
+  }
+
+  /** @param {number} most How far the canvas may be from its place. */
+  #slide(most) {
+    const { x, y } = this.#painted.corner.subtract(this.#map.getPixelBounds().getTopLeft());
+    if (this.#map.getZoom() !== this.#painted.zoom || Math.max(Math.abs(x), Math.abs(y)) > most) this.paint();
+    else this.#canvas.style.translate = `${x}px ${y}px`;
   }
 
   /** @param {Scene} scene */
@@ -42,7 +56,8 @@ export class Overlay {
   paint() {
     if (!this.#canvas.isConnected) return;
     const [map, pen] = [this.#map, this.#blankPen()];
-    const view = L.bounds([-40, -40], map.getSize().add([40, 40]));
+    const view = L.bounds([-SPARE, -SPARE], map.getSize().add([SPARE, SPARE]));
+    this.#painted = { zoom: map.getZoom(), corner: map.getPixelBounds().getTopLeft() };
     const project = (/** @type {L.LatLngTuple} */ point) => map.latLngToContainerPoint(point);
     const lines = this.#scene.lines.map((line) => ({ line, path: line.points.map(project) }));
     const marks = this.#scene.marks.map((mark) => ({ mark, at: project(mark.point) }));
@@ -50,18 +65,21 @@ export class Overlay {
     this.#marks = marks.filter(({ at }) => view.contains(at));
 
     const dot = this.#marks.length > 600 ? 3.5 : this.#marks.length > 250 ? 4.25 : 5;
-    if (this.#hasGrid) paintGrid(pen, map);
+    if (this.#hasGrid) paintGrid(pen, map, view);
     for (const { line, path } of this.#lines) paintLine(pen, line, path);
     for (const { mark, at } of this.#marks) paintMark(pen, mark, at, dot);
   }
 
   #blankPen() {
-    const [canvas, size] = [this.#canvas, this.#map.getSize().multiplyBy(devicePixelRatio).round()];
+    const [canvas, room] = [this.#canvas, this.#map.getSize().add([2 * SPARE, 2 * SPARE])];
+    const size = room.multiplyBy(devicePixelRatio).round();
+    Object.assign(canvas.style, { width: `${room.x}px`, height: `${room.y}px`, translate: '' });
     if (canvas.width !== size.x || canvas.height !== size.y) Object.assign(canvas, { width: size.x, height: size.y });
     const pen = makePen(canvas);
     pen.context.resetTransform();
     pen.context.clearRect(0, 0, size.x, size.y);
     pen.context.scale(devicePixelRatio, devicePixelRatio);
+    pen.context.translate(SPARE, SPARE);
     Object.assign(pen.context, { globalAlpha: 1, lineJoin: 'round', textAlign: 'center', textBaseline: 'middle' });
     return pen;
   }

@@ -2,7 +2,7 @@
 
 import { subjectOf } from '../actions/navigate.js';
 import { baseDay, changedVehicles, isSelected, selectedTour } from '../board/focus.js';
-import { positionOf, statusOf } from '../day/progress.js';
+import { isDriven, positionOf, statusOf } from '../day/progress.js';
 import { legsOnlyIn, shapeOf } from '../day/roads.js';
 import { activityOf, driverOf, linesOf, nameOf } from '../day/wording.js';
 import { shownDay, shownNow, state } from '../state.js';
@@ -49,7 +49,7 @@ export function buildScene() {
   /** @type {Line[]} */
   const lines = tours.flatMap((tour) =>
     tour.legs.map((leg) => {
-      const style = statusOf(day, leg.to, now) === 'planned' ? 'ahead' : 'driven';
+      const style = isDriven(day, leg.to, now) ? 'driven' : 'ahead';
       return { points: shapeOf(day, leg), style, tour, isFaint: isFaint(tour), isBold: tour === chosen };
     }),
   );
@@ -60,7 +60,7 @@ export function buildScene() {
     ...tours.flatMap((tour) => tour.visits.flatMap((call) => stopMark(day, call, now, isFaint(tour), tour === chosen))),
     ...depotMarks(day),
     ...unassignedMarks(day),
-    ...tours.flatMap((tour) => vehicleMark(day, tour, now, isFaint(tour))),
+    ...tours.flatMap((tour) => (isFaint(tour) ? [] : vehicleMark(day, tour, now))),
   ];
   if (state.pin) marks.push({ point: state.pin, shape: 'pin' });
   return { lines, marks: marks.sort((a, b) => height(a) - height(b)) };
@@ -148,13 +148,12 @@ function unassignedMarks({ unassigned, orders, space, version }) {
  * @param {Day} day
  * @param {Tour} tour
  * @param {number} now
- * @param {boolean} isFaint
  * @returns {Mark[]}
  */
-function vehicleMark(day, tour, now, isFaint) {
+function vehicleMark(day, tour, now) {
   const point = positionOf(day, tour, now);
   if (!point) return [];
   const shape = tour.route?.broken_down ? 'broken' : 'vehicle';
   const describe = () => [tour.id, driverOf(tour.vehicle), activityOf(day, tour, now)];
-  return [{ point, shape, colour: tour.colour, label: tour.badge, isFaint, subject: { vehicle: tour.id }, describe }];
+  return [{ point, shape, colour: tour.colour, label: tour.badge, subject: { vehicle: tour.id }, describe }];
 }

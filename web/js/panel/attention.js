@@ -2,9 +2,9 @@
 
 import { select, subjectOf } from '../actions/navigate.js';
 import { statusOf } from '../day/progress.js';
-import { orderName, punctualityOf, titleOf, windowsText } from '../day/wording.js';
+import { orderName, titleOf, windowsText } from '../day/wording.js';
 import { distance, number, words } from '../lib/format.js';
-import { chip, entry, section, shortList, sign } from './parts.js';
+import { chip, entry, lateChip, section, shortList, sign } from './parts.js';
 
 /** @import { Violation } from 'api' */
 /** @import { Day } from '../day/day.js' */
@@ -58,7 +58,7 @@ export function attention(day, now) {
     lead: () => sign('clock', call.isOverdue ? 'bad' : 'warn'),
     title: titleOf(call),
     detail: `${call.tour.id} at ${day.clock.show(call.start)} · window ${windowsText(day, call)}`,
-    end: () => chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn'),
+    end: () => lateChip(day, call),
     subject: subjectOf(call),
   }));
   const riskItems = risks.map(({ vehicle, amount }) => ({

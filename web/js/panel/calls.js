@@ -1,10 +1,10 @@
 // Whom to call: drivers whose route changed, and customers who would notice.
 
 import { seconds } from '../day/clock.js';
-import { driverOf, orderName, phoneOf, punctualityOf } from '../day/wording.js';
+import { driverOf, orderName, phoneOf } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
-import { badge, chip, section, shortList } from './parts.js';
+import { badge, chip, lateChip, section, shortList } from './parts.js';
 
 /** @import { OrderChange, Report, VehicleChanges } from 'api' */
 /** @import { Day } from '../day/day.js' */
@@ -90,12 +90,7 @@ function customer(day, { order, stop, old_start, new_start, old_vehicle, new_veh
     title: `${orderName(day, order)}${stop === 'pickup' ? ' (pickup)' : ''}`,
     detail: new_vehicle && new_vehicle !== old_vehicle ? `${times}, by ${new_vehicle}` : times,
     phone: phoneOf(day.orders.get(order)),
-    end:
-      is === null
-        ? chip('No vehicle', 'bad')
-        : call?.late
-          ? chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn')
-          : null,
+    end: is === null ? chip('No vehicle', 'bad') : call?.late ? lateChip(day, call) : null,
   };
 }
 

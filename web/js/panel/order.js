@@ -4,12 +4,12 @@ import { select } from '../actions/navigate.js';
 import { windowsOf } from '../day/day.js';
 import { statusOf } from '../day/progress.js';
 import { placeText } from '../day/space.js';
-import { addressOf, driverOf, nameOf, punctualityOf, windowsText } from '../day/wording.js';
+import { addressOf, driverOf, nameOf, windowsText } from '../day/wording.js';
 import { eventButtons, slotsButton } from '../forms/menu.js';
 import { ORDER_EVENTS } from '../forms/order-events.js';
 import { h } from '../lib/dom.js';
 import { percent, quantity, words } from '../lib/format.js';
-import { badge, chip, entry, factList, metadataPairs, section } from './parts.js';
+import { badge, chip, entry, factList, lateChip, metadataPairs, section } from './parts.js';
 
 /** @import { Order, Side, Unassigned } from 'api' */
 /** @import { Call, Day } from '../day/day.js' */
@@ -112,7 +112,7 @@ function timing(day, call, now) {
   const status = statusOf(day, call, now);
   const progress = { done: stop.reported ? 'Reported done' : 'Done', in_service: 'Being served', planned: '' }[status];
   const chips = [
-    call.late ? chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn') : chip('In its window', 'good'),
+    call.late ? lateChip(day, call) : chip('In its window', 'good'),
     progress && chip(progress),
     stop.lock && chip(LOCKS[stop.lock], 'info'),
   ];

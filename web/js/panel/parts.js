@@ -1,11 +1,12 @@
 // Small pieces that the panel's views share.
 
+import { punctualityOf } from '../day/wording.js';
 import { button, h } from '../lib/dom.js';
 import { words } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 
 /** @import { Metadata } from 'api' */
-/** @import { Tour } from '../day/day.js' */
+/** @import { Call, Day, Tour } from '../day/day.js' */
 /** @import { Child, Leaf } from '../lib/dom.js' */
 
 /**
@@ -31,6 +32,17 @@ export const section = (title, ...content) => h('section', 'section', h('h3', {}
  * @param {'good' | 'warn' | 'bad' | 'info' | ''} [tone]
  */
 export const chip = (text, tone = '') => h('span', `chip ${tone}`, text);
+
+/**
+ * @param {Day} day
+ * @param {Call} call
+ */
+export function lateChip(day, call) {
+  const text = punctualityOf(day, call);
+  return call.isOverdue
+    ? h('span', { class: 'chip bad', title: 'Past its limit' }, icon('alert'), text)
+    : chip(text, 'warn');
+}
 
 /**
  * A line of a list that can be opened.

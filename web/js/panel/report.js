@@ -24,11 +24,12 @@ const OUTCOMES = /** @type {const} */ ({
  */
 export function eventCard(title, report, tools) {
   const [outcome, tone] = report ? OUTCOMES[report.outcome] : [];
+  const detail = report?.detail.replace(`${title}. `, '');
   return h(
     'li',
     'event',
     h('div', 'event-head', h('b', {}, title), outcome && chip(outcome, tone), tools),
-    report && h('p', {}, report.detail),
+    detail && h('p', {}, detail),
   );
 }
 

@@ -19,7 +19,7 @@ import { badge, entry, section, shortList, warningNotes } from './parts.js';
 export function today(day, now) {
   const { routes, unassigned, warnings } = day.version;
   const isUnplanned = !routes.length && unassigned.some(({ reasons }) => reasons[0]?.code === 'not_planned');
-  const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and no stop ahead is late.');
+  const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and none will be late.');
   const tours = [...day.tours.values()].sort((a, b) => Number(!a.route) - Number(!b.route));
   return [
     isUnplanned ? invitation(day) : attention(day, now) || allWell,

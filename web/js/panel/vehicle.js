@@ -3,14 +3,14 @@
 import { select, subjectOf } from '../actions/navigate.js';
 import { seconds } from '../day/clock.js';
 import { statusOf } from '../day/progress.js';
-import { activityOf, driverOf, punctualityOf, titleOf, windowsText } from '../day/wording.js';
+import { activityOf, driverOf, titleOf, windowNote } from '../day/wording.js';
 import { eventButtons } from '../forms/menu.js';
 import { VEHICLE_EVENTS } from '../forms/vehicle-events.js';
 import { h } from '../lib/dom.js';
 import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { violationText } from './attention.js';
-import { chip, entry, factList, metadataPairs, section, shortList } from './parts.js';
+import { entry, factList, lateChip, metadataPairs, section, shortList } from './parts.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 
@@ -28,7 +28,7 @@ export function vehicleDetails(day, tour, now, canChange) {
   const { vehicle, route, calls } = tour;
   const { start, end } = vehicle.shift;
   const peak = calls[0]?.stop.load.map((_, dimension) => Math.max(...calls.map(({ stop }) => stop.load[dimension])));
-  const capacity = vehicle.capacity == null ? 'unlimited' : quantity(vehicle.capacity);
+  const capacity = vehicle.capacity == null ? 'Unlimited' : quantity(vehicle.capacity);
   const passed = day.version.violations.filter(
     (violation) => violation.vehicle === tour.id && violation.code !== 'overdue',
   );
@@ -42,7 +42,8 @@ export function vehicleDetails(day, tour, now, canChange) {
         end == null ? `From ${clock.show(seconds(start))}` : clock.range({ start: seconds(start), end: seconds(end) }),
       ],
       ['Route', route && `${distance(route.distance)} · ${clock.length(route.duration)} · cost ${money(route.cost)}`],
-      peak?.length ? ['Most aboard', `${quantity(peak)} of ${capacity}`] : ['Capacity', capacity],
+      ['Capacity', capacity],
+      ['Most aboard', peak?.some(Boolean) && quantity(peak)],
       ['Skills', vehicle.skills?.join(', ')],
       ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
     ]),
@@ -63,11 +64,7 @@ export function vehicleDetails(day, tour, now, canChange) {
 function stopEntry(day, call, now) {
   const isDone = statusOf(day, call, now) === 'done';
   const mark = call.order ? (isDone ? icon('check') : call.rank) : icon(PICTURES[call.stop.kind]);
-  const notes = [
-    isDone && call.order && 'Done',
-    call.order && `Window ${windowsText(day, call)}`,
-    call.stop.lock && 'locked',
-  ];
+  const notes = [isDone && call.order && 'Done', call.order && windowNote(day, call), call.stop.lock && 'locked'];
   return entry({
     lead: h(
       'span',
@@ -76,10 +73,7 @@ function stopEntry(day, call, now) {
     ),
     title: titleOf(call),
     detail: notes.filter(Boolean).join(' · '),
-    end: [
-      h('span', {}, day.clock.show(call.start)),
-      call.late > 0 && chip(punctualityOf(day, call), call.isOverdue ? 'bad' : 'warn'),
-    ],
+    end: [h('span', {}, day.clock.show(call.start)), call.late > 0 && lateChip(day, call)],
     open: () => select(subjectOf(call)),
   });
 }

@@ -24,9 +24,9 @@ export async function fetchDay(id, number, known) {
   const facts = await json(`${plan}/facts${query}`);
   const places = placesOf(facts);
   let layout = known?.space.layout ?? null;
-  if (places.every((place) => place.lat != null) || places.every((place) => place.x != null)) {
-    layout = null;
-  } else if (places.some((place) => !layout?.[place.index ?? 0])) {
+  // An open map cannot change its kind, so a later place without coordinates is only left off it.
+  const isSketch = known ? known.space.kind === 'sketch' : places.some((place) => (place.lat ?? place.x) == null);
+  if (isSketch && places.some((place) => !layout?.[place.index ?? 0])) {
     layout = layOut((await json(`${plan}/input${query}`)).travel.durations);
   }
   return buildDay(version, facts, makeSpace(places, layout, known?.space.roads));

@@ -19,7 +19,8 @@ const SILENCE_MS = 45_000;
 export async function follow(plan, signal, listener) {
   while (!signal.aborted) {
     // A browser opens six connections to a server, and tabs in the background would use them up.
-    if (document.hidden) await new Promise((shown) => document.addEventListener('visibilitychange', shown, { signal }));
+    if (document.hidden)
+      await new Promise((shown) => document.addEventListener('visibilitychange', shown, { signal, once: true }));
     try {
       await listen(plan, signal, listener);
     } catch (error) {

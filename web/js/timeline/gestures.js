@@ -36,7 +36,7 @@ export function listen(body, drawn) {
   /** @param {Event} event */
   function point(event) {
     const { row, block } = target(event);
-    if (!row || !block) return leave();
+    if (!row || !block?.element.matches(':hover, :focus-visible')) return leave();
     const box = block.element.getBoundingClientRect();
     showTip(linesOf(shownDay(), block.call), { clientX: box.left, clientY: box.top });
     peek.replaceChildren(...windowBands(block.call.windows, drawn().scale).filter((band) => band !== false));

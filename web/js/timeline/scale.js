@@ -3,6 +3,7 @@
 /** @import { Day } from '../day/day.js' */
 /** @typedef {ReturnType<typeof makeScale>} Scale */
 
+const MARGIN = 26;
 const TICKS_APART = 64;
 const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => 60 * minutes);
 
@@ -11,7 +12,7 @@ const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minute
  * @param {number} width
  */
 export function makeScale({ span: [first, last], clock }, width) {
-  const margin = (last - first) * 0.025;
+  const margin = ((last - first) * MARGIN) / Math.max(1, width - 2 * MARGIN);
   const [from, to] = [first - margin, last + margin];
   const perSecond = width / (to - from);
   const least = TICKS_APART / perSecond;

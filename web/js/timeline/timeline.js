@@ -40,7 +40,7 @@ class Timeline {
 
   build() {
     const [day, base, changed] = [shownDay(), baseDay(), changedVehicles()];
-    const scale = makeScale(day, Math.max(320, this.scroller.clientWidth - this.corner.offsetWidth) * this.zoom);
+    const scale = makeScale(day, Math.max(240, this.scroller.clientWidth - this.corner.offsetWidth) * this.zoom);
     const changeOf = (/** @type {string} */ id) =>
       base && changed.has(id) ? { before: base.tours.get(id) } : undefined;
     const rank = (/** @type {string} */ id) => (changeOf(id) ? 0 : day.tours.get(id)?.route ? 1 : 2);
