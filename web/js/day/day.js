@@ -109,15 +109,19 @@ export function buildDay(version, facts, space) {
 }
 
 /**
- * A badge of 3 on van-7 would mislead, so the ids' own numbers are used where they tell all vehicles apart.
+ * A badge of 3 on van-7 would mislead, so the ids' own numbers are used: alone, or else after their first letters.
  * @param {Vehicle[]} vehicles
  */
 function badgesOf(vehicles) {
   const numbers = vehicles.map(({ id }) => /(?<!\d)0*(\d{1,3})$/.exec(id)?.[1]);
-  const own = numbers.filter((number) => number !== undefined);
-  if (new Set(own).size < own.length) return vehicles.map((_, index) => String(index + 1));
-  let last = Math.max(0, ...own.map(Number));
-  return numbers.map((number) => number ?? String(++last));
+  const lettered = vehicles.map(
+    ({ id }, index) => numbers[index] && (/\p{L}/u.exec(id)?.[0].toUpperCase() ?? '') + numbers[index],
+  );
+  const own = [numbers, lettered].find(
+    (badges) => new Set(badges.filter(Boolean)).size === badges.filter(Boolean).length,
+  );
+  let last = own === numbers ? Math.max(0, ...numbers.map((number) => Number(number ?? 0))) : 0;
+  return vehicles.map((_, index) => own?.[index] ?? String(++last));
 }
 
 /**

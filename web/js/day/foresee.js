@@ -28,6 +28,9 @@ function apply(facts, event) {
     facts.orders.push(event.order);
   } else if (event.type === 'new_vehicle') {
     facts.vehicles.push(event.vehicle);
+  } else if (event.type === 'vehicle_breakdown') {
+    const vehicle = facts.vehicles.find(({ id }) => id === event.vehicle);
+    if (vehicle) vehicle.broken_down = true;
   } else if (event.type === 'vehicle_change') {
     const vehicle = facts.vehicles.find(({ id }) => id === event.vehicle);
     if (vehicle && event.shift) vehicle.shift = event.shift;

@@ -63,7 +63,7 @@ export const windowsText = ({ clock }, { windows }) =>
  * @param {number} now
  */
 export function activityOf(day, tour, now) {
-  if (tour.route?.broken_down || tour.vehicle.broken_down) return 'Broken down';
+  if (tour.vehicle.broken_down) return 'Broken down';
   const next = tour.calls.find((call) => statusOf(day, call, now) !== 'done');
   if (!next) return tour.route ? 'Finished' : 'Not in use';
   const { kind, depot } = next.stop;

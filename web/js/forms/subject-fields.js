@@ -37,7 +37,7 @@ export function orderField(day, chosen) {
 export function vehicleField(label, day, chosen) {
   /** @type {[string, string][]} */
   const choices = [...day.tours.values()].map(({ id, vehicle, route }) => {
-    const state = route?.broken_down ? 'broken down' : !route && 'free';
+    const state = vehicle.broken_down ? 'broken down' : !route && 'free';
     return [id, [id, driverOf(vehicle), state].filter(Boolean).join(' · ')];
   });
   return choiceField(label, choices, chosen);

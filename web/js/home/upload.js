@@ -17,7 +17,7 @@ function optionFields() {
   /** @type {(label: string, placeholder: string, value?: string) => Field<string>} */
   const text = (label, placeholder, value) => field(label, textInput(value), (typed) => typed, { placeholder });
   return {
-    id: text('Name of the plan', 'From the file'),
+    id: text('Name of the plan', 'Automatic'),
     date: field('Date', h('input', { type: 'date' }), (typed) => typed),
     time_zone: text('Time zone', 'Europe/Amsterdam', Intl.DateTimeFormat().resolvedOptions().timeZone),
     depot: text('Depot', '52.09, 5.12'),
@@ -102,7 +102,7 @@ export function uploadCard() {
     const lines = listed.length ? [] : [messageOf(error)];
     for (const { pointer, detail } of listed) {
       const option = options[pointer.slice(1)];
-      if (option) option.complain(detail);
+      if (option) option.complain(detail.replace(/^The option `\w+`/, 'This'));
       // A fault that is no whole sentence is about the place that it points to.
       else lines.push(pointer && !detail.endsWith('.') ? `${pointer}: ${detail}` : detail);
       details.open ||= Boolean(option);

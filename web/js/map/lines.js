@@ -30,7 +30,7 @@ export function paintGrid({ context, grid }, map, view) {
  */
 export function paintLine(pen, { style, tour, isFaint, isBold }, path) {
   const { context } = pen;
-  const width = { driven: 1.5, ahead: isBold ? 3 : 2, removed: 1.75, added: 4 }[style];
+  const width = { driven: 1.5, ahead: isBold ? 3 : 1.6, removed: 1.75, added: 4 }[style];
   context.globalAlpha = (isFaint ? 0.18 : 1) * (style === 'driven' ? 0.35 : 1);
   context.beginPath();
   for (const { x, y } of path) context.lineTo(x, y);
@@ -54,7 +54,7 @@ function paintArrow(context, path, width) {
   if (path[0].distanceTo(path[path.length - 1]) < SHORTEST_WITH_ARROW) return;
   const middle = Math.floor(path.length / 2);
   const [from, to] = [path[middle - 1], path[middle]];
-  const [angle, size] = [Math.atan2(to.y - from.y, to.x - from.x), 3.5 + width];
+  const [angle, size] = [Math.atan2(to.y - from.y, to.x - from.x), 3.2 + width];
   const [x, y] = [(from.x + to.x) / 2, (from.y + to.y) / 2];
   context.beginPath();
   for (const turn of [0, 2.4, -2.4])

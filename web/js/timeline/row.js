@@ -22,13 +22,13 @@ const ROOM_FOR_LABEL = 15;
 export function buildRow(day, tour, scale, change) {
   const tally = h('span', 'row-tally');
   const name = h('span', 'row-name', h('b', {}, tour.id), ' ', h('small', {}, driverOf(tour.vehicle)));
-  const flag = tour.route?.broken_down ? 'Broken down' : change && 'Changed';
+  const flag = tour.vehicle.broken_down ? 'Broken down' : change && 'Changed';
   const head = h(
     'button',
     { class: 'row-head', tabindex: -1 },
     badge(tour),
     name,
-    flag ? h('em', `row-flag ${tour.route?.broken_down ? 'bad' : ''}`, flag) : tally,
+    flag ? h('em', `row-flag ${tour.vehicle.broken_down ? 'bad' : ''}`, flag) : tally,
   );
   const calls = tour.calls.filter(({ stop }) => stop.kind !== 'waypoint');
   const blocks = calls.map((call) => ({ call, element: block(day, call, scale) }));

@@ -12,7 +12,7 @@ import { makeScale } from './scale.js';
 /** @import { Drawn } from './gestures.js' */
 
 const MOST_ZOOM = 32;
-const LABEL_WIDTH = 44;
+const LABEL_WIDTH = 38;
 
 class Timeline {
   zoom = 1;
@@ -54,9 +54,8 @@ class Timeline {
     makeTabStop(this.body, rows[0]?.head);
     refill(
       this.body,
-      h('div', 'timeline-grid', gridLines),
+      h('div', 'timeline-grid', gridLines, this.nowLine),
       rows.map((row) => row.element),
-      h('div', 'timeline-grid over', this.nowLine),
     );
     this.markSelection();
     this.markProgress();
@@ -92,6 +91,7 @@ class Timeline {
       for (const block of blocks) block.element.classList.toggle('selected', isSelected(block.call));
       const isOpen = this.showsAllWindows || tour === chosen;
       if (isOpen === element.children.length > 1) continue;
+      element.style.setProperty('--lanes', String(isOpen ? tour.visits.length : 0));
       for (const lane of element.querySelectorAll('.lane')) {
         lanes.delete(lane);
         lane.remove();
