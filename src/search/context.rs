@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::neighbours::Neighbours;
+use super::sieve::Frame;
 use crate::schedule::{
     End, FOREVER, GONE, GoalLevel, HOUR, Job, JobId, Kind, NONE, Node, Pricing, Problem, Stop, Term, Vehicle, VehicleId,
 };
@@ -58,6 +59,12 @@ pub struct Context<'a> {
     /// One for each node, if the shape is soft.
     pub(super) tastes: Vec<Taste>,
     pub(super) neighbours: Neighbours,
+    pub(super) frame: Frame,
+    /// Each node's job, apart from the rest of its stop so that it stays in cache.
+    pub(super) job_of: Vec<JobId>,
+    /// The most that any stop or vehicle may pass its limit.
+    pub(super) allowance: Millis,
+    pub(super) any_underway: bool,
     /// Vehicles that nothing tells apart, so that trying one empty one tries them all.
     pub(super) classes: Vec<Vec<VehicleId>>,
     /// For each vehicle, whether its route's duration is limited or priced.
@@ -80,9 +87,10 @@ impl<'a> Context<'a> {
             let priced = feelings_count || (goal.weighs(Term::Cost) && stop.late_cost_per_hour > 0.0);
             priced && problem.windows_of(stop).iter().any(|w| w.opens < w.start || w.end < w.limit)
         };
+        let overdue = problem.stops.iter().map(|stop| stop.closes - stop.limit);
+        let allowance = overdue.chain(problem.vehicles.iter().map(|vehicle| vehicle.max_overrun)).fold(0, Millis::max);
         let shape = Shape {
-            lateness: problem.stops.iter().any(|stop| stop.closes > stop.limit)
-                || problem.vehicles.iter().any(|vehicle| vehicle.max_overrun > 0),
+            lateness: allowance > 0,
             soft: problem.stops.iter().any(is_soft),
             mixed_cargo: problem.stops.iter().any(|stop| !stop.is_load() && stop.kind != Kind::Delivery),
         };
@@ -108,6 +116,10 @@ impl<'a> Context<'a> {
             shape,
             tastes,
             neighbours: Neighbours::new(problem),
+            frame: Frame::new(problem),
+            job_of: problem.stops.iter().map(|stop| stop.job).collect(),
+            allowance,
+            any_underway: problem.vehicles.iter().any(|vehicle| vehicle.past.is_some()),
             classes: classes(problem),
             timed: problem.vehicles.iter().map(is_timed).collect(),
             weighs_eta_shift: goal.weighs(Term::EtaShift),

@@ -14,6 +14,7 @@ mod rearrange;
 mod rooms;
 mod route;
 mod routing;
+mod sieve;
 mod solution;
 mod start;
 mod vns;

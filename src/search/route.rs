@@ -7,6 +7,7 @@ use super::context::Context;
 use super::guide::Guide;
 use super::rooms::{self, Room};
 use super::routing::Tour;
+use super::sieve::Block;
 use crate::model::MAX_DIMENSIONS;
 use crate::schedule::{Cargo, END, FOREVER, HERE, NONE, Node, Problem, Sequence, UNLIMITED, Vehicle, VehicleId};
 use crate::travel::{Centimetres, Leg, Millis, Place};
@@ -53,6 +54,8 @@ pub struct Route {
     /// What is left for deliveries that need no load stop: room at the depot, or stock on the road.
     pub spare: [i64; MAX_DIMENSIONS],
     pub slots: Vec<Slot>,
+    /// The gaps again, laid out for the sieve.
+    pub blocks: Vec<Block>,
     pub tour: Tour,
     /// Like `due`, for making nothing later past its limit than it is. Filled if lateness is allowed.
     pub punctual: Vec<Millis>,
@@ -88,6 +91,7 @@ impl Route {
     pub fn copy_from(&mut self, other: &Self) {
         self.tour.copy_from(&other.tour);
         self.slots.clone_from(&other.slots);
+        self.blocks.clone_from(&other.blocks);
         self.punctual.clone_from(&other.punctual);
         self.comforts.clone_from(&other.comforts);
         self.spans.clone_from(&other.spans);
@@ -136,6 +140,9 @@ impl Route {
     #[inline]
     fn join(&mut self, problem: &Problem, vehicle: VehicleId, gap: usize) {
         let [from, to] = &mut self.slots[gap..gap + 2] else { unreachable!() };
+        if to.node == END && self.tour.end != NONE {
+            to.place = problem.stop(problem.depot_node(self.tour.end)).place;
+        }
         from.leg = match to.node {
             END => problem.leg_to_end(&from.place, self.tour.end),
             _ => problem.network.leg(&from.place, &to.place),
@@ -162,6 +169,7 @@ impl Route {
             self.summarise_spans(problem, vehicle);
         }
         self.summarise_cargo(context, id, cargo);
+        context.frame.fill(&problem.network, &self.slots, &self.punctual, &mut self.blocks);
     }
 
     fn summarise_times(&mut self, context: &Context, vehicle: &Vehicle) {

@@ -32,6 +32,8 @@ pub struct Solution<'a> {
     imbalance: [f64; 2],
     /// Vehicles with no stops, one of each class; `None` when out of date.
     idle: Option<Vec<VehicleId>>,
+    /// The vehicles that have stops, whenever `idle` is up to date.
+    busy: Vec<VehicleId>,
     spare_list: Vec<VehicleId>,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Solution<'a> {
             committed_total: Tally::default(),
             imbalance: [0.0; 2],
             idle: None,
+            busy: Vec::new(),
             spare_list: Vec::new(),
         };
         solution.reset(routing);
@@ -108,7 +111,7 @@ impl<'a> Solution<'a> {
     /// The vehicle of a pickup's or a delivery's job, or `NONE`.
     #[inline]
     pub(super) fn vehicle_at(&self, node: Node) -> VehicleId {
-        self.vehicle_of[self.context.problem.stop(node).job as usize]
+        self.vehicle_of[self.context.job_of[node as usize] as usize]
     }
 
     /// Vehicles with no stops, one of each class.
@@ -118,10 +121,18 @@ impl<'a> Solution<'a> {
                 self.routes[vehicle as usize].nodes().is_empty() && !self.off_limits[vehicle as usize]
             };
             let mut idle = std::mem::take(&mut self.spare_list);
+            self.busy.clear();
+            self.busy.extend((0..).zip(&self.routes).filter(|(_, route)| !route.nodes().is_empty()).map(|(id, _)| id));
             idle.clear();
             idle.extend(self.context.classes.iter().filter_map(|class| class.iter().find(is_idle)));
             idle
         })
+    }
+
+    /// The vehicles that have stops, and those that [`Self::idle`] gives.
+    pub(super) fn fleet(&mut self) -> (&Self, &[VehicleId], &[VehicleId]) {
+        self.idle();
+        (self, &self.busy, self.idle.as_deref().unwrap_or_default())
     }
 
     pub(super) fn forget_idle(&mut self) {

@@ -34,6 +34,17 @@ impl Line {
         }
     }
 
+    /// Coordinates in which a straight distance is never more than the leg's.
+    #[inline(always)]
+    pub fn centimetres(&self, place: &Place) -> [f64; 3] {
+        [place.0[0] * self.stretch, place.0[1] * self.stretch, place.0[2] * self.stretch]
+    }
+
+    /// Milliseconds a centimetre.
+    pub fn pace(&self) -> f64 {
+        self.millis_per_centimetre
+    }
+
     #[inline(always)]
     pub fn leg(&self, from: &Place, to: &Place) -> Leg {
         let centimetres = self.span(from, to) * self.stretch;

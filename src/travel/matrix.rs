@@ -30,6 +30,12 @@ impl Cell {
         if self.1 == u32::MAX { Leg::NO_ROAD } else { Leg { distance: self.0.into(), time: self.1.into() } }
     }
 
+    /// Roughly its distance and its time, and never much more. Halving makes the conversion one signed instruction.
+    #[inline(always)]
+    pub fn at_least(self) -> [f32; 2] {
+        [(self.0 >> 1) as i32 as f32 * 2.0, (self.1 >> 1) as i32 as f32 * 2.0]
+    }
+
     pub fn metres(self) -> Option<f64> {
         (self != Self::NO_ROAD).then(|| f64::from(self.0) / 100.0)
     }

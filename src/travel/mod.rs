@@ -8,6 +8,7 @@ mod osrm;
 mod roads;
 
 pub use line::{between, metres_apart};
+pub use matrix::Cell;
 pub use network::{Amendment, Network, Star};
 #[cfg(feature = "server")]
 pub use osrm::Osrm;
@@ -46,7 +47,7 @@ impl Place {
     }
 
     #[inline]
-    fn index(&self) -> usize {
+    pub fn index(&self) -> usize {
         self.0[0] as u32 as usize
     }
 }

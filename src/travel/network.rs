@@ -79,6 +79,11 @@ impl Network {
         Self { line, matrix: Arc::new(matrix), amendments: Vec::new(), road_places, road_rows }
     }
 
+    #[inline(always)]
+    pub fn line(&self) -> Option<&Line> {
+        self.line.as_ref()
+    }
+
     pub fn place(&self, location: &Location) -> Place {
         match (&self.line, location.index) {
             (Some(line), _) => line.place(location),

@@ -5,27 +5,50 @@ use rand::RngExt;
 use super::stretch::Stretch;
 use super::worker::Worker;
 use crate::search::budget::tune;
+use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::insertion::Reach;
 
-impl Worker<'_> {
-    /// `pace` is what a typical stop is worth on the level that this run is for.
-    pub fn anneal(&mut self, incumbent: &mut Incumbent, pace: f64, round: u32, stretch: &mut Stretch) {
-        let context = self.context;
+/// How readily a loss is accepted at the start and at the end of a run, in typical stops.
+#[derive(Clone, Copy)]
+pub struct Heat {
+    /// What a typical stop is worth on the level that the run is for.
+    pace: f64,
+    hot: f64,
+    cold: f64,
+}
+
+impl Heat {
+    pub fn new(context: &Context, pace: f64, round: u32) -> Self {
         let (hot, cold) = match context.is_focused() {
-            true if round == 0 => (tune(9, 0.2), tune(11, 0.02)),
-            true => (tune(10, 0.5), tune(11, 0.02)),
+            true if round == 0 => (tune(9, 1.0), tune(11, 0.02)),
+            true => (tune(10, 2.0), tune(11, 0.02)),
             false => (tune(12, 1.0), tune(13, 0.01)),
         };
-        let adapts = self.solution.guide.has_slack();
-        self.solution.guide.set_pace(pace);
+        Self { pace, hot, cold }
+    }
+
+    fn at(&self, progress: f64) -> f64 {
+        self.hot * (self.cold / self.hot).powf(progress)
+    }
+
+    /// One of several equal parts of the run.
+    pub fn part(&self, part: u32, parts: u32) -> Self {
+        let [hot, cold] = [part, part + 1].map(|edge| self.at(f64::from(edge) / f64::from(parts)));
+        Self { hot, cold, ..*self }
+    }
+}
+
+impl Worker<'_> {
+    pub fn anneal(&mut self, incumbent: &mut Incumbent, heat: Heat, stretch: &mut Stretch) {
+        let (context, adapts) = (self.context, self.solution.guide.has_slack());
+        self.solution.guide.set_pace(heat.pace);
         while let Some(progress) = stretch.step() {
             self.try_move();
             if self.solution.has_changed() && self.solution.settle() {
                 incumbent.offer(&self.solution);
                 let loss = self.solution.guide.loss(&self.solution.total, self.solution.committed_total());
-                let temperature = || pace * hot * f64::powf(cold / hot, progress);
-                if loss <= 0.0 || loss < -temperature() * self.rng.random::<f64>().ln() {
+                if loss <= 0.0 || loss < -heat.pace * heat.at(progress) * self.rng.random::<f64>().ln() {
                     self.solution.commit();
                     self.focus.note_change();
                 }
@@ -58,7 +81,11 @@ impl Worker<'_> {
             self.remove_strings(seed);
         }
         self.add_unassigned(seed);
-        self.recreate(Reach::Near);
+        // Where serving comes first, a plan that was complete is never given up for one that is not.
+        let must_place_all = !self.context.may_leave_out && self.solution.unassigned.is_empty();
+        if !self.recreate_unless(Reach::Near, if must_place_all { 0 } else { usize::MAX }) {
+            return self.solution.undo();
+        }
         self.balance_ends();
     }
 }

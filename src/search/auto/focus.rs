@@ -15,6 +15,8 @@ const REFRESH: u32 = 16;
 pub struct Focus {
     /// The stops at either end of a new arc.
     changed: Vec<Node>,
+    /// The stops that this thread has been dealt, if it shares the plan with others.
+    territory: Vec<Node>,
     out_of_date: bool,
     age: u32,
     /// Marks the jobs of the disturbed stops.
@@ -25,11 +27,25 @@ impl Focus {
     pub fn new(context: &Context) -> Self {
         let mut suspects = vec![false; context.problem.jobs.len()];
         context.disturbed.iter().for_each(|&node| suspects[context.problem.stop(node).job as usize] = true);
-        Self { changed: Vec::new(), out_of_date: true, age: REFRESH, suspects }
+        Self { changed: Vec::new(), territory: Vec::new(), out_of_date: true, age: REFRESH, suspects }
     }
 
     pub fn forget(&mut self) {
         (self.out_of_date, self.age) = (true, REFRESH);
+    }
+
+    /// Keeps the seeds to the routes that are not off limits.
+    pub fn confine(&mut self, solution: &Solution) {
+        let own = solution.routes.iter().zip(&solution.off_limits).filter(|(_, barred)| !**barred);
+        self.territory.clear();
+        self.territory.extend(
+            own.flat_map(|(route, _)| route.nodes()).filter(|&&node| node < solution.context.problem.first_load),
+        );
+        self.forget();
+    }
+
+    pub fn release(&mut self) {
+        self.territory.clear();
     }
 
     pub fn note_change(&mut self) {
@@ -37,6 +53,16 @@ impl Focus {
     }
 
     pub fn seed(&mut self, solution: &Solution, rng: &mut Rng) -> Node {
+        if self.territory.is_empty() {
+            return self.draw(solution, rng);
+        }
+        let is_own = |&node: &Node| solution.off_limits.get(solution.vehicle_at(node) as usize) == Some(&false);
+        let tries = if solution.context.is_focused() { 4 * solution.off_limits.len().min(8) } else { 0 };
+        let near = (0..tries).map(|_| self.draw(solution, rng)).find(is_own);
+        near.unwrap_or_else(|| self.territory[rng.random_range(0..self.territory.len())])
+    }
+
+    fn draw(&mut self, solution: &Solution, rng: &mut Rng) -> Node {
         let (context, problem) = (solution.context, solution.context.problem);
         if let Some(&job) = solution.unassigned.choose(rng).filter(|_| rng.random_bool(0.3)) {
             return rng.random_range(problem.job(job).nodes());

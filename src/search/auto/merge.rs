@@ -8,10 +8,8 @@ use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::routing::Routing;
 
-/// Returns whether the incumbent gained.
-pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Routing) -> bool {
+pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Routing) {
     let problem = context.problem;
-    let mut gained = false;
     // Depot balance ties all routes together.
     if problem.depot_balance.is_none() {
         for (vehicles, change) in differences(context, &incumbent.best, other) {
@@ -19,11 +17,11 @@ pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Routing) -> b
             total += &change;
             if incumbent.rank(context, &total) == Ordering::Less {
                 vehicles.iter().for_each(|&vehicle| incumbent.best.tours[vehicle].copy_from(&other.tours[vehicle]));
-                (incumbent.best.total, gained) = (total, true);
+                incumbent.best.total = total;
             }
         }
     }
-    incumbent.offer_routing(context, other) || gained
+    incumbent.offer_routing(context, other);
 }
 
 /// Each group's vehicles, and what taking it from `other` adds to the total.

@@ -10,10 +10,12 @@ mod recreate;
 mod ruin;
 mod squeeze;
 mod stretch;
+mod territories;
 mod worker;
 
 use rand::SeedableRng;
 
+use self::anneal::Heat;
 use self::stretch::Stretch;
 pub use self::worker::Worker;
 use super::Rng;
@@ -21,6 +23,7 @@ use super::budget::{Budget, tune};
 use super::context::Context;
 use super::incumbent::Incumbent;
 use super::routing::Routing;
+use crate::schedule::Term;
 
 /// With no limit given, the search ends after this many rounds in a row that gain nothing.
 const PATIENCE: u32 = 3;
@@ -34,15 +37,61 @@ pub fn run(context: &Context, start: Routing, seed: u64, budget: &Budget) -> Rou
         (0..budget.threads).map(|_| Worker::new(context, &start, Rng::from_rng(&mut seeds))).collect();
     let mut incumbent = Incumbent::new(context, start);
     let (mut round, mut fruitless) = (0, 0);
-    while !budget.is_spent() && !(budget.stop_when_stalled && fruitless >= PATIENCE) {
-        let length = round_length(context, budget, round);
-        let stretch = Stretch::of_round(budget, length);
-        let finds = side_by_side(&mut workers, budget.cores, |worker| worker.round(incumbent.fork(), round, stretch));
-        let gained = finds.iter().fold(false, |gained, find| merge::merge(context, &mut incumbent, find) | gained);
-        fruitless = if gained { 0 } else { fruitless + budget.threads.min(2) as u32 };
+    let patience = if budget.stop_when_stalled { PATIENCE } else { u32::MAX };
+    while !budget.is_spent() && fruitless < patience {
+        let before = incumbent.best.total;
+        let stretch = Stretch::of_round(budget, round_length(context, budget, round));
+        play_round(&mut workers, budget.cores, &mut incumbent, round, stretch);
+        fruitless = if incumbent.best.total == before { fruitless + budget.threads.min(2) as u32 } else { 0 };
         round += 1;
     }
     incumbent.best
+}
+
+/// Makes room for what is left out and saves vehicles, then anneals each level in turn.
+fn play_round(workers: &mut [Worker], cores: usize, incumbent: &mut Incumbent, round: u32, mut stretch: Stretch) {
+    let context = workers[0].context;
+    workers[0].restart(&incumbent.best);
+    let mut squeezed = None;
+    if workers[0].has_reason_to_squeeze() {
+        let part = stretch.share(tune(8, 0.4));
+        let (completed, spent) = apart(workers, cores, incumbent, None, part, Worker::squeeze);
+        squeezed = completed.into_iter().flatten().min_by_key(|routing| routing.total[Term::Vehicles] as u32);
+        stretch.deduct(spent);
+    }
+    let paces = workers[0].solution.guide.paces(&incumbent.best.total);
+    for (index, &pace) in paces.iter().enumerate() {
+        let (part, heat) = (stretch.share(1.0 / (paces.len() - index) as f64), Heat::new(context, pace, round));
+        let start = squeezed.take().unwrap_or_else(|| incumbent.best.clone());
+        if (!context.is_focused() || tune(29, 0.0) > 0.0) && territories::can_divide(context, &start, workers.len()) {
+            territories::anneal(workers, cores, incumbent, start, heat, part);
+        } else {
+            apart(workers, cores, incumbent, Some(&start), part, |worker, best, part| worker.anneal(best, heat, part));
+        }
+        stretch.deduct(part.length());
+    }
+}
+
+/// Lets each worker search by itself from `start` or the best plan, and merges what they find. Returns their results,
+/// and the most iterations that one took.
+fn apart<'a, T: Send>(
+    workers: &mut [Worker<'a>],
+    cores: usize,
+    incumbent: &mut Incumbent,
+    start: Option<&Routing>,
+    part: Stretch,
+    work: impl Fn(&mut Worker<'a>, &mut Incumbent, &mut Stretch) -> T + Sync,
+) -> (Vec<T>, u64) {
+    let finds = side_by_side(workers, cores, |worker| {
+        let (mut own, mut part) = (incumbent.fork(), part);
+        worker.restart(start.unwrap_or(&incumbent.best));
+        let result = work(worker, &mut own, &mut part);
+        // Where it ended may be worse as a whole, and still better in places.
+        (result, [own.best, worker.solution.routing()], part.finish())
+    });
+    let spent = finds.iter().map(|&(.., spent)| spent).max().unwrap_or(0);
+    finds.iter().flat_map(|(_, plans, _)| plans).for_each(|plan| merge::merge(workers[0].context, incumbent, plan));
+    (finds.into_iter().map(|(result, ..)| result).collect(), spent)
 }
 
 /// In iterations for each thread. A round that would outlast the budget cools faster instead.

@@ -23,6 +23,11 @@ enum Order {
 impl Worker<'_> {
     /// Leaves in the pool what found no place.
     pub fn recreate(&mut self, reach: Reach) {
+        self.recreate_unless(reach, usize::MAX);
+    }
+
+    /// Gives up, and says so, once more than `most_left` jobs have found no place.
+    pub fn recreate_unless(&mut self, reach: Reach, most_left: usize) -> bool {
         let problem = self.context.problem;
         self.sort_pool();
         // Where evaluating is cheap, it pays to price every gap exactly now and then.
@@ -37,6 +42,7 @@ impl Worker<'_> {
             let worth = if choosy && !problem.job(job).bound { worth() } else { f64::INFINITY };
             match self.inserter.best(&mut self.solution, job, reach, care).filter(|best| best.price < worth) {
                 Some(insertion) => self.solution.insert(job, &insertion),
+                None if left == most_left => return false,
                 None => {
                     self.pool[left] = job;
                     left += 1;
@@ -47,6 +53,7 @@ impl Worker<'_> {
         for index in 0..self.solution.touched.len() {
             self.solution.drop_idle_loads(self.solution.touched[index]);
         }
+        true
     }
 
     fn sort_pool(&mut self) {

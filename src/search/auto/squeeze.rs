@@ -16,12 +16,14 @@ const DEAR_VEHICLE: f64 = 6.0;
 const HOPELESS: usize = 60;
 
 impl Worker<'_> {
+    pub fn has_reason_to_squeeze(&self) -> bool {
+        let left_out = self.solution.unassigned.len();
+        left_out <= HOPELESS && !self.context.may_leave_out && (left_out > 0 || self.route_to_save().is_some())
+    }
+
     /// Returns the last plan that it completed with a vehicle fewer.
     pub fn squeeze(&mut self, incumbent: &mut Incumbent, stretch: &mut Stretch) -> Option<Routing> {
         let left_out = self.solution.unassigned.len();
-        if left_out > HOPELESS || self.context.may_leave_out {
-            return None;
-        }
         self.absences.fill(1);
         if left_out > 0 && !self.fit_in(incumbent, Reach::Near, 0, stretch) {
             self.solution.reset(&incumbent.best);

@@ -25,20 +25,33 @@ impl<'a> Stretch<'a> {
         Self { budget, iterations, began: Instant::now(), time: budget.time_left(), done: 0, by_time: 0.0 }
     }
 
-    /// Runs `work` on a share of what is left.
-    pub fn part<T>(&mut self, share: f64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let iterations = (((self.iterations - self.done) as f64) * share).ceil() as u64;
+    /// A share of what is left, from now on.
+    pub fn share(&self, share: f64) -> Self {
+        let iterations = (self.iterations as f64 * share).ceil() as u64;
         let time = self.time.saturating_sub(self.began.elapsed()).mul_f64(share);
-        let mut part = Self { iterations, began: Instant::now(), time, done: 0, by_time: 0.0, ..*self };
-        let result = work(&mut part);
-        self.budget.spend(part.done % PERIOD);
-        self.iterations -= part.done.min(self.iterations - self.done);
-        self.iterations -= (iterations - part.iterations).min(self.iterations - self.done);
-        result
+        Self { iterations, began: Instant::now(), time, done: 0, by_time: 0.0, ..*self }
+    }
+
+    /// Ends a share, and returns the iterations that it took.
+    pub fn finish(self) -> u64 {
+        self.budget.spend(self.done % PERIOD);
+        self.done
+    }
+
+    pub fn deduct(&mut self, iterations: u64) {
+        self.iterations = self.iterations.saturating_sub(iterations);
+    }
+
+    pub fn length(&self) -> u64 {
+        self.iterations
     }
 
     pub fn done(&self) -> u64 {
         self.done
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.budget.is_out_of_time()
     }
 
     /// Counts one more iteration and gives the share that is used, unless all is.

@@ -1,13 +1,11 @@
 //! One thread's search.
 
 use super::focus::Focus;
-use super::stretch::Stretch;
 use crate::schedule::{JobId, Node, VehicleId};
 use crate::search::Rng;
 use crate::search::budget::tune;
 use crate::search::context::Context;
 use crate::search::guide::Guide;
-use crate::search::incumbent::Incumbent;
 use crate::search::insertion::Inserter;
 use crate::search::routing::Routing;
 use crate::search::solution::Solution;
@@ -46,25 +44,8 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Makes room for what is left out and saves vehicles, then anneals each level in turn.
-    pub fn round(&mut self, mut incumbent: Incumbent, round: u32, mut stretch: Stretch) -> Routing {
-        self.restart(&incumbent);
-        let squeezed = stretch.part(tune(8, 0.4), |part| self.squeeze(&mut incumbent, part));
-        let paces = self.solution.guide.paces(&incumbent.best.total);
-        for (index, &pace) in paces.iter().enumerate() {
-            match squeezed.as_ref().filter(|_| index == 0) {
-                Some(routing) => self.solution.reset(routing),
-                None => self.solution.reset(&incumbent.best),
-            }
-            self.focus.forget();
-            let share = 1.0 / (paces.len() - index) as f64;
-            stretch.part(share, |part| self.anneal(&mut incumbent, pace, round, part));
-        }
-        incumbent.best
-    }
-
-    fn restart(&mut self, incumbent: &Incumbent) {
-        self.solution.reset(&incumbent.best);
+    pub fn restart(&mut self, routing: &Routing) {
+        self.solution.reset(routing);
         self.focus.forget();
     }
 }

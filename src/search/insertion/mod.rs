@@ -12,9 +12,9 @@ use self::scan::Scan;
 use self::shortlist::Shortlist;
 use super::Rng;
 use super::rooms::Room;
+use super::sieve::with_wide_vectors;
 use super::solution::Solution;
 use crate::schedule::{Cargo, Effort, GONE, JobId, NONE, Node, Sequence, VehicleId};
-use crate::travel::Leg;
 
 /// One or two stops to add to a route, each with the gap that it goes into.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,15 +58,17 @@ pub enum Reach {
 }
 
 /// Up to this many routes, trying all is faster than choosing.
-const FEW_ROUTES: usize = 16;
+const FEW_ROUTES: usize = 8;
 
 pub struct Inserter {
     shortlist: Shortlist,
     buffers: Buffers,
+    /// The first `count` are to be tried.
     vehicles: Vec<VehicleId>,
+    count: usize,
     /// Routes on which a load stop might let the job in.
     blocked: Vec<VehicleId>,
-    /// The search in which each vehicle was last listed.
+    /// The search in which each vehicle was last listed, and one entry more for no vehicle.
     listed: Vec<u32>,
     search: u32,
     nodes: Vec<Node>,
@@ -74,7 +76,7 @@ pub struct Inserter {
 
 #[derive(Default)]
 struct Buffers {
-    legs: Vec<(Leg, Leg, f64)>,
+    pair: pair::Gaps,
     rooms: Vec<Room>,
     cargo: Cargo,
 }
@@ -84,9 +86,10 @@ impl Inserter {
         Self {
             shortlist: Shortlist::new(Rng::seed_from_u64(0)),
             buffers: Buffers::default(),
-            vehicles: Vec::new(),
+            vehicles: vec![0; vehicles + 1],
+            count: 0,
             blocked: Vec::new(),
-            listed: vec![0; vehicles],
+            listed: vec![0; vehicles + 1],
             search: 0,
             nodes: Vec::new(),
         }
@@ -102,7 +105,7 @@ impl Inserter {
         self.shortlist.begin(care);
         let facts = solution.context.problem.job(job);
         let tied = if facts.only_vehicle != NONE { facts.only_vehicle } else { facts.goods.carrier };
-        let is_near = matches!(reach, Reach::Near | Reach::NearInUse) && solution.routes.len() > FEW_ROUTES;
+        let is_near = matches!(reach, Reach::Near | Reach::NearInUse) && solution.fleet().1.len() > FEW_ROUTES;
         match reach {
             Reach::Only(vehicle) if tied != NONE && tied != vehicle => return None,
             Reach::Only(vehicle) => self.list(solution, vehicle),
@@ -123,12 +126,13 @@ impl Inserter {
         self.shortlist.best
     }
 
-    #[inline]
+    /// It has no branch, since whether a neighbour's route is new cannot be predicted.
+    #[inline(always)]
     fn list(&mut self, solution: &Solution, vehicle: VehicleId) {
-        if vehicle < GONE && self.listed[vehicle as usize] != self.search && !solution.off_limits[vehicle as usize] {
-            self.listed[vehicle as usize] = self.search;
-            self.vehicles.push(vehicle);
-        }
+        let index = (vehicle as usize).min(self.listed.len() - 1);
+        let is_new = std::mem::replace(&mut self.listed[index], self.search) != self.search;
+        self.vehicles[self.count] = vehicle;
+        self.count += usize::from(is_new & !solution.off_limits.get(index).unwrap_or(&true));
     }
 
     fn list_near(&mut self, solution: &mut Solution, job: JobId, reach: Reach) {
@@ -149,15 +153,14 @@ impl Inserter {
     }
 
     fn list_all(&mut self, solution: &mut Solution, reach: Reach) {
-        for vehicle in (0..solution.context.vehicle_count()).filter(|&v| !solution.route(v).nodes().is_empty()) {
-            self.list(solution, vehicle);
-        }
+        let (shared, busy, _) = solution.fleet();
+        busy.iter().for_each(|&vehicle| self.list(shared, vehicle));
         self.list_idle(solution, reach);
     }
 
     fn list_idle(&mut self, solution: &mut Solution, reach: Reach) {
-        for index in 0..solution.idle().len() {
-            let vehicle = solution.idle()[index];
+        let (solution, _, idle) = solution.fleet();
+        for &vehicle in idle {
             if reach != Reach::NearInUse || solution.context.problem.vehicle(vehicle).past.is_some() {
                 self.list(solution, vehicle);
             }
@@ -166,11 +169,16 @@ impl Inserter {
 
     fn try_listed(&mut self, solution: &mut Solution, job: JobId, care: Care) {
         let scan = Scan::new(solution, job, care);
-        for vehicle in self.vehicles.drain(..) {
-            if scan.route(vehicle, &mut self.shortlist, &mut self.buffers) {
-                self.blocked.push(vehicle);
-            }
-        }
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                for &vehicle in &self.vehicles[..std::mem::take(&mut self.count)] {
+                    if scan.route(vehicle, &mut self.shortlist, &mut self.buffers) {
+                        self.blocked.push(vehicle);
+                    }
+                }
+            },
+        );
         self.verify(solution, care);
         // Load stops come last, when the price to beat is known: they are dear to scan for, and seldom win.
         if !self.blocked.is_empty() {

@@ -1,98 +1,172 @@
 //! Prices two stops, the second after the first: a shipment, or a job with a load stop.
 
-use super::Insertion;
 use super::scan::{Host, Newcomer, Scan};
 use super::shortlist::Shortlist;
-use crate::schedule::Term;
+use super::{Care, Insertion};
+use crate::schedule::{Node, Term};
 use crate::search::rooms::Room;
+use crate::search::sieve::{LANES, with_wide_vectors};
 use crate::travel::{Leg, Millis};
 
+/// The gaps of one route that each stop could take if it came alone.
+#[derive(Default)]
+pub struct Gaps {
+    alone: [Vec<usize>; 2],
+    seconds: Vec<Second>,
+}
+
+/// The second stop in one gap.
+#[derive(Clone, Copy)]
+struct Second {
+    gap: usize,
+    inward: Millis,
+    outward: Leg,
+    price: f64,
+    /// The least price of this gap and those after it.
+    cheapest: f64,
+}
+
+/// One search for a pair on one route.
+struct Pairing<'a> {
+    scan: &'a Scan<'a>,
+    host: &'a Host<'a>,
+    stops: [&'a Newcomer<'a>; 2],
+    rooms: &'a [Room],
+    certain: bool,
+}
+
 impl Scan<'_> {
-    /// The job's goods must fit into `rooms` from the one to the other. `legs` is only a buffer.
-    pub fn pair(
-        &self,
-        host: &Host,
-        [first, second]: [&Newcomer; 2],
-        rooms: &[Room],
-        shortlist: &mut Shortlist,
-        legs: &mut Vec<(Leg, Leg, f64)>,
-    ) {
-        let (problem, route, slots, shape) = (self.problem, host.route, &host.route.slots[..], self.context.shape);
-        let gaps_from =
-            |stop: &Newcomer| slots[1..].partition_point(|slot| slot.due < stop.stop.opens + stop.stop.service);
-        let first_gap = gaps_from(first).max(route.first_gap(host.vehicle));
-        let gaps_until = slots[..slots.len() - 1].partition_point(|slot| slot.ready <= second.stop.closes);
-        let second_gap = gaps_from(second).max(first_gap);
-        if second_gap >= gaps_until {
+    /// The job's goods must fit into `rooms` from the one stop to the other.
+    #[inline(never)]
+    pub fn pair(&self, host: &Host, stops: [&Newcomer; 2], rooms: &[Room], shortlist: &mut Shortlist, gaps: &mut Gaps) {
+        if !with_wide_vectors(
+            #[inline(always)]
+            || self.find_gaps(host, stops, shortlist.bar, &mut gaps.alone),
+        ) {
             return;
         }
-        let detour = |gap: usize, through: &[u32], legs: &[Leg]| {
-            let (from, to) = (&slots[gap], &slots[gap + 1]);
-            let replaced = if from.leg.is_road() { from.leg } else { Leg::default() };
-            let distance = legs.iter().map(|leg| leg.distance).sum::<i64>() - replaced.distance;
-            let arcs = if problem.counts_changes { self.arcs_price(host, from, through, to) } else { 0.0 };
-            host.price(distance, legs.iter().map(|leg| leg.time).sum::<Millis>() - replaced.time) + arcs
-        };
-        // For each gap from `second_gap` on: the second stop's legs there, and their price.
-        legs.clear();
-        legs.extend((second_gap..gaps_until).map(|gap| {
-            let (inward, outward) = (second.star.inward(&slots[gap].place), self.onward(host, second, &slots[gap + 1]));
-            (inward, outward, detour(gap, &[second.node], &[inward, outward]))
-        }));
-        let cheapest_second = legs.iter().map(|&(.., price)| price).fold(f64::MAX, f64::min);
-        let direct = first.star.outward(&second.stop.place);
-        let plain =
-            !shape.lateness && !shape.soft && !self.context.timed[host.id as usize] && !self.context.weighs_eta_shift;
-        let regular = [first, second].iter().all(|new| !new.stop.irregular && !new.stop.is_load()) && !route.irregular;
+        let (route, context) = (host.route, self.context);
+        let plain = !(context.shape.lateness
+            || context.shape.soft
+            || context.timed[host.id as usize]
+            || context.weighs_eta_shift);
+        let regular = stops.iter().all(|new| !new.stop.irregular && !new.stop.is_load()) && !route.irregular;
         let certain = plain && regular && route.distance < Leg::NO_ROAD.distance && !host.vehicle.limits_distance();
-        let overdue =
-            |new: &Newcomer, start: Millis| (start - new.stop.limit).max(0) as f64 * self.guide.weights[Term::Overdue];
+        let pairing = Pairing { scan: self, host, stops, rooms, certain };
+        let [firsts, seconds] = &gaps.alone;
+        pairing.price_seconds(&seconds[seconds.partition_point(|&gap| gap < firsts[0])..], &mut gaps.seconds);
+        let mut seconds = &gaps.seconds[..];
+        for &gap in firsts {
+            seconds = &seconds[seconds.iter().take_while(|second| second.gap < gap).count()..];
+            if !seconds.is_empty() {
+                pairing.offer_from(gap, seconds, shortlist);
+            }
+        }
+    }
 
-        for gap in first_gap..gaps_until {
-            if slots[gap].ready > first.stop.closes {
+    /// Two stops take at least as long, and cost at least as much, as either alone. Where missing roads or odd
+    /// matrices make that untrue, a thorough search still finds the pair.
+    #[inline(always)]
+    fn find_gaps(&self, host: &Host, stops: [&Newcomer; 2], bar: f64, alone: &mut [Vec<usize>; 2]) -> bool {
+        let tries_all = self.care == Care::Thorough && self.problem.network.line().is_none();
+        for (stop, gaps) in stops.into_iter().zip(alone.iter_mut()) {
+            gaps.clear();
+            if tries_all {
+                gaps.extend(host.route.first_gap(host.vehicle)..host.route.slots.len() - 1);
+            }
+            for block in (0..host.route.blocks.len()).filter(|_| !tries_all) {
+                let mut passed = self.sift(host, stop, block, bar);
+                while passed != 0 {
+                    gaps.push(block * LANES + passed.trailing_zeros() as usize);
+                    passed &= passed - 1;
+                }
+            }
+            if gaps.is_empty() {
+                return false;
+            }
+        }
+        alone[0].first() <= alone[1].last()
+    }
+}
+
+impl Pairing<'_> {
+    #[inline]
+    fn detour<const LEGS: usize>(&self, gap: usize, through: &[Node], legs: [Leg; LEGS]) -> f64 {
+        let (from, to) = (&self.host.route.slots[gap], &self.host.route.slots[gap + 1]);
+        let replaced = if from.leg.is_road() { from.leg } else { Leg::default() };
+        let distance = legs.iter().map(|leg| leg.distance).sum::<i64>() - replaced.distance;
+        let driving = legs.iter().map(|leg| leg.time).sum::<Millis>() - replaced.time;
+        let arcs =
+            if self.scan.problem.counts_changes { self.scan.arcs_price(self.host, from, through, to) } else { 0.0 };
+        self.host.price(distance, driving) + arcs
+    }
+
+    fn price_seconds(&self, gaps: &[usize], seconds: &mut Vec<Second>) {
+        let (stop, slots) = (self.stops[1], &self.host.route.slots);
+        seconds.clear();
+        for &gap in gaps {
+            let (inward, outward) =
+                (stop.star.inward(&slots[gap].place), self.scan.onward(self.host, stop, &slots[gap + 1]));
+            let price = self.detour(gap, &[stop.node], [inward, outward]);
+            seconds.push(Second { gap, inward: inward.time, outward, price, cheapest: price });
+        }
+        for index in (1..seconds.len()).rev() {
+            seconds[index - 1].cheapest = seconds[index - 1].price.min(seconds[index].cheapest);
+        }
+    }
+
+    /// Offers the first stop in this gap with the second in each gap that it can still reach.
+    fn offer_from(&self, gap: usize, mut seconds: &[Second], shortlist: &mut Shortlist) {
+        let ([first, second], slots) = (self.stops, &self.host.route.slots[..]);
+        let has_room = |gap: usize| self.scan.fits(self.rooms, gap, |room| room.here);
+        let inward = first.star.inward(&slots[gap].place);
+        let start = first.stop.opens.max(slots[gap].ready + inward.time);
+        if start > first.stop.closes || !has_room(gap) {
+            return;
+        }
+        let (left, base) = (start + first.stop.service, self.host.base + self.overdue_price(first, start));
+        if seconds[0].gap == gap {
+            let direct = first.star.outward(&second.stop.place);
+            let price = base + self.detour(gap, &[first.node, second.node], [inward, direct, seconds[0].outward]);
+            self.offer(gap, &seconds[0], left + direct.time, price, shortlist);
+            seconds = &seconds[1..];
+        }
+        if seconds.is_empty() {
+            return;
+        }
+        let outward = first.star.outward(&slots[gap + 1].place);
+        let price = base + self.detour(gap, &[first.node], [inward, outward]);
+        let mut arrival = left + outward.time;
+        for (at, slot) in slots.iter().enumerate().skip(gap + 1) {
+            let Some(next) = seconds.first().filter(|next| price + next.cheapest < shortlist.bar) else { return };
+            if arrival > slot.due || !has_room(at) {
                 return;
             }
-            let inward = first.star.inward(&slots[gap].place);
-            let start = first.stop.opens.max(slots[gap].ready + inward.time);
-            if start > first.stop.closes || !self.fits(rooms, gap, |room| room.here) {
-                continue;
+            let left = slot.ready.max(arrival + self.scan.problem.stop(slot.node).service);
+            if next.gap == at {
+                self.offer(gap, next, left + next.inward, price + next.price, shortlist);
+                seconds = &seconds[1..];
             }
-            let (left, base) = (start + first.stop.service, host.base + overdue(first, start));
-            let finish = |shortlist: &mut Shortlist, at: usize, arrival: Millis, price: f64| {
-                let start = arrival.max(second.stop.opens);
-                let next = start + second.stop.service + legs[at - second_gap].1.time;
-                if start <= second.stop.closes && next <= slots[at + 1].due {
-                    let pushed = if shape.lateness { (next - route.punctual[at + 1]).max(0) } else { 0 };
-                    let rate = self.guide.weights[Term::Overdue].min(self.guide.weights[Term::Overrun]);
-                    let price = price + overdue(second, start) + pushed as f64 * rate;
-                    let stops = ((gap as u32, first.node), Some((at as u32, second.node)));
-                    shortlist.offer(Insertion { vehicle: host.id, price, first: stops.0, second: stops.1 }, certain);
-                }
-            };
-            if let Some(&(_, outward, _)) = gap.checked_sub(second_gap).map(|index| &legs[index]) {
-                let price = base + detour(gap, &[first.node, second.node], &[inward, direct, outward]);
-                finish(shortlist, gap, left + direct.time, price);
-            }
-            if gap + 1 == gaps_until {
-                return;
-            }
-            let outward = first.star.outward(&slots[gap + 1].place);
-            let price = base + detour(gap, &[first.node], &[inward, outward]);
-            let mut arrival = left + outward.time;
-            for at in gap + 1..gaps_until {
-                let slot = &slots[at];
-                if price + cheapest_second >= shortlist.bar
-                    || arrival > slot.due
-                    || !self.fits(rooms, at, |room| room.here)
-                {
-                    break;
-                }
-                let left = slot.ready.max(arrival + problem.stop(slot.node).service);
-                if let Some(&(inward, _, second_price)) = at.checked_sub(second_gap).map(|index| &legs[index]) {
-                    finish(shortlist, at, left + inward.time, price + second_price);
-                }
-                arrival = left + slot.leg.time;
-            }
+            arrival = left + slot.leg.time;
+        }
+    }
+
+    #[inline]
+    fn overdue_price(&self, new: &Newcomer, start: Millis) -> f64 {
+        (start - new.stop.limit).max(0) as f64 * self.scan.guide.weights[Term::Overdue]
+    }
+
+    #[inline]
+    fn offer(&self, gap: usize, placed: &Second, arrival: Millis, price: f64, shortlist: &mut Shortlist) {
+        let ([first, second], route, weights) = (self.stops, self.host.route, &self.scan.guide.weights);
+        let start = arrival.max(second.stop.opens);
+        let next = start + second.stop.service + placed.outward.time;
+        if price < shortlist.bar && start <= second.stop.closes && next <= route.slots[placed.gap + 1].due {
+            let pushed = route.punctual.get(placed.gap + 1).map_or(0, |punctual| (next - punctual).max(0));
+            let lateness =
+                self.overdue_price(second, start) + pushed as f64 * weights[Term::Overdue].min(weights[Term::Overrun]);
+            let (first, second) = ((gap as u32, first.node), Some((placed.gap as u32, second.node)));
+            shortlist.offer(Insertion { vehicle: self.host.id, price: price + lateness, first, second }, self.certain);
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use super::shortlist::Shortlist;
 use super::{Buffers, Care};
-use crate::schedule::{Access, END, Job, JobId, Kind, NONE, Node, Problem, Stop, Term, Vehicle, VehicleId};
+use crate::schedule::{Access, END, End, Job, JobId, Kind, NONE, Node, Problem, Stop, Term, Vehicle, VehicleId};
 use crate::search::context::Context;
 use crate::search::guide::{Guide, Tariff};
 use crate::search::rooms::{self, Room};
 use crate::search::route::{Route, Slot};
+use crate::search::sieve::{LANES, Prices, Sieve};
 use crate::search::solution::Solution;
 use crate::travel::{Leg, Star};
 
@@ -21,7 +22,13 @@ pub struct Scan<'a> {
     pub id: JobId,
     pub job: &'a Job,
     pub first: Newcomer<'a>,
+    /// A shipment's delivery.
+    pub second: Option<Newcomer<'a>>,
     pub care: Care,
+    /// It is a delivery that any vehicle with room or stock to spare can make.
+    from_anywhere: bool,
+    /// The milliseconds of lateness that one unit of price pays for.
+    lateness_rate: f64,
 }
 
 /// A stop that is being placed.
@@ -29,6 +36,7 @@ pub struct Newcomer<'a> {
     pub node: Node,
     pub stop: &'a Stop,
     pub star: Star<'a>,
+    pub sieve: Sieve<'a>,
 }
 
 /// A route that is being tried.
@@ -61,8 +69,11 @@ pub enum FromStart {
 }
 
 impl<'a> Newcomer<'a> {
-    pub fn new(problem: &'a Problem, node: Node) -> Self {
-        Self { node, stop: problem.stop(node), star: problem.network.star(&problem.stop(node).place) }
+    #[inline]
+    pub fn new(context: &'a Context, node: Node) -> Self {
+        let (network, stop) = (&context.problem.network, context.problem.stop(node));
+        let star = network.star(&stop.place);
+        Self { node, stop, sieve: Sieve::new(&context.frame, network, stop, &star), star }
     }
 }
 
@@ -76,15 +87,40 @@ impl Host<'_> {
 impl<'a> Scan<'a> {
     pub fn new(solution: &'a Solution, id: JobId, care: Care) -> Self {
         let (context, problem) = (solution.context, solution.context.problem);
-        let (job, first) = (problem.job(id), Newcomer::new(problem, problem.job(id).first));
-        Self { context, problem, guide: &solution.guide, routes: &solution.routes, id, job, first, care }
+        let (job, guide) = (problem.job(id), &solution.guide);
+        let first = Newcomer::new(context, job.first);
+        let second = (job.last != job.first).then(|| Newcomer::new(context, job.last));
+        let goods = &job.goods;
+        let is_unbound = goods.at_depot && (goods.carrier & goods.wreck & goods.depot) == NONE;
+        let from_anywhere =
+            first.stop.kind == Kind::Delivery && is_unbound && (goods.from_stock || !context.any_underway);
+        let lateness_rate = 1.0 / guide.weights[Term::Overdue].min(guide.weights[Term::Overrun]);
+        Self {
+            context,
+            problem,
+            guide,
+            routes: &solution.routes,
+            id,
+            job,
+            first,
+            second,
+            care,
+            from_anywhere,
+            lateness_rate,
+        }
     }
 
     /// Offers the route's gaps. Returns whether a new load stop might open more.
-    #[inline]
+    #[inline(always)]
     pub fn route(&self, id: VehicleId, shortlist: &mut Shortlist, buffers: &mut Buffers) -> bool {
         let (problem, route) = (self.problem, &self.routes[id as usize]);
         let (fit, blocked) = match self.first.stop.kind {
+            _ if self.from_anywhere & !route.has_loads & route.rooms.is_empty() => {
+                if !self.has_spare(route) {
+                    return problem.reloads;
+                }
+                (Fit::Anywhere, false)
+            }
             Kind::Delivery => match self.delivery_fit(id, route) {
                 (Some(fit), blocked) => (fit, blocked),
                 (None, blocked) => return blocked,
@@ -94,20 +130,45 @@ impl<'a> Scan<'a> {
         };
         let Some(host) = self.host(id) else { return false };
         shortlist.begin_route();
-        if self.job.first == self.job.last {
-            self.single(&host, fit, shortlist);
-        } else {
-            let delivery = Newcomer::new(problem, self.job.last);
-            self.pair(&host, [&self.first, &delivery], &route.rooms, shortlist, &mut buffers.legs);
+        match &self.second {
+            None => self.single(&host, fit, shortlist),
+            Some(delivery) => self.pair(&host, [&self.first, delivery], &route.rooms, shortlist, &mut buffers.pair),
         }
         blocked
+    }
+
+    #[inline(always)]
+    fn has_spare(&self, route: &Route) -> bool {
+        (0..self.problem.dimensions).all(|dimension| self.fetched(dimension) <= route.spare[dimension].max(0))
+    }
+
+    /// The gaps of one block in which a stop might fit in time and cost less than `bar`, as bits.
+    #[inline(always)]
+    pub fn sift(&self, host: &Host, stop: &Newcomer, block: usize, bar: f64) -> u32 {
+        let (route, tariff) = (host.route, host.tariff);
+        // Only on its old vehicle can a stop win arcs back, and the sieve does not price driving time.
+        let regained = if self.job.old_vehicle == host.id { 4.0 * tariff.arc_kept } else { 0.0 };
+        let bar = if tariff.per_driving > 0.0 { f64::INFINITY } else { bar - host.base + regained };
+        let grace = (bar.abs() * self.lateness_rate).min(self.context.allowance as f64) * 1.001;
+        let prices = Prices {
+            per_centimetre: tariff.per_centimetre as f32,
+            arc_kept: tariff.arc_kept as f32,
+            bar: (bar + bar.abs() * 1e-5) as f32,
+            grace: grace as f32,
+        };
+        let mut passed = stop.sieve.sift(&route.blocks[block], prices);
+        let last_gap = route.slots.len() - 2;
+        if !matches!(host.vehicle.end, End::Depot(_)) && block == last_gap / LANES {
+            passed |= 1 << (last_gap % LANES);
+        }
+        passed & !u32::from(block == 0 && host.vehicle.pinned != NONE)
     }
 
     #[inline]
     fn delivery_fit(&self, id: VehicleId, route: &Route) -> (Option<Fit>, bool) {
         let (problem, goods) = (self.problem, &self.job.goods);
         let access = goods.access(problem, id);
-        let is_spare = || (0..problem.dimensions).all(|d| self.fetched(d) <= route.spare[d].max(0));
+        let is_spare = || self.has_spare(route);
         let from_start = match access {
             Access::Impossible => return (None, false),
             Access::Aboard => return (Some(Fit::Anywhere), false),
@@ -147,12 +208,12 @@ impl<'a> Scan<'a> {
             rooms::measure(problem, host.route.sequence(id), &mut buffers.cargo, &mut buffers.rooms);
         }
         for source in sources.into_iter().filter(|&node| node != NONE) {
-            let load = Newcomer::new(problem, source);
+            let load = Newcomer::new(self.context, source);
             shortlist.begin_route();
-            self.pair(&host, [&load, &self.first], &buffers.rooms, shortlist, &mut buffers.legs);
+            self.pair(&host, [&load, &self.first], &buffers.rooms, shortlist, &mut buffers.pair);
             if must_fetch.is_none() && source != goods.wreck {
                 shortlist.begin_route();
-                self.pair(&host, [&self.first, &load], &[], shortlist, &mut buffers.legs);
+                self.pair(&host, [&self.first, &load], &[], shortlist, &mut buffers.pair);
             }
         }
     }
@@ -168,7 +229,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn host(&self, id: VehicleId) -> Option<Host<'a>> {
         let (vehicle, route) = (self.problem.vehicle(id), &self.routes[id as usize]);
         if !vehicle.has_skills(self.job) && !self.job.bound {

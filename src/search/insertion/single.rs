@@ -4,6 +4,7 @@ use super::scan::{Fit, FromStart, Host, Scan};
 use super::shortlist::Shortlist;
 use super::{Care, Insertion};
 use crate::schedule::{FOREVER, Term};
+use crate::search::sieve::LANES;
 use crate::travel::{Leg, Millis};
 
 /// A stop in a gap that has time for it.
@@ -17,32 +18,30 @@ struct Placing {
 }
 
 impl Scan<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn single(&self, host: &Host, fit: Fit, shortlist: &mut Shortlist) {
-        let (stop, slots) = (self.first.stop, &host.route.slots[..]);
-        let (opens, closes, service) = (stop.opens, stop.closes, stop.service);
-        // Both `ready` and `due` grow along a route, so the gaps that have time are all in one run.
-        let too_soon = slots[1..].partition_point(|slot| slot.due < opens + service);
-        let first_gap = too_soon.max(host.route.first_gap(host.vehicle));
-        for (gap, [from, to]) in slots.array_windows().enumerate().skip(first_gap) {
-            if from.ready > closes {
-                return;
+        for block in 0..host.route.blocks.len() {
+            let mut passed = self.sift(host, &self.first, block, shortlist.bar);
+            while passed != 0 {
+                self.price_gap(host, fit, block * LANES + passed.trailing_zeros() as usize, shortlist);
+                passed &= passed - 1;
             }
-            if from.ready + service > to.due {
-                continue;
-            }
-            let (inward, outward) = (self.first.star.inward(&from.place), self.onward(host, &self.first, to));
-            let (soonest, latest) = (opens.max(from.ready + inward.time), closes.min(to.due - outward.time - service));
-            let detour = inward.distance + outward.distance - from.leg.distance;
-            let mut price = host.base + host.price(detour, inward.time + outward.time - from.leg.time);
-            if self.problem.counts_changes {
-                price += self.arcs_price(host, from, &[self.first.node], to);
-            }
-            if (soonest <= latest) & (price < shortlist.bar)
-                && host.route.distance + detour <= host.vehicle.max_distance
-            {
-                self.consider(host, fit, &Placing { gap, inward, outward, soonest, latest }, price, shortlist);
-            }
+        }
+    }
+
+    #[inline(always)]
+    fn price_gap(&self, host: &Host, fit: Fit, gap: usize, shortlist: &mut Shortlist) {
+        let (stop, from, to) = (self.first.stop, &host.route.slots[gap], &host.route.slots[gap + 1]);
+        let (inward, outward) = (self.first.star.inward(&from.place), self.onward(host, &self.first, to));
+        let soonest = stop.opens.max(from.ready + inward.time);
+        let latest = stop.closes.min(to.due - outward.time - stop.service);
+        let detour = inward.distance + outward.distance - from.leg.distance;
+        let mut price = host.base + host.price(detour, inward.time + outward.time - from.leg.time);
+        if self.problem.counts_changes {
+            price += self.arcs_price(host, from, &[self.first.node], to);
+        }
+        if (soonest <= latest) & (price < shortlist.bar) & (host.route.distance + detour <= host.vehicle.max_distance) {
+            self.consider(host, fit, &Placing { gap, inward, outward, soonest, latest }, price, shortlist);
         }
     }
 
