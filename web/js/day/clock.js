@@ -21,13 +21,14 @@ export class Clock {
   /**
    * @param {Instant} sample Any instant, as the plan answers it.
    * @param {[number, number]} span The day's first and last moment.
+   * @param {number} horizon The last moment that the plan's input names. Unlike the span, routes do not move it.
    */
-  constructor(sample, span) {
+  constructor(sample, span, horizon = span[1]) {
     const offset = /([+-])(\d\d):(\d\d)$/.exec(String(sample));
     this.span = span;
     this.isText = typeof sample === 'string';
     this.isDated = this.isText || span[0] > UNIX;
-    this.isCount = !this.isDated && span[1] < SHORTEST_DAY;
+    this.isCount = !this.isDated && horizon < SHORTEST_DAY;
     this.zone = offset?.[0] ?? 'Z';
     this.east = offset ? Number(`${offset[1]}1`) * (Number(offset[2]) * 3600 + Number(offset[3]) * 60) : 0;
     this.midnight = Math.floor((span[0] + this.east) / DAY) * DAY - this.east;

@@ -98,7 +98,7 @@ export function buildDay(version, facts, space) {
     version,
     facts,
     space,
-    clock: new Clock(sample, span),
+    clock: new Clock(sample, span, horizonOf(facts)),
     at: version.at == null ? null : seconds(version.at),
     span,
     orders,
@@ -161,4 +161,11 @@ function spanOf(tours, { vehicles }) {
   const ends = vehicles.flatMap(({ shift }) => (shift.end == null ? [] : seconds(shift.end)));
   const last = Math.max(first, ...returns, ...ends.filter((end) => end - first <= 86_400));
   return [first, last > first ? last : first + 8 * 3600];
+}
+
+/** @param {Facts} facts */
+function horizonOf({ vehicles, orders }) {
+  const windows = orders.flatMap(({ pickup, delivery }) => [...(pickup?.windows ?? []), ...(delivery?.windows ?? [])]);
+  const ends = [...vehicles.map(({ shift }) => shift.end ?? shift.start), ...windows.map(({ end }) => end)];
+  return ends.map(seconds).reduce((a, b) => Math.max(a, b), 0);
 }

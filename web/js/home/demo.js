@@ -5,8 +5,9 @@ import { seconds } from '../day/clock.js';
 import { addressOf } from '../lib/address.js';
 import { button, h } from '../lib/dom.js';
 import { attempt } from '../lib/toast.js';
-import { Refusal, json, planPath } from '../service/client.js';
+import { json, planPath } from '../service/client.js';
 import { ended, resultOf } from '../service/jobs.js';
+import { storeAsNew } from '../service/plans.js';
 
 /** @import { Plan } from 'api' */
 
@@ -15,24 +16,10 @@ const SEARCH_SECONDS = 2;
 /** The demo opens in mid-morning, whatever the real time, so that there is a past and a future to see. */
 const INTO_THE_DAY = 2.5 * 3600;
 
-/**
- * @param {Plan} plan
- * @returns {Promise<string>} The first id that was free.
- */
-async function store(plan) {
-  for (let copy = 1; ; copy++) {
-    try {
-      return (await json('plans', { body: { ...plan, id: copy === 1 ? 'demo' : `demo-${copy}` } })).id;
-    } catch (error) {
-      if (!(error instanceof Refusal && error.code === 'id_taken')) throw error;
-    }
-  }
-}
-
 async function openDemo() {
   /** @type {Plan} */
   const plan = await json('demo');
-  const id = await store(plan);
+  const id = await storeAsNew('demo', (id) => json('plans', { body: { ...plan, id } }));
   resultOf(await ended(await json(`${planPath(id)}/optimize`, { body: { search: { time_limit: SEARCH_SECONDS } } })));
   rememberNow(id, Math.min(...plan.vehicles.map(({ shift }) => seconds(shift.start))) + INTO_THE_DAY);
   location.hash = addressOf(id);

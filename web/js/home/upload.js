@@ -6,11 +6,13 @@ import { h, refill } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { messageOf } from '../lib/toast.js';
 import { Refusal, json } from '../service/client.js';
+import { storeAsNew } from '../service/plans.js';
 import { settings } from '../service/settings.js';
 
 /** @import { Field } from '../forms/field.js' */
 
 const MOST_FAULTS = 12;
+const LONGEST_NAME = 60;
 
 /** @returns {Record<string, Field<string>>} By the options' names in the API. */
 function optionFields() {
@@ -87,7 +89,7 @@ export function uploadCard() {
     refill(faults);
     try {
       await checkReadable(files);
-      location.hash = addressOf((await json('plans?format=auto', { body })).id);
+      location.hash = addressOf(await store(body, files[0]));
     } catch (error) {
       explain(error);
     }
@@ -146,5 +148,31 @@ async function checkReadable(files) {
       .catch((cause) => {
         throw new Error(`${file.name} has changed or cannot be read. Choose it again.`, { cause });
       });
+  }
+}
+
+/**
+ * A plan that has no name, typed or its own, is called after its file.
+ * @param {FormData} body
+ * @param {File} file
+ * @returns {Promise<string>}
+ */
+async function store(body, file) {
+  const post = () => json('plans?format=auto', { body });
+  const name = file.name.replace(/\.\w*$/, '').slice(0, LONGEST_NAME);
+  if (body.get('id') || !/[^. ]/.test(name) || (await mayNameItself(file))) return (await post()).id;
+  return storeAsNew(name, (id) => {
+    body.set('id', id);
+    return post();
+  });
+}
+
+/** @param {File} file */
+async function mayNameItself(file) {
+  try {
+    return JSON.parse(await file.text()).id != null;
+  } catch {
+    // Such as JSON in UTF-16, which only the service reads.
+    return /\.json$/i.test(file.name);
   }
 }

@@ -39,7 +39,8 @@ export function eventCard(title, report, tools) {
  * @param {boolean} isApplied
  */
 export function reportSections(day, report, isApplied) {
-  const figures = section('Before and after', beforeAndAfter(day, report), oldRoutesNote(day, report));
+  const isFirstPlan = !report.before.vehicles && !report.events.length;
+  const figures = !isFirstPlan && section('Before and after', beforeAndAfter(day, report), oldRoutesNote(day, report));
   const calls = day.at !== null && whomToCall(day, report, isApplied);
   return [
     h('p', 'summary', report.summary),

@@ -12,7 +12,7 @@ import { makeScale } from './scale.js';
 /** @import { Drawn } from './gestures.js' */
 
 const MOST_ZOOM = 32;
-const LABEL_WIDTH = 38;
+const LABEL_WIDTH = 42;
 
 class Timeline {
   zoom = 1;
