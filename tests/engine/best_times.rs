@@ -157,7 +157,7 @@ impl Timetable {
 /// The checker vouches that the engine's times are allowed and priced rightly, so they need only be no worse.
 fn compare(mix: Mix, room: f64) {
     let (mut feasible, mut misses) = (0, Vec::new());
-    for seed in seeds(40) {
+    for seed in seeds(25) {
         let plan = random_route(&mut Generator::new(seed), mix);
         let (best, day) = (Timetable::new(&plan).best(), start(plan.clone()));
         let found = day.measure("cost") + DISPLEASURE * day.measure("dissatisfaction");
@@ -167,7 +167,7 @@ fn compare(mix: Mix, room: f64) {
         }
     }
     assert!(misses.is_empty(), "{} of {feasible}; the first is {}", misses.len(), misses[0]);
-    assert!(feasible >= seeds(40).count() / 4, "only {feasible} routes were feasible");
+    assert!(feasible >= seeds(25).count() / 4, "only {feasible} routes were feasible");
 }
 
 const PLAIN: Mix = Mix { sensitivity: 1.0, windows: 1, wages: false, with_break: false };

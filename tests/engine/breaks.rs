@@ -50,6 +50,20 @@ fn a_break_is_not_taken_twice_after_a_recovery() {
 }
 
 #[test]
+fn a_break_that_a_late_report_makes_due_interrupts_the_drive_home() {
+    let mut day = with_break(3000, 3000, &[delivery("A", 10)], "A");
+    day.at(2800, &[event("stop_completed", json!({"order": "A"}))]);
+    assert_eq!((day.first("v1", "break").start, day.first("v1", "end").start), (3000.0, 4000.0));
+}
+
+#[test]
+fn a_breakdown_does_not_rewrite_a_break_that_has_begun() {
+    let mut day = with_break(1000, 1000, &[delivery("A", 30).window(0, 2500)], "A");
+    day.at(1200, &[event("vehicle_breakdown", json!({"vehicle": "v1"}))]);
+    assert_eq!((day.first("v1", "break").departure, day.first("v1", "waypoint").departure), (1600.0, 1200.0));
+}
+
+#[test]
 fn a_break_comes_and_goes_with_the_length_of_the_day() {
     let mut day = with_break(1500, 2000, &[delivery("A", 10)], "A");
     day.at(100, &[new_order(pickup("N", 40))]);

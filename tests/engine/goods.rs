@@ -40,6 +40,14 @@ fn a_larger_order_needs_a_load_and_a_smaller_one_does_not() {
 }
 
 #[test]
+fn a_smaller_delivery_disrupts_when_what_is_left_over_crowds_out_a_pickup() {
+    let orders = [delivery("A", 10).quantity(8), pickup("P", 20).quantity(8)];
+    let mut day = start(plan(&[van("v1").capacity(10)], &orders, &["A P"]));
+    assert_eq!(outcomes(&day.at(100, &[demand("A", 1)])), ["disruptive"]);
+    assert_eq!(day.route("v1"), "A load P");
+}
+
+#[test]
 fn cancelled_and_failed_goods_still_take_room() {
     for kind in ["cancellation", "stop_failed"] {
         let mut day = two_loads(json!({"reloads": "never"}));

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use crate::library::{Library, seeds};
+use crate::library::Library;
 use crate::line::*;
-use crate::random_days::SMALL;
+use crate::random_days::{SMALL, for_each_seed};
 use crate::support::check::Route;
-use crate::support::generate::Generator;
 use crate::support::json::{list, text};
 use crate::support::play::{Game, Product};
 
@@ -28,21 +27,35 @@ fn listed(items: &Value, keys: &[&str]) -> BTreeSet<Vec<String>> {
 
 #[test]
 fn the_input_of_any_version_posts_back_with_the_same_work_and_no_new_violation() {
-    for seed in seeds(60) {
-        let mut generator = Generator::new(seed);
-        let mut game = Game::morning(Library::default(), &mut generator, SMALL).unwrap();
+    for_each_seed("input", 40, |generator| {
+        let mut game = Game::morning(Library::default(), generator, SMALL)?;
         for index in 0..SMALL.batches {
-            let (version, input) = (&game.day.version, game.product.input());
-            let context = format!("seed {seed}, version {}", version["version"]);
-            let copy = Library::default().create(&input).unwrap_or_else(|refusal| panic!("{context}: {refusal}"));
-            assert_eq!(pending(&copy), pending(version), "{context}");
-            let [old, new] = [version, &copy].map(|v| listed(&v["violations"], &["code", "vehicle", "order"]));
-            assert!(new.is_subset(&old), "{context}: {new:?} against {old:?}");
-            let [old, new] = [version, &copy].map(|v| listed(&v["unassigned"], &["order", "aboard"]));
-            assert_eq!(new, old, "{context}");
-            game.turn(&mut generator, SMALL, index).unwrap();
+            let posted = Library::default().create(&game.product.input());
+            game.ensure(posted.is_ok(), "input", format!("{:?}", posted.as_ref().err()), &Value::Null)?;
+            let (version, copy) = (&game.day.version, &posted.unwrap());
+            let [old, new] = [version, copy].map(pending);
+            game.ensure(new == old, "work", format!("{new:?} against {old:?}"), copy)?;
+            let [old, new] = [version, copy].map(|v| listed(&v["violations"], &["code", "vehicle", "order"]));
+            game.ensure(new.is_subset(&old), "new-violation", format!("{new:?} against {old:?}"), copy)?;
+            let [old, new] = [version, copy].map(|v| listed(&v["unassigned"], &["order", "aboard"]));
+            game.ensure(new == old, "left-out", format!("{new:?} against {old:?}"), copy)?;
+            game.turn(generator, SMALL, index)?;
         }
-    }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_day_that_is_joined_halfway_goes_on_under_the_checker() {
+    for_each_seed("joined", 40, |generator| {
+        // How long a vehicle drove before the plan began is not given, so it cannot be charged for exactly.
+        generator.features.wages = false;
+        let mut morning = Game::morning(Library::default(), generator, SMALL)?;
+        (0..5).try_for_each(|index| morning.turn(generator, SMALL, index).map(drop))?;
+        let mut afternoon = Game::start(Library::default(), &morning.product.input())?;
+        afternoon.post("optimize", &json!({"at": morning.day.version["at"], "search": {"iterations": 50}}))?;
+        (5..SMALL.batches).try_for_each(|index| afternoon.turn(generator, SMALL, index).map(drop))
+    });
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::support::play::{Failure, Game, Size, play_day, replay};
 pub const SMALL: Size = Size { orders: 16, vehicles: 4, batches: 14, iterations: 60 };
 
 /// Runs every seed, and shows the shortest failure of each rule.
-fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
+pub fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
     let mut failures = BTreeMap::<&str, Vec<(u64, Failure)>>::new();
     for seed in seeds(count) {
         if let Err(failure) = play(&mut Generator::new(seed)) {

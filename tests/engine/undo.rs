@@ -2,10 +2,9 @@
 
 use serde_json::json;
 
-use crate::library::{Library, seeds};
+use crate::library::Library;
 use crate::line::*;
-use crate::random_days::SMALL;
-use crate::support::generate::Generator;
+use crate::random_days::{SMALL, for_each_seed};
 use crate::support::play::{Game, Size};
 
 /// Version 1 zigzags, and version 2 does not.
@@ -42,16 +41,16 @@ fn todays_facts_stay() {
 
 #[test]
 fn undoing_a_fresh_plan_at_once_gives_back_the_routes_before_it() {
-    for seed in seeds(40) {
-        let (mut generator, size) = (Generator::new(seed), Size { iterations: 5, ..SMALL });
-        let mut day = Game::morning(Library::default(), &mut generator, size).unwrap();
-        (0..4).for_each(|index| _ = day.turn(&mut generator, size, index).unwrap());
+    for_each_seed("undo", 40, |generator| {
+        let size = Size { iterations: 5, ..SMALL };
+        let mut day = Game::morning(Library::default(), generator, size)?;
+        (0..4).try_for_each(|index| day.turn(generator, size, index).map(drop))?;
         let (version, before) = (day.day.version.clone(), day.work());
-        day.post("optimize", &json!({"at": version["at"], "objective": "cheapest", "search": {"iterations": 200}}))
-            .unwrap();
-        // An open route that is left with nothing to do ends on the spot, and that is history.
-        let ends_now = day.day.routes.values().any(|route| Some(route.last().start) == day.day.at());
-        day.post("restore", &json!({"version": version["version"]})).unwrap();
-        assert!(ends_now || day.work() == before, "seed {seed}: {:?} against {before:?}", day.work());
-    }
+        day.post("optimize", &json!({"at": version["at"], "objective": "cheapest", "search": {"iterations": 200}}))?;
+        // What the fresh plan begins on the spot, a service or the end of an open route, is history.
+        let stops = day.day.routes.values().flat_map(|route| &route.stops[1..]).filter(|stop| stop.is_pending());
+        let has_begun = stops.map(|stop| Some(stop.start)).any(|start| start == day.day.at());
+        day.post("restore", &json!({"version": version["version"]}))?;
+        day.ensure(has_begun || day.work() == before, "undo", format!("{:?} against {before:?}", day.work()), &version)
+    });
 }

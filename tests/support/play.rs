@@ -81,6 +81,12 @@ impl<P: Product> Game<P> {
         Ok(result)
     }
 
+    /// Fails the day for a test's own reason. `other` is a version worth showing beside the current one.
+    pub fn ensure(&self, holds: bool, rule: &'static str, detail: String, other: &Value) -> Result<(), Failure> {
+        let (faults, versions) = (vec![Fault { rule, detail }], || vec![self.day.version.clone(), other.clone()]);
+        if holds { Ok(()) } else { Err(Failure { script: self.script.clone(), faults, versions: versions() }) }
+    }
+
     fn count(&mut self, result: &Value) {
         let events = list(&result["report"]["events"]).iter().filter(|event| event["outcome"] != "ignored");
         let stops = self.day.routes.values().flat_map(|route| &route.stops);

@@ -8,19 +8,25 @@ use crate::travel::{Leg, Millis, Network};
 pub struct Ways<'a> {
     network: &'a Network,
     now: Millis,
-    begun: Vec<(Location, Location, Leg)>,
+    /// Each with its ends, and when it was begun.
+    begun: Vec<([Location; 2], Millis, Leg)>,
 }
 
 impl<'a> Ways<'a> {
     pub fn new(track: &Track, network: &'a Network, now: Millis) -> Self {
         let places = track.calls.iter().filter_map(|call| Some((call.location?, call)));
         let legs = places.clone().zip(places.skip(1)).take_while(|((_, from), _)| from.departure < now);
-        Self { network, now, begun: legs.map(|((from, _), (to, call))| (from, to, call.leg)).collect() }
+        Self {
+            network,
+            now,
+            begun: legs.map(|((from, left), (to, call))| ([from, to], left.departure, call.leg)).collect(),
+        }
     }
 
     pub fn leg(&self, from: &Call, to: &Location) -> Leg {
         let Some(origin) = &from.location else { return Leg::default() };
-        let begun = self.begun.iter().rfind(|(a, b, _)| from.departure < self.now && a == origin && b == to);
+        let same_way = self.begun.iter().filter(|(ends, ..)| from.departure < self.now && *ends == [*origin, *to]);
+        let begun = same_way.min_by_key(|(_, left, _)| left.abs_diff(from.departure));
         begun.map_or_else(|| self.network.or_longest(self.network.leg_between(origin, to)), |&(.., leg)| leg)
     }
 }

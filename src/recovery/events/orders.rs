@@ -66,6 +66,7 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
     let old = std::mem::replace(&mut draft.state.facts.orders[order].quantity, quantity.clone());
     if !Load::of(quantity).beyond(Load::of(&old)).is_zero() {
         draft.enlarged_orders.insert(order);
+        draft.state.stranded.remove(&order);
     }
     let [old, new] = [&old, quantity].map(|quantity| words::load(Load::of(quantity), dimensions));
     Applied::to_order(order, Effect::Goods(format!("{id} goes from {old} to {new}.")))
@@ -97,6 +98,7 @@ pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
                 return Err(("order/id", detail));
             }
             draft.state.cancelled.remove(&index);
+            draft.state.stranded.remove(&index);
             draft.state.facts.orders[index] = order.clone();
             index
         }

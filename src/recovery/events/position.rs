@@ -100,10 +100,9 @@ pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, sig
     let here = &track.calls[last];
     let serves_on = stops_here && is_at(here, location) && here.kind != StopKind::Waypoint;
     let time = if serves_on { now.max(here.departure) } else { now };
-    for call in track.calls[last..track.done].iter_mut().filter(|call| stops_here || !call.is_pause()) {
-        call.departure = call.departure.min(time);
-    }
-    let free = track.calls[last..track.done].iter().map(|call| call.departure).fold(time, Millis::max);
+    track.calls[last].departure = track.calls[last].departure.min(time);
+    let pauses = track.calls[last..track.done].iter().filter(|_| !stops_here);
+    let free = pauses.map(|call| call.departure).fold(time, Millis::max);
     let leg = ways.leg(&track.calls[last], location);
     let rest = track.calls.split_off(track.done);
     track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, free) });

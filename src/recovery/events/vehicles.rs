@@ -3,7 +3,7 @@
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Effect};
 use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
-use crate::recovery::day::{Call, Ways};
+use crate::recovery::day::{Call, Ledger, Load, Ways};
 use crate::recovery::draft::Draft;
 use crate::recovery::words;
 use crate::travel::Millis;
@@ -77,8 +77,18 @@ fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
 fn strand(draft: &mut Draft, vehicle: usize, rest: &[Call]) {
     let this_trip = rest.iter().take_while(|call| call.kind != StopKind::Load || call.wreck.is_some());
     let deliveries = this_trip.filter(|call| call.kind == StopKind::Delivery).filter_map(|call| call.order);
-    for order in deliveries.filter(|&order| draft.state.facts.orders[order].pickup.is_none()) {
-        draft.state.stranded.entry(order).or_insert(vehicle);
+    let deliveries: Vec<usize> = deliveries.filter(|&order| draft.state.facts.orders[order].pickup.is_none()).collect();
+    let (ledger, state) = (Ledger::new(&draft.state), &mut draft.state);
+    let is_endless = state.facts.vehicles[vehicle].capacity.is_none();
+    let mut stock = ledger.holds[vehicle].stock;
+    for order in
+        deliveries.into_iter().filter(|&order| ledger.holder[order].is_none() && !state.cancelled.contains(&order))
+    {
+        let size = Load::of(&state.facts.orders[order].quantity);
+        if !state.stranded.contains_key(&order) && (is_endless || size.beyond(stock).is_zero()) {
+            state.stranded.insert(order, vehicle);
+            stock = stock - size;
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
 use super::measures::Totals;
-use crate::model::{Amount, Code, Event, EventReport, Outcome, Violation};
+use crate::model::{Amount, Code, Event, EventReport, Outcome, Side, Violation};
 use crate::recovery::compile::Scene;
 use crate::recovery::day::{Call, Load, State, Track};
 use crate::recovery::events::{Applied, Effect};
@@ -126,7 +126,7 @@ impl Judge<'_> {
         Some(format!("{vehicle} would miss the window of {order} by {}.", words::duration(miss)))
     }
 
-    /// A new window that the vehicle need not wait for, or a smaller order, cannot be what hurts the other stops.
+    /// A new window that the vehicle need not wait for, or a smaller load, cannot be what hurts the other stops.
     fn is_harmless(&self, event: &Event, vehicle: usize, index: usize) -> bool {
         let call = &self.retimed[vehicle].calls[index];
         let Some((order, side)) = call.visit() else { return false };
@@ -136,7 +136,11 @@ impl Judge<'_> {
                     self.scene.baseline.stops[order][side as usize].is_some_and(|old| old.start >= call.start);
                 was_as_late || self.scene.state().windows(order, side).all(|window| window.opens != call.start)
             }
-            Event::DemandChange { .. } => !self.scene.draft.enlarged_orders.contains(&order),
+            Event::DemandChange { .. } => {
+                // What a smaller delivery leaves aboard takes the room of later pickups.
+                let leaves_goods_aboard = side == Side::Delivery && self.retimed[vehicle].has_left();
+                !leaves_goods_aboard && !self.scene.draft.enlarged_orders.contains(&order)
+            }
             _ => false,
         }
     }

@@ -8,11 +8,18 @@ use crate::schedule::pricing::STEEPEST_BITS;
 use crate::schedule::{Breach, FOREVER, Limits};
 use crate::travel::Millis;
 
+const SWEEP_STEPS: Millis = 24;
+
 impl Task<'_> {
     /// What a millisecond out costs. Waiting is the duration less fixed amounts, so it counts here too.
     fn wage(&self) -> i64 {
         let (rates, costs) = (&self.pricing.rates, &self.vehicle.costs);
         rates.duration + rates.waiting + rates.hourly(costs.per_hour) + rates.hourly(costs.per_waiting_hour)
+    }
+
+    /// The part of the wage that a break saves.
+    pub(super) fn waiting_rate(&self) -> i64 {
+        self.pricing.rates.waiting + self.pricing.rates.hourly(self.vehicle.costs.per_waiting_hour)
     }
 
     /// The duration after which the wage changes, and by how much.
@@ -58,8 +65,46 @@ impl Timer {
         if task.effort == Effort::Exact {
             let departure = self.bisect(task, soonest, latest);
             best = best.min((self.value_leaving_at(task, departure), departure));
+            if !self.all_convex || !vehicle.breaks.is_empty() {
+                best = best.min(self.sweep(task, latest + back - soonest));
+            }
         }
         self.solve_leaving_at(task, best.1)
+    }
+
+    /// Several windows or a break give the cost more than one valley. This finds the bottom of the lowest that an even
+    /// spread of departures meets.
+    fn sweep(&mut self, task: Task, mut until: Millis) -> (i128, Millis) {
+        let (from, mut lag) = (task.vehicle.ready, 0);
+        for [before, link] in self.links[..self.links.len() - 1].array_windows() {
+            lag += before.lag;
+            until = until.min(link.to - lag);
+        }
+        let step = (until - from).max(0) / SWEEP_STEPS + 1;
+        let spread = (0..=SWEEP_STEPS).map(|count| from + count * step);
+        let best =
+            spread.map(|departure| (self.value_leaving_at(task, departure), departure)).min().expect("it has steps");
+        let before = self.bisect(task, from.max(best.1 - step), best.1);
+        let after = self.bisect_onward(task, best.1, best.1 + step);
+        [before, after]
+            .map(|departure| (self.value_leaving_at(task, departure), departure))
+            .into_iter()
+            .fold(best, Ord::min)
+    }
+
+    /// The last departure that is better than the one before it, where only late ones can be infeasible.
+    fn bisect_onward(&mut self, task: Task, mut low: Millis, mut high: Millis) -> Millis {
+        let mut least = self.value_leaving_at(task, low);
+        while low < high {
+            let middle = high - (high - low) / 2;
+            let value = self.value_leaving_at(task, middle);
+            if value < least && value < self.value_leaving_at(task, middle - 1) {
+                (low, least) = (middle, value);
+            } else {
+                high = middle - 1;
+            }
+        }
+        low
     }
 
     /// The earliest best departure, if the cost is convex in it. Only early ones can be infeasible.
@@ -82,7 +127,9 @@ impl Timer {
         }
         let chain = Chain { links: &self.links, shared: &task.pricing.pieces, own: &self.own };
         let values = self.links.iter().zip(&self.times).skip(1);
-        values.filter_map(|(link, &time)| piecewise::value_at(chain.curve(link), time)).sum()
+        let taken = task.vehicle.breaks.iter().zip(&self.breaks).filter(|(_, after)| after.is_some());
+        let saved = i128::from(task.waiting_rate()) * i128::from(taken.map(|(rest, _)| rest.duration).sum::<Millis>());
+        values.filter_map(|(link, &time)| piecewise::value_at(chain.curve(link), time)).sum::<i128>() - saved
     }
 
     fn solve_leaving_freely(&mut self, task: Task, wage: i64) -> Result<(), Breach> {

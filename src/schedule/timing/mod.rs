@@ -151,7 +151,7 @@ impl Timer {
                 return Ok(());
             }
         }
-        let saving = task.pricing.rates.waiting + task.pricing.rates.hourly(task.vehicle.costs.per_waiting_hour);
+        let saving = task.waiting_rate();
         self.solve_general(task, saving)?;
         // The saving must not tempt it into a break that is not due.
         if saving > 0 && (0..self.breaks.len()).any(|i| self.breaks[i].is_some() && !self.is_due(task.vehicle, i)) {

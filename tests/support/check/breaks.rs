@@ -21,13 +21,15 @@ impl Audit<'_> {
             })
             .collect();
         rests.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
+        rests.drain(..number(&self.facts.vehicles[id]["underway"]["breaks_taken"], 0.0) as usize);
         for stop in route.stops.iter().filter(|stop| stop.kind == "break") {
             let fits = |rest: &Rest| {
-                let lasts = (stop.departure - stop.start - rest.duration).abs() < SLACK;
-                lasts && stop.start >= rest.earliest - SLACK || route.is_squeezed(stop)
+                (stop.departure - stop.start - rest.duration).abs() < SLACK && stop.start >= rest.earliest - SLACK
             };
-            let is_owed = |rest: &Rest| fits(rest) && route.departure() <= rest.earliest + SLACK;
-            let found = rests.iter().position(is_owed).or_else(|| rests.iter().position(fits));
+            let is_owed = |rest: &Rest| route.departure() < rest.earliest;
+            let found = (rests.iter().position(|rest| fits(rest) && is_owed(rest)))
+                .or_else(|| rests.iter().position(fits))
+                .or_else(|| rests.iter().position(|rest| is_owed(rest) && route.is_squeezed(stop)));
             ensure!(self, found.is_some(), "break", "{id}: the break at {} is one too many, or too early", stop.start);
             if let Some(rest) = found.map(|index| rests.remove(index)).filter(|_| stop.is_pending()) {
                 self.check_pending_break(route, stop, &rest);

@@ -73,6 +73,13 @@ impl Audit<'_> {
         ensure!(self, report["after"] == self.version["measures"], "report", "`after` is not the version's measures");
         ensure!(self, !text(&report["summary"]).is_empty(), "report", "there is no summary");
         let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) else { return };
+        let was_sound = list(&old.version["violations"]).is_empty() && list(&old.version["unassigned"]).is_empty();
+        let is_on_time = report["before"]["overdue"] == 0.0 && report["before"]["overrun"] == 0.0;
+        let is_harmless = list(&report["events"]).iter().all(|event| event["outcome"] != "disruptive");
+        if self.job.action == "disruptions" && was_sound && is_on_time && is_harmless {
+            let stays = report["search"]["iterations"] == 0 && report["after"]["vehicles_changed"] == 0;
+            ensure!(self, stays, "absorbed", "nothing was disrupted, yet a search ran or routes changed");
+        }
         for vehicle in self.facts.vehicles.keys() {
             let entry = find(&report["changes"]["vehicles"], "vehicle", vehicle);
             let (stated, found) =

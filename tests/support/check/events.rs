@@ -151,7 +151,9 @@ impl Audit<'_> {
 
     fn was_served(&self, order: &str, side: &str) -> bool {
         let is_it = |stop: &super::Stop| stop.order == order && stop.kind == side;
-        let assumed = self.old.unwrap().routes.values().any(|old| old.stops[..self.frozen(old)].iter().any(is_it));
+        let is_before_the_plan = !self.facts.sides_to_serve(order).contains(&side);
+        let assumed = is_before_the_plan
+            || self.old.unwrap().routes.values().any(|old| old.stops[..self.frozen(old)].iter().any(is_it));
         assumed || find_visit(&self.routes, order, side).is_some_and(|(_, stop)| !stop.is_pending())
     }
 

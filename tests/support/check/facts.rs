@@ -55,7 +55,11 @@ impl Facts {
     /// The stops of an order that are left for this plan: not a pickup that was made before it began.
     pub fn sides_to_serve(&self, order: &str) -> Vec<&'static str> {
         let mut aboard = self.vehicles.values().flat_map(|vehicle| list(&vehicle["underway"]["aboard"]));
-        if self.is_shipment(order) && aboard.any(|item| item == order) { vec!["delivery"] } else { self.sides(order) }
+        if self.is_shipment(order) && aboard.any(|item| item == order || item["order"] == order) {
+            vec!["delivery"]
+        } else {
+            self.sides(order)
+        }
     }
 
     pub fn is_shipment(&self, order: &str) -> bool {

@@ -66,7 +66,7 @@ impl Audit<'_> {
     fn replay(&self, route: &mut Route) -> Hold {
         let old = self.old_route(&route.vehicle).map_or(&[][..], |old| &old.stops);
         let mut old_loads: Vec<&Stop> = old.iter().filter(|stop| stop.kind == "load").collect();
-        let (mut hold, joined_with) = (Hold::new(), self.joined_with(route));
+        let (mut hold, joined_with) = (Hold::new(), if old.is_empty() { self.joined_with(route) } else { Hold::new() });
         for stop in route.stops.iter_mut().filter(|stop| !stop.is_pending()) {
             let before = match stop.kind.as_str() {
                 "start" => old.first(),
@@ -76,12 +76,11 @@ impl Audit<'_> {
                 "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
                 _ => None,
             };
-            if stop.kind == "start" && before.is_none() {
-                stop.handling.on = joined_with.clone();
-                stop.handling.apply(&mut hold);
-                continue;
-            }
-            stop.handling = before.map_or_else(|| self.serve(stop, &hold), |before| before.handling.clone());
+            stop.handling = match before {
+                Some(before) => before.handling.clone(),
+                None if stop.kind == "start" => Handling { on: joined_with.clone(), off: Hold::new() },
+                None => self.serve(stop, &hold),
+            };
             stop.handling.apply(&mut hold);
         }
         hold
@@ -96,6 +95,10 @@ impl Audit<'_> {
             order => (order.to_string(), self.size(order)),
         };
         let mut hold: Hold = list(&underway["aboard"]).iter().map(goods).collect();
+        // A vehicle with no route that reports a delivery left with its goods.
+        let unplanned =
+            route.visits().next().filter(|first| underway.is_null() && self.facts.sides(&first.order) == ["delivery"]);
+        hold.extend(unplanned.map(|first| (first.order.clone(), self.size(&first.order))));
         hold.extend([(RETURNS.into(), given(&underway["returns"])), (STOCK.into(), given(&underway["stock"]))]);
         hold
     }

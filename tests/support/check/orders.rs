@@ -19,7 +19,7 @@ impl Audit<'_> {
             let entries: Vec<&Value> = list(&self.version["unassigned"]).iter().filter(|u| u["order"] == *id).collect();
             let is_pending = seen.iter().any(|(_, stop)| stop.is_pending());
             if self.facts.cancelled.contains(id) {
-                let is_gone = !is_pending && entries.is_empty() && seen.len() < self.facts.sides(id).len();
+                let is_gone = !is_pending && entries.is_empty() && seen.len() < self.facts.sides_to_serve(id).len();
                 ensure!(self, is_gone, "cancelled", "{id} is cancelled, and still in the plan");
                 continue;
             }

@@ -130,7 +130,8 @@ impl Generator {
         let stop = visits.get(index)?;
         let left = route.departure() - self.morning();
         let when = (stop.departure - self.morning() + self.between(-600.0, 1200.0)).max(left + 1.0).min(now);
-        Some(json!({"order": stop.order, "stop": stop.kind, "time": self.maybe(0.7, |g| g.instant(when))}))
+        let (time, by) = (self.maybe(0.7, |g| g.instant(when)), self.maybe(0.3, |_| vehicle));
+        Some(json!({"order": stop.order, "stop": stop.kind, "time": time, "vehicle": by}))
     }
 
     /// Where a vehicle that is out should be, give or take a little or a lot.
