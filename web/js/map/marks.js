@@ -51,7 +51,8 @@ export function paintMark(pen, mark, at, dot) {
   else if (shape === 'pin') figure(pen, at, null, 8, pen.paper, pen.accent, 5);
   else plate(pen, at, label ?? '', colour, 2 * dot + 1);
 
-  if (label || shape === 'unassigned') write(pen, label ?? '!', at, '#fff', shape === 'vehicle' ? dot + 7 : 10.5);
+  if (label || shape === 'unassigned')
+    write(pen, label ?? '!', at, '#fff', shape === 'vehicle' || shape === 'broken' ? dot + 7 : 10.5);
   if (mark.isLate) flag(pen, at.add([radius + 2, -radius - 2]), TRIANGLE, '!', pen.warning, '#000');
   if (shape === 'broken') flag(pen, at.add([13, -11]), null, '×', pen.danger, '#fff');
   if (mark.caption) caption(pen, mark.caption, at.add([0, mark.isSelected ? 26 : 21]));

@@ -75,12 +75,14 @@ export function buildScene() {
  */
 function difference(day, other, style, isFaint) {
   return [...day.tours.values()].flatMap((tour) =>
-    legsOnlyIn(tour, other.tours.get(tour.id)).map((leg) => ({
-      points: shapeOf(day, leg),
-      style,
-      tour,
-      isFaint: isFaint(tour),
-    })),
+    legsOnlyIn(tour, other.tours.get(tour.id))
+      .filter(({ to }) => to.stop.status !== 'done')
+      .map((leg) => ({
+        points: shapeOf(day, leg),
+        style,
+        tour,
+        isFaint: isFaint(tour),
+      })),
   );
 }
 

@@ -1,0 +1,45 @@
+// Reading and writing a plan's times, which needs no browser.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { Clock, seconds } from '../../web/js/day/clock.js';
+
+const clockOf = (first, last) => new Clock(first, [seconds(first), seconds(last)]);
+
+test('times are read as people type them, in the plan’s own offset', () => {
+  const clock = clockOf('2026-03-03T07:00:00-03:30', '2026-03-03T17:00:00-03:30');
+  const read = {
+    9: '09:00',
+    '0930': '09:30',
+    930: '09:30',
+    9.3: null,
+    '9.30 PM': '21:30',
+    '12 am': '00:00',
+    '12pm': '12:00',
+    '25:00': null,
+    '9:60': null,
+    '13 pm': null,
+    '600 s': null,
+  };
+  for (const [typed, time] of Object.entries(read)) {
+    const found = clock.read(typed);
+    assert.equal(found && clock.instant(found), time && `2026-03-03T${time}:00-03:30`, typed);
+  }
+});
+
+test('on a night shift the small hours are the next day’s, and every time reads back as itself', () => {
+  const clock = clockOf('2026-03-03T22:00:00Z', '2026-03-04T06:00:00Z');
+  assert.equal(clock.instant(clock.read('1:30')), '2026-03-04T01:30:00Z');
+  assert.equal(clock.instant(clock.read('21:00')), '2026-03-03T21:00:00Z');
+  for (let time = clock.span[0] - 200_000; time < clock.span[1] + 200_000; time += 1801) {
+    assert.equal(clock.read(clock.show(time, true)), time);
+  }
+});
+
+test('a plan in seconds shows times of day, unless it is too short to have any', () => {
+  assert.equal(clockOf(28_800, 64_800).show(34_200), '09:30');
+  assert.equal(clockOf(28_800, 64_800).read('34200 s'), 34_200);
+  assert.equal(clockOf(1_772_524_800, 1_772_560_800).caption, 'Tue 3 Mar 2026 · UTC');
+  assert.equal(clockOf(0, 1236).show(912), '912 s');
+  assert.equal(clockOf(0, 1236).read('930'), 930);
+});

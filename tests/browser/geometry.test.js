@@ -1,0 +1,48 @@
+// The shapes that the map draws, which need no browser.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { layOut } from '../../web/js/day/layout.js';
+import { learnRoads, legsOf, shapeOf } from '../../web/js/day/roads.js';
+import { gap } from '../../web/js/day/space.js';
+
+test('a matrix of distances on a plane is laid out as that plane', () => {
+  const places = [0, 1, 2, 3, 4].map((index) => [(index * 37) % 11, index * index]);
+  const points = layOut(places.map((a) => places.map((b) => gap(a, b))));
+  for (const [a, b] of places.flatMap((_, a) => places.map((_, b) => [a, b]))) {
+    assert.ok(Math.abs(gap(points[a], points[b]) - gap(places[a], places[b])) < 1e-6);
+  }
+});
+
+test('a matrix with no roads, or with one place, still gives points', () => {
+  assert.equal(
+    gap(
+      ...layOut([
+        [0, null],
+        [5, 0],
+      ]),
+    ),
+    5,
+  );
+  assert.deepEqual(layOut([[0]]), [[0, 0]]);
+});
+
+test('a route’s road line is cut at its stops, though it ends where it began', () => {
+  const [depot, stop, out, back] = [
+    [52, 5],
+    [52.2, 5.2],
+    [52, 5.2],
+    [52.2, 5],
+  ];
+  const legs = legsOf([{ point: depot }, { point: null }, { point: stop }, { point: depot }]);
+  const day = { tours: new Map([['van', { legs }]]), space: { roads: new Map() } };
+  const coordinates = [depot, out, stop, back, depot].map(([lat, lon]) => [lon, lat]);
+  learnRoads(day, { routes: [{ vehicle: 'van', coordinates }] });
+  assert.deepEqual(
+    legs.map((leg) => shapeOf(day, leg).slice(1, -1)),
+    [
+      [depot, out, stop],
+      [stop, back, depot],
+    ],
+  );
+});

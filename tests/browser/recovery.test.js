@@ -1,0 +1,117 @@
+// Previews, the history, and a plan that others change too.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { setUp } from './support/browser.js';
+import { at, smallDay } from './support/plans.js';
+import { apply, block, field, figure, fillEvent, panel, press, preview, see, setNow } from './support/steps.js';
+
+const { service, open } = setUp();
+
+const delay = (time) => ({ at: at(time), events: [{ type: 'vehicle_delay', vehicle: 'van-2', delay: 300 }] });
+const routesOf = ({ routes }) => routes.map(({ stops }) => stops.flatMap(({ order }) => order ?? []).join('')).sort();
+
+test('a preview shows the overlay, the measures, the alternatives and whom to call, and can be discarded', async (t) => {
+  const { page, id, api } = await open(t, smallDay());
+  await setNow(page, '9:15');
+  assert.equal(await figure(page, 'Stops done'), '2 of 6');
+  await fillEvent(page, 'van-1', 'Breakdown');
+  await preview(page);
+
+  const [{ id: job }] = (await service.api(`jobs?plan=${id}`)).items;
+  const { before, after, alternatives, changes } = (await service.api(`jobs/${job}`)).result.report;
+  const costs = (await panel(page).getByRole('row', { name: /^Cost/ }).allInnerTexts()).map((row) =>
+    row.match(/[\d.]+/g),
+  );
+  const written = (...all) => all.map(({ cost }) => cost.toFixed(2));
+  assert.deepEqual(costs[0].slice(0, 2), written(before, after));
+  assert.deepEqual(costs[1], written(after, ...alternatives.map(({ measures }) => measures)));
+  assert.ok(changes.vehicles.length >= 2);
+  for (const { vehicle } of changes.vehicles) await see(page.locator('.contact'), vehicle);
+  await see(page.getByRole('list', { name: 'Legend' }), 'Old leg');
+  await block(page, /^Take over goods from van-1/).waitFor();
+
+  await press(page, 'Discard');
+  await block(page, /^Florist Bloem, 10:00–10:10 · van-1/).waitFor();
+  assert.equal((await api()).version, 1);
+});
+
+test('a re-plan is applied and undone, and the history shows each version', async (t) => {
+  const routes = ['AD', 'BE', 'CF'].map((stops, index) => ({ vehicle: `van-${index + 1}`, stops: [...stops] }));
+  const { page, api } = await open(t, { ...smallDay(), routes });
+  await press(page, 'Re-plan');
+  await field(page, 'Search for (seconds)').fill('1');
+  await preview(page);
+  await apply(page);
+  assert.notDeepEqual(routesOf(await api()), ['AD', 'BE', 'CF']);
+  const replanned = await figure(page, 'Distance');
+
+  await press(page, 'Undo');
+  await apply(page);
+  assert.deepEqual(routesOf(await api()), ['AD', 'BE', 'CF']);
+  assert.notEqual(await figure(page, 'Distance'), replanned);
+
+  await press(page, 'Done');
+  await press(page, 'History');
+  await panel(page)
+    .getByRole('button', { name: /^Version 2/ })
+    .click();
+  await see(page, 'You are looking at version 2');
+  assert.equal(await figure(page, 'Distance'), replanned);
+  await press(page, 'Go back to these routes');
+  await apply(page);
+  assert.deepEqual(routesOf(await api()), routesOf(await api('/versions/2')));
+});
+
+test('a version made elsewhere appears, moves now on, and leaves a form alone', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '7' });
+  await api('/disruptions', delay('09:30'));
+  await block(page, /^Held up, 09:30–09:35 · van-2/).waitFor();
+  assert.equal(await page.getByLabel('Now', { exact: true }).inputValue(), '09:30');
+  assert.equal(await field(page, 'Held up for (minutes)').inputValue(), '7');
+  // Served orders keep their names and windows.
+  await page.reload();
+  await block(page, /^Bakery Anders, .*Window 08:00–09:00/).waitFor();
+
+  await api('', undefined, 'DELETE');
+  await see(page, 'This plan has been deleted.');
+});
+
+test('a preview that the plan has outrun is worked out again, or applied to the latest version', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  await fillEvent(page, 'Centraal', 'Cancel order');
+  await preview(page);
+  await api('/disruptions', delay('09:30'));
+  await press(page, 'Preview again');
+  await block(page, /^Held up, 09:30/).waitFor();
+  await see(page, 'Before and after');
+  await api('/disruptions', delay('09:45'));
+  await press(page, 'Apply unseen');
+  await see(page, 'Applied as version 4.');
+  assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
+});
+
+test('a plan that was replaced while its tab was hidden is shown anew', async (t) => {
+  const { page, id, api } = await open(t, smallDay());
+  const setHidden = (value) =>
+    page.evaluate((value) => {
+      Object.defineProperty(document, 'hidden', { value, configurable: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    }, value);
+  await setHidden(true);
+  await api('', undefined, 'DELETE');
+  await service.api('plans', { ...smallDay(), id, routes: [] });
+  await setHidden(false);
+  await see(page, 'This day has no routes yet');
+});
+
+test('the page says when the service is away, and catches up when it is back', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  await service.stop();
+  await see(page, 'No connection');
+  await service.start();
+  await api('/disruptions', delay('09:30'));
+  await block(page, /^Held up/).waitFor();
+  await page.getByText('Live', { exact: true }).waitFor();
+});

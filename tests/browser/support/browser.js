@@ -1,0 +1,72 @@
+// One Chromium and one service for a file's tests. Any page fails its test if it logs an error, or asks for
+// anything beyond loopback.
+
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { after, before } from 'node:test';
+import { chromium } from 'playwright-core';
+import { Service } from './service.js';
+
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+export function launch() {
+  const folders = process.env.PATH.split(delimiter);
+  const paths = ['chromium', 'chromium-browser'].flatMap((name) => folders.map((folder) => join(folder, name)));
+  const executablePath = paths.find(existsSync);
+  assert.ok(executablePath, 'chromium is not on PATH');
+  return chromium.launch({ executablePath, args: FLAGS });
+}
+
+export function setUp(flags) {
+  const service = new Service(flags);
+  let browser;
+  let plans = 0;
+  before(async () => ([browser] = await Promise.all([launch(), service.start()])));
+  after(() => Promise.all([browser?.close(), service.close()]));
+
+  /** The zone is far from any plan's, so that a time shown in the viewer's zone would be seen. */
+  async function visit(test, path, { on = service, ...options } = {}) {
+    const context = await browser.newContext({
+      viewport: { width: 1440, height: 900 },
+      timezoneId: 'Pacific/Auckland',
+      ...options,
+    });
+    const page = await context.newPage();
+    const troubles = [];
+    context.on('request', (request) => {
+      if (!/^(data:|(blob:)?http:\/\/127\.0\.0\.1:)/.test(request.url()))
+        troubles.push(`left loopback: ${request.url()}`);
+    });
+    page.on('pageerror', (error) => troubles.push(error.stack));
+    // The browser also logs each refusal of the API, and many tests ask for one.
+    const isRefusal = (message) =>
+      message.text().startsWith('Failed to load') && message.location().url.includes('/v1/');
+    page.on('console', (message) => message.type() === 'error' && !isRefusal(message) && troubles.push(message.text()));
+    test.after(async () => {
+      await context.close();
+      assert.deepEqual(troubles, []);
+    });
+    await page.goto(on.url + path);
+    return page;
+  }
+
+  /** Stores a plan, and opens it. */
+  async function open(test, plan, options) {
+    const on = options?.on ?? service;
+    const { id } = await on.api('plans', { id: `plan-${++plans}`, ...plan });
+    const page = await visit(test, `/#/plans/${encodeURIComponent(id)}`, options);
+    await page.getByText('Live', { exact: true }).waitFor();
+    return { page, id, api: (path = '', ...rest) => on.api(`plans/${encodeURIComponent(id)}${path}`, ...rest) };
+  }
+
+  return { service, visit, open };
+}
