@@ -87,7 +87,8 @@ pub struct Search {
     pub iterations: Option<u64>,
     /// Default 0.
     pub seed: u64,
-    /// The most threads to use. Default the cores that are free, or 1 when `iterations` is given.
+    /// The most threads to use. Default the cores that are free, less one for a search that may take over 2 s; or 1
+    /// when `iterations` is given.
     pub threads: Option<u32>,
     /// Only with the `algorithm` of that name.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -57,11 +57,3 @@ impl Budget<'_> {
         self.signals.thousandths_done.store((1000.0 * by_time.max(by_count).min(1.0)) as u32, Ordering::Relaxed);
     }
 }
-
-#[inline]
-pub fn tune(index: usize, default: f64) -> f64 {
-    static VALUES: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..40).map(|index| std::env::var(format!("T{index}")).ok().and_then(|text| text.parse().ok())).collect()
-    });
-    VALUES[index].unwrap_or(default)
-}

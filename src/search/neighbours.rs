@@ -37,9 +37,7 @@ impl Neighbours {
             |drive: Millis, (_, service, opens, limit): &(_, Millis, Millis, Millis), next: &(_, _, Millis, Millis)| {
                 let wait = (next.2 - (limit + service + drive)).max(0);
                 let late = (opens + service + drive - next.3).max(0);
-                drive
-                    + wait / crate::search::budget::tune(0, 16.0) as i64
-                    + late / crate::search::budget::tune(1, 4.0) as i64
+                drive + wait / 16 + late / 4
             };
         let mut nearest: Vec<(Millis, Node)> = Vec::with_capacity(4 * LENGTH);
         let mut bar = Millis::MAX;

@@ -6,7 +6,8 @@ use super::guide::Guide;
 use super::insertion::Insertion;
 use super::route::Route;
 use super::routing::{Routing, Tour, imbalance, jobs_of};
-use crate::schedule::{Breach, DepotId, Effort, Evaluator, JobId, Kind, NONE, Node, Tally, Term, VehicleId};
+use crate::model::Code;
+use crate::schedule::{Breach, DepotId, Effort, Evaluator, JobId, Kind, NONE, Node, Sequence, Tally, Term, VehicleId};
 
 pub struct Solution<'a> {
     pub context: &'a Context<'a>,
@@ -253,10 +254,7 @@ impl<'a> Solution<'a> {
             let (before, after) = nodes.split_at(nodes.len().min(breach.index + 1));
             let jobs = before.iter().rev().chain(after).map(|&node| problem.stop(node).job);
             let mut movable = jobs.filter(|&job| job != NONE && !problem.job(job).bound);
-            let is_local = matches!(
-                breach.code,
-                crate::model::Code::Skill | crate::model::Code::GoodsNotOnBoard | crate::model::Code::Locked
-            );
+            let is_local = matches!(breach.code, Code::Skill | Code::GoodsNotOnBoard | Code::Locked);
             let suspect = movable.clone().find(|&job| !is_local && is_suspect(job));
             if let Some(job) = suspect.or_else(|| movable.next()) {
                 self.assign(job, NONE);
@@ -287,7 +285,7 @@ impl<'a> Solution<'a> {
             let without = &mut self.spare_list;
             without.clone_from(&route.tour.nodes);
             without.remove(index);
-            let sequence = crate::schedule::Sequence { nodes: without, ..route.sequence(vehicle) };
+            let sequence = Sequence { nodes: without, ..route.sequence(vehicle) };
             if (is_idle && !(unloads && fits)) || self.evaluator.cargo.trace(problem, sequence).is_ok() {
                 self.remove_load(vehicle, index);
             }

@@ -86,10 +86,15 @@ fn measured(mut solution: Solution) -> Routing {
 }
 
 fn insert_in_order(solution: &mut Solution, inserter: &mut Inserter, jobs: &[JobId], budget: &Budget) {
+    let mut last = None;
     for &job in jobs.iter().take_while(|_| !budget.is_cancelled()) {
+        // Out of time, a job joins the one before it if it can. A poor plan then beats a late one.
+        let hurried = last.filter(|_| budget.is_out_of_time());
+        let hurried = hurried.and_then(|vehicle| inserter.best(solution, job, Reach::Only(vehicle), Care::Quick));
         // Neighbour lists would cost more than they save in this one pass.
-        if let Some(insertion) = inserter.best(solution, job, Reach::All, Care::Quick) {
+        if let Some(insertion) = hurried.or_else(|| inserter.best(solution, job, Reach::All, Care::Quick)) {
             solution.insert(job, &insertion);
+            last = Some(insertion.vehicle);
         }
     }
 }

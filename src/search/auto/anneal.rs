@@ -4,10 +4,13 @@ use rand::RngExt;
 
 use super::stretch::Stretch;
 use super::worker::Worker;
-use crate::search::budget::tune;
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::insertion::Reach;
+
+/// The shares of moves that exchange parts of routes, and that restore an old route. The rest remove strings.
+const EXCHANGES: f64 = 0.2;
+const RESTORES: f64 = 0.05;
 
 /// How readily a loss is accepted at the start and at the end of a run, in typical stops.
 #[derive(Clone, Copy)]
@@ -21,9 +24,8 @@ pub struct Heat {
 impl Heat {
     pub fn new(context: &Context, pace: f64, round: u32) -> Self {
         let (hot, cold) = match context.is_focused() {
-            true if round == 0 => (tune(9, 1.0), tune(11, 0.02)),
-            true => (tune(10, 2.0), tune(11, 0.02)),
-            false => (tune(12, 1.0), tune(13, 0.01)),
+            true => (if round == 0 { 1.5 } else { 2.5 }, 0.04),
+            false => (3.0, 0.035),
         };
         Self { pace, hot, cold }
     }
@@ -71,13 +73,12 @@ impl Worker<'_> {
         }
         let seed = self.focus.seed(&self.solution, &mut self.rng);
         self.pool.clear();
-        let exchanges = tune(14, 0.1);
-        if draw < exchanges {
+        if draw < EXCHANGES {
             self.exchange_near(seed);
             self.balance_ends();
             return;
         }
-        if !(problem.counts_changes && draw < exchanges + tune(15, 0.05) && self.restore_route_near(seed)) {
+        if !(problem.counts_changes && draw < EXCHANGES + RESTORES && self.restore_route_near(seed)) {
             self.remove_strings(seed);
         }
         self.add_unassigned(seed);

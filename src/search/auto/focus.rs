@@ -5,12 +5,18 @@ use rand::seq::IndexedRandom;
 
 use crate::schedule::{Node, Term};
 use crate::search::Rng;
-use crate::search::budget::tune;
 use crate::search::context::Context;
 use crate::search::solution::Solution;
 
 /// Changed arcs are looked up again once in this many moves, at most.
 const REFRESH: u32 = 16;
+/// The odds of a seed: at a job that is left out; anywhere at all; at a disturbed stop rather than a changed arc; and
+/// then at one of that stop's nearest neighbours instead.
+const AT_UNASSIGNED: f64 = 0.3;
+const ANYWHERE: f64 = 0.05;
+const AT_DISTURBED: f64 = 0.3;
+const BESIDE: f64 = 0.2;
+const NEIGHBOURS: usize = 12;
 
 pub struct Focus {
     /// The stops at either end of a new arc.
@@ -21,13 +27,15 @@ pub struct Focus {
     age: u32,
     /// Marks the jobs of the disturbed stops.
     pub suspects: Vec<bool>,
+    /// Whether a recovery also looks, now and then, far from what was disturbed.
+    pub roams: bool,
 }
 
 impl Focus {
     pub fn new(context: &Context) -> Self {
         let mut suspects = vec![false; context.problem.jobs.len()];
         context.disturbed.iter().for_each(|&node| suspects[context.problem.stop(node).job as usize] = true);
-        Self { changed: Vec::new(), territory: Vec::new(), out_of_date: true, age: REFRESH, suspects }
+        Self { changed: Vec::new(), territory: Vec::new(), out_of_date: true, age: REFRESH, suspects, roams: true }
     }
 
     pub fn forget(&mut self) {
@@ -53,21 +61,14 @@ impl Focus {
     }
 
     pub fn seed(&mut self, solution: &Solution, rng: &mut Rng) -> Node {
-        if self.territory.is_empty() {
-            return self.draw(solution, rng);
+        if let Some(&own) = self.territory.choose(rng) {
+            return own;
         }
-        let is_own = |&node: &Node| solution.off_limits.get(solution.vehicle_at(node) as usize) == Some(&false);
-        let tries = if solution.context.is_focused() { 4 * solution.off_limits.len().min(8) } else { 0 };
-        let near = (0..tries).map(|_| self.draw(solution, rng)).find(is_own);
-        near.unwrap_or_else(|| self.territory[rng.random_range(0..self.territory.len())])
-    }
-
-    fn draw(&mut self, solution: &Solution, rng: &mut Rng) -> Node {
         let (context, problem) = (solution.context, solution.context.problem);
-        if let Some(&job) = solution.unassigned.choose(rng).filter(|_| rng.random_bool(0.3)) {
+        if let Some(&job) = solution.unassigned.choose(rng).filter(|_| rng.random_bool(AT_UNASSIGNED)) {
             return rng.random_range(problem.job(job).nodes());
         }
-        if !context.is_focused() || rng.random_bool(tune(16, 0.05)) {
+        if !context.is_focused() || (self.roams && rng.random_bool(ANYWHERE)) {
             return rng.random_range(0..problem.first_load);
         }
         self.age += 1;
@@ -75,11 +76,11 @@ impl Focus {
             self.find_changed(solution);
         }
         let sources =
-            if self.changed.is_empty() || rng.random_bool(tune(17, 0.3)) { &context.disturbed } else { &self.changed };
+            if self.changed.is_empty() || rng.random_bool(AT_DISTURBED) { &context.disturbed } else { &self.changed };
         let centre = sources[rng.random_range(0..sources.len())];
         let near = context.neighbours.of(problem, centre);
-        let near = &near[..near.len().min(tune(18, 12.0) as usize)];
-        near.choose(rng).filter(|_| rng.random_bool(tune(19, 0.2))).copied().unwrap_or(centre)
+        let near = &near[..near.len().min(NEIGHBOURS)];
+        near.choose(rng).filter(|_| rng.random_bool(BESIDE)).copied().unwrap_or(centre)
     }
 
     fn find_changed(&mut self, solution: &Solution) {

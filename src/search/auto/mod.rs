@@ -19,7 +19,7 @@ use self::anneal::Heat;
 use self::stretch::Stretch;
 pub use self::worker::Worker;
 use super::Rng;
-use super::budget::{Budget, tune};
+use super::budget::Budget;
 use super::context::Context;
 use super::incumbent::Incumbent;
 use super::routing::Routing;
@@ -27,6 +27,12 @@ use crate::schedule::Term;
 
 /// With no limit given, the search ends after this many rounds in a row that gain nothing.
 const PATIENCE: u32 = 3;
+/// A plan of more stops than this always has something to gain somewhere. With no limit given, its recovery keeps to
+/// the disturbance, and to a few rounds.
+const LARGE: u32 = 100;
+const FEW_ROUNDS: u32 = 4;
+/// The most of a round that may go into fitting jobs in and saving vehicles.
+const SQUEEZE_SHARE: f64 = 0.4;
 
 pub fn run(context: &Context, start: Routing, seed: u64, budget: &Budget) -> Routing {
     if context.problem.jobs.is_empty() && context.problem.depot_balance.is_none() {
@@ -38,7 +44,10 @@ pub fn run(context: &Context, start: Routing, seed: u64, budget: &Budget) -> Rou
     let mut incumbent = Incumbent::new(context, start);
     let (mut round, mut fruitless) = (0, 0);
     let patience = if budget.stop_when_stalled { PATIENCE } else { u32::MAX };
-    while !budget.is_spent() && fruitless < patience {
+    let is_brief = budget.stop_when_stalled && context.is_focused() && context.problem.first_load > LARGE;
+    workers.iter_mut().for_each(|worker| worker.focus.roams = !is_brief);
+    let rounds = if is_brief { FEW_ROUNDS } else { u32::MAX };
+    while !budget.is_spent() && fruitless < patience && round < rounds {
         let before = incumbent.best.total;
         let stretch = Stretch::of_round(budget, round_length(context, budget, round));
         play_round(&mut workers, budget.cores, &mut incumbent, round, stretch);
@@ -54,7 +63,7 @@ fn play_round(workers: &mut [Worker], cores: usize, incumbent: &mut Incumbent, r
     workers[0].restart(&incumbent.best);
     let mut squeezed = None;
     if workers[0].has_reason_to_squeeze() {
-        let part = stretch.share(tune(8, 0.4));
+        let part = stretch.share(SQUEEZE_SHARE);
         let (completed, spent) = apart(workers, cores, incumbent, None, part, Worker::squeeze);
         squeezed = completed.into_iter().flatten().min_by_key(|routing| routing.total[Term::Vehicles] as u32);
         stretch.deduct(spent);
@@ -63,7 +72,7 @@ fn play_round(workers: &mut [Worker], cores: usize, incumbent: &mut Incumbent, r
     for (index, &pace) in paces.iter().enumerate() {
         let (part, heat) = (stretch.share(1.0 / (paces.len() - index) as f64), Heat::new(context, pace, round));
         let start = squeezed.take().unwrap_or_else(|| incumbent.best.clone());
-        if (!context.is_focused() || tune(29, 0.0) > 0.0) && territories::can_divide(context, &start, workers.len()) {
+        if territories::can_divide(context, &start, workers.len()) {
             territories::anneal(workers, cores, incumbent, start, heat, part);
         } else {
             apart(workers, cores, incumbent, Some(&start), part, |worker, best, part| worker.anneal(best, heat, part));
@@ -99,8 +108,8 @@ fn round_length(context: &Context, budget: &Budget, round: u32) -> u64 {
     let stops = u64::from(context.problem.first_load).max(4);
     if context.is_focused() {
         let disturbed = (context.disturbed.len() as u64).clamp(2, stops);
-        let growth = if budget.stop_when_stalled { 1.0 } else { tune(5, 1.3).powi(round.min(16) as i32) };
-        ((tune(6, 300.0) * growth) as u64 * disturbed).min(400 * stops)
+        let growth = if budget.stop_when_stalled { 1.0 } else { 1.3_f64.powi(round.min(16) as i32) };
+        ((300.0 * growth) as u64 * disturbed).min(400 * stops)
     } else if budget.stop_when_stalled {
         stops * (20 * stops).clamp(200, 1000)
     } else {

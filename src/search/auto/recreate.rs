@@ -4,7 +4,6 @@ use rand::RngExt;
 
 use super::worker::Worker;
 use crate::schedule::{JobId, NONE, Tally};
-use crate::search::budget::tune;
 use crate::search::insertion::{Care, Reach};
 
 #[derive(Clone, Copy)]
@@ -64,7 +63,7 @@ impl Worker<'_> {
         ];
         let problem = self.context.problem;
         let mut order = ORDERS[self.rng.random_range(0..ORDERS.len())];
-        if self.context.is_focused() && self.rng.random_bool(tune(26, 0.3)) {
+        if self.context.is_focused() && self.rng.random_bool(0.3) {
             order = Disturbed;
         }
         let mut key = |job: JobId| {

@@ -5,9 +5,13 @@ use rand::seq::IndexedRandom;
 
 use super::worker::Worker;
 use crate::schedule::{GONE, NONE, Node, VehicleId};
-use crate::search::budget::tune;
 use crate::search::routing::jobs_of;
 
+const MEAN_REMOVED: f64 = 10.0;
+const LONGEST: f64 = 10.0;
+/// The odds that a string spares a part in its middle, and that this part ends at each stop.
+const SPLIT: f64 = 0.5;
+const SPLIT_ENDS: f64 = 0.1;
 /// How many jobs that were already left out a move tries to insert.
 const RETRIES: usize = 6;
 
@@ -15,12 +19,10 @@ impl Worker<'_> {
     /// Removes a string of stops from each of a few routes near the seed (Christiaens and Vanden Berghe, 2020).
     pub fn remove_strings(&mut self, seed: Node) {
         let (context, problem) = (self.context, self.context.problem);
-        let (mean_removed, longest) =
-            if context.is_focused() { (tune(20, 10.0), tune(21, 10.0)) } else { (tune(22, 10.0), tune(23, 10.0)) };
         let own = self.solution.vehicle_at(seed);
         let longest =
-            if own == NONE { longest } else { longest.min(self.solution.route(own).nodes().len().max(4) as f64) };
-        let strings = self.rng.random_range(1.0..4.0 * mean_removed / (1.0 + longest)) as usize;
+            if own == NONE { LONGEST } else { LONGEST.min(self.solution.route(own).nodes().len().max(4) as f64) };
+        let strings = self.rng.random_range(1.0..4.0 * MEAN_REMOVED / (1.0 + longest)) as usize;
         self.ruined.clear();
         for &node in [seed].iter().chain(context.neighbours.of(problem, seed)) {
             let vehicle = self.solution.vehicle_at(node);
@@ -41,9 +43,9 @@ impl Worker<'_> {
         let nodes = self.solution.route(vehicle).nodes();
         let length = self.rng.random_range(1.0..longest.min(nodes.len() as f64) + 1.0) as usize;
         let mut spared = 0;
-        if 1 < length && length < nodes.len() && self.rng.random_bool(tune(24, 0.5)) {
+        if 1 < length && length < nodes.len() && self.rng.random_bool(SPLIT) {
             spared = 1;
-            while length + spared < nodes.len() && !self.rng.random_bool(tune(25, 0.1)) {
+            while length + spared < nodes.len() && !self.rng.random_bool(SPLIT_ENDS) {
                 spared += 1;
             }
         }

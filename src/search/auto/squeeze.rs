@@ -5,7 +5,6 @@
 use super::stretch::Stretch;
 use super::worker::Worker;
 use crate::schedule::{JobId, NONE, Term, UNLIMITED, VehicleId};
-use crate::search::budget::tune;
 use crate::search::incumbent::Incumbent;
 use crate::search::insertion::Reach;
 use crate::search::routing::{Routing, jobs_of};
@@ -72,7 +71,7 @@ impl Worker<'_> {
             if (fewer || rarer.is_le()) && self.solution.has_changed() && self.solution.settle() {
                 incumbent.offer(&self.solution);
                 let loss = self.solution.guide.loss(&self.solution.total, self.solution.committed_total());
-                if fewer || rarer.is_lt() || loss < tune(27, 1.0) {
+                if fewer || rarer.is_lt() || loss < self.solution.guide.pace() {
                     self.solution.commit();
                     self.focus.note_change();
                 }

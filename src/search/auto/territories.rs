@@ -10,7 +10,6 @@ use super::stretch::Stretch;
 use super::worker::Worker;
 use crate::schedule::{Node, Term, VehicleId};
 use crate::search::Rng;
-use crate::search::budget::tune;
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::routing::Routing;
@@ -18,6 +17,7 @@ use crate::search::routing::Routing;
 /// A thread needs this many routes and stops to have something to exchange.
 const ROUTES_EACH: usize = 4;
 const STOPS_EACH: usize = 60;
+const DEALS: u32 = 40;
 
 /// Whether the parts of a plan can be improved apart. Slack, depot balance and jobs on no route all tie them together.
 pub fn can_divide(context: &Context, routing: &Routing, threads: usize) -> bool {
@@ -26,7 +26,11 @@ pub fn can_divide(context: &Context, routing: &Routing, threads: usize) -> bool 
         || context.may_leave_out
         || routing.total[Term::Unassigned] > problem.settled[Term::Unassigned]
         || context.pricing.goal.levels.iter().any(|level| level.has_slack());
-    threads > 1 && !is_tied && routes >= ROUTES_EACH * threads && problem.first_load as usize >= STOPS_EACH * threads
+    threads > 1
+        && !context.is_focused()
+        && !is_tied
+        && routes >= ROUTES_EACH * threads
+        && problem.first_load as usize >= STOPS_EACH * threads
 }
 
 pub fn anneal(
@@ -37,8 +41,8 @@ pub fn anneal(
     heat: Heat,
     mut stretch: Stretch,
 ) {
-    let (context, deals) = (workers[0].context, tune(28, 40.0) as u32);
-    for deal in 0..deals {
+    let context = workers[0].context;
+    for deal in 0..DEALS {
         if stretch.is_out_of_time() {
             break;
         }
@@ -46,7 +50,7 @@ pub fn anneal(
         for (index, worker) in workers.iter_mut().enumerate() {
             worker.solution.off_limits.iter_mut().zip(&owners).for_each(|(barred, &owner)| *barred = owner != index);
         }
-        let (part, heat) = (stretch.share(1.0 / f64::from(deals - deal)), heat.part(deal, deals));
+        let (part, heat) = (stretch.share(1.0 / f64::from(DEALS - deal)), heat.part(deal, DEALS));
         let finds = side_by_side(workers, cores, |worker| {
             let (mut own_best, mut part) = (Incumbent::new(context, current.clone()), part);
             worker.solution.reset(&current);

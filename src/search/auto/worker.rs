@@ -3,7 +3,6 @@
 use super::focus::Focus;
 use crate::schedule::{JobId, Node, VehicleId};
 use crate::search::Rng;
-use crate::search::budget::tune;
 use crate::search::context::Context;
 use crate::search::guide::Guide;
 use crate::search::insertion::Inserter;
@@ -28,7 +27,8 @@ pub struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(context: &'a Context<'a>, start: &Routing, mut rng: Rng) -> Self {
         let mut inserter = Inserter::new(start.tours.len());
-        let blinks = if context.problem.first_load < 20 { 0.1 } else { tune(7, 0.02) };
+        // With few stops there are few greedy plans, and it takes more chance to reach the others.
+        let blinks = if context.problem.first_load < 20 { 0.1 } else { 0.02 };
         inserter.blink(blinks, &mut rng);
         Self {
             context,

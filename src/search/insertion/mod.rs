@@ -59,6 +59,10 @@ pub enum Reach {
 
 /// Up to this many routes, trying all is faster than choosing.
 const FEW_ROUTES: usize = 8;
+/// How many of a stop's neighbours lend it their routes.
+const NEIGHBOURS: usize = 24;
+/// A place that costs more than this many typical stops sends the search to the far routes too.
+const POOR: f64 = 8.0;
 
 pub struct Inserter {
     shortlist: Shortlist,
@@ -68,7 +72,7 @@ pub struct Inserter {
     count: usize,
     /// Routes on which a load stop might let the job in.
     blocked: Vec<VehicleId>,
-    /// The search in which each vehicle was last listed, and one entry more for no vehicle.
+    /// The search in which each vehicle was last listed.
     listed: Vec<u32>,
     search: u32,
     nodes: Vec<Node>,
@@ -89,7 +93,7 @@ impl Inserter {
             vehicles: vec![0; vehicles + 1],
             count: 0,
             blocked: Vec::new(),
-            listed: vec![0; vehicles + 1],
+            listed: vec![0; vehicles],
             search: 0,
             nodes: Vec::new(),
         }
@@ -108,17 +112,14 @@ impl Inserter {
         let is_near = matches!(reach, Reach::Near | Reach::NearInUse) && solution.fleet().1.len() > FEW_ROUTES;
         match reach {
             Reach::Only(vehicle) if tied != NONE && tied != vehicle => return None,
-            Reach::Only(vehicle) => self.list(solution, vehicle),
-            _ if tied != NONE => self.list(solution, tied),
+            Reach::Only(vehicle) => self.list(solution, [vehicle]),
+            _ if tied != NONE => self.list(solution, [tied]),
             _ if is_near => self.list_near(solution, job, reach),
             _ => self.list_all(solution, reach),
         }
         self.try_listed(solution, job, care);
         let opens_route = |vehicle| solution.route(vehicle).nodes().is_empty();
-        let is_poor = |best: &Insertion| {
-            best.price > super::budget::tune(2, 8.0) * solution.guide.pace()
-                || (opens_route(best.vehicle) && super::budget::tune(3, 1.0) > 0.0)
-        };
+        let is_poor = |best: &Insertion| best.price > POOR * solution.guide.pace() || opens_route(best.vehicle);
         if is_near && tied == NONE && self.shortlist.best.as_ref().is_none_or(is_poor) {
             self.list_all(solution, reach);
             self.try_listed(solution, job, care);
@@ -126,45 +127,42 @@ impl Inserter {
         self.shortlist.best
     }
 
-    /// It has no branch, since whether a neighbour's route is new cannot be predicted.
+    /// It does not branch on whether a vehicle is new, which cannot be predicted.
     #[inline(always)]
-    fn list(&mut self, solution: &Solution, vehicle: VehicleId) {
-        let index = (vehicle as usize).min(self.listed.len() - 1);
-        let is_new = std::mem::replace(&mut self.listed[index], self.search) != self.search;
-        self.vehicles[self.count] = vehicle;
-        self.count += usize::from(is_new & !solution.off_limits.get(index).unwrap_or(&true));
+    fn list(&mut self, solution: &Solution, vehicles: impl IntoIterator<Item = VehicleId>) {
+        let (listed, list, off_limits) = (&mut self.listed[..], &mut self.vehicles[..], &solution.off_limits[..]);
+        let (search, mut count) = (self.search, self.count);
+        for vehicle in vehicles {
+            let index = vehicle as usize;
+            if let (Some(listed), Some(barred)) = (listed.get_mut(index), off_limits.get(index)) {
+                list[count] = vehicle;
+                count += usize::from((std::mem::replace(listed, search) != search) & !barred);
+            }
+        }
+        self.count = count;
     }
 
     fn list_near(&mut self, solution: &mut Solution, job: JobId, reach: Reach) {
         let (context, job) = (solution.context, solution.context.problem.job(job));
         for node in job.nodes() {
-            for &neighbour in
-                context.neighbours.of(context.problem, node).iter().take(super::budget::tune(4, 24.0) as usize)
-            {
-                self.list(solution, solution.vehicle_at(neighbour));
-            }
+            let neighbours = context.neighbours.of(context.problem, node).iter().take(NEIGHBOURS);
+            self.list(solution, neighbours.map(|&neighbour| solution.vehicle_at(neighbour)));
         }
-        for &vehicle in solution.touched.iter().chain([&job.old_vehicle]) {
-            if vehicle < GONE && !solution.route(vehicle).nodes().is_empty() {
-                self.list(solution, vehicle);
-            }
-        }
+        let known = solution.touched.iter().copied().chain([job.old_vehicle]);
+        self.list(solution, known.filter(|&vehicle| vehicle < GONE && !solution.route(vehicle).nodes().is_empty()));
         self.list_idle(solution, reach);
     }
 
     fn list_all(&mut self, solution: &mut Solution, reach: Reach) {
         let (shared, busy, _) = solution.fleet();
-        busy.iter().for_each(|&vehicle| self.list(shared, vehicle));
+        self.list(shared, busy.iter().copied());
         self.list_idle(solution, reach);
     }
 
     fn list_idle(&mut self, solution: &mut Solution, reach: Reach) {
         let (solution, _, idle) = solution.fleet();
-        for &vehicle in idle {
-            if reach != Reach::NearInUse || solution.context.problem.vehicle(vehicle).past.is_some() {
-                self.list(solution, vehicle);
-            }
-        }
+        let is_out = |vehicle| solution.context.problem.vehicle(vehicle).past.is_some();
+        self.list(solution, idle.iter().copied().filter(|&vehicle| reach != Reach::NearInUse || is_out(vehicle)));
     }
 
     fn try_listed(&mut self, solution: &mut Solution, job: JobId, care: Care) {
