@@ -33,7 +33,8 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let mut aim = Aim::new(&scene, objective, day.stop_cost());
     let timing = Instant::now();
-    let retimed = scene.tracks(&aim.pricing, &Routing::old(&scene.problem), true);
+    let mut routing = Routing::old(&scene.problem);
+    let retimed = scene.tracks(&aim.pricing, &routing, true);
     let before = assess(&scene, &retimed);
     let reserve = 3 * timing.elapsed();
     let violations = [&before.violations[..], &day.version.violations];
@@ -44,12 +45,12 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let disturbed = disturbed(&scene, &applied, &before);
     if needs_search(&scene, &batch.events, &events, &before) {
         let budget = effort.budget(if batch.compare { 0.5 } else { 1.0 }, reserve);
-        let routing = solve(&mut scene, objective, &mut aim, Some(disturbed.clone()), effort.settings, &budget)?;
+        routing = solve(&mut scene, objective, &mut aim, &routing, Some(disturbed.clone()), effort.settings, &budget)?;
         answer.take(&mut scene, &aim, &routing, true);
         answer.search.iterations = budget.iterations_done();
     }
     if batch.compare {
-        answer.alternatives = alternatives(day, &scene, objective, &disturbed, &effort, reserve)?;
+        answer.alternatives = alternatives(day, &scene, &routing, objective, &disturbed, &effort, reserve)?;
     }
     let finished = answer.finish(&scene, aim, Some(events));
     Ok(finished.into_day(day, draft, &ledger, &effort))
@@ -66,10 +67,11 @@ pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Reco
     let mut scene = Scene::new(&draft, &ledger, &baseline, Terms::of(&draft.state));
     let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let mut aim = Aim::new(&scene, objective, day.stop_cost());
-    let retimed = scene.tracks(&aim.pricing, &Routing::old(&scene.problem), true);
+    let mut routing = Routing::old(&scene.problem);
+    let retimed = scene.tracks(&aim.pricing, &routing, true);
     let mut answer = Answer::new(&effort, assess(&scene, &retimed).measures, retimed);
     let budget = effort.budget(1.0, 3 * effort.began.elapsed());
-    let routing = solve(&mut scene, objective, &mut aim, None, effort.settings, &budget)?;
+    routing = solve(&mut scene, objective, &mut aim, &routing, None, effort.settings, &budget)?;
     answer.take(&mut scene, &aim, &routing, false);
     answer.search.iterations = budget.iterations_done();
     let finished = answer.finish(&scene, aim, None);
@@ -140,10 +142,12 @@ fn disturbed(scene: &Scene, applied: &[Applied], before: &Assessment) -> Vec<Nod
     nodes
 }
 
-/// The measures of re-planning for cost alone, and of recovering under hard windows.
+/// The measures of re-planning for cost alone, and of recovering under hard windows. Both start from the recovered
+/// routes, so that neither looks worse only for having had less time.
 fn alternatives(
     day: &Day,
     main: &Scene,
+    recovered: &Routing,
     objective: &Objective,
     disturbed: &[Node],
     effort: &Effort,
@@ -158,7 +162,8 @@ fn alternatives(
     let measure = |(name, terms, objective, focus, share)| {
         let mut scene = Scene::new(main.draft, main.ledger, main.baseline, terms);
         let mut aim = Aim::new(&scene, objective, day.stop_cost());
-        let routing = solve(&mut scene, objective, &mut aim, focus, effort.settings, &effort.budget(share, reserve))?;
+        let routing =
+            solve(&mut scene, objective, &mut aim, recovered, focus, effort.settings, &effort.budget(share, reserve))?;
         let tracks = scene.tracks(&aim.pricing, &routing, true);
         Ok(Alternative { name, measures: assess(&scene, &tracks).measures })
     };

@@ -75,20 +75,20 @@ impl<'a> Effort<'a> {
     }
 }
 
-/// Searches from the old routes. Weights that depend on the first plan are settled on the way.
+/// Mends `from`, and improves on it. Weights that depend on the first plan are settled on the way.
 pub fn solve(
     scene: &mut Scene,
     objective: &Objective,
     aim: &mut Aim,
+    from: &Routing,
     focus: Option<Vec<Node>>,
     settings: &Search,
     budget: &Budget,
 ) -> Result<Routing, Error> {
     scene.tolerate_bound_stops(&aim.pricing);
     let mut disturbed = focus.clone().unwrap_or_default();
-    let (mut start, displaced) = with_context(&scene.problem, aim, &disturbed, |context| {
-        search::first_plan(context, &Routing::old(&scene.problem), budget)
-    });
+    let (mut start, displaced) =
+        with_context(&scene.problem, aim, &disturbed, |context| search::first_plan(context, from, budget));
     if focus.is_some() {
         disturbed.extend(displaced.into_iter().flat_map(|job| scene.problem.job(job).nodes()));
         disturbed.sort_unstable();
