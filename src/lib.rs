@@ -7,6 +7,8 @@
 mod api;
 #[cfg(feature = "server")]
 mod cli;
+#[cfg(feature = "server")]
+mod formats;
 mod model;
 mod recovery;
 mod schedule;

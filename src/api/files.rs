@@ -1,21 +1,104 @@
-//! The formats that a plan can be posted in.
+//! Plans posted as people's own files.
 
+use std::collections::BTreeMap;
+use std::convert::Infallible;
+
+use axum::body::Bytes;
+use futures_util::stream;
 use serde::Deserialize;
-use utoipa::IntoParams;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use utoipa::{IntoParams, ToSchema};
 
+use super::extract::bad_query;
 use super::upload::Upload;
-use crate::model::{Limits, Plan};
+use crate::formats::{self, File, Format, Imported, Options};
+use crate::model::reading::shortened;
+use crate::model::{Error, Limits};
 use crate::worker::Problem;
 
-/// The query of `POST /v1/plans`.
+const MAX_PARTS: usize = 64;
+
+/// The query of `POST /v1/plans`: `format` and the [`Options`]. A form's text fields join them.
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Import(BTreeMap<String, String>);
+
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-pub struct Import {}
+pub struct FormatQuery {
+    /// Reads the body as a file of this format, whatever its `Content-Type`. Several files go in a
+    /// `multipart/form-data` body, whose text fields may stand for the other parameters.
+    #[param(inline)]
+    format: Option<Format>,
+}
+
+/// Files to read as one plan. Messages call each by its file name.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it only describes the form in the OpenAPI file")]
+pub struct PlanFiles {
+    /// One file, or spreadsheets of orders, vehicles and depots.
+    #[schema(inline)]
+    file: Vec<Binary>,
+}
+
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+struct Binary(());
+
+/// A file of a form.
+struct Part {
+    name: String,
+    hint: String,
+    bytes: Bytes,
+}
 
 impl Import {
     /// Runs on a blocking thread.
-    pub fn read(&self, upload: &Upload, limits: &Limits) -> Result<Plan, Problem> {
-        Ok(Plan::from_json(&upload.json()?, limits)?)
+    pub fn read(mut self, upload: &Upload, limits: &Limits) -> Result<Imported, Problem> {
+        let FormatQuery { format } = parse(self.0.remove_entry("format"))?;
+        let boundary = format.and(upload.content_type()).and_then(|kind| multer::parse_boundary(kind).ok());
+        let (bytes, parts);
+        let files = if let Some(boundary) = boundary {
+            parts = self.read_form(upload, boundary)?;
+            parts.iter().map(|Part { name, hint, bytes }| File { name, hint, bytes }).collect()
+        } else {
+            bytes = if format.is_some() { upload.bytes() } else { upload.json() }?;
+            vec![File::new("The file", &bytes)]
+        };
+        // A form sends the fields that were left blank.
+        let options: Options = parse(self.0.into_iter().filter(|(_, value)| !value.trim().is_empty()))?;
+        Ok(formats::import(format.unwrap_or(Format::Json), &files, &options, limits)?)
     }
+
+    fn read_form(&mut self, upload: &Upload, boundary: String) -> Result<Vec<Part>, Problem> {
+        let body = Ok::<_, Infallible>(upload.bytes()?.into_owned());
+        let mut form = multer::Multipart::new(stream::iter([body]), boundary);
+        let broken = |cause: multer::Error| Error::Malformed(format!("The form cannot be read: {cause}."));
+        tokio::runtime::Handle::current().block_on(async {
+            let mut parts = Vec::new();
+            for _ in 0..=MAX_PARTS {
+                let Some(field) = form.next_field().await.map_err(broken)? else { return Ok(parts) };
+                let [key, file] =
+                    [field.name(), field.file_name()].map(|name| name.map(|name| shortened(name, 200).to_owned()));
+                let (key, bytes) = (key.unwrap_or_default(), field.bytes().await.map_err(broken)?);
+                match file {
+                    // A browser sends this for a file input with nothing chosen.
+                    Some(name) if name.is_empty() && bytes.is_empty() => {}
+                    None if !bytes.trim_ascii().contains(&b'\n') && key != "file" => {
+                        self.0.insert(key, String::from_utf8_lossy(&bytes).into());
+                    }
+                    file => {
+                        let name = file.unwrap_or_else(|| key.clone());
+                        parts.push(Part { hint: format!("{name} {key}"), name, bytes });
+                    }
+                }
+            }
+            Err(Error::at("", format!("The form has more than the limit of {MAX_PARTS} parts.")).into())
+        })
+    }
+}
+
+fn parse<T: DeserializeOwned>(pairs: impl IntoIterator<Item = (String, String)>) -> Result<T, Problem> {
+    T::deserialize(Value::from_iter(pairs)).map_err(|error| bad_query(shortened(&error.to_string(), 400)))
 }

@@ -2,6 +2,8 @@
 
 mod access;
 mod conditions;
+mod demo;
+mod export;
 mod extract;
 mod facts;
 mod files;
@@ -121,6 +123,8 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(versions::get_input))
         .routes(routes!(facts::get_facts))
         .routes(routes!(geometry::get_geometry))
+        .routes(routes!(export::export_version))
+        .routes(routes!(demo::get_demo))
         .routes(routes!(submit::optimize))
         .routes(routes!(submit::post_disruptions))
         .routes(routes!(submit::restore))

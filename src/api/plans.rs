@@ -11,11 +11,12 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::conditions::{IdempotencyKey, IfMatch, IfNoneMatch};
 use super::extract::{NoQuery, Path, PlanPath, Query};
-use super::files::Import;
+use super::files::{FormatQuery, Import, PlanFiles};
 use super::paging::{Paging, PlanList};
 use super::respond::Answer;
 use super::upload::Upload;
 use super::{App, Shared, openapi, versions};
+use crate::formats::{Imported, Options};
 use crate::model::{Error, Plan, Travel, Version};
 use crate::recovery::Day;
 use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
@@ -28,8 +29,12 @@ const PATH_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remo
 ///
 /// The given routes are timed and checked, never reordered or refused for being infeasible. Orders on no route are
 /// unassigned, as `not_planned`: post to `optimize` to plan them.
-#[utoipa::path(post, path = "/v1/plans", tag = "plans", params(Import, IdempotencyKey),
-    request_body(content = Plan, example = json!(openapi::example("plan"))),
+///
+/// With `format`, the body may be VROOM's JSON, spreadsheets or a benchmark file. The version's `warnings`
+/// then say what was assumed or left out.
+#[utoipa::path(post, path = "/v1/plans", tag = "plans", params(FormatQuery, Options, IdempotencyKey),
+    request_body(content(
+        (Plan = "application/json", example = json!(openapi::example("plan"))), (PlanFiles = "multipart/form-data"))),
     responses(
         (status = 201, description = "Version 1.", body = Version, headers(
             ("Location" = String, description = "The plan's address."),
@@ -42,12 +47,12 @@ pub async fn create_plan(
     upload: Upload,
 ) -> Answer {
     let limits = app.engine.limits;
-    let read = move || import.read(&upload, &limits).map(|plan| (key.with(&plan), plan));
-    let (idempotency, plan) = app.uploads.run(read).await??;
+    let read = move || import.read(&upload, &limits).map(|imported| (key.with(&imported.plan), imported));
+    let (idempotency, imported) = app.uploads.run(read).await??;
     if let Some(earlier) = replay(&app, idempotency.as_ref()).await? {
         return Ok(created(earlier));
     }
-    let (day, new) = compile(&app, plan, idempotency.clone()).await?;
+    let (day, new) = compile(&app, imported, idempotency.clone()).await?;
     let (id, json_bytes) = (new.id.clone(), new.snapshot.json_bytes());
     match app.store.create_plan(new).await {
         Ok(stored) => {
@@ -67,7 +72,8 @@ async fn replay(app: &App, idempotency: Option<&Idempotency>) -> Result<Option<(
     }
 }
 
-async fn compile(app: &App, mut plan: Plan, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), Problem> {
+async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), Problem> {
+    let Imported { mut plan, warnings } = imported;
     let id = plan.id.get_or_insert_with(|| random_name("plan_").as_str().into()).to_string();
     if matches!(&*id, "" | "." | "..") || id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
         let detail = format!("must fit in a URL: 1 to {MAX_ID_BYTES} bytes, no control characters, and not . or ..");
@@ -75,7 +81,8 @@ async fn compile(app: &App, mut plan: Plan, idempotency: Option<Idempotency>) ->
     }
     let (control, lane) = (app.engine.control(1), if plan.travel == Travel::Osrm { &app.roads } else { &app.uploads });
     let compile = move || {
-        let day = Day::new(plan, &control)?;
+        let mut day = Day::new(plan, &control)?;
+        day.warn(warnings);
         let new = NewPlan { id, snapshot: Snapshot::new(&day, None), matrix: day.save_matrix(), idempotency };
         Ok((day, new))
     };

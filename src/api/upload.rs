@@ -8,7 +8,7 @@ use std::time::Duration;
 use axum::body::Body;
 use axum::extract::{FromRequest, Request};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use flate2::read::MultiGzDecoder;
 use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
@@ -35,6 +35,7 @@ pub struct Upload {
     max_body: usize,
     /// In lower case, without parameters.
     media_type: Option<String>,
+    content_type: Option<HeaderValue>,
     memory: Option<OwnedSemaphorePermit>,
 }
 
@@ -65,6 +66,11 @@ impl Upload {
             Some(true) => self.bytes(),
             _ => Err(unsupported("Send the body as JSON, with the header Content-Type: application/json.")),
         }
+    }
+
+    /// As it was sent, with its parameters.
+    pub fn content_type(&self) -> Option<&str> {
+        self.content_type.as_ref()?.to_str().ok()
     }
 
     pub fn is_small(&self) -> bool {
@@ -118,8 +124,8 @@ impl FromRequest<Shared> for Upload {
         if first_word(headers, CONTENT_LENGTH).and_then(|length| length.parse::<u64>().ok()) > Some(max_body as u64) {
             return Err(too_large(max_body));
         }
-        let media_type = first_word(headers, CONTENT_TYPE);
-        let mut upload = Self { received: Vec::new(), is_gzip, max_body, media_type, memory: None };
+        let (media_type, content_type) = (first_word(headers, CONTENT_TYPE), headers.get(CONTENT_TYPE).cloned());
+        let mut upload = Self { received: Vec::new(), is_gzip, max_body, media_type, content_type, memory: None };
         upload.receive(request.into_body(), app).await?;
         Ok(upload)
     }

@@ -1,6 +1,7 @@
 //! The command line. To add a subcommand, give [`Command`] a variant and [`run`] an arm.
 
 mod logging;
+mod offline;
 mod serve;
 mod settings;
 mod stop;
@@ -9,11 +10,11 @@ mod wiring;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Repairs a running delivery day. With no command, it serves.
 #[derive(Parser)]
-#[command(name = "dispatch-recovery", version)]
+#[command(name = "dispatch-recovery", version, after_help = offline::EXIT_CODES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -23,12 +24,18 @@ struct Cli {
 enum Command {
     /// Runs the HTTP service (the default).
     Serve(Box<settings::Settings>),
+    #[command(flatten)]
+    Offline(offline::Offline),
+    /// Prints a script that completes this program's commands and flags in a shell.
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     match Cli::parse_from(arguments()).command {
         Command::Serve(settings) => serve::run(&settings),
+        Command::Offline(command) => command.run(),
+        Command::Completions { shell } => offline::print_completions(shell, Cli::command()),
     }
 }
 

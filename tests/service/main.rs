@@ -3,6 +3,7 @@
 mod access;
 mod conditions;
 mod faults;
+mod files;
 mod fixtures;
 mod harness;
 mod jobs;

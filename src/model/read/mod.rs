@@ -25,6 +25,18 @@ mod vehicle;
 
 pub use known::Known;
 
+/// What the readers of other JSON formats build on.
+#[cfg(feature = "server")]
+pub(crate) mod reading {
+    pub use super::faults::{MAX_FAULTS, shortened};
+    pub use super::json::{Json, List};
+    pub use super::node::{Fields, Node};
+    pub use super::order::MAX_WINDOWS;
+    pub use super::travel::matrix;
+    pub use super::values::{free_value, id};
+    pub use super::vehicle::MAX_BREAKS;
+}
+
 use super::{Disruptions, Error, Optimize, Plan, Restore, SlotQuery};
 use faults::Faults;
 use json::List;

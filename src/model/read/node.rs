@@ -205,6 +205,20 @@ impl Fields<'_> {
         }
     }
 
+    /// Hands over the fields that were not asked for, instead of refusing them.
+    #[cfg(feature = "server")]
+    pub fn rest(&mut self, mut read: impl FnMut(&str, Node)) {
+        let mut seen = std::collections::HashSet::new();
+        for (key, json) in std::mem::take(&mut self.entries) {
+            let node = self.node.child(self.node.path.key(key), json);
+            if !seen.insert(key) {
+                node.reject(REPEATED);
+            } else if !self.asked.contains(&&**key) {
+                read(key, node);
+            }
+        }
+    }
+
     fn check_names(&self) {
         let Node { faults, path, .. } = self.node;
         let mut seen = 0_u64;

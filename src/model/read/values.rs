@@ -132,13 +132,14 @@ fn free_object(node: Node) -> Map<String, Value> {
     map
 }
 
-fn free_value(node: Node) -> Value {
+pub fn free_value(node: Node) -> Value {
     match node.json {
         Json::Null => Value::Null,
         Json::Bool(flag) => Value::Bool(*flag),
         Json::Number(number) => Value::Number(number.clone()),
         Json::Text(text) => Value::String(text.to_string()),
-        Json::List(_) | Json::Cells(_) => Value::Array(node.list(free_value)),
+        Json::List(_) => Value::Array(node.list(free_value)),
+        Json::Cells(cells) => Value::from(cells.take()),
         Json::Object(_) => Value::Object(free_object(node)),
     }
 }

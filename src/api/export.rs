@@ -1,0 +1,86 @@
+//! A version as a file.
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::Shared;
+use super::extract::{Path, PlanPath, Query};
+use super::respond::{Answer, version_headers};
+use crate::formats::export::{self, Separator, View};
+use crate::model::Error;
+use crate::model::reading::shortened;
+use crate::worker::Problem;
+
+/// `geojson`: routes and stops for a map. `svg`: a picture of what changed. `csv`: drivers' sheets.
+#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ExportFormat {
+    Geojson,
+    Svg,
+    Csv,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ExportQuery {
+    /// The kind of file.
+    #[param(inline, example = "geojson")]
+    format: ExportFormat,
+    /// The version's number. Default the current one.
+    #[param(minimum = 1)]
+    version: Option<u32>,
+    /// Only this vehicle's route.
+    vehicle: Option<String>,
+    /// For `csv`. Default `comma`.
+    #[param(inline)]
+    separator: Option<Separator>,
+}
+
+/// Read a version as a file
+///
+/// GeoJSON has a line for each route, and a point for each stop and unassigned order. The picture marks the legs that
+/// differ from the version before. The drivers' sheets have a row for each stop, and no cell that can become a formula.
+#[utoipa::path(get, path = "/v1/plans/{id}/export", tag = "plans", params(PlanPath, ExportQuery),
+    responses(
+        (status = 200, description = "The file.", content(
+            (Object = "application/geo+json"), (String = "image/svg+xml"), (String = "text/csv"))),
+        (status = 409, description = "The plan's places lack the coordinates that the format needs.")))]
+pub async fn export_version(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    Query(query): Query<ExportQuery>,
+) -> Answer {
+    let (reference, day) = app.day(&path.id, query.version).await?;
+    let number = day.version().version;
+    if query.vehicle.as_ref().is_some_and(|id| !day.facts().vehicles.iter().any(|vehicle| *vehicle.id == **id)) {
+        return Err(Problem::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));
+    }
+    let is_compared = query.format == ExportFormat::Svg && number > 1;
+    let before = if is_compared { Some(app.day(&path.id, Some(number - 1)).await?.1) } else { None };
+    let render = move || {
+        let view = View::new(day.version(), day.facts(), query.vehicle.as_deref());
+        Ok::<_, Error>(match query.format {
+            ExportFormat::Geojson => ("application/geo+json", "geojson", export::geojson(&view)?.into_bytes()),
+            ExportFormat::Svg => {
+                ("image/svg+xml", "svg", export::svg(&view, before.as_ref().map(|day| day.version()))?.into())
+            }
+            ExportFormat::Csv => {
+                ("text/csv; charset=utf-8", "csv", export::drivers_csv(&view, query.separator.unwrap_or_default()))
+            }
+        })
+    };
+    let (media_type, extension, bytes) = app.queries.run(render).await??;
+    let name = shortened(&path.id, 80).replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+    let disposition = if extension == "csv" { "attachment" } else { "inline" };
+    let headers = [
+        (CONTENT_TYPE, media_type.to_owned()),
+        (CONTENT_DISPOSITION, format!("{disposition}; filename=\"{name}-v{number}.{extension}\"")),
+        (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox".to_owned()),
+    ];
+    Ok((version_headers(&reference), headers, bytes).into_response())
+}

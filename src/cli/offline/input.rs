@@ -1,0 +1,95 @@
+//! Reads the files that a command names.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use jiff::tz::TimeZone;
+
+use super::{Failure, output};
+use crate::formats::{self, File, Format, Imported, Options};
+use crate::model::{Id, Limits};
+use crate::recovery::{Control, Day};
+use crate::travel::Osrm;
+
+/// The most that is read of one file.
+const MAX_BYTES: u64 = 512 << 20;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Reading {
+    /// The input's format.
+    #[arg(long, default_value = "auto")]
+    format: Format,
+    /// The OSRM server, for plans with `travel: osrm`.
+    #[arg(long, env = "DISPATCH_OSRM_URL", value_name = "URL", hide_env_values = true)]
+    osrm_url: Option<String>,
+    #[command(flatten)]
+    options: Options,
+}
+
+impl Reading {
+    pub fn control(&self) -> Result<Control, Failure> {
+        let osrm = self.osrm_url.as_deref().filter(|url| !url.is_empty()).map(Osrm::new).transpose();
+        let osrm = osrm.map_err(|cause| Failure::usage(format!("--osrm-url: {cause}")))?;
+        Ok(Control { roads: osrm.map(|osrm| Arc::new(osrm) as _), ..Control::default() })
+    }
+
+    pub fn plan(&self, paths: &[PathBuf]) -> Result<Imported, Failure> {
+        let contents = paths.iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>()?;
+        let files: Vec<_> = contents.iter().map(|(name, bytes)| File::new(name, bytes)).collect();
+        let format = if self.format == Format::Auto { Format::detect(files[0].bytes) } else { self.format };
+        let mut options = self.options.clone();
+        let is_local = matches!(format, Format::Csv | Format::Xlsx) && options.time_zone.is_none();
+        if is_local {
+            options.time_zone = TimeZone::try_system().ok().and_then(|zone| zone.iana_name().map(String::from));
+        }
+        let mut imported =
+            formats::import(format, &files, &options, &Limits::default()).map_err(|error| match format {
+                Format::Json | Format::Vroom => Failure::from(error).within(files[0].name),
+                _ => error.into(),
+            })?;
+        if let Some(zone) = options.time_zone.filter(|_| is_local) {
+            imported
+                .warnings
+                .push(format!("Times are read in this computer's zone, {zone}. --time-zone sets another."));
+        }
+        Ok(imported)
+    }
+
+    /// The plan with its routes timed. Without an id of its own it takes the first file's name.
+    pub fn day(&self, paths: &[PathBuf]) -> Result<Day, Failure> {
+        let Imported { mut plan, warnings } = self.plan(paths)?;
+        let stem = paths[0].file_stem().and_then(|stem| stem.to_str());
+        let stem = stem
+            .filter(|stem| !["-", ".", ".."].contains(stem) && stem.len() <= 200 && !stem.contains(char::is_control));
+        plan.id = plan.id.or(stem.map(Id::from));
+        let mut day =
+            Day::new(plan, &self.control()?).map_err(|error| Failure::from(error).within(&name(&paths[0])))?;
+        day.warn(warnings);
+        output::warn(&day.version().warnings);
+        Ok(day)
+    }
+}
+
+fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// A file's name, as messages give it, and its bytes. `-` is standard input.
+pub fn read(path: &Path) -> Result<(String, Vec<u8>), Failure> {
+    let name = name(path);
+    let source: io::Result<Box<dyn Read>> = if path == Path::new("-") {
+        Ok(Box::new(io::stdin()))
+    } else {
+        fs::File::open(path).map(|file| Box::new(file) as _)
+    };
+    let mut bytes = Vec::new();
+    let size = source.and_then(|source| source.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    if size.map_err(|error| Failure::io(format_args!("cannot read {name}"), &error))? as u64 > MAX_BYTES {
+        return Err(Failure::new(3, format!("{name} is larger than the limit of {} MB.", MAX_BYTES >> 20)));
+    }
+    Ok((name, bytes))
+}

@@ -1,0 +1,147 @@
+//! Versions and reports, for people to read.
+
+use super::table::{printable, table};
+use crate::formats::clock::{WallClock, hours_and_minutes, note};
+use crate::formats::export::word;
+use crate::model::{Code, Id, Instant, Measures, OrderChange, Report, Route, Version, Violation};
+
+/// The most rows of a list that may be long.
+const MOST_ROWS: usize = 15;
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+fn served(route: &Route) -> usize {
+    route.stops.iter().filter(|stop| stop.order.is_some()).count()
+}
+
+/// Cuts a list to [`MOST_ROWS`], and says so.
+fn short_table<const N: usize>(headers: [&str; N], rows: impl ExactSizeIterator<Item = [String; N]>) -> String {
+    let more = rows.len().saturating_sub(MOST_ROWS);
+    let note = if more > 0 { format!("and {more} more, which --json lists\n") } else { String::new() };
+    table(headers, rows.take(MOST_ROWS)) + &note
+}
+
+pub fn overview(version: &Version) -> String {
+    let (clock, measures) = (WallClock::of(version), &version.measures);
+    let headline = format!(
+        "{}: {} on {}, {} unassigned. {:.1} km, cost {:.2}, satisfaction {:.1}%.\n",
+        printable(&version.id),
+        count(version.routes.iter().map(served).sum(), "stop"),
+        count(version.routes.len(), "vehicle"),
+        version.unassigned.len(),
+        measures.distance / 1000.0,
+        measures.cost,
+        measures.satisfaction * 100.0,
+    );
+    let routes = version.routes.iter().map(|route| {
+        let time = |instant: Option<Instant>| instant.map(|instant| clock.time(instant)).unwrap_or_default();
+        [
+            route.vehicle.to_string(),
+            served(route).to_string(),
+            time(route.stops.first().map(|stop| stop.departure)),
+            time(route.stops.last().map(|stop| stop.arrival)),
+            format!("{:.1}", route.distance.value() / 1000.0),
+            format!("{:.2}", route.cost),
+        ]
+    });
+    headline + &table(["Vehicle", ">Stops", ">Leaves", ">Ends", ">km", ">Cost"], routes) + &flaws(version)
+}
+
+pub fn flaws(version: &Version) -> String {
+    let unassigned = version.unassigned.iter().map(|left| {
+        [left.order.to_string(), left.reasons.first().map(|reason| reason.detail.clone()).unwrap_or_default()]
+    });
+    let violations = version.violations.iter().map(|Violation { code, vehicle, order, amount }| {
+        let amount = match code {
+            Code::Overdue | Code::Overrun | Code::TimeWindow | Code::Shift | Code::MaxDuration => minutes(*amount),
+            Code::MaxDistance => format!("{:.1} km", amount / 1000.0),
+            Code::Capacity => amount.to_string(),
+            _ => String::new(),
+        };
+        [word(code), vehicle.to_string(), order.as_deref().unwrap_or_default().into(), amount]
+    });
+    short_table(["Unassigned", "Why"], unassigned) + &short_table(["Violation", "Vehicle", "Order", ">By"], violations)
+}
+
+pub fn stops(version: &Version) -> String {
+    let clock = WallClock::of(version);
+    let rows = version.routes.iter().flat_map(|route| route.stops.iter().map(move |stop| (route, stop))).map(
+        |(route, stop)| {
+            [
+                route.vehicle.to_string(),
+                clock.time(stop.start),
+                word(stop.kind),
+                stop.order.as_deref().or(stop.depot.as_deref()).or(stop.vehicle.as_deref()).unwrap_or_default().into(),
+                word(stop.status),
+                stop.metadata.as_ref().and_then(|notes| note(notes, "name")).unwrap_or_default().into(),
+            ]
+        },
+    );
+    table(["Vehicle", ">Start", "Stop", "Order", "Status", "Name"], rows)
+}
+
+/// `version` is the one that the report led to.
+pub fn recovery(report: &Report, version: &Version) -> String {
+    let events = report.events.iter().map(|event| [event.kind.clone(), word(event.outcome), event.detail.clone()]);
+    let compared = [("Old routes".to_owned(), &report.before), ("New plan".to_owned(), &report.after)];
+    let alternatives = report.alternatives.iter().map(|other| (word(other.name), &other.measures));
+    let headers =
+        ["", ">Unassigned", ">Overdue", ">Satisfaction", ">Vehicles", ">km", ">Cost", ">New legs", ">Reassigned"];
+    [
+        printable(&report.summary) + "\n",
+        short_table(["Event", "Outcome", "Detail"], events),
+        table(headers, compared.into_iter().chain(alternatives).map(|(name, measures)| measures_row(name, measures))),
+        calls(&report.changes.orders, &WallClock::of(version)),
+        flaws(version),
+    ]
+    .concat()
+}
+
+fn measures_row(name: String, measures: &Measures) -> [String; 9] {
+    [
+        name,
+        ((measures.unassigned * 100.0).round() / 100.0).to_string(),
+        minutes(measures.overdue),
+        format!("{:.1}%", measures.satisfaction * 100.0),
+        measures.vehicles.to_string(),
+        format!("{:.1}", measures.distance / 1000.0),
+        format!("{:.2}", measures.cost),
+        measures.arcs_added.to_string(),
+        measures.reassigned.to_string(),
+    ]
+}
+
+/// The customers who would notice: those with another vehicle, and then those moved furthest.
+fn calls(changes: &[OrderChange], clock: &WallClock) -> String {
+    const NOTICED_SECONDS: f64 = 900.0;
+    let moved = |change: &OrderChange| match (change.old_start, change.new_start) {
+        (Some(old), Some(new)) if change.old_vehicle == change.new_vehicle => (new.seconds() - old.seconds()).abs(),
+        _ => f64::INFINITY,
+    };
+    let mut noticed: Vec<_> = changes.iter().filter(|change| moved(change) >= NOTICED_SECONDS).collect();
+    noticed.sort_by(|a, b| moved(b).total_cmp(&moved(a)));
+    let visit = |vehicle: &Option<Id>, start: Option<Instant>| match vehicle.as_ref().zip(start) {
+        Some((vehicle, start)) => format!("{} {vehicle}", clock.time(start)),
+        None => "-".into(),
+    };
+    let rows = noticed.into_iter().map(|change| {
+        [
+            change.order.to_string(),
+            word(change.stop),
+            visit(&change.old_vehicle, change.old_start),
+            visit(&change.new_vehicle, change.new_start),
+        ]
+    });
+    short_table(["Call", "Stop", "Was", "Now"], rows)
+}
+
+fn minutes(seconds: f64) -> String {
+    match seconds {
+        0.0 => "0".into(),
+        ..60.0 => format!("{:.0} s", seconds.ceil()),
+        ..36_000.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{} h", hours_and_minutes(seconds)),
+    }
+}

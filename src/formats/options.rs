@@ -1,0 +1,104 @@
+//! What a file may not say for itself.
+
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::Warnings;
+use crate::model::{Error, Id, Limits, Plan, Travel};
+
+/// The options of an import: query parameters over HTTP, and flags on the command line.
+#[derive(Clone, Debug, Default, Deserialize, IntoParams, clap::Args)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+#[command(next_help_heading = "Reading files")]
+pub struct Options {
+    /// The plan's id.
+    #[arg(long)]
+    pub id: Option<String>,
+    /// For a file with coordinates and no matrix: `straight_line` (the default) or `osrm`.
+    #[arg(long)]
+    pub travel: Option<String>,
+    /// The speed along straight lines. Default 40.
+    #[arg(long, value_name = "NUMBER")]
+    pub speed_kmh: Option<String>,
+    /// Spreadsheets: the day that their times are on, as 2026-03-03. Default the date in the sheets.
+    #[arg(long)]
+    pub date: Option<String>,
+    /// Spreadsheets: the zone that their times are in, as Europe/Amsterdam, or an offset, as +01:00.
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    pub time_zone: Option<String>,
+    /// Spreadsheets: `dmy` or `mdy`, for dates such as 03/04/2026.
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<String>,
+    /// Spreadsheets: `point` or `comma`, for numbers such as 1,250.
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<String>,
+    /// CSV: the encoding of a file that does not mark it, as windows-1252. Default UTF-8, or a guess with a warning.
+    #[arg(long)]
+    pub encoding: Option<String>,
+    /// Spreadsheets: where vehicles start if no sheet says, as `52.09,5.12`.
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
+    pub depot: Option<String>,
+    /// Spreadsheets: how many vehicles there are, if no sheet lists them.
+    #[arg(long, value_name = "COUNT")]
+    pub vehicles: Option<String>,
+    /// Spreadsheets: what each of those vehicles carries. Default unlimited.
+    #[arg(long, value_name = "NUMBER")]
+    pub capacity: Option<String>,
+    /// Spreadsheets: the working hours of vehicles that have none, as `8:00-17:00`. Default from 8:00.
+    #[arg(long, value_name = "HOURS")]
+    pub shift: Option<String>,
+}
+
+impl Options {
+    /// A fault in an option, or in its being left out.
+    pub(super) fn fault(name: &str, detail: impl std::fmt::Display) -> Error {
+        Error::at(format!("/{name}"), format!("The option `{name}` {detail}."))
+    }
+
+    /// `None` leaves the file's own way of travel.
+    pub(super) fn chosen_travel(&self, own: &Travel) -> Result<Option<Travel>, Error> {
+        let read_speed = |text: &str| text.trim().parse().ok().filter(|speed| (0.1..=1000.0).contains(speed));
+        let speed_kmh = match self.speed_kmh.as_deref() {
+            Some(text) => Some(read_speed(text).ok_or_else(|| Self::fault("speed_kmh", "must be from 0.1 to 1000"))?),
+            None => None,
+        };
+        match (self.travel.as_deref(), speed_kmh, own) {
+            (None, None, _) | (Some("straight_line"), None, Travel::StraightLine { .. }) => Ok(None),
+            (_, _, Travel::Matrix { .. }) => {
+                let name = if speed_kmh.is_some() { "speed_kmh" } else { "travel" };
+                Err(Self::fault(name, "does not apply to a file with its own matrix: leave it out"))
+            }
+            (Some("osrm"), None, _) => Ok(Some(Travel::Osrm)),
+            (Some("osrm"), Some(_), _) => Err(Self::fault("speed_kmh", "is for straight lines: leave it out")),
+            (None | Some("straight_line"), _, _) => {
+                let detour = if let Travel::StraightLine { detour, .. } = own { *detour } else { None };
+                Ok(Some(Travel::StraightLine { speed_kmh, detour }))
+            }
+            _ => Err(Self::fault("travel", "must be `straight_line` or `osrm`")),
+        }
+    }
+
+    pub(super) fn apply_to_plan(&self, mut plan: Plan, limits: &Limits) -> Result<Plan, Error> {
+        let travel = self.chosen_travel(&plan.travel)?;
+        if self.id.is_none() && travel.is_none() {
+            return Ok(plan);
+        }
+        plan.id = self.id.as_deref().map(Id::from).or(plan.id);
+        plan.travel = travel.unwrap_or(plan.travel);
+        Plan::from_json(&serde_json::to_vec(&plan).expect("a plan is plain data"), limits)
+    }
+
+    /// The date and the zone are left alone: an upload form sends them with every file.
+    pub(super) fn warn_of_sheet_options(&self, warnings: &mut Warnings) {
+        let options = [
+            ("depot", &self.depot),
+            ("vehicles", &self.vehicles),
+            ("capacity", &self.capacity),
+            ("shift", &self.shift),
+        ];
+        for (name, _) in options.into_iter().filter(|(_, value)| value.is_some()) {
+            warnings.add(format!("The option `{name}` is for spreadsheets, and was not used."));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Dates as people write them.
+
+use jiff::civil::{Date, date};
+use jiff::{Span, ToSpan};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+/// What a date's text can mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    Plain(Date),
+    /// Only one order makes a date of it, which tells how the sheet writes others.
+    Telling(Date, Order),
+    Either {
+        day_first: Date,
+        month_first: Date,
+    },
+}
+
+const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+
+pub fn read(text: &str) -> Option<Reading> {
+    let text = text.to_lowercase();
+    let pieces: Vec<_> =
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty()).take(6).collect();
+    let month_of = |piece: &&str| MONTHS.iter().position(|month| piece.starts_with(month));
+    let is_word = |piece: &&str| month_of(piece).is_some() || WEEKDAYS.iter().any(|day| piece.starts_with(day));
+    let digits = |piece: &&str| piece.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h']).parse::<i32>().ok();
+    let numbers: Vec<_> = pieces.iter().filter(|piece| !is_word(piece)).map(digits).collect::<Option<_>>()?;
+    let named_month = pieces.iter().find_map(month_of).map(|month| month as i32 + 1);
+    match (named_month, &numbers[..]) {
+        (Some(month), &[year @ 1000..=9999, day] | &[day, year]) => of(year, month, day).map(Reading::Plain),
+        (None, &[year @ 1000..=9999, month, day]) => of(year, month, day).map(Reading::Plain),
+        (None, &[day, month, year]) if text.contains('.') => of(year, month, day).map(Reading::Plain),
+        (None, &[first, second, year]) => match (of(year, second, first), of(year, first, second)) {
+            (Some(day), Some(_)) if first == second => Some(Reading::Plain(day)),
+            (Some(day_first), Some(month_first)) => Some(Reading::Either { day_first, month_first }),
+            (Some(day), None) => Some(Reading::Telling(day, Order::DayFirst)),
+            (None, day) => day.map(|day| Reading::Telling(day, Order::MonthFirst)),
+        },
+        (None, &[compact @ 19_000_101..=99_991_231]) => {
+            of(compact / 10_000, compact / 100 % 100, compact % 100).map(Reading::Plain)
+        }
+        (None, &[serial]) => from_serial(serial.into()).map(Reading::Plain),
+        _ => None,
+    }
+}
+
+fn of(year: i32, month: i32, day: i32) -> Option<Date> {
+    let year = if year < 100 { year + 2000 } else { year };
+    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
+        .ok()
+        .filter(|_| (1970..3000).contains(&year))
+}
+
+/// A spreadsheet's count of days, as a date cell shows when it has lost its format.
+pub fn from_serial(days: f64) -> Option<Date> {
+    let span: Span = (36_526.0..73_051.0).contains(&days).then(|| (days as i32).days())?;
+    date(1899, 12, 30).checked_add(span).ok()
+}

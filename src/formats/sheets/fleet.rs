@@ -1,0 +1,214 @@
+//! Rows as depots and vehicles, with the options filling in what they leave out.
+
+use serde_json::{Value, json};
+
+use super::calendar::Calendar;
+use super::columns::Role;
+use super::goods::Goods;
+use super::number;
+use super::places::{location, on_earth};
+use super::row::{Findings, Row};
+use super::time::{self, HOUR, Range, Time};
+use super::units::{HOURS, KILOMETRES, MINUTES, Measures};
+use crate::formats::Options;
+use crate::formats::draft::{Draft, Origin};
+use crate::model::{Error, Limits};
+
+pub struct Fleet<'a> {
+    pub draft: &'a mut Draft,
+    pub calendar: &'a mut Calendar,
+    pub findings: &'a Findings,
+    pub options: &'a Options,
+    pub limits: &'a Limits,
+}
+
+impl Fleet<'_> {
+    pub fn read(&mut self, depots: &[Row], vehicles: &[Row], goods: &Goods) -> Result<(), Error> {
+        depots.iter().for_each(|row| self.depot(row));
+        if let Some(text) = self
+            .options
+            .depot
+            .as_deref()
+            .filter(|_| depots.is_empty() && !vehicles.iter().any(|row| row.table.has_places()))
+        {
+            let place = number::lat_lon(text).and_then(on_earth).map_err(|detail| Options::fault("depot", detail))?;
+            let name = vehicles.iter().find_map(|row| row.text(Role::Depot));
+            self.depot_at(place, name, &option_origin("depot"));
+        } else if self.options.depot.is_some() {
+            self.findings.warn("The option `depot` was not used, as the sheets say where vehicles start.");
+        }
+        let hours = self.usual_hours()?;
+        if vehicles.is_empty() {
+            return self.alike_vehicles(hours);
+        }
+        if self.options.vehicles.is_some() {
+            self.findings.warn("The option `vehicles` was not used, as a sheet lists them.");
+        }
+        // Vehicles that say where they start come first, as others may name those depots.
+        let starts: Vec<_> = vehicles
+            .iter()
+            .map(|row| location(row, false).map(|place| self.depot_at(place, row.id(Role::Depot), &row.origin())))
+            .collect();
+        if self.draft.depots.is_empty() {
+            return Err(no_depot());
+        }
+        let capacity = self.usual_capacity()?;
+        for (row, start) in vehicles.iter().zip(starts) {
+            let mut vehicle = self.vehicle(row, start, hours);
+            vehicle["capacity"] = Some(goods.capacity(row)).filter(|own| !own.is_null()).unwrap_or(json!(capacity));
+            if vehicle["id"].is_null() && !row.table.has_role(Role::Id) {
+                vehicle["id"] = json!(format!("vehicle-{}", self.draft.vehicles.len() + 1));
+            }
+            self.add_vehicles(vehicle, row.number(Role::Count), &row.origin());
+        }
+        Ok(())
+    }
+
+    fn depot(&mut self, row: &Row) {
+        let id = row.id(Role::Id).or(row.text(Role::Name));
+        let service = row.duration(Role::Service, MINUTES, 179.0);
+        self.draft
+            .depots
+            .push(row.origin().part(json!({"id": id, "location": location(row, false), "service": service})));
+    }
+
+    /// The id of the depot there, which is added if it is new.
+    fn depot_at(&mut self, place: Value, name: Option<&str>, origin: &Origin) -> Value {
+        let depots = &mut self.draft.depots;
+        let known = depots
+            .iter()
+            .find(|depot| depot.json["location"] == place && name.is_none_or(|name| depot.json["id"] == name));
+        known.map(|depot| depot.json["id"].clone()).unwrap_or_else(|| {
+            let id = json!(name.map_or_else(|| format!("depot-{}", depots.len() + 1), String::from));
+            depots.push(origin.part(json!({"id": id, "location": place})));
+            id
+        })
+    }
+
+    fn vehicle(&mut self, row: &Row, start: Option<Value>, usual: Range) -> Value {
+        row.read(Role::Date, |text| self.calendar.check_date(text));
+        let only_depot = if let [depot] = &self.draft.depots[..] { Some(depot.json["id"].clone()) } else { None };
+        let depot = start.or(row.id(Role::Depot).map(Value::from)).or(only_depot);
+        let (from, to) = row.read(Role::Hours, one_range).unwrap_or_default();
+        let hours = (row.time(Role::Start).or(from).or(usual.0), row.time(Role::End).or(to).or(usual.1));
+        let shift = self.shift(hours).map_err(|detail| row.fault(format_args!("the shift {detail}"))).ok();
+        let breaks = self.rest(row).map_err(|detail| row.fault(format_args!("the break {detail}"))).ok().flatten();
+        let max_distance = row.measure(Role::MaxDistance, Some(Measures::Distance)).map(|(distance, unit)| {
+            if unit.is_none() {
+                self.findings
+                    .warn(format!("{}: the greatest distance has no unit, and is read as km.", row.table.name));
+            }
+            distance * unit.unwrap_or(KILOMETRES).size
+        });
+        json!({
+            "id": row.id(Role::Id).or(row.text(Role::Name)), "depot": depot, "shift": shift, "skills": row.skills(),
+            "breaks": Vec::from_iter(breaks), "max_duration": row.duration(Role::MaxDuration, HOURS, 48.0),
+            "max_distance": max_distance, "metadata": row.metadata(),
+            "costs": {"fixed": row.number(Role::FixedCost), "per_km": row.number(Role::PerKm), "per_hour": row.number(Role::PerHour)},
+        })
+    }
+
+    fn shift(&mut self, (start, end): Range) -> Result<Value, String> {
+        let start = start.unwrap_or_else(|| {
+            self.findings
+                .warn("Vehicles with no shift start leave from 8:00. A `shift` column or option changes that.");
+            Time::default().later(8 * HOUR)
+        });
+        let calendar = &mut *self.calendar;
+        let end = end.map(|end| calendar.close(start, end)).transpose()?;
+        let (from, to) = (calendar.position(start)?, calendar.position(end.unwrap_or(start))?);
+        calendar.work = Some(calendar.work.map_or((from, to), |(first, last)| (first.min(from), last.max(to))));
+        Ok(json!({"start": calendar.instant(start)?, "end": end.map(|end| calendar.instant(end)).transpose()?}))
+    }
+
+    /// With a length, the two times bound the break's start. Without one, they are the break.
+    fn rest(&self, row: &Row) -> Result<Option<Value>, String> {
+        let calendar = &*self.calendar;
+        let range = row.text(Role::Break).and_then(|text| one_range(text).ok());
+        let length = if range.is_none() {
+            row.duration(Role::Break, MINUTES, 179.0).filter(|length| *length > 0.0)
+        } else {
+            None
+        };
+        let (start, end) =
+            match (range.unwrap_or_else(|| (row.time(Role::BreakStart), row.time(Role::BreakEnd))), length) {
+                ((None, None), None) => return Ok(None),
+                ((Some(start), Some(end)), _) => (start, calendar.close(start, end)?),
+                ((Some(start), None), Some(_)) => (start, start),
+                _ => return Err("needs a `break start`, with a `break end` or a `break duration`".into()),
+            };
+        let delay = if calendar.is_after_midnight(end) { time::DAY } else { 0 };
+        let (earliest, latest) = (calendar.instant(start.later(delay))?, calendar.instant(end.later(delay))?);
+        let between = latest.seconds() - earliest.seconds();
+        Ok(Some(match length.filter(|length| *length != between) {
+            Some(length) => json!({"earliest": earliest, "latest": latest, "duration": length}),
+            None => json!({"earliest": earliest, "latest": earliest, "duration": between}),
+        }))
+    }
+
+    fn usual_hours(&self) -> Result<Range, Error> {
+        self.options
+            .shift
+            .as_deref()
+            .map_or(Ok((None, None)), one_range)
+            .map_err(|detail| Options::fault("shift", detail))
+    }
+
+    fn usual_capacity(&self) -> Result<Option<f64>, Error> {
+        let read = |text: &str| number::parse(text.trim(), None).map_err(|detail| Options::fault("capacity", detail));
+        self.options.capacity.as_deref().map(read).transpose()
+    }
+
+    fn alike_vehicles(&mut self, hours: Range) -> Result<(), Error> {
+        let needed = "is needed, as no sheet lists vehicles: add a table with the columns vehicle, lat, lon, capacity and \
+                      shift, or give the options `vehicles` and `depot`";
+        let count = self.options.vehicles.as_deref().ok_or_else(|| Options::fault("vehicles", needed))?;
+        let count = count.trim().parse().map_err(|_| Options::fault("vehicles", "must be a whole number"))?;
+        let depot = match &self.draft.depots[..] {
+            [] => return Err(no_depot()),
+            [depot] => depot.json["id"].clone(),
+            _ => return Err(Options::fault("vehicles", "needs a single depot: list the vehicles in a table")),
+        };
+        let shift = self.shift(hours).map_err(|detail| Options::fault("shift", detail))?;
+        let vehicle = json!({"id": "van", "depot": depot, "shift": shift, "capacity": self.usual_capacity()?});
+        self.add_vehicles(vehicle, Some(count), &option_origin("vehicles"));
+        Ok(())
+    }
+
+    /// With a count, that many numbered copies.
+    fn add_vehicles(&mut self, vehicle: Value, count: Option<f64>, origin: &Origin) {
+        let most = self.limits.vehicles;
+        let copies = count.unwrap_or(1.0);
+        if copies.fract() != 0.0 || !(0.0..=most.saturating_sub(self.draft.vehicles.len()) as f64).contains(&copies) {
+            return self
+                .findings
+                .add(origin.fault(format_args!("a plan takes a whole number of vehicles, {most} at most")));
+        }
+        for number in 1..=copies as usize {
+            let mut copy = vehicle.clone();
+            if let Some(id) = vehicle["id"].as_str().filter(|_| copies > 1.0) {
+                copy["id"] = json!(format!("{id}-{number}"));
+            }
+            self.draft.vehicles.push(origin.part(copy));
+        }
+    }
+}
+
+fn one_range(text: &str) -> Result<Range, String> {
+    match time::ranges(text)?[..] {
+        [] => Ok((Some(Time::default()), None)),
+        [range] => Ok(range),
+        _ => Err("has several ranges: give one, and the gap as a break".into()),
+    }
+}
+
+fn option_origin(name: &str) -> Origin {
+    Origin { pointer: format!("/{name}"), label: format!("The option `{name}`") }
+}
+
+fn no_depot() -> Error {
+    Options::fault(
+        "depot",
+        "is needed, as no sheet says where vehicles start: give it as 52.09,5.12, or give them lat and lon",
+    )
+}

@@ -1,0 +1,160 @@
+//! Reads one row's cells as values, and records a fault that names the row and the column for each that is not one.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+
+use serde_json::{Map, Value};
+
+use super::columns::{Key, Role};
+use super::grid::{Cell, Cells};
+use super::number;
+use super::table::{Column, Table};
+use super::time::{self, Time};
+use super::units::{self, Measures, Unit};
+use crate::formats::Warnings;
+use crate::formats::draft::Origin;
+use crate::model::reading::{MAX_FAULTS, shortened};
+use crate::model::{Error, Fault};
+
+/// What reading the rows has found.
+#[derive(Default)]
+pub struct Findings {
+    faults: RefCell<Vec<Fault>>,
+    pub warnings: RefCell<Warnings>,
+}
+
+impl Findings {
+    pub fn add(&self, fault: Fault) {
+        let mut faults = self.faults.borrow_mut();
+        if faults.len() < MAX_FAULTS {
+            faults.push(fault);
+        }
+    }
+
+    pub fn warn(&self, message: impl Into<String>) {
+        self.warnings.borrow_mut().add(message);
+    }
+
+    pub fn check(&self) -> Result<(), Error> {
+        let faults = self.faults.take();
+        if faults.is_empty() { Ok(()) } else { Err(Error::Invalid(faults)) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub table: &'a Table,
+    pub cells: &'a Cells,
+    pub findings: &'a Findings,
+}
+
+impl<'a> Row<'a> {
+    pub fn origin(&self) -> Origin {
+        self.table.origin(self.cells.number)
+    }
+
+    pub fn fault(&self, detail: impl Display) {
+        self.findings.add(self.origin().fault(detail));
+    }
+
+    fn cell(&self, key: Key) -> Option<(&'a Column, &'a Cell)> {
+        const NOTHING: [&str; 9] = ["-", "–", "—", "--", "n/a", "na", "null", "none", "nan"];
+        let index = self.table.column(key)?;
+        let cell = self.cells.cells.get(index).filter(|cell| !cell.text.is_empty())?;
+        let is_name = matches!(key.role, Role::Id | Role::Name);
+        let is_nothing = !is_name && NOTHING.iter().any(|word| cell.text.eq_ignore_ascii_case(word));
+        (!is_nothing).then_some((&self.table.columns[index], cell))
+    }
+
+    pub fn text(&self, key: impl Into<Key>) -> Option<&'a str> {
+        self.cell(key.into()).map(|(_, cell)| &*cell.text)
+    }
+
+    /// `None` for an empty cell, and for one that `parse` refuses.
+    pub fn read<T>(&self, key: impl Into<Key>, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
+        let (column, cell) = self.cell(key.into())?;
+        let refuse =
+            |detail| self.fault(format_args!("{:?} under {:?} {detail}", shortened(&cell.text, 60), column.header));
+        // East Asian keyboards type digits and signs in full width.
+        let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
+        parse(&cell.text.chars().map(narrow).collect::<String>()).map_err(refuse).ok()
+    }
+
+    /// The decimal mark of a cell, and the unit in its header.
+    fn style(&self, key: Key) -> (Option<char>, Option<Unit>) {
+        let Some((column, cell)) = self.cell(key) else { return (None, None) };
+        (if cell.is_number { Some('.') } else { column.mark }, column.meaning.and_then(|meaning| meaning.unit))
+    }
+
+    pub fn id(&self, role: Role) -> Option<&'a str> {
+        let is_rounded = |text: &str| text.contains("E+") && text.replace(',', ".").parse::<f64>().is_ok();
+        let advice = "is a long number that a spreadsheet has rounded: format the column as text, and enter it again";
+        self.read(role, |text| if is_rounded(text) { Err(advice.into()) } else { Ok(()) });
+        self.text(role)
+    }
+
+    /// A number, with the unit that follows it or heads its column.
+    pub fn measure(&self, key: impl Into<Key>, measures: Option<Measures>) -> Option<(f64, Option<Unit>)> {
+        let key = key.into();
+        let (mark, unit) = self.style(key);
+        self.read(key, |text| {
+            let (digits, word) = number::split(text);
+            let own = units::named(word).find(|unit| Some(unit.measures) == measures);
+            if own.is_none() && !word.is_empty() {
+                return Err("is not a plain number".into());
+            }
+            Ok((number::parse(&digits, mark)?, own.or(unit)))
+        })
+    }
+
+    pub fn number(&self, role: Role) -> Option<f64> {
+        self.measure(role, None).map(|(value, _)| value)
+    }
+
+    /// Seconds. Where nothing gives the unit it is `usual`, as long as that makes no more than `most` of it.
+    pub fn duration(&self, key: impl Into<Key>, usual: Unit, most: f64) -> Option<f64> {
+        let key = key.into();
+        let (mark, unit) = self.style(key);
+        let usual_name = if usual == units::HOURS { "hours" } else { "minutes" };
+        self.read(key, |text| {
+            let seconds = number::duration(text, unit.unwrap_or(usual), mark)?;
+            let is_bare = unit.is_none() && number::split(text).1.is_empty();
+            if seconds > most * usual.size && text.matches(':').count() == 1 {
+                return Err("could be hours and minutes, or minutes and seconds: write it as 5 min or 5 h".into());
+            } else if is_bare && seconds > most * usual.size {
+                return Err(format!("is a lot of {usual_name}: end the header with its unit, (s), (min) or (h)"));
+            } else if is_bare && let Some((column, _)) = self.cell(key) {
+                self.findings.warn(format!(
+                    "{}: {:?} has no unit, and is read as {usual_name}.",
+                    self.table.name, column.header
+                ));
+            }
+            Ok(seconds)
+        })
+    }
+
+    pub fn time(&self, key: impl Into<Key>) -> Option<Time> {
+        self.read(key, time::read)
+    }
+
+    pub fn skills(&self) -> Vec<String> {
+        let skills = self.text(Role::Skills).unwrap_or_default().split([',', ';', '|', '\n']);
+        skills.map(|skill| skill.trim().to_lowercase()).filter(|skill| !skill.is_empty()).collect()
+    }
+
+    /// The name, the address, and every column that has no meaning here.
+    pub fn metadata(&self) -> Value {
+        let mut notes = Map::new();
+        for (column, cell) in self.table.columns.iter().zip(&self.cells.cells).filter(|(_, cell)| !cell.text.is_empty())
+        {
+            let name = match column.key().map(|key| key.role) {
+                Some(Role::Name) => "name",
+                Some(Role::Address) => "address",
+                None if !column.header.is_empty() => &column.header,
+                _ => continue,
+            };
+            notes.entry(name).or_insert_with(|| cell.text.as_str().into());
+        }
+        if notes.is_empty() { Value::Null } else { notes.into() }
+    }
+}

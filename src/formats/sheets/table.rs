@@ -1,0 +1,206 @@
+//! A sheet with its header understood, and with the rows that are not data set aside.
+
+use super::columns::{Key, Kind, Meaning, Role, best_header, meaning};
+use super::grid::{Cell, Cells, Grid, MAX_COLUMNS};
+use super::{number, units};
+use crate::formats::Warnings;
+use crate::formats::draft::Origin;
+use crate::model::Error;
+use crate::model::reading::shortened;
+
+const TOTALS: [&str; 8] = ["total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "totaal"];
+
+pub struct Table {
+    pub name: String,
+    pub kind: Kind,
+    pub header_row: usize,
+    pub columns: Vec<Column>,
+    pub rows: Vec<Cells>,
+}
+
+pub struct Column {
+    pub header: String,
+    /// `None` for a column that is only kept as metadata.
+    pub meaning: Option<Meaning>,
+    /// The decimal mark of its numbers, if that can be told.
+    pub mark: Option<char>,
+}
+
+impl Column {
+    pub fn key(&self) -> Option<Key> {
+        self.meaning.map(|meaning| meaning.key)
+    }
+}
+
+impl Table {
+    /// `None` if no row looks like a header. `mark` is the user's word on the decimal mark.
+    pub fn new(mut grid: Grid, mark: Option<char>, warnings: &mut Warnings) -> Result<Option<Self>, Error> {
+        let Some(header) = best_header(&grid) else { return Ok(None) };
+        let rows = grid.rows.split_off(header.row + 1);
+        let names = grid.rows.pop().unwrap_or_default();
+        let column = |(cell, meaning): (&Cell, _)| Column { header: shortened(&cell.text, 200).into(), meaning, mark };
+        let columns = names.cells.iter().zip(header.meanings).map(column).collect();
+        let mut table = Self { name: grid.name, kind: header.kind, header_row: names.number, columns, rows };
+        if grid.is_cut {
+            let detail =
+                format_args!("the table has more rows than a plan may have, or more than {MAX_COLUMNS} columns");
+            return Err(table.origin(names.number).error(detail));
+        }
+        table.take_units_row();
+        table.settle_rivals()?;
+        table.drop_other_rows(warnings);
+        table.check_widths(grid.separator)?;
+        table.find_marks(grid.separator);
+        Ok(Some(table))
+    }
+
+    pub fn origin(&self, row: usize) -> Origin {
+        let list = match self.kind {
+            Kind::Orders => "orders",
+            Kind::Vehicles => "vehicles",
+            Kind::Depots => "depots",
+        };
+        Origin { pointer: format!("/{list}/row/{row}"), label: format!("{}, row {row}", self.name) }
+    }
+
+    pub fn column(&self, key: impl Into<Key>) -> Option<usize> {
+        let key = Some(key.into());
+        self.columns.iter().position(|column| column.key() == key)
+    }
+
+    pub fn has_role(&self, role: Role) -> bool {
+        self.columns.iter().any(|column| column.key().is_some_and(|key| key.role == role))
+    }
+
+    pub fn has_places(&self) -> bool {
+        [Role::Lat, Role::Lon, Role::LatLon, Role::X, Role::Y].into_iter().any(|role| self.has_role(role))
+    }
+
+    /// The texts of a column, without the empty ones.
+    pub fn texts(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows
+            .iter()
+            .filter_map(move |row| row.cells.get(column))
+            .map(|cell| &*cell.text)
+            .filter(|text| !text.is_empty())
+    }
+
+    /// Leaves each meaning to one column.
+    fn settle_rivals(&mut self) -> Result<(), Error> {
+        let meanings: Vec<_> = self.columns.iter().map(|column| column.meaning).collect();
+        for (index, own) in meanings.iter().enumerate().filter_map(|(index, meaning)| Some((index, (*meaning)?))) {
+            let rivals = meanings
+                .iter()
+                .enumerate()
+                .filter_map(|(at, other)| Some((other.filter(|other| other.key == own.key)?.rank, at)));
+            let Some((rank, best)) = rivals.min().filter(|(_, best)| *best != index) else { continue };
+            let is_note = matches!(own.key.role, Role::Name | Role::Address);
+            if rank == own.rank && !is_note && !self.texts(index).eq(self.texts(best)) {
+                let (first, second) = (&self.columns[best].header, &self.columns[index].header);
+                let detail = format_args!("the columns {first:?} and {second:?} mean the same: remove or rename one");
+                return Err(self.origin(self.header_row).error(detail));
+            }
+            self.columns[index].meaning = None;
+        }
+        Ok(())
+    }
+
+    /// Takes units from a row of them under the header.
+    fn take_units_row(&mut self) {
+        let is_unit = |cell: &Cell| units::named(cell.text.trim_matches(['(', ')', '[', ']'])).next().is_some();
+        let is_value = |cell: &Cell| cell.text.contains(char::is_numeric) && !is_unit(cell);
+        if !self.rows.first().is_some_and(|row| row.cells.iter().any(is_unit) && !row.cells.iter().any(is_value)) {
+            return;
+        }
+        for (column, cell) in self.columns.iter_mut().zip(self.rows.remove(0).cells).filter(|(_, cell)| is_unit(cell)) {
+            if column.meaning.is_some_and(|meaning| meaning.unit.is_none()) {
+                column.meaning = meaning(&format!("{} {}", column.header, cell.text), self.kind).or(column.meaning);
+            }
+        }
+    }
+
+    /// Drops repeated headers, totals, comments and footers.
+    fn drop_other_rows(&mut self, warnings: &mut Warnings) {
+        let mut rows = std::mem::take(&mut self.rows);
+        rows.retain(|row| {
+            !row.cells.iter().map(|cell| &cell.text).eq(self.columns.iter().map(|column| &column.header))
+        });
+        let last_full = rows.iter().rev().find(|row| row.filled().count() > 1).map_or(usize::MAX, |row| row.number);
+        let places = [Role::Lat, Role::LatLon, Role::X].into_iter().find_map(|role| self.column(role));
+        let place = |row: &Cells| row.cells.get(places?).map(|cell| cell.text.clone()).filter(|text| !text.is_empty());
+        let sum: f64 = rows.iter().filter_map(|row| number::degrees(&place(row)?).ok()).sum();
+        // A customer may be called Total, but its latitude is not that of all the others added up.
+        let is_sum = |text: String| number::degrees(&text).is_ok_and(|own| (2.0 * own - sum).abs() < 0.01);
+        rows.retain(|row| {
+            let first = row.filled().next().unwrap_or_default().to_lowercase();
+            let is_total = TOTALS.contains(&first.trim_end_matches(':')) && place(row).is_none_or(is_sum);
+            let is_alone = row.filled().count() == 1;
+            let is_remark = first.starts_with("# ") || !first.contains(char::is_alphanumeric);
+            let is_note = is_alone && (is_remark || row.number > last_full && first.contains(' '));
+            if is_total || is_note {
+                warnings.add_at(self.origin(row.number).label, "This looks like a total or a note, and is left out.");
+            } else if is_alone && self.kind == Kind::Vehicles {
+                warnings.add_at(self.origin(row.number).label, "This has only one cell, and is read as a vehicle.");
+            }
+            !is_total && !is_note
+        });
+        self.rows = rows;
+    }
+
+    /// A stray quote or separator moves every cell after it, which must not pass unseen.
+    fn check_widths(&self, separator: Option<char>) -> Result<(), Error> {
+        let Some(separator) = separator else { return Ok(()) };
+        let holds_a_row =
+            |text: &str| text.contains('\n') && text.matches(separator).count() + 1 >= self.columns.len().max(4);
+        if let Some(row) = self.rows.iter().find(|row| row.cells.iter().any(|cell| holds_a_row(&cell.text))) {
+            return Err(self
+                .origin(row.number)
+                .error("has a quote that takes in the rows after it: close or remove it"));
+        }
+        let Some(row) = self.rows.iter().find(|row| row.cells.len() > self.columns.len()) else { return Ok(()) };
+        let (cells, columns) = (row.cells.len(), self.columns.len());
+        Err(self.origin(row.number).error(format_args!(
+            "has {cells} cells under {columns} headers: name every column, and put quotes round any value that holds {separator:?}"
+        )))
+    }
+
+    /// A column's own numbers decide, or else the whole table's.
+    fn find_marks(&mut self, separator: Option<char>) {
+        use Role::*;
+        let shown = |index: usize| {
+            let role = self.columns[index].key().map(|key| key.role);
+            let is_numeric = matches!(
+                role,
+                Some(Lat | Lon | X | Y | Quantity | Weight | Volume | Pallets | Service | FixedCost | PerKm | PerHour)
+            );
+            let cells =
+                self.rows.iter().filter_map(|row| row.cells.get(index)).filter(|cell| is_numeric && !cell.is_number);
+            let marks = cells.filter_map(|cell| number::shown_mark(&number::split(&cell.text).0));
+            // Coordinates are pasted with points even into sheets that use the decimal comma, as those with semicolons do.
+            let is_pasted = matches!(role, Some(Lat | Lon)) && separator != Some(',');
+            marks
+                .filter(|mark| !is_pasted || *mark == ',')
+                .fold([false; 2], |[point, comma], mark| [point || mark == '.', comma || mark == ','])
+        };
+        let own: Vec<_> = (0..self.columns.len()).map(shown).collect();
+        let all = [own.iter().any(|marks| marks[0]), own.iter().any(|marks| marks[1])];
+        for (column, own) in self.columns.iter_mut().zip(own) {
+            column.mark = column.mark.or(match if own == [false; 2] { all } else { own } {
+                [true, false] => Some('.'),
+                [false, true] => Some(','),
+                _ => None,
+            });
+        }
+    }
+
+    /// Says which columns bear on nothing, so that a misnamed one is noticed.
+    pub fn warn_of_unused(&self, warnings: &mut Warnings) {
+        let unused = self.columns.iter().enumerate().filter(|(index, column)| {
+            column.meaning.is_none() && !column.header.is_empty() && self.texts(*index).next().is_some()
+        });
+        let headers: Vec<_> = unused.map(|(_, column)| format!("{:?}", column.header)).collect();
+        if !headers.is_empty() {
+            warnings.add(format!("{}: these columns do not bear on the plan: {}.", self.name, headers.join(", ")));
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Plans posted as files, and versions fetched as files.
+
+use serde_json::json;
+
+use crate::harness::{Reply, Service};
+
+const ORDERS: &str = include_str!("../../examples/sheets/orders.csv");
+const VEHICLES: &str = include_str!("../../examples/sheets/vehicles.csv");
+
+/// Each part is the rest of its `Content-Disposition`, and its content.
+fn post_form(service: &Service, parts: &[(&str, &str)]) -> Reply {
+    let part = |(names, content): &(&str, &str)| {
+        format!("--cut\r\nContent-Disposition: form-data; {names}\r\n\r\n{content}\r\n")
+    };
+    let body = parts.iter().map(part).collect::<String>() + "--cut--\r\n";
+    service.call("POST", "/v1/plans?format=auto&id=day").body("multipart/form-data; boundary=cut", body).send()
+}
+
+#[test]
+fn spreadsheets_go_in_and_each_version_comes_out_as_files() {
+    let service = Service::sqlite(&[]);
+    let swapped = ORDERS.replace("52.1148,5.1032", "5.1032,52.1148");
+    let mut parts =
+        vec![(r#"name="file"; filename="Tuesday.csv""#, &*swapped), (r#"name="vehicles"; filename="b.csv""#, VEHICLES)];
+    assert_eq!(post_form(&service, &parts).expect(422)["errors"][0]["pointer"], "/time_zone");
+    parts.extend([(r#"name="time_zone""#, "Europe/Amsterdam"), (r#"name="date""#, "")]);
+    let fault = &post_form(&service, &parts).expect(422)["errors"][0];
+    assert!(fault["detail"].as_str().unwrap().starts_with("Tuesday.csv, row 4: latitude 5.1032"), "{fault}");
+    parts[0].1 = ORDERS;
+    assert_eq!(post_form(&service, &parts).expect(201)["unassigned"].as_array().unwrap().len(), 8);
+
+    service.run("day", "optimize", &json!({"search": {"iterations": 100}}));
+    let events = json!([{"type": "cancellation", "order": "1008"}]);
+    service.run("day", "disruptions", &json!({"at": "2026-03-03T08:30:00+01:00", "events": events}));
+    let export = |query: &str| service.get(&format!("/v1/plans/day/export?{query}"));
+    let features = export("format=geojson&version=1").expect(200)["features"].take();
+    assert_eq!(features[0]["properties"]["feature"], "unassigned");
+    assert_eq!(features[0]["geometry"]["coordinates"], json!([5.1214, 52.0907]));
+    assert!(
+        export("format=svg").text().contains("Dropped leg")
+            && !export("format=svg&version=2").text().contains("Dropped leg")
+    );
+    let sheet = export("format=csv&vehicle=van-1");
+    assert_eq!(sheet.header("content-disposition"), r#"attachment; filename="day-v3.csv""#);
+    assert!(sheet.text().contains("Heron Deli") && !sheet.text().contains("truck-1"));
+    export("format=csv&vehicle=nobody").expect_problem(404, "not_found");
+    export("format=pdf").expect_problem(400, "bad_query");
+}
+
+#[test]
+fn a_file_may_be_the_whole_body_of_any_type() {
+    let service = Service::sqlite(&[]);
+    let post = |query: &str, body: &[u8]| {
+        service.call("POST", &format!("/v1/plans?{query}")).body("application/x-www-form-urlencoded", body).send()
+    };
+    let vroom = json!({"vehicles": [{"id": 0, "start_index": 0, "end_index": 2, "max_tasks": 5}],
+                       "jobs": [{"id": 1, "location_index": 1}], "matrix": [[0, 100, 9], [9, 0, 23], [9, 9, 0]]});
+    let first = post("format=vroom&id=v", vroom.to_string().as_bytes()).expect(201);
+    assert_eq!(first["warnings"][0], "/vehicles/0/max_tasks: `max_tasks` is not honoured.");
+    assert_eq!(service.get("/v1/plans/v").expect(200), first);
+    service.run("v", "optimize", &json!({"search": {"iterations": 10}}));
+    assert_eq!(service.get("/v1/plans/v").expect(200)["measures"]["cost"], 123.0);
+    assert_eq!(service.get("/v1/plans/v/export?format=geojson").status, 409);
+
+    let workbook = include_bytes!("../../examples/sheets/day.xlsx");
+    post("format=xlsx&time_zone=+01:00", workbook).expect(201);
+    post("format=xlsx&timezone=UTC", workbook).expect_problem(400, "bad_query");
+    post("format=pdf", workbook).expect_problem(400, "bad_query");
+    post("format=solomon", workbook).expect_problem(400, "malformed");
+}
+
+#[test]
+fn the_demo_day_posts_back() {
+    let service = Service::sqlite(&[]);
+    let plan = service.get("/v1/demo?seed=3&date=2026-07-01").expect(200);
+    assert_eq!(plan["vehicles"][0]["shift"]["start"], "2026-07-01T07:00:00+02:00");
+    assert_eq!(service.post("/v1/plans", &plan).expect(201)["unassigned"].as_array().unwrap().len(), 150);
+    service.get("/v1/demo?date=9999-12-31").expect_problem(400, "bad_query");
+}
