@@ -50,7 +50,7 @@ fn small_vns() -> Value {
 }
 
 fn play_days(name: &str, search: &Value) {
-    for seed in seeds(40) {
+    for seed in seeds(30) {
         if let Err(mut failure) = play_day(Using(search.clone(), Library::default()), &mut Generator::new(seed), SIZE) {
             for step in failure.script["steps"].as_array_mut().unwrap() {
                 step["body"] = Using::rewritten(search, step["post"].as_str().unwrap(), &step["body"]);

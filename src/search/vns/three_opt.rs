@@ -2,10 +2,11 @@
 
 use rand::RngExt;
 
-use crate::schedule::{Effort, Node, Sequence, VehicleId};
+use crate::schedule::{Effort, Node, Sequence, Tally, Term, VehicleId, route_cost};
 use crate::search::Rng;
 use crate::search::auto::Worker;
 use crate::search::budget::Budget;
+use crate::search::context::Context;
 use crate::search::rearrange::put_pickups_first;
 
 /// The clock is read once in this many moves.
@@ -32,18 +33,48 @@ pub fn improve(worker: &mut Worker, vehicle: VehicleId, moves: u32, budget: &Bud
             end = problem.nearest_depot(&problem.stop(trial[trial.len() - 1]).place);
         }
         let sequence = Sequence { vehicle, nodes: trial, end };
-        if let Ok(mut tally) = solution.evaluator.evaluate(problem, context.pricing, sequence, Effort::Quick) {
+        let gains = |mut tally: Tally| {
             tally += &others;
-            if solution.guide.loss(&tally, &total) < 0.0 {
-                total = tally;
-                std::mem::swap(best, trial);
-            }
+            (solution.guide.loss(&tally, &total) < 0.0).then_some(tally)
+        };
+        if at_best(context, sequence).and_then(gains).is_some()
+            && let Ok(tally) = solution.evaluator.evaluate(problem, context.pricing, sequence, Effort::Quick)
+            && let Some(better) = gains(tally)
+        {
+            total = better;
+            std::mem::swap(best, trial);
         }
     }
     if best != route.nodes() {
         solution.set_route(vehicle, best, end);
         worker.conclude();
     }
+}
+
+/// Measures that the route cannot beat, unless it is too late anyway. They spare most moves the choice of start times.
+fn at_best(context: &Context, route: Sequence) -> Option<Tally> {
+    let (problem, vehicle) = (context.problem, context.problem.vehicle(route.vehicle));
+    let (mut place, mut distance) = (&vehicle.origin, vehicle.past.map_or(0, |past| past.distance));
+    // The second clock waits for each preferred window and is put back to its end; what it is put back by is missed.
+    let (mut soonest, mut liked, mut missed) = (vehicle.ready, vehicle.ready, 0);
+    for &node in route.nodes {
+        let stop = problem.stop(node);
+        let leg = problem.network.leg(place, &stop.place);
+        soonest = stop.opens.max(soonest + leg.time);
+        if soonest > stop.closes || !leg.is_road() {
+            return None;
+        }
+        if let Some(taste) = context.tastes.get(node as usize) {
+            missed += (liked + leg.time - taste.end).max(0);
+            liked = (liked + leg.time).max(taste.start).min(taste.end) + stop.service;
+        }
+        (place, soonest, distance) = (&stop.place, soonest + stop.service, distance + leg.distance);
+    }
+    distance += problem.leg_to_end(place, route.end).distance;
+    let mut tally = Tally::default();
+    (tally[Term::Vehicles], tally[Term::Distance], tally[Term::Deviation]) = (1.0, distance as f64, missed as f64);
+    tally[Term::Cost] = Term::Cost.quantised(route_cost(&vehicle.costs, distance, 0, 0, 0));
+    Some(tally)
 }
 
 /// One of the seven ways to put the two middle pieces back: swapped or not, and each turned round or not.
@@ -65,7 +96,6 @@ fn reconnect(nodes: &mut [Node], rng: &mut Rng) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::Term;
     use crate::search::budget::Signals;
     use crate::search::fixture::{Line, ample, shown};
 
@@ -74,6 +104,27 @@ mod tests {
         Line::new(&["D A E B C"]).search(|worker| {
             improve(worker, 0, 200, &ample(&Signals::default()));
             assert_eq!(worker.solution.total[Term::Cost], 100.0, "{:?}", shown(worker));
+        });
+    }
+
+    #[test]
+    fn the_bound_never_hides_a_gain() {
+        let day = Line::new(&["A B C D E"]).with(|plan| {
+            plan["objective"] = "punctuality_first".into();
+            plan["rules"]["tolerance"] = serde_json::json!({"early": 50_000, "late": 50_000});
+            for (order, start) in [6000, 1500, 4000, 2000, 5000].into_iter().enumerate() {
+                plan["orders"][order]["delivery"]["windows"] =
+                    serde_json::json!([{"start": start, "end": start + 300}]);
+            }
+        });
+        day.search(|worker| {
+            let (context, mut nodes) = (worker.context, [0, 1, 2, 3, 4]);
+            reconnect(&mut nodes, &mut worker.rng);
+            let route = Sequence { vehicle: 0, nodes: &nodes, end: 0 };
+            let exact = worker.solution.evaluator.evaluate(context.problem, context.pricing, route, Effort::Exact);
+            let (bound, exact) = (at_best(context, route).unwrap(), exact.unwrap());
+            assert!(0.0 < bound[Term::Deviation] && bound[Term::Deviation] <= exact[Term::Deviation], "{nodes:?}");
+            assert_eq!(bound[Term::Cost], exact[Term::Cost]);
         });
     }
 
