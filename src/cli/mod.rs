@@ -2,6 +2,7 @@
 
 mod logging;
 mod offline;
+mod reproduce;
 mod serve;
 mod settings;
 mod stop;
@@ -26,6 +27,8 @@ enum Command {
     Serve(Box<settings::Settings>),
     #[command(flatten)]
     Offline(offline::Offline),
+    /// Reruns the experiments of the papers that the methods come from.
+    Reproduce(reproduce::Reproduce),
     /// Prints a script that completes this program's commands and flags in a shell.
     Completions { shell: clap_complete::Shell },
 }
@@ -35,6 +38,7 @@ pub fn run() -> ExitCode {
     match Cli::parse_from(arguments()).command {
         Command::Serve(settings) => serve::run(&settings),
         Command::Offline(command) => command.run(),
+        Command::Reproduce(command) => command.run(),
         Command::Completions { shell } => offline::print_completions(shell, Cli::command()),
     }
 }

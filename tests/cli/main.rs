@@ -1,5 +1,7 @@
 //! The commands that work on files, as a real process.
 
+mod reproduce;
+
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;

@@ -12,6 +12,8 @@ use std::process::ExitCode;
 
 use clap::Subcommand;
 
+pub use self::output::print;
+pub use self::table::table;
 use crate::model::{Error, Fault};
 
 pub const EXIT_CODES: &str = "Exit codes:
@@ -64,7 +66,7 @@ enum Verdict {
 }
 
 /// Why a command stopped.
-struct Failure {
+pub struct Failure {
     code: u8,
     /// The file that the faults' pointers lead into, unless their details name it.
     file: Option<String>,
@@ -76,11 +78,11 @@ impl Failure {
         Self { code, file: None, faults: vec![Fault::new("", detail)] }
     }
 
-    fn io(what: impl std::fmt::Display, error: &io::Error) -> Self {
+    pub fn io(what: impl std::fmt::Display, error: &io::Error) -> Self {
         Self::new(1, format!("{what}: {error}"))
     }
 
-    fn usage(detail: impl Into<String>) -> Self {
+    pub fn usage(detail: impl Into<String>) -> Self {
         Self::new(2, detail.into())
     }
 
@@ -88,7 +90,7 @@ impl Failure {
         Self { file: Some(file.into()), ..self }
     }
 
-    fn report(self, json: bool) -> ExitCode {
+    pub fn report(self, json: bool) -> ExitCode {
         for Fault { pointer, detail } in &self.faults {
             let place = self
                 .file
