@@ -42,8 +42,7 @@ impl Individual {
 
     /// Makes this the plan that the worker edits.
     pub fn express(&self, worker: &mut Worker) {
-        worker.solution.reset(&self.routing(worker.context.problem));
-        worker.focus.forget();
+        worker.restart(&self.routing(worker.context.problem));
     }
 
     /// Whether it beat the best plan, and took its place.

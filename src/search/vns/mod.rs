@@ -106,8 +106,7 @@ fn shake(worker: &mut Worker, odds: &Odds, fruitless: u64, settings: &VnsSetting
 
 /// Shakes the best plan a few times, whatever that costs.
 fn restart(worker: &mut Worker, best: &Routing, odds: &Odds, settings: &VnsSettings) -> Incumbent {
-    worker.solution.reset(best);
-    worker.focus.forget();
+    worker.restart(best);
     for _ in 0..worker.rng.random_range(2..=KICKS) {
         shake(worker, odds, u64::MAX, settings);
         if worker.conclude() {

@@ -58,11 +58,8 @@ impl Neighbourhood {
 
     /// A segment, perhaps empty, of a second route or an idle vehicle. Where the depots cannot be as asked, any will do.
     pub fn other_segment(self, worker: &mut Worker, first: VehicleId) -> Option<Segment> {
-        let (problem, solution) = (worker.context.problem, &mut worker.solution);
-        worker.ruined.clear();
-        worker.ruined.extend_from_slice(solution.idle());
-        let in_use = (0..worker.context.vehicle_count()).filter(|&id| !solution.route(id).nodes().is_empty());
-        let others = in_use.chain(worker.ruined.iter().copied()).filter(|&id| id != first);
+        let (problem, (solution, busy, idle)) = (worker.context.problem, worker.solution.fleet());
+        let others = busy.iter().chain(idle).copied().filter(|&id| id != first);
         let suits = |&id: &VehicleId| (problem.vehicle(id).home != problem.vehicle(first).home) == self.two_depots;
         let vehicle =
             others.clone().filter(suits).choose(&mut worker.rng).or_else(|| others.choose(&mut worker.rng))?;
