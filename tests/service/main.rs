@@ -1,7 +1,12 @@
 //! The service, through HTTP, as a real process on SQLite and on Postgres.
 
+#[path = "../support/mod.rs"]
+mod support;
+
 mod access;
+mod cases;
 mod conditions;
+mod examples;
 mod faults;
 mod files;
 mod fixtures;
@@ -13,5 +18,8 @@ mod openapi;
 mod operations;
 mod plans;
 mod refusals;
+mod remote;
+mod roads;
+mod simulation;
 mod stream;
 mod webhooks;

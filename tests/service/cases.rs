@@ -1,0 +1,69 @@
+//! Each file in `tests/cases`: a small plan, what is posted to it, and the right answers.
+
+use serde_json::Value;
+
+use crate::harness::{Call, Service};
+use crate::remote::{Remote, project_file};
+use crate::support::expect::unmet;
+use crate::support::json::{list, text};
+use crate::support::play::Game;
+
+fn run(name: &str) {
+    let (case, service) = (project_file(&format!("tests/cases/{}.json", name.replace('_', "-"))), Service::sqlite(&[]));
+    let mut game = Game::start(Remote::new(&service.url), &case["plan"]).unwrap();
+    assert_eq!(unmet(&case["expect"], &game.day, &Value::Null), [""; 0], "{}", case["about"]);
+    for step in list(&case["steps"]) {
+        let (action, body, expect) = (text(&step["post"]), &step["body"], &step["expect"]);
+        if let Some(pointer) = expect["pointer"].as_str() {
+            let problem = Call::new("POST", &format!("{}/{action}", game.product.url)).json(body).send().expect(422);
+            assert!(
+                list(&problem["errors"]).iter().any(|error| text(&error["pointer"]).starts_with(pointer)),
+                "{problem}"
+            );
+        } else {
+            let (before, result) = (game.day.clone(), game.post(action, body).unwrap());
+            let after = before.after(action, body, &result).unwrap();
+            assert_eq!(unmet(expect, &after, &result["report"]), [""; 0], "{}", body["search"]);
+        }
+        assert_eq!(game.product.stored(), game.day.version, "the stored version is the last one applied");
+    }
+}
+
+macro_rules! cases {
+    ($($name:ident)*) => {
+        $(#[test]
+        fn $name() {
+            run(stringify!($name));
+        })*
+
+        #[test]
+        fn every_file_is_a_test() {
+            let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap();
+            assert_eq!(files.count(), [$(stringify!($name)),*].len());
+        }
+    };
+}
+
+cases! {
+    absorbed_event
+    bad_events_change_nothing
+    breakdown_hand_over
+    delay_moves_shipment
+    goods_stay_aboard
+    history_is_kept
+    infeasible_plan_is_taken
+    late_beats_unassigned
+    leave_earlier
+    needless_break
+    new_delivery_needs_reload
+    no_road
+    one_impossible_order
+    others_stay_put
+    paper_alliance
+    paper_combined_disruption
+    paper_first_plan
+    paper_mixed_fleet
+    paper_no_alliance
+    promise_is_kept
+    reason_for_each_vehicle
+}

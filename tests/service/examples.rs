@@ -1,0 +1,58 @@
+//! The files in `examples`, and the events in the guide to integrating, do what is said of them.
+
+use serde_json::{Value, json};
+
+use crate::harness::Service;
+use crate::remote::{Remote, project_file};
+use crate::support::json::{list, text};
+use crate::support::play::Game;
+
+#[test]
+fn the_example_day_is_sound_and_recovers_with_every_order_served() {
+    let service = Service::sqlite(&[]);
+    let mut game = Game::start(Remote::new(&service.url), &project_file("examples/day.json")).unwrap();
+    let is_sound = |version: &Value| list(&version["violations"]).is_empty() && list(&version["unassigned"]).is_empty();
+    assert!(is_sound(&game.day.version) && game.day.version["measures"]["satisfaction"] == 1.0);
+    game.post("disruptions", &project_file("examples/disruptions.json")).unwrap();
+    assert!(is_sound(&game.day.version) && game.day.version["measures"]["arcs_added"] != 0);
+}
+
+#[test]
+fn the_papers_examples_are_their_cases() {
+    for (example, case) in [
+        ("alliance", "alliance"),
+        ("first-plan", "first-plan"),
+        ("fuzzy-windows", "combined-disruption"),
+        ("mixed-fleet", "mixed-fleet"),
+        ("no-alliance", "no-alliance"),
+    ] {
+        let case = project_file(&format!("tests/cases/paper-{case}.json"));
+        let (mut plan, body) = (case["plan"].clone(), &list(&case["steps"]).last().unwrap()["body"]);
+        (plan["id"], plan["objective"]) = (example.into(), body["objective"].clone());
+        assert_eq!(project_file(&format!("examples/papers/{example}.json")), plan);
+        if body["events"].is_array() {
+            let batch = project_file(&format!("examples/papers/{example}-disruptions.json"));
+            assert_eq!(batch, json!({"at": body["at"], "events": body["events"]}));
+        }
+    }
+}
+
+/// A `json` block that holds an event is followed by a quotation that begins with its outcome and reason.
+#[test]
+fn each_event_in_the_guide_is_judged_as_the_guide_says() {
+    let service = Service::sqlite(&[]);
+    let mut game = Game::start(Remote::new(&service.url), &project_file("examples/day.json")).unwrap();
+    let mut tried = 0;
+    let guide = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/integration.md")).unwrap();
+    for block in guide.split("```json\n").filter(|block| block.starts_with("{\"type\"")) {
+        let (event, after) = block.split_once("```").unwrap();
+        let Some(quotation) = after.trim_start().strip_prefix("> ") else { continue };
+        let events = [serde_json::from_str::<Value>(event).unwrap()];
+        let batch = json!({"at": "2026-03-03T09:15:00+01:00", "events": events, "dry_run": true});
+        let judged = game.post("disruptions", &batch).unwrap()["report"]["events"][0].take();
+        let [outcome, reason, detail] = ["outcome", "reason", "detail"].map(|field| text(&judged[field]));
+        assert_eq!(quotation.lines().next().unwrap(), format!("`{outcome}`, `{reason}`: {detail}"));
+        tried += 1;
+    }
+    assert!(tried >= 15, "only {tried} events were found");
+}
