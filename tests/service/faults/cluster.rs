@@ -16,8 +16,10 @@ pub struct Cluster {
     pub retries: AtomicUsize,
 }
 
+/// On a starved machine so short a lease passes again and again, which must not use up a job's tries.
 fn instance(database: &Database, address: &str) -> Service {
-    Service::start(database, &["--listen", address, "--lease", "1s", "--drain", "0s", "--cores", "2", "--log", "warn"])
+    let flags = format!("--listen {address} --lease 1s --max-tries 100 --drain 0s --cores 2 --log warn");
+    Service::start(database, &flags.split(' ').collect::<Vec<_>>())
 }
 
 impl Cluster {
