@@ -31,6 +31,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seeds", "race recover", {"type": int, "nargs": "+", "default": [1], "help": "draw the disruptions"}),
     ("--ours", "race recover", {"type": float, "nargs": "+", "default": [0.01, 0.05, 0.25], "help": "our limits"}),
     ("--peers", "race recover", {"type": float, "nargs": "+", "default": [0.25, 1, 5], "help": "the peers' limits"}),
+    ("--no-vroom", "race recover", {"action": "store_true", "help": "race PyVRP alone"}),
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     ("--only", "race recover plan", {"default": "", "help": "only the days whose names hold this"}),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),

@@ -14,10 +14,13 @@ TIE = 0.005  # of a stop's mean cost
 
 def run(setting: Setting, options: Namespace) -> Json:
     rows: list[Json] = []
+    peers = [("PyVRP", with_pyvrp.VERSION, pyvrp)]
+    if not options.no_vroom:
+        peers.append(("VROOM", with_vroom.VERSION, vroom))
     with setting.serve() as service:
         for scenario in scenarios.suite(setting, options.seeds, options.only):
             runs = {f"ours {limit:g}": ours(service, scenario, limit) for limit in options.ours}
-            for name, version, peer in ("PyVRP", with_pyvrp.VERSION, pyvrp), ("VROOM", with_vroom.VERSION, vroom):
+            for name, version, peer in peers:
                 for limit in options.peers:
                     inputs = [version, limit, scenario.plan, scenario.batch]
                     runs[f"{name} {limit:g}"] = setting.cached(inputs, partial(peer, scenario, limit))
