@@ -27,10 +27,13 @@ pub fn input(day: &Day) -> Plan {
         }
         if !track.pending().is_empty() {
             let end = track.calls.last().and_then(|end| end.depot).filter(|_| vehicle.end == Some(RouteEnd::AnyDepot));
+            // Another departure could trade one violation for another that is just as bad.
+            let has_violation = day.version.violations.iter().any(|violation| violation.vehicle == vehicle.id);
+            let departure = track.given_departure.or(has_violation.then(|| track.calls[0].departure));
             plan.routes.push(GivenRoute {
                 vehicle: vehicle.id.clone(),
                 stops: track.pending().iter().filter_map(|call| given_stop(state, call)).collect(),
-                departure: track.given_departure.filter(|_| !track.has_left()).map(|time| state.clock.instant(time)),
+                departure: departure.filter(|_| !track.has_left()).map(|time| state.clock.instant(time)),
                 end_depot: end.map(|depot| state.facts.depots[depot].id.clone()),
             });
         }

@@ -124,7 +124,8 @@ impl Scene<'_> {
             let whole = Load::of(&state.facts.orders[order].quantity);
             let rest =
                 self.ledger.holder[order].map_or(whole, |holder| whole.beyond(self.ledger.holds[holder].goods[&order]));
-            for (source, load) in sources.iter().zip([whole - rest, rest]) {
+            let fetched = self.ledger.rescuers.get(&order).map(|&rescuer| self.ledger.holds[rescuer].goods[&order]);
+            for (source, load) in sources.iter().zip([whole - rest, rest.beyond(fetched.unwrap_or_default())]) {
                 let from = match *source {
                     Source::At(from) => from,
                     Source::Stock => 0,

@@ -115,12 +115,12 @@ impl Cargo {
         let latest_call = |suits: &dyn Fn(Node) -> bool| {
             self.calls.iter().rev().find(|&&call| suits(route.nodes[call as usize - 1])).map(|&call| Source::At(call))
         };
-        let held = if goods.wreck != NONE && !goods.from_stock {
-            latest_call(&|node| node == goods.wreck).unwrap_or(Source::Missing)
-        } else if goods.carrier == NONE || goods.carrier == route.vehicle {
-            Source::Aboard
-        } else {
+        let held = if goods.carrier != NONE && goods.carrier != route.vehicle {
             Source::Missing
+        } else if goods.wreck != NONE && !goods.from_stock {
+            latest_call(&|node| node == goods.wreck).unwrap_or(Source::Missing)
+        } else {
+            Source::Aboard
         };
         let from_home = match (goods.at_home_of(vehicle), vehicle.past.is_some()) {
             (true, false) => Source::At(0),

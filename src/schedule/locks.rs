@@ -1,7 +1,25 @@
 //! Who may serve a job, and in what order.
 
-use super::{Breach, NONE, Problem, Sequence};
+use super::{Breach, NONE, Node, Problem, Sequence, VehicleId};
 use crate::model::Code;
+
+/// Puts a vehicle's own locked stops into the order that their locks ask for, as far as moving only them can.
+pub fn arrange_locked(problem: &Problem, vehicle: VehicleId, nodes: &mut [Node]) {
+    let free = &mut nodes[usize::from(problem.vehicle(vehicle).pinned != NONE)..];
+    let lock = |node: Node| {
+        let job = problem.jobs.get(problem.stop(node).job as usize).filter(|job| job.only_vehicle == vehicle)?;
+        Some((job.lock?, (node - job.first) as usize))
+    };
+    let rank = |node: Node| lock(node).and_then(|(lock, side)| Some(lock.ranks?[side]));
+    let mut ranked: Vec<Node> = free.iter().copied().filter(|&node| rank(node).is_some()).collect();
+    ranked.sort_by_key(|&node| rank(node));
+    free.iter_mut().filter(|node| rank(**node).is_some()).zip(ranked).for_each(|(place, node)| *place = node);
+    if let Some(next) = free.iter().position(|&node| lock(node).is_some_and(|(lock, side)| lock.next && side == 0))
+        && free[..next].iter().any(|&node| node < problem.first_load)
+    {
+        free[..=next].rotate_right(1);
+    }
+}
 
 /// Checks skills, the committed stop, and the dispatcher's locks.
 pub fn check(problem: &Problem, route: Sequence) -> Result<(), Breach> {

@@ -15,6 +15,7 @@ mod window;
 pub use cargo::{Access, Cargo, Source};
 pub use evaluate::{Breach, Evaluator, Limits, Sequence};
 pub use goal::{Goal, GoalLevel};
+pub use locks::arrange_locked;
 pub use pricing::Pricing;
 pub use problem::*;
 pub use tally::{Tally, Term};

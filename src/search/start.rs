@@ -6,7 +6,7 @@ use super::guide::Guide;
 use super::insertion::{Care, Inserter, Insertion, Reach};
 use super::routing::{Routing, Tour};
 use super::solution::Solution;
-use crate::schedule::{JobId, NONE, Term, VehicleId};
+use crate::schedule::{JobId, NONE, Term, VehicleId, arrange_locked};
 
 /// Regret compares every job with every route, so beyond this many pairs jobs simply go in one after another.
 const REGRET_PAIRS: usize = 40_000;
@@ -15,7 +15,7 @@ const REGRET_JOBS: usize = 100;
 /// Mends `from` and fills it up. Also returns the jobs that needed a place.
 pub fn first_plan(context: &Context, from: &Routing, budget: &Budget) -> (Routing, Vec<JobId>) {
     let problem = context.problem;
-    let mut solution = Solution::new(context, Guide::new(context, None), from);
+    let mut solution = Solution::new(context, Guide::new(context, None), &arranged(context, from));
     let mut suspect = vec![false; problem.jobs.len()];
     context.disturbed.iter().for_each(|&node| suspect[problem.stop(node).job as usize] = true);
     let mut waiting = solution.unassigned.clone();
@@ -44,7 +44,7 @@ pub fn first_plan(context: &Context, from: &Routing, budget: &Budget) -> (Routin
 
 /// Mends `wanted`, and puts back those of the jobs on no route that deserve a place, moving nothing else.
 pub fn restored_plan(context: &Context, wanted: &Routing, deserves_place: impl Fn(JobId) -> bool) -> Routing {
-    let mut solution = Solution::new(context, Guide::new(context, None), wanted);
+    let mut solution = Solution::new(context, Guide::new(context, None), &arranged(context, wanted));
     let mut waiting = solution.unassigned.clone();
     (0..context.vehicle_count()).for_each(|vehicle| solution.mend(vehicle, |_| false, &mut waiting));
     let mut inserter = Inserter::new(wanted.tours.len());
@@ -72,6 +72,15 @@ pub fn placings(
         Some((insertion.vehicle, tour))
     };
     jobs.map(place).collect()
+}
+
+/// Mending only takes stops off, which cannot put bound ones into the order of their locks.
+fn arranged(context: &Context, routing: &Routing) -> Routing {
+    let mut routing = routing.clone();
+    for (vehicle, tour) in (0..).zip(&mut routing.tours).filter(|(_, tour)| !tour.nodes.is_empty()) {
+        arrange_locked(context.problem, vehicle, &mut tour.nodes);
+    }
+    routing
 }
 
 fn measured(mut solution: Solution) -> Routing {

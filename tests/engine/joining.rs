@@ -27,7 +27,7 @@ fn listed(items: &Value, keys: &[&str]) -> BTreeSet<Vec<String>> {
 
 #[test]
 fn the_input_of_any_version_posts_back_with_the_same_work_and_no_new_violation() {
-    for_each_seed("input", 40, |generator| {
+    for_each_seed("input", 120, |generator| {
         let mut game = Game::morning(Library::default(), generator, SMALL)?;
         for index in 0..SMALL.batches {
             let posted = Library::default().create(&game.product.input());

@@ -29,6 +29,8 @@ fn the_papers_examples_are_their_cases() {
         let case = project_file(&format!("tests/cases/paper-{case}.json"));
         let (mut plan, body) = (case["plan"].clone(), &list(&case["steps"]).last().unwrap()["body"]);
         (plan["id"], plan["objective"]) = (example.into(), body["objective"].clone());
+        // An empty list means the same as none.
+        plan.as_object_mut().unwrap().retain(|_, value| *value != json!([]));
         assert_eq!(project_file(&format!("examples/papers/{example}.json")), plan);
         if body["events"].is_array() {
             let batch = project_file(&format!("examples/papers/{example}-disruptions.json"));

@@ -10,10 +10,11 @@ use crate::remote::Remote;
 use crate::support::generate::{EVENTS, Generator, Map};
 use crate::support::play::{Size, play_day, setting};
 
+const SHORT_DAYS: u64 = 12;
 const SHORT: Size = Size { orders: 40, vehicles: 7, batches: 40, iterations: 30 };
 const FULL: Size = Size { orders: 200, vehicles: 24, batches: 100, iterations: 100 };
 
-/// Each run of four days has both kinds of goods under both kinds of progress, and a matrix.
+/// Each run of twelve days has both kinds of goods under both kinds of progress, on each kind of map.
 fn generator(day: u64) -> Generator {
     let mut generator = Generator::new(day);
     let features = &mut generator.features;
@@ -28,7 +29,7 @@ fn days_of_every_kind_of_event_hold_after_each_batch() {
     // With no cache, each batch goes on from what the database holds.
     let own = Service::sqlite(&["--cache", "1kB"]);
     let url = std::env::var("SIMULATION_URL").unwrap_or_else(|_| own.url.clone());
-    let (days, size) = setting("SIMULATION_DAYS").map_or((4, SHORT), |days| (days, FULL));
+    let (days, size) = setting("SIMULATION_DAYS").map_or((SHORT_DAYS, SHORT), |days| (days, FULL));
     let (first, mut seen, mut failed) = (setting("SEED").unwrap_or(0), BTreeMap::<String, usize>::new(), Vec::new());
     for day in first..first + days {
         match play_day(Remote::new(&url), &mut generator(day), size) {
@@ -47,5 +48,5 @@ fn days_of_every_kind_of_event_hold_after_each_batch() {
     let counts = EVENTS.map(|(kind, _)| (kind, seen.get(kind).copied().unwrap_or(0)));
     println!("{} of {days} days held; events that took effect: {counts:?}", days - failed.len() as u64);
     assert!(failed.is_empty(), "{}", failed.join("\n"));
-    assert!(days < 4 || counts.iter().all(|(_, count)| *count > 0), "a kind of event never came up");
+    assert!(days < SHORT_DAYS || counts.iter().all(|(_, count)| *count > 0), "a kind of event never came up");
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::faults::{Faults, Path};
 use super::scope::Scope;
-use crate::model::{GivenRoute, GivenStop, Id, Order, Plan, RouteEnd, Travel, Vehicle};
+use crate::model::{Aboard, GivenRoute, GivenStop, Id, Order, Plan, RouteEnd, Travel, Vehicle};
 
 pub fn check_plan(plan: &Plan, faults: &Faults) {
     let places = if let Travel::Matrix { durations, .. } = &plan.travel { durations.len() } else { 0 };
@@ -46,9 +46,12 @@ fn carriers<'a>(plan: &'a Plan, scope: &Scope) -> HashMap<&'a str, &'a Vehicle> 
             scope.faults.add(path, "needs the plan's `at`: say what time it is now");
         }
         let path = path.key("aboard");
-        for (index, order) in underway.aboard.iter().map(|aboard| aboard.order()).enumerate() {
+        for (index, aboard) in underway.aboard.iter().enumerate() {
+            // An order that grew may be partly on a broken-down vehicle, and partly on the one that is to rescue it.
+            let (order, is_part) = (aboard.order(), matches!(aboard, Aboard::Part { .. }));
             if scope.order(order, path.index(index)).is_some()
                 && let Some(other) = carriers.insert(&**order, vehicle)
+                && !(is_part && other.id != vehicle.id && (other.broken_down || vehicle.broken_down))
             {
                 let detail = format_args!("{:?} is already aboard {:?}: list it once", &**order, &*other.id);
                 scope.faults.add(path.index(index), detail);

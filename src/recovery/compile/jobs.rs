@@ -105,10 +105,12 @@ impl<'a> Scene<'a> {
             (0..self.problem.dimensions).map(|d| Size { whole: whole.0[d], held: held.map_or(0, |held| held.0[d]) });
         self.problem.sizes.extend(sizes);
         let is_wrecked = holder.is_some_and(|vehicle| state.facts.vehicles[vehicle].broken_down);
+        let rescuer = self.ledger.rescuers.get(&order).copied();
+        let fetched = rescuer.map_or(Load::default(), |vehicle| self.ledger.holds[vehicle].goods[&order]);
         let goods = Goods {
-            carrier: if is_wrecked { NONE } else { self.old_vehicle(holder) },
+            carrier: self.old_vehicle(if is_wrecked { rescuer } else { holder }),
             wreck: NONE,
-            at_depot: !facts.is_shipment() && held != Some(whole),
+            at_depot: !facts.is_shipment() && held.is_none_or(|held| !whole.beyond(held + fetched).is_zero()),
             depot: facts.depot.as_ref().map_or(NONE, |depot| self.index.depot_id(state.depot_index(depot))),
             from_stock: state.facts.rules.goods == model::Goods::Interchangeable && !facts.is_shipment() && !is_wrecked,
         };

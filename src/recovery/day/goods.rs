@@ -158,6 +158,8 @@ pub struct Ledger {
     pub holds: Vec<Hold>,
     /// For each order, the vehicle that has its goods.
     pub holder: Vec<Option<usize>>,
+    /// For orders that are partly on a broken-down vehicle: the running one that has fetched the rest from a depot.
+    pub rescuers: BTreeMap<usize, usize>,
     /// For each order, whether its pickup and its delivery are done.
     served: Vec<[bool; 2]>,
 }
@@ -181,10 +183,17 @@ impl Ledger {
                 transfer.on.iter().for_each(|&(order, _)| _ = holds[wreck].take(order));
             }
         }
-        for (vehicle, hold) in holds.iter().enumerate() {
-            hold.goods.keys().for_each(|&order| holder[order] = Some(vehicle));
+        let mut rescuers = BTreeMap::new();
+        let mut wrecks_last: Vec<usize> = state.vehicles_by_id();
+        wrecks_last.sort_by_key(|&vehicle| state.facts.vehicles[vehicle].broken_down);
+        for vehicle in wrecks_last {
+            for &order in holds[vehicle].goods.keys() {
+                let other = holder[order].replace(vehicle).filter(|&other: &usize| !state.tracks[other].is_over());
+                rescuers
+                    .extend(other.filter(|_| state.facts.vehicles[vehicle].broken_down).map(|other| (order, other)));
+            }
         }
-        Self { holds, holder, served }
+        Self { holds, holder, rescuers, served }
     }
 
     pub fn is_served(&self, order: usize, side: Side) -> bool {

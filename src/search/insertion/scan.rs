@@ -259,7 +259,11 @@ impl<'a> Scan<'a> {
     #[inline]
     pub fn fetched(&self, dimension: usize) -> i64 {
         let size = self.problem.size(self.id, dimension);
-        if self.job.goods.carrier == NONE { size.whole } else { size.whole - size.held }
+        match (self.job.goods.carrier, self.job.goods.wreck) {
+            (NONE, _) => size.whole,
+            (_, NONE) => size.whole - size.held,
+            _ => size.held,
+        }
     }
 
     /// With no rooms to go by, everything fits.

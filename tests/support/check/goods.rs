@@ -44,7 +44,9 @@ impl Audit<'_> {
         }
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
             let stated = find(&self.version["unassigned"], "order", id)["aboard"].as_str();
-            let is_right = stated == holder(&now, id);
+            // An order that grew may be partly on a broken-down vehicle, and partly on its rescuer.
+            let has_part = |vehicle: &str| now.get(vehicle).is_some_and(|hold| hold.contains_key(id));
+            let is_right = stated.map_or(holder(&now, id).is_none(), has_part);
             ensure!(self, is_right, "aboard", "{id} is aboard {:?}, not {stated:?}", holder(&now, id));
         }
         let mut wrecks = now.clone();

@@ -87,8 +87,8 @@ impl Audit<'_> {
         ensure!(self, is_used, "ends", "{id} goes out for nothing");
         let ends = route.stops.iter().filter(|stop| stop.kind == "start" || stop.kind == "end").count();
         if self.facts.is_broken(id) {
-            let drives_on =
-                route.places().any(|stop| stop.is_pending() && stop.leg.metres + f64::from(stop.is_work()) > 0.0);
+            // It finishes a service if it is reported within 150 m of it, which a detour stretches to 195.
+            let drives_on = route.places().any(|stop| stop.is_pending() && (stop.is_work() || stop.leg.metres > 195.0));
             ensure!(self, !drives_on, "breakdown", "{id} has broken down, and drives on");
             return;
         }
