@@ -74,3 +74,35 @@ impl Day {
 fn unreadable(why: &dyn std::fmt::Display) -> Error {
     Error::Malformed(format!("a stored version cannot be read: {why}"))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, to_value};
+
+    use crate::{Control, Day, Disruptions, Limits};
+
+    fn stored(name: &str) -> String {
+        std::fs::read_to_string(format!("{}/tests/stored/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    }
+
+    /// These files stand for databases in the field, and are never written again.
+    #[test]
+    fn a_version_in_format_1_opens_whole_and_goes_on() {
+        let version = stored("format-1-version");
+        let day = Day::load(&version, &stored("format-1-state"), None).unwrap();
+        let version: Value = serde_json::from_str(&version).unwrap();
+        assert_eq!(to_value(day.version()).unwrap()["routes"], version["routes"]);
+
+        let batch = format!(r#"{{"at": {}, "events": []}}"#, version["at"]);
+        let batch = Disruptions::from_json(batch.as_bytes(), &Limits::default()).unwrap();
+        let next = day.recover(&batch, &Control::default()).unwrap().day;
+        assert_eq!(to_value(next.version()).unwrap()["routes"], version["routes"]);
+    }
+
+    #[test]
+    fn a_later_format_is_refused() {
+        let state = stored("format-1-state").replacen(r#""format":1"#, r#""format":999"#, 1);
+        let error = Day::load(&stored("format-1-version"), &state, None).err().unwrap();
+        assert!(error.to_string().contains("later release"), "{error}");
+    }
+}

@@ -54,3 +54,16 @@ fn undoing_a_fresh_plan_at_once_gives_back_the_routes_before_it() {
         day.ensure(has_begun || day.work() == before, "undo", format!("{:?} against {before:?}", day.work()), &version)
     });
 }
+
+#[test]
+fn collected_shipments_stay_in_their_locked_sequence() {
+    let vehicle = van("v1").and(json!({"end": {"type": "open"}}));
+    let orders = [shipment("S", 1, 30), shipment("T", 2, 20), shipment("U", 3, 10)];
+    let mut day = start(plan(&[vehicle], &orders, &["S T U U S T"]));
+    day.post("optimize", &json!({"at": 200, "objective": "cheapest", "search": {"iterations": 500}})).unwrap();
+    let shortest = day.route("v1");
+    assert!(shortest.ends_with("T S"), "{shortest}");
+    day.at(200, &["S", "T"].map(|order| event("lock", json!({"order": order, "keep": "sequence"}))));
+    day.post("restore", &json!({"version": 1})).unwrap();
+    assert_eq!(day.route("v1"), shortest);
+}
