@@ -64,6 +64,12 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
             Aboard::Part { order: id, quantity: amounts(whole - lacking) }
         }
     });
+    // A broken-down vehicle's stock that a rescuer is to fetch is set aside for those orders.
+    let hand_overs = state.tracks.iter().flat_map(|track| track.pending()).filter(|call| call.wreck == Some(vehicle));
+    let fetched = hand_overs.filter_map(|call| call.transfer.as_ref()).flat_map(|transfer| &transfer.on);
+    let set_aside: Vec<_> = fetched.filter(|(order, _)| ledger.holder[*order].is_none()).collect();
+    let aboard = aboard.chain(set_aside.iter().map(|(order, _)| Aboard::Whole(state.facts.orders[*order].id.clone())));
+    let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);
     let returns = ledger.surplus(state, vehicle).into_iter().fold(hold.returns, |sum, (_, load)| sum + load);
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
     let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
@@ -78,7 +84,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
         departed: Some(state.clock.instant(head[0].departure)),
         distance: Some(Metres(Totals::of(head).distance + approach)),
         aboard: aboard.collect(),
-        stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(hold.stock)),
+        stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(stock)),
         returns: (!returns.is_zero()).then(|| amounts(returns)),
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
