@@ -30,7 +30,7 @@ const PATIENCE: u32 = 3;
 /// A plan of more stops than this always has something to gain somewhere. With no limit given, its recovery keeps to
 /// the disturbance, and to a few rounds.
 const LARGE: u32 = 100;
-const FEW_ROUNDS: u32 = 4;
+const FEW_ROUNDS: u32 = 2;
 /// The most of a round that may go into fitting jobs in and saving vehicles.
 const SQUEEZE_SHARE: f64 = 0.4;
 
@@ -108,7 +108,8 @@ fn round_length(context: &Context, budget: &Budget, round: u32) -> u64 {
     let stops = u64::from(context.problem.first_load).max(4);
     if context.is_focused() {
         let disturbed = (context.disturbed.len() as u64).clamp(2, stops);
-        let growth = if budget.stop_when_stalled { 1.0 } else { 1.3_f64.powi(round.min(16) as i32) };
+        let brief = if context.problem.first_load > LARGE { 0.8 } else { 1.0 };
+        let growth = if budget.stop_when_stalled { brief } else { 1.3_f64.powi(round.min(16) as i32) };
         ((300.0 * growth) as u64 * disturbed).min(400 * stops)
     } else if budget.stop_when_stalled {
         stops * (20 * stops).clamp(200, 1000)
