@@ -320,6 +320,10 @@ impl Vehicle {
         job.skills.iter().all(|skill| self.skills.contains(skill))
     }
 
+    pub fn has_spare_goods(&self) -> bool {
+        self.holds.iter().any(|hold| hold.stock + hold.returns > 0)
+    }
+
     pub fn limits_distance(&self) -> bool {
         self.max_distance < UNLIMITED
     }

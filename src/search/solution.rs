@@ -169,7 +169,7 @@ impl<'a> Solution<'a> {
         let (problem, vehicle) = (self.context.problem, insertion.vehicle);
         self.assign(job, vehicle);
         self.edit(vehicle, |route, _| {
-            for (gap, node) in insertion.second.into_iter().chain([insertion.first]) {
+            for (gap, node) in insertion.stops() {
                 route.insert(problem, vehicle, gap as usize, node);
             }
         });

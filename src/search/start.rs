@@ -33,10 +33,11 @@ pub fn first_plan(context: &Context, from: &Routing, budget: &Budget) -> (Routin
     let mut inserter = Inserter::new(problem.vehicles.len());
     let is_small = waiting.len() <= REGRET_JOBS && waiting.len() * problem.vehicles.len() <= REGRET_PAIRS;
     for equals in waiting.chunk_by(|a, b| (rank(a).0, rank(a).1, rank(a).2) == (rank(b).0, rank(b).1, rank(b).2)) {
-        if is_small {
-            insert_by_regret(&mut solution, &mut inserter, equals, budget);
-        } else {
-            insert_in_order(&mut solution, &mut inserter, equals, budget);
+        match equals {
+            // As `placings` does, so that an order which takes an offered slot starts from that price.
+            [job] if waiting.len() == 1 => insert_at_best(&mut solution, &mut inserter, *job),
+            _ if is_small => insert_by_regret(&mut solution, &mut inserter, equals, budget),
+            _ => insert_in_order(&mut solution, &mut inserter, equals, budget),
         }
     }
     (measured(solution), displaced)
@@ -49,9 +50,7 @@ pub fn restored_plan(context: &Context, wanted: &Routing, deserves_place: impl F
     (0..context.vehicle_count()).for_each(|vehicle| solution.mend(vehicle, |_| false, &mut waiting));
     let mut inserter = Inserter::new(wanted.tours.len());
     for job in waiting.into_iter().filter(|&job| deserves_place(job)) {
-        if let Some(insertion) = inserter.best(&mut solution, job, Reach::All, Care::Thorough) {
-            solution.insert(job, &insertion);
-        }
+        insert_at_best(&mut solution, &mut inserter, job);
     }
     measured(solution)
 }
@@ -92,6 +91,12 @@ fn measured(mut solution: Solution) -> Routing {
     let mut routing = solution.routing();
     routing.add_up(solution.context.problem);
     routing
+}
+
+fn insert_at_best(solution: &mut Solution, inserter: &mut Inserter, job: JobId) {
+    if let Some(insertion) = inserter.best(solution, job, Reach::All, Care::Thorough) {
+        solution.insert(job, &insertion);
+    }
 }
 
 fn insert_in_order(solution: &mut Solution, inserter: &mut Inserter, jobs: &[JobId], budget: &Budget) {
@@ -135,8 +140,6 @@ fn insert_by_regret(solution: &mut Solution, inserter: &mut Inserter, jobs: &[Jo
     }
     for (job, _) in options.into_iter().take_while(|_| !budget.is_out_of_time()) {
         debug_assert_eq!(solution.vehicle_of[job as usize], NONE);
-        if let Some(insertion) = inserter.best(solution, job, Reach::All, Care::Thorough) {
-            solution.insert(job, &insertion);
-        }
+        insert_at_best(solution, inserter, job);
     }
 }

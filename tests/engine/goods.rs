@@ -66,6 +66,29 @@ fn a_call_at_the_depot_unloads_cancelled_goods() {
 }
 
 #[test]
+fn a_van_unloads_at_the_depot_to_make_room_for_a_shipment() {
+    let mut day = two_loads(json!({}));
+    day.at(300, &[event("cancellation", json!({"order": "B"})), new_order(shipment("S", 5, 8).quantity(10))]);
+    assert_eq!(day.route("v1"), "A load S S");
+
+    let mut day = two_loads(json!({"goods": "interchangeable"}));
+    day.at(300, &[new_order(shipment("S", 5, 8).quantity(9))]);
+    assert_eq!(day.route("v1"), "A B load S S");
+
+    let orders = [pickup("P", 10).quantity(8).window(0, 600), shipment("S", 5, 8).quantity(8)];
+    let day = planned(plan(&[van("v1").capacity(10)], &orders, &[]).rules(json!({"reloads": "always"})));
+    assert_eq!((day.measure("unassigned"), day.measure("distance")), (0.0, 20_000.0));
+}
+
+#[test]
+fn one_van_fetches_an_order_from_both_a_broken_down_van_and_the_depot() {
+    let orders = [delivery("A", 10), delivery("B", 40).quantity(3), delivery("C", 12)];
+    let mut day = start(plan(&[van("v1"), van("v2")], &orders, &["A B", "C"]));
+    day.at(660, &[event("vehicle_breakdown", json!({"vehicle": "v1"})), demand("B", 5)]);
+    assert_eq!((day.route("v2").as_str(), day.measure("unassigned")), ("C load load B", 0.0));
+}
+
+#[test]
 fn a_van_leaves_full_of_interchangeable_stock_and_delivers_until_it_is_gone() {
     let mut day = two_loads(json!({"goods": "interchangeable", "reloads": "never"}));
     assert_eq!(day.first("v1", "start").load, [10.0]);

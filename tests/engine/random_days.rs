@@ -84,7 +84,8 @@ fn days_that_once_failed_pass() {
     let folder = std::fs::read_dir(std::env::var("SCRIPTS").unwrap_or(usual.into())).unwrap();
     let failure = |path: std::path::PathBuf| {
         let script = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
-        replay(Library::default(), &script).err().map(|failure| format!("{}: {failure:?}", path.display()))
+        let name = path.file_stem().unwrap().to_string_lossy();
+        replay(Library::default(), &script).err().map(|failure| shrink::describe(&name, failure))
     };
     let failures: Vec<String> = folder.filter_map(|entry| failure(entry.unwrap().path())).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));

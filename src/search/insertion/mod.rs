@@ -1,6 +1,7 @@
 //! Finds the cheapest place for a job. Summaries price each gap in constant time; where they cannot vouch for a
 //! candidate, it is evaluated in full, but only while its estimate could still win.
 
+mod depot_call;
 mod pair;
 mod scan;
 mod shortlist;
@@ -14,9 +15,10 @@ use super::Rng;
 use super::rooms::Room;
 use super::sieve::with_wide_vectors;
 use super::solution::Solution;
-use crate::schedule::{Cargo, Effort, GONE, JobId, NONE, Node, Sequence, VehicleId};
+use crate::model::Code;
+use crate::schedule::{Breach, Cargo, Effort, GONE, JobId, NONE, Node, Sequence, VehicleId};
 
-/// One or two stops to add to a route, each with the gap that it goes into.
+/// Up to three stops to add to a route, each with the gap that it goes into.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Insertion {
     pub vehicle: VehicleId,
@@ -25,14 +27,22 @@ pub struct Insertion {
     pub first: (u32, Node),
     /// Its gap is counted before `first` goes in.
     pub second: Option<(u32, Node)>,
+    /// Its gap is counted after the other two are in.
+    pub depot_call: Option<(u32, Node)>,
 }
 
 impl Insertion {
+    /// In the order in which they go in.
+    #[inline]
+    pub fn stops(&self) -> impl Iterator<Item = (u32, Node)> {
+        self.second.into_iter().chain([self.first]).chain(self.depot_call)
+    }
+
     /// Replaces `out` with the route as it would be.
     pub fn apply(&self, nodes: &[Node], out: &mut Vec<Node>) {
         out.clear();
         out.extend_from_slice(nodes);
-        for (gap, node) in self.second.into_iter().chain([self.first]) {
+        for (gap, node) in self.stops() {
             out.insert(gap as usize, node);
         }
     }
@@ -177,37 +187,47 @@ impl Inserter {
                 }
             },
         );
-        self.verify(solution, care);
+        self.verify(solution, job, care);
         // Load stops come last, when the price to beat is known: they are dear to scan for, and seldom win.
         if !self.blocked.is_empty() {
             let scan = Scan::new(solution, job, care);
             for vehicle in self.blocked.drain(..) {
                 scan.route_with_load(vehicle, &mut self.shortlist, &mut self.buffers);
             }
-            self.verify(solution, care);
+            self.verify(solution, job, care);
         }
     }
 
     /// Evaluates the doubtful candidates, cheapest estimate first.
-    fn verify(&mut self, solution: &mut Solution, care: Care) {
-        let (context, mut passed) = (solution.context, 0);
+    fn verify(&mut self, solution: &mut Solution, job: JobId, care: Care) {
+        let mut passed = 0;
         while let Some(candidate) = self.shortlist.next_doubtful().filter(|_| care == Care::Thorough || passed < 2) {
             if solution.measure(candidate.vehicle).is_err() {
                 continue;
             }
-            let tour = &solution.routes[candidate.vehicle as usize].tour;
-            candidate.apply(&tour.nodes, &mut self.nodes);
-            let mut route = Sequence { vehicle: candidate.vehicle, nodes: &self.nodes, end: tour.end };
-            if context.ends_at_nearest(context.problem.vehicle(route.vehicle)) {
-                route.end =
-                    context.problem.nearest_depot(&context.problem.stop(self.nodes[self.nodes.len() - 1]).place);
-            }
-            if let Ok(tally) = solution.evaluator.evaluate(context.problem, context.pricing, route, Effort::Quick) {
-                let price = tally.price_over(&tour.tally, &solution.guide.weights);
-                self.shortlist.confirm(Insertion { price, ..candidate });
+            let evaluated = match self.evaluate(solution, candidate) {
+                Err(Breach { code: Code::Capacity | Code::GoodsNotOnBoard, .. }) => {
+                    self.with_depot_call(solution, job, candidate)
+                }
+                outcome => outcome.ok(),
+            };
+            if let Some(evaluated) = evaluated {
+                self.shortlist.confirm(evaluated);
                 passed += 1;
             }
         }
         self.shortlist.drop_doubtful();
+    }
+
+    /// Gives a candidate its exact price. Its route's tally must be up to date.
+    fn evaluate(&mut self, solution: &mut Solution, candidate: Insertion) -> Result<Insertion, Breach> {
+        let (context, tour) = (solution.context, &solution.routes[candidate.vehicle as usize].tour);
+        candidate.apply(&tour.nodes, &mut self.nodes);
+        let mut route = Sequence { vehicle: candidate.vehicle, nodes: &self.nodes, end: tour.end };
+        if context.ends_at_nearest(context.problem.vehicle(route.vehicle)) {
+            route.end = context.problem.nearest_depot(&context.problem.stop(self.nodes[self.nodes.len() - 1]).place);
+        }
+        let tally = solution.evaluator.evaluate(context.problem, context.pricing, route, Effort::Quick)?;
+        Ok(Insertion { price: tally.price_over(&tour.tally, &solution.guide.weights), ..candidate })
     }
 }

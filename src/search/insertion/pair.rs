@@ -51,7 +51,8 @@ impl Scan<'_> {
             || context.timed[host.id as usize]
             || context.weighs_eta_shift);
         let regular = stops.iter().all(|new| !new.stop.irregular && !new.stop.is_load()) && !route.irregular;
-        let certain = plain && regular && route.distance < Leg::NO_ROAD.distance && !host.vehicle.limits_distance();
+        let is_in_range = route.distance < Leg::NO_ROAD.distance && !host.vehicle.limits_distance();
+        let certain = plain && regular && is_in_range && rooms.len() == route.rooms.len();
         let pairing = Pairing { scan: self, host, stops, rooms, certain };
         let [firsts, seconds] = &gaps.alone;
         pairing.price_seconds(&seconds[seconds.partition_point(|&gap| gap < firsts[0])..], &mut gaps.seconds);
@@ -166,7 +167,8 @@ impl Pairing<'_> {
             let lateness =
                 self.overdue_price(second, start) + pushed as f64 * weights[Term::Overdue].min(weights[Term::Overrun]);
             let (first, second) = ((gap as u32, first.node), Some((placed.gap as u32, second.node)));
-            shortlist.offer(Insertion { vehicle: self.host.id, price: price + lateness, first, second }, self.certain);
+            let (vehicle, price) = (self.host.id, price + lateness);
+            shortlist.offer(Insertion { vehicle, price, first, second, depot_call: None }, self.certain);
         }
     }
 }

@@ -126,6 +126,7 @@ impl<'a> Scan<'a> {
                 (None, blocked) => return blocked,
             },
             Kind::Pickup => (Fit::Pickup, problem.reloads && !self.fits(&route.rooms, 0, |room| room.until_unloading)),
+            Kind::ShipmentPickup => (Fit::Anywhere, problem.reloads && self.is_crowded_out(id, route)),
             _ => (Fit::Anywhere, false),
         };
         let Some(host) = self.host(id) else { return false };
@@ -135,6 +136,13 @@ impl<'a> Scan<'a> {
             Some(delivery) => self.pair(&host, [&self.first, delivery], &route.rooms, shortlist, &mut buffers.pair),
         }
         blocked
+    }
+
+    /// Whether a shipment lacks room somewhere on a vehicle that has goods which a depot would take.
+    fn is_crowded_out(&self, id: VehicleId, route: &Route) -> bool {
+        let collects = || route.nodes().iter().any(|&node| self.problem.stop(node).kind == Kind::Pickup);
+        !(0..=route.nodes().len()).all(|gap| self.fits(&route.rooms, gap, |room| room.here))
+            && (self.problem.vehicle(id).has_spare_goods() || collects())
     }
 
     #[inline(always)]
@@ -191,6 +199,11 @@ impl<'a> Scan<'a> {
         let (problem, goods) = (self.problem, &self.job.goods);
         let Some(mut host) = self.host(id) else { return };
         host.base += host.tariff.arc_added;
+        if let Some(delivery) = &self.second {
+            // Offered as if there were room: the call that makes it is added when they are evaluated.
+            shortlist.begin_route();
+            return self.pair(&host, [&self.first, delivery], &[], shortlist, &mut buffers.pair);
+        }
         let mut sources = [NONE; NEAREST_DEPOTS + 1];
         let must_fetch = match (self.first.stop.kind, goods.access(problem, id)) {
             (Kind::Delivery, Access::Fetch(node)) => Some(node),
@@ -201,8 +214,7 @@ impl<'a> Scan<'a> {
             self.nearest_depots(&mut sources[1..]);
         }
         // A depot call may free room, and then only a full evaluation can say what fits.
-        let frees_room =
-            self.context.shape.mixed_cargo || host.vehicle.holds.iter().any(|hold| hold.stock + hold.returns > 0);
+        let frees_room = self.context.shape.mixed_cargo || host.vehicle.has_spare_goods();
         buffers.rooms.clear();
         if must_fetch.is_some() && !frees_room {
             rooms::measure(problem, host.route.sequence(id), &mut buffers.cargo, &mut buffers.rooms);

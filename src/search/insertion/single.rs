@@ -78,8 +78,8 @@ impl Scan<'_> {
         }
         certain &= self.care == Care::Quick || (exact && !shape.soft && !self.context.weighs_eta_shift);
         let price = if route.slots[gap].leg.is_road() { price } else { f64::MIN };
-        shortlist
-            .offer(Insertion { vehicle: host.id, price, first: (gap as u32, self.first.node), second: None }, certain);
+        let first = (gap as u32, self.first.node);
+        shortlist.offer(Insertion { vehicle: host.id, price, first, second: None, depot_call: None }, certain);
     }
 
     /// The least that the stop adds to overdue time and overrun.
