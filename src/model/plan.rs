@@ -43,6 +43,10 @@ pub struct GivenRoute {
     /// Default the best for the objective.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub departure: Option<Instant>,
+    /// When each of its pickups and deliveries is to start. Default, and with a warning if they do not fit, the best
+    /// for the objective.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub starts: Vec<Instant>,
     /// For a vehicle that may end at any depot. Default the nearest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_depot: Option<Id>,

@@ -1,9 +1,9 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
-use super::day::{Call, Track};
+use super::day::{Call, State, Track};
 use super::draft::Draft;
 use super::events::position_at;
-use crate::model::{Location, Progress, StopKind, Travel};
+use crate::model::{Keep, Location, Progress, StopKind, Travel};
 use crate::travel::{Leg, Millis};
 
 pub enum Standing {
@@ -76,8 +76,15 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     (origin.location, origin.approach) = (to, Some(Approach { leg: heading.leg, arrival, straight_on: None }));
     // A driver who owes a report may be serving the stop right now.
     let may_be_serving = state.facts.rules.progress == Progress::Reported && heading.start <= at;
-    origin.committed = may_commit && (is_driving || may_be_serving);
+    origin.committed = may_commit && (is_driving || may_be_serving || goes_before_a_lock(state, track));
     Standing::Out(Box::new(origin))
+}
+
+/// A stop that was locked as next was planned behind the committed one, and arriving early does not turn that round.
+fn goes_before_a_lock(state: &State, track: &Track) -> bool {
+    let mut behind = track.pending().iter().filter_map(Call::visit).skip(1);
+    let is_next = |order: usize| state.facts.orders[order].lock.as_ref().is_some_and(|lock| lock.keep == Keep::Next);
+    track.committed && behind.next().is_some_and(|(order, _)| is_next(order))
 }
 
 /// A break is fixed on the leg under way only if it cannot wait until the vehicle gets there. Otherwise it is planned

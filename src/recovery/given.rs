@@ -6,6 +6,7 @@ use super::baseline::Baseline;
 use super::compile::{Scene, Terms};
 use super::day::{Call, Hold, Ledger, Load, State, Track, Transfer, kind_of};
 use super::draft::Draft;
+use super::given_starts::keep_starts;
 use super::report::{self, assess};
 use super::solve::Aim;
 use super::{Control, Day};
@@ -50,11 +51,12 @@ pub fn first_version(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let objective = &draft.state.facts.objective;
     let rough = scene.tracks(&Aim::new(&scene, objective, 0.0).pricing, &routing, true);
     let aim = Aim::new(&scene, objective, assess(&scene, &rough).stop_cost);
-    let tracks = scene.tracks(&aim.pricing, &routing, true);
+    let mut tracks = scene.tracks(&aim.pricing, &routing, true);
+    let unkept = keep_starts(&scene, &routes, &routing, &mut tracks);
     let assessment = assess(&scene, &tracks);
     let Draft { mut state, network, warnings, .. } = draft;
     state.tracks = tracks;
-    let version = report::version(&state, &ledger, 1, assessment, warnings);
+    let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
     Ok(Day { state, network, version })
 }
 

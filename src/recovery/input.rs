@@ -1,10 +1,10 @@
 //! A day as a plan that can be posted again.
 
-use super::Day;
 use super::day::{Call, Ledger, Load, State};
 use super::draft::Draft;
 use super::freeze::{Standing, freeze};
 use super::report::Totals;
+use super::{Day, objective};
 use crate::model::{Aboard, Amounts, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
 
 pub fn input(day: &Day) -> Plan {
@@ -18,6 +18,7 @@ pub fn input(day: &Day) -> Plan {
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
         lock.after.take_if(|after| !ledger.is_open(state, draft.orders[after]));
     }
+    let trades_lateness = objective::trades_lateness(&plan.objective);
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
         if track.has_left() {
@@ -27,13 +28,16 @@ pub fn input(day: &Day) -> Plan {
         }
         if !track.pending().is_empty() {
             let end = track.calls.last().and_then(|end| end.depot).filter(|_| vehicle.end == Some(RouteEnd::AnyDepot));
-            // Another departure could trade one violation for another that is just as bad.
+            // Timed afresh, it could gain a violation, or trade one for another that is just as bad.
             let has_violation = day.version.violations.iter().any(|violation| violation.vehicle == vehicle.id);
-            let departure = track.given_departure.or(has_violation.then(|| track.calls[0].departure));
+            let keeps_times = has_violation || trades_lateness;
+            let departure = track.given_departure.or(keeps_times.then(|| track.calls[0].departure));
+            let starts = track.pending().iter().filter(|call| keeps_times && call.visit().is_some());
             plan.routes.push(GivenRoute {
                 vehicle: vehicle.id.clone(),
                 stops: track.pending().iter().filter_map(|call| given_stop(state, call)).collect(),
                 departure: departure.filter(|_| !track.has_left()).map(|time| state.clock.instant(time)),
+                starts: starts.map(|call| state.clock.instant(call.start)).collect(),
                 end_depot: end.map(|depot| state.facts.depots[depot].id.clone()),
             });
         }

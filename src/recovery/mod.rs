@@ -11,6 +11,7 @@ mod events;
 mod fixture;
 mod freeze;
 mod given;
+mod given_starts;
 mod input;
 mod job;
 mod objective;
@@ -21,7 +22,7 @@ mod solve;
 #[cfg(feature = "server")]
 mod storage;
 mod timeline;
-mod words;
+pub mod words;
 
 pub use control::Control;
 #[cfg(test)]

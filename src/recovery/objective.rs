@@ -54,12 +54,16 @@ fn preset(preset: Preset, scale: Scale) -> Vec<Level> {
     }
 }
 
-/// The objective's levels, after those that go first unless it names them.
-pub fn levels(objective: &Objective, scale: Scale) -> Vec<Level> {
-    let named = match objective {
+fn own_levels(objective: &Objective, scale: Scale) -> Vec<Level> {
+    match objective {
         Objective::Preset(name) => preset(*name, scale),
         Objective::Levels(levels) => levels.levels.clone(),
-    };
+    }
+}
+
+/// The objective's levels, after those that go first unless it names them.
+pub fn levels(objective: &Objective, scale: Scale) -> Vec<Level> {
+    let named = own_levels(objective, scale);
     let is_named = |measure: &Measure| named.iter().any(|level| level.weights.contains_key(measure));
     let mut levels = Vec::new();
     if !is_named(&Measure::Unassigned) {
@@ -73,6 +77,12 @@ pub fn levels(objective: &Objective, scale: Scale) -> Vec<Level> {
         |level: &&Level| level.weights.keys().all(|m| matches!(m, Measure::Unassigned | Measure::Dropped));
     let leading = if is_named(&Measure::Unassigned) { named.iter().take_while(is_about_serving).count() } else { 0 };
     [&named[..leading], &levels, &named[leading..]].concat()
+}
+
+/// Whether something else may count for more than keeping the limits on time.
+pub fn trades_lateness(objective: &Objective) -> bool {
+    let levels = own_levels(objective, Scale { stop_cost: 1.0, pending_stops: 1 });
+    levels.iter().flat_map(|level| level.weights.keys()).any(|m| matches!(m, Measure::Overdue | Measure::Overrun))
 }
 
 /// The levels without the measures of change, which are 0 when a whole day is planned.

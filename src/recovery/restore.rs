@@ -17,13 +17,7 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     let mut draft = Draft::at(day, request.at);
     let (ledger, baseline) = look_back(day, &mut draft);
     // The routes are wanted as they were, so only what cannot be done at all comes off them.
-    let anytime = 1 << 40;
-    let mut scene = Scene::new(
-        &draft,
-        &ledger,
-        &baseline,
-        Terms { max_overdue: anytime, max_overrun: anytime, ..Terms::of(&draft.state) },
-    );
+    let mut scene = Scene::new(&draft, &ledger, &baseline, Terms::however_late(&draft.state));
     let aim = Aim::new(&scene, &day.state.facts.objective, day.stop_cost());
     let retimed = scene.tracks(&aim.pricing, &Routing::old(&scene.problem), true);
     let mut answer = Answer::new(&effort, assess(&scene, &retimed).measures, retimed);

@@ -70,7 +70,8 @@ fn spreadsheets_are_planned_checked_and_recovered() {
     let result = &desk.run(arguments, &events.to_string(), 0).json()[0];
     assert_eq!(result["report"]["alternatives"].as_array().unwrap().len(), 2);
     assert!(result["report"]["after"]["arcs_removed"].as_u64() >= Some(2));
-    assert!(desk.read("change.svg").contains(r#"<path class="removed" d="M"#));
+    let picture = desk.read("change.svg");
+    assert!(picture.contains(r#"<path class="removed" d="M"#) && picture.contains(">1008</text>"));
     let sheet = desk.read("drivers.csv");
     assert!(
         sheet.contains(",delivery,1001,Alder Bakery,12 Mill Lane,2026-03-03,") && sheet.contains(",07:30-09:00,120.5,")

@@ -68,3 +68,29 @@ fn a_van_that_is_already_out_goes_on_from_there_with_its_goods() {
     day.at(5000, &[new_order(pickup("P", 31).quantity(8)), new_order(delivery("N", 26).window(0, 7000))]);
     assert_eq!((day.visit("P").start, day.route("v2").as_str()), (5660.0, "N"));
 }
+
+#[test]
+fn given_starts_are_kept_if_they_fit() {
+    let timed = |starts: Value| {
+        let mut plan = three_stops();
+        plan["routes"][0]["starts"] = starts;
+        let day = start(plan);
+        (["A", "B", "C"].map(|order| day.visit(order).start), list(&day.day.version["warnings"]).len())
+    };
+    assert_eq!(timed(json!([900, 2000, 5000])), ([900.0, 2000.0, 5000.0], 0));
+    for unfit in [json!([900, 1000, 5000]), json!([900, 2000]), json!([900, 2000, 5000, 6000])] {
+        assert_eq!(timed(unfit), ([600.0, 1200.0, 1800.0], 1));
+    }
+}
+
+#[test]
+fn a_report_from_before_or_just_after_joining_keeps_the_distance_driven() {
+    for (time, route, kilometres) in [(4000, "A waypoint", 110.0), (5600, "waypoint A", 120.0)] {
+        let underway = json!({"location": km(20), "aboard": ["A"], "distance": 90_000, "free_at": 6000});
+        let van = van("v1").and(json!({"underway": underway}));
+        let mut day = start(plan(&[van], &[delivery("A", 25)], &["A"]).and(json!({"at": 5000})));
+        day.at(5700, &[event("stop_completed", json!({"order": "A", "time": time}))]);
+        assert_eq!((day.route("v1").as_str(), day.visit("A").departure), (route, time.into()));
+        assert_near(day.measure("distance"), kilometres * 1000.0);
+    }
+}

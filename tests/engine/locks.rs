@@ -77,3 +77,19 @@ fn an_assignment_does_not_teleport_goods() {
     assert!(day.reasons("B").contains(&"locked"));
     assert_eq!(day.left_out("B")["aboard"], "v1");
 }
+
+#[test]
+fn arriving_early_at_the_committed_stop_does_not_send_the_van_to_its_next_one() {
+    let morning =
+        plan(&[van("v1")], &[delivery("A", 10), delivery("B", 20).window(5000, 9000), delivery("C", 15)], &["A B C"]);
+    let lock = [event("lock", json!({"order": "C", "keep": "next"}))];
+    let mut day = start(morning.clone());
+    day.at(700, &lock);
+    day.at(2000, &[]);
+    assert_eq!(day.route("v1"), "A B C");
+
+    let mut day = start(morning);
+    day.at(700, &[]);
+    day.at(2000, &lock);
+    assert_eq!(day.route("v1"), "A waypoint C B");
+}

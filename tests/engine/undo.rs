@@ -46,10 +46,14 @@ fn undoing_a_fresh_plan_at_once_gives_back_the_routes_before_it() {
         let mut day = Game::morning(Library::default(), generator, size)?;
         (0..4).try_for_each(|index| day.turn(generator, size, index).map(drop))?;
         let (version, before) = (day.day.version.clone(), day.work());
+        // What either plan begins on the spot, a service or the end of an open route, is history.
+        let begins_now = |day: &TestDay| {
+            let stops = day.day.routes.values().flat_map(|route| &route.stops[1..]).filter(|stop| stop.is_pending());
+            stops.map(|stop| Some(stop.start)).any(|start| start == day.day.at())
+        };
+        let had_begun = begins_now(&day);
         day.post("optimize", &json!({"at": version["at"], "objective": "cheapest", "search": {"iterations": 200}}))?;
-        // What the fresh plan begins on the spot, a service or the end of an open route, is history.
-        let stops = day.day.routes.values().flat_map(|route| &route.stops[1..]).filter(|stop| stop.is_pending());
-        let has_begun = stops.map(|stop| Some(stop.start)).any(|start| start == day.day.at());
+        let has_begun = had_begun || begins_now(&day);
         day.post("restore", &json!({"version": version["version"]}))?;
         day.ensure(has_begun || day.work() == before, "undo", format!("{:?} against {before:?}", day.work()), &version)
     });

@@ -16,14 +16,20 @@ on_both_databases!(
 fn a_job_that_keeps_crashing_is_given_up(database: &Database) {
     let api = Service::start(database, &["--role", "api"]);
     api.create(&plan("p"));
-    let poisoned = api.submit("p", "disruptions", &cancellation("o1"));
-    database.sql("UPDATE jobs SET request = 'not a request'");
+    // The first cannot be read. The second, which no client could post, makes the engine panic.
+    let poisoned = ["not a request", r#"{"search": {"time_limit": -1}}"#].map(|request| {
+        let job = api.submit("p", "optimize", &json!({}));
+        database.sql(&format!("UPDATE jobs SET request = '{request}' WHERE seq = (SELECT max(seq) FROM jobs)"));
+        job
+    });
     let next = api.submit("p", "disruptions", &cancellation("o2"));
 
-    let _worker = Service::start(database, &["--max-tries", "3"]);
-    let job = api.ended(&poisoned);
-    assert_eq!((&job["error"]["code"], &job["tries"]), (&json!("too_many_tries"), &json!(3)));
+    let worker = Service::start(database, &["--max-tries", "3", "--cores", "1"]);
+    for job in poisoned.map(|job| api.ended(&job)) {
+        assert_eq!((&job["error"]["code"], &job["tries"]), (&json!("too_many_tries"), &json!(3)));
+    }
     assert_eq!(api.ended(&next)["version"], 2);
+    wait_until("the panic to be logged", || worker.log().contains("panicked"));
 }
 
 fn a_job_that_keeps_killing_its_worker_is_given_up(database: &Database) {

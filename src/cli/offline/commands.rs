@@ -13,6 +13,7 @@ use super::{Failure, Verdict, reports};
 use crate::formats::clock::WallClock;
 use crate::formats::demo::{Demo, MISHAPS};
 use crate::model::{Disruptions, Limits, Report, Version};
+use crate::recovery::words::count;
 use crate::recovery::{Control, Day, Recovered};
 
 #[derive(Args)]
@@ -162,8 +163,7 @@ impl Check {
         } else if is_planned {
             output::print(reports::overview(version))?;
         } else {
-            let (orders, vehicles) =
-                (reports::count(facts.orders.len(), "order"), reports::count(facts.vehicles.len(), "vehicle"));
+            let (orders, vehicles) = (count(facts.orders.len(), "order"), count(facts.vehicles.len(), "vehicle"));
             output::print(format!("The input is valid: {orders} and {vehicles}, with no routes yet.\n"))?;
         }
         self.show.last(version, is_planned)

@@ -4,13 +4,10 @@ use super::table::{printable, table};
 use crate::formats::clock::{WallClock, hours_and_minutes, note};
 use crate::formats::export::word;
 use crate::model::{Code, Id, Instant, Measures, OrderChange, Report, Route, Version, Violation};
+use crate::recovery::words::count;
 
 /// The most rows of a list that may be long.
 const MOST_ROWS: usize = 15;
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
 
 fn served(route: &Route) -> usize {
     route.stops.iter().filter(|stop| stop.order.is_some()).count()

@@ -3,6 +3,7 @@
 mod drivers;
 mod frame;
 mod geojson;
+mod labels;
 mod legend;
 mod svg;
 

@@ -1,10 +1,11 @@
 //! A picture of a version's routes, and of what changed since an earlier one.
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
 
 use super::frame::{Frame, MAP, Point, cross, escaped, point};
 use super::legend::{self, Entry};
-use super::{View, word};
+use super::{View, labels, word};
 use crate::formats::clock::WallClock;
 use crate::model::{Error, Id, Route, Status, StopKind, Version};
 
@@ -13,7 +14,8 @@ const COLOURS: [&str; 10] =
 const STYLE: &str = "text{font:14px sans-serif;fill:#1f2933}.title{font-size:18px;font-weight:bold}\
     path{fill:none;stroke-linecap:round;stroke-linejoin:round}.kept{stroke-width:1.8}.faint{opacity:.35}\
     .added{stroke-width:4}.removed{stroke:#1f2933;stroke-width:1.5;stroke-dasharray:5 5}\
-    .left{stroke:#c81e1e;stroke-width:2.5}.depot{fill:#1f2933}";
+    .left{stroke:#c81e1e;stroke-width:2.5}.depot{fill:#1f2933}\
+    .name{font-size:12px;stroke:#fff;stroke-width:3;paint-order:stroke}";
 
 /// A vehicle's drive between two places, each as the bits of a [`Point`] so that it can be hashed.
 type Leg<'a> = (&'a Id, [[u64; 2]; 2]);
@@ -40,6 +42,8 @@ pub fn svg(view: &View, before: Option<&Version>) -> Result<String, Error> {
         let (mark, name) = (cross(place), escaped(&left.order));
         marks.push(format!(r#"<path class="left" d="{mark}"><title>{name}: unassigned</title></path>"#));
     }
+    let changed: Vec<&Leg> = was.symmetric_difference(&is).filter(|_| is_change).collect();
+    marks.extend(labels::draw(names(view, before, &changed).map(|(name, at)| (name, frame.place(at)))));
     let (title, [width, height]) = (escaped(&view.version.id), [MAP[0] + legend::WIDTH, MAP[1]]);
     let head = vec![
         format!(
@@ -50,6 +54,21 @@ pub fn svg(view: &View, before: Option<&Version>) -> Result<String, Error> {
     Ok([head, lines, marks, legend::draw(view.version, entries, is_change), vec!["</svg>\n".into()]]
         .concat()
         .join("\n"))
+}
+
+/// The orders that are left out, and then those that changed legs touch, most touched first.
+fn names<'a>(view: &'a View, before: Option<&'a Version>, changed: &[&Leg]) -> impl Iterator<Item = (&'a str, Point)> {
+    let mut touches = HashMap::<[u64; 2], usize>::new();
+    changed.iter().flat_map(|(_, ends)| ends).for_each(|end| *touches.entry(*end).or_default() += 1);
+    let routes = [view.version].into_iter().chain(before).flat_map(|version| view.routes_of(version));
+    let touched = routes.flat_map(|route| &route.stops).filter_map(|stop| {
+        let (order, at) = (stop.order.as_deref()?, point(stop.location?)?);
+        Some((touches.remove(&at.map(f64::to_bits))?, (order, at)))
+    });
+    let mut touched: Vec<_> = touched.collect();
+    touched.sort_by_key(|&(count, _)| Reverse(count));
+    let left_out = view.unassigned().filter_map(|(left, place)| Some((&*left.order, point(place?)?)));
+    left_out.chain(touched.into_iter().map(|(_, name)| name))
 }
 
 fn frame(view: &View, before: Option<&Version>) -> Result<Frame, Error> {

@@ -267,6 +267,14 @@ fn a_stray_cell_in_a_workbooks_far_corner_costs_nothing() {
 }
 
 #[test]
+fn a_workbook_that_unpacks_past_the_limit_is_refused() {
+    let mut book = zip::ZipWriter::new_append(Cursor::new(WORKBOOK.to_vec())).unwrap();
+    book.start_file("xl/padding", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+    (0..128).for_each(|_| book.write_all(&vec![b' '; 1 << 20]).unwrap());
+    assert_refused(read(&[book.finish().unwrap().get_ref()], json!({})), &["more than the limit of 128 MB"]);
+}
+
+#[test]
 fn too_many_rows_are_refused() {
     let options = Options { time_zone: Some("UTC".into()), ..Options::default() };
     let files = [File::new("orders.csv", ORDERS.as_bytes()), File::new("vehicles.csv", VEHICLES.as_bytes())];

@@ -39,6 +39,7 @@ fn route(node: Node) -> GivenRoute {
         vehicle: fields.required("vehicle", id),
         stops: fields.list("stops", stop),
         departure: fields.optional("departure", instant),
+        starts: fields.list("starts", instant),
         end_depot: fields.optional("end_depot", id),
     })
 }

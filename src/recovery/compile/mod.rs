@@ -35,6 +35,10 @@ impl Terms<'_> {
             probes: None,
         }
     }
+
+    pub fn however_late(state: &State) -> Self {
+        Self { max_overdue: 1 << 40, max_overrun: 1 << 40, ..Self::of(state) }
+    }
 }
 
 /// A day at one moment, in both its forms.

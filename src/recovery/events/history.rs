@@ -18,17 +18,40 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, unrepor
     let (breaks, progress) = (draft.state.breaks(vehicle), draft.state.facts.rules.progress);
     let track = &mut draft.state.tracks[vehicle];
 
+    let driven_before_joining = joining(track).map(|index| driven_to(track, index));
+    end_stay_before(track, &call);
     let place = insert(track, call, planned, unreported_pickup);
     let last_report = track.calls.iter().rposition(|call| call.reported).unwrap_or(place);
     (track.done, track.committed) = (last_report + 1, track.committed && place < last_report);
     let delay = set_aside_assumptions(track, now);
     keep_between_reports(&mut track.calls, place);
     track.measure_legs(&ways);
+    if let Some((index, driven)) = joining(track).zip(driven_before_joining) {
+        track.calls[index].leg.distance += (driven - driven_to(track, index)).max(0);
+    }
     squeeze(track, &breaks);
     track.project(&ways);
     track.advance(now, progress);
     track.lift_delays(now);
     track.stand_still(delay, &ways);
+}
+
+/// For a vehicle that was out before the plan began: where it then was. The way there stands for all that it drove.
+fn joining(track: &Track) -> Option<usize> {
+    let is_sighting = |call: &Call| call.reported && call.kind == StopKind::Waypoint && call.order.is_none();
+    track.calls.iter().position(is_sighting).filter(|_| track.calls[0].reported)
+}
+
+fn driven_to(track: &Track, index: usize) -> i64 {
+    track.calls[..=index].iter().map(|call| call.leg.distance).sum()
+}
+
+/// When a vehicle would leave the place at which it was seen was only a forecast.
+fn end_stay_before(track: &mut Track, call: &Call) {
+    let is_stay = |other: &&mut Call| other.kind == StopKind::Waypoint && other.start <= call.departure;
+    for stay in track.calls.iter_mut().filter(is_stay).filter(|stay| stay.reported) {
+        stay.departure = stay.departure.min(call.start.max(stay.start));
+    }
 }
 
 /// Removes a stop's unreported call. Returns the vehicle and the position that it had.

@@ -2,7 +2,7 @@
 
 use super::orders::closed;
 use super::{Applied, Effect};
-use crate::model::{Id, Keep, Lock};
+use crate::model::{Id, Keep, Lock, Side};
 use crate::recovery::draft::Draft;
 
 /// The vehicle that is to serve an order's next stop, and the orders that it is to serve first.
@@ -52,6 +52,9 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
             draft.warnings.push(format!("{} is no longer locked as {to}'s next stop, since {id} is.", other.id));
         }
     }
+    let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
+    // A vehicle that is only waiting at its committed stop is free to go there first.
+    track.committed &= keep != Keep::Next || track.heading().is_some_and(|heading| heading.arrival > now);
     let facts = &mut draft.state.facts.orders[order];
     let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
     facts.lock = Some(Lock { vehicle: to.clone(), keep, after });
@@ -92,8 +95,8 @@ pub fn review(draft: &mut Draft) {
             continue;
         };
         let with = match &draft.state.facts.orders[anchor].lock {
-            Some(lock) => Some(&lock.vehicle),
-            None => planned(draft, anchor).map(|(planned, _)| &draft.state.facts.vehicles[planned].id),
+            Some(lock) if !draft.is_served(anchor, Side::Pickup) => Some(&lock.vehicle),
+            _ => planned(draft, anchor).map(|(planned, _)| &draft.state.facts.vehicles[planned].id),
         };
         if with != Some(&vehicle) {
             let facts = &mut draft.state.facts.orders[order];

@@ -43,6 +43,8 @@ fn outcomes(events: &[EventReport]) -> String {
         (1, 0) => "The event does not disrupt the plan".into(),
         (1, _) => "The event disrupts the plan".into(),
         (all, 0) => format!("None of the {all} events disrupts the plan"),
+        (2, 2) => "Both events disrupt the plan".into(),
+        (all, some) if some == all => format!("All {all} events disrupt the plan"),
         (all, some) => {
             format!("{some} of the {all} events {} the plan", if some == 1 { "disrupts" } else { "disrupt" })
         }

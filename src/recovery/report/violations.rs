@@ -69,9 +69,12 @@ fn check_goods(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnM
             let tied = &state.facts.orders[*order];
             tied.pickup.is_none() && tied.depot.as_ref().is_some_and(|depot| *depot != facts.depot)
         };
-        let elsewhere = delivery.filter(|order| !hold.goods.contains_key(order)).filter(is_at_another_depot);
-        let lacking =
-            hold.make(call, &state.facts).or(elsewhere.map(|order| Load::of(&state.facts.orders[order].quantity)));
+        // The stock aboard cannot stand in for goods that only another depot has.
+        let elsewhere = delivery.filter(is_at_another_depot).and_then(|order| {
+            let (size, held) = (Load::of(&state.facts.orders[order].quantity), hold.goods.get(&order));
+            held.map_or(Some(size), |&held| Some(size.beyond(held)).filter(|rest| !rest.is_zero()))
+        });
+        let lacking = hold.make(call, &state.facts).or(elsewhere);
         if let Some(lacking) = lacking {
             note(Code::GoodsNotOnBoard, delivery, if lacking.is_zero() { 1.0 } else { lacking.largest().value() });
         }

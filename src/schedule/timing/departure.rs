@@ -81,7 +81,9 @@ impl Timer {
             until = until.min(link.to - lag);
         }
         let step = (until - from).max(0) / SWEEP_STEPS + 1;
-        let spread = (0..=SWEEP_STEPS).map(|count| from + count * step);
+        // The cost jumps where leaving later makes a break no longer due.
+        let edges = task.vehicle.breaks.iter().flat_map(|rest| [rest.earliest - 1, rest.earliest]);
+        let spread = (0..=SWEEP_STEPS).map(|count| from + count * step).chain(edges.filter(|&edge| edge >= from));
         let best =
             spread.map(|departure| (self.value_leaving_at(task, departure), departure)).min().expect("it has steps");
         let before = self.bisect(task, from.max(best.1 - step), best.1);

@@ -110,6 +110,7 @@ impl Audit<'_> {
                 || self.old_route(id).is_some_and(is_back)
                 || self.routes.get(id).is_some_and(|route| !route.last().is_pending())
         });
+        let is_free = |facts: &Facts| facts.orders.get(order).is_none_or(|order| order["lock"].is_null());
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
             "vehicle_position" | "vehicle_delay" if self.old_route(text(&event["vehicle"])).is_none() => true,
@@ -131,7 +132,7 @@ impl Audit<'_> {
             "lock" if self.holders(order).any(|id| self.facts.is_broken(id) || self.job.reported_on.contains(id)) => {
                 true
             }
-            "unlock" if self.facts.orders[order]["lock"].is_null() || !event["keep"].is_null() => true,
+            "unlock" if is_free(self.facts) || is_free(&self.old.unwrap().facts) || !event["keep"].is_null() => true,
             "time_window_change" | "address_change" => self.was_served(order, self.facts.side(event)),
             _ => vehicle_is_out || self.facts.sides(order).iter().any(|side| self.was_served(order, side)),
         }

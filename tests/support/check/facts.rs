@@ -131,7 +131,10 @@ impl Facts {
                 order[side]["not_before"] = event["retry_after"].clone();
             }
             "assign" => {
-                order["lock"] = json!({"vehicle": event["vehicle"], "after": event["after"]});
+                // It cannot follow an order that another vehicle has, or none.
+                let mut visits = routes.get(text(&event["vehicle"])).into_iter().flat_map(|route| route.visits());
+                let after = visits.any(|stop| event["after"] == stop.order).then_some(&event["after"]);
+                order["lock"] = json!({"vehicle": event["vehicle"], "after": after});
                 order["failed"] = false.into();
             }
             "lock" => {

@@ -83,6 +83,11 @@ impl Audit<'_> {
                 None if stop.kind == "start" => Handling { on: joined_with.clone(), off: Hold::new() },
                 None => self.serve(stop, &hold),
             };
+            // A report may have changed what it had left by then, all of which a depot takes.
+            if stop.kind == "load" && !stop.depot.is_empty() {
+                let is_unwanted = |order: &String| self.facts.orders.get(order).is_none_or(|o| o["delivery"].is_null());
+                stop.handling.off.extend(hold.clone().into_iter().filter(|(order, _)| is_unwanted(order)));
+            }
             stop.handling.apply(&mut hold);
         }
         hold

@@ -31,11 +31,16 @@ impl Audit<'_> {
             ensure!(self, stop.leg.seconds.is_finite() || is_excused, "road", "{id} has no road to {name}");
         }
         let could_do_less = route.pending_visits().any(is_chosen);
-        let (overrun, too_far) = (self.overrun(route), distance(route) - number(&vehicle["max_distance"], f64::MAX));
+        // A vehicle may have been reported, or have set out, where the matrix has no road.
+        let mut ahead = route.places().zip(route.places().skip(1)).filter(|(from, _)| from.departure >= self.at());
+        let has_roads = ahead.all(|(_, to)| to.leg.seconds.is_finite() || !to.is_pending());
+        ensure!(self, has_roads || !could_do_less && self.lists(id, "unreachable"), "road", "{id} lacks a road");
+        let on_roads: f64 = route.stops.iter().map(|stop| stop.leg.metres).filter(|metres| metres.is_finite()).sum();
+        let (overrun, too_far) = (self.overrun(route), on_roads - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
         let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
         ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");
-        let is_excused = !could_do_less && (self.lists(id, "max_distance") || self.lists(id, "unreachable"));
+        let is_excused = !could_do_less && self.lists(id, "max_distance");
         ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
         for violation in
             list(&self.version["violations"]).iter().filter(|v| v["vehicle"] == *id && v["code"] == "overdue")

@@ -34,17 +34,20 @@ impl Audit<'_> {
             let old_places: Vec<&Stop> = old_places.into_iter().flatten().collect();
             let mut old_legs = old_places.windows(2).filter(|pair| pair[0].departure < at);
             let (mut from, mut left) = (route.stops[0].location.clone(), route.departure());
-            let mut so_far = facts.vehicles[&route.vehicle]["underway"]["distance"].as_f64();
+            let underway = &facts.vehicles[&route.vehicle]["underway"];
+            let (mut so_far, mut driven) = (underway["distance"].as_f64(), 0.0);
             for stop in route.stops[1..].iter_mut().filter(|stop| !stop.is_pause()) {
                 let is_it =
                     |p: &&[&Stop]| same_place(&p[0].location, &from) && same_place(&p[1].location, &stop.location);
                 let begun = old_legs.clone().position(|pair| is_it(&pair)).filter(|_| left < at);
                 let begun = begun.and_then(|index| old_legs.nth(index));
                 stop.leg = begun.map_or_else(|| facts.leg(&from, &stop.location), |pair| pair[1].leg);
-                if let Some(metres) = so_far.take() {
-                    stop.leg.metres = metres;
+                let joins_here = stop.kind == "waypoint" && same_place(&stop.location, &underway["location"]);
+                if let Some(metres) = so_far.take_if(|_| joins_here) {
+                    stop.leg.metres = if driven > 0.0 { stop.leg.metres.max(metres - driven) } else { metres };
                     stop.leg.seconds = 0.0;
                 }
+                driven += stop.leg.metres;
                 (from, left) = (stop.location.clone(), stop.departure);
             }
         }
