@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::freeze::{Standing, freeze};
 use super::report::Totals;
 use super::{Day, objective};
-use crate::model::{Aboard, Amounts, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
+use crate::model::{Aboard, Amounts, Break, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
 
 pub fn input(day: &Day) -> Plan {
     let draft = Draft::new(day.state.clone(), day.network.clone());
@@ -22,7 +22,9 @@ pub fn input(day: &Day) -> Plan {
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
         if track.has_left() {
-            vehicle.underway = Some(Box::new(underway(&draft, &ledger, index)));
+            let (underway, breaks) = underway(&draft, &ledger, index);
+            vehicle.underway = Some(Box::new(underway));
+            vehicle.breaks = breaks;
         } else if let Some(time) = track.not_before.filter(|&time| time > vehicle.shift.start.millis) {
             vehicle.shift.start = state.clock.instant(vehicle.shift.end.map_or(time, |end| time.min(end.millis)));
         }
@@ -53,7 +55,8 @@ fn given_stop(state: &State, call: &Call) -> Option<GivenStop> {
     }
 }
 
-fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
+/// Also gives its breaks, less any that it took ahead of one that it still owes.
+fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Break>) {
     let (state, track, hold) = (&draft.state, &draft.state.tracks[vehicle], &ledger.holds[vehicle]);
     let amounts = |load: Load| match &load.amounts(state.dimensions())[..] {
         &[one] => Amounts::One(one),
@@ -80,9 +83,10 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
     let last = track.last_place().expect("it has left");
     let approach =
         origin.as_ref().and_then(|origin| origin.approach.as_ref()).map_or(0, |approach| approach.leg.distance);
-    let breaks = state.facts.vehicles[vehicle].breaks.len();
-    let taken = state.breaks_owed(vehicle, head).first().map_or(breaks, |&(rank, _)| rank);
-    Underway {
+    let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head));
+    let taken = owed.first().map_or(breaks.len(), |&(rank, _)| rank);
+    breaks.splice(taken.., owed.into_iter().map(|(_, rest)| rest));
+    let underway = Underway {
         location: origin.as_ref().map_or(last.location.expect("it is a place"), |origin| origin.location),
         free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
         departed: Some(state.clock.instant(head[0].departure)),
@@ -92,6 +96,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> Underway {
         returns: (!returns.is_zero()).then(|| amounts(returns)),
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
-        breaks_taken: (breaks > 0).then_some(taken as u32),
-    }
+        breaks_taken: (!breaks.is_empty()).then_some(taken as u32),
+    };
+    (underway, breaks)
 }

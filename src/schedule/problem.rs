@@ -106,6 +106,8 @@ pub struct Job {
     pub skills: Vec<u32>,
     pub goods: Goods,
     pub lock: Option<Lock>,
+    /// Another job is locked to follow it.
+    pub leads: bool,
 }
 
 impl Job {
@@ -304,7 +306,8 @@ impl Problem {
     /// What leaving a job out adds to the plan's measures.
     pub fn left_out(&self, job: JobId) -> Tally {
         let (job, mut tally) = (self.job(job), Tally::default());
-        tally[Term::BrokenRules] = f64::from(job.lock.is_some());
+        // Where one cannot follow the other, the lock gives way, and not the order that it names.
+        tally[Term::BrokenRules] = f64::from(job.lock.is_some()) + 2.0 * f64::from(job.leads);
         tally[Term::Unassigned] = Term::Unassigned.quantised(job.priority).max(Term::Unassigned.quantum());
         tally[Term::Dropped] = if job.old_vehicle == NONE { 0.0 } else { tally[Term::Unassigned] };
         tally[Term::Cost] = Term::Cost.quantised(job.cancel_cost);

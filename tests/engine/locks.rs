@@ -61,6 +61,15 @@ fn an_assigned_order_follows_the_named_one_and_stays() {
 }
 
 #[test]
+fn an_order_that_cannot_follow_the_named_one_is_the_one_left_out() {
+    let orders = [delivery("A", 10).window(0, 1000), delivery("B", 20).window(20_000, 21_000)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]));
+    day.at(0, &[event("assign", json!({"order": "A", "vehicle": "v1", "after": "B"}))]);
+    assert_eq!(day.route("v1"), "B");
+    assert!(day.reasons("A").contains(&"locked"));
+}
+
+#[test]
 fn a_lock_that_cannot_be_kept_is_explained() {
     let mut day = wasteful();
     let report = day.at(0, &[lock("D", "vehicle"), event("vehicle_breakdown", json!({"vehicle": "v2"}))]);

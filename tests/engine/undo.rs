@@ -1,10 +1,11 @@
 //! Going back to an earlier version's routes.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::library::Library;
 use crate::line::*;
 use crate::random_days::{SMALL, for_each_seed};
+use crate::support::json::list;
 use crate::support::play::{Game, Size};
 
 /// Version 1 zigzags, and version 2 does not.
@@ -55,7 +56,10 @@ fn undoing_a_fresh_plan_at_once_gives_back_the_routes_before_it() {
         day.post("optimize", &json!({"at": version["at"], "objective": "cheapest", "search": {"iterations": 200}}))?;
         let has_begun = had_begun || begins_now(&day);
         day.post("restore", &json!({"version": version["version"]}))?;
-        day.ensure(has_begun || day.work() == before, "undo", format!("{:?} against {before:?}", day.work()), &version)
+        // An order that was left out keeps the place that it has gained, if its goods or a lock tie it there.
+        let is_tied = |left: &Value| left["aboard"].is_string() || left["reasons"][0]["code"] == "locked";
+        let may_differ = has_begun || list(&version["unassigned"]).iter().any(is_tied);
+        day.ensure(may_differ || day.work() == before, "undo", format!("{:?} against {before:?}", day.work()), &version)
     });
 }
 

@@ -128,6 +128,7 @@ impl<'a> Scene<'a> {
             skills: skills.numbers(&facts.skills),
             goods,
             lock: None,
+            leads: false,
         });
         id
     }
@@ -180,6 +181,7 @@ impl<'a> Scene<'a> {
             if let Some(anchor) = follows.filter(|node| old_route.contains(node)) {
                 let anchor = &mut self.problem.jobs[self.problem.stops[anchor as usize].job as usize];
                 anchor.only_vehicle = if anchor.only_vehicle == NONE { vehicle } else { anchor.only_vehicle };
+                anchor.leads = true;
             }
             (self.problem.jobs[id].lock, self.problem.jobs[id].only_vehicle) = (Some(lock), vehicle);
         }

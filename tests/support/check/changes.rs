@@ -76,7 +76,11 @@ impl Audit<'_> {
         let was_sound = list(&old.version["violations"]).is_empty() && list(&old.version["unassigned"]).is_empty();
         let is_on_time = report["before"]["overdue"] == 0.0 && report["before"]["overrun"] == 0.0;
         let is_harmless = list(&report["events"]).iter().all(|event| event["outcome"] != "disruptive");
-        if self.job.action == "disruptions" && was_sound && is_on_time && is_harmless {
+        // A stop that is locked as next overtakes a committed one once an event releases that.
+        let is_next = |stop: &Stop| self.facts.orders[&stop.order]["lock"]["keep"] == "next";
+        let may_overtake =
+            !self.job.events.is_empty() && old.routes.values().any(|r| r.pending_visits().skip(1).any(is_next));
+        if self.job.action == "disruptions" && was_sound && is_on_time && is_harmless && !may_overtake {
             let stays = report["search"]["iterations"] == 0 && report["after"]["vehicles_changed"] == 0;
             ensure!(self, stays, "absorbed", "nothing was disrupted, yet a search ran or routes changed");
         }

@@ -131,10 +131,7 @@ impl Facts {
                 order[side]["not_before"] = event["retry_after"].clone();
             }
             "assign" => {
-                // It cannot follow an order that another vehicle has, or none.
-                let mut visits = routes.get(text(&event["vehicle"])).into_iter().flat_map(|route| route.visits());
-                let after = visits.any(|stop| event["after"] == stop.order).then_some(&event["after"]);
-                order["lock"] = json!({"vehicle": event["vehicle"], "after": after});
+                order["lock"] = json!({"vehicle": event["vehicle"], "after": event["after"]});
                 order["failed"] = false.into();
             }
             "lock" => {
@@ -150,6 +147,12 @@ impl Facts {
             "unlock" if order["lock"]["keep"] == event["keep"] => order["lock"]["keep"] = Value::Null,
             "unlock" => {}
             unknown => panic!("the checker does not know the event {unknown}"),
+        }
+        // It cannot follow an order that another vehicle has, or none.
+        let lock = &mut self.orders.get_mut(id).unwrap()["lock"];
+        let mut visits = routes.get(text(&lock["vehicle"])).into_iter().flat_map(|route| route.visits());
+        if lock["after"].is_string() && !visits.any(|stop| lock["after"] == stop.order) {
+            lock["after"] = Value::Null;
         }
     }
 }
