@@ -7,7 +7,7 @@ from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from . import chart, latency, load, race_plan, race_recover, scale, search
+from . import cancel, chart, latency, load, race_plan, race_recover, scale, search
 from .service import Json, Refused
 from .setting import ROOT, Setting
 
@@ -22,6 +22,7 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "fuzzy": (search.fuzzy, "iterations a second with fuzzy windows and with hard ones"),
     "threads": (search.threads, "two threads against one, at equal quality"),
     "paper": (search.paper, "the fuzzy-window paper's case on 100 seeds"),
+    "cancel": (cancel.run, "the time from cancelling a search until its core is free"),
     "load": (load.run, "polls and jobs a second, and accepting batches while every core solves"),
 }
 OTHERS = {"race": "`recover`, `plan` and `chart` in turn", "chart": "draw quality against time from saved results"}
@@ -37,6 +38,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
     ("--events", "event", {"type": int, "default": 40, "help": "on each day"}),
     ("--count", "slots progress", {"type": int, "default": 100, "help": "requests of each kind"}),
+    ("--count", "cancel", {"type": int, "default": 15, "help": "searches of each kind"}),
     ("--repeats", "scale fuzzy threads", {"type": int, "default": 3, "help": "seeds for each figure"}),
     ("--work", "threads", {"nargs": "+", "choices": ["recover", "plan"], "default": ["recover", "plan"]}),
     ("--limit", "paper", {"type": float, "default": 0.02, "help": "seconds for each seed"}),

@@ -20,6 +20,7 @@ def run(setting: Setting, options: Namespace) -> Json:
     with setting.serve() as service:
         for scenario in scenarios.suite(setting, options.seeds, options.only):
             runs = {f"ours {limit:g}": ours(service, scenario, limit) for limit in options.ours}
+            runs["default"] = ours(service, scenario, None)
             for name, version, peer in peers:
                 for limit in options.peers:
                     inputs = [version, limit, scenario.plan, scenario.batch]
@@ -32,7 +33,8 @@ def run(setting: Setting, options: Namespace) -> Json:
     return {"peers": [with_pyvrp.VERSION, with_vroom.VERSION], "yardstick": yardstick, "summary": summary, "rows": rows}
 
 
-def ours(client: Client, scenario: Scenario, limit: float, threads: int = 1, seed: int = 1) -> Json:
+def ours(client: Client, scenario: Scenario, limit: float | None, threads: int = 1, seed: int = 1) -> Json:
+    """With no limit, the search ends when it sees fit."""
     before = client.create(scenario.plan).body
     search = {"time_limit": limit, "threads": threads, "seed": seed}
     result = client.run(before["id"], "disruptions", scenario.batch | {"search": search})
@@ -66,7 +68,7 @@ def compare(rows: list[Json], who: str, yardstick: str) -> Json:
     ratio = price / other_price if other_price > 0 else None
     seconds, arcs = statistics.mean(row[who]["seconds"] for row in rows), sum(row[who]["arcs"] for row in rows)
     print(
-        f"{who + ' s':14} took {seconds:6.3f} s, solved {len(solved)} and no worse on {no_worse} of {len(rows)},",
+        f"{who:12} took {seconds:6.3f} s, solved {len(solved)} and no worse on {no_worse} of {len(rows)},",
         f"price {price:.1f} against {other_price:.1f}" + (f" ({ratio:.3f})," if ratio else ","),
         f"{arcs} new arcs",
     )
