@@ -179,8 +179,9 @@ fn leave_origin(
     let approach = origin.approach.as_ref()?;
     let is_open_end = first.kind == StopKind::End && first.depot.is_none();
     match approach.straight_on {
+        _ if is_open_end => {}
         Some((heading, whole)) if first.location == Some(heading) => return Some((whole, origin.free_at + leg.time)),
-        None if first.location == Some(origin.location) && !is_open_end => {
+        None if first.location == Some(origin.location) => {
             return Some((approach.leg, approach.arrival));
         }
         _ => {}

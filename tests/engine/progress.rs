@@ -141,3 +141,11 @@ fn a_report_brings_back_a_van_that_was_assumed_home() {
     day.at(5000, &[completed("B", 4900)]);
     assert_eq!(day.visit("C").start, 5500.0);
 }
+
+#[test]
+fn a_late_report_of_its_pickup_does_not_revive_a_cancelled_shipment() {
+    let mut day = start(plan(&[van("v1")], &[shipment("S", 10, 30).quantity(2), delivery("A", 20)], &["S A S"]));
+    day.at(700, &[event("cancellation", json!({"order": "S"}))]);
+    day.at(800, &[event("stop_completed", json!({"order": "S", "stop": "pickup", "time": 620}))]);
+    assert_eq!((day.route("v1").as_str(), &day.visit("A").load), ("S A", &vec![2.0]));
+}

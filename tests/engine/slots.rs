@@ -58,7 +58,9 @@ fn an_offered_slot_can_really_be_had_at_its_price() {
         let answer = day.product.slots(&json!({"order": order, "windows": windows, "objective": objective})).unwrap();
         for (slot, window) in list(&answer["slots"]).iter().zip(&windows) {
             assert_eq!(slot["feasible"] == true, list(&slot["reasons"]).is_empty(), "seed {seed}: {slot}");
-            if slot["feasible"] != true || !list(&day.day.version["unassigned"]).is_empty() {
+            // What the search does about other troubles would be counted as the slot's price.
+            let has_troubles = ["unassigned", "violations"].iter().any(|key| !list(&day.day.version[key]).is_empty());
+            if slot["feasible"] != true || has_troubles {
                 continue;
             }
             let events = [new_order(order.clone().stop(json!({"windows": [window]})))];

@@ -122,7 +122,10 @@ fn enter(draft: &mut Draft, vehicle: usize, report: &StopReport, side: Side, tim
         draft.state.tracks[vehicle].calls = unplanned_trip(draft, vehicle, order, call.start);
     }
     record(draft, vehicle, call, side, pickup);
-    draft.state.cancelled.remove(&order);
+    // An order that was served after all is no longer cancelled; one that was only collected still is.
+    if side == Side::Delivery || draft.state.facts.orders[order].delivery.is_none() {
+        draft.state.cancelled.remove(&order);
+    }
 }
 
 /// A vehicle with no route that reports a stop has left after all, with that order's goods if no other had them.

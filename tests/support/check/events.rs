@@ -125,6 +125,7 @@ impl Audit<'_> {
                     || was_left_out
                     || self.repeats_a_report(event)
                     || vehicle_is_out
+                    || kind == "stop_failed" && self.facts.orders[order]["failed"] == true
                     || kind == "stop_failed"
                         && find_visit(&self.routes, order, "delivery").is_some_and(|(_, stop)| stop.reported)
             }

@@ -124,7 +124,9 @@ impl Facts {
             "address_change" => (order[side]["location"], order["failed"]) = (event["location"].clone(), false.into()),
             "stop_completed" => {
                 order["failed"] = false.into();
-                self.cancelled.remove(id);
+                if side == last_side {
+                    self.cancelled.remove(id);
+                }
             }
             "stop_failed" => {
                 order["failed"] = event["retry_after"].is_null().into();

@@ -5,6 +5,9 @@ use serde_json::Value;
 use super::{Audit, Route, SLACK, Stop};
 use crate::support::json::{instant, list, number, same_place, text, time};
 
+/// A vehicle that breaks down within 150 m of a stop is taken to be there. A detour stretches that to this.
+const SAME_SPOT: f64 = 195.0;
+
 impl Audit<'_> {
     /// The rest of the checks rely on these.
     pub(super) fn check_names(&self) {
@@ -90,13 +93,15 @@ impl Audit<'_> {
         ensure!(self, is_used, "ends", "{id} goes out for nothing");
         let ends = route.stops.iter().filter(|stop| stop.kind == "start" || stop.kind == "end").count();
         if self.facts.is_broken(id) {
-            // It finishes a service if it is reported within 150 m of it, which a detour stretches to 195.
-            let drives_on = route.places().any(|stop| stop.is_pending() && (stop.is_work() || stop.leg.metres > 195.0));
+            let drives_on =
+                route.places().any(|stop| stop.is_pending() && (stop.is_work() || stop.leg.metres > SAME_SPOT));
             ensure!(self, !drives_on, "breakdown", "{id} has broken down, and drives on");
             return;
         }
+        let has_reports = route.stops.iter().any(|stop| stop.reported);
         let ends_right = match text(&vehicle["end"]["type"]) {
-            "open" => last.depot.is_empty() && last.leg.metres == 0.0,
+            // A report drops the waypoints that were assumed after it, but not the way to the last of them.
+            "open" => last.depot.is_empty() && (last.leg.metres == 0.0 || !last.is_pending() && has_reports),
             "any_depot" => !last.depot.is_empty(),
             "depot" => vehicle["end"]["depot"] == last.depot,
             _ => vehicle["depot"] == last.depot,
@@ -134,7 +139,8 @@ impl Audit<'_> {
             "order",
             "{id} reaches {name} before it left the last stop"
         );
-        if route.is_squeezed(to) || to.leg.seconds.is_infinite() {
+        let stands_there = self.facts.is_broken(id) && to.kind == "waypoint" && to.leg.metres <= SAME_SPOT;
+        if route.is_squeezed(to) || to.leg.seconds.is_infinite() || stands_there {
             return;
         }
         let driving = to.arrival - from.departure - route.paused(from.departure, to.arrival);
