@@ -36,7 +36,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     ("--only", "race recover plan", {"default": "", "help": "only the days whose names hold this"}),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
-    ("--events", "event", {"type": int, "default": 40, "help": "on each day"}),
+    ("--events", "event", {"type": int, "default": 42, "help": "on each day"}),
     ("--count", "slots progress", {"type": int, "default": 100, "help": "requests of each kind"}),
     ("--count", "cancel", {"type": int, "default": 15, "help": "searches of each kind"}),
     ("--repeats", "scale fuzzy threads", {"type": int, "default": 3, "help": "seeds for each figure"}),

@@ -1,4 +1,4 @@
-"""Seeded events of the five kinds that every contestant can be given."""
+"""Seeded events: five kinds about orders, which every contestant can be given, and two about vehicles."""
 
 import random
 
@@ -6,6 +6,7 @@ from .facts import open_orders
 from .service import Json
 
 KINDS = ("time_window_change", "new_order", "demand_change", "address_change", "cancellation")
+VEHICLE_KINDS = ("vehicle_delay", "vehicle_breakdown")
 
 
 def propose(number: int, order: Json, plan: Json, at: float, rng: random.Random) -> Json:
@@ -46,3 +47,10 @@ def batch(plan: Json, version: Json, at: float, numbers: range, rng: random.Rand
     orders = {order["id"]: order for order in plan["orders"]}
     chosen = rng.sample([order for order in open_orders(version, at) if order in orders], len(numbers))
     return {"at": at, "events": [propose(n, orders[o], plan, at, rng) for n, o in zip(numbers, chosen, strict=True)]}
+
+
+def mishap(kind: str, plan: Json, version: Json, at: float, rng: random.Random) -> Json:
+    """A batch that holds up or breaks down a vehicle which is out, and has stops to go."""
+    out = [r["vehicle"] for r in version["routes"] if r["stops"][0]["departure"] < at < r["stops"][-2]["start"]]
+    delay = {"delay": round(plan["vehicles"][0]["shift"]["end"] * rng.uniform(0.02, 0.1))}
+    return {"at": at, "events": [{"type": kind, "vehicle": rng.choice(out), **(delay if "delay" in kind else {})}]}

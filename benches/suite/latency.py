@@ -9,6 +9,7 @@ from .service import Client, Json
 from .setting import Setting, spread
 
 STOPS = 1000
+KINDS = events.KINDS + events.VEHICLE_KINDS
 PUBLISHED = ["homberger/r1_10_1", "homberger/rc1_10_4", "homberger/r2_10_1", "homberger/c2_10_4"]
 
 
@@ -20,7 +21,7 @@ def one_event(setting: Setting, options: Namespace) -> Json:
     with setting.serve() as service:
         days = {name: play(service, plan, options.events) for name, plan in plans.items()}
     rows = [row for played in days.values() for row in played]
-    groups = days | {kind: [row for row in rows if row["kind"] == kind] for kind in events.KINDS}
+    groups = days | {kind: [row for row in rows if row["kind"] == kind] for kind in KINDS}
     groups |= {"those that needed a search": [row for row in rows if row["iterations"]], "all": rows}
     summary = {name: spread(name, [row["seconds"] for row in group]) for name, group in groups.items() if group}
     return {"summary": summary, "days": days}
@@ -31,7 +32,12 @@ def play(client: Client, plan: Json, count: int) -> list[Json]:
     first = version = client.create(plan).body
     for number in range(count):
         at = events.moment(first, 0.05 + 0.55 * number / count)
-        batch = events.batch(plan, version, at, range(number, number + 1), rng)
+        turn, place = divmod(number, len(KINDS))
+        if KINDS[place] in events.VEHICLE_KINDS:
+            batch = events.mishap(KINDS[place], plan, version, at, rng)
+        else:
+            serial = turn * len(events.KINDS) + place
+            batch = events.batch(plan, version, at, range(serial, serial + 1), rng)
         result = client.run(first["id"], "disruptions", batch)
         version = result.body["plan"]
         rows.append({"kind": batch["events"][0]["type"], "seconds": result.seconds, **result.body["report"]["search"]})
