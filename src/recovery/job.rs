@@ -22,7 +22,7 @@ const RECOVER_SECONDS: f64 = 2.0;
 const OPTIMIZE_SECONDS: f64 = 10.0;
 
 pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
-    let effort = Effort::new(&batch.search, RECOVER_SECONDS, control);
+    let mut effort = Effort::new(&batch.search, RECOVER_SECONDS, control);
     let mut batch = batch.clone();
     day.admit(&mut batch, &[], &control.limits)?;
     let mut draft = Draft::at(day, batch.at);
@@ -40,6 +40,7 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let violations = [&before.violations[..], &day.version.violations];
     let minds_windows = aim.pricing.goal.weighs(Term::Deviation);
     let events = report::judge_events(&scene, &retimed, violations, &batch.events, &applied, minds_windows);
+    effort.disruptions = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count();
 
     let mut answer = Answer::new(&effort, before.measures, retimed);
     let disturbed = disturbed(&scene, &applied, &before);

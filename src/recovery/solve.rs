@@ -38,6 +38,7 @@ pub struct Effort<'a> {
     pub control: &'a Control,
     pub began: Instant,
     pub deadline: Instant,
+    pub disruptions: usize,
 }
 
 impl<'a> Effort<'a> {
@@ -45,7 +46,7 @@ impl<'a> Effort<'a> {
         // A count of iterations is meant to be reached, so the default limit must not cut it short.
         let default = if settings.iterations.is_some() { control.limits.time_limit } else { default_seconds };
         let (began, limit) = (Instant::now(), settings.time_limit.unwrap_or(default));
-        Self { settings, control, began, deadline: began + Duration::from_secs_f64(limit) }
+        Self { settings, control, began, deadline: began + Duration::from_secs_f64(limit), disruptions: 0 }
     }
 
     pub fn threads(&self) -> usize {
@@ -68,6 +69,7 @@ impl<'a> Effort<'a> {
             deadline: began + left.mul_f64(share),
             iterations: self.settings.iterations,
             stop_when_stalled: self.settings.time_limit.is_none() && self.settings.iterations.is_none(),
+            disruptions: self.disruptions,
             threads: self.threads(),
             cores: self.control.cores.max(1),
             signals: &self.control.signals,

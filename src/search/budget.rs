@@ -18,6 +18,8 @@ pub struct Budget<'a> {
     pub iterations: Option<u64>,
     /// No limit was asked for, so the search ends once it stops gaining.
     pub stop_when_stalled: bool,
+    /// How many events the search is to recover from.
+    pub disruptions: usize,
     /// How many searches run side by side, and on how many cores.
     pub threads: usize,
     pub cores: usize,

@@ -108,5 +108,14 @@ pub fn loads(worker: &Worker) -> Vec<String> {
 pub fn ample(signals: &Signals) -> Budget<'_> {
     let began = std::time::Instant::now();
     let deadline = began + std::time::Duration::from_secs(3600);
-    Budget { began, deadline, iterations: None, stop_when_stalled: false, threads: 1, cores: 1, signals }
+    Budget {
+        began,
+        deadline,
+        iterations: None,
+        stop_when_stalled: false,
+        disruptions: 0,
+        threads: 1,
+        cores: 1,
+        signals,
+    }
 }

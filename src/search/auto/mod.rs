@@ -13,6 +13,8 @@ mod stretch;
 mod territories;
 mod worker;
 
+use std::time::{Duration, Instant};
+
 use rand::SeedableRng;
 
 use self::anneal::Heat;
@@ -28,9 +30,10 @@ use crate::schedule::Term;
 /// With no limit given, the search ends after this many rounds in a row that gain nothing.
 const PATIENCE: u32 = 3;
 /// A plan of more stops than this always has something to gain somewhere. With no limit given, its recovery keeps to
-/// the disturbance, and to a few rounds.
+/// the disturbance, to a few rounds, and to a moment for each event and each thousand stops.
 const LARGE: u32 = 100;
 const FEW_ROUNDS: u32 = 2;
+const MOMENT: Duration = Duration::from_millis(110);
 /// The most of a round that may go into fitting jobs in and saving vehicles.
 const SQUEEZE_SHARE: f64 = 0.4;
 
@@ -42,12 +45,13 @@ pub fn run(context: &Context, start: Routing, seed: u64, budget: &Budget) -> Rou
     let mut workers: Vec<Worker> =
         (0..budget.threads).map(|_| Worker::new(context, &start, Rng::from_rng(&mut seeds))).collect();
     let mut incumbent = Incumbent::new(context, start);
+    if budget.stop_when_stalled && context.is_focused() && context.problem.first_load > LARGE {
+        recover_briefly(&mut workers, &mut incumbent, budget);
+        return incumbent.best;
+    }
     let (mut round, mut fruitless) = (0, 0);
     let patience = if budget.stop_when_stalled { PATIENCE } else { u32::MAX };
-    let is_brief = budget.stop_when_stalled && context.is_focused() && context.problem.first_load > LARGE;
-    workers.iter_mut().for_each(|worker| worker.focus.roams = !is_brief);
-    let rounds = if is_brief { FEW_ROUNDS } else { u32::MAX };
-    while !budget.is_spent() && fruitless < patience && round < rounds {
+    while !budget.is_spent() && fruitless < patience {
         let before = incumbent.best.total;
         let stretch = Stretch::of_round(budget, round_length(context, budget, round));
         play_round(&mut workers, budget.cores, &mut incumbent, round, stretch);
@@ -55,6 +59,22 @@ pub fn run(context: &Context, start: Routing, seed: u64, budget: &Budget) -> Rou
         round += 1;
     }
     incumbent.best
+}
+
+fn recover_briefly(workers: &mut [Worker], incumbent: &mut Incumbent, budget: &Budget) {
+    let (context, began) = (workers[0].context, Instant::now());
+    let thousands = (f64::from(context.problem.first_load) / 1000.0).max(1.0);
+    let time = MOMENT.mul_f64(thousands * budget.disruptions.max(1) as f64);
+    let round_of = |round| Stretch::of_round(budget, round_length(context, budget, round));
+    workers.iter_mut().for_each(|worker| worker.focus.roams = false);
+    for round in (0..FEW_ROUNDS).take_while(|_| began.elapsed() < time && !budget.is_spent()) {
+        play_round(workers, budget.cores, incumbent, round, round_of(round).until(began + time));
+    }
+    // An accepted order is not given up for want of time.
+    let drops_orders = incumbent.best.total[Term::Dropped] > context.problem.settled[Term::Dropped];
+    if drops_orders && began.elapsed() >= time && !budget.is_spent() {
+        play_round(workers, budget.cores, incumbent, FEW_ROUNDS, round_of(FEW_ROUNDS));
+    }
 }
 
 /// Makes room for what is left out and saves vehicles, then anneals each level in turn.

@@ -25,6 +25,11 @@ impl<'a> Stretch<'a> {
         Self { budget, iterations, began: Instant::now(), time: budget.time_left(), done: 0, by_time: 0.0 }
     }
 
+    /// It cools faster if it must, to end by then.
+    pub fn until(self, end: Instant) -> Self {
+        Self { time: self.time.min(end.saturating_duration_since(self.began)), ..self }
+    }
+
     /// A share of what is left, from now on.
     pub fn share(&self, share: f64) -> Self {
         let iterations = (self.iterations as f64 * share).ceil() as u64;
