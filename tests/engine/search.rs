@@ -6,9 +6,10 @@ use dispatch_recovery::{Control, Error, Optimize};
 use serde_json::{Value, json};
 
 use crate::library::{Library, read, seeds};
-use crate::line::start;
+use crate::line::{delivery, event, plan, start, van};
 use crate::random_days::SMALL;
 use crate::support::generate::Generator;
+use crate::support::json::text;
 use crate::support::play::{play_day, replay};
 
 #[test]
@@ -65,4 +66,15 @@ fn a_search_can_be_cancelled_from_another_thread() {
         assert_eq!(solve.join().unwrap(), Some(Error::Cancelled));
     });
     assert!(began.elapsed() < Duration::from_secs(50));
+}
+
+#[test]
+fn a_large_day_recovers_from_a_breakdown_with_default_settings() {
+    let orders: Vec<Value> = (1..=150).map(|km| delivery(&format!("o{km}"), km)).collect();
+    let stops: Vec<&str> = orders.iter().map(|order| text(&order["id"])).collect();
+    let mut day = start(plan(&[van("v1"), van("v2")], &orders, &[&stops.join(" ")]));
+    let batch = json!({"at": 90, "events": [event("vehicle_breakdown", json!({"vehicle": "v1"}))]});
+    let report = day.post("disruptions", &batch).unwrap()["report"].take();
+    assert_eq!((day.measure("unassigned"), day.first("v2", "load").orders.len()), (0.0, 149));
+    assert_eq!((day.measure("distance"), &report["after"]["reassigned"]), (301_500.0, &json!(149)));
 }
