@@ -66,13 +66,15 @@ fn recover_briefly(workers: &mut [Worker], incumbent: &mut Incumbent, budget: &B
     let thousands = (f64::from(context.problem.first_load) / 1000.0).max(1.0);
     let time = MOMENT.mul_f64(thousands * budget.disruptions.max(1) as f64);
     let round_of = |round| Stretch::of_round(budget, round_length(context, budget, round));
+    let dropped_at_first = incumbent.best.total[Term::Dropped];
     workers.iter_mut().for_each(|worker| worker.focus.roams = false);
     for round in (0..FEW_ROUNDS).take_while(|_| began.elapsed() < time && !budget.is_spent()) {
         play_round(workers, budget.cores, incumbent, round, round_of(round).until(began + time));
     }
-    // An accepted order is not given up for want of time.
-    let drops_orders = incumbent.best.total[Term::Dropped] > context.problem.settled[Term::Dropped];
-    if drops_orders && began.elapsed() >= time && !budget.is_spent() {
+    // While it is still winning accepted orders back, none is given up for want of time.
+    let dropped = incumbent.best.total[Term::Dropped];
+    let is_gaining = context.problem.settled[Term::Dropped] < dropped && dropped < dropped_at_first;
+    if is_gaining && began.elapsed() >= time && !budget.is_spent() {
         play_round(workers, budget.cores, incumbent, FEW_ROUNDS, round_of(FEW_ROUNDS));
     }
 }
