@@ -1,4 +1,4 @@
-"""The part of the model that the races use: one hard window a stop, one capacity, and instants in seconds."""
+"""A plan's facts and legs, with instants in seconds. `timed` and `window` assume one hard window a stop."""
 
 import copy
 import math
@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from .service import Json
 
 VISITS = ("pickup", "delivery")
+EARTH_RADIUS = 6_371_008.8  # metres
+DETOUR = 1.3  # the default ratio of road to straight line, between latitudes and longitudes
 
 
 class Facts:
@@ -17,7 +19,10 @@ class Facts:
         self.depots: dict[str, Json] = {depot["id"]: depot["location"] for depot in plan["depots"]}
         self.vehicles: dict[str, Json] = {vehicle["id"]: vehicle for vehicle in plan["vehicles"]}
         self.orders: dict[str, Json] = {order["id"]: order for order in plan["orders"]}
-        self.changed: set[str] = {event["order"] for event in events if event["type"] != "new_order"}
+        self.rules: Json = plan.get("rules", {})
+        self.changed: set[str] = {event["order"] for event in events if isinstance(event.get("order"), str)}
+        self.troubled: set[str] = {event["vehicle"] for event in events if "vehicle" in event}
+        self.broken: set[str] = {event["vehicle"] for event in events if event["type"] == "vehicle_breakdown"}
         for event in events:
             self._apply(event)
 
@@ -26,16 +31,16 @@ class Facts:
             self.orders[event["order"]["id"]] = event["order"]
         elif event["type"] == "cancellation":
             del self.orders[event["order"]]
-        else:
+        elif "order" in event:
             order = self.orders[event["order"]] = copy.deepcopy(self.orders[event["order"]])
-            order["quantity"] = event.get("quantity", order["quantity"])
+            order["quantity"] = event.get("quantity", order.get("quantity", 0))
             order["delivery"] |= {field: event[field] for field in ("windows", "location") if field in event}
 
     def leg(self, a: Json, b: Json) -> tuple[float, float]:
         """Metres and seconds from one location to another."""
         if self.travel["type"] == "matrix":
             return self.travel["distances"][a["index"]][b["index"]], self.travel["durations"][a["index"]][b["index"]]
-        metres = math.hypot(a["x"] - b["x"], a["y"] - b["y"])
+        metres = math.hypot(a["x"] - b["x"], a["y"] - b["y"]) if "x" in a else DETOUR * great_circle(a, b)
         return metres, metres * 3.6 / self.travel["speed_kmh"]
 
     def timed(self, vehicle_id: str, order_ids: Sequence[str], history: Sequence[Json] = (), at: float = 0) -> Json:
@@ -55,8 +60,19 @@ class Facts:
         return {"vehicle": vehicle_id, "stops": [*stops, stop("end", home, arrival, arrival)]}
 
 
+def great_circle(a: Json, b: Json) -> float:
+    p, q, east = math.radians(a["lat"]), math.radians(b["lat"]), math.radians(b["lon"] - a["lon"])
+    haversine = math.sin((q - p) / 2) ** 2 + math.cos(p) * math.cos(q) * math.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(math.sqrt(haversine))
+
+
 def stop(kind: str, location: Json, arrival: float, start: float, service: float = 0) -> Json:
     return {"kind": kind, "location": location, "arrival": arrival, "start": start, "departure": start + service}
+
+
+def amounts(quantity: float | list[float]) -> list[float]:
+    """A quantity or a capacity, by dimension."""
+    return quantity if isinstance(quantity, list) else [quantity]
 
 
 def window(visit: Json) -> tuple[float, float]:

@@ -103,5 +103,5 @@ def is_at(stop: Json, location: Json) -> bool:
 def arcs(route: Json | None, done: int) -> set[tuple[object, object]]:
     if not route or done == len(route["stops"]):
         return set()
-    visits = [(stop["kind"], stop["order"]) for stop in route["stops"][done:] if stop["kind"] in VISITS]
+    visits = [(stop["kind"], stop.get("order")) for stop in route["stops"][done:] if stop["kind"] in (*VISITS, "load")]
     return set(pairwise(["here", *visits, "end"]))
