@@ -7,7 +7,7 @@ from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cancel, chart, latency, load, race_plan, race_recover, scale, search
+from . import algorithms, cancel, chart, cvrp, latency, load, race_plan, race_recover, scale, search, time_limit, trades
 from .service import Json, Refused
 from .setting import ROOT, Setting
 
@@ -15,6 +15,12 @@ Benchmark = Callable[[Setting, Namespace], Json]
 BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "recover": (race_recover.run, "recover disrupted days, beside PyVRP and VROOM"),
     "plan": (race_plan.run, "plan whole days, beside PyVRP"),
+    "trades-plan": (trades.plan, "plan four trades' days, against the best routes known"),
+    "trades-recover": (trades.recover, "recover those days with default settings, against a long run"),
+    "trades-vroom": (trades.against_vroom, "plan days with breaks, beside VROOM"),
+    "cvrp": (cvrp.run, "the gap to the best known cost on the X and Belgium instances"),
+    "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
+    "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),
     "event": (latency.one_event, "one event on 1,000 stops, with default settings"),
     "slots": (latency.slots, "12 candidate windows on 1,000 stops"),
     "progress": (latency.progress, "batches of progress reports on 1,000 stops"),
@@ -25,17 +31,40 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "cancel": (cancel.run, "the time from cancelling a search until its core is free"),
     "load": (load.run, "polls and jobs a second, and accepting batches while every core solves"),
 }
-OTHERS = {"race": "`recover`, `plan` and `chart` in turn", "chart": "draw quality against time from saved results"}
+OTHERS = {
+    "race": "`recover`, `plan` and `chart` in turn",
+    "chart": "draw quality against time from saved results",
+    "trades": "`trades-plan`, `trades-recover` and `trades-vroom` in turn",
+}
+GROUPS = {"race": ("recover", "plan"), "trades": ("trades-plan", "trades-recover", "trades-vroom")}
+TRADES = " ".join(["trades", *GROUPS["trades"]])
 
 # Each option, the commands that take it, and how it is read.
 OPTIONS: list[tuple[str, str, Json]] = [
-    ("--seeds", "race recover", {"type": int, "nargs": "+", "default": [1], "help": "draw the disruptions"}),
+    ("--seeds", "race recover algorithms", {"type": int, "nargs": "+", "default": [1], "help": "draw the disruptions"}),
     ("--ours", "race recover", {"type": float, "nargs": "+", "default": [0.01, 0.05, 0.25], "help": "our limits"}),
     ("--peers", "race recover", {"type": float, "nargs": "+", "default": [0.25, 1, 5], "help": "the peers' limits"}),
     ("--no-vroom", "race recover", {"action": "store_true", "help": "race PyVRP alone"}),
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
-    ("--only", "race recover plan", {"default": "", "help": "only the days whose names hold this"}),
+    (
+        "--only",
+        f"race recover plan cvrp algorithms time-limit {TRADES}",
+        {"default": "", "help": "only the days whose names hold this"},
+    ),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
+    ("--seeds", TRADES, {"type": int, "nargs": "+", "default": [1], "help": "seed our search, and draw VROOM's days"}),
+    ("--seconds", "trades trades-plan", {"type": float, "default": 5, "help": "the limit for planning"}),
+    ("--long", "trades trades-recover", {"type": float, "default": 3, "help": "the limit of the long recovery"}),
+    ("--ours", "trades trades-vroom", {"type": float, "default": 1, "help": "our limit beside VROOM"}),
+    ("--peers", "trades trades-vroom", {"type": float, "default": 5, "help": "VROOM's limit"}),
+    ("--seeds", "cvrp time-limit", {"type": int, "nargs": "+", "default": [1], "help": "seed our search"}),
+    ("--seconds", "cvrp", {"type": float, "help": "one limit, in place of 10 for X and 30 for Belgium"}),
+    ("--matrix", "cvrp", {"action": "store_true", "help": "give our search the rounded legs, up to 4,000 places"}),
+    ("--peers", "cvrp", {"action": "store_true", "help": "run PyVRP too"}),
+    ("--work", "algorithms", {"nargs": "+", "choices": ["recover", "papers"], "default": ["recover", "papers"]}),
+    ("--limit", "algorithms", {"type": float, "default": 0.25, "help": "seconds for each recovery"}),
+    ("--count", "algorithms", {"type": int, "default": 20, "help": "seeds for each of the papers' examples"}),
+    ("--paper-limit", "algorithms", {"type": float, "help": "seconds for each of those, in place of the default"}),
     ("--events", "event", {"type": int, "default": 42, "help": "on each day"}),
     ("--count", "slots progress", {"type": int, "default": 100, "help": "requests of each kind"}),
     ("--count", "cancel", {"type": int, "default": 15, "help": "searches of each kind"}),
@@ -73,9 +102,9 @@ def main(options: Namespace) -> None:
     if options.command != "chart":
         binary = options.binary.resolve() if options.binary else release_binary()
         setting = Setting(binary, options.data, options.out, options.database_url, options.fresh)
-        for name in ("recover", "plan") if options.command == "race" else (options.command,):
+        for name in GROUPS.get(options.command, (options.command,)):
             setting.save(name, BENCHMARKS[name][0](setting, options))
-    if options.command in OTHERS:
+    if options.command in ("race", "chart"):
         chart.draw(options.out, options.svg or options.out / "quality-time.svg")
 
 

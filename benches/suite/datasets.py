@@ -50,8 +50,14 @@ def numbers(text: str) -> list[Row]:
     return [[float(cell) for cell in row] for row in rows if row and re.fullmatch(r"[-\d.]+", row[0])]
 
 
+def sections(text: str) -> dict[str, list[Row]]:
+    """The rows of a VRPLIB file, by the name of their section."""
+    parts = re.split(r"([A-Z_]+)_SECTION", text)
+    return {name: numbers(body) for name, body in zip(parts[1::2], parts[2::2], strict=True)}
+
+
 def header(text: str, key: str) -> float:
-    return float(re.findall(rf"{key} *: *(\d+)", text)[0])
+    return float(re.findall(rf"{key}\s*:\s*(\d+)", text)[0])
 
 
 def point(row: Row) -> Json:
@@ -123,8 +129,7 @@ def sartori(text: str) -> Json:
 
 
 def ortec(text: str) -> Json:
-    parts = re.split(r"([A-Z_]+)_SECTION", text)
-    section = {name: numbers(body) for name, body in zip(parts[1::2], parts[2::2], strict=True)}
+    section = sections(text)
     rows = list(zip(section["DEMAND"], section["SERVICE_TIME"], section["TIME_WINDOW"], strict=True))
     orders = [
         {"id": str(i), "quantity": demand[1], "delivery": visit({"index": i}, service[1], times[1], times[2], unit=1)}

@@ -33,10 +33,12 @@ def run(setting: Setting, options: Namespace) -> Json:
     return {"peers": [with_pyvrp.VERSION, with_vroom.VERSION], "yardstick": yardstick, "summary": summary, "rows": rows}
 
 
-def ours(client: Client, scenario: Scenario, limit: float | None, threads: int = 1, seed: int = 1) -> Json:
+def ours(
+    client: Client, scenario: Scenario, limit: float | None, threads: int = 1, seed: int = 1, algorithm: str = "auto"
+) -> Json:
     """With no limit, the search ends when it sees fit."""
     before = client.create(scenario.plan).body
-    search = {"time_limit": limit, "threads": threads, "seed": seed}
+    search = {"algorithm": algorithm, "time_limit": limit, "threads": threads, "seed": seed}
     result = client.run(before["id"], "disruptions", scenario.batch | {"search": search})
     client.call("DELETE", f"/v1/plans/{before['id']}")
     iterations = result.body["report"]["search"]["iterations"]

@@ -27,13 +27,21 @@ class Answer:
     """From the request's first byte to the answer's last, without Python's own JSON work."""
 
 
+def speed(result: Answer) -> float:
+    """The iterations a second of a job's search."""
+    search = result.body["report"]["search"]
+    return float(search["iterations"] / search["elapsed"]) if search["iterations"] else 0
+
+
 class Client:
     def __init__(self, port: int) -> None:
         self.port = port
 
-    def call(self, method: str, path: str, body: Json | None = None, *, wait: bool = False) -> Answer:
-        data = None if body is None else json.dumps(body).encode()
-        headers = {"Content-Type": "application/json"} | ({"Prefer": "wait=600"} if wait else {})
+    def call(self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False) -> Answer:
+        """A body that is a string is sent as a text file."""
+        data = None if body is None else (body if isinstance(body, str) else json.dumps(body)).encode()
+        media_type = "text/plain" if isinstance(body, str) else "application/json"
+        headers = {"Content-Type": media_type} | ({"Prefer": "wait=600"} if wait else {})
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=660)
         began = time.perf_counter()
         connection.request(method, path, data, headers)

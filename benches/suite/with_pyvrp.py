@@ -3,6 +3,7 @@
 import warnings
 from importlib.metadata import version
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -159,6 +160,13 @@ def plan_day(plan: Json, seconds: float) -> Json:
     result = solve(whole_day(plan), MaxRuntime(seconds))
     cost = (result.best.distance() + result.best.fixed_vehicle_cost()) / 1000
     return {"cost": cost if result.best.is_feasible() else None, "seconds": result.runtime}
+
+
+def plan_file(path: Path, seconds: float) -> Json:
+    """Routes for a VRPLIB file with rounded legs, in which the depot is 0 and the first customer 1."""
+    result = solve(pyvrp.read(path, round_func="round"), MaxRuntime(seconds))
+    routes = [[step.idx + 1 for step in route if step.is_client()] for route in result.best.routes()]
+    return {"routes": routes, "seconds": result.runtime}
 
 
 def good_routes(plan: Json) -> list[list[str]]:
