@@ -7,6 +7,7 @@
 mod api;
 #[cfg(feature = "server")]
 mod cli;
+mod day;
 #[cfg(feature = "server")]
 mod formats;
 mod model;

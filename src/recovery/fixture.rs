@@ -1,9 +1,8 @@
 //! The compact form of a plan, for the tests of the search's operators.
 
-use super::compile::{Scene, Terms};
-use super::draft::Draft;
-use super::job::look_back;
-use super::solve::{Aim, with_context};
+use super::compile::{CompileOptions, CompiledDay, look_back};
+use super::events::Draft;
+use super::solve::{PricedObjective, with_context};
 use super::{Control, Day};
 use crate::model::{Instant, Limits, Plan};
 use crate::search::{self, Context, Routing};
@@ -14,9 +13,9 @@ pub fn with_given_routes(plan: &serde_json::Value, at: Option<u32>, test: impl F
     let day = Day::new(plan, &Control::default()).unwrap();
     let mut draft = Draft::at(&day, at.map(|at| Instant::from_seconds(at.into())));
     let (ledger, baseline) = look_back(&day, &mut draft);
-    let scene = Scene::new(&draft, &ledger, &baseline, Terms::of(&draft.state));
-    let aim = Aim::new(&scene, &day.state.facts.objective, day.stop_cost());
-    with_context(&scene.problem, &aim, &[], |context| {
-        test(context, &search::restored_plan(context, &Routing::old(&scene.problem), |_| false));
+    let compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
+    let priced = PricedObjective::new(&compiled, &day.state.facts.objective, day.stop_cost());
+    with_context(&compiled.problem, &priced, &[], |context| {
+        test(context, &search::restored_plan(context, &Routing::old(&compiled.problem), |_| false));
     });
 }

@@ -1,34 +1,23 @@
-//! A day from version to version. [`job`] is the main job; the rest are its steps.
+//! A day from version to version.
+//!
+//! Each of `events`, `compile`, `report`, `solve` and `jobs` imports only those before it.
 
-mod answer;
-mod baseline;
 mod compile;
 mod control;
-mod day;
-mod draft;
 mod events;
 #[cfg(test)]
 mod fixture;
-mod freeze;
-mod given;
-mod given_starts;
-mod input;
-mod job;
-mod objective;
+mod jobs;
 mod report;
-mod restore;
-mod slots;
 mod solve;
 #[cfg(feature = "server")]
 mod storage;
-mod timeline;
-pub mod words;
 
 pub use control::Control;
 #[cfg(test)]
 pub use fixture::with_given_routes;
 
-use self::day::State;
+use crate::day::State;
 use crate::model::{
     Clock, Disruptions, Error, Event, Known, Limits, Optimize, Plan, Report, Restore, SlotQuery, Slots, Version,
 };
@@ -51,7 +40,7 @@ pub struct Recovered {
 impl Day {
     /// Times and checks the given routes, as version 1. A plan without an id is called `plan`.
     pub fn new(plan: Plan, control: &Control) -> Result<Self, Error> {
-        given::first_version(plan, control)
+        jobs::create(plan, control)
     }
 
     /// Its timed routes and measures.
@@ -61,17 +50,17 @@ impl Day {
 
     /// The plan as it stands, in the form that [`Day::new`] takes.
     pub fn input(&self) -> Plan {
-        input::input(self)
+        jobs::input(self)
     }
 
     /// Applies a batch of events, and repairs what they disrupt.
     pub fn recover(&self, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
-        job::recover(self, batch, control)
+        jobs::recover(self, batch, control)
     }
 
     /// Plans the whole day, or what is left of it.
     pub fn optimize(&self, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
-        job::optimize(self, request, control)
+        jobs::optimize(self, request, control)
     }
 
     /// Goes back to the routes of an earlier version of this plan, as far as the day's history allows.
@@ -82,12 +71,12 @@ impl Day {
         {
             return Err(Error::at("/version", "that version is of another plan"));
         }
-        Ok(restore::restore(self, earlier, request, control))
+        Ok(jobs::restore(self, earlier, request, control))
     }
 
     /// Says for each candidate window how it could be served, or why not. It changes nothing.
     pub fn slots(&self, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
-        slots::slots(self, query, control)
+        jobs::slots(self, query, control)
     }
 
     /// Every depot, vehicle and order of the day as it now is, served and cancelled ones too; no routes, no matrix.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::Day;
-use super::day::State;
+use crate::day::State;
 use crate::model::{Error, Location};
 use crate::travel::{Amendment, Network};
 

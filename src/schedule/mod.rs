@@ -10,7 +10,6 @@ mod pricing;
 mod problem;
 mod tally;
 mod timing;
-mod window;
 
 pub use cargo::{Access, Cargo, Source};
 pub use evaluate::{Breach, Evaluator, Limits, Sequence};
@@ -20,8 +19,8 @@ pub use pricing::Pricing;
 pub use problem::*;
 pub use tally::{Tally, Term};
 pub use timing::Effort;
-pub use window::{Verdict, Window, judge};
 
+pub use crate::day::{FuzzyWindow as Window, judge, route_cost};
 use crate::travel::Millis;
 
 /// Later than any instant that a plan may hold, and small enough to add up.

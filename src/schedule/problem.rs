@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FOREVER, HOUR, KILOMETRE, Tally, Term, Window};
+use super::{FOREVER, Tally, Term, Window};
 use crate::model::Costs;
 use crate::travel::{Centimetres, Leg, Millis, Network, Place};
 
@@ -340,15 +340,4 @@ impl Vehicle {
             End::Open => NONE,
         }
     }
-}
-
-/// What a route of these totals costs, lateness aside.
-#[inline]
-pub fn route_cost(costs: &Costs, distance: Centimetres, driving: Millis, duration: Millis, waiting: Millis) -> f64 {
-    let overtime = costs.overtime_after.map_or(0, |after| (duration - after.0).max(0));
-    let hourly = costs.per_hour * (duration - overtime) as f64
-        + costs.per_overtime_hour.unwrap_or(costs.per_hour) * overtime as f64
-        + costs.per_waiting_hour * waiting as f64
-        + costs.per_driving_hour * driving as f64;
-    costs.fixed + costs.per_km * distance as f64 / KILOMETRE + hourly / HOUR
 }

@@ -32,7 +32,7 @@ impl Neighbours {
     /// Driving time, plus a share of the waiting or lateness that serving one right after the other would force.
     fn find(&self, problem: &Problem, node: Node) -> Box<[Node]> {
         let own = &self.outlines[node as usize];
-        let star = problem.network.star(&own.0);
+        let star = problem.network.legs_at(&own.0);
         let apart =
             |drive: Millis, (_, service, opens, limit): &(_, Millis, Millis, Millis), next: &(_, _, Millis, Millis)| {
                 let wait = (next.2 - (limit + service + drive)).max(0);

@@ -3,7 +3,7 @@
 
 use super::route::Slot;
 use crate::schedule::{Problem, Stop};
-use crate::travel::{Cell, Millis, Network, Place, Star};
+use crate::travel::{Cell, LegsAt as Star, Millis, Network, Place};
 
 pub const LANES: usize = 8;
 type Lanes = [f32; LANES];

@@ -11,16 +11,16 @@ pub(super) const DEFAULT_SPEED_KMH: f64 = 40.0;
 pub struct Line {
     on_earth: bool,
     /// Centimetres driven for each metre on the plane, or each radian on the Earth.
-    stretch: f64,
+    centimetres_per_unit: f64,
     millis_per_centimetre: f64,
 }
 
 impl Line {
     pub fn new(on_earth: bool, speed_kmh: Option<f64>, detour: Option<f64>) -> Self {
-        let stretch = if on_earth { detour.unwrap_or(1.3) * EARTH_RADIUS } else { detour.unwrap_or(1.0) };
+        let metres_per_unit = if on_earth { detour.unwrap_or(1.3) * EARTH_RADIUS } else { detour.unwrap_or(1.0) };
         Self {
             on_earth,
-            stretch: 100.0 * stretch,
+            centimetres_per_unit: 100.0 * metres_per_unit,
             millis_per_centimetre: 36.0 / speed_kmh.unwrap_or(DEFAULT_SPEED_KMH),
         }
     }
@@ -37,7 +37,11 @@ impl Line {
     /// Coordinates in which a straight distance is never more than the leg's.
     #[inline(always)]
     pub fn centimetres(&self, place: &Place) -> [f64; 3] {
-        [place.0[0] * self.stretch, place.0[1] * self.stretch, place.0[2] * self.stretch]
+        [
+            place.0[0] * self.centimetres_per_unit,
+            place.0[1] * self.centimetres_per_unit,
+            place.0[2] * self.centimetres_per_unit,
+        ]
     }
 
     /// Milliseconds a centimetre.
@@ -47,7 +51,7 @@ impl Line {
 
     #[inline(always)]
     pub fn leg(&self, from: &Place, to: &Place) -> Leg {
-        let centimetres = self.span(from, to) * self.stretch;
+        let centimetres = self.span(from, to) * self.centimetres_per_unit;
         Leg { distance: whole(centimetres), time: whole(centimetres * self.millis_per_centimetre) }
     }
 
@@ -81,7 +85,7 @@ pub fn metres_apart(a: &Location, b: &Location) -> Option<f64> {
     let on_earth = a.lat.is_some() && b.lat.is_some();
     let line = Line::new(on_earth, None, Some(1.0));
     (on_earth || (a.x.is_some() && b.x.is_some()))
-        .then(|| line.span(&line.place(a), &line.place(b)) * line.stretch / 100.0)
+        .then(|| line.span(&line.place(a), &line.place(b)) * line.centimetres_per_unit / 100.0)
 }
 
 /// The point that lies `share` of the way from `a` to `b`.

@@ -9,7 +9,7 @@ mod roads;
 
 pub use line::{between, metres_apart};
 pub use matrix::Cell;
-pub use network::{Amendment, Network, Star};
+pub use network::{Amendment, LegsAt, Network};
 #[cfg(feature = "server")]
 pub use osrm::Osrm;
 pub use roads::{RoadTable, Roads};

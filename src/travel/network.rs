@@ -32,12 +32,12 @@ pub struct Network {
 }
 
 /// The legs into and out of one place, ready to be priced against many others.
-pub enum Star<'a> {
+pub enum LegsAt<'a> {
     Line(Line, Place),
     Matrix { column: &'a [Cell], row: &'a [Cell] },
 }
 
-impl Star<'_> {
+impl LegsAt<'_> {
     #[inline(always)]
     pub fn inward(&self, from: &Place) -> Leg {
         match self {
@@ -101,10 +101,10 @@ impl Network {
     }
 
     #[inline]
-    pub fn star(&self, centre: &Place) -> Star<'_> {
+    pub fn legs_at(&self, centre: &Place) -> LegsAt<'_> {
         match self.line {
-            Some(line) => Star::Line(line, *centre),
-            None => Star::Matrix { column: self.matrix.column(centre.index()), row: self.matrix.row(centre.index()) },
+            Some(line) => LegsAt::Line(line, *centre),
+            None => LegsAt::Matrix { column: self.matrix.column(centre.index()), row: self.matrix.row(centre.index()) },
         }
     }
 

@@ -10,10 +10,10 @@ use super::input::{self, Reading};
 use super::output::{self, Files, Target};
 use super::solve::{Steering, watched};
 use super::{Failure, Verdict, reports};
+use crate::day::words::count;
 use crate::formats::clock::WallClock;
 use crate::formats::demo::{Demo, MISHAPS};
 use crate::model::{Disruptions, Limits, Report, Version};
-use crate::recovery::words::count;
 use crate::recovery::{Control, Day, Recovered};
 
 #[derive(Args)]

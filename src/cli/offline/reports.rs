@@ -1,10 +1,10 @@
 //! Versions and reports, for people to read.
 
 use super::table::{printable, table};
+use crate::day::words::count;
 use crate::formats::clock::{WallClock, hours_and_minutes, note};
 use crate::formats::export::word;
 use crate::model::{Code, Id, Instant, Measures, OrderChange, Report, Route, Version, Violation};
-use crate::recovery::words::count;
 
 /// The most rows of a list that may be long.
 const MOST_ROWS: usize = 15;

@@ -54,9 +54,9 @@ fn trial(bench: &Bench, number: u64) -> Result<Trial, Failure> {
     let largest = bench::day(&plan)?.version().measures;
     let parameters = json!({"population": 50, "crossover_rate": 0.3, "mutation_rate": 0.03, "local_search": false,
                             "crossovers": ["segment_to_front"], "mutations": ["swap_two", "relocate"]});
-    let solve = |[vehicles, distance, waiting, feeling]: [f64; 4], search: &Value| {
+    let solve = |[vehicles, distance, waiting, dissatisfaction]: [f64; 4], search: &Value| {
         let weights = json!({"vehicles": vehicles / f64::from(largest.vehicles), "distance": distance / largest.distance,
-                             "waiting": waiting / largest.waiting.max(1.0), "dissatisfaction": feeling});
+                             "waiting": waiting / largest.waiting.max(1.0), "dissatisfaction": dissatisfaction});
         bench::plan(&day, &json!({"levels": [{"weights": weights}]}), search).map(|solved| solved.report)
     };
     let search = bench.ga_search(400, parameters);

@@ -1,12 +1,12 @@
 //! What the search cannot change, but which counts in the measures.
 
-use super::Scene;
+use super::CompiledDay;
+use super::freeze::Standing;
+use crate::day::{Totals, late_cost};
 use crate::model::StopKind;
-use crate::recovery::freeze::Standing;
-use crate::recovery::report::{Totals, late_cost};
 use crate::schedule::{Tally, Term};
 
-impl Scene<'_> {
+impl CompiledDay<'_> {
     pub(super) fn add_history(&mut self) {
         let (state, mut settled) = (self.state(), Tally::default());
         let mut balance = vec![0; self.index.depots.len()];

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Scene, Terms};
+use super::freeze::Standing;
+use super::{CompileOptions, CompiledDay};
+use crate::day::{FuzzyWindow, Load};
 use crate::model::{self, Id, Keep, Side, Visit};
-use crate::recovery::day::Load;
-use crate::recovery::freeze::Standing;
-use crate::schedule::{FOREVER, GONE, Goods, Job, JobId, Kind, Lock, NONE, Node, Size, Stop, VehicleId, Window};
+use crate::schedule::{FOREVER, GONE, Goods, Job, JobId, Kind, Lock, NONE, Node, Size, Stop, VehicleId};
 
 /// Numbers the names of skills.
 #[derive(Default)]
@@ -24,8 +24,8 @@ impl Skills {
     }
 }
 
-impl<'a> Scene<'a> {
-    pub(super) fn add_jobs(&mut self, terms: Terms, skills: &mut Skills) {
+impl<'a> CompiledDay<'a> {
+    pub(super) fn add_jobs(&mut self, options: CompileOptions, skills: &mut Skills) {
         let state = self.state();
         self.index.nodes = vec![[NONE; 2]; state.facts.orders.len()];
         let mut committed = vec![NONE; state.facts.orders.len()];
@@ -42,20 +42,20 @@ impl<'a> Scene<'a> {
             let pending: Vec<(Side, &Visit)> = self.pending_visits(order).collect();
             // A committed pickup cannot move, but its delivery can, so each is a job of its own.
             for visits in pending.chunks(if committed[order] == NONE { 2 } else { 1 }) {
-                let job = self.add_job(order, visits, committed[order], terms, skills);
+                let job = self.add_job(order, visits, committed[order], options, skills);
                 for (node, (side, _)) in self.problem.job(job).nodes().zip(visits) {
                     self.index.nodes[order][*side as usize] = node;
                 }
             }
         }
-        if let Some((order, probed, windows)) = terms.probes {
+        if let Some((order, probed, windows)) = options.probes {
             for &window in windows {
                 let visit = Visit { windows: vec![window], ..state.visit(order, probed).clone() };
                 let visits: Vec<_> = self
                     .pending_visits(order)
                     .map(|(side, own)| (side, if side == probed { &visit } else { own }))
                     .collect();
-                self.add_job(order, &visits, NONE, terms, skills);
+                self.add_job(order, &visits, NONE, options, skills);
             }
         }
         self.problem.first_load = self.problem.stops.len() as Node;
@@ -80,7 +80,7 @@ impl<'a> Scene<'a> {
         order: usize,
         visits: &[(Side, &Visit)],
         committed: VehicleId,
-        terms: Terms,
+        options: CompileOptions,
         skills: &mut Skills,
     ) -> JobId {
         let (state, id, first) = (self.state(), self.problem.jobs.len() as JobId, self.problem.stops.len() as Node);
@@ -93,7 +93,7 @@ impl<'a> Scene<'a> {
                 (Side::Pickup, false) => Kind::Pickup,
                 (Side::Delivery, false) => Kind::Delivery,
             };
-            let stop = Stop { job: id, ..self.stop(order, side, visit, kind, terms) };
+            let stop = Stop { job: id, ..self.stop(order, side, visit, kind, options) };
             self.problem.stops.push(stop);
             self.index.visits.push((order, side));
         }
@@ -116,7 +116,7 @@ impl<'a> Scene<'a> {
         };
         let bound_to =
             if committed == NONE && is_collected && goods.carrier < GONE { goods.carrier } else { committed };
-        let is_counted = self.baseline.was_assigned[order] && terms.counts_changes;
+        let is_counted = self.baseline.was_assigned[order] && options.counts_changes;
         self.problem.jobs.push(Job {
             first,
             last: first + visits.len() as Node - 1,
@@ -133,19 +133,21 @@ impl<'a> Scene<'a> {
         id
     }
 
-    fn stop(&mut self, order: usize, side: Side, visit: &Visit, kind: Kind, terms: Terms) -> Stop {
+    fn stop(&mut self, order: usize, side: Side, visit: &Visit, kind: Kind, options: CompileOptions) -> Stop {
         let (state, first) = (self.state(), self.problem.windows.len());
         let facts = &state.facts.orders[order];
-        let windows = Window::of(facts, visit, &state.facts.rules);
-        self.problem.windows.extend(windows.map(|window| if terms.hard_windows { window.hardened() } else { window }));
+        let windows = FuzzyWindow::of(facts, visit, &state.facts.rules);
+        self.problem
+            .windows
+            .extend(windows.map(|window| if options.hard_windows { window.hardened() } else { window }));
         let windows = &self.problem.windows[first..];
         let limit = windows.iter().map(|window| window.limit).max().unwrap_or(FOREVER);
         let opens = windows.iter().map(|window| window.opens).min().unwrap_or(-FOREVER);
-        let old = self.baseline.stops[order][side as usize].filter(|_| terms.counts_changes);
+        let old = self.baseline.stops[order][side as usize].filter(|_| options.counts_changes);
         Stop {
             opens: visit.not_before.map_or(opens, |instant| opens.max(instant.millis)),
             limit,
-            closes: (limit + terms.max_overdue).min(FOREVER),
+            closes: (limit + options.max_overdue).min(FOREVER),
             irregular: windows.len() > 1,
             old_vehicle: self.old_vehicle(old.map(|old| old.vehicle)),
             old_start: old.map_or(0, |old| old.start),

@@ -1,20 +1,24 @@
 //! Turns what is left of a day into the compact problem, and keeps the way back.
 
+mod baseline;
+mod freeze;
 mod history;
 mod jobs;
+mod timeline;
 mod vehicles;
 
-use super::baseline::Baseline;
-use super::day::{Call, Ledger, State};
-use super::draft::Draft;
-use super::freeze::{Standing, freeze};
+pub use baseline::{ArcPoint, Baseline, OldStop, arcs, look_back};
+pub use freeze::{Standing, freeze};
+
+use crate::day::{Call, Ledger, State};
 use crate::model::{Reloads, Side, Window};
+use crate::recovery::events::Draft;
 use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Problem, Sequence, Stop, Tally, Term, VehicleId};
 use crate::travel::Millis;
 
 /// What differs between the kinds of solve.
 #[derive(Clone, Copy)]
-pub struct Terms<'a> {
+pub struct CompileOptions<'a> {
     pub max_overdue: Millis,
     pub max_overrun: Millis,
     pub hard_windows: bool,
@@ -23,7 +27,7 @@ pub struct Terms<'a> {
     pub probes: Option<(usize, Side, &'a [Window])>,
 }
 
-impl Terms<'_> {
+impl CompileOptions<'_> {
     /// Limits are hard by default until the day has begun.
     pub fn of(state: &State) -> Self {
         let (rules, has_begun) = (&state.facts.rules, state.at.is_some());
@@ -42,7 +46,7 @@ impl Terms<'_> {
 }
 
 /// A day at one moment, in both its forms.
-pub struct Scene<'a> {
+pub struct CompiledDay<'a> {
     pub draft: &'a Draft,
     pub ledger: &'a Ledger,
     pub baseline: &'a Baseline,
@@ -71,8 +75,8 @@ impl Index {
     }
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, terms: Terms) -> Self {
+impl<'a> CompiledDay<'a> {
+    pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, options: CompileOptions) -> Self {
         let state = &draft.state;
         let standings: Vec<Standing> = (0..state.tracks.len()).map(|vehicle| freeze(draft, vehicle)).collect();
         let mut index =
@@ -96,24 +100,24 @@ impl<'a> Scene<'a> {
             vehicles: Vec::new(),
             dimensions: if is_limited { state.dimensions() } else { 0 },
             sizes: Vec::new(),
-            max_overdue: terms.max_overdue,
+            max_overdue: options.max_overdue,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,
                 Reloads::InRecovery => state.at.is_some(),
                 Reloads::Always => true,
             },
             depot_balance: None,
-            counts_changes: terms.counts_changes,
+            counts_changes: options.counts_changes,
             settled: Tally::default(),
         };
-        let mut scene = Self { draft, ledger, baseline, problem, standings, index };
+        let mut compiled = Self { draft, ledger, baseline, problem, standings, index };
         let mut skills = jobs::Skills::default();
-        scene.add_jobs(terms, &mut skills);
-        scene.add_loads();
-        scene.add_vehicles(terms, &mut skills);
-        scene.add_locks();
-        scene.add_history();
-        scene
+        compiled.add_jobs(options, &mut skills);
+        compiled.add_loads();
+        compiled.add_vehicles(options, &mut skills);
+        compiled.add_locks();
+        compiled.add_history();
+        compiled
     }
 
     pub fn state(&self) -> &'a State {

@@ -1,24 +1,23 @@
 //! The vehicles that can still be given work, with their old routes.
 
+use super::baseline::arcs;
+use super::freeze::{Origin, Standing};
 use super::jobs::Skills;
-use super::{Scene, Terms};
+use super::{CompileOptions, CompiledDay};
+use crate::day::{Load, Totals};
 use crate::model::{Break, RouteEnd};
-use crate::recovery::baseline::arcs;
-use crate::recovery::day::Load;
-use crate::recovery::freeze::{Origin, Standing};
-use crate::recovery::report::Totals;
 use crate::schedule::{END, End, FOREVER, HERE, Hold, NONE, Node, Past, Rest, UNLIMITED, Vehicle, VehicleId};
 
-impl Scene<'_> {
-    pub(super) fn add_vehicles(&mut self, terms: Terms, skills: &mut Skills) {
+impl CompiledDay<'_> {
+    pub(super) fn add_vehicles(&mut self, options: CompileOptions, skills: &mut Skills) {
         for id in 0..self.index.vehicles.len() {
-            let vehicle = self.vehicle(self.index.vehicles[id], terms, skills);
+            let vehicle = self.vehicle(self.index.vehicles[id], options, skills);
             self.problem.vehicles.push(vehicle);
             self.add_old_route(id as VehicleId);
         }
     }
 
-    fn vehicle(&self, index: usize, terms: Terms, skills: &mut Skills) -> Vehicle {
+    fn vehicle(&self, index: usize, options: CompileOptions, skills: &mut Skills) -> Vehicle {
         let state = self.state();
         let (facts, track, old) = (&state.facts.vehicles[index], &state.tracks[index], &self.baseline.routes[index]);
         let depot_id = |id| self.index.depot_id(state.depot_index(id));
@@ -40,7 +39,11 @@ impl Scene<'_> {
             },
             shift_end: facts.shift.end.map_or(FOREVER, |end| end.millis),
             max_duration: facts.max_duration.map_or(FOREVER, |limit| limit.0),
-            max_overrun: if facts.shift.end.is_some() || facts.max_duration.is_some() { terms.max_overrun } else { 0 },
+            max_overrun: if facts.shift.end.is_some() || facts.max_duration.is_some() {
+                options.max_overrun
+            } else {
+                0
+            },
             max_distance: facts.max_distance.map_or(UNLIMITED, |limit| limit.0),
             costs: facts.costs,
             breaks: self.breaks_to_take(index, origin),

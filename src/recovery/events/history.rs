@@ -1,8 +1,8 @@
 //! Fits a reported stop into a vehicle's history. What was reported stands, and what was only assumed gives way.
 
+use super::Draft;
+use crate::day::{Call, Track, Ways, arrival};
 use crate::model::{Break, Side, StopKind};
-use crate::recovery::day::{Call, Track, Ways, arrival};
-use crate::recovery::draft::Draft;
 use crate::travel::Millis;
 
 /// Puts a reported call into its vehicle's history, and retimes the day around it. A shipment's delivery brings its

@@ -1,9 +1,8 @@
 //! The dispatcher's word.
 
 use super::orders::closed;
-use super::{Applied, Effect};
+use super::{Applied, Draft, Effect};
 use crate::model::{Id, Keep, Lock, Side};
-use crate::recovery::draft::Draft;
 
 /// The vehicle that is to serve an order's next stop, and the orders that it is to serve first.
 fn planned(draft: &Draft, order: usize) -> Option<(usize, Vec<usize>)> {

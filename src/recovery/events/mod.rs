@@ -1,5 +1,6 @@
 //! Applies a batch of events to a day's facts and history.
 
+mod draft;
 mod history;
 mod locks;
 mod orders;
@@ -7,11 +8,11 @@ mod position;
 mod progress;
 mod vehicles;
 
+pub use draft::Draft;
 pub use position::position_at;
 
 use super::Control;
-use super::day::Track;
-use super::draft::Draft;
+use crate::day::Track;
 use crate::model::{Error, Event, Id, Location, Side};
 
 /// What applying an event showed, before the routes are retimed.

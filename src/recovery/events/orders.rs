@@ -1,10 +1,8 @@
 //! What customers change.
 
-use super::{Applied, Effect, Refusal};
+use super::{Applied, Draft, Effect, Refusal};
+use crate::day::{Load, words};
 use crate::model::{Location, Order, Quantity, Side, Visit, Window};
-use crate::recovery::day::Load;
-use crate::recovery::draft::Draft;
-use crate::recovery::words;
 
 /// Why nothing about this stop can change any more, if that is so. With no `side`, the order as a whole.
 pub fn closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {

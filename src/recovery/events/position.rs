@@ -1,11 +1,9 @@
 //! Where a vehicle is expected to be, and where it is reported.
 
 use super::vehicles::out_of_service;
-use super::{Applied, Effect};
+use super::{Applied, Draft, Effect};
+use crate::day::{Call, State, Track, Ways, words};
 use crate::model::{Location, StopKind, Travel};
-use crate::recovery::day::{Call, State, Track, Ways};
-use crate::recovery::draft::Draft;
-use crate::recovery::words;
 use crate::travel::{Millis, between, metres_apart};
 
 /// A report this near to the expected position is the noise of a satellite fix.

@@ -1,11 +1,9 @@
 //! Drivers' reports. They override assumed history, also when they come late, twice or out of order.
 
 use super::history::{record, take_off_routes};
-use super::{Applied, Effect};
+use super::{Applied, Draft, Effect};
+use crate::day::{Call, Ledger, Load, Transfer, kind_of, words};
 use crate::model::{Clock, Instant, Side, StopKind};
-use crate::recovery::day::{Call, Ledger, Load, Transfer, kind_of};
-use crate::recovery::draft::Draft;
-use crate::recovery::words;
 use crate::travel::Millis;
 
 /// On a plan that goes by dates, a bare number below this, early in 1973, can only be meant as a wait.

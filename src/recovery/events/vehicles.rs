@@ -1,11 +1,9 @@
 //! What happens to vehicles.
 
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
-use super::{Applied, Effect};
+use super::{Applied, Draft, Effect};
+use crate::day::{Call, Ledger, Load, Ways, words};
 use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
-use crate::recovery::day::{Call, Ledger, Load, Ways};
-use crate::recovery::draft::Draft;
-use crate::recovery::words;
 use crate::travel::Millis;
 
 /// Why nothing can happen to this vehicle any more, if that is so.

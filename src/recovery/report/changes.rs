@@ -3,14 +3,13 @@
 use std::collections::HashSet;
 
 use super::measures::rounded;
+use crate::day::{State, Track};
 use crate::model::{ArcEnd, Changes, OrderChange, RouteArc, Side, VehicleChanges};
-use crate::recovery::baseline::{ArcPoint, OldStop, arcs};
-use crate::recovery::compile::Scene;
-use crate::recovery::day::{State, Track};
+use crate::recovery::compile::{ArcPoint, CompiledDay, OldStop, arcs};
 
 /// A vehicle's added arcs, and its removed ones.
-pub fn changed_arcs(scene: &Scene, tracks: &[Track], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
-    let (old, track) = (&scene.baseline.routes[vehicle], &tracks[vehicle]);
+pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Track], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
+    let (old, track) = (&compiled.baseline.routes[vehicle], &tracks[vehicle]);
     let before = if old.has_arcs { arcs(old.calls.iter()) } else { Vec::new() };
     let after = if track.pending().is_empty() { Vec::new() } else { arcs(track.pending().iter()) };
     if before == after {
@@ -22,16 +21,16 @@ pub fn changed_arcs(scene: &Scene, tracks: &[Track], vehicle: usize) -> [Vec<(Ar
     })
 }
 
-pub fn changes(scene: &Scene, tracks: &[Track]) -> Changes {
-    let (state, mut changes) = (scene.state(), Changes::default());
+pub fn changes(compiled: &CompiledDay, tracks: &[Track]) -> Changes {
+    let (state, mut changes) = (compiled.state(), Changes::default());
     let end = |(kind, order): ArcPoint| ArcEnd { kind, order: order.map(|order| state.facts.orders[order].id.clone()) };
     let mut stops = vec![[None; 2]; state.facts.orders.len()];
     for vehicle in state.vehicles_by_id() {
-        let [arcs_added, arcs_removed]: [Vec<RouteArc>; 2] = changed_arcs(scene, tracks, vehicle)
+        let [arcs_added, arcs_removed]: [Vec<RouteArc>; 2] = changed_arcs(compiled, tracks, vehicle)
             .map(|arcs| arcs.into_iter().map(|(from, to)| RouteArc { from: end(from), to: end(to) }).collect());
         if !arcs_added.is_empty() || !arcs_removed.is_empty() {
             let (vehicle, newly_dispatched) =
-                (state.facts.vehicles[vehicle].id.clone(), !scene.baseline.routes[vehicle].had_route);
+                (state.facts.vehicles[vehicle].id.clone(), !compiled.baseline.routes[vehicle].had_route);
             changes.vehicles.push(VehicleChanges { vehicle, arcs_added, arcs_removed, newly_dispatched });
         }
         for call in tracks[vehicle].pending() {
@@ -42,7 +41,7 @@ pub fn changes(scene: &Scene, tracks: &[Track]) -> Changes {
     }
     for order in state.orders_by_id() {
         for side in [Side::Pickup, Side::Delivery] {
-            let (old, new) = (scene.baseline.stops[order][side as usize], stops[order][side as usize]);
+            let (old, new) = (compiled.baseline.stops[order][side as usize], stops[order][side as usize]);
             changes.orders.extend(order_change(state, order, side, old, new));
         }
     }

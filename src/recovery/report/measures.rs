@@ -2,57 +2,10 @@
 
 use super::changes::changed_arcs;
 use super::violations::violations;
+use crate::day::{Call, Totals, Track, late_cost};
 use crate::model::{Measures, Side, Vehicle, Violation};
-use crate::recovery::compile::Scene;
-use crate::recovery::day::{Call, State, Track};
-use crate::schedule::{HOUR, route_cost};
-use crate::travel::{Centimetres, Millis};
-
-/// The sums over a vehicle's calls.
-#[derive(Clone, Copy, Default)]
-pub struct Totals {
-    pub distance: Centimetres,
-    pub driving: Millis,
-    pub duration: Millis,
-    pub waiting: Millis,
-    pub back: Millis,
-}
-
-impl Totals {
-    pub fn of(calls: &[Call]) -> Self {
-        let (Some(start), Some(end)) = (calls.first(), calls.last()) else { return Self::default() };
-        let mut totals = Self { duration: end.departure - start.departure, back: end.departure, ..Self::default() };
-        for (index, call) in calls.iter().enumerate() {
-            totals.distance += call.leg.distance;
-            totals.driving += call.leg.time;
-            if call.visit().is_some() {
-                let pauses = calls[..index].iter().rev().take_while(|earlier| earlier.is_pause());
-                let paused: Millis =
-                    pauses.map(|pause| (pause.departure.min(call.start) - pause.start.max(call.arrival)).max(0)).sum();
-                totals.waiting += call.start - call.arrival - paused;
-            }
-        }
-        totals
-    }
-
-    pub fn cost(&self, vehicle: &Vehicle) -> f64 {
-        route_cost(&vehicle.costs, self.distance, self.driving, self.duration, self.waiting)
-    }
-
-    pub fn overrun(&self, vehicle: &Vehicle) -> Millis {
-        let past_shift = vehicle.shift.end.map(|end| self.back - end.millis);
-        past_shift.into_iter().chain(vehicle.max_duration.map(|limit| self.duration - limit.0)).fold(0, Millis::max)
-    }
-}
-
-pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
-    let cost = |call: &Call| {
-        let (order, side) = call.visit()?;
-        let rate = Some(state.facts.orders[order].late_cost_per_hour).filter(|&rate| rate > 0.0)?;
-        Some(rate * state.verdict(order, side, call.start).late as f64 / HOUR)
-    };
-    calls.iter().filter_map(cost).fold(0.0, |sum, cost| sum + cost)
-}
+use crate::recovery::compile::CompiledDay;
+use crate::travel::Millis;
 
 /// Money and shares are given to this many parts of one, which hides the noise of adding fractions.
 pub fn rounded(value: f64) -> f64 {
@@ -68,14 +21,14 @@ pub struct Assessment {
     pub stop_cost: f64,
 }
 
-pub fn assess(scene: &Scene, tracks: &[Track]) -> Assessment {
-    let (state, baseline) = (scene.state(), scene.baseline);
+pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
+    let (state, baseline) = (compiled.state(), compiled.baseline);
     let mut measures = Measures::default();
     let (mut sums, mut stops) = (Sums::default(), 0);
     let mut vehicle_of = vec![[None; 2]; state.facts.orders.len()];
     let vehicles = state.vehicles_by_id();
     for &vehicle in vehicles.iter().filter(|&&vehicle| !tracks[vehicle].calls.is_empty()) {
-        sums.add_route(scene, &state.facts.vehicles[vehicle], &tracks[vehicle]);
+        sums.add_route(compiled, &state.facts.vehicles[vehicle], &tracks[vehicle]);
         measures.vehicles += 1;
         for (order, side) in tracks[vehicle].calls.iter().filter_map(Call::visit) {
             vehicle_of[order][side as usize] = Some(vehicle);
@@ -98,10 +51,10 @@ pub fn assess(scene: &Scene, tracks: &[Track]) -> Assessment {
         }
     }
     sums.write(&mut measures);
-    if scene.problem.counts_changes {
+    if compiled.problem.counts_changes {
         measures.extra_cost = rounded(measures.cost - baseline.cost).max(0.0);
         for vehicle in vehicles {
-            let [added, removed] = changed_arcs(scene, tracks, vehicle).map(|arcs| arcs.len() as u32);
+            let [added, removed] = changed_arcs(compiled, tracks, vehicle).map(|arcs| arcs.len() as u32);
             measures.arcs_added += added;
             measures.arcs_removed += removed;
             measures.new_vehicle_arcs += if baseline.routes[vehicle].had_route { 0 } else { added };
@@ -110,7 +63,7 @@ pub fn assess(scene: &Scene, tracks: &[Track]) -> Assessment {
     } else {
         (measures.dropped, measures.reassigned, measures.eta_shift) = (0.0, 0, 0.0);
     }
-    Assessment { measures, violations: violations(scene, tracks), unassigned, stop_cost }
+    Assessment { measures, violations: violations(compiled, tracks), unassigned, stop_cost }
 }
 
 #[derive(Default)]
@@ -126,8 +79,8 @@ struct Sums {
 }
 
 impl Sums {
-    fn add_route(&mut self, scene: &Scene, vehicle: &Vehicle, track: &Track) {
-        let (state, totals) = (scene.state(), Totals::of(&track.calls));
+    fn add_route(&mut self, compiled: &CompiledDay, vehicle: &Vehicle, track: &Track) {
+        let (state, totals) = (compiled.state(), Totals::of(&track.calls));
         self.totals.distance += totals.distance;
         self.totals.duration += totals.duration;
         self.totals.waiting += totals.waiting;
@@ -141,7 +94,7 @@ impl Sums {
             self.weight += state.weight(order);
             self.pleased += state.weight(order) * verdict.satisfaction;
             self.eta_shift +=
-                scene.baseline.stops[order][side as usize].map_or(0, |old| (call.start - old.start).abs());
+                compiled.baseline.stops[order][side as usize].map_or(0, |old| (call.start - old.start).abs());
         }
     }
 

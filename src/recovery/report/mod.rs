@@ -9,7 +9,7 @@ mod version;
 mod violations;
 
 pub use changes::{changes, order_change};
-pub use measures::{Assessment, Totals, assess, late_cost};
+pub use measures::{Assessment, assess};
 pub use outcomes::judge_events;
 pub use reasons::{Explainer, unassigned_reasons};
 pub use summary::summary;

@@ -1,19 +1,17 @@
 //! Is it a disruption? The old routes are retimed under all the new facts at once, so that two harmless events that
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
-use super::measures::Totals;
+use crate::day::{Call, Load, State, Totals, Track, words};
 use crate::model::{Amount, Code, Event, EventReport, Outcome, Side, Violation};
-use crate::recovery::compile::Scene;
-use crate::recovery::day::{Call, Load, State, Track};
+use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
-use crate::recovery::words;
 use crate::travel::Millis;
 
 const TIMES: &[Code] = &[Code::Overdue, Code::Overrun, Code::MaxDistance, Code::Unreachable];
 const GOODS: &[Code] = &[Code::Capacity, Code::GoodsNotOnBoard];
 
 struct Judge<'a> {
-    scene: &'a Scene<'a>,
+    compiled: &'a CompiledDay<'a>,
     retimed: &'a [Track],
     /// Those that are new or worse.
     violations: Vec<&'a Violation>,
@@ -22,7 +20,7 @@ struct Judge<'a> {
 }
 
 pub fn judge_events(
-    scene: &Scene,
+    compiled: &CompiledDay,
     retimed: &[Track],
     [now, before]: [&[Violation]; 2],
     events: &[Event],
@@ -35,8 +33,9 @@ pub fn judge_events(
                 && old.amount >= new.amount - 0.01
         })
     };
-    let judge = Judge { scene, retimed, violations: now.iter().filter(|new| !is_known(new)).collect(), minds_windows };
-    let facts = &scene.state().facts;
+    let judge =
+        Judge { compiled, retimed, violations: now.iter().filter(|new| !is_known(new)).collect(), minds_windows };
+    let facts = &compiled.state().facts;
     let report = |(event, applied): (&Event, &Applied)| {
         let call = applied.order.and_then(|order| judge.find(order, applied));
         let vehicle = applied.vehicle.or(call.map(|(vehicle, _)| vehicle));
@@ -57,7 +56,7 @@ pub fn judge_events(
 impl Judge<'_> {
     /// The vehicle and the pending call that an event is about.
     fn find(&self, order: usize, applied: &Applied) -> Option<(usize, usize)> {
-        let vehicle = self.scene.baseline.vehicles[order]?;
+        let vehicle = self.compiled.baseline.vehicles[order]?;
         let is_it = |call: &Call| {
             call.visit().is_some_and(|(other, side)| other == order && applied.side.is_none_or(|own| own == side))
         };
@@ -71,7 +70,7 @@ impl Judge<'_> {
         vehicle: Option<usize>,
         call: Option<usize>,
     ) -> (Outcome, &'static str, String) {
-        let state = self.scene.state();
+        let state = self.compiled.state();
         let (what, codes) = match &applied.effect {
             Effect::Ignored(reason, detail) => return (Outcome::Ignored, reason, detail.clone()),
             Effect::Absorbed(reason, detail) => return (Outcome::Absorbed, reason, detail.clone()),
@@ -113,11 +112,11 @@ impl Judge<'_> {
 
     /// The widest miss of a window on the route: the event's own order's, or one that has grown.
     fn miss(&self, vehicle: usize, applied: &Applied, is_harmless: bool) -> Option<String> {
-        let state = self.scene.state();
+        let state = self.compiled.state();
         let misses = self.retimed[vehicle].pending().iter().filter_map(|call| {
             let (order, side) = call.visit()?;
             let miss_at = |start| state.verdict(order, side, start).deviation;
-            let known = self.scene.baseline.stops[order][side as usize].map_or(0, |old| miss_at(old.start));
+            let known = self.compiled.baseline.stops[order][side as usize].map_or(0, |old| miss_at(old.start));
             let (miss, is_own) = (miss_at(call.start), applied.order == Some(order));
             (if is_own { miss > 0 } else { miss > known && !is_harmless }).then_some((miss, order))
         });
@@ -133,20 +132,20 @@ impl Judge<'_> {
         match event {
             Event::TimeWindowChange { .. } => {
                 let was_as_late =
-                    self.scene.baseline.stops[order][side as usize].is_some_and(|old| old.start >= call.start);
-                was_as_late || self.scene.state().windows(order, side).all(|window| window.opens != call.start)
+                    self.compiled.baseline.stops[order][side as usize].is_some_and(|old| old.start >= call.start);
+                was_as_late || self.compiled.state().windows(order, side).all(|window| window.opens != call.start)
             }
             Event::DemandChange { .. } => {
                 // What a smaller delivery leaves aboard takes the room of later pickups.
                 let leaves_goods_aboard = side == Side::Delivery && self.retimed[vehicle].has_left();
-                !leaves_goods_aboard && !self.scene.draft.enlarged_orders.contains(&order)
+                !leaves_goods_aboard && !self.compiled.draft.enlarged_orders.contains(&order)
             }
             _ => false,
         }
     }
 
     fn slack(&self, vehicle: usize, call: Option<usize>) -> String {
-        let (state, track) = (self.scene.state(), &self.retimed[vehicle]);
+        let (state, track) = (self.compiled.state(), &self.retimed[vehicle]);
         let id = &state.facts.vehicles[vehicle].id;
         if track.pending().is_empty() {
             return format!("{id} has no stops ahead.");
@@ -161,7 +160,7 @@ impl Judge<'_> {
     }
 
     fn room(&self, vehicle: usize) -> String {
-        let (state, mut hold) = (self.scene.state(), self.scene.ledger.holds[vehicle].clone());
+        let (state, mut hold) = (self.compiled.state(), self.compiled.ledger.holds[vehicle].clone());
         let facts = &state.facts.vehicles[vehicle];
         let Some(capacity) = &facts.capacity else { return format!("{} has no limit on its load.", facts.id) };
         let mut peak = hold.total();

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::day::words;
 use crate::model::{Amount, Code, Reason};
-use crate::recovery::compile::Scene;
-use crate::recovery::words;
+use crate::recovery::compile::CompiledDay;
 use crate::schedule::{
     Access, Breach, Effort, Evaluator, GONE, JobId, Kind, Limits, NONE, Node, Pricing, Sequence, VehicleId,
 };
@@ -15,17 +15,21 @@ const THOROUGH: (usize, usize) = (5, usize::MAX);
 const BRIEF: (usize, usize) = (2, 3);
 const MANY: usize = 100;
 
-pub fn unassigned_reasons(scene: &Scene, pricing: &Pricing, routing: &Routing) -> BTreeMap<usize, Vec<Reason>> {
-    let vehicles = routing.vehicles_of_jobs(&scene.problem);
+pub fn unassigned_reasons(
+    compiled: &CompiledDay,
+    pricing: &Pricing,
+    routing: &Routing,
+) -> BTreeMap<usize, Vec<Reason>> {
+    let vehicles = routing.vehicles_of_jobs(&compiled.problem);
     let left_out: Vec<JobId> =
         (0..).zip(vehicles).filter(|&(_, vehicle)| vehicle == NONE).map(|(job, _)| job).collect();
-    let mut explainer = Explainer::new(scene, pricing, routing, left_out.len());
-    let order = |job: JobId| scene.index.visits[scene.problem.job(job).first as usize].0;
+    let mut explainer = Explainer::new(compiled, pricing, routing, left_out.len());
+    let order = |job: JobId| compiled.index.visits[compiled.problem.job(job).first as usize].0;
     left_out.into_iter().map(|job| (order(job), explainer.explain(job))).collect()
 }
 
 pub struct Explainer<'a> {
-    scene: &'a Scene<'a>,
+    compiled: &'a CompiledDay<'a>,
     pricing: &'a Pricing,
     routing: &'a Routing,
     depth: (usize, usize),
@@ -33,9 +37,9 @@ pub struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(scene: &'a Scene<'a>, pricing: &'a Pricing, routing: &'a Routing, jobs: usize) -> Self {
+    pub fn new(compiled: &'a CompiledDay<'a>, pricing: &'a Pricing, routing: &'a Routing, jobs: usize) -> Self {
         Self {
-            scene,
+            compiled,
             pricing,
             routing,
             depth: if jobs > MANY { BRIEF } else { THOROUGH },
@@ -44,8 +48,8 @@ impl<'a> Explainer<'a> {
     }
 
     pub fn explain(&mut self, id: JobId) -> Vec<Reason> {
-        let (scene, job) = (self.scene, self.scene.problem.job(id));
-        let (state, order) = (scene.state(), scene.index.visits[job.first as usize].0);
+        let (compiled, job) = (self.compiled, self.compiled.problem.job(id));
+        let (state, order) = (compiled.state(), compiled.index.visits[job.first as usize].0);
         let mut reasons = Vec::new();
         if let Some(lock) = &state.facts.orders[order].lock {
             let can =
@@ -54,7 +58,7 @@ impl<'a> Explainer<'a> {
             reasons.push(Reason { code: Code::Locked, vehicle: Some(lock.vehicle.clone()), detail });
         }
         if let Some(holder) =
-            scene.ledger.holder[order].filter(|_| job.goods.carrier == GONE || job.goods.wreck != NONE)
+            compiled.ledger.holder[order].filter(|_| job.goods.carrier == GONE || job.goods.wreck != NONE)
         {
             let holder = &state.facts.vehicles[holder];
             let detail = format!(
@@ -65,7 +69,7 @@ impl<'a> Explainer<'a> {
             reasons.push(Reason { code: Code::GoodsNotOnBoard, vehicle: Some(holder.id.clone()), detail });
         }
         for vehicle in self.nearest(id) {
-            let name = &state.facts.vehicles[scene.index.vehicles[vehicle as usize]].id;
+            let name = &state.facts.vehicles[compiled.index.vehicles[vehicle as usize]].id;
             let found = self.obstacles(id, vehicle).into_iter();
             reasons.extend(found.map(|(code, what)| Reason {
                 code,
@@ -85,16 +89,16 @@ impl<'a> Explainer<'a> {
 
     /// Those that could have it come first: the one that it is tied to, then those with its skills.
     fn nearest(&self, id: JobId) -> Vec<VehicleId> {
-        let (problem, job) = (&self.scene.problem, self.scene.problem.job(id));
+        let (problem, job) = (&self.compiled.problem, self.compiled.problem.job(id));
         if job.only_vehicle != NONE {
             return Some(job.only_vehicle).filter(|&vehicle| vehicle != GONE).into_iter().collect();
         }
-        let star = problem.network.star(&problem.stop(job.first).place);
+        let legs = problem.network.legs_at(&problem.stop(job.first).place);
         let rank = |id: VehicleId| {
             let (vehicle, nodes) = (problem.vehicle(id), &self.routing.tours[id as usize].nodes);
             let places =
                 nodes.iter().take(self.depth.1).map(|&node| &problem.stop(node).place).chain([&vehicle.origin]);
-            (job.goods.carrier != id, !vehicle.has_skills(job), places.map(|place| star.inward(place).time).min(), id)
+            (job.goods.carrier != id, !vehicle.has_skills(job), places.map(|place| legs.inward(place).time).min(), id)
         };
         let mut ranked: Vec<_> = (0..problem.vehicles.len() as VehicleId).map(rank).collect();
         if ranked.len() > self.depth.0 {
@@ -106,10 +110,10 @@ impl<'a> Explainer<'a> {
     }
 
     fn obstacles(&mut self, id: JobId, vehicle: VehicleId) -> Vec<(Code, String)> {
-        let (scene, problem, job) = (self.scene, &self.scene.problem, self.scene.problem.job(id));
-        let facts = &scene.state().facts;
-        let order = &facts.orders[scene.index.visits[job.first as usize].0];
-        let skills = &facts.vehicles[scene.index.vehicles[vehicle as usize]].skills;
+        let (compiled, problem, job) = (self.compiled, &self.compiled.problem, self.compiled.problem.job(id));
+        let facts = &compiled.state().facts;
+        let order = &facts.orders[compiled.index.visits[job.first as usize].0];
+        let skills = &facts.vehicles[compiled.index.vehicles[vehicle as usize]].skills;
         let lacking: Vec<&str> =
             order.skills.iter().filter(|skill| !skills.contains(skill)).map(|skill| &**skill).collect();
         if !lacking.is_empty() {
@@ -150,7 +154,7 @@ impl<'a> Explainer<'a> {
     /// For goods and for times: the smallest breach with its node, and whether any gap passes. Then whether one gap
     /// passes both.
     fn try_gaps(&mut self, vehicle: VehicleId, stops: &[Node]) -> (Finding, Finding, bool) {
-        let (problem, tour) = (&self.scene.problem, &self.routing.tours[vehicle as usize]);
+        let (problem, tour) = (&self.compiled.problem, &self.routing.tours[vehicle as usize]);
         let (first, last) = (usize::from(problem.vehicle(vehicle).pinned != NONE), tour.nodes.len());
         let step = ((last - first) / self.depth.1).max(1);
         let (mut cargo, mut times, mut both): (Finding, Finding, _) = ((None, false), (None, false), false);
@@ -181,12 +185,12 @@ impl<'a> Explainer<'a> {
     }
 
     fn describe(&self, breach: Breach, node: Node, job: JobId) -> String {
-        let scene = self.scene;
+        let compiled = self.compiled;
         let by = if breach.amount > 0 { format!(" by {}", words::duration(breach.amount)) } else { String::new() };
-        let other = scene.index.visits.get(node as usize).filter(|_| scene.problem.stop(node).job != job);
+        let other = compiled.index.visits.get(node as usize).filter(|_| compiled.problem.stop(node).job != job);
         match (breach.code, other) {
             (Code::TimeWindow, Some(&(order, _))) => {
-                format!("would then miss the window of {}{by}", scene.state().facts.orders[order].id)
+                format!("would then miss the window of {}{by}", compiled.state().facts.orders[order].id)
             }
             (Code::TimeWindow, None) => format!("would miss its window{by}"),
             (Code::Shift, _) => format!("would pass the end of its shift{by}"),

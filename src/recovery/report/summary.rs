@@ -1,7 +1,7 @@
 //! The report in two or three sentences.
 
+use crate::day::words::{count, distance, duration, list};
 use crate::model::{Changes, EventReport, Measures, Outcome, Version};
-use crate::recovery::words::{count, distance, duration, list};
 
 /// `events` is `None` for a job that has none.
 pub fn summary(events: Option<&[EventReport]>, changes: &Changes, previous: &Measures, version: &Version) -> String {

@@ -1,9 +1,9 @@
 //! Writes a day as the API shows it.
 
-use super::measures::{Assessment, Totals, late_cost, rounded};
+use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
+use crate::day::{Call, Ledger, OnBoard, State, Totals, late_cost};
 use crate::model::{Code, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Version};
-use crate::recovery::day::{Call, Hold, Ledger, State};
 
 pub fn version(state: &State, ledger: &Ledger, number: u32, assessment: Assessment, warnings: Vec<String>) -> Version {
     let in_use: Vec<usize> =
@@ -42,7 +42,7 @@ fn unassigned(state: &State, ledger: &Ledger, index: usize) -> Unassigned {
 fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
     let committed = track.pending().iter().position(|call| call.visit().is_some()).filter(|_| track.committed);
-    let mut hold = Hold::default();
+    let mut hold = OnBoard::default();
     let stop = |(index, call): (usize, &Call)| {
         hold.make(call, &state.facts);
         let is_going_on = state.at.is_some_and(|at| call.departure > at);

@@ -1,20 +1,19 @@
 //! The limits that routes pass.
 
-use super::measures::Totals;
+use crate::day::{Call, Load, State, Totals, Track};
 use crate::model::{Amount, Code, Keep, Quantity, Side, StopKind, Violation};
-use crate::recovery::compile::Scene;
-use crate::recovery::day::{Call, Load, State, Track};
+use crate::recovery::compile::CompiledDay;
 
-pub fn violations(scene: &Scene, tracks: &[Track]) -> Vec<Violation> {
-    let (state, mut found) = (scene.state(), Vec::new());
+pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
+    let (state, mut found) = (compiled.state(), Vec::new());
     for vehicle in state.vehicles_by_id().into_iter().filter(|&vehicle| !tracks[vehicle].calls.is_empty()) {
         let (facts, track) = (&state.facts.vehicles[vehicle], &tracks[vehicle]);
         let mut note = |code, order: Option<usize>, amount| {
             let order = order.map(|order| state.facts.orders[order].id.clone());
             found.push(Violation { code, vehicle: facts.id.clone(), order, amount });
         };
-        check_stops(scene, vehicle, track, &mut note);
-        check_goods(scene, vehicle, track, &mut note);
+        check_stops(compiled, vehicle, track, &mut note);
+        check_goods(compiled, vehicle, track, &mut note);
         let totals = Totals::of(&track.calls);
         if totals.overrun(facts) > 0 {
             note(Code::Overrun, None, totals.overrun(facts) as f64 / 1000.0);
@@ -29,12 +28,12 @@ pub fn violations(scene: &Scene, tracks: &[Track]) -> Vec<Violation> {
     found
 }
 
-fn check_stops(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnMut(Code, Option<usize>, f64)) {
-    let (state, facts) = (scene.state(), &scene.state().facts.vehicles[vehicle]);
+fn check_stops(compiled: &CompiledDay, vehicle: usize, track: &Track, note: &mut impl FnMut(Code, Option<usize>, f64)) {
+    let (state, facts) = (compiled.state(), &compiled.state().facts.vehicles[vehicle]);
     let mut from = track.last_place().and_then(|call| call.location);
     let mut ahead = 0;
     for call in track.pending() {
-        if from.zip(call.location).is_some_and(|(from, to)| !scene.draft.network.leg_between(&from, &to).is_road()) {
+        if from.zip(call.location).is_some_and(|(from, to)| !compiled.draft.network.leg_between(&from, &to).is_road()) {
             note(Code::Unreachable, call.order, 1.0);
         }
         from = call.location.or(from);
@@ -44,7 +43,7 @@ fn check_stops(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnM
             note(Code::Overdue, Some(index), overdue as f64 / 1000.0);
         }
         let is_first_stop =
-            side == Side::Pickup || order.pickup.is_none() || scene.ledger.is_served(index, Side::Pickup);
+            side == Side::Pickup || order.pickup.is_none() || compiled.ledger.is_served(index, Side::Pickup);
         if is_first_stop && !order.skills.iter().all(|skill| facts.skills.contains(skill)) {
             note(Code::Skill, Some(index), 1.0);
         }
@@ -57,10 +56,10 @@ fn check_stops(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnM
 }
 
 /// Capacity counts only where goods come aboard: what is there already cannot be helped.
-fn check_goods(scene: &Scene, vehicle: usize, track: &Track, note: &mut impl FnMut(Code, Option<usize>, f64)) {
-    let (state, facts) = (scene.state(), &scene.state().facts.vehicles[vehicle]);
+fn check_goods(compiled: &CompiledDay, vehicle: usize, track: &Track, note: &mut impl FnMut(Code, Option<usize>, f64)) {
+    let (state, facts) = (compiled.state(), &compiled.state().facts.vehicles[vehicle]);
     let capacity = facts.capacity.as_ref().map(|capacity| capacity.as_slice()).unwrap_or_default();
-    let mut hold = scene.ledger.holds[vehicle].clone();
+    let mut hold = compiled.ledger.holds[vehicle].clone();
     let mut worst = (0, None);
     for call in track.pending() {
         let (before, stock) = (hold.total(), hold.stock);

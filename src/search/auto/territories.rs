@@ -81,7 +81,7 @@ pub fn anneal(
 /// Each vehicle's thread. Routes are ranked by how much nearer they are to one random stop than to another.
 fn deal_out(context: &Context, routing: &Routing, threads: usize, rng: &mut Rng) -> Vec<usize> {
     let problem = context.problem;
-    let poles = [(); 2].map(|()| problem.network.star(&problem.stop(rng.random_range(0..problem.first_load)).place));
+    let poles = [(); 2].map(|()| problem.network.legs_at(&problem.stop(rng.random_range(0..problem.first_load)).place));
     let lean = |&node: &Node| {
         let [one, other] = poles.each_ref().map(|pole| pole.outward(&problem.stop(node).place).time as f64);
         one - other

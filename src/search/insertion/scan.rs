@@ -9,7 +9,7 @@ use crate::search::rooms::{self, Room};
 use crate::search::route::{Route, Slot};
 use crate::search::sieve::{LANES, Prices, Sieve};
 use crate::search::solution::Solution;
-use crate::travel::{Leg, Star};
+use crate::travel::{Leg, LegsAt as Star};
 
 /// How many depots, nearest first, are tried for a new load stop.
 const NEAREST_DEPOTS: usize = 3;
@@ -72,7 +72,7 @@ impl<'a> Newcomer<'a> {
     #[inline]
     pub fn new(context: &'a Context, node: Node) -> Self {
         let (network, stop) = (&context.problem.network, context.problem.stop(node));
-        let star = network.star(&stop.place);
+        let star = network.legs_at(&stop.place);
         Self { node, stop, sieve: Sieve::new(&context.frame, network, stop, &star), star }
     }
 }

@@ -1,14 +1,13 @@
 //! "When could you come?" Each window is priced as one insertion into the routes as they stand.
 
-use super::baseline::OldStop;
-use super::compile::{Scene, Terms};
-use super::draft::Draft;
-use super::job::look_back;
-use super::report::{Explainer, order_change};
-use super::solve::{Aim, with_context};
-use super::{Control, Day};
+use crate::day::judge;
 use crate::model::{Error, Seconds, Side, Slot, SlotOrder, SlotQuery, Slots, Window};
-use crate::schedule::{Effort, Evaluator, JobId, NONE, Node, Term, VehicleId, judge};
+use crate::recovery::compile::{CompileOptions, CompiledDay, OldStop, look_back};
+use crate::recovery::events::Draft;
+use crate::recovery::report::{Explainer, order_change};
+use crate::recovery::solve::{PricedObjective, with_context};
+use crate::recovery::{Control, Day};
+use crate::schedule::{Effort, Evaluator, JobId, NONE, Node, Term, VehicleId};
 use crate::search::{Routing, Tour, placings};
 use crate::travel::Millis;
 
@@ -18,26 +17,36 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
     let (order, side) = enter_order(&mut draft, query, control)?;
     let (ledger, baseline) = look_back(day, &mut draft);
     let probes = Some((order, side, &query.windows[..]));
-    let terms = Terms { max_overdue: 0, max_overrun: 0, counts_changes: true, probes, ..Terms::of(&draft.state) };
-    let mut scene = Scene::new(&draft, &ledger, &baseline, terms);
-    let aim = Aim::new(&scene, query.objective.as_ref().unwrap_or(&day.state.facts.objective), day.stop_cost());
+    let options = CompileOptions {
+        max_overdue: 0,
+        max_overrun: 0,
+        counts_changes: true,
+        probes,
+        ..CompileOptions::of(&draft.state)
+    };
+    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, options);
+    let priced = PricedObjective::new(
+        &compiled,
+        query.objective.as_ref().unwrap_or(&day.state.facts.objective),
+        day.stop_cost(),
+    );
 
     // A route that is late already may take the order, as long as it gets no later.
-    let (standing, mut evaluator) = (Routing::old(&scene.problem), Evaluator::default());
+    let (standing, mut evaluator) = (Routing::old(&compiled.problem), Evaluator::default());
     for (vehicle, tour) in (0..).zip(&standing.tours) {
-        let overrun = scene.tolerate(&aim.pricing, &mut evaluator, vehicle, &tour.nodes)[Term::Overrun];
-        scene.problem.vehicles[vehicle as usize].max_overrun = overrun as Millis;
+        let overrun = compiled.tolerate(&priced.pricing, &mut evaluator, vehicle, &tour.nodes)[Term::Overrun];
+        compiled.problem.vehicles[vehicle as usize].max_overrun = overrun as Millis;
     }
     let mut without = standing.clone();
-    without.tours.iter_mut().for_each(|tour| tour.nodes.retain(|node| !scene.index.nodes[order].contains(node)));
-    let jobs = (scene.problem.jobs.len() - query.windows.len()) as JobId..scene.problem.jobs.len() as JobId;
+    without.tours.iter_mut().for_each(|tour| tour.nodes.retain(|node| !compiled.index.nodes[order].contains(node)));
+    let jobs = (compiled.problem.jobs.len() - query.windows.len()) as JobId..compiled.problem.jobs.len() as JobId;
     // A collected shipment is served however late, but a slot is a promise.
-    scene.problem.jobs[jobs.start as usize..].iter_mut().for_each(|job| job.bound = false);
-    let placed = with_context(&scene.problem, &aim, &[], |context| placings(context, &without, jobs.clone()));
+    compiled.problem.jobs[jobs.start as usize..].iter_mut().for_each(|job| job.bound = false);
+    let placed = with_context(&compiled.problem, &priced, &[], |context| placings(context, &without, jobs.clone()));
 
-    let mut explainer = Explainer::new(&scene, &aim.pricing, &without, query.windows.len());
+    let mut explainer = Explainer::new(&compiled, &priced.pricing, &without, query.windows.len());
     let mut quoter =
-        Quoter { scene: &scene, aim: &aim, standing: &standing, without: &without, order, side, evaluator };
+        Quoter { compiled: &compiled, priced: &priced, standing: &standing, without: &without, order, side, evaluator };
     let slot = |((job, &window), placed): ((JobId, &Window), Option<(VehicleId, Tour)>)| match placed {
         Some((vehicle, tour)) => quoter.quote(window, vehicle, &tour),
         None => Slot { reasons: explainer.explain(job), ..refusal(window) },
@@ -70,8 +79,8 @@ fn refusal(window: Window) -> Slot {
 }
 
 struct Quoter<'a> {
-    scene: &'a Scene<'a>,
-    aim: &'a Aim,
+    compiled: &'a CompiledDay<'a>,
+    priced: &'a PricedObjective,
     /// The routes as they stand, and with the order taken off.
     standing: &'a Routing,
     without: &'a Routing,
@@ -82,9 +91,9 @@ struct Quoter<'a> {
 
 impl Quoter<'_> {
     fn quote(&mut self, window: Window, vehicle: VehicleId, tour: &Tour) -> Slot {
-        let (scene, state) = (self.scene, self.scene.state());
+        let (compiled, state) = (self.compiled, self.compiled.state());
         let left = (0..).zip(self.standing.tours.iter().zip(&self.without.tours)).find(|(_, (a, b))| !a.is_same(b));
-        let was_left_out = left.is_none() && self.order < scene.draft.orders.len();
+        let was_left_out = left.is_none() && self.order < compiled.draft.orders.len();
         let left = left.map(|(left, (_, without))| (left, without)).filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
         let (mut cost, mut shift) = (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, 0);
@@ -93,7 +102,7 @@ impl Quoter<'_> {
             let (new_cost, new_stops) = self.time(vehicle, tour);
             cost += new_cost - old_cost;
             for (node, new) in new_stops {
-                let (order, side) = scene.index.visits[node as usize];
+                let (order, side) = compiled.index.visits[node as usize];
                 if (order, side) == (self.order, self.side) {
                     slot.vehicle = Some(state.facts.vehicles[new.vehicle].id.clone());
                     (slot.start, slot.satisfaction) = (Some(state.clock.instant(new.start)), Some(new.satisfaction));
@@ -108,8 +117,8 @@ impl Quoter<'_> {
 
     /// A route's cost, and its pickups and deliveries.
     fn time(&mut self, id: VehicleId, tour: &Tour) -> (f64, Vec<(Node, OldStop)>) {
-        let (problem, vehicle) = (&self.scene.problem, self.scene.index.vehicles[id as usize]);
-        let tally = self.evaluator.evaluate_anyway(problem, &self.aim.pricing, tour.sequence(id), Effort::Exact);
+        let (problem, vehicle) = (&self.compiled.problem, self.compiled.index.vehicles[id as usize]);
+        let tally = self.evaluator.evaluate_anyway(problem, &self.priced.pricing, tour.sequence(id), Effort::Exact);
         let visits = tour
             .nodes
             .iter()

@@ -1,9 +1,8 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
-use super::day::{Call, State, Track};
-use super::draft::Draft;
-use super::events::position_at;
+use crate::day::{Call, State, Track};
 use crate::model::{Keep, Location, Progress, StopKind, Travel};
+use crate::recovery::events::{Draft, position_at};
 use crate::travel::{Leg, Millis};
 
 pub enum Standing {

@@ -1,11 +1,11 @@
-//! How a customer feels about a start time.
+//! Fuzzy time windows: how satisfied a customer is with a start time.
 
 use crate::model::{Order, Rules, Visit};
 use crate::travel::Millis;
 
 /// A window with its defaults filled in.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window {
+pub struct FuzzyWindow {
     pub earliest: Millis,
     /// Service starts no sooner: the floor θ cuts the early ramp here.
     pub opens: Millis,
@@ -28,7 +28,7 @@ pub struct Verdict {
     pub late: Millis,
 }
 
-impl Window {
+impl FuzzyWindow {
     pub fn of<'a>(order: &Order, visit: &'a Visit, rules: &'a Rules) -> impl Iterator<Item = Self> + use<'a> {
         let sensitivity = order.sensitivity.unwrap_or(rules.sensitivity);
         let floor = order.min_satisfaction.unwrap_or(rules.min_satisfaction);
@@ -74,12 +74,12 @@ impl Window {
 
 /// A start's verdict in the best of the windows that have opened by then.
 #[inline]
-pub fn judge(windows: &[Window], time: Millis) -> Verdict {
+pub fn judge(windows: &[FuzzyWindow], time: Millis) -> Verdict {
     match windows {
         [] => Verdict { overdue: 0, satisfaction: 1.0, deviation: 0, late: 0 },
         [only] => only.verdict(time),
         _ => {
-            let rank = |window: &Window| {
+            let rank = |window: &FuzzyWindow| {
                 let verdict = window.verdict(time);
                 ((window.opens - time).max(0), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
             };

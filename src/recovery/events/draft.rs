@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::day::State;
-use super::{Control, Day};
+use crate::day::State;
 use crate::model::{Id, Instant, Location, Side, Travel};
+use crate::recovery::{Control, Day};
 use crate::travel::{Millis, Network};
 
 pub struct Draft {

@@ -32,9 +32,12 @@ fn preset(preset: Preset, scale: Scale) -> Vec<Level> {
     let c = if scale.stop_cost > 0.0 { scale.stop_cost } else { 1.0 };
     match preset {
         Preset::Balanced => {
-            let feeling = 2.0 * c * scale.pending_stops as f64;
+            let dissatisfaction_weight = 2.0 * c * scale.pending_stops as f64;
             let changes = [(ArcsAdded, c / 8.0), (ArcsRemoved, c / 8.0), (Reassigned, c / 4.0)];
-            vec![level(&[&changes[..], &[(Cost, 1.0), (Dissatisfaction, feeling)]].concat(), 0.0), alone(EtaShift)]
+            vec![
+                level(&[&changes[..], &[(Cost, 1.0), (Dissatisfaction, dissatisfaction_weight)]].concat(), 0.0),
+                alone(EtaShift),
+            ]
         }
         Preset::SatisfactionFirst => {
             vec![

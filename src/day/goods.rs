@@ -95,7 +95,7 @@ impl Transfer {
 
 /// What one vehicle carries.
 #[derive(Clone, Debug, Default)]
-pub struct Hold {
+pub struct OnBoard {
     pub goods: BTreeMap<usize, Load>,
     pub stock: Load,
     /// What the next depot takes back.
@@ -104,7 +104,7 @@ pub struct Hold {
     pub ordered: Load,
 }
 
-impl Hold {
+impl OnBoard {
     pub fn total(&self) -> Load {
         self.ordered + self.stock.beyond(Load::default()) + self.returns
     }
@@ -155,7 +155,7 @@ impl Hold {
 /// Where everything is once history has happened.
 pub struct Ledger {
     /// One for each vehicle.
-    pub holds: Vec<Hold>,
+    pub holds: Vec<OnBoard>,
     /// For each order, the vehicle that has its goods.
     pub holder: Vec<Option<usize>>,
     /// For orders that are partly on a broken-down vehicle: the running one that has fetched the rest from a depot.
@@ -169,7 +169,7 @@ impl Ledger {
         let orders = state.facts.orders.len();
         let (mut served, mut holder) = (vec![[false; 2]; orders], vec![None; orders]);
         state.collected_before.iter().for_each(|&order| served[order][Side::Pickup as usize] = true);
-        let mut holds = vec![Hold::default(); state.tracks.len()];
+        let mut holds = vec![OnBoard::default(); state.tracks.len()];
         for (hold, track) in holds.iter_mut().zip(&state.tracks) {
             for call in track.history() {
                 hold.make(call, &state.facts);

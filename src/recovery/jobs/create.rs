@@ -2,22 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use super::baseline::Baseline;
-use super::compile::{Scene, Terms};
-use super::day::{Call, Hold, Ledger, Load, State, Track, Transfer, kind_of};
-use super::draft::Draft;
-use super::given_starts::keep_starts;
-use super::report::{self, assess};
-use super::solve::Aim;
-use super::{Control, Day};
+use crate::day::{Call, Ledger, Load, OnBoard, State, Track, Transfer, kind_of};
 use crate::model::{
     Aboard, Error, GivenRoute, GivenStop, Goods, Location, Plan, RouteEnd, Side, StopKind, Travel, Underway,
 };
+use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
+use crate::recovery::events::Draft;
+use crate::recovery::report::{self, assess};
+use crate::recovery::solve::PricedObjective;
+use crate::recovery::{Control, Day};
 use crate::schedule::{End, NONE};
 use crate::search::Routing;
 use crate::travel::{Leg, Network};
 
-pub fn first_version(mut plan: Plan, control: &Control) -> Result<Day, Error> {
+pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let routes = std::mem::take(&mut plan.routes);
     let estimates_distances = matches!(&plan.travel, Travel::Matrix { distances, .. } if distances.is_empty());
     let network = Network::new(&mut plan.travel, &plan.depots[0].location);
@@ -39,21 +37,26 @@ pub fn first_version(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     sketch(&mut draft, &routes);
     let ledger = Ledger::new(&draft.state);
     let baseline = Baseline::new(&draft.state, 0.0, &draft.state, &ledger);
-    let mut scene = Scene::new(&draft, &ledger, &baseline, Terms { counts_changes: false, ..Terms::of(&draft.state) });
-    let mut routing = Routing::old(&scene.problem);
-    for (tour, vehicle) in routing.tours.iter_mut().zip(&scene.problem.vehicles) {
+    let mut compiled = CompiledDay::new(
+        &draft,
+        &ledger,
+        &baseline,
+        CompileOptions { counts_changes: false, ..CompileOptions::of(&draft.state) },
+    );
+    let mut routing = Routing::old(&compiled.problem);
+    for (tour, vehicle) in routing.tours.iter_mut().zip(&compiled.problem.vehicles) {
         if let Some(&last) = tour.nodes.last().filter(|_| vehicle.end == End::AnyDepot && vehicle.old_end == NONE) {
-            let nearest = scene.problem.nearest_depot(&scene.problem.stop(last).place);
-            tour.end = if scene.problem.depot_balance.is_some() { vehicle.home } else { nearest };
+            let nearest = compiled.problem.nearest_depot(&compiled.problem.stop(last).place);
+            tour.end = if compiled.problem.depot_balance.is_some() { vehicle.home } else { nearest };
         }
     }
     // `balanced` weighs satisfaction by the mean cost of a stop, which takes a first timing to know.
     let objective = &draft.state.facts.objective;
-    let rough = scene.tracks(&Aim::new(&scene, objective, 0.0).pricing, &routing, true);
-    let aim = Aim::new(&scene, objective, assess(&scene, &rough).stop_cost);
-    let mut tracks = scene.tracks(&aim.pricing, &routing, true);
-    let unkept = keep_starts(&scene, &routes, &routing, &mut tracks);
-    let assessment = assess(&scene, &tracks);
+    let rough = compiled.tracks(&PricedObjective::new(&compiled, objective, 0.0).pricing, &routing, true);
+    let priced = PricedObjective::new(&compiled, objective, assess(&compiled, &rough).stop_cost);
+    let mut tracks = compiled.tracks(&priced.pricing, &routing, true);
+    let unkept = keep_starts(&compiled, &routes, &routing, &mut tracks);
+    let assessment = assess(&compiled, &tracks);
     let Draft { mut state, network, warnings, .. } = draft;
     state.tracks = tracks;
     let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
@@ -182,7 +185,7 @@ fn first_load(
     }
     transfer.stock_for = unlisted.collect();
     transfer.stock = transfer.stock_for.iter().fold(Load::default(), |sum, &order| sum + size(order));
-    let mut hold = Hold::default();
+    let mut hold = OnBoard::default();
     hold.make(&Call { transfer: Some(Box::new(transfer.clone())), ..untimed(StopKind::Start) }, facts);
     let peak = this_trip.iter().fold(hold.total(), |peak, call| {
         hold.make(call, facts);
@@ -191,4 +194,35 @@ fn first_load(
     let room = facts.vehicles[vehicle].capacity.as_ref().filter(|_| !transfer.stock_for.is_empty());
     let filled = transfer.stock + room.map(|capacity| Load::of_amounts(capacity).beyond(peak)).unwrap_or_default();
     Transfer { stock: underway.stock.as_ref().map_or(filled, Load::of_amounts), ..transfer }
+}
+
+/// Retimes each route that has `starts` to just those. Returns a warning for each that cannot be driven so.
+fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], routing: &Routing, tracks: &mut [Track]) -> Vec<String> {
+    let state = usual.state();
+    let timed = routes.iter().filter(|route| !route.starts.is_empty());
+    let timed: Vec<_> = timed.filter_map(|route| Some((state.vehicle_index(&route.vehicle)?, route))).collect();
+    if timed.is_empty() {
+        return Vec::new();
+    }
+    let options = CompileOptions { counts_changes: false, ..CompileOptions::however_late(state) };
+    let mut compiled = CompiledDay::new(usual.draft, usual.ledger, usual.baseline, options);
+    for &(vehicle, route) in &timed {
+        let visits = tracks[vehicle].pending().iter().filter_map(|call| call.visit());
+        for ((order, side), start) in visits.zip(&route.starts) {
+            let stop = &mut compiled.problem.stops[compiled.index.nodes[order][side as usize] as usize];
+            stop.opens = stop.opens.max(start.millis);
+            stop.closes = stop.opens;
+        }
+    }
+    let priced = PricedObjective::new(&compiled, &state.facts.objective, 0.0);
+    let (mut pinned, mut warnings) = (compiled.tracks(&priced.pricing, routing, true), Vec::new());
+    for (vehicle, route) in timed {
+        let starts = pinned[vehicle].pending().iter().filter(|call| call.visit().is_some()).map(|call| call.start);
+        if starts.eq(route.starts.iter().map(|start| start.millis)) {
+            tracks[vehicle] = std::mem::take(&mut pinned[vehicle]);
+        } else {
+            warnings.push(format!("The `starts` of {} do not fit its stops, which are timed afresh.", route.vehicle));
+        }
+    }
+    warnings
 }

@@ -1,14 +1,14 @@
 //! Turns the search's routes back into vehicles' days.
 
-use super::compile::Scene;
-use super::day::{Call, Load, Track, Transfer, kind_of};
+use super::CompiledDay;
 use super::freeze::{Origin, Standing};
+use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
 use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Sequence, Source, UNLIMITED};
 use crate::search::Routing;
 use crate::travel::{Leg, Millis};
 
-impl Scene<'_> {
+impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
     pub fn tracks(&mut self, pricing: &Pricing, routing: &Routing, keep_departures: bool) -> Vec<Track> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::track::{Call, Track};
+use super::window::{FuzzyWindow, Verdict, judge};
 use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
-use crate::schedule::{Verdict, Window, judge};
 use crate::travel::Millis;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,8 +38,8 @@ impl State {
         self.facts.orders[order].visit(side).expect("a call is for a stop that its order has")
     }
 
-    pub fn windows(&self, order: usize, side: Side) -> impl Iterator<Item = Window> {
-        Window::of(&self.facts.orders[order], self.visit(order, side), &self.facts.rules)
+    pub fn windows(&self, order: usize, side: Side) -> impl Iterator<Item = FuzzyWindow> {
+        FuzzyWindow::of(&self.facts.orders[order], self.visit(order, side), &self.facts.rules)
     }
 
     pub fn verdict(&self, order: usize, side: Side, start: Millis) -> Verdict {

@@ -1,6 +1,6 @@
 //! Numbers as a dispatcher would say them.
 
-use super::day::Load;
+use super::goods::Load;
 use crate::model::{Amount, Clock};
 use crate::travel::Millis;
 

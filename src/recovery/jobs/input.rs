@@ -1,11 +1,11 @@
 //! A day as a plan that can be posted again.
 
-use super::day::{Call, Ledger, Load, State};
-use super::draft::Draft;
-use super::freeze::{Standing, freeze};
-use super::report::Totals;
-use super::{Day, objective};
+use crate::day::{Call, Ledger, Load, State, Totals};
 use crate::model::{Aboard, Amounts, Break, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
+use crate::recovery::Day;
+use crate::recovery::compile::{Standing, freeze};
+use crate::recovery::events::Draft;
+use crate::recovery::solve::trades_lateness;
 
 pub fn input(day: &Day) -> Plan {
     let draft = Draft::new(day.state.clone(), day.network.clone());
@@ -18,7 +18,7 @@ pub fn input(day: &Day) -> Plan {
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
         lock.after.take_if(|after| !ledger.is_open(state, draft.orders[after]));
     }
-    let trades_lateness = objective::trades_lateness(&plan.objective);
+    let trades_lateness = trades_lateness(&plan.objective);
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
         if track.has_left() {

@@ -1,7 +1,9 @@
 //! The version before, as far as it is still to be driven: what changes are measured against.
 
-use super::day::{Call, Ledger, State, Track};
-use crate::model::{Side, StopKind};
+use crate::day::{Call, Ledger, State, Track};
+use crate::model::{Keep, Side, StopKind};
+use crate::recovery::Day;
+use crate::recovery::events::Draft;
 use crate::travel::Millis;
 
 /// A stop of the version before.
@@ -66,6 +68,27 @@ impl Baseline {
             }
         }
     }
+}
+
+/// Where the goods are, and what is left of the version before.
+pub fn look_back(day: &Day, draft: &mut Draft) -> (Ledger, Baseline) {
+    let ledger = Ledger::new(&draft.state);
+    // A shipment that was to be collected next is not thereby to be delivered next.
+    for track in &day.state.tracks {
+        for (order, _) in track
+            .pending()
+            .iter()
+            .filter_map(|call| call.visit())
+            .filter(|&(order, side)| side == Side::Pickup && ledger.is_served(order, side))
+        {
+            let lock = &mut draft.state.facts.orders[order].lock;
+            if let Some(lock) = lock.as_mut().filter(|lock| day.state.facts.orders[order].lock.as_ref() == Some(lock)) {
+                (lock.keep, lock.after) = (if lock.keep == Keep::Next { Keep::Vehicle } else { lock.keep }, None);
+            }
+        }
+    }
+    let baseline = Baseline::new(&day.state, day.version.measures.cost, &draft.state, &ledger);
+    (ledger, baseline)
 }
 
 fn old_route(old: &Track, new: &Track, was_broken: bool, ledger: &Ledger) -> OldRoute {

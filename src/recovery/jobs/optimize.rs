@@ -1,0 +1,34 @@
+//! Plans the whole day, or what is left of it.
+
+use super::answer::Answer;
+use crate::model::{Error, Optimize};
+use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
+use crate::recovery::events::Draft;
+use crate::recovery::report::assess;
+use crate::recovery::solve::{JobBudget, PricedObjective, solve};
+use crate::recovery::{Control, Day, Recovered};
+use crate::search::Routing;
+
+const OPTIMIZE_SECONDS: f64 = 10.0;
+
+pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
+    if request.at.is_none() && day.state.at.is_some() {
+        return Err(Error::Conflict("The day has begun, so it cannot be planned whole any more. Give `at`.".into()));
+    }
+    let job_budget = JobBudget::new(&request.search, OPTIMIZE_SECONDS, control);
+    let mut draft = Draft::at(day, request.at);
+    draft.map_new_places(&[], control);
+    let (ledger, baseline) = look_back(day, &mut draft);
+    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
+    let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
+    let mut routing = Routing::old(&compiled.problem);
+    let retimed = compiled.tracks(&priced.pricing, &routing, true);
+    let mut answer = Answer::new(&job_budget, assess(&compiled, &retimed).measures, retimed);
+    let budget = job_budget.for_search(1.0, 3 * job_budget.began.elapsed());
+    routing = solve(&mut compiled, objective, &mut priced, &routing, None, job_budget.settings, &budget)?;
+    answer.take(&mut compiled, &priced, &routing, false);
+    answer.search.iterations = budget.iterations_done();
+    let finished = answer.finish(&compiled, priced, None);
+    Ok(finished.into_day(day, draft, &ledger, &job_budget))
+}
