@@ -17,6 +17,7 @@ mod search;
 #[cfg(feature = "server")]
 mod store;
 mod travel;
+mod units;
 #[cfg(feature = "server")]
 mod worker;
 

@@ -2,7 +2,8 @@
 
 use super::track::{Call, Track};
 use crate::model::{Location, StopKind};
-use crate::travel::{Leg, Millis, Network};
+use crate::travel::{Leg, Network};
+use crate::units::Millis;
 
 /// The legs of one vehicle. One that it had begun keeps its figures, whatever the matrix says now.
 pub struct Ways<'a> {
@@ -26,7 +27,7 @@ impl<'a> Ways<'a> {
     pub fn leg(&self, from: &Call, to: &Location) -> Leg {
         let Some(origin) = &from.location else { return Leg::default() };
         let same_way = self.begun.iter().filter(|(ends, ..)| from.departure < self.now && *ends == [*origin, *to]);
-        let begun = same_way.min_by_key(|(_, left, _)| left.abs_diff(from.departure));
+        let begun = same_way.min_by_key(|(_, left, _)| (*left - from.departure).abs());
         begun.map_or_else(|| self.network.or_longest(self.network.leg_between(origin, to)), |&(.., leg)| leg)
     }
 }
@@ -65,7 +66,7 @@ impl Track {
     /// Takes the pending delays off the route. Returns how much of them is still to come.
     pub fn lift_delays(&mut self, now: Millis) -> Millis {
         let delays = self.pending().iter().filter(|call| call.kind == StopKind::Delay);
-        let ahead = delays.map(|delay| (delay.departure - delay.start.max(now)).max(0)).sum();
+        let ahead = delays.map(|delay| delay.departure.beyond(delay.start.max(now))).sum();
         let pending = self.calls.split_off(self.done);
         self.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Delay));
         ahead
@@ -73,7 +74,7 @@ impl Track {
 
     /// Makes it stand still, from now or the end of what it is doing.
     pub fn stand_still(&mut self, length: Millis, ways: &Ways) {
-        if length > 0 && !self.is_over() {
+        if length > Millis::ZERO && !self.is_over() {
             let place = self.done + self.pending().iter().take_while(|call| call.kind == StopKind::Delay).count();
             let from = self.calls[..place].iter().map(|call| call.departure).fold(ways.now, Millis::max);
             self.calls.insert(place, Call::new(StopKind::Delay, None, from, from + length));
@@ -85,7 +86,7 @@ impl Track {
 /// A pause that begins before the vehicle gets there interrupts its drive.
 pub fn arrival(left: Millis, leg: Leg, pauses: &[Call]) -> Millis {
     let after = |arrival: Millis, pause: &Call| {
-        arrival + if pause.start < arrival { (pause.departure - pause.start.max(left)).max(0) } else { 0 }
+        arrival + if pause.start < arrival { pause.departure.beyond(pause.start.max(left)) } else { Millis::ZERO }
     };
     pauses.iter().fold(left + leg.time, after)
 }

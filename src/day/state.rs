@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::track::{Call, Track};
 use super::window::{FuzzyWindow, Verdict, judge};
 use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct State {

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::goods::Transfer;
 use crate::model::{Location, Progress, Side, StopKind};
-use crate::travel::{Leg, Millis};
+use crate::travel::Leg;
+use crate::units::Millis;
 
 /// One entry of a vehicle's day. Orders, depots and vehicles are indices into the plan's lists, which only grow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -130,13 +131,17 @@ impl Track {
     /// How long it pauses between two moments.
     pub fn paused(&self, from: Millis, to: Millis) -> Millis {
         let pauses = self.calls.iter().filter(|call| call.is_pause());
-        pauses.map(|pause| (pause.departure.min(to) - pause.start.max(from)).max(0)).sum()
+        pauses.map(|pause| pause.departure.min(to).beyond(pause.start.max(from))).sum()
     }
 
     /// The share of the way to its heading that it has driven by `at`.
     pub fn share_driven(&self, at: Millis) -> f64 {
         let (Some(last), Some(heading)) = (self.last_place(), self.heading()) else { return 0.0 };
         let driven = at - last.departure - self.paused(last.departure, at);
-        if heading.arrival <= at { 1.0 } else { (driven as f64 / heading.leg.time.max(1) as f64).clamp(0.0, 1.0) }
+        if heading.arrival <= at {
+            1.0
+        } else {
+            (driven.as_f64() / heading.leg.time.max(Millis::TICK).as_f64()).clamp(0.0, 1.0)
+        }
     }
 }

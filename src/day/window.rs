@@ -1,7 +1,7 @@
 //! Fuzzy time windows: how satisfied a customer is with a start time.
 
 use crate::model::{Order, Rules, Visit};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// A window with its defaults filled in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ impl FuzzyWindow {
         let sensitivity = order.sensitivity.unwrap_or(rules.sensitivity);
         let floor = order.min_satisfaction.unwrap_or(rules.min_satisfaction);
         let cut = if sensitivity == 1.0 { floor } else { floor.powf(1.0 / sensitivity) };
-        let within = move |ramp: Millis| ((1.0 - cut) * ramp as f64).round() as Millis;
+        let within = move |ramp: Millis| ramp.scaled(1.0 - cut);
         visit.windows.iter().map(move |window| {
             let (start, end) = (window.start.millis, window.end.millis);
             let earliest = window.earliest.map_or(start - rules.tolerance.early.0, |instant| instant.millis);
@@ -57,17 +57,17 @@ impl FuzzyWindow {
         } else {
             return 1.0;
         };
-        if inside <= 0 {
+        if inside <= Millis::ZERO {
             return 0.0;
         }
-        let share = inside as f64 / ramp as f64;
+        let share = inside.as_f64() / ramp.as_f64();
         if self.sensitivity == 1.0 { share } else { share.powf(self.sensitivity) }
     }
 
     #[inline]
     fn verdict(&self, time: Millis) -> Verdict {
-        let late = (time - self.end).max(0);
-        let (overdue, deviation) = ((time - self.limit).max(0), late.max(self.start - time));
+        let late = time.beyond(self.end);
+        let (overdue, deviation) = (time.beyond(self.limit), late.max(self.start - time));
         Verdict { overdue, satisfaction: self.satisfaction(time), deviation, late }
     }
 }
@@ -76,12 +76,12 @@ impl FuzzyWindow {
 #[inline]
 pub fn judge(windows: &[FuzzyWindow], time: Millis) -> Verdict {
     match windows {
-        [] => Verdict { overdue: 0, satisfaction: 1.0, deviation: 0, late: 0 },
+        [] => Verdict { overdue: Millis::ZERO, satisfaction: 1.0, deviation: Millis::ZERO, late: Millis::ZERO },
         [only] => only.verdict(time),
         _ => {
             let rank = |window: &FuzzyWindow| {
                 let verdict = window.verdict(time);
-                ((window.opens - time).max(0), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
+                (window.opens.beyond(time), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
             };
             let better = |a, b| if rank(b) < rank(a) { b } else { a };
             windows.iter().fold(&windows[0], better).verdict(time)

@@ -2,9 +2,9 @@
 
 use super::goods::Load;
 use crate::model::{Amount, Clock};
-use crate::travel::Millis;
+use crate::units::Millis;
 
-pub fn duration(millis: Millis) -> String {
+pub fn duration(Millis(millis): Millis) -> String {
     let seconds = (millis.abs() + 500) / 1000;
     match (seconds / 3600, seconds % 3600 / 60, seconds % 60) {
         (0, 0, 0) if millis != 0 => format!("{} ms", millis.abs()),
@@ -18,7 +18,7 @@ pub fn duration(millis: Millis) -> String {
 
 /// `late` is negative for early.
 pub fn punctuality(late: Millis) -> String {
-    match late {
+    match late.0 {
         ..=-1000 => format!("{} ahead of schedule", duration(late)),
         1000.. => format!("{} behind schedule", duration(late)),
         _ => "on schedule".into(),
@@ -26,7 +26,7 @@ pub fn punctuality(late: Millis) -> String {
 }
 
 /// The time of day, or the plan's own count of seconds.
-pub fn clock_time(clock: Clock, millis: Millis) -> String {
+pub fn clock_time(clock: Clock, Millis(millis): Millis) -> String {
     let east = match clock {
         Clock::Seconds => return format!("{} s", (millis + 500).div_euclid(1000)),
         Clock::Utc => 0,

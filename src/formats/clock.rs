@@ -4,9 +4,10 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};
 
 use crate::model::{Clock, Instant, Metadata, Version};
+use crate::units::Millis;
 
 /// Numbers of seconds from here on are Unix times, in 2001 or later.
-const UNIX_TIMES_FROM: i64 = 1_000_000_000_000;
+const UNIX_TIMES_FROM: Millis = Millis(1_000_000_000_000);
 
 /// Shows a plan's instants in the zone that its metadata names as `time_zone`, or else as they were written.
 pub struct WallClock(Option<TimeZone>);
@@ -23,7 +24,7 @@ impl WallClock {
             Clock::Offset(east) => TimeZone::fixed(Offset::from_seconds(east).ok()?),
             Clock::Seconds | Clock::Utc => TimeZone::UTC,
         };
-        Some(Timestamp::from_millisecond(instant.millis).ok()?.to_zoned_datetime(self.0.clone().unwrap_or(written)))
+        Some(Timestamp::from_millisecond(instant.millis.0).ok()?.to_zoned_datetime(self.0.clone().unwrap_or(written)))
     }
 
     /// As `09:05`.

@@ -11,6 +11,7 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{KnownFormat, ObjectBuilder, OneOfBuilder, Schema, SchemaFormat, Type};
 
 use super::units::write_scaled;
+use crate::units::Millis;
 
 /// How instants are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,7 +24,7 @@ pub enum Clock {
 }
 
 impl Clock {
-    pub fn instant(self, millis: i64) -> Instant {
+    pub fn instant(self, millis: Millis) -> Instant {
         Instant { millis, clock: self }
     }
 }
@@ -31,18 +32,18 @@ impl Clock {
 /// A moment, written as RFC 3339 with an offset or as a number of seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instant {
-    pub(crate) millis: i64,
+    pub(crate) millis: Millis,
     pub(crate) clock: Clock,
 }
 
 impl Instant {
     /// Seconds since the plan's zero, which in RFC 3339 is the Unix epoch.
     pub fn seconds(self) -> f64 {
-        self.millis as f64 / 1000.0
+        self.millis.seconds()
     }
 
     pub(crate) fn from_seconds(seconds: f64) -> Self {
-        Clock::Seconds.instant((seconds * 1000.0).round() as i64)
+        Clock::Seconds.instant(Millis::from_seconds(seconds))
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
@@ -54,13 +55,13 @@ impl Instant {
             None => return Err(format!("has no UTC offset: {FORM}")),
         };
         let timestamp: Timestamp = text.parse().map_err(|_| format!("is not a date and time: {FORM}"))?;
-        Ok(clock.instant(timestamp.as_millisecond()))
+        Ok(clock.instant(Millis(timestamp.as_millisecond())))
     }
 }
 
 impl fmt::Display for Instant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.clock, Timestamp::from_millisecond(self.millis)) {
+        match (self.clock, Timestamp::from_millisecond(self.millis.0)) {
             (Clock::Utc, Ok(time)) => time.fmt(f),
             (Clock::Offset(east), Ok(time)) => {
                 time.display_with_offset(Offset::from_seconds(east).unwrap_or(Offset::UTC)).fmt(f)
@@ -72,8 +73,8 @@ impl fmt::Display for Instant {
 
 impl Serialize for Instant {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.clock == Clock::Seconds || Timestamp::from_millisecond(self.millis).is_err() {
-            write_scaled(self.millis, 1000, serializer)
+        if self.clock == Clock::Seconds || Timestamp::from_millisecond(self.millis.0).is_err() {
+            write_scaled(self.millis.0, Millis::SECOND.0, serializer)
         } else {
             serializer.collect_str(self)
         }

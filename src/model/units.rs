@@ -3,6 +3,8 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use utoipa::ToSchema;
 
+use crate::units::{Centimetres, Millis};
+
 /// The most dimensions that a capacity or a quantity may have.
 pub const MAX_DIMENSIONS: usize = 8;
 
@@ -16,28 +18,28 @@ pub(super) fn write_scaled<S: Serializer>(count: i64, per_unit: i64, serializer:
 }
 
 macro_rules! unit {
-    ($(#[$doc:meta])* $name:ident, $per_unit:expr) => {
+    ($(#[$doc:meta])* $name:ident($inner:ty), $per_unit:expr) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, ToSchema)]
         #[schema(value_type = f64)]
-        pub struct $name(pub(crate) i64);
+        pub struct $name(pub(crate) $inner);
 
         impl $name {
             pub(crate) const PER_UNIT: i64 = $per_unit;
 
             pub(crate) fn new(value: f64) -> Self {
-                Self((value * Self::PER_UNIT as f64).round() as i64)
+                Self(((value * Self::PER_UNIT as f64).round() as i64).into())
             }
 
             /// The value in the API's unit.
             pub fn value(self) -> f64 {
-                self.0 as f64 / Self::PER_UNIT as f64
+                i64::from(self.0) as f64 / Self::PER_UNIT as f64
             }
         }
 
         impl Serialize for $name {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                write_scaled(self.0, Self::PER_UNIT, serializer)
+                write_scaled(self.0.into(), Self::PER_UNIT, serializer)
             }
         }
 
@@ -51,16 +53,16 @@ macro_rules! unit {
 
 unit!(
     /// A length of time in seconds, kept to a millisecond.
-    Seconds, 1000
+    Seconds(Millis), Millis::SECOND.0
 );
 unit!(
     /// A distance in metres, kept to a centimetre.
-    Metres, 100
+    Metres(Centimetres), Centimetres::METRE.0
 );
 // Sixths of a millionth, so that the mean of a fuzzy quantity is whole too.
 unit!(
     /// An amount of goods in your own unit, kept to six decimals.
-    Amount, 6_000_000
+    Amount(i64), 6_000_000
 );
 
 /// One amount, or one for each dimension.

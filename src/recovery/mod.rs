@@ -22,6 +22,7 @@ use crate::model::{
     Clock, Disruptions, Error, Event, Known, Limits, Optimize, Plan, Report, Restore, SlotQuery, Slots, Version,
 };
 use crate::travel::Network;
+use crate::units::Millis;
 
 /// One version of a plan with all that is needed to go on from it. It never changes: each job gives a new one.
 pub struct Day {
@@ -99,7 +100,7 @@ impl Day {
             faults.insert(0, crate::model::Fault::new("/at", "is required on a plan that counts in seconds"));
             return Err(Error::Invalid(faults));
         }
-        batch.at.get_or_insert_with(|| self.state.clock.instant(jiff::Timestamp::now().as_millisecond()));
+        batch.at.get_or_insert_with(|| self.state.clock.instant(Millis(jiff::Timestamp::now().as_millisecond())));
         checked
     }
 

@@ -3,7 +3,7 @@
 use super::piecewise::{self, Piece};
 use super::pricing::Rates;
 use super::{FOREVER, HOUR, NONE, Problem, Stop, Window};
-use crate::travel::Millis;
+use crate::schedule::Millis;
 
 /// A curved ramp (β ≠ 1) is cut into this many chords.
 pub const CHORDS: Millis = 8;
@@ -29,19 +29,19 @@ impl CurveBuilder {
         more_knots: &[Millis],
     ) -> &[Piece] {
         const ANYTIME: Window = Window {
-            earliest: -FOREVER,
-            opens: -FOREVER,
-            start: -FOREVER,
-            end: FOREVER,
-            limit: FOREVER,
-            latest: FOREVER,
+            earliest: crate::units::Millis(-FOREVER),
+            opens: crate::units::Millis(-FOREVER),
+            start: crate::units::Millis(-FOREVER),
+            end: crate::units::Millis(FOREVER),
+            limit: crate::units::Millis(FOREVER),
+            latest: crate::units::Millis(FOREVER),
             sensitivity: 1.0,
         };
         self.curve.clear();
         let windows = problem.windows_of(stop);
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
             self.find_knots(rates, stop, window, more_knots);
-            self.trace(rates, stop, window, (window.limit + allowance).min(FOREVER));
+            self.trace(rates, stop, window, (window.limit.0 + allowance).min(FOREVER));
             if self.curve.is_empty() {
                 std::mem::swap(&mut self.curve, &mut self.window);
             } else {
@@ -54,21 +54,21 @@ impl CurveBuilder {
 
     fn find_knots(&mut self, rates: &Rates, stop: &Stop, window: &Window, more_knots: &[Millis]) {
         self.knots.clear();
-        self.knots.extend([window.opens, window.start, window.end, window.limit]);
+        self.knots.extend([window.opens.0, window.start.0, window.end.0, window.limit.0]);
         if rates.eta_shift != 0 && stop.old_vehicle != NONE {
             self.knots.push(stop.old_start);
         }
-        let last_felt = if rates.overdue_comes_first { window.limit } else { window.latest };
+        let last_felt = if rates.overdue_comes_first { window.limit.0 } else { window.latest.0 };
         if rates.dissatisfaction > 0.0 {
             self.knots.extend([last_felt, last_felt + Millis::from(!rates.overdue_comes_first)]);
         }
         if rates.dissatisfaction > 0.0 && window.sensitivity != 1.0 {
-            for (from, to) in [(window.opens, window.start), (window.end, last_felt)] {
+            for (from, to) in [(window.opens.0, window.start.0), (window.end.0, last_felt)] {
                 self.knots.extend((1..CHORDS).map(|chord| from + (to - from) * chord / CHORDS));
             }
             self.knots.extend(more_knots);
         }
-        self.knots.retain(|&knot| knot >= window.opens);
+        self.knots.retain(|&knot| knot >= window.opens.0);
         self.knots.sort_unstable();
         self.knots.dedup();
     }
@@ -79,26 +79,26 @@ impl CurveBuilder {
         let felt = rates.dissatisfaction * stop.weight;
         // Where overdue time outweighs satisfaction, what satisfaction does past the limit cannot matter, and leaving
         // it out keeps the curve convex.
-        let last_felt = if rates.overdue_comes_first { window.limit } else { FOREVER };
+        let last_felt = if rates.overdue_comes_first { window.limit.0 } else { FOREVER };
         let slope_between = |from: Millis, to: Millis| {
-            let lost = window.satisfaction(from) - window.satisfaction(to);
+            let lost = window.satisfaction(from.into()) - window.satisfaction(to.into());
             let straight = |ramp: Millis| felt / ramp as f64;
-            let chord = match (window.sensitivity == 1.0, from < window.start) {
+            let chord = match (window.sensitivity == 1.0, from < window.start.0) {
                 _ if from >= last_felt || lost == 0.0 => 0.0,
-                (true, true) => -straight(window.start - window.earliest),
-                (true, false) => straight((window.latest - window.end).max(1)),
+                (true, true) => -straight(window.start.0 - window.earliest.0),
+                (true, false) => straight((window.latest.0 - window.end.0).max(1)),
                 (false, _) => felt * lost / (to - from) as f64,
             };
-            let outside = if from < window.start { -rates.deviation } else { i64::from(from >= window.end) * late };
+            let outside = if from < window.start.0 { -rates.deviation } else { i64::from(from >= window.end.0) * late };
             let shifted = if from < stop.old_start { -eta_shift } else { eta_shift };
-            chord.round() as i64 + outside + shifted + i64::from(from >= window.limit) * rates.overdue
+            chord.round() as i64 + outside + shifted + i64::from(from >= window.limit.0) * rates.overdue
         };
         self.window.clear();
         let (mut value, mut at_start) = (0, 0);
         for (index, &from) in self.knots.iter().enumerate() {
             let next = self.knots.get(index + 1).copied().unwrap_or(FOREVER + 1);
             let piece = Piece { from, to: next - 1, value, slope: slope_between(from, next) };
-            at_start = if from == window.start { value } else { at_start };
+            at_start = if from == window.start.0 { value } else { at_start };
             value = piece.at(next);
             match self.window.last_mut() {
                 Some(last) if last.slope == piece.slope => last.to = piece.to,
@@ -106,7 +106,7 @@ impl CurveBuilder {
             }
         }
         // At its window's start a stop costs only its shift, which makes windows comparable.
-        let level = i128::from(eta_shift) * i128::from((window.start - stop.old_start).abs()) - at_start;
+        let level = i128::from(eta_shift) * i128::from((window.start.0 - stop.old_start).abs()) - at_start;
         self.window.retain_mut(|piece| {
             (piece.value, piece.to) = (piece.value + level, piece.to.min(closes));
             piece.from <= closes

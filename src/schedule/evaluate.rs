@@ -4,7 +4,8 @@ use super::timing::Timer;
 use super::{Cargo, DepotId, END, Effort, HERE, HOUR, NONE, Node, Pricing, Problem, Tally, Term, VehicleId};
 use super::{judge, locks, route_cost};
 use crate::model::Code;
-use crate::travel::{Leg, Millis};
+use crate::schedule::Millis;
+use crate::travel::Leg;
 
 /// One vehicle's pending stops.
 #[derive(Clone, Copy, Debug)]
@@ -129,7 +130,7 @@ impl Evaluator {
                 *leg = problem.network.or_longest(*leg);
                 self.roadless += 1;
             }
-            distance += leg.distance;
+            distance += leg.distance.0;
         }
         if distance > vehicle.max_distance && limits == Limits::Enforced {
             return Err(Breach::new(Code::MaxDistance, route.nodes.len(), distance - vehicle.max_distance));
@@ -151,14 +152,14 @@ impl Evaluator {
         let (mut waiting, mut left) = (past.waiting, times[0]);
         for ((&node, &start), leg) in route.nodes.iter().zip(&times[1..]).zip(&self.legs) {
             let stop = problem.stop(node);
-            let verdict = judge(problem.windows_of(stop), start);
-            if verdict.deviation > 0 {
-                overdue += verdict.overdue;
-                deviation += verdict.deviation;
+            let verdict = judge(problem.windows_of(stop), start.into());
+            if verdict.deviation.0 > 0 {
+                overdue += verdict.overdue.0;
+                deviation += verdict.deviation.0;
                 displeasure += stop.weight * (1.0 - verdict.satisfaction);
-                late_cost += stop.late_cost_per_hour * verdict.late as f64 / HOUR;
+                late_cost += stop.late_cost_per_hour * verdict.late.0 as f64 / HOUR;
             }
-            waiting += if stop.is_load() { 0 } else { start - left - leg.time };
+            waiting += if stop.is_load() { 0 } else { start - left - leg.time.0 };
             left = start + stop.service;
         }
         let visit_after = |position: usize| route.nodes.get(position).filter(|&&node| node < problem.first_load);
@@ -168,8 +169,8 @@ impl Evaluator {
         waiting +=
             visit_after(0).filter(|&&node| problem.stop(node).place == vehicle.origin).map_or(0, |_| past.waited_here);
 
-        let distance = past.distance + self.legs.iter().map(|leg| leg.distance).sum::<i64>();
-        let driving = past.driving + self.legs.iter().map(|leg| leg.time).sum::<Millis>();
+        let distance = past.distance + self.legs.iter().map(|leg| leg.distance.0).sum::<i64>();
+        let driving = past.driving + self.legs.iter().map(|leg| leg.time.0).sum::<Millis>();
         let back = times[times.len() - 1];
         let duration = back - vehicle.past.map_or(times[0], |past| past.departed);
         let cost = route_cost(&vehicle.costs, distance, driving, duration, waiting) + late_cost;

@@ -20,8 +20,21 @@ pub use problem::*;
 pub use tally::{Tally, Term};
 pub use timing::Effort;
 
-pub use crate::day::{FuzzyWindow as Window, judge, route_cost};
-use crate::travel::Millis;
+pub use crate::day::{FuzzyWindow as Window, judge};
+use crate::units;
+
+#[inline]
+pub fn route_cost(
+    costs: &crate::model::Costs,
+    distance: Centimetres,
+    driving: Millis,
+    duration: Millis,
+    waiting: Millis,
+) -> f64 {
+    crate::day::route_cost(costs, units::Centimetres(distance), driving.into(), duration.into(), waiting.into())
+}
+pub type Millis = i64;
+pub type Centimetres = i64;
 
 /// Later than any instant that a plan may hold, and small enough to add up.
 pub const FOREVER: Millis = 1 << 48;

@@ -2,7 +2,7 @@
 //! order; where it has no piece, that time is not allowed.
 
 use super::FOREVER;
-use crate::travel::Millis;
+use crate::schedule::Millis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Piece {

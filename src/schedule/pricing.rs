@@ -92,8 +92,8 @@ fn steepest_slopes(problem: &Problem, goal: &Goal) -> (f64, f64) {
     let mut feeling: f64 = 0.0;
     for stop in &problem.stops {
         for window in problem.windows_of(stop) {
-            let late_ramp = (window.latest - window.end).max(i64::from(cliffs_count));
-            let ramps = [window.start - window.earliest, late_ramp].into_iter().filter(|&ramp| ramp > 0);
+            let late_ramp = (window.latest.0 - window.end.0).max(i64::from(cliffs_count));
+            let ramps = [window.start.0 - window.earliest.0, late_ramp].into_iter().filter(|&ramp| ramp > 0);
             let curved = window.sensitivity.max(1.0 / window.sensitivity);
             feeling = ramps.map(|ramp| curved * stop.weight / ramp as f64).fold(feeling, f64::max);
         }

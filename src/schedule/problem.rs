@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::{FOREVER, Tally, Term, Window};
 use crate::model::Costs;
-use crate::travel::{Centimetres, Leg, Millis, Network, Place};
+use crate::schedule::{Centimetres, Millis};
+use crate::travel::{Leg, Network, Place};
 
 /// An index into [`Problem::stops`].
 pub type Node = u32;
@@ -280,7 +281,7 @@ impl Problem {
     }
 
     pub fn nearest_depot(&self, from: &Place) -> DepotId {
-        (0..self.depots).min_by_key(|&depot| self.leg_to_end(from, depot).distance).unwrap_or(NONE)
+        (0..self.depots).min_by_key(|&depot| self.leg_to_end(from, depot).distance.0).unwrap_or(NONE)
     }
 
     /// How a node is known at the end of an arc.

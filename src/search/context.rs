@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use super::neighbours::Neighbours;
 use super::sieve::Frame;
 use crate::schedule::{
-    End, FOREVER, GONE, GoalLevel, HOUR, Job, JobId, Kind, NONE, Node, Pricing, Problem, Stop, Term, Vehicle, VehicleId,
+    End, FOREVER, GONE, GoalLevel, HOUR, Job, JobId, Kind, Millis, NONE, Node, Pricing, Problem, Stop, Term, Vehicle,
+    VehicleId,
 };
-use crate::travel::Millis;
 
 const CHANGES: [Term; 5] =
     [Term::ArcsAdded, Term::ArcsRemoved, Term::Reassigned, Term::VehiclesChanged, Term::EtaShift];
@@ -36,13 +36,13 @@ pub struct Taste {
 impl Taste {
     fn of(problem: &Problem, stop: &Stop) -> Self {
         let windows = problem.windows_of(stop);
-        let (first, last) = (windows.iter().min_by_key(|w| w.start), windows.iter().max_by_key(|w| w.end));
+        let (first, last) = (windows.iter().min_by_key(|w| w.start.0), windows.iter().max_by_key(|w| w.end.0));
         let slope = |ramp: Millis| if ramp > 0 { stop.weight / ramp as f64 } else { 0.0 };
         Self {
-            start: first.map_or(-FOREVER, |window| window.start),
-            end: last.map_or(FOREVER, |window| window.end),
-            early_dissatisfaction: first.map_or(0.0, |window| slope(window.start - window.earliest)),
-            late_dissatisfaction: last.map_or(0.0, |window| slope(window.latest - window.end)),
+            start: first.map_or(-FOREVER, |window| window.start.0),
+            end: last.map_or(FOREVER, |window| window.end.0),
+            early_dissatisfaction: first.map_or(0.0, |window| slope(window.start.0 - window.earliest.0)),
+            late_dissatisfaction: last.map_or(0.0, |window| slope(window.latest.0 - window.end.0)),
             late_cost: stop.late_cost_per_hour / HOUR,
         }
     }
@@ -85,7 +85,7 @@ impl<'a> Context<'a> {
         let feelings_count = goal.weighs(Term::Dissatisfaction) || goal.weighs(Term::Deviation);
         let is_soft = |stop: &Stop| {
             let priced = feelings_count || (goal.weighs(Term::Cost) && stop.late_cost_per_hour > 0.0);
-            priced && problem.windows_of(stop).iter().any(|w| w.opens < w.start || w.end < w.limit)
+            priced && problem.windows_of(stop).iter().any(|w| w.opens.0 < w.start.0 || w.end.0 < w.limit.0)
         };
         let overdue = problem.stops.iter().map(|stop| stop.closes - stop.limit);
         let allowance = overdue.chain(problem.vehicles.iter().map(|vehicle| vehicle.max_overrun)).fold(0, Millis::max);

@@ -50,7 +50,7 @@ impl Scales {
         let problem = context.problem;
         let (visits, stops) = (&problem.stops[..problem.first_load as usize], f64::from(problem.first_load.max(1)));
         let spread = visits.iter().map(|stop| problem.leg_to_end(&stop.place, 0)).filter(|leg| leg.is_road());
-        let radius = spread.map(|leg| leg.distance as f64).sum::<f64>() / stops;
+        let radius = spread.map(|leg| leg.distance.0 as f64).sum::<f64>() / stops;
         let driven: f64 = problem.vehicles.iter().filter_map(|vehicle| Some(vehicle.past?.distance as f64)).sum();
         let to_drive = sample.map_or(0.0, |tally| tally[Term::Distance] - driven - problem.settled[Term::Distance]);
         let distance = if to_drive > 0.0 { (to_drive / stops).min(2.0 * radius) } else { radius / 2.0 }.max(100.0);

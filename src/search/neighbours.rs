@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::schedule::{Node, Problem};
-use crate::travel::{Millis, Place};
+use crate::schedule::{Millis, Node, Problem};
+use crate::travel::Place;
 
 const LENGTH: usize = 64;
 
@@ -42,7 +42,7 @@ impl Neighbours {
         let mut nearest: Vec<(Millis, Node)> = Vec::with_capacity(4 * LENGTH);
         let mut bar = Millis::MAX;
         for (other, outline) in self.outlines.iter().enumerate() {
-            let (outward, inward) = (star.outward(&outline.0).time, star.inward(&outline.0).time);
+            let (outward, inward) = (star.outward(&outline.0).time.0, star.inward(&outline.0).time.0);
             if outward.min(inward) > bar || other == node as usize {
                 continue;
             }

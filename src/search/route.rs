@@ -9,8 +9,10 @@ use super::rooms::{self, Room};
 use super::routing::Tour;
 use super::sieve::Block;
 use crate::model::MAX_DIMENSIONS;
-use crate::schedule::{Cargo, END, FOREVER, HERE, NONE, Node, Problem, Sequence, UNLIMITED, Vehicle, VehicleId};
-use crate::travel::{Centimetres, Leg, Millis, Place};
+use crate::schedule::{
+    Cargo, Centimetres, END, FOREVER, HERE, Millis, NONE, Node, Problem, Sequence, UNLIMITED, Vehicle, VehicleId,
+};
+use crate::travel::{Leg, Place};
 
 /// One position, in one cache line.
 #[derive(Clone, Copy, Debug, Default)]
@@ -176,14 +178,14 @@ impl Route {
         let problem = context.problem;
         let [origin, stops @ .., end] = &mut self.slots[..] else { unreachable!() };
         origin.ready = vehicle.ready;
-        let mut arrival = vehicle.ready + origin.leg.time;
-        let mut distance = origin.leg.distance + vehicle.past.map_or(0, |past| past.distance);
+        let mut arrival = vehicle.ready + origin.leg.time.0;
+        let mut distance = origin.leg.distance.0 + vehicle.past.map_or(0, |past| past.distance);
         let (mut has_loads, mut irregular) = (false, !vehicle.breaks.is_empty());
         for slot in stops.iter_mut() {
             let stop = problem.stop(slot.node);
             slot.ready = arrival.max(stop.opens) + stop.service;
-            arrival = slot.ready + slot.leg.time;
-            distance += slot.leg.distance;
+            arrival = slot.ready + slot.leg.time.0;
+            distance += slot.leg.distance.0;
             has_loads |= stop.is_load();
             irregular |= stop.irregular;
         }
@@ -191,10 +193,10 @@ impl Route {
         let mut due = end.due;
         for slot in stops.iter_mut().rev() {
             let stop = problem.stop(slot.node);
-            due = stop.closes.min(due - slot.leg.time - stop.service);
+            due = stop.closes.min(due - slot.leg.time.0 - stop.service);
             slot.due = due;
         }
-        origin.due = due - origin.leg.time;
+        origin.due = due - origin.leg.time.0;
         (self.distance, self.has_loads, self.irregular) = (distance, has_loads, irregular || has_loads);
     }
 
@@ -204,7 +206,7 @@ impl Route {
         self.punctual[last] = due_back(vehicle).max(self.slots[last].ready);
         for position in (1..last).rev() {
             let (slot, stop) = (&self.slots[position], problem.stop(self.slots[position].node));
-            let leave_by = self.punctual[position + 1] - slot.leg.time;
+            let leave_by = self.punctual[position + 1] - slot.leg.time.0;
             self.punctual[position] = (leave_by - stop.service).min(stop.limit.max(slot.ready - stop.service));
         }
     }
@@ -215,7 +217,7 @@ impl Route {
         self.comforts.resize(last + 1, Comfort::default());
         self.comforts[0] = Comfort { ready: self.slots[0].ready, ..Comfort::default() };
         self.comforts[last] = Comfort { due: self.slots[last].due, ..Comfort::default() };
-        let (mut arrival, mut pull) = (self.slots[0].ready + self.slots[0].leg.time, 0.0);
+        let (mut arrival, mut pull) = (self.slots[0].ready + self.slots[0].leg.time.0, 0.0);
         for (slot, comfort) in self.slots[1..last].iter().zip(&mut self.comforts[1..]) {
             let taste = &context.tastes[slot.node as usize];
             let (early, late) = guide.slopes(taste);
@@ -229,13 +231,13 @@ impl Route {
             };
             let ready =
                 (arrival.max(taste.start).min(slot.due) + context.problem.stop(slot.node).service).max(slot.ready);
-            (comfort.ready, comfort.pull, arrival) = (ready, pull, ready + slot.leg.time);
+            (comfort.ready, comfort.pull, arrival) = (ready, pull, ready + slot.leg.time.0);
         }
         let (mut due, mut push) = (self.slots[last].due, 0.0);
         for (slot, comfort) in self.slots[1..last].iter().zip(&mut self.comforts[1..last]).rev() {
             let (taste, service) = (&context.tastes[slot.node as usize], context.problem.stop(slot.node).service);
             let ((_, late), wanted, soonest) =
-                (guide.slopes(taste), due - slot.leg.time - service, slot.ready - service);
+                (guide.slopes(taste), due - slot.leg.time.0 - service, slot.ready - service);
             due = wanted.min(taste.end).max(soonest);
             push = match (taste.end <= due, wanted <= due) {
                 (true, true) => push + late,
@@ -253,16 +255,16 @@ impl Route {
         (self.spans[0].busy, self.spans[0].leave_by) = (busy, leave_by);
         for position in 1..last {
             let stop = problem.stop(self.slots[position].node);
-            busy += self.slots[position - 1].leg.time;
+            busy += self.slots[position - 1].leg.time.0;
             leave_by = leave_by.min(stop.closes - busy);
             busy += stop.service;
             (self.spans[position].busy, self.spans[position].leave_by) = (busy, leave_by);
         }
         let (mut remaining, mut back_at) = (0, -FOREVER);
-        self.spans[last] = Span { busy: busy + self.slots[last - 1].leg.time, leave_by, remaining, back_at };
+        self.spans[last] = Span { busy: busy + self.slots[last - 1].leg.time.0, leave_by, remaining, back_at };
         for position in (1..last).rev() {
             let stop = problem.stop(self.slots[position].node);
-            remaining += self.slots[position].leg.time + stop.service;
+            remaining += self.slots[position].leg.time.0 + stop.service;
             back_at = back_at.max(stop.opens + remaining);
             (self.spans[position].remaining, self.spans[position].back_at) = (remaining, back_at);
         }

@@ -2,8 +2,8 @@
 //! What passes is priced exactly, so results do not depend on the instructions that the processor has.
 
 use super::route::Slot;
-use crate::schedule::{Problem, Stop};
-use crate::travel::{Cell, LegsAt as Star, Millis, Network, Place};
+use crate::schedule::{Millis, Problem, Stop};
+use crate::travel::{Cell, LegsAt as Star, Network, Place};
 
 pub const LANES: usize = 8;
 type Lanes = [f32; LANES];
@@ -76,7 +76,7 @@ impl Frame {
             let (block, lane, to) = (&mut blocks[gap / LANES], gap % LANES, self.point(network, &next.place));
             let due = self.time(punctual.get(gap + 1).copied().unwrap_or(next.due));
             (block.ready[lane], block.due[lane]) = (self.time(slot.ready), due + due.abs() * ROUNDING);
-            (block.distance[lane], block.kept[lane]) = (slot.leg.distance as f32, f32::from(slot.kept));
+            (block.distance[lane], block.kept[lane]) = (slot.leg.distance.0 as f32, f32::from(slot.kept));
             for axis in 0..3 {
                 (block.from[axis][lane], block.to[axis][lane]) = (from[axis], to[axis]);
             }

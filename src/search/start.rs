@@ -26,7 +26,7 @@ pub fn first_plan(context: &Context, from: &Routing, budget: &Budget) -> (Routin
     // Locked jobs first, then by priority, then the far ones, which are the hardest to fit in later.
     let rank = |&job: &JobId| {
         let (tally, place) = (problem.left_out(job), &problem.stop(problem.job(job).first).place);
-        let remoteness = problem.leg_to_end(place, problem.nearest_depot(place)).distance;
+        let remoteness = problem.leg_to_end(place, problem.nearest_depot(place)).distance.0;
         (tally[Term::BrokenRules] as i64, tally[Term::Unassigned].to_bits(), tally[Term::Dropped] > 0.0, remoteness)
     };
     waiting.sort_by_cached_key(|job| std::cmp::Reverse(rank(job)));

@@ -2,6 +2,7 @@
 
 use super::{Leg, Place};
 use crate::model::Location;
+use crate::units::{Centimetres, Millis};
 
 const EARTH_RADIUS: f64 = 6_371_008.8;
 pub(super) const DEFAULT_SPEED_KMH: f64 = 40.0;
@@ -52,7 +53,7 @@ impl Line {
     #[inline(always)]
     pub fn leg(&self, from: &Place, to: &Place) -> Leg {
         let centimetres = self.span(from, to) * self.centimetres_per_unit;
-        Leg { distance: whole(centimetres), time: whole(centimetres * self.millis_per_centimetre) }
+        Leg { distance: Centimetres(whole(centimetres)), time: Millis(whole(centimetres * self.millis_per_centimetre)) }
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Leg;
 use super::line::DEFAULT_SPEED_KMH;
 use crate::model::Cells;
+use crate::units::{Centimetres, Millis};
 
 /// Centimetres and milliseconds, packed so that a row stays in cache.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +28,11 @@ impl Cell {
 
     #[inline(always)]
     pub fn leg(self) -> Leg {
-        if self.1 == u32::MAX { Leg::NO_ROAD } else { Leg { distance: self.0.into(), time: self.1.into() } }
+        if self.1 == u32::MAX {
+            Leg::NO_ROAD
+        } else {
+            Leg { distance: Centimetres(self.0.into()), time: Millis(self.1.into()) }
+        }
     }
 
     /// Roughly its distance and its time, and never much more. Halving makes the conversion one signed instruction.

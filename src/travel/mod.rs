@@ -16,9 +16,7 @@ pub use roads::{RoadTable, Roads};
 
 use serde::{Deserialize, Serialize};
 
-/// Milliseconds: a length of time, or an instant on the plan's clock.
-pub type Millis = i64;
-pub type Centimetres = i64;
+use crate::units::{Centimetres, Millis};
 
 /// The way from one place to another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,7 +27,7 @@ pub struct Leg {
 
 impl Leg {
     /// Later than any window closes, so that a missing road fails every time check by itself.
-    pub const NO_ROAD: Self = Self { distance: 1 << 49, time: 1 << 49 };
+    pub const NO_ROAD: Self = Self { distance: Centimetres(1 << 49), time: Millis(1 << 49) };
 
     #[inline]
     pub fn is_road(self) -> bool {

@@ -208,7 +208,7 @@ impl Network {
                 }
                 Err(_) => {
                     let leg = line.leg(&line.place(&all[other]), &line.place(&all[index]));
-                    let cell = Cell::new(leg.time as f64 / 1000.0, Some(leg.distance as f64 / 100.0));
+                    let cell = Cell::new(leg.time.seconds(), Some(leg.distance.metres()));
                     (cell, cell)
                 }
             };

@@ -13,6 +13,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use crate::model::{Clock, Instant, Limits, Plan};
+use crate::units::Millis;
 
 const ZONE: &str = "Europe/Amsterdam";
 const ORDERS: usize = 150;
@@ -50,7 +51,7 @@ impl Demo {
         // Counted from noon, which is after any change of the clocks.
         let noon = self.zone.to_zoned_datetime(self.date.at(12, 0, 0, 0)).expect("the date is in range");
         Clock::Offset(noon.offset().seconds())
-            .instant(noon.timestamp().as_millisecond() + ((hour - 12) * 60 + minute) * 60_000)
+            .instant(Millis(noon.timestamp().as_millisecond()) + Millis::HOUR * (hour - 12) + Millis::MINUTE * minute)
     }
 
     fn fleet(&self) -> Vec<Value> {

@@ -10,6 +10,7 @@ use super::table::Table;
 use super::time::{self, DAY, HOUR, Time};
 use crate::formats::Options;
 use crate::model::{Clock, Error, Instant};
+use crate::units::Millis;
 
 pub struct Calendar {
     pub day: Date,
@@ -112,7 +113,7 @@ impl Calendar {
     }
 
     fn at(&self, moment: Timestamp) -> Instant {
-        Clock::Offset(self.zone.to_offset(moment).seconds()).instant(moment.as_millisecond())
+        Clock::Offset(self.zone.to_offset(moment).seconds()).instant(Millis(moment.as_millisecond()))
     }
 }
 

@@ -76,7 +76,7 @@ pub fn check_swaps(draft: &Draft, calendar: &Calendar, findings: &Findings) {
     }
     // With every row swapped, only the time zone can tell: an hour is 15 degrees.
     let meridian =
-        calendar.zone.to_offset(jiff::Timestamp::from_millisecond(calendar.midnight(0).millis).unwrap_or_default());
+        calendar.zone.to_offset(jiff::Timestamp::from_millisecond(calendar.midnight(0).millis.0).unwrap_or_default());
     let off = |degrees: f64| ((degrees - f64::from(meridian.seconds()) / 240.0 + 540.0) % 360.0 - 180.0).abs();
     if calendar.zone.iana_name().is_some_and(|name| name.contains('/'))
         && off(middle[1]) > off(middle[0]) + 15.0

@@ -4,7 +4,7 @@ use crate::day::{Call, Ledger, State, Track};
 use crate::model::{Keep, Side, StopKind};
 use crate::recovery::Day;
 use crate::recovery::events::Draft;
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// A stop of the version before.
 #[derive(Clone, Copy)]

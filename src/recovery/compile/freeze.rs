@@ -3,7 +3,8 @@
 use crate::day::{Call, State, Track};
 use crate::model::{Keep, Location, Progress, StopKind, Travel};
 use crate::recovery::events::{Draft, position_at};
-use crate::travel::{Leg, Millis};
+use crate::travel::Leg;
+use crate::units::Millis;
 
 pub enum Standing {
     AtDepot,
@@ -64,7 +65,7 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         let onward = draft.network.leg_between(&here, &to);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
         let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;
-        origin.free_at += (on_time - at).clamp(-2, 2);
+        origin.free_at += (on_time - at).clamp(Millis(-2), Millis(2));
         let leg = draft.network.leg_between(&from, &here);
         origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
         (origin.location, origin.committed) = (here, false);

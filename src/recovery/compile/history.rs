@@ -23,10 +23,10 @@ impl CompiledDay<'_> {
             let (Some(start), Some(end)) = (track.calls.first(), track.calls.last()) else { continue };
             let totals = Totals::of(&track.calls);
             settled[Term::Vehicles] += 1.0;
-            settled[Term::Distance] += totals.distance as f64;
-            settled[Term::Duration] += totals.duration as f64;
-            settled[Term::Waiting] += totals.waiting as f64;
-            settled[Term::Overrun] += totals.overrun(facts) as f64;
+            settled[Term::Distance] += totals.distance.as_f64();
+            settled[Term::Duration] += totals.duration.as_f64();
+            settled[Term::Waiting] += totals.waiting.as_f64();
+            settled[Term::Overrun] += totals.overrun(facts).as_f64();
             settled[Term::Cost] += totals.cost(facts);
             if let Some((from, to)) = start.depot.zip(end.depot).filter(|_| end.kind == StopKind::End) {
                 balance[self.index.depot_id(from) as usize] += 1;

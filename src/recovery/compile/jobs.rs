@@ -141,20 +141,20 @@ impl<'a> CompiledDay<'a> {
             .windows
             .extend(windows.map(|window| if options.hard_windows { window.hardened() } else { window }));
         let windows = &self.problem.windows[first..];
-        let limit = windows.iter().map(|window| window.limit).max().unwrap_or(FOREVER);
-        let opens = windows.iter().map(|window| window.opens).min().unwrap_or(-FOREVER);
+        let limit = windows.iter().map(|window| window.limit.0).max().unwrap_or(FOREVER);
+        let opens = windows.iter().map(|window| window.opens.0).min().unwrap_or(-FOREVER);
         let old = self.baseline.stops[order][side as usize].filter(|_| options.counts_changes);
         Stop {
-            opens: visit.not_before.map_or(opens, |instant| opens.max(instant.millis)),
+            opens: visit.not_before.map_or(opens, |instant| opens.max(instant.millis.0)),
             limit,
-            closes: (limit + options.max_overdue).min(FOREVER),
+            closes: (limit + options.max_overdue.0).min(FOREVER),
             irregular: windows.len() > 1,
             old_vehicle: self.old_vehicle(old.map(|old| old.vehicle)),
-            old_start: old.map_or(0, |old| old.start),
+            old_start: old.map_or(0, |old| old.start.0),
             windows: first as u32..self.problem.windows.len() as u32,
             weight: state.weight(order),
             late_cost_per_hour: facts.late_cost_per_hour,
-            ..Stop::anytime(kind, self.draft.network.place(&visit.location), visit.service.0)
+            ..Stop::anytime(kind, self.draft.network.place(&visit.location), visit.service.0.0)
         }
     }
 

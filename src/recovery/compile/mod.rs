@@ -14,7 +14,7 @@ use crate::day::{Call, Ledger, State};
 use crate::model::{Reloads, Side, Window};
 use crate::recovery::events::Draft;
 use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Problem, Sequence, Stop, Tally, Term, VehicleId};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// What differs between the kinds of solve.
 #[derive(Clone, Copy)]
@@ -32,8 +32,10 @@ impl CompileOptions<'_> {
     pub fn of(state: &State) -> Self {
         let (rules, has_begun) = (&state.facts.rules, state.at.is_some());
         Self {
-            max_overdue: rules.max_overdue.map_or(if has_begun { 3_600_000 } else { 0 }, |limit| limit.0),
-            max_overrun: rules.max_overrun.map_or(if has_begun { 1_800_000 } else { 0 }, |limit| limit.0),
+            max_overdue: rules.max_overdue.map_or(if has_begun { Millis::HOUR } else { Millis::ZERO }, |limit| limit.0),
+            max_overrun: rules
+                .max_overrun
+                .map_or(if has_begun { Millis::MINUTE * 30 } else { Millis::ZERO }, |limit| limit.0),
             hard_windows: false,
             counts_changes: has_begun,
             probes: None,
@@ -41,7 +43,7 @@ impl CompileOptions<'_> {
     }
 
     pub fn however_late(state: &State) -> Self {
-        Self { max_overdue: 1 << 40, max_overrun: 1 << 40, ..Self::of(state) }
+        Self { max_overdue: Millis(1 << 40), max_overrun: Millis(1 << 40), ..Self::of(state) }
     }
 }
 
@@ -100,7 +102,7 @@ impl<'a> CompiledDay<'a> {
             vehicles: Vec::new(),
             dimensions: if is_limited { state.dimensions() } else { 0 },
             sizes: Vec::new(),
-            max_overdue: options.max_overdue,
+            max_overdue: options.max_overdue.0,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,
                 Reloads::InRecovery => state.at.is_some(),
@@ -128,13 +130,13 @@ impl<'a> CompiledDay<'a> {
         let (state, network) = (self.state(), &self.draft.network);
         for &depot in &self.index.depots {
             let depot = &state.facts.depots[depot];
-            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0));
+            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0.0));
         }
         for &wreck in &self.index.wrecks {
             let end = state.tracks[wreck].last_place().expect("a wreck has left");
-            let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0;
+            let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0.0;
             let place = network.place(&end.location.expect("it is a place"));
-            self.problem.stops.push(Stop { opens: end.departure, ..Stop::anytime(Kind::WreckLoad, place, service) });
+            self.problem.stops.push(Stop { opens: end.departure.0, ..Stop::anytime(Kind::WreckLoad, place, service) });
         }
     }
 

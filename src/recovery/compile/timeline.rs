@@ -6,7 +6,8 @@ use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
 use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Sequence, Source, UNLIMITED};
 use crate::search::Routing;
-use crate::travel::{Leg, Millis};
+use crate::travel::Leg;
+use crate::units::Millis;
 
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
@@ -32,7 +33,7 @@ impl CompiledDay<'_> {
                 && !self.draft.concerned_vehicles.contains(&index)
                 && !old.calls.iter().any(is_concerned);
             if let Some(departure) = old.given_departure.filter(|_| keep_departures && is_left_alone && !fixed) {
-                (vehicle.ready, vehicle.departure_fixed) = (departure.max(ready), true);
+                (vehicle.ready, vehicle.departure_fixed) = (departure.0.max(ready), true);
                 track.given_departure = Some(departure);
             }
             evaluator.evaluate_anyway(&self.problem, pricing, tour.sequence(id), Effort::Exact);
@@ -46,7 +47,8 @@ impl CompiledDay<'_> {
 
     fn write_calls(&self, route: Sequence, evaluator: &Evaluator, track: &mut Track) {
         let (state, index) = (self.state(), self.index.vehicles[route.vehicle as usize]);
-        let (vehicle, times) = (self.problem.vehicle(route.vehicle), &evaluator.timer.times);
+        let vehicle = self.problem.vehicle(route.vehicle);
+        let times: Vec<Millis> = evaluator.timer.times.iter().copied().map(Millis).collect();
         let mut transfers = self.transfers(route, evaluator).into_iter();
         let mut stops: Vec<Call> =
             route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(node, start)).collect();
@@ -71,9 +73,9 @@ impl CompiledDay<'_> {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
             let taken = vehicle.breaks.iter().zip(&evaluator.timer.breaks).enumerate();
             for (rank, (rest, _)) in taken.filter(|(_, (_, after))| **after == Some(position)) {
-                let start = left.max(rest.earliest);
-                left = start + rest.duration;
-                call.arrival += if start < call.arrival { rest.duration } else { 0 };
+                let start = left.max(Millis(rest.earliest));
+                left = start + Millis(rest.duration);
+                call.arrival += if start < call.arrival { Millis(rest.duration) } else { Millis::ZERO };
                 track.calls.push(Call { rest: Some(owed[rank].0), ..Call::new(StopKind::Break, None, start, left) });
             }
             call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
@@ -85,7 +87,7 @@ impl CompiledDay<'_> {
 
     fn call(&self, node: Node, start: Millis) -> Call {
         let (state, problem) = (self.state(), &self.problem);
-        let call = |kind, location| Call::new(kind, location, start, start + problem.stop(node).service);
+        let call = |kind, location| Call::new(kind, location, start, start + Millis(problem.stop(node).service));
         let Some(rank) = node.checked_sub(problem.first_load) else {
             let (order, side) = self.index.visits[node as usize];
             return Call { order: Some(order), ..call(kind_of(side), Some(state.visit(order, side).location)) };

@@ -7,6 +7,7 @@ use super::{CompileOptions, CompiledDay};
 use crate::day::{Load, Totals};
 use crate::model::{Break, RouteEnd};
 use crate::schedule::{END, End, FOREVER, HERE, Hold, NONE, Node, Past, Rest, UNLIMITED, Vehicle, VehicleId};
+use crate::units::Millis;
 
 impl CompiledDay<'_> {
     pub(super) fn add_vehicles(&mut self, options: CompileOptions, skills: &mut Skills) {
@@ -23,12 +24,12 @@ impl CompiledDay<'_> {
         let depot_id = |id| self.index.depot_id(state.depot_index(id));
         let origin = if let Standing::Out(origin) = &self.standings[index] { Some(&**origin) } else { None };
         let home = &state.facts.depots[state.depot_index(&facts.depot)].location;
-        let soonest = state.at.into_iter().chain(track.not_before).fold(facts.shift.start.millis, i64::max);
+        let soonest = state.at.into_iter().chain(track.not_before).fold(facts.shift.start.millis, Millis::max);
         let committed = origin.filter(|origin| origin.committed).and(track.heading());
         Vehicle {
             home: depot_id(&facts.depot),
             origin: self.draft.network.place(origin.map_or(home, |origin| &origin.location)),
-            ready: origin.map_or(soonest, |origin| origin.free_at),
+            ready: origin.map_or(soonest, |origin| origin.free_at).0,
             departure_fixed: origin.is_some(),
             past: origin.map(past),
             end: match &facts.end {
@@ -37,14 +38,14 @@ impl CompiledDay<'_> {
                 Some(RouteEnd::AnyDepot) => End::AnyDepot,
                 Some(RouteEnd::Open) => End::Open,
             },
-            shift_end: facts.shift.end.map_or(FOREVER, |end| end.millis),
-            max_duration: facts.max_duration.map_or(FOREVER, |limit| limit.0),
+            shift_end: facts.shift.end.map_or(FOREVER, |end| end.millis.0),
+            max_duration: facts.max_duration.map_or(FOREVER, |limit| limit.0.0),
             max_overrun: if facts.shift.end.is_some() || facts.max_duration.is_some() {
-                options.max_overrun
+                options.max_overrun.0
             } else {
                 0
             },
-            max_distance: facts.max_distance.map_or(UNLIMITED, |limit| limit.0),
+            max_distance: facts.max_distance.map_or(UNLIMITED, |limit| limit.0.0),
             costs: facts.costs,
             breaks: self.breaks_to_take(index, origin),
             skills: skills.numbers(&facts.skills),
@@ -60,9 +61,9 @@ impl CompiledDay<'_> {
 
     fn breaks_to_take(&self, index: usize, origin: Option<&Origin>) -> Vec<Rest> {
         let rest = |(_, rest): (usize, Break)| Rest {
-            earliest: rest.earliest.millis,
-            latest: rest.latest.millis,
-            duration: rest.duration.0,
+            earliest: rest.earliest.millis.0,
+            latest: rest.latest.millis.0,
+            duration: rest.duration.0.0,
         };
         self.state().breaks_owed(index, origin.map_or(&[], |origin| &origin.head)).into_iter().map(rest).collect()
     }
@@ -131,12 +132,12 @@ fn past(origin: &Origin) -> Past {
     let (leg, arrival) =
         origin.approach.as_ref().map_or((Default::default(), origin.free_at), |way| (way.leg, way.arrival));
     let pauses = origin.head.iter().filter(|call| call.is_pause());
-    let paused: i64 = pauses.map(|pause| (pause.departure - pause.start.max(arrival)).max(0)).sum();
+    let paused: Millis = pauses.map(|pause| pause.departure.beyond(pause.start.max(arrival))).sum();
     Past {
-        departed: origin.head[0].departure,
-        distance: totals.distance + leg.distance,
-        driving: totals.driving + leg.time,
-        waiting: totals.waiting,
-        waited_here: (origin.free_at - arrival - paused).max(0),
+        departed: origin.head[0].departure.0,
+        distance: (totals.distance + leg.distance).0,
+        driving: (totals.driving + leg.time).0,
+        waiting: totals.waiting.0,
+        waited_here: origin.free_at.beyond(arrival + paused).0,
     }
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use crate::day::State;
 use crate::model::{Id, Instant, Location, Side, Travel};
 use crate::recovery::{Control, Day};
-use crate::travel::{Millis, Network};
+use crate::travel::Network;
+use crate::units::Millis;
 
 pub struct Draft {
     pub state: State,

@@ -3,7 +3,7 @@
 use super::Draft;
 use crate::day::{Call, Track, Ways, arrival};
 use crate::model::{Break, Side, StopKind};
-use crate::travel::Millis;
+use crate::units::{Centimetres, Millis};
 
 /// Puts a reported call into its vehicle's history, and retimes the day around it. A shipment's delivery brings its
 /// `unreported_pickup` along.
@@ -27,7 +27,8 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, unrepor
     keep_between_reports(&mut track.calls, place);
     track.measure_legs(&ways);
     if let Some((index, driven)) = joining(track).zip(driven_before_joining) {
-        track.calls[index].leg.distance += (driven - driven_to(track, index)).max(0);
+        let lost = driven.beyond(driven_to(track, index));
+        track.calls[index].leg.distance += lost;
     }
     squeeze(track, &breaks);
     track.project(&ways);
@@ -42,7 +43,7 @@ fn joining(track: &Track) -> Option<usize> {
     track.calls.iter().position(is_sighting).filter(|_| track.calls[0].reported)
 }
 
-fn driven_to(track: &Track, index: usize) -> i64 {
+fn driven_to(track: &Track, index: usize) -> Centimetres {
     track.calls[..=index].iter().map(|call| call.leg.distance).sum()
 }
 
@@ -110,13 +111,15 @@ fn place_in_history(track: &mut Track, call: &Call, planned: Option<usize>) -> u
 /// Drops the turns that were assumed after the last report, and cuts its delays to the time between that report and
 /// now. Returns how much of them is still to come.
 fn set_aside_assumptions(track: &mut Track, now: Millis) -> Millis {
-    let (left, mut ahead) = (track.calls[track.done - 1].departure, 0);
+    let (left, mut ahead) = (track.calls[track.done - 1].departure, Millis::ZERO);
     let mut rest = track.calls.split_off(track.done);
     for delay in rest.iter_mut().filter(|call| call.kind == StopKind::Delay) {
-        ahead += (delay.departure - delay.start.max(now)).max(0);
+        ahead += delay.departure.beyond(delay.start.max(now));
         (delay.start, delay.departure) = (delay.start.max(left), delay.departure.min(now));
     }
-    rest.retain(|call| call.kind != StopKind::Waypoint && (call.kind != StopKind::Delay || call.length() > 0));
+    rest.retain(|call| {
+        call.kind != StopKind::Waypoint && (call.kind != StopKind::Delay || call.length() > Millis::ZERO)
+    });
     track.calls.extend(rest);
     ahead
 }
@@ -156,7 +159,9 @@ fn move_earlier(calls: &mut Vec<Call>, breaks: &[Break]) {
             Some(_) => call.start_at(call.start.max(floor).min(next_start - call.length())),
             None => (call.start, call.departure) = (call.start.max(floor), call.departure.min(next_start)),
         }
-        if call.length() <= 0 || call.rest.is_some_and(|rank| call.start < breaks[rank].earliest.millis.max(floor)) {
+        if call.length() <= Millis::ZERO
+            || call.rest.is_some_and(|rank| call.start < breaks[rank].earliest.millis.max(floor))
+        {
             calls.remove(index);
         } else {
             (next_start, leave_by) = (call.start, call.start.min(leave_by - call.length()));

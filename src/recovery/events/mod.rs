@@ -14,6 +14,7 @@ pub use position::position_at;
 use super::Control;
 use crate::day::Track;
 use crate::model::{Error, Event, Id, Location, Side};
+use crate::units::Millis;
 
 /// What applying an event showed, before the routes are retimed.
 #[derive(Clone, Debug)]
@@ -62,11 +63,11 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
     let now = draft.now();
     let mut ordered: Vec<(usize, &Event)> = events.iter().enumerate().collect();
     ordered.sort_by_cached_key(|(_, event)| match event {
-        Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => (0, 0),
-        Event::NewVehicle { .. } => (0, 0),
+        Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => (0, Millis::ZERO),
+        Event::NewVehicle { .. } => (0, Millis::ZERO),
         Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => (1, time.map_or(now, |time| time.millis)),
-        Event::VehiclePosition { .. } => (2, 0),
-        _ => (3, 0),
+        Event::VehiclePosition { .. } => (2, Millis::ZERO),
+        _ => (3, Millis::ZERO),
     });
     let mut applied = vec![None; events.len()];
     for (index, event) in ordered {

@@ -4,13 +4,14 @@ use super::vehicles::out_of_service;
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, State, Track, Ways, words};
 use crate::model::{Location, StopKind, Travel};
-use crate::travel::{Millis, between, metres_apart};
+use crate::travel::{between, metres_apart};
+use crate::units::Millis;
 
 /// A report this near to the expected position is the noise of a satellite fix.
 const NOISE_METRES: f64 = 150.0;
 /// How much faster than planned a vehicle is believed to have driven.
 const HASTE: f64 = 1.5;
-const GRACE: Millis = 60_000;
+const GRACE: Millis = Millis::MINUTE;
 
 /// Where the schedule puts a vehicle that has left. Mid-leg on a matrix, that is nowhere that can be named.
 pub fn position_at(state: &State, track: &Track, at: Millis) -> Option<Location> {
@@ -81,7 +82,7 @@ pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, sig
     let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
     let (ways, stops_here) = (Ways::new(track, &draft.network, now), sighting != Sighting::Driving);
     if !track.has_left() {
-        let departure = now - ways.leg(&track.calls[0], location).time.max(1);
+        let departure = now - ways.leg(&track.calls[0], location).time.max(Millis::TICK);
         track.calls[0].start_at(departure);
         (track.calls[0].arrival, track.done) = (departure, 1);
     }
@@ -121,7 +122,7 @@ fn is_ruled_out(track: &Track, index: usize, location: &Location, ways: &Ways, n
     }
     let [from_before, from_here] =
         [place_before(track, index), index].map(|i| ways.leg(&track.calls[i], location).time);
-    let in_reach = from_here as f64 <= HASTE * (now - call.start + GRACE) as f64;
+    let in_reach = from_here.as_f64() <= HASTE * (now - call.start + GRACE).as_f64();
     let is_on_the_way = from_before + from_here <= call.leg.time + call.leg.time / 10;
     call.kind == StopKind::End || !in_reach || (is_on_the_way && call.departure > now)
 }

@@ -4,10 +4,10 @@ use super::history::{record, take_off_routes};
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, Ledger, Load, Transfer, kind_of, words};
 use crate::model::{Clock, Instant, Side, StopKind};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// On a plan that goes by dates, a bare number below this, early in 1973, can only be meant as a wait.
-const LONGEST_WAIT: Millis = 100_000_000_000;
+const LONGEST_WAIT: Millis = Millis(100_000_000_000);
 
 pub struct StopReport {
     pub order: usize,
@@ -95,7 +95,7 @@ fn presumed_vehicle(draft: &Draft, order: usize, side: Side) -> Option<usize> {
 fn possible_time(draft: &Draft, vehicle: usize, order: usize, side: Side, stated: Millis) -> Millis {
     let other_end = reports_on(draft, order).find(|call| call.visit().is_some());
     let time = match (side, other_end) {
-        (Side::Pickup, Some(delivery)) => stated.min(delivery.start.min(delivery.departure - 1)),
+        (Side::Pickup, Some(delivery)) => stated.min(delivery.start.min(delivery.departure - Millis::TICK)),
         (Side::Delivery, Some(pickup)) => stated.max(pickup.departure),
         (_, None) => stated,
     };
@@ -146,7 +146,7 @@ fn fail(draft: &mut Draft, order: usize, side: Side, time: Millis, retry_after: 
     let (clock, facts) = (draft.state.clock, &mut draft.state.facts.orders[order]);
     let is_wait =
         |retry: &Instant| retry.clock == Clock::Seconds && clock != Clock::Seconds && retry.millis < LONGEST_WAIT;
-    let retry = retry_after.map(|retry| retry.millis + if is_wait(&retry) { time } else { 0 });
+    let retry = retry_after.map(|retry| retry.millis + if is_wait(&retry) { time } else { Millis::ZERO });
     facts.failed = retry.is_none();
     if let Some(visit) = facts.visit_mut(side) {
         visit.not_before = retry.map(|millis| clock.instant(millis));

@@ -4,7 +4,7 @@ use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, Ledger, Load, Ways, words};
 use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// Why nothing can happen to this vehicle any more, if that is so.
 pub fn out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {

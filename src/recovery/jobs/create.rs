@@ -14,6 +14,7 @@ use crate::recovery::{Control, Day};
 use crate::schedule::{End, NONE};
 use crate::search::Routing;
 use crate::travel::{Leg, Network};
+use crate::units::{Centimetres, Millis};
 
 pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let routes = std::mem::take(&mut plan.routes);
@@ -89,7 +90,7 @@ fn sketch(draft: &mut Draft, routes: &[GivenRoute]) {
 }
 
 fn untimed(kind: StopKind) -> Call {
-    Call::new(kind, Some(Location::default()), 0, 0)
+    Call::new(kind, Some(Location::default()), Millis::ZERO, Millis::ZERO)
 }
 
 fn calls(draft: &Draft, route: &GivenRoute) -> Vec<Call> {
@@ -117,12 +118,12 @@ fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTreeSe
     let (home, free_at) = (state.facts.depots[depot].location, underway.free_at.map_or(at, |instant| instant.millis));
     let is_over = underway.finished || facts.broken_down;
     let (here, free_at) = if is_over { (free_at.min(at), free_at) } else { (at, free_at.max(at)) };
-    let departed = underway.departed.unwrap_or(facts.shift.start).millis.min(here - 1);
+    let departed = underway.departed.unwrap_or(facts.shift.start).millis.min(here - Millis::TICK);
     let direct = draft.network.or_longest(draft.network.leg_between(&home, &underway.location));
     let distance = underway.distance.map_or(direct.distance, |metres| metres.0);
     // At about 40 km/h a centimetre takes 0.9 ms; the direct way gives a better pace where there is one.
-    let pace = if direct.distance > 0 { direct.time as f64 / direct.distance as f64 } else { 0.9 };
-    let leg = Leg { distance, time: ((distance as f64 * pace) as i64).min(free_at - departed) };
+    let pace = if direct.distance > Centimetres::ZERO { direct.time.as_f64() / direct.distance.as_f64() } else { 0.9 };
+    let leg = Leg { distance, time: Millis((distance.as_f64() * pace) as i64).min(free_at - departed) };
 
     let mut rest = state.tracks[vehicle].calls.clone();
     let transfer = Some(Box::new(first_load(draft, vehicle, underway, &rest, aboard)));
@@ -210,7 +211,7 @@ fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], routing: &Routing, tr
         let visits = tracks[vehicle].pending().iter().filter_map(|call| call.visit());
         for ((order, side), start) in visits.zip(&route.starts) {
             let stop = &mut compiled.problem.stops[compiled.index.nodes[order][side as usize] as usize];
-            stop.opens = stop.opens.max(start.millis);
+            stop.opens = stop.opens.max(start.millis.0);
             stop.closes = stop.opens;
         }
     }

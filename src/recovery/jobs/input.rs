@@ -6,6 +6,7 @@ use crate::recovery::Day;
 use crate::recovery::compile::{Standing, freeze};
 use crate::recovery::events::Draft;
 use crate::recovery::solve::trades_lateness;
+use crate::units::Centimetres;
 
 pub fn input(day: &Day) -> Plan {
     let draft = Draft::new(day.state.clone(), day.network.clone());
@@ -81,8 +82,10 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
     let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
     let last = track.last_place().expect("it has left");
-    let approach =
-        origin.as_ref().and_then(|origin| origin.approach.as_ref()).map_or(0, |approach| approach.leg.distance);
+    let approach = origin
+        .as_ref()
+        .and_then(|origin| origin.approach.as_ref())
+        .map_or(Centimetres::ZERO, |approach| approach.leg.distance);
     let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head));
     let taken = owed.first().map_or(breaks.len(), |&(rank, _)| rank);
     breaks.splice(taken.., owed.into_iter().map(|(_, rest)| rest));

@@ -13,6 +13,7 @@ use crate::recovery::solve::{JobBudget, PricedObjective, solve};
 use crate::recovery::{Control, Day, Recovered};
 use crate::schedule::{NONE, Node, Term};
 use crate::search::Routing;
+use crate::units::Millis;
 
 const RECOVER_SECONDS: f64 = 2.0;
 
@@ -120,7 +121,7 @@ fn alternatives(
     reserve: Duration,
 ) -> Result<Vec<Alternative>, Error> {
     let usual = CompileOptions::of(main.state());
-    let hard = CompileOptions { hard_windows: true, max_overdue: 0, ..usual };
+    let hard = CompileOptions { hard_windows: true, max_overdue: Millis::ZERO, ..usual };
     let ways = [
         (AlternativeName::ReplanForCost, usual, &Objective::Preset(Preset::Cheapest), None, 0.5),
         (AlternativeName::HardWindows, hard, objective, Some(disturbed.to_vec()), 1.0),

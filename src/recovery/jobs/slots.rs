@@ -9,7 +9,7 @@ use crate::recovery::solve::{PricedObjective, with_context};
 use crate::recovery::{Control, Day};
 use crate::schedule::{Effort, Evaluator, JobId, NONE, Node, Term, VehicleId};
 use crate::search::{Routing, Tour, placings};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
     day.known(&[], &control.limits, |known| known.check_slot_query(query))?;
@@ -18,8 +18,8 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
     let (ledger, baseline) = look_back(day, &mut draft);
     let probes = Some((order, side, &query.windows[..]));
     let options = CompileOptions {
-        max_overdue: 0,
-        max_overrun: 0,
+        max_overdue: Millis::ZERO,
+        max_overrun: Millis::ZERO,
         counts_changes: true,
         probes,
         ..CompileOptions::of(&draft.state)
@@ -35,7 +35,7 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
     let (standing, mut evaluator) = (Routing::old(&compiled.problem), Evaluator::default());
     for (vehicle, tour) in (0..).zip(&standing.tours) {
         let overrun = compiled.tolerate(&priced.pricing, &mut evaluator, vehicle, &tour.nodes)[Term::Overrun];
-        compiled.problem.vehicles[vehicle as usize].max_overrun = overrun as Millis;
+        compiled.problem.vehicles[vehicle as usize].max_overrun = overrun as i64;
     }
     let mut without = standing.clone();
     without.tours.iter_mut().for_each(|tour| tour.nodes.retain(|node| !compiled.index.nodes[order].contains(node)));
@@ -96,7 +96,8 @@ impl Quoter<'_> {
         let was_left_out = left.is_none() && self.order < compiled.draft.orders.len();
         let left = left.map(|(left, (_, without))| (left, without)).filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
-        let (mut cost, mut shift) = (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, 0);
+        let (mut cost, mut shift) =
+            (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, Millis::ZERO);
         for (vehicle, tour) in [(vehicle, tour)].into_iter().chain(left) {
             let (old_cost, old_stops) = self.time(vehicle, &self.standing.tours[vehicle as usize]);
             let (new_cost, new_stops) = self.time(vehicle, tour);
@@ -124,7 +125,8 @@ impl Quoter<'_> {
             .iter()
             .zip(&self.evaluator.timer.times[1..])
             .filter(|&(&node, _)| problem.stop(node).job != NONE);
-        let stop = |(&node, &start): (&Node, &Millis)| {
+        let stop = |(&node, &start): (&Node, &i64)| {
+            let start = Millis(start);
             (
                 node,
                 OldStop {

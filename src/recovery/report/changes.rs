@@ -6,6 +6,7 @@ use super::measures::rounded;
 use crate::day::{State, Track};
 use crate::model::{ArcEnd, Changes, OrderChange, RouteArc, Side, VehicleChanges};
 use crate::recovery::compile::{ArcPoint, CompiledDay, OldStop, arcs};
+use crate::units::Millis;
 
 /// A vehicle's added arcs, and its removed ones.
 pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Track], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
@@ -58,7 +59,7 @@ pub fn order_change(
 ) -> Option<OrderChange> {
     let is_same = |(old, new): (OldStop, OldStop)| {
         old.vehicle == new.vehicle
-            && (old.start - new.start).abs() < 1000
+            && (old.start - new.start).abs() < Millis::SECOND
             && (old.satisfaction - new.satisfaction).abs() < 1e-3
     };
     if old.or(new).is_none() || old.zip(new).is_some_and(is_same) {

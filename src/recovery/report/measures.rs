@@ -2,10 +2,10 @@
 
 use super::changes::changed_arcs;
 use super::violations::violations;
-use crate::day::{Call, Totals, Track, late_cost};
+use crate::day::{Call, Totals, Track, Verdict, late_cost};
 use crate::model::{Measures, Side, Vehicle, Violation};
 use crate::recovery::compile::CompiledDay;
-use crate::travel::Millis;
+use crate::units::Millis;
 
 /// Money and shares are given to this many parts of one, which hides the noise of adding fractions.
 pub fn rounded(value: f64) -> f64 {
@@ -88,27 +88,26 @@ impl Sums {
         self.cost += totals.cost(vehicle) + late_cost(state, &track.calls);
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };
-            let verdict = state.verdict(order, side, call.start);
-            self.overdue += verdict.overdue;
-            self.deviation += verdict.deviation;
+            let Verdict { overdue, deviation, satisfaction, .. } = state.verdict(order, side, call.start);
+            self.overdue += overdue;
+            self.deviation += deviation;
             self.weight += state.weight(order);
-            self.pleased += state.weight(order) * verdict.satisfaction;
-            self.eta_shift +=
-                compiled.baseline.stops[order][side as usize].map_or(0, |old| (call.start - old.start).abs());
+            self.pleased += state.weight(order) * satisfaction;
+            self.eta_shift += compiled.baseline.stops[order][side as usize]
+                .map_or(Millis::ZERO, |old| (call.start - old.start).abs());
         }
     }
 
     fn write(&self, measures: &mut Measures) {
-        let seconds = |millis: Millis| millis as f64 / 1000.0;
-        measures.overdue = seconds(self.overdue);
-        measures.overrun = seconds(self.overrun);
+        measures.overdue = self.overdue.seconds();
+        measures.overrun = self.overrun.seconds();
         measures.satisfaction = if self.weight > 0.0 { rounded(self.pleased / self.weight) } else { 1.0 };
         measures.dissatisfaction = rounded(1.0 - measures.satisfaction);
-        measures.window_deviation = seconds(self.deviation);
-        measures.distance = self.totals.distance as f64 / 100.0;
-        measures.duration = seconds(self.totals.duration);
-        measures.waiting = seconds(self.totals.waiting);
+        measures.window_deviation = self.deviation.seconds();
+        measures.distance = self.totals.distance.metres();
+        measures.duration = self.totals.duration.seconds();
+        measures.waiting = self.totals.waiting.seconds();
         measures.cost = rounded(self.cost);
-        measures.eta_shift = seconds(self.eta_shift);
+        measures.eta_shift = self.eta_shift.seconds();
     }
 }

@@ -5,7 +5,7 @@ use crate::day::{Call, Load, State, Totals, Track, words};
 use crate::model::{Amount, Code, Event, EventReport, Outcome, Side, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
-use crate::travel::Millis;
+use crate::units::Millis;
 
 const TIMES: &[Code] = &[Code::Overdue, Code::Overrun, Code::MaxDistance, Code::Unreachable];
 const GOODS: &[Code] = &[Code::Capacity, Code::GoodsNotOnBoard];
@@ -116,9 +116,10 @@ impl Judge<'_> {
         let misses = self.retimed[vehicle].pending().iter().filter_map(|call| {
             let (order, side) = call.visit()?;
             let miss_at = |start| state.verdict(order, side, start).deviation;
-            let known = self.compiled.baseline.stops[order][side as usize].map_or(0, |old| miss_at(old.start));
+            let known =
+                self.compiled.baseline.stops[order][side as usize].map_or(Millis::ZERO, |old| miss_at(old.start));
             let (miss, is_own) = (miss_at(call.start), applied.order == Some(order));
-            (if is_own { miss > 0 } else { miss > known && !is_harmless }).then_some((miss, order))
+            (if is_own { miss > Millis::ZERO } else { miss > known && !is_harmless }).then_some((miss, order))
         });
         let (miss, order) = misses.max()?;
         let (vehicle, order) = (&state.facts.vehicles[vehicle].id, &state.facts.orders[order].id);
@@ -154,7 +155,7 @@ impl Judge<'_> {
             format!("{id} starts there at {}", words::clock_time(state.clock, track.calls[index].start))
         });
         match slack_from(state, vehicle, track, call.unwrap_or(track.done)) {
-            Some(slack) => format!("{when}, with {} of slack.", words::duration(slack.max(0))),
+            Some(slack) => format!("{when}, with {} of slack.", words::duration(slack.max(Millis::ZERO))),
             None => format!("{when}, with no limit ahead."),
         }
     }
@@ -189,7 +190,11 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
             state.windows(order, side).filter(|window| window.opens <= call.start).map(|window| window.limit).max();
         let own = limit.map(|limit| limit - call.start).into_iter().chain(slack).min();
         slack = own.map(|own| {
-            own + if index > first { call.start - call.arrival - track.paused(call.arrival, call.start) } else { 0 }
+            own + if index > first {
+                call.start - call.arrival - track.paused(call.arrival, call.start)
+            } else {
+                Millis::ZERO
+            }
         });
     }
     slack
@@ -198,7 +203,7 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
 fn consequence(violation: &Violation) -> (&'static str, String) {
     let Violation { vehicle, amount, .. } = violation;
     let order = violation.order.as_deref().unwrap_or("its end");
-    let (time, goods) = (words::duration((amount * 1000.0).round() as Millis), words::amount(Amount::new(*amount)));
+    let (time, goods) = (words::duration(Millis::from_seconds(*amount)), words::amount(Amount::new(*amount)));
     match violation.code {
         Code::Overdue => ("past_limit", format!("{vehicle} would reach {order} {time} past its limit.")),
         Code::Overrun => ("overrun", format!("{vehicle} would be back {time} late.")),

@@ -9,6 +9,7 @@ use crate::schedule::{
     Access, Breach, Effort, Evaluator, GONE, JobId, Kind, Limits, NONE, Node, Pricing, Sequence, VehicleId,
 };
 use crate::search::Routing;
+use crate::units::{Centimetres, Millis};
 
 /// How many vehicles, and how many gaps on each, are looked at; fewer when many orders need a reason.
 const THOROUGH: (usize, usize) = (5, usize::MAX);
@@ -186,7 +187,8 @@ impl<'a> Explainer<'a> {
 
     fn describe(&self, breach: Breach, node: Node, job: JobId) -> String {
         let compiled = self.compiled;
-        let by = if breach.amount > 0 { format!(" by {}", words::duration(breach.amount)) } else { String::new() };
+        let by =
+            if breach.amount > 0 { format!(" by {}", words::duration(Millis(breach.amount))) } else { String::new() };
         let other = compiled.index.visits.get(node as usize).filter(|_| compiled.problem.stop(node).job != job);
         match (breach.code, other) {
             (Code::TimeWindow, Some(&(order, _))) => {
@@ -195,7 +197,9 @@ impl<'a> Explainer<'a> {
             (Code::TimeWindow, None) => format!("would miss its window{by}"),
             (Code::Shift, _) => format!("would pass the end of its shift{by}"),
             (Code::MaxDuration, _) => format!("would pass its longest duration{by}"),
-            (Code::MaxDistance, _) => format!("would drive {} too far", words::distance(breach.amount as f64 / 100.0)),
+            (Code::MaxDistance, _) => {
+                format!("would drive {} too far", words::distance(Centimetres(breach.amount).metres()))
+            }
             (Code::Capacity, _) => format!("is short of room or stock by {}", words::amount(Amount(breach.amount))),
             (Code::Unreachable, _) => "has no road there and on".into(),
             _ => "cannot get all of its goods".into(),

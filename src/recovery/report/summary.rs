@@ -2,6 +2,7 @@
 
 use crate::day::words::{count, distance, duration, list};
 use crate::model::{Changes, EventReport, Measures, Outcome, Version};
+use crate::units::Millis;
 
 /// `events` is `None` for a job that has none.
 pub fn summary(events: Option<&[EventReport]>, changes: &Changes, previous: &Measures, version: &Version) -> String {
@@ -23,7 +24,7 @@ pub fn summary(events: Option<&[EventReport]>, changes: &Changes, previous: &Mea
     };
     let figures = format!("{cost}, and satisfaction is {:.1}%.", 100.0 * after.satisfaction);
     let left_out: Vec<&str> = version.unassigned.iter().map(|unassigned| &*unassigned.order).collect();
-    let late = |seconds: f64| duration((seconds * 1000.0).round() as i64);
+    let late = |seconds: f64| duration(Millis::from_seconds(seconds));
     let troubles = [
         (!left_out.is_empty())
             .then(|| format!("{} {} no vehicle", list(&left_out), if left_out.len() == 1 { "has" } else { "have" })),

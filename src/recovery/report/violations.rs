@@ -3,6 +3,7 @@
 use crate::day::{Call, Load, State, Totals, Track};
 use crate::model::{Amount, Code, Keep, Quantity, Side, StopKind, Violation};
 use crate::recovery::compile::CompiledDay;
+use crate::units::Millis;
 
 pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
     let (state, mut found) = (compiled.state(), Vec::new());
@@ -15,11 +16,11 @@ pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
         check_stops(compiled, vehicle, track, &mut note);
         check_goods(compiled, vehicle, track, &mut note);
         let totals = Totals::of(&track.calls);
-        if totals.overrun(facts) > 0 {
-            note(Code::Overrun, None, totals.overrun(facts) as f64 / 1000.0);
+        if totals.overrun(facts) > Millis::ZERO {
+            note(Code::Overrun, None, totals.overrun(facts).seconds());
         }
         if let Some(limit) = facts.max_distance.filter(|limit| totals.distance > limit.0) {
-            note(Code::MaxDistance, None, (totals.distance - limit.0) as f64 / 100.0);
+            note(Code::MaxDistance, None, (totals.distance - limit.0).metres());
         }
     }
     if state.facts.rules.balance_depots {
@@ -39,8 +40,8 @@ fn check_stops(compiled: &CompiledDay, vehicle: usize, track: &Track, note: &mut
         from = call.location.or(from);
         let Some((index, side)) = call.visit() else { continue };
         let (order, overdue) = (&state.facts.orders[index], state.verdict(index, side, call.start).overdue);
-        if overdue > 0 {
-            note(Code::Overdue, Some(index), overdue as f64 / 1000.0);
+        if overdue > Millis::ZERO {
+            note(Code::Overdue, Some(index), overdue.seconds());
         }
         let is_first_stop =
             side == Side::Pickup || order.pickup.is_none() || compiled.ledger.is_served(index, Side::Pickup);

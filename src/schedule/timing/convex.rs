@@ -2,8 +2,7 @@
 //! A block of stops with no waiting between them is pushed later for as long as its summed slope is negative.
 
 use super::Chain;
-use crate::schedule::FOREVER;
-use crate::travel::Millis;
+use crate::schedule::{FOREVER, Millis};
 
 #[derive(Default)]
 pub struct Convex {

@@ -5,8 +5,7 @@ use super::{Chain, Effort, Task, Timer};
 use crate::model::Code;
 use crate::schedule::piecewise::{self, Piece};
 use crate::schedule::pricing::STEEPEST_BITS;
-use crate::schedule::{Breach, FOREVER, Limits};
-use crate::travel::Millis;
+use crate::schedule::{Breach, FOREVER, Limits, Millis};
 
 const SWEEP_STEPS: Millis = 24;
 
@@ -26,7 +25,7 @@ impl Task<'_> {
     fn overtime(&self) -> (Millis, i64) {
         let (rates, costs) = (&self.pricing.rates, &self.vehicle.costs);
         let extra = costs.per_overtime_hour.map_or(0, |money| rates.hourly(money) - rates.hourly(costs.per_hour));
-        (costs.overtime_after.filter(|_| extra != 0).map_or(FOREVER, |after| after.0), extra)
+        (costs.overtime_after.filter(|_| extra != 0).map_or(FOREVER, |after| after.0.0), extra)
     }
 
     fn allowed_until(&self, limit: Millis) -> Millis {

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use super::Chain;
 use crate::schedule::piecewise::{self, Piece};
-use crate::schedule::{FOREVER, Rest};
-use crate::travel::Millis;
+use crate::schedule::{FOREVER, Millis, Rest};
 
 /// The breaks that a route may have to take.
 #[derive(Clone, Copy)]

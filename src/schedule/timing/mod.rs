@@ -12,7 +12,8 @@ use super::curve::{CHORDS, CurveBuilder, is_convex};
 use super::piecewise::Piece;
 use super::{Breach, FOREVER, Limits, Pricing, Problem, Sequence, Vehicle};
 use crate::model::Code;
-use crate::travel::{Leg, Millis};
+use crate::schedule::Millis;
+use crate::travel::Leg;
 
 /// How hard to try where the best times take more than one pass: curved ramps, and limits on a route's duration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,12 +102,12 @@ impl Timer {
     fn link(&mut self, task: Task, route: Sequence, legs: &[Leg]) {
         let strict = task.limits == Limits::Enforced;
         self.links.clear();
-        self.links.push(Link { from: 0, to: 0, lag: legs[0].time, curve: 0..0 });
+        self.links.push(Link { from: 0, to: 0, lag: legs[0].time.0, curve: 0..0 });
         self.all_convex = true;
         for (&node, leg) in route.nodes.iter().zip(&legs[1..]) {
             let (stop, curves) = (task.problem.stop(node), &task.pricing.curves[node as usize]);
             let (to, curve) = if strict { (stop.closes, &curves.allowed) } else { (FOREVER, &curves.unbounded) };
-            self.links.push(Link { from: stop.opens, to, lag: stop.service + leg.time, curve: curve.clone() });
+            self.links.push(Link { from: stop.opens, to, lag: stop.service + leg.time.0, curve: curve.clone() });
             self.all_convex &= curves.convex;
         }
         self.links.push(Link { from: -FOREVER, to: 0, lag: 0, curve: 0..0 });
@@ -123,7 +124,7 @@ impl Timer {
             if !curves.curved {
                 continue;
             }
-            let ramps = task.problem.windows_of(stop).iter().map(|w| (w.start - w.opens).max(w.latest - w.end));
+            let ramps = task.problem.windows_of(stop).iter().map(|w| (w.start.0 - w.opens.0).max(w.latest.0 - w.end.0));
             let step = (ramps.max().unwrap_or(0) / (4 * CHORDS * zoom)).max(1);
             let knots: [Millis; 17] = std::array::from_fn(|knot| self.times[index + 1] + (knot as Millis - 8) * step);
             let has_gaps = task.limits == Limits::Enforced && curves.allowed != curves.unbounded;

@@ -34,7 +34,7 @@ impl Worker<'_> {
         while let Some(short) = (0..problem.depots).find(|&depot| deficits[depot as usize] > 0) {
             let extra_way = |&vehicle: &VehicleId| {
                 let last = self.solution.route(vehicle).slots.iter().nth_back(1).expect("a route has two ends");
-                problem.leg_to_end(&last.place, short).distance - last.leg.distance
+                problem.leg_to_end(&last.place, short).distance.0 - last.leg.distance.0
             };
             let end_of = |vehicle: VehicleId| self.solution.route(vehicle).tour.end as usize;
             let surplus = flexible(&self.solution).filter(|&vehicle| deficits[end_of(vehicle)] < 0);

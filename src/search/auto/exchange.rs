@@ -64,18 +64,19 @@ impl Worker<'_> {
             END => problem.leg_to_end(&from.place, route.tour.end),
             _ => problem.network.leg(&from.place, &to.place),
         };
-        let mut change = -before.leg.distance - if host.to > host.from { route.slots[host.to].leg.distance } else { 0 };
+        let mut change =
+            -before.leg.distance.0 - if host.to > host.from { route.slots[host.to].leg.distance.0 } else { 0 };
         let (mut last, mut left) = (before, before.ready);
         for (index, slot) in slots[guest.from + 1..=guest.to].iter().enumerate() {
             let (way, stop) = (if index == 0 { leg(last, slot) } else { last.leg }, problem.stop(slot.node));
-            change += if index == 0 { way.distance } else { 0 };
-            if left + way.time > stop.closes {
+            change += if index == 0 { way.distance.0 } else { 0 };
+            if left + way.time.0 > stop.closes {
                 return None;
             }
-            (last, left) = (slot, (left + way.time).max(stop.opens) + stop.service);
+            (last, left) = (slot, (left + way.time.0).max(stop.opens) + stop.service);
         }
         let way = leg(last, after);
-        (left + way.time <= after.due).then_some(change + way.distance)
+        (left + way.time.0 <= after.due).then_some(change + way.distance.0)
     }
 
     fn exchange(&mut self, segments: [Segment; 2]) {

@@ -68,7 +68,7 @@ impl Worker<'_> {
         }
         let mut key = |job: JobId| {
             let (first, last) = (problem.stop(problem.job(job).first), problem.stop(problem.job(job).last));
-            let remoteness = || problem.leg_to_end(&first.place, problem.nearest_depot(&first.place)).distance;
+            let remoteness = || problem.leg_to_end(&first.place, problem.nearest_depot(&first.place)).distance.0;
             let noise = i64::from(self.rng.random::<u16>());
             let key = match order {
                 Largest if problem.dimensions > 0 => -problem.size(job, 0).whole >> 12,

@@ -83,7 +83,7 @@ fn deal_out(context: &Context, routing: &Routing, threads: usize, rng: &mut Rng)
     let problem = context.problem;
     let poles = [(); 2].map(|()| problem.network.legs_at(&problem.stop(rng.random_range(0..problem.first_load)).place));
     let lean = |&node: &Node| {
-        let [one, other] = poles.each_ref().map(|pole| pole.outward(&problem.stop(node).place).time as f64);
+        let [one, other] = poles.each_ref().map(|pole| pole.outward(&problem.stop(node).place).time.0 as f64);
         one - other
     };
     let in_use = routing.tours.iter().enumerate().filter(|(_, tour)| !tour.nodes.is_empty());

@@ -19,7 +19,7 @@ fn seed_with(worker: &mut Worker, mut rule: usize, detour_weight: f64, budget: &
     let problem = worker.context.problem;
     strip(worker, |_| false);
     let last = |job: JobId| problem.stop(problem.job(job).last);
-    let remoteness = |job| problem.leg_to_end(&last(job).place, problem.nearest_depot(&last(job).place)).distance;
+    let remoteness = |job| problem.leg_to_end(&last(job).place, problem.nearest_depot(&last(job).place)).distance.0;
     let mut queues = [0, 1].map(|_| Vec::from_iter(0..worker.context.job_count()));
     queues[0].sort_by_cached_key(|&job| remoteness(job));
     queues[1].sort_by_cached_key(|&job| last(job).opens - last(job).limit);
@@ -54,13 +54,13 @@ fn disturbance(worker: &Worker, insertion: &Insertion, detour_weight: f64) -> f6
     let (problem, route) = (worker.context.problem, worker.solution.route(insertion.vehicle));
     let of_stop = |(gap, node): (u32, Node)| {
         let (from, to, stop) = (&route.slots[gap as usize], &route.slots[gap as usize + 1], problem.stop(node));
-        let inward = problem.network.leg(&from.place, &stop.place).time;
+        let inward = problem.network.leg(&from.place, &stop.place).time.0;
         let outward = match to.node {
-            END => problem.leg_to_end(&stop.place, route.tour.end).time,
-            _ => problem.network.leg(&stop.place, &to.place).time,
+            END => problem.leg_to_end(&stop.place, route.tour.end).time.0,
+            _ => problem.network.leg(&stop.place, &to.place).time.0,
         };
-        let push = (from.ready + inward).max(stop.opens) + stop.service + outward - from.ready - from.leg.time;
-        detour_weight * (inward + outward - from.leg.time) as f64 + (1.0 - detour_weight) * push as f64
+        let push = (from.ready + inward).max(stop.opens) + stop.service + outward - from.ready - from.leg.time.0;
+        detour_weight * (inward + outward - from.leg.time.0) as f64 + (1.0 - detour_weight) * push as f64
     };
     [insertion.first].into_iter().chain(insertion.second).map(of_stop).sum()
 }

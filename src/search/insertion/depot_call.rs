@@ -37,7 +37,7 @@ impl Inserter {
 fn nearest_call(problem: &Problem, job: JobId, pair: Insertion, nodes: &[Node], gap: usize) -> Option<(i64, Node)> {
     let (goods, origin) = (&problem.job(job).goods, &problem.vehicle(pair.vehicle).origin);
     let from = gap.checked_sub(1).map_or(origin, |before| &problem.stop(nodes[before]).place);
-    let (to, distance) = (&problem.stop(nodes[gap]).place, |from, to| problem.network.leg(from, to).distance);
+    let (to, distance) = (&problem.stop(nodes[gap]).place, |from, to| problem.network.leg(from, to).distance.0);
     let detour = |depot: Node| {
         let via = &problem.stop(depot).place;
         (distance(from, via) + distance(via, to) - distance(from, to), depot)

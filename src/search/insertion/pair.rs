@@ -3,10 +3,10 @@
 use super::scan::{Host, Newcomer, Scan};
 use super::shortlist::Shortlist;
 use super::{Care, Insertion};
-use crate::schedule::{Node, Term};
+use crate::schedule::{Millis, Node, Term};
 use crate::search::rooms::Room;
 use crate::search::sieve::{LANES, with_wide_vectors};
-use crate::travel::{Leg, Millis};
+use crate::travel::Leg;
 
 /// The gaps of one route that each stop could take if it came alone.
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Scan<'_> {
             || context.timed[host.id as usize]
             || context.weighs_eta_shift);
         let regular = stops.iter().all(|new| !new.stop.irregular && !new.stop.is_load()) && !route.irregular;
-        let is_in_range = route.distance < Leg::NO_ROAD.distance && !host.vehicle.limits_distance();
+        let is_in_range = route.distance < Leg::NO_ROAD.distance.0 && !host.vehicle.limits_distance();
         let certain = plain && regular && is_in_range && rooms.len() == route.rooms.len();
         let pairing = Pairing { scan: self, host, stops, rooms, certain };
         let [firsts, seconds] = &gaps.alone;
@@ -95,8 +95,8 @@ impl Pairing<'_> {
     fn detour<const LEGS: usize>(&self, gap: usize, through: &[Node], legs: [Leg; LEGS]) -> f64 {
         let (from, to) = (&self.host.route.slots[gap], &self.host.route.slots[gap + 1]);
         let replaced = if from.leg.is_road() { from.leg } else { Leg::default() };
-        let distance = legs.iter().map(|leg| leg.distance).sum::<i64>() - replaced.distance;
-        let driving = legs.iter().map(|leg| leg.time).sum::<Millis>() - replaced.time;
+        let distance = legs.iter().map(|leg| leg.distance.0).sum::<i64>() - replaced.distance.0;
+        let driving = legs.iter().map(|leg| leg.time.0).sum::<Millis>() - replaced.time.0;
         let arcs =
             if self.scan.problem.counts_changes { self.scan.arcs_price(self.host, from, through, to) } else { 0.0 };
         self.host.price(distance, driving) + arcs
@@ -109,7 +109,7 @@ impl Pairing<'_> {
             let (inward, outward) =
                 (stop.star.inward(&slots[gap].place), self.scan.onward(self.host, stop, &slots[gap + 1]));
             let price = self.detour(gap, &[stop.node], [inward, outward]);
-            seconds.push(Second { gap, inward: inward.time, outward, price, cheapest: price });
+            seconds.push(Second { gap, inward: inward.time.0, outward, price, cheapest: price });
         }
         for index in (1..seconds.len()).rev() {
             seconds[index - 1].cheapest = seconds[index - 1].price.min(seconds[index].cheapest);
@@ -121,7 +121,7 @@ impl Pairing<'_> {
         let ([first, second], slots) = (self.stops, &self.host.route.slots[..]);
         let has_room = |gap: usize| self.scan.fits(self.rooms, gap, |room| room.here);
         let inward = first.star.inward(&slots[gap].place);
-        let start = first.stop.opens.max(slots[gap].ready + inward.time);
+        let start = first.stop.opens.max(slots[gap].ready + inward.time.0);
         if start > first.stop.closes || !has_room(gap) {
             return;
         }
@@ -129,7 +129,7 @@ impl Pairing<'_> {
         if seconds[0].gap == gap {
             let direct = first.star.outward(&second.stop.place);
             let price = base + self.detour(gap, &[first.node, second.node], [inward, direct, seconds[0].outward]);
-            self.offer(gap, &seconds[0], left + direct.time, price, shortlist);
+            self.offer(gap, &seconds[0], left + direct.time.0, price, shortlist);
             seconds = &seconds[1..];
         }
         if seconds.is_empty() {
@@ -137,7 +137,7 @@ impl Pairing<'_> {
         }
         let outward = first.star.outward(&slots[gap + 1].place);
         let price = base + self.detour(gap, &[first.node], [inward, outward]);
-        let mut arrival = left + outward.time;
+        let mut arrival = left + outward.time.0;
         for (at, slot) in slots.iter().enumerate().skip(gap + 1) {
             let Some(next) = seconds.first().filter(|next| price + next.cheapest < shortlist.bar) else { return };
             if arrival > slot.due || !has_room(at) {
@@ -148,7 +148,7 @@ impl Pairing<'_> {
                 self.offer(gap, next, left + next.inward, price + next.price, shortlist);
                 seconds = &seconds[1..];
             }
-            arrival = left + slot.leg.time;
+            arrival = left + slot.leg.time.0;
         }
     }
 
@@ -161,7 +161,7 @@ impl Pairing<'_> {
     fn offer(&self, gap: usize, placed: &Second, arrival: Millis, price: f64, shortlist: &mut Shortlist) {
         let ([first, second], route, weights) = (self.stops, self.host.route, &self.scan.guide.weights);
         let start = arrival.max(second.stop.opens);
-        let next = start + second.stop.service + placed.outward.time;
+        let next = start + second.stop.service + placed.outward.time.0;
         if price < shortlist.bar && start <= second.stop.closes && next <= route.slots[placed.gap + 1].due {
             let pushed = route.punctual.get(placed.gap + 1).map_or(0, |punctual| (next - punctual).max(0));
             let lateness =

@@ -237,7 +237,7 @@ impl<'a> Scan<'a> {
             let depots = (0..problem.depots).map(|depot| problem.depot_node(depot)).filter(usable);
             let nearest = depots.filter(|node| !nodes[..rank].contains(node));
             nodes[rank] =
-                nearest.min_by_key(|&node| self.first.star.inward(&problem.stop(node).place).time).unwrap_or(NONE);
+                nearest.min_by_key(|&node| self.first.star.inward(&problem.stop(node).place).time.0).unwrap_or(NONE);
         }
     }
 
@@ -261,7 +261,7 @@ impl<'a> Scan<'a> {
             // The way from its start to its end is not driven yet, so that leaving it out saves nothing.
             let Slot { leg, kept, .. } = route.slots[0];
             let leg = if leg.is_road() { leg } else { Leg::default() };
-            host.base += tariff.opening + tariff.arc_added + host.price(leg.distance, leg.time);
+            host.base += tariff.opening + tariff.arc_added + host.price(leg.distance.0, leg.time.0);
             host.base -= if kept { tariff.arc_kept } else { 0.0 };
         }
         Some(host)

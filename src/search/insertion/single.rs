@@ -3,9 +3,9 @@
 use super::scan::{Fit, FromStart, Host, Scan};
 use super::shortlist::Shortlist;
 use super::{Care, Insertion};
-use crate::schedule::{FOREVER, Term};
+use crate::schedule::{FOREVER, Millis, Term};
 use crate::search::sieve::LANES;
-use crate::travel::{Leg, Millis};
+use crate::travel::Leg;
 
 /// A stop in a gap that has time for it.
 struct Placing {
@@ -33,10 +33,10 @@ impl Scan<'_> {
     fn price_gap(&self, host: &Host, fit: Fit, gap: usize, shortlist: &mut Shortlist) {
         let (stop, from, to) = (self.first.stop, &host.route.slots[gap], &host.route.slots[gap + 1]);
         let (inward, outward) = (self.first.star.inward(&from.place), self.onward(host, &self.first, to));
-        let soonest = stop.opens.max(from.ready + inward.time);
-        let latest = stop.closes.min(to.due - outward.time - stop.service);
-        let detour = inward.distance + outward.distance - from.leg.distance;
-        let mut price = host.base + host.price(detour, inward.time + outward.time - from.leg.time);
+        let soonest = stop.opens.max(from.ready + inward.time.0);
+        let latest = stop.closes.min(to.due - outward.time.0 - stop.service);
+        let detour = inward.distance.0 + outward.distance.0 - from.leg.distance.0;
+        let mut price = host.base + host.price(detour, inward.time.0 + outward.time.0 - from.leg.time.0);
         if self.problem.counts_changes {
             price += self.arcs_price(host, from, &[self.first.node], to);
         }
@@ -88,7 +88,7 @@ impl Scan<'_> {
         let (stop, weights) = (self.first.stop, &self.guide.weights);
         let own = (placing.soonest - stop.limit).max(0);
         let pushed =
-            (placing.soonest + stop.service + placing.outward.time - host.route.punctual[placing.gap + 1]).max(0);
+            (placing.soonest + stop.service + placing.outward.time.0 - host.route.punctual[placing.gap + 1]).max(0);
         own as f64 * weights[Term::Overdue] + pushed as f64 * weights[Term::Overdue].min(weights[Term::Overrun])
     }
 
@@ -97,8 +97,8 @@ impl Scan<'_> {
     fn comfort_price(&self, host: &Host, placing: &Placing) -> f64 {
         let (before, after) = (&host.route.comforts[placing.gap], &host.route.comforts[placing.gap + 1]);
         let taste = &self.context.tastes[self.first.node as usize];
-        let unhurried = before.ready + placing.inward.time;
-        let harmless = after.due - placing.outward.time - self.first.stop.service;
+        let unhurried = before.ready + placing.inward.time.0;
+        let harmless = after.due - placing.outward.time.0 - self.first.stop.service;
         if unhurried.max(taste.start).max(placing.soonest) <= harmless.min(taste.end).min(placing.latest) {
             return 0.0;
         }
@@ -112,7 +112,7 @@ impl Scan<'_> {
                 + after.push * over(start, harmless)
         };
         let least = [unhurried, harmless, taste.start, taste.end].map(price_at).into_iter().fold(f64::MAX, f64::min);
-        let paid_already = over(before.ready + host.route.slots[placing.gap].leg.time, after.due);
+        let paid_already = over(before.ready + host.route.slots[placing.gap].leg.time.0, after.due);
         (least - paid_already * before.pull.min(after.push)).max(0.0)
     }
 
@@ -120,19 +120,19 @@ impl Scan<'_> {
     fn duration_price(&self, host: &Host, placing: &Placing) -> Option<f64> {
         let (route, vehicle, tariff) = (host.route, host.vehicle, host.tariff);
         let (before, after, last) = (&route.spans[placing.gap], &route.spans[placing.gap + 1], route.slots.len() - 1);
-        let onward = self.first.stop.service + placing.outward.time + after.remaining;
+        let onward = self.first.stop.service + placing.outward.time.0 + after.remaining;
         let shortest = |busy: Millis, leave_by: Millis, back: Millis| match vehicle.past {
             Some(past) => back - past.departed,
             None => busy.max(back - leave_by),
         };
-        let busy = before.busy + placing.inward.time + onward;
-        let leave_by = before.leave_by.min(placing.latest - placing.inward.time - before.busy);
+        let busy = before.busy + placing.inward.time.0 + onward;
+        let leave_by = before.leave_by.min(placing.latest - placing.inward.time.0 - before.busy);
         let duration = shortest(busy, leave_by, after.back_at.max(placing.soonest + onward));
         if duration > vehicle.max_duration + vehicle.max_overrun {
             return None;
         }
         let price = |duration: Millis, busy: Millis| {
-            let overtime = (duration - vehicle.costs.overtime_after.map_or(FOREVER, |after| after.0)).max(0);
+            let overtime = (duration - vehicle.costs.overtime_after.map_or(FOREVER, |after| after.0.0)).max(0);
             let overrun = if vehicle.past.is_none() { (duration - vehicle.max_duration).max(0) } else { 0 };
             tariff.per_duration * duration as f64
                 + tariff.per_overtime * overtime as f64

@@ -60,17 +60,17 @@ fn at_best(context: &Context, route: Sequence) -> Option<Tally> {
     for &node in route.nodes {
         let stop = problem.stop(node);
         let leg = problem.network.leg(place, &stop.place);
-        soonest = stop.opens.max(soonest + leg.time);
+        soonest = stop.opens.max(soonest + leg.time.0);
         if soonest > stop.closes || !leg.is_road() {
             return None;
         }
         if let Some(taste) = context.tastes.get(node as usize) {
-            missed += (liked + leg.time - taste.end).max(0);
-            liked = (liked + leg.time).max(taste.start).min(taste.end) + stop.service;
+            missed += (liked + leg.time.0 - taste.end).max(0);
+            liked = (liked + leg.time.0).max(taste.start).min(taste.end) + stop.service;
         }
-        (place, soonest, distance) = (&stop.place, soonest + stop.service, distance + leg.distance);
+        (place, soonest, distance) = (&stop.place, soonest + stop.service, distance + leg.distance.0);
     }
-    distance += problem.leg_to_end(place, route.end).distance;
+    distance += problem.leg_to_end(place, route.end).distance.0;
     let mut tally = Tally::default();
     (tally[Term::Vehicles], tally[Term::Distance], tally[Term::Deviation]) = (1.0, distance as f64, missed as f64);
     tally[Term::Cost] = Term::Cost.quantised(route_cost(&vehicle.costs, distance, 0, 0, 0));
