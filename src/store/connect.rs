@@ -6,14 +6,11 @@ use std::time::{Duration, Instant};
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
-use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::migrate::MigrateError;
 use sqlx::{AnyConnection, AssertSqlSafe, ConnectOptions, Connection, Executor};
 
 use super::database::{Database, Dialect};
-use super::{Result, Signals, Store, StoreError};
-
-static POSTGRES_SCHEMA: Migrator = sqlx::migrate!("migrations/postgres");
-static SQLITE_SCHEMA: Migrator = sqlx::migrate!("migrations/sqlite");
+use super::{Result, Signals, Store, StoreError, schema};
 
 const SQLITE_FILE: &str = "dispatch.sqlite";
 const SQLITE_PRAGMAS: &str = "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
@@ -86,13 +83,14 @@ async fn migrate(options: &AnyConnectOptions, dialect: Dialect) -> Result<()> {
     let mut connection = tokio::time::timeout(2 * POSTGRES_WAIT, AnyConnection::connect_with(options))
         .await
         .map_err(|_| StoreError::Unavailable("it did not answer".into()))??;
+    let migrator = schema::migrator(dialect);
     match dialect {
-        Dialect::Postgres => POSTGRES_SCHEMA.run(&mut connection).await.map_err(migration_error)?,
+        Dialect::Postgres => migrator.run(&mut connection).await.map_err(migration_error)?,
         Dialect::Sqlite => {
             connection.execute(SQLITE_PRAGMAS).await?;
             // The migrator takes a lock only on Postgres, and two processes may start together.
             let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;
-            SQLITE_SCHEMA.run(&mut *transaction).await.map_err(migration_error)?;
+            migrator.run(&mut *transaction).await.map_err(migration_error)?;
             transaction.commit().await?;
         }
     }

@@ -12,6 +12,7 @@ mod plans;
 mod queue;
 mod records;
 mod retention;
+mod schema;
 mod signals;
 mod submit;
 mod versions;
