@@ -22,4 +22,5 @@ mod remote;
 mod roads;
 mod simulation;
 mod stream;
+mod tls;
 mod webhooks;

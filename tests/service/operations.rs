@@ -1,19 +1,12 @@
-//! Starting, roles, metrics, the log, and Postgres over TLS.
+//! Starting, roles, metrics and the log.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use crate::fixtures::*;
-use crate::harness::{Call, Database, Postgres, Service, command, on_both_databases, wait_for, wait_until};
+use crate::harness::{Call, Database, Service, command, failure, on_both_databases, wait_for, wait_until};
 
 on_both_databases!(metrics_show_the_queue_and_the_outcomes);
-
-fn failure(flags: &[&str]) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    let output = command().current_dir(&folder).args(flags).output().unwrap();
-    assert!(!output.status.success() && output.stdout.is_empty());
-    String::from_utf8(output.stderr).unwrap()
-}
 
 #[test]
 fn with_no_arguments_it_serves() {
@@ -93,40 +86,4 @@ fn a_schema_from_a_newer_release_is_left_alone() {
     let mut serve = command();
     database.configure(&mut serve);
     assert!(String::from_utf8_lossy(&serve.output().unwrap().stderr).contains("a newer release"));
-}
-
-/// A key and a certificate for `localhost`, signed by itself.
-fn self_signed() -> Option<(Vec<u8>, Vec<u8>)> {
-    let folder = tempfile::tempdir().unwrap();
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out certificate -days 2 \
-        -subj /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE";
-    let made = Command::new("openssl").current_dir(&folder).args(request.split_whitespace()).output();
-    assert!(made.is_ok() || std::env::var_os("CI").is_none(), "CI must have openssl");
-    let read = |name| std::fs::read(folder.path().join(name)).unwrap();
-    made.ok().map(|_| (read("key"), read("certificate")))
-}
-
-#[test]
-fn postgres_is_reached_over_verified_tls() {
-    let (Some((key, certificate)), Some(postgres)) = (self_signed(), Postgres::start()) else { return };
-    postgres.stop("fast");
-    let url = |host: &str, query: &str| format!("postgres://postgres:hidden@{host}:{}/postgres?{query}", postgres.port);
-    let message = failure(&["--database-url", &url("127.0.0.1", ""), "--database-wait", "0s"]);
-    assert!(message.contains("unavailable") && !message.contains("hidden"), "{message}");
-
-    let (key, certificate) = (postgres.write_private("key", &key), postgres.write_private("certificate", &certificate));
-    postgres.start_again(&format!(
-        "-c ssl=on -c ssl_key_file={} -c ssl_cert_file={}",
-        key.display(),
-        certificate.display()
-    ));
-    let trusting = format!("sslmode=verify-full&sslrootcert={}", certificate.display());
-    assert!(failure(&["--database-url", &url("localhost", "sslmode=verify-full")]).contains("certificate"));
-    assert!(failure(&["--database-url", &url("127.0.0.1", &trusting)]).contains("certificate"));
-
-    let database = Database::at(&url("localhost", &trusting));
-    let service = Service::start(&database, &[]);
-    service.create(&plan("p"));
-    service.run("p", "disruptions", &cancellation("o1"));
-    assert_eq!(database.sql("SELECT count(*) FROM pg_stat_ssl WHERE NOT ssl"), Some(0));
 }

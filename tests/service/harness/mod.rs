@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 pub use call::{Call, Reply};
 pub use database::Database;
 pub use postgres::{Postgres, quiet_port};
-pub use process::{Service, command};
+pub use process::{Service, command, failure};
 
 /// Long enough for a loaded machine. Only a test that fails waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);

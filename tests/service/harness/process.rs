@@ -18,6 +18,14 @@ pub fn command() -> Command {
     command
 }
 
+/// What the binary says when it refuses to start with these flags.
+pub fn failure(flags: &[&str]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let output = command().current_dir(&folder).args(flags).output().unwrap();
+    assert!(!output.status.success() && output.stdout.is_empty());
+    String::from_utf8(output.stderr).unwrap()
+}
+
 /// It is killed when dropped, and shows the end of its log if the test failed.
 pub struct Service {
     /// Such as `http://127.0.0.1:41234`.
