@@ -43,6 +43,13 @@ fn scene() -> Scene {
 }
 
 impl Scene {
+    /// A plan's first batch, long after its routes have ended.
+    fn in_the_evening(plan: Value, event: Value) -> Self {
+        let (mut day, batch) = (start(plan), json!({"at": 9000, "events": [event]}));
+        let before = day.day.clone();
+        Self { answer: day.post("disruptions", &batch).unwrap(), before, batch }
+    }
+
     fn stops(&mut self, route: usize) -> &mut Vec<Value> {
         self.answer["plan"]["routes"][route]["stops"].as_array_mut().unwrap()
     }
@@ -59,6 +66,16 @@ impl Scene {
         self.batch["events"].as_array_mut().unwrap().push(event(kind, fields));
         let judgement = json!({"outcome": "disruptive", "reason": "-", "detail": "-"});
         self.answer["report"]["events"].as_array_mut().unwrap().push(judgement);
+    }
+
+    /// Adds an event that the answer claims to have had no bearing.
+    fn ignore(&mut self, kind: &str, fields: Value) {
+        self.claim(kind, fields);
+        self.answer["report"]["events"].as_array_mut().unwrap().last_mut().unwrap()["outcome"] = "ignored".into();
+    }
+
+    fn breaks(&self, rule: &str) -> bool {
+        self.faults().iter().any(|(found, _)| *found == rule)
     }
 
     fn vehicle(&mut self, id: &str) -> &mut Value {
@@ -148,6 +165,26 @@ fn broken_limits_and_unheeded_events_are_caught() {
         ("calls", |s| s.answer["report"]["changes"]["orders"] = json!([])),
         ("calls", |s| s.answer["report"]["changes"]["vehicles"] = json!([])),
     ]);
+}
+
+#[test]
+fn a_wrongly_ignored_vehicle_event_is_caught() {
+    assert_caught(&[
+        ("ignored", |s| s.ignore("vehicle_breakdown", json!({"vehicle": "v1"}))),
+        ("ignored", |s| {
+            s.claim("vehicle_change", json!({"vehicle": "v1", "capacity": 11}));
+            s.ignore("vehicle_breakdown", json!({"vehicle": "v1"}));
+        }),
+        ("ignored", |s| {
+            s.ignore("vehicle_delay", json!({"vehicle": "v1", "delay": 60}));
+            s.ignore("vehicle_breakdown", json!({"vehicle": "v1"}));
+        }),
+    ]);
+
+    let mut back = Scene::in_the_evening(three_stops(), event("vehicle_breakdown", json!({"vehicle": "v1"})));
+    assert_eq!(outcomes(&back.answer["report"]), ["ignored"]);
+    back.batch["events"][0]["location"] = km(20);
+    assert!(back.breaks("ignored"), "a van that breaks down on the road is not back");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::route::find_visit;
+use super::timing::SAME_SPOT;
 use super::{Audit, Checker, Facts, SLACK};
 use crate::support::json::{find, instant, list, number, same_place, text};
 
@@ -82,7 +83,7 @@ impl Audit<'_> {
             let explained = !text(&judgement["reason"]).is_empty() && !text(&judgement["detail"]).is_empty();
             ensure!(self, explained, "report", "no reason for {event}");
             if judgement["outcome"] == "ignored" {
-                ensure!(self, self.may_ignore(event, events), "ignored", "{event}: {}", judgement["detail"]);
+                ensure!(self, self.may_ignore(event), "ignored", "{event}: {}", judgement["detail"]);
                 continue;
             }
             let always_disrupts = matches!(text(&event["type"]), "new_order" | "cancellation");
@@ -102,7 +103,7 @@ impl Audit<'_> {
             .for_each(|e| self.check_breakdown(e));
     }
 
-    fn may_ignore(&self, event: &Value, batch: &[Value]) -> bool {
+    fn may_ignore(&self, event: &Value) -> bool {
         let (kind, order) = (text(&event["type"]), text(&event["order"]));
         let vehicle_is_out = self.facts.vehicles.get_key_value(text(&event["vehicle"])).is_some_and(|(id, _)| {
             let is_back = |route: &super::Route| self.frozen(route) == route.stops.len();
@@ -113,10 +114,8 @@ impl Audit<'_> {
         let is_free = |facts: &Facts| facts.orders.get(order).is_none_or(|order| order["lock"].is_null());
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
-            "vehicle_position" | "vehicle_delay" if self.old_route(text(&event["vehicle"])).is_none() => true,
-            _ if order.is_empty() => {
-                vehicle_is_out || batch.iter().any(|other| other["vehicle"] == event["vehicle"] && other != event)
-            }
+            "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
+            _ if order.is_empty() => self.is_out_of_service(text(&event["vehicle"]), &event["location"]),
             _ if self.facts.cancelled.contains(order) => true,
             "stop_completed" | "stop_failed" => {
                 let visit = |routes| find_visit(routes, order, self.facts.side(event)).map(|(_, stop)| stop.reported);
@@ -137,6 +136,15 @@ impl Audit<'_> {
             "time_window_change" | "address_change" => self.was_served(order, self.facts.side(event)),
             _ => vehicle_is_out || self.facts.sides(order).iter().any(|side| self.was_served(order, side)),
         }
+    }
+
+    /// Whether a vehicle has broken down or is back. One that is only assumed to be back is not, if it is `seen` elsewhere.
+    fn is_out_of_service(&self, vehicle: &str, seen: &Value) -> bool {
+        let is_at = |end: &super::Stop| {
+            seen.is_null() || same_place(&end.location, seen) || self.facts.leg(&end.location, seen).metres <= SAME_SPOT
+        };
+        let is_back = |end: &super::Stop| !end.is_pending() && (end.reported || is_at(end));
+        self.facts.is_broken(vehicle) || self.routes.get(vehicle).is_some_and(|route| is_back(route.last()))
     }
 
     fn holders(&self, order: &str) -> impl Iterator<Item = &String> {

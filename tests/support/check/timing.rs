@@ -6,7 +6,7 @@ use super::{Audit, Route, SLACK, Stop};
 use crate::support::json::{instant, list, number, same_place, text, time};
 
 /// A vehicle that breaks down within 150 m of a stop is taken to be there. A detour stretches that to this.
-const SAME_SPOT: f64 = 195.0;
+pub const SAME_SPOT: f64 = 195.0;
 
 impl Audit<'_> {
     /// The rest of the checks rely on these.
