@@ -12,6 +12,8 @@ use crate::support::generate::Generator;
 use crate::support::json::{list, number, text};
 
 const ORDERS: usize = 4;
+/// Every permutation of them is timed.
+const MOST_STOPS: usize = 5;
 
 /// The objective's levels, after `unassigned` and `dropped`.
 type Levels = &'static [&'static [(&'static str, f64)]];
@@ -133,14 +135,20 @@ fn least(scores: impl Iterator<Item = Score>) -> Option<Score> {
     scores.reduce(|best, score| if is_better(&score, &best) { score } else { best })
 }
 
+/// Draws again until brute force can solve it, so that no seed goes untested.
+fn small_puzzle(seed: u64, levels: Levels) -> (Generator, Puzzle) {
+    let draw = |attempt: u64| {
+        let mut generator = Generator::new(seed ^ (attempt << 32));
+        let puzzle = Puzzle::new(&mut generator, levels);
+        (puzzle.stops(usize::MAX).len() <= MOST_STOPS).then_some((generator, puzzle))
+    };
+    (0..100).find_map(draw).expect("the generator makes no puzzle small enough")
+}
+
 fn compare(levels: Levels, solve: fn(&mut Generator, &mut Puzzle) -> TestDay) {
     let mut misses = Vec::new();
     for seed in seeds(12) {
-        let mut generator = Generator::new(seed);
-        let mut puzzle = Puzzle::new(&mut generator, levels);
-        if puzzle.stops(usize::MAX).len() > 5 {
-            continue;
-        }
+        let (mut generator, mut puzzle) = small_puzzle(seed, levels);
         let day = solve(&mut generator, &mut puzzle);
         let (found, best) = (puzzle.score(|name| day.measure(name)), puzzle.best());
         if is_better(&best, &found) || is_better(&found, &best) {
