@@ -1,15 +1,12 @@
 //! The published algorithms, `ga` and `vns`, on days with every feature of the model.
 
-use std::time::Duration;
-
-use dispatch_recovery::{Control, Error, Optimize};
+use dispatch_recovery::{Error, Optimize};
 use serde_json::{Value, json};
 
 use crate::library::{Library, read, seeds};
 use crate::line::*;
 use crate::shrink;
 use crate::support::generate::Generator;
-use crate::support::json::list;
 use crate::support::play::{Product, Size, play_day};
 
 const SIZE: Size = Size { orders: 14, vehicles: 4, batches: 8, iterations: 0 };
@@ -122,29 +119,6 @@ fn a_missed_window_disrupts_an_objective_that_counts_it_however_wide_the_toleran
         let batch = json!({"at": 0, "events": [change], "objective": objective, "search": search});
         assert_eq!(outcomes(&day.post("disruptions", &batch).unwrap()["report"]), [outcome]);
         assert_near(day.measure("window_deviation"), missed_by);
-    }
-}
-
-fn endless(algorithm: &str, time_limit: f64) -> Value {
-    json!({"algorithm": algorithm, "time_limit": time_limit, "iterations": 1_000_000_000})
-}
-
-#[test]
-fn the_time_limit_and_a_cancellation_end_them() {
-    let plan = Generator::new(1).plan(150, 25);
-    for algorithm in ["ga", "vns"] {
-        let result = optimized(&plan, endless(algorithm, 0.2));
-        assert!(result["report"]["search"]["elapsed"].as_f64().unwrap() < 10.0);
-        assert!(!list(&result["plan"]["routes"]).is_empty());
-
-        let (day, control) = (start(plan.clone()), Control::default());
-        let (day, request) = (day.product.day(), json!({"search": endless(algorithm, 600.0)}));
-        std::thread::scope(|scope| {
-            let solve = scope.spawn(|| day.optimize(&read(Optimize::from_json, &request).unwrap(), &control).err());
-            std::thread::sleep(Duration::from_millis(100));
-            control.cancel();
-            assert_eq!(solve.join().unwrap(), Some(Error::Cancelled));
-        });
     }
 }
 

@@ -22,6 +22,7 @@ mod random_days;
 mod search;
 mod shrink;
 mod slots;
+mod stopping;
 mod tampering;
 mod undo;
 mod vehicle_events;

@@ -1,11 +1,8 @@
-//! The search repeats, ignores the order of its input, and stops when told.
+//! The search repeats, and ignores the order of its input.
 
-use std::time::{Duration, Instant};
-
-use dispatch_recovery::{Control, Error, Optimize};
 use serde_json::{Value, json};
 
-use crate::library::{Library, read, seeds};
+use crate::library::{Library, seeds};
 use crate::line::{delivery, event, plan, start, van};
 use crate::random_days::SMALL;
 use crate::support::generate::Generator;
@@ -36,36 +33,6 @@ fn threads_repeat_and_seeds_differ() {
     let run = |seed: u64| routes_for(&plan, json!({"iterations": 300, "threads": 2, "seed": seed}));
     assert_eq!(run(1), run(1));
     assert_ne!(run(1), run(2));
-}
-
-/// With no other end in sight, the only ways to finish are the limit and the cancellation.
-fn endless(time_limit: f64) -> Value {
-    json!({"search": {"time_limit": time_limit, "iterations": 1_000_000_000, "threads": 1}})
-}
-
-#[test]
-fn the_time_limit_ends_a_search_with_a_sound_plan() {
-    let mut day = start(Generator::new(1).plan(150, 25));
-    let result = day.post("optimize", &endless(0.3)).unwrap();
-    let elapsed = result["report"]["search"]["elapsed"].as_f64().unwrap();
-    assert!((0.2..10.0).contains(&elapsed), "{elapsed}");
-    assert!(day.measure("vehicles") > 0.0);
-}
-
-#[test]
-fn a_search_can_be_cancelled_from_another_thread() {
-    let (day, control) = (start(Generator::new(1).plan(60, 10)), Control::default());
-    let (day, request, began) =
-        (day.product.day(), read(Optimize::from_json, &endless(100.0)).unwrap(), Instant::now());
-    std::thread::scope(|scope| {
-        let solve = scope.spawn(|| day.optimize(&request, &control).err());
-        while control.progress() == 0.0 && !solve.is_finished() {
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        control.cancel();
-        assert_eq!(solve.join().unwrap(), Some(Error::Cancelled));
-    });
-    assert!(began.elapsed() < Duration::from_secs(50));
 }
 
 #[test]
