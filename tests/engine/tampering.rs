@@ -188,6 +188,17 @@ fn a_wrongly_ignored_vehicle_event_is_caught() {
 }
 
 #[test]
+fn an_open_route_that_drives_on_past_its_last_stop_is_caught() {
+    let mut open = three_stops();
+    open["vehicles"][0]["end"] = json!({"type": "open"});
+    let mut scene = Scene::in_the_evening(open, event("stop_completed", json!({"order": "C", "time": 1800})));
+    let last = scene.stops(0).len() - 1;
+    scene.stops(0)[last]["location"] = km(31);
+    scene.shift(0, last, 60.0);
+    assert!(scene.breaks("ends"), "{:?}", scene.faults());
+}
+
+#[test]
 fn every_misstated_measure_is_caught() {
     let mut scene = scene();
     let honest = scene.answer["plan"]["measures"].clone();

@@ -98,10 +98,8 @@ impl Audit<'_> {
             ensure!(self, !drives_on, "breakdown", "{id} has broken down, and drives on");
             return;
         }
-        let has_reports = route.stops.iter().any(|stop| stop.reported);
         let ends_right = match text(&vehicle["end"]["type"]) {
-            // A report drops the waypoints that were assumed after it, but not the way to the last of them.
-            "open" => last.depot.is_empty() && (last.leg.metres == 0.0 || !last.is_pending() && has_reports),
+            "open" => last.depot.is_empty() && last.leg.metres == 0.0,
             "any_depot" => !last.depot.is_empty(),
             "depot" => vehicle["end"]["depot"] == last.depot,
             _ => vehicle["depot"] == last.depot,
