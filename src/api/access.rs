@@ -13,9 +13,9 @@ use subtle::{Choice, ConstantTimeEq};
 use tower_http::cors::{AllowHeaders, CorsLayer};
 
 use super::Shared;
+use super::error::ApiError;
 use super::observe::REQUEST_ID;
 use super::respond::Answer;
-use crate::worker::Problem;
 
 /// The one POST that changes nothing.
 const SLOTS: &str = "/v1/plans/{id}/slots";
@@ -63,23 +63,23 @@ impl Access {
         })
     }
 
-    fn check_key(&self, headers: &HeaderMap, only_reads: bool) -> Result<(), Problem> {
+    fn check_key(&self, headers: &HeaderMap, only_reads: bool) -> Result<(), ApiError> {
         let key = headers.get(AUTHORIZATION).and_then(|value| value.as_bytes().split_at_checked("Bearer ".len()));
         let key = key.filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"Bearer ")).map(|(_, key)| key.trim_ascii());
         let key = digest(key.unwrap_or_default());
         match (self.keys.contain(&key), self.read_keys.contain(&key)) {
             (true, _) => Ok(()),
             (_, true) if only_reads => Ok(()),
-            (_, true) => Err(Problem::new(StatusCode::FORBIDDEN, "read_only", "This key can only read.")),
+            (_, true) => Err(ApiError::new(StatusCode::FORBIDDEN, "read_only", "This key can only read.")),
             _ => {
                 let detail = "Send a valid API key in the header Authorization: Bearer KEY.";
-                Err(Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
+                Err(ApiError::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
             }
         }
     }
 
     /// A page can reach this service under a name of its own only by pointing that name here, so addresses are safe.
-    fn check_host(&self, host: &str) -> Result<(), Problem> {
+    fn check_host(&self, host: &str) -> Result<(), ApiError> {
         let name = host.parse::<Authority>().map(|host| host.host().to_ascii_lowercase()).unwrap_or_default();
         let is_known = name == "localhost"
             || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
@@ -89,17 +89,17 @@ impl Access {
                 .any(|allowed| allowed.eq_ignore_ascii_case(&name) || allowed.eq_ignore_ascii_case(host));
         let detail =
             "A service without API keys does not answer to this Host. Set keys, or list it in --allowed-hosts.";
-        if is_known { Ok(()) } else { Err(Problem::new(StatusCode::FORBIDDEN, "host_not_allowed", detail)) }
+        if is_known { Ok(()) } else { Err(ApiError::new(StatusCode::FORBIDDEN, "host_not_allowed", detail)) }
     }
 
-    fn check_origin(&self, origin: &HeaderValue, host: &str) -> Result<(), Problem> {
+    fn check_origin(&self, origin: &HeaderValue, host: &str) -> Result<(), ApiError> {
         let authority =
             origin.to_str().ok().and_then(|origin| origin.split_once("://")).map(|(_, authority)| authority);
         if authority.is_some_and(|authority| authority.eq_ignore_ascii_case(host)) || self.origins.contains(origin) {
             return Ok(());
         }
         let detail = "Pages from this Origin may not call the service. List it in --cors-origins.";
-        Err(Problem::new(StatusCode::FORBIDDEN, "origin_not_allowed", detail))
+        Err(ApiError::new(StatusCode::FORBIDDEN, "origin_not_allowed", detail))
     }
 }
 

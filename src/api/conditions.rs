@@ -15,8 +15,8 @@ use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ObjectBuilder, Required, Type};
 
 use super::Shared;
+use super::error::ApiError;
 use crate::store::{Idempotency, Precondition, VersionRef};
-use crate::worker::Problem;
 
 const MAX_KEY_LENGTH: usize = 255;
 
@@ -25,9 +25,9 @@ const MAX_KEY_LENGTH: usize = 255;
 pub struct Wait(pub Option<Duration>);
 
 impl FromRequestParts<Shared> for Wait {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, ApiError> {
         let seconds = items(&parts.headers, "prefer").find_map(|preference| {
             let (name, value) = preference.split(';').next()?.split_once('=')?;
             let seconds: f64 = value.trim().trim_matches('"').parse().ok()?;
@@ -40,15 +40,15 @@ impl FromRequestParts<Shared> for Wait {
 pub struct IfMatch(pub Option<Precondition>);
 
 impl IfMatch {
-    pub fn check(&self, current: &VersionRef) -> Result<(), Problem> {
+    pub fn check(&self, current: &VersionRef) -> Result<(), ApiError> {
         Ok(self.0.as_ref().map_or(Ok(()), |precondition| precondition.check(current))?)
     }
 }
 
 impl<S: Sync> FromRequestParts<S> for IfMatch {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
         let tags = entity_tags(&parts.headers, IF_MATCH.as_str());
         let is_conditional = parts.headers.contains_key(IF_MATCH) && !tags.iter().any(|tag| tag == "*");
         Ok(Self(is_conditional.then_some(Precondition(tags))))
@@ -68,9 +68,9 @@ impl IfNoneMatch {
 }
 
 impl<S: Sync> FromRequestParts<S> for IfNoneMatch {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
         Ok(Self(entity_tags(&parts.headers, IF_NONE_MATCH.as_str())))
     }
 }
@@ -92,15 +92,15 @@ impl IdempotencyKey {
 }
 
 impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
         let Some(value) = parts.headers.get("idempotency-key") else { return Ok(Self(None)) };
         match value.to_str() {
             Ok(key) if (1..=MAX_KEY_LENGTH).contains(&key.len()) => Ok(Self(Some(key.into()))),
             _ => {
                 let detail = format!("Idempotency-Key must be 1 to {MAX_KEY_LENGTH} ASCII characters, such as a UUID.");
-                Err(Problem::new(StatusCode::BAD_REQUEST, "bad_header", detail))
+                Err(ApiError::new(StatusCode::BAD_REQUEST, "bad_header", detail))
             }
         }
     }

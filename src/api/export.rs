@@ -8,12 +8,12 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::Shared;
+use super::error::ApiError;
 use super::extract::{Path, PlanPath, Query};
 use super::respond::{Answer, version_headers};
 use crate::formats::export::{self, Separator, View};
 use crate::model::Error;
 use crate::model::reading::shortened;
-use crate::worker::Problem;
 
 /// `geojson`: routes and stops for a map. `svg`: a picture of what changed. `csv`: drivers' sheets.
 #[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
@@ -58,7 +58,7 @@ pub async fn export_version(
     let (reference, day) = app.day(&path.id, query.version).await?;
     let number = day.version().version;
     if query.vehicle.as_ref().is_some_and(|id| !day.facts().vehicles.iter().any(|vehicle| *vehicle.id == **id)) {
-        return Err(Problem::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));
+        return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));
     }
     let is_compared = query.format == ExportFormat::Svg && number > 1;
     let before = if is_compared { Some(app.day(&path.id, Some(number - 1)).await?.1) } else { None };

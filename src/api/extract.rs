@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
-use crate::worker::Problem;
+use super::error::ApiError;
 
 /// No id holds this character, and Postgres cannot even be asked for one that does.
 const NUL: &str = "%00";
@@ -15,15 +15,15 @@ const NUL: &str = "%00";
 pub struct Path<T>(pub T);
 
 impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         if parts.uri.path().contains(NUL) {
-            return Err(Problem::new(StatusCode::NOT_FOUND, "not_found", "No id holds a NUL character."));
+            return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "No id holds a NUL character."));
         }
         match axum::extract::Path::from_request_parts(parts, state).await {
             Ok(axum::extract::Path(value)) => Ok(Self(value)),
-            Err(rejection) => Err(Problem::new(StatusCode::BAD_REQUEST, "bad_path", rejection.body_text())),
+            Err(rejection) => Err(ApiError::new(StatusCode::BAD_REQUEST, "bad_path", rejection.body_text())),
         }
     }
 }
@@ -32,9 +32,9 @@ impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T>
 pub struct Query<T>(pub T);
 
 impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, ApiError> {
         if parts.uri.query().is_some_and(|query| query.contains(NUL)) {
             return Err(bad_query("it holds a NUL character"));
         }
@@ -48,8 +48,8 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequestParts<S> for Query<T> {
     }
 }
 
-pub fn bad_query(cause: &str) -> Problem {
-    Problem::new(StatusCode::BAD_REQUEST, "bad_query", format!("The query string cannot be used: {cause}."))
+pub fn bad_query(cause: &str) -> ApiError {
+    ApiError::new(StatusCode::BAD_REQUEST, "bad_query", format!("The query string cannot be used: {cause}."))
 }
 
 /// The query of a route that takes none. `?dry_run=true` must not quietly change a plan.

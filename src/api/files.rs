@@ -10,12 +10,12 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
+use super::error::ApiError;
 use super::extract::bad_query;
 use super::upload::Upload;
 use crate::formats::{self, File, Format, Imported, Options};
 use crate::model::reading::shortened;
 use crate::model::{Error, Limits};
-use crate::worker::Problem;
 
 const MAX_PARTS: usize = 64;
 
@@ -55,7 +55,7 @@ struct Part {
 
 impl Import {
     /// Runs on a blocking thread.
-    pub fn read(mut self, upload: &Upload, limits: &Limits) -> Result<Imported, Problem> {
+    pub fn read(mut self, upload: &Upload, limits: &Limits) -> Result<Imported, ApiError> {
         let FormatQuery { format } = parse(self.0.remove_entry("format"))?;
         let boundary = format.and(upload.content_type()).and_then(|kind| multer::parse_boundary(kind).ok());
         let (bytes, parts);
@@ -71,7 +71,7 @@ impl Import {
         Ok(formats::import(format.unwrap_or(Format::Json), &files, &options, limits)?)
     }
 
-    fn read_form(&mut self, upload: &Upload, boundary: String) -> Result<Vec<Part>, Problem> {
+    fn read_form(&mut self, upload: &Upload, boundary: String) -> Result<Vec<Part>, ApiError> {
         let body = Ok::<_, Infallible>(upload.bytes()?.into_owned());
         let mut form = multer::Multipart::new(stream::iter([body]), boundary);
         let broken = |cause: multer::Error| Error::Malformed(format!("The form cannot be read: {cause}."));
@@ -99,6 +99,6 @@ impl Import {
     }
 }
 
-fn parse<T: DeserializeOwned>(pairs: impl IntoIterator<Item = (String, String)>) -> Result<T, Problem> {
+fn parse<T: DeserializeOwned>(pairs: impl IntoIterator<Item = (String, String)>) -> Result<T, ApiError> {
     T::deserialize(Value::from_iter(pairs)).map_err(|error| bad_query(shortened(&error.to_string(), 400)))
 }

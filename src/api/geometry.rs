@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::Shared;
+use super::error::ApiError;
 use super::extract::{Path, PlanPath, Query};
 use super::respond::JsonText;
 use crate::model::{Error, Id, Route, Version};
 use crate::store::to_json;
 use crate::travel::Osrm;
-use crate::worker::Problem;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -53,18 +53,18 @@ pub async fn get_geometry(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
     Query(query): Query<GeometryQuery>,
-) -> Result<JsonText, Problem> {
+) -> Result<JsonText, ApiError> {
     let (_, day) = app.day(&path.id, query.version).await?;
     let osrm = app.engine.osrm.clone();
     let draw = move || Ok(JsonText(to_json(&draw(day.version(), query.vehicle.as_deref(), osrm.as_deref())?)));
     app.roads.run(draw).await?
 }
 
-fn draw(version: &Version, vehicle: Option<&str>, osrm: Option<&Osrm>) -> Result<Geometry, Problem> {
+fn draw(version: &Version, vehicle: Option<&str>, osrm: Option<&Osrm>) -> Result<Geometry, ApiError> {
     let wanted = version.routes.iter().filter(|route| vehicle.is_none_or(|vehicle| *route.vehicle == *vehicle));
     let routes: Vec<_> = wanted.map(|route| line(route, osrm)).collect::<Result<_, _>>()?;
     if vehicle.is_some() && routes.is_empty() {
-        return Err(Problem::new(StatusCode::NOT_FOUND, "not_found", "This vehicle has no route in this version."));
+        return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This vehicle has no route in this version."));
     }
     Ok(Geometry { version: version.version, on_roads: osrm.is_some(), routes })
 }

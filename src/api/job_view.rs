@@ -5,10 +5,10 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::error::ApiError;
 use super::respond::JsonText;
 use crate::model::{Report, Version};
 use crate::store::{JobKind, JobRecord, JobStatus, Timestamp, to_json};
-use crate::worker::Problem;
 
 /// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left.
 #[derive(Serialize, ToSchema)]
@@ -37,7 +37,7 @@ pub struct Job {
     ended_at: Option<Timestamp>,
     /// Why it failed.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Problem>)]
+    #[schema(value_type = Option<ApiError>)]
     error: Option<Box<RawValue>>,
     /// Once it has succeeded. Lists leave it out.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -7,13 +7,14 @@ use tokio::time::Instant;
 use utoipa::IntoParams;
 
 use super::conditions::{IdempotencyKey, IfMatch, Wait};
+use super::error::ApiError;
 use super::extract::{JobPath, NoQuery, Path, Query};
 use super::job_view::Job;
 use super::paging::{JobList, ListOrder, Paging};
 use super::{App, Shared};
 use crate::model::Version;
 use crate::store::{JobFilter, JobRecord, JobStatus, POLL_INTERVAL, StoreError, StoredVersion};
-use crate::worker::{Phase, Problem};
+use crate::worker::Phase;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -38,7 +39,7 @@ pub struct JobQuery {
 /// In the order accepted, without their results.
 #[utoipa::path(get, path = "/v1/jobs", tag = "jobs", params(JobQuery, Paging),
     responses((status = 200, description = "A page of jobs.", body = JobList)))]
-pub async fn list_jobs(State(app): State<Shared>, Query(query): Query<JobQuery>) -> Result<Json<JobList>, Problem> {
+pub async fn list_jobs(State(app): State<Shared>, Query(query): Query<JobQuery>) -> Result<Json<JobList>, ApiError> {
     let JobQuery { plan, status, cursor, limit, order } = query;
     let page = Paging { cursor, limit, order }.request()?;
     Ok(Json(app.store.jobs(&JobFilter { plan, status }, page).await?.into()))
@@ -54,12 +55,12 @@ pub async fn get_job(
     Path(path): Path<JobPath>,
     _: Query<NoQuery>,
     wait: Wait,
-) -> Result<JobRecord, Problem> {
+) -> Result<JobRecord, ApiError> {
     wait_for(&app, app.store.job(&path.id).await?, wait).await
 }
 
 /// Gives the job once it has ended, or as it was last seen when the wait is over.
-pub async fn wait_for(app: &App, mut job: JobRecord, wait: Wait) -> Result<JobRecord, Problem> {
+pub async fn wait_for(app: &App, mut job: JobRecord, wait: Wait) -> Result<JobRecord, ApiError> {
     let Some(wait) = wait.0.filter(|_| !job.status.has_ended()) else { return Ok(job) };
     let deadline = Instant::now() + wait;
     let mut changes = app.store.signals().watch(job.plan_key);
@@ -92,7 +93,7 @@ pub async fn cancel_job(
     State(app): State<Shared>,
     Path(path): Path<JobPath>,
     _: Query<NoQuery>,
-) -> Result<JobRecord, Problem> {
+) -> Result<JobRecord, ApiError> {
     let job = app.store.cancel_job(path.id).await?;
     match job.status {
         JobStatus::Cancelled => Ok(job),
@@ -114,7 +115,7 @@ pub async fn apply_job(
     _: Query<NoQuery>,
     IfMatch(precondition): IfMatch,
     IdempotencyKey(key): IdempotencyKey,
-) -> Result<StoredVersion, Problem> {
+) -> Result<StoredVersion, ApiError> {
     let applied = app.store.apply_job(path.id, key, precondition).await?;
     Ok(app.store.document(applied).await?)
 }

@@ -3,6 +3,7 @@
 mod access;
 mod conditions;
 mod demo;
+mod error;
 mod export;
 mod extract;
 mod facts;
@@ -41,12 +42,14 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use access::{Access, Keys};
+pub use error::problem_document;
 pub use observe::install_metrics;
 pub use server::{ServerSettings, serve};
 pub use tiles::Tiles;
 
 use crate::store::Store;
-use crate::worker::{Days, Engine, Problem, Shutdown, blocking};
+use crate::worker::{Days, Engine, Shutdown, blocking};
+use error::ApiError;
 
 pub struct ApiSettings {
     pub access: Access,
@@ -103,13 +106,14 @@ impl Lane {
         Self(Arc::new(Semaphore::new(width)))
     }
 
-    async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
+    async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
         let permit = Arc::clone(&self.0).acquire_owned().await;
         blocking(move || {
             let _held = permit;
             work()
         })
         .await
+        .map_err(ApiError::from)
     }
 }
 

@@ -7,17 +7,16 @@ use axum::http::header::{CONTENT_TYPE, X_FRAME_OPTIONS};
 use axum::routing::get;
 use serde_json::Value;
 use tower_http::set_header::SetResponseHeaderLayer;
-use utoipa::OpenApi as _;
 use utoipa::openapi::path::{Operation, ParameterIn};
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, OpenApi, Ref, RefOr, Response};
+use utoipa::{OpenApi as _, ToSchema};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::Shared;
+use super::error::{ApiError, PROBLEM_JSON};
 use super::paging::ListOrder;
-use super::respond::PROBLEM_JSON;
 use crate::store::Notice;
-use crate::worker::Problem;
 
 const KEY_SCHEME: &str = "api_key";
 
@@ -30,7 +29,7 @@ const KEY_SCHEME: &str = "api_key";
         (name = "jobs", description = "Follow, cancel and apply the changes."),
         (name = "operations", description = "For probes and scrapers. These need no key."),
     ),
-    components(schemas(Problem, Notice, ListOrder))
+    components(schemas(ApiError, Notice, ListOrder))
 )]
 struct Base;
 
@@ -100,7 +99,9 @@ fn add_shared_refusals(operation: &mut Operation, writes: bool) {
 fn describe_refusals(operation: &mut Operation) {
     for (status, response) in operation.responses.responses.iter_mut().filter(|(status, _)| status.as_str() >= "400") {
         let RefOr::T(response) = response else { continue };
-        response.content.insert(PROBLEM_JSON.into(), Content::new(Some(Ref::from_schema_name("Problem"))).into());
+        response
+            .content
+            .insert(PROBLEM_JSON.into(), Content::new(Some(Ref::from_schema_name(ApiError::name()))).into());
         if response.description.is_empty() {
             response.description = usual_cause(status).into();
         }

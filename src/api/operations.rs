@@ -10,7 +10,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Shared;
-use crate::worker::{Phase, Problem};
+use super::error::ApiError;
+use crate::worker::Phase;
 
 /// The answer to a probe that passes.
 #[derive(Serialize, ToSchema)]
@@ -37,9 +38,9 @@ pub async fn health() -> Json<Health> {
 /// It fails while the database is away, and once the process has been told to stop.
 #[utoipa::path(get, path = "/readyz", tag = "operations",
     responses((status = 200, description = "It is ready.", body = Health), (status = 503)))]
-pub async fn readiness(State(app): State<Shared>) -> Result<Json<Health>, Problem> {
+pub async fn readiness(State(app): State<Shared>) -> Result<Json<Health>, ApiError> {
     if app.shutdown.has_reached(Phase::Draining) {
-        return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "stopping", "The process is stopping."));
+        return Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "stopping", "The process is stopping."));
     }
     app.store.ping().await?;
     Ok(HEALTHY)

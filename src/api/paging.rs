@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::error::ApiError;
 use super::extract::bad_query;
 use super::job_view::Job;
 use crate::store::{Page, PageRequest, PlanSummary, VersionSummary};
-use crate::worker::Problem;
 
 const DEFAULT_LIMIT: u32 = 100;
 const MAX_LIMIT: u32 = 1000;
@@ -34,7 +34,7 @@ pub enum ListOrder {
 }
 
 impl Paging {
-    pub fn request(&self) -> Result<PageRequest, Problem> {
+    pub fn request(&self) -> Result<PageRequest, ApiError> {
         let limit = self.limit.unwrap_or(DEFAULT_LIMIT);
         if !(1..=MAX_LIMIT).contains(&limit) {
             return Err(bad_query(&format!("limit must be from 1 to {MAX_LIMIT}")));

@@ -10,6 +10,7 @@ use axum::response::IntoResponse;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::conditions::{IdempotencyKey, IfMatch, IfNoneMatch};
+use super::error::ApiError;
 use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::files::{FormatQuery, Import, PlanFiles};
 use super::paging::{Paging, PlanList};
@@ -20,7 +21,6 @@ use crate::formats::{Imported, Options};
 use crate::model::{Error, Plan, Travel, Version};
 use crate::recovery::Day;
 use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
-use crate::worker::Problem;
 
 const MAX_ID_BYTES: usize = 256;
 const PATH_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
@@ -72,7 +72,7 @@ async fn replay(app: &App, idempotency: Option<&Idempotency>) -> Result<Option<(
     }
 }
 
-async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), Problem> {
+async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), ApiError> {
     let Imported { mut plan, warnings } = imported;
     let id = plan.id.get_or_insert_with(|| random_name("plan_").as_str().into()).to_string();
     if matches!(&*id, "" | "." | "..") || id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
@@ -99,7 +99,7 @@ fn created((id, version): (String, StoredVersion)) -> axum::response::Response {
 /// In the order that they were stored, each with its current version's measures.
 #[utoipa::path(get, path = "/v1/plans", tag = "plans", params(Paging),
     responses((status = 200, description = "A page of plans.", body = PlanList)))]
-pub async fn list_plans(State(app): State<Shared>, Query(paging): Query<Paging>) -> Result<Json<PlanList>, Problem> {
+pub async fn list_plans(State(app): State<Shared>, Query(paging): Query<Paging>) -> Result<Json<PlanList>, ApiError> {
     Ok(Json(app.store.plans(paging.request()?).await?.into()))
 }
 
@@ -130,7 +130,7 @@ pub async fn delete_plan(
     Path(path): Path<PlanPath>,
     _: Query<NoQuery>,
     IfMatch(precondition): IfMatch,
-) -> Result<StatusCode, Problem> {
+) -> Result<StatusCode, ApiError> {
     let plan_key = app.store.head(&path.id).await?.plan_key;
     app.store.delete_plan(plan_key, precondition).await?;
     app.days.forget(plan_key);

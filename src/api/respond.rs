@@ -1,29 +1,15 @@
-//! Answers: problems, and JSON that is already serialised.
+//! Answers: JSON that is already serialised, and the refusals of requests that reach no handler.
 
 use std::any::Any;
 
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 
-use crate::store::{StoredVersion, VersionRef, to_json};
-use crate::worker::Problem;
+use super::error::ApiError;
+use crate::store::{StoredVersion, VersionRef};
 
-pub const PROBLEM_JSON: &str = "application/problem+json";
-
-pub type Answer = Result<Response, Problem>;
-
-impl IntoResponse for Problem {
-    fn into_response(self) -> Response {
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let advice = match status {
-            StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, "Bearer")]),
-            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, "2")]),
-            _ => None,
-        };
-        (status, [(CONTENT_TYPE, PROBLEM_JSON)], advice, to_json(&self)).into_response()
-    }
-}
+pub type Answer = Result<Response, ApiError>;
 
 /// A body that is JSON already.
 pub struct JsonText(pub String);
@@ -45,15 +31,15 @@ pub fn version_headers(reference: &VersionRef) -> [(axum::http::HeaderName, Stri
     [(ETAG, format!("\"{}\"", reference.entity_tag())), (CACHE_CONTROL, "private, no-cache".into())]
 }
 
-pub async fn no_route() -> Problem {
-    Problem::new(StatusCode::NOT_FOUND, "no_route", "There is no such route. /docs lists them.")
+pub async fn no_route() -> ApiError {
+    ApiError::new(StatusCode::NOT_FOUND, "no_route", "There is no such route. /docs lists them.")
 }
 
-pub async fn no_method(method: Method) -> Problem {
+pub async fn no_method(method: Method) -> ApiError {
     let detail = format!("This route does not take {method}. The Allow header lists what it takes.");
-    Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
+    ApiError::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", detail)
 }
 
 pub fn panicked(_: Box<dyn Any + Send>) -> Response {
-    Problem::internal(&"a handler panicked").into_response()
+    ApiError::internal(&"a handler panicked").into_response()
 }

@@ -3,13 +3,13 @@
 use axum::extract::State;
 
 use super::conditions::IfMatch;
+use super::error::ApiError;
 use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::respond::JsonText;
 use super::upload::Upload;
 use super::{Shared, openapi};
 use crate::model::{SlotQuery, Slots};
 use crate::store::to_json;
-use crate::worker::Problem;
 
 /// Ask when an order could be served
 ///
@@ -24,7 +24,7 @@ pub async fn find_slots(
     _: Query<NoQuery>,
     if_match: IfMatch,
     upload: Upload,
-) -> Result<JsonText, Problem> {
+) -> Result<JsonText, ApiError> {
     let (head, day) = app.day(&path.id, None).await?;
     if_match.check(&head)?;
     let control = app.engine.control(1);

@@ -10,10 +10,11 @@ use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 
 use super::Shared;
+use super::error::ApiError;
 use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::respond::Answer;
 use crate::store::{Notice, POLL_INTERVAL, Progress, StoreError, Watcher, to_json};
-use crate::worker::{Phase, Problem};
+use crate::worker::Phase;
 
 /// How often a running job's progress is looked at.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -56,8 +57,8 @@ pub async fn stream_events(
     Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())).into_response())
 }
 
-fn last_event_id(headers: &HeaderMap) -> Result<Option<i64>, Problem> {
-    let refusal = || Problem::new(StatusCode::BAD_REQUEST, "bad_header", "Last-Event-ID must be the id of an event.");
+fn last_event_id(headers: &HeaderMap) -> Result<Option<i64>, ApiError> {
+    let refusal = || ApiError::new(StatusCode::BAD_REQUEST, "bad_header", "Last-Event-ID must be the id of an event.");
     let given = headers.get("last-event-id").filter(|id| !id.is_empty());
     given
         .map(|id| id.to_str().ok().and_then(|id| id.parse().ok()).filter(|id| *id >= 0).ok_or_else(refusal))

@@ -7,6 +7,7 @@ use axum::response::IntoResponse;
 use axum::{Extension, RequestExt};
 
 use super::conditions::{IdempotencyKey, IfMatch, Wait};
+use super::error::ApiError;
 use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::job_view::Job;
 use super::observe::RequestId;
@@ -15,7 +16,7 @@ use super::upload::Upload;
 use super::{App, Shared, jobs, openapi};
 use crate::model::{Disruptions, Error, Event, Optimize, Restore};
 use crate::store::{JobKind, JobRecord, NewJob, StoreError, VersionRef, to_json};
-use crate::worker::{JobRequest, Problem, blocking};
+use crate::worker::{JobRequest, blocking};
 
 /// Plan the day
 ///
@@ -77,12 +78,12 @@ pub struct Submission {
 }
 
 impl FromRequest<Shared> for Submission {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request(mut request: Request, app: &Shared) -> Result<Self, Problem> {
+    async fn from_request(mut request: Request, app: &Shared) -> Result<Self, ApiError> {
         let Path(PlanPath { id }) = request.extract_parts().await?;
         let Query(NoQuery {}) = request.extract_parts().await?;
-        let Extension(request_id) = request.extract_parts().await.map_err(|error| Problem::internal(&error))?;
+        let Extension(request_id) = request.extract_parts().await.map_err(|error| ApiError::internal(&error))?;
         Ok(Self {
             app: Shared::clone(app),
             plan: id,
@@ -103,16 +104,16 @@ impl Submission {
         Ok((status, [(LOCATION, format!("/v1/jobs/{}", job.id))], job).into_response())
     }
 
-    async fn accept(self, kind: JobKind) -> Result<JobRecord, Problem> {
+    async fn accept(self, kind: JobKind) -> Result<JobRecord, ApiError> {
         let Self { app, plan, request_id, if_match, key, upload, .. } = self;
         // Read before the key is looked up: if it shows the effects of a first request, the look-up finds that request.
         let (head, additions) = app.store.head_and_additions(&plan).await?;
         let (limits, is_small) = (app.engine.limits, upload.is_small());
         let read = move || {
             let request = JobRequest::from_json(kind, &upload.json()?, &limits)?;
-            Ok::<_, Problem>((key.with(&(kind, &request)), request))
+            Ok::<_, ApiError>((key.with(&(kind, &request)), request))
         };
-        let (idempotency, request) = if is_small { blocking(read).await } else { app.uploads.run(read).await }??;
+        let (idempotency, request) = if is_small { blocking(read).await? } else { app.uploads.run(read).await? }?;
         if let Some(idempotency) = &idempotency
             && let Some(id) = app.store.job_submitted_with(head.plan_key, idempotency).await?
         {
@@ -137,13 +138,13 @@ async fn admit(
     head: &VersionRef,
     mut request: JobRequest,
     queued: Vec<String>,
-) -> Result<(String, Option<String>), Problem> {
+) -> Result<(String, Option<String>), ApiError> {
     if let Some(version) = request.earlier_version() {
         app.store.version_of(head.plan_key, version).await.map_err(|error| match error {
             StoreError::NoVersion(_) => {
                 Error::at("/version", format!("is not a stored version; the current one is {}", head.version)).into()
             }
-            other => Problem::from(other),
+            other => ApiError::from(other),
         })?;
     }
     let (day, limits) = (app.days.current(head).await?, app.engine.limits);

@@ -14,8 +14,8 @@ use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
+use super::error::ApiError;
 use super::{App, Shared};
-use crate::worker::Problem;
 
 /// A body up to this size is always taken, however many large ones are in memory.
 const SMALL: usize = 64 * KIB;
@@ -41,12 +41,12 @@ pub struct Upload {
 
 impl Upload {
     /// The unpacked body, whatever its type.
-    pub fn bytes(&self) -> Result<Cow<'_, [u8]>, Problem> {
+    pub fn bytes(&self) -> Result<Cow<'_, [u8]>, ApiError> {
         if !self.is_gzip {
             return Ok(Cow::Borrowed(&self.received));
         }
         let broken =
-            |error| Problem::new(StatusCode::BAD_REQUEST, "malformed", format!("The body is not gzip: {error}."));
+            |error| ApiError::new(StatusCode::BAD_REQUEST, "malformed", format!("The body is not gzip: {error}."));
         let unpack = || MultiGzDecoder::new(&*self.received).take(self.max_body as u64 + 1);
         // Measured first, so that a body that unpacks to too much takes no memory.
         let size = io::copy(&mut unpack(), &mut io::sink()).map_err(broken)? as usize;
@@ -59,7 +59,7 @@ impl Upload {
     }
 
     /// The unpacked body, which must be declared as JSON. No body at all is an empty object.
-    pub fn json(&self) -> Result<Cow<'_, [u8]>, Problem> {
+    pub fn json(&self) -> Result<Cow<'_, [u8]>, ApiError> {
         let is_json = self.media_type.as_ref().map(|kind| kind == "application/json" || kind.ends_with("+json"));
         match is_json {
             None | Some(true) if self.received.is_empty() => Ok(Cow::Borrowed(b"{}")),
@@ -77,27 +77,28 @@ impl Upload {
         !self.is_gzip && self.received.len() <= SMALL
     }
 
-    async fn receive(&mut self, body: Body, app: &App) -> Result<(), Problem> {
+    async fn receive(&mut self, body: Body, app: &App) -> Result<(), ApiError> {
         let (started, patience) = (Instant::now(), app.settings.client_timeout);
         let mut chunks = body.into_data_stream();
         loop {
             let earned = Duration::from_secs_f64(self.received.len() as f64 / SLOWEST_PACE);
             let deadline = (started + earned).min(Instant::now()) + patience;
             let Some(chunk) = timeout_at(deadline, chunks.next()).await.map_err(|_| too_slow())? else { return Ok(()) };
-            let chunk = chunk.map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "malformed", "The body broke off."))?;
+            let chunk =
+                chunk.map_err(|_| ApiError::new(StatusCode::BAD_REQUEST, "malformed", "The body broke off."))?;
             self.make_room(self.received.len() + chunk.len(), app)?;
             self.received.extend_from_slice(&chunk);
         }
     }
 
-    fn make_room(&mut self, size: usize, app: &App) -> Result<(), Problem> {
+    fn make_room(&mut self, size: usize, app: &App) -> Result<(), ApiError> {
         if size > self.max_body {
             return Err(too_large(self.max_body));
         }
         let held = self.memory.as_ref().map_or(0, OwnedSemaphorePermit::num_permits);
         let more = (size.saturating_sub(SMALL) / KIB).saturating_sub(held);
         let permit = Arc::clone(&app.upload_memory).try_acquire_many_owned(more as u32).map_err(|_| {
-            Problem::new(
+            ApiError::new(
                 StatusCode::SERVICE_UNAVAILABLE,
                 "busy",
                 "Too many large bodies are being read. Try again shortly.",
@@ -112,9 +113,9 @@ impl Upload {
 }
 
 impl FromRequest<Shared> for Upload {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request(request: Request, app: &Shared) -> Result<Self, Problem> {
+    async fn from_request(request: Request, app: &Shared) -> Result<Self, ApiError> {
         let (headers, max_body) = (request.headers(), app.settings.max_body);
         let is_gzip = match first_word(headers, CONTENT_ENCODING).as_deref() {
             None | Some("identity") => false,
@@ -136,15 +137,15 @@ fn first_word(headers: &HeaderMap, name: HeaderName) -> Option<String> {
     Some(value.split(';').next()?.trim().to_ascii_lowercase())
 }
 
-fn too_large(max_body: usize) -> Problem {
+fn too_large(max_body: usize) -> ApiError {
     let detail = format!("The body, unpacked, is larger than the limit of {max_body} bytes (--max-body).");
-    Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail)
+    ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail)
 }
 
-fn too_slow() -> Problem {
-    Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "The body arrived too slowly (--client-timeout).")
+fn too_slow() -> ApiError {
+    ApiError::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "The body arrived too slowly (--client-timeout).")
 }
 
-fn unsupported(detail: &str) -> Problem {
-    Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "unsupported_media_type", detail)
+fn unsupported(detail: &str) -> ApiError {
+    ApiError::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "unsupported_media_type", detail)
 }

@@ -10,6 +10,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::conditions::IfNoneMatch;
+use super::error::ApiError;
 use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::paging::{Paging, VersionList};
 use super::respond::{Answer, JsonText, version_headers};
@@ -17,7 +18,6 @@ use super::{App, Shared};
 use crate::model::{Plan, Version};
 use crate::recovery::Day;
 use crate::store::{VersionRef, to_json};
-use crate::worker::Problem;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Path)]
@@ -41,7 +41,7 @@ pub struct VersionQuery {
 
 impl App {
     /// The compiled day of a version, or of the current one.
-    pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), Problem> {
+    pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), ApiError> {
         let reference = self.store.find_version(id, version).await?;
         let day = if version.is_none() { self.days.current(&reference).await } else { self.days.any(&reference).await };
         Ok((reference, day?))
@@ -57,7 +57,7 @@ pub async fn list_versions(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
     Query(paging): Query<Paging>,
-) -> Result<Json<VersionList>, Problem> {
+) -> Result<Json<VersionList>, ApiError> {
     Ok(Json(app.store.versions(&path.id, paging.request()?).await?.into()))
 }
 

@@ -42,7 +42,14 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
 
     let app = App::new(Arc::clone(&days), store.clone(), engine.clone(), api_settings, shutdown.clone(), metrics);
     let router = if settings.role == Role::Worker { api::operations_router(app) } else { api::router(app) };
-    let worker = Worker { store: store.clone(), days, engine, settings: settings.worker(), shutdown: shutdown.clone() };
+    let worker = Worker {
+        store: store.clone(),
+        days,
+        engine,
+        settings: settings.worker(),
+        shutdown: shutdown.clone(),
+        describe_failure: api::problem_document,
+    };
     let worker = (settings.role != Role::Api).then(|| start_work(worker, settings, webhook)).transpose()?;
     let mut stop = StopSignals::new()?;
     announce(listener.local_addr()?, settings.role);

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::cache::Cache;
-use super::{Problem, blocking};
+use super::{WorkError, blocking};
 use crate::recovery::Day;
 use crate::store::{Store, VersionRef};
 
@@ -21,7 +21,7 @@ impl Days {
     }
 
     /// A plan's current version. Its earlier ones are forgotten.
-    pub async fn current(&self, head: &VersionRef) -> Result<Arc<Day>, Problem> {
+    pub async fn current(&self, head: &VersionRef) -> Result<Arc<Day>, WorkError> {
         let day = match self.cached(head) {
             Some(day) => day,
             None => self.load_and_keep(head).await?,
@@ -31,7 +31,7 @@ impl Days {
     }
 
     /// Any version, without keeping it.
-    pub async fn any(&self, reference: &VersionRef) -> Result<Arc<Day>, Problem> {
+    pub async fn any(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
         match self.cached(reference) {
             Some(day) => Ok(day),
             None => Ok(self.load(reference).await?.0),
@@ -52,7 +52,7 @@ impl Days {
         self.cache().bytes
     }
 
-    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<Day>, Problem> {
+    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
         let _turn = self.loading[reference.plan_key.unsigned_abs() as usize % self.loading.len()].lock().await;
         if let Some(day) = self.cached(reference) {
             return Ok(day);
@@ -63,7 +63,7 @@ impl Days {
     }
 
     /// A matrix is far larger than the rest, so it is taken from a kept version of the plan where that is possible.
-    async fn load(&self, reference: &VersionRef) -> Result<(Arc<Day>, usize), Problem> {
+    async fn load(&self, reference: &VersionRef) -> Result<(Arc<Day>, usize), WorkError> {
         metrics::counter!("dispatch_cache_misses_total").increment(1);
         let mut relative = self.cache().earliest(reference.plan_key);
         loop {

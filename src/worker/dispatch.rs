@@ -9,8 +9,8 @@ use tracing::Instrument;
 
 use super::cores::{Appetite, share};
 use super::run::Run;
-use super::{Days, Engine, JobRequest, Phase, Shutdown, blocking};
-use crate::store::{Claim, POLL_INTERVAL, Store};
+use super::{Days, Engine, JobRequest, Phase, Shutdown, WorkError, blocking};
+use crate::store::{Claim, POLL_INTERVAL, Store, StoreError};
 
 #[derive(Clone, Copy)]
 pub struct WorkerSettings {
@@ -28,6 +28,8 @@ pub struct Worker {
     pub engine: Engine,
     pub settings: WorkerSettings,
     pub shutdown: Shutdown,
+    /// Writes the document that is stored with a failed job.
+    pub describe_failure: fn(WorkError) -> String,
 }
 
 impl Worker {
@@ -71,7 +73,7 @@ impl Worker {
         for mut claim in claims {
             let (kind, json) = (claim.lease.kind, std::mem::take(&mut claim.request));
             let request = blocking(move || JobRequest::from_stored(kind, &json)).await;
-            jobs.push((claim, request.and_then(|read| read.map_err(|error| super::Problem::internal(&error)))));
+            jobs.push((claim, request.and_then(|read| Ok(read.map_err(StoreError::from)?))));
         }
         let appetites: Vec<_> =
             jobs.iter().map(|(_, request)| request.as_ref().map_or(Appetite::UpTo(1), JobRequest::appetite)).collect();

@@ -4,7 +4,7 @@ mod cache;
 mod cores;
 mod days;
 mod dispatch;
-mod problem;
+mod error;
 mod request;
 mod run;
 mod shutdown;
@@ -15,7 +15,7 @@ use std::time::Duration;
 
 pub use days::Days;
 pub use dispatch::{Worker, WorkerSettings};
-pub use problem::Problem;
+pub use error::WorkError;
 pub use request::JobRequest;
 pub use shutdown::{Phase, Shutdown};
 pub use webhooks::{Secret, Webhooks};
@@ -40,9 +40,9 @@ impl Engine {
 }
 
 /// Runs work that computes or blocks, off the threads that serve requests.
-pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, WorkError> {
     let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(|error| Problem::internal(&error))
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(WorkError::Panic)
 }
 
 /// Removes old data now and then, for as long as the process lives.

@@ -3,13 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use axum::http::StatusCode;
-
 use super::dispatch::Cores;
-use super::{JobRequest, Phase, Problem, Worker, blocking};
+use super::{JobRequest, Phase, WorkError, Worker, blocking};
 use crate::model::{Error, Version};
 use crate::recovery::{Control, Day};
-use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher, to_json};
+use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher};
 
 /// How often a lease is renewed and the progress stored, at the least.
 const HEARTBEAT: Duration = Duration::from_millis(500);
@@ -22,11 +20,28 @@ enum Outcome {
         snapshot: Arc<Snapshot>,
     },
     /// Trying again would not help.
-    Refused(Problem),
+    Refused(WorkError),
     /// A panic or a fault of ours. It counts towards the cap on tries.
     Crashed,
     /// Through no fault of the job.
     Interrupted,
+}
+
+impl From<WorkError> for Outcome {
+    fn from(error: WorkError) -> Self {
+        match error {
+            WorkError::Engine(Error::Cancelled) => Self::Interrupted,
+            WorkError::Store(StoreError::Unavailable(cause)) => {
+                tracing::warn!(cause, "the database is unavailable");
+                Self::Interrupted
+            }
+            WorkError::Store(StoreError::Broken(_)) | WorkError::Panic(_) => {
+                tracing::error!(cause = %error, "internal error");
+                Self::Crashed
+            }
+            WorkError::Engine(_) | WorkError::Store(_) | WorkError::TooManyTries(_) => Self::Refused(error),
+        }
+    }
 }
 
 pub struct Run {
@@ -40,15 +55,15 @@ impl Run {
         Self { control: worker.engine.control(cores), worker, claim }
     }
 
-    pub async fn execute(self, request: Result<JobRequest, Problem>, cores: Cores) {
+    pub async fn execute(self, request: Result<JobRequest, WorkError>, cores: Cores) {
         let changes = self.worker.store.signals().watch(self.claim.lease.plan_key);
         metrics::histogram!("dispatch_job_wait_seconds").record(self.claim.waited);
         tracing::debug!(tries = self.claim.tries, cores = self.control.cores, "job started");
         let outcome = match request {
             _ if self.claim.tries > self.worker.settings.max_tries => Outcome::Crashed,
-            Err(_) => Outcome::Crashed,
+            Err(error) => error.into(),
             Ok(request) => tokio::select! {
-                outcome = self.attempt(request, cores) => outcome,
+                solved = self.solve(request, cores) => solved.unwrap_or_else(Outcome::from),
                 () = self.keep_lease(changes) => Outcome::Interrupted,
                 () = self.drain_deadline() => Outcome::Interrupted,
             },
@@ -58,16 +73,7 @@ impl Run {
         self.settle(outcome).await;
     }
 
-    async fn attempt(&self, request: JobRequest, cores: Cores) -> Outcome {
-        match self.solve(request, cores).await {
-            Ok(outcome) => outcome,
-            Err(problem) if problem.status == StatusCode::INTERNAL_SERVER_ERROR => Outcome::Crashed,
-            Err(problem) if problem.is_unavailable() => Outcome::Interrupted,
-            Err(problem) => Outcome::Refused(problem),
-        }
-    }
-
-    async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, Problem> {
+    async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, WorkError> {
         let lease = &self.claim.lease;
         let base = self.worker.store.head(&lease.plan).await?;
         let day = self.worker.days.current(&base).await?;
@@ -85,8 +91,7 @@ impl Run {
                     let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
                     Outcome::Solved { base, day: Arc::new(recovered.day), snapshot }
                 }
-                Err(Error::Cancelled) => Outcome::Interrupted,
-                Err(error) => Outcome::Refused(error.into()),
+                Err(error) => WorkError::Engine(error).into(),
             })
         })
         .await?
@@ -132,16 +137,15 @@ impl Run {
                 self.worker.days.keep(&made, day, snapshot.json_bytes());
                 self.finish(Ending::Succeeded { base_version: base.version, snapshot }, "succeeded").await;
             }
-            Outcome::Refused(problem) => self.finish(Ending::Failed(to_json(&problem)), "failed").await,
-            Outcome::Crashed if self.claim.tries >= max_tries => {
-                let detail =
-                    format!("The job was given up after {max_tries} tries, each of which crashed or lost its worker.");
-                let problem = Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "too_many_tries", detail);
-                self.finish(Ending::Failed(to_json(&problem)), "failed").await;
-            }
+            Outcome::Refused(error) => self.fail(error).await,
+            Outcome::Crashed if self.claim.tries >= max_tries => self.fail(WorkError::TooManyTries(max_tries)).await,
             Outcome::Crashed => self.hand_back(true).await,
             Outcome::Interrupted => self.hand_back(false).await,
         }
+    }
+
+    async fn fail(&self, error: WorkError) {
+        self.finish(Ending::Failed((self.worker.describe_failure)(error)), "failed").await;
     }
 
     async fn finish(&self, ending: Ending, outcome: &'static str) {

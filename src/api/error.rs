@@ -3,21 +3,27 @@
 use std::fmt::Display;
 
 use axum::http::StatusCode;
-use serde::{Deserialize, Serialize};
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::model::{Error, Fault};
-use crate::store::StoreError;
+use crate::store::{StoreError, to_json};
+use crate::worker::WorkError;
+
+pub const PROBLEM_JSON: &str = "application/problem+json";
 
 /// An RFC 9457 problem document.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
-pub struct Problem {
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Problem)]
+pub struct ApiError {
     /// Always `about:blank`: `code` tells the kinds apart.
     #[serde(rename = "type")]
     kind: Box<str>,
     /// The name of the HTTP status.
     title: Box<str>,
-    pub status: u16,
+    status: u16,
     /// A name for the cause, such as `invalid`, `not_found`, `id_taken`, `version_mismatch` or `queue_full`.
     code: Box<str>,
     /// What went wrong, for a person.
@@ -26,7 +32,7 @@ pub struct Problem {
     errors: Vec<Fault>,
 }
 
-impl Problem {
+impl ApiError {
     pub fn new(status: StatusCode, code: &str, detail: impl Into<String>) -> Self {
         let detail = detail.into();
         Self {
@@ -45,10 +51,6 @@ impl Problem {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "The service has a fault. Its log holds the cause.")
     }
 
-    pub fn is_unavailable(&self) -> bool {
-        self.status == StatusCode::SERVICE_UNAVAILABLE
-    }
-
     fn at(mut self, pointer: &str) -> Self {
         self.errors = vec![Fault::new(pointer, &self.detail)];
         self
@@ -64,7 +66,37 @@ impl Problem {
     }
 }
 
-impl From<Error> for Problem {
+impl IntoResponse for ApiError {
+    fn into_response(self) -> Response {
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let advice = match status {
+            StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, "Bearer")]),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, "2")]),
+            _ => None,
+        };
+        (status, [(CONTENT_TYPE, PROBLEM_JSON)], advice, to_json(&self)).into_response()
+    }
+}
+
+/// The JSON that is stored with a failed job, and later shown as its `error`.
+pub fn problem_document(error: WorkError) -> String {
+    to_json(&ApiError::from(error))
+}
+
+impl From<WorkError> for ApiError {
+    fn from(error: WorkError) -> Self {
+        match error {
+            WorkError::Engine(error) => error.into(),
+            WorkError::Store(error) => error.into(),
+            WorkError::Panic(cause) => Self::internal(&cause),
+            WorkError::TooManyTries(_) => {
+                Self::new(StatusCode::INTERNAL_SERVER_ERROR, "too_many_tries", error.to_string())
+            }
+        }
+    }
+}
+
+impl From<Error> for ApiError {
     fn from(error: Error) -> Self {
         match error {
             Error::Malformed(detail) => Self::new(StatusCode::BAD_REQUEST, "malformed", detail),
@@ -76,7 +108,7 @@ impl From<Error> for Problem {
     }
 }
 
-impl From<StoreError> for Problem {
+impl From<StoreError> for ApiError {
     fn from(error: StoreError) -> Self {
         let refusal = |status, code| Self::new(status, code, error.to_string());
         match &error {
