@@ -1,4 +1,4 @@
-//! `serve`: puts the store, the worker and the API together, and stops them in order.
+//! `serve`: puts the store, the runner and the API together, and stops them in order.
 
 use std::io::Write;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -14,7 +14,7 @@ use super::settings::{Role, Settings};
 use super::stop::StopSignals;
 use crate::api::{self, App};
 use crate::store::{Retention, Store};
-use crate::worker::{Days, Phase, Secret, Shutdown, Webhooks, Worker, keep_pruning};
+use crate::worker::{Days, JobRunner, Phase, Secret, Shutdown, Webhooks, keep_pruning};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -42,15 +42,15 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
 
     let app = App::new(Arc::clone(&days), store.clone(), engine.clone(), api_settings, shutdown.clone(), metrics);
     let router = if settings.role == Role::Worker { api::operations_router(app) } else { api::router(app) };
-    let worker = Worker {
+    let runner = JobRunner {
         store: store.clone(),
         days,
         engine,
-        settings: settings.worker(),
+        settings: settings.runner(),
         shutdown: shutdown.clone(),
         describe_failure: api::problem_document,
     };
-    let worker = (settings.role != Role::Api).then(|| start_work(worker, settings, webhook)).transpose()?;
+    let runner = (settings.role != Role::Api).then(|| start_work(runner, settings, webhook)).transpose()?;
     let mut stop = StopSignals::new()?;
     announce(listener.local_addr()?, settings.role);
     let server = tokio::spawn(api::serve(listener, router, settings.server(), shutdown.clone()));
@@ -59,8 +59,8 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
     tracing::info!("stopping");
     let stopping = async {
         shutdown.enter(Phase::Draining);
-        if let Some(worker) = worker {
-            let _ = worker.await;
+        if let Some(runner) = runner {
+            let _ = runner.await;
         }
         shutdown.enter(Phase::Closing);
         let _ = server.await;
@@ -73,16 +73,16 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
 }
 
 fn start_work(
-    worker: Worker,
+    runner: JobRunner,
     settings: &Settings,
     webhook: Option<(Url, Vec<Secret>)>,
 ) -> Result<tokio::task::JoinHandle<()>, Failure> {
     if let Some((url, secrets)) = webhook {
-        tokio::spawn(Arc::new(Webhooks::new(worker.store.clone(), url, secrets)?).run());
+        tokio::spawn(Arc::new(Webhooks::new(runner.store.clone(), url, secrets)?).run());
     }
     let retention = Retention { history: settings.storage.keep_history.0, plans: settings.storage.keep_plans.0 };
-    tokio::spawn(keep_pruning(worker.store.clone(), retention));
-    Ok(tokio::spawn(Arc::new(worker).run()))
+    tokio::spawn(keep_pruning(runner.store.clone(), retention));
+    Ok(tokio::spawn(Arc::new(runner).run()))
 }
 
 /// The one line on standard output. Scripts read the port from it.

@@ -9,7 +9,7 @@ use super::values;
 use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
 use crate::store::{DatabaseSettings, Source};
 use crate::travel::Osrm;
-use crate::worker::{Engine, Secret, WorkerSettings};
+use crate::worker::{Engine, RunnerSettings, Secret};
 
 impl Settings {
     pub fn api(&self) -> Result<ApiSettings, String> {
@@ -49,9 +49,9 @@ impl Settings {
         }
     }
 
-    pub fn worker(&self) -> WorkerSettings {
+    pub fn runner(&self) -> RunnerSettings {
         let flags = &self.solving;
-        WorkerSettings { cores: self.cores(), lease: flags.lease, max_tries: flags.max_tries.get(), drain: flags.drain }
+        RunnerSettings { cores: self.cores(), lease: flags.lease, max_tries: flags.max_tries.get(), drain: flags.drain }
     }
 
     pub fn engine(&self) -> Result<Engine, String> {

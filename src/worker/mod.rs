@@ -3,10 +3,10 @@
 mod cache;
 mod cores;
 mod days;
-mod dispatch;
 mod error;
 mod request;
 mod run;
+mod runner;
 mod shutdown;
 mod webhooks;
 
@@ -14,9 +14,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use days::Days;
-pub use dispatch::{Worker, WorkerSettings};
 pub use error::WorkError;
 pub use request::JobRequest;
+pub use runner::{JobRunner, RunnerSettings};
 pub use shutdown::{Phase, Shutdown};
 pub use webhooks::{Secret, Webhooks};
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::dispatch::Cores;
-use super::{JobRequest, Phase, WorkError, Worker, blocking};
+use super::runner::Cores;
+use super::{JobRequest, JobRunner, Phase, WorkError, blocking};
 use crate::model::{Error, Version};
 use crate::recovery::{Control, Day};
 use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher};
@@ -45,22 +45,22 @@ impl From<WorkError> for Outcome {
 }
 
 pub struct Run {
-    worker: Arc<Worker>,
+    runner: Arc<JobRunner>,
     claim: Claim,
     control: Control,
 }
 
 impl Run {
-    pub fn new(worker: Arc<Worker>, claim: Claim, cores: usize) -> Self {
-        Self { control: worker.engine.control(cores), worker, claim }
+    pub fn new(runner: Arc<JobRunner>, claim: Claim, cores: usize) -> Self {
+        Self { control: runner.engine.control(cores), runner, claim }
     }
 
     pub async fn execute(self, request: Result<JobRequest, WorkError>, cores: Cores) {
-        let changes = self.worker.store.signals().watch(self.claim.lease.plan_key);
+        let changes = self.runner.store.signals().watch(self.claim.lease.plan_key);
         metrics::histogram!("dispatch_job_wait_seconds").record(self.claim.waited);
         tracing::debug!(tries = self.claim.tries, cores = self.control.cores, "job started");
         let outcome = match request {
-            _ if self.claim.tries > self.worker.settings.max_tries => Outcome::Crashed,
+            _ if self.claim.tries > self.runner.settings.max_tries => Outcome::Crashed,
             Err(error) => error.into(),
             Ok(request) => tokio::select! {
                 solved = self.solve(request, cores) => solved.unwrap_or_else(Outcome::from),
@@ -75,8 +75,8 @@ impl Run {
 
     async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, WorkError> {
         let lease = &self.claim.lease;
-        let base = self.worker.store.head(&lease.plan).await?;
-        let day = self.worker.days.current(&base).await?;
+        let base = self.runner.store.head(&lease.plan).await?;
+        let day = self.runner.days.current(&base).await?;
         let earlier = self.earlier_document(&request).await?;
         let (control, kind) = (self.control.clone(), lease.kind.name());
         blocking(move || {
@@ -99,15 +99,15 @@ impl Run {
 
     async fn earlier_document(&self, request: &JobRequest) -> Result<Option<String>, StoreError> {
         let Some(version) = request.earlier_version() else { return Ok(None) };
-        match self.worker.store.version_of(self.claim.lease.plan_key, version).await {
+        match self.runner.store.version_of(self.claim.lease.plan_key, version).await {
             Err(StoreError::NoVersion(_)) => Ok(None),
-            found => Ok(Some(self.worker.store.document(found?).await?.document)),
+            found => Ok(Some(self.runner.store.document(found?).await?.document)),
         }
     }
 
     /// Returns once the job is no longer ours: it was cancelled, its plan was deleted, or the lease has passed.
     async fn keep_lease(&self, mut changes: Watcher) {
-        let (store, lease, length) = (&self.worker.store, &self.claim.lease, self.worker.settings.lease);
+        let (store, lease, length) = (&self.runner.store, &self.claim.lease, self.runner.settings.lease);
         let period = HEARTBEAT.min(length / 4);
         let (mut renewed, mut tried) = (Instant::now(), Instant::now());
         // The first look finds a cancellation that came between the claim and the watch.
@@ -124,17 +124,17 @@ impl Run {
     }
 
     async fn drain_deadline(&self) {
-        self.worker.shutdown.reached(Phase::Draining).await;
-        tokio::time::sleep(self.worker.settings.drain).await;
+        self.runner.shutdown.reached(Phase::Draining).await;
+        tokio::time::sleep(self.runner.settings.drain).await;
     }
 
     async fn settle(&self, outcome: Outcome) {
-        let max_tries = self.worker.settings.max_tries;
+        let max_tries = self.runner.settings.max_tries;
         match outcome {
             Outcome::Solved { base, day, snapshot } => {
                 // Kept before the commit, so that the plan's next job finds it.
                 let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
-                self.worker.days.keep(&made, day, snapshot.json_bytes());
+                self.runner.days.keep(&made, day, snapshot.json_bytes());
                 self.finish(Ending::Succeeded { base_version: base.version, snapshot }, "succeeded").await;
             }
             Outcome::Refused(error) => self.fail(error).await,
@@ -145,12 +145,12 @@ impl Run {
     }
 
     async fn fail(&self, error: WorkError) {
-        self.finish(Ending::Failed((self.worker.describe_failure)(error)), "failed").await;
+        self.finish(Ending::Failed((self.runner.describe_failure)(error)), "failed").await;
     }
 
     async fn finish(&self, ending: Ending, outcome: &'static str) {
         let lease = &self.claim.lease;
-        match self.persist(|| self.worker.store.finish(lease.clone(), ending.clone())).await {
+        match self.persist(|| self.runner.store.finish(lease.clone(), ending.clone())).await {
             Ok(true) => {
                 metrics::counter!("dispatch_jobs_total", "kind" => lease.kind.name(), "outcome" => outcome)
                     .increment(1);
@@ -165,7 +165,7 @@ impl Run {
     }
 
     async fn hand_back(&self, counts_as_try: bool) {
-        match self.persist(|| self.worker.store.hand_back(&self.claim.lease, counts_as_try)).await {
+        match self.persist(|| self.runner.store.hand_back(&self.claim.lease, counts_as_try)).await {
             Ok(()) => tracing::info!(counts_as_try, "job let go"),
             Err(error) => tracing::warn!(%error, "the job is left until its lease passes"),
         }
@@ -179,7 +179,7 @@ impl Run {
         let started = Instant::now();
         loop {
             match write().await {
-                Err(StoreError::Unavailable(_)) if started.elapsed() < self.worker.settings.lease => {}
+                Err(StoreError::Unavailable(_)) if started.elapsed() < self.runner.settings.lease => {}
                 outcome => return outcome,
             }
             tokio::time::sleep(RETRY_PAUSE).await;

@@ -26,7 +26,7 @@ pub enum Refusal {
 }
 
 #[derive(Deserialize)]
-struct Problem {
+struct ErrorReply {
     code: String,
     #[serde(default)]
     message: String,
@@ -86,7 +86,7 @@ fn refusal(status: StatusCode, body: &[u8]) -> Refusal {
     if matches!(status, StatusCode::URI_TOO_LONG | StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE) {
         return Refusal::UrlTooLong;
     }
-    let Ok(Problem { code, message }) = serde_json::from_slice(body) else {
+    let Ok(ErrorReply { code, message }) = serde_json::from_slice(body) else {
         return Refusal::Failed(format!("OSRM answered {status}"));
     };
     match code.as_str() {

@@ -13,7 +13,7 @@ use super::{Days, Engine, JobRequest, Phase, Shutdown, WorkError, blocking};
 use crate::store::{Claim, POLL_INTERVAL, Store, StoreError};
 
 #[derive(Clone, Copy)]
-pub struct WorkerSettings {
+pub struct RunnerSettings {
     /// The most search threads, over all jobs.
     pub cores: usize,
     pub lease: Duration,
@@ -22,17 +22,18 @@ pub struct WorkerSettings {
     pub drain: Duration,
 }
 
-pub struct Worker {
+/// The part of a process that takes jobs from the queue.
+pub struct JobRunner {
     pub store: Store,
     pub days: Arc<Days>,
     pub engine: Engine,
-    pub settings: WorkerSettings,
+    pub settings: RunnerSettings,
     pub shutdown: Shutdown,
     /// Writes the document that is stored with a failed job.
     pub describe_failure: fn(WorkError) -> String,
 }
 
-impl Worker {
+impl JobRunner {
     /// Works until the process drains, and returns once each of its jobs has ended or been handed back.
     pub async fn run(self: Arc<Self>) {
         let cores = Arc::new(Semaphore::new(self.settings.cores));
