@@ -26,7 +26,7 @@ impl Settings {
             return Err(format!("anyone who can reach {} could read and change every plan. {advice}", self.listen));
         }
         Ok(ApiSettings {
-            access,
+            access: Arc::new(access),
             max_body: limits.max_body,
             max_queued: limits.max_queued.get(),
             max_wait: limits.max_wait,

@@ -5,10 +5,10 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::Shared;
-use super::error::ApiError;
-use super::extract::{Path, PlanPath, Query};
-use super::respond::JsonText;
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::{Path, PlanPath, Query};
+use crate::api::transport::respond::JsonText;
 use crate::model::{Error, Id, Route, Version};
 use crate::store::to_json;
 use crate::travel::Osrm;

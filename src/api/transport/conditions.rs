@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io::{self, BufWriter};
 use std::time::Duration;
 
-use axum::extract::FromRequestParts;
+use axum::extract::{FromRef, FromRequestParts};
 use axum::http::header::{IF_MATCH, IF_NONE_MATCH};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
@@ -14,8 +14,8 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ObjectBuilder, Required, Type};
 
-use super::Shared;
-use super::error::ApiError;
+use super::Allowances;
+use crate::api::error::ApiError;
 use crate::store::{Idempotency, Precondition, VersionRef};
 
 const MAX_KEY_LENGTH: usize = 255;
@@ -24,16 +24,20 @@ const MAX_KEY_LENGTH: usize = 255;
 #[derive(Clone, Copy)]
 pub struct Wait(pub Option<Duration>);
 
-impl FromRequestParts<Shared> for Wait {
+impl<S: Sync> FromRequestParts<S> for Wait
+where
+    Allowances: FromRef<S>,
+{
     type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Shared) -> Result<Self, ApiError> {
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
+        let max_wait = Allowances::from_ref(state).max_wait;
         let seconds = items(&parts.headers, "prefer").find_map(|preference| {
             let (name, value) = preference.split(';').next()?.split_once('=')?;
             let seconds: f64 = value.trim().trim_matches('"').parse().ok()?;
             (name.trim().eq_ignore_ascii_case("wait") && seconds >= 0.0).then_some(seconds)
         });
-        Ok(Self(seconds.map(|seconds| Duration::from_secs_f64(seconds.min(app.settings.max_wait.as_secs_f64())))))
+        Ok(Self(seconds.map(|seconds| Duration::from_secs_f64(seconds.min(max_wait.as_secs_f64())))))
     }
 }
 

@@ -13,9 +13,9 @@ use utoipa::openapi::{Content, OpenApi, Ref, RefOr, Response};
 use utoipa::{OpenApi as _, ToSchema};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
-use super::Shared;
-use super::error::{ApiError, PROBLEM_JSON};
 use super::paging::ListOrder;
+use crate::api::app::Shared;
+use crate::api::error::{ApiError, PROBLEM_JSON};
 use crate::store::Notice;
 
 const KEY_SCHEME: &str = "api_key";

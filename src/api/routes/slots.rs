@@ -2,12 +2,13 @@
 
 use axum::extract::State;
 
-use super::conditions::IfMatch;
-use super::error::ApiError;
-use super::extract::{NoQuery, Path, PlanPath, Query};
-use super::respond::JsonText;
-use super::upload::Upload;
-use super::{Shared, openapi};
+use super::openapi;
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::conditions::IfMatch;
+use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
+use crate::api::transport::respond::JsonText;
+use crate::api::transport::upload::Upload;
 use crate::model::{SlotQuery, Slots};
 use crate::store::to_json;
 

@@ -6,7 +6,7 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 
-use super::error::ApiError;
+use crate::api::error::ApiError;
 use crate::store::{StoredVersion, VersionRef};
 
 pub type Answer = Result<Response, ApiError>;

@@ -5,8 +5,8 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::error::ApiError;
-use super::respond::JsonText;
+use crate::api::error::ApiError;
+use crate::api::transport::respond::JsonText;
 use crate::model::{Report, Version};
 use crate::store::{JobKind, JobRecord, JobStatus, Timestamp, to_json};
 

@@ -5,10 +5,10 @@ use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Shared;
-use super::extract::{Path, PlanPath, Query};
-use super::respond::{Answer, JsonText, version_headers};
 use super::versions::VersionQuery;
+use crate::api::app::Shared;
+use crate::api::transport::extract::{Path, PlanPath, Query};
+use crate::api::transport::respond::{Answer, JsonText, version_headers};
 use crate::model::{Depot, Order, Plan, Rules, Vehicle};
 use crate::store::to_json;
 

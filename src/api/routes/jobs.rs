@@ -6,12 +6,12 @@ use serde::Deserialize;
 use tokio::time::Instant;
 use utoipa::IntoParams;
 
-use super::conditions::{IdempotencyKey, IfMatch, Wait};
-use super::error::ApiError;
-use super::extract::{JobPath, NoQuery, Path, Query};
 use super::job_view::Job;
 use super::paging::{JobList, ListOrder, Paging};
-use super::{App, Shared};
+use crate::api::app::{App, Shared};
+use crate::api::error::ApiError;
+use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Wait};
+use crate::api::transport::extract::{JobPath, NoQuery, Path, Query};
 use crate::model::Version;
 use crate::store::{JobFilter, JobRecord, JobStatus, POLL_INTERVAL, StoreError, StoredVersion};
 use crate::worker::Phase;

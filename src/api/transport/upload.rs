@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::body::Body;
-use axum::extract::{FromRequest, Request};
+use axum::extract::{FromRef, FromRequest, Request};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use flate2::read::MultiGzDecoder;
@@ -14,19 +14,13 @@ use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
-use super::error::ApiError;
-use super::{App, Shared};
+use super::allowances::{Allowances, KIB};
+use crate::api::error::ApiError;
 
 /// A body up to this size is always taken, however many large ones are in memory.
 const SMALL: usize = 64 * KIB;
-const KIB: usize = 1024;
 /// Bytes a second. A body gets the client timeout, and then as long as it takes at this pace.
 const SLOWEST_PACE: f64 = 16.0 * KIB as f64;
-
-/// The KiB that large bodies may hold together.
-pub fn memory_budget(max_body: usize) -> usize {
-    (2 * max_body).max(64 * KIB * KIB) / KIB
-}
 
 /// A body as it arrived. Unpacking it takes time, so that belongs on a blocking thread.
 pub struct Upload {
@@ -77,8 +71,8 @@ impl Upload {
         !self.is_gzip && self.received.len() <= SMALL
     }
 
-    async fn receive(&mut self, body: Body, app: &App) -> Result<(), ApiError> {
-        let (started, patience) = (Instant::now(), app.settings.client_timeout);
+    async fn receive(&mut self, body: Body, allowances: &Allowances) -> Result<(), ApiError> {
+        let (started, patience) = (Instant::now(), allowances.client_timeout);
         let mut chunks = body.into_data_stream();
         loop {
             let earned = Duration::from_secs_f64(self.received.len() as f64 / SLOWEST_PACE);
@@ -86,18 +80,18 @@ impl Upload {
             let Some(chunk) = timeout_at(deadline, chunks.next()).await.map_err(|_| too_slow())? else { return Ok(()) };
             let chunk =
                 chunk.map_err(|_| ApiError::new(StatusCode::BAD_REQUEST, "malformed", "The body broke off."))?;
-            self.make_room(self.received.len() + chunk.len(), app)?;
+            self.make_room(self.received.len() + chunk.len(), allowances)?;
             self.received.extend_from_slice(&chunk);
         }
     }
 
-    fn make_room(&mut self, size: usize, app: &App) -> Result<(), ApiError> {
+    fn make_room(&mut self, size: usize, allowances: &Allowances) -> Result<(), ApiError> {
         if size > self.max_body {
             return Err(too_large(self.max_body));
         }
         let held = self.memory.as_ref().map_or(0, OwnedSemaphorePermit::num_permits);
         let more = (size.saturating_sub(SMALL) / KIB).saturating_sub(held);
-        let permit = Arc::clone(&app.upload_memory).try_acquire_many_owned(more as u32).map_err(|_| {
+        let permit = Arc::clone(&allowances.upload_memory).try_acquire_many_owned(more as u32).map_err(|_| {
             ApiError::new(
                 StatusCode::SERVICE_UNAVAILABLE,
                 "busy",
@@ -112,11 +106,15 @@ impl Upload {
     }
 }
 
-impl FromRequest<Shared> for Upload {
+impl<S: Sync> FromRequest<S> for Upload
+where
+    Allowances: FromRef<S>,
+{
     type Rejection = ApiError;
 
-    async fn from_request(request: Request, app: &Shared) -> Result<Self, ApiError> {
-        let (headers, max_body) = (request.headers(), app.settings.max_body);
+    async fn from_request(request: Request, state: &S) -> Result<Self, ApiError> {
+        let allowances = Allowances::from_ref(state);
+        let (headers, max_body) = (request.headers(), allowances.max_body);
         let is_gzip = match first_word(headers, CONTENT_ENCODING).as_deref() {
             None | Some("identity") => false,
             Some("gzip" | "x-gzip") => true,
@@ -127,7 +125,7 @@ impl FromRequest<Shared> for Upload {
         }
         let (media_type, content_type) = (first_word(headers, CONTENT_TYPE), headers.get(CONTENT_TYPE).cloned());
         let mut upload = Self { received: Vec::new(), is_gzip, max_body, media_type, content_type, memory: None };
-        upload.receive(request.into_body(), app).await?;
+        upload.receive(request.into_body(), &allowances).await?;
         Ok(upload)
     }
 }

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::error::ApiError;
-use super::extract::bad_query;
 use super::job_view::Job;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::bad_query;
 use crate::store::{Page, PageRequest, PlanSummary, VersionSummary};
 
 const DEFAULT_LIMIT: u32 = 100;

@@ -4,10 +4,10 @@ use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::Shared;
-use super::error::ApiError;
-use super::extract::{Query, bad_query};
-use super::respond::JsonText;
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::{Query, bad_query};
+use crate::api::transport::respond::JsonText;
 use crate::formats::demo::Demo;
 use crate::model::Plan;
 use crate::store::to_json;

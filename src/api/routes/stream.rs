@@ -9,10 +9,10 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 
-use super::Shared;
-use super::error::ApiError;
-use super::extract::{NoQuery, Path, PlanPath, Query};
-use super::respond::Answer;
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
+use crate::api::transport::respond::Answer;
 use crate::store::{Notice, POLL_INTERVAL, Progress, StoreError, Watcher, to_json};
 use crate::worker::Phase;
 

@@ -1,7 +1,5 @@
 //! A plan's history, and any version as input.
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -9,15 +7,14 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::conditions::IfNoneMatch;
-use super::error::ApiError;
-use super::extract::{NoQuery, Path, PlanPath, Query};
 use super::paging::{Paging, VersionList};
-use super::respond::{Answer, JsonText, version_headers};
-use super::{App, Shared};
+use crate::api::app::{App, Shared};
+use crate::api::error::ApiError;
+use crate::api::transport::conditions::IfNoneMatch;
+use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
+use crate::api::transport::respond::{Answer, JsonText, version_headers};
 use crate::model::{Plan, Version};
-use crate::recovery::Day;
-use crate::store::{VersionRef, to_json};
+use crate::store::to_json;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Path)]
@@ -37,15 +34,6 @@ pub struct VersionQuery {
     /// The version's number. Default the current one.
     #[param(minimum = 1)]
     pub version: Option<u32>,
-}
-
-impl App {
-    /// The compiled day of a version, or of the current one.
-    pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), ApiError> {
-        let reference = self.store.find_version(id, version).await?;
-        let day = if version.is_none() { self.days.current(&reference).await } else { self.days.any(&reference).await };
-        Ok((reference, day?))
-    }
 }
 
 /// List a plan's versions

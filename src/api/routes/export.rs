@@ -7,10 +7,10 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::Shared;
-use super::error::ApiError;
-use super::extract::{Path, PlanPath, Query};
-use super::respond::{Answer, version_headers};
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::{Path, PlanPath, Query};
+use crate::api::transport::respond::{Answer, version_headers};
 use crate::formats::export::{self, Separator, View};
 use crate::model::Error;
 use crate::model::reading::shortened;

@@ -9,8 +9,8 @@ use metrics::gauge;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Shared;
-use super::error::ApiError;
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
 use crate::worker::Phase;
 
 /// The answer to a probe that passes.

@@ -16,9 +16,10 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use super::conditions::IfNoneMatch;
-use super::tiles::Tiles;
-use super::{App, Shared, respond};
+use crate::api::app::{App, Shared};
+use crate::api::tiles::Tiles;
+use crate::api::transport::conditions::IfNoneMatch;
+use crate::api::transport::respond;
 
 static WEB: Dir = include_dir!("$CARGO_MANIFEST_DIR/web");
 

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
-use super::error::ApiError;
+use crate::api::error::ApiError;
 
 /// No id holds this character, and Postgres cannot even be asked for one that does.
 const NUL: &str = "%00";

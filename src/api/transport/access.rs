@@ -1,6 +1,7 @@
 //! Who may call: API keys, and keeping other sites' pages away from a service that has none.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{MatchedPath, Request, State};
@@ -12,10 +13,9 @@ use sha2::{Digest, Sha256};
 use subtle::{Choice, ConstantTimeEq};
 use tower_http::cors::{AllowHeaders, CorsLayer};
 
-use super::Shared;
-use super::error::ApiError;
 use super::observe::REQUEST_ID;
 use super::respond::Answer;
+use crate::api::error::ApiError;
 
 /// The one POST that changes nothing.
 const SLOTS: &str = "/v1/plans/{id}/slots";
@@ -103,8 +103,7 @@ impl Access {
     }
 }
 
-pub async fn require_key(State(app): State<Shared>, request: Request, next: Next) -> Answer {
-    let access = &app.settings.access;
+pub async fn require_key(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
     if access.has_keys() && request.uri().path().starts_with("/v1") {
         let is_slots = request.extensions().get::<MatchedPath>().is_some_and(|route| route.as_str() == SLOTS);
         access.check_key(request.headers(), request.method().is_safe() || is_slots)?;
@@ -113,8 +112,7 @@ pub async fn require_key(State(app): State<Shared>, request: Request, next: Next
 }
 
 /// Without keys, the browser of anyone who can reach the service would lend that reach to any page.
-pub async fn keep_pages_out(State(app): State<Shared>, request: Request, next: Next) -> Answer {
-    let access = &app.settings.access;
+pub async fn keep_pages_out(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
     if !access.has_keys() && !matches!(request.uri().path(), "/healthz" | "/readyz") {
         // Every browser sends a Host.
         let host = request.headers().get(HOST).map_or("localhost", |host| host.to_str().unwrap_or_default());

@@ -10,9 +10,9 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
-use super::error::ApiError;
-use super::extract::bad_query;
-use super::upload::Upload;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::bad_query;
+use crate::api::transport::upload::Upload;
 use crate::formats::{self, File, Format, Imported, Options};
 use crate::model::reading::shortened;
 use crate::model::{Error, Limits};

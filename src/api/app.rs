@@ -1,0 +1,93 @@
+//! The state that handlers share.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::FromRef;
+use metrics_exporter_prometheus::PrometheusHandle;
+use tokio::sync::Semaphore;
+
+use super::error::ApiError;
+use super::tiles::Tiles;
+use super::transport::{Access, Allowances};
+use crate::recovery::Day;
+use crate::store::{Store, VersionRef};
+use crate::worker::{Days, Engine, Shutdown, blocking};
+
+pub struct ApiSettings {
+    pub access: Arc<Access>,
+    /// Bytes, unpacked.
+    pub max_body: usize,
+    pub max_queued: u32,
+    pub max_wait: Duration,
+    pub client_timeout: Duration,
+    pub cores: usize,
+    pub tiles: Option<Tiles>,
+}
+
+/// What handlers share.
+pub struct App {
+    pub(super) store: Store,
+    pub(super) days: Arc<Days>,
+    pub(super) engine: Engine,
+    pub(super) settings: ApiSettings,
+    pub(super) shutdown: Shutdown,
+    pub(super) metrics: PrometheusHandle,
+    /// For reading plans and other large bodies.
+    pub(super) uploads: Lane,
+    /// For answers that are computed from a stored day.
+    pub(super) queries: Lane,
+    /// For work that waits for the road server, which must hold up nothing else.
+    pub(super) roads: Lane,
+    allowances: Allowances,
+}
+
+pub type Shared = Arc<App>;
+
+impl FromRef<Shared> for Allowances {
+    fn from_ref(app: &Shared) -> Self {
+        app.allowances.clone()
+    }
+}
+
+impl App {
+    pub fn new(
+        days: Arc<Days>,
+        store: Store,
+        engine: Engine,
+        settings: ApiSettings,
+        shutdown: Shutdown,
+        metrics: PrometheusHandle,
+    ) -> Shared {
+        let (uploads, queries) = (Lane::new(settings.cores.max(2)), Lane::new(2 * settings.cores.max(2)));
+        let roads = Lane::new(4);
+        let allowances = Allowances::new(settings.max_body, settings.max_wait, settings.client_timeout);
+        Arc::new(Self { store, days, engine, settings, shutdown, metrics, uploads, queries, roads, allowances })
+    }
+
+    /// The compiled day of a version, or of the current one.
+    pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), ApiError> {
+        let reference = self.store.find_version(id, version).await?;
+        let day = if version.is_none() { self.days.current(&reference).await } else { self.days.any(&reference).await };
+        Ok((reference, day?))
+    }
+}
+
+/// Runs a bounded number of computations at once, apart from both the solves and the threads that serve requests.
+pub struct Lane(Arc<Semaphore>);
+
+impl Lane {
+    fn new(width: usize) -> Self {
+        Self(Arc::new(Semaphore::new(width)))
+    }
+
+    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
+        let permit = Arc::clone(&self.0).acquire_owned().await;
+        blocking(move || {
+            let _held = permit;
+            work()
+        })
+        .await
+        .map_err(ApiError::from)
+    }
+}

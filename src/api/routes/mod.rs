@@ -1,0 +1,61 @@
+//! The handlers, and the shapes of what they take and give.
+//!
+//! To add a route, write its handler with `#[utoipa::path]` and list it in [`api_routes`].
+
+mod demo;
+mod export;
+mod facts;
+mod files;
+mod geometry;
+mod job_view;
+mod jobs;
+mod openapi;
+mod operations;
+mod page;
+mod paging;
+mod plans;
+mod slots;
+mod stream;
+mod submit;
+mod versions;
+
+use axum::Router;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::app::{App, Shared};
+
+/// The API, its description, and the dispatcher's page.
+pub fn all(app: &App) -> Router<Shared> {
+    let (routes, description) = api_routes().merge(operation_routes()).split_for_parts();
+    routes.merge(openapi::routes(description)).merge(page::routes(app))
+}
+
+/// In the order that the docs show them.
+fn api_routes() -> OpenApiRouter<Shared> {
+    OpenApiRouter::with_openapi(openapi::base())
+        .routes(routes!(plans::create_plan, plans::list_plans))
+        .routes(routes!(plans::get_plan, plans::delete_plan))
+        .routes(routes!(versions::list_versions))
+        .routes(routes!(versions::get_version))
+        .routes(routes!(versions::get_input))
+        .routes(routes!(facts::get_facts))
+        .routes(routes!(geometry::get_geometry))
+        .routes(routes!(export::export_version))
+        .routes(routes!(demo::get_demo))
+        .routes(routes!(submit::optimize))
+        .routes(routes!(submit::post_disruptions))
+        .routes(routes!(submit::restore))
+        .routes(routes!(slots::find_slots))
+        .routes(routes!(stream::stream_events))
+        .routes(routes!(jobs::list_jobs))
+        .routes(routes!(jobs::get_job, jobs::cancel_job))
+        .routes(routes!(jobs::apply_job))
+}
+
+pub fn operation_routes() -> OpenApiRouter<Shared> {
+    OpenApiRouter::default()
+        .routes(routes!(operations::health))
+        .routes(routes!(operations::readiness))
+        .routes(routes!(operations::read_metrics))
+}
