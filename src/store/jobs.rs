@@ -5,7 +5,7 @@ use sqlx::any::AnyRow;
 
 use super::database::uninterrupted;
 use super::records::{named, number, optional_number};
-use super::{JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, Timestamp};
+use super::{JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, Timestamp, VersionRef};
 
 /// What [`JobRecord::read`] needs of the `jobs` table.
 pub(super) const JOB_COLUMNS: &str = "jobs.seq, jobs.id, jobs.plan_key, jobs.kind, jobs.dry_run, jobs.status, \
@@ -69,6 +69,17 @@ impl Store {
         let row = self.database.read_one(query.bind(id)).await?.ok_or(StoreError::NoJob)?;
         let document: Option<String> = row.try_get("document")?;
         Ok(JobRecord { result: document.zip(row.try_get("report")?), ..JobRecord::read(&row)? })
+    }
+
+    /// The version that a job made, or for a dry run, would make.
+    pub async fn result_of_job(&self, id: &str) -> Result<VersionRef> {
+        let query =
+            self.database.sql("SELECT plan_key, status, base_version + 1 AS version, tag FROM jobs WHERE id = $1");
+        let row = self.database.read_one(query.bind(id)).await?.ok_or(StoreError::NoJob)?;
+        match named(&row, "status")? {
+            JobStatus::Succeeded => VersionRef::read(&row),
+            status => Err(StoreError::Conflict(format!("The job has no result: its status is {}.", status.name()))),
+        }
     }
 
     pub async fn jobs(&self, filter: &JobFilter, page: PageRequest) -> Result<Page<JobRecord>> {

@@ -10,6 +10,7 @@ on_both_databases!(
     a_job_that_fails_lets_its_queue_move_on,
     a_dry_run_changes_nothing_until_it_is_applied,
     a_dry_run_cannot_be_applied_once_the_plan_moves_on,
+    a_dry_run_shows_the_facts_that_applying_it_would_leave,
     cancelling_stops_a_search,
     deleting_a_plan_stops_its_search,
     an_earlier_version_can_be_restored,
@@ -84,6 +85,30 @@ fn a_dry_run_cannot_be_applied_once_the_plan_moves_on(database: &Database) {
         apply(&service, &job).expect_problem(409, "conflict");
     }
     assert_eq!(current_version(&service, "p"), 2);
+}
+
+fn a_dry_run_shows_the_facts_that_applying_it_would_leave(database: &Database) {
+    let api = Service::start(database, &["--role", "api"]);
+    api.create(&plan("p"));
+    let before = api.get("/v1/plans/p/facts").expect(200);
+    let change = batch(&[json!({"type": "demand_change", "order": "o1", "quantity": 2})]);
+    let job = api.submit("p", "disruptions", &dry_run(change));
+    let facts = format!("{job}/facts");
+    api.get(&facts).expect_problem(409, "conflict");
+    api.get("/v1/jobs/none/facts").expect_problem(404, "not_found");
+
+    // The instance that solved it has the result in memory, and the other reads it from the database.
+    let solver = Service::start(database, &[]);
+    api.ended(&job);
+    let foreseen = api.get(&facts).expect(200);
+    assert_eq!(solver.get(&facts).expect(200), foreseen);
+    assert_ne!(foreseen["orders"][1]["quantity"], before["orders"][1]["quantity"]);
+    assert_eq!(api.get("/v1/plans/p/facts").expect(200), before);
+
+    apply(&api, &job).expect(200);
+    assert_eq!(api.get("/v1/plans/p/facts").expect(200), foreseen);
+    api.run("p", "disruptions", &new_order("n"));
+    assert_eq!(api.get(&facts).expect(200), foreseen);
 }
 
 fn cancelling_stops_a_search(database: &Database) {

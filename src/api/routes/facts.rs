@@ -7,9 +7,10 @@ use utoipa::ToSchema;
 
 use super::versions::VersionQuery;
 use crate::api::app::Shared;
-use crate::api::transport::extract::{Path, PlanPath, Query};
+use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, version_headers};
 use crate::model::{Depot, Order, Plan, Rules, Vehicle};
+use crate::recovery::Day;
 use crate::store::to_json;
 
 /// The depots, vehicles, orders and rules of a version.
@@ -35,9 +36,23 @@ pub async fn get_facts(
     Query(query): Query<VersionQuery>,
 ) -> Answer {
     let (reference, day) = app.day(&path.id, query.version).await?;
-    let write = move || {
-        let Plan { depots, vehicles, orders, rules, .. } = day.facts();
-        to_json(&Facts { depots, vehicles, orders, rules })
-    };
-    Ok((version_headers(&reference), JsonText(app.queries.run(write).await?)).into_response())
+    Ok((version_headers(&reference), app.queries.run(move || facts_of(&day)).await?).into_response())
+}
+
+/// Read the orders and vehicles of a job's result
+///
+/// As the job's events leave them. A dry run's result is not a stored version, so this is how to show it in full before
+/// it is applied.
+#[utoipa::path(get, path = "/v1/jobs/{id}/facts", tag = "jobs", params(JobPath),
+    responses(
+        (status = 200, description = "The facts.", body = Facts),
+        (status = 409, description = "The job has not succeeded.")))]
+pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Answer {
+    let day = app.days.any(&app.store.result_of_job(&path.id).await?).await?;
+    Ok(app.queries.run(move || facts_of(&day)).await?.into_response())
+}
+
+fn facts_of(day: &Day) -> JsonText {
+    let Plan { depots, vehicles, orders, rules, .. } = day.facts();
+    JsonText(to_json(&Facts { depots, vehicles, orders, rules }))
 }

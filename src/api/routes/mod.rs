@@ -50,6 +50,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(stream::stream_events))
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
+        .routes(routes!(facts::get_job_facts))
         .routes(routes!(jobs::apply_job))
 }
 
