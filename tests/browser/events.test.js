@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay } from './support/plans.js';
-import { apply, block, field, fillEvent, panel, press, preview, see, setNow } from './support/steps.js';
+import { apply, block, field, fillEvent, find, panel, press, preview, see, setNow } from './support/steps.js';
 
 const { open } = setUp();
 
@@ -20,6 +20,14 @@ async function openAt(t, time, plan = smallDay()) {
   };
   return { ...opened, raise };
 }
+
+test('a preview shows an order as the events would leave it', async (t) => {
+  const { page, api, raise } = await openAt(t, '9:15');
+  await raise('centraal', 'Change quantity', { 'New total': '1,5' });
+  await find(page, 'centraal');
+  await panel(page).getByText('1.5', { exact: true }).waitFor();
+  assert.equal(byId((await api('/facts')).orders, 'C').quantity, 2);
+});
 
 test('changes to orders go in as one batch', async (t) => {
   const { page, api, raise } = await openAt(t, '9:15');

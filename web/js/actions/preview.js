@@ -1,9 +1,8 @@
 // Every change is first a dry run, which is then applied or discarded.
 
-import { foresee } from '../day/foresee.js';
 import { attempt, messageOf, toast } from '../lib/toast.js';
 import { Refusal, call, json, planPath } from '../service/client.js';
-import { fetchDay } from '../service/days.js';
+import { fetchDay, fetchResultDay } from '../service/days.js';
 import { ended, resultOf } from '../service/jobs.js';
 import { currentDay, state, update } from '../state.js';
 import { nowInstant } from './now.js';
@@ -47,8 +46,7 @@ async function complete(preview, accepted) {
   const [result, current] = [resultOf(job), currentDay()];
   const isOnCurrent = job.base_version === current.version.version;
   const base = isOnCurrent ? current : await fetchDay(job.plan, job.base_version ?? null, current);
-  const events = preview.change.drafts.map((draft) => draft.event);
-  const day = foresee(base, events, result);
+  const day = await fetchResultDay(job, base);
   if (state.preview === preview) update({ preview: { ...preview, result: { day, base, report: result.report } } });
 }
 
@@ -113,16 +111,11 @@ const applyBy = (save) =>
     if (!preview?.result || isApplying) return;
     isApplying = true;
     try {
-      const { plan, report } = resultOf(await save(preview));
+      const job = await save(preview);
+      const { plan, report } = resultOf(job);
+      const day = job.id === preview.job ? preview.result.day : await fetchResultDay(job, preview.result.base);
       if (state.preview !== preview) return;
-      const record = {
-        day: foresee(
-          preview.result.base,
-          preview.change.drafts.map(({ event }) => event),
-          { plan, report },
-        ),
-        report,
-      };
+      const record = { day, report };
       await refresh(plan.version).finally(() => update({ preview: null, record, selection: null }));
       toast(`Applied as version ${plan.version}.`);
     } finally {

@@ -5,9 +5,10 @@ import { layOut } from '../day/layout.js';
 import { learnRoads } from '../day/roads.js';
 import { makeSpace, placesOf } from '../day/space.js';
 import { json, planPath } from './client.js';
+import { resultOf } from './jobs.js';
 import { settings } from './settings.js';
 
-/** @import { Facts, Version } from 'api' */
+/** @import { Facts, Job, Version } from 'api' */
 /** @import { Day } from '../day/day.js' */
 
 /**
@@ -30,6 +31,18 @@ export async function fetchDay(id, number, known) {
     layout = layOut((await json(`${plan}/input${query}`)).travel.durations);
   }
   return buildDay(version, facts, makeSpace(places, layout, known?.space.roads));
+}
+
+/**
+ * The day that a job made, or for a dry run, would make.
+ * @param {Job} job One that has ended. If it has no result, the reason is thrown.
+ * @param {Day} base The day that it started from, whose layout and roads are used again.
+ */
+export async function fetchResultDay(job, { space }) {
+  const { plan } = resultOf(job);
+  /** @type {Facts} */
+  const facts = await json(`jobs/${job.id}/facts`);
+  return buildDay(plan, facts, makeSpace(placesOf(facts), space.layout, space.roads));
 }
 
 /**
