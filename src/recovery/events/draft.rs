@@ -15,7 +15,9 @@ pub struct Draft {
     /// The orders and vehicles that the batch is about.
     pub concerned_orders: BTreeSet<usize>,
     pub concerned_vehicles: BTreeSet<usize>,
+    /// Those whose quantity has grown in some dimension.
     pub enlarged_orders: BTreeSet<usize>,
+    /// Each order's index in the plan, by its id.
     pub orders: HashMap<Id, usize>,
 }
 
@@ -46,7 +48,7 @@ impl Draft {
         self.state.at.expect("events come with a time")
     }
 
-    /// The vehicle and the call that serve a stop.
+    /// The vehicle that serves a stop, and the index of that call in its track.
     pub fn find(&self, order: usize, side: Side) -> Option<(usize, usize)> {
         self.state.tracks.iter().enumerate().find_map(|(vehicle, track)| {
             Some((vehicle, track.calls.iter().position(|call| call.visit() == Some((order, side)))?))
@@ -63,7 +65,7 @@ impl Draft {
         self.state.facts.orders[order].visits().map(|(side, _)| side).find(|&side| !self.is_served(order, side))
     }
 
-    /// On real roads, fetches the ways to and from new places.
+    /// On real roads, fetches the legs to and from new places.
     pub fn map_new_places(&mut self, locations: &[Location], control: &Control) {
         if self.state.facts.travel != Travel::Osrm {
             return;

@@ -1,29 +1,37 @@
-//! The dispatcher's word.
+//! The dispatcher's assignments and locks.
 
-use super::orders::closed;
+use super::orders::ignore_if_closed;
 use super::{Applied, Draft, Effect};
+use crate::day::Call;
 use crate::model::{Id, Keep, Lock, Side};
 
-/// The vehicle that is to serve an order's next stop, and the orders that it is to serve first.
-fn planned(draft: &Draft, order: usize) -> Option<(usize, Vec<usize>)> {
+/// Where an order's next stop is planned.
+struct Planned {
+    vehicle: usize,
+    /// The order of the pending stop just before it. `None` if it is the vehicle's next.
+    previous_order: Option<usize>,
+}
+
+fn planned(draft: &Draft, order: usize) -> Option<Planned> {
     let (vehicle, index) = draft.find(order, draft.next_side(order)?)?;
     let track = &draft.state.tracks[vehicle];
-    Some((vehicle, track.calls[track.done..index].iter().filter_map(|call| Some(call.visit()?.0)).collect()))
+    let previous = track.calls[track.done..index].iter().rev().find_map(Call::visit);
+    Some(Planned { vehicle, previous_order: previous.map(|(order, _)| order) })
 }
 
 pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id>) -> Applied {
-    if let Some(ignored) = closed(draft, order, None) {
+    if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
     }
     let anchor = after.and_then(|id| draft.orders.get(id).copied());
-    let is_so = planned(draft, order).is_some_and(|(planned, ahead)| {
-        planned == vehicle && anchor.is_none_or(|anchor| ahead.last() == Some(&anchor))
+    let is_already_there = planned(draft, order).is_some_and(|planned| {
+        planned.vehicle == vehicle && anchor.is_none_or(|anchor| planned.previous_order == Some(anchor))
     });
     let to = draft.state.facts.vehicles[vehicle].id.clone();
     let facts = &mut draft.state.facts.orders[order];
-    (facts.lock, facts.failed) =
-        (Some(Lock { vehicle: to.clone(), keep: Keep::Vehicle, after: after.cloned() }), false);
-    let effect = if is_so {
+    facts.lock = Some(Lock { vehicle: to.clone(), keep: Keep::Vehicle, after: after.cloned() });
+    facts.failed = false;
+    let effect = if is_already_there {
         Effect::Absorbed("locked", format!("{} is already with {to}, and is now locked there.", facts.id))
     } else {
         draft.concerned_orders.insert(order);
@@ -33,18 +41,19 @@ pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id
 }
 
 pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
-    if let Some(ignored) = closed(draft, order, None) {
+    if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
     }
     let id = draft.state.facts.orders[order].id.clone();
     let assigned =
         draft.state.facts.orders[order].lock.as_ref().and_then(|lock| draft.state.vehicle_index(&lock.vehicle));
     let planned = planned(draft, order);
-    let Some(vehicle) = assigned.or(planned.as_ref().map(|&(vehicle, _)| vehicle)) else {
+    let Some(vehicle) = assigned.or(planned.as_ref().map(|planned| planned.vehicle)) else {
         let detail = format!("{id} has no vehicle to be locked to. Use `assign`.");
         return Applied::to_order(order, Effect::Ignored("no_vehicle", detail));
     };
     let to = draft.state.facts.vehicles[vehicle].id.clone();
+    // A vehicle has only one next stop.
     for other in draft.state.facts.orders.iter_mut().filter(|other| keep == Keep::Next && other.id != id) {
         if let Some(lock) = other.lock.as_mut().filter(|lock| lock.vehicle == to && lock.keep == Keep::Next) {
             lock.keep = Keep::Vehicle;
@@ -58,7 +67,7 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
     facts.lock = Some(Lock { vehicle: to.clone(), keep, after });
     let effect = match keep {
-        Keep::Next if planned.is_none_or(|(_, ahead)| !ahead.is_empty()) => {
+        Keep::Next if planned.is_none_or(|planned| planned.previous_order.is_some()) => {
             Effect::Disruptive("assigned", format!("{id} is to be {to}'s next stop."))
         }
         Keep::Next => Effect::Absorbed("locked", format!("{id} stays {to}'s next stop.")),
@@ -84,8 +93,9 @@ pub fn unlock(draft: &mut Draft, order: usize, keep: Option<Keep>) -> Applied {
     Applied::to_order(order, effect)
 }
 
-/// Drops an `after` that names an order on another vehicle, and says so.
-pub fn review(draft: &mut Draft) {
+/// Drops an `after` that names an order on another vehicle, with a warning. It runs after the whole batch, since a
+/// later event may assign that order too.
+pub fn drop_impossible_anchors(draft: &mut Draft) {
     for order in draft.concerned_orders.clone() {
         let Some(Lock { vehicle, after: Some(after), .. }) = draft.state.facts.orders[order].lock.clone() else {
             continue;
@@ -93,11 +103,11 @@ pub fn review(draft: &mut Draft) {
         let Some(&anchor) = draft.orders.get(&after).filter(|&&anchor| draft.next_side(anchor).is_some()) else {
             continue;
         };
-        let with = match &draft.state.facts.orders[anchor].lock {
+        let anchor_vehicle = match &draft.state.facts.orders[anchor].lock {
             Some(lock) if !draft.is_served(anchor, Side::Pickup) => Some(&lock.vehicle),
-            _ => planned(draft, anchor).map(|(planned, _)| &draft.state.facts.vehicles[planned].id),
+            _ => planned(draft, anchor).map(|planned| &draft.state.facts.vehicles[planned.vehicle].id),
         };
-        if with != Some(&vehicle) {
+        if anchor_vehicle != Some(&vehicle) {
             let facts = &mut draft.state.facts.orders[order];
             draft.warnings.push(format!(
                 "{} cannot follow {after}, which is not with {vehicle}. It is locked to {vehicle} alone.",

@@ -1,4 +1,6 @@
 //! Applies a batch of events to a day's facts and history.
+//!
+//! Nothing here judges the routes or searches. Each event only changes the [`Draft`], and returns its [`Effect`].
 
 mod draft;
 mod history;
@@ -11,18 +13,22 @@ mod vehicles;
 pub use draft::Draft;
 pub use position::position_at;
 
+use self::progress::{StopReport, StopResult};
 use super::Control;
 use crate::day::Track;
 use crate::model::{Error, Event, Id, Location, Side};
 use crate::units::Millis;
 
 /// What applying an event showed, before the routes are retimed.
+///
+/// The first three are final, and hold the report's `reason` and `detail`. The others hold a sentence on what
+/// happened, and the retimed routes decide whether it disrupts.
 #[derive(Clone, Debug)]
 pub enum Effect {
     Ignored(&'static str, String),
     Absorbed(&'static str, String),
     Disruptive(&'static str, String),
-    /// It may make stops late. The sentence says what happened; the retimed routes say what came of it.
+    /// It may make stops late.
     Times(String),
     /// It may break a limit on goods.
     Goods(String),
@@ -30,6 +36,7 @@ pub enum Effect {
     Limits(String),
 }
 
+/// An event's effect, and what it was about.
 #[derive(Clone, Debug)]
 pub struct Applied {
     pub effect: Effect,
@@ -52,40 +59,74 @@ impl Applied {
     }
 }
 
-/// New things come first, so that anything can name them. Reports come next, oldest first, since they decide what is
-/// history. Then the rest apply in order. The results are in the batch's order.
+/// The order in which a batch applies. Events of one phase keep the batch's order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Phase {
+    /// New orders and vehicles, so that any other event can name them.
+    Addition,
+    /// Oldest first. They decide what is history, and so what the later phases can still change.
+    StopReport(Millis),
+    /// A position is of the present moment, so it is newer than any stop report.
+    Position,
+    Change,
+}
+
+impl Phase {
+    fn of(event: &Event, draft: &Draft) -> Self {
+        match event {
+            // An order that reuses an id must wait for the cancellation that frees it.
+            Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => Self::Addition,
+            Event::NewVehicle { .. } => Self::Addition,
+            Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => {
+                Self::StopReport(time.map_or(draft.now(), |time| time.millis))
+            }
+            Event::VehiclePosition { .. } => Self::Position,
+            _ => Self::Change,
+        }
+    }
+}
+
+/// Applies the events by [`Phase`], and returns their results in the batch's order.
 pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<Vec<Applied>, Error> {
+    // Travel comes first, since any event may need a leg to a new place.
     draft.network.update(events.iter().filter_map(|event| match event {
         Event::TravelUpdate { index, to, from, .. } => Some((*index, to, from)),
         _ => None,
     }));
     draft.map_new_places(&events.iter().flat_map(locations).collect::<Vec<_>>(), control);
-    let now = draft.now();
     let mut ordered: Vec<(usize, &Event)> = events.iter().enumerate().collect();
-    ordered.sort_by_cached_key(|(_, event)| match event {
-        Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => (0, Millis::ZERO),
-        Event::NewVehicle { .. } => (0, Millis::ZERO),
-        Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => (1, time.map_or(now, |time| time.millis)),
-        Event::VehiclePosition { .. } => (2, Millis::ZERO),
-        _ => (3, Millis::ZERO),
-    });
+    ordered.sort_by_cached_key(|(_, event)| Phase::of(event, draft));
     let mut applied = vec![None; events.len()];
     for (index, event) in ordered {
-        let result =
-            apply_one(draft, event).map_err(|(field, detail)| Error::at(format!("/events/{index}/{field}"), detail))?;
+        let result = apply_one(draft, event)
+            .map_err(|Refusal { field, detail }| Error::at(format!("/events/{index}/{field}"), detail))?;
         applied[index] = Some(result);
     }
-    locks::review(draft);
+    locks::drop_impossible_anchors(draft);
     Ok(applied.into_iter().flatten().collect())
 }
 
-/// The field at fault, and why.
-type Refusal = (&'static str, String);
+/// Why an event makes its whole batch invalid.
+struct Refusal {
+    /// A JSON pointer, relative to the event.
+    field: &'static str,
+    detail: String,
+}
 
 fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
-    let order = |id: &Id| draft.orders.get(id).copied().ok_or_else(|| ("order", format!("there is no order {id}")));
-    let vehicle =
-        |id: &Id| draft.state.vehicle_index(id).ok_or_else(|| ("vehicle", format!("there is no vehicle {id}")));
+    let order = |id: &Id| {
+        draft
+            .orders
+            .get(id)
+            .copied()
+            .ok_or_else(|| Refusal { field: "order", detail: format!("there is no order {id}") })
+    };
+    let vehicle = |id: &Id| {
+        draft
+            .state
+            .vehicle_index(id)
+            .ok_or_else(|| Refusal { field: "vehicle", detail: format!("there is no vehicle {id}") })
+    };
     Ok(match event {
         Event::TimeWindowChange { order: id, stop, windows, .. } => {
             let order = order(id)?;
@@ -128,9 +169,12 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         }
         Event::StopCompleted { order: id, stop, time, vehicle: by, .. }
         | Event::StopFailed { order: id, stop, time, vehicle: by, .. } => {
-            let failure = if let Event::StopFailed { retry_after, .. } = event { Some(*retry_after) } else { None };
+            let result = match *event {
+                Event::StopFailed { retry_after, .. } => StopResult::Failed { retry_after },
+                _ => StopResult::Completed,
+            };
             let vehicle = by.as_ref().map(vehicle).transpose()?;
-            let report = progress::StopReport { order: order(id)?, side: *stop, time: *time, vehicle, failure };
+            let report = StopReport { order: order(id)?, side: *stop, time: *time, vehicle, result };
             progress::report(draft, &report)
         }
         Event::Assign { order: id, vehicle: to, after, .. } => {

@@ -1,11 +1,11 @@
-//! What customers change.
+//! Events about orders: new ones, cancellations, and changes of time, address or quantity.
 
 use super::{Applied, Draft, Effect, Refusal};
 use crate::day::{Load, words};
 use crate::model::{Location, Order, Quantity, Side, Visit, Window};
 
-/// Why nothing about this stop can change any more, if that is so. With no `side`, the order as a whole.
-pub fn closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
+/// The result of an event for a stop that is cancelled or served. With no `side`, the whole order must be served.
+pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
     let id = &draft.state.facts.orders[order].id;
     let effect = if draft.state.cancelled.contains(&order) {
         Effect::Ignored("already_cancelled", format!("{id} is already cancelled."))
@@ -17,7 +17,7 @@ pub fn closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied
     Some(Applied::to_order(order, effect))
 }
 
-/// New times or a new address are also the word to try a failed stop again.
+/// New times or a new address also ask for a failed stop to be tried again.
 fn change_visit(
     draft: &mut Draft,
     order: usize,
@@ -27,7 +27,7 @@ fn change_visit(
 ) -> Applied {
     let has = |side: &Side| draft.state.facts.orders[order].visit(*side).is_some();
     let side = side.filter(has).or(Some(Side::Delivery).filter(has)).unwrap_or(Side::Pickup);
-    if let Some(ignored) = closed(draft, order, Some(side)) {
+    if let Some(ignored) = ignore_if_closed(draft, order, Some(side)) {
         return ignored;
     }
     draft.concerned_orders.insert(order);
@@ -52,7 +52,7 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
     if quantity.is_zero() {
         return cancel(draft, order);
     }
-    if let Some(ignored) = closed(draft, order, None) {
+    if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
     }
     let (id, dimensions) = (draft.state.facts.orders[order].id.clone(), quantity.dimensions());
@@ -71,7 +71,7 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
 }
 
 pub fn cancel(draft: &mut Draft, order: usize) -> Applied {
-    closed(draft, order, None).unwrap_or_else(|| {
+    ignore_if_closed(draft, order, None).unwrap_or_else(|| {
         draft.concerned_orders.insert(order);
         draft.state.cancelled.insert(order);
         let detail = format!("{} is cancelled.", draft.state.facts.orders[order].id);
@@ -88,12 +88,14 @@ pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
             draft.state.facts.orders.len() - 1
         }
         Some(&index) => {
-            let sides = |order: &Order| (order.pickup.is_some(), order.delivery.is_some());
+            let old = &draft.state.facts.orders[index];
+            let is_same_kind =
+                order.pickup.is_some() == old.pickup.is_some() && order.delivery.is_some() == old.delivery.is_some();
             let reusable = draft.state.cancelled.contains(&index) && !draft.is_served(index, Side::Pickup);
-            if !reusable || sides(order) != sides(&draft.state.facts.orders[index]) {
+            if !reusable || !is_same_kind {
                 let detail =
                     format!("the id {} is taken by an order that is live, begun, or of another kind", order.id);
-                return Err(("order/id", detail));
+                return Err(Refusal { field: "order/id", detail });
             }
             draft.state.cancelled.remove(&index);
             draft.state.stranded.remove(&index);

@@ -1,6 +1,6 @@
 //! Where a vehicle is expected to be, and where it is reported.
 
-use super::vehicles::out_of_service;
+use super::vehicles::ignore_if_out_of_service;
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, State, Track, Ways, words};
 use crate::model::{Location, StopKind, Travel};
@@ -9,11 +9,15 @@ use crate::units::Millis;
 
 /// A report this near to the expected position is the noise of a satellite fix.
 const NOISE_METRES: f64 = 150.0;
-/// How much faster than planned a vehicle is believed to have driven.
-const HASTE: f64 = 1.5;
-const GRACE: Millis = Millis::MINUTE;
+/// A vehicle may have driven this many times as fast as planned. Being generous undoes an assumed stop only when the
+/// position clearly contradicts it.
+const MAX_SPEED_FACTOR: f64 = 1.5;
+/// Added to the time since a stop began, since the driver may have been there a little ahead of schedule.
+const SCHEDULE_MARGIN: Millis = Millis::MINUTE;
+/// A position is on a leg if going through it adds at most this much time. It allows for a road that is not direct.
+const MAX_DETOUR_PERCENT: i64 = 10;
 
-/// Where the schedule puts a vehicle that has left. Mid-leg on a matrix, that is nowhere that can be named.
+/// Where the schedule puts a vehicle that has left. `None` mid-leg on a matrix, which has no such place.
 pub fn position_at(state: &State, track: &Track, at: Millis) -> Option<Location> {
     let (from, share) = (track.last_place()?.location?, track.share_driven(at));
     match track.heading().and_then(|heading| heading.location) {
@@ -37,7 +41,7 @@ pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
     let id = facts.id.clone();
     if facts.broken_down || track.calls.last().is_some_and(|end| end.reported) {
-        return out_of_service(draft, vehicle).expect("its day is over");
+        return ignore_if_out_of_service(draft, vehicle).expect("its day is over");
     }
     let Some(start) = track.calls.first() else {
         return Applied::to_vehicle(vehicle, Effect::Ignored("not_on_the_road", format!("{id} has no route.")));
@@ -68,48 +72,67 @@ fn is_at(call: &Call, location: &Location) -> bool {
     call.location.is_some_and(|place| is_near(&place, location))
 }
 
+/// Why a vehicle's position is known.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sighting {
     Driving,
-    /// Unless it `is_located`, the place comes from the schedule, and so cannot contradict it.
-    BrokenDown {
-        is_located: bool,
-    },
+    Breakdown,
+    /// The place comes from the schedule, and so cannot contradict it.
+    UnlocatedBreakdown,
 }
 
 /// Puts a reported waypoint into the vehicle's history. Assumed stops that this rules out become pending again.
 pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, sighting: Sighting) {
     let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
-    let (ways, stops_here) = (Ways::new(track, &draft.network, now), sighting != Sighting::Driving);
+    // Note the begun legs before any call changes.
+    let ways = Ways::new(track, &draft.network, now);
     if !track.has_left() {
-        let departure = now - ways.leg(&track.calls[0], location).time.max(Millis::TICK);
-        track.calls[0].start_at(departure);
-        (track.calls[0].arrival, track.done) = (departure, 1);
+        assume_departure(track, location, &ways, now);
     }
     let mut last = place_before(track, track.done);
-    if sighting != (Sighting::BrokenDown { is_located: false }) {
+    if sighting != Sighting::UnlocatedBreakdown {
         while last > 0 && is_ruled_out(track, last, location, &ways, now) {
             last = place_before(track, last);
         }
     }
     // Pauses that have begun stay in its history, unless the stops before them did not happen.
     track.done = last + 1 + track.history()[last + 1..].iter().take_while(|call| call.is_pause()).count();
-    let delay = track.lift_delays(now);
-    // A vehicle that breaks down at a stop finishes serving it, and one that is seen in a pause goes on pausing.
-    let here = &track.calls[last];
-    let serves_on = stops_here && is_at(here, location) && here.kind != StopKind::Waypoint;
-    let time = if serves_on { now.max(here.departure) } else { now };
-    track.calls[last].departure = track.calls[last].departure.min(time);
-    let pauses = track.calls[last..track.done].iter().filter(|_| !stops_here);
-    let free = pauses.map(|call| call.departure).fold(time, Millis::max);
-    let leg = ways.leg(&track.calls[last], location);
-    let rest = track.calls.split_off(track.done);
-    track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, free) });
-    (track.done, track.committed) = (track.calls.len(), false);
-    track.calls.extend(rest.into_iter().filter(|call| call.kind != StopKind::Waypoint));
-    track.stand_still(delay, &ways);
+    // Delays come off once it is known which are pending, and go back on behind the waypoint.
+    let delay_ahead = track.lift_delays(now);
+    append_waypoint(track, last, location, sighting, &ways, now);
+    track.stand_still(delay_ahead, &ways);
 }
 
+/// A vehicle that is seen on the road before it was due to leave has left just in time to be there.
+fn assume_departure(track: &mut Track, location: &Location, ways: &Ways, now: Millis) {
+    // A vehicle counts as having left only if it did so strictly before now.
+    let departure = now - ways.leg(&track.calls[0], location).time.max(Millis::TICK);
+    track.calls[0].start_at(departure);
+    track.calls[0].arrival = departure;
+    track.done = 1;
+}
+
+/// Ends the history with a waypoint that is reached from the call `last`. It replaces any forecast waypoint.
+fn append_waypoint(track: &mut Track, last: usize, location: &Location, sighting: Sighting, ways: &Ways, now: Millis) {
+    let is_breakdown = sighting != Sighting::Driving;
+    // A vehicle that breaks down at a stop finishes serving it.
+    let previous = &mut track.calls[last];
+    let finishes_service = is_breakdown && is_at(previous, location) && previous.kind != StopKind::Waypoint;
+    let time = if finishes_service { now.max(previous.departure) } else { now };
+    previous.departure = previous.departure.min(time);
+    // One that is seen during a pause goes on pausing.
+    let pauses = track.calls[last..track.done].iter().filter(|_| !is_breakdown);
+    let departure = pauses.map(|call| call.departure).fold(time, Millis::max);
+    let leg = ways.leg(&track.calls[last], location);
+
+    let pending = track.calls.split_off(track.done);
+    track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, departure) });
+    track.done = track.calls.len();
+    track.committed = false;
+    track.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Waypoint));
+}
+
+/// The index of the last call before `index` that is not a pause.
 fn place_before(track: &Track, index: usize) -> usize {
     track.calls[..index].iter().rposition(|call| !call.is_pause()).unwrap_or(0)
 }
@@ -120,9 +143,9 @@ fn is_ruled_out(track: &Track, index: usize, location: &Location, ways: &Ways, n
     if call.reported || (call.kind != StopKind::End && is_at(call, location)) {
         return false;
     }
-    let [from_before, from_here] =
-        [place_before(track, index), index].map(|i| ways.leg(&track.calls[i], location).time);
-    let in_reach = from_here.as_f64() <= HASTE * (now - call.start + GRACE).as_f64();
-    let is_on_the_way = from_before + from_here <= call.leg.time + call.leg.time / 10;
-    call.kind == StopKind::End || !in_reach || (is_on_the_way && call.departure > now)
+    let from_previous = ways.leg(&track.calls[place_before(track, index)], location).time;
+    let from_call = ways.leg(call, location).time;
+    let is_in_reach = from_call.as_f64() <= MAX_SPEED_FACTOR * (now - call.start + SCHEDULE_MARGIN).as_f64();
+    let is_on_the_way = from_previous + from_call <= call.leg.time + call.leg.time * MAX_DETOUR_PERCENT / 100;
+    call.kind == StopKind::End || !is_in_reach || (is_on_the_way && call.departure > now)
 }

@@ -6,7 +6,8 @@ use crate::day::{Call, Ledger, Load, Transfer, kind_of, words};
 use crate::model::{Clock, Instant, Side, StopKind};
 use crate::units::Millis;
 
-/// On a plan that goes by dates, a bare number below this, early in 1973, can only be meant as a wait.
+/// On a plan that uses dates, a numeric `retry_after` below this is a wait and not a Unix time, which would be in 1973
+/// or earlier.
 const LONGEST_WAIT: Millis = Millis(100_000_000_000);
 
 pub struct StopReport {
@@ -14,8 +15,16 @@ pub struct StopReport {
     pub side: Option<Side>,
     pub time: Option<Instant>,
     pub vehicle: Option<usize>,
-    /// For a failed stop: when to try again, if at all.
-    pub failure: Option<Option<Instant>>,
+    pub result: StopResult,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum StopResult {
+    Completed,
+    /// Without `retry_after` the stop is not tried again.
+    Failed {
+        retry_after: Option<Instant>,
+    },
 }
 
 pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
@@ -25,7 +34,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     let Some(side) = unreported_side(draft, report, stated.min(now)) else {
         return ignored("already_reported", format!("That stop of {id} is already reported."));
     };
-    if draft.state.cancelled.contains(&order) && report.failure.is_some() {
+    if draft.state.cancelled.contains(&order) && report.result != StopResult::Completed {
         return ignored("already_cancelled", format!("{id} is already cancelled."));
     }
     let planned = draft.find(order, side);
@@ -44,14 +53,14 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
             .push(format!("The time of the report on {id} is ruled out by what is known, and was read as {time}."));
     }
     let expected = planned.map(|(vehicle, index)| draft.state.tracks[vehicle].calls[index].departure);
-    enter(draft, vehicle, report, side, time);
-    let effect = match report.failure {
-        Some(retry_after) => fail(draft, order, side, time, retry_after),
-        None => {
+    record_report(draft, vehicle, report, side, time);
+    let effect = match report.result {
+        StopResult::Failed { retry_after } => apply_failure(draft, order, side, time, retry_after),
+        StopResult::Completed => {
             draft.state.facts.orders[order].failed = false;
-            let against = expected.map(|expected| format!(", {}", words::punctuality(time - expected)));
+            let punctuality = expected.map(|expected| format!(", {}", words::punctuality(time - expected)));
             let time = words::clock_time(draft.state.clock, time);
-            Effect::Times(format!("{id} was done at {time}{}.", against.unwrap_or_default()))
+            Effect::Times(format!("{id} was done at {time}{}.", punctuality.unwrap_or_default()))
         }
     };
     Applied { effect, order: Some(order), side: Some(side), vehicle: Some(vehicle) }
@@ -70,12 +79,15 @@ fn unreported_side(draft: &Draft, report: &StopReport, time: Millis) -> Option<S
         let is_collected = side == Side::Pickup && draft.state.collected_before.contains(&report.order);
         is_collected || reports_on(draft, report.order).any(|call| call.kind == kind_of(side))
     };
-    let is_stale = match report.failure {
-        Some(retry_after) => {
+    let is_stale = match report.result {
+        StopResult::Failed { retry_after } => {
             let failed_since = earlier.any(|call| call.kind == StopKind::Waypoint && call.departure >= time);
             failed_since || (facts.failed && retry_after.is_none()) || is_done(Side::Delivery)
         }
-        None => report.side.is_none() && earlier.any(|call| call.visit().is_some() && call.departure == time),
+        // Without a side, a repeat of the pickup's report would otherwise be taken for the delivery.
+        StopResult::Completed => {
+            report.side.is_none() && earlier.any(|call| call.visit().is_some() && call.departure == time)
+        }
     };
     let mut sides = facts.visits().map(|(side, _)| side).filter(|&side| report.side.is_none_or(|named| named == side));
     sides.find(|&side| !is_done(side)).filter(|_| !is_stale)
@@ -99,11 +111,12 @@ fn possible_time(draft: &Draft, vehicle: usize, order: usize, side: Side, stated
         (Side::Delivery, Some(pickup)) => stated.max(pickup.departure),
         (_, None) => stated,
     };
-    let stopped = draft.state.tracks[vehicle].last_place().filter(|_| draft.state.facts.vehicles[vehicle].broken_down);
-    time.min(draft.now()).min(stopped.map_or(time, |call| call.start))
+    let breakdown =
+        draft.state.tracks[vehicle].last_place().filter(|_| draft.state.facts.vehicles[vehicle].broken_down);
+    time.min(draft.now()).min(breakdown.map_or(time, |call| call.start))
 }
 
-fn enter(draft: &mut Draft, vehicle: usize, report: &StopReport, side: Side, time: Millis) {
+fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: Side, time: Millis) {
     let order = report.order;
     let call_at = |side: Side| {
         let visit = draft.state.visit(order, side);
@@ -113,7 +126,8 @@ fn enter(draft: &mut Draft, vehicle: usize, report: &StopReport, side: Side, tim
     let is_delivery_of_shipment = side == Side::Delivery && draft.state.facts.orders[order].is_shipment();
     let pickup = (is_delivery_of_shipment && !draft.is_served(order, Side::Pickup)).then(|| call_at(Side::Pickup));
     let mut call = Call { reported: true, ..call_at(side) };
-    if report.failure.is_some() {
+    if report.result != StopResult::Completed {
+        // A failed attempt is a waypoint, so that the stop itself stays open.
         (call.kind, call.arrival, call.start) = (StopKind::Waypoint, time, time);
     }
     if draft.state.tracks[vehicle].calls.is_empty() {
@@ -138,7 +152,8 @@ fn unplanned_trip(draft: &Draft, vehicle: usize, order: usize, time: Millis) -> 
     vec![Call { transfer, ..call(StopKind::Start) }, call(StopKind::End)]
 }
 
-fn fail(draft: &mut Draft, order: usize, side: Side, time: Millis, retry_after: Option<Instant>) -> Effect {
+/// Leaves a failed stop open from its retry time, or marks its order as failed.
+fn apply_failure(draft: &mut Draft, order: usize, side: Side, time: Millis, retry_after: Option<Instant>) -> Effect {
     draft.concerned_orders.insert(order);
     if side == Side::Pickup {
         take_off_routes(draft, order, Side::Delivery);

@@ -1,4 +1,4 @@
-//! What happens to vehicles.
+//! Events about vehicles: delays, breakdowns, and changes of shift, capacity or skills.
 
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Draft, Effect};
@@ -6,8 +6,8 @@ use crate::day::{Call, Ledger, Load, Ways, words};
 use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
 use crate::units::Millis;
 
-/// Why nothing can happen to this vehicle any more, if that is so.
-pub fn out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
+/// The result of an event for a vehicle that has broken down or is back.
+pub fn ignore_if_out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
     let facts = &draft.state.facts.vehicles[vehicle];
     let effect = if facts.broken_down {
         Effect::Ignored("already_broken_down", format!("{} has already broken down.", facts.id))
@@ -20,7 +20,7 @@ pub fn out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
 }
 
 pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
-    if let Some(ignored) = out_of_service(draft, vehicle) {
+    if let Some(ignored) = ignore_if_out_of_service(draft, vehicle) {
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
@@ -35,29 +35,33 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
 }
 
 pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> Applied {
-    // A vehicle that was only assumed to be back is not, if it breaks down somewhere else.
+    // A breakdown elsewhere disproves an assumed return.
     let is_still_out = location.is_some_and(|location| contradicts_return(draft, vehicle, &location));
-    if let Some(ignored) = out_of_service(draft, vehicle).filter(|_| !is_still_out) {
+    if let Some(ignored) = ignore_if_out_of_service(draft, vehicle).filter(|_| !is_still_out) {
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
     if draft.state.tracks[vehicle].has_left() {
-        let place = location.unwrap_or_else(|| presumed_place(draft, vehicle));
-        mark_position(draft, vehicle, &place, Sighting::BrokenDown { is_located: location.is_some() });
+        let (place, sighting) = match location {
+            Some(place) => (place, Sighting::Breakdown),
+            None => (presumed_place(draft, vehicle), Sighting::UnlocatedBreakdown),
+        };
+        mark_position(draft, vehicle, &place, sighting);
     }
     let track = &mut draft.state.tracks[vehicle];
-    let rest = track.calls.split_off(track.done);
+    let unserved = track.calls.split_off(track.done);
     if track.has_left() && draft.state.facts.rules.goods == Goods::Interchangeable {
-        strand(draft, vehicle, &rest);
+        reserve_stranded_stock(draft, vehicle, &unserved);
     }
     let facts = &mut draft.state.facts.vehicles[vehicle];
     facts.broken_down = true;
-    let stops = words::count(rest.iter().filter(|call| call.visit().is_some()).count(), "stop");
+    let stops = words::count(unserved.iter().filter(|call| call.visit().is_some()).count(), "stop");
     let detail = format!("{} has broken down with {stops} to go.", facts.id);
     Applied::to_vehicle(vehicle, Effect::Disruptive("breakdown", detail))
 }
 
-/// Where the schedule has a vehicle, or mid-leg on a matrix or on roads, the last place that it passed.
+/// Where the schedule puts a vehicle. Mid-leg on a matrix or on roads that point has no known legs, so the last place
+/// that it passed stands in.
 fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
     let (state, now, track) = (&draft.state, draft.now(), &draft.state.tracks[vehicle]);
     let is_mid_leg = track.share_driven(now) > 0.0 && track.share_driven(now) < 1.0;
@@ -72,18 +76,18 @@ fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
 }
 
 /// The stock of a broken-down vehicle can be fetched for the deliveries that it was meant for.
-fn strand(draft: &mut Draft, vehicle: usize, rest: &[Call]) {
-    let this_trip = rest.iter().take_while(|call| call.kind != StopKind::Load || call.wreck.is_some());
+fn reserve_stranded_stock(draft: &mut Draft, vehicle: usize, unserved: &[Call]) {
+    let this_trip = unserved.iter().take_while(|call| call.kind != StopKind::Load || call.wreck.is_some());
     let deliveries = this_trip.filter(|call| call.kind == StopKind::Delivery).filter_map(|call| call.order);
     let deliveries: Vec<usize> = deliveries.filter(|&order| draft.state.facts.orders[order].pickup.is_none()).collect();
     let (ledger, state) = (Ledger::new(&draft.state), &mut draft.state);
-    let is_endless = state.facts.vehicles[vehicle].capacity.is_none();
+    let has_unlimited_stock = state.facts.vehicles[vehicle].capacity.is_none();
     let mut stock = ledger.holds[vehicle].stock;
     for order in
         deliveries.into_iter().filter(|&order| ledger.holder[order].is_none() && !state.cancelled.contains(&order))
     {
         let size = Load::of(&state.facts.orders[order].quantity);
-        if !state.stranded.contains_key(&order) && (is_endless || size.beyond(stock).is_zero()) {
+        if !state.stranded.contains_key(&order) && (has_unlimited_stock || size.beyond(stock).is_zero()) {
             state.stranded.insert(order, vehicle);
             stock = stock - size;
         }
@@ -97,7 +101,7 @@ pub fn change(
     capacity: Option<&Amounts>,
     skills: Option<&[Id]>,
 ) -> Applied {
-    if let Some(ignored) = out_of_service(draft, vehicle) {
+    if let Some(ignored) = ignore_if_out_of_service(draft, vehicle) {
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
@@ -114,7 +118,7 @@ pub fn change(
     }
     facts.capacity = capacity.cloned().or(facts.capacity.take());
     facts.skills = skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
-    let changed = [("shift", shift.is_some()), ("capacity", capacity.is_some()), ("skills", skills.is_some())];
-    let changed: Vec<&str> = changed.iter().filter(|(_, changed)| *changed).map(|(name, _)| *name).collect();
+    let changed = [shift.map(|_| "shift"), capacity.map(|_| "capacity"), skills.map(|_| "skills")];
+    let changed: Vec<&str> = changed.into_iter().flatten().collect();
     Applied::to_vehicle(vehicle, Effect::Limits(format!("{} has a change of {}.", facts.id, words::list(&changed))))
 }

@@ -1,0 +1,136 @@
+//! Fits a reported stop into a vehicle's history.
+//!
+//! A call in the history is either *reported* by the driver or only *assumed*, because the schedule says that it has
+//! begun. Reports may come late and in any order. [`record`] keeps these invariants:
+//!
+//! 1. The start stays first. The end, or the place of a breakdown, stays last.
+//! 2. Every reported call is in the history, and reported stops are in the order of their times.
+//! 3. A report outranks an assumption: assumed calls are moved, shortened or dropped to fit the reports. The times of
+//!    earlier reports stand, except the forecast departure from a reported position.
+//! 4. What follows the last report is worked out afresh from the schedule, so it may become pending again.
+//! 5. A leg that the vehicle had begun keeps its distance and time, even if the matrix has changed since.
+//! 6. Of a delay after the last report, the part that lay ahead still lies ahead, unless the vehicle is now back.
+
+mod placement;
+mod timing;
+
+use super::Draft;
+use crate::day::{Call, Track, Ways};
+use crate::model::{Progress, Side, StopKind};
+use crate::units::{Centimetres, Millis};
+
+/// Puts a reported call into its vehicle's history, and retimes the day around it. A shipment's delivery brings its
+/// `implied_pickup` along, if that was not done yet.
+pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied_pickup: Option<Call>) {
+    let (now, order) = (draft.now(), call.order.expect("a report names an order"));
+    let (breaks, progress) = (draft.state.breaks(vehicle), draft.state.facts.rules.progress);
+
+    // Note the begun legs before any call moves, since they are known by their two ends.
+    let network = draft.network.clone();
+    let ways = Ways::new(&draft.state.tracks[vehicle], &network, now);
+
+    // Remove the planned calls that the report replaces. They may be on another vehicle.
+    if implied_pickup.is_some() {
+        take_off_routes(draft, order, Side::Pickup);
+    }
+    let planned_index =
+        take_off_routes(draft, order, side).filter(|&(planned, _)| planned == vehicle).map(|(_, index)| index);
+    let track = &mut draft.state.tracks[vehicle];
+    let distance_before_plan = distance_before_plan(track);
+
+    // Settle the order of the calls. Everything below depends on it.
+    timing::end_stays_before(track, &call);
+    let index = placement::insert(track, call, planned_index, implied_pickup);
+    end_history_at_last_report(track, index);
+    let delay_ahead = clear_forecasts(track, now);
+
+    // Settle the history's times. Assumed calls are fitted last, since they need the reports' times and the legs.
+    timing::clamp_between_reports(&mut track.calls, index);
+    track.measure_legs(&ways);
+    keep_distance_before_plan(track, distance_before_plan);
+    timing::fit_assumed_calls(track, &breaks);
+
+    resume_schedule(track, &ways, now, progress, delay_ahead);
+}
+
+/// Removes a stop's unreported call. Returns the vehicle and the index that it had.
+pub fn take_off_routes(draft: &mut Draft, order: usize, side: Side) -> Option<(usize, usize)> {
+    let (vehicle, index) = draft.find(order, side)?;
+    let now = draft.now();
+    let track = &mut draft.state.tracks[vehicle];
+    if index < track.done {
+        let ways = Ways::new(track, &draft.network, now);
+        track.calls.remove(index);
+        track.done -= 1;
+        track.measure_legs(&ways);
+    } else if track.has_left() && track.calls[track.done..index].iter().all(Call::is_pause) {
+        // The vehicle is on its way there, so it still gets there, but serves nothing.
+        track.calls[index].kind = StopKind::Waypoint;
+        track.calls[index].order = None;
+        track.committed = false;
+    } else {
+        track.calls.remove(index);
+    }
+    Some((vehicle, index))
+}
+
+/// The committed stop stays committed only if the new report is older than another, and so says nothing about where
+/// the vehicle is heading now.
+fn end_history_at_last_report(track: &mut Track, new: usize) {
+    let last_report = track.calls.iter().rposition(|call| call.reported).unwrap_or(new);
+    track.done = last_report + 1;
+    track.committed &= new < last_report;
+}
+
+/// Drops the pending waypoints, which were only forecast, and cuts each pending delay to the time between the last
+/// report and `now`. Returns the length of delay that lay after `now`.
+fn clear_forecasts(track: &mut Track, now: Millis) -> Millis {
+    let last_departure = track.calls[track.done - 1].departure;
+    let mut pending = track.calls.split_off(track.done);
+    let mut delay_ahead = Millis::ZERO;
+    for delay in pending.iter_mut().filter(|call| call.kind == StopKind::Delay) {
+        delay_ahead += delay.departure.beyond(delay.start.max(now));
+        delay.start = delay.start.max(last_departure);
+        delay.departure = delay.departure.min(now);
+    }
+    pending.retain(|call| match call.kind {
+        StopKind::Waypoint => false,
+        StopKind::Delay => call.length() > Millis::ZERO,
+        _ => true,
+    });
+    track.calls.extend(pending);
+    delay_ahead
+}
+
+/// Runs the schedule on from the last report to `now`, and puts the outstanding delay after that.
+fn resume_schedule(track: &mut Track, ways: &Ways, now: Millis, progress: Progress, delay_ahead: Millis) {
+    track.project(ways);
+    track.advance(now, progress);
+    // Delays that are still pending were cut to the past. Left in, they would be served a second time.
+    track.lift_delays(now);
+    track.stand_still(delay_ahead, ways);
+}
+
+/// For a vehicle that was out before the plan began: the index of the waypoint at which it then was.
+fn joining_point(track: &Track) -> Option<usize> {
+    let is_position = |call: &Call| call.reported && call.kind == StopKind::Waypoint && call.order.is_none();
+    // Only such a vehicle has a reported start.
+    track.calls.iter().position(is_position).filter(|_| track.calls[0].reported)
+}
+
+fn distance_to(track: &Track, index: usize) -> Centimetres {
+    track.calls[..=index].iter().map(|call| call.leg.distance).sum()
+}
+
+fn distance_before_plan(track: &Track) -> Option<Centimetres> {
+    joining_point(track).map(|index| distance_to(track, index))
+}
+
+/// The leg to the joining point stands for all that was driven before the plan began. A report from that time splits
+/// the leg into direct ones, which must not lower the total.
+fn keep_distance_before_plan(track: &mut Track, distance: Option<Centimetres>) {
+    if let Some((index, distance)) = joining_point(track).zip(distance) {
+        let lost = distance.beyond(distance_to(track, index));
+        track.calls[index].leg.distance += lost;
+    }
+}

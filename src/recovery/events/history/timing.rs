@@ -1,0 +1,98 @@
+//! Makes the times of a history agree with its reports. Nothing here reorders calls.
+
+use crate::day::{Call, Track, arrival};
+use crate::model::{Break, StopKind};
+use crate::units::Millis;
+
+/// The departure from a reported position was only a forecast, so it ends when the new call starts.
+pub fn end_stays_before(track: &mut Track, new: &Call) {
+    let is_stay = |call: &&mut Call| call.reported && call.kind == StopKind::Waypoint && call.start <= new.departure;
+    for stay in track.calls.iter_mut().filter(is_stay) {
+        stay.departure = stay.departure.min(new.start.max(stay.start));
+    }
+}
+
+/// Keeps the new report from overlapping the reports on either side. Only the end of its service was reported, so its
+/// start gives way first.
+pub fn clamp_between_reports(calls: &mut [Call], new: usize) {
+    let earliest = last_reported_departure(&calls[..new]);
+    let latest = first_reported_start(&calls[new + 1..]);
+    let call = &mut calls[new];
+    call.departure = call.departure.max(earliest).min(latest);
+    call.start = call.start.max(earliest).min(call.departure);
+}
+
+/// Fits the assumed calls of a history that ends in a report. Its legs must be measured already.
+pub fn fit_assumed_calls(track: &mut Track, breaks: &[Break]) {
+    let pending = track.calls.split_off(track.done);
+    // The first pass may move a call to before an earlier report, which the second puts right.
+    move_earlier(&mut track.calls, breaks);
+    remove_overlaps(&mut track.calls);
+    track.done = track.calls.len();
+    track.calls.extend(pending);
+}
+
+fn last_reported_departure(calls: &[Call]) -> Millis {
+    calls.iter().rfind(|call| call.reported).map_or(Millis::MIN, |call| call.departure)
+}
+
+fn first_reported_start(calls: &[Call]) -> Millis {
+    calls.iter().find(|call| call.reported).map_or(Millis::MAX, |call| call.start)
+}
+
+/// Backward pass: moves each assumed call early enough for the vehicle to make the next one.
+fn move_earlier(calls: &mut Vec<Call>, breaks: &[Break]) {
+    // When the call after this one starts, and when the vehicle must leave a place to be there by then.
+    let (mut next_start, mut leave_by) = (Millis::MAX, Millis::MAX);
+    for index in (0..calls.len()).rev() {
+        let earliest = last_reported_departure(&calls[..index]);
+        let call = &mut calls[index];
+        if !call.is_pause() {
+            if !call.reported && call.departure > leave_by {
+                call.start_at(leave_by - call.length());
+            }
+            (next_start, leave_by) = (call.start, call.start - call.leg.time);
+        } else if fit_pause(call, earliest, next_start, breaks) {
+            (next_start, leave_by) = (call.start, call.start.min(leave_by - call.length()));
+        } else {
+            calls.remove(index);
+        }
+    }
+}
+
+/// Fits a pause between two instants, and says whether it can have happened. A break keeps its length, and is owed
+/// again if it does not fit. A delay is cut short.
+fn fit_pause(pause: &mut Call, from: Millis, to: Millis, breaks: &[Break]) -> bool {
+    match pause.rest {
+        Some(rank) => {
+            pause.start_at(pause.start.max(from).min(to - pause.length()));
+            pause.length() > Millis::ZERO && pause.start >= breaks[rank].earliest.millis.max(from)
+        }
+        None => {
+            pause.start = pause.start.max(from);
+            pause.departure = pause.departure.min(to);
+            pause.length() > Millis::ZERO
+        }
+    }
+}
+
+/// Forward pass: starts each assumed call after the one before it, cuts it short at the next report, and sets arrivals.
+fn remove_overlaps(calls: &mut [Call]) {
+    calls[0].arrival = calls[0].start;
+    let mut last_place = 0;
+    for index in 1..calls.len() {
+        let latest = first_reported_start(&calls[index..]);
+        let (before, [call, ..]) = calls.split_at_mut(index) else { unreachable!() };
+        if !call.reported {
+            call.start_at(call.start.max(before[index - 1].departure));
+            call.start = call.start.min(latest);
+            call.departure = call.departure.min(latest);
+        }
+        let by_road = arrival(before[last_place].departure, call.leg, &before[last_place + 1..]);
+        // Only a pickup or a delivery is waited for.
+        call.arrival = if call.visit().is_some() { by_road.min(call.start) } else { call.start };
+        if !call.is_pause() {
+            last_place = index;
+        }
+    }
+}
