@@ -67,6 +67,7 @@ impl From<Vec<i64>> for Load {
     }
 }
 
+/// Trailing zeros are left out, since most plans use one dimension.
 impl From<Load> for Vec<i64> {
     fn from(Load(amounts): Load) -> Self {
         amounts[..amounts.iter().rposition(|&amount| amount != 0).map_or(0, |last| last + 1)].to_vec()
@@ -76,9 +77,9 @@ impl From<Load> for Vec<i64> {
 /// What changes hands at a start or a load.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Transfer {
-    /// Orders' own goods.
+    /// Goods that are loaded for particular orders.
     pub on: Vec<(usize, Load)>,
-    /// Those that no longer have a customer.
+    /// Goods that are unloaded because their order no longer needs them.
     pub off: Vec<(usize, Load)>,
     /// At a depot: the interchangeable stock that it leaves with, and the deliveries that this is for.
     pub stock: Load,
@@ -96,11 +97,13 @@ impl Transfer {
 /// What one vehicle carries.
 #[derive(Clone, Debug, Default)]
 pub struct OnBoard {
+    /// Goods for particular orders, by order.
     pub goods: BTreeMap<usize, Load>,
+    /// Interchangeable goods. Negative once more is delivered than was loaded.
     pub stock: Load,
     /// What the next depot takes back.
     pub returns: Load,
-    /// The sum of `goods`.
+    /// The sum of `goods`, kept so that a total costs no walk over them.
     pub ordered: Load,
 }
 
@@ -118,7 +121,7 @@ impl OnBoard {
         self.goods.remove(&order).inspect(|&held| self.ordered = self.ordered - held)
     }
 
-    /// Makes a call. At a delivery whose own goods are not all aboard, returns what is lacking.
+    /// Loads and unloads what a call does. At a delivery whose own goods are not all aboard, returns what is lacking.
     pub fn make(&mut self, call: &Call, facts: &Plan) -> Option<Load> {
         if let Some(transfer) = &call.transfer {
             for &(order, load) in &transfer.off {
@@ -160,44 +163,77 @@ pub struct Ledger {
     pub holder: Vec<Option<usize>>,
     /// For orders that are partly on a broken-down vehicle: the running one that has fetched the rest from a depot.
     pub rescuers: BTreeMap<usize, usize>,
-    /// For each order, whether its pickup and its delivery are done.
-    served: Vec<[bool; 2]>,
+    /// One for each order.
+    served: Vec<Served>,
+}
+
+/// Which of an order's stops are done.
+#[derive(Clone, Copy, Default)]
+struct Served {
+    pickup: bool,
+    delivery: bool,
 }
 
 impl Ledger {
     pub fn new(state: &State) -> Self {
         let orders = state.facts.orders.len();
-        let (mut served, mut holder) = (vec![[false; 2]; orders], vec![None; orders]);
-        state.collected_before.iter().for_each(|&order| served[order][Side::Pickup as usize] = true);
-        let mut holds = vec![OnBoard::default(); state.tracks.len()];
-        for (hold, track) in holds.iter_mut().zip(&state.tracks) {
+        let mut ledger = Self {
+            holds: vec![OnBoard::default(); state.tracks.len()],
+            holder: vec![None; orders],
+            rescuers: BTreeMap::new(),
+            served: vec![Served::default(); orders],
+        };
+        ledger.replay_histories(state);
+        ledger.empty_wrecks(state);
+        ledger.find_holders(state);
+        ledger
+    }
+
+    fn replay_histories(&mut self, state: &State) {
+        state.collected_before.iter().for_each(|&order| self.served[order].pickup = true);
+        for (hold, track) in self.holds.iter_mut().zip(&state.tracks) {
             for call in track.history() {
                 hold.make(call, &state.facts);
-                if let Some((order, side)) = call.visit() {
-                    served[order][side as usize] = true;
+                match call.visit() {
+                    Some((order, Side::Pickup)) => self.served[order].pickup = true,
+                    Some((order, Side::Delivery)) => self.served[order].delivery = true,
+                    None => {}
                 }
             }
         }
+    }
+
+    /// A hand-over is a call of the rescuer alone, so the broken-down vehicle's own history does not show it.
+    fn empty_wrecks(&mut self, state: &State) {
         for call in state.tracks.iter().flat_map(|track| track.history()).filter(|call| call.kind == StopKind::Load) {
             if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer) {
-                transfer.on.iter().for_each(|&(order, _)| _ = holds[wreck].take(order));
+                transfer.on.iter().for_each(|&(order, _)| _ = self.holds[wreck].take(order));
             }
         }
-        let mut rescuers = BTreeMap::new();
-        let mut wrecks_last: Vec<usize> = state.vehicles_by_id();
-        wrecks_last.sort_by_key(|&vehicle| state.facts.vehicles[vehicle].broken_down);
+    }
+
+    /// Where an order's goods are split, the broken-down vehicle is the holder, and the running one the rescuer.
+    fn find_holders(&mut self, state: &State) {
+        let is_wreck = |vehicle: usize| state.facts.vehicles[vehicle].broken_down;
+        let mut wrecks_last = state.vehicles_by_id();
+        wrecks_last.sort_by_key(|&vehicle| is_wreck(vehicle));
         for vehicle in wrecks_last {
-            for &order in holds[vehicle].goods.keys() {
-                let other = holder[order].replace(vehicle).filter(|&other: &usize| !state.tracks[other].is_over());
-                rescuers
-                    .extend(other.filter(|_| state.facts.vehicles[vehicle].broken_down).map(|other| (order, other)));
+            for &order in self.holds[vehicle].goods.keys() {
+                if let Some(other) = self.holder[order].replace(vehicle)
+                    && is_wreck(vehicle)
+                    && !state.tracks[other].is_over()
+                {
+                    self.rescuers.insert(order, other);
+                }
             }
         }
-        Self { holds, holder, rescuers, served }
     }
 
     pub fn is_served(&self, order: usize, side: Side) -> bool {
-        self.served[order][side as usize]
+        match side {
+            Side::Pickup => self.served[order].pickup,
+            Side::Delivery => self.served[order].delivery,
+        }
     }
 
     /// Whether it still has a stop to be served.

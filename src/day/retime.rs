@@ -5,30 +5,41 @@ use crate::model::{Location, StopKind};
 use crate::travel::{Leg, Network};
 use crate::units::Millis;
 
-/// The legs of one vehicle. One that it had begun keeps its figures, whatever the matrix says now.
+/// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now.
 pub struct Ways<'a> {
     network: &'a Network,
     now: Millis,
-    /// Each with its ends, and when it was begun.
-    begun: Vec<([Location; 2], Millis, Leg)>,
+    begun: Vec<BegunLeg>,
+}
+
+struct BegunLeg {
+    from: Location,
+    to: Location,
+    departure: Millis,
+    leg: Leg,
 }
 
 impl<'a> Ways<'a> {
     pub fn new(track: &Track, network: &'a Network, now: Millis) -> Self {
         let places = track.calls.iter().filter_map(|call| Some((call.location?, call)));
-        let legs = places.clone().zip(places.skip(1)).take_while(|((_, from), _)| from.departure < now);
-        Self {
-            network,
-            now,
-            begun: legs.map(|((from, left), (to, call))| ([from, to], left.departure, call.leg)).collect(),
-        }
+        let legs = places.clone().zip(places.skip(1)).map(|((from, previous), (to, call))| BegunLeg {
+            from,
+            to,
+            departure: previous.departure,
+            leg: call.leg,
+        });
+        Self { network, now, begun: legs.take_while(|leg| leg.departure < now).collect() }
     }
 
     pub fn leg(&self, from: &Call, to: &Location) -> Leg {
         let Some(origin) = &from.location else { return Leg::default() };
-        let same_way = self.begun.iter().filter(|(ends, ..)| from.departure < self.now && *ends == [*origin, *to]);
-        let begun = same_way.min_by_key(|(_, left, _)| (*left - from.departure).abs());
-        begun.map_or_else(|| self.network.or_longest(self.network.leg_between(origin, to)), |&(.., leg)| leg)
+        let has_left = from.departure < self.now;
+        let same_ends = self.begun.iter().filter(|begun| has_left && begun.from == *origin && begun.to == *to);
+        // It may have driven between these places more than once.
+        match same_ends.min_by_key(|begun| (begun.departure - from.departure).abs()) {
+            Some(begun) => begun.leg,
+            None => self.network.or_longest(self.network.leg_between(origin, to)),
+        }
     }
 }
 
@@ -72,7 +83,7 @@ impl Track {
         ahead
     }
 
-    /// Makes it stand still, from now or the end of what it is doing.
+    /// Adds a delay, from now or from the end of what the vehicle is doing, and retimes the pending calls.
     pub fn stand_still(&mut self, length: Millis, ways: &Ways) {
         if length > Millis::ZERO && !self.is_over() {
             let place = self.done + self.pending().iter().take_while(|call| call.kind == StopKind::Delay).count();
@@ -83,7 +94,7 @@ impl Track {
     }
 }
 
-/// A pause that begins before the vehicle gets there interrupts its drive.
+/// When a vehicle arrives that sets out on `leg` at `left`. A pause that begins before then interrupts the drive.
 pub fn arrival(left: Millis, leg: Leg, pauses: &[Call]) -> Millis {
     let after = |arrival: Millis, pause: &Call| {
         arrival + if pause.start < arrival { pause.departure.beyond(pause.start.max(left)) } else { Millis::ZERO }

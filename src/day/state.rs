@@ -14,6 +14,7 @@ pub struct State {
     /// Every depot, vehicle and order as it now is, with no routes and an emptied matrix.
     pub facts: Plan,
     pub clock: Clock,
+    /// The present moment. `None` until the day has begun.
     pub at: Option<Millis>,
     /// One for each vehicle.
     pub tracks: Vec<Track>,

@@ -12,6 +12,7 @@ pub struct Totals {
     pub driving: Millis,
     pub duration: Millis,
     pub waiting: Millis,
+    /// When the last call ends.
     pub back: Millis,
 }
 
@@ -36,6 +37,7 @@ impl Totals {
         route_cost(&vehicle.costs, self.distance, self.driving, self.duration, self.waiting)
     }
 
+    /// How far it passes the end of its shift or its longest duration, whichever is more.
     pub fn overrun(&self, vehicle: &Vehicle) -> Millis {
         let past_shift = vehicle.shift.end.map(|end| self.back - end.millis);
         past_shift
@@ -45,6 +47,7 @@ impl Totals {
     }
 }
 
+/// What the orders charge for starts after their windows' ends.
 pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
     let cost = |call: &Call| {
         let (order, side) = call.visit()?;

@@ -27,8 +27,9 @@ pub struct Call {
     pub arrival: Millis,
     pub start: Millis,
     pub departure: Millis,
-    /// The way here. It is kept, so that a later change to the matrix cannot rewrite history.
+    /// The leg from the previous place. It is kept, so that a later change to the matrix cannot rewrite history.
     pub leg: Leg,
+    /// Known to have happened, and not only assumed from the schedule.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reported: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -41,6 +42,7 @@ impl Call {
         Self { kind, order, depot, wreck, rest, location, arrival: start, start, departure, leg, reported, transfer }
     }
 
+    /// A break or a delay, which has no place of its own.
     pub fn is_pause(&self) -> bool {
         self.location.is_none()
     }
@@ -58,7 +60,7 @@ impl Call {
         self.departure - self.start
     }
 
-    /// Keeps its length.
+    /// Moves the call in time, keeping its length.
     pub fn start_at(&mut self, start: Millis) {
         (self.start, self.departure) = (start, start + self.length());
     }
@@ -71,6 +73,7 @@ pub fn kind_of(side: Side) -> StopKind {
     }
 }
 
+/// A vehicle's calls: first its history, reported or assumed, and then those that are pending.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Track {
     /// In time order; none if the vehicle has no route.
@@ -79,11 +82,11 @@ pub struct Track {
     pub done: usize,
     /// Whether the first pending pickup or delivery is promised.
     pub committed: bool,
-    /// A delay before it left.
+    /// The earliest departure, after a delay that came before it left.
     pub not_before: Option<Millis>,
     /// The departure that the plan came with. It holds until the route is touched.
     pub given_departure: Option<Millis>,
-    /// The breaks that were behind it when the plan began.
+    /// How many of its breaks were already over when the plan began.
     pub breaks_behind: usize,
 }
 
@@ -114,6 +117,7 @@ impl Track {
         }
         let has_begun = |call: &&Call| call.start <= at && (progress == Progress::Assumed || call.visit().is_none());
         let done = done + self.calls[done..].iter().take_while(has_begun).count();
+        // The commitment ends once its stop is history.
         self.committed &= self.calls[self.done.min(done)..done].iter().all(|call| call.visit().is_none());
         self.done = done;
     }

@@ -3,23 +3,26 @@
 use crate::model::{Order, Rules, Visit};
 use crate::units::Millis;
 
-/// A window with its defaults filled in.
+/// A window with its defaults filled in. Satisfaction rises from 0 at `earliest` to 1 at `start`, and falls from 1 at
+/// `end` to 0 at `latest`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FuzzyWindow {
     pub earliest: Millis,
-    /// Service starts no sooner: the floor θ cuts the early ramp here.
+    /// Service starts no sooner: before this, satisfaction is below the order's minimum.
     pub opens: Millis,
     pub start: Millis,
     pub end: Millis,
     /// Service is overdue after this.
     pub limit: Millis,
     pub latest: Millis,
+    /// The exponent of both ramps: 1 makes them straight.
     pub sensitivity: f64,
 }
 
 /// How one start time fares.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Verdict {
+    /// Past `limit`.
     pub overdue: Millis,
     pub satisfaction: f64,
     /// Outside `[start, end]`, on either side.
@@ -32,6 +35,7 @@ impl FuzzyWindow {
     pub fn of<'a>(order: &Order, visit: &'a Visit, rules: &'a Rules) -> impl Iterator<Item = Self> + use<'a> {
         let sensitivity = order.sensitivity.unwrap_or(rules.sensitivity);
         let floor = order.min_satisfaction.unwrap_or(rules.min_satisfaction);
+        // The share of a ramp, from its outer end, on which satisfaction is below the minimum.
         let cut = if sensitivity == 1.0 { floor } else { floor.powf(1.0 / sensitivity) };
         let within = move |ramp: Millis| ramp.scaled(1.0 - cut);
         visit.windows.iter().map(move |window| {

@@ -9,44 +9,79 @@ use super::line::DEFAULT_SPEED_KMH;
 use crate::model::Cells;
 use crate::units::{Centimetres, Millis};
 
-/// Centimetres and milliseconds, packed so that a row stays in cache.
+/// One metre a second, in km/h.
+const KMH_PER_METRE_A_SECOND: f64 = 3.6;
+
+/// A leg in half the space, so that a row stays in cache. It is stored as the pair `[centimetres, millis]`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Cell(u32, u32);
+#[serde(from = "[u32; 2]", into = "[u32; 2]")]
+pub struct Cell {
+    centimetres: u32,
+    millis: u32,
+}
 
 impl Cell {
-    const NO_ROAD: Self = Self(u32::MAX, u32::MAX);
+    const NO_ROAD: Self = Self { centimetres: u32::MAX, millis: u32::MAX };
+    /// Longer legs are cut to this, so that none is taken for a missing road.
+    const LARGEST: u32 = u32::MAX - 1;
+    const BYTES: usize = size_of::<u64>();
 
     /// Without `metres` the distance is estimated from the time.
     pub fn new(seconds: f64, metres: Option<f64>) -> Self {
-        let metres = metres.unwrap_or(seconds * DEFAULT_SPEED_KMH / 3.6);
+        let metres = metres.unwrap_or(seconds * DEFAULT_SPEED_KMH / KMH_PER_METRE_A_SECOND);
         if seconds.is_nan() || metres.is_nan() {
             return Self::NO_ROAD;
         }
-        let packed = |value: f64| (value.round() as u32).min(u32::MAX - 1);
-        Self(packed(metres * 100.0), packed(seconds * 1000.0))
+        let packed = |value: f64| (value.round() as u32).min(Self::LARGEST);
+        Self {
+            centimetres: packed(metres * Centimetres::METRE.as_f64()),
+            millis: packed(seconds * Millis::SECOND.as_f64()),
+        }
     }
 
     #[inline(always)]
     pub fn leg(self) -> Leg {
-        if self.1 == u32::MAX {
+        if self.millis == Self::NO_ROAD.millis {
             Leg::NO_ROAD
         } else {
-            Leg { distance: Centimetres(self.0.into()), time: Millis(self.1.into()) }
+            Leg { distance: Centimetres(self.centimetres.into()), time: Millis(self.millis.into()) }
         }
     }
 
-    /// Roughly its distance and its time, and never much more. Halving makes the conversion one signed instruction.
+    /// Its distance and its time, too high by no more than an `f32`'s rounding. Halving them first makes each
+    /// conversion one signed instruction.
     #[inline(always)]
     pub fn at_least(self) -> [f32; 2] {
-        [(self.0 >> 1) as i32 as f32 * 2.0, (self.1 >> 1) as i32 as f32 * 2.0]
+        [(self.centimetres >> 1) as i32 as f32 * 2.0, (self.millis >> 1) as i32 as f32 * 2.0]
     }
 
     pub fn metres(self) -> Option<f64> {
-        (self != Self::NO_ROAD).then(|| f64::from(self.0) / 100.0)
+        (self != Self::NO_ROAD).then(|| Centimetres(self.centimetres.into()).metres())
     }
 
     pub fn seconds(self) -> Option<f64> {
-        (self != Self::NO_ROAD).then(|| f64::from(self.1) / 1000.0)
+        (self != Self::NO_ROAD).then(|| Millis(self.millis.into()).seconds())
+    }
+
+    fn to_bytes(self) -> [u8; Self::BYTES] {
+        (u64::from(self.centimetres) | u64::from(self.millis) << u32::BITS).to_le_bytes()
+    }
+
+    fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {
+        let packed = u64::from_le_bytes(bytes);
+        Self { centimetres: packed as u32, millis: (packed >> u32::BITS) as u32 }
+    }
+}
+
+impl From<[u32; 2]> for Cell {
+    fn from([centimetres, millis]: [u32; 2]) -> Self {
+        Self { centimetres, millis }
+    }
+}
+
+impl From<Cell> for [u32; 2] {
+    fn from(cell: Cell) -> Self {
+        [cell.centimetres, cell.millis]
     }
 }
 
@@ -61,7 +96,7 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    /// A place is no way from itself, whatever the diagonal says.
+    /// The diagonal is zero, whatever `cell` says.
     pub fn from_fn(size: usize, cell: impl Fn(usize, usize) -> Cell) -> Self {
         let mut cells = Vec::with_capacity(size * size);
         for from in 0..size {
@@ -88,6 +123,7 @@ impl Matrix {
     }
 
     fn transposed(&self) -> Vec<Cell> {
+        // Rows are read this many at a time, so that their cache lines last from one column to the next.
         const BAND: usize = 16;
         let mut columns = vec![Cell::default(); self.cells.len()];
         for first in (0..self.size).step_by(BAND) {
@@ -100,6 +136,7 @@ impl Matrix {
         columns
     }
 
+    /// The leg that takes longest, of those that have a road.
     pub fn longest(&self) -> Leg {
         let roads = || self.cells.iter().map(|cell| cell.leg()).filter(|leg| leg.is_road());
         *self.longest.get_or_init(|| roads().max_by_key(|leg| leg.time).unwrap_or_default())
@@ -110,7 +147,7 @@ impl Matrix {
         Self::from_fn(size, |from, to| if from.max(to) < self.size { self.cell(from, to) } else { Cell::NO_ROAD })
     }
 
-    /// Sets the ways to and from one place. Only for a fresh copy, whose derived tables are not built yet.
+    /// Sets the legs to and from one place. Only for a fresh copy, whose derived tables are not built yet.
     pub fn set_place(&mut self, index: usize, to: &[Cell], from: &[Cell]) {
         for other in (0..to.len().min(from.len()).min(self.size)).filter(|&other| other != index) {
             self.cells[other * self.size + index] = to[other];
@@ -125,13 +162,26 @@ impl Matrix {
 
     /// Row by row, each cell as two little-endian 32-bit numbers: centimetres, then milliseconds.
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.cells.iter().flat_map(|cell| (u64::from(cell.0) | u64::from(cell.1) << 32).to_le_bytes()).collect()
+        self.cells.iter().flat_map(|cell| cell.to_bytes()).collect()
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let size = (bytes.len() / 8).isqrt();
-        let cell = |&packed| Cell(u64::from_le_bytes(packed) as u32, (u64::from_le_bytes(packed) >> 32) as u32);
-        let cells = bytes.as_chunks().0.iter().map(cell).collect();
-        (size * size * 8 == bytes.len()).then(|| Self { size, cells, ..Self::default() })
+        let size = (bytes.len() / Cell::BYTES).isqrt();
+        let cells = bytes.as_chunks().0.iter().copied().map(Cell::from_bytes).collect();
+        (size * size * Cell::BYTES == bytes.len()).then(|| Self { size, cells, ..Self::default() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_keeps_its_stored_forms() {
+        let cell = Cell::new(0.002, Some(0.01));
+        assert_eq!(serde_json::to_string(&cell).unwrap(), "[1,2]");
+        assert_eq!(serde_json::from_str::<Cell>("[1,2]").unwrap(), cell);
+        assert_eq!(cell.to_bytes(), [1, 0, 0, 0, 2, 0, 0, 0]);
+        assert_eq!(Cell::from_bytes(cell.to_bytes()), cell);
     }
 }

@@ -12,8 +12,8 @@ use super::{RoadTable, Roads};
 use crate::model::Location;
 use client::{Client, Point, Refusal};
 
-/// OSRM moves a place to the nearest road however far that is. Beyond this many metres, the place is off the map.
-const MAX_SNAP: f64 = 2000.0;
+/// OSRM moves a place to the nearest road however far that is. Beyond this, the place is off the map.
+const MAX_SNAP_METRES: f64 = 2000.0;
 /// Keeps a request line under 8 kB, the least that OSRM and the usual proxies take.
 const MAX_PLACES: usize = 280;
 
@@ -24,8 +24,10 @@ pub struct Osrm {
     max_places: AtomicUsize,
 }
 
+/// A place as OSRM moved it onto a road.
 #[derive(Deserialize)]
 struct Snapped {
+    /// How far it was moved, in metres.
     distance: f64,
 }
 
@@ -53,8 +55,13 @@ struct LineString {
     coordinates: Vec<Point>,
 }
 
-/// A place, and the offset that it adds to the index of its cells in the whole table.
-type Line = (Point, usize);
+/// A source or a destination of a table.
+#[derive(Clone, Copy)]
+struct Endpoint {
+    point: Point,
+    /// A cell's index in the whole table is its source's offset plus its destination's.
+    offset: usize,
+}
 
 impl Osrm {
     /// Checks the address, such as `http://127.0.0.1:5000`. Nothing is sent yet.
@@ -90,7 +97,8 @@ impl Osrm {
         Ok([self.line_through(&points[..=middle])?, self.line_through(&points[middle..])?].concat())
     }
 
-    fn fill(&self, rows: &[Line], columns: &[Line], table: &mut RoadTable) -> Result<(), String> {
+    /// Fills these cells of `table`, splitting the request until OSRM takes it. Cells with no road stay NaN.
+    fn fill(&self, rows: &[Endpoint], columns: &[Endpoint], table: &mut RoadTable) -> Result<(), String> {
         let (cells, places) = (rows.len() * columns.len(), rows.len() + columns.len());
         if cells == 0 {
             return Ok(());
@@ -110,13 +118,13 @@ impl Osrm {
             Err(Refusal::NoRoad(_)) if cells == 1 => return Ok(()),
             Err(Refusal::NoRoad(_)) => {}
             Err(_) if cells == 1 => return Err("OSRM refuses even a table of one cell as too large".into()),
-            Err(Refusal::TooBig) => _ = self.max_cells.fetch_min(cells * 3 / 4, Relaxed),
-            Err(Refusal::UrlTooLong) => _ = self.max_places.fetch_min(places * 3 / 4, Relaxed),
+            Err(Refusal::TooBig) => _ = self.max_cells.fetch_min(limit_below(cells), Relaxed),
+            Err(Refusal::UrlTooLong) => _ = self.max_places.fetch_min(limit_below(places), Relaxed),
         }
         self.fill_halves(rows, columns, table)
     }
 
-    fn fill_halves(&self, rows: &[Line], columns: &[Line], table: &mut RoadTable) -> Result<(), String> {
+    fn fill_halves(&self, rows: &[Endpoint], columns: &[Endpoint], table: &mut RoadTable) -> Result<(), String> {
         if rows.len() >= columns.len() {
             rows.chunks(rows.len().div_ceil(2)).try_for_each(|half| self.fill(half, columns, table))
         } else {
@@ -124,8 +132,8 @@ impl Osrm {
         }
     }
 
-    fn ask_table(&self, rows: &[Line], columns: &[Line]) -> Result<TableReply, Refusal> {
-        let points: Vec<Point> = rows.iter().chain(columns).map(|line| line.0).collect();
+    fn ask_table(&self, rows: &[Endpoint], columns: &[Endpoint]) -> Result<TableReply, Refusal> {
+        let points: Vec<Point> = rows.iter().chain(columns).map(|endpoint| endpoint.point).collect();
         let indices: Vec<String> = (0..points.len()).map(|index| index.to_string()).collect();
         let (sources, destinations) = (indices[..rows.len()].join(";"), indices[rows.len()..].join(";"));
         let options = format!("annotations=duration,distance&sources={sources}&destinations={destinations}");
@@ -137,19 +145,19 @@ impl Roads for Osrm {
     fn table(&self, sources: &[Location], destinations: &[Location]) -> Result<RoadTable, String> {
         let no_roads = vec![f64::NAN; sources.len() * destinations.len()];
         let mut table = RoadTable { seconds: no_roads.clone(), metres: no_roads };
-        self.fill(&lines(sources, destinations.len()), &lines(destinations, 1), &mut table)?;
+        self.fill(&endpoints(sources, destinations.len()), &endpoints(destinations, 1), &mut table)?;
         Ok(table)
     }
 }
 
 impl Snapped {
     fn is_on_the_map(&self) -> bool {
-        self.distance <= MAX_SNAP
+        self.distance <= MAX_SNAP_METRES
     }
 }
 
 impl TableReply {
-    fn copy_into(&self, rows: &[Line], columns: &[Line], table: &mut RoadTable) -> Result<(), String> {
+    fn copy_into(&self, rows: &[Endpoint], columns: &[Endpoint], table: &mut RoadTable) -> Result<(), String> {
         let fits = |cells: &[Vec<_>]| cells.len() == rows.len() && cells.iter().all(|row| row.len() == columns.len());
         let snapped = (self.sources.len(), self.destinations.len());
         if !fits(&self.durations) || !fits(&self.distances) || snapped != (rows.len(), columns.len()) {
@@ -159,8 +167,8 @@ impl TableReply {
             for (j, column) in columns.iter().enumerate().filter(|(j, _)| self.destinations[*j].is_on_the_map()) {
                 if let (Some(seconds), Some(metres)) = (self.durations[i][j], self.distances[i][j]) {
                     // Rounding must not make a leg along one stretch of road negative.
-                    table.seconds[row.1 + column.1] = seconds.max(0.0);
-                    table.metres[row.1 + column.1] = metres.max(0.0);
+                    table.seconds[row.offset + column.offset] = seconds.max(0.0);
+                    table.metres[row.offset + column.offset] = metres.max(0.0);
                 }
             }
         }
@@ -168,14 +176,24 @@ impl TableReply {
     }
 }
 
+/// The limit to assume once a request of this size is refused. OSRM does not name its limit, and a quarter off finds
+/// it in a few refusals without making requests much smaller than they need be.
+fn limit_below(refused: usize) -> usize {
+    refused * 3 / 4
+}
+
 fn point(place: &Location) -> Option<Point> {
     Some([place.lon?, place.lat?])
 }
 
-fn lines(places: &[Location], stride: usize) -> Vec<Line> {
-    places.iter().enumerate().filter_map(|(index, place)| Some((point(place)?, index * stride))).collect()
+fn endpoints(places: &[Location], stride: usize) -> Vec<Endpoint> {
+    places
+        .iter()
+        .enumerate()
+        .filter_map(|(index, place)| Some(Endpoint { point: point(place)?, offset: index * stride }))
+        .collect()
 }
 
-fn without(lines: &[Line], index: usize) -> Vec<Line> {
-    [&lines[..index], &lines[index + 1..]].concat()
+fn without(endpoints: &[Endpoint], index: usize) -> Vec<Endpoint> {
+    [&endpoints[..index], &endpoints[index + 1..]].concat()
 }

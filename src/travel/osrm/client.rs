@@ -9,7 +9,9 @@ use reqwest::{StatusCode, Url, blocking, redirect};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+/// Short, so that a recovery soon falls back on estimates when the server is down.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+/// For one request. It leaves room for a large table, and keeps a hung server from holding a job for long.
 const TIMEOUT: Duration = Duration::from_secs(15);
 /// OSRM closes a connection that has been idle for 5 seconds.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(3);
@@ -25,6 +27,7 @@ pub enum Refusal {
     Failed(String),
 }
 
+/// The body of OSRM's answer to a request that it refuses.
 #[derive(Deserialize)]
 struct ErrorReply {
     code: String,
