@@ -11,7 +11,9 @@ mod day;
 #[cfg(feature = "server")]
 mod formats;
 mod model;
+mod problem;
 mod recovery;
+mod rules;
 mod schedule;
 mod search;
 #[cfg(feature = "server")]

@@ -121,6 +121,10 @@ unit!(
     Millis
 );
 unit!(Centimetres);
+unit!(
+    /// Goods in one dimension, in the steps that [`Amount`](crate::model::Amount) counts.
+    LoadAmount
+);
 
 impl Millis {
     pub const TICK: Self = Self(1);
@@ -160,4 +164,9 @@ impl Centimetres {
     pub fn metres(self) -> f64 {
         self.as_f64() / Self::METRE.as_f64()
     }
+}
+
+impl LoadAmount {
+    /// A capacity that nothing reaches, and that can still be added to.
+    pub const UNLIMITED: Self = Self(i64::MAX / 2);
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::state::State;
 use super::track::Call;
 use crate::model::{Amount, Amounts, Goods, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
+use crate::units::LoadAmount;
 
 /// An amount in every dimension.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,6 +31,10 @@ impl Load {
     /// How much of this there is beyond `other`.
     pub fn beyond(self, other: Self) -> Self {
         Self::from_fn(|dimension| (self.0[dimension] - other.0[dimension]).max(0))
+    }
+
+    pub fn in_dimension(&self, dimension: usize) -> LoadAmount {
+        LoadAmount(self.0[dimension])
     }
 
     pub fn is_zero(&self) -> bool {

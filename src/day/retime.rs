@@ -2,12 +2,13 @@
 
 use super::track::{Call, Track};
 use crate::model::{Location, StopKind};
-use crate::travel::{Leg, Network};
+use crate::travel::{Leg, Network, Profile};
 use crate::units::Millis;
 
 /// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now.
 pub struct Ways<'a> {
     network: &'a Network,
+    profile: Profile,
     now: Millis,
     begun: Vec<BegunLeg>,
 }
@@ -20,7 +21,7 @@ struct BegunLeg {
 }
 
 impl<'a> Ways<'a> {
-    pub fn new(track: &Track, network: &'a Network, now: Millis) -> Self {
+    pub fn new(track: &Track, network: &'a Network, profile: Profile, now: Millis) -> Self {
         let places = track.calls.iter().filter_map(|call| Some((call.location?, call)));
         let legs = places.clone().zip(places.skip(1)).map(|((from, previous), (to, call))| BegunLeg {
             from,
@@ -28,7 +29,7 @@ impl<'a> Ways<'a> {
             departure: previous.departure,
             leg: call.leg,
         });
-        Self { network, now, begun: legs.take_while(|leg| leg.departure < now).collect() }
+        Self { network, profile, now, begun: legs.take_while(|leg| leg.departure < now).collect() }
     }
 
     pub fn leg(&self, from: &Call, to: &Location) -> Leg {
@@ -38,7 +39,12 @@ impl<'a> Ways<'a> {
         // It may have driven between these places more than once.
         match same_ends.min_by_key(|begun| (begun.departure - from.departure).abs()) {
             Some(begun) => begun.leg,
-            None => self.network.or_longest(self.network.leg_between(origin, to)),
+            None => self.network.view(self.profile).or_longest(self.network.leg_between(
+                self.profile,
+                origin,
+                to,
+                from.departure,
+            )),
         }
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::track::{Call, Track};
 use super::window::{FuzzyWindow, Verdict, judge};
 use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
+use crate::travel::Profile;
 use crate::units::Millis;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -57,6 +58,10 @@ impl State {
             crate::model::SatisfactionWeight::Equal => 1.0,
             crate::model::SatisfactionWeight::Quantity => self.facts.orders[order].quantity.expected(0).value(),
         }
+    }
+
+    pub fn profile(&self, vehicle: usize) -> Profile {
+        Profile::of(&self.facts.vehicles[vehicle])
     }
 
     pub fn breaks(&self, vehicle: usize) -> Vec<Break> {

@@ -85,7 +85,8 @@ pub struct VnsSettings {
     /// In a recovery, the share of exchanges that begin near the disturbance. Default 0.5; the paper has 0.
     pub focus: f64,
     /// After this many iterations without gain it shakes the best plan, and goes on from there even if that is worse.
-    /// Default four times the square of the pending stops, and at least 400; the paper never does.
+    /// Default four times the square of the pending stops (in a recovery, of the disturbed ones), and at least 400; the
+    /// paper never does.
     pub restart_after: Option<u64>,
 }
 

@@ -161,6 +161,13 @@ pub enum Code {
     DepotBalance,
 }
 
+impl Violation {
+    /// Where it is, for a sentence.
+    pub(crate) fn place(&self) -> &str {
+        self.order.as_deref().unwrap_or("its end")
+    }
+}
+
 /// A limit that a route passes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]

@@ -1,12 +1,69 @@
 //! What each start time of a stop costs the objective.
 
-use super::piecewise::{self, Piece};
-use super::pricing::Rates;
-use super::{FOREVER, HOUR, NONE, Problem, Stop, Window};
-use crate::schedule::Millis;
+use std::ops::Range;
 
-/// A curved ramp (β ≠ 1) is cut into this many chords.
-pub const CHORDS: Millis = 8;
+use super::Rates;
+use super::piecewise::{self, Piece, is_convex, rise};
+use crate::day::FuzzyWindow;
+use crate::problem::{Node, Problem, Stop, Table};
+use crate::units::Millis;
+
+/// A curved ramp (β ≠ 1) is cut into this many chords, which keeps it within about 1% of the curve away from its foot.
+pub const CHORDS: i64 = 8;
+
+/// Every stop's cost curve under one set of rates.
+pub struct Curves {
+    pub rates: Rates,
+    pub(super) pieces: Vec<Piece>,
+    pub(super) of_stops: Table<Node, StopCurves>,
+    /// No stop ever gains by starting later, so the earliest schedule is the best for the stops.
+    pub(super) sooner_is_better: bool,
+}
+
+/// One stop's curves, as ranges of [`Curves::pieces`].
+#[derive(Clone, Debug)]
+pub(super) struct StopCurves {
+    /// Only where a start is allowed, as far as [`Stop::opens`] and [`Stop::closes`] do not say so.
+    pub allowed: Range<usize>,
+    /// However late.
+    pub unbounded: Range<usize>,
+    pub convex: bool,
+    /// It has a ramp with β ≠ 1, which its chords only approach.
+    pub curved: bool,
+}
+
+impl Curves {
+    pub fn new(problem: &Problem, rates: Rates) -> Self {
+        let (mut builder, mut pieces) = (CurveBuilder::default(), Vec::new());
+        let of_stop = |(node, stop): (Node, &Stop)| {
+            let mut add = |allowance| {
+                let first = pieces.len();
+                pieces.extend_from_slice(builder.build(problem, &rates, stop, allowance, &[]));
+                (first..pieces.len(), is_convex(&pieces[first..]))
+            };
+            let (unbounded, convex) = add(Millis::FOREVER);
+            // With one window, `closes` is all the bound that is needed. Between several there may be gaps.
+            let has_gaps = stop.windows.len() > 1 && !problem.is_bound(node);
+            let (allowed, also_convex) = if has_gaps { add(problem.max_overdue) } else { (unbounded.clone(), true) };
+            let curved = rates.dissatisfaction > 0.0 && problem.windows_of(stop).iter().any(|w| w.sensitivity != 1.0);
+            StopCurves { allowed, unbounded, convex: convex && also_convex, curved }
+        };
+        let of_stops: Table<Node, StopCurves> = problem.stops.entries().map(of_stop).collect();
+        let sooner_is_better = of_stops.iter().all(|stop| stop.convex) && pieces.iter().all(|piece| piece.slope >= 0);
+        Self { rates, pieces, of_stops, sooner_is_better }
+    }
+
+    /// The stop's curve from [`Stop::opens`] to [`Stop::closes`].
+    pub fn allowed(&self, problem: &Problem, node: Node) -> impl Iterator<Item = Piece> {
+        let (stop, curve) = (problem.stop(node), &self.pieces[self.of_stops[node].allowed.clone()]);
+        curve.iter().filter_map(|piece| piece.clipped(stop.opens, stop.closes))
+    }
+
+    /// Whether the curves only approach what a start costs: a ramp is curved, or one of several windows is chosen.
+    pub fn is_approximate(&self, problem: &Problem, node: Node) -> bool {
+        self.of_stops[node].curved || problem.stop(node).windows.len() > 1
+    }
+}
 
 /// Builds curves, keeping its buffers from one to the next.
 #[derive(Default)]
@@ -28,20 +85,21 @@ impl CurveBuilder {
         allowance: Millis,
         more_knots: &[Millis],
     ) -> &[Piece] {
-        const ANYTIME: Window = Window {
-            earliest: crate::units::Millis(-FOREVER),
-            opens: crate::units::Millis(-FOREVER),
-            start: crate::units::Millis(-FOREVER),
-            end: crate::units::Millis(FOREVER),
-            limit: crate::units::Millis(FOREVER),
-            latest: crate::units::Millis(FOREVER),
+        const EVER: Millis = Millis(-Millis::FOREVER.0);
+        const ANYTIME: FuzzyWindow = FuzzyWindow {
+            earliest: EVER,
+            opens: EVER,
+            start: EVER,
+            end: Millis::FOREVER,
+            limit: Millis::FOREVER,
+            latest: Millis::FOREVER,
             sensitivity: 1.0,
         };
         self.curve.clear();
         let windows = problem.windows_of(stop);
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
             self.find_knots(rates, stop, window, more_knots);
-            self.trace(rates, stop, window, (window.limit.0 + allowance).min(FOREVER));
+            self.trace(rates, stop, window, (window.limit + allowance).min(Millis::FOREVER));
             if self.curve.is_empty() {
                 std::mem::swap(&mut self.curve, &mut self.window);
             } else {
@@ -52,69 +110,66 @@ impl CurveBuilder {
         &self.curve
     }
 
-    fn find_knots(&mut self, rates: &Rates, stop: &Stop, window: &Window, more_knots: &[Millis]) {
+    /// Finds the times at which the curve of one window may bend.
+    fn find_knots(&mut self, rates: &Rates, stop: &Stop, window: &FuzzyWindow, more_knots: &[Millis]) {
         self.knots.clear();
-        self.knots.extend([window.opens.0, window.start.0, window.end.0, window.limit.0]);
-        if rates.eta_shift != 0 && stop.old_vehicle != NONE {
+        self.knots.extend([window.opens, window.start, window.end, window.limit]);
+        if rates.eta_shift != 0 && stop.old_vehicle.is_some() {
             self.knots.push(stop.old_start);
         }
-        let last_felt = if rates.overdue_comes_first { window.limit.0 } else { window.latest.0 };
+        let ramp_ends = if rates.overdue_comes_first { window.limit } else { window.latest };
         if rates.dissatisfaction > 0.0 {
-            self.knots.extend([last_felt, last_felt + Millis::from(!rates.overdue_comes_first)]);
+            self.knots.push(ramp_ends);
+            self.knots.extend((!rates.overdue_comes_first).then_some(ramp_ends + Millis::TICK));
         }
         if rates.dissatisfaction > 0.0 && window.sensitivity != 1.0 {
-            for (from, to) in [(window.opens.0, window.start.0), (window.end.0, last_felt)] {
+            for (from, to) in [(window.opens, window.start), (window.end, ramp_ends)] {
                 self.knots.extend((1..CHORDS).map(|chord| from + (to - from) * chord / CHORDS));
             }
             self.knots.extend(more_knots);
         }
-        self.knots.retain(|&knot| knot >= window.opens.0);
+        self.knots.retain(|&knot| window.opens <= knot && knot < Millis::FOREVER);
         self.knots.sort_unstable();
         self.knots.dedup();
     }
 
-    fn trace(&mut self, rates: &Rates, stop: &Stop, window: &Window, closes: Millis) {
-        let eta_shift = if stop.old_vehicle == NONE { 0 } else { rates.eta_shift };
-        let late = rates.deviation + (rates.cost * stop.late_cost_per_hour / HOUR).round() as i64;
-        let felt = rates.dissatisfaction * stop.weight;
-        // Where overdue time outweighs satisfaction, what satisfaction does past the limit cannot matter, and leaving
-        // it out keeps the curve convex.
-        let last_felt = if rates.overdue_comes_first { window.limit.0 } else { FOREVER };
+    fn trace(&mut self, rates: &Rates, stop: &Stop, window: &FuzzyWindow, closes: Millis) {
+        let eta_shift = if stop.old_vehicle.is_none() { 0 } else { rates.eta_shift };
+        let late = rates.deviation + rates.hourly(stop.late_cost_per_hour);
+        let all_lost = rates.dissatisfaction * stop.weight;
+        // Leaving out what cannot matter keeps the curve convex.
+        let ramp_ends = if rates.overdue_comes_first { window.limit } else { Millis::FOREVER };
         let slope_between = |from: Millis, to: Millis| {
-            let lost = window.satisfaction(from.into()) - window.satisfaction(to.into());
-            let straight = |ramp: Millis| felt / ramp as f64;
-            let chord = match (window.sensitivity == 1.0, from < window.start.0) {
-                _ if from >= last_felt || lost == 0.0 => 0.0,
-                (true, true) => -straight(window.start.0 - window.earliest.0),
-                (true, false) => straight((window.latest.0 - window.end.0).max(1)),
-                (false, _) => felt * lost / (to - from) as f64,
+            let lost = window.satisfaction(from) - window.satisfaction(to);
+            let straight = |ramp: Millis| all_lost / ramp.max(Millis::TICK).as_f64();
+            let chord = match (window.sensitivity == 1.0, from < window.start) {
+                _ if from >= ramp_ends || lost == 0.0 => 0.0,
+                (true, true) => -straight(window.start - window.earliest),
+                (true, false) => straight(window.latest - window.end),
+                (false, _) => all_lost * lost / (to - from).as_f64(),
             };
-            let outside = if from < window.start.0 { -rates.deviation } else { i64::from(from >= window.end.0) * late };
+            let outside = if from < window.start { -rates.deviation } else { i64::from(from >= window.end) * late };
             let shifted = if from < stop.old_start { -eta_shift } else { eta_shift };
-            chord.round() as i64 + outside + shifted + i64::from(from >= window.limit.0) * rates.overdue
+            chord.round() as i64 + outside + shifted + i64::from(from >= window.limit) * rates.overdue
         };
         self.window.clear();
         let (mut value, mut at_start) = (0, 0);
         for (index, &from) in self.knots.iter().enumerate() {
-            let next = self.knots.get(index + 1).copied().unwrap_or(FOREVER + 1);
-            let piece = Piece { from, to: next - 1, value, slope: slope_between(from, next) };
-            at_start = if from == window.start.0 { value } else { at_start };
-            value = piece.at(next);
+            let to = self.knots.get(index + 1).map_or(Millis::FOREVER, |&next| next - Millis::TICK);
+            let slope = slope_between(from, (to + Millis::TICK).min(Millis::FOREVER));
+            let piece = Piece { from, to, value, slope };
+            at_start = if from == window.start { value } else { at_start };
+            value = piece.at(to + Millis::TICK);
             match self.window.last_mut() {
                 Some(last) if last.slope == piece.slope => last.to = piece.to,
                 _ => self.window.push(piece),
             }
         }
         // At its window's start a stop costs only its shift, which makes windows comparable.
-        let level = i128::from(eta_shift) * i128::from((window.start.0 - stop.old_start).abs()) - at_start;
+        let level = rise(eta_shift, (window.start - stop.old_start).abs()) - at_start;
         self.window.retain_mut(|piece| {
             (piece.value, piece.to) = (piece.value + level, piece.to.min(closes));
             piece.from <= closes
         });
     }
-}
-
-pub fn is_convex(curve: &[Piece]) -> bool {
-    let joins = |[a, b]: &[Piece; 2]| a.to + 1 == b.from && a.at(b.from) == b.value && a.slope <= b.slope;
-    curve.array_windows().all(joins)
 }

@@ -4,9 +4,9 @@ use rand::SeedableRng;
 use serde_json::{Value, json};
 
 use super::Rng;
-use super::auto::Worker;
 use super::budget::{Budget, Signals};
-use crate::schedule::{Node, VehicleId};
+use crate::problem::{Key, Node, VehicleId};
+use crate::search::searcher::Searcher;
 
 pub struct Line {
     pub plan: Value,
@@ -61,27 +61,27 @@ impl Line {
     }
 
     /// Runs `test` on the given routes once for each of many seeds.
-    pub fn search(&self, mut test: impl FnMut(&mut Worker)) {
+    pub fn search(&self, mut test: impl FnMut(&mut Searcher)) {
         crate::recovery::with_given_routes(&self.plan, self.at, |context, start| {
-            (0..60).for_each(|seed| test(&mut Worker::new(context, start, Rng::seed_from_u64(seed))));
+            (0..60).for_each(|seed| test(&mut Searcher::new(context, start, Rng::seed_from_u64(seed))));
         });
     }
 
     /// Like [`Self::search`], with an inserter that overlooks nothing.
-    pub fn exactly(&self, mut test: impl FnMut(&mut Worker)) {
-        self.search(|worker| {
-            worker.inserter.blink(0.0, &mut worker.rng);
-            test(worker);
+    pub fn exactly(&self, mut test: impl FnMut(&mut Searcher)) {
+        self.search(|searcher| {
+            searcher.inserter.blink(0.0, &mut searcher.rng);
+            test(searcher);
         });
     }
 
     /// The distinct plans that `change` leaves over those seeds.
-    pub fn outcomes(&self, mut change: impl FnMut(&mut Worker)) -> Vec<String> {
+    pub fn outcomes(&self, mut change: impl FnMut(&mut Searcher)) -> Vec<String> {
         let mut outcomes = Vec::new();
-        self.exactly(|worker| {
-            change(worker);
-            assert!(worker.conclude());
-            outcomes.push(shown(worker).join(" | "));
+        self.exactly(|searcher| {
+            change(searcher);
+            assert!(searcher.conclude());
+            outcomes.push(shown(searcher).join(" | "));
         });
         outcomes.sort_unstable();
         outcomes.dedup();
@@ -89,20 +89,27 @@ impl Line {
     }
 }
 
-pub fn nodes(worker: &Worker, vehicle: VehicleId) -> Vec<Node> {
-    worker.solution.route(vehicle).nodes().to_vec()
+/// The indices of a route's stops.
+pub fn nodes(searcher: &Searcher, vehicle: usize) -> Vec<usize> {
+    searcher.working.route(VehicleId::new(vehicle)).nodes().iter().map(|node| node.index()).collect()
+}
+
+/// Gives a vehicle the stops with these indices, whatever rules they break.
+pub fn impose(searcher: &mut Searcher, vehicle: usize, nodes: &[usize]) {
+    searcher.working.set_route(VehicleId::new(vehicle), &Vec::from_iter(nodes.iter().copied().map(Node::new)));
 }
 
 /// Each route by its orders' names.
-pub fn shown(worker: &Worker) -> Vec<String> {
-    let name = |&node: &Node| char::from(b'A' + worker.context.problem.stop(node).job as u8).to_string();
-    worker.solution.tours().map(|tour| Vec::from_iter(tour.nodes.iter().map(name)).join(" ")).collect()
+pub fn shown(searcher: &Searcher) -> Vec<String> {
+    let name =
+        |&node: &Node| char::from(b'A' + searcher.context.problem.stop(node).task.unwrap().index() as u8).to_string();
+    searcher.working.solution_routes().map(|route| Vec::from_iter(route.nodes.iter().map(name)).join(" ")).collect()
 }
 
 /// Each route's orders, in the order of their names.
-pub fn loads(worker: &Worker) -> Vec<String> {
+pub fn loads(searcher: &Searcher) -> Vec<String> {
     let sorted = |route: String| std::collections::BTreeSet::from_iter(route.replace(' ', "").chars());
-    shown(worker).into_iter().map(|route| String::from_iter(sorted(route))).collect()
+    shown(searcher).into_iter().map(|route| String::from_iter(sorted(route))).collect()
 }
 
 pub fn ample(signals: &Signals) -> Budget<'_> {

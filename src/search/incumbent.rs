@@ -3,12 +3,16 @@
 use std::cmp::Ordering;
 
 use super::context::Context;
-use super::routing::{Routing, Tour};
-use super::solution::Solution;
-use crate::schedule::{Effort, Evaluator, GoalLevel, Tally, VehicleId};
+use super::solution::{Solution, SolutionRoute};
+use super::working::WorkingSolution;
+use crate::problem::{GoalLevel, Tally};
+use crate::schedule::{Evaluator, Precision};
+
+/// What a weighted sum of a dozen terms can be off by, as a share of it.
+const SUMMING_ERROR: f64 = 1e-13;
 
 pub struct Incumbent {
-    pub best: Routing,
+    pub best: Solution,
     /// The least value seen on each level. A tolerance is held against it, so that the answer cannot drift.
     anchors: Vec<f64>,
     evaluator: Evaluator,
@@ -20,11 +24,11 @@ fn ceiling(level: &GoalLevel, anchor: f64) -> f64 {
 }
 
 fn compare(level: &GoalLevel, a: f64, b: f64) -> Ordering {
-    if (a - b).abs() <= level.noise() + 1e-13 * a.abs() { Ordering::Equal } else { a.total_cmp(&b) }
+    if (a - b).abs() <= level.noise() + SUMMING_ERROR * a.abs() { Ordering::Equal } else { a.total_cmp(&b) }
 }
 
 impl Incumbent {
-    pub fn new(context: &Context, best: Routing) -> Self {
+    pub fn new(context: &Context, best: Solution) -> Self {
         let anchors = context.pricing.goal.levels.iter().map(|level| level.value(&best.total)).collect();
         Self { best, anchors, evaluator: Evaluator::default() }
     }
@@ -63,43 +67,48 @@ impl Incumbent {
     }
 
     /// Keeps a settled solution if it is better.
-    pub fn offer(&mut self, solution: &Solution) -> bool {
-        self.offer_tours(solution.context, solution.tours(), &solution.total)
+    pub fn offer(&mut self, working: &WorkingSolution) -> bool {
+        self.offer_routes(working.context, working.solution_routes(), &working.total)
     }
 
-    pub fn offer_routing(&mut self, context: &Context, routing: &Routing) -> bool {
-        self.offer_tours(context, routing.tours.iter(), &routing.total)
+    pub fn offer_solution(&mut self, context: &Context, solution: &Solution) -> bool {
+        self.offer_routes(context, solution.routes.iter(), &solution.total)
     }
 
-    fn offer_tours<'a>(
+    fn offer_routes<'a>(
         &mut self,
         context: &Context,
-        tours: impl Iterator<Item = &'a Tour> + Clone,
+        routes: impl Iterator<Item = &'a SolutionRoute> + Clone,
         total: &Tally,
     ) -> bool {
-        let rank = self.rank(context, total).then_with(|| self.break_tie(context, tours.clone(), total));
+        let rank = self.rank(context, total).then_with(|| self.break_tie(context, routes.clone(), total));
         if rank == Ordering::Less {
             self.best.total = *total;
-            for (kept, tour) in self.best.tours.iter_mut().zip(tours).filter(|(kept, tour)| !kept.is_same(tour)) {
-                kept.copy_from(tour);
+            for (kept, route) in self.best.routes.iter_mut().zip(routes).filter(|(kept, route)| !kept.is_same(route)) {
+                kept.copy_from(route);
             }
         }
         rank == Ordering::Less
     }
 
     /// Consults the level that the search leaves out, by timing the routes that differ under the whole goal.
-    fn break_tie<'a>(&mut self, context: &Context, tours: impl Iterator<Item = &'a Tour>, total: &Tally) -> Ordering {
+    fn break_tie<'a>(
+        &mut self,
+        context: &Context,
+        routes: impl Iterator<Item = &'a SolutionRoute>,
+        total: &Tally,
+    ) -> Ordering {
         let Some((pricing, level)) = context.tie_break.and_then(|whole| Some((whole, whole.goal.levels.last()?)))
         else {
             return Ordering::Equal;
         };
         let mut totals = [*total, self.best.total];
-        for (vehicle, (new, old)) in tours.zip(&self.best.tours).enumerate().filter(|(_, (new, old))| !new.is_same(old))
+        for (new, (vehicle, old)) in routes.zip(self.best.routes.entries()).filter(|(new, (_, old))| !new.is_same(old))
         {
-            for (total, tour) in totals.iter_mut().zip([new, old]) {
-                let route = tour.sequence(vehicle as VehicleId);
-                *total -= &tour.tally;
-                *total += &self.evaluator.evaluate_anyway(context.problem, pricing, route, Effort::Quick);
+            for (total, route) in totals.iter_mut().zip([new, old]) {
+                let sequence = route.sequence(vehicle);
+                *total -= &route.tally;
+                *total += &self.evaluator.evaluate_anyway(context.problem, pricing, sequence, Precision::Quick);
             }
         }
         compare(level, level.value(&totals[0]), level.value(&totals[1]))

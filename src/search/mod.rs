@@ -3,35 +3,35 @@
 mod auto;
 mod budget;
 mod context;
+mod first_plan;
 #[cfg(test)]
 mod fixture;
 mod ga;
-mod guide;
 mod incumbent;
 mod insertion;
 mod neighbours;
 mod rearrange;
-mod rooms;
-mod route;
-mod routing;
+mod savings;
+mod searcher;
 mod sieve;
 mod solution;
-mod start;
+mod steering;
 mod vns;
+mod working;
 
 pub use budget::{Budget, Signals};
 pub use context::Context;
-pub use routing::{Routing, Tour};
-pub use start::{first_plan, placings, restored_plan};
+pub use first_plan::{first_plan, placings, restored_plan};
+pub use solution::{Solution, SolutionRoute};
 
 use crate::model::{Algorithm, Search};
 
 type Rng = rand::rngs::Xoshiro256PlusPlus;
 
 /// Improves on `start` until the budget is spent.
-pub fn improve(context: &Context, start: Routing, settings: &Search, budget: &Budget) -> Routing {
+pub fn improve(context: &Context, start: Solution, settings: &Search, budget: &Budget) -> Solution {
     // With no stop left, at most the end depots are to be chosen.
-    let has_stops = !context.problem.jobs.is_empty();
+    let has_stops = !context.problem.tasks.is_empty();
     match settings.algorithm {
         Algorithm::Ga if has_stops => {
             ga::run(context, start, settings.seed, &settings.ga.clone().unwrap_or_default(), budget)
@@ -39,6 +39,6 @@ pub fn improve(context: &Context, start: Routing, settings: &Search, budget: &Bu
         Algorithm::Vns if has_stops => {
             vns::run(context, start, settings.seed, &settings.vns.clone().unwrap_or_default(), budget)
         }
-        _ => auto::run(context, start, settings.seed, budget),
+        _ => auto::run(context, first_plan::or_by_savings(context, start, budget), settings.seed, budget),
     }
 }

@@ -2,57 +2,95 @@
 
 use std::sync::OnceLock;
 
-use crate::schedule::{Millis, Node, Problem};
-use crate::travel::Place;
+use super::sieve::Frame;
+use crate::problem::{Node, Problem, Table};
+use crate::travel::{Place, TravelView};
+use crate::units::Millis;
 
+/// Enough for a removal to reach several routes even where one route fills a whole district.
 const LENGTH: usize = 64;
+/// Forced waiting counts a sixteenth of driving, and forced lateness a quarter: neither rules out sharing a route.
+const WAITING_DISCOUNT: i64 = 16;
+const LATENESS_DISCOUNT: i64 = 4;
 
 /// A list is made when it is first asked for, so a recovery pays only for the area that it looks at.
 pub struct Neighbours {
-    lists: Vec<OnceLock<Box<[Node]>>>,
-    /// Each stop's place, the soonest that it can be left, and the range in which it can start.
-    outlines: Vec<(Place, Millis, Millis, Millis)>,
+    lists: Table<Node, OnceLock<Box<[Node]>>>,
+    outlines: Table<Node, Outline>,
+    frame: Frame,
+}
+
+/// What nearness is judged by, packed so that a pass over all stops stays in cache.
+struct Outline {
+    place: Place,
+    service: Millis,
+    opens: Millis,
+    limit: Millis,
+}
+
+impl Outline {
+    /// Driving time, plus a share of the waiting or lateness that serving `next` right after this would force.
+    fn remoteness_of(&self, next: &Self, driving: Millis) -> Millis {
+        let waiting = next.opens.beyond(self.limit + self.service + driving);
+        let lateness = (self.opens + self.service + driving).beyond(next.limit);
+        driving + waiting / WAITING_DISCOUNT + lateness / LATENESS_DISCOUNT
+    }
 }
 
 impl Neighbours {
     pub fn new(problem: &Problem) -> Self {
-        let visits = &problem.stops[..problem.first_load as usize];
+        let visits = problem.visits().iter();
+        let outlines = visits.clone().map(|stop| Outline {
+            place: stop.place,
+            service: stop.service,
+            opens: stop.opens,
+            limit: stop.limit,
+        });
         Self {
-            lists: visits.iter().map(|_| OnceLock::new()).collect(),
-            outlines: visits.iter().map(|stop| (stop.place, stop.service, stop.opens, stop.limit)).collect(),
+            lists: visits.map(|_| OnceLock::new()).collect(),
+            outlines: outlines.collect(),
+            frame: Frame::new(problem),
         }
     }
 
     /// Nearest first, without the stop itself.
     #[inline]
     pub fn of(&self, problem: &Problem, node: Node) -> &[Node] {
-        self.lists[node as usize].get_or_init(|| self.find(problem, node))
+        self.lists[node].get_or_init(|| self.find(problem, node))
     }
 
-    /// Driving time, plus a share of the waiting or lateness that serving one right after the other would force.
     fn find(&self, problem: &Problem, node: Node) -> Box<[Node]> {
-        let own = &self.outlines[node as usize];
-        let star = problem.network.legs_at(&own.0);
-        let apart =
-            |drive: Millis, (_, service, opens, limit): &(_, Millis, Millis, Millis), next: &(_, _, Millis, Millis)| {
-                let wait = (next.2 - (limit + service + drive)).max(0);
-                let late = (opens + service + drive - next.3).max(0);
-                drive + wait / 16 + late / 4
-            };
-        let mut nearest: Vec<(Millis, Node)> = Vec::with_capacity(4 * LENGTH);
-        let mut bar = Millis::MAX;
-        for (other, outline) in self.outlines.iter().enumerate() {
-            let (outward, inward) = (star.outward(&outline.0).time.0, star.inward(&outline.0).time.0);
-            if outward.min(inward) > bar || other == node as usize {
+        // Candidates are gathered in batches, and each full batch is cut down to the nearest.
+        const BATCH: usize = 4 * LENGTH;
+        let own = &self.outlines[node];
+        let legs = problem.network.usual_view().legs_at(&own.place);
+        let mut nearest: Vec<(Millis, Node)> = Vec::with_capacity(BATCH);
+        let mut farthest_kept = Millis::MAX;
+        // Where legs are straight, the squared distance in the sieve's frame rules most stops out at a glance.
+        let ([x, y], mut reach_squared) = (self.frame.stops[node], f32::INFINITY);
+        for ((other, outline), &[other_x, other_y]) in self.outlines.entries().zip(self.frame.stops.iter()) {
+            if (other_x - x).powi(2) + (other_y - y).powi(2) > reach_squared {
                 continue;
             }
-            nearest.push((apart(outward, own, outline).min(apart(inward, outline, own)), other as Node));
-            if nearest.len() == 4 * LENGTH {
-                bar = nearest.select_nth_unstable(LENGTH).1.0;
+            let (outward, inward) = (legs.outward(&outline.place).time, legs.inward(&outline.place).time);
+            if outward.min(inward) > farthest_kept || other == node {
+                continue;
+            }
+            nearest.push((own.remoteness_of(outline, outward).min(outline.remoteness_of(own, inward)), other));
+            if nearest.len() == BATCH {
+                farthest_kept = nearest.select_nth_unstable(LENGTH).1.0;
                 nearest.truncate(LENGTH);
+                if let TravelView::Line(line) = problem.network.usual_view() {
+                    let reach = (farthest_kept + Millis::TICK).as_f64() / line.pace();
+                    reach_squared = (reach as f32 + self.frame.blur).powi(2);
+                }
             }
         }
+        if nearest.len() > LENGTH {
+            nearest.select_nth_unstable(LENGTH);
+            nearest.truncate(LENGTH);
+        }
         nearest.sort_unstable();
-        nearest.iter().take(LENGTH).map(|&(_, other)| other).collect()
+        nearest.iter().map(|&(_, other)| other).collect()
     }
 }

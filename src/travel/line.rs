@@ -35,14 +35,18 @@ impl Line {
         }
     }
 
-    /// Coordinates in which a straight distance is never more than the leg's.
-    #[inline(always)]
-    pub fn centimetres(&self, place: &Place) -> [f64; 3] {
-        [
-            place.0[0] * self.centimetres_per_unit,
-            place.0[1] * self.centimetres_per_unit,
-            place.0[2] * self.centimetres_per_unit,
-        ]
+    /// Flat coordinates in centimetres from `centre`, in which a straight distance is never more than the leg's. On the
+    /// Earth they are the place's shadow on the plane that touches it at `centre`.
+    pub fn flatten(&self, Place(centre): &Place, Place(place): &Place) -> [f64; 2] {
+        let [east, north] = match self.on_earth {
+            true => {
+                let (lon, sin_lat, cos_lat) = (centre[1].atan2(centre[0]), centre[2], centre[0].hypot(centre[1]));
+                [[-lon.sin(), lon.cos(), 0.0], [-sin_lat * lon.cos(), -sin_lat * lon.sin(), cos_lat]]
+            }
+            false => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]],
+        };
+        let along = |axis: [f64; 3]| (0..3).map(|index| (place[index] - centre[index]) * axis[index]).sum::<f64>();
+        [along(east), along(north)].map(|units| units * self.centimetres_per_unit)
     }
 
     /// Milliseconds a centimetre.

@@ -63,8 +63,14 @@ impl Cell {
         (self != Self::NO_ROAD).then(|| Millis(self.millis.into()).seconds())
     }
 
+    /// Its centimetres in the low half, and its milliseconds in the high one.
+    #[inline(always)]
+    pub fn packed(self) -> u64 {
+        u64::from(self.centimetres) | u64::from(self.millis) << u32::BITS
+    }
+
     fn to_bytes(self) -> [u8; Self::BYTES] {
-        (u64::from(self.centimetres) | u64::from(self.millis) << u32::BITS).to_le_bytes()
+        self.packed().to_le_bytes()
     }
 
     fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {

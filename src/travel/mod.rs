@@ -6,13 +6,15 @@ mod network;
 #[cfg(feature = "server")]
 mod osrm;
 mod roads;
+mod view;
 
 pub use line::{between, metres_apart};
 pub use matrix::Cell;
-pub use network::{Amendment, LegsAt, Network};
+pub use network::{Amendment, Network};
 #[cfg(feature = "server")]
 pub use osrm::Osrm;
 pub use roads::{RoadTable, Roads};
+pub use view::{LegsAt, Profile, TravelView};
 
 use serde::{Deserialize, Serialize};
 

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::line::Line;
 use super::matrix::{Cell, Matrix};
-use super::{Leg, Place, Roads};
+use super::{Leg, Place, Profile, Roads, TravelView};
 use crate::model::{Location, Travel, TravelLine};
+use crate::units::Millis;
 
 /// A change to the matrix since version 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,30 +30,6 @@ pub struct Network {
     /// On real roads, the location of each row of the matrix.
     road_places: Arc<Vec<Location>>,
     road_rows: Arc<HashMap<[u64; 2], u32>>,
-}
-
-/// The legs into and out of one place, ready to be priced against many others.
-pub enum LegsAt<'a> {
-    Line(Line, Place),
-    Matrix { column: &'a [Cell], row: &'a [Cell] },
-}
-
-impl LegsAt<'_> {
-    #[inline(always)]
-    pub fn inward(&self, from: &Place) -> Leg {
-        match self {
-            Self::Line(line, centre) => line.leg(from, centre),
-            Self::Matrix { column, .. } => column[from.index()].leg(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn outward(&self, to: &Place) -> Leg {
-        match self {
-            Self::Line(line, centre) => line.leg(centre, to),
-            Self::Matrix { row, .. } => row[to.index()].leg(),
-        }
-    }
 }
 
 fn road_key(location: &Location) -> [u64; 2] {
@@ -79,11 +56,6 @@ impl Network {
         Self { line, matrix: Arc::new(matrix), amendments: Vec::new(), road_places, road_rows }
     }
 
-    #[inline(always)]
-    pub fn line(&self) -> Option<&Line> {
-        self.line.as_ref()
-    }
-
     pub fn place(&self, location: &Location) -> Place {
         match (&self.line, location.index) {
             (Some(line), _) => line.place(location),
@@ -92,29 +64,21 @@ impl Network {
         }
     }
 
+    /// Travel as a vehicle of this profile has it.
     #[inline(always)]
-    pub fn leg(&self, from: &Place, to: &Place) -> Leg {
-        match &self.line {
-            Some(line) => line.leg(from, to),
-            None => self.matrix.cell(from.index(), to.index()).leg(),
-        }
+    pub fn view(&self, Profile: Profile) -> TravelView<'_> {
+        self.line.as_ref().map_or_else(|| TravelView::Matrix(&self.matrix), TravelView::Line)
     }
 
-    #[inline]
-    pub fn legs_at(&self, centre: &Place) -> LegsAt<'_> {
-        match self.line {
-            Some(line) => LegsAt::Line(line, *centre),
-            None => LegsAt::Matrix { column: self.matrix.column(centre.index()), row: self.matrix.row(centre.index()) },
-        }
+    /// For judging which places are near each other, where no vehicle is meant.
+    #[inline(always)]
+    pub fn usual_view(&self) -> TravelView<'_> {
+        self.view(Profile)
     }
 
-    /// A leg that has to be timed although it may have no road: the longest one stands in for it.
-    pub fn or_longest(&self, leg: Leg) -> Leg {
-        if leg.is_road() { leg } else { self.matrix.longest() }
-    }
-
-    pub fn leg_between(&self, from: &Location, to: &Location) -> Leg {
-        self.leg(&self.place(from), &self.place(to))
+    /// A vehicle's leg, which may have no road, when it sets out at a known time.
+    pub fn leg_between(&self, profile: Profile, from: &Location, to: &Location, departure: Millis) -> Leg {
+        self.view(profile).leg_leaving_at(&self.place(from), &self.place(to), departure)
     }
 
     pub fn matrix_places(&self) -> usize {

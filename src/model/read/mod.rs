@@ -24,6 +24,7 @@ mod values;
 mod vehicle;
 
 pub use known::Known;
+pub use vehicle::MAX_BREAKS;
 
 /// What the readers of other JSON formats build on.
 #[cfg(feature = "server")]

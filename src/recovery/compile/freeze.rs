@@ -6,6 +6,9 @@ use crate::recovery::events::{Draft, position_at};
 use crate::travel::Leg;
 use crate::units::Millis;
 
+/// What rounding the two parts of a leg can add up to.
+const SPLIT_ROUNDING: Millis = Millis(2);
+
 pub enum Standing {
     AtDepot,
     Out(Box<Origin>),
@@ -62,11 +65,12 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     let is_driving = heading.arrival > at;
     let diverts = state.facts.rules.divert && matches!(state.facts.travel, Travel::StraightLine { .. });
     if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts) {
-        let onward = draft.network.leg_between(&here, &to);
+        let profile = state.profile(vehicle);
+        let onward = draft.network.leg_between(profile, &here, &to, at);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
         let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;
-        origin.free_at += (on_time - at).clamp(Millis(-2), Millis(2));
-        let leg = draft.network.leg_between(&from, &here);
+        origin.free_at += (on_time - at).clamp(-SPLIT_ROUNDING, SPLIT_ROUNDING);
+        let leg = draft.network.leg_between(profile, &from, &here, last.departure);
         origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
         (origin.location, origin.committed) = (here, false);
         return Standing::Out(Box::new(origin));

@@ -4,12 +4,12 @@ use super::CompiledDay;
 use super::freeze::Standing;
 use crate::day::{Totals, late_cost};
 use crate::model::StopKind;
-use crate::schedule::{Tally, Term};
+use crate::problem::{Table, Tally, Term};
 
 impl CompiledDay<'_> {
     pub(super) fn add_history(&mut self) {
         let (state, mut settled) = (self.state(), Tally::default());
-        let mut balance = vec![0; self.index.depots.len()];
+        let mut balance = Table::filled(0, self.index.depots.len());
         for (index, (track, facts)) in state.tracks.iter().zip(&state.facts.vehicles).enumerate() {
             settled[Term::Cost] += late_cost(state, track.history());
             if !matches!(self.standings[index], Standing::Over) {
@@ -29,8 +29,8 @@ impl CompiledDay<'_> {
             settled[Term::Overrun] += totals.overrun(facts).as_f64();
             settled[Term::Cost] += totals.cost(facts);
             if let Some((from, to)) = start.depot.zip(end.depot).filter(|_| end.kind == StopKind::End) {
-                balance[self.index.depot_id(from) as usize] += 1;
-                balance[self.index.depot_id(to) as usize] -= 1;
+                balance[self.index.depot_id(from)] += 1;
+                balance[self.index.depot_id(to)] -= 1;
             }
         }
         let mut failed_weight = 0.0;
@@ -43,7 +43,7 @@ impl CompiledDay<'_> {
                 failed_weight += state.weight(index) * order.visits().count() as f64;
             }
         }
-        let nodes = self.index.nodes.iter().flatten().filter_map(|&node| self.problem.stops.get(node as usize));
+        let nodes = self.index.nodes.iter().flatten().flatten().map(|&node| self.problem.stop(node));
         let all_weight = failed_weight + nodes.map(|stop| stop.weight).sum::<f64>();
         if all_weight > 0.0 {
             self.problem.stops.iter_mut().for_each(|stop| stop.weight /= all_weight);

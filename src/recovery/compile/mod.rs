@@ -3,7 +3,7 @@
 mod baseline;
 mod freeze;
 mod history;
-mod jobs;
+mod tasks;
 mod timeline;
 mod vehicles;
 
@@ -12,9 +12,16 @@ pub use freeze::{Standing, freeze};
 
 use crate::day::{Call, Ledger, State};
 use crate::model::{Reloads, Side, Window};
+use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
 use crate::recovery::events::Draft;
-use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Problem, Sequence, Stop, Tally, Term, VehicleId};
+use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::units::Millis;
+
+/// The contract's defaults for `max_overdue` and `max_overrun`, once the day has begun.
+const MAX_OVERDUE: Millis = Millis::HOUR;
+const MAX_OVERRUN: Millis = Millis(Millis::HOUR.0 / 2);
+/// An allowance of 35 years, which still leaves a limit with it short of [`Millis::FOREVER`].
+const AS_GOOD_AS_ENDLESS: Millis = Millis(1 << 40);
 
 /// What differs between the kinds of solve.
 #[derive(Clone, Copy)]
@@ -23,7 +30,7 @@ pub struct CompileOptions<'a> {
     pub max_overrun: Millis,
     pub hard_windows: bool,
     pub counts_changes: bool,
-    /// One more job for each of these windows on this stop of this order.
+    /// One more task for each of these windows on this stop of this order.
     pub probes: Option<(usize, Side, &'a [Window])>,
 }
 
@@ -32,10 +39,8 @@ impl CompileOptions<'_> {
     pub fn of(state: &State) -> Self {
         let (rules, has_begun) = (&state.facts.rules, state.at.is_some());
         Self {
-            max_overdue: rules.max_overdue.map_or(if has_begun { Millis::HOUR } else { Millis::ZERO }, |limit| limit.0),
-            max_overrun: rules
-                .max_overrun
-                .map_or(if has_begun { Millis::MINUTE * 30 } else { Millis::ZERO }, |limit| limit.0),
+            max_overdue: rules.max_overdue.map_or(if has_begun { MAX_OVERDUE } else { Millis::ZERO }, |limit| limit.0),
+            max_overrun: rules.max_overrun.map_or(if has_begun { MAX_OVERRUN } else { Millis::ZERO }, |limit| limit.0),
             hard_windows: false,
             counts_changes: has_begun,
             probes: None,
@@ -43,7 +48,7 @@ impl CompileOptions<'_> {
     }
 
     pub fn however_late(state: &State) -> Self {
-        Self { max_overdue: Millis(1 << 40), max_overrun: Millis(1 << 40), ..Self::of(state) }
+        Self { max_overdue: AS_GOOD_AS_ENDLESS, max_overrun: AS_GOOD_AS_ENDLESS, ..Self::of(state) }
     }
 }
 
@@ -62,18 +67,18 @@ pub struct CompiledDay<'a> {
 #[derive(Default)]
 pub struct Index {
     /// For each of the problem's vehicles, depots, wrecks and pickups or deliveries, the plan's.
-    pub vehicles: Vec<usize>,
-    pub depots: Vec<usize>,
+    pub vehicles: Table<VehicleId, usize>,
+    pub depots: Table<DepotId, usize>,
     pub wrecks: Vec<usize>,
-    pub visits: Vec<(usize, Side)>,
-    /// For each of the plan's vehicles and orders, the problem's, or `NONE`.
-    pub vehicle_ids: Vec<VehicleId>,
-    pub nodes: Vec<[Node; 2]>,
+    pub visits: Table<Node, (usize, Side)>,
+    /// For each of the plan's vehicles and orders, the problem's, if it has one.
+    pub vehicle_ids: Vec<Option<VehicleId>>,
+    pub nodes: Vec<[Option<Node>; 2]>,
 }
 
 impl Index {
-    pub fn depot_id(&self, depot: usize) -> u32 {
-        self.depots.iter().position(|&other| other == depot).expect("every depot is in the problem") as u32
+    pub fn depot_id(&self, depot: usize) -> DepotId {
+        self.depots.keys().find(|&id| self.depots[id] == depot).expect("every depot is in the problem")
     }
 }
 
@@ -81,11 +86,14 @@ impl<'a> CompiledDay<'a> {
     pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, options: CompileOptions) -> Self {
         let state = &draft.state;
         let standings: Vec<Standing> = (0..state.tracks.len()).map(|vehicle| freeze(draft, vehicle)).collect();
-        let mut index =
-            Index { depots: state.depots_by_id(), vehicle_ids: vec![NONE; standings.len()], ..Index::default() };
+        let mut index = Index {
+            depots: state.depots_by_id().into_iter().collect(),
+            vehicle_ids: vec![None; standings.len()],
+            ..Index::default()
+        };
         for vehicle in state.vehicles_by_id() {
             if !matches!(standings[vehicle], Standing::Over) {
-                index.vehicle_ids[vehicle] = index.vehicles.len() as VehicleId;
+                index.vehicle_ids[vehicle] = Some(index.vehicles.next_key());
                 index.vehicles.push(vehicle);
             } else if state.facts.vehicles[vehicle].broken_down && state.tracks[vehicle].has_left() {
                 index.wrecks.push(vehicle);
@@ -94,15 +102,15 @@ impl<'a> CompiledDay<'a> {
         let is_limited = state.facts.vehicles.iter().any(|vehicle| vehicle.capacity.is_some());
         let problem = Problem {
             network: draft.network.clone(),
-            stops: Vec::new(),
-            first_load: 0,
-            depots: index.depots.len() as u32,
+            stops: Table::default(),
+            first_load: Node::new(0),
+            depots: index.depots.len(),
             windows: Vec::new(),
-            jobs: Vec::new(),
-            vehicles: Vec::new(),
+            tasks: Table::default(),
+            vehicles: Table::default(),
             dimensions: if is_limited { state.dimensions() } else { 0 },
             sizes: Vec::new(),
-            max_overdue: options.max_overdue.0,
+            max_overdue: options.max_overdue,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,
                 Reloads::InRecovery => state.at.is_some(),
@@ -113,8 +121,8 @@ impl<'a> CompiledDay<'a> {
             settled: Tally::default(),
         };
         let mut compiled = Self { draft, ledger, baseline, problem, standings, index };
-        let mut skills = jobs::Skills::default();
-        compiled.add_jobs(options, &mut skills);
+        let mut skills = tasks::Skills::default();
+        compiled.add_tasks(options, &mut skills);
         compiled.add_loads();
         compiled.add_vehicles(options, &mut skills);
         compiled.add_locks();
@@ -128,40 +136,44 @@ impl<'a> CompiledDay<'a> {
 
     fn add_loads(&mut self) {
         let (state, network) = (self.state(), &self.draft.network);
-        for &depot in &self.index.depots {
+        for &depot in self.index.depots.iter() {
             let depot = &state.facts.depots[depot];
-            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0.0));
+            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0));
         }
         for &wreck in &self.index.wrecks {
             let end = state.tracks[wreck].last_place().expect("a wreck has left");
-            let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0.0;
+            let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0;
             let place = network.place(&end.location.expect("it is a place"));
-            self.problem.stops.push(Stop { opens: end.departure.0, ..Stop::anytime(Kind::WreckLoad, place, service) });
+            self.problem.stops.push(Stop { opens: end.departure, ..Stop::anytime(Kind::WreckLoad, place, service) });
         }
     }
 
-    pub fn wreck_node(&self, vehicle: usize) -> Node {
-        let rank = self.index.wrecks.iter().position(|&wreck| wreck == vehicle);
-        rank.map_or(NONE, |rank| self.problem.first_load + self.problem.depots + rank as Node)
+    /// The index of a task's order in the plan.
+    pub fn order_of(&self, task: TaskId) -> usize {
+        self.index.visits[self.problem.task(task).first].0
     }
 
-    /// The node of a pickup, a delivery or a load, or `NONE` if that stop no longer exists.
-    pub fn node_of(&self, call: &Call) -> Node {
-        match (call.visit(), call.wreck, call.depot) {
-            (Some((order, side)), ..) => self.index.nodes[order][side as usize],
-            (None, Some(wreck), _) => self.wreck_node(wreck),
-            (None, None, Some(depot)) => self.problem.depot_node(self.index.depot_id(depot)),
-            _ => NONE,
+    /// The load node at one of the plan's vehicles, if that has broken down on the road.
+    pub fn wreck_node(&self, vehicle: usize) -> Option<Node> {
+        let rank = self.index.wrecks.iter().position(|&wreck| wreck == vehicle)?;
+        Some(Node::new(self.problem.visit_count() + self.problem.depots + rank))
+    }
+
+    /// The node of a pickup, a delivery or a load, unless that stop no longer exists.
+    pub fn node_of(&self, call: &Call) -> Option<Node> {
+        match (call.visit(), call.wreck) {
+            (Some((order, side)), _) => self.index.nodes[order][side as usize],
+            (None, Some(wreck)) => self.wreck_node(wreck),
+            (None, None) => call.depot.map(|depot| self.problem.depot_node(self.index.depot_id(depot))),
         }
     }
 
     /// Lets each bound stop be as late as it would be if its vehicle served nothing else, and no later.
     pub fn tolerate_bound_stops(&mut self, pricing: &Pricing) {
         let mut evaluator = Evaluator::default();
-        for vehicle in 0..self.problem.vehicles.len() as VehicleId {
-            let problem = &self.problem;
-            let is_bound = |&node: &Node| node < problem.first_load && problem.job(problem.stop(node).job).bound;
-            let nodes: Vec<Node> = problem.vehicle(vehicle).old_route.iter().copied().filter(is_bound).collect();
+        for vehicle in self.problem.vehicles.keys() {
+            let mut nodes = self.problem.vehicle(vehicle).old_route.clone();
+            nodes.retain(|&node| self.problem.is_bound(node));
             if !nodes.is_empty() {
                 self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
             }
@@ -177,9 +189,9 @@ impl<'a> CompiledDay<'a> {
         nodes: &[Node],
     ) -> Tally {
         let route = Sequence { vehicle, nodes, end: self.problem.vehicle(vehicle).default_end() };
-        let tally = evaluator.evaluate_anyway(&self.problem, pricing, route, Effort::Quick);
+        let tally = evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Quick);
         for (&node, &start) in nodes.iter().zip(&evaluator.timer.times[1..]).filter(|_| tally[Term::Overdue] > 0.0) {
-            let stop = &mut self.problem.stops[node as usize];
+            let stop = &mut self.problem.stops[node];
             stop.closes = stop.closes.max(start);
         }
         tally

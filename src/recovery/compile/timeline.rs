@@ -4,41 +4,44 @@ use super::CompiledDay;
 use super::freeze::{Origin, Standing};
 use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
-use crate::schedule::{Effort, Evaluator, Kind, NONE, Node, Pricing, Sequence, Source, UNLIMITED};
-use crate::search::Routing;
+use crate::problem::{DepotId, Key, Kind, Node, Sequence};
+use crate::rules::Source;
+use crate::schedule::{Evaluator, Precision, Pricing};
+use crate::search::Solution;
 use crate::travel::Leg;
-use crate::units::Millis;
+use crate::units::{LoadAmount, Millis};
 
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
-    pub fn tracks(&mut self, pricing: &Pricing, routing: &Routing, keep_departures: bool) -> Vec<Track> {
+    pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Track> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
         let mut tracks = Vec::with_capacity(state.tracks.len());
         for (index, old) in state.tracks.iter().enumerate() {
-            let id = self.index.vehicle_ids[index];
-            let Some(tour) = routing.tours.get(id as usize) else {
+            let Some(id) = self.index.vehicle_ids[index] else {
                 tracks.push(old.clone());
                 continue;
             };
+            let route = &solution.routes[id];
             let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
-            if tour.nodes.is_empty() && !old.has_left() {
+            if route.nodes.is_empty() && !old.has_left() {
                 tracks.push(track);
                 continue;
             }
             let is_concerned =
                 |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
-            let vehicle = &mut self.problem.vehicles[id as usize];
+            let vehicle = &mut self.problem.vehicles[id];
             let (ready, fixed) = (vehicle.ready, vehicle.departure_fixed);
-            let is_left_alone = tour.nodes == vehicle.old_route
+            let is_left_alone = route.nodes == vehicle.old_route
                 && !self.draft.concerned_vehicles.contains(&index)
                 && !old.calls.iter().any(is_concerned);
             if let Some(departure) = old.given_departure.filter(|_| keep_departures && is_left_alone && !fixed) {
-                (vehicle.ready, vehicle.departure_fixed) = (departure.0.max(ready), true);
+                (vehicle.ready, vehicle.departure_fixed) = (departure.max(ready), true);
                 track.given_departure = Some(departure);
             }
-            evaluator.evaluate_anyway(&self.problem, pricing, tour.sequence(id), Effort::Exact);
-            self.write_calls(tour.sequence(id), &evaluator, &mut track);
-            let vehicle = &mut self.problem.vehicles[id as usize];
+            evaluator.evaluate_anyway(&self.problem, pricing, route.sequence(id), Precision::Exact);
+            evaluator.cargo.trace(&self.problem, route.sequence(id));
+            self.write_calls(route.sequence(id), &evaluator, &mut track);
+            let vehicle = &mut self.problem.vehicles[id];
             (vehicle.ready, vehicle.departure_fixed) = (ready, fixed);
             tracks.push(track);
         }
@@ -46,9 +49,9 @@ impl CompiledDay<'_> {
     }
 
     fn write_calls(&self, route: Sequence, evaluator: &Evaluator, track: &mut Track) {
-        let (state, index) = (self.state(), self.index.vehicles[route.vehicle as usize]);
+        let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
         let vehicle = self.problem.vehicle(route.vehicle);
-        let times: Vec<Millis> = evaluator.timer.times.iter().copied().map(Millis).collect();
+        let times = &evaluator.timer.times;
         let mut transfers = self.transfers(route, evaluator).into_iter();
         let mut stops: Vec<Call> =
             route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(node, start)).collect();
@@ -73,9 +76,9 @@ impl CompiledDay<'_> {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
             let taken = vehicle.breaks.iter().zip(&evaluator.timer.breaks).enumerate();
             for (rank, (rest, _)) in taken.filter(|(_, (_, after))| **after == Some(position)) {
-                let start = left.max(Millis(rest.earliest));
-                left = start + Millis(rest.duration);
-                call.arrival += if start < call.arrival { Millis(rest.duration) } else { Millis::ZERO };
+                let start = left.max(rest.earliest);
+                left = start + rest.duration;
+                call.arrival += if start < call.arrival { rest.duration } else { Millis::ZERO };
                 track.calls.push(Call { rest: Some(owed[rank].0), ..Call::new(StopKind::Break, None, start, left) });
             }
             call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
@@ -87,15 +90,15 @@ impl CompiledDay<'_> {
 
     fn call(&self, node: Node, start: Millis) -> Call {
         let (state, problem) = (self.state(), &self.problem);
-        let call = |kind, location| Call::new(kind, location, start, start + Millis(problem.stop(node).service));
-        let Some(rank) = node.checked_sub(problem.first_load) else {
-            let (order, side) = self.index.visits[node as usize];
+        let call = |kind, location| Call::new(kind, location, start, start + problem.stop(node).service);
+        let Some(rank) = node.index().checked_sub(problem.visit_count()) else {
+            let (order, side) = self.index.visits[node];
             return Call { order: Some(order), ..call(kind_of(side), Some(state.visit(order, side).location)) };
         };
-        if let Some(&depot) = self.index.depots.get(rank as usize) {
+        if let Some(&depot) = self.index.depots.get(DepotId::new(rank)) {
             return Call { depot: Some(depot), ..call(StopKind::Load, Some(state.facts.depots[depot].location)) };
         }
-        let wreck = self.index.wrecks[(rank - problem.depots) as usize];
+        let wreck = self.index.wrecks[rank - problem.depots];
         Call {
             wreck: Some(wreck),
             ..call(StopKind::Load, state.tracks[wreck].last_place().and_then(|end| end.location))
@@ -104,7 +107,7 @@ impl CompiledDay<'_> {
 
     /// An open route ends where its last stop is.
     fn end(&self, route: Sequence, stops: &[Call], origin: Location, time: Millis) -> Call {
-        let depot = (route.end != NONE).then(|| self.index.depots[route.end as usize]);
+        let depot = route.end.map(|depot| self.index.depots[depot]);
         let last = stops.last().and_then(|call| call.location).unwrap_or(origin);
         let location = depot.map_or(last, |depot| self.state().facts.depots[depot].location);
         Call { depot, ..Call::new(StopKind::End, Some(location), time, time) }
@@ -112,17 +115,17 @@ impl CompiledDay<'_> {
 
     /// What changes hands at the start, and then at each load stop.
     fn transfers(&self, route: Sequence, evaluator: &Evaluator) -> Vec<Transfer> {
-        let (state, problem, index) = (self.state(), &self.problem, self.index.vehicles[route.vehicle as usize]);
-        let loads = (1..).zip(route.nodes).filter(|&(_, &node)| node >= problem.first_load);
+        let (state, problem, index) = (self.state(), &self.problem, self.index.vehicles[route.vehicle]);
+        let loads = (1..).zip(route.nodes).filter(|&(_, &node)| problem.is_load(node));
         let positions: Vec<u32> = [0].into_iter().chain(loads.map(|(position, _)| position)).collect();
         let at_depot =
             |position: u32| position == 0 || problem.stop(route.nodes[position as usize - 1]).kind == Kind::DepotLoad;
         let mut transfers = vec![Transfer::default(); positions.len()];
         for (position, (&node, sources)) in (1..).zip(route.nodes.iter().zip(&evaluator.cargo.sources)) {
-            if problem.stop(node).kind != Kind::Delivery {
+            let Some(task) = problem.task_at(node).filter(|_| problem.stop(node).kind == Kind::Delivery) else {
                 continue;
-            }
-            let (order, job) = (self.index.visits[node as usize].0, problem.job(problem.stop(node).job));
+            };
+            let order = self.index.visits[node].0;
             let whole = Load::of(&state.facts.orders[order].quantity);
             let rest =
                 self.ledger.holder[order].map_or(whole, |holder| whole.beyond(self.ledger.holds[holder].goods[&order]));
@@ -135,8 +138,8 @@ impl CompiledDay<'_> {
                 };
                 let call = positions.partition_point(|&other| other < from);
                 // What is fetched from a wreck, or from the one depot that has it, is that order's own.
-                let is_own = from > 0 && (!at_depot(from) || job.goods.depot != NONE);
-                if !job.goods.from_stock || is_own {
+                let is_own = from > 0 && (!at_depot(from) || task.goods.depot.is_some());
+                if !task.goods.from_stock || is_own {
                     transfers[call].on.push((order, load));
                     continue;
                 }
@@ -156,13 +159,13 @@ impl CompiledDay<'_> {
         for (rank, &call) in depot_calls.iter().enumerate() {
             let trip =
                 positions[call] as usize..depot_calls.get(rank + 1).map_or(gaps, |&next| positions[next] as usize);
-            let holds =
-                problem.vehicle(route.vehicle).holds.iter().enumerate().filter(|(_, hold)| hold.capacity != UNLIMITED);
-            for (dimension, hold) in holds {
-                let peak = evaluator.cargo.loads[dimension * gaps..][trip.clone()].iter().max().copied().unwrap_or(0);
-                let transfer = &mut transfers[call];
-                transfer.stock.0[dimension] +=
-                    if transfer.stock_for.is_empty() { 0 } else { (hold.capacity - peak).max(0) };
+            let spaces = problem.vehicle(route.vehicle).spaces.iter().enumerate();
+            let is_filled_up = !transfers[call].stock_for.is_empty();
+            for (dimension, space) in
+                spaces.filter(|(_, space)| is_filled_up && space.capacity != LoadAmount::UNLIMITED)
+            {
+                let peak = evaluator.cargo.loads[dimension * gaps..][trip.clone()].iter().max().copied();
+                transfers[call].stock.0[dimension] += space.capacity.beyond(peak.unwrap_or_default()).0;
             }
         }
         transfers

@@ -2,19 +2,20 @@
 
 use super::baseline::arcs;
 use super::freeze::{Origin, Standing};
-use super::jobs::Skills;
+use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
 use crate::day::{Load, Totals};
-use crate::model::{Break, RouteEnd};
-use crate::schedule::{END, End, FOREVER, HERE, Hold, NONE, Node, Past, Rest, UNLIMITED, Vehicle, VehicleId};
-use crate::units::Millis;
+use crate::model::{Break, RouteEnd, Side};
+use crate::problem::{ArcNode, End, LoadSpace, Node, OwedBreak, Past, Vehicle, VehicleId};
+use crate::travel::Profile;
+use crate::units::{LoadAmount, Millis};
 
 impl CompiledDay<'_> {
     pub(super) fn add_vehicles(&mut self, options: CompileOptions, skills: &mut Skills) {
-        for id in 0..self.index.vehicles.len() {
+        for id in self.index.vehicles.keys() {
             let vehicle = self.vehicle(self.index.vehicles[id], options, skills);
             self.problem.vehicles.push(vehicle);
-            self.add_old_route(id as VehicleId);
+            self.add_old_route(id);
         }
     }
 
@@ -28,8 +29,9 @@ impl CompiledDay<'_> {
         let committed = origin.filter(|origin| origin.committed).and(track.heading());
         Vehicle {
             home: depot_id(&facts.depot),
+            profile: Profile::of(facts),
             origin: self.draft.network.place(origin.map_or(home, |origin| &origin.location)),
-            ready: origin.map_or(soonest, |origin| origin.free_at).0,
+            ready: origin.map_or(soonest, |origin| origin.free_at),
             departure_fixed: origin.is_some(),
             past: origin.map(past),
             end: match &facts.end {
@@ -38,70 +40,70 @@ impl CompiledDay<'_> {
                 Some(RouteEnd::AnyDepot) => End::AnyDepot,
                 Some(RouteEnd::Open) => End::Open,
             },
-            shift_end: facts.shift.end.map_or(FOREVER, |end| end.millis.0),
-            max_duration: facts.max_duration.map_or(FOREVER, |limit| limit.0.0),
+            shift_end: facts.shift.end.map_or(Millis::FOREVER, |end| end.millis),
+            max_duration: facts.max_duration.map_or(Millis::FOREVER, |limit| limit.0),
             max_overrun: if facts.shift.end.is_some() || facts.max_duration.is_some() {
-                options.max_overrun.0
+                options.max_overrun
             } else {
-                0
+                Millis::ZERO
             },
-            max_distance: facts.max_distance.map_or(UNLIMITED, |limit| limit.0.0),
+            max_distance: facts.max_distance.map(|limit| limit.0),
             costs: facts.costs,
             breaks: self.breaks_to_take(index, origin),
             skills: skills.numbers(&facts.skills),
-            holds: self.holds(index),
-            pinned: committed.map_or(NONE, |call| self.node_of(call)),
+            spaces: self.spaces(index),
+            pinned: committed.and_then(|call| self.node_of(call)),
             old_route: Vec::new(),
-            old_end: old.end.map_or(NONE, |depot| self.index.depot_id(depot)),
+            old_end: old.end.map(|depot| self.index.depot_id(depot)),
             old_arcs: if old.has_arcs { arcs(old.calls.iter()).len() as u32 } else { 0 },
             old_bare_arcs: Vec::new(),
             had_route: old.had_route,
         }
     }
 
-    fn breaks_to_take(&self, index: usize, origin: Option<&Origin>) -> Vec<Rest> {
-        let rest = |(_, rest): (usize, Break)| Rest {
-            earliest: rest.earliest.millis.0,
-            latest: rest.latest.millis.0,
-            duration: rest.duration.0.0,
+    fn breaks_to_take(&self, index: usize, origin: Option<&Origin>) -> Vec<OwedBreak> {
+        let rest = |(_, rest): (usize, Break)| OwedBreak {
+            earliest: rest.earliest.millis,
+            latest: rest.latest.millis,
+            duration: rest.duration.0,
         };
         self.state().breaks_owed(index, origin.map_or(&[], |origin| &origin.head)).into_iter().map(rest).collect()
     }
 
-    fn holds(&self, index: usize) -> Vec<Hold> {
-        let (state, hold) = (self.state(), &self.ledger.holds[index]);
+    fn spaces(&self, index: usize) -> Vec<LoadSpace> {
+        let (state, on_board) = (self.state(), &self.ledger.holds[index]);
         let capacity = state.facts.vehicles[index].capacity.as_ref().map_or(&[][..], |capacity| capacity.as_slice());
         let surplus = self.ledger.surplus(state, index).into_iter().fold(Load::default(), |sum, (_, load)| sum + load);
-        let (aboard, returns) = (hold.total(), hold.returns + surplus);
-        let hold = |dimension: usize| Hold {
-            capacity: capacity.get(dimension).map_or(UNLIMITED, |amount| amount.0),
-            aboard: aboard.0[dimension],
-            stock: hold.stock.0[dimension].max(0),
-            returns: returns.0[dimension],
+        let (aboard, returns) = (on_board.total(), on_board.returns + surplus);
+        let space = |dimension: usize| LoadSpace {
+            capacity: capacity.get(dimension).map_or(LoadAmount::UNLIMITED, |amount| LoadAmount(amount.0)),
+            aboard: aboard.in_dimension(dimension),
+            stock: on_board.stock.in_dimension(dimension).max(LoadAmount::ZERO),
+            returns: returns.in_dimension(dimension),
         };
-        (0..self.problem.dimensions).map(hold).collect()
+        (0..self.problem.dimensions).map(space).collect()
     }
 
     fn add_old_route(&mut self, id: VehicleId) {
-        let old = &self.baseline.routes[self.index.vehicles[id as usize]];
-        let nodes: Vec<Node> = old.calls.iter().map(|call| self.node_of(call)).collect();
-        let path: Vec<Node> =
-            [HERE].into_iter().chain(nodes.iter().map(|&node| self.problem.arc_end(node))).chain([END]).collect();
+        let old = &self.baseline.routes[self.index.vehicles[id]];
+        let nodes: Vec<Option<Node>> = old.calls.iter().map(|call| self.node_of(call)).collect();
+        let stops = nodes.iter().map(|node| node.map_or(ArcNode::Gone, |node| self.problem.arc_node(node)));
+        let path: Vec<ArcNode> = [ArcNode::Here].into_iter().chain(stops).chain([ArcNode::End]).collect();
         let problem = &mut self.problem;
         for &[from, to] in path.array_windows().filter(|_| old.has_arcs) {
-            if from < problem.first_load {
-                problem.stops[from as usize].old_next = to;
+            if let ArcNode::Visit(node) = from {
+                problem.stops[node].old_next = to;
             }
-            if to < problem.first_load {
-                problem.stops[to as usize].old_previous = from;
+            if let ArcNode::Visit(node) = to {
+                problem.stops[node].old_previous = from;
             }
-            if from.min(to) >= problem.first_load {
-                problem.vehicles[id as usize].old_bare_arcs.push((from, to));
+            if !matches!(from, ArcNode::Visit(_)) && !matches!(to, ArcNode::Visit(_)) {
+                problem.vehicles[id].old_bare_arcs.push((from, to));
             }
         }
-        let mut route: Vec<Node> = nodes.into_iter().filter(|&node| node != NONE).collect();
+        let mut route: Vec<Node> = nodes.into_iter().flatten().collect();
         self.make_drivable(id, &mut route);
-        self.problem.vehicles[id as usize].old_route = route;
+        self.problem.vehicles[id].old_route = route;
     }
 
     /// Makes a list of stops into one that history allows: the committed stop first, every bound stop on it, and no
@@ -110,17 +112,16 @@ impl CompiledDay<'_> {
         let (problem, pinned) = (&self.problem, self.problem.vehicle(id).pinned);
         let listed = route.clone();
         route.retain(|&node| {
-            let job = problem.jobs.get(problem.stop(node).job as usize);
+            let task = problem.task_at(node);
             let is_whole =
-                job.is_none_or(|job| job.first == job.last || job.nodes().all(|part| listed.contains(&part)));
-            node != pinned && is_whole && job.is_none_or(|job| !job.bound || job.only_vehicle == id)
+                task.is_none_or(|task| !task.is_shipment() || task.nodes().all(|part| listed.contains(&part)));
+            Some(node) != pinned && is_whole && task.is_none_or(|task| !task.bound || task.only_vehicle.is(id))
         });
-        route.splice(..0, Some(pinned).filter(|&node| node != NONE));
-        let carried = self.ledger.holds[self.index.vehicles[id as usize]].goods.keys();
-        let promised = (pinned != NONE).then(|| &self.index.visits[pinned as usize].0);
-        for &order in carried.chain(promised) {
-            let node = self.index.nodes[order][1];
-            if node != NONE && problem.job(problem.stop(node).job).bound && !route.contains(&node) {
+        route.splice(..0, pinned);
+        let carried = self.ledger.holds[self.index.vehicles[id]].goods.keys().copied();
+        let promised = pinned.map(|node| self.index.visits[node].0);
+        for node in carried.chain(promised).filter_map(|order| self.index.nodes[order][Side::Delivery as usize]) {
+            if problem.is_bound(node) && !route.contains(&node) {
                 route.push(node);
             }
         }
@@ -134,10 +135,10 @@ fn past(origin: &Origin) -> Past {
     let pauses = origin.head.iter().filter(|call| call.is_pause());
     let paused: Millis = pauses.map(|pause| pause.departure.beyond(pause.start.max(arrival))).sum();
     Past {
-        departed: origin.head[0].departure.0,
-        distance: (totals.distance + leg.distance).0,
-        driving: (totals.driving + leg.time).0,
-        waiting: totals.waiting.0,
-        waited_here: origin.free_at.beyond(arrival + paused).0,
+        departed: origin.head[0].departure,
+        distance: totals.distance + leg.distance,
+        driving: totals.driving + leg.time,
+        waiting: totals.waiting,
+        waited_here: origin.free_at.beyond(arrival + paused),
     }
 }

@@ -83,9 +83,9 @@ pub enum Sighting {
 
 /// Puts a reported waypoint into the vehicle's history. Assumed stops that this rules out become pending again.
 pub fn mark_position(draft: &mut Draft, vehicle: usize, location: &Location, sighting: Sighting) {
-    let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
+    let (now, profile, track) = (draft.now(), draft.state.profile(vehicle), &mut draft.state.tracks[vehicle]);
     // Note the begun legs before any call changes.
-    let ways = Ways::new(track, &draft.network, now);
+    let ways = Ways::new(track, &draft.network, profile, now);
     if !track.has_left() {
         assume_departure(track, location, &ways, now);
     }

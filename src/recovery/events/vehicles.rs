@@ -24,9 +24,10 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
-    let (now, facts, track) = (draft.now(), &draft.state.facts.vehicles[vehicle], &mut draft.state.tracks[vehicle]);
+    let (now, profile) = (draft.now(), draft.state.profile(vehicle));
+    let (facts, track) = (&draft.state.facts.vehicles[vehicle], &mut draft.state.tracks[vehicle]);
     if track.has_left() {
-        track.stand_still(delay, &Ways::new(track, &draft.network, now));
+        track.stand_still(delay, &Ways::new(track, &draft.network, profile, now));
     } else {
         let planned = track.calls.first().map_or(facts.shift.start.millis, |start| start.departure);
         track.not_before = Some(planned.max(now).max(track.not_before.unwrap_or(now)) + delay);

@@ -9,7 +9,7 @@ use crate::recovery::events::Draft;
 use crate::recovery::report::{self, Assessment, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective};
 use crate::recovery::{Day, Recovered};
-use crate::search::Routing;
+use crate::search::Solution;
 
 /// A job's result as it takes shape.
 pub struct Answer {
@@ -34,11 +34,11 @@ impl Answer {
         &mut self,
         compiled: &mut CompiledDay,
         priced: &PricedObjective,
-        routing: &Routing,
+        solution: &Solution,
         keep_departures: bool,
     ) {
-        self.tracks = compiled.tracks(&priced.pricing, routing, keep_departures);
-        self.reasons = Some(report::unassigned_reasons(compiled, &priced.pricing, routing));
+        self.tracks = compiled.tracks(&priced.pricing, solution, keep_departures);
+        self.reasons = Some(report::unassigned_reasons(compiled, &priced.pricing, solution));
     }
 
     pub fn finish(self, compiled: &CompiledDay, priced: PricedObjective, events: Option<Vec<EventReport>>) -> Finished {

@@ -6,15 +6,18 @@ use crate::day::{Call, Ledger, Load, OnBoard, State, Track, Transfer, kind_of};
 use crate::model::{
     Aboard, Error, GivenRoute, GivenStop, Goods, Location, Plan, RouteEnd, Side, StopKind, Travel, Underway,
 };
+use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
 use crate::recovery::events::Draft;
 use crate::recovery::report::{self, assess};
 use crate::recovery::solve::PricedObjective;
 use crate::recovery::{Control, Day};
-use crate::schedule::{End, NONE};
-use crate::search::Routing;
-use crate::travel::{Leg, Network};
+use crate::search::Solution;
+use crate::travel::{Leg, Network, Profile};
 use crate::units::{Centimetres, Millis};
+
+/// The milliseconds that a centimetre takes at 40 km/h.
+const TOWN_PACE: f64 = 0.9;
 
 pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let routes = std::mem::take(&mut plan.routes);
@@ -44,19 +47,19 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         &baseline,
         CompileOptions { counts_changes: false, ..CompileOptions::of(&draft.state) },
     );
-    let mut routing = Routing::old(&compiled.problem);
-    for (tour, vehicle) in routing.tours.iter_mut().zip(&compiled.problem.vehicles) {
-        if let Some(&last) = tour.nodes.last().filter(|_| vehicle.end == End::AnyDepot && vehicle.old_end == NONE) {
-            let nearest = compiled.problem.nearest_depot(&compiled.problem.stop(last).place);
-            tour.end = if compiled.problem.depot_balance.is_some() { vehicle.home } else { nearest };
+    let mut solution = Solution::old(&compiled.problem);
+    for (id, route) in solution.routes.entries_mut() {
+        let (problem, vehicle) = (&compiled.problem, compiled.problem.vehicle(id));
+        if let Some(&last) = route.nodes.last().filter(|_| vehicle.end == End::AnyDepot && vehicle.old_end.is_none()) {
+            route.end = problem.end_after(id, &problem.stop(last).place, Some(vehicle.home));
         }
     }
     // `balanced` weighs satisfaction by the mean cost of a stop, which takes a first timing to know.
     let objective = &draft.state.facts.objective;
-    let rough = compiled.tracks(&PricedObjective::new(&compiled, objective, 0.0).pricing, &routing, true);
+    let rough = compiled.tracks(&PricedObjective::new(&compiled, objective, 0.0).pricing, &solution, true);
     let priced = PricedObjective::new(&compiled, objective, assess(&compiled, &rough).stop_cost);
-    let mut tracks = compiled.tracks(&priced.pricing, &routing, true);
-    let unkept = keep_starts(&compiled, &routes, &routing, &mut tracks);
+    let mut tracks = compiled.tracks(&priced.pricing, &solution, true);
+    let unkept = keep_starts(&compiled, &routes, &solution, &mut tracks);
     let assessment = assess(&compiled, &tracks);
     let Draft { mut state, network, warnings, .. } = draft;
     state.tracks = tracks;
@@ -119,10 +122,13 @@ fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTreeSe
     let is_over = underway.finished || facts.broken_down;
     let (here, free_at) = if is_over { (free_at.min(at), free_at) } else { (at, free_at.max(at)) };
     let departed = underway.departed.unwrap_or(facts.shift.start).millis.min(here - Millis::TICK);
-    let direct = draft.network.or_longest(draft.network.leg_between(&home, &underway.location));
+    let profile = Profile::of(facts);
+    let direct =
+        draft.network.view(profile).or_longest(draft.network.leg_between(profile, &home, &underway.location, departed));
     let distance = underway.distance.map_or(direct.distance, |metres| metres.0);
-    // At about 40 km/h a centimetre takes 0.9 ms; the direct way gives a better pace where there is one.
-    let pace = if direct.distance > Centimetres::ZERO { direct.time.as_f64() / direct.distance.as_f64() } else { 0.9 };
+    // The direct way gives the pace, where there is one.
+    let pace =
+        if direct.distance > Centimetres::ZERO { direct.time.as_f64() / direct.distance.as_f64() } else { TOWN_PACE };
     let leg = Leg { distance, time: Millis((distance.as_f64() * pace) as i64).min(free_at - departed) };
 
     let mut rest = state.tracks[vehicle].calls.clone();
@@ -198,7 +204,7 @@ fn first_load(
 }
 
 /// Retimes each route that has `starts` to just those. Returns a warning for each that cannot be driven so.
-fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], routing: &Routing, tracks: &mut [Track]) -> Vec<String> {
+fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], solution: &Solution, tracks: &mut [Track]) -> Vec<String> {
     let state = usual.state();
     let timed = routes.iter().filter(|route| !route.starts.is_empty());
     let timed: Vec<_> = timed.filter_map(|route| Some((state.vehicle_index(&route.vehicle)?, route))).collect();
@@ -210,13 +216,13 @@ fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], routing: &Routing, tr
     for &(vehicle, route) in &timed {
         let visits = tracks[vehicle].pending().iter().filter_map(|call| call.visit());
         for ((order, side), start) in visits.zip(&route.starts) {
-            let stop = &mut compiled.problem.stops[compiled.index.nodes[order][side as usize] as usize];
-            stop.opens = stop.opens.max(start.millis.0);
+            let stop = &mut compiled.problem.stops[compiled.index.nodes[order][side as usize].expect("it is pending")];
+            stop.opens = stop.opens.max(start.millis);
             stop.closes = stop.opens;
         }
     }
     let priced = PricedObjective::new(&compiled, &state.facts.objective, 0.0);
-    let (mut pinned, mut warnings) = (compiled.tracks(&priced.pricing, routing, true), Vec::new());
+    let (mut pinned, mut warnings) = (compiled.tracks(&priced.pricing, solution, true), Vec::new());
     for (vehicle, route) in timed {
         let starts = pinned[vehicle].pending().iter().filter(|call| call.visit().is_some()).map(|call| call.start);
         if starts.eq(route.starts.iter().map(|start| start.millis)) {

@@ -5,9 +5,9 @@ use crate::model::{Error, Optimize};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
 use crate::recovery::report::assess;
-use crate::recovery::solve::{JobBudget, PricedObjective, solve};
+use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS, solve};
 use crate::recovery::{Control, Day, Recovered};
-use crate::search::Routing;
+use crate::search::Solution;
 
 const OPTIMIZE_SECONDS: f64 = 10.0;
 
@@ -22,12 +22,12 @@ pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Reco
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
     let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
-    let mut routing = Routing::old(&compiled.problem);
-    let retimed = compiled.tracks(&priced.pricing, &routing, true);
+    let mut solution = Solution::old(&compiled.problem);
+    let retimed = compiled.tracks(&priced.pricing, &solution, true);
     let mut answer = Answer::new(&job_budget, assess(&compiled, &retimed).measures, retimed);
-    let budget = job_budget.for_search(1.0, 3 * job_budget.began.elapsed());
-    routing = solve(&mut compiled, objective, &mut priced, &routing, None, job_budget.settings, &budget)?;
-    answer.take(&mut compiled, &priced, &routing, false);
+    let budget = job_budget.for_search(1.0, RESERVED_TIMINGS * job_budget.began.elapsed());
+    solution = solve(&mut compiled, objective, &mut priced, &solution, None, job_budget.settings, &budget)?;
+    answer.take(&mut compiled, &priced, &solution, false);
     answer.search.iterations = budget.iterations_done();
     let finished = answer.finish(&compiled, priced, None);
     Ok(finished.into_day(day, draft, &ledger, &job_budget))

@@ -2,13 +2,14 @@
 
 use crate::day::judge;
 use crate::model::{Error, Seconds, Side, Slot, SlotOrder, SlotQuery, Slots, Window};
+use crate::problem::{Node, TaskId, Term, VehicleId};
 use crate::recovery::compile::{CompileOptions, CompiledDay, OldStop, look_back};
 use crate::recovery::events::Draft;
 use crate::recovery::report::{Explainer, order_change};
 use crate::recovery::solve::{PricedObjective, with_context};
 use crate::recovery::{Control, Day};
-use crate::schedule::{Effort, Evaluator, JobId, NONE, Node, Term, VehicleId};
-use crate::search::{Routing, Tour, placings};
+use crate::schedule::{Evaluator, Precision};
+use crate::search::{Solution, SolutionRoute, placings};
 use crate::units::Millis;
 
 pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
@@ -32,26 +33,29 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
     );
 
     // A route that is late already may take the order, as long as it gets no later.
-    let (standing, mut evaluator) = (Routing::old(&compiled.problem), Evaluator::default());
-    for (vehicle, tour) in (0..).zip(&standing.tours) {
-        let overrun = compiled.tolerate(&priced.pricing, &mut evaluator, vehicle, &tour.nodes)[Term::Overrun];
-        compiled.problem.vehicles[vehicle as usize].max_overrun = overrun as i64;
+    let (standing, mut evaluator) = (Solution::old(&compiled.problem), Evaluator::default());
+    for (vehicle, route) in standing.routes.entries() {
+        let overrun = compiled.tolerate(&priced.pricing, &mut evaluator, vehicle, &route.nodes)[Term::Overrun];
+        compiled.problem.vehicles[vehicle].max_overrun = Millis(overrun as i64);
     }
     let mut without = standing.clone();
-    without.tours.iter_mut().for_each(|tour| tour.nodes.retain(|node| !compiled.index.nodes[order].contains(node)));
-    let jobs = (compiled.problem.jobs.len() - query.windows.len()) as JobId..compiled.problem.jobs.len() as JobId;
+    without
+        .routes
+        .iter_mut()
+        .for_each(|route| route.nodes.retain(|&node| !compiled.index.nodes[order].contains(&Some(node))));
+    let tasks = compiled.problem.tasks.keys().skip(compiled.problem.tasks.len() - query.windows.len());
     // A collected shipment is served however late, but a slot is a promise.
-    compiled.problem.jobs[jobs.start as usize..].iter_mut().for_each(|job| job.bound = false);
-    let placed = with_context(&compiled.problem, &priced, &[], |context| placings(context, &without, jobs.clone()));
+    tasks.clone().for_each(|task| compiled.problem.tasks[task].bound = false);
+    let placed = with_context(&compiled.problem, &priced, &[], |context| placings(context, &without, tasks.clone()));
 
     let mut explainer = Explainer::new(&compiled, &priced.pricing, &without, query.windows.len());
     let mut quoter =
         Quoter { compiled: &compiled, priced: &priced, standing: &standing, without: &without, order, side, evaluator };
-    let slot = |((job, &window), placed): ((JobId, &Window), Option<(VehicleId, Tour)>)| match placed {
-        Some((vehicle, tour)) => quoter.quote(window, vehicle, &tour),
-        None => Slot { reasons: explainer.explain(job), ..refusal(window) },
+    let slot = |((task, &window), placed): ((TaskId, &Window), Option<(VehicleId, SolutionRoute)>)| match placed {
+        Some((vehicle, route)) => quoter.quote(window, vehicle, &route),
+        None => Slot { reasons: explainer.explain(task), ..refusal(window) },
     };
-    let slots = jobs.zip(&query.windows).zip(placed).map(slot).collect();
+    let slots = tasks.zip(&query.windows).zip(placed).map(slot).collect();
     Ok(Slots { version: day.version.version, slots, warnings: draft.warnings.clone() })
 }
 
@@ -82,28 +86,28 @@ struct Quoter<'a> {
     compiled: &'a CompiledDay<'a>,
     priced: &'a PricedObjective,
     /// The routes as they stand, and with the order taken off.
-    standing: &'a Routing,
-    without: &'a Routing,
+    standing: &'a Solution,
+    without: &'a Solution,
     order: usize,
     side: Side,
     evaluator: Evaluator,
 }
 
 impl Quoter<'_> {
-    fn quote(&mut self, window: Window, vehicle: VehicleId, tour: &Tour) -> Slot {
+    fn quote(&mut self, window: Window, vehicle: VehicleId, route: &SolutionRoute) -> Slot {
         let (compiled, state) = (self.compiled, self.compiled.state());
-        let left = (0..).zip(self.standing.tours.iter().zip(&self.without.tours)).find(|(_, (a, b))| !a.is_same(b));
+        let left = self.without.routes.entries().find(|&(id, without)| !without.is_same(&self.standing.routes[id]));
         let was_left_out = left.is_none() && self.order < compiled.draft.orders.len();
-        let left = left.map(|(left, (_, without))| (left, without)).filter(|&(left, _)| left != vehicle);
+        let left = left.filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
         let (mut cost, mut shift) =
             (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, Millis::ZERO);
-        for (vehicle, tour) in [(vehicle, tour)].into_iter().chain(left) {
-            let (old_cost, old_stops) = self.time(vehicle, &self.standing.tours[vehicle as usize]);
-            let (new_cost, new_stops) = self.time(vehicle, tour);
+        for (vehicle, route) in [(vehicle, route)].into_iter().chain(left) {
+            let (old_cost, old_stops) = self.time(vehicle, &self.standing.routes[vehicle]);
+            let (new_cost, new_stops) = self.time(vehicle, route);
             cost += new_cost - old_cost;
             for (node, new) in new_stops {
-                let (order, side) = compiled.index.visits[node as usize];
+                let (order, side) = compiled.index.visits[node];
                 if (order, side) == (self.order, self.side) {
                     slot.vehicle = Some(state.facts.vehicles[new.vehicle].id.clone());
                     (slot.start, slot.satisfaction) = (Some(state.clock.instant(new.start)), Some(new.satisfaction));
@@ -117,16 +121,12 @@ impl Quoter<'_> {
     }
 
     /// A route's cost, and its pickups and deliveries.
-    fn time(&mut self, id: VehicleId, tour: &Tour) -> (f64, Vec<(Node, OldStop)>) {
-        let (problem, vehicle) = (&self.compiled.problem, self.compiled.index.vehicles[id as usize]);
-        let tally = self.evaluator.evaluate_anyway(problem, &self.priced.pricing, tour.sequence(id), Effort::Exact);
-        let visits = tour
-            .nodes
-            .iter()
-            .zip(&self.evaluator.timer.times[1..])
-            .filter(|&(&node, _)| problem.stop(node).job != NONE);
-        let stop = |(&node, &start): (&Node, &i64)| {
-            let start = Millis(start);
+    fn time(&mut self, id: VehicleId, route: &SolutionRoute) -> (f64, Vec<(Node, OldStop)>) {
+        let (problem, vehicle) = (&self.compiled.problem, self.compiled.index.vehicles[id]);
+        let tally = self.evaluator.evaluate_anyway(problem, &self.priced.pricing, route.sequence(id), Precision::Exact);
+        let visits =
+            route.nodes.iter().zip(&self.evaluator.timer.times[1..]).filter(|&(&node, _)| !problem.is_load(node));
+        let stop = |(&node, &start): (&Node, &Millis)| {
             (
                 node,
                 OldStop {

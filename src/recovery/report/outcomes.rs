@@ -2,13 +2,14 @@
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
 use crate::day::{Call, Load, State, Totals, Track, words};
-use crate::model::{Amount, Code, Event, EventReport, Outcome, Side, Violation};
+use crate::model::{Code, Event, EventReport, Outcome, Side, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
+use crate::rules::{self, Cause};
 use crate::units::Millis;
 
-const TIMES: &[Code] = &[Code::Overdue, Code::Overrun, Code::MaxDistance, Code::Unreachable];
-const GOODS: &[Code] = &[Code::Capacity, Code::GoodsNotOnBoard];
+/// A violation that has grown by less than this is the same one, rounded differently.
+const ROUNDING: f64 = 0.01;
 
 struct Judge<'a> {
     compiled: &'a CompiledDay<'a>,
@@ -30,7 +31,7 @@ pub fn judge_events(
     let is_known = |new: &Violation| {
         before.iter().any(|old| {
             (old.code, &old.vehicle, &old.order) == (new.code, &new.vehicle, &new.order)
-                && old.amount >= new.amount - 0.01
+                && old.amount >= new.amount - ROUNDING
         })
     };
     let judge =
@@ -71,12 +72,12 @@ impl Judge<'_> {
         call: Option<usize>,
     ) -> (Outcome, &'static str, String) {
         let state = self.compiled.state();
-        let (what, codes) = match &applied.effect {
+        let (what, cause) = match &applied.effect {
             Effect::Ignored(reason, detail) => return (Outcome::Ignored, reason, detail.clone()),
             Effect::Absorbed(reason, detail) => return (Outcome::Absorbed, reason, detail.clone()),
             Effect::Disruptive(reason, detail) => return (Outcome::Disruptive, reason, detail.clone()),
-            Effect::Times(what) => (what, Some(TIMES)),
-            Effect::Goods(what) => (what, Some(GOODS)),
+            Effect::Times(what) => (what, Some(Cause::Times)),
+            Effect::Goods(what) => (what, Some(Cause::Goods)),
             Effect::Limits(what) => (what, None),
         };
         if vehicle.is_none() && applied.order.is_some() {
@@ -91,7 +92,7 @@ impl Judge<'_> {
             on_route
                 && !of_others
                 && (of_order || !is_harmless)
-                && codes.is_none_or(|codes| codes.contains(&violation.code))
+                && (cause.is_none() || rules::cause(violation.code) == cause)
         };
         if let Some(worst) = self.violations.iter().filter(is_own).max_by(|a, b| a.amount.total_cmp(&b.amount)) {
             let (reason, consequence) = consequence(worst);
@@ -201,17 +202,7 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
 }
 
 fn consequence(violation: &Violation) -> (&'static str, String) {
-    let Violation { vehicle, amount, .. } = violation;
-    let order = violation.order.as_deref().unwrap_or("its end");
-    let (time, goods) = (words::duration(Millis::from_seconds(*amount)), words::amount(Amount::new(*amount)));
-    match violation.code {
-        Code::Overdue => ("past_limit", format!("{vehicle} would reach {order} {time} past its limit.")),
-        Code::Overrun => ("overrun", format!("{vehicle} would be back {time} late.")),
-        Code::MaxDistance => ("max_distance", format!("{vehicle} would drive {} too far.", words::distance(*amount))),
-        Code::Unreachable => ("unreachable", format!("{vehicle} has no road to {order}.")),
-        Code::Capacity => ("capacity", format!("{vehicle} would be short of room or stock by {goods}.")),
-        Code::GoodsNotOnBoard => ("goods_not_on_board", format!("{vehicle} lacks {goods} of the goods for {order}.")),
-        Code::Skill => ("skill", format!("{vehicle} lacks a skill for {order}.")),
-        _ => ("past_limit", format!("{vehicle}'s route no longer keeps the plan's rules.")),
-    }
+    // The depots' balance is a rule of the whole plan, and no one route's.
+    let unbalanced = || ("past_limit", format!("{}'s depot would not get a vehicle back.", violation.vehicle));
+    rules::consequence(violation).unwrap_or_else(unbalanced)
 }

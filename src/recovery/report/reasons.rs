@@ -1,210 +1,197 @@
 //! Why an order has no vehicle: what stands in the way on each of the nearest few.
 
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 
-use crate::day::words;
-use crate::model::{Amount, Code, Reason};
+use crate::model::{Code, Reason};
+use crate::problem::{Access, Kind, Node, Sequence, TaskId, VehicleId, VehicleRef};
 use crate::recovery::compile::CompiledDay;
-use crate::schedule::{
-    Access, Breach, Effort, Evaluator, GONE, JobId, Kind, Limits, NONE, Node, Pricing, Sequence, VehicleId,
-};
-use crate::search::Routing;
-use crate::units::{Centimetres, Millis};
+use crate::rules::{Cause, Excess, RuleTotals, Subject};
+use crate::schedule::{Evaluator, Pricing};
+use crate::search::Solution;
 
-/// How many vehicles, and how many gaps on each, are looked at; fewer when many orders need a reason.
-const THOROUGH: (usize, usize) = (5, usize::MAX);
-const BRIEF: (usize, usize) = (2, 3);
+/// How many vehicles are looked at for each order; fewer when more than `MANY` orders need a reason.
+const VEHICLES: usize = 5;
+const VEHICLES_FOR_MANY: usize = 2;
 const MANY: usize = 100;
+/// Trying a gap times the whole route. This many stops are timed for all orders together, which takes some 10 ms.
+const STOPS_TO_TIME: usize = 200_000;
+/// However long a route is, its beginning, its middle and its end are tried.
+const FEWEST_GAPS: usize = 3;
 
 pub fn unassigned_reasons(
     compiled: &CompiledDay,
     pricing: &Pricing,
-    routing: &Routing,
+    solution: &Solution,
 ) -> BTreeMap<usize, Vec<Reason>> {
-    let vehicles = routing.vehicles_of_jobs(&compiled.problem);
-    let left_out: Vec<JobId> =
-        (0..).zip(vehicles).filter(|&(_, vehicle)| vehicle == NONE).map(|(job, _)| job).collect();
-    let mut explainer = Explainer::new(compiled, pricing, routing, left_out.len());
-    let order = |job: JobId| compiled.index.visits[compiled.problem.job(job).first as usize].0;
-    left_out.into_iter().map(|job| (order(job), explainer.explain(job))).collect()
+    let left_out = solution.unassigned(&compiled.problem);
+    let mut explainer = Explainer::new(compiled, pricing, solution, left_out.len());
+    left_out.into_iter().map(|task| (compiled.order_of(task), explainer.explain(task))).collect()
 }
 
 pub struct Explainer<'a> {
     compiled: &'a CompiledDay<'a>,
     pricing: &'a Pricing,
-    routing: &'a Routing,
-    depth: (usize, usize),
+    solution: &'a Solution,
+    vehicles: usize,
+    /// The share of [`STOPS_TO_TIME`] for one order on one vehicle.
+    stops_to_time: usize,
     evaluator: Evaluator,
 }
 
+/// One rule that kept an order out of some gaps of a route.
+struct Obstacle {
+    /// In the gap that came closest, and the stop at which it showed there.
+    excess: Excess,
+    node: Option<Node>,
+    gaps: usize,
+}
+
 impl<'a> Explainer<'a> {
-    pub fn new(compiled: &'a CompiledDay<'a>, pricing: &'a Pricing, routing: &'a Routing, jobs: usize) -> Self {
-        Self {
-            compiled,
-            pricing,
-            routing,
-            depth: if jobs > MANY { BRIEF } else { THOROUGH },
-            evaluator: Evaluator::default(),
-        }
+    /// For explaining this many tasks.
+    pub fn new(compiled: &'a CompiledDay<'a>, pricing: &'a Pricing, solution: &'a Solution, tasks: usize) -> Self {
+        let vehicles = if tasks > MANY { VEHICLES_FOR_MANY } else { VEHICLES };
+        let stops_to_time = STOPS_TO_TIME / (tasks.max(1) * vehicles);
+        Self { compiled, pricing, solution, vehicles, stops_to_time, evaluator: Evaluator::default() }
     }
 
-    pub fn explain(&mut self, id: JobId) -> Vec<Reason> {
-        let (compiled, job) = (self.compiled, self.compiled.problem.job(id));
-        let (state, order) = (compiled.state(), compiled.index.visits[job.first as usize].0);
+    pub fn explain(&mut self, id: TaskId) -> Vec<Reason> {
+        let (compiled, task) = (self.compiled, self.compiled.problem.task(id));
+        let (facts, order) = (&compiled.state().facts, compiled.order_of(id));
         let mut reasons = Vec::new();
-        if let Some(lock) = &state.facts.orders[order].lock {
-            let can =
-                if job.only_vehicle == GONE { "whose day is over" } else { "which cannot serve it as the lock asks" };
-            let detail = format!("It is locked to {}, {can}. Unlock it to let others try.", lock.vehicle);
+        if let Some(lock) = &facts.orders[order].lock {
+            let is_over = task.only_vehicle == VehicleRef::OutOfService;
+            let which = if is_over { "whose day is over" } else { "which cannot serve it as the lock asks" };
+            let detail = format!("It is locked to {}, {which}. Unlock it to let others try.", lock.vehicle);
             reasons.push(Reason { code: Code::Locked, vehicle: Some(lock.vehicle.clone()), detail });
         }
-        if let Some(holder) =
-            compiled.ledger.holder[order].filter(|_| job.goods.carrier == GONE || job.goods.wreck != NONE)
-        {
-            let holder = &state.facts.vehicles[holder];
-            let detail = format!(
-                "Its goods are on {}, which {}.",
-                holder.id,
-                if holder.broken_down { "has broken down" } else { "is back" }
-            );
+        let is_stranded = task.goods.carrier == VehicleRef::OutOfService || task.goods.wreck.is_some();
+        if let Some(holder) = compiled.ledger.holder[order].filter(|_| is_stranded) {
+            let holder = &facts.vehicles[holder];
+            let what = if holder.broken_down { "has broken down" } else { "is back" };
+            let detail = format!("Its goods are on {}, which {what}.", holder.id);
             reasons.push(Reason { code: Code::GoodsNotOnBoard, vehicle: Some(holder.id.clone()), detail });
         }
         for vehicle in self.nearest(id) {
-            let name = &state.facts.vehicles[compiled.index.vehicles[vehicle as usize]].id;
-            let found = self.obstacles(id, vehicle).into_iter();
-            reasons.extend(found.map(|(code, what)| Reason {
-                code,
-                vehicle: Some(name.clone()),
-                detail: format!("{name} {what}."),
-            }));
+            let name = &facts.vehicles[compiled.index.vehicles[vehicle]].id;
+            let reason = |(code, what)| Reason { code, vehicle: Some(name.clone()), detail: format!("{name} {what}.") };
+            reasons.extend(self.reasons_on(id, vehicle).into_iter().map(reason));
         }
         if reasons.is_empty() {
-            reasons.push(Reason {
-                code: Code::NoVehicle,
-                vehicle: None,
-                detail: "No vehicle is left in service.".into(),
-            });
+            let detail = "No vehicle is left in service.".into();
+            reasons.push(Reason { code: Code::NoVehicle, vehicle: None, detail });
         }
         reasons
     }
 
-    /// Those that could have it come first: the one that it is tied to, then those with its skills.
-    fn nearest(&self, id: JobId) -> Vec<VehicleId> {
-        let (problem, job) = (&self.compiled.problem, self.compiled.problem.job(id));
-        if job.only_vehicle != NONE {
-            return Some(job.only_vehicle).filter(|&vehicle| vehicle != GONE).into_iter().collect();
+    /// Whether the vehicle itself is unfit for the task, whatever else it has to do.
+    fn is_unfit(&self, id: TaskId, vehicle: VehicleId) -> bool {
+        let (problem, rules) = (&self.compiled.problem, self.pricing.rules);
+        RuleTotals::of(rules, problem, vehicle, &[]).admit(rules, problem, vehicle, problem.task(id).first)
+            == Err(Cause::Limits)
+    }
+
+    /// Those that could have it come first: the one that it is tied to, then those that are fit for it.
+    fn nearest(&self, id: TaskId) -> Vec<VehicleId> {
+        let (problem, task) = (&self.compiled.problem, self.compiled.problem.task(id));
+        if task.only_vehicle.is_some() {
+            return Vec::from_iter(task.only_vehicle.active());
         }
-        let legs = problem.network.legs_at(&problem.stop(job.first).place);
-        let rank = |id: VehicleId| {
-            let (vehicle, nodes) = (problem.vehicle(id), &self.routing.tours[id as usize].nodes);
-            let places =
-                nodes.iter().take(self.depth.1).map(|&node| &problem.stop(node).place).chain([&vehicle.origin]);
-            (job.goods.carrier != id, !vehicle.has_skills(job), places.map(|place| legs.inward(place).time).min(), id)
+        let stops_to_see = (self.stops_to_time / problem.vehicles.len().max(1)).max(FEWEST_GAPS);
+        let rank = |vehicle: VehicleId| {
+            let (legs, nodes) = (
+                problem.travel(vehicle).legs_at(&problem.stop(task.first).place),
+                &self.solution.routes[vehicle].nodes,
+            );
+            let stops = nodes.iter().step_by(nodes.len() / stops_to_see + 1).map(|&node| &problem.stop(node).place);
+            let nearness = stops.chain([&problem.vehicle(vehicle).origin]).map(|place| legs.inward(place).time).min();
+            (!task.goods.carrier.is(vehicle), self.is_unfit(id, vehicle), nearness, vehicle)
         };
-        let mut ranked: Vec<_> = (0..problem.vehicles.len() as VehicleId).map(rank).collect();
-        if ranked.len() > self.depth.0 {
-            ranked.select_nth_unstable(self.depth.0);
-            ranked.truncate(self.depth.0);
+        let mut ranked: Vec<_> = problem.vehicles.keys().map(rank).collect();
+        if ranked.len() > self.vehicles {
+            ranked.select_nth_unstable(self.vehicles);
+            ranked.truncate(self.vehicles);
         }
         ranked.sort_unstable();
-        ranked.into_iter().map(|(.., id)| id).collect()
+        ranked.into_iter().map(|(.., vehicle)| vehicle).collect()
     }
 
-    fn obstacles(&mut self, id: JobId, vehicle: VehicleId) -> Vec<(Code, String)> {
-        let (compiled, problem, job) = (self.compiled, &self.compiled.problem, self.compiled.problem.job(id));
-        let facts = &compiled.state().facts;
-        let order = &facts.orders[compiled.index.visits[job.first as usize].0];
-        let skills = &facts.vehicles[compiled.index.vehicles[vehicle as usize]].skills;
-        let lacking: Vec<&str> =
-            order.skills.iter().filter(|skill| !skills.contains(skill)).map(|skill| &**skill).collect();
-        if !lacking.is_empty() {
-            return vec![(Code::Skill, format!("lacks {}", words::list(&lacking)))];
-        }
-        let access = if problem.stop(job.first).kind == Kind::Delivery {
-            job.goods.access(problem, vehicle)
+    /// Each is a code, and the rest of a sentence that begins with the vehicle's name.
+    fn reasons_on(&mut self, id: TaskId, vehicle: VehicleId) -> Vec<(Code, String)> {
+        let (problem, task) = (&self.compiled.problem, self.compiled.problem.task(id));
+        let (first, is_unfit) = (problem.stop(task.first), self.is_unfit(id, vehicle));
+        let access = if first.kind == Kind::Delivery && !is_unfit {
+            task.goods.access(problem, vehicle)
         } else {
-            Access::Aboard
+            Access::NoCall
         };
-        let nearest_depot = problem.depot_node(problem.nearest_depot(&problem.stop(job.first).place));
-        let own: Vec<Node> = job.nodes().collect();
-        let mut found = Vec::new();
-        let stops = match access {
-            Access::Impossible if job.goods.carrier != NONE => {
-                return vec![(Code::GoodsNotOnBoard, "does not have its goods, which are on another vehicle".into())];
+        let lacks_goods = |what: &str| (Code::GoodsNotOnBoard, what.to_owned());
+        let load = match access {
+            Access::Impossible if task.goods.carrier.is_some() => {
+                return vec![lacks_goods("does not have its goods, which are on another vehicle")];
             }
-            Access::Impossible => {
-                return vec![(Code::GoodsNotOnBoard, "does not have its goods, and may not reload".into())];
+            Access::Impossible => return vec![lacks_goods("does not have its goods, and may not reload")],
+            Access::CallAt(load) => Some(load),
+            Access::CallAtAnyDepot => {
+                Some(problem.depot_node(problem.nearest_depot(problem.travel(vehicle), &first.place).0))
             }
-            Access::Fetch(source) => {
-                found.push((Code::GoodsNotOnBoard, "would have to fetch its goods first".into()));
-                vec![if source == NONE { nearest_depot } else { source }, job.first]
-            }
-            _ => own,
+            Access::NoCall => None,
         };
-        let (cargo, times, is_possible) = self.try_gaps(vehicle, &stops);
-        if is_possible {
+        let stops: Vec<Node> = load.into_iter().chain(task.nodes()).collect();
+        let mut obstacles = self.obstacles(vehicle, &stops);
+        if obstacles.is_empty() {
             return vec![(Code::Objective, "could serve it, but the plan would be worse for the objective".into())];
         }
-        // A limit that fails in every gap is the cause. Where each can be kept, but never both, both are.
-        let always = [cargo, times].map(|(breach, passes)| breach.filter(|_| !passes));
-        let causes = if always == [None, None] { [cargo.0, times.0] } else { always };
-        found.extend(causes.into_iter().flatten().map(|(breach, node)| (breach.code, self.describe(breach, node, id))));
-        found
+        // Another order's lock only narrows the choice of gaps.
+        if task.lock.is_none() && obstacles.len() > 1 {
+            obstacles.retain(|obstacle| obstacle.excess != Excess::Locks(()));
+        }
+        // What else would stand in the way of an unfit vehicle is beside the point.
+        obstacles.retain(|obstacle| !is_unfit || obstacle.excess.cause() == Cause::Limits);
+        let must_fetch = load.map(|_| lacks_goods("would have to fetch its goods first"));
+        must_fetch.into_iter().chain(obstacles.iter().map(|obstacle| self.describe(obstacle, id, vehicle))).collect()
     }
 
-    /// For goods and for times: the smallest breach with its node, and whether any gap passes. Then whether one gap
-    /// passes both.
-    fn try_gaps(&mut self, vehicle: VehicleId, stops: &[Node]) -> (Finding, Finding, bool) {
-        let (problem, tour) = (&self.compiled.problem, &self.routing.tours[vehicle as usize]);
-        let (first, last) = (usize::from(problem.vehicle(vehicle).pinned != NONE), tour.nodes.len());
-        let step = ((last - first) / self.depth.1).max(1);
-        let (mut cargo, mut times, mut both): (Finding, Finding, _) = ((None, false), (None, false), false);
-        for gap in (first..last).step_by(step).chain([last]) {
-            let nodes = [&tour.nodes[..gap], stops, &tour.nodes[gap..]].concat();
-            let route = Sequence { vehicle, nodes: &nodes, end: tour.end };
-            let outcomes = [
-                self.evaluator.cargo.trace(problem, route),
-                self.evaluator.time(problem, self.pricing, route, Limits::Enforced, Effort::Quick),
-            ];
-            both |=
-                outcomes == [Ok(()); 2] && self.evaluator.evaluate(problem, self.pricing, route, Effort::Quick).is_ok();
-            for ((least, passes), outcome) in [&mut cargo, &mut times].into_iter().zip(outcomes) {
-                // A gap that keeps every window and fails only at the end has come closest.
-                let size = |breach: &Breach| {
-                    (breach.code == Code::Unreachable, breach.code == Code::TimeWindow, breach.amount)
-                };
-                match outcome {
-                    Ok(()) => *passes = true,
-                    Err(breach) if least.is_none_or(|(known, _)| size(&breach) < size(&known)) => {
-                        *least = Some((breach, nodes.get(breach.index).copied().unwrap_or(NONE)));
-                    }
-                    Err(_) => {}
+    /// None, if some gap of the route takes these stops. A rule that fails in every gap is the cause. Where each can be
+    /// kept, but never all at once, they all are.
+    fn obstacles(&mut self, vehicle: VehicleId, stops: &[Node]) -> Vec<Obstacle> {
+        let (problem, route) = (&self.compiled.problem, &self.solution.routes[vehicle]);
+        let (first, last) = (problem.vehicle(vehicle).first_open_gap(), route.nodes.len());
+        let gaps_to_try = (self.stops_to_time / (last + stops.len())).max(FEWEST_GAPS);
+        let (mut obstacles, mut tried) = (Vec::<Obstacle>::new(), 0);
+        for gap in (first..last).step_by((last - first).div_ceil(gaps_to_try - 1).max(1)).chain([last]) {
+            let nodes = [&route.nodes[..gap], stops, &route.nodes[gap..]].concat();
+            let breaches =
+                self.evaluator.breaches(problem, self.pricing, Sequence { vehicle, nodes: &nodes, end: route.end });
+            if breaches.is_empty() {
+                return Vec::new();
+            }
+            // Where there is no road, the rules on times and distances have not been asked.
+            tried += usize::from(breaches.iter().all(|breach| breach.excess != Excess::Roads(())));
+            for breach in breaches {
+                let found = Obstacle { excess: breach.excess, node: nodes.get(breach.index).copied(), gaps: 1 };
+                match obstacles.iter_mut().find(|known| discriminant(&known.excess) == discriminant(&found.excess)) {
+                    Some(known) if found.excess < known.excess => *known = Obstacle { gaps: known.gaps + 1, ..found },
+                    Some(known) => known.gaps += 1,
+                    None => obstacles.push(found),
                 }
             }
         }
-        (cargo, times, both)
+        obstacles.retain(|obstacle| tried == 0 || obstacle.excess != Excess::Roads(()));
+        if obstacles.iter().any(|obstacle| obstacle.gaps >= tried) {
+            obstacles.retain(|obstacle| obstacle.gaps >= tried);
+        }
+        obstacles.sort_by_key(|obstacle| obstacle.excess);
+        obstacles
     }
 
-    fn describe(&self, breach: Breach, node: Node, job: JobId) -> String {
-        let compiled = self.compiled;
-        let by =
-            if breach.amount > 0 { format!(" by {}", words::duration(Millis(breach.amount))) } else { String::new() };
-        let other = compiled.index.visits.get(node as usize).filter(|_| compiled.problem.stop(node).job != job);
-        match (breach.code, other) {
-            (Code::TimeWindow, Some(&(order, _))) => {
-                format!("would then miss the window of {}{by}", compiled.state().facts.orders[order].id)
-            }
-            (Code::TimeWindow, None) => format!("would miss its window{by}"),
-            (Code::Shift, _) => format!("would pass the end of its shift{by}"),
-            (Code::MaxDuration, _) => format!("would pass its longest duration{by}"),
-            (Code::MaxDistance, _) => {
-                format!("would drive {} too far", words::distance(Centimetres(breach.amount).metres()))
-            }
-            (Code::Capacity, _) => format!("is short of room or stock by {}", words::amount(Amount(breach.amount))),
-            (Code::Unreachable, _) => "has no road there and on".into(),
-            _ => "cannot get all of its goods".into(),
-        }
+    fn describe(&self, obstacle: &Obstacle, id: TaskId, vehicle: VehicleId) -> (Code, String) {
+        let (compiled, facts) = (self.compiled, &self.compiled.state().facts);
+        let other = obstacle.node.and_then(|node| compiled.problem.stop(node).task).filter(|&other| other != id);
+        obstacle.excess.reason(&Subject {
+            order: &facts.orders[compiled.order_of(id)],
+            vehicle: &facts.vehicles[compiled.index.vehicles[vehicle]],
+            other_order: other.map(|other| &facts.orders[compiled.order_of(other)]),
+        })
     }
 }
-
-type Finding = (Option<(Breach, Node)>, bool);

@@ -8,11 +8,16 @@ use std::time::{Duration, Instant};
 
 use self::objective::Scale;
 use crate::model::{Error, Level, Objective, Preset, Search};
+use crate::problem::{Goal, Node, Problem};
 use crate::recovery::Control;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::{Assessment, assess};
-use crate::schedule::{Goal, NONE, Node, Pricing, Problem};
-use crate::search::{self, Budget, Context, Routing};
+use crate::schedule::Pricing;
+use crate::search::{self, Budget, Context, Solution};
+
+/// Timing the routes found, giving reasons and writing the report take about this many times as long as timing the old
+/// routes did. The search leaves that much of its limit unused.
+pub const RESERVED_TIMINGS: u32 = 3;
 
 /// The levels of one solve, and what time costs under them.
 pub struct PricedObjective {
@@ -23,7 +28,7 @@ pub struct PricedObjective {
 
 impl PricedObjective {
     pub fn new(compiled: &CompiledDay, objective: &Objective, stop_cost: f64) -> Self {
-        let pending_stops = compiled.index.nodes.iter().flatten().filter(|&&node| node != NONE).count();
+        let pending_stops = compiled.index.nodes.iter().flatten().flatten().count();
         Self::of_levels(compiled, objective::levels(objective, Scale { stop_cost, pending_stops }))
     }
 
@@ -86,17 +91,17 @@ pub fn solve(
     compiled: &mut CompiledDay,
     objective: &Objective,
     priced: &mut PricedObjective,
-    from: &Routing,
+    from: &Solution,
     focus: Option<Vec<Node>>,
     settings: &Search,
     budget: &Budget,
-) -> Result<Routing, Error> {
+) -> Result<Solution, Error> {
     compiled.tolerate_bound_stops(&priced.pricing);
     let mut disturbed = focus.clone().unwrap_or_default();
     let (mut start, displaced) =
         with_context(&compiled.problem, priced, &disturbed, |context| search::first_plan(context, from, budget));
     if focus.is_some() {
-        disturbed.extend(displaced.into_iter().flat_map(|job| compiled.problem.job(job).nodes()));
+        disturbed.extend(displaced.into_iter().flat_map(|task| compiled.problem.task(task).nodes()));
         disturbed.sort_unstable();
         disturbed.dedup();
     }

@@ -1,8 +1,8 @@
 //! The best start times when every stop's curve is convex: pool-adjacent-violators, kept as a list of slope changes.
 //! A block of stops with no waiting between them is pushed later for as long as its summed slope is negative.
 
-use super::Chain;
-use crate::schedule::{FOREVER, Millis};
+use super::Timetable;
+use crate::units::Millis;
 
 #[derive(Default)]
 pub struct Convex {
@@ -12,16 +12,16 @@ pub struct Convex {
 }
 
 impl Convex {
-    /// Fills `times`, taking the earliest among equals. The chain must be feasible.
-    pub fn solve(&mut self, chain: Chain, times: &mut [Millis]) {
+    /// Fills `times`, taking the earliest among equals. The timetable must be feasible.
+    pub fn solve(&mut self, timetable: Timetable, times: &mut [Millis]) {
         self.bends.clear();
-        let (mut offset, mut floor) = (0, -FOREVER);
-        for (link, time) in chain.links.iter().zip(times.iter_mut()) {
+        let (mut offset, mut floor) = (Millis::ZERO, -Millis::FOREVER);
+        for (link, time) in timetable.links.iter().zip(times.iter_mut()) {
             floor = floor.max(link.from - offset);
             let ceiling = link.to - offset;
             // The slope after the last bend.
             let mut slope = 0;
-            for (index, piece) in chain.curve(link).iter().take_while(|piece| piece.from <= link.to).enumerate() {
+            for (index, piece) in timetable.curve(link).iter().take_while(|piece| piece.from <= link.to).enumerate() {
                 if index > 0 && piece.from - offset > floor {
                     self.insert(piece.from - offset, piece.slope - slope);
                 }
@@ -40,7 +40,7 @@ impl Convex {
             offset += link.lag;
         }
         for index in (1..times.len()).rev() {
-            times[index - 1] = times[index - 1].min(times[index] - chain.links[index - 1].lag);
+            times[index - 1] = times[index - 1].min(times[index] - timetable.links[index - 1].lag);
         }
     }
 

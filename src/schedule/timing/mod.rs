@@ -2,22 +2,32 @@
 
 mod convex;
 mod departure;
+mod ends;
 mod general;
+mod layer;
+mod least_cost;
 
 use std::ops::Range;
 
 use self::convex::Convex;
-use self::general::{General, Rests};
-use super::curve::{CHORDS, CurveBuilder, is_convex};
-use super::piecewise::Piece;
-use super::{Breach, FOREVER, Limits, Pricing, Problem, Sequence, Vehicle};
-use crate::model::Code;
-use crate::schedule::Millis;
+pub use self::ends::{Ends, Wages};
+use self::general::General;
+pub use self::layer::{Breaks, Layer, Opening, Scratch};
+use super::curve::{CHORDS, CurveBuilder};
+use super::piecewise::{Piece, is_convex};
+use super::{Curves, Enforcement, Pricing};
+use crate::problem::{Problem, Sequence, Vehicle};
+use crate::rules::{Breach, Excess, TooLate};
 use crate::travel::Leg;
+use crate::units::Millis;
+
+/// Each refinement cuts a curved ramp this many times finer than its first chords, around the start found so far. The
+/// last leaves chords of under half a second on a ramp of an hour.
+const ZOOMS: [i64; 5] = [4, 16, 64, 256, 1024];
 
 /// How hard to try where the best times take more than one pass: curved ramps, and limits on a route's duration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
+pub enum Precision {
     Quick,
     Exact,
 }
@@ -30,35 +40,36 @@ struct Link {
     /// Service and driving up to the next link.
     lag: Millis,
     /// Into the pricing's pieces, or past their end into the route's own.
-    curve: Range<u32>,
+    curve: Range<usize>,
 }
 
+/// A route's links with their curves.
 #[derive(Clone, Copy)]
-struct Chain<'a> {
+struct Timetable<'a> {
     links: &'a [Link],
     shared: &'a [Piece],
     own: &'a [Piece],
 }
 
-impl<'a> Chain<'a> {
+impl<'a> Timetable<'a> {
     #[inline]
     fn curve(&self, link: &Link) -> &'a [Piece] {
-        let (first, count) = (link.curve.start as usize, link.curve.len());
-        match first.checked_sub(self.shared.len()) {
-            Some(first) => &self.own[first..][..count],
-            None => &self.shared[first..][..count],
+        match link.curve.start.checked_sub(self.shared.len()) {
+            Some(first) => &self.own[first..][..link.curve.len()],
+            None => &self.shared[link.curve.clone()],
         }
     }
 }
 
-/// The route being timed.
+/// What holds for the whole of the route that is being timed.
 #[derive(Clone, Copy)]
-struct Task<'a> {
+struct Timing<'a> {
     problem: &'a Problem,
-    pricing: &'a Pricing,
+    curves: &'a Curves,
     vehicle: &'a Vehicle,
-    limits: Limits,
-    effort: Effort,
+    wages: Wages,
+    enforcement: Enforcement,
+    precision: Precision,
 }
 
 #[derive(Default)]
@@ -68,7 +79,7 @@ pub struct Timer {
     /// For each of the vehicle's breaks, the position after which it is taken, if it is.
     pub breaks: Vec<Option<usize>>,
     links: Vec<Link>,
-    /// The stops' refined curves, then those of the departure and the return.
+    /// The stops' refined curves, which are the first `refined` pieces, then those of the departure and the return.
     own: Vec<Piece>,
     refined: usize,
     all_convex: bool,
@@ -84,54 +95,61 @@ impl Timer {
         pricing: &Pricing,
         route: Sequence,
         legs: &[Leg],
-        limits: Limits,
-        effort: Effort,
+        enforcement: Enforcement,
+        precision: Precision,
     ) -> Result<(), Breach> {
-        let task = Task { problem, pricing, vehicle: problem.vehicle(route.vehicle), limits, effort };
-        self.link(task, route, legs);
-        self.choose_departure(task)?;
-        if effort == Effort::Exact && route.nodes.iter().any(|&node| pricing.curves[node as usize].curved) {
-            for zoom in [1, 4, 16, 64, 256] {
-                self.refine(task, route, zoom);
-                self.choose_departure(task)?;
+        let (curves, vehicle) = (&pricing.curves, problem.vehicle(route.vehicle));
+        let timing =
+            Timing { problem, curves, vehicle, wages: Wages::new(&curves.rates, vehicle), enforcement, precision };
+        self.link(timing, route, legs);
+        self.choose_departure(timing)?;
+        if precision == Precision::Exact && route.nodes.iter().any(|&node| curves.of_stops[node].curved) {
+            for zoom in ZOOMS {
+                self.refine(timing, route, zoom);
+                self.choose_departure(timing)?;
             }
         }
         Ok(())
     }
 
-    fn link(&mut self, task: Task, route: Sequence, legs: &[Leg]) {
-        let strict = task.limits == Limits::Enforced;
+    /// The two ends get their ranges and curves once a departure is tried.
+    fn link(&mut self, timing: Timing, route: Sequence, legs: &[Leg]) {
+        let end = |lag| Link { from: -Millis::FOREVER, to: Millis::FOREVER, lag, curve: 0..0 };
         self.links.clear();
-        self.links.push(Link { from: 0, to: 0, lag: legs[0].time.0, curve: 0..0 });
+        self.links.push(end(legs[0].time));
         self.all_convex = true;
         for (&node, leg) in route.nodes.iter().zip(&legs[1..]) {
-            let (stop, curves) = (task.problem.stop(node), &task.pricing.curves[node as usize]);
-            let (to, curve) = if strict { (stop.closes, &curves.allowed) } else { (FOREVER, &curves.unbounded) };
-            self.links.push(Link { from: stop.opens, to, lag: stop.service + leg.time.0, curve: curve.clone() });
+            let (stop, curves) = (timing.problem.stop(node), &timing.curves.of_stops[node]);
+            let (to, curve) = match timing.enforcement {
+                Enforcement::Enforced => (stop.closes, &curves.allowed),
+                Enforcement::Waived => (Millis::FOREVER, &curves.unbounded),
+            };
+            self.links.push(Link { from: stop.opens, to, lag: stop.service + leg.time, curve: curve.clone() });
             self.all_convex &= curves.convex;
         }
-        self.links.push(Link { from: -FOREVER, to: 0, lag: 0, curve: 0..0 });
-        self.times.resize(self.links.len(), 0);
-        self.breaks.resize(task.vehicle.breaks.len(), None);
+        self.links.push(end(Millis::ZERO));
+        self.times.resize(self.links.len(), Millis::ZERO);
+        self.breaks.resize(timing.vehicle.breaks.len(), None);
         self.refined = 0;
     }
 
     /// Cuts each curved ramp finer around the time that was found on the coarser cut.
-    fn refine(&mut self, task: Task, route: Sequence, zoom: Millis) {
+    fn refine(&mut self, timing: Timing, route: Sequence, zoom: i64) {
         self.own.clear();
         for (index, &node) in route.nodes.iter().enumerate() {
-            let (stop, curves) = (task.problem.stop(node), &task.pricing.curves[node as usize]);
+            let (stop, curves) = (timing.problem.stop(node), &timing.curves.of_stops[node]);
             if !curves.curved {
                 continue;
             }
-            let ramps = task.problem.windows_of(stop).iter().map(|w| (w.start.0 - w.opens.0).max(w.latest.0 - w.end.0));
-            let step = (ramps.max().unwrap_or(0) / (4 * CHORDS * zoom)).max(1);
-            let knots: [Millis; 17] = std::array::from_fn(|knot| self.times[index + 1] + (knot as Millis - 8) * step);
-            let has_gaps = task.limits == Limits::Enforced && curves.allowed != curves.unbounded;
-            let allowance = if has_gaps { task.problem.max_overdue } else { FOREVER };
-            let curve = self.builder.build(task.problem, &task.pricing.rates, stop, allowance, &knots);
-            let first = (task.pricing.pieces.len() + self.own.len()) as u32;
-            self.links[index + 1].curve = first..first + curve.len() as u32;
+            let ramps = timing.problem.windows_of(stop).iter().map(|w| (w.start - w.opens).max(w.latest - w.end));
+            let step = (ramps.max().unwrap_or_default() / (CHORDS * zoom)).max(Millis::TICK);
+            let knots: [Millis; 2 * CHORDS as usize + 1] =
+                std::array::from_fn(|knot| self.times[index + 1] + step * (knot as i64 - CHORDS));
+            let has_gaps = timing.enforcement == Enforcement::Enforced && curves.allowed != curves.unbounded;
+            let allowance = if has_gaps { timing.problem.max_overdue } else { Millis::FOREVER };
+            let curve = self.builder.build(timing.problem, &timing.curves.rates, stop, allowance, &knots);
+            let first = timing.curves.pieces.len() + self.own.len();
+            self.links[index + 1].curve = first..first + curve.len();
             self.all_convex &= is_convex(curve);
             self.own.extend_from_slice(curve);
         }
@@ -139,38 +157,39 @@ impl Timer {
     }
 
     /// Times the links as they stand.
-    fn solve(&mut self, task: Task) -> Result<(), Breach> {
+    fn solve(&mut self, timing: Timing, is_convex: bool) -> Result<(), Breach> {
         self.schedule_earliest()?;
         self.breaks.fill(None);
-        let chain = Chain { links: &self.links, shared: &task.pricing.pieces, own: &self.own };
-        if self.all_convex {
-            if !task.pricing.sooner_is_better || chain.curve(&self.links[0])[0].slope != 0 {
-                self.convex.solve(chain, &mut self.times);
+        let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
+        if is_convex && !self.must_take_a_break(timing.vehicle) {
+            if !timing.curves.sooner_is_better || timetable.curve(&self.links[0])[0].slope != 0 {
+                self.convex.solve(timetable, &mut self.times);
             }
-            self.leave_just_in_time(task.vehicle);
-            if (0..self.breaks.len()).all(|index| !self.is_due(task.vehicle, index)) {
+            self.leave_just_in_time(timing.vehicle);
+            if (0..self.breaks.len()).all(|index| !self.is_due(timing.vehicle, index)) {
                 return Ok(());
             }
         }
-        let saving = task.waiting_rate();
-        self.solve_general(task, saving)?;
+        let saving = timing.wages.waiting;
+        self.solve_general(timing, saving)?;
         // The saving must not tempt it into a break that is not due.
-        if saving > 0 && (0..self.breaks.len()).any(|i| self.breaks[i].is_some() && !self.is_due(task.vehicle, i)) {
-            self.solve_general(task, 0)?;
+        if saving > 0 && (0..self.breaks.len()).any(|i| self.breaks[i].is_some() && !self.is_due(timing.vehicle, i)) {
+            self.solve_general(timing, 0)?;
         }
         Ok(())
     }
 
-    fn solve_general(&mut self, task: Task, saving: i64) -> Result<(), Breach> {
-        let chain = Chain { links: &self.links, shared: &task.pricing.pieces, own: &self.own };
-        let rests = Rests { rests: &task.vehicle.breaks, can_leave_after: task.vehicle.past.is_none(), saving };
-        self.general.solve(chain, rests, &mut self.times, &mut self.breaks).map_err(|link| self.too_late(link, 0))?;
-        self.leave_just_in_time(task.vehicle);
+    fn solve_general(&mut self, timing: Timing, saving: i64) -> Result<(), Breach> {
+        let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
+        let breaks = Breaks { owed: &timing.vehicle.breaks, can_leave_after: timing.vehicle.past.is_none(), saving };
+        let outcome = self.general.solve(timetable, breaks, &mut self.times, &mut self.breaks);
+        outcome.map_err(|link| self.too_late(link, Millis::ZERO))?;
+        self.leave_just_in_time(timing.vehicle);
         Ok(())
     }
 
     fn schedule_earliest(&mut self) -> Result<(), Breach> {
-        let mut ready = -FOREVER;
+        let mut ready = -Millis::FOREVER;
         for (index, (link, time)) in self.links.iter().zip(&mut self.times).enumerate() {
             *time = ready.max(link.from);
             if *time > link.to {
@@ -182,30 +201,35 @@ impl Timer {
         Ok(())
     }
 
+    /// Whether a break is due on every schedule, given the earliest one.
+    fn must_take_a_break(&self, vehicle: &Vehicle) -> bool {
+        let back = self.times[self.times.len() - 1];
+        let leaves_by = || self.links.iter().rev().fold(Millis::FOREVER, |next, link| link.to.min(next - link.lag));
+        vehicle.breaks.iter().any(|owed| back > owed.latest && (vehicle.past.is_some() || leaves_by() < owed.earliest))
+    }
+
     fn too_late(&self, link: usize, amount: Millis) -> Breach {
-        let code = if link + 1 == self.links.len() { Code::Shift } else { Code::TimeWindow };
-        Breach::new(code, link.saturating_sub(1), amount)
+        let too_late = if link + 1 == self.links.len() { TooLate::Shift(amount) } else { TooLate::Window(amount) };
+        Breach { excess: Excess::TimeLimits(too_late), index: link.saturating_sub(1) }
     }
 
     fn leave_just_in_time(&mut self, vehicle: &Vehicle) {
         if vehicle.departure_fixed {
             return;
         }
-        let mut latest = self.times[1] - self.links[0].lag;
-        for (rest, taken) in vehicle.breaks.iter().zip(&self.breaks).rev() {
-            latest -= if *taken == Some(0) { rest.duration } else { 0 };
-        }
+        let mut taken = vehicle.breaks.iter().zip(&self.breaks).filter_map(|(owed, after)| Some((owed, (*after)?)));
+        let on_first_leg: Millis = taken.clone().filter(|&(_, after)| after == 0).map(|(owed, _)| owed.duration).sum();
+        let latest = self.times[1] - self.links[0].lag - on_first_leg;
         // A break that is taken stays due.
-        let first_taken = vehicle.breaks.iter().zip(&self.breaks).find(|(_, taken)| taken.is_some());
-        self.times[0] = self.times[0].max(first_taken.map_or(latest, |(rest, _)| latest.min(rest.earliest - 1)));
+        let latest = taken.next().map_or(latest, |(first, _)| latest.min(first.earliest - Millis::TICK));
+        self.times[0] = self.times[0].max(latest);
     }
 
     /// Whether the route spans the whole of a break's range, without that break's own help.
     fn is_due(&self, vehicle: &Vehicle, index: usize) -> bool {
-        let (rest, last) = (vehicle.breaks[index], self.times.len() - 1);
+        let (owed, last) = (vehicle.breaks[index], self.times.len() - 1);
         let on_last_leg = vehicle.breaks.iter().zip(&self.breaks).take(index).filter(|(_, at)| **at == Some(last - 1));
-        let back =
-            self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(r, _)| r.duration).sum::<Millis>();
-        (vehicle.past.is_some() || self.times[0] < rest.earliest) && back > rest.latest
+        let back = self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(owed, _)| owed.duration).sum();
+        (vehicle.past.is_some() || self.times[0] < owed.earliest) && back > owed.latest
     }
 }

@@ -2,36 +2,81 @@
 
 use rand::RngExt;
 
-use super::stretch::Stretch;
-use super::worker::Worker;
+use super::cheapest::Cheapest;
+use super::phase::Phase;
+use crate::problem::Term;
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::insertion::Reach;
+use crate::search::searcher::Searcher;
 
-/// The shares of moves that exchange parts of routes, and that restore an old route. The rest remove strings.
+/// The shares of moves that rearrange segments, that restore an old route, and that swap two routes' end depots where
+/// the depots must be in balance. The rest remove strings.
 const EXCHANGES: f64 = 0.2;
 const RESTORES: f64 = 0.05;
+const END_SWAPS: f64 = 0.2;
+/// The share of a recovery's string removals whose seed is then put on another vehicle by force.
+const HEAD_STARTS: f64 = 0.25;
+/// Up to this many stops, every move is measured. That is cheap, and finds what wins on a level by too little to show
+/// in the price.
+const FEW_STOPS: usize = 30;
+/// A move is measured if its price comes within this of being accepted, so that rounding hides no tie.
+const TIE: f64 = 1e-6;
 
-/// How readily a loss is accepted at the start and at the end of a run, in typical stops.
+/// The first and the last temperature of a run, in the price of a typical stop.
+type Temperatures = (f64, f64);
+/// A plan has the deeper valleys the more its times matter: least with no windows, and most where missing one has a price.
+const WITHOUT_WINDOWS: Temperatures = (1.0, 0.02);
+const WITH_WINDOWS: Temperatures = (3.0, 0.035);
+const WITH_PRICED_WINDOWS: Temperatures = (6.0, 0.15);
+/// Beyond this many stops without windows, there is no time to melt the first plan and form it anew.
+const VAST: usize = 2000;
+const VAST_WITHOUT_WINDOWS: Temperatures = (0.6, 0.02);
+/// A recovery's later rounds are hotter, to leave the valley that the first one found.
+const FIRST_RECOVERY: Temperatures = (1.5, 0.04);
+const LATER_RECOVERY: Temperatures = (2.5, 0.04);
+
+/// The temperature falls in steps of this share of a run.
+const COOLING_STEP: f64 = 0.01;
+/// The cheapest plan is measured after each such share of a run, in case a later one is worse on some level by too
+/// little to show in its price.
+const OFFERING_STEP: f64 = 0.2;
+/// The shares of a run between which the pull towards fewer routes fades.
+const FADES_FROM: f64 = 0.3;
+const FADES_UNTIL: f64 = 0.5;
+
+/// How readily a loss is accepted at the start and at the end of a run.
 #[derive(Clone, Copy)]
-pub struct Heat {
-    /// What a typical stop is worth on the level that the run is for.
-    pace: f64,
+pub struct Cooling {
+    /// The price of a typical stop on the level that the run is for.
+    stop_price: f64,
     hot: f64,
     cold: f64,
+    /// The temperatures between which the pull towards fewer routes fades, if there is any.
+    consolidation: Option<(f64, f64)>,
 }
 
-impl Heat {
-    pub fn new(context: &Context, pace: f64, round: u32) -> Self {
-        let (hot, cold) = match context.is_focused() {
-            true => (if round == 0 { 1.5 } else { 2.5 }, 0.04),
-            false => (3.0, 0.035),
-        };
-        Self { pace, hot, cold }
+impl Cooling {
+    pub fn new(context: &Context, stop_price: f64, round: u32) -> Self {
+        let (hot, cold) = temperatures(context, round);
+        let has_fixed_costs = context.pricing.goal.weighs(Term::Vehicles)
+            || (context.pricing.goal.weighs(Term::Cost)
+                && context.problem.vehicles.iter().any(|vehicle| vehicle.costs.fixed > 0.0));
+        let mut cooling = Self { stop_price, hot, cold, consolidation: None };
+        // Every other round does without, in case more vehicles are cheaper after all.
+        if has_fixed_costs && !context.is_focused() && round.is_multiple_of(2) {
+            cooling.consolidation = Some((cooling.at(FADES_FROM), cooling.at(FADES_UNTIL)));
+        }
+        cooling
     }
 
     fn at(&self, progress: f64) -> f64 {
         self.hot * (self.cold / self.hot).powf(progress)
+    }
+
+    fn consolidation_at(&self, progress: f64) -> f64 {
+        self.consolidation
+            .map_or(0.0, |(full, none)| ((self.at(progress) / none).ln() / (full / none).ln()).clamp(0.0, 1.0))
     }
 
     /// One of several equal parts of the run.
@@ -41,52 +86,131 @@ impl Heat {
     }
 }
 
-impl Worker<'_> {
-    pub fn anneal(&mut self, incumbent: &mut Incumbent, heat: Heat, stretch: &mut Stretch) {
-        let (context, adapts) = (self.context, self.solution.guide.has_slack());
-        self.solution.guide.set_pace(heat.pace);
-        while let Some(progress) = stretch.step() {
-            self.try_move();
-            if self.solution.has_changed() && self.solution.settle() {
-                incumbent.offer(&self.solution);
-                let loss = self.solution.guide.loss(&self.solution.total, self.solution.committed_total());
-                if loss <= 0.0 || loss < -heat.pace * heat.at(progress) * self.rng.random::<f64>().ln() {
-                    self.solution.commit();
-                    self.focus.note_change();
-                }
+fn temperatures(context: &Context, round: u32) -> Temperatures {
+    let (problem, goal) = (context.problem, &context.pricing.goal);
+    if context.is_focused() {
+        if round == 0 { FIRST_RECOVERY } else { LATER_RECOVERY }
+    } else if !problem.windows.is_empty() {
+        if goal.weighs(Term::Dissatisfaction) { WITH_PRICED_WINDOWS } else { WITH_WINDOWS }
+    } else if problem.visit_count() > VAST {
+        VAST_WITHOUT_WINDOWS
+    } else {
+        WITHOUT_WINDOWS
+    }
+}
+
+impl Searcher<'_> {
+    pub fn anneal(&mut self, incumbent: &mut Incumbent, cooling: Cooling, phase: &mut Phase) {
+        self.working.steering.stop_price = cooling.stop_price;
+        let mut cheapest = self.prices_tell_all().then(|| Cheapest::new(&self.working));
+        let (mut temperature, mut cools_at, mut offers_at) = (0.0, 0.0, OFFERING_STEP);
+        while let Some(progress) = phase.step() {
+            if progress >= cools_at {
+                (temperature, cools_at) = (cooling.stop_price * cooling.at(progress), progress + COOLING_STEP);
+                self.consolidate(cooling.consolidation_at(progress));
             }
-            self.solution.undo();
-            if adapts {
-                self.solution.guide.observe(context, &self.solution.total, incumbent.ceilings(context));
+            let tolerance = -temperature * (1.0 - self.rng.random::<f64>()).ln();
+            let Some(cheapest) = &mut cheapest else {
+                self.step_by_measures(incumbent, tolerance);
+                continue;
+            };
+            self.step_by_price(cheapest, tolerance);
+            if progress >= offers_at {
+                cheapest.offer(&mut self.working, incumbent);
+                offers_at = progress + OFFERING_STEP;
+            }
+        }
+        self.consolidate(0.0);
+        if let Some(mut cheapest) = cheapest {
+            cheapest.offer(&mut self.working, incumbent);
+            if !self.working.measure_all() {
+                self.restart(&incumbent.best);
             }
         }
     }
 
-    pub fn try_move(&mut self) {
-        let problem = self.context.problem;
-        let draw: f64 = self.rng.random();
-        if problem.depot_balance.is_some() && (draw > 0.8 || problem.jobs.is_empty()) {
-            self.swap_ends();
-            if draw > 0.9 || problem.jobs.is_empty() {
-                return;
+    #[inline]
+    fn step_by_price(&mut self, cheapest: &mut Cheapest, tolerance: f64) {
+        if self.make_move(tolerance) && self.working.has_changed() {
+            let added = self.working.added_price();
+            if added <= tolerance && self.working.keeps_every_rule() {
+                cheapest.follow(&self.working, added - self.working.added_surcharge());
+                self.commit();
             }
         }
-        let seed = self.focus.seed(&self.solution, &mut self.rng);
+        self.working.undo();
+    }
+
+    fn step_by_measures(&mut self, incumbent: &mut Incumbent, tolerance: f64) {
+        if self.try_move(tolerance) {
+            incumbent.offer(&self.working);
+            if self.working.loss() <= tolerance {
+                self.commit();
+            }
+        }
+        self.working.undo();
+        self.observe(incumbent.ceilings(self.context));
+    }
+
+    fn consolidate(&mut self, strength: f64) {
+        let strength = if self.working.steering.wants_fewer_vehicles(&self.working.total) { strength } else { 0.0 };
+        if strength != self.working.pricer.consolidation.strength {
+            self.working.consolidate(strength);
+        }
+    }
+
+    /// Makes a random move, and says whether it has led to another valid plan, which is then settled. It may give up on
+    /// a move that is sure to lose more than `tolerance`.
+    pub fn try_move(&mut self, tolerance: f64) -> bool {
+        let limit = if self.prices_tell_all() { tolerance + TIE } else { f64::INFINITY };
+        self.make_move(limit) && self.is_worth_offering(tolerance)
+    }
+
+    /// Balances the depots after a move. Says whether it has led to another valid plan that may lose no more than
+    /// `tolerance`, which is then settled.
+    pub fn is_worth_offering(&mut self, tolerance: f64) -> bool {
+        self.balance_ends();
+        self.working.has_changed()
+            && (!self.prices_tell_all() || self.working.added_price() <= tolerance + TIE)
+            && self.working.settle()
+    }
+
+    /// Whether a move can be judged by its price, without being measured.
+    fn prices_tell_all(&self) -> bool {
+        let problem = self.context.problem;
+        problem.visit_count() > FEW_STOPS
+            && problem.depot_balance.is_none()
+            && self.working.steering.is_linear()
+            && self.working.pricer.prices.starts.as_ref().is_none_or(|starts| !starts.is_coarse)
+    }
+
+    fn make_move(&mut self, tolerance: f64) -> bool {
+        let problem = self.context.problem;
+        if problem.depot_balance.is_some() && (problem.tasks.is_empty() || self.rng.random_bool(END_SWAPS)) {
+            self.swap_ends();
+            // Half of the swaps come with another move, which may be what makes them pay.
+            if problem.tasks.is_empty() || self.rng.random() {
+                return true;
+            }
+        }
+        let (seed, draw) = (self.focus.seed(&self.working, &mut self.rng), self.rng.random::<f64>());
         self.pool.clear();
         if draw < EXCHANGES {
-            self.exchange_near(seed);
-            self.balance_ends();
-            return;
+            return self.rearrange_near(seed, tolerance);
         }
         if !(problem.counts_changes && draw < EXCHANGES + RESTORES && self.restore_route_near(seed)) {
+            let from = self.working.vehicle_at(seed);
             self.remove_strings(seed);
+            if self.context.is_focused() && self.rng.random_bool(HEAD_STARTS) {
+                self.give_a_head_start(seed, from);
+            }
+        }
+        // Where serving comes first, a plan that was complete is never given up for one that is not.
+        if !self.context.may_leave_out && self.working.unassigned.is_empty() {
+            return self.recreate_within(tolerance);
         }
         self.add_unassigned(seed);
-        // Where serving comes first, a plan that was complete is never given up for one that is not.
-        let must_place_all = !self.context.may_leave_out && self.solution.unassigned.is_empty();
-        if !self.recreate_unless(Reach::Near, if must_place_all { 0 } else { usize::MAX }) {
-            return self.solution.undo();
-        }
-        self.balance_ends();
+        self.recreate(Reach::Near);
+        true
     }
 }

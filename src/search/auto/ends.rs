@@ -2,27 +2,25 @@
 
 use rand::seq::IteratorRandom;
 
-use super::worker::Worker;
-use crate::schedule::{End, VehicleId};
-use crate::search::routing::depot_deficits;
-use crate::search::solution::Solution;
+use crate::problem::{DepotId, End, VehicleId};
+use crate::search::searcher::Searcher;
+use crate::search::solution::depot_deficits;
+use crate::search::working::WorkingSolution;
 
-/// The routes in use that may end anywhere.
-fn flexible<'a>(solution: &'a Solution) -> impl Iterator<Item = VehicleId> + 'a {
-    (0..solution.context.vehicle_count()).filter(|&id| {
-        let vehicle = solution.context.problem.vehicle(id);
-        let in_use = vehicle.past.is_some() || !solution.route(id).nodes().is_empty();
-        vehicle.end == End::AnyDepot && in_use && !solution.off_limits[id as usize]
+/// The routes in use that may end anywhere, with their ends.
+fn flexible<'a>(working: &'a WorkingSolution) -> impl Iterator<Item = (VehicleId, DepotId)> + 'a {
+    working.problem().vehicles.entries().filter_map(|(id, vehicle)| {
+        let is_used = vehicle.is_used_with(working.route(id).nodes().len());
+        Some((id, working.route(id).end()?))
+            .filter(|_| vehicle.end == End::AnyDepot && is_used && !working.off_limits[id])
     })
 }
 
-impl Worker<'_> {
+impl Searcher<'_> {
     pub fn swap_ends(&mut self) {
-        let mut pair = [0; 2];
-        if flexible(&self.solution).sample_fill(&mut self.rng, &mut pair) == 2 {
-            let ends = pair.map(|vehicle| self.solution.route(vehicle).tour.end);
-            self.solution.set_end(pair[0], ends[1]);
-            self.solution.set_end(pair[1], ends[0]);
+        if let [(one, its_end), (other, other_end)] = flexible(&self.working).sample(&mut self.rng, 2)[..] {
+            self.working.set_end(one, Some(other_end));
+            self.working.set_end(other, Some(its_end));
         }
         self.balance_ends();
     }
@@ -30,18 +28,19 @@ impl Worker<'_> {
     /// Sends routes from depots that get too many to those that get too few, by the shortest extra way.
     pub fn balance_ends(&mut self) {
         let problem = self.context.problem;
-        let Some(mut deficits) = depot_deficits(problem, self.solution.tours()) else { return };
-        while let Some(short) = (0..problem.depots).find(|&depot| deficits[depot as usize] > 0) {
-            let extra_way = |&vehicle: &VehicleId| {
-                let last = self.solution.route(vehicle).slots.iter().nth_back(1).expect("a route has two ends");
-                problem.leg_to_end(&last.place, short).distance.0 - last.leg.distance.0
+        let Some(mut deficits) = depot_deficits(problem, self.working.solution_routes()) else { return };
+        while let Some(short) = deficits.keys().find(|&depot| deficits[depot] > 0) {
+            let extra_way = |&(vehicle, _): &(VehicleId, DepotId)| {
+                let route = self.working.route(vehicle);
+                let last = route.nodes().len();
+                problem.leg_to_end(vehicle, route.place(problem, last), Some(short)).distance
+                    - route.legs()[last].distance
             };
-            let end_of = |vehicle: VehicleId| self.solution.route(vehicle).tour.end as usize;
-            let surplus = flexible(&self.solution).filter(|&vehicle| deficits[end_of(vehicle)] < 0);
-            let Some(vehicle) = surplus.min_by_key(extra_way) else { return };
-            deficits[end_of(vehicle)] += 1;
-            deficits[short as usize] -= 1;
-            self.solution.set_end(vehicle, short);
+            let surplus = flexible(&self.working).filter(|&(_, end)| deficits[end] < 0);
+            let Some((vehicle, end)) = surplus.min_by_key(extra_way) else { return };
+            deficits[end] += 1;
+            deficits[short] -= 1;
+            self.working.set_end(vehicle, Some(short));
         }
     }
 }

@@ -1,22 +1,24 @@
 //! Where the next move is made. A recovery looks around what was disturbed, and follows its own changes outward.
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 
-use crate::schedule::{Node, Term};
+use crate::problem::{Key, Node, Table, TaskId};
 use crate::search::Rng;
 use crate::search::context::Context;
-use crate::search::solution::Solution;
+use crate::search::working::WorkingSolution;
 
 /// Changed arcs are looked up again once in this many moves, at most.
 const REFRESH: u32 = 16;
-/// The odds of a seed: at a job that is left out; anywhere at all; at a disturbed stop rather than a changed arc; and
+/// The odds of a seed: at a task that is left out; anywhere at all; at a disturbed stop rather than a changed arc; and
 /// then at one of that stop's nearest neighbours instead.
 const AT_UNASSIGNED: f64 = 0.3;
 const ANYWHERE: f64 = 0.05;
 const AT_DISTURBED: f64 = 0.3;
 const BESIDE: f64 = 0.2;
 const NEIGHBOURS: usize = 12;
+/// In planning, the odds that a seed is a neighbour of the last one, whose routes are still in the processor's cache.
+const NEAR_THE_LAST: f64 = 0.8;
 
 pub struct Focus {
     /// The stops at either end of a new arc.
@@ -25,17 +27,16 @@ pub struct Focus {
     territory: Vec<Node>,
     out_of_date: bool,
     age: u32,
-    /// Marks the jobs of the disturbed stops.
-    pub suspects: Vec<bool>,
+    last: Option<Node>,
+    pub is_disturbed: Table<TaskId, bool>,
     /// Whether a recovery also looks, now and then, far from what was disturbed.
     pub roams: bool,
 }
 
 impl Focus {
     pub fn new(context: &Context) -> Self {
-        let mut suspects = vec![false; context.problem.jobs.len()];
-        context.disturbed.iter().for_each(|&node| suspects[context.problem.stop(node).job as usize] = true);
-        Self { changed: Vec::new(), territory: Vec::new(), out_of_date: true, age: REFRESH, suspects, roams: true }
+        let (changed, territory, is_disturbed) = (Vec::new(), Vec::new(), context.disturbed_tasks());
+        Self { changed, territory, out_of_date: true, age: REFRESH, last: None, is_disturbed, roams: true }
     }
 
     pub fn forget(&mut self) {
@@ -43,12 +44,10 @@ impl Focus {
     }
 
     /// Keeps the seeds to the routes that are not off limits.
-    pub fn confine(&mut self, solution: &Solution) {
-        let own = solution.routes.iter().zip(&solution.off_limits).filter(|(_, barred)| !**barred);
+    pub fn confine(&mut self, working: &WorkingSolution) {
+        let own = working.routes.iter().filter(|route| !working.off_limits[route.vehicle]);
         self.territory.clear();
-        self.territory.extend(
-            own.flat_map(|(route, _)| route.nodes()).filter(|&&node| node < solution.context.problem.first_load),
-        );
+        self.territory.extend(own.flat_map(|route| route.nodes()).filter(|&&node| !working.problem().is_load(node)));
         self.forget();
     }
 
@@ -60,36 +59,48 @@ impl Focus {
         self.out_of_date = true;
     }
 
-    pub fn seed(&mut self, solution: &Solution, rng: &mut Rng) -> Node {
+    pub fn seed(&mut self, working: &WorkingSolution, rng: &mut Rng) -> Node {
         if let Some(&own) = self.territory.choose(rng) {
             return own;
         }
-        let (context, problem) = (solution.context, solution.context.problem);
-        if let Some(&job) = solution.unassigned.choose(rng).filter(|_| rng.random_bool(AT_UNASSIGNED)) {
-            return rng.random_range(problem.job(job).nodes());
+        let (context, problem) = (working.context, working.problem());
+        let left_out = working.unassigned.choose(rng).filter(|_| rng.random_bool(AT_UNASSIGNED));
+        if let Some(node) = left_out.and_then(|&task| problem.task(task).nodes().choose(rng)) {
+            return node;
         }
         if !context.is_focused() || (self.roams && rng.random_bool(ANYWHERE)) {
-            return rng.random_range(0..problem.first_load);
+            let near = self
+                .last
+                .filter(|_| rng.random_bool(NEAR_THE_LAST))
+                .and_then(|last| context.neighbours.of(problem, last).choose(rng));
+            return *self
+                .last
+                .insert(near.copied().unwrap_or_else(|| Node::new(rng.random_range(0..problem.visit_count()))));
         }
         self.age += 1;
         if self.out_of_date && self.age >= REFRESH {
-            self.find_changed(solution);
+            self.find_changed(working);
         }
-        let sources =
-            if self.changed.is_empty() || rng.random_bool(AT_DISTURBED) { &context.disturbed } else { &self.changed };
+        let is_at_disturbed = self.changed.is_empty() || rng.random_bool(AT_DISTURBED);
+        let sources = if is_at_disturbed { &context.disturbed } else { &self.changed };
         let centre = sources[rng.random_range(0..sources.len())];
         let near = context.neighbours.of(problem, centre);
         let near = &near[..near.len().min(NEIGHBOURS)];
         near.choose(rng).filter(|_| rng.random_bool(BESIDE)).copied().unwrap_or(centre)
     }
 
-    fn find_changed(&mut self, solution: &Solution) {
+    fn find_changed(&mut self, working: &WorkingSolution) {
+        let problem = working.problem();
         self.changed.clear();
-        for route in solution.routes.iter().filter(|route| route.tour.tally[Term::ArcsAdded] > 0.0) {
-            let at_new_arc = route.slots.array_windows().filter(|[before, slot]| !before.kept || !slot.kept);
-            self.changed.extend(
-                at_new_arc.map(|[_, slot]| slot.node).filter(|&node| node < solution.context.problem.first_load),
-            );
+        for route in working.routes.iter().filter(|route| route.new_arcs(problem) > 0) {
+            let mut came_as_before = route.keeps_arc(problem, 0);
+            for (position, &node) in (1..).zip(route.nodes()) {
+                let leaves_as_before = route.keeps_arc(problem, position);
+                if !(came_as_before && leaves_as_before || problem.is_load(node)) {
+                    self.changed.push(node);
+                }
+                came_as_before = leaves_as_before;
+            }
         }
         (self.out_of_date, self.age) = (false, 0);
     }

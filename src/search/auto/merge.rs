@@ -1,59 +1,62 @@
-//! Takes the good parts of another plan. Two plans differ in groups of routes that serve the same jobs in both, and
+//! Takes the good parts of another plan. Two plans differ in groups of routes that serve the same tasks in both, and
 //! each group can be swapped in on its own.
 
 use std::cmp::Ordering;
 
-use crate::schedule::{JobId, NONE, Tally};
+use crate::problem::{Table, Tally, VehicleId};
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
-use crate::search::routing::Routing;
+use crate::search::solution::Solution;
 
-pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Routing) {
-    let problem = context.problem;
+#[derive(Clone, Default)]
+struct Group {
+    vehicles: Vec<VehicleId>,
+    /// What taking their routes from the other plan adds to the total.
+    change: Tally,
+}
+
+pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Solution) {
     // Depot balance ties all routes together.
-    if problem.depot_balance.is_none() {
-        for (vehicles, change) in differences(context, &incumbent.best, other) {
+    if context.problem.depot_balance.is_none() {
+        for Group { vehicles, change } in differences(context, &incumbent.best, other) {
             let mut total = incumbent.best.total;
             total += &change;
             if incumbent.rank(context, &total) == Ordering::Less {
-                vehicles.iter().for_each(|&vehicle| incumbent.best.tours[vehicle].copy_from(&other.tours[vehicle]));
+                vehicles.iter().for_each(|&vehicle| incumbent.best.routes[vehicle].copy_from(&other.routes[vehicle]));
                 incumbent.best.total = total;
             }
         }
     }
-    incumbent.offer_routing(context, other);
+    incumbent.offer_solution(context, other);
 }
 
-/// Each group's vehicles, and what taking it from `other` adds to the total.
-fn differences(context: &Context, own: &Routing, other: &Routing) -> Vec<(Vec<usize>, Tally)> {
+fn differences(context: &Context, own: &Solution, other: &Solution) -> Vec<Group> {
     let problem = context.problem;
-    let mut leaders: Vec<usize> = (0..own.tours.len()).collect();
-    let assignments = own.vehicles_of_jobs(problem).into_iter().zip(other.vehicles_of_jobs(problem));
-    let moved: Vec<_> = assignments.enumerate().filter(|(_, (from, to))| from != to).collect();
-    for &(_, (from, to)) in moved.iter().filter(|(_, (from, to))| *from != NONE && *to != NONE) {
-        let (a, b) = (leader(&mut leaders, from as usize), leader(&mut leaders, to as usize));
-        leaders[a] = b;
+    let (from, to) = (own.vehicles_of_tasks(problem), other.vehicles_of_tasks(problem));
+    let mut leaders: Table<VehicleId, VehicleId> = own.routes.keys().collect();
+    for (one, other) in from.keys().filter_map(|task| from[task].zip(to[task])) {
+        let (one, other) = (leader(&mut leaders, one), leader(&mut leaders, other));
+        leaders[one] = other;
     }
-    let mut groups = vec![(Vec::new(), Tally::default()); own.tours.len()];
-    for (vehicle, (old, new)) in own.tours.iter().zip(&other.tours).enumerate().filter(|(_, (a, b))| !a.is_same(b)) {
-        let (vehicles, change) = &mut groups[leader(&mut leaders, vehicle)];
-        vehicles.push(vehicle);
-        *change += &new.tally;
-        *change -= &old.tally;
+    let mut groups: Table<VehicleId, Group> = Table::filled(Group::default(), own.routes.len());
+    for vehicle in own.routes.keys().filter(|&vehicle| !own.routes[vehicle].is_same(&other.routes[vehicle])) {
+        let group = &mut groups[leader(&mut leaders, vehicle)];
+        group.vehicles.push(vehicle);
+        group.change += &other.routes[vehicle].tally;
+        group.change -= &own.routes[vehicle].tally;
     }
-    for (job, (from, to)) in moved {
-        let change = &mut groups[leader(&mut leaders, from.min(to) as usize)].1;
-        if to == NONE {
-            *change += &problem.left_out(job as JobId);
-        } else if from == NONE {
-            *change -= &problem.left_out(job as JobId);
+    for task in from.keys() {
+        match (from[task], to[task]) {
+            (Some(vehicle), None) => groups[leader(&mut leaders, vehicle)].change += &problem.left_out(task),
+            (None, Some(vehicle)) => groups[leader(&mut leaders, vehicle)].change -= &problem.left_out(task),
+            _ => {}
         }
     }
-    groups.retain(|(vehicles, _)| !vehicles.is_empty());
-    groups
+    groups.iter_mut().filter(|group| !group.vehicles.is_empty()).map(std::mem::take).collect()
 }
 
-fn leader(leaders: &mut [usize], mut vehicle: usize) -> usize {
+/// The vehicle that stands for its group, by union-find with path halving.
+fn leader(leaders: &mut Table<VehicleId, VehicleId>, mut vehicle: VehicleId) -> VehicleId {
     while leaders[vehicle] != vehicle {
         leaders[vehicle] = leaders[leaders[vehicle]];
         vehicle = leaders[vehicle];

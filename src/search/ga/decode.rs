@@ -1,49 +1,53 @@
-//! From a sequence of jobs to routes: one vehicle after another (Zhang, Li and Guo, 2005).
+//! From a sequence of tasks to routes: one vehicle after another (Zhang, Li and Guo, 2005).
 
-use crate::schedule::{JobId, NONE, Problem, VehicleId};
-use crate::search::auto::Worker;
+use crate::problem::{Problem, TaskId, VehicleId};
 use crate::search::budget::Budget;
-use crate::search::insertion::{Care, Insertion, Reach};
+use crate::search::insertion::{Insertion, Reach, Request};
+use crate::search::searcher::Searcher;
 
-/// Committed, collected and locked jobs are where no crossover or mutation may take them from.
-pub fn is_protected(problem: &Problem, job: JobId) -> bool {
-    problem.job(job).bound || problem.job(job).lock.is_some()
+/// Committed, collected and locked tasks are where no crossover or mutation may take them from.
+pub fn is_protected(problem: &Problem, task: TaskId) -> bool {
+    problem.task(task).bound || problem.task(task).lock.is_some()
 }
 
-/// Takes all but the protected jobs off the routes that are not to be kept.
-pub fn strip(worker: &mut Worker, keeps: impl Fn(VehicleId) -> bool) {
-    let (problem, solution) = (worker.context.problem, &mut worker.solution);
-    for job in (0..worker.context.job_count()).filter(|&job| !is_protected(problem, job)) {
-        if solution.vehicle_of[job as usize] != NONE && !keeps(solution.vehicle_of[job as usize]) {
-            solution.assign(job, NONE);
+/// Takes all but the protected tasks off their vehicles, unless they are to be kept.
+pub fn strip(searcher: &mut Searcher, keeps: impl Fn(TaskId, VehicleId) -> bool) {
+    let (problem, working) = (searcher.context.problem, &mut searcher.working);
+    searcher.ruined.clear();
+    for task in problem.tasks.keys() {
+        if let Some(vehicle) =
+            working.vehicle_of(task).filter(|&vehicle| !keeps(task, vehicle) && !is_protected(problem, task))
+        {
+            working.assign(task, None);
+            searcher.ruined.push(vehicle);
         }
     }
-    for vehicle in (0..worker.context.vehicle_count()).filter(|&vehicle| !keeps(vehicle)) {
-        if !solution.route(vehicle).nodes().is_empty() {
-            solution.sweep(vehicle);
-            solution.mend(vehicle, |_| false, &mut Vec::new());
-        }
+    searcher.ruined.sort_unstable();
+    searcher.ruined.dedup();
+    for &vehicle in &searcher.ruined {
+        working.sweep(vehicle);
+        working.mend_if_unsound(vehicle, &mut Vec::new());
     }
 }
 
-pub fn is_waiting(worker: &Worker, job: JobId) -> bool {
-    worker.solution.vehicle_of[job as usize] == NONE
+pub fn is_waiting(searcher: &Searcher, task: TaskId) -> bool {
+    searcher.working.vehicle_of(task).is_none()
 }
 
-pub fn best_place(worker: &mut Worker, job: JobId, reach: Reach) -> Option<Insertion> {
-    worker.inserter.best(&mut worker.solution, job, reach, Care::Quick)
+pub fn best_place(searcher: &mut Searcher, task: TaskId, reach: Reach) -> Option<Insertion> {
+    searcher.inserter.best(&mut searcher.working, Request::new(task, reach))
 }
 
-/// Puts each waiting job at its best place on the present vehicle. One that does not fit there chooses the next.
-pub fn decode(worker: &mut Worker, order: impl IntoIterator<Item = JobId>, budget: &Budget) {
+/// Puts each waiting task at its best place on the present vehicle. One that does not fit there chooses the next.
+pub fn decode(searcher: &mut Searcher, order: impl IntoIterator<Item = TaskId>, budget: &Budget) {
     let mut present = None;
-    for job in order.into_iter().take_while(|_| !budget.is_out_of_time()) {
-        if !is_waiting(worker, job) {
+    for task in order.into_iter().take_while(|_| !budget.is_out_of_time()) {
+        if !is_waiting(searcher, task) {
             continue;
         }
-        let on_present = present.and_then(|vehicle| best_place(worker, job, Reach::Only(vehicle)));
-        if let Some(insertion) = on_present.or_else(|| best_place(worker, job, Reach::All)) {
-            worker.solution.insert(job, &insertion);
+        let on_present = present.and_then(|vehicle| best_place(searcher, task, Reach::Only(vehicle)));
+        if let Some(insertion) = on_present.or_else(|| best_place(searcher, task, Reach::All)) {
+            searcher.working.insert(task, &insertion);
             present = Some(insertion.vehicle);
         }
     }
@@ -52,21 +56,22 @@ pub fn decode(worker: &mut Worker, order: impl IntoIterator<Item = JobId>, budge
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::Key;
     use crate::search::budget::Signals;
     use crate::search::fixture::{Line, ample, loads};
 
     #[test]
     fn vehicles_fill_up_one_after_another() {
-        Line::new(&["A B", "C D", "E"]).capacity(2).exactly(|worker| {
-            strip(worker, |_| false);
-            decode(worker, [4, 0, 3, 1, 2], &ample(&Signals::default()));
-            assert_eq!(loads(worker), ["AE", "BD", "C"]);
+        Line::new(&["A B", "C D", "E"]).capacity(2).exactly(|searcher| {
+            strip(searcher, |_, _| false);
+            decode(searcher, [4, 0, 3, 1, 2].map(TaskId::new), &ample(&Signals::default()));
+            assert_eq!(loads(searcher), ["AE", "BD", "C"]);
         });
     }
 
     #[test]
     fn committed_stops_are_protected() {
         let day = Line::new(&["A B", "C D"]).under_way();
-        assert_eq!(day.outcomes(|worker| strip(worker, |_| false)), ["A | C"]);
+        assert_eq!(day.outcomes(|searcher| strip(searcher, |_, _| false)), ["A | C"]);
     }
 }

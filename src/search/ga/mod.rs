@@ -18,19 +18,18 @@ mod swap_ends;
 
 use std::sync::Arc;
 
+use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
 
 use self::individual::Individual;
 use self::selection::Population;
-use super::Rng;
-use super::auto::{Worker, side_by_side};
 use super::budget::Budget;
 use super::context::Context;
 use super::incumbent::Incumbent;
-use super::routing::Routing;
+use super::searcher::{Searcher, side_by_side};
+use super::solution::Solution;
 use crate::model::{Crossover, GaSettings, Mutation};
-use crate::schedule::VehicleId;
+use crate::problem::VehicleId;
 
 /// With no limit given, the search ends after this many generations in a row that gain nothing.
 const PATIENCE: u32 = 30;
@@ -46,22 +45,20 @@ struct Nursery<'a> {
     ceilings: Vec<f64>,
 }
 
-pub fn run(context: &Context, start: Routing, seed: u64, settings: &GaSettings, budget: &Budget) -> Routing {
+pub fn run(context: &Context, start: Solution, seed: u64, settings: &GaSettings, budget: &Budget) -> Solution {
     let seed_until = budget.began + budget.time_left().mul_f64(SEEDING_SHARE);
     let seeding =
         Budget { deadline: if budget.iterations.is_some() { budget.deadline } else { seed_until }, ..*budget };
     let budget = &Budget { iterations: budget.iterations.or(Some(settings.generations)), ..*budget };
-    let mut seeds = Rng::seed_from_u64(seed);
-    let mut workers: Vec<Worker> =
-        (0..budget.threads).map(|_| Worker::new(context, &start, Rng::from_rng(&mut seeds))).collect();
-    let fleet = &prune::prune(&mut workers, budget);
-    let first = Individual::of(&workers[0].solution);
+    let mut searchers = Searcher::team(context, &start, seed, budget.threads);
+    let fleet = &prune::prune(&mut searchers, budget);
+    let first = Individual::of(&searchers[0].working);
     let mut incumbent = Incumbent::new(context, start);
     let share = (settings.population as usize - 1).div_ceil(budget.threads);
 
     let nursery = Nursery { settings, budget: &seeding, fleet, ceilings: incumbent.ceilings(context).collect() };
-    let mut broods = side_by_side(&mut workers, budget.cores, |worker| {
-        (0..share).map_while(|_| nursery.founder(worker, &first)).collect::<Vec<_>>()
+    let mut broods = side_by_side(&mut searchers, budget.cores, |searcher| {
+        (0..share).map_while(|_| nursery.founder(searcher, &first)).collect::<Vec<_>>()
     });
     let mut fruitless = 0;
     loop {
@@ -71,11 +68,11 @@ pub fn run(context: &Context, start: Routing, seed: u64, settings: &GaSettings, 
         if budget.is_spent() || (budget.stop_when_stalled && fruitless >= PATIENCE) {
             return incumbent.best;
         }
-        members.insert(0, Individual::of_routing(context, &incumbent.best));
+        members.insert(0, Individual::of_solution(context, &incumbent.best));
         let nursery = Nursery { settings, budget, fleet, ceilings: incumbent.ceilings(context).collect() };
         let population = Population::new(context, members, &nursery.ceilings, settings.elite_weight);
-        broods = side_by_side(&mut workers, budget.cores, |worker| {
-            (0..share).map_while(|_| nursery.child(worker, &population)).collect()
+        broods = side_by_side(&mut searchers, budget.cores, |searcher| {
+            (0..share).map_while(|_| nursery.child(searcher, &population)).collect()
         });
         budget.spend(1);
     }
@@ -83,47 +80,47 @@ pub fn run(context: &Context, start: Routing, seed: u64, settings: &GaSettings, 
 
 impl Nursery<'_> {
     /// Like [`Self::child`], `None` once time is up.
-    fn founder(&self, worker: &mut Worker, first: &Individual) -> Option<Arc<Individual>> {
+    fn founder(&self, searcher: &mut Searcher, first: &Individual) -> Option<Arc<Individual>> {
         self.has_time()?;
-        first.express(worker);
-        seeding::seed(worker, self.budget);
-        keep(worker);
-        Some(self.raise(worker))
+        first.express(searcher);
+        seeding::seed(searcher, self.budget);
+        keep(searcher);
+        Some(self.raise(searcher))
     }
 
-    fn child(&self, worker: &mut Worker, population: &Population) -> Option<Arc<Individual>> {
+    fn child(&self, searcher: &mut Searcher, population: &Population) -> Option<Arc<Individual>> {
         self.has_time()?;
-        let (settings, rng) = (self.settings, &mut worker.rng);
+        let (settings, rng) = (self.settings, &mut searcher.rng);
         let (mother, father) = (population.select(rng), population.select(rng));
         let crossover = settings.crossovers.choose(rng).filter(|_| rng.random_bool(settings.crossover_rate));
         let mutation = settings.mutations.choose(rng).filter(|_| rng.random_bool(settings.mutation_rate));
         if crossover.is_none() && mutation.is_none() && !settings.local_search {
             return Some(Arc::clone(mother));
         }
-        mother.express(worker);
+        mother.express(searcher);
         match crossover {
-            Some(Crossover::Insertion) => insertion_crossover::cross(worker, mother, father, self.budget),
-            Some(Crossover::SegmentToFront) => segment_to_front::cross(worker, mother, father, self.budget),
-            Some(Crossover::KeepRoute) => keep_route::cross(worker, mother, father, self.budget),
+            Some(Crossover::Insertion) => insertion_crossover::cross(searcher, mother, father, self.budget),
+            Some(Crossover::SegmentToFront) => segment_to_front::cross(searcher, mother, father, self.budget),
+            Some(Crossover::KeepRoute) => keep_route::cross(searcher, mother, father, self.budget),
             None => {}
         }
-        keep(worker);
+        keep(searcher);
         match mutation {
-            Some(Mutation::Relocate) => relocate::mutate(worker, self.fleet),
-            Some(Mutation::SwapTwo) => swap::two(worker),
-            Some(Mutation::SwapThree) => swap::three(worker),
-            Some(Mutation::SwapEnds) => swap_ends::mutate(worker),
+            Some(Mutation::Relocate) => relocate::mutate(searcher, self.fleet),
+            Some(Mutation::SwapTwo) => swap::two(searcher),
+            Some(Mutation::SwapThree) => swap::three(searcher),
+            Some(Mutation::SwapEnds) => swap_ends::mutate(searcher),
             None => {}
         }
-        keep(worker);
-        Some(self.raise(worker))
+        keep(searcher);
+        Some(self.raise(searcher))
     }
 
-    fn raise(&self, worker: &mut Worker) -> Arc<Individual> {
+    fn raise(&self, searcher: &mut Searcher) -> Arc<Individual> {
         if self.settings.local_search {
-            local_search::improve(worker, self.settings.local_moves, &self.ceilings, self.budget);
+            local_search::improve(searcher, self.settings.local_moves, &self.ceilings, self.budget);
         }
-        Individual::of(&worker.solution)
+        Individual::of(&searcher.working)
     }
 
     fn has_time(&self) -> Option<()> {
@@ -132,8 +129,9 @@ impl Nursery<'_> {
 }
 
 /// Keeps what an operator made, unless it breaks a limit.
-fn keep(worker: &mut Worker) {
-    if worker.conclude() {
-        worker.solution.commit();
+fn keep(searcher: &mut Searcher) {
+    searcher.drop_idle_loads();
+    if searcher.conclude() {
+        searcher.commit();
     }
 }

@@ -3,66 +3,95 @@
 use rand::RngExt;
 
 use super::decode::{best_place, is_waiting, strip};
-use crate::schedule::{END, JobId, Node, VehicleId};
-use crate::search::auto::Worker;
+use crate::problem::{Node, Table, TaskId, VehicleId};
 use crate::search::budget::Budget;
 use crate::search::insertion::{Insertion, Reach};
+use crate::search::searcher::Searcher;
 
-/// Plans afresh. Routes begin in turn with the farthest job and with the one of the narrowest window. Which rule goes
-/// first, and how detour weighs against push-forward, is drawn for each plan.
-pub fn seed(worker: &mut Worker, budget: &Budget) {
-    let (rule, detour_weight) = (worker.rng.random_range(0..2), worker.rng.random());
-    seed_with(worker, rule, detour_weight, budget);
+/// In a recovery, each plan of the first population places afresh this many of the disturbed stops, on average, and
+/// the nearest few around each. Planning the whole day afresh would only give plans that change everything.
+const FRESH_CENTRES: f64 = 3.0;
+const MOST_AROUND_EACH: usize = 10;
+/// A day of no more stops than those would come to is seeded whole.
+const WHOLLY_FRESH: usize = MOST_AROUND_EACH * FRESH_CENTRES as usize;
+
+/// Routes begin in turn with the farthest task and with the one of the narrowest window. Which rule goes first, and how
+/// detour weighs against push-forward, is drawn for each plan.
+pub fn seed(searcher: &mut Searcher, budget: &Budget) {
+    let (context, problem, rng) = (searcher.context, searcher.context.problem, &mut searcher.rng);
+    let (rule, detour_weight) = (rng.random_range(0..2), rng.random());
+    if !context.is_focused() || problem.visit_count() <= WHOLLY_FRESH {
+        return seed_with(searcher, rule, detour_weight, budget);
+    }
+    let mut is_fresh = Table::filled(false, problem.tasks.len());
+    for &centre in &context.disturbed {
+        if rng.random_bool((FRESH_CENTRES / context.disturbed.len() as f64).min(1.0)) {
+            let around = context.neighbours.of(problem, centre).iter().take(rng.random_range(0..=MOST_AROUND_EACH));
+            around.chain([&centre]).filter_map(|&node| problem.stop(node).task).for_each(|task| is_fresh[task] = true);
+        }
+    }
+    strip(searcher, |task, _| !is_fresh[task]);
+    // The routes exist already, so each task goes to its best place on any of them.
+    for task in queues(searcher)[rule].iter().rev().copied().take_while(|_| !budget.is_out_of_time()) {
+        if let Some(insertion) = best_place(searcher, task, Reach::Near) {
+            searcher.working.insert(task, &insertion);
+        }
+    }
 }
 
-fn seed_with(worker: &mut Worker, mut rule: usize, detour_weight: f64, budget: &Budget) {
-    let problem = worker.context.problem;
-    strip(worker, |_| false);
-    let last = |job: JobId| problem.stop(problem.job(job).last);
-    let remoteness = |job| problem.leg_to_end(&last(job).place, problem.nearest_depot(&last(job).place)).distance.0;
-    let mut queues = [0, 1].map(|_| Vec::from_iter(0..worker.context.job_count()));
-    queues[0].sort_by_cached_key(|&job| remoteness(job));
-    queues[1].sort_by_cached_key(|&job| last(job).opens - last(job).limit);
-    while let Some(job) = queues[rule].pop().filter(|_| !budget.is_out_of_time()) {
-        if is_waiting(worker, job)
-            && let Some(insertion) = best_place(worker, job, Reach::All)
+/// The waiting tasks, with the farthest last, and with the narrowest window last.
+fn queues(searcher: &Searcher) -> [Vec<TaskId>; 2] {
+    let (context, problem) = (searcher.context, searcher.context.problem);
+    let last = |task: TaskId| problem.stop(problem.task(task).last);
+    let mut queues = [(); 2].map(|()| Vec::from_iter(problem.tasks.keys().filter(|&task| is_waiting(searcher, task))));
+    queues[0].sort_by_key(|&task| context.remoteness[task]);
+    queues[1].sort_by_key(|&task| last(task).opens - last(task).limit);
+    queues
+}
+
+/// Plans the whole day afresh.
+fn seed_with(searcher: &mut Searcher, mut rule: usize, detour_weight: f64, budget: &Budget) {
+    let problem = searcher.context.problem;
+    strip(searcher, |_, _| false);
+    let mut queues = queues(searcher);
+    while let Some(task) = queues[rule].pop().filter(|_| !budget.is_out_of_time()) {
+        if is_waiting(searcher, task)
+            && let Some(insertion) = best_place(searcher, task, Reach::All)
         {
-            worker.solution.insert(job, &insertion);
-            fill(worker, insertion.vehicle, problem.job(job).last, detour_weight, budget);
+            searcher.working.insert(task, &insertion);
+            fill(searcher, insertion.vehicle, problem.task(task).last, detour_weight, budget);
             rule = 1 - rule;
         }
     }
 }
 
-/// Adds to the route the least disturbing of the jobs near its newest stop, until none of them fits.
-fn fill(worker: &mut Worker, vehicle: VehicleId, mut newest: Node, detour_weight: f64, budget: &Budget) {
-    let (context, problem) = (worker.context, worker.context.problem);
+/// Adds to the route the least disturbing of the tasks near its newest stop, until none of them fits.
+fn fill(searcher: &mut Searcher, vehicle: VehicleId, mut newest: Node, detour_weight: f64, budget: &Budget) {
+    let (context, problem) = (searcher.context, searcher.context.problem);
     while !budget.is_out_of_time() {
         let candidates = context.neighbours.of(problem, newest).iter().filter_map(|&node| {
-            let job = Some(problem.stop(node).job).filter(|&job| is_waiting(worker, job))?;
-            let insertion = best_place(worker, job, Reach::Only(vehicle))?;
-            Some((disturbance(worker, &insertion, detour_weight), job, insertion))
+            let task = problem.stop(node).task.filter(|&task| is_waiting(searcher, task))?;
+            let insertion = best_place(searcher, task, Reach::Only(vehicle))?;
+            Some((disturbance(searcher, &insertion, detour_weight), task, insertion))
         });
-        let Some((_, job, insertion)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        worker.solution.insert(job, &insertion);
-        newest = problem.job(job).last;
+        let Some((_, task, insertion)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        searcher.working.insert(task, &insertion);
+        newest = problem.task(task).last;
     }
 }
 
 /// The weighted sum of the detour, as driving time, and of how much later the next stop is reached.
-fn disturbance(worker: &Worker, insertion: &Insertion, detour_weight: f64) -> f64 {
-    let (problem, route) = (worker.context.problem, worker.solution.route(insertion.vehicle));
-    let of_stop = |(gap, node): (u32, Node)| {
-        let (from, to, stop) = (&route.slots[gap as usize], &route.slots[gap as usize + 1], problem.stop(node));
-        let inward = problem.network.leg(&from.place, &stop.place).time.0;
-        let outward = match to.node {
-            END => problem.leg_to_end(&stop.place, route.tour.end).time.0,
-            _ => problem.network.leg(&stop.place, &to.place).time.0,
-        };
-        let push = (from.ready + inward).max(stop.opens) + stop.service + outward - from.ready - from.leg.time.0;
-        detour_weight * (inward + outward - from.leg.time.0) as f64 + (1.0 - detour_weight) * push as f64
+fn disturbance(searcher: &Searcher, insertion: &Insertion, detour_weight: f64) -> f64 {
+    let (problem, route) = (searcher.context.problem, searcher.working.route(insertion.vehicle));
+    let of_stop = |(gap, node): (usize, Node)| {
+        let (stop, ready, replaced) =
+            (problem.stop(node), route.earliest_departure(problem, gap), route.legs()[gap].time);
+        let inward = problem.travel(route.vehicle).leg(route.place(problem, gap), &stop.place).time;
+        let outward = route.leg_to(problem, &stop.place, gap + 1).time;
+        let push = (ready + inward).max(stop.opens) + stop.service + outward - ready - replaced;
+        detour_weight * (inward + outward - replaced).as_f64() + (1.0 - detour_weight) * push.as_f64()
     };
-    [insertion.first].into_iter().chain(insertion.second).map(of_stop).sum()
+    insertion.placement.stops().take(2).map(of_stop).sum()
 }
 
 #[cfg(test)]
@@ -80,9 +109,9 @@ mod tests {
             plan["orders"][0]["delivery"]["windows"] = json!([{"start": 0, "end": 9000}]);
         };
         for (rule, wanted) in [(0, ["D", "B", "C", "A"]), (1, ["B", "D", "A", "C"])] {
-            Line::new(&["A", "B", "C", "D"]).capacity(1).with(narrow).exactly(|worker| {
-                seed_with(worker, rule, 0.5, &ample(&Signals::default()));
-                assert_eq!(loads(worker), wanted);
+            Line::new(&["A", "B", "C", "D"]).capacity(1).with(narrow).exactly(|searcher| {
+                seed_with(searcher, rule, 0.5, &ample(&Signals::default()));
+                assert_eq!(loads(searcher), wanted);
             });
         }
     }
@@ -95,9 +124,9 @@ mod tests {
             plan["orders"][1]["delivery"]["location"]["y"] = 1000.into();
         });
         for (detour_weight, wanted) in [(1.0, ["AC", "B"]), (0.5, ["BC", "A"])] {
-            day.exactly(|worker| {
-                seed_with(worker, 0, detour_weight, &ample(&Signals::default()));
-                assert_eq!(loads(worker), wanted);
+            day.exactly(|searcher| {
+                seed_with(searcher, 0, detour_weight, &ample(&Signals::default()));
+                assert_eq!(loads(searcher), wanted);
             });
         }
     }

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
 use super::individual::Individual;
-use crate::schedule::{GoalLevel, Tally};
+use crate::problem::{GoalLevel, Tally};
 use crate::search::Rng;
 use crate::search::context::Context;
 
@@ -48,22 +48,23 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::schedule::Term;
+    use crate::problem::Term;
     use crate::search::fixture::Line;
 
     fn member(cost: f64, vehicles: f64) -> Arc<Individual> {
         let mut total = Tally::default();
         (total[Term::Cost], total[Term::Vehicles]) = (cost, vehicles);
-        Arc::new(Individual { tours: Vec::new(), total })
+        Arc::new(Individual { routes: Vec::new(), total })
     }
 
     #[test]
     fn parents_are_drawn_by_the_square_of_their_rank() {
         let mut counts = [0.0_f64; 4];
-        Line::new(&["A"]).search(|worker| {
+        Line::new(&["A"]).search(|searcher| {
             let members = [2.0, 0.0, 3.0, 1.0].map(|cost| member(cost, 1.0)).to_vec();
-            let population = Population::new(worker.context, members, &[0.0; 8], 1.5);
-            (0..290).for_each(|_| counts[population.select(&mut worker.rng).total[Term::Cost] as usize] += 1.0 / 600.0);
+            let population = Population::new(searcher.context, members, &[0.0; 8], 1.5);
+            (0..290)
+                .for_each(|_| counts[population.select(&mut searcher.rng).total[Term::Cost] as usize] += 1.0 / 600.0);
         });
         for (count, fitness) in counts.into_iter().zip([1.5 * 16.0, 4.0, 1.0, 0.0]) {
             assert!((count - fitness).abs() < 0.3, "{counts:?}");
@@ -73,9 +74,9 @@ mod tests {
     #[test]
     fn within_a_tolerance_the_next_level_ranks() {
         let levels = json!({"levels": [{"weights": {"cost": 1}, "tolerance": 0.02}, {"weights": {"vehicles": 1}}]});
-        Line::new(&["A"]).with(|plan| plan["objective"] = levels).search(|worker| {
+        Line::new(&["A"]).with(|plan| plan["objective"] = levels).search(|searcher| {
             let members = vec![member(110.0, 1.0), member(100.0, 3.0), member(103.0, 2.0)];
-            let ranked = Population::new(worker.context, members, &[104.0; 8], 1.5).members;
+            let ranked = Population::new(searcher.context, members, &[104.0; 8], 1.5).members;
             assert_eq!(Vec::from_iter(ranked.iter().map(|one| one.total[Term::Cost])), [103.0, 100.0, 110.0]);
         });
     }

@@ -1,68 +1,70 @@
-//! Jobs change places: two of them, or three in the best of their five other arrangements.
+//! Tasks change places: two of them, or three in the best of their five other arrangements.
 
 use rand::seq::IteratorRandom;
 
-use super::decode::{is_protected, is_waiting};
-use crate::schedule::{JobId, NONE, Node, Tally};
-use crate::search::auto::Worker;
-use crate::search::routing::Routing;
+use super::decode::is_protected;
+use crate::problem::{Node, Tally, TaskId};
+use crate::search::searcher::Searcher;
+use crate::search::solution::Solution;
 
-pub fn two(worker: &mut Worker) {
-    if let Some([a, b]) = draw(worker) {
-        rearrange(worker, &[a, b], &[b, a]);
+pub fn two(searcher: &mut Searcher) {
+    if let Some([a, b]) = draw(searcher) {
+        rearrange(searcher, &[a, b], &[b, a]);
     }
 }
 
-pub fn three(worker: &mut Worker) {
-    if let Some(jobs) = draw(worker) {
-        best_arrangement(worker, jobs);
+pub fn three(searcher: &mut Searcher) {
+    if let Some(tasks) = draw(searcher) {
+        best_arrangement(searcher, tasks);
     }
 }
 
-fn best_arrangement(worker: &mut Worker, [a, b, c]: [JobId; 3]) {
-    let mut best: Option<Routing> = None;
+fn best_arrangement(searcher: &mut Searcher, [a, b, c]: [TaskId; 3]) {
+    let mut best: Option<Solution> = None;
     for arrangement in [[a, c, b], [b, a, c], [b, c, a], [c, a, b], [c, b, a]] {
-        rearrange(worker, &[a, b, c], &arrangement);
-        let beats = |worker: &Worker, total: &Tally| worker.solution.guide.loss(&worker.solution.total, total) < 0.0;
-        if worker.conclude() && best.as_ref().is_none_or(|best| beats(worker, &best.total)) {
-            best = Some(worker.solution.routing());
+        rearrange(searcher, &[a, b, c], &arrangement);
+        let beats =
+            |searcher: &Searcher, total: &Tally| searcher.working.steering.loss(&searcher.working.total, total) < 0.0;
+        if searcher.conclude() && best.as_ref().is_none_or(|best| beats(searcher, &best.total)) {
+            best = Some(searcher.working.solution());
         }
-        worker.solution.undo();
+        searcher.working.undo();
     }
     if let Some(best) = best {
-        worker.solution.reset(&best);
+        searcher.working.reset(&best);
     }
 }
 
-fn draw<const N: usize>(worker: &mut Worker) -> Option<[JobId; N]> {
-    let (context, mut jobs) = (worker.context, [NONE; N]);
-    let movable = (0..context.job_count()).filter(|&job| !is_protected(context.problem, job));
-    (movable.sample_fill(&mut worker.rng, &mut jobs) == N).then_some(jobs)
+fn draw<const N: usize>(searcher: &mut Searcher) -> Option<[TaskId; N]> {
+    let problem = searcher.context.problem;
+    let movable = problem.tasks.keys().filter(|&task| !is_protected(problem, task));
+    movable.sample(&mut searcher.rng, N).try_into().ok()
 }
 
-/// Each of `heirs` takes the place of the one of `jobs` at its index, or is left out if that one was.
-fn rearrange(worker: &mut Worker, jobs: &[JobId], heirs: &[JobId]) {
-    let problem = worker.context.problem;
-    let served = jobs.iter().filter(|&&job| !is_waiting(worker, job));
-    let mut vehicles: Vec<_> = served.map(|&job| worker.solution.vehicle_of[job as usize]).collect();
+/// Each of `heirs` takes the place of the one of `tasks` at its index, or is left out if that one was.
+fn rearrange(searcher: &mut Searcher, tasks: &[TaskId], heirs: &[TaskId]) {
+    let problem = searcher.context.problem;
+    let mut vehicles: Vec<_> = tasks.iter().filter_map(|&task| searcher.working.vehicle_of(task)).collect();
     vehicles.sort_unstable();
     vehicles.dedup();
     let successors = |&node: &Node| {
-        let Some(index) = jobs.iter().position(|&job| job == problem.stop(node).job) else { return node..node + 1 };
-        let (old, new) = (problem.job(jobs[index]), problem.job(heirs[index]));
-        let from = if node == old.first { new.first } else { new.first + 1 };
-        from..if node == old.last { new.last + 1 } else { new.first + 1 }
+        let Some(index) = tasks.iter().position(|&task| Some(task) == problem.stop(node).task) else {
+            return [Some(node), None];
+        };
+        let (old, new) = (problem.task(tasks[index]), problem.task(heirs[index]));
+        [(node == old.first).then_some(new.first), (node == old.last && new.is_shipment()).then_some(new.last)]
     };
     for vehicle in vehicles {
-        let nodes: Vec<Node> = worker.solution.route(vehicle).nodes().iter().flat_map(successors).collect();
-        worker.impose(vehicle, &nodes);
+        let nodes: Vec<Node> = searcher.working.route(vehicle).nodes().iter().flat_map(successors).flatten().collect();
+        searcher.working.set_route(vehicle, &nodes);
     }
-    worker.repair(|job| !jobs.contains(&job));
+    searcher.repair(|task| !tasks.contains(&task));
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::Key;
     use crate::search::fixture::Line;
 
     #[test]
@@ -73,7 +75,10 @@ mod tests {
     #[test]
     fn a_shipment_and_a_plain_stop_change_places() {
         let day = Line::new(&["A B A", "C D"]).shipments("A");
-        assert_eq!(day.outcomes(|worker| rearrange(worker, &[0, 2], &[2, 0])), ["C B | A A D"]);
+        assert_eq!(
+            day.outcomes(|searcher| rearrange(searcher, &[0, 2].map(TaskId::new), &[2, 0].map(TaskId::new))),
+            ["C B | A A D"]
+        );
     }
 
     #[test]

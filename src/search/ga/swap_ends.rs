@@ -1,11 +1,11 @@
 //! Two routes swap their end depots, which keeps every depot in balance (Tian, Yang and Bao, 2013).
 
-use crate::search::auto::Worker;
+use crate::search::searcher::Searcher;
 
 /// Without `balance_depots` there is nothing to gain: a route that may end anywhere ends at the nearest depot.
-pub fn mutate(worker: &mut Worker) {
-    if worker.context.problem.depot_balance.is_some() {
-        worker.swap_ends();
+pub fn mutate(searcher: &mut Searcher) {
+    if searcher.context.problem.depot_balance.is_some() {
+        searcher.swap_ends();
     }
 }
 
@@ -14,6 +14,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+    use crate::problem::{DepotId, Key};
     use crate::search::fixture::{Line, shown};
 
     #[test]
@@ -25,10 +26,13 @@ mod tests {
                 plan["vehicles"][van]["end"] = json!({"type": "any_depot"});
             }
         });
-        day.search(|worker| {
-            mutate(worker);
-            assert_eq!(Vec::from_iter(worker.solution.tours().map(|tour| tour.end)), [1, 0]);
-            assert_eq!(shown(worker), ["A", "B"]);
+        day.search(|searcher| {
+            mutate(searcher);
+            assert_eq!(
+                Vec::from_iter(searcher.working.solution_routes().map(|route| route.end)),
+                [1, 0].map(|depot| Some(DepotId::new(depot)))
+            );
+            assert_eq!(shown(searcher), ["A", "B"]);
         });
     }
 }

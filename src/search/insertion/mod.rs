@@ -1,233 +1,245 @@
-//! Finds the cheapest place for a job. Summaries price each gap in constant time; where they cannot vouch for a
-//! candidate, it is evaluated in full, but only while its estimate could still win.
+//! Finds the cheapest place for a task. The sieve bounds every gap of the routes in reach, and the gaps are then priced
+//! in the order of their bounds, until none is left that could win. A search that is not exhaustive gives a route
+//! up sooner.
 
-mod depot_call;
+mod bounds;
+mod hosts;
+mod loads;
 mod pair;
-mod scan;
-mod shortlist;
 mod single;
+#[cfg(test)]
+mod tests;
 
-use rand::{RngExt, SeedableRng};
+use rand::{Rng as _, RngExt, SeedableRng};
 
-use self::scan::Scan;
-use self::shortlist::Shortlist;
+use self::bounds::Bounds;
+use self::hosts::Hosts;
+pub use self::hosts::Reach;
+use self::pair::Pairs;
 use super::Rng;
-use super::rooms::Room;
-use super::sieve::with_wide_vectors;
-use super::solution::Solution;
-use crate::model::Code;
-use crate::schedule::{Breach, Cargo, Effort, GONE, JobId, NONE, Node, Sequence, VehicleId};
+use super::sieve::{Kernel, Vector, run_widest};
+use super::working::{Edit, Refusal, RoutePrice, WorkingSolution};
+use crate::problem::{Node, TaskId, VehicleId};
+use crate::rules::Cause;
 
-/// Up to three stops to add to a route, each with the gap that it goes into.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Insertion {
-    pub vehicle: VehicleId,
-    /// Under the guide's weights.
-    pub price: f64,
-    pub first: (u32, Node),
-    /// Its gap is counted before `first` goes in.
-    pub second: Option<(u32, Node)>,
-    /// Its gap is counted after the other two are in.
-    pub depot_call: Option<(u32, Node)>,
-}
-
-impl Insertion {
-    /// In the order in which they go in.
-    #[inline]
-    pub fn stops(&self) -> impl Iterator<Item = (u32, Node)> {
-        self.second.into_iter().chain([self.first]).chain(self.depot_call)
-    }
-
-    /// Replaces `out` with the route as it would be.
-    pub fn apply(&self, nodes: &[Node], out: &mut Vec<Node>) {
-        out.clear();
-        out.extend_from_slice(nodes);
-        for (gap, node) in self.stops() {
-            out.insert(gap as usize, node);
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Care {
-    /// Trusts estimates of satisfaction, and checks only a few doubtful candidates on each route.
-    Quick,
-    /// Finds the best place.
-    Thorough,
-}
-
-/// Which routes to try.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
-    /// Those of the job's neighbours, those just edited and the idle ones; and the rest only if none of these will do.
-    Near,
-    /// Likewise, but no vehicle that is not in use.
-    NearInUse,
-    All,
-    Only(VehicleId),
-}
-
-/// Up to this many routes, trying all is faster than choosing.
-const FEW_ROUTES: usize = 8;
-/// How many of a stop's neighbours lend it their routes.
-const NEIGHBOURS: usize = 24;
 /// A place that costs more than this many typical stops sends the search to the far routes too.
 const POOR: f64 = 8.0;
 
-pub struct Inserter {
-    shortlist: Shortlist,
-    buffers: Buffers,
-    /// The first `count` are to be tried.
-    vehicles: Vec<VehicleId>,
-    count: usize,
-    /// Routes on which a load stop might let the job in.
-    blocked: Vec<VehicleId>,
-    /// The search in which each vehicle was last listed.
-    listed: Vec<u32>,
-    search: u32,
-    nodes: Vec<Node>,
+/// Of places whose prices are this close, the one on the first vehicle and in the soonest gap wins.
+const TIE: f64 = 1e-12;
+/// A route is given up after this many of its gaps were priced in vain: the later ones hardly ever win.
+const PATIENCE: u32 = 2;
+
+/// Up to three stops to add to a route, each with the gap that it goes into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub first: (usize, Node),
+    /// Its gap is counted before `first` goes in.
+    pub second: Option<(usize, Node)>,
+    /// Its gap is counted after the other two are in.
+    pub depot_call: Option<(usize, Node)>,
 }
 
-#[derive(Default)]
-struct Buffers {
-    pair: pair::Gaps,
-    rooms: Vec<Room>,
-    cargo: Cargo,
+impl Placement {
+    #[inline(always)]
+    fn single(gap: usize, node: Node) -> Self {
+        Self { first: (gap, node), second: None, depot_call: None }
+    }
+
+    #[inline(always)]
+    fn gaps(&self) -> (usize, usize) {
+        (self.first.0, self.second.unwrap_or(self.first).0)
+    }
+
+    /// In the order in which they go in.
+    #[inline(always)]
+    pub fn stops(&self) -> impl Iterator<Item = (usize, Node)> {
+        self.second.into_iter().chain([self.first]).chain(self.depot_call)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Insertion {
+    pub vehicle: VehicleId,
+    /// What it adds.
+    pub price: f64,
+    pub placement: Placement,
+    /// The route's price with it.
+    pub route_price: RoutePrice,
+}
+
+/// What the search for one task's place takes for granted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Diligence {
+    /// That two stops cost at least as much as either alone, and that one call at a load stop is enough where there is
+    /// room, and that a route whose best-looking gaps have lost has no winner. Each can be untrue now and then.
+    Usual,
+    Exhaustive,
+}
+
+/// What is asked of one search for a place.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub task: TaskId,
+    pub reach: Reach,
+    pub diligence: Diligence,
+    /// Only a place that is cheaper than this is wanted.
+    pub bar: f64,
+}
+
+impl Request {
+    pub fn new(task: TaskId, reach: Reach) -> Self {
+        Self { task, reach, diligence: Diligence::Usual, bar: f64::INFINITY }
+    }
+
+    /// How many gaps of one route may be priced in vain.
+    #[inline(always)]
+    fn patience(&self) -> u32 {
+        if self.diligence == Diligence::Exhaustive { u32::MAX } else { PATIENCE }
+    }
+
+    pub fn exhaustive(self) -> Self {
+        Self { diligence: Diligence::Exhaustive, ..self }
+    }
+}
+
+pub struct Inserter {
+    hosts: Hosts,
+    bounds: Bounds,
+    pairs: Pairs,
+    /// Routes that lack the task's goods or room for them, where a load stop might let it in.
+    blocked: Vec<VehicleId>,
+    best: Option<Insertion>,
+    /// The price to beat.
+    bar: f64,
+    edit: Edit,
+    nodes: Vec<Node>,
+    blink_below: u32,
+    rng: Rng,
 }
 
 impl Inserter {
     pub fn new(vehicles: usize) -> Self {
         Self {
-            shortlist: Shortlist::new(Rng::seed_from_u64(0)),
-            buffers: Buffers::default(),
-            vehicles: vec![0; vehicles + 1],
-            count: 0,
+            hosts: Hosts::new(vehicles),
+            bounds: Bounds::default(),
+            pairs: Pairs::default(),
             blocked: Vec::new(),
-            listed: vec![0; vehicles],
-            search: 0,
+            best: None,
+            bar: f64::INFINITY,
+            edit: Edit::default(),
             nodes: Vec::new(),
+            blink_below: 0,
+            rng: Rng::seed_from_u64(0),
         }
     }
 
-    /// From now on, overlooks this share of the best candidates, so that greedy insertion can find other plans.
-    pub(super) fn blink(&mut self, share: f64, rng: &mut Rng) {
-        self.shortlist.blink(share, Rng::seed_from_u64(rng.random()));
+    /// From now on, overlooks this share of the places, so that greedy insertion can find other plans.
+    pub fn blink(&mut self, share: f64, rng: &mut Rng) {
+        (self.blink_below, self.rng) = ((share * f64::from(u32::MAX)) as u32, Rng::seed_from_u64(rng.random()));
     }
 
-    pub(super) fn best(&mut self, solution: &mut Solution, job: JobId, reach: Reach, care: Care) -> Option<Insertion> {
-        self.search = self.search.wrapping_add(1);
-        self.shortlist.begin(care);
-        let facts = solution.context.problem.job(job);
-        let tied = if facts.only_vehicle != NONE { facts.only_vehicle } else { facts.goods.carrier };
-        let is_near = matches!(reach, Reach::Near | Reach::NearInUse) && solution.fleet().1.len() > FEW_ROUTES;
-        match reach {
-            Reach::Only(vehicle) if tied != NONE && tied != vehicle => return None,
-            Reach::Only(vehicle) => self.list(solution, [vehicle]),
-            _ if tied != NONE => self.list(solution, [tied]),
-            _ if is_near => self.list_near(solution, job, reach),
-            _ => self.list_all(solution, reach),
-        }
-        self.try_listed(solution, job, care);
-        let opens_route = |vehicle| solution.route(vehicle).nodes().is_empty();
-        let is_poor = |best: &Insertion| best.price > POOR * solution.guide.pace() || opens_route(best.vehicle);
-        if is_near && tied == NONE && self.shortlist.best.as_ref().is_none_or(is_poor) {
-            self.list_all(solution, reach);
-            self.try_listed(solution, job, care);
-        }
-        self.shortlist.best
-    }
-
-    /// It does not branch on whether a vehicle is new, which cannot be predicted.
     #[inline(always)]
-    fn list(&mut self, solution: &Solution, vehicles: impl IntoIterator<Item = VehicleId>) {
-        let (listed, list, off_limits) = (&mut self.listed[..], &mut self.vehicles[..], &solution.off_limits[..]);
-        let (search, mut count) = (self.search, self.count);
-        for vehicle in vehicles {
-            let index = vehicle as usize;
-            if let (Some(listed), Some(barred)) = (listed.get_mut(index), off_limits.get(index)) {
-                list[count] = vehicle;
-                count += usize::from((std::mem::replace(listed, search) != search) & !barred);
+    fn blinks(&mut self) -> bool {
+        self.rng.next_u32() < self.blink_below
+    }
+
+    pub fn best(&mut self, working: &mut WorkingSolution, request: Request) -> Option<Insertion> {
+        (self.best, self.bar) = (None, request.bar);
+        let has_more = self.hosts.list(working, request.task, request.reach);
+        run_widest(TryHosts { inserter: self, working, request });
+        let opens_route = self.best.as_ref().is_some_and(|best| working.route(best.vehicle).nodes().is_empty());
+        if has_more
+            && (opens_route || self.bar > POOR * working.steering.stop_price + wage_for_service(working, request.task))
+        {
+            self.hosts.list_the_rest(working, request.reach);
+            run_widest(TryHosts { inserter: self, working, request });
+        }
+        self.best
+    }
+
+    /// Prices the placement that `self.edit` describes, and keeps it if it is the best so far.
+    #[inline(always)]
+    fn consider(
+        &mut self,
+        working: &mut WorkingSolution,
+        vehicle: VehicleId,
+        placement: Placement,
+    ) -> Result<(), Refusal> {
+        let route = &mut working.routes[vehicle];
+        let is_sooner =
+            self.best.as_ref().is_some_and(|best| (vehicle, placement.gaps()) < (best.vehicle, best.placement.gaps()));
+        let route_price =
+            route.quote(&mut working.pricer, &self.edit, if is_sooner { self.bar + TIE } else { self.bar })?;
+        let price = route_price.over(&route.price(&mut working.pricer));
+        if !route_price.is_sound {
+            working.check(vehicle, &self.edit).map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
+        }
+        (self.best, self.bar) = (Some(Insertion { vehicle, price, placement, route_price }), price);
+        Ok(())
+    }
+
+    /// Like [`Self::consider`], for a placement of several stops.
+    fn consider_several(
+        &mut self,
+        working: &mut WorkingSolution,
+        vehicle: VehicleId,
+        placement: Placement,
+    ) -> Result<(), Refusal> {
+        let route = working.route(vehicle);
+        let (first_gap, last_gap) = placement.gaps();
+        // A depot call comes before the last stop, and its gap is counted with the stops before it.
+        let after = placement.depot_call.map_or(first_gap, |(gap, _)| gap.min(first_gap));
+        self.nodes.clear();
+        self.nodes.extend_from_slice(&route.nodes()[after..last_gap]);
+        placement.stops().for_each(|(gap, node)| self.nodes.insert(gap - after, node));
+        self.edit.describe(working.problem(), route, after, self.nodes.iter().copied(), last_gap + 1);
+        self.consider(working, vehicle, placement)
+    }
+
+    #[inline(always)]
+    fn note_refusal(&mut self, working: &WorkingSolution, vehicle: VehicleId, cause: Cause) {
+        if cause == Cause::Goods && working.problem().allows_loads() && self.blocked.last() != Some(&vehicle) {
+            self.blocked.push(vehicle);
+        }
+    }
+}
+
+/// What the task's own service costs wherever it goes, at the wage of a route that the move has edited.
+#[inline(always)]
+fn wage_for_service(working: &WorkingSolution, task: TaskId) -> f64 {
+    let (problem, wages) = (working.problem(), &working.pricer.prices.vehicles);
+    let wage = working.touched.first().map_or(0.0, |&vehicle| wages[vehicle].wage);
+    problem.task(task).nodes().map(|node| wage * problem.stop(node).service.as_f64()).sum()
+}
+
+/// One pass over the listed routes.
+struct TryHosts<'a, 'b> {
+    inserter: &'a mut Inserter,
+    working: &'a mut WorkingSolution<'b>,
+    request: Request,
+}
+
+impl Kernel for TryHosts<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Self { inserter, working, request } = self;
+        let task = working.problem().task(request.task);
+        inserter.pairs.wanted.clear();
+        if task.is_shipment() {
+            let hosts = (0..inserter.hosts.len()).filter_map(|index| inserter.hosts.get(working, index));
+            inserter.pairs.wanted.extend(hosts.map(|vehicle| (vehicle, [task.first, task.last])));
+        } else {
+            inserter.place_single::<V>(working, request);
+            // Load stops come last, when the price to beat is known: they are dear to look for, and seldom win.
+            if !inserter.blocked.is_empty() {
+                inserter.want_loads(working.problem(), task);
             }
         }
-        self.count = count;
-    }
-
-    fn list_near(&mut self, solution: &mut Solution, job: JobId, reach: Reach) {
-        let (context, job) = (solution.context, solution.context.problem.job(job));
-        for node in job.nodes() {
-            let neighbours = context.neighbours.of(context.problem, node).iter().take(NEIGHBOURS);
-            self.list(solution, neighbours.map(|&neighbour| solution.vehicle_at(neighbour)));
+        if !inserter.pairs.wanted.is_empty() {
+            inserter.place_pairs::<V>(working, request);
         }
-        let known = solution.touched.iter().copied().chain([job.old_vehicle]);
-        self.list(solution, known.filter(|&vehicle| vehicle < GONE && !solution.route(vehicle).nodes().is_empty()));
-        self.list_idle(solution, reach);
-    }
-
-    fn list_all(&mut self, solution: &mut Solution, reach: Reach) {
-        let (shared, busy, _) = solution.fleet();
-        self.list(shared, busy.iter().copied());
-        self.list_idle(solution, reach);
-    }
-
-    fn list_idle(&mut self, solution: &mut Solution, reach: Reach) {
-        let (solution, _, idle) = solution.fleet();
-        let is_out = |vehicle| solution.context.problem.vehicle(vehicle).past.is_some();
-        self.list(solution, idle.iter().copied().filter(|&vehicle| reach != Reach::NearInUse || is_out(vehicle)));
-    }
-
-    fn try_listed(&mut self, solution: &mut Solution, job: JobId, care: Care) {
-        let scan = Scan::new(solution, job, care);
-        with_wide_vectors(
-            #[inline(always)]
-            || {
-                for &vehicle in &self.vehicles[..std::mem::take(&mut self.count)] {
-                    if scan.route(vehicle, &mut self.shortlist, &mut self.buffers) {
-                        self.blocked.push(vehicle);
-                    }
-                }
-            },
-        );
-        self.verify(solution, job, care);
-        // Load stops come last, when the price to beat is known: they are dear to scan for, and seldom win.
-        if !self.blocked.is_empty() {
-            let scan = Scan::new(solution, job, care);
-            for vehicle in self.blocked.drain(..) {
-                scan.route_with_load(vehicle, &mut self.shortlist, &mut self.buffers);
-            }
-            self.verify(solution, job, care);
-        }
-    }
-
-    /// Evaluates the doubtful candidates, cheapest estimate first.
-    fn verify(&mut self, solution: &mut Solution, job: JobId, care: Care) {
-        let mut passed = 0;
-        while let Some(candidate) = self.shortlist.next_doubtful().filter(|_| care == Care::Thorough || passed < 2) {
-            if solution.measure(candidate.vehicle).is_err() {
-                continue;
-            }
-            let evaluated = match self.evaluate(solution, candidate) {
-                Err(Breach { code: Code::Capacity | Code::GoodsNotOnBoard, .. }) => {
-                    self.with_depot_call(solution, job, candidate)
-                }
-                outcome => outcome.ok(),
-            };
-            if let Some(evaluated) = evaluated {
-                self.shortlist.confirm(evaluated);
-                passed += 1;
-            }
-        }
-        self.shortlist.drop_doubtful();
-    }
-
-    /// Gives a candidate its exact price. Its route's tally must be up to date.
-    fn evaluate(&mut self, solution: &mut Solution, candidate: Insertion) -> Result<Insertion, Breach> {
-        let (context, tour) = (solution.context, &solution.routes[candidate.vehicle as usize].tour);
-        candidate.apply(&tour.nodes, &mut self.nodes);
-        let mut route = Sequence { vehicle: candidate.vehicle, nodes: &self.nodes, end: tour.end };
-        if context.ends_at_nearest(context.problem.vehicle(route.vehicle)) {
-            route.end = context.problem.nearest_depot(&context.problem.stop(self.nodes[self.nodes.len() - 1]).place);
-        }
-        let tally = solution.evaluator.evaluate(context.problem, context.pricing, route, Effort::Quick)?;
-        Ok(Insertion { price: tally.price_over(&tour.tally, &solution.guide.weights), ..candidate })
     }
 }

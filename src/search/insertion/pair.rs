@@ -1,174 +1,294 @@
-//! Prices two stops, the second after the first: a shipment, or a job with a load stop.
+//! Places two stops, the second after the first: a shipment, or a stop with a load stop.
+//!
+//! Each stop alone bounds the pair. The first stop's gaps are taken up lowest bound first; each is followed down the
+//! route on the sieve's clock, which gives a closer bound for each gap of the second.
 
-use super::scan::{Host, Newcomer, Scan};
-use super::shortlist::Shortlist;
-use super::{Care, Insertion};
-use crate::schedule::{Millis, Node, Term};
-use crate::search::rooms::Room;
-use crate::search::sieve::{LANES, with_wide_vectors};
-use crate::travel::Leg;
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
-/// The gaps of one route that each stop could take if it came alone.
+use super::bounds::{Gaps, arc_refund, base_price};
+use super::{Diligence, Inserter, Placement, Request};
+use crate::problem::{Node, Problem, VehicleId};
+use crate::rules::Cause;
+use crate::search::sieve::{CLOSED, Gauge, Vector};
+use crate::search::steering::VehiclePrices;
+use crate::search::working::{Refusal, WorkingRoute, WorkingSolution};
+use crate::travel::{Leg, TravelView};
+
+/// Two stops in two gaps have four arcs, and each could be an old one.
+const MOST_ARCS_WON_BACK: f64 = 4.0;
+
 #[derive(Default)]
-pub struct Gaps {
-    alone: [Vec<usize>; 2],
-    seconds: Vec<Second>,
+pub struct Pairs {
+    /// The pairs to look for, each on one route.
+    pub wanted: Vec<(VehicleId, [Node; 2])>,
+    /// One for each row of the bounds, which are the first stop's.
+    rows: Vec<PairRow>,
+    candidates: BinaryHeap<Candidate>,
+    /// Those that had no room. Where the goods ride from the one stop to the other, nor has a pair over the same gaps and more.
+    crowded: Vec<Candidate>,
 }
 
-/// The second stop in one gap.
+struct PairRow {
+    stops: [Node; 2],
+    second_gaps: Gaps,
+    /// What the row's base allows for old arcs being won back.
+    refund: f64,
+}
+
 #[derive(Clone, Copy)]
-struct Second {
-    gap: usize,
-    inward: Millis,
-    outward: Leg,
-    price: f64,
-    /// The least price of this gap and those after it.
-    cheapest: f64,
+struct Candidate {
+    bound: f64,
+    row: usize,
+    gaps: [usize; 2],
 }
 
-/// One search for a pair on one route.
-struct Pairing<'a> {
-    scan: &'a Scan<'a>,
-    host: &'a Host<'a>,
-    stops: [&'a Newcomer<'a>; 2],
-    rooms: &'a [Room],
-    certain: bool,
-}
-
-impl Scan<'_> {
-    /// The job's goods must fit into `rooms` from the one stop to the other.
-    #[inline(never)]
-    pub fn pair(&self, host: &Host, stops: [&Newcomer; 2], rooms: &[Room], shortlist: &mut Shortlist, gaps: &mut Gaps) {
-        if !with_wide_vectors(
-            #[inline(always)]
-            || self.find_gaps(host, stops, shortlist.bar, &mut gaps.alone),
-        ) {
-            return;
-        }
-        let (route, context) = (host.route, self.context);
-        let plain = !(context.shape.lateness
-            || context.shape.soft
-            || context.timed[host.id as usize]
-            || context.weighs_eta_shift);
-        let regular = stops.iter().all(|new| !new.stop.irregular && !new.stop.is_load()) && !route.irregular;
-        let is_in_range = route.distance < Leg::NO_ROAD.distance.0 && !host.vehicle.limits_distance();
-        let certain = plain && regular && is_in_range && rooms.len() == route.rooms.len();
-        let pairing = Pairing { scan: self, host, stops, rooms, certain };
-        let [firsts, seconds] = &gaps.alone;
-        pairing.price_seconds(&seconds[seconds.partition_point(|&gap| gap < firsts[0])..], &mut gaps.seconds);
-        let mut seconds = &gaps.seconds[..];
-        for &gap in firsts {
-            seconds = &seconds[seconds.iter().take_while(|second| second.gap < gap).count()..];
-            if !seconds.is_empty() {
-                pairing.offer_from(gap, seconds, shortlist);
-            }
-        }
+/// The lowest bound is the greatest, so that a heap gives it first.
+impl Ord for Candidate {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.bound.total_cmp(&self.bound)
     }
+}
 
-    /// Two stops take at least as long, and cost at least as much, as either alone. Where missing roads or odd
-    /// matrices make that untrue, a thorough search still finds the pair.
+impl PartialOrd for Candidate {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Candidate {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Candidate {}
+
+impl Inserter {
     #[inline(always)]
-    fn find_gaps(&self, host: &Host, stops: [&Newcomer; 2], bar: f64, alone: &mut [Vec<usize>; 2]) -> bool {
-        let tries_all = self.care == Care::Thorough && self.problem.network.line().is_none();
-        for (stop, gaps) in stops.into_iter().zip(alone.iter_mut()) {
-            gaps.clear();
-            if tries_all {
-                gaps.extend(host.route.first_gap(host.vehicle)..host.route.slots.len() - 1);
-            }
-            for block in (0..host.route.blocks.len()).filter(|_| !tries_all) {
-                let mut passed = self.sift(host, stop, block, bar);
-                while passed != 0 {
-                    gaps.push(block * LANES + passed.trailing_zeros() as usize);
-                    passed &= passed - 1;
+    pub(super) fn place_pairs<V: Vector>(&mut self, working: &mut WorkingSolution, request: Request) {
+        self.bounds.clear();
+        self.pairs.rows.clear();
+        self.pairs.candidates.clear();
+        self.pairs.crowded.clear();
+        for index in 0..self.pairs.wanted.len() {
+            let (vehicle, stops) = self.pairs.wanted[index];
+            self.bound_pair::<V>(working, request, vehicle, stops);
+        }
+        loop {
+            let next = self.pairs.candidates.peek().copied().filter(|candidate| candidate.bound < self.bar);
+            if let Some((row, gap)) = self.bounds.take_lowest::<V>(next.map_or(self.bar, |candidate| candidate.bound)) {
+                match working.pricer.prices.clocks.states {
+                    0 => self.follow::<0>(working, row, gap),
+                    1 => self.follow::<1>(working, row, gap),
+                    _ => self.follow::<2>(working, row, gap),
                 }
-            }
-            if gaps.is_empty() {
-                return false;
-            }
-        }
-        alone[0].first() <= alone[1].last()
-    }
-}
-
-impl Pairing<'_> {
-    #[inline]
-    fn detour<const LEGS: usize>(&self, gap: usize, through: &[Node], legs: [Leg; LEGS]) -> f64 {
-        let (from, to) = (&self.host.route.slots[gap], &self.host.route.slots[gap + 1]);
-        let replaced = if from.leg.is_road() { from.leg } else { Leg::default() };
-        let distance = legs.iter().map(|leg| leg.distance.0).sum::<i64>() - replaced.distance.0;
-        let driving = legs.iter().map(|leg| leg.time.0).sum::<Millis>() - replaced.time.0;
-        let arcs =
-            if self.scan.problem.counts_changes { self.scan.arcs_price(self.host, from, through, to) } else { 0.0 };
-        self.host.price(distance, driving) + arcs
-    }
-
-    fn price_seconds(&self, gaps: &[usize], seconds: &mut Vec<Second>) {
-        let (stop, slots) = (self.stops[1], &self.host.route.slots);
-        seconds.clear();
-        for &gap in gaps {
-            let (inward, outward) =
-                (stop.star.inward(&slots[gap].place), self.scan.onward(self.host, stop, &slots[gap + 1]));
-            let price = self.detour(gap, &[stop.node], [inward, outward]);
-            seconds.push(Second { gap, inward: inward.time.0, outward, price, cheapest: price });
-        }
-        for index in (1..seconds.len()).rev() {
-            seconds[index - 1].cheapest = seconds[index - 1].price.min(seconds[index].cheapest);
-        }
-    }
-
-    /// Offers the first stop in this gap with the second in each gap that it can still reach.
-    fn offer_from(&self, gap: usize, mut seconds: &[Second], shortlist: &mut Shortlist) {
-        let ([first, second], slots) = (self.stops, &self.host.route.slots[..]);
-        let has_room = |gap: usize| self.scan.fits(self.rooms, gap, |room| room.here);
-        let inward = first.star.inward(&slots[gap].place);
-        let start = first.stop.opens.max(slots[gap].ready + inward.time.0);
-        if start > first.stop.closes || !has_room(gap) {
-            return;
-        }
-        let (left, base) = (start + first.stop.service, self.host.base + self.overdue_price(first, start));
-        if seconds[0].gap == gap {
-            let direct = first.star.outward(&second.stop.place);
-            let price = base + self.detour(gap, &[first.node, second.node], [inward, direct, seconds[0].outward]);
-            self.offer(gap, &seconds[0], left + direct.time.0, price, shortlist);
-            seconds = &seconds[1..];
-        }
-        if seconds.is_empty() {
-            return;
-        }
-        let outward = first.star.outward(&slots[gap + 1].place);
-        let price = base + self.detour(gap, &[first.node], [inward, outward]);
-        let mut arrival = left + outward.time.0;
-        for (at, slot) in slots.iter().enumerate().skip(gap + 1) {
-            let Some(next) = seconds.first().filter(|next| price + next.cheapest < shortlist.bar) else { return };
-            if arrival > slot.due || !has_room(at) {
+            } else if let Some(candidate) = next {
+                self.pairs.candidates.pop();
+                self.price_pair(working, request, candidate);
+            } else {
                 return;
             }
-            let left = slot.ready.max(arrival + self.scan.problem.stop(slot.node).service);
-            if next.gap == at {
-                self.offer(gap, next, left + next.inward, price + next.price, shortlist);
-                seconds = &seconds[1..];
+        }
+    }
+
+    #[inline(always)]
+    fn bound_pair<V: Vector>(
+        &mut self,
+        working: &mut WorkingSolution,
+        request: Request,
+        vehicle: VehicleId,
+        stops: [Node; 2],
+    ) {
+        let (problem, rules, task) =
+            (working.problem(), working.context.pricing.rules, working.problem().task(request.task));
+        let mut totals = *working.route(vehicle).rule_totals();
+        stops
+            .into_iter()
+            .filter(|&node| problem.is_load(node))
+            .for_each(|load| totals.add(rules, problem, vehicle, load));
+        for node in task.nodes() {
+            if totals.admit(rules, problem, vehicle, node).is_err() {
+                return;
             }
-            arrival = left + slot.leg.time.0;
+            totals.add(rules, problem, vehicle, node);
+        }
+        let had_loads = || problem.vehicle(vehicle).old_route.iter().any(|&node| problem.is_load(node));
+        let may_win_arcs_back =
+            task.old_vehicle.is(vehicle) || (problem.counts_changes && !task.is_shipment() && had_loads());
+        let refund = if may_win_arcs_back { MOST_ARCS_WON_BACK * arc_refund(working, vehicle) } else { 0.0 };
+        let base = base_price(working, vehicle, task, 2) - refund;
+        let tries_all =
+            request.diligence == Diligence::Exhaustive && matches!(problem.travel(vehicle), TravelView::Matrix(_));
+        let open = problem.vehicle(vehicle).first_open_gap()..working.route(vehicle).legs().len();
+        let mut found = [None, None];
+        for (side, gaps) in found.iter_mut().enumerate() {
+            let gaps =
+                gaps.insert(self.bounds.sift::<V>(working, vehicle, stops[side], Some(stops[1 - side]), open.start));
+            if tries_all {
+                self.bounds.revise::<V>(gaps, |bounds| bounds[open.clone()].fill(f32::MIN));
+            }
+            if base + f64::from(gaps.least) >= self.bar {
+                return;
+            }
+        }
+        let [Some(mut first_gaps), Some(second_gaps)] = found else { return };
+        self.bounds.allow_for_later::<V>(&mut first_gaps, &second_gaps);
+        if self.bounds.enter(vehicle, first_gaps, base, self.bar) {
+            self.pairs.rows.push(PairRow { stops, second_gaps, refund });
         }
     }
 
-    #[inline]
-    fn overdue_price(&self, new: &Newcomer, start: Millis) -> f64 {
-        (start - new.stop.limit).max(0) as f64 * self.scan.guide.weights[Term::Overdue]
+    fn price_pair(&mut self, working: &mut WorkingSolution, request: Request, candidate: Candidate) {
+        let Candidate { row, gaps: [first, second], .. } = candidate;
+        let spans = |crowded: &Candidate| crowded.row == row && first <= crowded.gaps[0] && crowded.gaps[1] <= second;
+        if self.bounds.rows[row].failures >= request.patience() || self.blinks() || self.pairs.crowded.iter().any(spans)
+        {
+            return;
+        }
+        let (vehicle, stops, task) =
+            (self.bounds.rows[row].vehicle, self.pairs.rows[row].stops, working.problem().task(request.task));
+        let rides_between =
+            task.is_shipment() || (task.goods.wreck == Some(stops[0]) && !working.route(vehicle).has_loads());
+        let placement = Placement { first: (first, stops[0]), second: Some((second, stops[1])), depot_call: None };
+        match self.consider_several(working, vehicle, placement) {
+            Err(Refusal::TooDear | Refusal::Exceeds(Cause::Times)) if self.bar.is_finite() => {
+                self.bounds.note_failure(row, request.patience())
+            }
+            Err(Refusal::Exceeds(Cause::Goods))
+                if !self.add_depot_call(working, request, vehicle, placement) && rides_between =>
+            {
+                self.pairs.crowded.push(candidate);
+            }
+            _ => {}
+        }
     }
 
-    #[inline]
-    fn offer(&self, gap: usize, placed: &Second, arrival: Millis, price: f64, shortlist: &mut Shortlist) {
-        let ([first, second], route, weights) = (self.stops, self.host.route, &self.scan.guide.weights);
-        let start = arrival.max(second.stop.opens);
-        let next = start + second.stop.service + placed.outward.time.0;
-        if price < shortlist.bar && start <= second.stop.closes && next <= route.slots[placed.gap + 1].due {
-            let pushed = route.punctual.get(placed.gap + 1).map_or(0, |punctual| (next - punctual).max(0));
-            let lateness =
-                self.overdue_price(second, start) + pushed as f64 * weights[Term::Overdue].min(weights[Term::Overrun]);
-            let (first, second) = ((gap as u32, first.node), Some((placed.gap as u32, second.node)));
-            let (vehicle, price) = (self.host.id, price + lateness);
-            shortlist.offer(Insertion { vehicle, price, first, second, depot_call: None }, self.certain);
+    /// Makes a candidate of the first stop in this gap with the second in each gap that could still win.
+    fn follow<const STATES: usize>(&mut self, working: &mut WorkingSolution, row: usize, gap: usize) {
+        let (vehicle, base) = (self.bounds.rows[row].vehicle, self.bounds.rows[row].base);
+        let price = working.price_of(vehicle);
+        let (problem, route, prices) = (working.problem(), working.route(vehicle), &working.pricer.prices);
+        let PairRow { stops: [first, second], ref second_gaps, refund } = self.pairs.rows[row];
+        let (clocks, lanes, detours) = (
+            &prices.clocks,
+            route.lanes(),
+            Detours {
+                problem,
+                route,
+                prices: &prices.vehicles[vehicle],
+                refund: arc_refund(working, vehicle),
+                may_win_arcs_back: refund > 0.0,
+            },
+        );
+        let (clock, gauge) = (&clocks.vehicles[vehicle], Gauge::new(prices, vehicle, &price, lanes.gaps()));
+        let (first_clock, second_clock) = (&clocks.stops[first], &clocks.stops[second]);
+        let (first_place, second_place, travel) =
+            (&problem.stop(first).place, &problem.stop(second).place, problem.travel(vehicle));
+        let (second_bounds, under_bar) = (&self.bounds.of(second_gaps)[..lanes.gaps()], (self.bar - base) as f32);
+        let Some(last_gap) = second_bounds.iter().rposition(|&bound| bound <= under_bar && bound < CLOSED) else {
+            return;
+        };
+
+        let time = |leg: Leg| leg.time.0 as f32;
+        // By how much a stop that starts then misses its range, or makes the rest of the route from a position miss.
+        let miss = |start, stop, onward: Leg, position| match STATES {
+            0 => 0.0,
+            _ => clock.miss::<f32, STATES>(start, stop, time(onward), lanes.due::<STATES>(position)),
+        };
+        let service = first_clock.service + second_clock.service;
+        let mut offer = |second_gap: usize, way: Detour, work: f32, miss: f32| {
+            let bound =
+                base + refund + way.price + if STATES == 0 { 0.0 } else { f64::from(gauge.time_bound(work, miss)) };
+            if bound < self.bar {
+                self.pairs.candidates.push(Candidate { bound, row, gaps: [gap, second_gap] });
+            }
+        };
+        let inward = travel.leg(route.place(problem, gap), first_place);
+        let first_start = clock.start::<f32, STATES>(
+            if STATES == 0 { [0.0; 2] } else { lanes.ready::<STATES>(gap) },
+            time(inward),
+            first_clock,
+        );
+        let mut ready = clock.ready_after::<STATES>(first_start, first_clock);
+        if second_bounds[gap] <= under_bar {
+            let (direct, onward) =
+                (travel.leg(first_place, second_place), route.leg_to(problem, second_place, gap + 1));
+            let start = clock.start::<f32, STATES>(ready, time(direct), second_clock);
+            let way = detours.through(gap, &[first, second], &[inward, direct, onward]);
+            offer(gap, way, way.driving + service, miss(start, second_clock, onward, gap + 1));
         }
+        if last_gap <= gap {
+            return;
+        }
+        let mut leg = route.leg_to(problem, first_place, gap + 1);
+        let (first_way, first_miss) =
+            (detours.through(gap, &[first], &[inward, leg]), miss(first_start, first_clock, leg, gap + 1));
+        for (second_gap, &second_bound) in second_bounds.iter().enumerate().take(last_gap + 1).skip(gap + 1) {
+            let passed = &clocks.stops[route.nodes()[second_gap - 1]];
+            ready = clock.ready_after::<STATES>(clock.start::<f32, STATES>(ready, time(leg), passed), passed);
+            leg = route.legs()[second_gap];
+            if second_bound <= under_bar && second_bound < CLOSED {
+                let inward = travel.leg(route.place(problem, second_gap), second_place);
+                let onward = route.leg_to(problem, second_place, second_gap + 1);
+                let (start, way) = (
+                    clock.start::<f32, STATES>(ready, time(inward), second_clock),
+                    detours.through(second_gap, &[second], &[inward, onward]),
+                );
+                let both = Detour { price: first_way.price + way.price, driving: first_way.driving + way.driving };
+                let works = [first_way.driving + first_clock.service, way.driving + second_clock.service];
+                if works.iter().all(|&work| work >= 0.0) {
+                    let miss = first_miss.max(miss(start, second_clock, onward, second_gap + 1));
+                    offer(second_gap, both, both.driving + service, miss);
+                } else {
+                    // On a matrix one of the two may be a short cut, which can win back time that the route misses by.
+                    offer(second_gap, both, works.iter().map(|work| work.min(0.0)).sum(), 0.0);
+                }
+            }
+        }
+    }
+}
+
+/// What going through new stops adds to a route's way.
+#[derive(Clone, Copy)]
+struct Detour {
+    price: f64,
+    driving: f32,
+}
+
+struct Detours<'a> {
+    problem: &'a Problem,
+    route: &'a WorkingRoute,
+    prices: &'a VehiclePrices,
+    refund: f64,
+    may_win_arcs_back: bool,
+}
+
+impl Detours<'_> {
+    #[inline(always)]
+    fn through(&self, gap: usize, stops: &[Node], legs: &[Leg]) -> Detour {
+        let (problem, route) = (self.problem, self.route);
+        let is_driven = problem.vehicle(route.vehicle).is_used_with(route.nodes().len());
+        let replaced = if is_driven { route.legs()[gap] } else { Leg::default() };
+        if !replaced.is_road() {
+            return Detour { price: f64::from(f32::MIN), driving: 0.0 };
+        }
+        let distance = legs.iter().fold(-replaced.distance, |sum, leg| sum + leg.distance);
+        let driving = legs.iter().fold(-replaced.time, |sum, leg| sum + leg.time);
+        let mut price = self.prices.per_centimetre * distance.as_f64() + self.prices.per_driving * driving.as_f64();
+        price += if is_driven && route.keeps_arc(problem, gap) { self.prices.arc_kept() } else { 0.0 };
+        if self.may_win_arcs_back {
+            let mut from = problem.arc_node_at(route.nodes(), gap);
+            for to in
+                stops.iter().map(|&node| problem.arc_node(node)).chain([problem.arc_node_at(route.nodes(), gap + 1)])
+            {
+                price -= if problem.is_old_arc(route.vehicle, std::mem::replace(&mut from, to), to) {
+                    self.refund
+                } else {
+                    0.0
+                };
+            }
+        }
+        Detour { price, driving: driving.0 as f32 }
     }
 }

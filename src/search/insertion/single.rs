@@ -1,149 +1,90 @@
-//! Prices one stop in each gap of a route.
+//! Places one stop.
 
-use super::scan::{Fit, FromStart, Host, Scan};
-use super::shortlist::Shortlist;
-use super::{Care, Insertion};
-use crate::schedule::{FOREVER, Millis, Term};
-use crate::search::sieve::LANES;
-use crate::travel::Leg;
+use super::bounds::{base_price, refund_old_arcs};
+use super::{Diligence, Inserter, Placement, Request};
+use crate::problem::{Access, Kind, Node, Problem, Task, VehicleId};
+use crate::rules::Cause;
+use crate::search::sieve::Vector;
+use crate::search::working::{Refusal, WorkingRoute, WorkingSolution};
 
-/// A stop in a gap that has time for it.
-struct Placing {
-    gap: usize,
-    inward: Leg,
-    outward: Leg,
-    /// The earliest and the latest that its service can start.
-    soonest: Millis,
-    latest: Millis,
+impl Inserter {
+    #[inline(always)]
+    pub(super) fn place_single<V: Vector>(&mut self, working: &mut WorkingSolution, request: Request) {
+        let (problem, task) = (working.problem(), working.problem().task(request.task));
+        self.bounds.clear();
+        for index in 0..self.hosts.len() {
+            if let Some(vehicle) = self.hosts.get(working, index) {
+                self.bound_single::<V>(working, task, vehicle, request.diligence);
+            }
+        }
+        while let Some((row, gap)) = self.bounds.take_lowest::<V>(self.bar) {
+            let vehicle = self.bounds.rows[row].vehicle;
+            if self.blinks() {
+                continue;
+            }
+            self.edit.describe(problem, working.route(vehicle), gap, [task.first], gap + 1);
+            match self.consider(working, vehicle, Placement::single(gap, task.first)) {
+                Err(Refusal::Exceeds(Cause::Goods)) => {
+                    self.note_refusal(working, vehicle, Cause::Goods);
+                    self.bounds.close::<V>(row, no_roomier_than(problem, working.route(vehicle), task.first, gap));
+                }
+                Err(_) if self.bar.is_finite() => self.bounds.note_failure(row, request.patience()),
+                _ => {}
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bound_single<V: Vector>(
+        &mut self,
+        working: &mut WorkingSolution,
+        task: &Task,
+        vehicle: VehicleId,
+        diligence: Diligence,
+    ) {
+        let (problem, route, node) = (working.problem(), working.route(vehicle), task.first);
+        if let Err(cause) = route.rule_totals().admit(working.context.pricing.rules, problem, vehicle, node) {
+            return self.note_refusal(working, vehicle, cause);
+        }
+        let mut first_gap = problem.vehicle(vehicle).first_open_gap();
+        if working.context.pricing.rules.supply
+            && problem.stop(node).kind == Kind::Delivery
+            && !task.bound
+            && task.goods.access(problem, vehicle) != Access::NoCall
+        {
+            let supplies = |&load: &Node| {
+                problem.is_load(load) && (task.goods.wreck == Some(load) || task.goods.supplied_at(problem, load))
+            };
+            let call = route.has_loads().then(|| route.nodes().iter().position(supplies)).flatten();
+            let Some(call) = call else { return self.note_refusal(working, vehicle, Cause::Goods) };
+            // Before that call it would need one of its own.
+            if diligence == Diligence::Exhaustive || self.is_urgent(working, vehicle, node, call) {
+                self.note_refusal(working, vehicle, Cause::Goods);
+            }
+            first_gap = call + 1;
+        }
+        let base = base_price(working, vehicle, task, 1);
+        let mut gaps = self.bounds.sift::<V>(working, vehicle, node, None, first_gap);
+        if problem.stop(node).old_vehicle.is(vehicle) {
+            self.bounds.revise::<V>(&mut gaps, |bounds| refund_old_arcs(working, vehicle, node, bounds));
+        }
+        self.bounds.enter(vehicle, gaps, base, self.bar);
+    }
+
+    /// Whether a stop would like to start before the load stop at this index can be over.
+    fn is_urgent(&self, working: &mut WorkingSolution, vehicle: VehicleId, node: Node, call: usize) -> bool {
+        let clocks = &working.pricer.prices.clocks;
+        clocks.states > 0
+            && working.routes[vehicle].wound_lanes(&working.pricer).ready::<1>(call + 1)[0] > clocks.stops[node].closes
+    }
 }
 
-impl Scan<'_> {
-    #[inline(always)]
-    pub fn single(&self, host: &Host, fit: Fit, shortlist: &mut Shortlist) {
-        for block in 0..host.route.blocks.len() {
-            let mut passed = self.sift(host, &self.first, block, shortlist.bar);
-            while passed != 0 {
-                self.price_gap(host, fit, block * LANES + passed.trailing_zeros() as usize, shortlist);
-                passed &= passed - 1;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn price_gap(&self, host: &Host, fit: Fit, gap: usize, shortlist: &mut Shortlist) {
-        let (stop, from, to) = (self.first.stop, &host.route.slots[gap], &host.route.slots[gap + 1]);
-        let (inward, outward) = (self.first.star.inward(&from.place), self.onward(host, &self.first, to));
-        let soonest = stop.opens.max(from.ready + inward.time.0);
-        let latest = stop.closes.min(to.due - outward.time.0 - stop.service);
-        let detour = inward.distance.0 + outward.distance.0 - from.leg.distance.0;
-        let mut price = host.base + host.price(detour, inward.time.0 + outward.time.0 - from.leg.time.0);
-        if self.problem.counts_changes {
-            price += self.arcs_price(host, from, &[self.first.node], to);
-        }
-        if (soonest <= latest) & (price < shortlist.bar) & (host.route.distance + detour <= host.vehicle.max_distance) {
-            self.consider(host, fit, &Placing { gap, inward, outward, soonest, latest }, price, shortlist);
-        }
-    }
-
-    /// Adds the terms that few gaps get far enough to need.
-    fn consider(&self, host: &Host, fit: Fit, placing: &Placing, mut price: f64, shortlist: &mut Shortlist) {
-        let (route, shape, gap) = (host.route, self.context.shape, placing.gap);
-        let fits = match fit {
-            Fit::Anywhere => true,
-            Fit::Pickup => self.fits(&route.rooms, gap, |room| room.until_unloading),
-            Fit::Delivery { from_start, supplied_from } if gap < supplied_from && from_start != FromStart::ByRoom => {
-                from_start == FromStart::Yes
-            }
-            Fit::Delivery { .. } => self.fits(&route.rooms, gap, |room| room.since_loading),
-        };
-        if !fits {
-            return;
-        }
-        let mut certain = !route.irregular && !self.first.stop.irregular && route.slots[gap].leg.is_road();
-        let mut exact = true;
-        if self.context.timed[host.id as usize] {
-            let Some(time_price) = self.duration_price(host, placing) else { return };
-            // The shortest schedule may be an overdue one, or displease customers.
-            exact = !shape.lateness && !shape.soft;
-            certain &= !shape.lateness;
-            price += time_price;
-        }
-        if shape.lateness {
-            let lateness = self.lateness_price(host, placing);
-            exact &= lateness == 0.0;
-            price += lateness;
-        }
-        if shape.soft && self.care == Care::Quick {
-            price += self.comfort_price(host, placing);
-        }
-        certain &= self.care == Care::Quick || (exact && !shape.soft && !self.context.weighs_eta_shift);
-        let price = if route.slots[gap].leg.is_road() { price } else { f64::MIN };
-        let first = (gap as u32, self.first.node);
-        shortlist.offer(Insertion { vehicle: host.id, price, first, second: None, depot_call: None }, certain);
-    }
-
-    /// The least that the stop adds to overdue time and overrun.
-    #[inline]
-    fn lateness_price(&self, host: &Host, placing: &Placing) -> f64 {
-        let (stop, weights) = (self.first.stop, &self.guide.weights);
-        let own = (placing.soonest - stop.limit).max(0);
-        let pushed =
-            (placing.soonest + stop.service + placing.outward.time.0 - host.route.punctual[placing.gap + 1]).max(0);
-        own as f64 * weights[Term::Overdue] + pushed as f64 * weights[Term::Overdue].min(weights[Term::Overrun])
-    }
-
-    /// Estimates what the stop's own customer, and those before and after it, lose at its best start.
-    #[inline]
-    fn comfort_price(&self, host: &Host, placing: &Placing) -> f64 {
-        let (before, after) = (&host.route.comforts[placing.gap], &host.route.comforts[placing.gap + 1]);
-        let taste = &self.context.tastes[self.first.node as usize];
-        let unhurried = before.ready + placing.inward.time.0;
-        let harmless = after.due - placing.outward.time.0 - self.first.stop.service;
-        if unhurried.max(taste.start).max(placing.soonest) <= harmless.min(taste.end).min(placing.latest) {
-            return 0.0;
-        }
-        let (early, late) = self.guide.slopes(taste);
-        let over = |time: Millis, limit: Millis| (time - limit).max(0) as f64;
-        let price_at = |time: Millis| {
-            let start = time.clamp(placing.soonest, placing.latest);
-            before.pull * over(unhurried, start)
-                + early * over(taste.start, start)
-                + late * over(start, taste.end)
-                + after.push * over(start, harmless)
-        };
-        let least = [unhurried, harmless, taste.start, taste.end].map(price_at).into_iter().fold(f64::MAX, f64::min);
-        let paid_already = over(before.ready + host.route.slots[placing.gap].leg.time.0, after.due);
-        (least - paid_already * before.pull.min(after.push)).max(0.0)
-    }
-
-    /// The price of the longer shortest schedule, unless that passes `max_duration`.
-    fn duration_price(&self, host: &Host, placing: &Placing) -> Option<f64> {
-        let (route, vehicle, tariff) = (host.route, host.vehicle, host.tariff);
-        let (before, after, last) = (&route.spans[placing.gap], &route.spans[placing.gap + 1], route.slots.len() - 1);
-        let onward = self.first.stop.service + placing.outward.time.0 + after.remaining;
-        let shortest = |busy: Millis, leave_by: Millis, back: Millis| match vehicle.past {
-            Some(past) => back - past.departed,
-            None => busy.max(back - leave_by),
-        };
-        let busy = before.busy + placing.inward.time.0 + onward;
-        let leave_by = before.leave_by.min(placing.latest - placing.inward.time.0 - before.busy);
-        let duration = shortest(busy, leave_by, after.back_at.max(placing.soonest + onward));
-        if duration > vehicle.max_duration + vehicle.max_overrun {
-            return None;
-        }
-        let price = |duration: Millis, busy: Millis| {
-            let overtime = (duration - vehicle.costs.overtime_after.map_or(FOREVER, |after| after.0.0)).max(0);
-            let overrun = if vehicle.past.is_none() { (duration - vehicle.max_duration).max(0) } else { 0 };
-            tariff.per_duration * duration as f64
-                + tariff.per_overtime * overtime as f64
-                + tariff.per_waiting * (duration - busy) as f64
-                + self.guide.weights[Term::Overrun] * overrun as f64
-        };
-        if last == 1 && vehicle.past.is_none() {
-            return Some(price(duration, busy));
-        }
-        let whole = &route.spans[last];
-        let now = shortest(whole.busy, whole.leave_by.min(route.slots[0].due), route.slots[last].ready);
-        Some(price(duration, busy) - price(now, whole.busy))
+/// The gaps that cannot have room for a stop's goods if this one has not. A delivery's goods are aboard for longer in
+/// every later gap up to the next load stop, and a pickup's in every earlier gap back to the last.
+fn no_roomier_than(problem: &Problem, route: &WorkingRoute, node: Node, gap: usize) -> std::ops::Range<usize> {
+    let (nodes, is_load) = (route.nodes(), |&node: &Node| problem.is_load(node));
+    match problem.stop(node).kind {
+        Kind::Delivery => gap..nodes[gap..].iter().position(is_load).map_or(nodes.len(), |ahead| gap + ahead) + 1,
+        _ => nodes[..gap].iter().rposition(is_load).map_or(0, |index| index + 1)..gap,
     }
 }

@@ -6,22 +6,25 @@ mod neighbourhood;
 mod refill;
 mod three_opt;
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 
-use self::neighbourhood::Odds;
-use super::Rng;
-use super::auto::{Worker, side_by_side};
+use self::neighbourhood::{Odds, Segment};
 use super::budget::Budget;
 use super::context::Context;
 use super::incumbent::Incumbent;
-use super::routing::Routing;
+use super::searcher::{Searcher, side_by_side};
+use super::solution::Solution;
 use crate::model::VnsSettings;
-use crate::schedule::VehicleId;
+use crate::problem::{Key, Node};
 
 /// The paper's run, where none is asked for.
 const ITERATIONS: u64 = 10_000_000;
 /// With no limit given, the search ends after this many restarts in a row that gain nothing.
 const PATIENCE: u64 = 20;
+/// Unless told otherwise, it restarts once it could have tried each pair of stops this many times. In a recovery, only
+/// the disturbed stops count.
+const RESTART_PER_PAIR: u64 = 4;
+const SOONEST_RESTART: u64 = 400;
 /// The most shakes in a restart.
 const KICKS: u32 = 6;
 /// The shares of iterations that go to what the paper's model does not have.
@@ -29,21 +32,26 @@ const REFILLS: f64 = 0.2;
 const END_SWAPS: f64 = 0.2;
 
 /// Each thread searches on its own, with its share of the iterations.
-pub fn run(context: &Context, start: Routing, seed: u64, settings: &VnsSettings, budget: &Budget) -> Routing {
-    let mut seeds = Rng::seed_from_u64(seed);
-    let mut workers: Vec<Worker> =
-        (0..budget.threads).map(|_| Worker::new(context, &start, Rng::from_rng(&mut seeds))).collect();
+pub fn run(context: &Context, start: Solution, seed: u64, settings: &VnsSettings, budget: &Budget) -> Solution {
+    let mut searchers = Searcher::team(context, &start, seed, budget.threads);
     let mut incumbent = Incumbent::new(context, start);
-    let finds = side_by_side(&mut workers, budget.cores, |worker| walk(worker, incumbent.fork(), settings, budget));
+    let finds =
+        side_by_side(&mut searchers, budget.cores, |searcher| walk(searcher, incumbent.fork(), settings, budget));
     for find in &finds {
-        incumbent.offer_routing(context, find);
+        incumbent.offer_solution(context, find);
     }
     incumbent.best
 }
 
-fn walk(worker: &mut Worker, mut best: Incumbent, settings: &VnsSettings, budget: &Budget) -> Routing {
-    let (context, odds) = (worker.context, Odds::new(settings));
-    let restart_after = settings.restart_after.unwrap_or((4 * u64::from(context.problem.first_load).pow(2)).max(400));
+fn walk(searcher: &mut Searcher, mut best: Incumbent, settings: &VnsSettings, budget: &Budget) -> Solution {
+    let (context, odds) = (searcher.context, Odds::new(settings));
+    let stops = if context.is_focused() {
+        context.disturbed.len().min(context.problem.visit_count())
+    } else {
+        context.problem.visit_count()
+    };
+    let restart_after =
+        settings.restart_after.unwrap_or((RESTART_PER_PAIR * (stops as u64).pow(2)).max(SOONEST_RESTART));
     let patience = restart_after.saturating_mul(PATIENCE).min(settings.stall_after.saturating_mul(2));
     let mut current = best.fork();
     // Iterations since `best`, and since `current`, last gained.
@@ -53,65 +61,63 @@ fn walk(worker: &mut Worker, mut best: Incumbent, settings: &VnsSettings, budget
             break;
         }
         if stuck >= restart_after {
-            (current, stuck) = (restart(worker, &best.best, &odds, settings), 0);
+            (current, stuck) = (restart(searcher, &best.best, &odds, settings), 0);
         }
         (fruitless, stuck) = (fruitless + 1, stuck + 1);
-        let routes = shake(worker, &odds, fruitless, settings);
-        if worker.conclude() {
-            for vehicle in routes.into_iter().flatten() {
-                three_opt::improve(worker, vehicle, settings.three_opt_moves, budget);
-            }
-            if worker.solution.has_changed() && current.offer(&worker.solution) {
-                worker.solution.commit();
-                worker.focus.note_change();
-                stuck = 0;
-                fruitless = if best.offer(&worker.solution) { 0 } else { fruitless };
-            }
+        for Segment { vehicle, stops } in shake(searcher, &odds, fruitless, settings).into_iter().flatten() {
+            three_opt::improve(searcher, vehicle, stops, settings.three_opt_moves, budget);
         }
-        worker.solution.undo();
+        if searcher.is_worth_offering(0.0) && current.offer(&searcher.working) {
+            searcher.commit();
+            stuck = 0;
+            fruitless = if best.offer(&searcher.working) { 0 } else { fruitless };
+        }
+        searcher.working.undo();
         budget.spend(1);
     }
     best.best
 }
 
-/// Makes one random change, and returns the routes that it was made on.
-fn shake(worker: &mut Worker, odds: &Odds, fruitless: u64, settings: &VnsSettings) -> [Option<VehicleId>; 2] {
-    let (context, neighbourhood) = (worker.context, odds.draw(fruitless, &mut worker.rng));
-    if context.problem.depot_balance.is_some() && worker.rng.random_bool(END_SWAPS) {
-        worker.swap_ends();
-        if worker.rng.random() {
-            return [None; 2];
+/// Makes one random change, and returns the segments at which it was made.
+fn shake(searcher: &mut Searcher, odds: &Odds, fruitless: u64, settings: &VnsSettings) -> [Option<Segment>; 2] {
+    let (context, neighbourhood) = (searcher.context, odds.draw(fruitless, &mut searcher.rng));
+    if context.problem.depot_balance.is_some() && searcher.rng.random_bool(END_SWAPS) {
+        searcher.swap_ends();
+        if searcher.rng.random() {
+            return [None, None];
         }
     }
-    let seed = match context.is_focused() && worker.rng.random_bool(settings.focus) {
-        true => worker.focus.seed(&worker.solution, &mut worker.rng),
-        false => worker.rng.random_range(0..context.problem.first_load),
+    let is_focused = context.is_focused() && searcher.rng.random_bool(settings.focus);
+    let seed = match is_focused {
+        true => searcher.focus.seed(&searcher.working, &mut searcher.rng),
+        false => Node::new(searcher.rng.random_range(0..context.problem.visit_count())),
     };
-    let can_refill = context.may_leave_out || !worker.solution.unassigned.is_empty();
-    let Some(ours) = neighbourhood.segment_at(worker, seed) else {
-        refill::refill(worker, seed, None);
-        return [None; 2];
+    let can_refill = context.may_leave_out || !searcher.working.unassigned.is_empty();
+    let Some(ours) = neighbourhood.segment_at(searcher, seed) else {
+        refill::refill(searcher, seed, None);
+        return [None, None];
     };
-    if can_refill && worker.rng.random_bool(REFILLS) {
-        refill::refill(worker, seed, Some(&ours));
-        return [Some(ours.vehicle), None];
+    if can_refill && searcher.rng.random_bool(REFILLS) {
+        refill::refill(searcher, seed, Some(&ours));
+        return [Some(ours), None];
     }
-    let theirs = neighbourhood.other_segment(worker, ours.vehicle);
+    let near = if is_focused { neighbourhood.segment_near(searcher, seed, ours.vehicle) } else { None };
+    let theirs = near.or_else(|| neighbourhood.other_segment(searcher, ours.vehicle));
     if let Some(theirs) = &theirs {
-        let reversed = worker.rng.random_bool(settings.reversal_rate).then(|| worker.rng.random_range(0..2));
-        cross_exchange::exchange(worker, [&ours, theirs], reversed);
+        let reversed = searcher.rng.random_bool(settings.reversal_rate).then(|| searcher.rng.random_range(0..2));
+        cross_exchange::exchange(searcher, [&ours, theirs], reversed);
     }
-    [Some(ours.vehicle), theirs.map(|segment| segment.vehicle)]
+    [Some(ours), theirs]
 }
 
 /// Shakes the best plan a few times, whatever that costs.
-fn restart(worker: &mut Worker, best: &Routing, odds: &Odds, settings: &VnsSettings) -> Incumbent {
-    worker.restart(best);
-    for _ in 0..worker.rng.random_range(2..=KICKS) {
-        shake(worker, odds, u64::MAX, settings);
-        if worker.conclude() {
-            worker.solution.commit();
+fn restart(searcher: &mut Searcher, best: &Solution, odds: &Odds, settings: &VnsSettings) -> Incumbent {
+    searcher.restart(best);
+    for _ in 0..searcher.rng.random_range(2..=KICKS) {
+        shake(searcher, odds, u64::MAX, settings);
+        if searcher.conclude() {
+            searcher.working.commit();
         }
     }
-    Incumbent::new(worker.context, worker.solution.routing())
+    Incumbent::new(searcher.context, searcher.working.solution())
 }

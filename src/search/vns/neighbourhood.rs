@@ -7,11 +7,13 @@ use rand::distr::weighted::WeightedIndex;
 use rand::seq::IteratorRandom;
 
 use crate::model::VnsSettings;
-use crate::schedule::{NONE, Node, VehicleId};
+use crate::problem::{Node, VehicleId};
 use crate::search::Rng;
-use crate::search::auto::Worker;
+use crate::search::searcher::Searcher;
 
 const LONGEST: [usize; 6] = [1, 2, 3, 4, 5, usize::MAX];
+/// Near a disturbance, the second segment begins at one of this many stops.
+const NEAREST: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Neighbourhood {
@@ -47,26 +49,40 @@ impl Odds {
 
 impl Neighbourhood {
     /// A segment that holds this stop, if it is on a route.
-    pub fn segment_at(self, worker: &mut Worker, node: Node) -> Option<Segment> {
-        let vehicle = Some(worker.solution.vehicle_at(node)).filter(|&vehicle| vehicle != NONE)?;
-        let nodes = worker.solution.route(vehicle).nodes();
+    pub fn segment_at(self, searcher: &mut Searcher, node: Node) -> Option<Segment> {
+        let vehicle = searcher.working.vehicle_at(node)?;
+        let nodes = searcher.working.route(vehicle).nodes();
         let index = nodes.iter().position(|&other| other == node)?;
-        let length = worker.rng.random_range(1..=self.longest.min(nodes.len()));
-        let from = worker.rng.random_range((index + 1).saturating_sub(length)..=index.min(nodes.len() - length));
+        let length = searcher.rng.random_range(1..=self.longest.min(nodes.len()));
+        let from = searcher.rng.random_range((index + 1).saturating_sub(length)..=index.min(nodes.len() - length));
+        Some(Segment { vehicle, stops: from..from + length })
+    }
+
+    /// A segment, perhaps empty, that begins beside one of the stop's neighbours on another route.
+    pub fn segment_near(self, searcher: &mut Searcher, node: Node, first: VehicleId) -> Option<Segment> {
+        let (problem, working) = (searcher.context.problem, &searcher.working);
+        let neighbours = searcher.context.neighbours.of(problem, node).iter();
+        let elsewhere =
+            neighbours.filter_map(|&other| Some((other, working.vehicle_at(other).filter(|&id| id != first)?)));
+        let (neighbour, vehicle) = elsewhere.take(NEAREST).choose(&mut searcher.rng)?;
+        let route = working.route(vehicle);
+        let from = (route.index_of(neighbour) + searcher.rng.random_range(0..2))
+            .max(problem.vehicle(vehicle).first_open_gap());
+        let length = searcher.rng.random_range(0..=self.longest.min(route.nodes().len() - from));
         Some(Segment { vehicle, stops: from..from + length })
     }
 
     /// A segment, perhaps empty, of a second route or an idle vehicle. Where the depots cannot be as asked, any will do.
-    pub fn other_segment(self, worker: &mut Worker, first: VehicleId) -> Option<Segment> {
-        let (problem, (solution, busy, idle)) = (worker.context.problem, worker.solution.fleet());
-        let others = busy.iter().chain(idle).copied().filter(|&id| id != first);
+    pub fn other_segment(self, searcher: &mut Searcher, first: VehicleId) -> Option<Segment> {
+        let (problem, (working, fleet)) = (searcher.context.problem, searcher.working.fleet());
+        let others = fleet.busy.iter().chain(&fleet.idle).copied().filter(|&id| id != first);
         let suits = |&id: &VehicleId| (problem.vehicle(id).home != problem.vehicle(first).home) == self.two_depots;
         let vehicle =
-            others.clone().filter(suits).choose(&mut worker.rng).or_else(|| others.choose(&mut worker.rng))?;
-        let route = solution.route(vehicle);
-        let (open_from, stops) = (route.first_gap(problem.vehicle(vehicle)), route.nodes().len());
-        let length = worker.rng.random_range(0..=self.longest.min(stops - open_from));
-        let from = worker.rng.random_range(open_from..=stops - length);
+            others.clone().filter(suits).choose(&mut searcher.rng).or_else(|| others.choose(&mut searcher.rng))?;
+        let route = working.route(vehicle);
+        let (open_from, stops) = (problem.vehicle(vehicle).first_open_gap(), route.nodes().len());
+        let length = searcher.rng.random_range(0..=self.longest.min(stops - open_from));
+        let from = searcher.rng.random_range(open_from..=stops - length);
         Some(Segment { vehicle, stops: from..from + length })
     }
 }
@@ -78,6 +94,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
+    use crate::problem::Key;
     use crate::search::fixture::Line;
 
     #[test]
@@ -103,11 +120,11 @@ mod tests {
         let day = Line::new(&["A B C D", "E F G", "H I J"]).with(|plan| plan["vehicles"][2]["depot"] = "west".into());
         for (two_depots, second) in [(false, 1), (true, 2)] {
             let (neighbourhood, mut lengths) = (Neighbourhood { two_depots, longest: 2 }, BTreeSet::new());
-            day.search(|worker| {
-                let ours = neighbourhood.segment_at(worker, 2).unwrap();
-                let theirs = neighbourhood.other_segment(worker, 0).unwrap();
+            day.search(|searcher| {
+                let ours = neighbourhood.segment_at(searcher, Node::new(2)).unwrap();
+                let theirs = neighbourhood.other_segment(searcher, VehicleId::new(0)).unwrap();
                 assert!(ours.stops.contains(&2));
-                assert_eq!((ours.vehicle, theirs.vehicle), (0, second));
+                assert_eq!((ours.vehicle.index(), theirs.vehicle.index()), (0, second));
                 lengths.insert((ours.stops.len(), theirs.stops.len()));
             });
             assert_eq!(Vec::from_iter(lengths), [(1, 0), (1, 1), (1, 2), (2, 0), (2, 1), (2, 2)]);

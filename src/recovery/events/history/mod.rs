@@ -27,7 +27,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
 
     // Note the begun legs before any call moves, since they are known by their two ends.
     let network = draft.network.clone();
-    let ways = Ways::new(&draft.state.tracks[vehicle], &network, now);
+    let ways = Ways::new(&draft.state.tracks[vehicle], &network, draft.state.profile(vehicle), now);
 
     // Remove the planned calls that the report replaces. They may be on another vehicle.
     if implied_pickup.is_some() {
@@ -56,10 +56,10 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
 /// Removes a stop's unreported call. Returns the vehicle and the index that it had.
 pub fn take_off_routes(draft: &mut Draft, order: usize, side: Side) -> Option<(usize, usize)> {
     let (vehicle, index) = draft.find(order, side)?;
-    let now = draft.now();
+    let (now, profile) = (draft.now(), draft.state.profile(vehicle));
     let track = &mut draft.state.tracks[vehicle];
     if index < track.done {
-        let ways = Ways::new(track, &draft.network, now);
+        let ways = Ways::new(track, &draft.network, profile, now);
         track.calls.remove(index);
         track.done -= 1;
         track.measure_legs(&ways);

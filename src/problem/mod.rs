@@ -1,0 +1,219 @@
+//! What is left of a day, as flat tables of whole numbers. The rules, the timing and the search all work on this form.
+
+mod goal;
+mod ids;
+mod stop;
+mod tally;
+mod task;
+mod vehicle;
+
+pub use goal::{Goal, GoalLevel};
+pub use ids::{DepotId, Key, Node, Table, TaskId, VehicleId, VehicleRef};
+pub use stop::{ArcNode, Kind, Stop};
+pub use tally::{Tally, Term};
+pub use task::{Access, Goods, Lock, Size, Task};
+pub use vehicle::{End, LoadSpace, OwedBreak, Past, Vehicle};
+
+use crate::day::FuzzyWindow;
+use crate::travel::{Leg, Network, Place, TravelView};
+use crate::units::Millis;
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub network: Network,
+    /// The tasks' stops, then a load node for each depot, then one for each broken-down vehicle.
+    pub stops: Table<Node, Stop>,
+    pub first_load: Node,
+    pub depots: usize,
+    pub windows: Vec<FuzzyWindow>,
+    pub tasks: Table<TaskId, Task>,
+    pub vehicles: Table<VehicleId, Vehicle>,
+    pub dimensions: usize,
+    /// For each task in turn, its size in each dimension.
+    pub sizes: Vec<Size>,
+    pub max_overdue: Millis,
+    pub reloads: bool,
+    /// With `balance_depots`: how many more vehicles each depot has sent than got back, on routes that are over.
+    pub depot_balance: Option<Table<DepotId, i32>>,
+    /// Whether changes against the version before are measured.
+    pub counts_changes: bool,
+    /// What no route can change any more.
+    pub settled: Tally,
+}
+
+/// One vehicle's pending stops, in order.
+#[derive(Clone, Copy, Debug)]
+pub struct Sequence<'a> {
+    pub vehicle: VehicleId,
+    pub nodes: &'a [Node],
+    /// An open route has none.
+    pub end: Option<DepotId>,
+}
+
+impl Problem {
+    #[inline]
+    pub fn stop(&self, node: Node) -> &Stop {
+        &self.stops[node]
+    }
+
+    #[inline]
+    pub fn task(&self, task: TaskId) -> &Task {
+        &self.tasks[task]
+    }
+
+    /// The task of a pickup or a delivery. A load has none.
+    #[inline]
+    pub fn task_at(&self, node: Node) -> Option<&Task> {
+        self.stop(node).task.map(|task| self.task(task))
+    }
+
+    #[inline]
+    pub fn vehicle(&self, vehicle: VehicleId) -> &Vehicle {
+        &self.vehicles[vehicle]
+    }
+
+    /// One for each dimension.
+    #[inline]
+    pub fn sizes_of(&self, task: TaskId) -> &[Size] {
+        &self.sizes[task.index() * self.dimensions..][..self.dimensions]
+    }
+
+    #[inline]
+    pub fn windows_of(&self, stop: &Stop) -> &[FuzzyWindow] {
+        &self.windows[stop.windows.clone()]
+    }
+
+    #[inline]
+    pub fn is_load(&self, node: Node) -> bool {
+        node >= self.first_load
+    }
+
+    /// How many pickups and deliveries there are.
+    #[inline]
+    pub fn visit_count(&self) -> usize {
+        self.first_load.index()
+    }
+
+    pub fn visits(&self) -> &[Stop] {
+        &self.stops.as_slice()[..self.visit_count()]
+    }
+
+    /// Whether the stop is served however late: it is committed, or its shipment is collected.
+    #[inline]
+    pub fn is_bound(&self, node: Node) -> bool {
+        self.task_at(node).is_some_and(|task| task.bound)
+    }
+
+    pub fn depot_ids(&self) -> impl Iterator<Item = DepotId> + Clone + use<> {
+        (0..self.depots).map(DepotId::new)
+    }
+
+    #[inline]
+    pub fn depot_node(&self, depot: DepotId) -> Node {
+        Node::new(self.first_load.index() + depot.index())
+    }
+
+    #[inline]
+    pub fn depot_place(&self, depot: DepotId) -> &Place {
+        &self.stop(self.depot_node(depot)).place
+    }
+
+    pub fn has_wrecks(&self) -> bool {
+        self.stops.len() > self.visit_count() + self.depots
+    }
+
+    /// Whether routes may have load stops.
+    pub fn allows_loads(&self) -> bool {
+        self.reloads || self.has_wrecks()
+    }
+
+    /// How this vehicle gets from place to place.
+    #[inline(always)]
+    pub fn travel(&self, vehicle: VehicleId) -> TravelView<'_> {
+        self.network.view(self.vehicle(vehicle).profile)
+    }
+
+    /// The way to the end depot, which an open route does not have.
+    #[inline]
+    pub fn leg_to_end(&self, vehicle: VehicleId, from: &Place, end: Option<DepotId>) -> Leg {
+        end.map_or(Leg::default(), |depot| self.travel(vehicle).leg(from, self.depot_place(depot)))
+    }
+
+    /// The legs of a route: one to each stop, and the last to its end.
+    pub fn legs<'a>(&'a self, route: Sequence<'a>) -> impl Iterator<Item = Leg> + 'a {
+        let (travel, mut from) = (self.travel(route.vehicle), &self.vehicle(route.vehicle).origin);
+        let last = route.nodes.last().map_or(from, |&node| &self.stop(node).place);
+        let to_stops = route.nodes.iter().map(move |&node| {
+            let to = &self.stop(node).place;
+            travel.leg(std::mem::replace(&mut from, to), to)
+        });
+        to_stops.chain([self.leg_to_end(route.vehicle, last, route.end)])
+    }
+
+    /// The depot that is the shortest way from a place, with that way.
+    pub fn nearest_depot(&self, travel: TravelView, from: &Place) -> (DepotId, Leg) {
+        let ways = self.depot_ids().map(|depot| (depot, travel.leg(from, self.depot_place(depot))));
+        ways.min_by_key(|(_, leg)| leg.distance).expect("a plan has a depot")
+    }
+
+    /// Where a route ends if its last stop is here. A vehicle that is free to choose takes the nearest depot; one that
+    /// must keep the depots in balance stays with `chosen`.
+    #[inline]
+    pub fn end_after(&self, vehicle: VehicleId, last: &Place, chosen: Option<DepotId>) -> Option<DepotId> {
+        match self.vehicle(vehicle).end {
+            End::AnyDepot if self.depot_balance.is_none() => Some(self.nearest_depot(self.travel(vehicle), last).0),
+            _ => chosen,
+        }
+    }
+
+    /// How a stop is known at one end of an arc.
+    #[inline]
+    pub fn arc_node(&self, node: Node) -> ArcNode {
+        if self.is_load(node) { ArcNode::Load } else { ArcNode::Visit(node) }
+    }
+
+    /// Likewise for a position of a route: 0 is its origin, and the one after its last stop its end.
+    #[inline(always)]
+    pub fn arc_node_at(&self, nodes: &[Node], position: usize) -> ArcNode {
+        let Some(index) = position.checked_sub(1) else { return ArcNode::Here };
+        nodes.get(index).map_or(ArcNode::End, |&node| self.arc_node(node))
+    }
+
+    /// Whether the vehicle had this arc in the version before.
+    #[inline]
+    pub fn is_old_arc(&self, vehicle: VehicleId, from: ArcNode, to: ArcNode) -> bool {
+        match (from, to) {
+            (ArcNode::Visit(node), _) => self.stop(node).old_vehicle.is(vehicle) && self.stop(node).old_next == to,
+            (_, ArcNode::Visit(node)) => {
+                self.stop(node).old_vehicle.is(vehicle) && self.stop(node).old_previous == from
+            }
+            _ => self.vehicle(vehicle).old_bare_arcs.contains(&(from, to)),
+        }
+    }
+
+    /// Whether serving this stop with this vehicle counts its order as reassigned. A shipment counts once.
+    #[inline]
+    pub fn is_reassigned(&self, node: Node, vehicle: VehicleId) -> bool {
+        let stop = self.stop(node);
+        stop.old_vehicle.is_other_than(vehicle) && stop.kind != Kind::ShipmentDelivery
+    }
+
+    /// The tasks on a route, each once.
+    pub fn tasks_on<'a>(&'a self, nodes: &'a [Node]) -> impl Iterator<Item = TaskId> + 'a {
+        let stops = nodes.iter().map(|&node| self.stop(node));
+        stops.filter(|stop| stop.kind != Kind::ShipmentDelivery).filter_map(|stop| stop.task)
+    }
+
+    /// What leaving a task out adds to the plan's measures.
+    pub fn left_out(&self, task: TaskId) -> Tally {
+        let (task, mut tally) = (self.task(task), Tally::default());
+        // Where one cannot follow the other, the lock gives way, and not the order that it names.
+        tally[Term::BrokenRules] = f64::from(task.lock.is_some()) + 2.0 * f64::from(task.leads);
+        tally[Term::Unassigned] = Term::Unassigned.quantised(task.priority).max(Term::Unassigned.quantum());
+        tally[Term::Dropped] = if task.old_vehicle.is_none() { 0.0 } else { tally[Term::Unassigned] };
+        tally[Term::Cost] = Term::Cost.quantised(task.cancel_cost);
+        let weight = task.nodes().map(|node| self.stop(node).weight).sum();
+        tally[Term::Dissatisfaction] = Term::Dissatisfaction.quantised(weight);
+        tally
+    }
+}

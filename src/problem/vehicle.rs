@@ -1,0 +1,141 @@
+//! A vehicle from the moment that it can be given other work.
+
+use super::{ArcNode, DepotId, Node};
+use crate::model::Costs;
+use crate::travel::{Place, Profile};
+use crate::units::{Centimetres, LoadAmount, Millis};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Vehicle {
+    pub home: DepotId,
+    pub profile: Profile,
+    pub origin: Place,
+    /// The earliest that it can leave its origin. One that is under way leaves just then.
+    pub ready: Millis,
+    /// It leaves at `ready`, rather than when suits its route.
+    pub departure_fixed: bool,
+    /// Present once it has left its depot.
+    pub past: Option<Past>,
+    pub end: End,
+    pub shift_end: Millis,
+    pub max_duration: Millis,
+    /// How far it may pass those two.
+    pub max_overrun: Millis,
+    pub max_distance: Option<Centimetres>,
+    pub costs: Costs,
+    /// Earliest first.
+    pub breaks: Vec<OwedBreak>,
+    pub skills: Vec<u32>,
+    /// One for each dimension.
+    pub spaces: Vec<LoadSpace>,
+    /// The committed stop that stays first.
+    pub pinned: Option<Node>,
+    /// Its pending stops in the version before, less those that no longer exist.
+    pub old_route: Vec<Node>,
+    pub old_end: Option<DepotId>,
+    /// How many arcs it had then, and those of them that have no pickup or delivery at either end.
+    pub old_arcs: u32,
+    pub old_bare_arcs: Vec<(ArcNode, ArcNode)>,
+    pub had_route: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Depot(DepotId),
+    AnyDepot,
+    Open,
+}
+
+/// A break that the driver has not taken yet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OwedBreak {
+    pub earliest: Millis,
+    pub latest: Millis,
+    pub duration: Millis,
+}
+
+/// The day so far of a vehicle that has left.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Past {
+    pub departed: Millis,
+    pub distance: Centimetres,
+    pub driving: Millis,
+    pub waiting: Millis,
+    /// Waiting at the origin, which counts only if it serves a stop there first.
+    pub waited_here: Millis,
+}
+
+/// A vehicle's room for goods in one dimension.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LoadSpace {
+    pub capacity: LoadAmount,
+    /// Everything aboard at the origin.
+    pub aboard: LoadAmount,
+    /// The part of it that is interchangeable stock.
+    pub stock: LoadAmount,
+    /// The part of it that a depot takes back.
+    pub returns: LoadAmount,
+}
+
+impl Vehicle {
+    /// Whether it has goods aboard that a depot would take.
+    pub fn has_spare_goods(&self) -> bool {
+        self.spaces.iter().any(|space| space.stock + space.returns > LoadAmount::ZERO)
+    }
+
+    /// Whether it counts as in use with this many pending stops.
+    #[inline]
+    pub fn is_used_with(&self, stops: usize) -> bool {
+        stops > 0 || self.past.is_some()
+    }
+
+    /// The first gap that is open to other stops.
+    #[inline]
+    pub fn first_open_gap(&self) -> usize {
+        usize::from(self.pinned.is_some())
+    }
+
+    /// When its day began, or begins if it leaves its origin at `departure`.
+    #[inline]
+    pub fn day_begins(&self, departure: Millis) -> Millis {
+        self.past.map_or(departure, |past| past.departed)
+    }
+
+    /// When it starts to overrun, as far as that is known before its departure is chosen.
+    #[inline]
+    pub fn due_back(&self) -> Millis {
+        match self.departure_fixed {
+            true => self.shift_end.min(self.day_begins(self.ready) + self.max_duration),
+            false => self.shift_end,
+        }
+    }
+
+    /// The most that it may take from its origin to its end.
+    #[inline]
+    pub fn longest_day(&self) -> Millis {
+        (self.due_back() - self.ready).min(self.max_duration) + self.max_overrun
+    }
+
+    /// The end depot that a route has until the search says otherwise.
+    pub fn default_end(&self) -> Option<DepotId> {
+        match self.end {
+            End::Depot(depot) => Some(depot),
+            End::AnyDepot => self.old_end.or(Some(self.home)),
+            End::Open => None,
+        }
+    }
+
+    /// Whether the two would serve any route alike, changes against the version before aside.
+    pub fn is_interchangeable_with(&self, other: &Self) -> bool {
+        // It compares whole vehicles, so that a field which a new rule adds cannot be forgotten here.
+        let without_old_route = |vehicle: &Self| Self {
+            old_route: Vec::new(),
+            old_end: None,
+            old_arcs: 0,
+            old_bare_arcs: Vec::new(),
+            had_route: false,
+            ..vehicle.clone()
+        };
+        self == other || without_old_route(self) == without_old_route(other)
+    }
+}

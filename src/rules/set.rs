@@ -1,0 +1,158 @@
+//! Turns the list of rules into the types that speak for all of them.
+
+macro_rules! rules {
+    ($($field:ident: $variant:ident($rule:ty),)*) => {
+        use crate::model::{Code, Violation};
+        use crate::problem::{Node, Problem, VehicleId};
+
+        /// Which rule a route is past, and how far.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Excess {
+            $($variant(<$rule as Rule>::Excess),)*
+        }
+
+        impl Excess {
+            pub fn reason(self, subject: &Subject) -> (Code, String) {
+                match self {
+                    $(Self::$variant(excess) => <$rule>::reason(excess, subject),)*
+                }
+            }
+
+            pub fn cause(self) -> Cause {
+                match self {
+                    $(Self::$variant(_) => <$rule>::CAUSE,)*
+                }
+            }
+
+            pub fn weakness(self) -> Weakness {
+                match self {
+                    $(Self::$variant(_) => <$rule>::WEAKNESS,)*
+                }
+            }
+        }
+
+        /// Which rules apply to a problem. The others cost it one untaken branch.
+        #[derive(Clone, Copy, Debug)]
+        pub struct Rules {
+            $(pub $field: bool,)*
+        }
+
+        impl Rules {
+            pub fn of(problem: &Problem) -> Self {
+                Self { $($field: <$rule>::applies(problem),)* }
+            }
+
+            /// Checks one rule after another, for as long as the caller asks.
+            #[inline]
+            pub fn check_each<E>(
+                self,
+                route: &Checked,
+                cargo: &mut Cargo,
+                mut on_breach: impl FnMut(Breach) -> Result<(), E>,
+            ) -> Result<(), E> {
+                $(if self.$field && let Err((index, excess)) = <$rule>::check(route, cargo) {
+                    on_breach(Breach { excess: Excess::$variant(excess), index })?;
+                })*
+                Ok(())
+            }
+        }
+
+        /// Every rule's [`Total`] for one route.
+        #[derive(Clone, Copy, Default)]
+        pub struct RuleTotals {
+            $(pub $field: <$rule as Rule>::Total,)*
+        }
+
+        impl RuleTotals {
+            #[inline]
+            pub fn of(rules: Rules, problem: &Problem, vehicle: VehicleId, nodes: &[Node]) -> Self {
+                let mut totals = Self::default();
+                $(if rules.$field {
+                    totals.$field = Total::empty(problem, vehicle);
+                    nodes.iter().for_each(|&node| totals.$field.add(problem, vehicle, node));
+                })*
+                totals
+            }
+
+            #[inline]
+            pub fn add(&mut self, rules: Rules, problem: &Problem, vehicle: VehicleId, node: Node) {
+                $(if rules.$field {
+                    self.$field.add(problem, vehicle, node);
+                })*
+            }
+
+            /// Fails if a rule keeps the stop off the route, with the kind of that rule.
+            #[inline(always)]
+            pub fn admit(&self, rules: Rules, problem: &Problem, vehicle: VehicleId, node: Node) -> Result<(), Cause> {
+                $(if rules.$field && !self.$field.admits(problem, vehicle, node) {
+                    return Err(<$rule>::CAUSE);
+                })*
+                Ok(())
+            }
+        }
+
+        /// Every rule's [`Segment`] summaries of one route's beginnings and ends.
+        pub struct RuleChains {
+            $(pub $field: Vec<SegmentChains<<$rule as Rule>::Segment>>,)*
+        }
+
+        impl RuleChains {
+            /// How many summaries of each rule the problem needs. Asking once spares every route the question.
+            pub fn blueprint(rules: Rules, problem: &Problem) -> impl Fn() -> Self + use<> {
+                $(let $field = if rules.$field { <$rule as Rule>::Segment::parts(problem) } else { 0 };)*
+                move || Self { $($field: (0..$field).map(SegmentChains::new).collect(),)* }
+            }
+
+            #[inline(always)]
+            pub fn judge(&mut self, problem: &Problem, splice: &Splice) -> Finding {
+                let mut finding = Finding::Within;
+                $(for chains in &mut self.$field {
+                    match chains.judge(problem, splice) {
+                        Verdict::Within => {}
+                        Verdict::Unknown => finding = Finding::Unknown,
+                        Verdict::Exceeds => return Finding::Exceeds(<$rule>::CAUSE),
+                    }
+                })*
+                finding
+            }
+
+            /// After an edit that left this many positions alone at the route's beginning, and at its end.
+            #[inline]
+            pub fn keep(&mut self, head: usize, tail: usize) {
+                $(self.$field.iter_mut().for_each(|chains| chains.keep(head, tail));)*
+            }
+
+            pub fn commit(&mut self) {
+                $(self.$field.iter_mut().for_each(SegmentChains::commit);)*
+            }
+
+            #[inline]
+            pub fn undo(&mut self) {
+                $(self.$field.iter_mut().for_each(SegmentChains::undo);)*
+            }
+        }
+
+        /// Notes the violations of every rule.
+        pub fn violations(route: &TimedRoute, note: &mut impl Note) {
+            $(<$rule>::violations(route, note);)*
+        }
+
+        /// The kind of event that can lead to a violation, if a rule on single routes reports it.
+        pub fn cause(code: Code) -> Option<Cause> {
+            $(if <$rule>::VIOLATIONS.contains(&code) {
+                return Some(<$rule>::CAUSE);
+            })*
+            None
+        }
+
+        /// The reason code and the sentence for an event that leads to a violation, likewise.
+        pub fn consequence(violation: &Violation) -> Option<(&'static str, String)> {
+            $(if <$rule>::VIOLATIONS.contains(&violation.code) {
+                return Some(<$rule>::consequence(violation));
+            })*
+            None
+        }
+    };
+}
+
+pub(super) use rules;

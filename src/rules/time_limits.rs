@@ -1,0 +1,157 @@
+//! Stops start within their windows, and a vehicle is back within its shift and its `max_duration`.
+//!
+//! This rule sees each stop as one range of allowed starts. Breaks, and the gaps between a stop's windows, are kept
+//! by choosing the start times (`schedule::timing`), which reports what it cannot keep as this rule's excess.
+
+use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
+use crate::day::{Totals, words};
+use crate::model::{Code, Violation};
+use crate::problem::{Node, Problem, Vehicle, VehicleId};
+use crate::travel::Leg;
+use crate::units::Millis;
+
+pub struct TimeLimits;
+
+/// Each amount is zero where it is not known. A route that keeps every window and fails only at its end has come
+/// closer than one that misses a window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TooLate {
+    Shift(Millis),
+    MaxDuration(Millis),
+    Window(Millis),
+}
+
+/// The times of a run of stops (Vidal, Crainic, Gendreau and Prins, 2013).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DurationSegment {
+    /// Driving and service.
+    pub busy: Millis,
+    /// The earliest that its last service can end.
+    pub earliest_end: Millis,
+    /// The latest that its first can start.
+    pub latest_start: Millis,
+    is_late: bool,
+}
+
+impl DurationSegment {
+    #[inline(always)]
+    fn of(opens: Millis, closes: Millis, service: Millis) -> Self {
+        Self { busy: service, earliest_end: opens + service, latest_start: closes, is_late: opens > closes }
+    }
+
+    /// For a whole route: driving, service, and the breaks that are due whenever it leaves.
+    #[inline]
+    pub fn busy_with_breaks(&self, vehicle: &Vehicle) -> Millis {
+        let due = vehicle.breaks.iter().filter(|owed| {
+            (vehicle.past.is_some() || self.latest_start < owed.earliest) && self.earliest_end > owed.latest
+        });
+        self.busy + due.map(|owed| owed.duration).sum()
+    }
+
+    /// For a whole route: no schedule of it takes less from its origin to its end.
+    #[inline]
+    pub fn least_duration(&self, vehicle: &Vehicle) -> Millis {
+        self.busy_with_breaks(vehicle).max(self.earliest_end - self.latest_start)
+    }
+}
+
+impl Segment for DurationSegment {
+    fn parts(_: &Problem) -> usize {
+        1
+    }
+
+    #[inline]
+    fn origin(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
+        let vehicle = problem.vehicle(vehicle);
+        Self::of(vehicle.ready, if vehicle.departure_fixed { vehicle.ready } else { Millis::FOREVER }, Millis::ZERO)
+    }
+
+    #[inline(always)]
+    fn stop(problem: &Problem, _: VehicleId, _: usize, node: Node) -> Self {
+        let stop = problem.stop(node);
+        Self::of(stop.opens, stop.closes, stop.service)
+    }
+
+    #[inline]
+    fn end(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
+        let vehicle = problem.vehicle(vehicle);
+        Self::of(-Millis::FOREVER, (vehicle.due_back() + vehicle.max_overrun).min(Millis::FOREVER), Millis::ZERO)
+    }
+
+    #[inline(always)]
+    fn merge(&self, leg: Leg, next: &Self) -> Self {
+        let arrival = self.earliest_end + leg.time;
+        Self {
+            busy: self.busy + leg.time + next.busy,
+            earliest_end: next.earliest_end.max(arrival + next.busy),
+            latest_start: self.latest_start.min(next.latest_start - leg.time - self.busy),
+            is_late: self.is_late | next.is_late | (arrival > next.latest_start),
+        }
+    }
+
+    #[inline(always)]
+    fn excess(&self, problem: &Problem, vehicle: VehicleId, _: usize) -> Verdict {
+        let vehicle = problem.vehicle(vehicle);
+        Verdict::exceeds_if(self.is_late || self.least_duration(vehicle) > vehicle.max_duration + vehicle.max_overrun)
+    }
+}
+
+impl Rule for TimeLimits {
+    type Excess = TooLate;
+    type Total = ();
+    type Segment = DurationSegment;
+
+    const VIOLATIONS: &'static [Code] = &[Code::Overdue, Code::Overrun];
+    const CAUSE: Cause = Cause::Times;
+    const WEAKNESS: Weakness = Weakness::AnyStop;
+
+    /// Its summary also tells how long a route takes, so it is kept wherever the time of day makes any difference.
+    fn applies(problem: &Problem) -> bool {
+        let has_hours = |vehicle: &Vehicle| {
+            vehicle.shift_end.min(vehicle.max_duration) < Millis::FOREVER
+                || !vehicle.breaks.is_empty()
+                || vehicle.costs.overtime_after.is_some()
+        };
+        problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER) || problem.vehicles.iter().any(has_hours)
+    }
+
+    /// Choosing the start times is the exact check, and follows those of all the rules.
+    fn check(_: &Checked, _: &mut Cargo) -> Result<(), (usize, TooLate)> {
+        Ok(())
+    }
+
+    fn reason(excess: TooLate, subject: &Subject) -> (Code, String) {
+        let (code, what, amount) = match (excess, subject.other_order) {
+            (TooLate::Window(by), Some(other)) => {
+                (Code::TimeWindow, format!("then miss the window of {}", other.id), by)
+            }
+            (TooLate::Window(by), None) => (Code::TimeWindow, "miss its window".into(), by),
+            (TooLate::Shift(by), _) => (Code::Shift, "pass the end of its shift".into(), by),
+            (TooLate::MaxDuration(by), _) => (Code::MaxDuration, "pass its longest duration".into(), by),
+        };
+        let by = if amount > Millis::ZERO { format!(" by {}", words::duration(amount)) } else { String::new() };
+        (code, format!("would {what}{by}"))
+    }
+
+    fn violations(route: &TimedRoute, note: &mut impl Note) {
+        for call in route.track.pending() {
+            let Some((order, side)) = call.visit() else { continue };
+            let overdue = route.state.verdict(order, side, call.start).overdue;
+            if overdue > Millis::ZERO {
+                note(Code::Overdue, Some(order), overdue.seconds());
+            }
+        }
+        let overrun = Totals::of(&route.track.calls).overrun(route.facts());
+        if overrun > Millis::ZERO {
+            note(Code::Overrun, None, overrun.seconds());
+        }
+    }
+
+    fn consequence(violation: &Violation) -> (&'static str, String) {
+        let (vehicle, time) = (&violation.vehicle, words::duration(Millis::from_seconds(violation.amount)));
+        match violation.order.as_ref() {
+            Some(order) => ("past_limit", format!("{vehicle} would reach {order} {time} past its limit.")),
+            None => ("overrun", format!("{vehicle} would be back {time} late.")),
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Holds the quick ways of finding and pricing a place against the slow ones, on seeded days with every rule.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use serde_json::{Value, json};
+
+use super::bounds::Bounds;
+use super::{Inserter, Reach, Request};
+use crate::problem::{Node, TaskId, VehicleId};
+use crate::rules::Cause;
+use crate::search::Rng;
+use crate::search::searcher::Searcher;
+use crate::search::sieve::{Kernel, Vector, run_portably, run_widest};
+use crate::search::working::{Edit, Refusal, RoutePrice, WorkingSolution};
+
+const DAYS: u64 = 250;
+const MOVES_A_DAY: usize = 12;
+const VANS: usize = 3;
+const HOUR: u32 = 3600;
+
+fn random_day(rng: &mut Rng) -> Value {
+    let [on_a_matrix, on_a_globe, has_windows, has_breaks, has_wages, has_shipments] = rng.random();
+    let mut places = 0;
+    let mut location = |rng: &mut Rng| {
+        places += 1;
+        match (on_a_matrix, on_a_globe) {
+            (true, _) => json!({"index": places - 1}),
+            (_, true) => json!({"lat": rng.random_range(52.0..52.2), "lon": rng.random_range(5.0..5.3)}),
+            _ => json!({"x": rng.random_range(0..20_000), "y": rng.random_range(0..20_000)}),
+        }
+    };
+    let depot = json!({"id": "hub", "location": location(rng)});
+    let mut visit = |rng: &mut Rng| {
+        let (opens, count) = (rng.random_range(8 * HOUR..13 * HOUR), rng.random_range(0..=3) * u32::from(has_windows));
+        let window = |nth| json!({"start": opens + 2 * HOUR * nth, "end": opens + 2 * HOUR * nth + HOUR});
+        let mut visit = json!({"location": location(rng), "service": rng.random_range(0..600)});
+        if count > 0 {
+            visit["windows"] = (0..count).map(window).collect();
+        }
+        visit
+    };
+    let order = |id: usize| {
+        let mut order = json!({"id": id, "quantity": rng.random_range(1..5)});
+        let sides: &[&str] = match rng.random_range(0..5) {
+            0 => &["pickup"],
+            1 | 2 if has_shipments => &["pickup", "delivery"],
+            _ => &["delivery"],
+        };
+        sides.iter().for_each(|&side| order[side] = visit(rng));
+        order
+    };
+    let orders: Vec<Value> = (0..24).map(order).collect();
+    let van = |id: usize| {
+        let shift = json!({"start": 8 * HOUR, "end": rng.random_range(14..20) * HOUR});
+        let mut van = json!({"id": id, "depot": "hub", "shift": shift, "capacity": rng.random_range(15..40)});
+        if has_breaks {
+            let rest = |hour: u32| json!({"earliest": hour * HOUR, "latest": (hour + 1) * HOUR, "duration": 1200});
+            van["breaks"] = [10, 13].into_iter().take(rng.random_range(1..=2)).map(rest).collect();
+        }
+        if has_wages {
+            van["costs"] = json!({"fixed": 60, "per_km": 0.4, "per_hour": 24, "overtime_after": 5 * HOUR, "per_overtime_hour": 36});
+        }
+        if rng.random_bool(0.3) {
+            van["max_distance"] = json!(rng.random_range(60_000..150_000));
+        }
+        van
+    };
+    let vans: Vec<Value> = (0..VANS).map(van).collect();
+    let route = |van: usize| json!({"vehicle": van, "stops": Vec::from_iter((van..12).step_by(VANS).filter(|&id| orders[id].as_object().unwrap().len() == 3))});
+    let tolerance = *[0, 600].choose(rng).unwrap();
+    let mut day = json!({
+        "depots": [depot],
+        "routes": Vec::from_iter((0..VANS).map(route)),
+        "vehicles": vans,
+        "orders": orders,
+        "rules": {"tolerance": {"early": tolerance, "late": 2 * tolerance}, "goods": "interchangeable", "reloads": "never"},
+        "objective": (["balanced", "cheapest", "satisfaction_first"].choose(rng)),
+    });
+    if on_a_matrix {
+        // No triangle inequality holds here.
+        let mut table = |most: u32| -> Value {
+            let row =
+                |from| Vec::from_iter((0..places).map(|to| if from == to { 0 } else { rng.random_range(1..most) }));
+            json!(Vec::from_iter((0..places).map(row)))
+        };
+        day["travel"] = json!({"type": "matrix", "durations": table(1500), "distances": table(15_000)});
+    }
+    day
+}
+
+/// Ruins and recreates each day a few times. `test` sees each task just before it goes back in.
+fn before_each_insertion(mut test: impl FnMut(&mut WorkingSolution, TaskId, u64)) {
+    for seed in 0..DAYS {
+        let mut rng = Rng::seed_from_u64(seed);
+        let (day, at) = (random_day(&mut rng), rng.random_bool(0.5).then_some(9 * HOUR));
+        crate::recovery::with_given_routes(&day, at, |context, start| {
+            let mut searcher = Searcher::new(context, start, rng);
+            for _ in 0..MOVES_A_DAY {
+                let centre = searcher.focus.seed(&searcher.working, &mut searcher.rng);
+                searcher.pool.clear();
+                searcher.remove_strings(centre);
+                searcher.add_unassigned(centre);
+                let Searcher { pool, working, inserter, .. } = &mut searcher;
+                pool.retain(|&task| {
+                    test(working, task, seed);
+                    let best = inserter.best(working, Request::new(task, Reach::All));
+                    best.inspect(|insertion| working.insert(task, insertion)).is_none()
+                });
+                if searcher.working.settle() {
+                    searcher.commit();
+                }
+                searcher.working.undo();
+            }
+        });
+    }
+}
+
+/// Every way of putting the task on a route whose totals admit it, with no call at a load stop.
+fn every_edit(working: &WorkingSolution, task: TaskId) -> Vec<(VehicleId, Edit)> {
+    let (problem, mut edits) = (working.problem(), Vec::new());
+    let task = problem.task(task);
+    for vehicle in problem.vehicles.keys() {
+        let route = working.route(vehicle);
+        for first in problem.vehicle(vehicle).first_open_gap()..=route.nodes().len() {
+            for last in first..=if task.is_shipment() { route.nodes().len() } else { first } {
+                let between = route.nodes()[first..last].iter().copied();
+                let stops = [task.first].into_iter().chain(between).chain(task.is_shipment().then_some(task.last));
+                let mut edit = Edit::default();
+                edit.describe(problem, route, first, stops, last + 1);
+                edits.extend(route.admits_all(&working.pricer, &edit).is_ok().then_some((vehicle, edit)));
+            }
+        }
+    }
+    edits
+}
+
+fn quote(working: &mut WorkingSolution, vehicle: VehicleId, edit: &Edit) -> Result<RoutePrice, Refusal> {
+    working.routes[vehicle].quote(&mut working.pricer, edit, f64::INFINITY)
+}
+
+#[test]
+fn the_sieve_never_rules_out_a_winner() {
+    let mut found = 0;
+    before_each_insertion(|working, task, seed| {
+        let mut cheapest = None;
+        for (vehicle, edit) in every_edit(working, task) {
+            if let (Ok(price), Ok(())) = (quote(working, vehicle, &edit), working.check(vehicle, &edit)) {
+                let added = price.over(&working.price_of(vehicle));
+                cheapest = Some(cheapest.map_or(added, |least| added.min(least)));
+            }
+        }
+        let Some(cheapest) = cheapest else { return };
+        let best = Inserter::new(VANS).best(working, Request::new(task, Reach::All).exhaustive());
+        let price = best.map_or(f64::INFINITY, |best| best.price);
+        assert!(price <= cheapest + 1e-9 * (1.0 + cheapest.abs()), "day {seed}: {best:?} is dearer than {cheapest}");
+        found += 1;
+    });
+    assert!(found > 20 * DAYS, "only {found} tasks had a place");
+}
+
+#[test]
+fn the_summaries_agree_with_the_exact_check() {
+    let (mut vouched_for, mut refused) = (0, 0);
+    before_each_insertion(|working, task, seed| {
+        for (vehicle, edit) in every_edit(working, task) {
+            match (quote(working, vehicle, &edit), working.check(vehicle, &edit)) {
+                (Ok(price), exact) if price.is_sound => {
+                    assert_eq!(exact, Ok(()), "day {seed}: a broken route was vouched for");
+                    vouched_for += 1;
+                }
+                (Err(Refusal::Exceeds(cause @ (Cause::Times | Cause::Goods | Cause::Limits))), exact) => {
+                    assert!(exact.is_err(), "day {seed}: a valid route was refused for {cause:?}");
+                    refused += 1;
+                }
+                _ => {}
+            }
+        }
+    });
+    assert!(vouched_for > 100 * DAYS && refused > 100 * DAYS, "{vouched_for} vouched for, and {refused} refused");
+}
+
+/// The bounds of one stop on one route.
+struct Sift<'a, 'b>(&'a mut WorkingSolution<'b>, VehicleId, Node);
+
+impl Kernel for Sift<'_, '_> {
+    type Output = Vec<f32>;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Vec<f32> {
+        let mut bounds = Bounds::default();
+        let gaps = bounds.sift::<V>(self.0, self.1, self.2, None, 0);
+        bounds.of(&gaps).to_vec()
+    }
+}
+
+#[test]
+fn bounds_do_not_depend_on_the_processor() {
+    before_each_insertion(|working, task, seed| {
+        let node = working.problem().task(task).first;
+        for vehicle in working.problem().vehicles.keys() {
+            let portable = run_portably(Sift(working, vehicle, node));
+            assert_eq!(portable, run_widest(Sift(working, vehicle, node)), "day {seed}");
+        }
+    });
+}

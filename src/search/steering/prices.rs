@@ -1,0 +1,209 @@
+//! What each part of a route's work adds to its price, under one set of weights.
+
+use std::ops::Range;
+
+use crate::problem::{Node, Problem, Table, Tally, Term, Vehicle, VehicleId};
+use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
+use crate::search::context::Context;
+use crate::search::sieve::{Clocks, VehicleSieve};
+use crate::units::{Centimetres, Millis};
+
+pub struct Prices {
+    pub weights: Tally,
+    pub vehicles: Table<VehicleId, VehiclePrices>,
+    /// Absent where every allowed start is as good as any other, and no driver has a break. A route's least duration
+    /// then says all that there is to say about its times.
+    pub starts: Option<StartPrices>,
+    pub clocks: Clocks,
+    pub sieves: Table<VehicleId, VehicleSieve>,
+}
+
+impl Prices {
+    pub fn new(context: &Context, weights: Tally) -> Self {
+        let problem = context.problem;
+        let starts = StartPrices::new(problem, &weights);
+        let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights));
+        Self {
+            sieves: vehicles.entries().map(|(vehicle, prices)| VehicleSieve::new(problem, vehicle, prices)).collect(),
+            vehicles,
+            clocks: Clocks::new(context, &starts, &weights),
+            starts: starts.matter(problem).then_some(starts),
+            weights,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct VehiclePrices {
+    /// For using the vehicle at all, with what it has driven so far.
+    pub opening: f64,
+    /// The part of that which could still be saved.
+    pub fixed: f64,
+    pub per_centimetre: f64,
+    /// For a millisecond of driving, on top of the wage.
+    pub per_driving: f64,
+    /// For a millisecond from departure to return. Waiting is that less the work, so its price is part of the wage, and
+    /// each millisecond of work gets `per_waiting` back.
+    pub wage: f64,
+    pub per_waiting: f64,
+    /// On top of the wage, once the route has taken `overtime_after` from its origin.
+    pub per_overtime: f64,
+    pub overtime_after: Millis,
+    pub arc_added: f64,
+    pub arc_removed: f64,
+}
+
+impl VehiclePrices {
+    fn new(vehicle: &Vehicle, weights: &Tally) -> Self {
+        let (costs, hourly) = (&vehicle.costs, weights[Term::Cost] / Millis::HOUR.as_f64());
+        let per_centimetre =
+            weights[Term::Distance] + weights[Term::Cost] * costs.per_km / Centimetres::KILOMETRE.as_f64();
+        let (per_driving, per_duration) =
+            (hourly * costs.per_driving_hour, weights[Term::Duration] + hourly * costs.per_hour);
+        let per_waiting = weights[Term::Waiting] + hourly * costs.per_waiting_hour;
+        let (past, out_for) = (vehicle.past.unwrap_or_default(), vehicle.ready - vehicle.day_begins(vehicle.ready));
+        let so_far = per_centimetre * past.distance.as_f64()
+            + per_driving * past.driving.as_f64()
+            + per_waiting * past.waiting.as_f64()
+            + per_duration * out_for.as_f64();
+        let fixed = weights[Term::Vehicles] + weights[Term::Cost] * costs.fixed;
+        let overtime = costs.overtime_after.zip(costs.per_overtime_hour);
+        Self {
+            opening: fixed + so_far,
+            fixed: if vehicle.past.is_none() { fixed } else { 0.0 },
+            per_centimetre,
+            per_driving,
+            wage: per_duration + per_waiting,
+            per_waiting,
+            per_overtime: overtime.map_or(0.0, |(_, money)| hourly * (money - costs.per_hour)),
+            overtime_after: overtime.map_or(Millis::FOREVER, |(after, _)| after.0 - out_for),
+            arc_added: weights[Term::ArcsAdded] + if vehicle.had_route { 0.0 } else { weights[Term::NewVehicleArcs] },
+            arc_removed: weights[Term::ArcsRemoved],
+        }
+    }
+
+    /// What keeping an old arc saves: it is neither removed, nor replaced by a new one.
+    #[inline(always)]
+    pub fn arc_kept(&self) -> f64 {
+        self.arc_added + self.arc_removed
+    }
+
+    /// For being out this long from the origin on.
+    #[inline(always)]
+    pub fn of_duration(&self, duration: Millis) -> f64 {
+        self.wage * duration.as_f64() + self.per_overtime * duration.beyond(self.overtime_after).as_f64()
+    }
+
+    /// The least that each further millisecond costs after this long.
+    #[inline(always)]
+    pub fn wage_after(&self, duration: Millis) -> f64 {
+        self.wage + if duration >= self.overtime_after { self.per_overtime } else { self.per_overtime.min(0.0) }
+    }
+}
+
+/// The cost curves of all stops and route ends, in whole numbers, each forwards and mirrored.
+pub struct StartPrices {
+    /// The price of one unit of the curves.
+    pub unit: f64,
+    pieces: Vec<Piece>,
+    stops: Table<Node, StopCurves>,
+    vehicles: Table<VehicleId, VehicleCurves>,
+    /// Whether some stop's curve only approaches what its start costs.
+    pub is_approximate: bool,
+    /// Whether the weights are too far apart for whole numbers to keep them all precisely.
+    pub is_coarse: bool,
+}
+
+struct StopCurves {
+    forward: Range<usize>,
+    mirrored: Range<usize>,
+}
+
+struct VehicleCurves {
+    departure: Piece,
+    back: Range<usize>,
+    back_by: Millis,
+    saving: i64,
+}
+
+impl StartPrices {
+    fn new(problem: &Problem, weights: &Tally) -> Self {
+        let ScaledRates { rates, unit, is_coarse } = Rates::of_weights(problem, weights);
+        let (curves, mut pieces, mut forward) = (Curves::new(problem, rates), Vec::new(), Vec::new());
+        let mut add = |curve: &mut dyn Iterator<Item = Piece>| {
+            let first = pieces.len();
+            pieces.extend(curve);
+            first..pieces.len()
+        };
+        let stops = problem.stops.keys().map(|node| {
+            forward.clear();
+            forward.extend(curves.allowed(problem, node));
+            StopCurves { forward: add(&mut forward.iter().copied()), mirrored: add(&mut mirrored(&forward)) }
+        });
+        let stops = stops.collect();
+        let vehicles = problem.vehicles.map(|vehicle| {
+            let wages = Wages::new(&rates, vehicle);
+            let ends = match vehicle.departure_fixed {
+                true => Ends::leaving_at(vehicle, &wages, vehicle.ready, Enforcement::Enforced),
+                // At the lower of its two wages. What a route's duration costs beyond that is added apart.
+                false => Ends::leaving_freely(
+                    vehicle,
+                    &wages,
+                    wages.regular + wages.overtime_extra.min(0),
+                    Enforcement::Enforced,
+                ),
+            };
+            let back = add(&mut mirrored(ends.back()));
+            VehicleCurves { departure: ends.departure, back, back_by: ends.back_by, saving: wages.waiting }
+        });
+        let is_approximate = problem.stops.keys().any(|node| curves.is_approximate(problem, node));
+        Self { unit, pieces, stops, vehicles, is_approximate, is_coarse }
+    }
+
+    fn matter(&self, problem: &Problem) -> bool {
+        let is_free = |node| matches!(self.curve(node), [Piece { value: 0, slope: 0, .. }] | []);
+        let is_plain = |vehicle: &Vehicle| vehicle.breaks.is_empty() && vehicle.max_overrun == Millis::ZERO;
+        !(problem.stops.keys().all(is_free) && problem.vehicles.iter().all(is_plain))
+            || problem.stops.iter().any(|stop| stop.windows.len() > 1)
+    }
+
+    /// From the stop's first allowed start to its last.
+    #[inline(always)]
+    pub fn curve(&self, node: Node) -> &[Piece] {
+        &self.pieces[self.stops[node].forward.clone()]
+    }
+
+    /// A stop on this vehicle's route, for a forward layer.
+    #[inline(always)]
+    pub fn forward(&self, problem: &Problem, vehicle: VehicleId, node: Node) -> Opening<'_> {
+        self.opening(problem, vehicle, node, self.curve(node))
+    }
+
+    #[inline(always)]
+    pub fn backward(&self, problem: &Problem, vehicle: VehicleId, node: Node) -> Opening<'_> {
+        self.opening(problem, vehicle, node, &self.pieces[self.stops[node].mirrored.clone()])
+    }
+
+    /// Keeping to the vehicle's own hours spares the layers times that no route can use.
+    #[inline(always)]
+    fn opening<'a>(&self, problem: &Problem, vehicle: VehicleId, node: Node, curve: &'a [Piece]) -> Opening<'a> {
+        let (stop, hours) = (problem.stop(node), &self.vehicles[vehicle]);
+        Opening { from: stop.opens.max(hours.departure.from), to: stop.closes.min(hours.back_by), curve }
+    }
+
+    pub fn departure(&self, vehicle: VehicleId) -> Opening<'_> {
+        let VehicleCurves { departure, back_by, .. } = &self.vehicles[vehicle];
+        Opening { from: departure.from, to: departure.to.min(*back_by), curve: std::slice::from_ref(departure) }
+    }
+
+    pub fn back(&self, vehicle: VehicleId) -> Opening<'_> {
+        let hours = &self.vehicles[vehicle];
+        Opening { from: hours.departure.from, to: hours.back_by, curve: &self.pieces[hours.back.clone()] }
+    }
+
+    #[inline(always)]
+    pub fn breaks<'a>(&self, problem: &'a Problem, id: VehicleId) -> Breaks<'a> {
+        let vehicle = problem.vehicle(id);
+        Breaks { owed: &vehicle.breaks, can_leave_after: vehicle.past.is_none(), saving: self.vehicles[id].saving }
+    }
+}

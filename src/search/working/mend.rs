@@ -1,0 +1,87 @@
+//! Takes off a route what it cannot serve, or does not need.
+
+use super::solution::WorkingSolution;
+use crate::problem::{Kind, TaskId, VehicleId};
+use crate::rules::{Cause, Finding, RuleTotals, Weakness};
+
+impl WorkingSolution<'_> {
+    /// Drops loads that serve no purpose, then takes tasks off the route until it keeps its rules. Suspects go first.
+    pub fn mend(&mut self, vehicle: VehicleId, is_suspect: impl Fn(TaskId) -> bool, removed: &mut Vec<TaskId>) {
+        let problem = self.problem();
+        loop {
+            self.drop_idle_loads(vehicle);
+            let was_measured = std::mem::take(&mut self.routes[vehicle].layout.is_measured);
+            let Err(breach) = self.measure(vehicle) else { return };
+            self.routes[vehicle].layout.is_measured = was_measured;
+            let nodes = self.route(vehicle).nodes();
+            let (before, after) = nodes.split_at(nodes.len().min(breach.index + 1));
+            let tasks = before.iter().rev().chain(after).filter_map(|&node| problem.stop(node).task);
+            let mut movable = tasks.filter(|&task| !problem.task(task).bound);
+            let any_will_do = breach.excess.weakness() == Weakness::AnyStop;
+            let suspect = movable.clone().find(|&task| any_will_do && is_suspect(task));
+            if let Some(task) = suspect.or_else(|| movable.next()) {
+                self.assign(task, None);
+                self.sweep(vehicle);
+                removed.push(task);
+            } else if let Some(load) = nodes.iter().position(|&node| problem.is_load(node)) {
+                self.remove_load(vehicle, load);
+            } else {
+                return;
+            }
+        }
+    }
+
+    /// Like [`Self::mend`], but it takes the summaries' word for a route that they find sound, and keeps its loads.
+    pub fn mend_if_unsound(&mut self, vehicle: VehicleId, removed: &mut Vec<TaskId>) {
+        if !self.price_of(vehicle).is_sound {
+            self.mend(vehicle, |_| false, removed);
+        }
+    }
+
+    /// Whether the summaries vouch for a route that may have been given any stops at all, its committed one first.
+    pub fn is_sound(&mut self, vehicle: VehicleId) -> bool {
+        let (context, stops) = (self.context, self.route(vehicle).nodes().iter().copied());
+        RuleTotals::admit_all(context.pricing.rules, context.problem, vehicle, stops).is_ok()
+            && self.price_of(vehicle).is_sound
+    }
+
+    /// Drops each load stop that the route can do without.
+    pub fn drop_idle_loads(&mut self, vehicle: VehicleId) {
+        let mut unseen = self.route(vehicle).nodes().len();
+        while let Some(index) = self.last_idle_load(vehicle, unseen) {
+            self.remove_load(vehicle, index);
+            unseen = index;
+        }
+    }
+
+    /// The index of the last load stop, among the route's first so many stops, that it can do without.
+    pub fn last_idle_load(&mut self, vehicle: VehicleId, stops: usize) -> Option<usize> {
+        let (problem, stops) = (self.problem(), if self.route(vehicle).has_loads() { stops } else { 0 });
+        (0..stops)
+            .rev()
+            .find(|&index| problem.is_load(self.route(vehicle).nodes()[index]) && self.can_do_without(vehicle, index))
+    }
+
+    fn can_do_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
+        let (problem, is_sound) = (self.problem(), self.price_of(vehicle).is_sound);
+        let route = &mut self.routes[vehicle];
+        self.edit.describe(problem, route, index, [], index + 2);
+        match route.judge(problem, &self.edit) {
+            Finding::Within if is_sound => return true,
+            Finding::Exceeds(Cause::Goods) if is_sound => return false,
+            _ => {}
+        }
+        let cargo = &mut self.evaluator.cargo;
+        // A call at a depot that fetches nothing may still be what makes room.
+        let is_for_fetching = problem.stop(route.nodes()[index]).kind == Kind::WreckLoad;
+        let has_its_goods = cargo.trace(problem, route.sequence());
+        let is_idle = cargo.fetched_at(index).next().is_none() && (is_for_fetching || !has_its_goods);
+        is_idle || cargo.trace(problem, self.edit.outcome(route, &mut self.spare_nodes))
+    }
+
+    /// The indices of the stops whose goods the route fetches at this load stop.
+    pub fn fetched_at(&mut self, vehicle: VehicleId, index: usize) -> impl Iterator<Item = usize> {
+        self.evaluator.cargo.trace(self.context.problem, self.routes[vehicle].sequence());
+        self.evaluator.cargo.fetched_at(index)
+    }
+}

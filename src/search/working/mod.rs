@@ -1,0 +1,13 @@
+//! The plan that a search works on, with the summaries that price a move in about constant time.
+
+mod layout;
+mod measure;
+mod mend;
+mod price;
+mod route;
+mod solution;
+mod start_cost;
+
+pub use price::{Refusal, RoutePrice};
+pub use route::{Edit, WorkingRoute};
+pub use solution::WorkingSolution;

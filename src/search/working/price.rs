@@ -1,0 +1,187 @@
+//! Prices the route that a splice would make. Every move is priced here.
+
+use super::layout::Sums;
+use super::start_cost::{StartCostBuffers, StartCosts};
+use crate::problem::{Term, Vehicle, VehicleId};
+use crate::rules::{Cause, DurationSegment, Finding, RuleChains, Splice};
+use crate::schedule::arc_changes;
+use crate::search::context::Context;
+use crate::search::steering::{Consolidation, Prices, StartPrices, VehiclePrices};
+use crate::units::Millis;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RoutePrice {
+    /// For its way, its changes and using the vehicle.
+    pub work: f64,
+    /// For its wages and its start times.
+    pub time: f64,
+    /// The part of `time` that is for waiting and for missed windows.
+    pub slack: f64,
+    /// The least that a further millisecond of work costs, and how much more its day can hold at most.
+    pub wage: f64,
+    pub room: Millis,
+    /// Whether the summaries vouch that it keeps every rule.
+    pub is_sound: bool,
+    /// Whether this is just what its measures are worth. If not, they are worth a little more.
+    pub is_exact: bool,
+}
+
+impl RoutePrice {
+    /// Subtracting part by part keeps a steep price of one kind from drowning a small change of the other.
+    #[inline(always)]
+    pub fn over(&self, other: &Self) -> f64 {
+        (self.work - other.work) + (self.time - other.time)
+    }
+
+    pub fn total(&self) -> f64 {
+        self.work + self.time
+    }
+}
+
+/// Why a splice has no price.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    TooDear,
+    Exceeds(Cause),
+}
+
+/// The prices that one thread works with, and its buffers for them.
+pub struct Pricer<'a> {
+    pub context: &'a Context<'a>,
+    pub prices: Prices,
+    pub consolidation: Consolidation,
+    buffers: StartCostBuffers,
+}
+
+/// One route's kept summaries.
+pub struct Summaries {
+    pub rules: RuleChains,
+    pub starts: StartCosts,
+}
+
+impl<'a> Pricer<'a> {
+    pub fn new(context: &'a Context<'a>, prices: Prices) -> Self {
+        Self { context, prices, consolidation: Consolidation::default(), buffers: StartCostBuffers::default() }
+    }
+
+    /// What a route of this many stops pays beyond what its measures are worth.
+    #[inline(always)]
+    pub fn surcharge(&self, vehicle: VehicleId, stops: usize) -> f64 {
+        self.consolidation.surcharge(&self.prices.vehicles[vehicle], stops)
+    }
+
+    /// The price of a route with these sums, unless it is `ceiling` or more. The dearer steps come last, and are
+    /// skipped once the price so far reaches that.
+    #[inline(always)]
+    pub fn price(
+        &mut self,
+        summaries: &mut Summaries,
+        splice: &Splice,
+        sums: &Sums,
+        ceiling: f64,
+    ) -> Result<RoutePrice, Refusal> {
+        let (problem, id) = (self.context.problem, splice.vehicle);
+        let vehicle = problem.vehicle(id);
+        if !vehicle.is_used_with(sums.stops as usize) {
+            return Ok(self.price_by_sums(id, sums));
+        }
+        if sums.roadless > 0 {
+            return Err(Refusal::Exceeds(Cause::Times));
+        }
+        let is_sound = match summaries.rules.judge(problem, splice) {
+            Finding::Exceeds(cause) => return Err(Refusal::Exceeds(cause)),
+            finding => finding == Finding::Within,
+        };
+        let (own, mut price) = (&self.prices.vehicles[id], RoutePrice { is_sound, ..self.price_by_sums(id, sums) });
+        if let Some(durations) = summaries.rules.time_limits.first().map(|chains| &chains.judged) {
+            let (busy, least) = (durations.busy_with_breaks(vehicle), durations.least_duration(vehicle));
+            let breaks: Millis = vehicle.breaks.iter().map(|owed| owed.duration).sum();
+            let saved_at_most = own.per_waiting * breaks.as_f64();
+            price.time = own.of_duration(least) - saved_at_most;
+            if let Some(starts) = self.prices.starts.as_ref().filter(|_| price.total() < ceiling) {
+                let cost = summaries.starts.of(problem, starts, splice, &mut self.buffers);
+                let cost = cost.ok_or(Refusal::Exceeds(Cause::Times))?;
+                let wages_alone = price.time;
+                self.add_start_cost(&mut price, id, starts, durations, cost);
+                // The layers' rates are whole numbers, so their wage may have been rounded down.
+                price.time = price.time.max(wages_alone);
+            }
+            (price.slack, price.wage) =
+                ((price.time - own.of_duration(busy) + saved_at_most).max(0.0), own.wage_after(busy));
+            price.room = vehicle.longest_day() - busy;
+        }
+        if price.total() < ceiling { Ok(price) } else { Err(Refusal::TooDear) }
+    }
+
+    /// The price of a route that never waits and misses no window. For one that breaks a rule, it is the best guess.
+    #[inline(always)]
+    pub fn price_by_sums(&self, id: VehicleId, sums: &Sums) -> RoutePrice {
+        let (problem, own, weights) = (self.context.problem, &self.prices.vehicles[id], &self.prices.weights);
+        let (vehicle, busy) = (problem.vehicle(id), sums.driving + sums.service);
+        let mut price = RoutePrice {
+            is_sound: true,
+            is_exact: own.per_waiting == 0.0,
+            wage: own.wage_after(Millis::ZERO),
+            room: Millis::FOREVER,
+            ..RoutePrice::default()
+        };
+        if problem.counts_changes {
+            let (added, removed) = arc_changes(vehicle, sums.stops as usize, sums.kept_arcs as u32);
+            price.work = own.arc_added * f64::from(added)
+                + own.arc_removed * f64::from(removed)
+                + weights[Term::Reassigned] * f64::from(sums.reassigned)
+                + weights[Term::VehiclesChanged] * f64::from(added + removed > 0);
+        }
+        if vehicle.is_used_with(sums.stops as usize) {
+            price.work +=
+                own.opening + own.per_centimetre * sums.distance.as_f64() + own.per_driving * sums.driving.as_f64()
+                    - own.per_waiting * busy.as_f64()
+                    + self.consolidation.surcharge(own, sums.stops as usize)
+                    + weights[Term::BrokenRules] * f64::from(sums.roadless);
+            (price.time, price.wage) = (own.of_duration(busy), own.wage_after(busy));
+        }
+        price
+    }
+
+    /// The layers know overtime and `max_duration` only where the departure is fixed. Elsewhere these are priced by
+    /// the route's least duration, which the best start times for the stops may exceed.
+    #[inline(always)]
+    fn add_start_cost(
+        &self,
+        price: &mut RoutePrice,
+        id: VehicleId,
+        starts: &StartPrices,
+        durations: &DurationSegment,
+        cost: i128,
+    ) {
+        let (vehicle, own): (&Vehicle, &VehiclePrices) = (self.context.problem.vehicle(id), &self.prices.vehicles[id]);
+        price.time = starts.unit * to_float(cost);
+        price.is_exact &= !starts.is_approximate && !starts.is_coarse;
+        if vehicle.departure_fixed {
+            return;
+        }
+        let (least, layers_wage) =
+            (durations.least_duration(vehicle), own.wage_after(Millis::ZERO.min(own.overtime_after - Millis::TICK)));
+        // The wage for the whole of its best schedule is part of the cost, which so bounds that schedule's duration.
+        let lasts_at_most = |limit: Millis| {
+            limit >= (vehicle.shift_end + vehicle.max_overrun - vehicle.ready).min(Millis::FOREVER / 2)
+                || (own.per_waiting == 0.0 && price.time < layers_wage * limit.as_f64())
+        };
+        price.is_exact &= lasts_at_most(vehicle.max_duration)
+            && (own.per_overtime == 0.0 || (own.per_overtime > 0.0 && lasts_at_most(own.overtime_after)));
+        let is_plain = vehicle.breaks.is_empty() && !starts.is_approximate;
+        price.is_sound &= is_plain || lasts_at_most(vehicle.max_duration + vehicle.max_overrun);
+        // An overrun is the larger of two, and the layers have charged for the one past the shift.
+        let overrun = least.beyond(vehicle.max_duration).beyond(durations.earliest_end.beyond(vehicle.shift_end));
+        price.time += own.of_duration(least) - layers_wage * least.as_f64()
+            + self.prices.weights[Term::Overrun] * overrun.as_f64();
+    }
+}
+
+/// Quicker than a cast, which calls into the runtime, and off by at most its last bit.
+#[inline(always)]
+fn to_float(value: i128) -> f64 {
+    const LOW_BITS: u32 = 62;
+    let (high, low) = ((value >> LOW_BITS) as i64, (value & ((1 << LOW_BITS) - 1)) as i64);
+    high as f64 * (1u64 << LOW_BITS) as f64 + low as f64
+}

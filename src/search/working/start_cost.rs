@@ -1,0 +1,93 @@
+//! What a route's start times cost at their best, with its breaks, wage and soft windows, from the layers of its
+//! unchanged beginning and end.
+
+use crate::problem::Problem;
+use crate::rules::{Chain, Splice};
+use crate::schedule::{Layer, Scratch};
+use crate::search::steering::StartPrices;
+use crate::units::Millis;
+
+#[derive(Default)]
+pub struct StartCosts {
+    /// At `i`, the forward layer of position `i`.
+    forward: Chain<Layer>,
+    /// At `i`, the backward layer of the position that has `i` more after it.
+    backward: Chain<Layer>,
+}
+
+/// Buffers that all routes share.
+#[derive(Default)]
+pub struct StartCostBuffers {
+    scratch: Scratch,
+    /// The layers of a splice's new stops take turns in these.
+    layers: [Layer; 2],
+}
+
+impl StartCosts {
+    /// In the curves' units. There is none if the route cannot be timed within its limits.
+    #[inline]
+    pub fn of(
+        &mut self,
+        problem: &Problem,
+        prices: &StartPrices,
+        splice: &Splice,
+        buffers: &mut StartCostBuffers,
+    ) -> Option<i128> {
+        let (vehicle, breaks) = (splice.vehicle, prices.breaks(problem, splice.vehicle));
+        let StartCostBuffers { scratch, layers: [reached, next] } = buffers;
+        let service_at = |position: usize| {
+            position.checked_sub(1).map_or(Millis::ZERO, |index| problem.stop(splice.nodes[index]).service)
+        };
+        let head = self.forward.get(splice.after, |position, before, layer| match before {
+            None => layer.depart(prices.departure(vehicle), breaks),
+            Some(before) => {
+                let lag = service_at(position - 1) + splice.legs[position - 1].time;
+                layer.follow(
+                    before,
+                    lag,
+                    prices.forward(problem, vehicle, splice.nodes[position - 1]),
+                    breaks,
+                    scratch,
+                );
+            }
+        });
+        let (mut reached, mut next, mut service) = (reached, next, service_at(splice.after));
+        for (index, &(leg, node)) in splice.middle.iter().enumerate() {
+            let before = if index == 0 { head } else { &*reached };
+            next.follow(before, service + leg.time, prices.forward(problem, vehicle, node), breaks, scratch);
+            if next.is_empty() {
+                return None;
+            }
+            std::mem::swap(&mut reached, &mut next);
+            service = problem.stop(node).service;
+        }
+        let tail = self.backward.get(splice.tail(), |tail, after, layer| match after {
+            None => layer.finish(prices.back(vehicle), breaks),
+            Some(after) => {
+                let (node, leg) = splice.stop_from_end(tail);
+                let lag = problem.stop(node).service + leg.time;
+                layer.precede(after, lag, prices.backward(problem, vehicle, node), breaks, scratch);
+            }
+        });
+        let last = if splice.middle.is_empty() { head } else { &*reached };
+        last.join(service + splice.last_leg.time, tail, breaks)
+    }
+
+    /// After an edit that left this many positions alone at the route's beginning, and at its end.
+    #[inline]
+    pub fn keep(&mut self, head: usize, tail: usize) {
+        self.forward.keep(head);
+        self.backward.keep(tail);
+    }
+
+    pub fn commit(&mut self) {
+        self.forward.commit();
+        self.backward.commit();
+    }
+
+    #[inline]
+    pub fn undo(&mut self) {
+        self.forward.undo();
+        self.backward.undo();
+    }
+}
