@@ -67,6 +67,10 @@ impl Track {
         for index in self.done..self.calls.len() {
             let (before, [call, ..]) = self.calls.split_at_mut(index) else { unreachable!() };
             let free = before[last..].iter().map(|earlier| earlier.departure).max().unwrap_or(call.start);
+            // An open route ends wherever its last call is, and that may be another now.
+            if call.kind == StopKind::End && call.depot.is_none() {
+                call.location = call.location.and(before[last].location);
+            }
             let Some(to) = &call.location else {
                 call.start_at(call.start.max(free));
                 call.arrival = call.start;

@@ -151,11 +151,11 @@ fn a_late_report_of_its_pickup_does_not_revive_a_cancelled_shipment() {
 }
 
 #[test]
-#[ignore = "known fault: the report drops the waypoint at C, but the route still ends there"]
 fn a_late_report_leaves_no_leftover_leg_on_an_open_route() {
     let mut open = three_stops();
     open["vehicles"][0]["end"] = json!({"type": "open"});
     let mut day = start(open);
     day.at(1500, &[event("cancellation", json!({"order": "C"}))]);
     day.at(3000, &[event("stop_completed", json!({"order": "B", "time": 1200}))]);
+    assert_eq!(day.route("v1"), "A B");
 }
