@@ -12,7 +12,7 @@ from schemathesis.cli import schemathesis as command_line
 from steering import Steering
 
 ROOT = Path(__file__).resolve().parents[2]
-EXAMPLES = json.loads((ROOT / "src/api/examples.json").read_text())
+EXAMPLES = json.loads((ROOT / "src/api/routes/examples.json").read_text())
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,"
 CHECKS += "response_headers_conformance,response_schema_conformance"
 STEERED_SHARE = 0.8
