@@ -20,10 +20,14 @@ test('one click gives a planned demo day, which recovers from a breakdown', asyn
   const [done, all] = (await figure(page, 'Stops done')).split(' of ').map(Number);
   assert.ok(done > 0 && done < all && all >= 140, `${done} of ${all}`);
 
-  await fillEvent(page, routes[0].vehicle, 'Breakdown');
+  // A vehicle that breaks down before it has left has no route to show that on.
+  const leaves = (route) => Date.parse(route.stops[0].departure);
+  const [{ vehicle }] = routes.toSorted((one, other) => leaves(one) - leaves(other));
+  await fillEvent(page, vehicle, 'Breakdown');
   await preview(page);
   await apply(page);
-  assert.equal((await service.api('plans/demo')).routes[0].broken_down, true);
+  const recovered = await service.api('plans/demo');
+  assert.equal(recovered.routes.find((route) => route.vehicle === vehicle).broken_down, true);
 });
 
 test('a spreadsheet is asked for what it lacks, and is then planned', async (t) => {
