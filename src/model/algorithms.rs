@@ -23,7 +23,7 @@ pub struct GaSettings {
     pub mutations: Vec<Mutation>,
     /// Whether each child is improved by moves of the `auto` search. Default true.
     pub local_search: bool,
-    /// How many such moves a child gets. Default 20.
+    /// How many such moves a child gets. In a recovery, the best plan gets as many as all children together. Default 20.
     pub local_moves: u32,
 }
 
@@ -82,7 +82,7 @@ pub struct VnsSettings {
     pub reversal_rate: f64,
     /// Random 3-opt moves tried on each of the two routes. Default 20.
     pub three_opt_moves: u32,
-    /// In a recovery, the share of exchanges that begin near the disturbance. Default 0.5; the paper has 0.
+    /// In a recovery, the share of exchanges that begin near the disturbance. Default 0.9; the paper has 0.
     pub focus: f64,
     /// After this many iterations without gain it shakes the best plan, and goes on from there even if that is worse.
     /// Default four times the square of the pending stops (in a recovery, of the disturbed ones), and at least 400; the
@@ -98,7 +98,7 @@ impl Default for VnsSettings {
             stall_after: 100_000,
             reversal_rate: 0.15,
             three_opt_moves: 20,
-            focus: 0.5,
+            focus: 0.9,
             restart_after: None,
         }
     }

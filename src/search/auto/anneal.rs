@@ -176,7 +176,7 @@ impl Searcher<'_> {
     }
 
     /// Whether a move can be judged by its price, without being measured.
-    fn prices_tell_all(&self) -> bool {
+    pub fn prices_tell_all(&self) -> bool {
         let problem = self.context.problem;
         problem.visit_count() > FEW_STOPS
             && problem.depot_balance.is_none()

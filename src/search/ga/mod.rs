@@ -68,11 +68,14 @@ pub fn run(context: &Context, start: Solution, seed: u64, settings: &GaSettings,
         if budget.is_spent() || (budget.stop_when_stalled && fruitless >= PATIENCE) {
             return incumbent.best;
         }
-        members.insert(0, Individual::of_solution(context, &incumbent.best));
+        let best = Individual::of_solution(context, &incumbent.best);
+        members.insert(0, Arc::clone(&best));
         let nursery = Nursery { settings, budget, fleet, ceilings: incumbent.ceilings(context).collect() };
         let population = Population::new(context, members, &nursery.ceilings, settings.elite_weight);
         broods = side_by_side(&mut searchers, budget.cores, |searcher| {
-            (0..share).map_while(|_| nursery.child(searcher, &population)).collect()
+            let improved = nursery.improved_best(searcher, &best, share);
+            let children = std::iter::from_fn(|| nursery.child(searcher, &population));
+            improved.into_iter().chain(children).take(share).collect()
         });
         budget.spend(1);
     }
@@ -114,6 +117,17 @@ impl Nursery<'_> {
         }
         keep(searcher);
         Some(self.raise(searcher))
+    }
+
+    /// A recovery has time for few generations, and a child's few moves mend only one of its disturbances. So the best
+    /// plan gets the moves of this many children, and joins them.
+    fn improved_best(&self, searcher: &mut Searcher, best: &Individual, children: usize) -> Option<Arc<Individual>> {
+        (self.settings.local_search && searcher.context.is_focused() && children > 1).then(|| {
+            best.express(searcher);
+            let moves = self.settings.local_moves.saturating_mul(children as u32);
+            local_search::improve(searcher, moves, &self.ceilings, self.budget);
+            Individual::of(&searcher.working)
+        })
     }
 
     fn raise(&self, searcher: &mut Searcher) -> Arc<Individual> {

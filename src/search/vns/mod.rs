@@ -30,6 +30,8 @@ const KICKS: u32 = 6;
 /// The shares of iterations that go to what the paper's model does not have.
 const REFILLS: f64 = 0.2;
 const END_SWAPS: f64 = 0.2;
+/// In the price of a typical stop.
+const MOST_WON_BACK: f64 = 1.0;
 
 /// Each thread searches on its own, with its share of the iterations.
 pub fn run(context: &Context, start: Solution, seed: u64, settings: &VnsSettings, budget: &Budget) -> Solution {
@@ -64,8 +66,11 @@ fn walk(searcher: &mut Searcher, mut best: Incumbent, settings: &VnsSettings, bu
             (current, stuck) = (restart(searcher, &best.best, &odds, settings), 0);
         }
         (fruitless, stuck) = (fruitless + 1, stuck + 1);
-        for Segment { vehicle, stops } in shake(searcher, &odds, fruitless, settings).into_iter().flatten() {
-            three_opt::improve(searcher, vehicle, stops, settings.three_opt_moves, budget);
+        let segments = shake(searcher, &odds, fruitless, settings);
+        if !is_past_saving(searcher) {
+            for Segment { vehicle, stops } in segments.into_iter().flatten() {
+                three_opt::improve(searcher, vehicle, stops, settings.three_opt_moves, budget);
+            }
         }
         if searcher.is_worth_offering(0.0) && current.offer(&searcher.working) {
             searcher.commit();
@@ -76,6 +81,12 @@ fn walk(searcher: &mut Searcher, mut best: Incumbent, settings: &VnsSettings, bu
         budget.spend(1);
     }
     best.best
+}
+
+/// Whether a recovery's exchange has lost more than 3-opt is likely to win back. The old routes are in good order
+/// already and each changed arc has a price, so 3-opt gains little there, and would take half of the time.
+fn is_past_saving(searcher: &mut Searcher) -> bool {
+    searcher.context.is_focused() && searcher.prices_tell_all() && searcher.working.added_price() > MOST_WON_BACK
 }
 
 /// Makes one random change, and returns the segments at which it was made.
