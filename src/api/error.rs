@@ -116,6 +116,7 @@ impl From<StoreError> for ApiError {
                 refusal(StatusCode::NOT_FOUND, "not_found")
             }
             StoreError::IdTaken => refusal(StatusCode::CONFLICT, "id_taken").at("/id"),
+            StoreError::NoOption => refusal(StatusCode::UNPROCESSABLE_ENTITY, "invalid").at("/option"),
             StoreError::KeyReused => refusal(StatusCode::UNPROCESSABLE_ENTITY, "idempotency_key_reused"),
             StoreError::VersionMismatch(_) | StoreError::VersionBeingReplaced(_) => {
                 refusal(StatusCode::PRECONDITION_FAILED, "version_mismatch")

@@ -1,16 +1,21 @@
 //! What is kept of a day between jobs, and what follows from it alone: loads, totals, costs and satisfaction.
 
+mod breaks;
 mod goods;
+mod promise;
 mod retime;
 mod state;
 mod totals;
 mod track;
+mod variability;
 mod window;
 pub mod words;
 
 pub use goods::{Ledger, Load, OnBoard, Transfer};
+pub use promise::Promise;
 pub use retime::{Ways, arrival};
 pub use state::State;
 pub use totals::{Totals, late_cost, route_cost};
-pub use track::{Call, Track, kind_of};
-pub use window::{FuzzyWindow, Verdict, judge};
+pub use track::{Call, Strain, Track, kind_of};
+pub use variability::UncertainTime;
+pub use window::{FuzzyWindow, Verdict, judge, window_of};

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::track::{Call, Track};
+use super::track::Track;
 use super::window::{FuzzyWindow, Verdict, judge};
-use crate::model::{Break, Clock, Id, Location, Plan, Reason, Side, Visit};
+use crate::model::{Clock, Id, Location, Plan, Reason, Side, Visit};
 use crate::travel::Profile;
 use crate::units::Millis;
 
@@ -26,6 +26,12 @@ pub struct State {
     pub stranded: BTreeMap<usize, usize>,
     /// Why each unassigned order is, as of the last search.
     pub reasons: BTreeMap<usize, Vec<Reason>>,
+    /// For each order, the starts that were promised for its pickup and its delivery.
+    #[serde(default)]
+    pub promised: Vec<[Option<Millis>; 2]>,
+    /// Whether a search or the dispatcher has chosen these routes, so that what they break is known and accepted.
+    #[serde(default)]
+    pub is_reviewed: bool,
 }
 
 impl State {
@@ -64,20 +70,9 @@ impl State {
         Profile::of(&self.facts.vehicles[vehicle])
     }
 
-    pub fn breaks(&self, vehicle: usize) -> Vec<Break> {
-        let mut breaks = self.facts.vehicles[vehicle].breaks.clone();
-        breaks.sort_by_key(|rest| (rest.earliest.millis, rest.latest.millis, rest.duration));
-        breaks
-    }
-
-    /// The breaks that a vehicle with this history may still have to take, each with its rank among all of its breaks.
-    /// One whose range began before the vehicle left is not owed.
-    pub fn breaks_owed(&self, vehicle: usize, history: &[Call]) -> Vec<(usize, Break)> {
-        let is_owed = |(rank, rest): &(usize, Break)| {
-            history.first().is_none_or(|start| start.departure < rest.earliest.millis)
-                && history.iter().all(|call| call.rest != Some(*rank))
-        };
-        self.breaks(vehicle).into_iter().enumerate().skip(self.tracks[vehicle].breaks_behind).filter(is_owed).collect()
+    /// What a stop's customer was last told, if the stop is on a route.
+    pub fn promised(&self, order: usize, side: Side) -> Option<Millis> {
+        self.promised.get(order)?[side as usize]
     }
 
     pub fn depot_index(&self, id: &Id) -> usize {

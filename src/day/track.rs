@@ -34,12 +34,29 @@ pub struct Call {
     pub reported: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub transfer: Option<Box<Transfer>>,
+    /// With variability, at a pickup or a delivery: its chance to start by its window's end, as of its last timing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<f64>,
 }
 
 impl Call {
     pub fn new(kind: StopKind, location: Option<Location>, start: Millis, departure: Millis) -> Self {
-        let (order, depot, wreck, rest, leg, reported, transfer) = Default::default();
-        Self { kind, order, depot, wreck, rest, location, arrival: start, start, departure, leg, reported, transfer }
+        let (order, depot, wreck, rest, leg, reported, transfer, on_time) = Default::default();
+        Self {
+            kind,
+            order,
+            depot,
+            wreck,
+            rest,
+            location,
+            arrival: start,
+            start,
+            departure,
+            leg,
+            reported,
+            transfer,
+            on_time,
+        }
     }
 
     /// A break or a delay, which has no place of its own.
@@ -82,12 +99,23 @@ pub struct Track {
     pub done: usize,
     /// Whether the first pending pickup or delivery is promised.
     pub committed: bool,
-    /// The earliest departure, after a delay that came before it left.
+    /// The earliest departure, after a delay that came before it left, or after the notice that its driver needs.
     pub not_before: Option<Millis>,
     /// The departure that the plan came with. It holds until the route is touched.
     pub given_departure: Option<Millis>,
     /// How many of its breaks were already over when the plan began.
     pub breaks_behind: usize,
+    /// The least that it has had since a search last looked at it. Small setbacks add up against this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub least_strain: Option<Strain>,
+}
+
+/// How a route fares, in two parts that the mean cost of a stop converts.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Strain {
+    pub cost: f64,
+    /// What its pending stops' lateness, dissatisfaction and risk are worth, in mean costs of a stop.
+    pub discomfort: f64,
 }
 
 impl Track {

@@ -76,19 +76,19 @@ impl FuzzyWindow {
     }
 }
 
-/// A start's verdict in the best of the windows that have opened by then.
+/// A start's verdict in its window.
 #[inline]
 pub fn judge(windows: &[FuzzyWindow], time: Millis) -> Verdict {
-    match windows {
-        [] => Verdict { overdue: Millis::ZERO, satisfaction: 1.0, deviation: Millis::ZERO, late: Millis::ZERO },
-        [only] => only.verdict(time),
-        _ => {
-            let rank = |window: &FuzzyWindow| {
-                let verdict = window.verdict(time);
-                (window.opens.beyond(time), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
-            };
-            let better = |a, b| if rank(b) < rank(a) { b } else { a };
-            windows.iter().fold(&windows[0], better).verdict(time)
-        }
-    }
+    let anytime = Verdict { overdue: Millis::ZERO, satisfaction: 1.0, deviation: Millis::ZERO, late: Millis::ZERO };
+    window_of(windows, time).map_or(anytime, |window| window.verdict(time))
+}
+
+/// For a start, the best of the windows that have opened by then.
+#[inline]
+pub fn window_of(windows: &[FuzzyWindow], time: Millis) -> Option<&FuzzyWindow> {
+    let rank = |window: &FuzzyWindow| {
+        let verdict = window.verdict(time);
+        (window.opens.beyond(time), verdict.overdue, -verdict.satisfaction, verdict.deviation, verdict.late)
+    };
+    windows.iter().reduce(|best, other| if rank(other) < rank(best) { other } else { best })
 }

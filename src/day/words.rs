@@ -1,13 +1,35 @@
-//! Numbers as a dispatcher would say them.
+//! Names and numbers as a dispatcher would say them.
 
 use super::goods::Load;
-use crate::model::{Amount, Clock};
+use crate::model::{Amount, Clock, Metadata, Order, Vehicle};
 use crate::units::Millis;
 
 /// A longer list is cut, so that a sentence stays readable.
 const MAX_LISTED: usize = 4;
 /// Amounts are given to six decimals. More would only show the sixths in the mean of a fuzzy quantity.
 const AMOUNT_PRECISION: f64 = 1e6;
+/// A longer name is more likely a note, and is cut.
+const LONGEST_NAME: usize = 60;
+
+/// The first of these keys that the metadata has text for, in any letter case.
+fn name_in(metadata: Option<&Metadata>, keys: &[&str]) -> Option<String> {
+    let text_of = |key: &&str| metadata?.0.iter().find(|(own, _)| own.eq_ignore_ascii_case(key))?.1.as_str();
+    let text = keys.iter().filter_map(text_of).map(str::trim).find(|text| !text.is_empty())?;
+    Some(text.chars().take(LONGEST_NAME).map(|letter| if letter.is_control() { ' ' } else { letter }).collect())
+}
+
+/// "Bakery Jansen (A-17)", or only its id.
+pub fn order(order: &Order) -> String {
+    let name = name_in(order.metadata.as_ref(), &["name", "customer", "description"]).filter(|name| *name != *order.id);
+    name.map_or_else(|| order.id.to_string(), |name| format!("{name} ({})", order.id))
+}
+
+/// "van-2 (Anna)", or only its id.
+pub fn vehicle(vehicle: &Vehicle) -> String {
+    let name =
+        name_in(vehicle.metadata.as_ref(), &["driver", "name", "description"]).filter(|name| *name != *vehicle.id);
+    name.map_or_else(|| vehicle.id.to_string(), |name| format!("{} ({name})", vehicle.id))
+}
 
 fn nearest_second(time: Millis) -> i64 {
     (time + Millis::SECOND / 2).0.div_euclid(Millis::SECOND.0)
@@ -68,8 +90,9 @@ pub fn count(count: usize, noun: &str) -> String {
 }
 
 /// "A", "A and B", "A, B and C"; a long list ends in how many more there are.
-pub fn list(items: &[&str]) -> String {
-    match items {
+pub fn list(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match &items[..] {
         [] => String::new(),
         [one] => (*one).into(),
         [most @ .., last] if items.len() <= MAX_LISTED => format!("{} and {last}", most.join(", ")),

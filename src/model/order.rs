@@ -95,6 +95,9 @@ pub struct Visit {
     /// Service starts no sooner, whatever the windows say. A failed stop's `retry_after` sets it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub not_before: Option<Instant>,
+    /// The start that the customer has been told already. Default its start when it is first planned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promised: Option<Instant>,
 }
 
 /// The customer is fully satisfied by a start in `[start, end]`, and less so out to `earliest` and `latest`.

@@ -17,6 +17,12 @@ pub struct Report {
     pub before: Measures,
     /// The new plan.
     pub after: Measures,
+    /// For a batch of events: what they cost, and what recovering saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub impact: Option<Impact>,
+    /// Whom to call. Each of these stops has its `promised` time renewed.
+    #[serde(default)]
+    pub calls: Vec<CustomerCall>,
     pub changes: Changes,
     /// With `compare: true`, what other ways of recovering would give.
     pub alternatives: Vec<Alternative>,
@@ -56,7 +62,61 @@ pub enum Outcome {
     Ignored,
 }
 
-/// Whom to call.
+/// What a batch of events did to the day.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Impact {
+    /// What the day costs now, less what it cost in the version before.
+    pub event_cost: f64,
+    /// What the old routes would cost now, less what the new ones do. It is negative where recovering spends money on
+    /// serving orders, or on serving them in time.
+    pub saving: f64,
+    /// The mean satisfaction that the version before gave the stops which are still open. Compare the new plan's
+    /// with this, and not with that version's own, which counts stops that have been served since.
+    pub planned_satisfaction: f64,
+    /// Orders with no vehicle.
+    pub unassigned_orders: BeforeAndAfter,
+    /// Pending stops that start after their window's `end`.
+    pub late_stops: BeforeAndAfter,
+}
+
+/// A count on the old routes under the new facts, and on the new plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct BeforeAndAfter {
+    pub before: u32,
+    pub after: u32,
+}
+
+/// A customer who is to be told.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CustomerCall {
+    pub order: Id,
+    pub stop: Side,
+    /// What they were told before, or `null` if nothing.
+    pub promised: Option<Instant>,
+    /// What to tell them, or `null` if the stop has no vehicle.
+    pub start: Option<Instant>,
+    pub why: CallReason,
+    /// The order's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<Metadata>,
+}
+
+/// `moved`: by more than `rules.promise_slack`. `window_missed`: it now starts after its window's `end`. `unassigned`
+/// and `assigned`: it has lost or gained a vehicle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum CallReason {
+    Moved,
+    WindowMissed,
+    Unassigned,
+    Assigned,
+}
+
+/// Every route and every start that changed, however little.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Changes {
@@ -154,7 +214,7 @@ pub struct Slots {
 #[non_exhaustive]
 pub struct Slot {
     pub window: Window,
-    /// Whether it can be served without making any stop overdue or any vehicle overrun.
+    /// Whether it can start inside the window without making any stop overdue or any vehicle overrun.
     pub feasible: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vehicle: Option<Id>,

@@ -23,6 +23,44 @@ pub struct Disruptions {
     /// Adds to the report what re-planning for cost, and recovering under hard windows, would give.
     #[serde(default)]
     pub(crate) compare: bool,
+    /// On a dry run: gives up to this many recoveries that differ in kind, as `result.options`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 4)]
+    pub(crate) options: Option<u32>,
+}
+
+/// Which result of a dry run to apply.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Apply {
+    /// One of the job's `result.options`. Default its `result.plan`.
+    pub(crate) option: Option<OptionName>,
+}
+
+/// `recommended` is the best under the job's objective. The others put one thing first: changing the fewest legs,
+/// keeping the windows, or the day's cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OptionName {
+    Recommended,
+    FewestChanges,
+    MostPunctual,
+    Cheapest,
+}
+
+impl OptionName {
+    pub(crate) const ALL: [Self; 4] = [Self::Recommended, Self::FewestChanges, Self::MostPunctual, Self::Cheapest];
+
+    /// As JSON has it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Recommended => "recommended",
+            Self::FewestChanges => "fewest_changes",
+            Self::MostPunctual => "most_punctual",
+            Self::Cheapest => "cheapest",
+        }
+    }
 }
 
 /// A request to plan the whole day, or what is left of it.

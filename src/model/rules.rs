@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Seconds;
+use crate::units::Millis;
 
 /// What holds for the whole plan.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -28,6 +29,30 @@ pub struct Rules {
     pub progress: Progress,
     /// Whether each depot gets back as many vehicles as it sent.
     pub balance_depots: bool,
+    /// How far a start may move from its `promised` time before the customer is to be called. Default 900.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promise_slack: Option<Seconds>,
+    /// How long after `at` a vehicle that had no work can leave. Default 0.
+    #[serde(skip_serializing_if = "super::is_default")]
+    pub notice: Seconds,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variability: Option<Variability>,
+}
+
+impl Rules {
+    pub fn promise_slack(&self) -> Millis {
+        self.promise_slack.map_or(Millis::MINUTE * 15, |slack| slack.0)
+    }
+}
+
+/// How much times vary. With it, each pending stop has `on_time`, and `balanced` prices the expected late stops.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Variability {
+    /// The standard deviation of a leg's driving time, as a share of it, such as 0.2. At most 3.
+    pub travel: f64,
+    /// Likewise for a service.
+    pub service: f64,
 }
 
 impl Default for Rules {
@@ -44,6 +69,9 @@ impl Default for Rules {
             divert: false,
             progress: Progress::default(),
             balance_depots: false,
+            promise_slack: None,
+            notice: Seconds::default(),
+            variability: None,
         }
     }
 }

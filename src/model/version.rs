@@ -76,6 +76,12 @@ pub struct Stop {
     /// At a pickup or a delivery: from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub satisfaction: Option<f64>,
+    /// At a pickup or a delivery: its start when it was first planned, or when its customer was last called.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promised: Option<Instant>,
+    /// With `rules.variability`, at a pending pickup or delivery: the chance that it starts by its window's `end`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_time: Option<f64>,
     /// Present, and true, if an event reported it, so that it can never change.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub reported: bool,

@@ -1,7 +1,7 @@
 //! An objective's levels, over the terms of a tally.
 
 use super::{Tally, Term};
-use crate::model::{Level, Measure};
+use crate::model::{AnyMeasure, WholeLevel};
 
 /// Two plans that a search compares seldom differ in more routes than this, and each route is rounded apart.
 const ROUNDED_ROUTES: f64 = 8.0;
@@ -18,14 +18,14 @@ pub struct GoalLevel {
 }
 
 impl GoalLevel {
-    fn new(level: &Level, previous_cost: f64) -> Self {
+    fn new(level: &WholeLevel, previous_cost: f64) -> Self {
         let mut built = Self { tolerance: level.tolerance, target: level.target, ..Self::default() };
         for (&measure, &weight) in level.weights.iter().filter(|&(_, &weight)| weight != 0.0) {
             let (term, units) = Term::of(measure);
             built.weights.push((term, weight.abs() / units));
             match measure {
-                Measure::Satisfaction => built.offset += weight,
-                Measure::ExtraCost => built.extra_cost = Some((weight, previous_cost)),
+                AnyMeasure::Satisfaction => built.offset += weight,
+                AnyMeasure::ExtraCost => built.extra_cost = Some((weight, previous_cost)),
                 _ => {}
             }
         }
@@ -51,9 +51,9 @@ impl GoalLevel {
         self.tolerance > 0.0 || self.target.is_some() || (self.extra_cost.is_some() && self.weights.len() == 1)
     }
 
-    /// Whether its value is simply the weighted sum of its terms, wherever the search stands.
+    /// Whether its value is simply the weighted sum of terms that a move's price holds, wherever the search stands.
     pub fn is_linear(&self) -> bool {
-        !self.has_slack() && self.extra_cost.is_none()
+        !self.has_slack() && self.extra_cost.is_none() && !self.weighs(Term::Stopovers)
     }
 
     /// The largest difference that is only rounding: a few routes' worth of each term's quantum.
@@ -79,7 +79,7 @@ pub struct Goal {
 
 impl Goal {
     /// Rules go before the user's levels. Cost goes after them if they leave routes free to wander.
-    pub fn new(levels: &[Level], previous_cost: f64) -> Self {
+    pub fn new(levels: &[WholeLevel], previous_cost: f64) -> Self {
         let named = levels.iter().map(|level| GoalLevel::new(level, previous_cost));
         let mut levels = vec![GoalLevel::of(Term::BrokenRules)];
         levels.extend(named.filter(|level| !level.weights.is_empty()));
@@ -91,14 +91,15 @@ impl Goal {
         Self { levels }
     }
 
-    /// The goal without a last level that only settles ties in cost by start times. Such ties are rare, so the search
-    /// leaves that level out of its loop, and consults it when it meets one.
-    pub fn without_tie_break(&self) -> Option<Self> {
-        let [.., before, last] = &self.levels[..] else { return None };
-        let timing = [Term::EtaShift, Term::Dissatisfaction, Term::Deviation, Term::Waiting, Term::Duration];
-        let fine_grained = (before.weighs(Term::Cost) || before.weighs(Term::Distance)) && !before.has_slack();
-        (fine_grained && last.weighs_only(&timing))
-            .then(|| Self { levels: self.levels[..self.levels.len() - 1].to_vec() })
+    /// The goal without its last levels, where these only settle ties in cost. Such ties are rare, so the search leaves
+    /// those levels out of its loop, and consults them when it meets one.
+    pub fn without_tie_breaks(&self) -> Self {
+        let minor =
+            [Term::EtaShift, Term::Dissatisfaction, Term::Deviation, Term::Waiting, Term::Duration, Term::Stopovers];
+        let last = self.levels.iter().rposition(|level| !level.weighs_only(&minor)).expect("rules are a level");
+        let level = &self.levels[last];
+        let is_fine_grained = (level.weighs(Term::Cost) || level.weighs(Term::Distance)) && !level.has_slack();
+        Self { levels: self.levels[..if is_fine_grained { last + 1 } else { self.levels.len() }].to_vec() }
     }
 
     pub fn weighs(&self, term: Term) -> bool {

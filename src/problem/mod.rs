@@ -15,6 +15,7 @@ pub use task::{Access, Goods, Lock, Size, Task};
 pub use vehicle::{End, LoadSpace, OwedBreak, Past, Vehicle};
 
 use crate::day::FuzzyWindow;
+use crate::model::Variability;
 use crate::travel::{Leg, Network, Place, TravelView};
 use crate::units::Millis;
 
@@ -32,6 +33,7 @@ pub struct Problem {
     /// For each task in turn, its size in each dimension.
     pub sizes: Vec<Size>,
     pub max_overdue: Millis,
+    pub variability: Option<Variability>,
     pub reloads: bool,
     /// With `balance_depots`: how many more vehicles each depot has sent than got back, on routes that are over.
     pub depot_balance: Option<Table<DepotId, i32>>,
@@ -212,6 +214,7 @@ impl Problem {
         tally[Term::Unassigned] = Term::Unassigned.quantised(task.priority).max(Term::Unassigned.quantum());
         tally[Term::Dropped] = if task.old_vehicle.is_none() { 0.0 } else { tally[Term::Unassigned] };
         tally[Term::Cost] = Term::Cost.quantised(task.cancel_cost);
+        tally[Term::Calls] = task.nodes().filter(|&node| self.stop(node).promise.is_some()).count() as f64;
         let weight = task.nodes().map(|node| self.stop(node).weight).sum();
         tally[Term::Dissatisfaction] = Term::Dissatisfaction.quantised(weight);
         tally

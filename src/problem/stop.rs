@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Node, TaskId, VehicleRef};
+use crate::day::Promise;
 use crate::travel::Place;
 use crate::units::Millis;
 
@@ -43,6 +44,8 @@ pub struct Stop {
     pub limit: Millis,
     /// The latest start that is allowed at all.
     pub closes: Millis,
+    /// The start of its last window. Before then, a vehicle may have reason to hold back for it.
+    pub wanted_from: Millis,
     pub kind: Kind,
     /// A load has none.
     pub task: Option<TaskId>,
@@ -51,6 +54,10 @@ pub struct Stop {
     pub old_previous: ArcNode,
     pub old_next: ArcNode,
     pub old_start: Millis,
+    /// Absent where it had no vehicle, so that any start is news to its customer.
+    pub promise: Option<Promise>,
+    /// With variability: about how far its start will be off, as a standard deviation, on a typical route.
+    pub spread: Millis,
     /// Into [`Problem::windows`](super::Problem::windows).
     pub windows: Range<usize>,
     /// Its share of the mean satisfaction.
@@ -66,12 +73,15 @@ impl Stop {
             opens: -Millis::FOREVER,
             limit: Millis::FOREVER,
             closes: Millis::FOREVER,
+            wanted_from: -Millis::FOREVER,
             kind,
             task: None,
             old_vehicle: VehicleRef::None,
             old_previous: ArcNode::Gone,
             old_next: ArcNode::Gone,
             old_start: Millis::ZERO,
+            promise: None,
+            spread: Millis::ZERO,
             windows: 0..0,
             weight: 0.0,
             late_cost_per_hour: 0.0,

@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Index, IndexMut, SubAssign};
 
-use crate::model::Measure;
+use crate::model::AnyMeasure;
 
 /// What an objective can weigh. Times are in milliseconds and distances in centimetres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,9 @@ pub enum Term {
     NewVehicleArcs,
     Reassigned,
     VehiclesChanged,
+    Calls,
+    ExpectedLate,
+    Stopovers,
     EtaShift,
 }
 
@@ -32,32 +35,35 @@ const TERMS: usize = Term::EtaShift as usize + 1;
 
 impl Term {
     /// The term behind a measure, and how many of its units make one of the measure's.
-    pub fn of(measure: Measure) -> (Self, f64) {
+    pub fn of(measure: AnyMeasure) -> (Self, f64) {
         match measure {
-            Measure::Unassigned => (Self::Unassigned, 1.0),
-            Measure::Dropped => (Self::Dropped, 1.0),
-            Measure::Overdue => (Self::Overdue, 1000.0),
-            Measure::Overrun => (Self::Overrun, 1000.0),
-            Measure::Satisfaction | Measure::Dissatisfaction => (Self::Dissatisfaction, 1.0),
-            Measure::WindowDeviation => (Self::Deviation, 1000.0),
-            Measure::Vehicles => (Self::Vehicles, 1.0),
-            Measure::Distance => (Self::Distance, 100.0),
-            Measure::Duration => (Self::Duration, 1000.0),
-            Measure::Waiting => (Self::Waiting, 1000.0),
-            Measure::Cost | Measure::ExtraCost => (Self::Cost, 1.0),
-            Measure::ArcsAdded => (Self::ArcsAdded, 1.0),
-            Measure::ArcsRemoved => (Self::ArcsRemoved, 1.0),
-            Measure::NewVehicleArcs => (Self::NewVehicleArcs, 1.0),
-            Measure::Reassigned => (Self::Reassigned, 1.0),
-            Measure::VehiclesChanged => (Self::VehiclesChanged, 1.0),
-            Measure::EtaShift => (Self::EtaShift, 1000.0),
+            AnyMeasure::Unassigned => (Self::Unassigned, 1.0),
+            AnyMeasure::Dropped => (Self::Dropped, 1.0),
+            AnyMeasure::Overdue => (Self::Overdue, 1000.0),
+            AnyMeasure::Overrun => (Self::Overrun, 1000.0),
+            AnyMeasure::Satisfaction | AnyMeasure::Dissatisfaction => (Self::Dissatisfaction, 1.0),
+            AnyMeasure::WindowDeviation => (Self::Deviation, 1000.0),
+            AnyMeasure::Vehicles => (Self::Vehicles, 1.0),
+            AnyMeasure::Distance => (Self::Distance, 100.0),
+            AnyMeasure::Duration => (Self::Duration, 1000.0),
+            AnyMeasure::Waiting => (Self::Waiting, 1000.0),
+            AnyMeasure::Cost | AnyMeasure::ExtraCost => (Self::Cost, 1.0),
+            AnyMeasure::ArcsAdded => (Self::ArcsAdded, 1.0),
+            AnyMeasure::ArcsRemoved => (Self::ArcsRemoved, 1.0),
+            AnyMeasure::NewVehicleArcs => (Self::NewVehicleArcs, 1.0),
+            AnyMeasure::Reassigned => (Self::Reassigned, 1.0),
+            AnyMeasure::VehiclesChanged => (Self::VehiclesChanged, 1.0),
+            AnyMeasure::EtaShift => (Self::EtaShift, 1000.0),
+            AnyMeasure::Calls => (Self::Calls, 1.0),
+            AnyMeasure::ExpectedLate => (Self::ExpectedLate, 1.0),
+            AnyMeasure::Stopovers => (Self::Stopovers, 1.0),
         }
     }
 
     /// The step in which the term is counted: a power of two, so that sums and differences never round.
     pub fn quantum(self) -> f64 {
         match self {
-            Self::Cost | Self::Unassigned | Self::Dropped => 1.0 / (1u64 << 24) as f64,
+            Self::Cost | Self::Unassigned | Self::Dropped | Self::ExpectedLate => 1.0 / (1u64 << 24) as f64,
             Self::Dissatisfaction => 1.0 / (1u64 << 40) as f64,
             _ => 1.0,
         }

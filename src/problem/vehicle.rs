@@ -14,6 +14,8 @@ pub struct Vehicle {
     pub ready: Millis,
     /// It leaves at `ready`, rather than when suits its route.
     pub departure_fixed: bool,
+    /// When it was to leave, or else `ready`. Leaving then is never a way to be rid of a break.
+    pub planned_departure: Millis,
     /// Present once it has left its depot.
     pub past: Option<Past>,
     pub end: End,
@@ -23,7 +25,7 @@ pub struct Vehicle {
     pub max_overrun: Millis,
     pub max_distance: Option<Centimetres>,
     pub costs: Costs,
-    /// Earliest first.
+    /// Earliest first. Unless it has left, each begins after `ready`.
     pub breaks: Vec<OwedBreak>,
     pub skills: Vec<u32>,
     /// One for each dimension.
@@ -54,6 +56,15 @@ pub struct OwedBreak {
     pub duration: Millis,
 }
 
+impl OwedBreak {
+    /// The first departure that does not owe it. No work begins in the time that it must cover.
+    #[inline(always)]
+    pub fn avoided_from(&self) -> Millis {
+        let over = self.earliest + self.duration;
+        if self.latest < over { over } else { self.earliest }
+    }
+}
+
 /// The day so far of a vehicle that has left.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Past {
@@ -63,6 +74,10 @@ pub struct Past {
     pub waiting: Millis,
     /// Waiting at the origin, which counts only if it serves a stop there first.
     pub waited_here: Millis,
+    /// With variability: that of the time at which it is ready.
+    pub variance: f64,
+    /// How long its driver, who owes a report, has probably been serving the committed stop already.
+    pub head_start: Millis,
 }
 
 /// A vehicle's room for goods in one dimension.
@@ -99,6 +114,20 @@ impl Vehicle {
     #[inline]
     pub fn day_begins(&self, departure: Millis) -> Millis {
         self.past.map_or(departure, |past| past.departed)
+    }
+
+    /// How many of its breaks it may avoid by leaving late, on a route on which it waits nowhere if it leaves at
+    /// `unhurried`. No departure is made later only to be rid of a break.
+    #[inline]
+    pub fn avoidable_breaks(&self, unhurried: Millis) -> usize {
+        if self.departure_fixed { 0 } else { self.breaks.iter().take_while(|owed| owed.earliest <= unhurried).count() }
+    }
+
+    /// The last departure that avoids no more than this many breaks.
+    #[inline]
+    pub fn leaves_by(&self, avoidable: usize) -> Millis {
+        let first_owed = self.breaks.get(avoidable).filter(|_| !self.departure_fixed);
+        first_owed.map_or(Millis::FOREVER, |owed| owed.earliest - Millis::TICK)
     }
 
     /// When it starts to overrun, as far as that is known before its departure is chosen.

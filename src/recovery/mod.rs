@@ -19,7 +19,8 @@ pub use fixture::with_given_routes;
 
 use crate::day::State;
 use crate::model::{
-    Clock, Disruptions, Error, Event, Known, Limits, Optimize, Plan, Report, Restore, SlotQuery, Slots, Version,
+    Clock, Disruptions, Error, Event, Known, Limits, Optimize, OptionName, Plan, Report, Restore, SlotQuery, Slots,
+    Version,
 };
 use crate::travel::Network;
 use crate::units::Millis;
@@ -34,6 +35,16 @@ pub struct Day {
 /// A job's result.
 #[non_exhaustive]
 pub struct Recovered {
+    pub day: Day,
+    pub report: Report,
+    /// Where a batch asks for `options`: the recoveries besides this one, which is the recommended.
+    pub options: Vec<RecoveryOption>,
+}
+
+/// Another way to recover from the same events.
+#[non_exhaustive]
+pub struct RecoveryOption {
+    pub name: OptionName,
     pub day: Day,
     pub report: Report,
 }

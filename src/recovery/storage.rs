@@ -10,7 +10,7 @@ use crate::model::{Error, Location};
 use crate::travel::{Amendment, Network};
 
 /// Raise this with any change that an earlier release's data would not read as it was meant, and convert in `load`.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Stored<'a> {
@@ -60,6 +60,10 @@ impl Day {
             return Err(unreadable(&format!("its format {} is from a later release", stored.format)));
         }
         let mut state = stored.state.into_owned();
+        if stored.format == 1 {
+            // It kept no promises, so the planned starts stand for them.
+            state.make_promises(|_, _| false);
+        }
         let mut network = Network::new(&mut state.facts.travel, &state.facts.depots[0].location);
         let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
         Ok(Some(Self { state, network, version: serde_json::from_str(version).map_err(|error| unreadable(&error))? }))
@@ -96,7 +100,12 @@ mod tests {
         let batch = format!(r#"{{"at": {}, "events": []}}"#, version["at"]);
         let batch = Disruptions::from_json(batch.as_bytes(), &Limits::default()).unwrap();
         let next = day.recover(&batch, &Control::default()).unwrap().day;
-        assert_eq!(to_value(next.version()).unwrap()["routes"], version["routes"]);
+        let mut routes = to_value(next.version()).unwrap()["routes"].take();
+        let stops = routes.as_array_mut().unwrap().iter_mut().flat_map(|route| route["stops"].as_array_mut().unwrap());
+        for stop in stops.filter(|stop| stop["order"].is_string()) {
+            assert_eq!(stop.as_object_mut().unwrap().remove("promised").as_ref(), Some(&stop["start"]));
+        }
+        assert_eq!(routes, version["routes"]);
     }
 
     #[test]

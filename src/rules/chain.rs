@@ -82,6 +82,11 @@ pub trait Next<T>: FnMut(usize, Option<&T>, &mut T) {}
 impl<T, F: FnMut(usize, Option<&T>, &mut T)> Next<T> for F {}
 
 impl<T: Default> Chain<T> {
+    /// One for a route that may have been edited anywhere since its last commit.
+    pub fn edited() -> Self {
+        Self { fork: Some(0), ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn get(&mut self, index: usize, next: impl FnMut(usize, Option<&T>, &mut T)) -> &T {
         match self.fork.filter(|&fork| index >= fork) {

@@ -1,6 +1,7 @@
 //! The committed stop stays first, and the dispatcher's locks hold.
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
+use crate::day::words;
 use crate::model::{Code, Keep, Violation};
 use crate::problem::{Lock, Node, Problem, Task, VehicleId};
 use crate::travel::Leg;
@@ -80,7 +81,10 @@ impl Rule for Locks {
     }
 
     fn reason((): (), subject: &Subject) -> (Code, String) {
-        (Code::Locked, format!("would break the lock of {}", subject.other_order.unwrap_or(subject.order).id))
+        (
+            Code::Locked,
+            format!("would break the lock of {}", words::order(subject.other_order.unwrap_or(subject.order))),
+        )
     }
 
     fn violations(route: &TimedRoute, note: &mut impl Note) {
@@ -94,7 +98,7 @@ impl Rule for Locks {
     }
 
     fn consequence(violation: &Violation) -> (&'static str, String) {
-        ("past_limit", format!("{}'s route no longer keeps the lock of {}.", violation.vehicle, violation.place()))
+        ("past_limit", format!("The route of {} no longer keeps the lock of {}.", violation.vehicle, violation.place()))
     }
 }
 

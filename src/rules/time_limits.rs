@@ -6,7 +6,7 @@
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
 use crate::day::{Totals, words};
 use crate::model::{Code, Violation};
-use crate::problem::{Node, Problem, Vehicle, VehicleId};
+use crate::problem::{Node, Problem, Sequence, Vehicle, VehicleId};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -30,13 +30,29 @@ pub struct DurationSegment {
     pub earliest_end: Millis,
     /// The latest that its first can start.
     pub latest_start: Millis,
+    /// The earliest that its last service can end if it holds back for every stop's last window.
+    unhurried_end: Millis,
     is_late: bool,
 }
 
 impl DurationSegment {
     #[inline(always)]
     fn of(opens: Millis, closes: Millis, service: Millis) -> Self {
-        Self { busy: service, earliest_end: opens + service, latest_start: closes, is_late: opens > closes }
+        let earliest_end = opens + service;
+        Self { busy: service, earliest_end, latest_start: closes, unhurried_end: earliest_end, is_late: opens > closes }
+    }
+
+    /// That of a whole route. `legs` lead to each stop, and the last to the end.
+    pub fn of_route(problem: &Problem, route: Sequence, legs: &[Leg]) -> Self {
+        let stops = route.nodes.iter().map(|&node| Self::stop(problem, route.vehicle, 0, node));
+        let parts = stops.chain([Self::end(problem, route.vehicle, 0)]).zip(legs);
+        parts.fold(Self::origin(problem, route.vehicle, 0), |whole, (part, &leg)| whole.merge(leg, &part))
+    }
+
+    /// For a whole route: the first departure at which it waits nowhere.
+    #[inline]
+    pub fn unhurried_departure(&self) -> Millis {
+        self.unhurried_end - self.busy
     }
 
     /// For a whole route: driving, service, and the breaks that are due whenever it leaves.
@@ -63,13 +79,15 @@ impl Segment for DurationSegment {
     #[inline]
     fn origin(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
         let vehicle = problem.vehicle(vehicle);
-        Self::of(vehicle.ready, if vehicle.departure_fixed { vehicle.ready } else { Millis::FOREVER }, Millis::ZERO)
+        let latest = if vehicle.departure_fixed { vehicle.ready } else { Millis::FOREVER };
+        Self { unhurried_end: vehicle.planned_departure, ..Self::of(vehicle.ready, latest, Millis::ZERO) }
     }
 
     #[inline(always)]
     fn stop(problem: &Problem, _: VehicleId, _: usize, node: Node) -> Self {
         let stop = problem.stop(node);
-        Self::of(stop.opens, stop.closes, stop.service)
+        let unhurried_end = stop.opens.max(stop.wanted_from) + stop.service;
+        Self { unhurried_end, ..Self::of(stop.opens, stop.closes, stop.service) }
     }
 
     #[inline]
@@ -85,6 +103,7 @@ impl Segment for DurationSegment {
             busy: self.busy + leg.time + next.busy,
             earliest_end: next.earliest_end.max(arrival + next.busy),
             latest_start: self.latest_start.min(next.latest_start - leg.time - self.busy),
+            unhurried_end: next.unhurried_end.max(self.unhurried_end + leg.time + next.busy),
             is_late: self.is_late | next.is_late | (arrival > next.latest_start),
         }
     }
@@ -112,7 +131,10 @@ impl Rule for TimeLimits {
                 || !vehicle.breaks.is_empty()
                 || vehicle.costs.overtime_after.is_some()
         };
-        problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER) || problem.vehicles.iter().any(has_hours)
+        let has_promises = problem.counts_changes;
+        has_promises
+            || problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER)
+            || problem.vehicles.iter().any(has_hours)
     }
 
     /// Choosing the start times is the exact check, and follows those of all the rules.
@@ -123,7 +145,7 @@ impl Rule for TimeLimits {
     fn reason(excess: TooLate, subject: &Subject) -> (Code, String) {
         let (code, what, amount) = match (excess, subject.other_order) {
             (TooLate::Window(by), Some(other)) => {
-                (Code::TimeWindow, format!("then miss the window of {}", other.id), by)
+                (Code::TimeWindow, format!("then miss the window of {}", words::order(other)), by)
             }
             (TooLate::Window(by), None) => (Code::TimeWindow, "miss its window".into(), by),
             (TooLate::Shift(by), _) => (Code::Shift, "pass the end of its shift".into(), by),

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Rates;
 use super::piecewise::{self, Piece, is_convex, rise};
+use super::risk::RiskRamp;
 use crate::day::FuzzyWindow;
-use crate::problem::{Node, Problem, Stop, Table};
+use crate::problem::{Kind, Node, Problem, Stop, Table};
 use crate::units::Millis;
 
 /// A curved ramp (β ≠ 1) is cut into this many chords, which keeps it within about 1% of the curve away from its foot.
@@ -59,9 +60,10 @@ impl Curves {
         curve.iter().filter_map(|piece| piece.clipped(stop.opens, stop.closes))
     }
 
-    /// Whether the curves only approach what a start costs: a ramp is curved, or one of several windows is chosen.
+    /// Whether the curves only approach what a start costs: a ramp is curved, one of several windows is chosen, or
+    /// the risk of being late has a price.
     pub fn is_approximate(&self, problem: &Problem, node: Node) -> bool {
-        self.of_stops[node].curved || problem.stop(node).windows.len() > 1
+        self.of_stops[node].curved || problem.stop(node).windows.len() > 1 || self.rates.expected_late > 0.0
     }
 }
 
@@ -100,6 +102,9 @@ impl CurveBuilder {
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
             self.find_knots(rates, stop, window, more_knots);
             self.trace(rates, stop, window, (window.limit + allowance).min(Millis::FOREVER));
+            if rates.call > 0.0 && stop.task.is_some() {
+                self.charge_call(rates.call.round() as i128, stop, window);
+            }
             if self.curve.is_empty() {
                 std::mem::swap(&mut self.curve, &mut self.window);
             } else {
@@ -117,6 +122,7 @@ impl CurveBuilder {
         if rates.eta_shift != 0 && stop.old_vehicle.is_some() {
             self.knots.push(stop.old_start);
         }
+        self.knots.extend(risk(rates, stop, window).into_iter().flat_map(|ramp| ramp.knots));
         let ramp_ends = if rates.overdue_comes_first { window.limit } else { window.latest };
         if rates.dissatisfaction > 0.0 {
             self.knots.push(ramp_ends);
@@ -139,6 +145,12 @@ impl CurveBuilder {
         let all_lost = rates.dissatisfaction * stop.weight;
         // Leaving out what cannot matter keeps the curve convex.
         let ramp_ends = if rates.overdue_comes_first { window.limit } else { Millis::FOREVER };
+        let risk = risk(rates, stop, window);
+        let aboard = match stop.kind {
+            Kind::ShipmentPickup => -rates.aboard,
+            Kind::ShipmentDelivery => rates.aboard,
+            _ => 0,
+        };
         let slope_between = |from: Millis, to: Millis| {
             let lost = window.satisfaction(from) - window.satisfaction(to);
             let straight = |ramp: Millis| all_lost / ramp.max(Millis::TICK).as_f64();
@@ -150,7 +162,9 @@ impl CurveBuilder {
             };
             let outside = if from < window.start { -rates.deviation } else { i64::from(from >= window.end) * late };
             let shifted = if from < stop.old_start { -eta_shift } else { eta_shift };
-            chord.round() as i64 + outside + shifted + i64::from(from >= window.limit) * rates.overdue
+            let risked = risk.as_ref().map_or(0.0, |ramp| rates.expected_late * ramp.slope(from));
+            let overdue = i64::from(from >= window.limit) * rates.overdue;
+            (chord + risked).round() as i64 + outside + shifted + overdue + aboard
         };
         self.window.clear();
         let (mut value, mut at_start) = (0, 0);
@@ -165,11 +179,34 @@ impl CurveBuilder {
                 _ => self.window.push(piece),
             }
         }
-        // At its window's start a stop costs only its shift, which makes windows comparable.
-        let level = rise(eta_shift, (window.start - stop.old_start).abs()) - at_start;
+        // At its window's start a stop costs only these, which makes windows comparable.
+        let risked = risk.map_or(0.0, |ramp| rates.expected_late * ramp.at(window.start)) as i128;
+        let level =
+            rise(eta_shift, (window.start - stop.old_start).abs()) + rise(aboard, window.start) + risked - at_start;
         self.window.retain_mut(|piece| {
             (piece.value, piece.to) = (piece.value + level, piece.to.min(closes));
             piece.from <= closes
         });
     }
+
+    /// Adds the price of a call to the starts in this window that would cause one.
+    fn charge_call(&mut self, price: i128, stop: &Stop, window: &FuzzyWindow) {
+        let (from, to) = stop.promise.map_or((Millis::ZERO, -Millis::TICK), |promise| {
+            let (from, to) = (promise.start - promise.slack, promise.start + promise.slack);
+            (from, if promise.is_late { to } else { to.min(window.end).max(from - Millis::TICK) })
+        });
+        let parts = [(Millis::MIN, from - Millis::TICK, price), (from, to, 0), (to + Millis::TICK, Millis::MAX, price)];
+        let charged = |piece: Piece| {
+            parts.into_iter().filter_map(move |(from, to, price)| {
+                piece.clipped(from, to).map(|part| Piece { value: part.value + price, ..part })
+            })
+        };
+        self.lower.clear();
+        self.window.drain(..).flat_map(charged).for_each(|piece| piecewise::push(&mut self.lower, piece));
+        std::mem::swap(&mut self.window, &mut self.lower);
+    }
+}
+
+fn risk(rates: &Rates, stop: &Stop, window: &FuzzyWindow) -> Option<RiskRamp> {
+    RiskRamp::new(window.end, stop.spread).filter(|_| rates.expected_late > 0.0)
 }

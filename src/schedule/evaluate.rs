@@ -1,5 +1,6 @@
 //! The exact word on a route: whether it keeps every rule, and its measures when it is timed at its best.
 
+use super::risk::chances_on_time;
 use super::timing::Timer;
 use super::{Precision, Pricing};
 use crate::day::{judge, route_cost};
@@ -22,6 +23,8 @@ pub struct Evaluator {
     pub legs: Vec<Leg>,
     pub cargo: Cargo,
     pub timer: Timer,
+    /// With variability, each stop's chance to start by its window's end.
+    pub on_time: Vec<f64>,
 }
 
 impl Evaluator {
@@ -89,7 +92,7 @@ impl Evaluator {
         self.legs.extend(problem.legs(route));
     }
 
-    fn tally(&self, problem: &Problem, route: Sequence) -> Tally {
+    fn tally(&mut self, problem: &Problem, route: Sequence) -> Tally {
         let (vehicle, times) = (problem.vehicle(route.vehicle), &self.timer.times);
         let mut tally = Tally::default();
         if problem.counts_changes {
@@ -99,9 +102,15 @@ impl Evaluator {
             return tally;
         }
         let (mut overdue, mut deviation, mut dissatisfaction, mut late_cost) = (Millis::ZERO, Millis::ZERO, 0.0, 0.0);
+        let (mut calls, mut stopovers, mut place) = (0, 0, None);
         for (&node, &start) in route.nodes.iter().zip(&times[1..]) {
             let stop = problem.stop(node);
             let verdict = judge(problem.windows_of(stop), start);
+            if stop.task.is_some() {
+                calls += u32::from(stop.promise.is_none_or(|promise| promise.broken_by(start, verdict.late).is_some()));
+                stopovers += u32::from(place != Some(&stop.place));
+            }
+            place = stop.task.and(Some(&stop.place));
             if verdict.deviation > Millis::ZERO {
                 overdue += verdict.overdue;
                 deviation += verdict.deviation;
@@ -124,6 +133,13 @@ impl Evaluator {
         tally[Term::Duration] = duration.as_f64();
         tally[Term::Waiting] = waiting.as_f64();
         tally[Term::Cost] = Term::Cost.quantised(cost);
+        tally[Term::Calls] = if problem.counts_changes { calls.into() } else { 0.0 };
+        tally[Term::Stopovers] = stopovers.into();
+        if let Some(variability) = problem.variability {
+            chances_on_time(problem, variability, route, &self.legs, &self.timer, &mut self.on_time);
+            let expected_late = self.on_time.iter().map(|chance| 1.0 - chance).sum();
+            tally[Term::ExpectedLate] = Term::ExpectedLate.quantised(expected_late);
+        }
         tally
     }
 

@@ -5,6 +5,8 @@ mod evaluate;
 mod piecewise;
 mod pricing;
 mod rates;
+mod risk;
+mod ties;
 mod timing;
 
 pub use curve::Curves;
@@ -12,4 +14,5 @@ pub use evaluate::{Enforcement, Evaluator, arc_changes};
 pub use piecewise::{Piece, mirrored};
 pub use pricing::Pricing;
 pub use rates::{Rates, ScaledRates};
+pub use ties::TieBreakers;
 pub use timing::{Breaks, Ends, Layer, Opening, Precision, Scratch, Wages};

@@ -38,7 +38,7 @@ impl Piece {
 }
 
 /// Appends a piece, joining it to the last one where it only continues that.
-fn push(function: &mut Vec<Piece>, piece: Piece) {
+pub fn push(function: &mut Vec<Piece>, piece: Piece) {
     let continues = |last: &Piece| {
         last.to + Millis::TICK == piece.from && last.slope == piece.slope && last.at(piece.from) == piece.value
     };

@@ -11,7 +11,18 @@ pub struct Pricing {
 }
 
 impl Pricing {
+    /// For the routes of an answer, whose times must settle ties too.
     pub fn new(problem: &Problem, goal: Goal) -> Self {
-        Self { curves: Curves::new(problem, Rates::of_goal(problem, &goal)), goal, rules: Rules::of(problem) }
+        Self::at_rates(problem, Rates::of_goal(problem, &goal).with_ties(), goal)
+    }
+
+    /// For the search's loop, which leaves out what only settles ties.
+    pub fn without_tie_breaks(&self, problem: &Problem) -> Self {
+        let goal = self.goal.without_tie_breaks();
+        Self::at_rates(problem, Rates::of_goal(problem, &goal), goal)
+    }
+
+    fn at_rates(problem: &Problem, rates: Rates, goal: Goal) -> Self {
+        Self { curves: Curves::new(problem, rates), goal, rules: Rules::of(problem) }
     }
 }

@@ -1,5 +1,6 @@
 //! What a millisecond costs, as whole numbers, so that start times are chosen in exact arithmetic.
 
+use super::risk::RiskRamp;
 use crate::problem::{Goal, GoalLevel, Problem, Tally, Term};
 use crate::units::Millis;
 
@@ -12,7 +13,7 @@ const EVEN_LEVEL_BITS: i32 = 9;
 const FINE_BITS: i32 = 26;
 
 /// The terms that start times bear on.
-const TIMED: [Term; 8] = [
+const TIMED: [Term; 10] = [
     Term::Overdue,
     Term::Overrun,
     Term::Deviation,
@@ -21,7 +22,16 @@ const TIMED: [Term; 8] = [
     Term::Waiting,
     Term::Cost,
     Term::Dissatisfaction,
+    Term::Calls,
+    Term::ExpectedLate,
 ];
+
+/// A call is a jump and has no slope. It is put on the scale as if it came on over this long.
+const CALL_RAMP: Millis = Millis::MINUTE;
+
+/// Among equal schedules, the shortest day wins, and then the least time aboard. Any level is far steeper than these.
+const TIE_ON_DURATION: i64 = 16;
+const TIE_ON_TIME_ABOARD: i64 = 1;
 
 /// An objective on one scale. Slopes are per millisecond.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +46,11 @@ pub struct Rates {
     pub cost: f64,
     /// For all of the plan's satisfaction.
     pub dissatisfaction: f64,
+    /// For one call, and for one stop that is sure to be late.
+    pub call: f64,
+    pub expected_late: f64,
+    /// For the time between a shipment's pickup and its delivery.
+    pub aboard: i64,
     /// Overdue time outweighs satisfaction, so what becomes of satisfaction past the limit cannot matter.
     pub overdue_comes_first: bool,
 }
@@ -53,6 +68,9 @@ fn steepest_slopes(problem: &Problem, overdue_comes_first: bool) -> Tally {
     let mut slopes = Tally::default();
     TIMED.into_iter().for_each(|term| slopes[term] = 1.0);
     slopes[Term::Dissatisfaction] = 0.0;
+    slopes[Term::Calls] = 1.0 / CALL_RAMP.as_f64();
+    slopes[Term::ExpectedLate] =
+        problem.stops.iter().map(|stop| RiskRamp::steepest_slope(stop.spread)).fold(0.0, f64::max);
     let wages = problem.vehicles.iter().map(|vehicle| {
         vehicle.costs.per_hour.max(vehicle.costs.per_overtime_hour.unwrap_or(0.0)) + vehicle.costs.per_waiting_hour
     });
@@ -85,7 +103,8 @@ impl Rates {
         let steepest = |level: &GoalLevel| steepest(level.weights.iter().copied(), &slopes);
         let is_even = |level: &GoalLevel| {
             let alike = level.weights.iter().all(|&(_, weight)| weight == level.weights[0].1);
-            alike && !level.weighs(Term::Cost) && !level.weighs(Term::Dissatisfaction)
+            let varied = [Term::Cost, Term::Dissatisfaction, Term::Calls, Term::ExpectedLate];
+            alike && !varied.into_iter().any(|term| level.weighs(term))
         };
         let timed: Vec<&GoalLevel> = goal.levels.iter().filter(|level| steepest(level) > 0.0).collect();
         let (count, even) = (timed.len() as i32, timed.iter().filter(|level| is_even(level)).count() as i32);
@@ -97,6 +116,11 @@ impl Rates {
             bits -= if is_even(level) { even_bits } else { uneven_bits };
         }
         rates
+    }
+
+    /// With what settles ties between schedules.
+    pub fn with_ties(self) -> Self {
+        Self { duration: self.duration + TIE_ON_DURATION, aboard: TIE_ON_TIME_ABOARD, ..self }
     }
 
     /// One weight for each term.
@@ -122,6 +146,8 @@ impl Rates {
                 Term::Waiting => self.waiting += rate as i64,
                 Term::Cost => self.cost += rate,
                 Term::Dissatisfaction => self.dissatisfaction += rate,
+                Term::Calls => self.call += rate,
+                Term::ExpectedLate => self.expected_late += rate,
                 _ => unreachable!("{term:?} has a slope in time, so it needs a rate"),
             }
         }

@@ -8,14 +8,14 @@ use crate::problem::{GoalLevel, Node, Problem, Table, Task, TaskId, Term, Vehicl
 use crate::schedule::Pricing;
 use crate::units::Centimetres;
 
-const CHANGES: [Term; 5] =
-    [Term::ArcsAdded, Term::ArcsRemoved, Term::Reassigned, Term::VehiclesChanged, Term::EtaShift];
+const CHANGES: [Term; 6] =
+    [Term::Calls, Term::ArcsAdded, Term::ArcsRemoved, Term::Reassigned, Term::VehiclesChanged, Term::EtaShift];
 
 pub struct Context<'a> {
     pub problem: &'a Problem,
     pub pricing: &'a Pricing,
-    /// The whole goal, where `pricing` leaves out a last level that only settles ties.
-    pub tie_break: Option<&'a Pricing>,
+    /// With all that only settles ties, which `pricing` leaves out.
+    pub whole_pricing: &'a Pricing,
     /// The stops around which a recovery looks first. Empty when planning.
     pub disturbed: Vec<Node>,
     pub(super) neighbours: Neighbours,
@@ -32,7 +32,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(problem: &'a Problem, pricing: &'a Pricing, tie_break: Option<&'a Pricing>) -> Self {
+    pub fn new(problem: &'a Problem, pricing: &'a Pricing, whole_pricing: &'a Pricing) -> Self {
         let goal = &pricing.goal;
         let first_choice = goal.levels.iter().find(|level| !level.weighs_only(&[Term::BrokenRules, Term::Dropped]));
         let serves_all =
@@ -44,7 +44,7 @@ impl<'a> Context<'a> {
         Self {
             problem,
             pricing,
-            tie_break,
+            whole_pricing,
             disturbed: Vec::new(),
             neighbours: Neighbours::new(problem),
             frame: Frame::new(problem),

@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::context::Context;
 use super::incumbent::Incumbent;
 use super::insertion::{Inserter, Insertion, Reach, Request};
+use super::one_way::with_chains;
 use super::rearrange::put_pickups_first;
 use super::savings::by_savings;
 use super::solution::{Solution, SolutionRoute};
@@ -25,6 +26,9 @@ pub fn first_plan(context: &Context, from: &Solution, budget: &Budget) -> (Solut
     let mut incumbent = Incumbent::new(context, filled);
     if let Some(handed_over) = handed_over(context, from, &incumbent.best).filter(|_| !budget.is_out_of_time()) {
         incumbent.offer_solution(context, &filled_up(context, &handed_over, budget).0);
+    }
+    if let Some(chained) = with_chains(context, &incumbent.best).filter(|_| !budget.is_out_of_time()) {
+        incumbent.offer_solution(context, &filled_up(context, &chained, budget).0);
     }
     (incumbent.best, displaced)
 }

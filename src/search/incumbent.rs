@@ -6,7 +6,7 @@ use super::context::Context;
 use super::solution::{Solution, SolutionRoute};
 use super::working::WorkingSolution;
 use crate::problem::{GoalLevel, Tally};
-use crate::schedule::{Evaluator, Precision};
+use crate::schedule::{Evaluator, Precision, TieBreakers};
 
 /// What a weighted sum of a dozen terms can be off by, as a share of it.
 const SUMMING_ERROR: f64 = 1e-13;
@@ -23,7 +23,7 @@ fn ceiling(level: &GoalLevel, anchor: f64) -> f64 {
     anchor + 2.0 * anchor.abs() * level.tolerance / (1.0 - level.tolerance).max(f64::EPSILON)
 }
 
-fn compare(level: &GoalLevel, a: f64, b: f64) -> Ordering {
+pub(super) fn compare(level: &GoalLevel, a: f64, b: f64) -> Ordering {
     if (a - b).abs() <= level.noise() + SUMMING_ERROR * a.abs() { Ordering::Equal } else { a.total_cmp(&b) }
 }
 
@@ -91,26 +91,28 @@ impl Incumbent {
         rank == Ordering::Less
     }
 
-    /// Consults the level that the search leaves out, by timing the routes that differ under the whole goal.
+    /// Consults what the search's loop leaves out, by timing the routes that differ under the whole goal.
     fn break_tie<'a>(
         &mut self,
         context: &Context,
         routes: impl Iterator<Item = &'a SolutionRoute>,
         total: &Tally,
     ) -> Ordering {
-        let Some((pricing, level)) = context.tie_break.and_then(|whole| Some((whole, whole.goal.levels.last()?)))
-        else {
-            return Ordering::Equal;
-        };
-        let mut totals = [*total, self.best.total];
+        let (problem, pricing) = (context.problem, context.whole_pricing);
+        let mut plans = [*total, self.best.total].map(|total| (total, TieBreakers::default()));
         for (new, (vehicle, old)) in routes.zip(self.best.routes.entries()).filter(|(new, (_, old))| !new.is_same(old))
         {
-            for (total, route) in totals.iter_mut().zip([new, old]) {
+            for ((total, ties), route) in plans.iter_mut().zip([new, old]) {
                 let sequence = route.sequence(vehicle);
+                let tally = self.evaluator.evaluate_anyway(problem, pricing, sequence, Precision::Quick);
                 *total -= &route.tally;
-                *total += &self.evaluator.evaluate_anyway(context.problem, pricing, sequence, Precision::Quick);
+                *total += &tally;
+                *ties = *ties + TieBreakers::of(problem, sequence, &self.evaluator, &tally);
             }
         }
-        compare(level, level.value(&totals[0]), level.value(&totals[1]))
+        let [(new, new_ties), (old, old_ties)] = plans;
+        let last_levels = pricing.goal.levels[context.pricing.goal.levels.len()..].iter();
+        let by_levels = last_levels.map(|level| compare(level, level.value(&new), level.value(&old)));
+        by_levels.fold(Ordering::Equal, Ordering::then).then(new_ties.cmp(&old_ties))
     }
 }

@@ -10,12 +10,14 @@ mod ga;
 mod incumbent;
 mod insertion;
 mod neighbours;
+mod one_way;
 mod rearrange;
 mod savings;
 mod searcher;
 mod sieve;
 mod solution;
 mod steering;
+mod tidy;
 mod vns;
 mod working;
 
@@ -28,8 +30,18 @@ use crate::model::{Algorithm, Search};
 
 type Rng = rand::rngs::Xoshiro256PlusPlus;
 
+/// The share of its time that a search leaves for settling ties.
+const TIDYING_SHARE: f64 = 0.02;
+
 /// Improves on `start` until the budget is spent.
 pub fn improve(context: &Context, start: Solution, settings: &Search, budget: &Budget) -> Solution {
+    let deadline = budget.deadline - budget.time_left().mul_f64(TIDYING_SHARE);
+    let mut best = run(context, start, settings, &Budget { deadline, ..*budget });
+    tidy::tidy(context, &mut best, budget);
+    best
+}
+
+fn run(context: &Context, start: Solution, settings: &Search, budget: &Budget) -> Solution {
     // With no stop left, at most the end depots are to be chosen.
     let has_stops = !context.problem.tasks.is_empty();
     match settings.algorithm {

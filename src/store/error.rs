@@ -9,6 +9,8 @@ pub enum StoreError {
     NoJob,
     #[error("The plan has no version {0}.")]
     NoVersion(u32),
+    #[error("The job has no such option. Its `result.options` lists those that it has.")]
+    NoOption,
     #[error("A plan with this id exists. Choose another id, or delete that plan first.")]
     IdTaken,
     #[error("This Idempotency-Key was used for a different request. Use a new key for each new request.")]

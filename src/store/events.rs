@@ -1,6 +1,7 @@
 //! The log of what happened to each plan, written in the transaction that made it happen.
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 use sqlx::Row;
 use utoipa::ToSchema;
 
@@ -8,6 +9,7 @@ use super::database::{Dialect, Transaction};
 use super::records::number;
 use super::signals::CHANNEL;
 use super::{JobKind, Result, Store, StoreError, random_name, to_json};
+use crate::model::CustomerCall;
 
 /// The data of an event in a plan's stream, and of a webhook.
 #[derive(Clone, Copy, Default, Serialize, ToSchema)]
@@ -27,6 +29,10 @@ pub struct Notice<'a> {
     /// The report in a few sentences.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub summary: Option<&'a str>,
+    /// In `calls.due`: the customers to tell, as in the report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<CustomerCall>>)]
+    pub calls: Option<&'a RawValue>,
     /// In `job.progress`: how much of its budget the search has used, from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub progress: Option<f64>,

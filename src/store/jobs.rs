@@ -5,7 +5,9 @@ use sqlx::any::AnyRow;
 
 use super::database::uninterrupted;
 use super::records::{named, number, optional_number};
-use super::{JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, Timestamp, VersionRef};
+use super::{
+    JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, StoredOption, Timestamp, VersionRef,
+};
 
 /// What [`JobRecord::read`] needs of the `jobs` table.
 pub(super) const JOB_COLUMNS: &str = "jobs.seq, jobs.id, jobs.plan_key, jobs.kind, jobs.dry_run, jobs.status, \
@@ -30,6 +32,8 @@ pub struct JobRecord {
     pub error: Option<String>,
     /// The JSON of the version and of the report. Only [`Store::job`] reads them.
     pub result: Option<(String, String)>,
+    /// Likewise, where a dry run asked for them.
+    pub options: Vec<StoredOption>,
 }
 
 impl JobRecord {
@@ -51,6 +55,7 @@ impl JobRecord {
             ended_at: time("ended_at")?,
             error: row.try_get("error")?,
             result: None,
+            options: Vec::new(),
         })
     }
 }
@@ -63,12 +68,14 @@ pub struct JobFilter {
 impl Store {
     pub async fn job(&self, id: &str) -> Result<JobRecord> {
         let query = self.database.sql(&format!(
-            "SELECT {JOB_COLUMNS}, s.document, s.report FROM jobs LEFT JOIN snapshots s ON s.tag = jobs.tag
-             WHERE jobs.id = $1"
+            "SELECT {JOB_COLUMNS}, s.document, s.report, (SELECT count(*) FROM options WHERE job_seq = jobs.seq) AS options
+             FROM jobs LEFT JOIN snapshots s ON s.tag = jobs.tag WHERE jobs.id = $1"
         ));
         let row = self.database.read_one(query.bind(id)).await?.ok_or(StoreError::NoJob)?;
         let document: Option<String> = row.try_get("document")?;
-        Ok(JobRecord { result: document.zip(row.try_get("report")?), ..JobRecord::read(&row)? })
+        let options =
+            if number(&row, "options")? > 0 { self.options_of(row.try_get("seq")?).await? } else { Vec::new() };
+        Ok(JobRecord { result: document.zip(row.try_get("report")?), options, ..JobRecord::read(&row)? })
     }
 
     /// The version that a job made, or for a dry run, would make.

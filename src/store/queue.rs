@@ -10,6 +10,7 @@ use super::database::{Query, Transaction, uninterrupted};
 use super::plans::LockedPlan;
 use super::records::{named, number};
 use super::{JobKind, Notice, Result, Snapshot, Store, StoreError};
+use crate::model::OptionName;
 
 /// The condition under which the holder of a lease (`$1`, `$2`) may still act.
 const HELD: &str = "seq = $1 AND attempt = $2 AND status = 'running' AND lease_until >= {now}";
@@ -63,6 +64,8 @@ pub enum Ending {
     Succeeded {
         base_version: u32,
         snapshot: Arc<Snapshot>,
+        /// Where a dry run asked for them, beginning with `snapshot`.
+        options: Vec<(OptionName, Arc<Snapshot>)>,
     },
     /// With the JSON of a problem.
     Failed(String),
@@ -135,8 +138,12 @@ impl Store {
                 found => found?,
             };
             let ended = match &ending {
-                Ending::Succeeded { base_version, snapshot } => {
-                    store.succeed(&mut transaction, &plan, &lease, *base_version, snapshot).await?
+                Ending::Succeeded { base_version, snapshot, options } => {
+                    let is_held = store.succeed(&mut transaction, &plan, &lease, *base_version, snapshot).await?;
+                    if is_held {
+                        store.insert_options(&mut transaction, lease.plan_key, lease.seq, options).await?;
+                    }
+                    is_held
                 }
                 Ending::Failed(problem) => store.fail(&mut transaction, &lease, problem).await?,
             };
@@ -187,7 +194,7 @@ impl Store {
         self.insert_snapshot(transaction, lease.plan_key, snapshot).await?;
         let notice = lease.notice().summary(snapshot.summary.as_deref());
         if !lease.dry_run {
-            self.advance(transaction, plan, &snapshot.tag, notice).await?;
+            self.advance(transaction, plan, &snapshot.tag, notice, snapshot.calls.as_deref()).await?;
         }
         self.announce(transaction, lease.plan_key, "job.succeeded", &Notice { version: made_version, ..notice })
             .await?;

@@ -2,6 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 use sqlx::Row;
 use sqlx::any::AnyRow;
 use utoipa::ToSchema;
@@ -64,6 +65,8 @@ pub struct Snapshot {
     pub(super) report: Option<String>,
     pub(super) state: String,
     pub(super) summary: Option<String>,
+    /// The report's `calls`, if it has any.
+    pub(super) calls: Option<Box<RawValue>>,
 }
 
 impl Snapshot {
@@ -77,6 +80,7 @@ impl Snapshot {
             report: report.map(to_json),
             state: day.save_state(),
             summary,
+            calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
         }
     }
 

@@ -32,7 +32,8 @@ const HISTORY: [(&str, &str, &str); 4] = [
         "snapshots",
         "tag",
         "created_at < {now} - $1 AND NOT EXISTS (SELECT 1 FROM versions WHERE versions.tag = snapshots.tag)
-         AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag)",
+         AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag)
+         AND NOT EXISTS (SELECT 1 FROM options WHERE options.tag = snapshots.tag)",
     ),
 ];
 

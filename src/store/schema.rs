@@ -11,8 +11,14 @@ use super::database::Dialect;
 /// Version, description and SQL. A database records the first two, and the SHA-384 of the last.
 type Step = (i64, &'static str, &'static str);
 
-const POSTGRES: &[Step] = &[(1, "plans and jobs", include_str!("../../migrations/postgres/0001_plans_and_jobs.sql"))];
-const SQLITE: &[Step] = &[(1, "plans and jobs", include_str!("../../migrations/sqlite/0001_plans_and_jobs.sql"))];
+const POSTGRES: &[Step] = &[
+    (1, "plans and jobs", include_str!("../../migrations/postgres/0001_plans_and_jobs.sql")),
+    (2, "options", include_str!("../../migrations/postgres/0002_options.sql")),
+];
+const SQLITE: &[Step] = &[
+    (1, "plans and jobs", include_str!("../../migrations/sqlite/0001_plans_and_jobs.sql")),
+    (2, "options", include_str!("../../migrations/sqlite/0002_options.sql")),
+];
 
 pub fn migrator(dialect: Dialect) -> Migrator {
     let steps = match dialect {

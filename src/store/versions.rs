@@ -1,6 +1,7 @@
 //! Writes and reads versions.
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 use utoipa::ToSchema;
@@ -136,19 +137,24 @@ impl Store {
         self.announce(transaction, new.plan_key, "version.created", &notice).await
     }
 
-    /// Makes a stored snapshot the plan's next version.
+    /// Makes a stored snapshot the plan's next version, and announces the calls that it asks for.
     pub(super) async fn advance(
         &self,
         transaction: &mut Transaction,
         plan: &LockedPlan,
         tag: &str,
         notice: Notice<'_>,
+        calls: Option<&RawValue>,
     ) -> Result<VersionRef> {
         let new = VersionRef { plan_key: plan.head.plan_key, version: plan.head.version + 1, tag: tag.into() };
         let update =
             self.database.sql("UPDATE plans SET version = $2, tag = $3, updated_at = {now} WHERE plan_key = $1");
         transaction.run(update.bind(new.plan_key).bind(i64::from(new.version)).bind(tag)).await?;
         self.insert_version(transaction, &new, notice).await?;
+        if calls.is_some() {
+            let notice = Notice { version: Some(new.version), calls, ..notice };
+            self.announce(transaction, new.plan_key, "calls.due", &notice).await?;
+        }
         Ok(new)
     }
 }

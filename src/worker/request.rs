@@ -44,6 +44,10 @@ impl JobRequest {
         }
     }
 
+    pub fn asks_for_options(&self) -> bool {
+        matches!(self, Self::Disruptions(batch) if batch.dry_run && batch.options.is_some())
+    }
+
     /// The earlier version that it needs.
     pub fn earlier_version(&self) -> Option<u32> {
         if let Self::Restore(request) = self { Some(request.version) } else { None }

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::runner::Cores;
 use super::{JobRequest, JobRunner, Phase, WorkError, blocking};
-use crate::model::{Error, Version};
-use crate::recovery::{Control, Day};
+use crate::model::{Error, OptionName, Version};
+use crate::recovery::{Control, Day, RecoveryOption};
 use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher};
 
 /// How often a lease is renewed and the progress stored, at the least.
@@ -18,6 +18,7 @@ enum Outcome {
         base: VersionRef,
         day: Arc<Day>,
         snapshot: Arc<Snapshot>,
+        options: Vec<(OptionName, Arc<Snapshot>)>,
     },
     /// Trying again would not help.
     Refused(WorkError),
@@ -89,7 +90,12 @@ impl Run {
             Ok(match solved {
                 Ok(recovered) => {
                     let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
-                    Outcome::Solved { base, day: Arc::new(recovered.day), snapshot }
+                    let first = request.asks_for_options().then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
+                    let other = |option: &RecoveryOption| {
+                        (option.name, Arc::new(Snapshot::new(&option.day, Some(&option.report))))
+                    };
+                    let options = first.into_iter().chain(recovered.options.iter().map(other)).collect();
+                    Outcome::Solved { base, day: Arc::new(recovered.day), snapshot, options }
                 }
                 Err(error) => WorkError::Engine(error).into(),
             })
@@ -131,11 +137,11 @@ impl Run {
     async fn settle(&self, outcome: Outcome) {
         let max_tries = self.runner.settings.max_tries;
         match outcome {
-            Outcome::Solved { base, day, snapshot } => {
+            Outcome::Solved { base, day, snapshot, options } => {
                 // Kept before the commit, so that the plan's next job finds it.
                 let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
                 self.runner.days.keep(&made, day, snapshot.json_bytes());
-                self.finish(Ending::Succeeded { base_version: base.version, snapshot }, "succeeded").await;
+                self.finish(Ending::Succeeded { base_version: base.version, snapshot, options }, "succeeded").await;
             }
             Outcome::Refused(error) => self.fail(error).await,
             Outcome::Crashed if self.claim.tries >= max_tries => self.fail(WorkError::TooManyTries(max_tries)).await,

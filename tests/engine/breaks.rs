@@ -78,3 +78,22 @@ fn a_break_that_a_delay_ran_across_is_taken_at_once() {
     day.at(900, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 500}))]);
     assert_eq!((day.route("v1").as_str(), day.first("v1", "break").start), ("delay break A", 1400.0));
 }
+
+#[test]
+fn a_night_given_as_a_break_is_not_worked_through() {
+    let night = json!({"earliest": 36_000, "latest": 36_000, "duration": 50_400});
+    let two_days = json!({"shift": {"start": 0, "end": 122_400}, "breaks": [night], "costs": {"per_hour": 20}});
+    let orders: Vec<Value> = (1..=4).map(|place| delivery(&format!("o{place}"), place).service(14_400)).collect();
+    let day = planned(plan(&[van("v1").and(two_days)], &orders, &[]));
+    let starts: Vec<f64> = day.day.routes["v1"].visits().map(|stop| stop.start).collect();
+    assert!(starts.len() == 4 && starts.iter().all(|start| !(36_000.0..86_400.0).contains(start)), "{starts:?}");
+}
+
+#[test]
+fn nobody_is_served_between_the_halves_of_a_split_shift() {
+    let gap = json!({"breaks": [{"earliest": 10_000, "latest": 10_000, "duration": 10_000}]});
+    let orders = [delivery("A", 10).window(12_000, 15_000), delivery("B", 10).window(12_000, 25_000)];
+    let day = planned(plan(&[van("v1").and(gap)], &orders, &[]));
+    assert_eq!(day.reasons("A"), ["time_window"]);
+    assert!(day.visit("B").start >= 20_000.0);
+}

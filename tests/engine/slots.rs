@@ -44,6 +44,38 @@ fn an_existing_order_can_be_offered_other_windows() {
     assert_eq!((&answer["slots"][0]["feasible"], time(&answer["slots"][1]["start"])), (&json!(false), 3000.0));
 }
 
+#[test]
+fn a_slot_starts_inside_its_window_and_booking_it_gives_that_time() {
+    let mut bookings = 0;
+    for seed in seeds(40) {
+        let mut generator = Generator::new(seed);
+        let mut day = Game::morning(Library::default(), &mut generator, SMALL).unwrap();
+        (0..2).for_each(|index| _ = day.turn(&mut generator, SMALL, index).unwrap());
+        let order = pruned(generator.order(0.0));
+        let windows: Vec<Value> = (0..3).map(|_| pruned(generator.windows(0.0, DAY).remove(0))).collect();
+        let answer = day.product.slots(&json!({"order": order, "windows": windows, "objective": "balanced"})).unwrap();
+        for (slot, window) in list(&answer["slots"]).iter().zip(&windows).filter(|(slot, _)| slot["feasible"] == true) {
+            let start = time(&slot["start"]);
+            assert!(
+                (time(&window["start"])..=time(&window["end"])).contains(&start),
+                "seed {seed}: {slot} in {window}"
+            );
+            let events = [new_order(order.clone().stop(json!({"windows": [window]})))];
+            let batch = json!({"at": day.day.version["at"], "events": events, "objective": "balanced", "dry_run": true, "search": {"iterations": 100}});
+            let booked = day.post("disruptions", &batch).unwrap();
+            let is_it = |call: &&Value| call["order"] == order["id"] && call["start"] == slot["start"];
+            // A slot that is dear gives way to a far cheaper time.
+            let saves =
+                number(&booked["report"]["impact"]["event_cost"], f64::NAN) < number(&slot["added_cost"], f64::NAN);
+            let mends = ["unassigned", "violations"].iter().any(|key| !list(&day.day.version[key]).is_empty());
+            let is_kept = list(&booked["report"]["calls"]).iter().any(|call| is_it(&call));
+            assert!(is_kept || saves || mends, "seed {seed}: {slot} became {}", booked["report"]["calls"]);
+            bookings += usize::from(is_kept);
+        }
+    }
+    assert!(bookings >= seeds(40).count() / 2, "only {bookings} slots were booked");
+}
+
 /// Adding the order may do better than the slot, since the search may move others; it must not do worse.
 #[test]
 fn an_offered_slot_can_really_be_had_at_its_price() {

@@ -118,6 +118,14 @@ fn bent_history_and_times_are_caught() {
         ("early", |s| s.shift(0, 3, -20.0)),
         ("break", |s| _ = s.stops(0).remove(4)),
         ("break", |s| s.shift(0, 4, 200.0)),
+        ("dodge", |s| {
+            s.vehicle("v2")["breaks"] = json!([{"earliest": 5100, "latest": 5200, "duration": 60}]);
+            (0..4).for_each(|stop| s.shift(1, stop, 300.0));
+        }),
+        ("notice", |s| {
+            s.before.routes.remove("v2");
+            s.before.facts.rules = json!({"notice": 4200});
+        }),
         ("break", |s| s.shift(0, 4, -200.0)),
         ("break", |s| s.vehicle("v1")["breaks"][0]["latest"] = 9000.into()),
         ("break", |s| {
@@ -164,6 +172,10 @@ fn broken_limits_and_unheeded_events_are_caught() {
         ("ignored", |s| s.answer["report"]["events"][3]["outcome"] = "ignored".into()),
         ("calls", |s| s.answer["report"]["changes"]["orders"] = json!([])),
         ("calls", |s| s.answer["report"]["changes"]["vehicles"] = json!([])),
+        ("promise", |s| s.answer["report"]["calls"] = json!([])),
+        ("promise", |s| s.answer["report"]["calls"][0]["why"] = "unassigned".into()),
+        ("promise", |s| s.stops(0)[2]["promised"] = 5.into()),
+        ("promise", |s| s.before.routes.get_mut("v1").unwrap().stops[2].promised = Some(9000.0)),
     ]);
 }
 

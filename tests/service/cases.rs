@@ -49,21 +49,30 @@ cases! {
     bad_events_change_nothing
     breakdown_hand_over
     delay_moves_shipment
+    drift_adds_up
     goods_stay_aboard
     history_is_kept
     infeasible_plan_is_taken
     late_beats_unassigned
     leave_earlier
+    lunch_is_not_dodged
     needless_break
     new_delivery_needs_reload
     no_road
+    one_call_at_one_address
     one_impossible_order
+    one_way_ring
     others_stay_put
     paper_alliance
     paper_combined_disruption
     paper_first_plan
     paper_mixed_fleet
     paper_no_alliance
+    postponed_stop_does_not_park_the_van
     promise_is_kept
     reason_for_each_vehicle
+    rider_does_not_wait_aboard
+    seconds_late_sends_no_van
+    short_delay_keeps_the_day
+    work_before_idling
 }

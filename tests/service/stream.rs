@@ -8,7 +8,11 @@ use serde_json::{Value, json};
 use crate::fixtures::*;
 use crate::harness::{Call, Database, Service, on_both_databases};
 
-on_both_databases!(a_stream_tells_what_happens, a_stream_resumes_on_another_instance);
+on_both_databases!(
+    a_stream_tells_what_happens,
+    a_stream_resumes_on_another_instance,
+    a_preview_calls_nobody_until_it_is_applied
+);
 
 #[derive(Default)]
 struct Event {
@@ -84,4 +88,16 @@ fn a_stream_resumes_on_another_instance(database: &Database) {
     one.run("p", "disruptions", &dry_run(cancellation("o3")));
     assert_eq!(stream.names(3), ["job.succeeded", "job.queued", "job.succeeded"]);
     resume("latest").send().expect_problem(400, "bad_header");
+}
+
+fn a_preview_calls_nobody_until_it_is_applied(database: &Database) {
+    let service = Service::start(database, &[]);
+    service.create(&plan("p"));
+    let mut stream = Stream::open(service.call("GET", "/v1/plans/p/events"));
+    let job = service.submit("p", "disruptions", &dry_run(new_order("n")));
+    assert_eq!(stream.names(3), ["ready", "job.queued", "job.succeeded"]);
+    service.call("POST", &format!("{job}/apply")).send();
+    assert_eq!(stream.names(1), ["version.created"]);
+    let due = stream.next().unwrap();
+    assert_eq!((&*due.name, &due.data["calls"][0]["order"]), ("calls.due", &json!("n")));
 }

@@ -13,7 +13,11 @@ use sha2::Sha256;
 use crate::fixtures::*;
 use crate::harness::{Database, Service, command, on_both_databases, wait_for, wait_until};
 
-on_both_databases!(webhooks_are_signed_and_outlive_their_instance, a_refused_webhook_is_sent_again);
+on_both_databases!(
+    webhooks_are_signed_and_outlive_their_instance,
+    a_refused_webhook_is_sent_again,
+    calls_to_customers_are_a_webhook
+);
 
 const KEYS: [[u8; 32]; 2] = [[1; 32], [2; 32]];
 
@@ -92,6 +96,17 @@ fn webhooks_are_signed_and_outlive_their_instance(database: &Database) {
     ];
     assert_eq!(hooks, expected);
     wait_until("the outbox to empty", || database.sql("SELECT count(*) FROM outbox") == Some(0));
+}
+
+fn calls_to_customers_are_a_webhook(database: &Database) {
+    let receiver = Receiver::new();
+    let service = receiver.service(database, "all");
+    service.create(&plan("p"));
+    let result = service.run("p", "disruptions", &new_order("n"));
+    let hooks = [0; 4].map(|_| receiver.answer(204).verified());
+    let due = &hooks.iter().find(|hook| hook["type"] == "calls.due").unwrap()["data"];
+    assert_eq!((&due["version"], &due["calls"]), (&json!(2), &result["report"]["calls"]));
+    assert_eq!((&due["calls"][0]["order"], &due["calls"][0]["why"]), (&json!("n"), &json!("assigned")));
 }
 
 fn a_refused_webhook_is_sent_again(database: &Database) {

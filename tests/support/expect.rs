@@ -19,6 +19,7 @@ pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
             "sequences" => {
                 entries.for_each(|(id, stops)| compare(id, sequence(day, id), &|found| found == stops, stops))
             }
+            "breaks" => entries.for_each(|(id, count)| compare(id, breaks(day, id), &|found| found == count, count)),
             "starts" => {
                 entries.for_each(|(id, range)| compare(id, last_start(day, id), &|found| is_in(found, range), range))
             }
@@ -33,6 +34,10 @@ pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
                 let outcomes = list(&report["events"]).iter().map(|event| text(&event["outcome"])).collect();
                 compare(kind, outcomes, &|found| found == wanted, wanted);
             }
+            "calls" => {
+                let orders = list(&report["calls"]).iter().map(|call| text(&call["order"])).collect();
+                compare(kind, orders, &|found| found == wanted, wanted);
+            }
             unknown => panic!("a case expects {unknown}, which nothing checks"),
         }
     }
@@ -41,6 +46,10 @@ pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
 
 fn sequence(day: &Checker, vehicle: &str) -> Value {
     day.routes.get(vehicle).into_iter().flat_map(|route| route.visits()).map(|stop| stop.order.as_str()).collect()
+}
+
+fn breaks(day: &Checker, vehicle: &str) -> Value {
+    day.routes[vehicle].stops.iter().filter(|stop| stop.kind == "break").count().into()
 }
 
 fn last_start(day: &Checker, order: &str) -> Value {

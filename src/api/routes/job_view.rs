@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 
 use crate::api::error::ApiError;
 use crate::api::transport::respond::JsonText;
-use crate::model::{Report, Version};
-use crate::store::{JobKind, JobRecord, JobStatus, Timestamp, to_json};
+use crate::model::{OptionName, Report, Version};
+use crate::store::{JobKind, JobRecord, JobStatus, StoredOption, Timestamp, to_json};
 
 /// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left.
 #[derive(Serialize, ToSchema)]
@@ -49,6 +49,18 @@ pub struct Job {
 pub struct JobResult {
     plan: Version,
     report: Report,
+    /// Where a dry run asked for `options`: recoveries that differ in kind, none beaten by another on every count. The
+    /// first is `recommended`, and is the one above.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    options: Option<Vec<JobOption>>,
+}
+
+/// One recovery that can be applied by its name.
+#[derive(Serialize, ToSchema)]
+pub struct JobOption {
+    name: OptionName,
+    plan: Version,
+    report: Report,
 }
 
 impl From<JobRecord> for Job {
@@ -75,14 +87,22 @@ impl From<JobRecord> for Job {
 impl IntoResponse for JobRecord {
     /// The result can be megabytes, so its stored JSON is spliced in without being parsed.
     fn into_response(mut self) -> Response {
-        let result = self.result.take();
+        let (result, options) = (self.result.take(), options_field(&self.options));
         let json = to_json(&Job::from(self));
         JsonText(match (result, json.strip_suffix('}')) {
             (Some((plan, report)), Some(open)) => {
-                [open, r#","result":{"plan":"#, &plan, r#","report":"#, &report, "}}"].concat()
+                [open, r#","result":{"plan":"#, &plan, r#","report":"#, &report, &options, "}}"].concat()
             }
             _ => json,
         })
         .into_response()
     }
+}
+
+fn options_field(options: &[StoredOption]) -> String {
+    let entry = |StoredOption { name, document, report }: &StoredOption| {
+        format!(r#"{{"name":{},"plan":{document},"report":{report}}}"#, to_json(name))
+    };
+    let entries: Vec<String> = options.iter().map(entry).collect();
+    if entries.is_empty() { String::new() } else { format!(r#","options":[{}]"#, entries.join(",")) }
 }

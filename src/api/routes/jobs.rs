@@ -12,7 +12,8 @@ use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Wait};
 use crate::api::transport::extract::{JobPath, NoQuery, Path, Query};
-use crate::model::Version;
+use crate::api::transport::upload::Upload;
+use crate::model::{Apply, Version};
 use crate::store::{JobFilter, JobRecord, JobStatus, POLL_INTERVAL, StoreError, StoredVersion};
 use crate::worker::Phase;
 
@@ -103,8 +104,9 @@ pub async fn cancel_job(
 
 /// Apply a dry run
 ///
-/// Its result becomes the current version, exactly as it was shown.
+/// Its result, or the `option` that is named, becomes the current version, exactly as it was shown.
 #[utoipa::path(post, path = "/v1/jobs/{id}/apply", tag = "jobs", params(JobPath, IfMatch, IdempotencyKey),
+    request_body(content = Option<Apply>, example = json!({})),
     responses(
         (status = 200, description = "The new current version.", body = Version, headers(
             ("ETag" = String, description = "Names this version."))),
@@ -115,7 +117,12 @@ pub async fn apply_job(
     _: Query<NoQuery>,
     IfMatch(precondition): IfMatch,
     IdempotencyKey(key): IdempotencyKey,
+    upload: Upload,
 ) -> Result<StoredVersion, ApiError> {
-    let applied = app.store.apply_job(path.id, key, precondition).await?;
+    let (limits, is_small) = (app.engine.limits, upload.is_small());
+    // The body is optional, so whatever type a client declares for it is not held against it.
+    let read = move || Ok::<_, ApiError>(Apply::from_json(&upload.bytes()?, &limits)?);
+    let request = if is_small { read() } else { app.uploads.run(read).await? }?;
+    let applied = app.store.apply_job(path.id, request.option, key, precondition).await?;
     Ok(app.store.document(applied).await?)
 }

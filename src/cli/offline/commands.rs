@@ -13,7 +13,7 @@ use super::{Failure, Verdict, reports};
 use crate::day::words::count;
 use crate::formats::clock::WallClock;
 use crate::formats::demo::{Demo, MISHAPS};
-use crate::model::{Disruptions, Limits, Report, Version};
+use crate::model::{Disruptions, Limits, OptionName, Report, Version};
 use crate::recovery::{Control, Day, Recovered};
 
 #[derive(Args)]
@@ -32,12 +32,24 @@ impl Show {
     fn result(&self, solved: &Recovered, text: impl FnOnce(&Report, &Version) -> String) -> Result<(), Failure> {
         #[derive(Serialize)]
         struct Answer<'a> {
+            #[serde(skip_serializing_if = "Option::is_none")]
+            name: Option<OptionName>,
             plan: &'a Version,
             report: &'a Report,
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            options: Vec<Self>,
         }
         let (plan, report) = (solved.day.version(), &solved.report);
         output::warn(&report.warnings);
-        if self.json { output::print_json(&Answer { plan, report }) } else { output::print(text(report, plan)) }
+        if !self.json {
+            return output::print(text(report, plan));
+        }
+        let others = solved.options.iter().map(|option| (option.name, option.day.version(), &option.report));
+        let options =
+            [(OptionName::Recommended, plan, report)].into_iter().chain(others).filter(|_| !solved.options.is_empty());
+        let options =
+            options.map(|(name, plan, report)| Answer { name: Some(name), plan, report, options: Vec::new() });
+        output::print_json(&Answer { name: None, plan, report, options: options.collect() })
     }
 
     fn last(&self, version: &Version, is_strict: bool) -> Result<Verdict, Failure> {
@@ -120,7 +132,9 @@ impl Recover {
                 .and_then(|()| watched("Recovering", &control, |control| day.recover(&batch, control)))
                 .map_err(|error| Failure::from(error).within(&name))?;
             let gap = if number == 0 { "" } else { "\n" };
-            self.show.result(&solved, |report, version| format!("{gap}{}", reports::recovery(report, version)))?;
+            self.show.result(&solved, |report, version| {
+                format!("{gap}{}", reports::recovery(report, version, &solved.options))
+            })?;
             if batch.dry_run {
                 output::remark("warning", &format!("{name} is a dry run, so its result is not kept."));
             } else {
@@ -245,7 +259,7 @@ impl PlayDemo {
             let solved = watched("Recovering", &control, |control| day.recover(&batch, control))?;
             self.show.result(&solved, |report, version| {
                 let time = version.at.map(|at| WallClock::of(version).time(at)).unwrap_or_default();
-                format!("\n== {time}  {story}\n\n{}", reports::recovery(report, version))
+                format!("\n== {time}  {story}\n\n{}", reports::recovery(report, version, &solved.options))
             })?;
             day = solved.day;
         }

@@ -4,7 +4,8 @@ use super::table::{printable, table};
 use crate::day::words::count;
 use crate::formats::clock::{WallClock, hours_and_minutes, note};
 use crate::formats::export::word;
-use crate::model::{Code, Id, Instant, Measures, OrderChange, Report, Route, Version, Violation};
+use crate::model::{Code, CustomerCall, Instant, Measures, Report, Route, Version, Violation};
+use crate::recovery::RecoveryOption;
 
 /// The most rows of a list that may be long.
 const MOST_ROWS: usize = 15;
@@ -80,17 +81,18 @@ pub fn stops(version: &Version) -> String {
 }
 
 /// `version` is the one that the report led to.
-pub fn recovery(report: &Report, version: &Version) -> String {
+pub fn recovery(report: &Report, version: &Version, options: &[RecoveryOption]) -> String {
     let events = report.events.iter().map(|event| [event.kind.clone(), word(event.outcome), event.detail.clone()]);
     let compared = [("Old routes".to_owned(), &report.before), ("New plan".to_owned(), &report.after)];
     let alternatives = report.alternatives.iter().map(|other| (word(other.name), &other.measures));
+    let alternatives = options.iter().map(|option| (word(option.name), &option.report.after)).chain(alternatives);
     let headers =
         ["", ">Unassigned", ">Overdue", ">Satisfaction", ">Vehicles", ">km", ">Cost", ">New legs", ">Reassigned"];
     [
         printable(&report.summary) + "\n",
         short_table(["Event", "Outcome", "Detail"], events),
         table(headers, compared.into_iter().chain(alternatives).map(|(name, measures)| measures_row(name, measures))),
-        calls(&report.changes.orders, &WallClock::of(version)),
+        calls(&report.calls, &WallClock::of(version)),
         flaws(version),
     ]
     .concat()
@@ -110,28 +112,13 @@ fn measures_row(name: String, measures: &Measures) -> [String; 9] {
     ]
 }
 
-/// The customers who would notice: those with another vehicle, and then those moved furthest.
-fn calls(changes: &[OrderChange], clock: &WallClock) -> String {
-    const NOTICED_SECONDS: f64 = 900.0;
-    let moved = |change: &OrderChange| match (change.old_start, change.new_start) {
-        (Some(old), Some(new)) if change.old_vehicle == change.new_vehicle => (new.seconds() - old.seconds()).abs(),
-        _ => f64::INFINITY,
-    };
-    let mut noticed: Vec<_> = changes.iter().filter(|change| moved(change) >= NOTICED_SECONDS).collect();
-    noticed.sort_by(|a, b| moved(b).total_cmp(&moved(a)));
-    let visit = |vehicle: &Option<Id>, start: Option<Instant>| match vehicle.as_ref().zip(start) {
-        Some((vehicle, start)) => format!("{} {vehicle}", clock.time(start)),
-        None => "-".into(),
-    };
-    let rows = noticed.into_iter().map(|change| {
-        [
-            change.order.to_string(),
-            word(change.stop),
-            visit(&change.old_vehicle, change.old_start),
-            visit(&change.new_vehicle, change.new_start),
-        ]
+fn calls(calls: &[CustomerCall], clock: &WallClock) -> String {
+    let time = |instant: Option<Instant>| instant.map_or("-".into(), |instant| clock.time(instant));
+    let rows = calls.iter().map(|call| {
+        let name = call.metadata.as_ref().and_then(|notes| note(notes, "name")).unwrap_or_default();
+        [call.order.to_string(), word(call.stop), time(call.promised), time(call.start), word(call.why), name.into()]
     });
-    short_table(["Call", "Stop", "Was", "Now"], rows)
+    short_table(["Call", "Stop", ">Promised", ">Now", "Why", "Name"], rows)
 }
 
 fn minutes(seconds: f64) -> String {

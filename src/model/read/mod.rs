@@ -38,7 +38,7 @@ pub(crate) mod reading {
     pub use super::vehicle::MAX_BREAKS;
 }
 
-use super::{Disruptions, Error, Optimize, Plan, Restore, SlotQuery};
+use super::{Apply, Disruptions, Error, Optimize, Plan, Restore, SlotQuery};
 use faults::Faults;
 use json::List;
 use node::Node;
@@ -95,10 +95,13 @@ impl Disruptions {
 impl Optimize {
     /// Reads and validates JSON, in UTF-8 or UTF-16. No text at all asks for the defaults.
     pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
-        if matches!(text::decode(json)?.trim(), "" | "null") {
-            return Ok(Self::default());
-        }
-        read_request(json, limits, |node| request::optimize(node, limits))
+        read_optional_request(json, limits, |node| request::optimize(node, limits))
+    }
+}
+
+impl Apply {
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_optional_request(json, limits, request::apply)
     }
 }
 
@@ -113,6 +116,14 @@ impl SlotQuery {
     /// Reads and validates JSON, in UTF-8 or UTF-16. Its ids are checked when it meets a plan.
     pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
         read_request(json, limits, request::slot_query)
+    }
+}
+
+fn read_optional_request<T: Default>(bytes: &[u8], limits: &Limits, read: impl FnOnce(Node) -> T) -> Result<T, Error> {
+    if matches!(text::decode(bytes)?.trim(), "" | "null") {
+        Ok(T::default())
+    } else {
+        read_request(bytes, limits, read)
     }
 }
 

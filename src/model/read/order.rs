@@ -37,6 +37,7 @@ fn visit(node: Node) -> Visit {
         service: fields.or_default("service", duration),
         windows: fields.or_default("windows", windows),
         not_before: fields.optional("not_before", instant),
+        promised: fields.optional("promised", instant),
     })
 }
 

@@ -7,7 +7,10 @@ use super::order::order;
 use super::travel::travel;
 use super::values::{allowance, duration, fraction, id, instant, metadata, sensitivity};
 use super::vehicle::{depot, vehicle};
-use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel};
+use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel, Variability};
+
+/// A larger share is surely meant as a percentage.
+const MOST_VARIABILITY: f64 = 3.0;
 
 pub fn plan(node: Node) -> Plan {
     // Later checks take a matrix of no places to mean that the way of travel is unknown.
@@ -71,6 +74,17 @@ fn rules(node: Node) -> Rules {
         divert: fields.flag("divert"),
         progress: fields.choice("progress").unwrap_or_default(),
         balance_depots: fields.flag("balance_depots"),
+        promise_slack: fields.optional("promise_slack", allowance),
+        notice: fields.or_default("notice", duration),
+        variability: fields.optional("variability", variability),
+    })
+}
+
+fn variability(node: Node) -> Variability {
+    let share = |node: Node| node.number(0.0..=MOST_VARIABILITY, " (a share: 0.2 is 20%)");
+    node.object(|fields| Variability {
+        travel: fields.or_default("travel", share),
+        service: fields.or_default("service", share),
     })
 }
 

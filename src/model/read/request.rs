@@ -7,19 +7,31 @@ use super::objective::objective;
 use super::order::{order, window};
 use super::values::{id, instant, positive};
 use super::{Limits, algorithms};
-use crate::model::{Algorithm, Disruptions, Optimize, Restore, Search, SlotOrder, SlotQuery};
+use crate::model::{Algorithm, Apply, Disruptions, Optimize, OptionName, Restore, Search, SlotOrder, SlotQuery};
 
 const MAX_SLOT_WINDOWS: usize = 200;
 
 pub fn disruptions(node: Node, limits: &Limits) -> Disruptions {
-    node.object(|fields| Disruptions {
-        at: fields.optional("at", instant),
-        events: fields.list("events", event).into_iter().flatten().collect(),
-        objective: fields.optional("objective", objective),
-        search: fields.or_default("search", |node| search(node, limits)),
-        dry_run: fields.flag("dry_run"),
-        compare: fields.flag("compare"),
+    node.object(|fields| {
+        let (at, events) = (fields.optional("at", instant), fields.list("events", event));
+        let objective = fields.optional("objective", objective);
+        let search = fields.or_default("search", |node| search(node, limits));
+        let (dry_run, compare) = (fields.flag("dry_run"), fields.flag("compare"));
+        let options = fields.optional("options", |node| options(node, dry_run));
+        Disruptions { at, events: events.into_iter().flatten().collect(), objective, search, dry_run, compare, options }
     })
+}
+
+fn options(node: Node, is_dry_run: bool) -> u32 {
+    let count = node.whole(1..=OptionName::ALL.len() as u64) as u32;
+    if count > 1 && !is_dry_run {
+        node.reject("needs `dry_run: true`, since only one of the options can be applied");
+    }
+    count
+}
+
+pub fn apply(node: Node) -> Apply {
+    node.object(|fields| Apply { option: fields.choice("option") })
 }
 
 pub fn optimize(node: Node, limits: &Limits) -> Optimize {

@@ -1,6 +1,6 @@
 //! The version before, as far as it is still to be driven: what changes are measured against.
 
-use crate::day::{Call, Ledger, State, Track};
+use crate::day::{Call, Ledger, Promise, State, Track};
 use crate::model::{Keep, Side, StopKind};
 use crate::recovery::Day;
 use crate::recovery::events::Draft;
@@ -24,6 +24,7 @@ pub struct OldRoute {
     pub had_route: bool,
     pub has_arcs: bool,
     pub end: Option<usize>,
+    pub departure: Option<Millis>,
 }
 
 pub struct Baseline {
@@ -31,10 +32,14 @@ pub struct Baseline {
     pub routes: Vec<OldRoute>,
     /// For each order, its pickup and its delivery, if they are pending.
     pub stops: Vec<[Option<OldStop>; 2]>,
+    /// Likewise, what their customers have been told.
+    pub promises: Vec<[Option<Promise>; 2]>,
     /// For each order, the vehicle of its last stop on a route.
     pub vehicles: Vec<Option<usize>>,
     /// For each order, whether all of its stops had a vehicle.
     pub was_assigned: Vec<bool>,
+    /// How many orders it had. New ones come after them in the plan.
+    pub orders: usize,
     pub cost: f64,
 }
 
@@ -43,12 +48,26 @@ impl Baseline {
     pub fn new(previous: &State, cost: f64, now: &State, ledger: &Ledger) -> Self {
         let orders = now.facts.orders.len();
         let (stops, vehicles, was_assigned) = (vec![[None; 2]; orders], vec![None; orders], vec![false; orders]);
-        let mut baseline = Self { routes: Vec::new(), stops, vehicles, was_assigned, cost };
+        let promises = vec![[None; 2]; orders];
+        let mut baseline = Self {
+            routes: Vec::new(),
+            stops,
+            promises,
+            vehicles,
+            was_assigned,
+            orders: previous.facts.orders.len(),
+            cost,
+        };
         baseline.routes = now.tracks.iter().map(|_| OldRoute::default()).collect();
         for (vehicle, (old, new)) in previous.tracks.iter().zip(&now.tracks).enumerate() {
             baseline.note_stops(previous, vehicle, ledger);
             if !old.calls.is_empty() {
                 baseline.routes[vehicle] = old_route(old, new, previous.facts.vehicles[vehicle].broken_down, ledger);
+            }
+        }
+        for (order, facts) in now.facts.orders.iter().enumerate() {
+            for (side, given) in facts.visits().filter_map(|(side, visit)| Some((side, visit.promised?))) {
+                baseline.promises[order][side as usize] = Some(now.promise(order, side, given.millis));
             }
         }
         baseline
@@ -65,6 +84,8 @@ impl Baseline {
             if !ledger.is_served(order, side) {
                 let satisfaction = previous.verdict(order, side, call.start).satisfaction;
                 self.stops[order][side as usize] = Some(OldStop { vehicle, start: call.start, satisfaction });
+                self.promises[order][side as usize] =
+                    previous.promised(order, side).map(|start| previous.promise(order, side, start));
             }
         }
     }
@@ -108,6 +129,7 @@ fn old_route(old: &Track, new: &Track, was_broken: bool, ledger: &Ledger) -> Old
         had_route: true,
         has_arcs: !was_broken && !is_back,
         end: old.calls.last().and_then(|end| end.depot),
+        departure: old.calls.first().map(|start| start.departure),
     }
 }
 

@@ -25,6 +25,9 @@ pub struct Origin {
     pub approach: Option<Approach>,
     /// Whether it serves its first pending stop before any other.
     pub committed: bool,
+    /// Under `reported` progress a stop is put back to start now until it is reported, though its driver has probably
+    /// been serving it for this long.
+    pub head_start: Millis,
 }
 
 /// The way from the last place of a vehicle's history to its origin.
@@ -58,6 +61,7 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         free_at: paused_until,
         approach: None,
         committed: track.committed && may_commit,
+        head_start: Millis::ZERO,
     };
     if last.departure >= at {
         return Standing::Out(Box::new(origin));
@@ -81,6 +85,12 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     // A driver who owes a report may be serving the stop right now.
     let may_be_serving = state.facts.rules.progress == Progress::Reported && heading.start <= at;
     origin.committed = may_commit && (is_driving || may_be_serving || goes_before_a_lock(state, track));
+    if let Some((order, side)) = heading.visit().filter(|_| may_be_serving && origin.committed && origin.free_at == at)
+    {
+        let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= at).max();
+        let began = origin.head.iter().map(|call| call.departure).chain(opened).fold(arrival, Millis::max);
+        origin.head_start = at.beyond(began).min(heading.length());
+    }
     Standing::Out(Box::new(origin))
 }
 
@@ -98,7 +108,7 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     let on_the_way = |call: &&Call| call.kind == StopKind::Break && call.start < heading.arrival;
     let planned = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way);
     let mut arrival = heading.arrival - planned.map(Call::length).sum::<Millis>();
-    for (rank, rest) in draft.state.breaks_owed(vehicle, head) {
+    for (rank, rest) in draft.state.breaks_owed(vehicle, head[0].departure, head) {
         let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
         if arrival <= start.max(rest.latest.millis) {
             break;

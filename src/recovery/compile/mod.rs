@@ -3,6 +3,7 @@
 mod baseline;
 mod freeze;
 mod history;
+mod spread;
 mod tasks;
 mod timeline;
 mod vehicles;
@@ -15,6 +16,7 @@ use crate::model::{Reloads, Side, Window};
 use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
 use crate::recovery::events::Draft;
 use crate::schedule::{Evaluator, Precision, Pricing};
+use crate::search::Solution;
 use crate::units::Millis;
 
 /// The contract's defaults for `max_overdue` and `max_overrun`, once the day has begun.
@@ -111,6 +113,7 @@ impl<'a> CompiledDay<'a> {
             dimensions: if is_limited { state.dimensions() } else { 0 },
             sizes: Vec::new(),
             max_overdue: options.max_overdue,
+            variability: state.facts.rules.variability,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,
                 Reloads::InRecovery => state.at.is_some(),
@@ -127,6 +130,7 @@ impl<'a> CompiledDay<'a> {
         compiled.add_vehicles(options, &mut skills);
         compiled.add_locks();
         compiled.add_history();
+        compiled.estimate_spreads(&Solution::old(&compiled.problem));
         compiled
     }
 
@@ -146,6 +150,25 @@ impl<'a> CompiledDay<'a> {
             let place = network.place(&end.location.expect("it is a place"));
             self.problem.stops.push(Stop { opens: end.departure, ..Stop::anytime(Kind::WreckLoad, place, service) });
         }
+    }
+
+    /// How long a vehicle's driver has probably been serving its committed stop without having reported it.
+    pub fn head_start(&self, vehicle: usize) -> Millis {
+        if let Standing::Out(origin) = &self.standings[vehicle] { origin.head_start } else { Millis::ZERO }
+    }
+
+    /// Runs `work` on the day as it probably is, in which such drivers are that far through their stops. The routes
+    /// that it plans may pass a limit once those stops are put back to start now.
+    pub fn with_head_starts<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let stated: Vec<_> = self.problem.vehicles.iter().map(|vehicle| (vehicle.ready, vehicle.past)).collect();
+        for vehicle in self.problem.vehicles.iter_mut() {
+            vehicle.ready -= vehicle.past.as_mut().map_or(Millis::ZERO, |past| std::mem::take(&mut past.head_start));
+        }
+        let result = work(self);
+        for (vehicle, stated) in self.problem.vehicles.iter_mut().zip(stated) {
+            (vehicle.ready, vehicle.past) = stated;
+        }
+        result
     }
 
     /// The index of a task's order in the plan.

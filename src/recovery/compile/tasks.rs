@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::freeze::Standing;
 use super::{CompileOptions, CompiledDay};
 use crate::day::{FuzzyWindow, Load};
-use crate::model::{self, Id, Keep, Side, Visit};
+use crate::model::{self, Id, Keep, Side, Visit, Window};
 use crate::problem::{Goods, Kind, Lock, Node, Size, Stop, Task, TaskId, VehicleId, VehicleRef};
 use crate::units::Millis;
 
@@ -51,6 +51,8 @@ impl<'a> CompiledDay<'a> {
         }
         if let Some((order, probed, windows)) = options.probes {
             for &window in windows {
+                // A slot starts inside its window.
+                let window = Window { earliest: Some(window.start), latest: Some(window.end), ..window };
                 let visit = Visit { windows: vec![window], ..state.visit(order, probed).clone() };
                 let visits: Vec<_> = self
                     .pending_visits(order)
@@ -159,6 +161,8 @@ impl<'a> CompiledDay<'a> {
             opens: visit.not_before.map_or(opens, |instant| opens.max(instant.millis)),
             limit,
             closes: (limit + options.max_overdue).min(Millis::FOREVER),
+            wanted_from: windows.iter().map(|window| window.start).max().unwrap_or(-Millis::FOREVER),
+            promise: self.baseline.promises[order][side as usize].filter(|_| options.counts_changes),
             old_vehicle: self.vehicle_ref(old.map(|old| old.vehicle)),
             old_start: old.map_or(Millis::ZERO, |old| old.start),
             windows: first..self.problem.windows.len(),

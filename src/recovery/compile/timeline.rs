@@ -2,6 +2,7 @@
 
 use super::CompiledDay;
 use super::freeze::{Origin, Standing};
+use super::vehicles::owed;
 use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
 use crate::problem::{DepotId, Key, Kind, Node, Sequence};
@@ -11,41 +12,48 @@ use crate::search::Solution;
 use crate::travel::Leg;
 use crate::units::{LoadAmount, Millis};
 
+/// Chances are given to four decimals, which is more than they are good for.
+const CHANCE_PRECISION: f64 = 1e4;
+
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
     pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Track> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
-        let mut tracks = Vec::with_capacity(state.tracks.len());
-        for (index, old) in state.tracks.iter().enumerate() {
-            let Some(id) = self.index.vehicle_ids[index] else {
-                tracks.push(old.clone());
-                continue;
-            };
-            let route = &solution.routes[id];
-            let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
-            if route.nodes.is_empty() && !old.has_left() {
-                tracks.push(track);
-                continue;
-            }
-            let is_concerned =
-                |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
-            let vehicle = &mut self.problem.vehicles[id];
-            let (ready, fixed) = (vehicle.ready, vehicle.departure_fixed);
-            let is_left_alone = route.nodes == vehicle.old_route
-                && !self.draft.concerned_vehicles.contains(&index)
-                && !old.calls.iter().any(is_concerned);
-            if let Some(departure) = old.given_departure.filter(|_| keep_departures && is_left_alone && !fixed) {
-                (vehicle.ready, vehicle.departure_fixed) = (departure.max(ready), true);
-                track.given_departure = Some(departure);
-            }
-            evaluator.evaluate_anyway(&self.problem, pricing, route.sequence(id), Precision::Exact);
-            evaluator.cargo.trace(&self.problem, route.sequence(id));
-            self.write_calls(route.sequence(id), &evaluator, &mut track);
-            let vehicle = &mut self.problem.vehicles[id];
-            (vehicle.ready, vehicle.departure_fixed) = (ready, fixed);
-            tracks.push(track);
+        let track = |(index, old): (usize, &Track)| match self.index.vehicle_ids[index] {
+            Some(id) => self.track(&mut evaluator, pricing, solution.routes[id].sequence(id), keep_departures),
+            None => old.clone(),
+        };
+        state.tracks.iter().enumerate().map(track).collect()
+    }
+
+    fn track(&mut self, evaluator: &mut Evaluator, pricing: &Pricing, route: Sequence, keep_departure: bool) -> Track {
+        let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
+        let (old, vehicle) = (&state.tracks[index], &mut self.problem.vehicles[route.vehicle]);
+        let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
+        if route.nodes.is_empty() && !old.has_left() {
+            return track;
         }
-        tracks
+        if !vehicle.had_route && state.at.is_some() && state.facts.rules.notice.0 > Millis::ZERO {
+            track.not_before = Some(vehicle.ready);
+        }
+        let is_concerned = |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
+        let is_left_alone = route.nodes == vehicle.old_route
+            && !self.draft.concerned_vehicles.contains(&index)
+            && !old.calls.iter().any(is_concerned);
+        track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
+        let free_to_choose = track.given_departure.map(|departure| {
+            let free_to_choose = vehicle.clone();
+            (vehicle.ready, vehicle.departure_fixed) = (departure.max(vehicle.ready), true);
+            vehicle.breaks = owed(&state.breaks_owed(index, vehicle.ready, &[]));
+            free_to_choose
+        });
+        evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Exact);
+        evaluator.cargo.trace(&self.problem, route);
+        self.write_calls(route, evaluator, &mut track);
+        if let Some(vehicle) = free_to_choose {
+            self.problem.vehicles[route.vehicle] = vehicle;
+        }
+        track
     }
 
     fn write_calls(&self, route: Sequence, evaluator: &Evaluator, track: &mut Track) {
@@ -55,6 +63,9 @@ impl CompiledDay<'_> {
         let mut transfers = self.transfers(route, evaluator).into_iter();
         let mut stops: Vec<Call> =
             route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(node, start)).collect();
+        for (call, &chance) in stops.iter_mut().zip(&evaluator.on_time).filter(|(call, _)| call.visit().is_some()) {
+            call.on_time = Some((chance * CHANCE_PRECISION).round() / CHANCE_PRECISION);
+        }
         let mut straight = None;
         match &self.standings[index] {
             Standing::Out(origin) => {
@@ -70,7 +81,8 @@ impl CompiledDay<'_> {
                 track.calls.push(Call { kind: StopKind::Start, departure: times[0], transfer, ..start });
             }
         }
-        let owed = state.breaks_owed(index, if vehicle.past.is_some() { &track.calls } else { &[] });
+        let history = if vehicle.past.is_some() { &track.calls[..] } else { &[] };
+        let owed = state.breaks_owed(index, vehicle.day_begins(vehicle.ready), history);
         let mut left = times[0];
         for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));

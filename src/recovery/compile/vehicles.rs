@@ -4,7 +4,7 @@ use super::baseline::arcs;
 use super::freeze::{Origin, Standing};
 use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
-use crate::day::{Load, Totals};
+use crate::day::{Call, Load, State, Totals, UncertainTime};
 use crate::model::{Break, RouteEnd, Side};
 use crate::problem::{ArcNode, End, LoadSpace, Node, OwedBreak, Past, Vehicle, VehicleId};
 use crate::travel::Profile;
@@ -25,15 +25,18 @@ impl CompiledDay<'_> {
         let depot_id = |id| self.index.depot_id(state.depot_index(id));
         let origin = if let Standing::Out(origin) = &self.standings[index] { Some(&**origin) } else { None };
         let home = &state.facts.depots[state.depot_index(&facts.depot)].location;
-        let soonest = state.at.into_iter().chain(track.not_before).fold(facts.shift.start.millis, Millis::max);
+        let ready = origin.map_or_else(|| self.soonest_departure(index), |origin| origin.free_at);
+        let (departure, history) = origin.map_or((ready, &[][..]), |origin| (origin.head[0].departure, &origin.head));
+        let planned = old.departure.filter(|_| options.counts_changes && origin.is_none());
         let committed = origin.filter(|origin| origin.committed).and(track.heading());
         Vehicle {
             home: depot_id(&facts.depot),
             profile: Profile::of(facts),
             origin: self.draft.network.place(origin.map_or(home, |origin| &origin.location)),
-            ready: origin.map_or(soonest, |origin| origin.free_at),
+            ready,
             departure_fixed: origin.is_some(),
-            past: origin.map(past),
+            planned_departure: planned.map_or(ready, |planned| planned.max(ready)),
+            past: origin.map(|origin| past(state, origin)),
             end: match &facts.end {
                 None => End::Depot(depot_id(&facts.depot)),
                 Some(RouteEnd::Depot { depot }) => End::Depot(depot_id(depot)),
@@ -49,7 +52,7 @@ impl CompiledDay<'_> {
             },
             max_distance: facts.max_distance.map(|limit| limit.0),
             costs: facts.costs,
-            breaks: self.breaks_to_take(index, origin),
+            breaks: owed(&state.breaks_owed(index, departure, history)),
             skills: skills.numbers(&facts.skills),
             spaces: self.spaces(index),
             pinned: committed.and_then(|call| self.node_of(call)),
@@ -61,13 +64,13 @@ impl CompiledDay<'_> {
         }
     }
 
-    fn breaks_to_take(&self, index: usize, origin: Option<&Origin>) -> Vec<OwedBreak> {
-        let rest = |(_, rest): (usize, Break)| OwedBreak {
-            earliest: rest.earliest.millis,
-            latest: rest.latest.millis,
-            duration: rest.duration.0,
-        };
-        self.state().breaks_owed(index, origin.map_or(&[], |origin| &origin.head)).into_iter().map(rest).collect()
+    fn soonest_departure(&self, index: usize) -> Millis {
+        let (state, track) = (self.state(), &self.state().tracks[index]);
+        let notice = if self.baseline.routes[index].had_route { Millis::ZERO } else { state.facts.rules.notice.0 };
+        let shift = state.facts.vehicles[index].shift;
+        let free =
+            state.at.map(|at| at + notice).into_iter().chain(track.not_before).fold(shift.start.millis, Millis::max);
+        state.clear_of_breaks(index, free)
     }
 
     fn spaces(&self, index: usize) -> Vec<LoadSpace> {
@@ -128,7 +131,16 @@ impl CompiledDay<'_> {
     }
 }
 
-fn past(origin: &Origin) -> Past {
+pub(super) fn owed(breaks: &[(usize, Break)]) -> Vec<OwedBreak> {
+    let owed = |(_, rest): &(usize, Break)| OwedBreak {
+        earliest: rest.earliest.millis,
+        latest: rest.latest.millis,
+        duration: rest.duration.0,
+    };
+    breaks.iter().map(owed).collect()
+}
+
+fn past(state: &State, origin: &Origin) -> Past {
     let totals = Totals::of(&origin.head);
     let (leg, arrival) =
         origin.approach.as_ref().map_or((Default::default(), origin.free_at), |way| (way.leg, way.arrival));
@@ -140,5 +152,17 @@ fn past(origin: &Origin) -> Past {
         driving: totals.driving + leg.time,
         waiting: totals.waiting,
         waited_here: origin.free_at.beyond(arrival + paused),
+        variance: variance_so_far(state, origin),
+        head_start: origin.head_start,
     }
+}
+
+/// History is taken as it stands. What is still uncertain is a service that is going on, or the leg under way.
+fn variance_so_far(state: &State, origin: &Origin) -> f64 {
+    let variability = state.facts.rules.variability.unwrap_or_default();
+    let is_going_on = |call: &&Call| call.visit().is_some() && Some(call.departure) > state.at;
+    let service = origin.head.iter().rfind(|call| !call.is_pause()).filter(is_going_on).map(Call::length);
+    let leg = origin.approach.as_ref().filter(|way| Some(way.arrival) > state.at).map(|way| way.leg.time);
+    UncertainTime::variance_of(service.unwrap_or_default(), variability.service)
+        + UncertainTime::variance_of(leg.unwrap_or_default(), variability.travel)
 }

@@ -8,6 +8,7 @@ use crate::recovery::{Control, Day};
 use crate::travel::Network;
 use crate::units::Millis;
 
+#[derive(Clone)]
 pub struct Draft {
     pub state: State,
     pub network: Network,

@@ -2,7 +2,7 @@
 
 use super::orders::ignore_if_closed;
 use super::{Applied, Draft, Effect};
-use crate::day::Call;
+use crate::day::{Call, words};
 use crate::model::{Id, Keep, Lock, Side};
 
 /// Where an order's next stop is planned.
@@ -19,6 +19,11 @@ fn planned(draft: &Draft, order: usize) -> Option<Planned> {
     Some(Planned { vehicle, previous_order: previous.map(|(order, _)| order) })
 }
 
+fn id_and_name(draft: &Draft, vehicle: usize) -> (Id, String) {
+    let facts = &draft.state.facts.vehicles[vehicle];
+    (facts.id.clone(), words::vehicle(facts))
+}
+
 pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id>) -> Applied {
     if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
@@ -27,15 +32,15 @@ pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id
     let is_already_there = planned(draft, order).is_some_and(|planned| {
         planned.vehicle == vehicle && anchor.is_none_or(|anchor| planned.previous_order == Some(anchor))
     });
-    let to = draft.state.facts.vehicles[vehicle].id.clone();
+    let (to_id, to) = id_and_name(draft, vehicle);
     let facts = &mut draft.state.facts.orders[order];
-    facts.lock = Some(Lock { vehicle: to.clone(), keep: Keep::Vehicle, after: after.cloned() });
+    facts.lock = Some(Lock { vehicle: to_id, keep: Keep::Vehicle, after: after.cloned() });
     facts.failed = false;
     let effect = if is_already_there {
-        Effect::Absorbed("locked", format!("{} is already with {to}, and is now locked there.", facts.id))
+        Effect::Absorbed("locked", format!("{} is already with {to}, and is now locked there.", words::order(facts)))
     } else {
         draft.concerned_orders.insert(order);
-        Effect::Disruptive("assigned", format!("{} is given to {to}.", facts.id))
+        Effect::Disruptive("assigned", format!("{} is given to {to}.", words::order(facts)))
     };
     Applied { vehicle: Some(vehicle), ..Applied::to_order(order, effect) }
 }
@@ -44,20 +49,22 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
     }
-    let id = draft.state.facts.orders[order].id.clone();
+    let (own_id, id) = (draft.state.facts.orders[order].id.clone(), words::order(&draft.state.facts.orders[order]));
     let assigned =
         draft.state.facts.orders[order].lock.as_ref().and_then(|lock| draft.state.vehicle_index(&lock.vehicle));
     let planned = planned(draft, order);
     let Some(vehicle) = assigned.or(planned.as_ref().map(|planned| planned.vehicle)) else {
-        let detail = format!("{id} has no vehicle to be locked to. Use `assign`.");
+        let detail = format!("{id} has no vehicle to be locked to, so it needs an `assign`.");
         return Applied::to_order(order, Effect::Ignored("no_vehicle", detail));
     };
-    let to = draft.state.facts.vehicles[vehicle].id.clone();
+    let (to_id, to) = id_and_name(draft, vehicle);
     // A vehicle has only one next stop.
-    for other in draft.state.facts.orders.iter_mut().filter(|other| keep == Keep::Next && other.id != id) {
-        if let Some(lock) = other.lock.as_mut().filter(|lock| lock.vehicle == to && lock.keep == Keep::Next) {
+    for other in draft.state.facts.orders.iter_mut().filter(|other| keep == Keep::Next && other.id != own_id) {
+        if let Some(lock) = other.lock.as_mut().filter(|lock| lock.vehicle == to_id && lock.keep == Keep::Next) {
             lock.keep = Keep::Vehicle;
-            draft.warnings.push(format!("{} is no longer locked as {to}'s next stop, since {id} is.", other.id));
+            draft
+                .warnings
+                .push(format!("{} is no longer locked as the next stop of {to}, since {id} is.", words::order(other)));
         }
     }
     let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
@@ -65,12 +72,12 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     track.committed &= keep != Keep::Next || track.heading().is_some_and(|heading| heading.arrival > now);
     let facts = &mut draft.state.facts.orders[order];
     let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
-    facts.lock = Some(Lock { vehicle: to.clone(), keep, after });
+    facts.lock = Some(Lock { vehicle: to_id, keep, after });
     let effect = match keep {
         Keep::Next if planned.is_none_or(|planned| planned.previous_order.is_some()) => {
-            Effect::Disruptive("assigned", format!("{id} is to be {to}'s next stop."))
+            Effect::Disruptive("assigned", format!("{id} is to be the next stop of {to}."))
         }
-        Keep::Next => Effect::Absorbed("locked", format!("{id} stays {to}'s next stop.")),
+        Keep::Next => Effect::Absorbed("locked", format!("{id} stays the next stop of {to}.")),
         Keep::Sequence => Effect::Absorbed("locked", format!("{id} stays with {to}, in its order among locked stops.")),
         Keep::Vehicle => Effect::Absorbed("locked", format!("{id} stays with {to}.")),
     };
@@ -79,16 +86,17 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
 
 pub fn unlock(draft: &mut Draft, order: usize, keep: Option<Keep>) -> Applied {
     let facts = &mut draft.state.facts.orders[order];
+    let name = words::order(facts);
     let effect = match (&mut facts.lock, keep) {
         (Some(_), None | Some(Keep::Vehicle)) => {
             facts.lock = None;
-            Effect::Absorbed("unlocked", format!("{} may move again.", facts.id))
+            Effect::Absorbed("unlocked", format!("{name} may move again."))
         }
         (Some(lock), Some(keep)) if lock.keep == keep || (keep == Keep::Sequence && lock.after.is_some()) => {
             (lock.keep, lock.after) = (Keep::Vehicle, None);
-            Effect::Absorbed("unlocked", format!("{} may move within the route of {}.", facts.id, lock.vehicle))
+            Effect::Absorbed("unlocked", format!("{name} may move within the route of {}.", lock.vehicle))
         }
-        _ => Effect::Ignored("not_locked", format!("{} has no such lock.", facts.id)),
+        _ => Effect::Ignored("not_locked", format!("{name} has no such lock.")),
     };
     Applied::to_order(order, effect)
 }
@@ -111,7 +119,7 @@ pub fn drop_impossible_anchors(draft: &mut Draft) {
             let facts = &mut draft.state.facts.orders[order];
             draft.warnings.push(format!(
                 "{} cannot follow {after}, which is not with {vehicle}. It is locked to {vehicle} alone.",
-                facts.id
+                words::order(facts)
             ));
             facts.lock.iter_mut().for_each(|lock| lock.after = None);
         }

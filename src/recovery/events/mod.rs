@@ -15,7 +15,7 @@ pub use position::position_at;
 
 use self::progress::{StopReport, StopResult};
 use super::Control;
-use crate::day::Track;
+use crate::day::{Track, words};
 use crate::model::{Error, Event, Id, Location, Side};
 use crate::units::Millis;
 
@@ -52,6 +52,14 @@ impl Applied {
 
     fn to_vehicle(vehicle: usize, effect: Effect) -> Self {
         Self { effect, order: None, side: None, vehicle: Some(vehicle) }
+    }
+
+    /// What happened, as a clause.
+    pub fn headline(&self) -> &str {
+        use Effect::*;
+        let (Ignored(_, what) | Absorbed(_, what) | Disruptive(_, what) | Times(what) | Goods(what) | Limits(what)) =
+            &self.effect;
+        what.trim_end_matches('.')
     }
 
     pub fn is_ignored(&self) -> bool {
@@ -148,7 +156,8 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::NewVehicle { vehicle, .. } => {
             draft.state.facts.vehicles.push((**vehicle).clone());
             draft.state.tracks.push(Track::default());
-            let detail = format!("{} can be used from {}.", vehicle.id, vehicle.shift.start);
+            let from = words::clock_time(draft.state.clock, vehicle.shift.start.millis);
+            let detail = format!("{} can be used from {from}.", words::vehicle(vehicle));
             Applied::to_vehicle(draft.state.tracks.len() - 1, Effect::Absorbed("available", detail))
         }
         Event::VehicleDelay { vehicle: id, delay, .. } => {

@@ -2,11 +2,11 @@
 
 use super::{Applied, Draft, Effect, Refusal};
 use crate::day::{Load, words};
-use crate::model::{Location, Order, Quantity, Side, Visit, Window};
+use crate::model::{Instant, Location, Order, Quantity, Side, Visit, Window};
 
 /// The result of an event for a stop that is cancelled or served. With no `side`, the whole order must be served.
 pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
-    let id = &draft.state.facts.orders[order].id;
+    let id = words::order(&draft.state.facts.orders[order]);
     let effect = if draft.state.cancelled.contains(&order) {
         Effect::Ignored("already_cancelled", format!("{id} is already cancelled."))
     } else if side.map_or_else(|| draft.next_side(order).is_none(), |side| draft.is_served(order, side)) {
@@ -34,14 +34,20 @@ fn change_visit(
     let facts = &mut draft.state.facts.orders[order];
     facts.visit_mut(side).map(change);
     let effect = match std::mem::take(&mut facts.failed) {
-        true => Effect::Disruptive("retry", format!("{} has {what}, and is to be tried again.", facts.id)),
-        false => Effect::Times(format!("{} has {what}.", facts.id)),
+        true => Effect::Disruptive("retry", format!("{} has {what}, and is to be tried again.", words::order(facts))),
+        false => Effect::Times(format!("{} has {what}.", words::order(facts))),
     };
     Applied { side: Some(side), ..Applied::to_order(order, effect) }
 }
 
 pub fn change_windows(draft: &mut Draft, order: usize, side: Option<Side>, windows: &[Window]) -> Applied {
-    change_visit(draft, order, side, "new times", |visit| visit.windows = windows.to_vec())
+    let time = |instant: Instant| words::clock_time(draft.state.clock, instant.millis);
+    let what = match windows {
+        [] => "no window any more".into(),
+        [only] => format!("a new window, {} to {}", time(only.start), time(only.end)),
+        _ => "new windows".into(),
+    };
+    change_visit(draft, order, side, &what, |visit| visit.windows = windows.to_vec())
 }
 
 pub fn change_address(draft: &mut Draft, order: usize, side: Option<Side>, location: &Location) -> Applied {
@@ -55,7 +61,7 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
     if let Some(ignored) = ignore_if_closed(draft, order, None) {
         return ignored;
     }
-    let (id, dimensions) = (draft.state.facts.orders[order].id.clone(), quantity.dimensions());
+    let (id, dimensions) = (words::order(&draft.state.facts.orders[order]), quantity.dimensions());
     if draft.is_served(order, Side::Pickup) {
         let detail = format!("{id} is already collected, so its quantity stands.");
         return Applied::to_order(order, Effect::Ignored("already_collected", detail));
@@ -74,7 +80,7 @@ pub fn cancel(draft: &mut Draft, order: usize) -> Applied {
     ignore_if_closed(draft, order, None).unwrap_or_else(|| {
         draft.concerned_orders.insert(order);
         draft.state.cancelled.insert(order);
-        let detail = format!("{} is cancelled.", draft.state.facts.orders[order].id);
+        let detail = format!("{} is cancelled.", words::order(&draft.state.facts.orders[order]));
         Applied::to_order(order, Effect::Disruptive("cancelled", detail))
     })
 }
@@ -104,5 +110,5 @@ pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
         }
     };
     draft.concerned_orders.insert(index);
-    Ok(Applied::to_order(index, Effect::Disruptive("new_order", format!("{} is new, and needs a vehicle.", order.id))))
+    Ok(Applied::to_order(index, Effect::Disruptive("new_order", format!("{} is a new order.", words::order(order)))))
 }

@@ -39,7 +39,7 @@ fn is_near(a: &Location, b: &Location) -> bool {
 pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied {
     let (now, state) = (draft.now(), &draft.state);
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
-    let id = facts.id.clone();
+    let id = words::vehicle(facts);
     if facts.broken_down || track.calls.last().is_some_and(|end| end.reported) {
         return ignore_if_out_of_service(draft, vehicle).expect("its day is over");
     }

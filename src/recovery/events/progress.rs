@@ -28,7 +28,7 @@ pub enum StopResult {
 }
 
 pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
-    let (order, id, now) = (report.order, draft.state.facts.orders[report.order].id.clone(), draft.now());
+    let (order, id, now) = (report.order, words::order(&draft.state.facts.orders[report.order]), draft.now());
     let ignored = |reason, detail: String| Applied::to_order(order, Effect::Ignored(reason, detail));
     let stated = report.time.map_or(now, |time| time.millis);
     let Some(side) = unreported_side(draft, report, stated.min(now)) else {
@@ -43,7 +43,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     };
     let facts = &draft.state.facts.vehicles[vehicle];
     if facts.broken_down && !draft.state.tracks[vehicle].has_left() {
-        return ignored("already_broken_down", format!("{} broke down before it left.", facts.id));
+        return ignored("already_broken_down", format!("{} broke down before it left.", words::vehicle(facts)));
     }
     let time = possible_time(draft, vehicle, order, side, stated);
     if report.time.is_some() && time != stated {
@@ -170,6 +170,7 @@ fn apply_failure(draft: &mut Draft, order: usize, side: Side, time: Millis, retr
         Some(retry) => format!("is tried again from {}", words::clock_time(clock, retry)),
         None => "is not tried again".into(),
     };
-    let detail = format!("{} could not be served at {}, and {next}.", facts.id, words::clock_time(clock, time));
+    let detail =
+        format!("{} could not be served at {}, and {next}.", words::order(facts), words::clock_time(clock, time));
     Effect::Disruptive("failed", detail)
 }

@@ -1,5 +1,7 @@
 //! Events about vehicles: delays, breakdowns, and changes of shift, capacity or skills.
 
+use std::collections::BTreeSet;
+
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, Ledger, Load, Ways, words};
@@ -10,9 +12,9 @@ use crate::units::Millis;
 pub fn ignore_if_out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
     let facts = &draft.state.facts.vehicles[vehicle];
     let effect = if facts.broken_down {
-        Effect::Ignored("already_broken_down", format!("{} has already broken down.", facts.id))
+        Effect::Ignored("already_broken_down", format!("{} has already broken down.", words::vehicle(facts)))
     } else if draft.state.tracks[vehicle].is_over() {
-        Effect::Ignored("day_over", format!("{} is already back.", facts.id))
+        Effect::Ignored("day_over", format!("{} is already back.", words::vehicle(facts)))
     } else {
         return None;
     };
@@ -32,7 +34,10 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
         let planned = track.calls.first().map_or(facts.shift.start.millis, |start| start.departure);
         track.not_before = Some(planned.max(now).max(track.not_before.unwrap_or(now)) + delay);
     }
-    Applied::to_vehicle(vehicle, Effect::Times(format!("{} is held up for {}.", facts.id, words::duration(delay))))
+    Applied::to_vehicle(
+        vehicle,
+        Effect::Times(format!("{} is held up for {}.", words::vehicle(facts), words::duration(delay))),
+    )
 }
 
 pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> Applied {
@@ -56,8 +61,9 @@ pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>)
     }
     let facts = &mut draft.state.facts.vehicles[vehicle];
     facts.broken_down = true;
-    let stops = words::count(unserved.iter().filter(|call| call.visit().is_some()).count(), "stop");
-    let detail = format!("{} has broken down with {stops} to go.", facts.id);
+    let orders: BTreeSet<usize> = unserved.iter().filter_map(|call| Some(call.visit()?.0)).collect();
+    let orders = words::count(orders.len(), "order");
+    let detail = format!("{} has broken down with {orders} to go.", words::vehicle(facts));
     Applied::to_vehicle(vehicle, Effect::Disruptive("breakdown", detail))
 }
 
@@ -68,7 +74,7 @@ fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
     let is_mid_leg = track.share_driven(now) > 0.0 && track.share_driven(now) < 1.0;
     let expected = position_at(state, track, now).filter(|_| !is_mid_leg || state.facts.travel != Travel::Osrm);
     expected.unwrap_or_else(|| {
-        let id = &state.facts.vehicles[vehicle].id;
+        let id = words::vehicle(&state.facts.vehicles[vehicle]);
         draft
             .warnings
             .push(format!("{id} is taken to stand at the last place that it passed. Send a `location` to say where."));
@@ -121,5 +127,8 @@ pub fn change(
     facts.skills = skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
     let changed = [shift.map(|_| "shift"), capacity.map(|_| "capacity"), skills.map(|_| "skills")];
     let changed: Vec<&str> = changed.into_iter().flatten().collect();
-    Applied::to_vehicle(vehicle, Effect::Limits(format!("{} has a change of {}.", facts.id, words::list(&changed))))
+    Applied::to_vehicle(
+        vehicle,
+        Effect::Limits(format!("{} has a change of {}.", words::vehicle(facts), words::list(&changed))),
+    )
 }

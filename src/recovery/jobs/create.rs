@@ -26,8 +26,9 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let first = plan.vehicles.iter().min_by_key(|vehicle| vehicle.id.natural_key()).expect("a plan has a vehicle");
     let (clock, at, tracks) =
         (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Track::default(); plan.vehicles.len()]);
-    let (cancelled, collected_before, stranded, reasons) = Default::default();
-    let state = State { facts: plan, clock, at, tracks, cancelled, collected_before, stranded, reasons };
+    let (cancelled, collected_before, stranded, reasons, promised, is_reviewed) = Default::default();
+    let state =
+        State { facts: plan, clock, at, tracks, cancelled, collected_before, stranded, reasons, promised, is_reviewed };
     let mut draft = Draft::new(state, network);
     if estimates_distances {
         draft
@@ -63,6 +64,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let assessment = assess(&compiled, &tracks);
     let Draft { mut state, network, warnings, .. } = draft;
     state.tracks = tracks;
+    state.make_promises(|_, _| false);
     let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
     Ok(Day { state, network, version })
 }

@@ -14,6 +14,12 @@ pub fn input(day: &Day) -> Plan {
     let mut plan = state.facts.clone();
     plan.at = state.at.map(|at| state.clock.instant(at));
     plan.travel = day.network.filled(&plan.travel);
+    for call in state.tracks.iter().flat_map(|track| track.pending()) {
+        let Some((order, side)) = call.visit() else { continue };
+        let promised = state.promised(order, side).filter(|&promised| promised != call.start);
+        plan.orders[order].visit_mut(side).expect("it has this stop").promised =
+            promised.map(|time| state.clock.instant(time));
+    }
     let mut indices = 0..;
     plan.orders.retain(|_| indices.next().is_some_and(|order| ledger.is_open(state, order)));
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
@@ -86,7 +92,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         .as_ref()
         .and_then(|origin| origin.approach.as_ref())
         .map_or(Centimetres::ZERO, |approach| approach.leg.distance);
-    let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head));
+    let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head[0].departure, head));
     let taken = owed.first().map_or(breaks.len(), |&(rank, _)| rank);
     breaks.splice(taken.., owed.into_iter().map(|(_, rest)| rest));
     let underway = Underway {

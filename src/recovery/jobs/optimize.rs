@@ -4,7 +4,7 @@ use super::answer::Answer;
 use crate::model::{Error, Optimize};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
-use crate::recovery::report::assess;
+use crate::recovery::report::{Occasion, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS, solve};
 use crate::recovery::{Control, Day, Recovered};
 use crate::search::Solution;
@@ -24,11 +24,11 @@ pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Reco
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let mut solution = Solution::old(&compiled.problem);
     let retimed = compiled.tracks(&priced.pricing, &solution, true);
-    let mut answer = Answer::new(&job_budget, assess(&compiled, &retimed).measures, retimed);
+    let mut answer = Answer::new(Occasion::Planning, &job_budget, assess(&compiled, &retimed), retimed);
     let budget = job_budget.for_search(1.0, RESERVED_TIMINGS * job_budget.began.elapsed());
     solution = solve(&mut compiled, objective, &mut priced, &solution, None, job_budget.settings, &budget)?;
     answer.take(&mut compiled, &priced, &solution, false);
     answer.search.iterations = budget.iterations_done();
-    let finished = answer.finish(&compiled, priced, None);
+    let finished = answer.finish(&compiled, &priced);
     Ok(finished.into_day(day, draft, &ledger, &job_budget))
 }

@@ -1,24 +1,21 @@
 //! The main job, top to bottom: freeze, apply the events, identify what they disrupt, search, report.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::answer::Answer;
-use crate::model::{
-    Alternative, AlternativeName, Code, Disruptions, Error, Event, EventReport, Objective, Outcome, Preset,
-};
-use crate::problem::{ArcNode, Node, Term};
+use super::repair::Repair;
+use super::{alternatives, booking, options, strain, trouble};
+use crate::model::{Disruptions, Error, EventReport, Outcome};
+use crate::problem::Term;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::{self, Applied, Draft};
-use crate::recovery::report::{self, Assessment, assess};
-use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS, solve};
-use crate::recovery::{Control, Day, Recovered};
+use crate::recovery::report::{self, Occasion, assess};
+use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS};
+use crate::recovery::{Control, Day, Recovered, RecoveryOption};
 use crate::search::Solution;
-use crate::units::Millis;
 
 /// The contract's default `time_limit`.
 const RECOVER_SECONDS: f64 = 2.0;
-/// Where a whole route is disturbed, every third stop stands for it: a move reaches that far on either side.
-const DISTURBED_STRIDE: usize = 3;
 
 pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
     let mut job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
@@ -33,118 +30,58 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let timing = Instant::now();
     let mut solution = Solution::old(&compiled.problem);
-    let retimed = compiled.tracks(&priced.pricing, &solution, true);
+    let mut retimed = compiled.tracks(&priced.pricing, &solution, true);
     let before = assess(&compiled, &retimed);
     let reserve = RESERVED_TIMINGS * timing.elapsed();
+
     let violations = [&before.violations[..], &day.version.violations];
     let minds_windows = priced.pricing.goal.weighs(Term::Deviation);
     let events = report::judge_events(&compiled, &retimed, violations, &batch.events, &applied, minds_windows);
+    let mut worse = strain::markedly_worse(day, &compiled, &mut retimed, &before.calls);
+    let booking = booking::of(day, &compiled, objective, &batch.events, &applied);
+    worse.extend(booking.as_ref().and_then(|booking| booking.vehicle_to_retime(&compiled, &retimed)));
+    let needs_search =
+        !worse.is_empty() || trouble::needs_search(&compiled, &batch.events, &events, &before, &day.version.violations);
     job_budget.disruptions = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count();
+    let disturbed = trouble::disturbed(&compiled, &applied, &before, &worse);
+    let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve };
 
-    let mut answer = Answer::new(&job_budget, before.measures, retimed);
-    let disturbed = disturbed(&compiled, &applied, &before);
-    if needs_search(&compiled, &batch.events, &events, &before) {
-        let budget = job_budget.for_search(if batch.compare { 0.5 } else { 1.0 }, reserve);
-        solution = solve(
-            &mut compiled,
-            objective,
-            &mut priced,
-            &solution,
-            Some(disturbed.clone()),
-            job_budget.settings,
-            &budget,
-        )?;
+    let mut answer = Answer::new(occasion(&applied, &events), &job_budget, before, retimed);
+    answer.events = events;
+    let unrepaired = (needs_search && batch.options > Some(1)).then(|| answer.clone());
+    let searches = f64::from(if unrepaired.is_some() { options::SEARCHES } else { 1 } + u32::from(batch.compare));
+    if needs_search {
+        (solution, answer.search.iterations) = match &booking {
+            Some(booking) => booking.repair(&repair, &mut compiled, &mut priced, 1.0 / searches)?,
+            None => repair.run(&mut compiled, &mut priced, &solution, 1.0 / searches)?,
+        };
         answer.take(&mut compiled, &priced, &solution, true);
-        answer.search.iterations = budget.iterations_done();
     }
     if batch.compare {
-        answer.alternatives = alternatives(day, &compiled, &solution, objective, &disturbed, &job_budget, reserve)?;
+        answer.alternatives = alternatives::measure(&repair, &compiled, &solution, 1.0 / (searches - 1.0).max(1.0))?;
     }
-    let finished = answer.finish(&compiled, priced, Some(events));
-    Ok(finished.into_day(day, draft, &ledger, &job_budget))
-}
-
-fn needs_search(compiled: &CompiledDay, events: &[Event], reports: &[EventReport], before: &Assessment) -> bool {
-    let could_help = |(event, report): (&Event, &EventReport)| {
-        let only_reports = matches!(event, Event::StopCompleted { .. } | Event::VehiclePosition { .. });
-        report.outcome != Outcome::Ignored
-            && !only_reports
-            && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
+    let mut finished = answer.finish(&compiled, &priced);
+    let mut others = match unrepaired {
+        Some(unrepaired) => options::others(&repair, &compiled, &unrepaired, &solution, &finished, batch.options)?,
+        None => Vec::new(),
     };
-    let is_waiting = |&order: &usize| !compiled.state().facts.orders[order].failed;
-    // What a vehicle that is back has broken cannot be mended.
-    let can_be_mended = |vehicle| {
-        compiled.state().vehicle_index(vehicle).is_some_and(|index| compiled.index.vehicle_ids[index].is_some())
-    };
-    reports.iter().any(|report| report.outcome == Outcome::Disruptive)
-        || before.violations.iter().any(|violation| can_be_mended(&violation.vehicle))
-        || before
-            .unassigned
-            .iter()
-            .filter(|order| is_waiting(order))
-            .any(|&order| compiled.baseline.was_assigned[order])
-        || (before.unassigned.iter().any(is_waiting) && events.iter().zip(reports).any(could_help))
-}
-
-/// The stops that events or violations name, and the neighbours of stops that are gone.
-fn disturbed(compiled: &CompiledDay, applied: &[Applied], before: &Assessment) -> Vec<Node> {
-    let (problem, index) = (&compiled.problem, &compiled.index);
-    let named =
-        before.violations.iter().filter_map(|violation| compiled.draft.orders.get(violation.order.as_ref()?).copied());
-    let orders = compiled.draft.concerned_orders.iter().copied().chain(named);
-    let mut nodes: Vec<Node> = orders.flat_map(|order| index.nodes[order]).flatten().collect();
-    let broken =
-        before.violations.iter().filter(|violation| violation.order.is_none() && violation.code != Code::Capacity);
-    let broken = broken.filter_map(|violation| compiled.state().vehicle_index(&violation.vehicle));
-    let moved = applied
-        .iter()
-        .filter(|applied| !applied.is_ignored() && applied.order.is_none())
-        .filter_map(|applied| applied.vehicle);
-    for vehicle in broken.chain(moved).filter_map(|vehicle| index.vehicle_ids[vehicle]) {
-        let route = &problem.vehicle(vehicle).old_route;
-        nodes.extend(route.iter().step_by(DISTURBED_STRIDE).chain(route.last()));
+    for finished in others.iter_mut().map(|(_, other)| other).chain([&mut finished]) {
+        if !finished.report.changes.vehicles.is_empty() {
+            report::blame_for_worse_routes(&draft.state, &worse, &applied, &mut finished.report.events);
+        }
     }
-    let is_beside_a_gap = |node: &Node| {
-        problem.stop(*node).old_previous == ArcNode::Gone || problem.stop(*node).old_next == ArcNode::Gone
-    };
-    nodes.extend(problem.vehicles.iter().flat_map(|vehicle| &vehicle.old_route).copied().filter(is_beside_a_gap));
-    nodes.retain(|&node| !problem.is_load(node));
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes
+
+    let options = others.into_iter().map(|(name, other)| {
+        let Recovered { day, report, .. } = other.into_day(day, draft.clone(), &ledger, &job_budget);
+        RecoveryOption { name, day, report }
+    });
+    let options = options.collect();
+    Ok(Recovered { options, ..finished.into_day(day, draft, &ledger, &job_budget) })
 }
 
-/// The measures of re-planning for cost alone, and of recovering under hard windows. Both start from the recovered
-/// routes, so that neither looks worse only for having had less time.
-fn alternatives(
-    day: &Day,
-    main: &CompiledDay,
-    recovered: &Solution,
-    objective: &Objective,
-    disturbed: &[Node],
-    job_budget: &JobBudget,
-    reserve: Duration,
-) -> Result<Vec<Alternative>, Error> {
-    let usual = CompileOptions::of(main.state());
-    let hard = CompileOptions { hard_windows: true, max_overdue: Millis::ZERO, ..usual };
-    let ways = [
-        (AlternativeName::ReplanForCost, usual, &Objective::Preset(Preset::Cheapest), None, 0.5),
-        (AlternativeName::HardWindows, hard, objective, Some(disturbed.to_vec()), 1.0),
-    ];
-    let measure = |(name, options, objective, focus, share)| {
-        let mut compiled = CompiledDay::new(main.draft, main.ledger, main.baseline, options);
-        let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
-        let solution = solve(
-            &mut compiled,
-            objective,
-            &mut priced,
-            recovered,
-            focus,
-            job_budget.settings,
-            &job_budget.for_search(share, reserve),
-        )?;
-        let tracks = compiled.tracks(&priced.pricing, &solution, true);
-        Ok(Alternative { name, measures: assess(&compiled, &tracks).measures })
-    };
-    ways.into_iter().map(measure).collect()
+/// The summary names the first event that disrupts, or else the first that is not ignored.
+fn occasion(applied: &[Applied], reports: &[EventReport]) -> Occasion {
+    let rank = |report: &EventReport| (report.outcome != Outcome::Disruptive, report.outcome == Outcome::Ignored);
+    let weightiest = applied.iter().zip(reports).min_by_key(|(_, report)| rank(report));
+    Occasion::Events { headline: weightiest.map(|(applied, _)| applied.headline().to_owned()) }
 }

@@ -6,7 +6,7 @@ use crate::model::{Restore, Search, Side, Stop, StopKind, Version};
 use crate::problem::{End, Node, TaskId};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
-use crate::recovery::report::assess;
+use crate::recovery::report::{Occasion, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective, with_context};
 use crate::recovery::{Control, Day, Recovered};
 use crate::search::{Solution, restored_plan};
@@ -20,7 +20,8 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::however_late(&draft.state));
     let priced = PricedObjective::new(&compiled, &day.state.facts.objective, day.stop_cost());
     let retimed = compiled.tracks(&priced.pricing, &Solution::old(&compiled.problem), true);
-    let mut answer = Answer::new(&job_budget, assess(&compiled, &retimed).measures, retimed);
+    let occasion = Occasion::Restoring { version: earlier.version };
+    let mut answer = Answer::new(occasion, &job_budget, assess(&compiled, &retimed), retimed);
 
     let wanted = earlier_solution(&compiled, earlier);
     let problem = &compiled.problem;
@@ -34,7 +35,8 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     let solution = with_context(problem, &priced, &[], |context| restored_plan(context, &wanted, deserves_place));
     let (was, is) = (wanted.vehicles_of_tasks(problem), solution.vehicles_of_tasks(problem));
     let is_elsewhere = |&task: &TaskId| (was[task] != is[task] || was[task].is_none()) && deserves_place(task);
-    let elsewhere: Vec<&str> = problem.tasks.keys().filter(is_elsewhere).map(id_of).collect();
+    let name_of = |task: TaskId| words::order(&draft.state.facts.orders[compiled.order_of(task)]);
+    let elsewhere: Vec<String> = problem.tasks.keys().filter(is_elsewhere).map(name_of).collect();
     let warning = (!elsewhere.is_empty()).then(|| {
         format!(
             "What has happened since keeps {} from being as in version {}.",
@@ -48,11 +50,7 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     answer.take(&mut compiled, &priced, &solution, true);
     answer.reasons.iter_mut().for_each(|reasons| reasons.retain(|order, _| !unplanned.contains(order)));
     answer.warnings.extend(warning);
-    let finished = answer.finish(&compiled, priced, None);
-    let mut restored = finished.into_day(day, draft, &ledger, &job_budget);
-    let (_, figures) = restored.report.summary.split_once(". ").unwrap_or_default();
-    restored.report.summary = format!("The routes of version {} are restored. {figures}", earlier.version);
-    restored
+    answer.finish(&compiled, &priced).into_day(day, draft, &ledger, &job_budget)
 }
 
 fn earlier_solution(compiled: &CompiledDay, earlier: &Version) -> Solution {

@@ -1,9 +1,9 @@
 //! "When could you come?" Each window is priced as one insertion into the routes as they stand.
 
-use crate::day::judge;
-use crate::model::{Error, Seconds, Side, Slot, SlotOrder, SlotQuery, Slots, Window};
+use crate::day::{Ledger, judge};
+use crate::model::{Error, Objective, Seconds, Side, Slot, SlotOrder, SlotQuery, Slots, Window};
 use crate::problem::{Node, TaskId, Term, VehicleId};
-use crate::recovery::compile::{CompileOptions, CompiledDay, OldStop, look_back};
+use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay, OldStop, look_back};
 use crate::recovery::events::Draft;
 use crate::recovery::report::{Explainer, order_change};
 use crate::recovery::solve::{PricedObjective, with_context};
@@ -17,7 +17,21 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
     let mut draft = Draft::at(day, query.at);
     let (order, side) = enter_order(&mut draft, query, control)?;
     let (ledger, baseline) = look_back(day, &mut draft);
-    let probes = Some((order, side, &query.windows[..]));
+    let objective = query.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    let slots = quote(day, &draft, &ledger, &baseline, objective, (order, side, &query.windows));
+    Ok(Slots { version: day.version.version, slots, warnings: draft.warnings })
+}
+
+/// A slot for each of these windows on this stop of this order.
+pub fn quote(
+    day: &Day,
+    draft: &Draft,
+    ledger: &Ledger,
+    baseline: &Baseline,
+    objective: &Objective,
+    (order, side, windows): (usize, Side, &[Window]),
+) -> Vec<Slot> {
+    let probes = Some((order, side, windows));
     let options = CompileOptions {
         max_overdue: Millis::ZERO,
         max_overrun: Millis::ZERO,
@@ -25,38 +39,30 @@ pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, E
         probes,
         ..CompileOptions::of(&draft.state)
     };
-    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, options);
-    let priced = PricedObjective::new(
-        &compiled,
-        query.objective.as_ref().unwrap_or(&day.state.facts.objective),
-        day.stop_cost(),
-    );
+    let mut compiled = CompiledDay::new(draft, ledger, baseline, options);
+    let priced = PricedObjective::new(&compiled, objective, day.stop_cost());
 
-    // A route that is late already may take the order, as long as it gets no later.
     let (standing, mut evaluator) = (Solution::old(&compiled.problem), Evaluator::default());
-    for (vehicle, route) in standing.routes.entries() {
+    let mut without = standing.clone();
+    for (vehicle, route) in without.routes.entries_mut() {
+        route.nodes.retain(|&node| !compiled.index.nodes[order].contains(&Some(node)));
+        // A route that is late already may take the order, as long as it gets no later.
         let overrun = compiled.tolerate(&priced.pricing, &mut evaluator, vehicle, &route.nodes)[Term::Overrun];
         compiled.problem.vehicles[vehicle].max_overrun = Millis(overrun as i64);
     }
-    let mut without = standing.clone();
-    without
-        .routes
-        .iter_mut()
-        .for_each(|route| route.nodes.retain(|&node| !compiled.index.nodes[order].contains(&Some(node))));
-    let tasks = compiled.problem.tasks.keys().skip(compiled.problem.tasks.len() - query.windows.len());
+    let tasks = compiled.problem.tasks.keys().skip(compiled.problem.tasks.len() - windows.len());
     // A collected shipment is served however late, but a slot is a promise.
     tasks.clone().for_each(|task| compiled.problem.tasks[task].bound = false);
     let placed = with_context(&compiled.problem, &priced, &[], |context| placings(context, &without, tasks.clone()));
 
-    let mut explainer = Explainer::new(&compiled, &priced.pricing, &without, query.windows.len());
+    let mut explainer = Explainer::new(&compiled, &priced.pricing, &without, windows.len());
     let mut quoter =
         Quoter { compiled: &compiled, priced: &priced, standing: &standing, without: &without, order, side, evaluator };
     let slot = |((task, &window), placed): ((TaskId, &Window), Option<(VehicleId, SolutionRoute)>)| match placed {
         Some((vehicle, route)) => quoter.quote(window, vehicle, &route),
         None => Slot { reasons: explainer.explain(task), ..refusal(window) },
     };
-    let slots = tasks.zip(&query.windows).zip(placed).map(slot).collect();
-    Ok(Slots { version: day.version.version, slots, warnings: draft.warnings.clone() })
+    tasks.zip(windows).zip(placed).map(slot).collect()
 }
 
 fn enter_order(draft: &mut Draft, query: &SlotQuery, control: &Control) -> Result<(usize, Side), Error> {
@@ -97,7 +103,7 @@ impl Quoter<'_> {
     fn quote(&mut self, window: Window, vehicle: VehicleId, route: &SolutionRoute) -> Slot {
         let (compiled, state) = (self.compiled, self.compiled.state());
         let left = self.without.routes.entries().find(|&(id, without)| !without.is_same(&self.standing.routes[id]));
-        let was_left_out = left.is_none() && self.order < compiled.draft.orders.len();
+        let was_left_out = left.is_none() && self.order < compiled.baseline.orders;
         let left = left.filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
         let (mut cost, mut shift) =

@@ -1,4 +1,4 @@
-//! Whom to call: the drivers and customers for whom something changed.
+//! The routes and the starts that changed.
 
 use std::collections::HashSet;
 

@@ -1,5 +1,6 @@
 //! The measures of a version, from its timed stops alone.
 
+use super::calls::{DueCall, due_calls};
 use super::changes::changed_arcs;
 use super::violations::violations;
 use crate::day::{Call, Totals, Track, Verdict, late_cost};
@@ -12,11 +13,15 @@ pub fn rounded(value: f64) -> f64 {
     if value.abs() < 1e6 { (value * 1e9).round() / 1e9 + 0.0 } else { value }
 }
 
+#[derive(Clone)]
 pub struct Assessment {
     pub measures: Measures,
     pub violations: Vec<Violation>,
     /// The open orders that have no vehicle, in the order of their ids.
     pub unassigned: Vec<usize>,
+    pub calls: Vec<DueCall>,
+    /// The pending stops that start after their window's end.
+    pub late_stops: usize,
     /// The routes' mean cost for a pickup or a delivery.
     pub stop_cost: f64,
 }
@@ -63,7 +68,9 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
     } else {
         (measures.dropped, measures.reassigned, measures.eta_shift) = (0.0, 0, 0.0);
     }
-    Assessment { measures, violations: violations(compiled, tracks), unassigned, stop_cost }
+    let (calls, late_stops) = (due_calls(compiled, tracks), sums.late_stops);
+    measures.calls = calls.len() as u32;
+    Assessment { measures, violations: violations(compiled, tracks), unassigned, calls, late_stops, stop_cost }
 }
 
 #[derive(Default)]
@@ -76,6 +83,9 @@ struct Sums {
     cost: f64,
     weight: f64,
     pleased: f64,
+    late_stops: usize,
+    expected_late: f64,
+    stopovers: u32,
 }
 
 impl Sums {
@@ -86,9 +96,15 @@ impl Sums {
         self.totals.waiting += totals.waiting;
         self.overrun += totals.overrun(vehicle);
         self.cost += totals.cost(vehicle) + late_cost(state, &track.calls);
-        for call in track.pending() {
+        let mut last_visited = None;
+        for call in track.pending().iter().filter(|call| !call.is_pause()) {
+            let place = call.visit().and(call.location).map(|location| compiled.draft.network.place(&location));
+            self.stopovers += u32::from(place.is_some() && place != last_visited);
+            last_visited = place;
             let Some((order, side)) = call.visit() else { continue };
-            let Verdict { overdue, deviation, satisfaction, .. } = state.verdict(order, side, call.start);
+            let Verdict { overdue, deviation, satisfaction, late } = state.verdict(order, side, call.start);
+            self.late_stops += usize::from(late > Millis::ZERO);
+            self.expected_late += call.on_time.map_or(0.0, |chance| 1.0 - chance);
             self.overdue += overdue;
             self.deviation += deviation;
             self.weight += state.weight(order);
@@ -109,5 +125,7 @@ impl Sums {
         measures.waiting = self.totals.waiting.seconds();
         measures.cost = rounded(self.cost);
         measures.eta_shift = self.eta_shift.seconds();
+        measures.expected_late = rounded(self.expected_late);
+        measures.stopovers = self.stopovers;
     }
 }

@@ -1,16 +1,21 @@
 //! Says what a set of routes amounts to: measures, violations, changes, reasons and words.
 
+mod calls;
 mod changes;
+mod impact;
 mod measures;
 mod outcomes;
+mod placements;
 mod reasons;
 mod summary;
 mod version;
 mod violations;
 
+pub use calls::DueCall;
 pub use changes::{changes, order_change};
+pub use impact::impact;
 pub use measures::{Assessment, assess};
-pub use outcomes::judge_events;
+pub use outcomes::{blame_for_worse_routes, is_doubtful, is_known, judge_events};
 pub use reasons::{Explainer, unassigned_reasons};
-pub use summary::summary;
+pub use summary::{Occasion, summary};
 pub use version::version;

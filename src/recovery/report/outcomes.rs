@@ -2,7 +2,7 @@
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
 use crate::day::{Call, Load, State, Totals, Track, words};
-use crate::model::{Code, Event, EventReport, Outcome, Side, Violation};
+use crate::model::{Code, Event, EventReport, Id, Outcome, Side, Vehicle, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
 use crate::rules::{self, Cause};
@@ -28,14 +28,8 @@ pub fn judge_events(
     applied: &[Applied],
     minds_windows: bool,
 ) -> Vec<EventReport> {
-    let is_known = |new: &Violation| {
-        before.iter().any(|old| {
-            (old.code, &old.vehicle, &old.order) == (new.code, &new.vehicle, &new.order)
-                && old.amount >= new.amount - ROUNDING
-        })
-    };
-    let judge =
-        Judge { compiled, retimed, violations: now.iter().filter(|new| !is_known(new)).collect(), minds_windows };
+    let violations = now.iter().filter(|new| !is_known(before, new) && !is_doubtful(compiled, new)).collect();
+    let judge = Judge { compiled, retimed, violations, minds_windows };
     let facts = &compiled.state().facts;
     let report = |(event, applied): (&Event, &Applied)| {
         let call = applied.order.and_then(|order| judge.find(order, applied));
@@ -52,6 +46,41 @@ pub fn judge_events(
         }
     };
     events.iter().zip(applied).map(report).collect()
+}
+
+/// Whether the version before had this violation, and no smaller.
+pub fn is_known(before: &[Violation], new: &Violation) -> bool {
+    before.iter().any(|old| {
+        (old.code, &old.vehicle, &old.order) == (new.code, &new.vehicle, &new.order)
+            && old.amount >= new.amount - ROUNDING
+    })
+}
+
+/// Whether a stop or a vehicle may be late only because its driver has not reported the present stop yet.
+pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
+    let allowance = |vehicle: usize| match (violation.code, compiled.index.vehicle_ids[vehicle]) {
+        (Code::Overdue, _) => compiled.problem.max_overdue,
+        (Code::Overrun, Some(id)) => compiled.problem.vehicle(id).max_overrun,
+        _ => Millis::ZERO,
+    };
+    let vehicle = compiled.state().vehicle_index(&violation.vehicle);
+    vehicle.is_some_and(|vehicle| violation.amount <= compiled.head_start(vehicle).min(allowance(vehicle)).seconds())
+}
+
+/// An event disrupts after all if it made one of these vehicles' routes so much worse that the search has changed it.
+pub fn blame_for_worse_routes(state: &State, worse: &[usize], applied: &[Applied], reports: &mut [EventReport]) {
+    for (applied, report) in applied.iter().zip(reports).filter(|(_, report)| report.outcome == Outcome::Absorbed) {
+        let (Effect::Times(what) | Effect::Goods(what) | Effect::Limits(what)) = &applied.effect else { continue };
+        let is_own = |vehicle: &&Vehicle| match &report.vehicle {
+            Some(own) => *own == vehicle.id,
+            None => applied.order.is_none(),
+        };
+        if let Some(vehicle) = worse.iter().map(|&vehicle| &state.facts.vehicles[vehicle]).find(is_own) {
+            (report.outcome, report.reason) = (Outcome::Disruptive, "markedly_worse".into());
+            let vehicle = words::vehicle(vehicle);
+            report.detail = format!("{what} {vehicle} would keep its limits, but its route would be markedly worse.");
+        }
+    }
 }
 
 impl Judge<'_> {
@@ -95,7 +124,7 @@ impl Judge<'_> {
                 && (cause.is_none() || rules::cause(violation.code) == cause)
         };
         if let Some(worst) = self.violations.iter().filter(is_own).max_by(|a, b| a.amount.total_cmp(&b.amount)) {
-            let (reason, consequence) = consequence(worst);
+            let (reason, consequence) = consequence(state, worst);
             return (Outcome::Disruptive, reason, format!("{what} {consequence}"));
         }
         let bears_on_windows = self.minds_windows && matches!(applied.effect, Effect::Times(_));
@@ -123,7 +152,8 @@ impl Judge<'_> {
             (if is_own { miss > Millis::ZERO } else { miss > known && !is_harmless }).then_some((miss, order))
         });
         let (miss, order) = misses.max()?;
-        let (vehicle, order) = (&state.facts.vehicles[vehicle].id, &state.facts.orders[order].id);
+        let (vehicle, order) =
+            (words::vehicle(&state.facts.vehicles[vehicle]), words::order(&state.facts.orders[order]));
         Some(format!("{vehicle} would miss the window of {order} by {}.", words::duration(miss)))
     }
 
@@ -148,13 +178,23 @@ impl Judge<'_> {
 
     fn slack(&self, vehicle: usize, call: Option<usize>) -> String {
         let (state, track) = (self.compiled.state(), &self.retimed[vehicle]);
-        let id = &state.facts.vehicles[vehicle].id;
+        let id = words::vehicle(&state.facts.vehicles[vehicle]);
         if track.pending().is_empty() {
             return format!("{id} has no stops ahead.");
         }
-        let when = call.map_or(format!("{id} goes on as planned"), |index| {
-            format!("{id} starts there at {}", words::clock_time(state.clock, track.calls[index].start))
-        });
+        let shift_of = |call: &Call| {
+            let (order, side) = call.visit()?;
+            Some(call.start - self.compiled.baseline.stops[order][side as usize]?.start)
+        };
+        let shift = track.pending().iter().filter_map(shift_of).max_by_key(|shift| shift.abs()).unwrap_or_default();
+        let when = match call {
+            Some(index) => format!("{id} starts there at {}", words::clock_time(state.clock, track.calls[index].start)),
+            None if shift.abs() < Millis::SECOND => format!("{id} goes on as planned"),
+            None => {
+                let way = if shift > Millis::ZERO { "later" } else { "earlier" };
+                format!("{id} keeps its route, and serves its stops up to {} {way}", words::duration(shift))
+            }
+        };
         match slack_from(state, vehicle, track, call.unwrap_or(track.done)) {
             Some(slack) => format!("{when}, with {} of slack.", words::duration(slack.max(Millis::ZERO))),
             None => format!("{when}, with no limit ahead."),
@@ -164,7 +204,8 @@ impl Judge<'_> {
     fn room(&self, vehicle: usize) -> String {
         let (state, mut hold) = (self.compiled.state(), self.compiled.ledger.holds[vehicle].clone());
         let facts = &state.facts.vehicles[vehicle];
-        let Some(capacity) = &facts.capacity else { return format!("{} has no limit on its load.", facts.id) };
+        let name = words::vehicle(facts);
+        let Some(capacity) = &facts.capacity else { return format!("{name} has no limit on its load.") };
         let mut peak = hold.total();
         for call in self.retimed[vehicle].pending() {
             hold.make(call, &state.facts);
@@ -173,9 +214,9 @@ impl Judge<'_> {
         let say = |load| words::load(load, capacity.as_slice().len());
         match hold.stock.beyond(Load::default()) {
             stock if stock.is_zero() => {
-                format!("{} carries at most {} of {}.", facts.id, say(peak), say(Load::of_amounts(capacity)))
+                format!("{name} carries at most {} of {}.", say(peak), say(Load::of_amounts(capacity)))
             }
-            stock => format!("{} has {} of stock to spare.", facts.id, say(stock)),
+            stock => format!("{name} has {} of stock to spare.", say(stock)),
         }
     }
 }
@@ -201,8 +242,12 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
     slack
 }
 
-fn consequence(violation: &Violation) -> (&'static str, String) {
+fn consequence(state: &State, violation: &Violation) -> (&'static str, String) {
+    let vehicle = state.vehicle_index(&violation.vehicle).map(|vehicle| words::vehicle(&state.facts.vehicles[vehicle]));
+    let order = state.facts.orders.iter().find(|order| violation.order.as_ref() == Some(&order.id)).map(words::order);
+    let [vehicle, order] = [vehicle, order].map(|name| name.as_deref().map(Id::from));
+    let named = Violation { vehicle: vehicle.unwrap_or_else(|| violation.vehicle.clone()), order, ..*violation };
     // The depots' balance is a rule of the whole plan, and no one route's.
-    let unbalanced = || ("past_limit", format!("{}'s depot would not get a vehicle back.", violation.vehicle));
-    rules::consequence(violation).unwrap_or_else(unbalanced)
+    let unbalanced = || ("past_limit", format!("The depot of {} would not get a vehicle back.", named.vehicle));
+    rules::consequence(&named).unwrap_or_else(unbalanced)
 }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::mem::discriminant;
 
+use super::placements::placements;
+use crate::day::words;
 use crate::model::{Code, Reason};
 use crate::problem::{Access, Kind, Node, Sequence, TaskId, VehicleId, VehicleRef};
 use crate::recovery::compile::CompiledDay;
@@ -14,7 +16,7 @@ use crate::search::Solution;
 const VEHICLES: usize = 5;
 const VEHICLES_FOR_MANY: usize = 2;
 const MANY: usize = 100;
-/// Trying a gap times the whole route. This many stops are timed for all orders together, which takes some 10 ms.
+/// Trying a placement times the whole route. This many stops are timed for all orders together, which takes some 10 ms.
 const STOPS_TO_TIME: usize = 200_000;
 /// However long a route is, its beginning, its middle and its end are tried.
 const FEWEST_GAPS: usize = 3;
@@ -39,12 +41,12 @@ pub struct Explainer<'a> {
     evaluator: Evaluator,
 }
 
-/// One rule that kept an order out of some gaps of a route.
+/// One rule that kept an order out of some placements on a route.
 struct Obstacle {
-    /// In the gap that came closest, and the stop at which it showed there.
+    /// In the one that came closest, and the stop at which it showed there.
     excess: Excess,
     node: Option<Node>,
-    gaps: usize,
+    placements: usize,
 }
 
 impl<'a> Explainer<'a> {
@@ -62,19 +64,27 @@ impl<'a> Explainer<'a> {
         if let Some(lock) = &facts.orders[order].lock {
             let is_over = task.only_vehicle == VehicleRef::OutOfService;
             let which = if is_over { "whose day is over" } else { "which cannot serve it as the lock asks" };
-            let detail = format!("It is locked to {}, {which}. Unlock it to let others try.", lock.vehicle);
+            let to = compiled.state().vehicle_index(&lock.vehicle).map(|to| words::vehicle(&facts.vehicles[to]));
+            let detail = format!("It is locked to {}, {which}. Unlock it to let others try.", to.unwrap_or_default());
             reasons.push(Reason { code: Code::Locked, vehicle: Some(lock.vehicle.clone()), detail });
         }
         let is_stranded = task.goods.carrier == VehicleRef::OutOfService || task.goods.wreck.is_some();
-        if let Some(holder) = compiled.ledger.holder[order].filter(|_| is_stranded) {
+        let is_locked_away = task.only_vehicle.is_some() && task.only_vehicle != task.goods.carrier;
+        if let Some(holder) = compiled.ledger.holder[order].filter(|_| is_stranded || is_locked_away) {
             let holder = &facts.vehicles[holder];
-            let what = if holder.broken_down { "has broken down" } else { "is back" };
-            let detail = format!("Its goods are on {}, which {what}.", holder.id);
+            let what = match is_stranded {
+                _ if holder.broken_down => "has broken down",
+                true => "is back",
+                false => "has left with them",
+            };
+            let detail = format!("Its goods are on {}, which {what}.", words::vehicle(holder));
             reasons.push(Reason { code: Code::GoodsNotOnBoard, vehicle: Some(holder.id.clone()), detail });
         }
         for vehicle in self.nearest(id) {
-            let name = &facts.vehicles[compiled.index.vehicles[vehicle]].id;
-            let reason = |(code, what)| Reason { code, vehicle: Some(name.clone()), detail: format!("{name} {what}.") };
+            let own = &facts.vehicles[compiled.index.vehicles[vehicle]];
+            let name = words::vehicle(own);
+            let reason =
+                |(code, what)| Reason { code, vehicle: Some(own.id.clone()), detail: format!("{name} {what}.") };
             reasons.extend(self.reasons_on(id, vehicle).into_iter().map(reason));
         }
         if reasons.is_empty() {
@@ -128,9 +138,12 @@ impl<'a> Explainer<'a> {
         let lacks_goods = |what: &str| (Code::GoodsNotOnBoard, what.to_owned());
         let load = match access {
             Access::Impossible if task.goods.carrier.is_some() => {
-                return vec![lacks_goods("does not have its goods, which are on another vehicle")];
+                let holder = self.compiled.ledger.holder[self.compiled.order_of(id)];
+                let holder = holder.map(|holder| words::vehicle(&self.compiled.state().facts.vehicles[holder]));
+                let holder = holder.as_deref().unwrap_or("another vehicle");
+                return vec![lacks_goods(&format!("does not have its goods, which are on {holder}"))];
             }
-            Access::Impossible => return vec![lacks_goods("does not have its goods, and may not reload")],
+            Access::Impossible => return vec![lacks_goods("may not go back for its goods, which are at the depot")],
             Access::CallAt(load) => Some(load),
             Access::CallAtAnyDepot => {
                 Some(problem.depot_node(problem.nearest_depot(problem.travel(vehicle), &first.place).0))
@@ -152,15 +165,13 @@ impl<'a> Explainer<'a> {
         must_fetch.into_iter().chain(obstacles.iter().map(|obstacle| self.describe(obstacle, id, vehicle))).collect()
     }
 
-    /// None, if some gap of the route takes these stops. A rule that fails in every gap is the cause. Where each can be
+    /// None, if some placement on the route takes these stops. A rule that fails in every one is the cause. Where each can be
     /// kept, but never all at once, they all are.
     fn obstacles(&mut self, vehicle: VehicleId, stops: &[Node]) -> Vec<Obstacle> {
         let (problem, route) = (&self.compiled.problem, &self.solution.routes[vehicle]);
-        let (first, last) = (problem.vehicle(vehicle).first_open_gap(), route.nodes.len());
-        let gaps_to_try = (self.stops_to_time / (last + stops.len())).max(FEWEST_GAPS);
+        let to_try = (self.stops_to_time / (route.nodes.len() + stops.len())).max(FEWEST_GAPS);
         let (mut obstacles, mut tried) = (Vec::<Obstacle>::new(), 0);
-        for gap in (first..last).step_by((last - first).div_ceil(gaps_to_try - 1).max(1)).chain([last]) {
-            let nodes = [&route.nodes[..gap], stops, &route.nodes[gap..]].concat();
+        for nodes in placements(problem, route.sequence(vehicle), stops, to_try) {
             let breaches =
                 self.evaluator.breaches(problem, self.pricing, Sequence { vehicle, nodes: &nodes, end: route.end });
             if breaches.is_empty() {
@@ -169,17 +180,19 @@ impl<'a> Explainer<'a> {
             // Where there is no road, the rules on times and distances have not been asked.
             tried += usize::from(breaches.iter().all(|breach| breach.excess != Excess::Roads(())));
             for breach in breaches {
-                let found = Obstacle { excess: breach.excess, node: nodes.get(breach.index).copied(), gaps: 1 };
+                let found = Obstacle { excess: breach.excess, node: nodes.get(breach.index).copied(), placements: 1 };
                 match obstacles.iter_mut().find(|known| discriminant(&known.excess) == discriminant(&found.excess)) {
-                    Some(known) if found.excess < known.excess => *known = Obstacle { gaps: known.gaps + 1, ..found },
-                    Some(known) => known.gaps += 1,
+                    Some(known) if found.excess < known.excess => {
+                        *known = Obstacle { placements: known.placements + 1, ..found }
+                    }
+                    Some(known) => known.placements += 1,
                     None => obstacles.push(found),
                 }
             }
         }
         obstacles.retain(|obstacle| tried == 0 || obstacle.excess != Excess::Roads(()));
-        if obstacles.iter().any(|obstacle| obstacle.gaps >= tried) {
-            obstacles.retain(|obstacle| obstacle.gaps >= tried);
+        if obstacles.iter().any(|obstacle| obstacle.placements >= tried) {
+            obstacles.retain(|obstacle| obstacle.placements >= tried);
         }
         obstacles.sort_by_key(|obstacle| obstacle.excess);
         obstacles

@@ -1,79 +1,131 @@
-//! The report in two or three sentences.
+//! The report in two or three sentences: what happened and what changes, what it costs, and what needs attention.
 
-use crate::day::words::{count, distance, duration, list};
-use crate::model::{Changes, EventReport, Measures, Outcome, Version};
+use std::collections::BTreeSet;
+
+use crate::day::State;
+use crate::day::words::{self, count, distance, duration, list};
+use crate::model::{Changes, Code, Id, Impact, Report, Version};
 use crate::units::Millis;
 
-/// `events` is `None` for a job that has none.
-pub fn summary(events: Option<&[EventReport]>, changes: &Changes, previous: &Measures, version: &Version) -> String {
-    let after = &version.measures;
-    let routes = routes(changes);
-    let opening = match events {
-        Some(events) => format!("{}; {routes}.", outcomes(events)),
-        None if version.at.is_some() => format!("The rest of the day is planned again; {routes}."),
-        None => {
-            format!("The day takes {} and {}.", count(after.vehicles as usize, "vehicle"), distance(after.distance))
+/// Money is shown to two decimals, and satisfaction to a tenth of a percent.
+const LEAST_MONEY: f64 = 0.005;
+const LEAST_SATISFACTION: f64 = 0.001;
+
+/// Why a job ran.
+#[derive(Clone)]
+pub enum Occasion {
+    /// With what the weightiest of them was, as a clause.
+    Events {
+        headline: Option<String>,
+    },
+    Planning,
+    Restoring {
+        version: u32,
+    },
+}
+
+pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cost: f64, version: &Version) -> String {
+    let (after, routes) = (&report.after, routes(state, &report.changes));
+    let opening = match occasion {
+        Occasion::Events { headline: None } => format!("The clock moves on; {routes}"),
+        Occasion::Events { headline: Some(headline) } => match report.events.len() - 1 {
+            0 => format!("{headline}; {routes}"),
+            more => format!("{headline}, along with {}; {routes}", count(more, "other event")),
+        },
+        Occasion::Restoring { version } => format!("The routes of version {version} are restored"),
+        Occasion::Planning if version.at.is_some() => format!("The rest of the day is planned again; {routes}"),
+        Occasion::Planning => {
+            format!("The day takes {} and {}", count(after.vehicles as usize, "vehicle"), distance(after.distance))
         }
     };
-    let cost = match after.cost - previous.cost {
-        _ if version.at.is_none() => format!("It costs {:.2}", after.cost),
-        change if change.abs() < 0.005 => format!("Cost stays at {:.2}", after.cost),
-        change => {
-            format!("Cost {} by {:.2} to {:.2}", if change > 0.0 { "rises" } else { "falls" }, change.abs(), after.cost)
+    let cost = match (version.at, after.cost - previous_cost) {
+        (None, _) => format!("It costs {:.2}, and satisfaction is {:.1}%", after.cost, 100.0 * after.satisfaction),
+        (_, change) if change.abs() < LEAST_MONEY => format!("The day still costs {:.2}", after.cost),
+        (_, change) => format!("The day now costs {:.2}, which is {} than planned", after.cost, more_or_less(change)),
+    };
+    let saving = report.impact.as_ref().filter(|_| !report.changes.vehicles.is_empty()).and_then(against_doing_nothing);
+    let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
+    match &troubles(state, report, version)[..] {
+        [] => format!("{opening}. {figures}."),
+        troubles => format!("{opening}. {figures}. Needs attention: {}.", troubles.join("; ")),
+    }
+}
+
+fn more_or_less(money: f64) -> String {
+    format!("{:.2} {}", money.abs(), if money > 0.0 { "more" } else { "less" })
+}
+
+fn against_doing_nothing(impact: &Impact) -> Option<String> {
+    let served = impact.unassigned_orders.before.saturating_sub(impact.unassigned_orders.after) as usize;
+    let punctual = impact.late_stops.before.saturating_sub(impact.late_stops.after) as usize;
+    // An order that nobody serves costs nothing to drive to, so money alone would make doing nothing look best.
+    let gains = [
+        (served > 0).then(|| format!("serves {}", count(served, "more order"))),
+        (punctual > 0).then(|| format!("keeps {} on time", count(punctual, "more stop"))),
+        (impact.saving >= LEAST_MONEY).then(|| format!("saves {:.2}", impact.saving)),
+    ];
+    let gains = list(&gains.into_iter().flatten().collect::<Vec<_>>());
+    match (gains.is_empty(), impact.saving <= -LEAST_MONEY) {
+        (true, false) => None,
+        (true, true) => Some(format!("recovering costs {}", more_or_less(-impact.saving))),
+        (false, true) => Some(format!("recovering {gains} for {}", more_or_less(-impact.saving))),
+        (false, false) => Some(format!("recovering {gains}")),
+    }
+}
+
+fn troubles(state: &State, report: &Report, version: &Version) -> Vec<String> {
+    let after = &report.after;
+    let left_out: BTreeSet<&Id> = version.unassigned.iter().map(|unassigned| &unassigned.order).collect();
+    let in_order = state.orders_by_id().into_iter().map(|order| &state.facts.orders[order]);
+    let left_out: Vec<String> = in_order.filter(|order| left_out.contains(&order.id)).map(words::order).collect();
+    let to_call = report.calls.iter().map(|call| &call.order).collect::<BTreeSet<_>>().len();
+    let past_a_limit = |code: Code, noun: &str, what: &str, seconds: f64| {
+        let time = duration(Millis::from_seconds(seconds));
+        match version.violations.iter().filter(|violation| violation.code == code).count() {
+            0 => None,
+            1 => Some(format!("1 {noun} is {time} {what}")),
+            several => Some(format!("{several} {noun}s are {time} {what} in all")),
         }
     };
-    let figures = format!("{cost}, and satisfaction is {:.1}%.", 100.0 * after.satisfaction);
-    let left_out: Vec<&str> = version.unassigned.iter().map(|unassigned| &*unassigned.order).collect();
-    let late = |seconds: f64| duration(Millis::from_seconds(seconds));
+    let planned = report.impact.map(|impact| impact.planned_satisfaction);
     let troubles = [
         (!left_out.is_empty())
             .then(|| format!("{} {} no vehicle", list(&left_out), if left_out.len() == 1 { "has" } else { "have" })),
-        (after.overdue > 0.0).then(|| format!("stops are {} overdue in all", late(after.overdue))),
-        (after.overrun > 0.0).then(|| format!("vehicles are back {} late in all", late(after.overrun))),
+        (to_call > 0).then(|| format!("{} to call", count(to_call, "customer"))),
+        past_a_limit(Code::Overdue, "stop", "overdue", after.overdue),
+        past_a_limit(Code::Overrun, "vehicle", "late back", after.overrun),
+        planned.filter(|planned| planned - after.satisfaction >= LEAST_SATISFACTION).map(|planned| {
+            format!("satisfaction falls from {:.1}% to {:.1}%", 100.0 * planned, 100.0 * after.satisfaction)
+        }),
     ];
-    match &troubles.into_iter().flatten().collect::<Vec<_>>()[..] {
-        [] => format!("{opening} {figures}"),
-        troubles => format!("{opening} {figures} Needs attention: {}.", troubles.join("; ")),
-    }
+    troubles.into_iter().flatten().collect()
 }
 
-fn outcomes(events: &[EventReport]) -> String {
-    let disruptive = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count();
-    match (events.len(), disruptive) {
-        (0, _) => "The clock moves on".into(),
-        (1, 0) => "The event does not disrupt the plan".into(),
-        (1, _) => "The event disrupts the plan".into(),
-        (all, 0) => format!("None of the {all} events disrupts the plan"),
-        (2, 2) => "Both events disrupt the plan".into(),
-        (all, some) if some == all => format!("All {all} events disrupt the plan"),
-        (all, some) => {
-            format!("{some} of the {all} events {} the plan", if some == 1 { "disrupts" } else { "disrupt" })
-        }
-    }
-}
-
-fn routes(changes: &Changes) -> String {
-    let named = |newly: bool| -> Vec<&str> {
-        changes
-            .vehicles
-            .iter()
-            .filter(|change| change.newly_dispatched == newly)
-            .map(|change| &*change.vehicle)
+fn routes(state: &State, changes: &Changes) -> String {
+    let vehicle = |id: &Id| state.vehicle_index(id).map(|vehicle| &state.facts.vehicles[vehicle]);
+    let named = |newly: bool| -> Vec<String> {
+        let changed = changes.vehicles.iter().filter(|change| change.newly_dispatched == newly);
+        // That a broken-down vehicle's route changes goes without saying.
+        changed
+            .filter_map(|change| vehicle(&change.vehicle))
+            .filter(|own| !own.broken_down)
+            .map(words::vehicle)
             .collect()
     };
     let (changed, new) = (named(false), named(true));
-    let moved = changes
-        .orders
-        .iter()
-        .filter(|c| c.old_vehicle.is_some() && c.new_vehicle.is_some() && c.old_vehicle != c.new_vehicle)
-        .count();
+    let moved = changes.orders.iter().filter(|c| c.old_vehicle.is_some() && c.new_vehicle.is_some());
+    let moved = moved.filter(|c| c.old_vehicle != c.new_vehicle).map(|c| &c.order).collect::<BTreeSet<_>>().len();
     let clauses = [
         (!changed.is_empty()).then(|| format!("the route changes for {}", list(&changed))),
         (!new.is_empty()).then(|| format!("{} {} sent out", list(&new), if new.len() == 1 { "is" } else { "are" })),
         (moved > 0).then(|| {
-            format!("{} {} to another vehicle", count(moved, "stop"), if moved == 1 { "moves" } else { "move" })
+            format!("{} {} to another vehicle", count(moved, "order"), if moved == 1 { "moves" } else { "move" })
         }),
     ];
-    let clauses: Vec<String> = clauses.into_iter().flatten().collect();
-    if clauses.is_empty() { "every route stays as it is".into() } else { clauses.join(", and ") }
+    match &clauses.into_iter().flatten().collect::<Vec<_>>()[..] {
+        [] if changes.vehicles.is_empty() => "every route stays as it is".into(),
+        [] => "every other route stays as it is".into(),
+        [only] => only.clone(),
+        [most @ .., last] => format!("{}, and {last}", most.join(", ")),
+    }
 }

@@ -85,6 +85,11 @@ fn stop(state: &State, call: &Call, status: Status) -> Stop {
         status,
         load: Vec::new(),
         satisfaction: call.visit().map(|(order, side)| rounded(state.verdict(order, side, call.start).satisfaction)),
+        promised: call
+            .visit()
+            .and_then(|(order, side)| state.promised(order, side))
+            .map(|time| state.clock.instant(time)),
+        on_time: call.on_time.filter(|_| is_pending),
         reported: call.reported && !is_pending,
         lock: order.and_then(|order| order.lock.as_ref()).filter(|_| is_pending).map(|lock| lock.keep),
         metadata: order.and_then(|order| order.metadata.clone()),

@@ -1,19 +1,21 @@
 //! Runs the search on a compiled day.
 
+pub mod balanced;
 mod objective;
 
 pub use objective::trades_lateness;
 
 use std::time::{Duration, Instant};
 
-use self::objective::Scale;
-use crate::model::{Error, Level, Objective, Preset, Search};
-use crate::problem::{Goal, Node, Problem};
+use self::balanced::Circumstances;
+use crate::model::{Error, Objective, Search, WholeLevel};
+use crate::problem::{Goal, Node, Problem, Term};
 use crate::recovery::Control;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::{Assessment, assess};
 use crate::schedule::Pricing;
 use crate::search::{self, Budget, Context, Solution};
+use crate::units::Millis;
 
 /// Timing the routes found, giving reasons and writing the report take about this many times as long as timing the old
 /// routes did. The search leaves that much of its limit unused.
@@ -21,18 +23,26 @@ pub const RESERVED_TIMINGS: u32 = 3;
 
 /// The levels of one solve, and what time costs under them.
 pub struct PricedObjective {
-    pub levels: Vec<Level>,
+    pub levels: Vec<WholeLevel>,
     /// Under the whole goal.
     pub pricing: Pricing,
 }
 
 impl PricedObjective {
     pub fn new(compiled: &CompiledDay, objective: &Objective, stop_cost: f64) -> Self {
-        let pending_stops = compiled.index.nodes.iter().flatten().flatten().count();
-        Self::of_levels(compiled, objective::levels(objective, Scale { stop_cost, pending_stops }))
+        Self::of_levels(compiled, objective::levels(objective, Self::circumstances(compiled, stop_cost)))
     }
 
-    fn of_levels(compiled: &CompiledDay, levels: Vec<Level>) -> Self {
+    pub fn circumstances(compiled: &CompiledDay, stop_cost: f64) -> Circumstances {
+        let pending_stops = compiled.index.nodes.iter().flatten().flatten().count();
+        let (problem, rules) = (&compiled.problem, &compiled.state().facts.rules);
+        let has_allowance = [rules.max_overdue, rules.max_overrun].iter().flatten().any(|most| most.0 > Millis::ZERO);
+        let allows_lateness = has_allowance || problem.counts_changes || compiled.state().at.is_some();
+        let has_variability = problem.variability.is_some();
+        Circumstances { stop_cost, pending_stops, allows_lateness, has_variability }
+    }
+
+    fn of_levels(compiled: &CompiledDay, levels: Vec<WholeLevel>) -> Self {
         let goal = match compiled.problem.counts_changes {
             true => Goal::new(&levels, compiled.baseline.cost),
             false => Goal::new(&objective::without_changes(&levels), 0.0),
@@ -105,9 +115,10 @@ pub fn solve(
         disturbed.sort_unstable();
         disturbed.dedup();
     }
-    let needs_scale =
-        *objective == Objective::Preset(Preset::Balanced) && !compiled.baseline.was_assigned.contains(&true);
+    let has_no_routes = !compiled.baseline.was_assigned.contains(&true);
+    let needs_scale = has_no_routes && (objective.is_balanced() || priced.pricing.goal.weighs(Term::ExpectedLate));
     if needs_scale || priced.levels.iter().any(|level| level.normalize) {
+        compiled.estimate_spreads(&start);
         let tracks = compiled.tracks(&priced.pricing, &start, false);
         let Assessment { measures, stop_cost, .. } = assess(compiled, &tracks);
         let mut levels = PricedObjective::new(compiled, objective, stop_cost).levels;
@@ -127,11 +138,8 @@ pub fn with_context<T>(
     disturbed: &[Node],
     work: impl FnOnce(&Context) -> T,
 ) -> T {
-    let in_loop = priced.pricing.goal.without_tie_break().map(|goal| Pricing::new(problem, goal));
-    let mut context = match &in_loop {
-        Some(pricing) => Context::new(problem, pricing, Some(&priced.pricing)),
-        None => Context::new(problem, &priced.pricing, None),
-    };
+    let in_loop = priced.pricing.without_tie_breaks(problem);
+    let mut context = Context::new(problem, &in_loop, &priced.pricing);
     context.disturbed = disturbed.to_vec();
     work(&context)
 }

@@ -1,16 +1,10 @@
 //! From a preset or a user's levels to the levels that are used.
 
-use crate::model::{Level, Measure, Measures, Objective, Preset};
+use super::balanced::{self, Circumstances};
+use crate::model::{AnyMeasure as Measure, Measures, Objective, Preset, WholeLevel as Level};
 
-/// What `balanced` is scaled by.
-#[derive(Clone, Copy)]
-pub struct Scale {
-    /// The plan's mean cost a stop.
-    pub stop_cost: f64,
-    pub pending_stops: usize,
-}
-
-const CHANGES: [Measure; 8] = [
+const CHANGES: [Measure; 9] = [
+    Measure::Calls,
     Measure::Dropped,
     Measure::ExtraCost,
     Measure::ArcsAdded,
@@ -21,24 +15,15 @@ const CHANGES: [Measure; 8] = [
     Measure::EtaShift,
 ];
 
-fn level(weights: &[(Measure, f64)], tolerance: f64) -> Level {
+pub fn level(weights: &[(Measure, f64)], tolerance: f64) -> Level {
     Level { weights: weights.iter().copied().collect(), tolerance, ..Level::default() }
 }
 
-fn preset(preset: Preset, scale: Scale) -> Vec<Level> {
+fn preset(preset: Preset, circumstances: Circumstances) -> Vec<Level> {
     use Measure::*;
     let alone = |measure| level(&[(measure, 1.0)], 0.0);
-    // Where driving is free, changes and satisfaction still count against each other.
-    let c = if scale.stop_cost > 0.0 { scale.stop_cost } else { 1.0 };
     match preset {
-        Preset::Balanced => {
-            let dissatisfaction_weight = 2.0 * c * scale.pending_stops as f64;
-            let changes = [(ArcsAdded, c / 8.0), (ArcsRemoved, c / 8.0), (Reassigned, c / 4.0)];
-            vec![
-                level(&[&changes[..], &[(Cost, 1.0), (Dissatisfaction, dissatisfaction_weight)]].concat(), 0.0),
-                alone(EtaShift),
-            ]
-        }
+        Preset::Balanced => balanced::levels(circumstances),
         Preset::SatisfactionFirst => {
             vec![
                 alone(Dissatisfaction),
@@ -57,16 +42,16 @@ fn preset(preset: Preset, scale: Scale) -> Vec<Level> {
     }
 }
 
-fn own_levels(objective: &Objective, scale: Scale) -> Vec<Level> {
+fn own_levels(objective: &Objective, circumstances: Circumstances) -> Vec<Level> {
     match objective {
-        Objective::Preset(name) => preset(*name, scale),
-        Objective::Levels(levels) => levels.levels.clone(),
+        Objective::Preset(name) => preset(*name, circumstances),
+        Objective::Levels(levels) => levels.levels.iter().cloned().map(Level::from).collect(),
     }
 }
 
 /// The objective's levels, after those that go first unless it names them.
-pub fn levels(objective: &Objective, scale: Scale) -> Vec<Level> {
-    let named = own_levels(objective, scale);
+pub fn levels(objective: &Objective, circumstances: Circumstances) -> Vec<Level> {
+    let named = own_levels(objective, circumstances);
     let is_named = |measure: &Measure| named.iter().any(|level| level.weights.contains_key(measure));
     let mut levels = Vec::new();
     if !is_named(&Measure::Unassigned) {
@@ -82,9 +67,9 @@ pub fn levels(objective: &Objective, scale: Scale) -> Vec<Level> {
     [&named[..leading], &levels, &named[leading..]].concat()
 }
 
-/// Whether something else may count for more than keeping the limits on time.
+/// Whether its own levels put something else before keeping the limits on time.
 pub fn trades_lateness(objective: &Objective) -> bool {
-    let levels = own_levels(objective, Scale { stop_cost: 1.0, pending_stops: 1 });
+    let levels = own_levels(objective, Circumstances::default());
     levels.iter().flat_map(|level| level.weights.keys()).any(|m| matches!(m, Measure::Overdue | Measure::Overrun))
 }
 

@@ -82,9 +82,9 @@ impl Timer {
             lag += before.lag;
             until = until.min(link.to - lag);
         }
-        let step = until.beyond(from) / SPREAD + Millis::TICK;
+        let step = until.min(timing.leaves_by).beyond(from) / SPREAD + Millis::TICK;
         // The cost jumps where leaving later makes a break no longer due.
-        let edges = timing.vehicle.breaks.iter().flat_map(|owed| [owed.earliest - Millis::TICK, owed.earliest]);
+        let edges = timing.vehicle.breaks.iter().flat_map(|owed| [owed.earliest - Millis::TICK, owed.avoided_from()]);
         let spread = (0..=SPREAD).map(|count| from + step * count).chain(edges.filter(|&edge| edge >= from));
         let best = spread.map(|departure| self.trial(timing, departure)).min().expect("it has steps");
         let before = self.bisect(timing, from.max(best.1 - step), best.1);
@@ -120,7 +120,7 @@ impl Timer {
 
     /// A departure with no feasible schedule costs the most that there is.
     fn trial(&mut self, timing: Timing, departure: Millis) -> Trial {
-        if self.solve_leaving_at(timing, departure).is_err() {
+        if departure > timing.leaves_by || self.solve_leaving_at(timing, departure).is_err() {
             return (i128::MAX, departure);
         }
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
@@ -135,7 +135,9 @@ impl Timer {
     }
 
     fn solve_leaving_freely(&mut self, timing: Timing, wage: i64) -> Result<(), Breach> {
-        self.set_ends(timing, &Ends::leaving_freely(timing.vehicle, &timing.wages, wage, timing.enforcement));
+        let mut ends = Ends::leaving_freely(timing.vehicle, &timing.wages, wage, timing.enforcement);
+        ends.departure.to = timing.leaves_by;
+        self.set_ends(timing, &ends);
         self.solve(timing, self.all_convex)
     }
 

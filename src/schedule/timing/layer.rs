@@ -124,7 +124,7 @@ impl Layer {
         self.fill(breaks, |behind, out| {
             let Opening { mut from, mut to, curve } = departure;
             if breaks.can_leave_after {
-                from = breaks.owed[..behind].last().map_or(from, |skipped| from.max(skipped.earliest));
+                from = breaks.owed[..behind].iter().map(OwedBreak::avoided_from).fold(from, Millis::max);
                 to = breaks.owed.get(behind).map_or(to, |next| to.min(next.earliest - Millis::TICK));
             }
             if breaks.can_leave_after || behind == 0 {

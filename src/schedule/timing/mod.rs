@@ -16,8 +16,8 @@ pub use self::layer::{Breaks, Layer, Opening, Scratch};
 use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
 use super::{Curves, Enforcement, Pricing};
-use crate::problem::{Problem, Sequence, Vehicle};
-use crate::rules::{Breach, Excess, TooLate};
+use crate::problem::{OwedBreak, Problem, Sequence, Vehicle};
+use crate::rules::{Breach, DurationSegment, Excess, TooLate};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -68,8 +68,19 @@ struct Timing<'a> {
     curves: &'a Curves,
     vehicle: &'a Vehicle,
     wages: Wages,
+    /// The last departure that is not later only to be rid of a break.
+    leaves_by: Millis,
     enforcement: Enforcement,
     precision: Precision,
+}
+
+fn leaves_by(problem: &Problem, route: Sequence, legs: &[Leg]) -> Millis {
+    let vehicle = problem.vehicle(route.vehicle);
+    if vehicle.departure_fixed || vehicle.breaks.is_empty() {
+        return Millis::FOREVER;
+    }
+    let whole = DurationSegment::of_route(problem, route, legs);
+    vehicle.leaves_by(vehicle.avoidable_breaks(whole.unhurried_departure()))
 }
 
 #[derive(Default)]
@@ -99,8 +110,8 @@ impl Timer {
         precision: Precision,
     ) -> Result<(), Breach> {
         let (curves, vehicle) = (&pricing.curves, problem.vehicle(route.vehicle));
-        let timing =
-            Timing { problem, curves, vehicle, wages: Wages::new(&curves.rates, vehicle), enforcement, precision };
+        let (wages, leaves_by) = (Wages::new(&curves.rates, vehicle), leaves_by(problem, route, legs));
+        let timing = Timing { problem, curves, vehicle, wages, leaves_by, enforcement, precision };
         self.link(timing, route, legs);
         self.choose_departure(timing)?;
         if precision == Precision::Exact && route.nodes.iter().any(|&node| curves.of_stops[node].curved) {
@@ -165,8 +176,11 @@ impl Timer {
             if !timing.curves.sooner_is_better || timetable.curve(&self.links[0])[0].slope != 0 {
                 self.convex.solve(timetable, &mut self.times);
             }
-            self.leave_just_in_time(timing.vehicle);
-            if (0..self.breaks.len()).all(|index| !self.is_due(timing.vehicle, index)) {
+            self.leave_just_in_time(timing);
+            let is_free_of = |(index, owed): (usize, &OwedBreak)| {
+                !self.is_due(timing.vehicle, index) && !leaves_during(timing.vehicle, owed, self.times[0])
+            };
+            if timing.vehicle.breaks.iter().enumerate().all(is_free_of) {
                 return Ok(());
             }
         }
@@ -184,7 +198,7 @@ impl Timer {
         let breaks = Breaks { owed: &timing.vehicle.breaks, can_leave_after: timing.vehicle.past.is_none(), saving };
         let outcome = self.general.solve(timetable, breaks, &mut self.times, &mut self.breaks);
         outcome.map_err(|link| self.too_late(link, Millis::ZERO))?;
-        self.leave_just_in_time(timing.vehicle);
+        self.leave_just_in_time(timing);
         Ok(())
     }
 
@@ -213,7 +227,7 @@ impl Timer {
         Breach { excess: Excess::TimeLimits(too_late), index: link.saturating_sub(1) }
     }
 
-    fn leave_just_in_time(&mut self, vehicle: &Vehicle) {
+    fn leave_just_in_time(&mut self, Timing { vehicle, leaves_by, .. }: Timing) {
         if vehicle.departure_fixed {
             return;
         }
@@ -222,7 +236,10 @@ impl Timer {
         let latest = self.times[1] - self.links[0].lag - on_first_leg;
         // A break that is taken stays due.
         let latest = taken.next().map_or(latest, |(first, _)| latest.min(first.earliest - Millis::TICK));
-        self.times[0] = self.times[0].max(latest);
+        let step_back = |departure: Millis, owed: &OwedBreak| {
+            if leaves_during(vehicle, owed, departure) { owed.earliest - Millis::TICK } else { departure }
+        };
+        self.times[0] = self.times[0].max(vehicle.breaks.iter().rev().fold(latest.min(leaves_by), step_back));
     }
 
     /// Whether the route spans the whole of a break's range, without that break's own help.
@@ -232,4 +249,9 @@ impl Timer {
         let back = self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(owed, _)| owed.duration).sum();
         (vehicle.past.is_some() || self.times[0] < owed.earliest) && back > owed.latest
     }
+}
+
+/// Whether a departure is too late to take a break, and too soon to be clear of it.
+fn leaves_during(vehicle: &Vehicle, owed: &OwedBreak, departure: Millis) -> bool {
+    !vehicle.departure_fixed && (owed.earliest..owed.avoided_from()).contains(&departure)
 }

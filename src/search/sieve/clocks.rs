@@ -147,7 +147,7 @@ fn break_clock(context: &Context, vehicle: &Vehicle, early: Millis) -> BreakCloc
         let (at_origin, at_end) = ([ready, HUGE], [back, back]);
         return BreakClock { over: HUGE, latest: HUGE, duration: 0.0, out_of_reach: HUGE, at_origin, at_end };
     };
-    let leaves_after_it = if vehicle.past.is_none() { ready.max(time(owed.earliest)) } else { HUGE };
+    let leaves_after_it = if vehicle.past.is_none() { ready.max(time(owed.avoided_from())) } else { HUGE };
     BreakClock {
         over: time(owed.earliest + owed.duration),
         latest: time(owed.latest),

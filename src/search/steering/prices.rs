@@ -23,10 +23,17 @@ impl Prices {
         let problem = context.problem;
         let starts = StartPrices::new(problem, &weights);
         let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights));
+        // A call costs the same however far a start is off, which would leave the sieve no price for time. Its bounds
+        // hold without calls too.
+        let without_calls = (weights[Term::Calls] > 0.0).then(|| {
+            let mut weights = weights;
+            weights[Term::Calls] = 0.0;
+            StartPrices::new(problem, &weights)
+        });
         Self {
             sieves: vehicles.entries().map(|(vehicle, prices)| VehicleSieve::new(problem, vehicle, prices)).collect(),
             vehicles,
-            clocks: Clocks::new(context, &starts, &weights),
+            clocks: Clocks::new(context, without_calls.as_ref().unwrap_or(&starts), &weights),
             starts: starts.matter(problem).then_some(starts),
             weights,
         }
@@ -191,9 +198,11 @@ impl StartPrices {
         Opening { from: stop.opens.max(hours.departure.from), to: stop.closes.min(hours.back_by), curve }
     }
 
-    pub fn departure(&self, vehicle: VehicleId) -> Opening<'_> {
+    /// For a route that may avoid this many breaks by leaving late.
+    pub fn departure(&self, problem: &Problem, vehicle: VehicleId, avoidable: usize) -> Opening<'_> {
         let VehicleCurves { departure, back_by, .. } = &self.vehicles[vehicle];
-        Opening { from: departure.from, to: departure.to.min(*back_by), curve: std::slice::from_ref(departure) }
+        let to = departure.to.min(*back_by).min(problem.vehicle(vehicle).leaves_by(avoidable));
+        Opening { from: departure.from, to, curve: std::slice::from_ref(departure) }
     }
 
     pub fn back(&self, vehicle: VehicleId) -> Opening<'_> {

@@ -118,7 +118,10 @@ impl Scales {
             Term::ArcsAdded | Term::ArcsRemoved | Term::NewVehicleArcs => {
                 Scale { least: 1.0, typical: 1.0, most: ARCS_A_MOVE }
             }
-            Term::Vehicles | Term::Reassigned | Term::VehiclesChanged => {
+            Term::ExpectedLate => Scale { least: NOTICEABLE, typical: TYPICAL_DISSATISFACTION, most: ORDERS_A_MOVE },
+            // One move can shift a whole route.
+            Term::Calls => Scale { least: 1.0, typical: 0.5, most: STOPS_WORTH_A_MOVE },
+            Term::Vehicles | Term::Reassigned | Term::VehiclesChanged | Term::Stopovers => {
                 Scale { least: 1.0, typical: 0.5, most: ORDERS_A_MOVE }
             }
         }

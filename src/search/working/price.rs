@@ -20,6 +20,8 @@ pub struct RoutePrice {
     /// The least that a further millisecond of work costs, and how much more its day can hold at most.
     pub wage: f64,
     pub room: Millis,
+    /// Whether a further stop could give it reason to leave after a break, and so save that.
+    pub may_shed_a_break: bool,
     /// Whether the summaries vouch that it keeps every rule.
     pub is_sound: bool,
     /// Whether this is just what its measures are worth. If not, they are worth a little more.
@@ -99,7 +101,9 @@ impl<'a> Pricer<'a> {
             let saved_at_most = own.per_waiting * breaks.as_f64();
             price.time = own.of_duration(least) - saved_at_most;
             if let Some(starts) = self.prices.starts.as_ref().filter(|_| price.total() < ceiling) {
-                let cost = summaries.starts.of(problem, starts, splice, &mut self.buffers);
+                let avoidable = vehicle.avoidable_breaks(durations.unhurried_departure());
+                price.may_shed_a_break = durations.latest_start > vehicle.leaves_by(avoidable);
+                let cost = summaries.starts.of(problem, starts, splice, avoidable, &mut self.buffers);
                 let cost = cost.ok_or(Refusal::Exceeds(Cause::Times))?;
                 let wages_alone = price.time;
                 self.add_start_cost(&mut price, id, starts, durations, cost);

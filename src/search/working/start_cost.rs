@@ -9,8 +9,9 @@ use crate::units::Millis;
 
 #[derive(Default)]
 pub struct StartCosts {
-    /// At `i`, the forward layer of position `i`.
-    forward: Chain<Layer>,
+    /// At `i`, the forward layer of position `i`. There is a chain for each number of breaks that the route may avoid by
+    /// leaving late, as far as one has been asked for.
+    forward: Vec<Chain<Layer>>,
     /// At `i`, the backward layer of the position that has `i` more after it.
     backward: Chain<Layer>,
 }
@@ -31,6 +32,7 @@ impl StartCosts {
         problem: &Problem,
         prices: &StartPrices,
         splice: &Splice,
+        avoidable: usize,
         buffers: &mut StartCostBuffers,
     ) -> Option<i128> {
         let (vehicle, breaks) = (splice.vehicle, prices.breaks(problem, splice.vehicle));
@@ -38,8 +40,11 @@ impl StartCosts {
         let service_at = |position: usize| {
             position.checked_sub(1).map_or(Millis::ZERO, |index| problem.stop(splice.nodes[index]).service)
         };
-        let head = self.forward.get(splice.after, |position, before, layer| match before {
-            None => layer.depart(prices.departure(vehicle), breaks),
+        if self.forward.len() <= avoidable {
+            self.forward.resize_with(avoidable + 1, Chain::edited);
+        }
+        let head = self.forward[avoidable].get(splice.after, |position, before, layer| match before {
+            None => layer.depart(prices.departure(problem, vehicle, avoidable), breaks),
             Some(before) => {
                 let lag = service_at(position - 1) + splice.legs[position - 1].time;
                 layer.follow(
@@ -76,18 +81,18 @@ impl StartCosts {
     /// After an edit that left this many positions alone at the route's beginning, and at its end.
     #[inline]
     pub fn keep(&mut self, head: usize, tail: usize) {
-        self.forward.keep(head);
+        self.forward.iter_mut().for_each(|chain| chain.keep(head));
         self.backward.keep(tail);
     }
 
     pub fn commit(&mut self) {
-        self.forward.commit();
+        self.forward.iter_mut().for_each(Chain::commit);
         self.backward.commit();
     }
 
     #[inline]
     pub fn undo(&mut self) {
-        self.forward.undo();
+        self.forward.iter_mut().for_each(Chain::undo);
         self.backward.undo();
     }
 }

@@ -1,12 +1,27 @@
 //! Each break that is due is taken once, in its range, and no other.
 
 use super::{Audit, Route, SLACK, Stop};
-use crate::support::json::{list, number, time};
+use crate::support::json::{instant, list, number, time};
 
 struct Rest {
     earliest: f64,
     latest: f64,
     duration: f64,
+}
+
+impl Rest {
+    /// Wherever in its range the break starts, it lasts from its `latest` until then.
+    fn covered_until(&self) -> f64 {
+        self.earliest + self.duration
+    }
+
+    /// A vehicle that leaves once the range has begun owes only the time that the break must cover.
+    fn shorten_for(&mut self, departure: f64) {
+        let from = self.latest.max(departure + 0.001);
+        if departure >= self.earliest && from < self.covered_until() {
+            *self = Self { earliest: from, latest: from, duration: self.covered_until() - from };
+        }
+    }
 }
 
 impl Audit<'_> {
@@ -22,6 +37,11 @@ impl Audit<'_> {
             .collect();
         rests.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
         rests.drain(..number(&self.facts.vehicles[id]["underway"]["breaks_taken"], 0.0) as usize);
+        for rest in &mut rests {
+            self.check_cover(route, rest);
+            self.check_not_dodged(route, rest);
+            rest.shorten_for(route.departure());
+        }
         for stop in route.stops.iter().filter(|stop| stop.kind == "break") {
             let fits = |rest: &Rest| {
                 (stop.departure - stop.start - rest.duration).abs() < SLACK && stop.start >= rest.earliest - SLACK
@@ -41,6 +61,42 @@ impl Audit<'_> {
             let is_due = route.departure() < rest.earliest - SLACK && route.last().start > rest.latest + SLACK;
             ensure!(self, !is_due, "break", "{id} misses its break of {} to {}", rest.earliest, rest.latest);
         }
+    }
+
+    fn check_cover(&self, route: &Route, rest: &Rest) {
+        let was_cut_short = route.stops.iter().any(|stop| stop.kind == "break" && route.is_squeezed(stop));
+        for stop in route.stops.iter().filter(|stop| stop.is_work() && stop.is_pending() && !was_cut_short) {
+            let is_covered = (rest.latest + SLACK..rest.covered_until() - SLACK).contains(&stop.start);
+            ensure!(self, !is_covered, "break", "{}: {} begins in a break's time", route.vehicle, stop.name());
+        }
+    }
+
+    /// A departure that is chosen falls after a break's `earliest` only if leaving before that would mean waiting.
+    fn check_not_dodged(&self, route: &Route, rest: &Rest) {
+        let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
+        let is_chosen = route.stops[0].is_pending() && matches!(self.job.action.as_str(), "optimize" | "disruptions");
+        let waits_for_goods = route.stops.iter().any(|stop| !stop.from_vehicle.is_empty());
+        if !is_chosen || waits_for_goods || vehicle["was_delayed"] == true || route.departure() < rest.earliest {
+            return;
+        }
+        let planned = self.old_route(id).map_or(self.at() + number(&self.facts.rules["notice"], 0.0), Route::departure);
+        let mut unhurried = time(&vehicle["shift"]["start"]).max(self.at()).max(planned);
+        let mut busy = 0.0;
+        for stop in route.places().skip(1) {
+            busy += stop.leg.seconds;
+            if stop.is_visit() {
+                let visit = &self.facts.orders[&stop.order][&stop.kind];
+                let wanted = list(&visit["windows"]).iter().map(|window| time(&window["start"]));
+                unhurried =
+                    wanted.chain(instant(&visit["not_before"])).map(|from| from - busy).fold(unhurried, f64::max);
+            }
+            busy += stop.departure - stop.start;
+        }
+        let follows_a_break = list(&vehicle["breaks"]).iter().any(|other| {
+            (time(&other["latest"])..time(&other["earliest"]) + number(&other["duration"], 0.0)).contains(&unhurried)
+        });
+        let has_cause = unhurried >= rest.earliest - SLACK || follows_a_break || busy.is_infinite();
+        ensure!(self, has_cause, "dodge", "{id} leaves at {}, and so loses a break", route.departure());
     }
 
     fn check_pending_break(&self, route: &Route, stop: &Stop, rest: &Rest) {

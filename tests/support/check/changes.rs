@@ -75,14 +75,17 @@ impl Audit<'_> {
         let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) else { return };
         let was_sound = list(&old.version["violations"]).is_empty() && list(&old.version["unassigned"]).is_empty();
         let is_on_time = report["before"]["overdue"] == 0.0 && report["before"]["overrun"] == 0.0;
-        let is_harmless = list(&report["events"]).iter().all(|event| event["outcome"] != "disruptive");
+        // Routes may become worse with no event at all, as time passes without a report.
+        let events = list(&report["events"]);
+        let is_harmless = events.iter().all(|event| event["outcome"] != "disruptive")
+            && (events.iter().any(|event| event["outcome"] == "absorbed") || !self.facts.needs_reports());
         // A stop that is locked as next overtakes a committed one once an event releases that.
         let is_next = |stop: &Stop| self.facts.orders[&stop.order]["lock"]["keep"] == "next";
         let may_overtake =
             !self.job.events.is_empty() && old.routes.values().any(|r| r.pending_visits().skip(1).any(is_next));
         if self.job.action == "disruptions" && was_sound && is_on_time && is_harmless && !may_overtake {
-            let stays = report["search"]["iterations"] == 0 && report["after"]["vehicles_changed"] == 0;
-            ensure!(self, stays, "absorbed", "nothing was disrupted, yet a search ran or routes changed");
+            let stays = report["after"]["vehicles_changed"] == 0;
+            ensure!(self, stays, "absorbed", "nothing was disrupted, yet routes changed");
         }
         for vehicle in self.facts.vehicles.keys() {
             let entry = find(&report["changes"]["vehicles"], "vehicle", vehicle);

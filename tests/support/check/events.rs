@@ -21,6 +21,8 @@ pub struct Job {
     /// The vehicles whose assumed history a report may override.
     pub reported_on: BTreeSet<String>,
     pub delays: BTreeMap<String, f64>,
+    /// The calls to customers that the report asks for.
+    pub calls: Vec<Value>,
 }
 
 impl Job {
@@ -31,6 +33,7 @@ impl Job {
     pub fn read(old: &Checker, action: &str, body: &Value, report: &Value) -> (Facts, Self) {
         let at = [instant(&body["at"]), old.at()].into_iter().flatten().reduce(f64::max);
         let (mut facts, mut job) = (old.facts.clone(), Self { action: action.into(), at, ..Self::default() });
+        job.calls = list(&report["calls"]).to_vec();
         let judged = list(&body["events"]).iter().zip(list(&report["events"]));
         let mut events: Vec<&Value> =
             judged.filter(|(_, j)| j["outcome"] != "ignored").map(|(event, _)| event).collect();

@@ -104,7 +104,8 @@ impl Facts {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();
                 }
             }
-            "vehicle_delay" | "vehicle_position" => {}
+            "vehicle_delay" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["was_delayed"] = true.into(),
+            "vehicle_position" => {}
             _ => self.change_order(event, routes),
         }
     }

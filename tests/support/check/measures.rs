@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::limits::distance;
-use super::{Audit, Route, SLACK};
-use crate::support::json::{find, number};
+use super::{Audit, Route, SLACK, Stop};
+use crate::support::json::{find, number, same_place};
 
 #[derive(Default)]
 pub struct Totals(BTreeMap<&'static str, f64>);
@@ -22,7 +22,7 @@ impl Totals {
 }
 
 /// Each measure, with the room that rounding needs for each stop.
-const MEASURES: [(&str, f64); 19] = [
+const MEASURES: [(&str, f64); 22] = [
     ("unassigned", 0.0),
     ("dropped", 0.0),
     ("overdue", 0.003),
@@ -42,6 +42,9 @@ const MEASURES: [(&str, f64); 19] = [
     ("reassigned", 0.0),
     ("vehicles_changed", 0.0),
     ("eta_shift", 0.003),
+    ("calls", 0.0),
+    ("expected_late", 1e-4),
+    ("stopovers", 0.0),
 ];
 
 impl Audit<'_> {
@@ -59,6 +62,7 @@ impl Audit<'_> {
         if let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) {
             self.add_changes(old, &mut totals);
         }
+        totals.add("calls", self.job.calls.len() as f64);
         let stops = 5 + self.routes.values().map(|route| route.stops.len()).sum::<usize>();
         for (name, room) in MEASURES {
             let (stated, found) = (number(&self.version["measures"][name], f64::NAN), totals.get(name));
@@ -81,6 +85,7 @@ impl Audit<'_> {
             totals.add(name, value);
         }
         totals.add("vehicles", 1.0);
+        totals.add("stopovers", stopovers(route));
         totals.add("waiting", waiting);
         totals.add("overrun", self.overrun(route));
     }
@@ -101,16 +106,28 @@ impl Audit<'_> {
                 verdict.satisfaction,
                 stop.satisfaction
             );
+            let has_chance = stop.on_time.is_some_and(|chance| (0.0..=1.0).contains(&chance));
+            let needs_chance = stop.is_pending() && self.facts.rules["variability"].is_object();
+            ensure!(self, has_chance == needs_chance, "measures", "{} has the chance {:?}", stop.name(), stop.on_time);
             if stop.is_pending() {
                 let weight = self.facts.weight(&stop.order);
                 totals.add("overdue", verdict.overdue);
                 totals.add("window_deviation", verdict.deviation);
                 totals.add("weight", weight);
+                totals.add("expected_late", 1.0 - stop.on_time.unwrap_or(1.0));
                 totals.add("pleased", weight * verdict.satisfaction);
             }
         }
         charges
     }
+}
+
+/// Visits in a row at one place are one stopover.
+fn stopovers(route: &Route) -> f64 {
+    let ahead: Vec<&Stop> = route.places().filter(|stop| stop.is_pending()).collect();
+    let is_shared =
+        |pair: &&[&Stop]| pair.iter().all(|stop| stop.is_visit()) && same_place(&pair[0].location, &pair[1].location);
+    (route.pending_visits().count() - ahead.windows(2).filter(is_shared).count()) as f64
 }
 
 /// What a vehicle's day costs, from its `costs`; times are in seconds.

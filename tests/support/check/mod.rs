@@ -19,6 +19,7 @@ mod history;
 mod limits;
 mod measures;
 mod orders;
+mod promises;
 mod route;
 mod timing;
 mod travel;
@@ -108,6 +109,7 @@ impl<'a> Audit<'a> {
         }
         audit.check_orders();
         audit.check_balance();
+        audit.check_promises();
         audit.check_measures();
         audit
     }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::SLACK;
 use super::goods::Handling;
 use super::travel::Leg;
-use crate::support::json::{list, number, text, time};
+use crate::support::json::{instant, list, number, text, time};
 
 pub type Routes = BTreeMap<String, Route>;
 
@@ -34,6 +34,8 @@ pub struct Stop {
     pub reported: bool,
     pub load: Vec<f64>,
     pub satisfaction: Option<f64>,
+    pub promised: Option<f64>,
+    pub on_time: Option<f64>,
     /// The checker's own working, remembered because later events do not change what was driven and loaded.
     pub leg: Leg,
     pub handling: Handling,
@@ -55,6 +57,8 @@ impl Stop {
             reported: stop["reported"] == true,
             load: list(&stop["load"]).iter().map(|amount| number(amount, f64::NAN)).collect(),
             satisfaction: stop["satisfaction"].as_f64(),
+            promised: instant(&stop["promised"]),
+            on_time: stop["on_time"].as_f64(),
             leg: Leg::default(),
             handling: Handling::default(),
         }

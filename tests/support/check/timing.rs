@@ -89,6 +89,9 @@ impl Audit<'_> {
         ensure!(self, vehicle["depot"] == start.depot, "ends", "{id} does not start at its depot");
         let in_shift = !start.is_pending() || start.departure >= time(&vehicle["shift"]["start"]) - SLACK;
         ensure!(self, in_shift, "shift", "{id} leaves before its shift");
+        let was_idle = self.old.is_some() && self.old_route(id).is_none();
+        let has_notice = start.departure >= self.at() + number(&self.facts.rules["notice"], 0.0) - SLACK;
+        ensure!(self, has_notice || !was_idle || !start.is_pending(), "notice", "{id} leaves without notice");
         let is_used = !start.is_pending() || route.visits().next().is_some();
         ensure!(self, is_used, "ends", "{id} goes out for nothing");
         let ends = route.stops.iter().filter(|stop| stop.kind == "start" || stop.kind == "end").count();

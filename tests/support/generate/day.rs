@@ -43,6 +43,9 @@ impl Generator {
             "divert": (self.features.map != Map::Matrix && self.chance(0.3)).then_some(true),
             "progress": self.features.reported.then_some("reported"),
             "balance_depots": (may_balance && self.chance(0.3)).then_some(true),
+            "promise_slack": self.maybe(0.3, |g| g.one_of([0, 300, 3600])),
+            "notice": self.maybe(0.3, |g| g.one_of([600, 3600])),
+            "variability": self.maybe(0.3, |g| json!({"travel": g.one_of([0.0, 0.2]), "service": g.one_of([0.1, 0.4])})),
         })
     }
 

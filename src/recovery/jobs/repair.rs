@@ -1,0 +1,52 @@
+//! One search of a recovery.
+
+use std::time::Duration;
+
+use crate::model::{Error, Objective};
+use crate::problem::Node;
+use crate::recovery::Day;
+use crate::recovery::compile::CompiledDay;
+use crate::recovery::solve::{JobBudget, PricedObjective, solve, with_context};
+use crate::search::{Solution, restored_plan};
+use crate::units::Millis;
+
+/// What all the searches of one recovery share.
+#[derive(Clone)]
+pub struct Repair<'a> {
+    pub day: &'a Day,
+    pub objective: &'a Objective,
+    pub disturbed: Vec<Node>,
+    pub job_budget: &'a JobBudget<'a>,
+    /// The time that writing an answer takes.
+    pub reserve: Duration,
+}
+
+impl Repair<'_> {
+    /// Searches for this share of the time that is left. Returns the best plan, and the iterations that it took.
+    pub fn run(
+        &self,
+        compiled: &mut CompiledDay,
+        priced: &mut PricedObjective,
+        from: &Solution,
+        share: f64,
+    ) -> Result<(Solution, u64), Error> {
+        let budget = self.job_budget.for_search(share, self.reserve);
+        let mut search = |compiled: &mut CompiledDay| {
+            let focus = Some(self.disturbed.clone());
+            solve(compiled, self.objective, priced, from, focus, self.job_budget.settings, &budget)
+        };
+        let has_head_starts = (0..compiled.standings.len()).any(|vehicle| compiled.head_start(vehicle) > Millis::ZERO);
+        if !(has_head_starts && self.objective.is_balanced()) {
+            return Ok((search(compiled)?, budget.iterations_done()));
+        }
+        // Routes are not changed for a delay that is only a report still to come. They must keep their limits all the
+        // same, as the version will show them.
+        let likely = compiled.with_head_starts(search)?;
+        compiled.tolerate_bound_stops(&priced.pricing);
+        let placed = likely.vehicles_of_tasks(&compiled.problem);
+        let stated = with_context(&compiled.problem, priced, &[], |context| {
+            restored_plan(context, &likely, |task| placed[task].is_some())
+        });
+        Ok((stated, budget.iterations_done()))
+    }
+}

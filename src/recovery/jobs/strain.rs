@@ -1,0 +1,63 @@
+//! Whether a route that keeps its limits has become markedly worse. It is judged as `balanced` would, whatever the
+//! objective, and against its best since a search last looked at it, so that small setbacks add up.
+
+use crate::day::{State, Strain, Totals, Track, late_cost};
+use crate::recovery::Day;
+use crate::recovery::compile::CompiledDay;
+use crate::recovery::report::DueCall;
+use crate::recovery::solve::balanced::{self, CALL, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
+use crate::units::Millis;
+
+/// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
+/// brought up to date.
+pub fn markedly_worse(day: &Day, compiled: &CompiledDay, retimed: &mut [Track], calls: &[DueCall]) -> Vec<usize> {
+    let (stop_cost, mut worse) = (balanced::unit(day.stop_cost()), Vec::new());
+    for (vehicle, (track, old)) in retimed.iter_mut().zip(&day.state.tracks).enumerate() {
+        let least = track.least_strain.unwrap_or_else(|| strain(&day.state, vehicle, old, Millis::ZERO));
+        let now = strain(compiled.state(), vehicle, track, compiled.head_start(vehicle));
+        let growth = (now.cost - least.cost) / stop_cost + now.discomfort - least.discomfort;
+        track.least_strain = Some(if growth > 0.0 { least } else { now });
+        let has_choices = track.pending().iter().any(|call| call.visit().is_some());
+        let harm = growth + CALL * bystanders_put_off(compiled, vehicle, track, calls) as f64;
+        worse.extend((has_choices && harm > LEAST_CHANGE).then_some(vehicle));
+    }
+    worse
+}
+
+/// How many customers must be called because another's stop has changed, which another order of stops might spare them.
+/// A vehicle that is late is late in any order, so calls that a delay causes do not count.
+fn bystanders_put_off(compiled: &CompiledDay, vehicle: usize, track: &Track, calls: &[DueCall]) -> usize {
+    let is_changed = |order: &usize| compiled.draft.concerned_orders.contains(order);
+    if !track.pending().iter().filter_map(|call| call.order).any(|order| is_changed(&order)) {
+        return 0;
+    }
+    let own = calls.iter().filter(|call| compiled.baseline.vehicles[call.order] == Some(vehicle));
+    own.filter(|call| !is_changed(&call.order) && call.is_put_off(compiled)).count()
+}
+
+/// After a search, the routes are as good as they can be made.
+pub fn start_afresh(compiled: &CompiledDay, tracks: &mut [Track]) {
+    for (vehicle, track) in tracks.iter_mut().enumerate() {
+        track.least_strain = Some(strain(compiled.state(), vehicle, track, compiled.head_start(vehicle)));
+    }
+}
+
+/// Its times may be later than the truth by `head_start`, which is not held against it.
+fn strain(state: &State, vehicle: usize, track: &Track, head_start: Millis) -> Strain {
+    if track.calls.is_empty() {
+        return Strain::default();
+    }
+    let (facts, mut totals) = (&state.facts.vehicles[vehicle], Totals::of(&track.calls));
+    (totals.duration, totals.back) = (totals.duration - head_start, totals.back - head_start);
+    let (mut past_limits, mut discomfort) = (totals.overrun(facts), 0.0);
+    for call in track.pending() {
+        let Some((order, side)) = call.visit() else { continue };
+        let likely = call.start - state.verdict(order, side, call.start).late.min(head_start);
+        let verdict = state.verdict(order, side, likely);
+        past_limits += verdict.overdue;
+        discomfort +=
+            DISSATISFIED_STOP * (1.0 - verdict.satisfaction) + LATE_STOP * (1.0 - call.on_time.unwrap_or(1.0));
+    }
+    discomfort += MINUTE_PAST_A_LIMIT * past_limits.as_f64() / Millis::MINUTE.as_f64();
+    Strain { cost: totals.cost(facts) + late_cost(state, &track.calls), discomfort }
+}

@@ -1,0 +1,74 @@
+//! Whether the old routes need a search, and where it should look.
+
+use crate::model::{Code, Event, EventReport, Outcome, Violation};
+use crate::problem::{ArcNode, Node};
+use crate::recovery::compile::CompiledDay;
+use crate::recovery::events::Applied;
+use crate::recovery::report::{Assessment, is_doubtful, is_known};
+
+/// Where a whole route is disturbed, every third stop stands for it: a move reaches that far on either side.
+const DISTURBED_STRIDE: usize = 3;
+
+/// Whether an event disrupts, a limit is broken, or an event could help. `known` are the version before's violations.
+pub fn needs_search(
+    compiled: &CompiledDay,
+    events: &[Event],
+    reports: &[EventReport],
+    before: &Assessment,
+    known: &[Violation],
+) -> bool {
+    let state = compiled.state();
+    let could_help = events.iter().zip(reports).any(|(event, report)| {
+        let only_reports = matches!(event, Event::StopCompleted { .. } | Event::VehiclePosition { .. });
+        report.outcome != Outcome::Ignored
+            && !only_reports
+            && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
+    });
+    let needs_mending = |violation: &Violation| {
+        // What a vehicle that is back has broken cannot be mended.
+        let Some(id) = state.vehicle_index(&violation.vehicle).and_then(|index| compiled.index.vehicle_ids[index])
+        else {
+            return false;
+        };
+        let is_allowed = match violation.code {
+            Code::Overdue => violation.amount <= compiled.problem.max_overdue.seconds(),
+            Code::Overrun => violation.amount <= compiled.problem.vehicle(id).max_overrun.seconds(),
+            _ => false,
+        };
+        // Searching again for what a search has left would only change routes by chance.
+        let is_accepted = is_allowed && state.is_reviewed && is_known(known, violation) && !could_help;
+        !is_accepted && !is_doubtful(compiled, violation)
+    };
+    let mut waiting = before.unassigned.iter().filter(|&&order| !state.facts.orders[order].failed);
+    reports.iter().any(|report| report.outcome == Outcome::Disruptive)
+        || before.violations.iter().any(needs_mending)
+        || waiting.any(|&order| could_help || compiled.baseline.was_assigned[order])
+}
+
+/// The stops that events or violations name, those of routes that are worse, and the neighbours of stops that are gone.
+pub fn disturbed(compiled: &CompiledDay, applied: &[Applied], before: &Assessment, worse: &[usize]) -> Vec<Node> {
+    let (problem, index) = (&compiled.problem, &compiled.index);
+    let violations = before.violations.iter().filter(|violation| !is_doubtful(compiled, violation));
+    let named =
+        violations.clone().filter_map(|violation| compiled.draft.orders.get(violation.order.as_ref()?).copied());
+    let orders = compiled.draft.concerned_orders.iter().copied().chain(named);
+    let mut nodes: Vec<Node> = orders.flat_map(|order| index.nodes[order]).flatten().collect();
+    let broken = violations.filter(|violation| violation.order.is_none() && violation.code != Code::Capacity);
+    let broken = broken.filter_map(|violation| compiled.state().vehicle_index(&violation.vehicle));
+    let moved = applied
+        .iter()
+        .filter(|applied| !applied.is_ignored() && applied.order.is_none())
+        .filter_map(|applied| applied.vehicle);
+    for vehicle in broken.chain(moved).chain(worse.iter().copied()).filter_map(|vehicle| index.vehicle_ids[vehicle]) {
+        let route = &problem.vehicle(vehicle).old_route;
+        nodes.extend(route.iter().step_by(DISTURBED_STRIDE).chain(route.last()));
+    }
+    let is_beside_a_gap = |node: &Node| {
+        problem.stop(*node).old_previous == ArcNode::Gone || problem.stop(*node).old_next == ArcNode::Gone
+    };
+    nodes.extend(problem.vehicles.iter().flat_map(|vehicle| &vehicle.old_route).copied().filter(is_beside_a_gap));
+    nodes.retain(|&node| !problem.is_load(node));
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}

@@ -1,0 +1,69 @@
+//! Whom to call: the customers whose promise no longer holds.
+
+use crate::day::Track;
+use crate::model::{CallReason, CustomerCall, Side};
+use crate::recovery::compile::CompiledDay;
+use crate::units::Millis;
+
+/// A stop whose customer is to be told of this start, or that it has none.
+#[derive(Clone, Copy)]
+pub struct DueCall {
+    pub order: usize,
+    pub side: Side,
+    start: Option<Millis>,
+    why: CallReason,
+}
+
+/// The most urgent first: by the sooner of the promised and the new start. When a whole day is planned, nobody has been
+/// told anything yet.
+pub fn due_calls(compiled: &CompiledDay, tracks: &[Track]) -> Vec<DueCall> {
+    let (state, mut calls) = (compiled.state(), Vec::new());
+    if !compiled.problem.counts_changes {
+        return calls;
+    }
+    let mut unkept = compiled.baseline.promises.clone();
+    for (vehicle, track) in tracks.iter().enumerate() {
+        for call in track.pending() {
+            let Some((order, side)) = call.visit() else { continue };
+            // Nobody is called for a delay that may only be a report which is still to come.
+            let starts = [call.start - compiled.head_start(vehicle), call.start];
+            let why = unkept[order][side as usize].take().map_or(Some(CallReason::Assigned), |promise| {
+                let [likely, stated] =
+                    starts.map(|start| promise.broken_by(start, state.verdict(order, side, start).late));
+                stated.and(likely)
+            });
+            calls.extend(why.map(|why| DueCall { order, side, start: Some(call.start), why }));
+        }
+    }
+    for (order, side) in (0..unkept.len()).flat_map(|order| [(order, Side::Pickup), (order, Side::Delivery)]) {
+        let had_vehicle = compiled.baseline.stops[order][side as usize].is_some();
+        if had_vehicle && unkept[order][side as usize].is_some() && !state.cancelled.contains(&order) {
+            calls.push(DueCall { order, side, start: None, why: CallReason::Unassigned });
+        }
+    }
+    let urgency = |call: &DueCall| call.start.into_iter().chain(call.promised(compiled)).min();
+    calls.sort_by_key(|call| (urgency(call), state.facts.orders[call.order].id.natural_key(), call.side as u8));
+    calls
+}
+
+impl DueCall {
+    fn promised(&self, compiled: &CompiledDay) -> Option<Millis> {
+        compiled.baseline.promises[self.order][self.side as usize].map(|promise| promise.start)
+    }
+
+    pub fn is_put_off(&self, compiled: &CompiledDay) -> bool {
+        self.start.zip(self.promised(compiled)).is_some_and(|(start, promised)| start > promised)
+    }
+
+    pub fn shown(&self, compiled: &CompiledDay) -> CustomerCall {
+        let (clock, order) = (compiled.state().clock, &compiled.state().facts.orders[self.order]);
+        CustomerCall {
+            order: order.id.clone(),
+            stop: self.side,
+            promised: self.promised(compiled).map(|time| clock.instant(time)),
+            start: self.start.map(|time| clock.instant(time)),
+            why: self.why,
+            metadata: order.metadata.clone(),
+        }
+    }
+}

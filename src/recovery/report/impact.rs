@@ -1,0 +1,31 @@
+//! What a batch of events cost, and what recovering saved against doing nothing.
+
+use super::measures::{Assessment, rounded};
+use crate::model::{BeforeAndAfter, Impact};
+use crate::recovery::compile::CompiledDay;
+
+pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -> Impact {
+    let count = |of: fn(&Assessment) -> usize| BeforeAndAfter { before: of(before) as u32, after: of(after) as u32 };
+    Impact {
+        event_cost: rounded(after.measures.cost - compiled.baseline.cost),
+        saving: rounded(before.measures.cost - after.measures.cost),
+        planned_satisfaction: planned_satisfaction(compiled),
+        unassigned_orders: count(|assessment| assessment.unassigned.len()),
+        late_stops: count(|assessment| assessment.late_stops),
+    }
+}
+
+/// As in the measure, the stops of an order that had no vehicle count 0. A new order was not planned for, and does not
+/// count.
+fn planned_satisfaction(compiled: &CompiledDay) -> f64 {
+    let (state, baseline) = (compiled.state(), compiled.baseline);
+    let (mut weight, mut pleased) = (0.0, 0.0);
+    for order in (0..baseline.orders).filter(|&order| compiled.ledger.is_open(state, order)) {
+        for (side, _) in state.facts.orders[order].visits().filter(|&(side, _)| !compiled.ledger.is_served(order, side))
+        {
+            weight += state.weight(order);
+            pleased += state.weight(order) * baseline.stops[order][side as usize].map_or(0.0, |old| old.satisfaction);
+        }
+    }
+    if weight > 0.0 { rounded(pleased / weight) } else { 1.0 }
+}

@@ -1,0 +1,74 @@
+//! The chance that a stop starts late, when driving and service take longer or shorter than planned.
+
+use super::timing::Timer;
+use crate::day::{UncertainTime, window_of};
+use crate::model::Variability;
+use crate::problem::{Problem, Sequence};
+use crate::travel::Leg;
+use crate::units::Millis;
+
+/// For each stop of a timed route, the chance that it starts by its window's end. A mean and a variance are carried
+/// along the route. The driver leaves as planned, and waits for a window to open and wherever else the plan waits.
+pub fn chances_on_time(
+    problem: &Problem,
+    variability: Variability,
+    route: Sequence,
+    legs: &[Leg],
+    timer: &Timer,
+    chances: &mut Vec<f64>,
+) {
+    let vehicle = problem.vehicle(route.vehicle);
+    let (past, mut planned_departure) = (vehicle.past.unwrap_or_default(), timer.times[0]);
+    let mut time = UncertainTime { mean: (planned_departure - past.head_start).as_f64(), variance: past.variance };
+    chances.clear();
+    for (position, ((&node, leg), &start)) in route.nodes.iter().zip(legs).zip(&timer.times[1..]).enumerate() {
+        let (stop, mut planned_arrival) = (problem.stop(node), planned_departure + leg.time);
+        time.add(leg.time, variability.travel);
+        for (owed, _) in vehicle.breaks.iter().zip(&timer.breaks).filter(|(_, after)| **after == Some(position)) {
+            time.wait_until(owed.earliest);
+            time.add(owed.duration, 0.0);
+            planned_arrival = planned_arrival.max(owed.earliest) + owed.duration;
+        }
+        let window = window_of(problem.windows_of(stop), start);
+        let opens = window.map_or(stop.opens, |window| window.start.min(start).max(stop.opens));
+        let held_until = if start > planned_arrival { start } else { opens };
+        chances
+            .push(window.map_or(1.0, |window| if held_until > window.end { 0.0 } else { time.chance_by(window.end) }));
+        time.wait_until(held_until);
+        time.add(stop.service, variability.service);
+        planned_departure = start + stop.service;
+    }
+}
+
+/// The chance to be late as a function of a stop's planned start alone, which is how timing and moves can price it: two
+/// chords of the normal distribution around the window's end, for the stop's typical spread.
+pub struct RiskRamp {
+    pub knots: [Millis; 3],
+}
+
+/// Standard deviations from the window's end, and the chance there.
+const CHORDS: [(f64, f64); 3] = [(-2.2, 0.0), (-1.0, 0.13), (1.35, 1.0)];
+
+impl RiskRamp {
+    /// There is none for a stop that has no spread.
+    pub fn new(end: Millis, spread: Millis) -> Option<Self> {
+        (spread > Millis::ZERO).then(|| Self { knots: CHORDS.map(|(deviations, _)| end + spread.scaled(deviations)) })
+    }
+
+    /// How much the chance rises in the millisecond after `time`.
+    pub fn slope(&self, time: Millis) -> f64 {
+        let chord = self.knots.array_windows().position(|&[from, to]| (from..to).contains(&time));
+        chord.map_or(0.0, |chord| {
+            (CHORDS[chord + 1].1 - CHORDS[chord].1) / (self.knots[chord + 1] - self.knots[chord]).as_f64()
+        })
+    }
+
+    pub fn at(&self, time: Millis) -> f64 {
+        let rises = self.knots.array_windows().map(|&[from, to]| self.slope(from) * time.min(to).beyond(from).as_f64());
+        rises.sum()
+    }
+
+    pub fn steepest_slope(spread: Millis) -> f64 {
+        Self::new(Millis::ZERO, spread).map_or(0.0, |ramp| ramp.slope(Millis::ZERO))
+    }
+}

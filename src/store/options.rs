@@ -1,0 +1,52 @@
+//! The recoveries that a dry run offers.
+
+use std::sync::Arc;
+
+use sqlx::Row;
+
+use super::database::Transaction;
+use super::{Result, Snapshot, Store};
+use crate::model::OptionName;
+
+/// One of them, with the JSON of its version and of its report.
+pub struct StoredOption {
+    pub name: String,
+    pub document: String,
+    pub report: String,
+}
+
+impl Store {
+    /// The first one's snapshot is the job's own, and is stored already.
+    pub(super) async fn insert_options(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        job_seq: i64,
+        options: &[(OptionName, Arc<Snapshot>)],
+    ) -> Result<()> {
+        for (place, (name, snapshot)) in (0_i64..).zip(options) {
+            if place > 0 {
+                self.insert_snapshot(transaction, plan_key, snapshot).await?;
+            }
+            let insert = self.database.sql("INSERT INTO options (job_seq, place, name, tag) VALUES ($1, $2, $3, $4)");
+            transaction.run(insert.bind(job_seq).bind(place).bind(name.as_str()).bind(&snapshot.tag)).await?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn options_of(&self, job_seq: i64) -> Result<Vec<StoredOption>> {
+        let query = self.database.sql(
+            "SELECT o.name, s.document, s.report FROM options o JOIN snapshots s ON s.tag = o.tag
+             WHERE o.job_seq = $1 ORDER BY o.place",
+        );
+        let rows = self.database.read(query.bind(job_seq)).await?;
+        let read = |row: &sqlx::any::AnyRow| {
+            Ok(StoredOption {
+                name: row.try_get("name")?,
+                document: row.try_get("document")?,
+                report: row.try_get("report")?,
+            })
+        };
+        rows.iter().map(read).collect()
+    }
+}
