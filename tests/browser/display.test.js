@@ -6,9 +6,9 @@ import { createServer } from 'node:http';
 import { test } from 'node:test';
 import axe from 'axe-core';
 import { setUp } from './support/browser.js';
-import { smallDay, spokes, withoutCoordinates } from './support/plans.js';
+import { at, smallDay, spokes, withoutCoordinates } from './support/plans.js';
 import { Service } from './support/service.js';
-import { apply, figure, fillEvent, find, paintedExtent, panel, preview, see, setNow } from './support/steps.js';
+import { apply, block, figure, fillEvent, find, paintedExtent, panel, preview, see, setNow } from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -77,8 +77,43 @@ test('tiles come from the operator’s address, with their credit as text', asyn
   t.after(() => Promise.all([on.close(), tiles.close()]));
   await page.locator('.leaflet-tile-loaded').first().waitFor();
   await see(page, '© <b>Maps</b>');
+  assert.equal(await page.getByText('For a street map').count(), 0);
   // The tile that holds the depot.
   assert.ok(asked.includes('/12/2106/1351.svg'), asked.join());
+});
+
+test('with no tiles, the map says how to get them', async (t) => {
+  const { page } = await open(t, smallDay());
+  assert.match(await page.locator('.map-note').innerText(), /street map.*--tile-url/);
+});
+
+test('a stop that may be late is marked until it is served', async (t) => {
+  const plan = smallDay();
+  plan.rules.variability = { travel: 0.3, service: 0.3 };
+  // van-1 cannot be at C before 10:16.
+  plan.orders[2].delivery.windows = [{ start: at('10:00'), end: at('10:18') }];
+  const { page, api } = await open(t, plan);
+  const chance = (await api()).routes[0].stops.find(({ order }) => order === 'C').on_time;
+  const risk = `${Math.round(100 * (1 - chance))}% risk`;
+  assert.deepEqual([await figure(page, 'At risk'), await figure(page, 'Running late')], ['1', '0']);
+  await see(panel(page).getByRole('button', { name: /^Café Centraal/ }), risk);
+  await block(page, new RegExp(`^Café Centraal.*${risk} of being late`)).waitFor();
+  await see(page.getByRole('list', { name: 'Legend' }), 'At risk');
+  await setNow(page, '11:00');
+  assert.equal(await figure(page, 'At risk'), '0');
+});
+
+test('each vehicle shows its last report', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  const entry = (vehicle) => panel(page).getByRole('button', { name: vehicle }).innerText();
+  await api('/disruptions', { at: at('10:20'), events: [{ type: 'stop_completed', order: 'B', time: at('10:15') }] });
+  await see(panel(page), 'last report');
+  assert.match(await entry('van-1'), /last report 10:15/);
+  assert.match(await entry('van-2'), /no report yet/);
+  const location = { lat: 52.05, lon: 5.11 };
+  await api('/disruptions', { at: at('10:40'), events: [{ type: 'vehicle_position', vehicle: 'van-2', location }] });
+  await find(page, 'van-2');
+  await see(panel(page), '10:40, on the road');
 });
 
 test('an event is raised and applied by keyboard alone', async (t) => {

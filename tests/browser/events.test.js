@@ -104,6 +104,8 @@ test('a new shipment is placed on the map, and one of its stops is changed', asy
   const { page, api, raise } = await openAt(t, '9:15');
   await fillEvent(page, null, 'New order', {
     Customer: 'Atelier',
+    Phone: '030 555 0199',
+    Address: 'Oudegracht 12',
     Kind: { label: 'Pickup, then delivery' },
     'Deliver to': '52.1 5.1',
   });
@@ -113,7 +115,8 @@ test('a new shipment is placed on the map, and one of its stops is changed', asy
   await raise('Atelier', 'Change window', { Stop: { label: 'Its pickup' }, From: '14:00', Until: '15:00' });
   await apply(page);
 
-  const { pickup, delivery } = byId((await api('/facts')).orders, 'new-1');
+  const { pickup, delivery, metadata } = byId((await api('/facts')).orders, 'new-1');
+  assert.deepEqual(metadata, { name: 'Atelier', address: 'Oudegracht 12', phone: '030 555 0199' });
   // The middle of the map is near the middle of the stops.
   assert.ok(Math.abs(pickup.location.lat - 52.095) < 0.01 && Math.abs(pickup.location.lon - 5.12) < 0.01);
   assert.deepEqual([pickup.windows[0].start, delivery.windows], [at('14:00'), undefined]);

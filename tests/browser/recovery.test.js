@@ -11,20 +11,21 @@ const { service, open } = setUp();
 const delay = (time) => ({ at: at(time), events: [{ type: 'vehicle_delay', vehicle: 'van-2', delay: 300 }] });
 const routesOf = ({ routes }) => routes.map(({ stops }) => stops.flatMap(({ order }) => order ?? []).join('')).sort();
 
-test('a preview shows the overlay, the measures, the alternatives and whom to call, and can be discarded', async (t) => {
+test('a preview shows the overlay, the measures, other methods and whom to call, and can be discarded', async (t) => {
   const { page, id, api } = await open(t, smallDay());
   await setNow(page, '9:15');
   assert.equal(await figure(page, 'Stops done'), '2 of 6');
   await fillEvent(page, 'van-1', 'Breakdown');
   await preview(page);
+  await press(page, 'Compare with other methods');
+  await see(page, 'Hard windows');
 
-  const [{ id: job }] = (await service.api(`jobs?plan=${id}`)).items;
-  const { before, after, alternatives, changes } = (await service.api(`jobs/${job}`)).result.report;
+  const { before, after, alternatives, changes } = (await service.lastResult(id)).report;
   const costs = (await panel(page).getByRole('row', { name: /^Cost/ }).allInnerTexts()).map((row) =>
     row.match(/[\d.]+/g),
   );
   const written = (...all) => all.map(({ cost }) => cost.toFixed(2));
-  assert.deepEqual(costs[0].slice(0, 2), written(before, after));
+  assert.deepEqual(costs[0], written((await api()).measures, before, after));
   assert.deepEqual(costs[1], written(after, ...alternatives.map(({ measures }) => measures)));
   assert.ok(changes.vehicles.length >= 2);
   for (const { vehicle } of changes.vehicles) await see(page.locator('.contact'), vehicle);

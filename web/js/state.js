@@ -1,6 +1,6 @@
 // What the board shows. Actions change it through `update`, and each part of the board watches its share.
 
-/** @import { Event, Report, VersionSummary } from 'api' */
+/** @import { Event, OptionName, Report, VersionSummary } from 'api' */
 /** @import { Day } from './day/day.js' */
 
 /** @typedef {{ vehicle: string, order?: undefined } | { order: string, side?: string, vehicle?: undefined }} Subject */
@@ -15,11 +15,13 @@
  * @property {Record<string, unknown>} body All but the events.
  */
 
+/** @typedef {{ name: OptionName, day: Day, report: Report }} Option One of the results that a preview offers. */
+
 /**
  * @typedef {object} Preview
  * @property {Change} change
  * @property {string} job
- * @property {{ day: Day, base: Day, report: Report }} [result]
+ * @property {Option & { base: Day, options: Option[] }} [result] The option that is chosen, among all of them.
  * @property {string} [failure]
  */
 

@@ -68,3 +68,13 @@ export function withoutCoordinates(plan) {
   owners.forEach((owner, index) => (owner.location = { index }));
   return { ...plan, travel: { type: 'matrix', durations } };
 }
+
+/** If van-1 is held up for 130 minutes at 09:15, B and C are late, unless another vehicle is paid to serve them. */
+export function dayWithAChoice() {
+  const plan = smallDay();
+  for (const vehicle of plan.vehicles) vehicle.costs = { fixed: 20, per_km: 1 };
+  plan.vehicles[0].metadata = { driver: 'Ada', phone: '555 0111' };
+  plan.orders[2].delivery.windows = [{ start: at('10:30'), end: at('11:00') }];
+  plan.rules.goods = 'interchangeable';
+  return plan;
+}

@@ -51,4 +51,10 @@ export class Service {
     assert.ok(response.ok, text);
     return text && JSON.parse(text);
   }
+
+  /** The result of a plan's newest job. */
+  async lastResult(plan) {
+    const [{ id }] = (await this.api(`jobs?plan=${plan}&order=newest`)).items;
+    return (await this.api(`jobs/${id}`)).result;
+  }
 }

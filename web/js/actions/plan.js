@@ -3,6 +3,7 @@
 import { attempt, toast } from '../lib/toast.js';
 import { json, planPath } from '../service/client.js';
 import { fetchDay, fetchRoads } from '../service/days.js';
+import { reportOf } from '../service/jobs.js';
 import { follow } from '../service/stream.js';
 import { currentDay, reset, state, update } from '../state.js';
 import { catchUp, startNow } from './now.js';
@@ -131,7 +132,7 @@ export const showVersion = ({ version, job }) =>
     const isCurrent = version === current.version.version;
     const day = isCurrent ? current : await fetchDay(current.version.id, version, current);
     // Old jobs are cleared away before their versions are.
-    const report = job ? (await json(`jobs/${job}`).catch(() => null))?.result?.report : null;
-    if (!signal.aborted)
-      update({ past: isCurrent ? null : day, record: { day, report: report ?? null }, selection: null });
+    const maker = job ? await json(`jobs/${job}`).catch(() => null) : null;
+    const report = maker && reportOf(maker, day.version);
+    if (!signal.aborted) update({ past: isCurrent ? null : day, record: { day, report }, selection: null });
   });

@@ -2,14 +2,17 @@
 
 import { attempt, messageOf, toast } from '../lib/toast.js';
 import { Refusal, call, json, planPath } from '../service/client.js';
-import { fetchDay, fetchResultDay } from '../service/days.js';
-import { ended, resultOf } from '../service/jobs.js';
+import { fetchDay, fetchOptions } from '../service/days.js';
+import { ended } from '../service/jobs.js';
 import { currentDay, state, update } from '../state.js';
 import { nowInstant } from './now.js';
 import { ownJobs, refresh } from './plan.js';
 
 /** @import { Job } from 'api' */
-/** @import { Change, Draft, Preview } from '../state.js' */
+/** @import { Change, Draft, Option, Preview } from '../state.js' */
+
+/** As many as the service offers. */
+const MOST_OPTIONS = 4;
 
 /**
  * @param {Change} change
@@ -17,7 +20,8 @@ import { ownJobs, refresh } from './plan.js';
  * @returns {Promise<Job>}
  */
 function submit({ route, drafts, body }, isDry) {
-  const events = route === 'disruptions' && { events: drafts.map((draft) => draft.event), compare: isDry };
+  const options = isDry ? MOST_OPTIONS : undefined;
+  const events = route === 'disruptions' && { events: drafts.map((draft) => draft.event), options };
   return json(`${planPath(currentDay().version.id)}/${route}`, { body: { ...body, ...events, dry_run: isDry } });
 }
 
@@ -43,11 +47,11 @@ export async function previewChange(change) {
 async function complete(preview, accepted) {
   const job = await ended(accepted, () => state.preview === preview);
   if (state.preview !== preview) return;
-  const [result, current] = [resultOf(job), currentDay()];
-  const isOnCurrent = job.base_version === current.version.version;
+  const current = currentDay();
+  const isOnCurrent = !job.result || job.base_version === current.version.version;
   const base = isOnCurrent ? current : await fetchDay(job.plan, job.base_version ?? null, current);
-  const day = await fetchResultDay(job, base);
-  if (state.preview === preview) update({ preview: { ...preview, result: { day, base, report: result.report } } });
+  const options = await fetchOptions(job, base);
+  if (state.preview === preview) update({ preview: { ...preview, result: { ...options[0], base, options } } });
 }
 
 /** The events of the open preview, which a further event joins. */
@@ -104,20 +108,29 @@ function cancelRunning() {
 
 let isApplying = false;
 
-/** @param {(preview: Preview) => Promise<Job>} save */
+/** @param {Option} option */
+export function chooseOption(option) {
+  const { preview } = state;
+  if (!preview?.result || preview.result.name === option.name || isApplying) return;
+  update({ preview: { ...preview, result: { ...preview.result, ...option } } });
+}
+
+/** @param {(preview: Preview, shown: NonNullable<Preview['result']>) => Promise<Option>} save */
 const applyBy = (save) =>
   attempt(async () => {
     const { preview } = state;
     if (!preview?.result || isApplying) return;
     isApplying = true;
     try {
-      const job = await save(preview);
-      const { plan, report } = resultOf(job);
-      const day = job.id === preview.job ? preview.result.day : await fetchResultDay(job, preview.result.base);
+      const { day, report } = await save(preview, preview.result);
       if (state.preview !== preview) return;
-      const record = { day, report };
-      await refresh(plan.version).finally(() => update({ preview: null, record, selection: null }));
-      toast(`Applied as version ${plan.version}.`);
+      const { version } = day.version;
+      await refresh(version).finally(() => {
+        // The stored day has the vehicles' usual colours, as the map now does.
+        const record = { day: state.day?.version.version === version ? state.day : day, report };
+        update({ preview: null, record, selection: null });
+      });
+      toast(`Applied as version ${version}.`);
     } finally {
       isApplying = false;
     }
@@ -125,21 +138,22 @@ const applyBy = (save) =>
 
 /** Makes exactly what is shown the current version. */
 export const apply = () =>
-  applyBy(async ({ job }) => {
+  applyBy(async ({ job }, shown) => {
     ownJobs.add(job);
     try {
-      await call(`jobs/${job}/apply`, { method: 'POST', headers: { 'Idempotency-Key': `apply-${job}` } });
+      const body = shown.options.length > 1 ? { option: shown.name } : {};
+      await call(`jobs/${job}/apply`, { body, headers: { 'Idempotency-Key': `apply-${job}` } });
     } catch (error) {
       if (error instanceof Refusal && error.status === 409) await refresh(currentDay().version.version + 1);
       throw error;
     }
-    return json(`jobs/${job}`);
+    return shown;
   });
 
 /** For a plan that moves on faster than a preview can be read: solves again on its latest version, and keeps that. */
 export const applyToLatest = () =>
-  applyBy(async ({ change }) => {
+  applyBy(async ({ change }, { base }) => {
     const job = await submit(renewed(change), false);
     ownJobs.add(job.id);
-    return ended(job);
+    return (await fetchOptions(await ended(job), base))[0];
   });

@@ -1,10 +1,10 @@
 // The day in a few figures.
 
+import { callsAtRisk, lateCalls, satisfactionAhead } from '../day/outlook.js';
 import { countDone } from '../day/progress.js';
 import { h, refill } from '../lib/dom.js';
 import { distance, money, number, percent } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
-import { lateCalls } from '../panel/attention.js';
 import { SHOWN, shownDay, shownNow, watch } from '../state.js';
 
 /**
@@ -31,8 +31,9 @@ export function figures() {
       element,
       figure('Stops done', number(countDone(day, visits, now)), { of: number(visits.length) }),
       figure('Running late', number(late), { tone: late > 0 && 'warn' }),
+      day.facts.rules.variability && figure('At risk', number(callsAtRisk(day, now).length)),
       figure('No vehicle', number(unassigned.length), { tone: unassigned.length > 0 && routes.length > 0 && 'bad' }),
-      figure('Satisfaction', routes.length ? percent(measures.satisfaction) : '–'),
+      figure('Satisfaction', routes.length ? percent(satisfactionAhead(day, now)) : '–'),
       figure('Vehicles', number(measures.vehicles), { of: number(day.tours.size) }),
       figure('Distance', distance(measures.distance)),
       figure('Cost', money(measures.cost)),

@@ -10,6 +10,7 @@ const KEYS = [
   ['Ctrl Enter', 'Apply the preview'],
   ['R', 'Re-plan'],
   ['U', 'Undo'],
+  ['P', 'Print drivers’ sheets'],
   ['E', 'Export'],
   ['T', 'Type the time'],
   ['[ ]', 'Move now back or on'],
@@ -42,7 +43,8 @@ export function listenForKeys(signal) {
   function press(event) {
     if (event.defaultPrevented || document.querySelector('dialog[open]')) return;
     if (event.key === 'Escape') return goBack();
-    const isTyping = event.target instanceof Element && event.target.matches('input:not([type="checkbox"]), select');
+    const isTyping =
+      event.target instanceof Element && event.target.matches('input:not([type="checkbox"], [type="radio"]), select');
     // AltGr, which many keyboards need for brackets, comes as Ctrl and Alt together.
     const hasCommand = event.metaKey || (event.ctrlKey && !event.altKey);
     if (isTyping && !hasCommand) return;

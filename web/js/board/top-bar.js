@@ -4,6 +4,7 @@ import { previewUndo } from '../actions/preview.js';
 import { openMenu } from '../forms/menu.js';
 import { openReplanForm } from '../forms/replan.js';
 import { button, h, iconButton } from '../lib/dom.js';
+import { openPrinting } from '../sheets/print.js';
 import { currentDay, state, watch } from '../state.js';
 import { openExports } from './exports.js';
 import { nowControl } from './now-control.js';
@@ -32,7 +33,18 @@ export function topBar() {
     title: 'Go back to the routes of the version before',
   });
   const replan = button('Re-plan', openReplanForm, { icon: 'replan', 'data-key': 'r' });
-  const download = button('Export', openExports, { icon: 'download', 'data-key': 'e' });
+  const download = button('Export', openExports, {
+    icon: 'download',
+    class: 'button minor',
+    'data-key': 'e',
+    title: 'Export',
+  });
+  const print = button('Print', openPrinting, {
+    icon: 'print',
+    class: 'button minor',
+    'data-key': 'p',
+    title: 'Print drivers’ sheets',
+  });
   const raise = button('New event', openMenu, { icon: 'bolt', class: 'button primary', 'data-key': 'n' });
   const help = iconButton('help', 'Keyboard shortcuts', showShortcuts, { 'data-key': '?' });
 
@@ -41,7 +53,7 @@ export function topBar() {
     number.textContent = `Version ${current}`;
     Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
     undo.disabled = isGone || current === 1 || state.preview !== null;
-    replan.disabled = download.disabled = isGone || state.preview !== null;
+    replan.disabled = print.disabled = download.disabled = isGone || state.preview !== null;
     raise.disabled = isGone;
   });
   return h(
@@ -51,6 +63,6 @@ export function topBar() {
     title,
     nowControl(),
     search(),
-    h('div', 'top-actions', undo, replan, download, raise, help),
+    h('div', 'top-actions', undo, replan, print, download, raise, help),
   );
 }

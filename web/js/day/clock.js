@@ -72,6 +72,23 @@ export class Clock {
   }
 
   /**
+   * A length for a narrow column, such as "95 min".
+   * @param {number} length
+   */
+  brief(length) {
+    return this.isCount || length < 60 ? this.length(length) : `${number(length / 60)} min`;
+  }
+
+  /**
+   * The time between two instants as they are shown, so that 13:00 to 13:23 never reads as 24 minutes.
+   * @param {number} from
+   * @param {number} to
+   */
+  between(from, to) {
+    return this.isCount ? Math.round(to) - Math.round(from) : 60 * (Math.floor(to / 60) - Math.floor(from / 60));
+  }
+
+  /**
    * Reads 9:30, 9.30, 0930, 2 pm, 01:00 +1d and, on a plan in seconds, 32400 s.
    * @param {string} typed
    */

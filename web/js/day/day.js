@@ -1,6 +1,7 @@
 // A version joined with its orders and vehicles, in the shape that the map, the timeline and the panel need.
 
 import { Clock, seconds } from './clock.js';
+import { coloursOf } from './colours.js';
 import { legsOf } from './roads.js';
 
 /** @import { Facts, Order, Route, Stop, Unassigned, Vehicle, Version, Visit } from 'api' */
@@ -50,25 +51,25 @@ import { legsOf } from './roads.js';
  * @property {Map<string, Unassigned>} unassigned
  */
 
-/** All are dark enough for white text. Red and amber are left out: they mean trouble. */
-const COLOURS = '#2f6bdf #0c8467 #9a4bd3 #b25e12 #c93a86 #0b7ea3 #62800f #6259d9 #8c6648 #55718c'.split(' ');
-
 /**
  * @param {Version} version
  * @param {Facts} facts
  * @param {Space} space
+ * @param {string[]} [apart] Vehicles that must not look alike.
  * @returns {Day}
  */
-export function buildDay(version, facts, space) {
+export function buildDay(version, facts, space, apart = []) {
   const orders = new Map(facts.orders.map((order) => [order.id, order]));
   const routes = new Map(version.routes.map((route) => [route.vehicle, route]));
   const overdue = new Set(version.violations.filter(({ code }) => code === 'overdue').map(({ order }) => order));
   const badges = badgesOf(facts.vehicles);
+  const fleet = facts.vehicles.map(({ id }) => id);
+  const colours = coloursOf(fleet, apart);
   /** @type {Map<string, Call[]>} */
   const visits = new Map();
 
   const tours = facts.vehicles.map((vehicle, index) => {
-    const [route, colour] = [routes.get(vehicle.id), COLOURS[index % COLOURS.length]];
+    const [route, colour] = [routes.get(vehicle.id), colours.get(vehicle.id) ?? ''];
     /** @type {Tour} */
     const tour = { id: vehicle.id, badge: badges[index], colour, vehicle, route, calls: [], visits: [], legs: [] };
     for (const stop of route?.stops ?? []) {

@@ -1,5 +1,6 @@
 // What orders, stops and vehicles are called, and what they are doing.
 
+import { isAtRisk } from './outlook.js';
 import { statusOf } from './progress.js';
 
 /** @import { Order, Vehicle } from 'api' */
@@ -33,6 +34,16 @@ export const phoneOf = (owner) => note(owner, 'phone');
  */
 export const orderName = (day, id) => nameOf(day.orders.get(id) ?? { id });
 
+/**
+ * Its id, with its driver if that is known.
+ * @param {Day} day
+ * @param {string} id
+ */
+export function vehicleName(day, id) {
+  const tour = day.tours.get(id);
+  return [id, tour && driverOf(tour.vehicle)].filter(Boolean).join(' · ');
+}
+
 /** @param {Call} call */
 export function titleOf({ stop, order }) {
   if (order) return stop.kind === 'pickup' ? `Collect ${nameOf(order)}` : nameOf(order);
@@ -49,6 +60,12 @@ export function titleOf({ stop, order }) {
  */
 export const punctualityOf = ({ clock }, { late }) =>
   late ? `${clock.length(Math.abs(late))} ${late > 0 ? 'late' : 'early'}` : '';
+
+/**
+ * Such as "35% risk", for a stop that is planned in time but may well be late.
+ * @param {Call} call
+ */
+export const riskOf = (call) => (isAtRisk(call) ? `${Math.round(100 * (1 - (call.stop.on_time ?? 1)))}% risk` : '');
 
 /**
  * @param {Day} day
@@ -76,6 +93,20 @@ export function activityOf(day, tour, now) {
 }
 
 /**
+ * When a vehicle last reported a stop or its position, and which. Everything since is only the schedule.
+ * @param {Day} day
+ * @param {Tour} tour
+ */
+export function lastReportOf({ clock }, { calls }) {
+  const call = calls.findLast(({ stop }) => stop.reported);
+  if (!call) return undefined;
+  // A stop is reported as it is left, while the departure from a position is a forecast.
+  return call.order
+    ? { time: clock.show(call.departure), place: `at ${nameOf(call.order)}` }
+    : { time: clock.show(call.start), place: 'on the road' };
+}
+
+/**
  * @param {Day} day
  * @param {Call} call
  */
@@ -94,7 +125,12 @@ export function linesOf(day, call) {
     titleOf(call),
     [times, call.tour.id, call.order && `stop ${call.rank}`, call.stop.lock && 'locked'].filter(Boolean).join(' · '),
     call.order
-      ? [windowNote(day, call), punctualityOf(day, call), call.isOverdue && 'past its limit']
+      ? [
+          windowNote(day, call),
+          punctualityOf(day, call),
+          call.isOverdue && 'past its limit',
+          isAtRisk(call) && `${riskOf(call)} of being late`,
+        ]
           .filter(Boolean)
           .join(' · ')
       : '',

@@ -88,6 +88,8 @@ function idField(taken, stem) {
 export function newOrderFields(day, hasWindows) {
   const id = idField(day.orders, 'new');
   const name = field('Customer', textInput(), (text) => text);
+  const phone = field('Phone', h('input', { type: 'tel', autocomplete: 'off' }), (text) => text);
+  const address = field('Address', textInput(), (text) => text, { hint: 'For the driver. Give its place below.' });
   const kind = choiceField('Kind', [
     ['delivery', 'Delivery'],
     ['pickup', 'Pickup'],
@@ -104,6 +106,11 @@ export function newOrderFields(day, hasWindows) {
   kind.element.addEventListener('change', showSides);
   showSides();
 
+  function metadata() {
+    const typed = Object.entries({ name: name.read(), address: address.read(), phone: phone.read() });
+    const given = typed.filter(([, text]) => text);
+    return given.length ? Object.fromEntries(given) : undefined;
+  }
   /** @returns {Order} */
   const read = () => ({
     id: id.read(),
@@ -112,16 +119,17 @@ export function newOrderFields(day, hasWindows) {
     delivery: delivery.element.hidden ? undefined : delivery.read(),
     priority: priority.read(),
     skills: skills.read(),
-    metadata: name.read() ? { name: name.read() } : undefined,
+    metadata: metadata(),
   });
   return {
     fields: { id, quantity, priority, skills, pickup: pickup.place, delivery: delivery.place },
     content: [
-      sideBySide(name, id),
+      sideBySide(name, phone),
+      address.element,
       sideBySide(kind, quantity),
       pickup.element,
       delivery.element,
-      sideBySide(priority, skills),
+      sideBySide(priority, skills, id),
     ],
     read,
   };

@@ -9,6 +9,7 @@ const NAMES = {
   pickup: 'Pickup',
   done: 'Done',
   late: 'Late',
+  risk: 'At risk',
   unassigned: 'No vehicle',
   unplanned: 'Not planned',
   added: 'New leg',
@@ -21,6 +22,7 @@ export function legendOf({ lines, marks }) {
     /** @type {string[]} */ ([...lines.map((line) => line.style), ...marks.map((mark) => mark.shape)]),
   );
   if (marks.some((mark) => mark.isLate)) shown.add('late');
+  if (marks.some((mark) => mark.isAtRisk)) shown.add('risk');
   const entries = Object.entries(NAMES).filter(([key]) => shown.has(key));
   return entries.map(([key, name]) => h('li', {}, h('i', `key key-${key}`), name));
 }

@@ -12,6 +12,7 @@ import { Overlay } from './overlay.js';
 import { buildScene } from './scene.js';
 
 const SKETCH = 'This plan has no coordinates. Places are laid out by their travel times.';
+const NO_TILES = 'For a street map, start the service with --tile-url.';
 
 /**
  * @param {HTMLElement} parent Already in the document, so that it has a size.
@@ -32,7 +33,7 @@ export function mountMap(parent, signal) {
   const overlay = new Overlay(map, !tiles);
   const legend = h('ul', { class: 'map-legend', 'aria-label': 'Legend' });
   const hint = h('p', 'map-hint', 'Click the place on the map');
-  const note = kind === 'sketch' ? SKETCH : tiles?.attribution;
+  const note = kind === 'sketch' ? SKETCH : kind === 'earth' && (tiles ? tiles.attribution : NO_TILES);
   const tools = [
     iconButton('plus', 'Zoom in', () => map.zoomIn()),
     iconButton('minus', 'Zoom out', () => map.zoomOut()),

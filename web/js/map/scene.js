@@ -2,6 +2,7 @@
 
 import { subjectOf } from '../actions/navigate.js';
 import { baseDay, changedVehicles, isSelected, selectedTour } from '../board/focus.js';
+import { isAtRisk } from '../day/outlook.js';
 import { isDriven, positionOf, statusOf } from '../day/progress.js';
 import { legsOnlyIn, shapeOf } from '../day/roads.js';
 import { activityOf, driverOf, linesOf, nameOf } from '../day/wording.js';
@@ -30,6 +31,7 @@ import { shownDay, shownNow, state } from '../state.js';
  * @property {boolean} [isFaint]
  * @property {boolean} [isSelected]
  * @property {boolean} [isLate]
+ * @property {boolean} [isAtRisk]
  * @property {Subject} [subject]
  * @property {() => string[]} [describe]
  */
@@ -107,6 +109,7 @@ function stopMark(day, call, now, isFaint, isNumbered) {
       isFaint,
       isSelected: isSelected(call),
       isLate: !isDone && call.late > 0,
+      isAtRisk: !isDone && isAtRisk(call),
       subject: subjectOf(call),
       describe: () => linesOf(day, call),
     },

@@ -1,22 +1,13 @@
-// What the dispatcher should look at: orders without a vehicle, late stops, and limits that are passed.
+// What the dispatcher should look at: orders without a vehicle, stops that are or may be late, and limits that are passed.
 
 import { select, subjectOf } from '../actions/navigate.js';
-import { statusOf } from '../day/progress.js';
-import { orderName, titleOf, windowsText } from '../day/wording.js';
+import { callsAtRisk, lateCalls } from '../day/outlook.js';
+import { orderName, titleOf, vehicleName, windowsText } from '../day/wording.js';
 import { distance, number, words } from '../lib/format.js';
-import { chip, entry, lateChip, section, shortList, sign } from './parts.js';
+import { chip, entry, lateChip, riskChip, section, shortList, sign } from './parts.js';
 
 /** @import { Violation } from 'api' */
 /** @import { Day } from '../day/day.js' */
-
-/**
- * @param {Day} day
- * @param {number} now
- */
-export const lateCalls = (day, now) =>
-  [...day.tours.values()]
-    .flatMap((tour) => tour.visits.filter((call) => call.late > 0 && statusOf(day, call, now) !== 'done'))
-    .sort((a, b) => b.late - a.late);
 
 /**
  * @param {Day} day
@@ -47,23 +38,23 @@ export function attention(day, now) {
     .filter(({ code }) => code !== 'overdue')
     .map((violation) => ({
       lead: () => sign('truck', 'bad'),
-      title: violation.vehicle,
+      title: vehicleName(day, violation.vehicle),
       detail: [violationText(day, violation), violation.order && orderName(day, violation.order)]
         .filter(Boolean)
         .join(' · '),
       end: () => chip('Over a limit', 'bad'),
       subject: { vehicle: violation.vehicle },
     }));
-  const lateItems = lateCalls(day, now).map((call) => ({
-    lead: () => sign('clock', call.isOverdue ? 'bad' : 'warn'),
+  const lateItems = [...lateCalls(day, now), ...callsAtRisk(day, now)].map((call) => ({
+    lead: () => sign('clock', call.isOverdue ? 'bad' : call.late > 0 ? 'warn' : ''),
     title: titleOf(call),
     detail: `${call.tour.id} at ${day.clock.show(call.start)} · window ${windowsText(day, call)}`,
-    end: () => lateChip(day, call),
+    end: () => (call.late > 0 ? lateChip(day, call) : riskChip(call)),
     subject: subjectOf(call),
   }));
   const riskItems = risks.map(({ vehicle, amount }) => ({
     lead: () => sign('box', 'warn'),
-    title: vehicle,
+    title: vehicleName(day, vehicle),
     detail: `Overloaded by ${number(amount, 3)} if every estimate comes out high`,
     end: () => chip('Risk', 'warn'),
     subject: { vehicle },

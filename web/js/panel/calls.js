@@ -1,97 +1,102 @@
-// Whom to call: drivers whose route changed, and customers who would notice.
+// Whom to call: customers whose promise no longer holds, and drivers whose route changed.
 
 import { seconds } from '../day/clock.js';
-import { driverOf, orderName, phoneOf } from '../day/wording.js';
+import { customersToCall } from '../day/customer-calls.js';
+import { nameOf, orderName, phoneOf, vehicleName, windowsText } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
-import { badge, chip, lateChip, section, shortList } from './parts.js';
+import { badge, section, shortList } from './parts.js';
 
-/** @import { OrderChange, Report, VehicleChanges } from 'api' */
+/** @import { CustomerCall, OrderChange, Report, VehicleChanges } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Leaf } from '../lib/dom.js' */
-/** @typedef {{ key: string, lead?: Leaf, title: string, detail: string, phone: string, end?: Leaf }} Contact */
+/** @typedef {{ key: string, lead?: Leaf, title: string, lines: HTMLElement[], phone: string }} Contact */
 
 /**
  * @param {Day} day
  * @param {Report} report
  * @param {boolean} isApplied Calls can then be ticked off.
  */
-export function whomToCall(day, { changes }, isApplied) {
-  const isNews = (/** @type {OrderChange} */ change) => urgency(day, change) > 0;
-  const customers = changes.orders.filter(isNews).sort((a, b) => urgency(day, b) - urgency(day, a));
-  const quiet = changes.orders.filter((change) => !isNews(change) && change.new_vehicle);
+export function whomToCall(day, report, isApplied) {
+  const [customers, { vehicles, orders }] = [customersToCall(day, report), report.changes];
   const item = (/** @type {Contact} */ contact) => contactItem(day, contact, isApplied);
-  const others = shortList('others', quiet, (change) => contactItem(day, customer(day, change), false));
+  const tally = [
+    customers.length > 0 && count(customers.length, 'customer'),
+    vehicles.length > 0 && count(vehicles.length, 'driver'),
+  ].filter(Boolean);
+  if (!tally.length) return section('Whom to call', h('p', 'hint', 'Nobody needs a call.'));
   return section(
-    'Whom to call',
-    !changes.vehicles.length && !customers.length && h('p', 'hint', 'Nobody needs a call.'),
-    changes.vehicles.length > 0 &&
-      shortList('drivers', changes.vehicles, (change) => item(driver(day, change, changes.orders))),
-    customers.length > 0 && shortList('customers', customers, (change) => item(customer(day, change))),
-    quiet.length > 0 &&
-      h('details', {}, h('summary', {}, `${count(quiet.length, 'other stop')} with a small change`), others),
+    `Whom to call: ${tally.join(', ')}`,
+    shortList('customers', customers, (calls) => item(customer(day, calls))),
+    shortList('drivers', vehicles, (change) => item(driver(day, change, orders))),
   );
-}
-
-/**
- * 0 for a change that the customer will hardly notice.
- * @param {Day} day
- * @param {OrderChange} change
- */
-function urgency(day, { order, old_start, new_start, old_satisfaction, new_satisfaction }) {
-  if (new_start == null) return day.unassigned.has(order) ? 3 : 0;
-  if ((new_satisfaction ?? 1) < (old_satisfaction ?? 1) - 0.005) return 3 - (new_satisfaction ?? 0) - 0.001;
-  return old_start == null || Math.abs(seconds(new_start) - seconds(old_start)) >= 2 * day.clock.step ? 1 : 0;
 }
 
 /**
  * @param {Day} day
  * @param {VehicleChanges} change
- * @param {OrderChange[]} orders
+ * @param {OrderChange[]} changes
  * @returns {Contact}
  */
-function driver(day, { vehicle, newly_dispatched, arcs_added }, orders) {
+function driver(day, { vehicle, newly_dispatched, arcs_added }, changes) {
   const tour = day.tours.get(vehicle);
-  const moved = orders.filter((order) => order.old_vehicle !== order.new_vehicle);
-  const [gained, lost] = [
-    moved.filter((order) => order.new_vehicle === vehicle),
-    moved.filter((order) => order.old_vehicle === vehicle),
-  ];
-  const stops = (/** @type {OrderChange[]} */ list) =>
-    list.length === 1 ? orderName(day, list[0].order) : count(list.length, 'stop');
+  const moved = changes.filter((change) => change.old_vehicle !== change.new_vehicle);
+  /** @param {'old_vehicle' | 'new_vehicle'} side */
+  function ordersWith(side) {
+    const ids = [...new Set(moved.filter((change) => change[side] === vehicle).map(({ order }) => order))];
+    return ids.length > 1 ? count(ids.length, 'order') : ids.map((id) => orderName(day, id))[0];
+  }
+  const [gained, lost] = [ordersWith('new_vehicle'), ordersWith('old_vehicle')];
   const news = [
     newly_dispatched && 'is sent out',
-    gained.length && `takes ${stops(gained)}`,
-    lost.length && `gives up ${stops(lost)}`,
+    gained && `takes ${gained}`,
+    lost && `gives up ${lost}`,
     arcs_added.some((arc) => arc.to.kind === 'load') && 'fetches goods',
   ];
   const detail = news.filter(Boolean).join(', ') || 'drives another route';
   return {
     key: `vehicle ${vehicle}`,
     lead: badge(tour),
-    title: [vehicle, tour && driverOf(tour.vehicle)].filter(Boolean).join(' · '),
-    detail: detail.charAt(0).toUpperCase() + detail.slice(1),
+    title: vehicleName(day, vehicle),
+    lines: [h('small', {}, detail.charAt(0).toUpperCase() + detail.slice(1))],
     phone: phoneOf(tour?.vehicle),
   };
 }
 
 /**
  * @param {Day} day
- * @param {OrderChange} change
+ * @param {CustomerCall[]} calls Of one order.
  * @returns {Contact}
  */
-function customer(day, { order, stop, old_start, new_start, old_vehicle, new_vehicle }) {
-  const [was, is] = [old_start, new_start].map((start) => (start == null ? null : day.clock.show(seconds(start))));
-  const call = day.visits.get(order)?.find((visit) => visit.stop.kind === stop);
-  const times =
-    is === null ? (was ? `Was due at ${was}` : 'Cannot be served') : was === null ? `Due at ${is}` : `${was} → ${is}`;
-  return {
-    key: `${stop} ${order}`,
-    title: `${orderName(day, order)}${stop === 'pickup' ? ' (pickup)' : ''}`,
-    detail: new_vehicle && new_vehicle !== old_vehicle ? `${times}, by ${new_vehicle}` : times,
-    phone: phoneOf(day.orders.get(order)),
-    end: is === null ? chip('No vehicle', 'bad') : call?.late ? lateChip(day, call) : null,
-  };
+function customer(day, calls) {
+  const [{ order: id, metadata }] = calls;
+  const order = { id, metadata, ...day.orders.get(id) };
+  const lines = calls.map((call) => {
+    const [promised, start] = [call.promised, call.start].map((time) => time != null && day.clock.show(seconds(time)));
+    const stop = order.pickup ? `${call.stop === 'pickup' ? 'Pickup' : 'Delivery'}: ` : '';
+    return h(
+      'small',
+      'script',
+      `${stop}${promised ? `Promised ${promised}` : 'Nothing promised'}, say `,
+      h('strong', {}, start || 'we cannot come'),
+      ' ',
+      h('span', `why ${call.why}`, reasonOf(day, call)),
+    );
+  });
+  return { key: `order ${id}`, title: nameOf(order), lines, phone: phoneOf(order) };
+}
+
+/**
+ * @param {Day} day
+ * @param {CustomerCall} call
+ */
+function reasonOf(day, { order, stop, why, promised, start }) {
+  if (start == null) return 'No vehicle';
+  const visit = day.visits.get(order)?.find((call) => call.stop.kind === stop);
+  if (visit && visit.late > 0) return `Misses ${windowsText(day, visit)}`;
+  if (why === 'assigned' || promised == null) return 'Now has a vehicle';
+  const shift = day.clock.between(seconds(promised), seconds(start));
+  return `${day.clock.length(Math.abs(shift))} ${shift > 0 ? 'later' : 'earlier'}`;
 }
 
 /** The calls that have been made, for as long as the page is open. */
@@ -102,12 +107,12 @@ const made = new Set();
  * @param {Contact} contact
  * @param {boolean} canTick
  */
-function contactItem({ version }, { key, lead, title, detail, phone, end }, canTick) {
+function contactItem({ version }, { key, lead, title, lines, phone }, canTick) {
   const name = JSON.stringify([version.id, version.version, key]);
   const onchange = () => made.delete(name) || made.add(name);
   const tick =
     canTick && h('input', { type: 'checkbox', checked: made.has(name), 'aria-label': `Called ${title}`, onchange });
   const link = phone && h('a', { href: `tel:${phone.replace(/\(0\)|[^\d+]/g, '')}` }, phone);
-  const text = h('span', 'entry-text', h('b', {}, title), h('small', {}, detail));
-  return h('li', 'entry contact', tick, lead ?? h('span', 'customer-dot'), text, h('span', 'entry-end', end, link));
+  const text = h('span', 'entry-text wrap', h('span', 'contact-head', h('b', {}, title), link), lines);
+  return h('li', 'entry contact', tick, lead, text);
 }

@@ -1,26 +1,32 @@
 // Tables that set plans' measures side by side.
 
 import { h } from '../lib/dom.js';
-import { distance, money, number, percent, signed } from '../lib/format.js';
+import { distance, money, number, percent } from '../lib/format.js';
 
 /** @import { Measures, Report } from 'api' */
 /** @import { Day } from '../day/day.js' */
-/** @typedef {{ name: string, of: (measures: Measures) => number, write: (value: number) => string, moreIsBetter?: boolean }} Row */
+/** @typedef {{ name: string, of: (measures: Measures) => number, write: (value: number) => string }} Measure */
+/** @typedef {[name: string, ...cells: string[]]} Row */
 
 const ALTERNATIVES = { replan_for_cost: 'Re-plan for cost', hard_windows: 'Hard windows' };
+const UNKNOWN = '–';
 
 /**
  * @param {Day} day
- * @returns {Record<string, Row>}
+ * @returns {Record<string, Measure>}
  */
-function rowsOf({ clock, facts }) {
+function measuresOf({ clock, facts }) {
   const length = (/** @type {number} */ value) => clock.length(value);
   const whole = (/** @type {number} */ value) => number(value, 1);
-  const hasPriorities = facts.orders.some((order) => (order.priority ?? 1) !== 1);
+  // The measure sums priorities, so it is a count only where they are all 1.
+  const isCount = facts.orders.every((order) => (order.priority ?? 1) === 1);
   return {
-    unassigned: { name: hasPriorities ? 'No vehicle (priority)' : 'No vehicle', of: (m) => m.unassigned, write: whole },
-    satisfaction: { name: 'Satisfaction', of: (m) => m.satisfaction, write: percent, moreIsBetter: true },
-    deviation: { name: 'Outside windows', of: (m) => m.window_deviation, write: length },
+    unassigned: {
+      name: isCount ? 'Orders with no vehicle' : 'Priority left out',
+      of: (m) => m.unassigned,
+      write: whole,
+    },
+    satisfaction: { name: 'Satisfaction', of: (m) => m.satisfaction, write: percent },
     overdue: { name: 'Past limits', of: (m) => m.overdue, write: length },
     overrun: { name: 'Past shifts', of: (m) => m.overrun, write: length },
     vehicles: { name: 'Vehicles', of: (m) => m.vehicles, write: whole },
@@ -32,52 +38,57 @@ function rowsOf({ clock, facts }) {
 }
 
 /**
- * @param {string[]} columns
- * @param {HTMLElement[]} rows
+ * @param {Measure} measure
+ * @param {Measures[]} plans
+ * @returns {Row}
  */
-const table = (columns, rows) =>
-  h(
-    'table',
-    'measures',
-    h(
-      'thead',
-      {},
-      h(
-        'tr',
-        {},
-        h('td'),
-        columns.map((name) => h('th', { scope: 'col' }, name)),
-      ),
-    ),
-    h('tbody', {}, rows),
-  );
+const rowOf = ({ name, of, write }, plans) => [name, ...plans.map((plan) => write(of(plan)))];
 
 /**
+ * @param {string[]} columns
+ * @param {Row[]} rows
+ */
+function table(columns, rows) {
+  const heads = columns.map((name) => h('th', { scope: 'col' }, name));
+  const lines = rows.map(([name, ...texts]) => {
+    const cells = texts.map((text, index) => h('td', columns[index] === 'New plan' ? 'chosen' : '', text));
+    return h('tr', {}, h('th', { scope: 'row' }, name), cells);
+  });
+  return h('table', 'measures', h('thead', {}, h('tr', {}, h('td'), heads)), h('tbody', {}, lines));
+}
+
+/**
+ * It has no column of differences: one against the plan and one against doing nothing can have opposite signs.
  * @param {Day} day
  * @param {Report} report
+ * @param {Measures} [earlier] Of the version before.
  */
-export function beforeAndAfter(day, { before, after }) {
-  const all = rowsOf(day);
-  const ifAny = [all.deviation, all.overdue, all.overrun].filter((row) => row.of(before) || row.of(after));
-  const ifChanged = before.vehicles === after.vehicles ? [] : [all.vehicles];
-  const rows = [all.unassigned, all.satisfaction, ...ifAny, ...ifChanged, all.distance, all.cost].map((row) => {
-    const [old, next] = [row.of(before), row.of(after)];
-    const isBetter = next > old === Boolean(row.moreIsBetter);
-    const verdict = isBetter ? 'better' : 'worse';
-    const change =
-      row.write(old) === row.write(next)
-        ? h('td', 'same', '–')
-        : h('td', verdict, signed(next - old, row.write), h('span', 'unseen', `, ${verdict}`));
-    return h(
-      'tr',
-      {},
-      h('th', { scope: 'row' }, row.name),
-      h('td', {}, row.write(old)),
-      h('td', 'chosen', row.write(next)),
-      change,
-    );
-  });
-  return table(['Old routes', 'New plan', 'Change'], rows);
+export function beforeAndAfter(day, { before, after, impact, events }, earlier) {
+  const [all, plans] = [measuresOf(day), [before, after]];
+  const ifAny = [all.overdue, all.overrun].filter((measure) => plans.some(measure.of));
+  /** @type {Row[]} */
+  const counts = impact
+    ? [
+        ['Orders with no vehicle', number(impact.unassigned_orders.before), number(impact.unassigned_orders.after)],
+        ['Late stops', number(impact.late_stops.before), number(impact.late_stops.after)],
+      ]
+    : [rowOf(all.unassigned, plans)];
+  const rest = [...ifAny, all.satisfaction, all.vehicles, all.distance, all.cost];
+  const rows = [...counts, ...rest.map((measure) => rowOf(measure, plans))];
+  if (!events.length) return table(['Old routes', 'New plan'], rows);
+
+  // The earlier version's own satisfaction and lateness count stops that have been served since, so they are not shown.
+  /** @type {Record<string, string | null | undefined>} */
+  const planned = {
+    [all.satisfaction.name]: impact && percent(impact.planned_satisfaction),
+    [all.vehicles.name]: earlier && number(earlier.vehicles),
+    [all.distance.name]: earlier && distance(earlier.distance),
+    [all.cost.name]: impact ? money(after.cost - impact.event_cost) : earlier && money(earlier.cost),
+  };
+  return table(
+    ['As planned', 'Doing nothing', 'New plan'],
+    rows.map(([name, ...cells]) => [name, planned[name] ?? UNKNOWN, ...cells]),
+  );
 }
 
 /**
@@ -85,12 +96,11 @@ export function beforeAndAfter(day, { before, after }) {
  * @param {Report} report
  */
 export function alternatives(day, { after, alternatives }) {
-  const all = rowsOf(day);
+  const all = measuresOf(day);
   const plans = [after, ...alternatives.map(({ measures }) => measures)];
-  const ifAny = [all.overdue, all.overrun].filter((row) => plans.some(row.of));
-  const rows = [all.unassigned, all.satisfaction, ...ifAny, all.moved, all.drivers, all.cost].map((row) => {
-    const cells = plans.map((plan) => h('td', plan === after ? 'chosen' : '', row.write(row.of(plan))));
-    return h('tr', {}, h('th', { scope: 'row' }, row.name), cells);
-  });
-  return table(['New plan', ...alternatives.map(({ name }) => ALTERNATIVES[name])], rows);
+  const ifAny = [all.unassigned, all.overdue, all.overrun].filter((measure) => plans.some(measure.of));
+  return table(
+    ['New plan', ...alternatives.map(({ name }) => ALTERNATIVES[name])],
+    [...ifAny, all.satisfaction, all.moved, all.drivers, all.cost].map((measure) => rowOf(measure, plans)),
+  );
 }

@@ -1,15 +1,17 @@
 // One order: where it stands, what it asks for, and what can be done about it.
 
 import { select } from '../actions/navigate.js';
+import { seconds } from '../day/clock.js';
 import { windowsOf } from '../day/day.js';
+import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
 import { placeText } from '../day/space.js';
-import { addressOf, driverOf, nameOf, windowsText } from '../day/wording.js';
+import { addressOf, nameOf, vehicleName, windowsText } from '../day/wording.js';
 import { eventButtons, slotsButton } from '../forms/menu.js';
 import { ORDER_EVENTS } from '../forms/order-events.js';
 import { h } from '../lib/dom.js';
 import { percent, quantity, words } from '../lib/format.js';
-import { badge, chip, entry, factList, lateChip, metadataPairs, section } from './parts.js';
+import { badge, chip, entry, factList, lateChip, metadataPairs, riskChip, section } from './parts.js';
 
 /** @import { Order, Side, Unassigned } from 'api' */
 /** @import { Call, Day } from '../day/day.js' */
@@ -61,7 +63,7 @@ export function orderDetails(day, order, now, canChange) {
  */
 function reasons(day, { reasons, aboard }) {
   const items = reasons.map(({ code, vehicle, detail }) => {
-    const title = [vehicle, words(code)].filter(Boolean).join(' · ');
+    const title = [vehicle && vehicleName(day, vehicle), words(code)].filter(Boolean).join(' · ');
     return h(
       'li',
       'entry',
@@ -94,6 +96,7 @@ function visitSection(day, order, side, call, now) {
     factList([
       ['Window', windowsText(day, { windows })],
       ['Acceptable', tolerated.map(({ earliest, latest }) => clock.range({ start: earliest, end: latest })).join(', ')],
+      ['Promised', call?.stop.promised != null && clock.show(seconds(call.stop.promised))],
       ['Waits', call && call.start - call.arrival >= 1 && clock.length(call.start - call.arrival)],
       ['Time there', clock.length(visit.service ?? 0)],
       ['Satisfaction', call?.stop.satisfaction != null && percent(call.stop.satisfaction)],
@@ -113,12 +116,13 @@ function timing(day, call, now) {
   const progress = { done: stop.reported ? 'Reported done' : 'Done', in_service: 'Being served', planned: '' }[status];
   const chips = [
     call.late ? lateChip(day, call) : chip('In its window', 'good'),
+    status === 'planned' && isAtRisk(call) && riskChip(call),
     progress && chip(progress),
     stop.lock && chip(LOCKS[stop.lock], 'info'),
   ];
   const vehicle = entry({
     lead: badge(tour),
-    title: [tour.id, driverOf(tour.vehicle)].filter(Boolean).join(' · '),
+    title: vehicleName(day, tour.id),
     detail: `Stop ${call.rank} of ${tour.visits.length}`,
     open: () => select({ vehicle: tour.id }),
   });

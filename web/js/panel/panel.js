@@ -2,7 +2,7 @@
 
 import { goBack, openTab } from '../actions/navigate.js';
 import { previewRestore } from '../actions/preview.js';
-import { nameOf, orderName } from '../day/wording.js';
+import { nameOf, orderName, vehicleName } from '../day/wording.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
 import { words } from '../lib/format.js';
 import { SHOWN, currentDay, shownDay, shownNow, state, watch } from '../state.js';
@@ -32,6 +32,8 @@ export function mountPanel(panel) {
 
   function draw() {
     const [{ task }, hadFocus] = [state, panel.contains(document.activeElement)];
+    const isDeciding = !task && Boolean(state.preview || state.record);
+    panel.classList.toggle('deciding', isDeciding);
     if (task) return task === shown || showTask((shown = task));
     const view =
       selectionView() ?? (state.preview ? previewView(state.preview, progressBar) : (recordView() ?? tabsView()));
@@ -42,7 +44,9 @@ export function mountPanel(panel) {
     if (view.key === shown) return;
     shown = view.key;
     body.scrollTop = 0;
-    if (hadFocus && !head.contains(document.activeElement)) body.focus();
+    // On a narrow screen the panel has just moved above the map.
+    if (isDeciding) panel.scrollIntoView();
+    if (hadFocus && !head.contains(document.activeElement)) body.focus({ preventScroll: isDeciding });
   }
 
   /** @param {Task} task */
@@ -101,7 +105,7 @@ function recordView() {
   const { version } = day.version;
   const isCurrent = version === currentDay().version.version;
   const cards = report?.events.map((event) => {
-    const subject = event.order ? orderName(day, event.order) : event.vehicle;
+    const subject = event.order ? orderName(day, event.order) : event.vehicle && vehicleName(day, event.vehicle);
     return eventCard([words(event.type), subject].filter(Boolean).join(': '), event);
   });
   const restore = button('Go back to these routes', () => previewRestore(version), {

@@ -1,6 +1,6 @@
 // Small pieces that the panel's views share.
 
-import { punctualityOf } from '../day/wording.js';
+import { punctualityOf, riskOf } from '../day/wording.js';
 import { button, h } from '../lib/dom.js';
 import { words } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
@@ -43,6 +43,9 @@ export function lateChip(day, call) {
     ? h('span', { class: 'chip bad', title: 'Past its limit' }, icon('alert'), text)
     : chip(text, 'warn');
 }
+
+/** @param {Call} call */
+export const riskChip = (call) => h('span', { class: 'chip risk', title: 'The chance that it is late' }, riskOf(call));
 
 /**
  * A line of a list that can be opened.

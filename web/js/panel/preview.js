@@ -8,6 +8,7 @@ import { button, h, iconButton } from '../lib/dom.js';
 import { attempt } from '../lib/toast.js';
 import { currentDay, shownNow } from '../state.js';
 import { attention } from './attention.js';
+import { optionsTable } from './options.js';
 import { chip } from './parts.js';
 import { eventCard, reportSections } from './report.js';
 
@@ -24,15 +25,17 @@ export function previewView(preview, progressBar) {
   const stale = `Version ${currentDay().version.version} has come in since this was worked out.`;
   return {
     key: `preview ${preview.job}`,
-    head: [h('h2', {}, change.title), chip('Preview', 'info')],
+    head: [h('h2', {}, change.title), chip('Preview', 'info'), change.drafts.length > 0 && addEvent()],
     body: [
       isStale() && h('p', { class: 'note warn', role: 'alert' }, stale),
       change.route === 'restore' && h('p', 'note', 'Only the routes go back. What has happened since still holds.'),
       change.drafts.length > 0 && events(preview),
       failure && h('p', { class: 'note bad', role: 'alert' }, failure),
       !result && !failure && h('div', 'working', h('p', {}, 'Looking for the best plan…'), progressBar),
+      result && result.options.length > 1 && optionsTable(result.options, result),
       ...(result ? [...reportSections(result.day, result.report, false), attention(result.day, shownNow())] : []),
       result && change.route !== 'restore' && aim(preview),
+      result && change.route === 'disruptions' && !result.report.alternatives.length && compare(),
     ],
     foot: [button('Discard', discard), ...decisions(preview)],
   };
@@ -49,7 +52,10 @@ function decisions({ result, failure }) {
   const again = button('Preview again', () => previewAgain(), { class: 'button primary' });
   if (failure) return [again];
   if (isStale())
-    return [button('Apply unseen', applyToLatest, { title: 'Solve on the latest version, and apply that' }), again];
+    return [
+      button('Apply unseen', applyToLatest, { title: 'Solve on the latest version, and apply what is recommended' }),
+      again,
+    ];
   return [
     button('Apply', applyOnce, { class: 'button primary', icon: 'check', disabled: !result, 'data-key': 'ctrl+enter' }),
   ];
@@ -67,13 +73,16 @@ function events({ change: { drafts }, result }) {
     ];
     return eventCard(text, result?.report.events[index], tools);
   });
-  return h(
-    'div',
-    {},
-    h('ul', 'events', cards),
-    button('Add another event', openMenu, { icon: 'plus', class: 'button small quiet' }),
-  );
+  return h('ul', 'events', cards);
 }
+
+const addEvent = () => button('Add another event', openMenu, { icon: 'plus', class: 'button small quiet head-action' });
+
+/** It takes two more searches, whose results cannot be applied, so it runs only when asked for. */
+const compare = () =>
+  button('Compare with other methods', () => previewAgain({ compare: true }), {
+    class: 'button small quiet small-print',
+  });
 
 /** @param {Preview} preview */
 function aim({ change }) {

@@ -1,9 +1,10 @@
 // A job's report, for a preview or for a version in the history.
 
 import { h } from '../lib/dom.js';
-import { money, number } from '../lib/format.js';
+import { number } from '../lib/format.js';
 import { state } from '../state.js';
 import { whomToCall } from './calls.js';
+import { impactSentences } from './impact.js';
 import { alternatives, beforeAndAfter } from './measures.js';
 import { chip, section, warningNotes } from './parts.js';
 
@@ -39,25 +40,18 @@ export function eventCard(title, report, tools) {
  * @param {boolean} isApplied
  */
 export function reportSections(day, report, isApplied) {
-  const isFirstPlan = !report.before.vehicles && !report.events.length;
-  const figures = !isFirstPlan && section('Before and after', beforeAndAfter(day, report), oldRoutesNote(day, report));
-  const calls = day.at !== null && whomToCall(day, report, isApplied);
+  const { before, events, impact } = report;
+  const isFirstPlan = !before.vehicles && !events.length;
+  const earlier = state.versions.find(({ version }) => version === day.version.version - 1)?.measures;
+  const summary = h('p', 'summary', report.summary);
+  // The summary is long, and would push the calls out of sight, so it leads only where nothing shorter can.
+  const lead = impact && events.length > 0 ? impactSentences(report, impact) : summary;
   return [
-    h('p', 'summary', report.summary),
-    ...(isApplied ? [calls, figures] : [figures, calls]),
-    report.alternatives.length > 0 && section('Other ways to recover', alternatives(day, report)),
+    lead,
+    day.at !== null && whomToCall(day, report, isApplied),
+    !isFirstPlan && section('Before and after', beforeAndAfter(day, report, earlier), lead !== summary && summary),
+    report.alternatives.length > 0 && section('Other methods', alternatives(day, report)),
     warningNotes(report.warnings),
     h('p', 'hint small-print', `Worked out in ${number(report.search.elapsed, 2)} s.`),
   ];
-}
-
-/**
- * The summary counts from the version before, and the table from its routes after the events.
- * @param {Day} day
- * @param {Report} report
- */
-function oldRoutesNote({ version }, { events, before }) {
-  const cost = state.versions.find((entry) => entry.version === version.version - 1)?.measures.cost ?? before.cost;
-  const earlier = money(cost) === money(before.cost) ? '' : ` Until then the day cost ${money(cost)}.`;
-  return events.length > 0 && h('p', 'hint', `Old routes: with what happened, and no action.${earlier}`);
 }

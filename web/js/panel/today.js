@@ -2,7 +2,7 @@
 
 import { select } from '../actions/navigate.js';
 import { countDone } from '../day/progress.js';
-import { activityOf, driverOf } from '../day/wording.js';
+import { activityOf, lastReportOf, vehicleName } from '../day/wording.js';
 import { openReplanForm } from '../forms/replan.js';
 import { button, h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
@@ -19,7 +19,7 @@ import { badge, entry, section, shortList, warningNotes } from './parts.js';
 export function today(day, now) {
   const { routes, unassigned, warnings } = day.version;
   const isUnplanned = !routes.length && unassigned.some(({ reasons }) => reasons[0]?.code === 'not_planned');
-  const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and none will be late.');
+  const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and none is running late.');
   const tours = [...day.tours.values()].sort((a, b) => Number(!a.route) - Number(!b.route));
   return [
     isUnplanned ? invitation(day) : attention(day, now) || allWell,
@@ -50,10 +50,13 @@ function invitation({ unassigned, tours }) {
 function fleetEntry(day, tour, now) {
   const [done, all] = [countDone(day, tour.visits, now), tour.visits.length];
   const meter = h('i', { class: 'meter', style: { '--share': `${(100 * done) / all}%`, '--tour': tour.colour } });
+  const report = lastReportOf(day, tour);
+  const isOut = tour.calls.length > 0 && tour.calls[0].departure < now;
+  const heard = report ? `last report ${report.time}` : isOut && 'no report yet';
   return entry({
     lead: badge(tour),
-    title: [tour.id, driverOf(tour.vehicle)].filter(Boolean).join(' · '),
-    detail: activityOf(day, tour, now),
+    title: vehicleName(day, tour.id),
+    detail: [activityOf(day, tour, now), heard].filter(Boolean).join(' · '),
     end: all > 0 && [h('small', {}, `${done} of ${all}`), meter],
     open: () => select({ vehicle: tour.id }),
   });

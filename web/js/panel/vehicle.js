@@ -2,15 +2,16 @@
 
 import { select, subjectOf } from '../actions/navigate.js';
 import { seconds } from '../day/clock.js';
+import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
-import { activityOf, driverOf, titleOf, windowNote } from '../day/wording.js';
+import { activityOf, driverOf, lastReportOf, titleOf, windowNote } from '../day/wording.js';
 import { eventButtons } from '../forms/menu.js';
 import { VEHICLE_EVENTS } from '../forms/vehicle-events.js';
 import { h } from '../lib/dom.js';
 import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { violationText } from './attention.js';
-import { entry, factList, lateChip, metadataPairs, section, shortList } from './parts.js';
+import { entry, factList, lateChip, metadataPairs, riskChip, section, shortList } from './parts.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 
@@ -33,10 +34,12 @@ export function vehicleDetails(day, tour, now, canChange) {
     (violation) => violation.vehicle === tour.id && violation.code !== 'overdue',
   );
   const stops = calls.filter(({ stop }) => stop.kind !== 'waypoint');
+  const report = lastReportOf(day, tour);
   return [
     h('p', 'subtitle', [driverOf(vehicle), activityOf(day, tour, now)].filter(Boolean).join(' · ')),
     ...passed.map((violation) => h('p', 'note bad', violationText(day, violation))),
     factList([
+      ['Last report', report ? `${report.time}, ${report.place}` : route && 'None yet'],
       [
         'Shift',
         end == null ? `From ${clock.show(seconds(start))}` : clock.range({ start: seconds(start), end: seconds(end) }),
@@ -73,7 +76,11 @@ function stopEntry(day, call, now) {
     ),
     title: titleOf(call),
     detail: notes.filter(Boolean).join(' · '),
-    end: [h('span', {}, day.clock.show(call.start)), call.late > 0 && lateChip(day, call)],
+    end: [
+      h('span', {}, day.clock.show(call.start)),
+      call.late > 0 && lateChip(day, call),
+      !isDone && isAtRisk(call) && riskChip(call),
+    ],
     open: () => select(subjectOf(call)),
   });
 }

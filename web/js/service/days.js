@@ -10,6 +10,7 @@ import { settings } from './settings.js';
 
 /** @import { Facts, Job, Version } from 'api' */
 /** @import { Day } from '../day/day.js' */
+/** @import { Option } from '../state.js' */
 
 /**
  * @param {string} id
@@ -34,15 +35,21 @@ export async function fetchDay(id, number, known) {
 }
 
 /**
- * The day that a job made, or for a dry run, would make.
+ * The days that a dry run offers, the recommended one first; or the one day that another job made.
  * @param {Job} job One that has ended. If it has no result, the reason is thrown.
  * @param {Day} base The day that it started from, whose layout and roads are used again.
+ * @returns {Promise<Option[]>}
  */
-export async function fetchResultDay(job, { space }) {
-  const { plan } = resultOf(job);
+export async function fetchOptions(job, { space, version }) {
+  const { plan, report, options } = resultOf(job);
+  const offered = options ?? [{ name: /** @type {const} */ ('recommended'), plan, report }];
   /** @type {Facts} */
   const facts = await json(`jobs/${job.id}/facts`);
-  return buildDay(plan, facts, makeSpace(placesOf(facts), space.layout, space.roads));
+  const shared = makeSpace(placesOf(facts), space.layout, space.roads);
+  // Taken over all the options, so that a vehicle keeps its colour from one to the next.
+  const changed = offered.flatMap(({ report }) => report.changes.vehicles.map(({ vehicle }) => vehicle));
+  const apart = job.dry_run && version.routes.length ? changed : [];
+  return offered.map(({ name, plan, report }) => ({ name, report, day: buildDay(plan, facts, shared, apart) }));
 }
 
 /**

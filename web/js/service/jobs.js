@@ -2,7 +2,7 @@
 
 import { json } from './client.js';
 
-/** @import { Job } from 'api' */
+/** @import { Job, Version } from 'api' */
 
 /**
  * Gives the job once it has ended, or as soon as `goOn` says no.
@@ -21,4 +21,14 @@ export function resultOf({ result, error }) {
   if (result) return result;
   const faults = error?.errors.map((fault) => fault.detail).filter((detail) => !error.detail.includes(detail));
   throw new Error([error?.detail ?? 'The job was cancelled.', ...(faults ?? [])].join(' '));
+}
+
+/**
+ * The report that belongs to a version. Any one of a dry run's options may be the one that was applied.
+ * @param {Job} job The one that made the version.
+ * @param {Version} version
+ */
+export function reportOf({ result }, { routes }) {
+  const applied = result?.options?.find(({ plan }) => JSON.stringify(plan.routes) === JSON.stringify(routes));
+  return (applied ?? result)?.report ?? null;
 }

@@ -1,7 +1,8 @@
 // One vehicle's row of the timeline.
 
 import { seconds } from '../day/clock.js';
-import { driverOf, linesOf, punctualityOf, titleOf } from '../day/wording.js';
+import { isAtRisk } from '../day/outlook.js';
+import { driverOf, linesOf, punctualityOf, riskOf, titleOf } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { badge } from '../panel/parts.js';
@@ -84,7 +85,14 @@ const ghosts = (before, now, { place }) =>
 function block(day, call, { place, x }) {
   const { kind, lock } = call.stop;
   const isRoomy = x(call.departure) - x(call.start) >= ROOM_FOR_LABEL;
-  const classes = ['block', kind, call.late > 0 && 'late', call.isOverdue && 'overdue', lock && 'locked'];
+  const classes = [
+    'block',
+    kind,
+    call.late > 0 && 'late',
+    isAtRisk(call) && 'at-risk',
+    call.isOverdue && 'overdue',
+    lock && 'locked',
+  ];
   const picture = { break: 'break', delay: 'clock', load: 'box' }[/** @type {string} */ (kind)];
   const props = {
     class: classes.filter(Boolean).join(' '),
@@ -116,8 +124,8 @@ export function windowBands(windows, { place }) {
 export function buildLane(day, call, scale) {
   const name = h('span', 'lane-head', h('small', {}, call.rank), h('span', {}, titleOf(call)));
   const visit = h('i', { class: 'lane-visit', style: scale.place(call.start, call.departure) });
-  const note =
-    call.late !== 0 && h('em', { style: { left: `${scale.x(call.departure) + 8}px` } }, punctualityOf(day, call));
+  const remark = punctualityOf(day, call) || riskOf(call);
+  const note = remark && h('em', { style: { left: `${scale.x(call.departure) + 8}px` } }, remark);
   return h(
     'div',
     { class: 'lane', 'aria-hidden': true },

@@ -1,0 +1,66 @@
+// Drivers' sheets on paper.
+
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { setUp } from './support/browser.js';
+import { at, smallDay, spokes } from './support/plans.js';
+import { panel, press } from './support/steps.js';
+
+const { open } = setUp();
+
+/** Prints, and gives each sheet's text and links as the printer would get them. */
+async function print(page, choice) {
+  await page.evaluate(() => (window.print = () => {}));
+  await press(page.getByRole('banner'), 'Print');
+  await panel(page).getByRole('button', { name: choice }).click();
+  await page.emulateMedia({ media: 'print' });
+  assert.equal(await page.locator('#app:visible, #toasts:visible').count(), 0);
+  const sheets = await page.locator('.sheet').evaluateAll((all) =>
+    all.map((sheet) => ({
+      text: sheet.innerText,
+      links: [...sheet.querySelectorAll('a')].map(({ href }) => href),
+      marked: [...sheet.querySelectorAll('.changed')].map((row) => row.innerText.replace(/\s+/g, ' ')),
+    })),
+  );
+  await page.emulateMedia({ media: 'screen' });
+  return sheets;
+}
+
+test('each driver gets a sheet with links, and the next one marks what changed', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  const first = await print(page, 'Every driver');
+  assert.equal(first.length, 2);
+  assert.match(first[0].text, /^van-1[^]*10:00\s+Florist Bloem\s+555 0100\s+10:00–11:00/);
+  assert.ok(first[0].links.includes('https://www.google.com/maps/dir/?api=1&destination=52.15,5.12'));
+  assert.deepEqual(first[0].marked, []);
+
+  await api('/disruptions', { at: at('07:00'), events: [{ type: 'cancellation', order: 'C' }] });
+  await page.reload();
+  const [changed, ...others] = await print(page, 'Only those that changed');
+  assert.match(changed.text, /^van-1[^]*since the sheet of version 1[^]*No longer yours: Café Centraal/);
+  assert.deepEqual(others, []);
+  // The first print may have been cancelled.
+  assert.deepEqual(await print(page, 'van-1'), [changed]);
+});
+
+test('a stop that is new, elsewhere or out of its old sequence is marked, and its neighbours are not', async (t) => {
+  const { page, api } = await open(t, spokes(2, 5));
+  await print(page, 'Every driver');
+  const events = [
+    { type: 'address_change', order: 'o1-3', location: { x: 1400, y: 10 } },
+    ...['o1-2', 'o1-3', 'o1-4', 'o1-5'].map((order) => ({ type: 'lock', order, keep: 'sequence' })),
+    { type: 'assign', order: 'o1-1', vehicle: 'v1', after: 'o1-5' },
+    { type: 'assign', order: 'o2-5', vehicle: 'v1', after: 'o1-1' },
+  ];
+  await api('/disruptions', { at: 7 * 3600, events });
+  await page.getByRole('banner').getByText('Version 2').waitFor();
+  const [{ marked }] = await print(page, 'v1');
+  assert.deepEqual(
+    marked.map((row) => /(o\d-\d).* (New place|New|Moved)/.exec(row).slice(1)),
+    [
+      ['o1-3', 'New place'],
+      ['o1-1', 'Moved'],
+      ['o2-5', 'New'],
+    ],
+  );
+});

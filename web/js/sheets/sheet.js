@@ -1,0 +1,97 @@
+// What goes on a driver's sheet, and how it differs from the last one printed.
+
+import { statusOf } from '../day/progress.js';
+import { placeText } from '../day/space.js';
+import { orderName } from '../day/wording.js';
+
+/** @import { Call, Day, Tour } from '../day/day.js' */
+/** @import { Printed, PrintedStop } from './printed.js' */
+
+/**
+ * @typedef {object} Line
+ * @property {Call} call
+ * @property {PrintedStop} stop
+ * @property {'New' | 'New place' | 'Moved'} [change] What the driver must do differently.
+ * @property {number} [oldStart] If its time has shifted noticeably.
+ */
+
+/**
+ * @typedef {object} Sheet
+ * @property {Tour} tour
+ * @property {Line[]} lines The stops that are still to do.
+ * @property {string[]} dropped The names of the orders that have been taken off it.
+ * @property {Printed} [earlier]
+ */
+
+/** Nearly every time drifts a little with each version, and marking those would hide what matters. In seconds. */
+const NOTICEABLE_SHIFT = 300;
+
+/**
+ * @param {Call} call
+ * @returns {PrintedStop}
+ */
+const printedStop = ({ stop, start }) => ({
+  key: JSON.stringify([stop.kind, stop.order ?? stop.orders]),
+  order: stop.order ?? undefined,
+  start,
+  place: stop.location ? placeText(stop.location) : '',
+});
+
+/**
+ * @param {Day} day
+ * @param {Tour} tour
+ * @param {number} now
+ * @param {Printed} [earlier]
+ * @returns {Sheet}
+ */
+export function sheetOf(day, tour, now, earlier) {
+  const calls = tour.calls.filter(({ stop }) => !['waypoint', 'delay'].includes(stop.kind));
+  const ahead = calls.filter((call) => statusOf(day, call, now) !== 'done');
+  const [stops, old] = [ahead.map(printedStop), earlier?.stops ?? []];
+  const resequenced = outOfSequence(stops, old);
+  const lines = stops.map((stop, index) => ({
+    call: ahead[index],
+    stop,
+    ...(earlier && difference(stop, old, resequenced.has(stop.key))),
+  }));
+  const kept = new Set(calls.map((call) => printedStop(call).key));
+  const dropped = new Set(old.flatMap(({ key, order }) => (order === undefined || kept.has(key) ? [] : order)));
+  return { tour, lines, dropped: [...dropped].map((order) => orderName(day, order)), earlier };
+}
+
+/** @param {Sheet} sheet */
+export const countChanges = ({ lines, dropped }) =>
+  lines.filter(({ change, oldStart }) => change || oldStart !== undefined).length + dropped.length;
+
+/**
+ * @param {PrintedStop} stop
+ * @param {PrintedStop[]} old
+ * @param {boolean} isResequenced
+ * @returns {Pick<Line, 'change' | 'oldStart'>}
+ */
+function difference({ key, start, place }, old, isResequenced) {
+  // Breaks share a key, so the nearest in time is taken for the same one.
+  const apart = (/** @type {PrintedStop} */ other) => Math.abs(other.start - start);
+  const [was] = old.filter((other) => other.key === key).sort((a, b) => apart(a) - apart(b));
+  if (!was) return { change: 'New' };
+  return {
+    change: was.place !== place ? 'New place' : isResequenced ? 'Moved' : undefined,
+    oldStart: apart(was) >= NOTICEABLE_SHIFT ? was.start : undefined,
+  };
+}
+
+/**
+ * The keys of the fewest pickups and deliveries that must have moved to turn the old sequence into the new.
+ * @param {PrintedStop[]} stops
+ * @param {PrintedStop[]} old
+ */
+function outOfSequence(stops, old) {
+  const places = new Map(old.flatMap(({ key, order }, place) => (order === undefined ? [] : [[key, place]])));
+  const shared = stops.flatMap(({ key }) => places.get(key) ?? []);
+  const longest = (/** @type {number[][]} */ runs) => runs.reduce((a, b) => (b.length > a.length ? b : a), []);
+  /** @type {number[][]} For each stop, the longest run in the old sequence that ends with it. */
+  const runs = [];
+  for (const place of shared) runs.push([...longest(runs.filter((run) => run[run.length - 1] < place)), place]);
+  const unmoved = new Set(longest(runs));
+  return new Set(shared.filter((place) => !unmoved.has(place)).map((place) => old[place].key));
+}
