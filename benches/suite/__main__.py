@@ -7,7 +7,21 @@ from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from . import algorithms, cancel, chart, cvrp, latency, load, race_plan, race_recover, scale, search, time_limit, trades
+from . import (
+    algorithms,
+    cancel,
+    chart,
+    cvrp,
+    latency,
+    live,
+    load,
+    race_plan,
+    race_recover,
+    scale,
+    search,
+    time_limit,
+    trades,
+)
 from .service import Json, Refused
 from .setting import ROOT, Setting
 
@@ -18,6 +32,7 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "trades-plan": (trades.plan, "plan four trades' days, against the best routes known"),
     "trades-recover": (trades.recover, "recover those days with default settings, against a long run"),
     "trades-vroom": (trades.against_vroom, "plan days with breaks, beside VROOM"),
+    "live": (live.run, "play days whose times vary, with and without recoveries"),
     "cvrp": (cvrp.run, "the gap to the best known cost on the X and Belgium instances"),
     "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
     "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),
@@ -48,7 +63,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     (
         "--only",
-        f"race recover plan cvrp algorithms time-limit {TRADES}",
+        f"race recover plan live cvrp algorithms time-limit {TRADES}",
         {"default": "", "help": "only the days whose names hold this"},
     ),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
@@ -57,6 +72,8 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--long", "trades trades-recover", {"type": float, "default": 3, "help": "the limit of the long recovery"}),
     ("--ours", "trades trades-vroom", {"type": float, "default": 1, "help": "our limit beside VROOM"}),
     ("--peers", "trades trades-vroom", {"type": float, "default": 5, "help": "VROOM's limit"}),
+    ("--seeds", "live", {"type": int, "nargs": "+", "default": [1, 2, 3, 4, 5], "help": "draw each day's luck"}),
+    ("--seconds", "live", {"type": float, "default": 4, "help": "the limit for planning each morning"}),
     ("--seeds", "cvrp time-limit", {"type": int, "nargs": "+", "default": [1], "help": "seed our search"}),
     ("--seconds", "cvrp", {"type": float, "help": "one limit, in place of 10 for X and 30 for Belgium"}),
     ("--matrix", "cvrp", {"action": "store_true", "help": "give our search the rounded legs, up to 4,000 places"}),

@@ -78,6 +78,8 @@ pub struct Impact {
     pub unassigned_orders: BeforeAndAfter,
     /// Pending stops that start after their window's `end`.
     pub late_stops: BeforeAndAfter,
+    /// Violations other than overdue stops, such as an overrun or goods that are not aboard.
+    pub broken_rules: BeforeAndAfter,
 }
 
 /// A count on the old routes under the new facts, and on the new plan.

@@ -108,26 +108,18 @@ impl Timetable {
         ways.fold(f64::INFINITY, f64::min)
     }
 
-    /// It leaves after a break's range has begun only if it would otherwise wait, and not in the time that it covers.
+    /// It leaves after a break's range has begun only if it would otherwise wait, and after any time that it covers.
     fn may_leave(&self, departure: usize) -> bool {
         let Some([earliest, latest, length]) = self.rest else { return true };
         let reached = |stop: usize| self.legs[..=stop].iter().chain(&self.services[..stop]).sum::<usize>();
         let would_wait = self.wanted.iter().enumerate().any(|(stop, &wanted)| wanted >= earliest + reached(stop));
-        departure < earliest || would_wait && !(latest..earliest + length).contains(&departure)
-    }
-
-    /// What a vehicle that leaves then owes of its break: all of it, the time that it covers, or nothing.
-    fn owed(&self, departure: usize) -> Option<[usize; 3]> {
-        let [earliest, latest, length] = self.rest?;
-        let covered =
-            (departure < latest && latest < earliest + length).then(|| [latest, latest, earliest + length - latest]);
-        if departure < earliest { self.rest } else { covered }
+        departure < earliest || would_wait && (latest >= earliest + length || departure >= earliest + length)
     }
 
     /// When the vehicle is ready for the end of a leg, if it began the stop before at `start`.
-    fn ready(&self, departure: usize, leg: usize, start: usize, break_leg: Option<usize>) -> Option<usize> {
+    fn ready(&self, leg: usize, start: usize, break_leg: Option<usize>) -> Option<usize> {
         let left = start + leg.checked_sub(1).map_or(0, |stop| self.services[stop]);
-        match self.owed(departure).filter(|_| break_leg == Some(leg)) {
+        match self.rest.filter(|_| break_leg == Some(leg)) {
             Some([earliest, latest, length]) => {
                 (start <= latest).then(|| (left + self.legs[leg]).max(earliest) + length)
             }
@@ -141,7 +133,7 @@ impl Timetable {
         for (leg, prices) in self.prices.iter().enumerate() {
             let mut by_ready = vec![f64::INFINITY; MINUTES + 1];
             for (start, cost) in costs.iter().enumerate() {
-                if let Some(ready) = self.ready(departure, leg, start, break_leg).filter(|ready| *ready <= MINUTES) {
+                if let Some(ready) = self.ready(leg, start, break_leg).filter(|ready| *ready <= MINUTES) {
                     by_ready[ready] = by_ready[ready].min(*cost);
                 }
             }
@@ -160,11 +152,10 @@ impl Timetable {
     /// What the vehicle costs if its last stop starts then; none if that breaks a limit or the rule on breaks.
     fn wages(&self, departure: usize, last_start: usize, break_leg: Option<usize>) -> Option<f64> {
         let home = self.prices.len();
-        let (back, without_break) =
-            (self.ready(departure, home, last_start, break_leg)?, self.ready(departure, home, last_start, None)?);
-        let is_due = self.owed(departure).is_some_and(|[_, latest, _]| without_break > latest);
+        let (back, without_break) = (self.ready(home, last_start, break_leg)?, self.ready(home, last_start, None)?);
+        let is_due = self.rest.is_some_and(|[earliest, latest, _]| departure < earliest && without_break > latest);
         let (duration, driving) = (60.0 * (back - departure) as f64, self.legs.iter().sum::<usize>());
-        let rested = self.owed(departure).filter(|_| break_leg.is_some()).map_or(0, |rest| rest[2]);
+        let rested = self.rest.filter(|_| break_leg.is_some()).map_or(0, |rest| rest[2]);
         let waiting = (back - departure - driving - rested - self.services.iter().sum::<usize>()) as f64;
         let is_allowed = back <= MINUTES && duration <= number(&self.vehicle["max_duration"], f64::INFINITY);
         let cost = running_cost(

@@ -62,8 +62,9 @@ fn a_day_that_is_joined_halfway_goes_on_under_the_checker() {
 fn a_van_that_is_already_out_goes_on_from_there_with_its_goods() {
     let underway = json!({"underway": {"location": km(20), "aboard": ["A", "S"], "returns": 2}});
     let orders = [delivery("A", 25).quantity(3), shipment("S", 5, 30).quantity(4)];
-    let mut day =
-        start(plan(&[van("v1").capacity(10).and(underway), van("v2")], &orders, &["A S"]).and(json!({"at": 5000})));
+    let mut day = start(
+        plan(&[van("v1").capacity(10).and(underway), van("v2")], &orders, &["A S"]).and(json!({"at": 5000})).cheapest(),
+    );
     assert_eq!((day.visit("A").start, &day.visit("A").load, day.visit("S").start), (5300.0, &vec![6.0], 5600.0));
     day.at(5000, &[new_order(pickup("P", 31).quantity(8)), new_order(delivery("N", 26).window(0, 7000))]);
     assert_eq!((day.visit("P").start, day.route("v2").as_str()), (5660.0, "N"));

@@ -57,6 +57,9 @@ pub trait Build: Sized {
         self.and(json!({"objective": "cheapest"}))
     }
 
+    /// Otherwise a van that would wait leaves later, for a shorter day.
+    fn leaving_at_once(self) -> Self;
+
     fn rules(self, rules: Value) -> Self {
         self.and(json!({"rules": rules}))
     }
@@ -65,6 +68,11 @@ pub trait Build: Sized {
 impl Build for Value {
     fn and(self, fields: Value) -> Self {
         with(self, fields)
+    }
+
+    fn leaving_at_once(mut self) -> Self {
+        self["routes"].as_array_mut().unwrap().iter_mut().for_each(|route| route["departure"] = 0.into());
+        self
     }
 
     fn stop(mut self, fields: Value) -> Self {

@@ -90,7 +90,8 @@ fn an_assignment_does_not_teleport_goods() {
 #[test]
 fn arriving_early_at_the_committed_stop_does_not_send_the_van_to_its_next_one() {
     let morning =
-        plan(&[van("v1")], &[delivery("A", 10), delivery("B", 20).window(5000, 9000), delivery("C", 15)], &["A B C"]);
+        plan(&[van("v1")], &[delivery("A", 10), delivery("B", 20).window(5000, 9000), delivery("C", 15)], &["A B C"])
+            .leaving_at_once();
     let lock = [event("lock", json!({"order": "C", "keep": "next"}))];
     let mut day = start(morning.clone());
     day.at(700, &lock);

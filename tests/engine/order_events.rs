@@ -52,7 +52,7 @@ fn two_harmless_events_add_up() {
 #[test]
 fn empty_windows_mean_any_time() {
     let orders = [delivery("A", 10), delivery("B", 20).window(5000, 6000)];
-    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).cheapest());
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).cheapest().leaving_at_once());
     day.at(60, &[event("time_window_change", json!({"order": "B", "windows": []}))]);
     assert_eq!(day.visit("B").start, 1200.0);
 }
@@ -76,7 +76,8 @@ fn with_divert_it_turns_where_it_is() {
 #[test]
 fn a_committed_stop_is_served_first_and_a_waiting_van_is_free() {
     let urgent = || new_order(pickup("N", 12).window(0, 1000));
-    let morning = plan(&[van("v1")], &[delivery("A", 5), delivery("B", 10).window(3000, 4000)], &["A B"]);
+    let morning =
+        plan(&[van("v1")], &[delivery("A", 5), delivery("B", 10).window(3000, 4000)], &["A B"]).leaving_at_once();
     let mut driving = start(morning.clone());
     driving.at(400, &[urgent()]);
     assert_eq!((driving.route("v1").as_str(), driving.visit("B").status.as_str()), ("A B N", "committed"));

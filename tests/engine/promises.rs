@@ -90,9 +90,7 @@ fn tight_route(generator: &mut Generator) -> Value {
         orders.push(delivery(&format!("o{index}"), place).window(opens, clock + room).service(service));
         clock += service;
     }
-    let mut plan = varied(plan(&[van("v1")], &orders, &["o0 o1 o2 o3 o4 o5 o6 o7 o8 o9"]));
-    plan["routes"][0]["departure"] = 0.into();
-    plan
+    varied(plan(&[van("v1")], &orders, &["o0 o1 o2 o3 o4 o5 o6 o7 o8 o9"])).leaving_at_once()
 }
 
 #[test]
@@ -112,7 +110,7 @@ fn stops_given_a_chance_are_on_time_about_that_often() {
             }
         }
     }
-    for chance in [0.6, 0.8, 0.95] {
+    for chance in [0.8, 0.9, 0.95] {
         let alike: Vec<_> = trials.iter().filter(|(given, _)| (given - chance).abs() < 0.04).collect();
         let share = alike.iter().filter(|(_, on_time)| *on_time).count() as f64 / alike.len() as f64;
         assert!(alike.len() > 3000 && (share - chance).abs() < 0.04, "given {chance}: {share} of {}", alike.len());

@@ -59,5 +59,5 @@ fn a_refused_assign_says_where_the_goods_are() {
     let mut day = start(plan(&vans, &[delivery("A", 10), delivery("B", 20)], &["A B"]));
     let report = day.at(60, &[event("assign", json!({"order": "B", "vehicle": "v2"}))]);
     let told = format!("{} {}", report["warnings"], day.left_out("B")["reasons"]);
-    assert!(told.contains("goods are on Blue van"), "{told}");
+    assert!(told.contains("goods are on v1 (Blue van)"), "{told}");
 }

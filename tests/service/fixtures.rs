@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Service, wait_until};
 
-/// Two vans that share the orders `o0` to `o39`, and leave at 1,000 s.
+/// Two vans that share the orders `o0` to `o39`, and leave at 1,000 s. Only new customers need a call.
 pub fn plan(id: &str) -> Value {
     let order = |n: u32| {
         let location =
@@ -18,6 +18,7 @@ pub fn plan(id: &str) -> Value {
         "depots": [{"id": "hub", "location": {"lat": 52.05, "lon": 5.07}}],
         "vehicles": [van("a"), van("b")],
         "orders": (0..40).map(order).collect::<Vec<_>>(),
+        "rules": {"promise_slack": 80_000},
         "routes": [{"vehicle": "a", "stops": stops(0)}, {"vehicle": "b", "stops": stops(20)}],
     })
 }

@@ -38,7 +38,7 @@ fn apply(service: &Service, job: &str, option: &Value) -> Reply {
 
 fn offer(service: &Service, plan: &str) -> (String, Value) {
     let job = service.submit(plan, "disruptions", &preview());
-    let result = service.get(&format!("{job}?wait=30")).expect(200)["result"].take();
+    let result = service.ended(&job)["result"].take();
     (job, result)
 }
 

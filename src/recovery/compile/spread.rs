@@ -21,7 +21,8 @@ impl CompiledDay<'_> {
         let (driving, of_driving) = mean_and_variance(legs.map(|leg| leg.time), variability.travel);
         let (service, of_service) =
             mean_and_variance(problem.visits().iter().map(|stop| stop.service), variability.service);
-        let now = problem.vehicles.iter().map(|vehicle| vehicle.ready).min().unwrap_or_default();
+        let first_shift = self.state().facts.vehicles.iter().map(|vehicle| vehicle.shift.start.millis).min();
+        let now = self.state().at.max(first_shift).unwrap_or_default();
         for stop in self.problem.stops.iter_mut() {
             let Some(window) = self.problem.windows[stop.windows.clone()].last() else { continue };
             let stops_before =

@@ -67,7 +67,7 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     };
     for finished in others.iter_mut().map(|(_, other)| other).chain([&mut finished]) {
         if !finished.report.changes.vehicles.is_empty() {
-            report::blame_for_worse_routes(&draft.state, &worse, &applied, &mut finished.report.events);
+            report::blame_for_worse_routes(&draft.state, &worse, &applied, &mut finished.report);
         }
     }
 

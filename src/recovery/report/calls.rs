@@ -30,7 +30,7 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Track]) -> Vec<DueCall> {
             let why = unkept[order][side as usize].take().map_or(Some(CallReason::Assigned), |promise| {
                 let [likely, stated] =
                     starts.map(|start| promise.broken_by(start, state.verdict(order, side, start).late));
-                stated.and(likely)
+                likely.and(stated)
             });
             calls.extend(why.map(|why| DueCall { order, side, start: Some(call.start), why }));
         }

@@ -1,7 +1,7 @@
 //! What a batch of events cost, and what recovering saved against doing nothing.
 
 use super::measures::{Assessment, rounded};
-use crate::model::{BeforeAndAfter, Impact};
+use crate::model::{BeforeAndAfter, Code, Impact};
 use crate::recovery::compile::CompiledDay;
 
 pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -> Impact {
@@ -12,6 +12,7 @@ pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -
         planned_satisfaction: planned_satisfaction(compiled),
         unassigned_orders: count(|assessment| assessment.unassigned.len()),
         late_stops: count(|assessment| assessment.late_stops),
+        broken_rules: count(|assessment| assessment.violations.iter().filter(|own| own.code != Code::Overdue).count()),
     }
 }
 

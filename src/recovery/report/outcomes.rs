@@ -2,7 +2,7 @@
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
 use crate::day::{Call, Load, State, Totals, Track, words};
-use crate::model::{Code, Event, EventReport, Id, Outcome, Side, Vehicle, Violation};
+use crate::model::{Code, Event, EventReport, Id, Outcome, Report, Side, Vehicle, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
 use crate::rules::{self, Cause};
@@ -68,7 +68,9 @@ pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
 }
 
 /// An event disrupts after all if it made one of these vehicles' routes so much worse that the search has changed it.
-pub fn blame_for_worse_routes(state: &State, worse: &[usize], applied: &[Applied], reports: &mut [EventReport]) {
+/// Where no event is to blame, time has told on them, and a warning says so.
+pub fn blame_for_worse_routes(state: &State, worse: &[usize], applied: &[Applied], whole: &mut Report) {
+    let reports = &mut whole.events;
     for (applied, report) in applied.iter().zip(reports).filter(|(_, report)| report.outcome == Outcome::Absorbed) {
         let (Effect::Times(what) | Effect::Goods(what) | Effect::Limits(what)) = &applied.effect else { continue };
         let is_own = |vehicle: &&Vehicle| match &report.vehicle {
@@ -80,6 +82,11 @@ pub fn blame_for_worse_routes(state: &State, worse: &[usize], applied: &[Applied
             let vehicle = words::vehicle(vehicle);
             report.detail = format!("{what} {vehicle} would keep its limits, but its route would be markedly worse.");
         }
+    }
+    if !worse.is_empty() && whole.events.iter().all(|report| report.outcome != Outcome::Disruptive) {
+        let vehicles: Vec<String> = worse.iter().map(|&index| words::vehicle(&state.facts.vehicles[index])).collect();
+        let vehicles = words::list(&vehicles);
+        whole.warnings.push(format!("Routes change since the outlook for {vehicles} had become markedly worse."));
     }
 }
 

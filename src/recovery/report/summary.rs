@@ -58,10 +58,12 @@ fn more_or_less(money: f64) -> String {
 fn against_doing_nothing(impact: &Impact) -> Option<String> {
     let served = impact.unassigned_orders.before.saturating_sub(impact.unassigned_orders.after) as usize;
     let punctual = impact.late_stops.before.saturating_sub(impact.late_stops.after) as usize;
+    let mended = impact.broken_rules.before.saturating_sub(impact.broken_rules.after) as usize;
     // An order that nobody serves costs nothing to drive to, so money alone would make doing nothing look best.
     let gains = [
         (served > 0).then(|| format!("serves {}", count(served, "more order"))),
         (punctual > 0).then(|| format!("keeps {} on time", count(punctual, "more stop"))),
+        (mended > 0).then(|| format!("avoids breaking {}", count(mended, "rule"))),
         (impact.saving >= LEAST_MONEY).then(|| format!("saves {:.2}", impact.saving)),
     ];
     let gains = list(&gains.into_iter().flatten().collect::<Vec<_>>());

@@ -163,7 +163,8 @@ impl StartPrices {
             let back = add(&mut mirrored(ends.back()));
             VehicleCurves { departure: ends.departure, back, back_by: ends.back_by, saving: wages.waiting }
         });
-        let is_approximate = problem.stops.keys().any(|node| curves.is_approximate(problem, node));
+        let prices_risk = problem.variability.is_some() && weights[Term::ExpectedLate] > 0.0;
+        let is_approximate = prices_risk || problem.stops.keys().any(|node| curves.is_approximate(problem, node));
         Self { unit, pieces, stops, vehicles, is_approximate, is_coarse }
     }
 

@@ -54,6 +54,18 @@ impl Database {
         }
     }
 
+    /// Runs a dump, before any service has opened the database.
+    pub fn restore(&self, dump: &str) {
+        if let Kind::Sqlite(folder) = &*self.0 {
+            std::fs::File::create(folder.path().join("dispatch.sqlite")).unwrap();
+        }
+        self.sql(dump);
+    }
+
+    pub fn dialect(&self) -> &'static str {
+        if matches!(*self.0, Kind::Sqlite(_)) { "sqlite" } else { "postgres" }
+    }
+
     pub fn configure(&self, command: &mut Command) {
         match &*self.0 {
             Kind::Sqlite(folder) => command.env("DISPATCH_DATA_DIR", folder.path()),

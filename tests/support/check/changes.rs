@@ -75,10 +75,9 @@ impl Audit<'_> {
         let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) else { return };
         let was_sound = list(&old.version["violations"]).is_empty() && list(&old.version["unassigned"]).is_empty();
         let is_on_time = report["before"]["overdue"] == 0.0 && report["before"]["overrun"] == 0.0;
-        // Routes may become worse with no event at all, as time passes without a report.
-        let events = list(&report["events"]);
-        let is_harmless = events.iter().all(|event| event["outcome"] != "disruptive")
-            && (events.iter().any(|event| event["outcome"] == "absorbed") || !self.facts.needs_reports());
+        // A route may also become worse by the passing of time, and then a warning says so.
+        let is_harmless = list(&report["events"]).iter().all(|event| event["outcome"] != "disruptive")
+            && !list(&report["warnings"]).iter().any(|warning| text(warning).contains("markedly worse"));
         // A stop that is locked as next overtakes a committed one once an event releases that.
         let is_next = |stop: &Stop| self.facts.orders[&stop.order]["lock"]["keep"] == "next";
         let may_overtake =

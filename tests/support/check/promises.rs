@@ -51,7 +51,7 @@ impl Audit<'_> {
             promised.inspect(|&promised| self.check_promised(stop, promised));
             return false;
         };
-        let is_right = !due.is_empty() && (call["why"] == due || self.facts.needs_reports() && call["why"] == "moved");
+        let is_right = !due.is_empty() && call["why"] == due;
         ensure!(self, is_right, "promise", "{} is called as {}, not as {due:?}", stop.name(), call["why"]);
         let times = [instant(&call["promised"]), instant(&call["start"])];
         ensure!(self, times == [promised, Some(stop.start)], "promise", "{call} gives the wrong times");

@@ -1,0 +1,156 @@
+"""Days on which driving and service take longer or shorter than planned, played to their end.
+
+Each day is played three times with the same luck: on the morning's routes alone, and with every stop reported to the
+service, first without `rules.variability` and then with it."""
+
+import random
+from argparse import Namespace
+from collections import Counter
+from dataclasses import dataclass, field
+
+from .facts import VISITS, Facts
+from .fleets import Day
+from .generated import HOUR
+from .service import Client, Json
+from .setting import Setting
+
+DAYS = ["grocery/200/1", "courier/80/1", "repair/100/1"]
+# Standard deviations, as shares. A driver's pace lasts all day, and the service is never told of it.
+TRAVEL, SERVICE, PACE = 0.2, 0.35, 0.08
+FAR_FROM_FIRST_TIME = HOUR / 2
+IDLE_LOOK = 60  # the seconds after which a driver with nothing to do looks at the plan again
+CLOSING_TIME = 20 * HOUR
+COUNTS = ("stops", "late", "far", "route changes")
+
+Visit = tuple[str, str]
+"""An order's id, and `pickup` or `delivery`."""
+
+
+def visit_of(stop: Json) -> Visit:
+    return stop["order"], stop["kind"]
+
+
+@dataclass
+class Driver:
+    vehicle: Json
+    place: Json
+    clock: float
+    left_at: float | None = None
+    last_done: float = 0
+    has_rested: bool = False
+    to_report: Visit | None = None
+    metres: float = 0
+
+
+@dataclass
+class Playthrough:
+    """One day with one draw of luck. Drivers follow the newest version, and finish a stop that they have set out for."""
+
+    client: Client
+    plan: Json
+    seed: int
+    reports: bool
+    begun: dict[Visit, str] = field(default_factory=dict)
+    counts: dict[str, float] = field(default_factory=lambda: dict.fromkeys(COUNTS, 0.0))
+
+    def __post_init__(self) -> None:
+        self.facts, self.version = Facts(self.plan), self.client.create(self.plan).body
+        stops = (stop for route in self.version["routes"] for stop in route["stops"] if stop["kind"] in VISITS)
+        self.first_times = {visit_of(stop): stop["start"] for stop in stops}
+
+    def run(self) -> dict[str, float]:
+        fleet = sorted(self.plan["vehicles"], key=lambda vehicle: vehicle["id"])
+        drivers = [Driver(own, self.facts.depots[own["depot"]], own["shift"]["start"]) for own in fleet]
+        while awake := [driver for driver in drivers if driver.clock < CLOSING_TIME or driver.to_report]:
+            self._act(min(awake, key=lambda driver: driver.clock))
+        self.client.call("DELETE", f"/v1/plans/{self.version['id']}")
+        self.counts["cost"] = sum(self._cost(driver) for driver in drivers)
+        due = sum(kind in order for order in self.plan["orders"] for kind in VISITS)
+        self.counts["missed"] = due - self.counts["stops"]
+        return self.counts
+
+    def _luck(self, subject: str, deviation: float) -> float:
+        """A factor with a mean of 1, which is the same however the day is routed."""
+        return random.Random(f"{self.seed}/{subject}").gammavariate(1 / deviation**2, deviation**2)
+
+    def _act(self, driver: Driver) -> None:
+        if driver.to_report and self.reports:
+            self._report(driver, *driver.to_report)
+        driver.to_report, own = None, driver.vehicle["id"]
+        stops = next((route["stops"] for route in self.version["routes"] if route["vehicle"] == own), [])
+        ahead = next((index for index, stop in enumerate(stops) if self._is_open_to(own, stop)), None)
+        if ahead is None:
+            driver.clock += IDLE_LOOK
+        elif driver.left_at is None and stops[0]["departure"] > driver.clock:
+            driver.clock = min(driver.clock + IDLE_LOOK, stops[0]["departure"])
+        else:
+            self._serve(driver, stops[ahead], rests_first=any(stop["kind"] == "break" for stop in stops[:ahead]))
+
+    def _is_open_to(self, vehicle: str, stop: Json) -> bool:
+        if stop["kind"] not in VISITS or visit_of(stop) in self.begun:
+            return False
+        return self.begun.get((stop["order"], "pickup"), vehicle) == vehicle
+
+    def _report(self, driver: Driver, order: str, kind: str) -> None:
+        event = {"type": "stop_completed", "order": order, "stop": kind, "vehicle": driver.vehicle["id"]}
+        batch = {"at": driver.clock, "events": [event], "search": {"threads": 1}}
+        self.version = self.client.run(self.version["id"], "disruptions", batch).body["plan"]
+        self.counts["route changes"] += self.version["measures"]["vehicles_changed"]
+
+    def _serve(self, driver: Driver, stop: Json, *, rests_first: bool) -> None:
+        key, visit = visit_of(stop), self.facts.orders[stop["order"]][stop["kind"]]
+        pace = self._luck(driver.vehicle["id"], PACE)
+        metres, seconds = self.facts.leg(driver.place, visit["location"])
+        arrival = driver.clock + seconds * pace * self._luck(f"to {key}", TRAVEL)
+        if rests_first and not driver.has_rested:
+            lunch, driver.has_rested = driver.vehicle["breaks"][0], True
+            arrival = max(arrival, lunch["earliest"]) + lunch["duration"]
+        planned = stop["start"]
+        meant = min(visit["windows"], key=lambda window: max(window["start"] - planned, planned - window["end"]))
+        start = max(arrival, min(meant["start"], planned))
+        self.counts["stops"] += 1
+        self.counts["late"] += start > meant["end"] + 1
+        self.counts["far"] += abs(start - self.first_times.get(key, start)) > FAR_FROM_FIRST_TIME
+        self.begun[key] = driver.vehicle["id"]
+        driver.left_at = driver.clock if driver.left_at is None else driver.left_at
+        driver.clock = driver.last_done = start + visit["service"] * pace * self._luck(f"at {key}", SERVICE)
+        driver.place, driver.to_report, driver.metres = visit["location"], key, driver.metres + metres
+
+    def _cost(self, driver: Driver) -> float:
+        if driver.left_at is None:
+            return 0
+        metres, seconds = self.facts.leg(driver.place, self.facts.depots[driver.vehicle["depot"]])
+        rates, worked = driver.vehicle["costs"], driver.last_done + seconds - driver.left_at
+        regular = min(worked, rates["overtime_after"])
+        wages = (rates["per_hour"] * regular + rates["per_overtime_hour"] * (worked - regular)) / HOUR
+        return float(rates["fixed"] + wages + rates["per_km"] * (driver.metres + metres) / 1000)
+
+
+def with_morning_routes(client: Client, name: str, rules: Json, seconds: float) -> Json:
+    plan = Day(name).plan
+    plan["rules"] |= {"progress": "reported"} | rules
+    search = {"time_limit": seconds, "threads": 1, "seed": 1}
+    routes = client.run(client.create(plan).body["id"], "optimize", {"search": search}).body["plan"]["routes"]
+    visits = {own["vehicle"]: [stop["order"] for stop in own["stops"] if stop["kind"] in VISITS] for own in routes}
+    return plan | {"routes": [{"vehicle": vehicle, "stops": stops} for vehicle, stops in visits.items()]}
+
+
+def run(setting: Setting, options: Namespace) -> Json:
+    """Each figure is a mean over the seeds, summed over the days."""
+    rows: dict[str, Counter[str]] = {}
+    told = {"variability": {"travel": TRAVEL, "service": SERVICE}}
+    with setting.serve() as service:
+        for name in (name for name in DAYS if options.only in name):
+            certain, varying = (with_morning_routes(service, name, rules, options.seconds) for rules in ({}, told))
+            ways = [("left alone", certain), ("recovering", certain), ("recovering, with variability", varying)]
+            for way, plan in ways:
+                for seed in options.seeds:
+                    counts = Playthrough(service, plan, seed, reports=way != "left alone").run()
+                    rows.setdefault(way, Counter()).update({n: c / len(options.seeds) for n, c in counts.items()})
+    for way, row in rows.items():
+        print(
+            f"{way:29} {row['late'] / row['stops']:5.1%} of stops late, {row['missed']:.1f} missed, "
+            f"cost {row['cost']:.0f}, {row['route changes']:.0f} route changes, "
+            f"{row['far']:.0f} stops over 30 min from their first time"
+        )
+    return {"summary": rows}
