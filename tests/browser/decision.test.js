@@ -67,7 +67,7 @@ test('the arrow keys go through the options, and one option alone has no chooser
   await press(page, 'Discard');
   await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '5' });
   await preview(page);
-  await see(page, 'This event costs nothing. Every route stays as it is.');
+  await see(page, 'This event adds no cost. Every route stays as it is.');
   await see(page, 'Nobody needs a call.');
   assert.equal(await page.getByRole('radio').count(), 0);
 });

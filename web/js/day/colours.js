@@ -20,7 +20,7 @@ export function coloursOf(fleet, apart) {
   const colours = new Map(fleet.map((id, index) => [id, COLOURS[index % COLOURS.length]]));
   const chosen = [...new Set(apart)];
   shareOut(colours, chosen.slice(0, UNMISTAKABLE), COLOURS.slice(0, UNMISTAKABLE));
-  shareOut(colours, chosen.slice(UNMISTAKABLE, COLOURS.length), COLOURS.slice(UNMISTAKABLE));
+  shareOut(colours, chosen.slice(UNMISTAKABLE, COLOURS.length), COLOURS.slice(UNMISTAKABLE, chosen.length));
   const taken = new Set(chosen.map((id) => colours.get(id)));
   for (const id of fleet) if (!chosen.includes(id) && taken.has(colours.get(id))) colours.set(id, BYSTANDER);
   return colours;

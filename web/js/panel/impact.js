@@ -4,33 +4,45 @@ import { h } from '../lib/dom.js';
 import { count, money } from '../lib/format.js';
 
 /** @import { Impact, Report } from 'api' */
+/** @import { Day } from '../day/day.js' */
 
 /** Less than this is written as 0.00. */
 const LEAST_MONEY = 0.005;
 const IN_A_LIST = new Intl.ListFormat('en-GB');
 
 /**
+ * @param {Day} day
  * @param {Report} report
  * @param {Impact} impact
  */
-export function impactSentences({ events, changes }, impact) {
+export function impactSentences(day, report, impact) {
+  const { events, changes } = report;
   const cost = impact.event_cost;
-  const subject = events.length > 1 ? 'These events' : 'This event';
-  const verb = `${cost <= -LEAST_MONEY ? 'save' : 'cost'}${events.length > 1 ? '' : 's'}`;
-  const amount = Math.abs(cost) < LEAST_MONEY ? 'nothing' : money(Math.abs(cost));
-  const recovery = changes.vehicles.length ? againstDoingNothing(impact) : 'Every route stays as it is.';
-  return h('p', 'impact', h('b', {}, `${subject} ${verb} ${amount}.`), ' ', recovery);
+  const [subject, ending] = events.length > 1 ? ['These events', ''] : ['This event', 's'];
+  const price = `${cost < 0 ? 'save' : 'cost'}${ending} ${money(Math.abs(cost))}`;
+  const effect = Math.abs(cost) < LEAST_MONEY ? `add${ending} no cost` : price;
+  const recovery = changes.vehicles.length ? againstDoingNothing(day, report, impact) : 'Every route stays as it is.';
+  return h('p', 'impact', h('b', {}, `${subject} ${effect}.`), ' ', recovery);
 }
 
 /**
  * An order that nobody serves costs nothing to drive to, so money alone would make doing nothing look best.
+ * @param {Day} day
+ * @param {Report} report
  * @param {Impact} impact
  */
-function againstDoingNothing({ saving, unassigned_orders: unassigned, late_stops: late }) {
+function againstDoingNothing(
+  { clock },
+  { before, after },
+  { saving, unassigned_orders: unassigned, late_stops: late },
+) {
   const [served, punctual] = [unassigned.before - unassigned.after, late.before - late.after];
+  const pastLimits = before.overdue + before.overrun - (after.overdue + after.overrun);
   const gains = [
     served > 0 && `serves ${count(served, 'more order')}`,
     punctual > 0 && `keeps ${count(punctual, 'more stop')} on time`,
+    // Where no count improves, this is what the money buys.
+    served <= 0 && punctual <= 0 && pastLimits >= 1 && `cuts the time past limits by ${clock.length(pastLimits)}`,
     saving >= LEAST_MONEY && `saves ${money(saving)}`,
   ];
   const prices = [

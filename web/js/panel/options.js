@@ -2,11 +2,9 @@
 
 import { chooseOption } from '../actions/preview.js';
 import { customersToCall } from '../day/customer-calls.js';
-import { lateCalls } from '../day/outlook.js';
 import { h } from '../lib/dom.js';
 import { money, number, signed } from '../lib/format.js';
 
-/** @import { Day } from '../day/day.js' */
 /** @import { Option } from '../state.js' */
 /** @typedef {{ name: string, of: (option: Option) => number, write?: (value: number) => string }} Row */
 
@@ -17,22 +15,33 @@ const NAMES = {
   cheapest: 'Cheapest',
 };
 
+/** @param {Option} option */
+const routesChanged = ({ report }) => report.changes.vehicles.length;
+
 /**
  * Less is better in every row.
- * @param {Day} day
+ * @param {Option[]} options
  * @returns {Row[]}
  */
-const rowsOf = ({ clock }) => [
-  { name: 'Extra cost', of: ({ report }) => report.impact?.event_cost ?? 0, write: (cost) => signed(cost, money) },
-  { name: 'Late stops', of: ({ report }) => report.impact?.late_stops.after ?? 0 },
-  { name: 'Time late', of: ({ day }) => timeLate(day), write: (time) => clock.brief(time) },
-  { name: 'No vehicle', of: ({ day }) => day.unassigned.size },
-  { name: 'Routes changed', of: ({ report }) => report.changes.vehicles.length },
-  { name: 'Customers to call', of: ({ day, report }) => customersToCall(day, report).length },
-];
-
-/** @param {Day} day */
-const timeLate = (day) => lateCalls(day, day.at ?? day.span[0]).reduce((sum, { late }) => sum + late, 0);
+function rowsOf(options) {
+  const [recommended] = options;
+  const { clock } = recommended.day;
+  // The service counts changes in legs, which need a row only where the routes do not show why they are the fewest.
+  const needsLegs = options.some(
+    (option) => option.name === 'fewest_changes' && routesChanged(option) >= routesChanged(recommended),
+  );
+  /** @type {Row} */
+  const legs = { name: 'Legs changed', of: ({ report: { after } }) => after.arcs_added + after.arcs_removed };
+  return [
+    { name: 'Extra cost', of: ({ report }) => report.impact?.event_cost ?? 0, write: (cost) => signed(cost, money) },
+    { name: 'Late stops', of: ({ report }) => report.impact?.late_stops.after ?? 0 },
+    { name: 'Outside windows', of: ({ report }) => report.after.window_deviation, write: (time) => clock.brief(time) },
+    { name: 'No vehicle', of: ({ day }) => day.unassigned.size },
+    { name: 'Routes changed', of: routesChanged },
+    ...(needsLegs ? [legs] : []),
+    { name: 'Customers to call', of: ({ day, report }) => customersToCall(day, report).length },
+  ];
+}
 
 /**
  * @param {Option[]} options
@@ -48,7 +57,7 @@ export function optionsTable(options, chosen) {
     const radio = h('input', { type: 'radio', name: 'option', checked: option.name === chosen.name });
     return h('th', { scope: 'col', ...column(option) }, h('label', {}, radio, NAMES[option.name]));
   });
-  const rows = rowsOf(chosen.day).map(({ name, of, write = number }) => {
+  const rows = rowsOf(options).map(({ name, of, write = number }) => {
     const texts = options.map((option) => write(of(option)));
     const best = new Set(texts).size > 1 && write(Math.min(...options.map(of)));
     const cells = options.map((option, index) =>

@@ -25,7 +25,9 @@ const OUTCOMES = /** @type {const} */ ({
  */
 export function eventCard(title, report, tools) {
   const [outcome, tone] = report ? OUTCOMES[report.outcome] : [];
-  const detail = report?.detail.replace(`${title}. `, '');
+  // The service may open with what the title says, adding only a driver's name or an order's id in brackets.
+  const [opening, ...rest] = report?.detail.split('. ') ?? [];
+  const detail = rest.length && opening.replace(/ \(.*?\)/, '') === title ? rest.join('. ') : report?.detail;
   return h(
     'li',
     'event',
@@ -45,7 +47,7 @@ export function reportSections(day, report, isApplied) {
   const earlier = state.versions.find(({ version }) => version === day.version.version - 1)?.measures;
   const summary = h('p', 'summary', report.summary);
   // The summary is long, and would push the calls out of sight, so it leads only where nothing shorter can.
-  const lead = impact && events.length > 0 ? impactSentences(report, impact) : summary;
+  const lead = impact && events.length > 0 ? impactSentences(day, report, impact) : summary;
   return [
     lead,
     day.at !== null && whomToCall(day, report, isApplied),
