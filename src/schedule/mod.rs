@@ -14,5 +14,6 @@ pub use evaluate::{Enforcement, Evaluator, arc_changes};
 pub use piecewise::{Piece, mirrored};
 pub use pricing::Pricing;
 pub use rates::{Rates, ScaledRates};
+pub use risk::Squeeze;
 pub use ties::TieBreakers;
 pub use timing::{Breaks, Ends, Layer, Opening, Precision, Scratch, Wages};

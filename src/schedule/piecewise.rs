@@ -90,6 +90,21 @@ pub fn is_convex(function: &[Piece]) -> bool {
     function.array_windows().all(joins)
 }
 
+/// The function plus a ramp that is zero at `foot`, and rises away from it: to the right if `slope` is positive, and
+/// otherwise to the left.
+pub fn with_ramp(function: &[Piece], foot: Millis, slope: i64, out: &mut Vec<Piece>) {
+    out.clear();
+    for piece in function {
+        let sides = [
+            (piece.clipped(piece.from, foot), slope.min(0)),
+            (piece.clipped(foot + Millis::TICK, piece.to), slope.max(0)),
+        ];
+        for (part, slope) in sides.into_iter().filter_map(|(part, slope)| Some((part?, slope))) {
+            out.push(Piece { value: part.value + rise(slope, part.from - foot), slope: part.slope + slope, ..part });
+        }
+    }
+}
+
 #[cfg(test)]
 pub(super) mod tests {
     use rand::rngs::Xoshiro256PlusPlus;

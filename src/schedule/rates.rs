@@ -1,6 +1,6 @@
 //! What a millisecond costs, as whole numbers, so that start times are chosen in exact arithmetic.
 
-use super::risk::RiskRamp;
+use super::risk::{RiskRamp, Squeeze};
 use crate::problem::{Goal, GoalLevel, Problem, Tally, Term};
 use crate::units::Millis;
 
@@ -49,6 +49,7 @@ pub struct Rates {
     /// For one call, and for one stop that is sure to be late.
     pub call: f64,
     pub expected_late: f64,
+    pub squeeze: Squeeze,
     /// For the time between a shipment's pickup and its delivery.
     pub aboard: i64,
     /// Overdue time outweighs satisfaction, so what becomes of satisfaction past the limit cannot matter.
@@ -115,7 +116,7 @@ impl Rates {
             rates.add(level.weights.iter().copied(), 2f64.powi(bits) / steepest(level), &slopes);
             bits -= if is_even(level) { even_bits } else { uneven_bits };
         }
-        rates
+        Self { squeeze: Squeeze::new(problem, rates.expected_late), ..rates }
     }
 
     /// With what settles ties between schedules.
@@ -130,6 +131,7 @@ impl Rates {
         let unit = steepest(timed_weights(), &slopes).max(f64::MIN_POSITIVE.sqrt()) / 2f64.powi(STEEPEST_BITS);
         let mut rates = Self::default();
         rates.add(timed_weights(), 1.0 / unit, &slopes);
+        rates.squeeze = Squeeze::new(problem, rates.expected_late);
         let mut timed_slopes = timed_weights().map(|(term, weight)| weight * slopes[term] / unit);
         ScaledRates { rates, unit, is_coarse: timed_slopes.any(|slope| 0.0 < slope && slope < 2f64.powi(FINE_BITS)) }
     }

@@ -32,8 +32,11 @@ pub fn chances_on_time(
         let window = window_of(problem.windows_of(stop), start);
         let opens = window.map_or(stop.opens, |window| window.start.min(start).max(stop.opens));
         let held_until = if start > planned_arrival { start } else { opens };
-        chances
-            .push(window.map_or(1.0, |window| if held_until > window.end { 0.0 } else { time.chance_by(window.end) }));
+        let next_break = vehicle.breaks.iter().zip(&timer.breaks).find(|(_, after)| **after > Some(position));
+        // A driver who comes after a break's `latest` takes that break first.
+        let due = |end: Millis| next_break.map_or(end, |(owed, _)| end.min(owed.latest.max(end - owed.duration)));
+        let chance = |end: Millis| if held_until > end { 0.0 } else { time.chance_by(due(end)) };
+        chances.push(window.map_or(1.0, |window| chance(window.end)));
         time.wait_until(held_until);
         time.add(stop.service, variability.service);
         planned_departure = start + stop.service;
@@ -70,5 +73,26 @@ impl RiskRamp {
 
     pub fn steepest_slope(spread: Millis) -> f64 {
         Self::new(Millis::ZERO, spread).map_or(0.0, |ramp| ramp.slope(Millis::ZERO))
+    }
+}
+
+/// The price of starting a stop just before a break must be taken. A little delay then puts the break first, and the
+/// stop starts a whole break later, which is about as bad as being late.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Squeeze {
+    /// The price rises for this long before the break's `latest`.
+    pub length: Millis,
+    pub slope: i64,
+}
+
+impl Squeeze {
+    /// The line through the normal distribution's lower half: from no chance at this many deviations, to even odds.
+    const DEVIATIONS: f64 = 1.6;
+
+    /// `late_stop` is the price of a stop that is sure to be late.
+    pub fn new(problem: &Problem, late_stop: f64) -> Self {
+        let spread = problem.stops.iter().map(|stop| stop.spread).max().unwrap_or_default();
+        let length = spread.scaled(Self::DEVIATIONS);
+        Self { length, slope: if length > Millis::ZERO { (0.5 * late_stop / length.as_f64()) as i64 } else { 0 } }
     }
 }

@@ -87,7 +87,12 @@ impl Demo {
             "quantity": quantity,
             "priority": trade.is_urgent.then_some(3),
             "skills": trade.is_chilled.then_some(["chilled"]),
-            "metadata": {"name": customer.name, "address": customer.address},
+            "metadata": {"name": customer.name, "address": customer.address, "phone": phone(number)},
         })
     }
+}
+
+/// From a range that is set aside for fiction, so that nobody is rung from the demo.
+fn phone(order: usize) -> String {
+    format!("+44 7700 900{order:03}")
 }

@@ -11,8 +11,8 @@ const MOST_STOPS_ADDING_UP: f64 = 8.0;
 const LEAST_SPREAD: Millis = Millis(10_000);
 
 impl CompiledDay<'_> {
-    /// Takes the variance that a leg and a service add from these routes, and counts how many of them fit between now
-    /// and the end of each stop's window.
+    /// Takes the variance that a leg and a service add from these routes, and counts how many of them fit between the
+    /// morning and the end of each stop's window. Counting from now would use up a plan's buffers as they draw near.
     pub fn estimate_spreads(&mut self, solution: &Solution) {
         let problem = &self.problem;
         let Some(variability) = problem.variability else { return };
@@ -21,12 +21,11 @@ impl CompiledDay<'_> {
         let (driving, of_driving) = mean_and_variance(legs.map(|leg| leg.time), variability.travel);
         let (service, of_service) =
             mean_and_variance(problem.visits().iter().map(|stop| stop.service), variability.service);
-        let first_shift = self.state().facts.vehicles.iter().map(|vehicle| vehicle.shift.start.millis).min();
-        let now = self.state().at.max(first_shift).unwrap_or_default();
+        let morning = self.state().facts.vehicles.iter().map(|vehicle| vehicle.shift.start.millis).min();
         for stop in self.problem.stops.iter_mut() {
             let Some(window) = self.problem.windows[stop.windows.clone()].last() else { continue };
-            let stops_before =
-                ((window.end - now).as_f64() / (driving + service).max(1.0)).clamp(0.0, MOST_STOPS_ADDING_UP);
+            let stops_before = ((window.end - morning.unwrap_or_default()).as_f64() / (driving + service).max(1.0))
+                .clamp(0.0, MOST_STOPS_ADDING_UP);
             let variance = of_driving.max(stops_before * (of_driving + of_service));
             stop.spread = if variance > 0.0 { Millis(variance.sqrt() as i64).max(LEAST_SPREAD) } else { Millis::ZERO };
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::day::State;
 use crate::day::words::{self, count, distance, duration, list};
-use crate::model::{Changes, Code, Id, Impact, Report, Version};
+use crate::model::{Changes, Code, Id, Report, Version};
 use crate::units::Millis;
 
 /// Money is shown to two decimals, and satisfaction to a tenth of a percent.
@@ -38,12 +38,12 @@ pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cos
             format!("The day takes {} and {}", count(after.vehicles as usize, "vehicle"), distance(after.distance))
         }
     };
-    let cost = match (version.at, after.cost - previous_cost) {
+    let cost = match (version.at, to_cents(after.cost) - to_cents(previous_cost)) {
         (None, _) => format!("It costs {:.2}, and satisfaction is {:.1}%", after.cost, 100.0 * after.satisfaction),
         (_, change) if change.abs() < LEAST_MONEY => format!("The day still costs {:.2}", after.cost),
         (_, change) => format!("The day now costs {:.2}, which is {} than planned", after.cost, more_or_less(change)),
     };
-    let saving = report.impact.as_ref().filter(|_| !report.changes.vehicles.is_empty()).and_then(against_doing_nothing);
+    let saving = against_doing_nothing(report);
     let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
     match &troubles(state, report, version)[..] {
         [] => format!("{opening}. {figures}."),
@@ -51,11 +51,19 @@ pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cos
     }
 }
 
+/// So that a difference is that of the two sums as they were shown.
+fn to_cents(money: f64) -> f64 {
+    (100.0 * money).round() / 100.0
+}
+
 fn more_or_less(money: f64) -> String {
     format!("{:.2} {}", money.abs(), if money > 0.0 { "more" } else { "less" })
 }
 
-fn against_doing_nothing(impact: &Impact) -> Option<String> {
+fn against_doing_nothing(report: &Report) -> Option<String> {
+    let (impact, Report { before, after, .. }) =
+        (report.impact.filter(|_| !report.changes.vehicles.is_empty())?, report);
+    let (spared, less_overdue) = (before.calls.saturating_sub(after.calls) as usize, before.overdue - after.overdue);
     let served = impact.unassigned_orders.before.saturating_sub(impact.unassigned_orders.after) as usize;
     let punctual = impact.late_stops.before.saturating_sub(impact.late_stops.after) as usize;
     let mended = impact.broken_rules.before.saturating_sub(impact.broken_rules.after) as usize;
@@ -63,6 +71,9 @@ fn against_doing_nothing(impact: &Impact) -> Option<String> {
     let gains = [
         (served > 0).then(|| format!("serves {}", count(served, "more order"))),
         (punctual > 0).then(|| format!("keeps {} on time", count(punctual, "more stop"))),
+        (punctual == 0 && less_overdue >= 1.0)
+            .then(|| format!("cuts the time overdue by {}", duration(Millis::from_seconds(less_overdue)))),
+        (served == 0 && spared > 0).then(|| format!("spares {}", count(spared, "call"))),
         (mended > 0).then(|| format!("avoids breaking {}", count(mended, "rule"))),
         (impact.saving >= LEAST_MONEY).then(|| format!("saves {:.2}", impact.saving)),
     ];
@@ -128,6 +139,7 @@ fn routes(state: &State, changes: &Changes) -> String {
         [] if changes.vehicles.is_empty() => "every route stays as it is".into(),
         [] => "every other route stays as it is".into(),
         [only] => only.clone(),
-        [most @ .., last] => format!("{}, and {last}", most.join(", ")),
+        [first, last] => format!("{first}, and {last}"),
+        [most @ .., last] => format!("{}; and {last}", most.join("; ")),
     }
 }

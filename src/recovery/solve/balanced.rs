@@ -9,13 +9,13 @@ const ARC: f64 = 0.125;
 const REASSIGNED_ORDER: f64 = 0.25;
 /// Any change to a route, however small, is one more driver to be told.
 const CHANGED_ROUTE: f64 = 1.0;
-pub const CALL: f64 = 1.0;
+pub const CALL: f64 = 0.5;
 /// For all of one stop's satisfaction.
 pub const DISSATISFIED_STOP: f64 = 2.0;
 /// For a stop that is sure to be late. It is about what a fleet must spend to prevent one.
-pub const LATE_STOP: f64 = 4.0;
-/// For a minute past a limit. Seconds are then worth no change, and a quarter of an hour is worth another vehicle.
-pub const MINUTE_PAST_A_LIMIT: f64 = 1.0;
+pub const LATE_STOP: f64 = 1.25;
+/// For a minute past a limit. Seconds are then worth no change, and half an hour is worth another vehicle.
+pub const MINUTE_PAST_A_LIMIT: f64 = 0.25;
 
 /// The price of the smallest change that can be made to a route: taking out one stop.
 pub const LEAST_CHANGE: f64 = CHANGED_ROUTE + 3.0 * ARC;

@@ -3,6 +3,7 @@
 use super::layer::{Breaks, Layer, Opening, Scratch};
 use super::least_cost::least_by;
 use super::{Link, Timetable};
+use crate::schedule::risk::Squeeze;
 use crate::units::Millis;
 
 #[derive(Default)]
@@ -30,6 +31,9 @@ impl General {
         self.layers[0].depart(opening(&links[0]), breaks);
         for (index, [before, link]) in links.array_windows().enumerate() {
             let (earlier, later) = self.layers.split_at_mut(index + 1);
+            // A return cannot be pushed behind a break.
+            let breaks =
+                if index + 2 == links.len() { Breaks { squeeze: Squeeze::default(), ..breaks } } else { breaks };
             later[0].follow(&earlier[index], before.lag, opening(link), breaks, &mut self.scratch);
             if later[0].is_empty() {
                 return Err(index + 1);

@@ -10,7 +10,8 @@ use std::ops::Range;
 use super::least_cost::{self, Knot};
 use crate::model::MAX_BREAKS;
 use crate::problem::OwedBreak;
-use crate::schedule::piecewise::{Piece, rise};
+use crate::schedule::piecewise::{self, Piece, rise};
+use crate::schedule::risk::Squeeze;
 use crate::units::Millis;
 
 /// The breaks that a route may have to take.
@@ -21,6 +22,7 @@ pub struct Breaks<'a> {
     pub can_leave_after: bool,
     /// What a millisecond of break saves, by not being paid as waiting.
     pub saving: i64,
+    pub squeeze: Squeeze,
 }
 
 /// Some breaks, taken on one leg.
@@ -74,6 +76,7 @@ pub struct Scratch {
     one_way: Vec<Knot>,
     best: Vec<Knot>,
     merged: Vec<Knot>,
+    curve: Vec<Piece>,
 }
 
 impl Scratch {
@@ -92,6 +95,18 @@ impl Scratch {
     #[inline(always)]
     fn best_or<'a>(&'a self, direct: &'a [Knot]) -> &'a [Knot] {
         if self.best.is_empty() { direct } else { &self.best }
+    }
+
+    /// Whether a start by `latest` may be squeezed in before the next break. If so, `curve` becomes the given one with
+    /// the price of that. `sign` is -1 where time counts backwards.
+    #[inline(always)]
+    fn price_squeeze(&mut self, given: &[Piece], latest: Millis, breaks: Breaks, behind: usize, sign: i64) -> bool {
+        let from = breaks.latest_start(behind) - breaks.squeeze.length;
+        let may_be_squeezed = breaks.squeeze.slope > 0 && from < latest && behind < breaks.owed.len();
+        if may_be_squeezed {
+            piecewise::with_ramp(given, from * sign, breaks.squeeze.slope * sign, &mut self.curve);
+        }
+        may_be_squeezed
     }
 }
 
@@ -164,7 +179,9 @@ impl Layer {
                     scratch.keep_the_cheaper(direct);
                 }
             }
-            least_cost::then_start(scratch.best_or(direct), lag, opening.curve, opening.from, latest, out);
+            let is_squeezed = scratch.price_squeeze(opening.curve, latest, breaks, behind, 1);
+            let curve = if is_squeezed { &scratch.curve } else { opening.curve };
+            least_cost::then_start(scratch.best_or(direct), lag, curve, opening.from, latest, out);
         });
     }
 
@@ -188,7 +205,9 @@ impl Layer {
                     scratch.keep_the_cheaper(direct);
                 }
             }
-            least_cost::then_start(scratch.best_or(direct), lag, opening.curve, -latest, -soonest, out);
+            let is_squeezed = scratch.price_squeeze(opening.curve, latest, breaks, behind, -1);
+            let curve = if is_squeezed { &scratch.curve } else { opening.curve };
+            least_cost::then_start(scratch.best_or(direct), lag, curve, -latest, -soonest, out);
         });
     }
 

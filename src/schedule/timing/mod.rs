@@ -15,6 +15,7 @@ use self::general::General;
 pub use self::layer::{Breaks, Layer, Opening, Scratch};
 use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
+use super::risk::Squeeze;
 use super::{Curves, Enforcement, Pricing};
 use crate::problem::{OwedBreak, Problem, Sequence, Vehicle};
 use crate::rules::{Breach, DurationSegment, Excess, TooLate};
@@ -184,18 +185,20 @@ impl Timer {
                 return Ok(());
             }
         }
-        let saving = timing.wages.waiting;
-        self.solve_general(timing, saving)?;
-        // The saving must not tempt it into a break that is not due.
-        if saving > 0 && (0..self.breaks.len()).any(|i| self.breaks[i].is_some() && !self.is_due(timing.vehicle, i)) {
-            self.solve_general(timing, 0)?;
+        let (saving, squeeze) = (timing.wages.waiting, timing.curves.rates.squeeze);
+        self.solve_general(timing, saving, squeeze)?;
+        // Neither of the two must tempt it into a break that is not due.
+        let is_needless = |index: usize| self.breaks[index].is_some() && !self.is_due(timing.vehicle, index);
+        if (saving > 0 || squeeze.slope > 0) && (0..self.breaks.len()).any(is_needless) {
+            self.solve_general(timing, 0, Squeeze::default())?;
         }
         Ok(())
     }
 
-    fn solve_general(&mut self, timing: Timing, saving: i64) -> Result<(), Breach> {
+    fn solve_general(&mut self, timing: Timing, saving: i64, squeeze: Squeeze) -> Result<(), Breach> {
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
-        let breaks = Breaks { owed: &timing.vehicle.breaks, can_leave_after: timing.vehicle.past.is_none(), saving };
+        let (owed, can_leave_after) = (&timing.vehicle.breaks, timing.vehicle.past.is_none());
+        let breaks = Breaks { owed, can_leave_after, saving, squeeze };
         let outcome = self.general.solve(timetable, breaks, &mut self.times, &mut self.breaks);
         outcome.map_err(|link| self.too_late(link, Millis::ZERO))?;
         self.leave_just_in_time(timing);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::problem::{Node, Problem, Table, Tally, Term, Vehicle, VehicleId};
+use crate::schedule::Squeeze;
 use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
 use crate::search::context::Context;
 use crate::search::sieve::{Clocks, VehicleSieve};
@@ -115,6 +116,7 @@ pub struct StartPrices {
     pieces: Vec<Piece>,
     stops: Table<Node, StopCurves>,
     vehicles: Table<VehicleId, VehicleCurves>,
+    squeeze: Squeeze,
     /// Whether some stop's curve only approaches what its start costs.
     pub is_approximate: bool,
     /// Whether the weights are too far apart for whole numbers to keep them all precisely.
@@ -165,7 +167,7 @@ impl StartPrices {
         });
         let prices_risk = problem.variability.is_some() && weights[Term::ExpectedLate] > 0.0;
         let is_approximate = prices_risk || problem.stops.keys().any(|node| curves.is_approximate(problem, node));
-        Self { unit, pieces, stops, vehicles, is_approximate, is_coarse }
+        Self { unit, pieces, stops, vehicles, squeeze: rates.squeeze, is_approximate, is_coarse }
     }
 
     fn matter(&self, problem: &Problem) -> bool {
@@ -214,6 +216,11 @@ impl StartPrices {
     #[inline(always)]
     pub fn breaks<'a>(&self, problem: &'a Problem, id: VehicleId) -> Breaks<'a> {
         let vehicle = problem.vehicle(id);
-        Breaks { owed: &vehicle.breaks, can_leave_after: vehicle.past.is_none(), saving: self.vehicles[id].saving }
+        Breaks {
+            owed: &vehicle.breaks,
+            can_leave_after: vehicle.past.is_none(),
+            saving: self.vehicles[id].saving,
+            squeeze: self.squeeze,
+        }
     }
 }
