@@ -17,5 +17,5 @@ pub use retime::{Ways, arrival};
 pub use state::State;
 pub use totals::{Totals, late_cost, route_cost};
 pub use track::{Call, Strain, Track, kind_of};
-pub use variability::UncertainTime;
+pub use variability::{TypicalStop, UncertainTime};
 pub use window::{FuzzyWindow, Verdict, judge, window_of};

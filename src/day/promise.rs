@@ -14,6 +14,11 @@ pub struct Promise {
 }
 
 impl Promise {
+    #[inline]
+    pub fn postponement(&self, start: Millis) -> Millis {
+        start.beyond(self.start + self.slack)
+    }
+
     /// Why a start that is this far past its window's end calls for a call, if it does.
     #[inline]
     pub fn broken_by(&self, start: Millis, late: Millis) -> Option<CallReason> {

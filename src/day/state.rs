@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::track::Track;
+use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
 use crate::model::{Clock, Id, Location, Plan, Reason, Side, Visit};
 use crate::travel::Profile;
@@ -32,6 +33,9 @@ pub struct State {
     /// Whether a search or the dispatcher has chosen these routes, so that what they break is known and accepted.
     #[serde(default)]
     pub is_reviewed: bool,
+    /// With variability, once there have been routes.
+    #[serde(default)]
+    pub typical_stop: Option<TypicalStop>,
 }
 
 impl State {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use serde::{Deserialize, Serialize};
+
 use crate::units::Millis;
 
 /// Beyond this many standard deviations, a chance counts as none.
@@ -12,6 +14,33 @@ const OUT_OF_THE_QUESTION: f64 = 6.0;
 pub struct UncertainTime {
     pub mean: f64,
     pub variance: f64,
+}
+
+/// What a plan's legs and services are like on average. It is kept from the first routes on, since a fresh estimate for
+/// each version would move every start a little.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct TypicalStop {
+    /// When the first shift starts.
+    pub morning: Millis,
+    /// The milliseconds of a leg and a service.
+    pub length: f64,
+    pub leg_variance: f64,
+    pub service_variance: f64,
+}
+
+impl TypicalStop {
+    /// Waits and breaks absorb delays, so a start is seldom off by more than this many stops add up to.
+    const MOST_ADDING_UP: f64 = 8.0;
+    /// A smaller spread would only make cost curves steep.
+    const LEAST_SPREAD: Millis = Millis(10_000);
+
+    /// The standard deviation of a start at about this time, before its place on a route is known. It counts from the
+    /// morning: counting from now would use up a plan's buffers as they draw near.
+    pub fn spread_at(&self, time: Millis) -> Millis {
+        let stops_before = ((time - self.morning).as_f64() / self.length.max(1.0)).clamp(0.0, Self::MOST_ADDING_UP);
+        let variance = self.leg_variance.max(stops_before * (self.leg_variance + self.service_variance));
+        if variance > 0.0 { Millis(variance.sqrt() as i64).max(Self::LEAST_SPREAD) } else { Millis::ZERO }
+    }
 }
 
 /// The chance that a standard normal variable is below `z`.

@@ -117,6 +117,8 @@ measures! {
     @added
     /// Stops whose customers are to be called: the length of the report's `calls`.
     Calls calls: u32,
+    /// Seconds by which pending stops start later than they were promised, beyond `rules.promise_slack`.
+    Postponement postponement: f64,
     /// With `rules.variability`, how many pending stops can be expected to start after their window's `end`. Else 0.
     ExpectedLate expected_late: f64,
     /// How often a vehicle pulls up for pending pickups and deliveries. Those in a row at one place count once.

@@ -14,7 +14,7 @@ pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};
 pub use vehicle::{End, LoadSpace, OwedBreak, Past, Vehicle};
 
-use crate::day::FuzzyWindow;
+use crate::day::{FuzzyWindow, TypicalStop};
 use crate::model::Variability;
 use crate::travel::{Leg, Network, Place, TravelView};
 use crate::units::Millis;
@@ -34,6 +34,7 @@ pub struct Problem {
     pub sizes: Vec<Size>,
     pub max_overdue: Millis,
     pub variability: Option<Variability>,
+    pub typical_stop: Option<TypicalStop>,
     pub reloads: bool,
     /// With `balance_depots`: how many more vehicles each depot has sent than got back, on routes that are over.
     pub depot_balance: Option<Table<DepotId, i32>>,

@@ -105,6 +105,10 @@ impl CurveBuilder {
             if rates.call > 0.0 && stop.task.is_some() {
                 self.charge_call(rates.call.round() as i128, stop, window);
             }
+            if let Some(promise) = stop.promise.filter(|_| rates.postponement > 0) {
+                piecewise::with_ramp(&self.window, promise.start + promise.slack, rates.postponement, &mut self.lower);
+                std::mem::swap(&mut self.window, &mut self.lower);
+            }
             if self.curve.is_empty() {
                 std::mem::swap(&mut self.curve, &mut self.window);
             } else {

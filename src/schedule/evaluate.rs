@@ -102,12 +102,13 @@ impl Evaluator {
             return tally;
         }
         let (mut overdue, mut deviation, mut dissatisfaction, mut late_cost) = (Millis::ZERO, Millis::ZERO, 0.0, 0.0);
-        let (mut calls, mut stopovers, mut place) = (0, 0, None);
+        let (mut calls, mut postponement, mut stopovers, mut place) = (0, Millis::ZERO, 0, None);
         for (&node, &start) in route.nodes.iter().zip(&times[1..]) {
             let stop = problem.stop(node);
             let verdict = judge(problem.windows_of(stop), start);
             if stop.task.is_some() {
                 calls += u32::from(stop.promise.is_none_or(|promise| promise.broken_by(start, verdict.late).is_some()));
+                postponement += stop.promise.map_or(Millis::ZERO, |promise| promise.postponement(start));
                 stopovers += u32::from(place != Some(&stop.place));
             }
             place = stop.task.and(Some(&stop.place));
@@ -134,6 +135,7 @@ impl Evaluator {
         tally[Term::Waiting] = waiting.as_f64();
         tally[Term::Cost] = Term::Cost.quantised(cost);
         tally[Term::Calls] = if problem.counts_changes { calls.into() } else { 0.0 };
+        tally[Term::Postponement] = if problem.counts_changes { postponement.as_f64() } else { 0.0 };
         tally[Term::Stopovers] = stopovers.into();
         if let Some(variability) = problem.variability {
             chances_on_time(problem, variability, route, &self.legs, &self.timer, &mut self.on_time);

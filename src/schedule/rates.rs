@@ -13,7 +13,7 @@ const EVEN_LEVEL_BITS: i32 = 9;
 const FINE_BITS: i32 = 26;
 
 /// The terms that start times bear on.
-const TIMED: [Term; 10] = [
+const TIMED: [Term; 11] = [
     Term::Overdue,
     Term::Overrun,
     Term::Deviation,
@@ -23,6 +23,7 @@ const TIMED: [Term; 10] = [
     Term::Cost,
     Term::Dissatisfaction,
     Term::Calls,
+    Term::Postponement,
     Term::ExpectedLate,
 ];
 
@@ -40,6 +41,7 @@ pub struct Rates {
     pub overrun: i64,
     pub deviation: i64,
     pub eta_shift: i64,
+    pub postponement: i64,
     pub duration: i64,
     pub waiting: i64,
     /// For one unit of money.
@@ -144,6 +146,7 @@ impl Rates {
                 Term::Overrun => self.overrun += rate as i64,
                 Term::Deviation => self.deviation += rate as i64,
                 Term::EtaShift => self.eta_shift += rate as i64,
+                Term::Postponement => self.postponement += rate as i64,
                 Term::Duration => self.duration += rate as i64,
                 Term::Waiting => self.waiting += rate as i64,
                 Term::Cost => self.cost += rate,

@@ -91,7 +91,7 @@ impl Squeeze {
 
     /// `late_stop` is the price of a stop that is sure to be late.
     pub fn new(problem: &Problem, late_stop: f64) -> Self {
-        let spread = problem.stops.iter().map(|stop| stop.spread).max().unwrap_or_default();
+        let spread = problem.typical_stop.map_or(Millis::ZERO, |typical| typical.spread_at(Millis::FOREVER));
         let length = spread.scaled(Self::DEVIATIONS);
         Self { length, slope: if length > Millis::ZERO { (0.5 * late_stop / length.as_f64()) as i64 } else { 0 } }
     }

@@ -8,8 +8,15 @@ use crate::problem::{GoalLevel, Node, Problem, Table, Task, TaskId, Term, Vehicl
 use crate::schedule::Pricing;
 use crate::units::Centimetres;
 
-const CHANGES: [Term; 6] =
-    [Term::Calls, Term::ArcsAdded, Term::ArcsRemoved, Term::Reassigned, Term::VehiclesChanged, Term::EtaShift];
+const CHANGES: [Term; 7] = [
+    Term::Calls,
+    Term::Postponement,
+    Term::ArcsAdded,
+    Term::ArcsRemoved,
+    Term::Reassigned,
+    Term::VehiclesChanged,
+    Term::EtaShift,
+];
 
 pub struct Context<'a> {
     pub problem: &'a Problem,

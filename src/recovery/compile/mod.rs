@@ -114,6 +114,7 @@ impl<'a> CompiledDay<'a> {
             sizes: Vec::new(),
             max_overdue: options.max_overdue,
             variability: state.facts.rules.variability,
+            typical_stop: None,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,
                 Reloads::InRecovery => state.at.is_some(),

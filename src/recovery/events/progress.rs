@@ -3,7 +3,7 @@
 use super::history::{record, take_off_routes};
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, Ledger, Load, Transfer, kind_of, words};
-use crate::model::{Clock, Instant, Side, StopKind};
+use crate::model::{Clock, Instant, Progress, Side, StopKind};
 use crate::units::Millis;
 
 /// On a plan that uses dates, a numeric `retry_after` below this is a wait and not a Unix time, which would be in 1973
@@ -52,7 +52,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
             .warnings
             .push(format!("The time of the report on {id} is ruled out by what is known, and was read as {time}."));
     }
-    let expected = planned.map(|(vehicle, index)| draft.state.tracks[vehicle].calls[index].departure);
+    let expected = planned.map(|(vehicle, index)| expected_end(draft, &draft.state.tracks[vehicle].calls[index], side));
     record_report(draft, vehicle, report, side, time);
     let effect = match report.result {
         StopResult::Failed { retry_after } => apply_failure(draft, order, side, time, retry_after),
@@ -64,6 +64,18 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
         }
     };
     Applied { effect, order: Some(order), side: Some(side), vehicle: Some(vehicle) }
+}
+
+/// A stop that was put back for want of its report was expected to end sooner than the schedule now says.
+fn expected_end(draft: &Draft, call: &Call, side: Side) -> Millis {
+    let (state, order) = (&draft.state, call.order.expect("it is a stop of an order"));
+    let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= call.start).max();
+    let may_be_put_back = state.facts.rules.progress == Progress::Reported && call.start <= draft.now();
+    if may_be_put_back {
+        opened.map_or(call.arrival, |opened| opened.max(call.arrival)) + call.length()
+    } else {
+        call.departure
+    }
 }
 
 /// The calls that were reported for an order, failed attempts among them.

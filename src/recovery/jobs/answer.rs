@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::strain;
-use crate::day::{Ledger, Track, words};
+use crate::day::{Ledger, Track, TypicalStop, words};
 use crate::model::{Alternative, Code, EventReport, Level, Levels, Order, Reason, Report, SearchReport};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::Draft;
@@ -64,7 +64,15 @@ impl Answer {
             search: self.search,
             warnings: [compiled.draft.warnings.clone(), self.warnings, unkept_locks(compiled, &assessment)].concat(),
         };
-        Finished { occasion: self.occasion, tracks: self.tracks, reasons: self.reasons, assessment, report }
+        let typical_stop = compiled.problem.typical_stop;
+        Finished {
+            occasion: self.occasion,
+            typical_stop,
+            tracks: self.tracks,
+            reasons: self.reasons,
+            assessment,
+            report,
+        }
     }
 }
 
@@ -90,13 +98,14 @@ pub struct Finished {
     tracks: Vec<Track>,
     reasons: Option<BTreeMap<usize, Vec<Reason>>>,
     assessment: Assessment,
+    typical_stop: Option<TypicalStop>,
     pub report: Report,
 }
 
 impl Finished {
     pub fn into_day(self, previous: &Day, draft: Draft, ledger: &Ledger, job_budget: &JobBudget) -> Recovered {
         let (Draft { mut state, network, .. }, mut report) = (draft, self.report);
-        state.tracks = self.tracks;
+        (state.tracks, state.typical_stop) = (self.tracks, self.typical_stop);
         state.is_reviewed |= self.reasons.is_some() && state.at.is_some();
         state.reasons = self.reasons.unwrap_or(state.reasons);
         if state.at.is_none() {

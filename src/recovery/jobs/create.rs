@@ -26,9 +26,20 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let first = plan.vehicles.iter().min_by_key(|vehicle| vehicle.id.natural_key()).expect("a plan has a vehicle");
     let (clock, at, tracks) =
         (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Track::default(); plan.vehicles.len()]);
-    let (cancelled, collected_before, stranded, reasons, promised, is_reviewed) = Default::default();
-    let state =
-        State { facts: plan, clock, at, tracks, cancelled, collected_before, stranded, reasons, promised, is_reviewed };
+    let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop) = Default::default();
+    let state = State {
+        facts: plan,
+        clock,
+        at,
+        tracks,
+        cancelled,
+        collected_before,
+        stranded,
+        reasons,
+        promised,
+        is_reviewed,
+        typical_stop,
+    };
     let mut draft = Draft::new(state, network);
     if estimates_distances {
         draft
@@ -61,9 +72,9 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let priced = PricedObjective::new(&compiled, objective, assess(&compiled, &rough).stop_cost);
     let mut tracks = compiled.tracks(&priced.pricing, &solution, true);
     let unkept = keep_starts(&compiled, &routes, &solution, &mut tracks);
-    let assessment = assess(&compiled, &tracks);
+    let (assessment, typical_stop) = (assess(&compiled, &tracks), compiled.problem.typical_stop);
     let Draft { mut state, network, warnings, .. } = draft;
-    state.tracks = tracks;
+    (state.tracks, state.typical_stop) = (tracks, typical_stop);
     state.make_promises(|_, _| false);
     let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
     Ok(Day { state, network, version })

@@ -55,7 +55,7 @@ fn objective_of(name: OptionName, compiled: &CompiledDay, stop_cost: f64) -> Obj
     use AnyMeasure::*;
     let first: &[AnyMeasure] = match name {
         OptionName::Recommended => &[],
-        OptionName::FewestChanges => &[ArcsAdded, ArcsRemoved, Reassigned, VehiclesChanged, Calls],
+        OptionName::FewestChanges => &[ArcsAdded, ArcsRemoved, Reassigned, VehiclesChanged, Calls, Postponement],
         OptionName::MostPunctual => &[Overdue, Overrun, Dissatisfaction, ExpectedLate],
         OptionName::Cheapest => &[Cost],
     };

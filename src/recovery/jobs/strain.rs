@@ -5,7 +5,7 @@ use crate::day::{State, Strain, Totals, Track, late_cost};
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::DueCall;
-use crate::recovery::solve::balanced::{self, CALL, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
+use crate::recovery::solve::balanced::{self, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
 use crate::units::Millis;
 
 /// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
@@ -18,21 +18,24 @@ pub fn markedly_worse(day: &Day, compiled: &CompiledDay, retimed: &mut [Track], 
         let growth = (now.cost - least.cost) / stop_cost + now.discomfort - least.discomfort;
         track.least_strain = Some(if growth > 0.0 { least } else { now });
         let has_choices = track.pending().iter().any(|call| call.visit().is_some());
-        let harm = growth + CALL * bystanders_put_off(compiled, vehicle, track, calls) as f64;
+        let harm = growth + harm_to_bystanders(compiled, vehicle, track, calls);
         worse.extend((has_choices && harm > LEAST_CHANGE).then_some(vehicle));
     }
     worse
 }
 
-/// How many customers must be called because another's stop has changed, which another order of stops might spare them.
+/// The price of putting customers off because another's stop has changed, which another order of stops might spare them.
 /// A vehicle that is late is late in any order, so calls that a delay causes do not count.
-fn bystanders_put_off(compiled: &CompiledDay, vehicle: usize, track: &Track, calls: &[DueCall]) -> usize {
+fn harm_to_bystanders(compiled: &CompiledDay, vehicle: usize, track: &Track, calls: &[DueCall]) -> f64 {
     let is_changed = |order: &usize| compiled.draft.concerned_orders.contains(order);
     if !track.pending().iter().filter_map(|call| call.order).any(|order| is_changed(&order)) {
-        return 0;
+        return 0.0;
     }
     let own = calls.iter().filter(|call| compiled.baseline.vehicles[call.order] == Some(vehicle));
-    own.filter(|call| !is_changed(&call.order) && call.is_put_off(compiled)).count()
+    own.filter(|call| !is_changed(&call.order))
+        .filter_map(|call| call.postponement(compiled))
+        .map(balanced::putting_off)
+        .sum()
 }
 
 /// After a search, the routes are as good as they can be made.

@@ -51,8 +51,10 @@ impl DueCall {
         compiled.baseline.promises[self.order][self.side as usize].map(|promise| promise.start)
     }
 
-    pub fn is_put_off(&self, compiled: &CompiledDay) -> bool {
-        self.start.zip(self.promised(compiled)).is_some_and(|(start, promised)| start > promised)
+    /// There is none unless the stop is later than promised.
+    pub fn postponement(&self, compiled: &CompiledDay) -> Option<Millis> {
+        let (start, promise) = self.start.zip(compiled.baseline.promises[self.order][self.side as usize])?;
+        (start > promise.start).then(|| promise.postponement(start))
     }
 
     pub fn shown(&self, compiled: &CompiledDay) -> CustomerCall {

@@ -66,7 +66,7 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
             measures.vehicles_changed += u32::from(added + removed > 0);
         }
     } else {
-        (measures.dropped, measures.reassigned, measures.eta_shift) = (0.0, 0, 0.0);
+        (measures.dropped, measures.reassigned, measures.eta_shift, measures.postponement) = (0.0, 0, 0.0, 0.0);
     }
     let (calls, late_stops) = (due_calls(compiled, tracks), sums.late_stops);
     measures.calls = calls.len() as u32;
@@ -80,6 +80,7 @@ struct Sums {
     overdue: Millis,
     deviation: Millis,
     eta_shift: Millis,
+    postponement: Millis,
     cost: f64,
     weight: f64,
     pleased: f64,
@@ -109,6 +110,8 @@ impl Sums {
             self.deviation += deviation;
             self.weight += state.weight(order);
             self.pleased += state.weight(order) * satisfaction;
+            let promise = compiled.baseline.promises[order][side as usize];
+            self.postponement += promise.map_or(Millis::ZERO, |promise| promise.postponement(call.start));
             self.eta_shift += compiled.baseline.stops[order][side as usize]
                 .map_or(Millis::ZERO, |old| (call.start - old.start).abs());
         }
@@ -125,6 +128,7 @@ impl Sums {
         measures.waiting = self.totals.waiting.seconds();
         measures.cost = rounded(self.cost);
         measures.eta_shift = self.eta_shift.seconds();
+        measures.postponement = self.postponement.seconds();
         measures.expected_late = rounded(self.expected_late);
         measures.stopovers = self.stopovers;
     }

@@ -3,19 +3,27 @@
 
 use super::objective::level;
 use crate::model::{AnyMeasure, WholeLevel};
+use crate::units::Millis;
 
 /// Moving one stop within its route changes six arcs, and giving it to another vehicle changes six too.
 const ARC: f64 = 0.125;
 const REASSIGNED_ORDER: f64 = 0.25;
 /// Any change to a route, however small, is one more driver to be told.
 const CHANGED_ROUTE: f64 = 1.0;
-pub const CALL: f64 = 0.5;
+const CALL: f64 = 0.5;
+/// On top of the call, so that putting a customer off for hours is not as cheap as for minutes.
+const HOUR_PUT_OFF: f64 = 0.5;
 /// For all of one stop's satisfaction.
 pub const DISSATISFIED_STOP: f64 = 2.0;
 /// For a stop that is sure to be late. It is about what a fleet must spend to prevent one.
 pub const LATE_STOP: f64 = 1.25;
 /// For a minute past a limit. Seconds are then worth no change, and half an hour is worth another vehicle.
 pub const MINUTE_PAST_A_LIMIT: f64 = 0.25;
+
+/// The price of a call to a customer who is put off for this long beyond the slack.
+pub fn putting_off(postponement: Millis) -> f64 {
+    CALL + HOUR_PUT_OFF * postponement.as_f64() / Millis::HOUR.as_f64()
+}
 
 /// The price of the smallest change that can be made to a route: taking out one stop.
 pub const LEAST_CHANGE: f64 = CHANGED_ROUTE + 3.0 * ARC;
@@ -46,6 +54,7 @@ pub fn levels(
         (Reassigned, REASSIGNED_ORDER),
         (VehiclesChanged, CHANGED_ROUTE),
         (Calls, CALL),
+        (Postponement, HOUR_PUT_OFF / 3600.0),
         (Dissatisfaction, DISSATISFIED_STOP * pending_stops as f64),
     ];
     weights.extend(

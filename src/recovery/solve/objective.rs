@@ -3,8 +3,9 @@
 use super::balanced::{self, Circumstances};
 use crate::model::{AnyMeasure as Measure, Measures, Objective, Preset, WholeLevel as Level};
 
-const CHANGES: [Measure; 9] = [
+const CHANGES: [Measure; 10] = [
     Measure::Calls,
+    Measure::Postponement,
     Measure::Dropped,
     Measure::ExtraCost,
     Measure::ArcsAdded,

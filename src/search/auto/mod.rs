@@ -33,6 +33,8 @@ const PATIENCE: u32 = 3;
 /// the disturbance, and to a moment for each event and each thousand stops.
 const LARGE: usize = 100;
 const MOMENT: Duration = Duration::from_millis(110);
+/// The disturbance is no larger on a still larger plan, and every report of that plan waits behind its recovery.
+const MOST_THOUSANDS: f64 = 3.0;
 /// The most of a round that may go into fitting tasks in and saving vehicles.
 const FLEET_SHARE: f64 = 0.4;
 
@@ -61,7 +63,7 @@ pub fn run(context: &Context, start: Solution, seed: u64, budget: &Budget) -> So
 
 fn recover_briefly(searchers: &mut [Searcher], incumbent: &mut Incumbent, budget: &Budget) {
     let context = searchers[0].context;
-    let thousands = (context.problem.visit_count() as f64 / 1000.0).max(1.0);
+    let thousands = (context.problem.visit_count() as f64 / 1000.0).clamp(1.0, MOST_THOUSANDS);
     let ends = budget.began + MOMENT.mul_f64(thousands * budget.disruptions.max(1) as f64);
     let round_of = |round| Phase::of_round(budget, round_length(context, budget, round));
     let dropped_at_first = incumbent.best.total[Term::Dropped];

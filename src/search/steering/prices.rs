@@ -26,9 +26,9 @@ impl Prices {
         let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights));
         // A call costs the same however far a start is off, which would leave the sieve no price for time. Its bounds
         // hold without calls too.
-        let without_calls = (weights[Term::Calls] > 0.0).then(|| {
+        let without_calls = (weights[Term::Calls] + weights[Term::Postponement] > 0.0).then(|| {
             let mut weights = weights;
-            weights[Term::Calls] = 0.0;
+            (weights[Term::Calls], weights[Term::Postponement]) = (0.0, 0.0);
             StartPrices::new(problem, &weights)
         });
         Self {

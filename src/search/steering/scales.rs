@@ -112,7 +112,7 @@ impl Scales {
                 Scale { most: running.most + 2.0 * self.fixed_cost, ..running }
             }
             // Service and waiting come on top of the driving.
-            Term::Duration | Term::Waiting | Term::EtaShift => {
+            Term::Duration | Term::Waiting | Term::EtaShift | Term::Postponement => {
                 Scale { most: 2.0 * STOPS_WORTH_A_MOVE * self.way, ..summed(self.way) }
             }
             Term::ArcsAdded | Term::ArcsRemoved | Term::NewVehicleArcs => {

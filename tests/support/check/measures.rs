@@ -22,7 +22,7 @@ impl Totals {
 }
 
 /// Each measure, with the room that rounding needs for each stop.
-const MEASURES: [(&str, f64); 22] = [
+const MEASURES: [(&str, f64); 23] = [
     ("unassigned", 0.0),
     ("dropped", 0.0),
     ("overdue", 0.003),
@@ -43,6 +43,7 @@ const MEASURES: [(&str, f64); 22] = [
     ("vehicles_changed", 0.0),
     ("eta_shift", 0.003),
     ("calls", 0.0),
+    ("postponement", 0.003),
     ("expected_late", 1e-4),
     ("stopovers", 0.0),
 ];
