@@ -20,7 +20,9 @@ fn the_summary_names_the_event_and_tells_its_cost_from_the_saving() {
     assert_near(number(&report["impact"]["event_cost"], f64::NAN), 95);
     assert_near(number(&report["impact"]["saving"], f64::NAN), 20);
     let summary = text(&report["summary"]);
-    for part in ["Bakker", "95.00 more than planned", "against doing nothing, recovering saves 20.00"] {
+    for part in
+        ["Bakker", "95.00 more than planned", "against doing nothing, recovering spares 2 calls and saves 20.00"]
+    {
         assert!(summary.contains(part), "{summary}");
     }
 }

@@ -46,9 +46,11 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let disturbed = trouble::disturbed(&compiled, &applied, &before, &worse);
     let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve };
 
+    // Routes that may stay can still leave a stop late, which the dispatcher may think worth a change.
+    let offers_choice = batch.options > Some(1) && (needs_search || before.late_stops > 0);
     let mut answer = Answer::new(occasion(&applied, &events), &job_budget, before, retimed);
     answer.events = events;
-    let unrepaired = (needs_search && batch.options > Some(1)).then(|| answer.clone());
+    let unrepaired = offers_choice.then(|| answer.clone());
     let searches = f64::from(if unrepaired.is_some() { options::SEARCHES } else { 1 } + u32::from(batch.compare));
     if needs_search {
         (solution, answer.search.iterations) = match &booking {

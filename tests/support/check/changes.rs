@@ -84,7 +84,13 @@ impl Audit<'_> {
         let is_next = |stop: &Stop| self.facts.orders[&stop.order]["lock"]["keep"] == "next";
         let may_overtake =
             !self.job.events.is_empty() && old.routes.values().any(|r| r.pending_visits().skip(1).any(is_next));
-        if self.job.action == "disruptions" && was_sound && is_on_time && is_harmless && !may_overtake {
+        if self.job.action == "disruptions"
+            && !self.job.asks_for_options
+            && was_sound
+            && is_on_time
+            && is_harmless
+            && !may_overtake
+        {
             let stays = report["after"]["vehicles_changed"] == 0;
             ensure!(self, stays, "absorbed", "nothing was disrupted, yet routes changed");
         }

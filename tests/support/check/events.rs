@@ -23,6 +23,8 @@ pub struct Job {
     pub delays: BTreeMap<String, f64>,
     /// The calls to customers that the report asks for.
     pub calls: Vec<Value>,
+    /// An option may change routes that could have stayed.
+    pub asks_for_options: bool,
 }
 
 impl Job {
@@ -33,7 +35,7 @@ impl Job {
     pub fn read(old: &Checker, action: &str, body: &Value, report: &Value) -> (Facts, Self) {
         let at = [instant(&body["at"]), old.at()].into_iter().flatten().reduce(f64::max);
         let (mut facts, mut job) = (old.facts.clone(), Self { action: action.into(), at, ..Self::default() });
-        job.calls = list(&report["calls"]).to_vec();
+        (job.calls, job.asks_for_options) = (list(&report["calls"]).to_vec(), body["options"].is_number());
         let judged = list(&body["events"]).iter().zip(list(&report["events"]));
         let mut events: Vec<&Value> =
             judged.filter(|(_, j)| j["outcome"] != "ignored").map(|(event, _)| event).collect();
