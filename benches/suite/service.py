@@ -37,11 +37,11 @@ class Client:
     def __init__(self, port: int) -> None:
         self.port = port
 
-    def call(self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False) -> Answer:
+    def call(self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False, prefer: str = "") -> Answer:
         """A body that is a string is sent as a text file."""
         data = None if body is None else (body if isinstance(body, str) else json.dumps(body)).encode()
         media_type = "text/plain" if isinstance(body, str) else "application/json"
-        headers = {"Content-Type": media_type} | ({"Prefer": "wait=600"} if wait else {})
+        headers = {"Content-Type": media_type} | ({"Prefer": prefer or "wait=600"} if wait or prefer else {})
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=660)
         began = time.perf_counter()
         connection.request(method, path, data, headers)
@@ -65,9 +65,9 @@ class Client:
 
 
 class Service(Client):
-    def __init__(self, port: int, pid: int) -> None:
+    def __init__(self, port: int, pid: int, folder: Path) -> None:
         super().__init__(port)
-        self.pid = pid
+        self.pid, self.folder = pid, folder
 
     def peak_megabytes(self) -> float:
         """The most resident memory so far. Linux only."""
@@ -87,6 +87,6 @@ def serve(binary: Path, database_url: str | None, *flags: str) -> Iterator[Servi
                 address = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline() if process.stdout else "")
                 if not address:
                     raise Refused(f"{binary} did not start")
-                yield Service(int(address[1]), process.pid)
+                yield Service(int(address[1]), process.pid, Path(folder))
             finally:
                 process.terminate()

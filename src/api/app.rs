@@ -10,7 +10,7 @@ use tokio::sync::Semaphore;
 use super::error::ApiError;
 use super::tiles::Tiles;
 use super::transport::{Access, Allowances};
-use crate::recovery::Day;
+use crate::recovery::{Day, LiveDay};
 use crate::store::{Store, VersionRef};
 use crate::worker::{Days, Engine, Shutdown, blocking};
 
@@ -65,11 +65,20 @@ impl App {
         Arc::new(Self { store, days, engine, settings, shutdown, metrics, uploads, queries, roads, allowances })
     }
 
-    /// The compiled day of a version, or of the current one.
+    /// The whole day of a version, or of the current one.
     pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), ApiError> {
         let reference = self.store.find_version(id, version).await?;
-        let day = if version.is_none() { self.days.current(&reference).await } else { self.days.any(&reference).await };
-        Ok((reference, day?))
+        let day = self.whole_day(&reference, version.is_none()).await?;
+        Ok((reference, day))
+    }
+
+    pub(super) async fn whole_day(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<Day>, ApiError> {
+        let day = self.live_day(reference, is_current).await?;
+        self.queries.run(move || day.whole()).await
+    }
+
+    pub(super) async fn live_day(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<LiveDay>, ApiError> {
+        Ok(if is_current { self.days.current(reference).await } else { self.days.any(reference).await }?)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The command line. To add a subcommand, give [`Command`] a variant and [`run`] an arm.
 
 mod logging;
+mod migrate;
 mod offline;
 mod reproduce;
 mod serve;
@@ -25,6 +26,8 @@ struct Cli {
 enum Command {
     /// Runs the HTTP service (the default).
     Serve(Box<settings::Settings>),
+    /// Brings the database's schema up to date, and exits. `serve` does so too, if its role may.
+    Migrate(settings::DatabaseFlags),
     #[command(flatten)]
     Offline(offline::Offline),
     /// Reruns the experiments of the papers that the methods come from.
@@ -37,6 +40,7 @@ enum Command {
 pub fn run() -> ExitCode {
     match Cli::parse_from(arguments()).command {
         Command::Serve(settings) => serve::run(&settings),
+        Command::Migrate(flags) => migrate::run(&flags),
         Command::Offline(command) => command.run(),
         Command::Reproduce(command) => command.run(),
         Command::Completions { shell } => offline::print_completions(shell, Cli::command()),

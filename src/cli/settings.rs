@@ -55,19 +55,25 @@ pub struct Settings {
 }
 
 #[derive(Args)]
-pub struct StorageFlags {
+pub struct DatabaseFlags {
     /// Postgres, as postgres://USER:PASSWORD@HOST/NAME. DATABASE_URL works too. Without it, SQLite is used.
     #[arg(long, env = "DISPATCH_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     pub database_url: Option<String>,
     /// The folder for the SQLite file.
     #[arg(long, env = "DISPATCH_DATA_DIR", value_name = "DIR", default_value = "data")]
     pub data_dir: PathBuf,
-    /// The most connections in the pool.
-    #[arg(long, env = "DISPATCH_DATABASE_CONNECTIONS", value_name = "N", default_value = "10")]
-    pub database_connections: NonZeroU32,
     /// How long to wait at the start for a database that is away.
     #[arg(long, env = "DISPATCH_DATABASE_WAIT", value_name = "TIME", default_value = "30s", value_parser = values::duration)]
     pub database_wait: Duration,
+}
+
+#[derive(Args)]
+pub struct StorageFlags {
+    #[command(flatten)]
+    pub database: DatabaseFlags,
+    /// The most connections in the pool.
+    #[arg(long, env = "DISPATCH_DATABASE_CONNECTIONS", value_name = "N", default_value = "10")]
+    pub database_connections: NonZeroU32,
     /// How long ended jobs, events and replaced versions are kept, or `forever`.
     #[arg(long, env = "DISPATCH_KEEP_HISTORY", value_name = "TIME", default_value = "30d", value_parser = values::keep)]
     pub keep_history: Keep,

@@ -1,10 +1,11 @@
 //! Checks the flags of `serve`, and gives each part of the service its share of them.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use reqwest::Url;
 
-use super::settings::{Role, Settings};
+use super::settings::{DatabaseFlags, Role, Settings};
 use super::values;
 use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
 use crate::store::{DatabaseSettings, Source};
@@ -61,15 +62,7 @@ impl Settings {
     }
 
     pub fn database(&self, webhooks: bool) -> DatabaseSettings {
-        let (flags, usual) = (&self.storage, std::env::var("DATABASE_URL").ok());
-        let url = given(&flags.database_url).chain(given(&usual)).next();
-        DatabaseSettings {
-            source: url.map_or_else(|| Source::Folder(flags.data_dir.clone()), |url| Source::Url(url.into())),
-            connections: flags.database_connections.get(),
-            wait: flags.database_wait,
-            lease: self.solving.lease,
-            webhooks,
-        }
+        self.storage.database.settings(self.storage.database_connections.get(), self.solving.lease, webhooks)
     }
 
     pub fn webhook(&self) -> Result<Option<(Url, Vec<Secret>)>, &'static str> {
@@ -86,6 +79,15 @@ impl Settings {
     fn cores(&self) -> usize {
         let available = || std::thread::available_parallelism().map_or(1, usize::from);
         self.solving.cores.map_or_else(available, |cores| cores.get().into())
+    }
+}
+
+impl DatabaseFlags {
+    pub fn settings(&self, connections: u32, lease: Duration, webhooks: bool) -> DatabaseSettings {
+        let usual = std::env::var("DATABASE_URL").ok();
+        let url = given(&self.database_url).chain(given(&usual)).next();
+        let source = url.map_or_else(|| Source::Folder(self.data_dir.clone()), |url| Source::Url(url.into()));
+        DatabaseSettings { source, connections, wait: self.database_wait, lease, webhooks }
     }
 }
 

@@ -126,8 +126,18 @@ impl OnBoard {
         self.goods.remove(&order).inspect(|&held| self.ordered = self.ordered - held)
     }
 
+    /// At the end of a trip, a depot takes back everything but shipments, which only their own vehicle can deliver.
+    fn unload(&mut self, facts: &Plan) {
+        self.goods.retain(|&order, _| facts.orders[order].is_shipment());
+        self.ordered = self.goods.values().fold(Load::default(), |sum, &load| sum + load);
+        (self.stock, self.returns) = Default::default();
+    }
+
     /// Loads and unloads what a call does. At a delivery whose own goods are not all aboard, returns what is lacking.
     pub fn make(&mut self, call: &Call, facts: &Plan) -> Option<Load> {
+        if call.kind == StopKind::Waypoint && call.depot.is_some() {
+            self.unload(facts);
+        }
         if let Some(transfer) = &call.transfer {
             for &(order, load) in &transfer.off {
                 let left = self.take(order).unwrap_or_default().beyond(load);
@@ -205,13 +215,20 @@ impl Ledger {
                     None => {}
                 }
             }
+            if track.back_at().is_some_and(|end| end.depot.is_some()) {
+                hold.unload(&state.facts);
+            }
         }
     }
 
-    /// A hand-over is a call of the rescuer alone, so the broken-down vehicle's own history does not show it.
+    /// A hand-over is a call of the rescuer alone, so the broken-down vehicle's own history does not show it
+    /// until it is repaired.
     fn empty_wrecks(&mut self, state: &State) {
         for call in state.tracks.iter().flat_map(|track| track.history()).filter(|call| call.kind == StopKind::Load) {
-            if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer) {
+            if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer)
+                && state.facts.vehicles[wreck].broken_down
+                && state.tracks[wreck].last_place().is_some_and(|stands| stands.start <= call.start)
+            {
                 transfer.on.iter().for_each(|&(order, _)| _ = self.holds[wreck].take(order));
             }
         }

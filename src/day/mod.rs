@@ -1,6 +1,7 @@
 //! What is kept of a day between jobs, and what follows from it alone: loads, totals, costs and satisfaction.
 
 mod breaks;
+mod figures;
 mod goods;
 mod promise;
 mod retime;
@@ -11,6 +12,7 @@ mod variability;
 mod window;
 pub mod words;
 
+pub use figures::{Elsewhere, Figures};
 pub use goods::{Ledger, Load, OnBoard, Transfer};
 pub use promise::Promise;
 pub use retime::{Ways, arrival};

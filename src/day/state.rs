@@ -79,6 +79,17 @@ impl State {
         self.promised.get(order)?[side as usize]
     }
 
+    /// When a vehicle that is back could go out again, if that is within its shift and its longest day. Where depots
+    /// are to get their vehicles back, it stays.
+    pub fn next_departure(&self, vehicle: usize) -> Option<Millis> {
+        let (facts, track, rules) = (&self.facts.vehicles[vehicle], &self.tracks[vehicle], &self.facts.rules);
+        let free =
+            (self.at? + rules.notice.0).max(track.back_at()?.departure).max(track.not_before.unwrap_or(Millis::MIN));
+        let limits =
+            [facts.shift.end.map(|end| end.millis), facts.max_duration.map(|most| track.calls[0].departure + most.0)];
+        (!rules.balance_depots && limits.into_iter().flatten().all(|limit| free < limit)).then_some(free)
+    }
+
     pub fn depot_index(&self, id: &Id) -> usize {
         self.facts.depots.iter().position(|depot| depot.id == *id).expect("depot ids are validated")
     }

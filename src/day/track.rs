@@ -32,6 +32,9 @@ pub struct Call {
     /// Known to have happened, and not only assumed from the schedule.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reported: bool,
+    /// The driver has reported getting there, and has not yet reported it done.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_arrived: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub transfer: Option<Box<Transfer>>,
     /// With variability, at a pickup or a delivery: its chance to start by its window's end, as of its last timing.
@@ -54,6 +57,7 @@ impl Call {
             departure,
             leg,
             reported,
+            has_arrived: false,
             transfer,
             on_time,
         }
@@ -136,11 +140,29 @@ impl Track {
         self.has_left() && self.done == self.calls.len()
     }
 
+    /// The end of its route, once it is there.
+    pub fn back_at(&self) -> Option<&Call> {
+        self.history().last().filter(|end| end.kind == StopKind::End)
+    }
+
     /// Counts as history what the schedule has begun by `at`.
     pub fn advance(&mut self, at: Millis, progress: Progress) {
         let reported = self.calls.iter().rposition(|call| call.reported).map_or(0, |index| index + 1);
         let done = self.done.max(reported);
         if done == 0 && self.calls.first().is_none_or(|start| start.departure >= at) {
+            return;
+        }
+        let is_serving = |call: &&mut Call| call.has_arrived && progress == Progress::Reported;
+        if let Some(serving) = self.calls[..done].last_mut().filter(is_serving) {
+            // Its service goes on until it is reported done.
+            (serving.departure, self.done) = (serving.departure.max(at + Millis::TICK), done);
+            let free = serving.departure;
+            // A delay that was to follow the service is used up by it.
+            let is_used_up = |call: &mut Call| call.kind == StopKind::Delay && call.departure <= free;
+            self.calls.extract_if(done.., is_used_up).for_each(drop);
+            for delay in self.calls[done..].iter_mut().filter(|call| call.kind == StopKind::Delay) {
+                (delay.arrival, delay.start) = (delay.start.max(free), delay.start.max(free));
+            }
             return;
         }
         let has_begun = |call: &&Call| call.start <= at && (progress == Progress::Assumed || call.visit().is_none());

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Amounts, Id, Instant, Keep, Location, Metadata, Order, Quantity, Seconds, Shift, Side, TravelLine, Vehicle, Window,
+    Amounts, Break, Costs, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds, Shift, Side,
+    TravelLine, Vehicle, Window,
 };
 
 macro_rules! events {
@@ -45,9 +46,25 @@ events! {
     /// An order's new total. 0 cancels it.
     #[schema(title = "DemandChange")]
     DemandChange "demand_change" { order: Id, quantity: Quantity, }
-    /// A stop is somewhere else.
+    /// A stop is somewhere else. `address` replaces the order's `metadata.address`, which is otherwise removed.
     #[schema(title = "AddressChange")]
-    AddressChange "address_change" { order: Id, stop: Option<Side>, location: Location, }
+    AddressChange "address_change" {
+        order: Id,
+        stop: Option<Side>,
+        location: Location,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        address: Option<String>,
+    }
+    /// A stop's `service`, or an order's `priority` or `skills`, are replaced. `metadata` is merged into the order's,
+    /// where `null` removes a key.
+    #[schema(title = "ChangeOrder")]
+    OrderChange "order_change" {
+        order: Id,
+        stop: Option<Side>,
+        service: Option<Seconds>,
+        priority: Option<f64>,
+        skills: Option<Vec<Id>>,
+    }
     /// A new order. The type `new_customer` is read as this.
     #[schema(title = "NewOrder")]
     NewOrder "new_order" { order: Box<Order>, }
@@ -63,17 +80,35 @@ events! {
     /// One more vehicle can be used.
     #[schema(title = "NewVehicle")]
     NewVehicle "new_vehicle" { vehicle: Box<Vehicle>, }
-    /// A vehicle's shift, capacity or skills are replaced. Here an empty `skills` takes all of them away.
+    /// A broken-down vehicle goes on with what is still aboard, from `location` or from where it stood.
+    #[schema(title = "VehicleRepaired")]
+    VehicleRepaired "vehicle_repaired" { vehicle: Id, location: Option<Location>, }
+    /// Each field that is given replaces the vehicle's, and an empty list takes all away. `metadata` is merged into the
+    /// vehicle's, where `null` removes a key.
     #[schema(title = "VehicleChange")]
     VehicleChange "vehicle_change" {
         vehicle: Id,
         shift: Option<Shift>,
         capacity: Option<Amounts>,
         skills: Option<Vec<Id>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        breaks: Option<Vec<Break>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        costs: Option<Costs>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        end: Option<RouteEnd>,
     }
-    /// Where a vehicle is at `at`.
+    /// Where a vehicle was at `time` (default `at`).
     #[schema(title = "VehiclePosition")]
-    VehiclePosition "vehicle_position" { vehicle: Id, location: Location, }
+    VehiclePosition "vehicle_position" {
+        vehicle: Id,
+        location: Location,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        time: Option<Instant>,
+    }
+    /// A `vehicle` (default the one that has the order) reached a stop at `time` (default `at`).
+    #[schema(title = "StopArrived")]
+    StopArrived "stop_arrived" { order: Id, stop: Option<Side>, time: Option<Instant>, vehicle: Option<Id>, }
     /// A stop's service ended at `time` (default `at`), by `vehicle` (default the one that has the order).
     #[schema(title = "StopCompleted")]
     StopCompleted "stop_completed" { order: Id, stop: Option<Side>, time: Option<Instant>, vehicle: Option<Id>, }
@@ -99,4 +134,63 @@ events! {
     /// Releases an order. With `keep` of `sequence` or `next`, it releases only that, and the vehicle is still held.
     #[schema(title = "UnlockOrder")]
     Unlock "unlock" { order: Id, keep: Option<Keep>, }
+}
+
+impl Event {
+    /// Whether it only tells how far a vehicle has come.
+    pub fn is_progress(&self) -> bool {
+        matches!(self, Self::StopCompleted { .. } | Self::StopArrived { .. } | Self::VehiclePosition { .. })
+    }
+
+    /// The order of the plan that it is about.
+    pub fn order(&self) -> Option<&Id> {
+        use Event::*;
+        match self {
+            TimeWindowChange { order, .. }
+            | DemandChange { order, .. }
+            | AddressChange { order, .. }
+            | OrderChange { order, .. }
+            | Cancellation { order, .. }
+            | StopArrived { order, .. }
+            | StopCompleted { order, .. }
+            | StopFailed { order, .. }
+            | Assign { order, .. }
+            | Lock { order, .. }
+            | Unlock { order, .. } => Some(order),
+            NewOrder { .. }
+            | NewVehicle { .. }
+            | TravelUpdate { .. }
+            | VehicleDelay { .. }
+            | VehicleBreakdown { .. }
+            | VehicleRepaired { .. }
+            | VehicleChange { .. }
+            | VehiclePosition { .. } => None,
+        }
+    }
+
+    /// The vehicle of the plan that it names.
+    pub fn vehicle(&self) -> Option<&Id> {
+        use Event::*;
+        match self {
+            VehicleDelay { vehicle, .. }
+            | VehicleBreakdown { vehicle, .. }
+            | VehicleRepaired { vehicle, .. }
+            | VehicleChange { vehicle, .. }
+            | VehiclePosition { vehicle, .. }
+            | Assign { vehicle, .. } => Some(vehicle),
+            StopArrived { vehicle, .. } | StopCompleted { vehicle, .. } | StopFailed { vehicle, .. } => {
+                vehicle.as_ref()
+            }
+            TimeWindowChange { .. }
+            | DemandChange { .. }
+            | AddressChange { .. }
+            | OrderChange { .. }
+            | Cancellation { .. }
+            | Lock { .. }
+            | Unlock { .. }
+            | NewOrder { .. }
+            | NewVehicle { .. }
+            | TravelUpdate { .. } => None,
+        }
+    }
 }

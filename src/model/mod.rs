@@ -43,6 +43,24 @@ use std::sync::Arc;
 #[schema(value_type = Object)]
 pub struct Metadata(pub Arc<serde_json::Map<String, serde_json::Value>>);
 
+impl Metadata {
+    /// These changes laid over what there was, where `null` removes a key.
+    pub(crate) fn merged<'a>(
+        old: Option<&Self>,
+        changes: impl IntoIterator<Item = (&'a str, &'a serde_json::Value)>,
+    ) -> Option<Self> {
+        let mut merged = old.map(|old| (*old.0).clone()).unwrap_or_default();
+        for (key, value) in changes {
+            _ = if value.is_null() { merged.remove(key) } else { merged.insert(key.into(), value.clone()) };
+        }
+        (!merged.is_empty()).then(|| Self(merged.into()))
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (&str, &serde_json::Value)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value))
+    }
+}
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

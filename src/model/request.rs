@@ -29,6 +29,14 @@ pub struct Disruptions {
     pub(crate) options: Option<u32>,
 }
 
+impl Disruptions {
+    /// One that only moves the clock on.
+    pub(crate) fn empty(at: Instant) -> Self {
+        let (events, objective, search, dry_run, compare, options) = Default::default();
+        Self { at: Some(at), events, objective, search, dry_run, compare, options }
+    }
+}
+
 /// Which result of a dry run to apply.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -89,6 +97,34 @@ pub struct Restore {
     /// Gives the result without making it the current version.
     #[serde(default)]
     pub(crate) dry_run: bool,
+}
+
+/// A request to take back what made a version, as if it had never been posted. What was posted since still holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Retract {
+    /// The version that the mistake made.
+    #[schema(minimum = 2)]
+    pub(crate) version: u32,
+    /// Only the events at these indexes of its batch, counted from 0. Default the whole request, with its `at`.
+    pub(crate) events: Option<Vec<u32>>,
+    /// The plan's clock afterwards. Default the latest `at` that remains.
+    pub(crate) at: Option<Instant>,
+    /// Gives the result without making it the current version.
+    #[serde(default)]
+    pub(crate) dry_run: bool,
+}
+
+impl Retract {
+    /// For a version whose request had this many events.
+    pub(crate) fn check_indexes(&self, events: usize) -> Result<(), super::Error> {
+        let detail = match events {
+            0 => "names an event, but that version was made by none: leave `events` out".into(),
+            _ => format!("must be from 0 to {}, the indexes of that version's events", events - 1),
+        };
+        let wrong = self.events.iter().flatten().position(|&index| index as usize >= events);
+        wrong.map_or(Ok(()), |place| Err(super::Error::at(format!("/events/{place}"), detail)))
+    }
 }
 
 /// "When could you come?"

@@ -194,3 +194,9 @@ pub struct OverloadRisk {
     /// How much too much.
     pub amount: Amount,
 }
+
+impl Status {
+    pub(crate) fn is_pending(self) -> bool {
+        matches!(self, Self::Committed | Self::Planned)
+    }
+}

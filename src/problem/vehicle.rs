@@ -78,6 +78,8 @@ pub struct Past {
     pub variance: f64,
     /// How long its driver, who owes a report, has probably been serving the committed stop already.
     pub head_start: Millis,
+    /// It has ended a trip, which is settled. All of this is then about its next one, which it need not make.
+    pub is_back: bool,
 }
 
 /// A vehicle's room for goods in one dimension.
@@ -101,7 +103,7 @@ impl Vehicle {
     /// Whether it counts as in use with this many pending stops.
     #[inline]
     pub fn is_used_with(&self, stops: usize) -> bool {
-        stops > 0 || self.past.is_some()
+        stops > 0 || self.past.as_ref().is_some_and(|past| !past.is_back)
     }
 
     /// The first gap that is open to other stops.

@@ -30,6 +30,15 @@ impl Control {
         self.signals.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// Makes the search end now, with the best plan that it has.
+    pub(crate) fn hurry(&self) {
+        self.signals.hurried.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn was_hurried(&self) -> bool {
+        self.signals.hurried.load(Ordering::Relaxed)
+    }
+
     /// How much of its budget the search has used, from 0 to 1.
     pub fn progress(&self) -> f64 {
         f64::from(self.signals.thousandths_done.load(Ordering::Relaxed)) / 1000.0

@@ -1,6 +1,6 @@
 //! A day from version to version.
 //!
-//! Each of `events`, `compile`, `report`, `solve` and `jobs` imports only those before it.
+//! Each of `events`, `compile`, `report`, `solve`, `jobs` and `live` imports only those before it.
 
 mod compile;
 mod control;
@@ -8,6 +8,7 @@ mod events;
 #[cfg(test)]
 mod fixture;
 mod jobs;
+mod live;
 mod report;
 mod solve;
 #[cfg(feature = "server")]
@@ -17,7 +18,10 @@ pub use control::Control;
 #[cfg(test)]
 pub use fixture::with_given_routes;
 
-use crate::day::State;
+pub use jobs::{PastJob, PastRequest, first_affected, retract};
+pub use live::{LiveDay, OrderView, Revised, RouteRevision};
+
+use crate::day::{Elsewhere, State};
 use crate::model::{
     Clock, Disruptions, Error, Event, Known, Limits, Optimize, OptionName, Plan, Report, Restore, SlotQuery, Slots,
     Version,
@@ -30,6 +34,8 @@ pub struct Day {
     state: State,
     network: Network,
     version: Version,
+    /// Set where this is only the part of a plan that some reports touch.
+    elsewhere: Option<Elsewhere>,
 }
 
 /// A job's result.
@@ -52,6 +58,14 @@ pub struct RecoveryOption {
 impl Day {
     /// Times and checks the given routes, as version 1. A plan without an id is called `plan`.
     pub fn new(plan: Plan, control: &Control) -> Result<Self, Error> {
+        // A plan can also be deserialised, which checks nothing.
+        let json = serde_json::to_vec(&plan).map_err(|error| Error::Malformed(error.to_string()))?;
+        Plan::from_json(&json, &Limits::NONE)?;
+        Self::of_valid(plan, control)
+    }
+
+    /// Likewise, for a plan that a reader has checked.
+    pub(crate) fn of_valid(plan: Plan, control: &Control) -> Result<Self, Error> {
         jobs::create(plan, control)
     }
 
@@ -123,8 +137,9 @@ impl Day {
 
     /// The routes' mean cost for a pickup or a delivery.
     fn stop_cost(&self) -> f64 {
-        let stops =
-            self.version.routes.iter().flat_map(|route| &route.stops).filter(|stop| stop.order.is_some()).count();
-        self.version.routes.iter().map(|route| route.cost).sum::<f64>() / stops.max(1) as f64
+        let (routes, elsewhere) = (&self.version.routes, self.elsewhere.unwrap_or_default().figures);
+        let stops = routes.iter().flat_map(|route| &route.stops).filter(|stop| stop.order.is_some()).count();
+        let cost = elsewhere.route_cost + routes.iter().map(|route| route.cost).sum::<f64>();
+        cost / (stops + elsewhere.visits as usize).max(1) as f64
     }
 }

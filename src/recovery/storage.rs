@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::Day;
+use super::{Day, RouteRevision};
 use crate::day::State;
 use crate::model::{Error, Location};
 use crate::travel::{Amendment, Network};
@@ -66,7 +66,20 @@ impl Day {
         }
         let mut network = Network::new(&mut state.facts.travel, &state.facts.depots[0].location);
         let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
-        Ok(Some(Self { state, network, version: serde_json::from_str(version).map_err(|error| unreadable(&error))? }))
+        let version = serde_json::from_str(version).map_err(|error| unreadable(&error))?;
+        Ok(Some(Self { state, network, version, elsewhere: None }))
+    }
+
+    /// Becomes a later version, from the JSON of its head and of each revised route: its place, what is shown of it, and
+    /// what is kept.
+    pub(crate) fn load_revisions(&mut self, head: &str, routes: &[(usize, String, String)]) -> Result<(), Error> {
+        let read = |(place, shown, kept): &(usize, String, String)| {
+            Ok(RouteRevision { place: *place, shown: serde_json::from_str(shown)?, kept: serde_json::from_str(kept)? })
+        };
+        let routes: Vec<_> =
+            routes.iter().map(read).collect::<serde_json::Result<_>>().map_err(|error| unreadable(&error))?;
+        self.revise(&serde_json::from_str(head).map_err(|error| unreadable(&error))?, routes.iter());
+        Ok(())
     }
 
     /// Roughly the bytes that it holds, for a cache to bound itself by.

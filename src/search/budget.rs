@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 #[derive(Default)]
 pub struct Signals {
     pub cancelled: AtomicBool,
+    /// Its time is up, whatever its deadline.
+    pub hurried: AtomicBool,
     pub thousandths_done: AtomicU32,
     pub iterations: AtomicU64,
 }
@@ -32,7 +34,7 @@ impl Budget<'_> {
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.is_cancelled() || Instant::now() >= self.deadline
+        self.is_cancelled() || self.signals.hurried.load(Ordering::Relaxed) || Instant::now() >= self.deadline
     }
 
     pub fn time_left(&self) -> Duration {

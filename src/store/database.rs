@@ -5,6 +5,7 @@ use std::time::Duration;
 use sqlx::any::{AnyArguments, AnyRow};
 use sqlx::{Any, AnyPool, AssertSqlSafe};
 
+use super::error::TIMED_OUT;
 use super::{Result, StoreError};
 
 /// After this long a database that does not answer is taken to be away.
@@ -83,5 +84,5 @@ pub async fn uninterrupted<T: Send + 'static>(work: impl Future<Output = Result<
 }
 
 async fn patiently<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    tokio::time::timeout(PATIENCE, work).await.map_err(|_| StoreError::Unavailable("it did not answer".into()))?
+    tokio::time::timeout(PATIENCE, work).await.map_err(|_| StoreError::Unavailable(TIMED_OUT.into()))?
 }

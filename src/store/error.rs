@@ -30,9 +30,24 @@ pub enum StoreError {
     Broken(String),
 }
 
+pub(super) const TIMED_OUT: &str = "it did not answer";
+
+impl StoreError {
+    /// Whether a statement took too long, for our patience or for the server's own limits. That may be the statement's
+    /// fault, unlike a database that is away.
+    pub fn is_timeout(&self) -> bool {
+        matches!(self, Self::Unavailable(cause) if cause.starts_with(TIMED_OUT))
+    }
+}
+
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, WorkerCrashed};
+        // A cancelled statement, a lock that was not had, and an idle transaction.
+        const TIMEOUTS: [&str; 3] = ["57014", "55P03", "25P03"];
+        if error.as_database_error().and_then(|own| own.code()).is_some_and(|code| TIMEOUTS.contains(&&*code)) {
+            return Self::Unavailable(format!("{TIMED_OUT} in time: {error}"));
+        }
         let passing = match &error {
             // TLS reports a refused certificate as invalid data.
             Io(cause) => cause.kind() != std::io::ErrorKind::InvalidData,

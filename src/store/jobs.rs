@@ -6,13 +6,13 @@ use sqlx::any::AnyRow;
 use super::database::uninterrupted;
 use super::records::{named, number, optional_number};
 use super::{
-    JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, StoredOption, Timestamp, VersionRef,
+    JobKind, JobStatus, Notice, Page, PageRequest, Result, Store, StoreError, StoredResult, Timestamp, VersionRef,
 };
 
 /// What [`JobRecord::read`] needs of the `jobs` table.
 pub(super) const JOB_COLUMNS: &str = "jobs.seq, jobs.id, jobs.plan_key, jobs.kind, jobs.dry_run, jobs.status, \
     jobs.tries, jobs.thousandths, jobs.base_version, jobs.made_version, jobs.created_at, jobs.started_at, \
-    jobs.ended_at, jobs.error, (SELECT id FROM plans WHERE plans.plan_key = jobs.plan_key) AS plan";
+    jobs.ended_at, jobs.error, jobs.tag AS job_tag, (SELECT id FROM plans WHERE plans.plan_key = jobs.plan_key) AS plan";
 
 pub struct JobRecord {
     pub id: String,
@@ -30,10 +30,12 @@ pub struct JobRecord {
     pub ended_at: Option<Timestamp>,
     /// JSON.
     pub error: Option<String>,
-    /// The JSON of the version and of the report. Only [`Store::job`] reads them.
-    pub result: Option<(String, String)>,
-    /// Likewise, where a dry run asked for them.
-    pub options: Vec<StoredOption>,
+    pub(super) seq: i64,
+    /// That of its result's snapshot.
+    pub(super) tag: Option<String>,
+    /// Only [`Store::read_result`] reads these two.
+    pub result: Option<StoredResult>,
+    pub options: Vec<(String, StoredResult)>,
 }
 
 impl JobRecord {
@@ -54,6 +56,8 @@ impl JobRecord {
             started_at: time("started_at")?,
             ended_at: time("ended_at")?,
             error: row.try_get("error")?,
+            seq: row.try_get("seq")?,
+            tag: row.try_get("job_tag")?,
             result: None,
             options: Vec::new(),
         })
@@ -67,15 +71,8 @@ pub struct JobFilter {
 
 impl Store {
     pub async fn job(&self, id: &str) -> Result<JobRecord> {
-        let query = self.database.sql(&format!(
-            "SELECT {JOB_COLUMNS}, s.document, s.report, (SELECT count(*) FROM options WHERE job_seq = jobs.seq) AS options
-             FROM jobs LEFT JOIN snapshots s ON s.tag = jobs.tag WHERE jobs.id = $1"
-        ));
-        let row = self.database.read_one(query.bind(id)).await?.ok_or(StoreError::NoJob)?;
-        let document: Option<String> = row.try_get("document")?;
-        let options =
-            if number(&row, "options")? > 0 { self.options_of(row.try_get("seq")?).await? } else { Vec::new() };
-        Ok(JobRecord { result: document.zip(row.try_get("report")?), options, ..JobRecord::read(&row)? })
+        let query = self.database.sql(&format!("SELECT {JOB_COLUMNS} FROM jobs WHERE id = $1"));
+        JobRecord::read(&self.database.read_one(query.bind(id)).await?.ok_or(StoreError::NoJob)?)
     }
 
     /// The version that a job made, or for a dry run, would make.

@@ -5,14 +5,19 @@ mod connect;
 mod database;
 mod error;
 mod events;
+mod history;
 mod jobs;
 mod options;
 mod outbox;
+mod packing;
 mod page;
 mod plans;
+mod postgres;
 mod queue;
 mod records;
+mod results;
 mod retention;
+mod revisions;
 mod schema;
 mod signals;
 mod submit;
@@ -20,22 +25,22 @@ mod versions;
 
 use std::sync::Arc;
 
-pub use connect::{DatabaseSettings, Source};
+pub use connect::{DatabaseSettings, Source, migrate_only};
 pub use error::StoreError;
 pub use events::{Notice, Progress};
 pub use jobs::{JobFilter, JobRecord};
-pub use options::StoredOption;
 pub use outbox::Message;
 pub use page::{Page, PageRequest};
 pub use plans::{NewPlan, PlanSummary};
 pub use queue::{Claim, Ending};
 pub use records::*;
+pub use results::{Detail, StoredResult};
 pub use retention::Retention;
 pub use signals::{POLL_INTERVAL, Signals, Watcher};
 pub use submit::NewJob;
 pub use versions::VersionSummary;
 
-use database::Database;
+use database::{Database, Dialect};
 
 type Result<T> = std::result::Result<T, StoreError>;
 
@@ -53,8 +58,14 @@ impl Store {
         &self.signals
     }
 
+    /// Fails unless the database can be written to.
     pub async fn ping(&self) -> Result<()> {
-        self.database.read(self.database.sql("SELECT 1 FROM plans LIMIT 1")).await.map(drop)
+        let probe = match self.database.dialect {
+            // A standby answers reads, and refuses even an update of no rows.
+            Dialect::Postgres => "UPDATE plans SET version = version WHERE false",
+            Dialect::Sqlite => "SELECT 1 FROM plans LIMIT 1",
+        };
+        self.database.read(self.database.sql(probe)).await.map(drop)
     }
 
     pub async fn close(&self) {

@@ -8,13 +8,6 @@ use super::database::Transaction;
 use super::{Result, Snapshot, Store};
 use crate::model::OptionName;
 
-/// One of them, with the JSON of its version and of its report.
-pub struct StoredOption {
-    pub name: String,
-    pub document: String,
-    pub report: String,
-}
-
 impl Store {
     /// The first one's snapshot is the job's own, and is stored already.
     pub(super) async fn insert_options(
@@ -34,19 +27,10 @@ impl Store {
         Ok(())
     }
 
-    pub(super) async fn options_of(&self, job_seq: i64) -> Result<Vec<StoredOption>> {
-        let query = self.database.sql(
-            "SELECT o.name, s.document, s.report FROM options o JOIN snapshots s ON s.tag = o.tag
-             WHERE o.job_seq = $1 ORDER BY o.place",
-        );
+    /// Each one's name, and the tag of its snapshot.
+    pub(super) async fn options_of(&self, job_seq: i64) -> Result<Vec<(String, String)>> {
+        let query = self.database.sql("SELECT name, tag FROM options WHERE job_seq = $1 ORDER BY place");
         let rows = self.database.read(query.bind(job_seq)).await?;
-        let read = |row: &sqlx::any::AnyRow| {
-            Ok(StoredOption {
-                name: row.try_get("name")?,
-                document: row.try_get("document")?,
-                report: row.try_get("report")?,
-            })
-        };
-        rows.iter().map(read).collect()
+        rows.iter().map(|row| Ok((row.try_get("name")?, row.try_get("tag")?))).collect()
     }
 }

@@ -81,14 +81,13 @@ impl Store {
     /// The id and the oldest kept version of the plan that an earlier request with this key created.
     pub async fn plan_created_with(&self, idempotency: &Idempotency) -> Result<Option<(String, StoredVersion)>> {
         let query = self.database.sql(
-            "SELECT p.id, p.fingerprint, v.plan_key, v.version, v.tag, s.document FROM plans p
-             JOIN versions v ON v.plan_key = p.plan_key JOIN snapshots s ON s.tag = v.tag
+            "SELECT p.id, p.fingerprint, v.plan_key, v.version, v.tag FROM plans p JOIN versions v ON v.plan_key = p.plan_key
              WHERE p.idempotency_key = $1
                AND v.version = (SELECT min(version) FROM versions WHERE plan_key = p.plan_key)",
         );
         let Some(row) = self.database.read_one(query.bind(&idempotency.key)).await? else { return Ok(None) };
         idempotency.check_same_request(&row)?;
-        Ok(Some((row.try_get("id")?, StoredVersion::read(&row)?)))
+        Ok(Some((row.try_get("id")?, self.document(VersionRef::read(&row)?).await?)))
     }
 
     /// The current version.

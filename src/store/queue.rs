@@ -81,15 +81,17 @@ pub struct QueueState {
 }
 
 impl Store {
-    /// Takes up to `most` jobs, oldest first. Each is the oldest open job of its plan, and nobody holds it.
+    /// Takes up to `most` jobs, oldest first and dry runs last. Nobody holds them, and each is the oldest open job of its plan, or the
+    /// oldest that is no dry run.
     pub async fn claim(&self, most: usize, lease: Duration) -> Result<Vec<Claim>> {
         // Materialised, or Postgres may run the limited selection more than once and claim too many.
         let update = self.database.sql(
             "WITH chosen AS MATERIALIZED (
                  SELECT seq FROM jobs
-                 WHERE seq IN (SELECT min(seq) FROM jobs WHERE ended_at IS NULL GROUP BY plan_key)
+                 WHERE seq IN (SELECT min(seq) FROM jobs WHERE ended_at IS NULL GROUP BY plan_key
+                               UNION SELECT min(seq) FROM jobs WHERE ended_at IS NULL AND dry_run = 0 GROUP BY plan_key)
                    AND ended_at IS NULL AND lease_until < {now}
-                 ORDER BY seq LIMIT $1 {skip_locked})
+                 ORDER BY dry_run, seq LIMIT $1 {skip_locked})
              UPDATE jobs SET status = 'running', attempt = attempt + 1, tries = tries + 1, thousandths = 0,
                  lease_until = {now} + $2, started_at = {now}
              WHERE seq IN (SELECT seq FROM chosen)
@@ -109,6 +111,19 @@ impl Store {
 
     pub async fn holds(&self, lease: &Lease) -> Result<bool> {
         let query = self.fenced(&format!("SELECT seq FROM jobs WHERE {HELD}"), lease);
+        Ok(self.database.read_one(query).await?.is_some())
+    }
+
+    /// Whether a batch of events has waited this long for the job of this lease: behind it in its plan's order, or, if
+    /// it is a dry run, for its core.
+    pub async fn holds_up_a_disruption(&self, lease: &Lease, patience: Duration) -> Result<bool> {
+        let query = self.database.sql(
+            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND kind = 'disruptions' AND dry_run = 0
+                 AND status = 'queued' AND created_at < {now} - $2
+                 AND ($3 = 0 OR seq = (SELECT min(seq) FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0))
+             LIMIT 1",
+        );
+        let query = query.bind(lease.plan_key).bind(patience.as_millis() as i64).bind(i64::from(lease.dry_run));
         Ok(self.database.read_one(query).await?.is_some())
     }
 

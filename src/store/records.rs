@@ -7,6 +7,7 @@ use sqlx::Row;
 use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
+use super::revisions::PackedRevisions;
 use super::{Result, StoreError, random_name, to_json};
 use crate::model::{Instant, Measures, Report};
 use crate::recovery::Day;
@@ -64,6 +65,7 @@ pub struct Snapshot {
     pub(super) outline: String,
     pub(super) report: Option<String>,
     pub(super) state: String,
+    pub(super) revisions: Option<PackedRevisions>,
     pub(super) summary: Option<String>,
     /// The report's `calls`, if it has any.
     pub(super) calls: Option<Box<RawValue>>,
@@ -72,13 +74,24 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn new(day: &Day, report: Option<&Report>) -> Self {
         let version = day.version();
+        let outlined = Self::outlined(to_json(version), (version.at, version.measures), report);
+        Self { report: report.map(to_json), state: day.save_state(), ..outlined }
+    }
+
+    /// With neither its report nor its state.
+    pub(super) fn outlined(
+        document: String,
+        (at, measures): (Option<Instant>, Measures),
+        report: Option<&Report>,
+    ) -> Self {
         let summary = report.map(|report| report.summary.clone());
         Self {
             tag: random_name(""),
-            document: to_json(version),
-            outline: to_json(&Outline { at: version.at, measures: version.measures, summary: summary.clone() }),
-            report: report.map(to_json),
-            state: day.save_state(),
+            document,
+            outline: to_json(&Outline { at, measures, summary: summary.clone() }),
+            report: None,
+            state: String::new(),
+            revisions: None,
             summary,
             calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
         }
@@ -121,6 +134,7 @@ pub enum JobKind {
     Disruptions,
     Optimize,
     Restore,
+    Retract,
 }
 
 impl JobKind {
@@ -129,6 +143,7 @@ impl JobKind {
             Self::Disruptions => "disruptions",
             Self::Optimize => "optimize",
             Self::Restore => "restore",
+            Self::Retract => "retract",
         }
     }
 }

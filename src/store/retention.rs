@@ -33,7 +33,8 @@ const HISTORY: [(&str, &str, &str); 4] = [
         "tag",
         "created_at < {now} - $1 AND NOT EXISTS (SELECT 1 FROM versions WHERE versions.tag = snapshots.tag)
          AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag)
-         AND NOT EXISTS (SELECT 1 FROM options WHERE options.tag = snapshots.tag)",
+         AND NOT EXISTS (SELECT 1 FROM options WHERE options.tag = snapshots.tag)
+         AND NOT EXISTS (SELECT 1 FROM snapshots revised WHERE revised.checkpoint = snapshots.tag)",
     ),
 ];
 

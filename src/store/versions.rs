@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use super::database::Transaction;
 use super::plans::LockedPlan;
 use super::records::number;
+use super::revisions::StoredRevisions;
 use super::{Notice, Outline, Page, PageRequest, Result, Snapshot, Store, StoreError, StoredVersion};
 use super::{Timestamp, VersionRef};
 use crate::model::{Instant, Measures};
@@ -38,28 +39,32 @@ impl VersionSummary {
     }
 }
 
-impl StoredVersion {
-    pub(super) fn read(row: &AnyRow) -> Result<Self> {
-        Ok(Self { reference: VersionRef::read(row)?, document: row.try_get("document")? })
-    }
-}
-
 /// All that a day is rebuilt from, left in its row so that the large texts are not copied again.
-pub struct StoredDay(AnyRow);
+pub struct StoredDay {
+    whole: AnyRow,
+    revisions: Option<StoredRevisions>,
+}
 
 impl StoredDay {
     pub fn json_bytes(&self) -> usize {
-        ["document", "state"].iter().map(|column| self.0.try_get(*column).map_or(0, str::len)).sum()
+        ["document", "state"].iter().map(|column| self.whole.try_get(*column).map_or(0, str::len)).sum()
     }
 
     /// Parses it, which belongs on a blocking thread. `None` means that the relative's matrix would not do.
     pub fn load(&self, relative: Option<&Day>) -> Result<Option<Day>> {
-        let (document, state) = (self.0.try_get("document")?, self.0.try_get("state")?);
-        let loaded = match (self.0.try_get("cells")?, relative) {
+        let (document, state) = (self.whole.try_get("document")?, self.whole.try_get("state")?);
+        let broken = |error: crate::model::Error| StoreError::Broken(error.to_string());
+        let loaded = match (self.whole.try_get("cells")?, relative) {
             (None, Some(relative)) => Day::load_beside(document, state, relative),
             (cells, _) => Day::load(document, state, cells).map(Some),
         };
-        loaded.map_err(|error| StoreError::Broken(error.to_string()))
+        let mut day = loaded.map_err(broken)?;
+        if let Some((day, revisions)) = day.as_mut().zip(self.revisions.as_ref()) {
+            let routes = revisions.latest("shown")?.into_iter().zip(revisions.latest("kept")?.into_values());
+            let routes: Vec<_> = routes.map(|((place, shown), kept)| (place, shown, kept)).collect();
+            day.load_revisions(&revisions.head, &routes).map_err(broken)?;
+        }
+        Ok(day)
     }
 }
 
@@ -81,21 +86,43 @@ impl Store {
     }
 
     pub async fn document(&self, reference: VersionRef) -> Result<StoredVersion> {
-        let query = self.database.sql("SELECT document FROM snapshots WHERE tag = $1").bind(&reference.tag);
-        let row = self.database.read_one(query).await?.ok_or(StoreError::NoVersion(reference.version))?;
-        Ok(StoredVersion { reference, document: row.try_get("document")? })
+        let document = self.document_of(&reference.tag).await?.ok_or(StoreError::NoVersion(reference.version))?;
+        Ok(StoredVersion { reference, document })
+    }
+
+    pub(super) async fn document_of(&self, tag: &str) -> Result<Option<String>> {
+        let read = |tag: &str| {
+            let query = self.database.sql("SELECT document, checkpoint, version FROM snapshots WHERE tag = $1");
+            self.database.read_one(query.bind(tag.to_owned()))
+        };
+        let Some(row) = read(tag).await? else { return Ok(None) };
+        let Some((checkpoint, revisions)) = self.revisions_of(&row).await? else {
+            return Ok(Some(row.try_get("document")?));
+        };
+        // Read last: while the checkpoint is there, so were all of its revisions.
+        let Some(whole) = read(&checkpoint).await? else { return Ok(None) };
+        let document = tokio::task::spawn_blocking(move || revisions.document(whole.try_get("document")?));
+        document.await.map_err(|error| StoreError::Broken(error.to_string()))?.map(Some)
     }
 
     /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
     pub async fn stored_day(&self, reference: &VersionRef, relative: Option<&str>) -> Result<StoredDay> {
+        let query = self
+            .database
+            .sql("SELECT document, checkpoint, version FROM snapshots WHERE tag = $1 AND checkpoint IS NOT NULL");
+        let (checkpoint, revisions) = match self.database.read_one(query.bind(&reference.tag)).await? {
+            Some(row) => self.revisions_of(&row).await?.unzip(),
+            None => (None, None),
+        };
         let query = self.database.sql(
             "SELECT s.document, s.state, m.cells FROM snapshots s
              LEFT JOIN matrices m ON m.plan_key = s.plan_key
                  AND NOT EXISTS (SELECT 1 FROM snapshots r WHERE r.tag = $2 AND r.plan_key = s.plan_key)
              WHERE s.tag = $1",
         );
-        let row = self.database.read_one(query.bind(&reference.tag).bind(relative)).await?;
-        row.map(StoredDay).ok_or(StoreError::NoVersion(reference.version))
+        let row =
+            self.database.read_one(query.bind(checkpoint.as_ref().unwrap_or(&reference.tag)).bind(relative)).await?;
+        row.map(|whole| StoredDay { whole, revisions }).ok_or(StoreError::NoVersion(reference.version))
     }
 
     pub async fn versions(&self, id: &str, page: PageRequest) -> Result<Page<VersionSummary>> {
@@ -116,11 +143,19 @@ impl Store {
         snapshot: &Snapshot,
     ) -> Result<()> {
         let insert = self.database.sql(
-            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, report, state)
-             VALUES ($1, $2, {now}, $3, $4, $5, $6)",
+            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, report, state, checkpoint, version, packed_report)
+             VALUES ($1, $2, {now}, $3, $4, $5, $6, $7, $8, $9)",
         );
-        let insert = insert.bind(&snapshot.tag).bind(plan_key).bind(&snapshot.outline);
-        transaction.run(insert.bind(&snapshot.document).bind(&snapshot.report).bind(&snapshot.state)).await.map(drop)
+        let (insert, packed) =
+            (insert.bind(&snapshot.tag).bind(plan_key).bind(&snapshot.outline), snapshot.revisions.as_ref());
+        let insert = insert.bind(&snapshot.document).bind(&snapshot.report).bind(&snapshot.state);
+        let insert =
+            insert.bind(packed.map(|own| own.checkpoint.clone())).bind(packed.map(|own| i64::from(own.version)));
+        transaction.run(insert.bind(packed.map(|own| own.report.clone()))).await?;
+        match packed {
+            Some(packed) => self.insert_revisions(transaction, packed).await,
+            None => Ok(()),
+        }
     }
 
     pub(super) async fn insert_version(

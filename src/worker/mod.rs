@@ -8,6 +8,7 @@ mod request;
 mod run;
 mod runner;
 mod shutdown;
+mod solve;
 mod webhooks;
 
 use std::sync::Arc;

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::cores::Appetite;
-use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Version};
-use crate::recovery::{Control, Day, Recovered};
+use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Retract};
+use crate::recovery::{LiveDay, PastRequest};
 use crate::store::{JobKind, to_json};
 
 /// Seconds. A search that may take longer than this is a long one.
@@ -16,6 +16,7 @@ pub enum JobRequest {
     Disruptions(Disruptions),
     Optimize(Optimize),
     Restore(Restore),
+    Retract(Retract),
 }
 
 impl JobRequest {
@@ -25,14 +26,16 @@ impl JobRequest {
             JobKind::Disruptions => Disruptions::from_json(json, limits).map(Self::Disruptions),
             JobKind::Optimize => Optimize::from_json(json, limits).map(Self::Optimize),
             JobKind::Restore => Restore::from_json(json, limits).map(Self::Restore),
+            JobKind::Retract => Retract::from_json(json, limits).map(Self::Retract),
         }
     }
 
-    pub(super) fn from_stored(kind: JobKind, json: &str) -> serde_json::Result<Self> {
+    pub fn from_stored(kind: JobKind, json: &str) -> serde_json::Result<Self> {
         match kind {
             JobKind::Disruptions => serde_json::from_str(json).map(Self::Disruptions),
             JobKind::Optimize => serde_json::from_str(json).map(Self::Optimize),
             JobKind::Restore => serde_json::from_str(json).map(Self::Restore),
+            JobKind::Retract => serde_json::from_str(json).map(Self::Retract),
         }
     }
 
@@ -41,7 +44,30 @@ impl JobRequest {
             Self::Disruptions(batch) => batch.dry_run,
             Self::Optimize(request) => request.dry_run,
             Self::Restore(request) => request.dry_run,
+            Self::Retract(request) => request.dry_run,
         }
+    }
+
+    pub(super) fn kind(&self) -> JobKind {
+        match self {
+            Self::Disruptions(_) => JobKind::Disruptions,
+            Self::Optimize(_) => JobKind::Optimize,
+            Self::Restore(_) => JobKind::Restore,
+            Self::Retract(_) => JobKind::Retract,
+        }
+    }
+
+    /// Whether its search gives way to a disruption. One with a count of iterations is meant to repeat exactly.
+    pub(super) fn may_be_hurried(&self) -> bool {
+        match self {
+            Self::Disruptions(batch) => batch.dry_run && batch.search.iterations.is_none(),
+            Self::Optimize(request) => request.search.iterations.is_none(),
+            Self::Restore(_) | Self::Retract(_) => false,
+        }
+    }
+
+    pub fn event_count(&self) -> usize {
+        if let Self::Disruptions(batch) = self { batch.events.len() } else { 0 }
     }
 
     pub fn asks_for_options(&self) -> bool {
@@ -50,7 +76,10 @@ impl JobRequest {
 
     /// The earlier version that it needs.
     pub fn earlier_version(&self) -> Option<u32> {
-        if let Self::Restore(request) = self { Some(request.version) } else { None }
+        match self {
+            Self::Restore(Restore { version, .. }) | Self::Retract(Retract { version, .. }) => Some(*version),
+            Self::Disruptions(_) | Self::Optimize(_) => None,
+        }
     }
 
     /// The JSON of the events that decide what later batches may name.
@@ -64,13 +93,13 @@ impl JobRequest {
     }
 
     /// Checks it against the plan as it will be once the events in `queued` are applied.
-    pub fn admit(&mut self, day: &Day, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
+    pub fn admit(&mut self, day: &LiveDay, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
         match self {
             Self::Disruptions(batch) => day.admit(batch, queued, limits),
-            Self::Optimize(Optimize { at: None, .. }) if day.version().at.is_some() => Err(Error::Conflict(
+            Self::Optimize(Optimize { at: None, .. }) if day.head().at.is_some() => Err(Error::Conflict(
                 "The day has begun, so it cannot be planned afresh. Give `at` to plan what is left of it.".into(),
             )),
-            Self::Optimize(_) | Self::Restore(_) => Ok(()),
+            Self::Optimize(_) | Self::Restore(_) | Self::Retract(_) => Ok(()),
         }
     }
 
@@ -78,7 +107,7 @@ impl JobRequest {
         let (search, long_by_default) = match self {
             Self::Disruptions(batch) => (&batch.search, false),
             Self::Optimize(request) => (&request.search, true),
-            Self::Restore(_) => return Appetite::UpTo(1),
+            Self::Restore(_) | Self::Retract(_) => return Appetite::UpTo(1),
         };
         match (search.threads, search.iterations) {
             (Some(threads), _) => Appetite::UpTo(threads as usize),
@@ -87,15 +116,14 @@ impl JobRequest {
             _ => Appetite::UpTo(usize::MAX),
         }
     }
+}
 
-    pub(super) fn solve(&self, day: &Day, earlier: Option<&Version>, control: &Control) -> Result<Recovered, Error> {
-        match self {
-            Self::Disruptions(batch) => day.recover(batch, control),
-            Self::Optimize(request) => day.optimize(request, control),
-            Self::Restore(request) => {
-                let earlier = earlier.ok_or_else(|| Error::at("/version", "is no longer kept"))?;
-                day.restore(earlier, request, control)
-            }
+impl From<JobRequest> for PastRequest {
+    fn from(request: JobRequest) -> Self {
+        match request {
+            JobRequest::Disruptions(batch) => Self::Batch(Box::new(batch)),
+            JobRequest::Optimize(Optimize { at, .. }) | JobRequest::Restore(Restore { at, .. }) => Self::Routes(at),
+            JobRequest::Retract(request) => Self::Retract(request),
         }
     }
 }

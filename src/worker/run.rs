@@ -1,25 +1,26 @@
 //! One try at one job: solve it while holding its lease, then commit it or hand it back.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::runner::Cores;
-use super::{JobRequest, JobRunner, Phase, WorkError, blocking};
-use crate::model::{Error, OptionName, Version};
-use crate::recovery::{Control, Day, RecoveryOption};
-use crate::store::{Claim, Ending, Snapshot, StoreError, VersionRef, Watcher};
+use super::solve::Solved;
+use super::{JobRequest, JobRunner, Phase, WorkError};
+use crate::model::Error;
+use crate::recovery::Control;
+use crate::store::{Claim, Ending, StoreError, VersionRef, Watcher};
 
 /// How often a lease is renewed and the progress stored, at the least.
 const HEARTBEAT: Duration = Duration::from_millis(500);
+/// A long search gives way once a disruption has waited this long. It is far more than claiming a job takes, so one
+/// that has a core of its own hurries nobody.
+const DISRUPTIONS_PATIENCE: Duration = Duration::from_millis(200);
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
 enum Outcome {
-    Solved {
-        base: VersionRef,
-        day: Arc<Day>,
-        snapshot: Arc<Snapshot>,
-        options: Vec<(OptionName, Arc<Snapshot>)>,
-    },
+    /// With the version that it started from.
+    Solved(VersionRef, Solved),
     /// Trying again would not help.
     Refused(WorkError),
     /// A panic or a fault of ours. It counts towards the cap on tries.
@@ -64,6 +65,7 @@ impl Run {
             _ if self.claim.tries > self.runner.settings.max_tries => Outcome::Crashed,
             Err(error) => error.into(),
             Ok(request) => tokio::select! {
+                never = self.give_way(request.may_be_hurried()) => match never {},
                 solved = self.solve(request, cores) => solved.unwrap_or_else(Outcome::from),
                 () = self.keep_lease(changes) => Outcome::Interrupted,
                 () = self.drain_deadline() => Outcome::Interrupted,
@@ -75,40 +77,20 @@ impl Run {
     }
 
     async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, WorkError> {
-        let lease = &self.claim.lease;
-        let base = self.runner.store.head(&lease.plan).await?;
-        let day = self.runner.days.current(&base).await?;
-        let earlier = self.earlier_document(&request).await?;
-        let (control, kind) = (self.control.clone(), lease.kind.name());
-        blocking(move || {
-            let started = Instant::now();
-            let earlier: Option<Version> =
-                earlier.map(|json| serde_json::from_str(&json)).transpose().map_err(StoreError::from)?;
-            let solved = request.solve(&day, earlier.as_ref(), &control);
-            drop(cores);
-            metrics::histogram!("dispatch_solve_seconds", "kind" => kind).record(started.elapsed());
-            Ok(match solved {
-                Ok(recovered) => {
-                    let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
-                    let first = request.asks_for_options().then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
-                    let other = |option: &RecoveryOption| {
-                        (option.name, Arc::new(Snapshot::new(&option.day, Some(&option.report))))
-                    };
-                    let options = first.into_iter().chain(recovered.options.iter().map(other)).collect();
-                    Outcome::Solved { base, day: Arc::new(recovered.day), snapshot, options }
-                }
-                Err(error) => WorkError::Engine(error).into(),
-            })
-        })
-        .await?
+        let base = self.runner.store.head(&self.claim.lease.plan).await?;
+        let solved = self.runner.solve(&base, request, self.control.clone(), cores).await?;
+        Ok(Outcome::Solved(base, solved))
     }
 
-    async fn earlier_document(&self, request: &JobRequest) -> Result<Option<String>, StoreError> {
-        let Some(version) = request.earlier_version() else { return Ok(None) };
-        match self.runner.store.version_of(self.claim.lease.plan_key, version).await {
-            Err(StoreError::NoVersion(_)) => Ok(None),
-            found => Ok(Some(self.runner.store.document(found?).await?.document)),
+    /// Ends the search early once it holds up a disruption.
+    async fn give_way(&self, may_be_hurried: bool) -> Infallible {
+        while may_be_hurried && !self.control.was_hurried() {
+            tokio::time::sleep(DISRUPTIONS_PATIENCE).await;
+            if self.runner.store.holds_up_a_disruption(&self.claim.lease, DISRUPTIONS_PATIENCE).await.unwrap_or(false) {
+                self.control.hurry();
+            }
         }
+        std::future::pending().await
     }
 
     /// Returns once the job is no longer ours: it was cancelled, its plan was deleted, or the lease has passed.
@@ -137,7 +119,7 @@ impl Run {
     async fn settle(&self, outcome: Outcome) {
         let max_tries = self.runner.settings.max_tries;
         match outcome {
-            Outcome::Solved { base, day, snapshot, options } => {
+            Outcome::Solved(base, Solved { day, snapshot, options }) => {
                 // Kept before the commit, so that the plan's next job finds it.
                 let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
                 self.runner.days.keep(&made, day, snapshot.json_bytes());
@@ -165,7 +147,7 @@ impl Run {
             Ok(false) => self.hand_back(false).await,
             Err(error) => {
                 tracing::error!(%error, "the job's result was not stored");
-                self.hand_back(!matches!(error, StoreError::Unavailable(_))).await;
+                self.hand_back(error.is_timeout() || !matches!(error, StoreError::Unavailable(_))).await;
             }
         }
     }
@@ -185,6 +167,8 @@ impl Run {
         let started = Instant::now();
         loop {
             match write().await {
+                // By the time of another timeout the lease would have passed, and the try would go uncounted.
+                Err(error) if error.is_timeout() => return Err(error),
                 Err(StoreError::Unavailable(_)) if started.elapsed() < self.runner.settings.lease => {}
                 outcome => return outcome,
             }

@@ -2,13 +2,14 @@
 
 use std::str::FromStr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use hmac::{Hmac, KeyInit, Mac};
 use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
-use reqwest::{Client, Url};
+use reqwest::{Client, StatusCode, Url};
 use sha2::Sha256;
 use tokio::task::JoinSet;
 
@@ -47,6 +48,8 @@ pub struct Webhooks {
     url: Url,
     /// More than one while a key is being replaced.
     secrets: Vec<Secret>,
+    /// The receiver has answered 410, by which it asks for no more.
+    is_gone: AtomicBool,
 }
 
 struct Undelivered {
@@ -60,7 +63,7 @@ impl Webhooks {
             .timeout(TIMEOUT)
             .redirect(reqwest::redirect::Policy::none())
             .user_agent(concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")));
-        Ok(Self { store, client: client.build()?, url, secrets })
+        Ok(Self { store, client: client.build()?, url, secrets, is_gone: AtomicBool::new(false) })
     }
 
     /// Sends for as long as the process lives. A message that is cut short is sent again.
@@ -85,7 +88,7 @@ impl Webhooks {
     async fn deliver(self: Arc<Self>, message: Message) {
         let (outcome, recorded) = match self.send(&message).await {
             Ok(()) => ("delivered", self.store.remove_message(&message.id).await),
-            Err(Undelivered { cause, .. }) if message.tries >= MAX_TRIES => {
+            Err(Undelivered { cause, .. }) if message.tries >= MAX_TRIES || self.is_gone.load(Ordering::Relaxed) => {
                 tracing::error!(webhook_id = message.id, cause, "webhook given up");
                 ("given_up", self.store.remove_message(&message.id).await)
             }
@@ -102,6 +105,10 @@ impl Webhooks {
     }
 
     async fn send(&self, message: &Message) -> Result<(), Undelivered> {
+        if self.is_gone.load(Ordering::Relaxed) {
+            let cause = "the receiver has answered 410 Gone, so nothing is sent until the service restarts".into();
+            return Err(Undelivered { cause, retry_after: Duration::ZERO });
+        }
         let Message { id, name, data, created_at, .. } = message;
         let body = format!(r#"{{"type":{},"timestamp":{},"data":{data}}}"#, to_json(name), to_json(created_at));
         let now = jiff::Timestamp::now().as_second();
@@ -118,6 +125,7 @@ impl Webhooks {
         if response.status().is_success() {
             return Ok(());
         }
+        self.is_gone.fetch_or(response.status() == StatusCode::GONE, Ordering::Relaxed);
         let seconds = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
         Err(Undelivered {
             cause: response.status().to_string(),

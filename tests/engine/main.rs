@@ -10,6 +10,7 @@ mod best_routes;
 mod best_times;
 mod breaks;
 mod common_sense;
+mod corrections;
 mod fleet;
 mod goods;
 mod joining;

@@ -94,9 +94,11 @@ fn a_van_in_service_finishes_first() {
 }
 
 #[test]
-fn a_van_that_is_back_is_not_used_again() {
+fn a_van_that_is_back_is_used_again_only_within_its_shift() {
     let mut day = start(three_stops());
-    day.at(4000, &[new_order(pickup("N", 1))]);
+    day.at(4000, &[new_order(pickup("M", 1))]);
+    assert_eq!(day.route("v1"), "A B C waypoint M");
+    day.at(60_000, &[new_order(pickup("N", 1))]);
     assert!(day.left_out("N").is_object());
 }
 

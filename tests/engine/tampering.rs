@@ -193,7 +193,9 @@ fn a_wrongly_ignored_vehicle_event_is_caught() {
         }),
     ]);
 
-    let mut back = Scene::in_the_evening(three_stops(), event("vehicle_breakdown", json!({"vehicle": "v1"})));
+    let mut morning_shift = three_stops();
+    morning_shift["vehicles"][0]["shift"]["end"] = 8000.into();
+    let mut back = Scene::in_the_evening(morning_shift, event("vehicle_breakdown", json!({"vehicle": "v1"})));
     assert_eq!(outcomes(&back.answer["report"]), ["ignored"]);
     back.batch["events"][0]["location"] = km(20);
     assert!(back.breaks("ignored"), "a van that breaks down on the road is not back");

@@ -91,3 +91,9 @@ fn a_listed_origin_may_call_from_a_browser() {
     assert_eq!((refused.status, refused.header("access-control-allow-origin")), (401, "https://tms.example"));
     assert!(refused.header("access-control-expose-headers").contains("etag"));
 }
+
+#[test]
+fn a_worker_without_keys_is_scraped_by_its_host_name() {
+    let worker = Service::sqlite(&["--role", "worker"]);
+    assert_eq!(worker.call("GET", "/metrics").header("host", "worker-0.dispatch:8080").send().status, 200);
+}

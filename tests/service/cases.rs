@@ -6,12 +6,13 @@ use crate::harness::{Call, Service};
 use crate::remote::{Remote, project_file};
 use crate::support::expect::unmet;
 use crate::support::json::{list, text};
-use crate::support::play::Game;
+use crate::support::play::{Game, Product};
 
 fn run(name: &str) {
     let (case, service) = (project_file(&format!("tests/cases/{}.json", name.replace('_', "-"))), Service::sqlite(&[]));
     let mut game = Game::start(Remote::new(&service.url), &case["plan"]).unwrap();
     assert_eq!(unmet(&case["expect"], &game.day, &Value::Null), [""; 0], "{}", case["about"]);
+    let mut is_rewritten = false;
     for step in list(&case["steps"]) {
         let (action, body, expect) = (text(&step["post"]), &step["body"], &step["expect"]);
         if let Some(pointer) = expect["pointer"].as_str() {
@@ -20,6 +21,10 @@ fn run(name: &str) {
                 list(&problem["errors"]).iter().any(|error| text(&error["pointer"]).starts_with(pointer)),
                 "{problem}"
             );
+        } else if action == "retract" || is_rewritten {
+            let result = game.product.post(action, body).unwrap();
+            (game.day, is_rewritten) = (game.day.trusting(&result["plan"]), true);
+            assert_eq!(unmet(expect, &game.day, &result["report"]), [""; 0], "{body}");
         } else {
             let (before, result) = (game.day.clone(), game.post(action, body).unwrap());
             let after = before.after(action, body, &result).unwrap();
@@ -55,14 +60,18 @@ cases! {
     infeasible_plan_is_taken
     late_beats_unassigned
     leave_earlier
+    longer_service
     lunch_is_not_dodged
+    mistyped_time
     needless_break
     new_delivery_needs_reload
     no_road
     one_call_at_one_address
     one_impossible_order
     one_way_ring
+    other_way_round
     others_stay_put
+    out_again
     paper_alliance
     paper_combined_disruption
     paper_first_plan
@@ -71,8 +80,11 @@ cases! {
     postponed_stop_does_not_park_the_van
     promise_is_kept
     reason_for_each_vehicle
+    repaired_van
     rider_does_not_wait_aboard
     seconds_late_sends_no_van
     short_delay_keeps_the_day
     work_before_idling
+    wrong_cancellation
+    wrong_done
 }

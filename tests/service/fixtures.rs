@@ -40,9 +40,9 @@ pub fn dry_run(mut request: Value) -> Value {
     request
 }
 
-/// A search that outlasts any test.
+/// A search that outlasts any test. With its count of iterations, it gives way to nothing.
 pub fn endless() -> Value {
-    json!({"search": {"time_limit": 500, "threads": 1}})
+    json!({"search": {"time_limit": 500, "iterations": 1_000_000_000_000_u64, "threads": 1}})
 }
 
 /// Posts `request` to `optimize`, and gives the job's address once it runs.

@@ -17,11 +17,23 @@ use crate::harness::{Database, PATIENCE, Postgres, Service, command, failure, wa
 
 /// A key and a certificate for `localhost`, signed by itself.
 fn self_signed() -> Option<(Vec<u8>, Vec<u8>)> {
+    certificate("-x509 -addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE")
+}
+
+/// Without `-x509` it is a request, which is then signed with no extension, as the Postgres manual does.
+pub fn certificate(options: &str) -> Option<(Vec<u8>, Vec<u8>)> {
     let folder = tempfile::tempdir().unwrap();
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out certificate -days 2 \
-        -subj /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE";
+    let request = format!(
+        "req -new -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out certificate -days 2 \
+         -subj /CN=localhost {options}"
+    );
     let made = Command::new("openssl").current_dir(&folder).args(request.split_whitespace()).output();
     assert!(made.is_ok() || std::env::var_os("CI").is_none(), "CI must have openssl");
+    if made.is_ok() && !options.contains("-x509") {
+        let sign = "x509 -req -in certificate -signkey key -days 2 -out signed";
+        Command::new("openssl").current_dir(&folder).args(sign.split_whitespace()).output().unwrap();
+        std::fs::rename(folder.path().join("signed"), folder.path().join("certificate")).unwrap();
+    }
     let read = |name| std::fs::read(folder.path().join(name)).unwrap();
     made.ok().map(|_| (read("key"), read("certificate")))
 }
@@ -43,6 +55,14 @@ fn postgres_is_reached_over_verified_tls() {
     let trusting = format!("sslmode=verify-full&sslrootcert={}", certificate.display());
     assert!(failure(&["--database-url", &url("localhost", "sslmode=verify-full")]).contains("certificate"));
     assert!(failure(&["--database-url", &url("127.0.0.1", &trusting)]).contains("certificate"));
+
+    let stranger = postgres.write_private("stranger", &self_signed().unwrap().1);
+    for query in [format!("sslmode=require&sslrootcert={}", stranger.display()), "sslrootcert=system".into()] {
+        assert!(
+            failure(&["--database-url", &url("localhost", &query)]).contains("invalid peer certificate"),
+            "{query}"
+        );
+    }
 
     let database = Database::at(&url("localhost", &trusting));
     let service = Service::start(&database, &[]);

@@ -136,3 +136,16 @@ fn a_webhook_needs_a_sound_secret() {
         assert!(!output.status.success() && message.contains("whsec_") && !message.contains("c2hvcnQ"), "{message}");
     }
 }
+
+#[test]
+fn nothing_more_is_sent_to_a_receiver_that_is_gone() {
+    let (receiver, database) = (Receiver::new(), Database::sqlite());
+    let service = receiver.service(&database, "all");
+    let given_up = |count| service.metric(r#"dispatch_webhooks_total{outcome="given_up"}"#) == Some(count);
+    service.create(&plan("p"));
+    receiver.answer(410);
+    wait_until("the first to be given up", || given_up(1.0));
+    service.create(&plan("q"));
+    wait_until("the second to be given up", || given_up(2.0));
+    assert!(receiver.0.accept().is_err());
+}

@@ -20,6 +20,13 @@ pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
                 entries.for_each(|(id, stops)| compare(id, sequence(day, id), &|found| found == stops, stops))
             }
             "breaks" => entries.for_each(|(id, count)| compare(id, breaks(day, id), &|found| found == count, count)),
+            "counts" => entries.for_each(|(id, range)| {
+                compare(id, list(&sequence(day, id)).len().into(), &|found| is_in(found, range), range)
+            }),
+            "departures" => entries.for_each(|(id, range)| {
+                compare(id, day.routes[id].departure().into(), &|found| is_in(found, range), range)
+            }),
+            "done" => entries.for_each(|(id, done)| compare(id, is_done(day, id), &|found| found == done, done)),
             "starts" => {
                 entries.for_each(|(id, range)| compare(id, last_start(day, id), &|found| is_in(found, range), range))
             }
@@ -50,6 +57,11 @@ fn sequence(day: &Checker, vehicle: &str) -> Value {
 
 fn breaks(day: &Checker, vehicle: &str) -> Value {
     day.routes[vehicle].stops.iter().filter(|stop| stop.kind == "break").count().into()
+}
+
+fn is_done(day: &Checker, order: &str) -> Value {
+    let mut visits = day.routes.values().flat_map(|route| route.visits());
+    visits.rfind(|stop| stop.order == order).map(|stop| stop.status == "done").into()
 }
 
 fn last_start(day: &Checker, order: &str) -> Value {

@@ -9,8 +9,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::api::app::Shared;
 use crate::api::error::ApiError;
+use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{Path, PlanPath, Query};
-use crate::api::transport::respond::{Answer, version_headers};
+use crate::api::transport::respond::{Answer, not_modified, version_headers};
 use crate::formats::export::{self, Separator, View};
 use crate::model::Error;
 use crate::model::reading::shortened;
@@ -45,17 +46,23 @@ pub struct ExportQuery {
 ///
 /// GeoJSON has a line for each route, and a point for each stop and unassigned order. The picture marks the legs that
 /// differ from the version before. The drivers' sheets have a row for each stop, and no cell that can become a formula.
-#[utoipa::path(get, path = "/v1/plans/{id}/export", tag = "plans", params(PlanPath, ExportQuery),
+#[utoipa::path(get, path = "/v1/plans/{id}/export", tag = "plans", params(PlanPath, ExportQuery, IfNoneMatch),
     responses(
         (status = 200, description = "The file.", content(
             (Object = "application/geo+json"), (String = "image/svg+xml"), (String = "text/csv"))),
+        (status = 304, description = "It is of the version that `If-None-Match` names."),
         (status = 409, description = "The plan's places lack the coordinates that the format needs.")))]
 pub async fn export_version(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
     Query(query): Query<ExportQuery>,
+    held: IfNoneMatch,
 ) -> Answer {
-    let (reference, day) = app.day(&path.id, query.version).await?;
+    let reference = app.store.find_version(&path.id, query.version).await?;
+    if held.names(&reference) {
+        return Ok(not_modified(&reference));
+    }
+    let day = app.whole_day(&reference, query.version.is_none()).await?;
     let number = day.version().version;
     if query.vehicle.as_ref().is_some_and(|id| !day.facts().vehicles.iter().any(|vehicle| *vehicle.id == **id)) {
         return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));

@@ -7,8 +7,9 @@ use utoipa::ToSchema;
 
 use super::versions::VersionQuery;
 use crate::api::app::Shared;
+use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
-use crate::api::transport::respond::{Answer, JsonText, version_headers};
+use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
 use crate::model::{Depot, Order, Plan, Rules, Vehicle};
 use crate::recovery::Day;
 use crate::store::to_json;
@@ -27,16 +28,23 @@ pub struct Facts<'a> {
 ///
 /// Every order of the day with its windows, and every vehicle with its shift, as the events so far have left them.
 /// Unlike `input` it keeps the orders that are served and leaves out the matrix, which suits a display.
-#[utoipa::path(get, path = "/v1/plans/{id}/facts", tag = "plans", params(PlanPath, VersionQuery),
+#[utoipa::path(get, path = "/v1/plans/{id}/facts", tag = "plans", params(PlanPath, VersionQuery, IfNoneMatch),
     responses((status = 200, description = "The facts.", body = Facts, headers(
-        ("ETag" = String, description = "Names their version.")))))]
+        ("ETag" = String, description = "Names their version."))),
+        (status = 304, description = "It is of the version that `If-None-Match` names.")))]
 pub async fn get_facts(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
     Query(query): Query<VersionQuery>,
+    held: IfNoneMatch,
 ) -> Answer {
-    let (reference, day) = app.day(&path.id, query.version).await?;
-    Ok((version_headers(&reference), app.queries.run(move || facts_of(&day)).await?).into_response())
+    let reference = app.store.find_version(&path.id, query.version).await?;
+    if held.names(&reference) {
+        return Ok(not_modified(&reference));
+    }
+    // Reports that are taken route by route change no facts.
+    let day = app.live_day(&reference, query.version.is_none()).await?;
+    Ok((version_headers(&reference), app.queries.run(move || facts_of(day.base())).await?).into_response())
 }
 
 /// Read the orders and vehicles of a job's result
@@ -49,7 +57,7 @@ pub async fn get_facts(
         (status = 409, description = "The job has not succeeded.")))]
 pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Answer {
     let day = app.days.any(&app.store.result_of_job(&path.id).await?).await?;
-    Ok(app.queries.run(move || facts_of(&day)).await?.into_response())
+    Ok(app.queries.run(move || facts_of(day.base())).await?.into_response())
 }
 
 fn facts_of(day: &Day) -> JsonText {

@@ -8,9 +8,10 @@ use utoipa::ToSchema;
 use crate::api::error::ApiError;
 use crate::api::transport::respond::JsonText;
 use crate::model::{OptionName, Report, Version};
-use crate::store::{JobKind, JobRecord, JobStatus, StoredOption, Timestamp, to_json};
+use crate::store::{JobKind, JobRecord, JobStatus, StoredResult, Timestamp, to_json};
 
-/// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left.
+/// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left,
+/// except that none waits for a dry run.
 #[derive(Serialize, ToSchema)]
 pub struct Job {
     id: String,
@@ -90,7 +91,7 @@ impl IntoResponse for JobRecord {
         let (result, options) = (self.result.take(), options_field(&self.options));
         let json = to_json(&Job::from(self));
         JsonText(match (result, json.strip_suffix('}')) {
-            (Some((plan, report)), Some(open)) => {
+            (Some(StoredResult { plan, report }), Some(open)) => {
                 [open, r#","result":{"plan":"#, &plan, r#","report":"#, &report, &options, "}}"].concat()
             }
             _ => json,
@@ -99,9 +100,9 @@ impl IntoResponse for JobRecord {
     }
 }
 
-fn options_field(options: &[StoredOption]) -> String {
-    let entry = |StoredOption { name, document, report }: &StoredOption| {
-        format!(r#"{{"name":{},"plan":{document},"report":{report}}}"#, to_json(name))
+fn options_field(options: &[(String, StoredResult)]) -> String {
+    let entry = |(name, StoredResult { plan, report }): &(String, StoredResult)| {
+        format!(r#"{{"name":{},"plan":{plan},"report":{report}}}"#, to_json(name))
     };
     let entries: Vec<String> = options.iter().map(entry).collect();
     if entries.is_empty() { String::new() } else { format!(r#","options":[{}]"#, entries.join(",")) }

@@ -10,7 +10,7 @@ use super::job_view::Job;
 use super::paging::{JobList, ListOrder, Paging};
 use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
-use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Wait};
+use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{JobPath, NoQuery, Path, Query};
 use crate::api::transport::upload::Upload;
 use crate::model::{Apply, Version};
@@ -49,20 +49,22 @@ pub async fn list_jobs(State(app): State<Shared>, Query(query): Query<JobQuery>)
 /// Poll a job
 ///
 /// With `Prefer: wait=N` the answer comes as soon as the job ends, or after N seconds.
-#[utoipa::path(get, path = "/v1/jobs/{id}", tag = "jobs", params(JobPath, Wait),
+#[utoipa::path(get, path = "/v1/jobs/{id}", tag = "jobs", params(JobPath, Prefer),
     responses((status = 200, description = "The job, ended or not.", body = Job)))]
 pub async fn get_job(
     State(app): State<Shared>,
     Path(path): Path<JobPath>,
     _: Query<NoQuery>,
-    wait: Wait,
+    prefer: Prefer,
 ) -> Result<JobRecord, ApiError> {
-    wait_for(&app, app.store.job(&path.id).await?, wait).await
+    let mut job = wait_for(&app, app.store.job(&path.id).await?, prefer).await?;
+    app.store.read_result(&mut job, prefer.detail).await?;
+    Ok(job)
 }
 
 /// Gives the job once it has ended, or as it was last seen when the wait is over.
-pub async fn wait_for(app: &App, mut job: JobRecord, wait: Wait) -> Result<JobRecord, ApiError> {
-    let Some(wait) = wait.0.filter(|_| !job.status.has_ended()) else { return Ok(job) };
+pub async fn wait_for(app: &App, mut job: JobRecord, prefer: Prefer) -> Result<JobRecord, ApiError> {
+    let Some(wait) = prefer.wait.filter(|_| !job.status.has_ended()) else { return Ok(job) };
     let deadline = Instant::now() + wait;
     let mut changes = app.store.signals().watch(job.plan_key);
     loop {

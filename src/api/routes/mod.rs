@@ -13,6 +13,7 @@ mod openapi;
 mod operations;
 mod page;
 mod paging;
+mod parts;
 mod plans;
 mod slots;
 mod stream;
@@ -38,6 +39,8 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(plans::get_plan, plans::delete_plan))
         .routes(routes!(versions::list_versions))
         .routes(routes!(versions::get_version))
+        .routes(routes!(parts::get_vehicle))
+        .routes(routes!(parts::get_order))
         .routes(routes!(versions::get_input))
         .routes(routes!(facts::get_facts))
         .routes(routes!(geometry::get_geometry))
@@ -46,6 +49,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(submit::optimize))
         .routes(routes!(submit::post_disruptions))
         .routes(routes!(submit::restore))
+        .routes(routes!(submit::retract))
         .routes(routes!(slots::find_slots))
         .routes(routes!(stream::stream_events))
         .routes(routes!(jobs::list_jobs))

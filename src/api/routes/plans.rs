@@ -57,7 +57,7 @@ pub async fn create_plan(
     let (id, json_bytes) = (new.id.clone(), new.snapshot.json_bytes());
     match app.store.create_plan(new).await {
         Ok(stored) => {
-            app.days.keep(&stored.reference, Arc::new(day), json_bytes);
+            app.days.keep(&stored.reference, Arc::new(day.into()), json_bytes);
             Ok(created((id, stored)))
         }
         // The first request with this key may have committed in the meantime.
@@ -82,7 +82,7 @@ async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>
     }
     let (control, lane) = (app.engine.control(1), if plan.travel == Travel::Osrm { &app.roads } else { &app.uploads });
     let compile = move || {
-        let mut day = Day::new(plan, &control)?;
+        let mut day = Day::of_valid(plan, &control)?;
         day.warn(warnings);
         let new = NewPlan { id, snapshot: Snapshot::new(&day, None), matrix: day.save_matrix(), idempotency };
         Ok((day, new))

@@ -1,4 +1,4 @@
-//! The three routes that make a job.
+//! The routes that make a job.
 
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
@@ -10,12 +10,12 @@ use super::job_view::Job;
 use super::{jobs, openapi};
 use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
-use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Wait};
+use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
 use crate::api::transport::observe::RequestId;
 use crate::api::transport::respond::Answer;
 use crate::api::transport::upload::Upload;
-use crate::model::{Disruptions, Error, Event, Optimize, Restore};
+use crate::model::{Disruptions, Error, Event, Optimize, Restore, Retract};
 use crate::store::{JobKind, JobRecord, NewJob, StoreError, VersionRef, to_json};
 use crate::worker::{JobRequest, blocking};
 
@@ -24,7 +24,7 @@ use crate::worker::{JobRequest, blocking};
 /// Without `at` it plans the whole day, whatever the date. With `at` it keeps what has happened by then, and plans the
 /// rest.
 #[utoipa::path(post, path = "/v1/plans/{id}/optimize", tag = "recovery",
-    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    params(PlanPath, Prefer, IfMatch, IdempotencyKey),
     request_body(content = Optimize, example = json!(openapi::example("optimize"))),
     responses(Submitted, (status = 409, description = "There is no `at`, and the day has begun.")))]
 pub async fn optimize(submission: Submission) -> Answer {
@@ -35,7 +35,7 @@ pub async fn optimize(submission: Submission) -> Answer {
 ///
 /// The batch applies whole or not at all. The job's result is the recovered plan, and a report of what changed and why.
 #[utoipa::path(post, path = "/v1/plans/{id}/disruptions", tag = "recovery",
-    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    params(PlanPath, Prefer, IfMatch, IdempotencyKey),
     request_body(content = Disruptions, example = json!(openapi::example("disruptions"))),
     responses(Submitted, (status = 409, description = "The batch does not fit the plan as it now stands.")))]
 pub async fn post_disruptions(submission: Submission) -> Answer {
@@ -46,11 +46,23 @@ pub async fn post_disruptions(submission: Submission) -> Answer {
 ///
 /// It makes a new version, as near to the earlier one as the day's history allows. Events since then still hold.
 #[utoipa::path(post, path = "/v1/plans/{id}/restore", tag = "recovery",
-    params(PlanPath, Wait, IfMatch, IdempotencyKey),
+    params(PlanPath, Prefer, IfMatch, IdempotencyKey),
     request_body(content = Restore, example = json!(openapi::example("restore"))),
     responses(Submitted))]
 pub async fn restore(submission: Submission) -> Answer {
     submission.answer(JobKind::Restore).await
+}
+
+/// Take back a mistake
+///
+/// It takes back the request that made a version, or some of its events, as if they had never been posted. What was
+/// posted since still holds. It makes a new version, and can itself be taken back.
+#[utoipa::path(post, path = "/v1/plans/{id}/retract", tag = "recovery",
+    params(PlanPath, Prefer, IfMatch, IdempotencyKey),
+    request_body(content = Retract, example = json!(openapi::example("retract"))),
+    responses(Submitted))]
+pub async fn retract(submission: Submission) -> Answer {
+    submission.answer(JobKind::Retract).await
 }
 
 /// The answers that these routes share.
@@ -72,7 +84,7 @@ pub struct Submission {
     app: Shared,
     plan: String,
     request_id: RequestId,
-    wait: Wait,
+    prefer: Prefer,
     if_match: IfMatch,
     key: IdempotencyKey,
     upload: Upload,
@@ -89,7 +101,7 @@ impl FromRequest<Shared> for Submission {
             app: Shared::clone(app),
             plan: id,
             request_id,
-            wait: request.extract_parts_with_state(app).await?,
+            prefer: request.extract_parts_with_state(app).await?,
             if_match: request.extract_parts().await?,
             key: request.extract_parts().await?,
             upload: Upload::from_request(request, app).await?,
@@ -99,9 +111,15 @@ impl FromRequest<Shared> for Submission {
 
 impl Submission {
     async fn answer(self, kind: JobKind) -> Answer {
-        let (app, wait) = (Shared::clone(&self.app), self.wait);
-        let job = jobs::wait_for(&app, self.accept(kind).await?, wait).await?;
-        let status = if wait.0.is_some() && job.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
+        let (app, prefer) = (Shared::clone(&self.app), self.prefer);
+        let mut job = jobs::wait_for(&app, self.accept(kind).await?, prefer).await?;
+        let mut has_ended = prefer.wait.is_some() && job.status.has_ended();
+        // The job is accepted: an error now would invite its sender to post it again.
+        if let Err(error) = app.store.read_result(&mut job, prefer.detail).await {
+            tracing::warn!(%error, "cannot read the job's result");
+            has_ended = false;
+        }
+        let status = if has_ended { StatusCode::OK } else { StatusCode::ACCEPTED };
         Ok((status, [(LOCATION, format!("/v1/jobs/{}", job.id))], job).into_response())
     }
 
@@ -147,6 +165,13 @@ async fn admit(
             }
             other => ApiError::from(other),
         })?;
+    }
+    if let JobRequest::Retract(retract) = &request
+        && let Some(made) = app.store.requests_in(head.plan_key, retract.version..=retract.version).await?.pop()
+    {
+        retract.check_indexes(
+            JobRequest::from_stored(made.kind, &made.request).map_err(StoreError::from)?.event_count(),
+        )?;
     }
     let (day, limits) = (app.days.current(head).await?, app.engine.limits);
     blocking(move || {

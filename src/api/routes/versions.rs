@@ -2,7 +2,6 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -12,7 +11,7 @@ use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
-use crate::api::transport::respond::{Answer, JsonText, version_headers};
+use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
 use crate::model::{Plan, Version};
 use crate::store::to_json;
 
@@ -69,7 +68,7 @@ pub async fn get_version(
 pub async fn answer(app: &App, id: &str, version: Option<u32>, held: &IfNoneMatch) -> Answer {
     let reference = app.store.find_version(id, version).await?;
     if held.names(&reference) {
-        return Ok((StatusCode::NOT_MODIFIED, version_headers(&reference)).into_response());
+        return Ok(not_modified(&reference));
     }
     Ok(app.store.document(reference).await?.into_response())
 }
@@ -77,15 +76,21 @@ pub async fn answer(app: &App, id: &str, version: Option<u32>, held: &IfNoneMatc
 /// Read a plan as input
 ///
 /// The depots, vehicles, orders, rules and routes as they stand, in the form that `POST /v1/plans` takes.
-#[utoipa::path(get, path = "/v1/plans/{id}/input", tag = "plans", params(PlanPath, VersionQuery),
+#[utoipa::path(get, path = "/v1/plans/{id}/input", tag = "plans", params(PlanPath, VersionQuery, IfNoneMatch),
     responses((status = 200, description = "The plan as input.", body = Plan, headers(
-        ("ETag" = String, description = "Names its version.")))))]
+        ("ETag" = String, description = "Names its version."))),
+        (status = 304, description = "It is of the version that `If-None-Match` names.")))]
 pub async fn get_input(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
     Query(query): Query<VersionQuery>,
+    held: IfNoneMatch,
 ) -> Answer {
-    let (reference, day) = app.day(&path.id, query.version).await?;
+    let reference = app.store.find_version(&path.id, query.version).await?;
+    if held.names(&reference) {
+        return Ok(not_modified(&reference));
+    }
+    let day = app.whole_day(&reference, query.version.is_none()).await?;
     let input = app.queries.run(move || to_json(&day.input())).await?;
     Ok((version_headers(&reference), JsonText(input)).into_response())
 }

@@ -113,7 +113,7 @@ pub async fn require_key(State(access): State<Arc<Access>>, request: Request, ne
 
 /// Without keys, the browser of anyone who can reach the service would lend that reach to any page.
 pub async fn keep_pages_out(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
-    if !access.has_keys() && !matches!(request.uri().path(), "/healthz" | "/readyz") {
+    if !access.has_keys() && !matches!(request.uri().path(), "/healthz" | "/readyz" | "/metrics") {
         // Every browser sends a Host.
         let host = request.headers().get(HOST).map_or("localhost", |host| host.to_str().unwrap_or_default());
         access.check_host(host)?;

@@ -16,15 +16,18 @@ use utoipa::openapi::{ObjectBuilder, Required, Type};
 
 use super::Allowances;
 use crate::api::error::ApiError;
-use crate::store::{Idempotency, Precondition, VersionRef};
+use crate::store::{Detail, Idempotency, Precondition, VersionRef};
 
 const MAX_KEY_LENGTH: usize = 255;
 
-/// How long the client would wait for a job to end (RFC 7240).
+/// The client's preferences (RFC 7240): how long it would wait for a job to end, and how much of the result it wants.
 #[derive(Clone, Copy)]
-pub struct Wait(pub Option<Duration>);
+pub struct Prefer {
+    pub wait: Option<Duration>,
+    pub detail: Detail,
+}
 
-impl<S: Sync> FromRequestParts<S> for Wait
+impl<S: Sync> FromRequestParts<S> for Prefer
 where
     Allowances: FromRef<S>,
 {
@@ -32,12 +35,18 @@ where
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, ApiError> {
         let max_wait = Allowances::from_ref(state).max_wait;
-        let seconds = items(&parts.headers, "prefer").find_map(|preference| {
-            let (name, value) = preference.split(';').next()?.split_once('=')?;
-            let seconds: f64 = value.trim().trim_matches('"').parse().ok()?;
-            (name.trim().eq_ignore_ascii_case("wait") && seconds >= 0.0).then_some(seconds)
-        });
-        Ok(Self(seconds.map(|seconds| Duration::from_secs_f64(seconds.min(max_wait.as_secs_f64())))))
+        let values = |wanted: &'static str| {
+            items(&parts.headers, "prefer").filter_map(move |preference| {
+                let (name, value) = preference.split(';').next()?.split_once('=')?;
+                name.trim().eq_ignore_ascii_case(wanted).then(|| value.trim().trim_matches('"'))
+            })
+        };
+        let seconds = values("wait").find_map(|value| value.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0));
+        let is_minimal = values("return").next().is_some_and(|value| value.eq_ignore_ascii_case("minimal"));
+        Ok(Self {
+            wait: seconds.map(|seconds| Duration::from_secs_f64(seconds.min(max_wait.as_secs_f64()))),
+            detail: if is_minimal { Detail::Minimal } else { Detail::Whole },
+        })
     }
 }
 
@@ -146,7 +155,9 @@ macro_rules! documented {
 }
 
 documented! {
-    Wait "Prefer" Some("wait=10".into()), "`wait=N` waits up to N seconds for the job to end."
+    Prefer "Prefer" Some("wait=10".into()), "`wait=N` waits up to N seconds for the job to end. With \
+        `return=minimal`, the result's `plan` has only `id`, `version` and `at`, and its `report` only `summary`, \
+        `events`, `calls`, `warnings` and `changes.vehicles`."
     IfMatch "If-Match" None, "The plan's `ETag`, or its version's number. The answer is 412 if the plan has another \
         version, or if a job that was accepted earlier is about to give it one."
     IfNoneMatch "If-None-Match" None, "An `ETag` that you hold. The answer is 304 if it is this version's."

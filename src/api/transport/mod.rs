@@ -33,6 +33,7 @@ pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, access: &Arc<Ac
         .method_not_allowed_fallback(respond::no_method)
         .layer(CatchPanicLayer::custom(respond::panicked))
         .layer(compression)
+        .layer(axum::middleware::map_response(respond::weaken_tag_if_compressed))
         .layer(from_fn_with_state(Arc::clone(access), access::require_key));
     let routes = match access.cors() {
         Some(cors) => routes.layer(cors),

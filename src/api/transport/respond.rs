@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
+use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 
@@ -29,6 +29,20 @@ impl IntoResponse for StoredVersion {
 /// An id can be deleted and used again, so even an old version is checked before a cached copy is used.
 pub fn version_headers(reference: &VersionRef) -> [(axum::http::HeaderName, String); 2] {
     [(ETAG, format!("\"{}\"", reference.entity_tag())), (CACHE_CONTROL, "private, no-cache".into())]
+}
+
+pub fn not_modified(reference: &VersionRef) -> Response {
+    (StatusCode::NOT_MODIFIED, version_headers(reference)).into_response()
+}
+
+/// A strong tag promises the same bytes, which a compressed answer does not have. The weak one names the same version.
+pub async fn weaken_tag_if_compressed(mut response: Response) -> Response {
+    let tag = response.headers().get(ETAG).filter(|_| response.headers().contains_key(CONTENT_ENCODING));
+    let strong = tag.filter(|tag| tag.as_bytes().starts_with(b"\""));
+    if let Some(weak) = strong.and_then(|tag| HeaderValue::from_bytes(&[b"W/", tag.as_bytes()].concat()).ok()) {
+        response.headers_mut().insert(ETAG, weak);
+    }
+    response
 }
 
 pub async fn no_route() -> ApiError {

@@ -6,6 +6,7 @@ use clap::Args;
 use jiff::civil::Date;
 use serde::Serialize;
 
+use super::history::{History, Step};
 use super::input::{self, Reading};
 use super::output::{self, Files, Target};
 use super::solve::{Steering, watched};
@@ -13,7 +14,7 @@ use super::{Failure, Verdict, reports};
 use crate::day::words::count;
 use crate::formats::clock::WallClock;
 use crate::formats::demo::{Demo, MISHAPS};
-use crate::model::{Disruptions, Limits, OptionName, Report, Version};
+use crate::model::{OptionName, Report, Version};
 use crate::recovery::{Control, Day, Recovered};
 
 #[derive(Args)]
@@ -96,7 +97,8 @@ impl PlanDay {
 pub struct Recover {
     /// The plan with its routes, as `plan -o` writes it.
     plan: PathBuf,
-    /// Batches of events, each a body for `POST /v1/plans/{id}/disruptions`. They apply in turn.
+    /// Batches of events, each a body for `POST /v1/plans/{id}/disruptions`, or for `retract`. They apply in turn, and
+    /// the first makes version 2.
     #[arg(required = true, value_name = "EVENTS")]
     batches: Vec<PathBuf>,
     /// Also shows what re-planning for cost, and recovering under hard windows, would give.
@@ -121,37 +123,35 @@ impl Recover {
         self.files.spare(&self.batches)?;
         self.files.spare(plan)?;
         let batches = self.batches.iter().map(|path| self.batch(path)).collect::<Result<Vec<_>, _>>()?;
-        let mut day = self.reading.day(plan)?;
-        let first = day.version().clone();
-        if first.routes.is_empty() {
+        let mut history = History::new(self.reading.day(plan)?);
+        if history.first().version().routes.is_empty() {
             output::remark("warning", "The plan has no routes to keep. `plan -o FILE.json` makes some.");
         }
-        for (number, (name, mut batch)) in batches.into_iter().enumerate() {
-            let solved = day
-                .admit(&mut batch, &[], &control.limits)
-                .and_then(|()| watched("Recovering", &control, |control| day.recover(&batch, control)))
+        for (number, (name, mut step)) in batches.into_iter().enumerate() {
+            let solved = watched("Recovering", &control, |control| history.solve(&mut step, control))
                 .map_err(|error| Failure::from(error).within(&name))?;
             let gap = if number == 0 { "" } else { "\n" };
             self.show.result(&solved, |report, version| {
                 format!("{gap}{}", reports::recovery(report, version, &solved.options))
             })?;
-            if batch.dry_run {
+            if step.is_dry_run() {
                 output::remark("warning", &format!("{name} is a dry run, so its result is not kept."));
             } else {
-                day = solved.day;
+                history.keep(step, solved);
             }
         }
-        self.files.write(&day, Some(&first))?;
-        self.show.last(day.version(), self.strict)
+        self.files.write(history.current(), Some(history.first().version()))?;
+        self.show.last(history.current().version(), self.strict)
     }
 
-    fn batch(&self, path: &Path) -> Result<(String, Disruptions), Failure> {
+    fn batch(&self, path: &Path) -> Result<(String, Step), Failure> {
         let (name, bytes) = input::read(path)?;
-        let mut batch =
-            Disruptions::from_json(&bytes, &Limits::default()).map_err(|error| Failure::from(error).within(&name))?;
-        self.steering.steer(&mut batch.objective, &mut batch.search)?;
-        batch.compare |= self.compare;
-        Ok((name, batch))
+        let mut step = Step::from_json(&bytes).map_err(|error| Failure::from(error).within(&name))?;
+        if let Step::Batch(batch) = &mut step {
+            self.steering.steer(&mut batch.objective, &mut batch.search)?;
+            batch.compare |= self.compare;
+        }
+        Ok((name, step))
     }
 }
 

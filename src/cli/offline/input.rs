@@ -67,7 +67,7 @@ impl Reading {
             .filter(|stem| !["-", ".", ".."].contains(stem) && stem.len() <= 200 && !stem.contains(char::is_control));
         plan.id = plan.id.or(stem.map(Id::from));
         let mut day =
-            Day::new(plan, &self.control()?).map_err(|error| Failure::from(error).within(&name(&paths[0])))?;
+            Day::of_valid(plan, &self.control()?).map_err(|error| Failure::from(error).within(&name(&paths[0])))?;
         day.warn(warnings);
         output::warn(&day.version().warnings);
         Ok(day)

@@ -1,6 +1,7 @@
 //! The commands that work on files, with no server.
 
 mod commands;
+mod history;
 mod input;
 mod output;
 mod reports;

@@ -83,25 +83,35 @@ pub fn stops(version: &Version) -> String {
 /// `version` is the one that the report led to.
 pub fn recovery(report: &Report, version: &Version, options: &[RecoveryOption]) -> String {
     let events = report.events.iter().map(|event| [event.kind.clone(), word(event.outcome), event.detail.clone()]);
-    let compared = [("Old routes".to_owned(), &report.before), ("New plan".to_owned(), &report.after)];
-    let alternatives = report.alternatives.iter().map(|other| (word(other.name), &other.measures));
-    let alternatives = options.iter().map(|option| (word(option.name), &option.report.after)).chain(alternatives);
+    let left_out = |report: &Report| report.impact.map(|impact| impact.unassigned_orders);
+    let new_plan =
+        |name: String, report: &Report| measures_row(name, &report.after, left_out(report).map(|count| count.after));
+    let old_routes = measures_row("Old routes".into(), &report.before, left_out(report).map(|count| count.before));
+    let rows = [old_routes, new_plan("New plan".into(), report)].into_iter();
+    let rows = rows.chain(options.iter().map(|option| new_plan(word(option.name), &option.report)));
+    let rows =
+        rows.chain(report.alternatives.iter().map(|other| measures_row(word(other.name), &other.measures, None)));
     let headers =
         ["", ">Unassigned", ">Overdue", ">Satisfaction", ">Vehicles", ">km", ">Cost", ">New legs", ">Reassigned"];
     [
         printable(&report.summary) + "\n",
         short_table(["Event", "Outcome", "Detail"], events),
-        table(headers, compared.into_iter().chain(alternatives).map(|(name, measures)| measures_row(name, measures))),
+        table(headers, rows),
         calls(&report.calls, &WallClock::of(version)),
         flaws(version),
     ]
     .concat()
 }
 
-fn measures_row(name: String, measures: &Measures) -> [String; 9] {
+/// Where the orders that are left out have not been counted, only the sum of their priorities is known.
+fn measures_row(name: String, measures: &Measures, left_out: Option<u32>) -> [String; 9] {
+    let left_out = left_out.or((measures.unassigned == 0.0).then_some(0));
     [
         name,
-        ((measures.unassigned * 100.0).round() / 100.0).to_string(),
+        left_out.map_or_else(
+            || format!("priority {}", (measures.unassigned * 100.0).round() / 100.0),
+            |count| count.to_string(),
+        ),
         minutes(measures.overdue),
         format!("{:.1}%", measures.satisfaction * 100.0),
         measures.vehicles.to_string(),

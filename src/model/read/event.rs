@@ -2,10 +2,10 @@
 
 use super::json::Json;
 use super::node::{Fields, Node};
-use super::order::{order, windows};
+use super::order::{order, priority, windows};
 use super::travel::{location, travel_line};
 use super::values::{amounts, count, duration, id, instant, metadata, quantity, skills};
-use super::vehicle::{shift, vehicle};
+use super::vehicle::{breaks, costs, route_end, shift, vehicle};
 use crate::model::{Event, Metadata, Vehicle};
 
 /// `None` if its type is unknown.
@@ -41,8 +41,23 @@ fn about_order(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) -> E
         "demand_change" => Event::DemandChange { order, quantity: fields.required("quantity", quantity), metadata },
         "address_change" => {
             let location = fields.required("location", location);
-            Event::AddressChange { order, stop: fields.choice("stop"), location, metadata }
+            let address = fields.optional("address", |node| node.text().unwrap_or_default().to_owned());
+            Event::AddressChange { order, stop: fields.choice("stop"), location, address, metadata }
         }
+        "order_change" => {
+            let (service, priority) = (fields.optional("service", duration), fields.optional("priority", priority));
+            let skills = fields.present("skills", skills);
+            let changes = service.is_some() || priority.is_some() || skills.is_some() || metadata.is_some();
+            fields.ensure(changes, "changes nothing: give `service`, `priority`, `skills` or `metadata`");
+            Event::OrderChange { order, stop: fields.choice("stop"), service, priority, skills, metadata }
+        }
+        "stop_arrived" => Event::StopArrived {
+            order,
+            stop: fields.choice("stop"),
+            time: fields.optional("time", instant),
+            vehicle: fields.optional("vehicle", id),
+            metadata,
+        },
         "stop_completed" => Event::StopCompleted {
             order,
             stop: fields.choice("stop"),
@@ -76,16 +91,30 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
         "vehicle_breakdown" => {
             Event::VehicleBreakdown { vehicle, location: fields.optional("location", location), metadata }
         }
+        "vehicle_repaired" => {
+            Event::VehicleRepaired { vehicle, location: fields.optional("location", location), metadata }
+        }
         "vehicle_position" => {
-            Event::VehiclePosition { vehicle, location: fields.required("location", location), metadata }
+            let (location, time) = (fields.required("location", location), fields.optional("time", instant));
+            Event::VehiclePosition { vehicle, location, time, metadata }
         }
         "vehicle_change" => {
-            let shift = fields.optional("shift", shift);
-            let capacity = fields.optional("capacity", amounts);
-            let skills = fields.present("skills", skills);
-            let changes = shift.is_some() || capacity.is_some() || skills.is_some();
-            fields.ensure(changes, "changes nothing: give `shift`, `capacity` or `skills`");
-            Event::VehicleChange { vehicle, shift, capacity, skills, metadata }
+            let (shift, capacity) = (fields.optional("shift", shift), fields.optional("capacity", amounts));
+            let (skills, breaks) = (fields.present("skills", skills), fields.present("breaks", breaks));
+            let (costs, end) = (fields.optional("costs", costs), fields.optional("end", route_end));
+            let given = [
+                shift.is_some(),
+                capacity.is_some(),
+                skills.is_some(),
+                breaks.is_some(),
+                costs.is_some(),
+                end.is_some(),
+            ];
+            fields.ensure(
+                given.contains(&true) || metadata.is_some(),
+                "changes nothing: give `shift`, `capacity`, `skills`, `breaks`, `costs`, `end` or `metadata`",
+            );
+            Event::VehicleChange { vehicle, shift, capacity, skills, breaks, costs, end, metadata }
         }
         _ => unreachable!("the event type {kind} has no reader"),
     }

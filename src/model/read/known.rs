@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use super::Limits;
 use super::faults::{Faults, Path};
 use super::scope::{Scope, side_name};
-use crate::model::{Disruptions, Error, Event, Id, Order, Plan, Side, SlotOrder, SlotQuery, TravelLine, Vehicle};
+use crate::model::{
+    Disruptions, Error, Event, Id, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery, TravelLine, Vehicle,
+};
 
 /// The plan that a request is checked against.
 pub struct Known<'a> {
@@ -78,6 +80,8 @@ impl<'a> Running<'a> {
                 self.check_named_stop(order, *stop, path);
                 self.scope.check_location(location, path.key("location"));
             }
+            Event::OrderChange { order, stop, service: Some(_), .. } => self.check_named_stop(order, *stop, path),
+            Event::OrderChange { order, stop, .. } => _ = self.check_stop(order, *stop, path),
             Event::DemandChange { order, quantity, .. } => {
                 self.scope.order(order, path.key("order"));
                 self.scope.check_quantity(quantity, path.key("quantity"));
@@ -85,7 +89,9 @@ impl<'a> Running<'a> {
             Event::Cancellation { order, .. } | Event::Lock { order, .. } | Event::Unlock { order, .. } => {
                 self.scope.order(order, path.key("order"));
             }
-            Event::StopCompleted { order, stop, vehicle, .. } | Event::StopFailed { order, stop, vehicle, .. } => {
+            Event::StopArrived { order, stop, vehicle, .. }
+            | Event::StopCompleted { order, stop, vehicle, .. }
+            | Event::StopFailed { order, stop, vehicle, .. } => {
                 self.check_stop(order, *stop, path);
                 vehicle.iter().for_each(|vehicle| self.check_vehicle(vehicle, path));
             }
@@ -94,16 +100,22 @@ impl<'a> Running<'a> {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_after(order, after.as_ref(), path.key("after"));
             }
-            Event::VehicleDelay { vehicle, .. } | Event::VehicleBreakdown { vehicle, location: None, .. } => {
+            Event::VehicleDelay { vehicle, .. }
+            | Event::VehicleBreakdown { vehicle, location: None, .. }
+            | Event::VehicleRepaired { vehicle, location: None, .. } => {
                 self.check_vehicle(vehicle, path);
             }
             Event::VehiclePosition { vehicle, location, .. }
-            | Event::VehicleBreakdown { vehicle, location: Some(location), .. } => {
+            | Event::VehicleBreakdown { vehicle, location: Some(location), .. }
+            | Event::VehicleRepaired { vehicle, location: Some(location), .. } => {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_location(location, path.key("location"));
             }
-            Event::VehicleChange { vehicle, capacity, .. } => {
+            Event::VehicleChange { vehicle, capacity, end, .. } => {
                 self.check_vehicle(vehicle, path);
+                if let Some(RouteEnd::Depot { depot }) = end {
+                    self.scope.depot(depot, path.key("end").key("depot"));
+                }
                 if let Some(capacity) = capacity {
                     self.scope.check_dimensions(capacity.as_slice().len(), path.key("capacity"));
                 }

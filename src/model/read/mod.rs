@@ -74,6 +74,20 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// For checking what is already in memory, and so costs nothing more to hold.
+    pub(crate) const NONE: Self = Self {
+        orders: usize::MAX,
+        vehicles: usize::MAX,
+        events: usize::MAX,
+        matrix_places: usize::MAX,
+        nesting: 127,
+        time_limit: f64::MAX,
+        threads: u32::MAX,
+        population: u32::MAX,
+    };
+}
+
 impl Plan {
     /// Reads and validates JSON, in UTF-8 or UTF-16.
     pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
@@ -109,6 +123,12 @@ impl Restore {
     /// Reads and validates JSON, in UTF-8 or UTF-16.
     pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
         read_request(json, limits, request::restore)
+    }
+}
+
+impl super::Retract {
+    pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
+        read_request(json, limits, request::retract)
     }
 }
 

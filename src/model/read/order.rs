@@ -14,7 +14,7 @@ pub fn order(node: Node) -> Order {
         pickup: fields.optional("pickup", visit),
         delivery: fields.optional("delivery", visit),
         quantity: fields.or_default("quantity", quantity),
-        priority: fields.optional("priority", |node| positive(node, 1e6, "")),
+        priority: fields.optional("priority", priority),
         skills: fields.or_default("skills", skills),
         depot: fields.optional("depot", id),
         min_satisfaction: fields.optional("min_satisfaction", fraction),
@@ -29,6 +29,10 @@ pub fn order(node: Node) -> Order {
         node.faults().add(node.path, "has no stop: give it a `delivery`, a `pickup`, or both");
     }
     order
+}
+
+pub fn priority(node: Node) -> f64 {
+    positive(node, 1e6, "")
 }
 
 fn visit(node: Node) -> Visit {

@@ -5,9 +5,11 @@ use super::json::Json;
 use super::node::Node;
 use super::objective::objective;
 use super::order::{order, window};
-use super::values::{id, instant, positive};
+use super::values::{count, id, instant, positive};
 use super::{Limits, algorithms};
-use crate::model::{Algorithm, Apply, Disruptions, Optimize, OptionName, Restore, Search, SlotOrder, SlotQuery};
+use crate::model::{
+    Algorithm, Apply, Disruptions, Optimize, OptionName, Restore, Retract, Search, SlotOrder, SlotQuery,
+};
 
 const MAX_SLOT_WINDOWS: usize = 200;
 
@@ -23,11 +25,11 @@ pub fn disruptions(node: Node, limits: &Limits) -> Disruptions {
 }
 
 fn options(node: Node, is_dry_run: bool) -> u32 {
-    let count = node.whole(1..=OptionName::ALL.len() as u64) as u32;
-    if count > 1 && !is_dry_run {
+    let wanted = node.whole(1..=OptionName::ALL.len() as u64) as u32;
+    if wanted > 1 && !is_dry_run {
         node.reject("needs `dry_run: true`, since only one of the options can be applied");
     }
-    count
+    wanted
 }
 
 pub fn apply(node: Node) -> Apply {
@@ -48,6 +50,21 @@ pub fn restore(node: Node) -> Restore {
         version: fields.required("version", |node| node.whole(1..=u32::MAX.into()) as u32),
         at: fields.optional("at", instant),
         dry_run: fields.flag("dry_run"),
+    })
+}
+
+pub fn retract(node: Node) -> Retract {
+    node.object(|fields| {
+        let version = fields.required("version", |node| {
+            let version = node.whole(1..=u32::MAX.into()) as u32;
+            if matches!(node.json, Json::Number(_)) && version == 1 {
+                node.reject("is the plan as it was stored, which cannot be taken back: delete the plan instead");
+            }
+            version
+        });
+        let events = fields.present("events", |node| node.list(count));
+        fields.ensure(events != Some(Vec::new()), "takes back nothing: list some `events`, or leave them out for all");
+        Retract { version, events, at: fields.optional("at", instant), dry_run: fields.flag("dry_run") }
     })
 }
 

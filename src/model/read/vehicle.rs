@@ -26,7 +26,7 @@ pub fn vehicle(node: Node) -> Vehicle {
         max_duration: fields.optional("max_duration", allowance),
         max_distance: fields.optional("max_distance", distance),
         skills: fields.or_default("skills", skills),
-        breaks: fields.or_default("breaks", |node| node.list_up_to(MAX_BREAKS, rest)),
+        breaks: fields.or_default("breaks", breaks),
         end: fields.optional("end", route_end),
         costs: fields.or_default("costs", costs),
         underway: fields.optional("underway", underway).map(Box::new),
@@ -48,6 +48,10 @@ pub fn shift(node: Node) -> Shift {
     })
 }
 
+pub fn breaks(node: Node) -> Vec<Break> {
+    node.list_up_to(MAX_BREAKS, rest)
+}
+
 fn rest(node: Node) -> Break {
     node.object(|fields| {
         let earliest = fields.required("earliest", instant);
@@ -60,7 +64,7 @@ fn rest(node: Node) -> Break {
     })
 }
 
-fn route_end(node: Node) -> RouteEnd {
+pub fn route_end(node: Node) -> RouteEnd {
     node.object(|fields| match fields.tag(|node| node.word(&["depot", "any_depot", "open"])) {
         Some("depot") => RouteEnd::Depot { depot: fields.required("depot", id) },
         Some("open") => RouteEnd::Open,
@@ -68,7 +72,7 @@ fn route_end(node: Node) -> RouteEnd {
     })
 }
 
-fn costs(node: Node) -> Costs {
+pub fn costs(node: Node) -> Costs {
     node.object(|fields| Costs {
         fixed: fields.or_default("fixed", money),
         per_km: fields.optional("per_km", money).unwrap_or(Costs::default().per_km),

@@ -28,6 +28,8 @@ pub struct Origin {
     /// Under `reported` progress a stop is put back to start now until it is reported, though its driver has probably
     /// been serving it for this long.
     pub head_start: Millis,
+    /// For a vehicle that has ended its route, and may go out again: when it did.
+    pub back_since: Option<Millis>,
 }
 
 /// The way from the last place of a vehicle's history to its origin.
@@ -40,8 +42,11 @@ pub struct Approach {
 
 pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     let (state, track) = (&draft.state, &draft.state.tracks[vehicle]);
-    if state.facts.vehicles[vehicle].broken_down || track.is_over() {
+    if state.facts.vehicles[vehicle].broken_down {
         return Standing::Over;
+    }
+    if track.is_over() {
+        return origin_of_next_trip(state, vehicle).map_or(Standing::Over, |origin| Standing::Out(Box::new(origin)));
     }
     let (Some(at), Some(last), Some(heading)) = (state.at, track.last_place(), track.heading()) else {
         return Standing::AtDepot;
@@ -62,6 +67,7 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         approach: None,
         committed: track.committed && may_commit,
         head_start: Millis::ZERO,
+        back_since: None,
     };
     if last.departure >= at {
         return Standing::Out(Box::new(origin));
@@ -92,6 +98,26 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         origin.head_start = at.beyond(began).min(heading.length());
     }
     Standing::Out(Box::new(origin))
+}
+
+/// If it does go out again, the end of its route becomes a waypoint, where it has waited and taken any break that fitted.
+fn origin_of_next_trip(state: &State, vehicle: usize) -> Option<Origin> {
+    let (track, end) = (&state.tracks[vehicle], state.tracks[vehicle].back_at()?);
+    let (at, free_at) = (state.at?, state.next_departure(vehicle)?);
+    let mut head = track.calls[..track.done - 1].to_vec();
+    head.push(Call { kind: StopKind::Waypoint, departure: free_at, ..end.clone() });
+    let mut rested_until = end.departure;
+    for (rank, rest) in state.breaks_owed(vehicle, head[0].departure, &head) {
+        let start = rested_until.max(rest.earliest.millis);
+        if start > at || (start + rest.duration.0 > free_at && rest.latest.millis > free_at) {
+            break;
+        }
+        rested_until = start + rest.duration.0;
+        head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, rested_until) });
+    }
+    let (location, free_at, back_since) = (end.location?, free_at.max(rested_until), Some(end.departure));
+    head[track.done - 1].departure = free_at;
+    Some(Origin { head, location, free_at, approach: None, committed: false, head_start: Millis::ZERO, back_since })
 }
 
 /// A stop that was locked as next was planned behind the committed one, and arriving early does not turn that round.

@@ -12,7 +12,7 @@ impl CompiledDay<'_> {
         let mut balance = Table::filled(0, self.index.depots.len());
         for (index, (track, facts)) in state.tracks.iter().zip(&state.facts.vehicles).enumerate() {
             settled[Term::Cost] += late_cost(state, track.history());
-            if !matches!(self.standings[index], Standing::Over) {
+            if !matches!(self.standings[index], Standing::Over) && !self.is_back(index) {
                 continue;
             }
             let old = &self.baseline.routes[index];
@@ -44,7 +44,8 @@ impl CompiledDay<'_> {
             }
         }
         let nodes = self.index.nodes.iter().flatten().flatten().map(|&node| self.problem.stop(node));
-        let all_weight = failed_weight + nodes.map(|stop| stop.weight).sum::<f64>();
+        let elsewhere = self.draft.elsewhere.map_or(0.0, |elsewhere| elsewhere.figures.weight);
+        let all_weight = elsewhere + failed_weight + nodes.map(|stop| stop.weight).sum::<f64>();
         if all_weight > 0.0 {
             self.problem.stops.iter_mut().for_each(|stop| stop.weight /= all_weight);
             settled[Term::Dissatisfaction] = Term::Dissatisfaction.quantised(failed_weight / all_weight);

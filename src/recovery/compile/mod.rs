@@ -97,7 +97,10 @@ impl<'a> CompiledDay<'a> {
             if !matches!(standings[vehicle], Standing::Over) {
                 index.vehicle_ids[vehicle] = Some(index.vehicles.next_key());
                 index.vehicles.push(vehicle);
-            } else if state.facts.vehicles[vehicle].broken_down && state.tracks[vehicle].has_left() {
+            } else if state.facts.vehicles[vehicle].broken_down
+                && state.tracks[vehicle].has_left()
+                && state.tracks[vehicle].back_at().is_none()
+            {
                 index.wrecks.push(vehicle);
             }
         }
@@ -151,6 +154,11 @@ impl<'a> CompiledDay<'a> {
             let place = network.place(&end.location.expect("it is a place"));
             self.problem.stops.push(Stop { opens: end.departure, ..Stop::anytime(Kind::WreckLoad, place, service) });
         }
+    }
+
+    /// Whether a vehicle has ended its route, and may go out again.
+    pub fn is_back(&self, vehicle: usize) -> bool {
+        matches!(&self.standings[vehicle], Standing::Out(origin) if origin.back_since.is_some())
     }
 
     /// How long a vehicle's driver has probably been serving its committed stop without having reported it.

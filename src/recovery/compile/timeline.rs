@@ -20,6 +20,7 @@ impl CompiledDay<'_> {
     pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Track> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
         let track = |(index, old): (usize, &Track)| match self.index.vehicle_ids[index] {
+            Some(id) if self.is_back(index) && solution.routes[id].nodes.is_empty() => old.clone(),
             Some(id) => self.track(&mut evaluator, pricing, solution.routes[id].sequence(id), keep_departures),
             None => old.clone(),
         };
@@ -71,6 +72,7 @@ impl CompiledDay<'_> {
             Standing::Out(origin) => {
                 stops.push(self.end(route, &stops, origin.location, times[times.len() - 1]));
                 (track.calls, track.committed) = (origin.head.clone(), origin.committed);
+                track.done = if origin.back_since.is_some() { origin.head.len() } else { track.done };
                 straight = leave_origin(origin, &stops[0], evaluator.legs[0], state.at, &mut track.calls);
                 transfers.next();
             }
@@ -82,7 +84,7 @@ impl CompiledDay<'_> {
             }
         }
         let history = if vehicle.past.is_some() { &track.calls[..] } else { &[] };
-        let owed = state.breaks_owed(index, vehicle.day_begins(vehicle.ready), history);
+        let owed = state.breaks_owed(index, history.first().map_or(vehicle.ready, |start| start.departure), history);
         let mut left = times[0];
         for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));

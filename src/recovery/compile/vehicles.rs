@@ -5,7 +5,7 @@ use super::freeze::{Origin, Standing};
 use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
 use crate::day::{Call, Load, State, Totals, UncertainTime};
-use crate::model::{Break, RouteEnd, Side};
+use crate::model::{Break, RouteEnd, Seconds, Side};
 use crate::problem::{ArcNode, End, LoadSpace, Node, OwedBreak, Past, Vehicle, VehicleId};
 use crate::travel::Profile;
 use crate::units::{LoadAmount, Millis};
@@ -13,7 +13,11 @@ use crate::units::{LoadAmount, Millis};
 impl CompiledDay<'_> {
     pub(super) fn add_vehicles(&mut self, options: CompileOptions, skills: &mut Skills) {
         for id in self.index.vehicles.keys() {
-            let vehicle = self.vehicle(self.index.vehicles[id], options, skills);
+            let index = self.index.vehicles[id];
+            let mut vehicle = self.vehicle(index, options, skills);
+            if self.is_back(index) {
+                count_from_return(&mut vehicle, Totals::of(&self.state().tracks[index].calls));
+            }
             self.problem.vehicles.push(vehicle);
             self.add_old_route(id);
         }
@@ -154,7 +158,19 @@ fn past(state: &State, origin: &Origin) -> Past {
         waited_here: origin.free_at.beyond(arrival + paused),
         variance: variance_so_far(state, origin),
         head_start: origin.head_start,
+        is_back: false,
     }
+}
+
+/// A further trip costs what it adds to those that are `made`: no fixed cost, and wages from the return on.
+fn count_from_return(vehicle: &mut Vehicle, made: Totals) {
+    vehicle.past = Some(Past { departed: made.back, is_back: true, ..Past::default() });
+    if vehicle.max_duration < Millis::FOREVER {
+        vehicle.max_duration = vehicle.max_duration.beyond(made.duration);
+    }
+    vehicle.max_distance = vehicle.max_distance.map(|limit| limit.beyond(made.distance));
+    vehicle.costs.fixed = 0.0;
+    vehicle.costs.overtime_after = vehicle.costs.overtime_after.map(|after| Seconds(after.0.beyond(made.duration)));
 }
 
 /// History is taken as it stands. What is still uncertain is a service that is going on, or the leg under way.

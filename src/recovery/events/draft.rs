@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::day::State;
+use crate::day::{Elsewhere, State};
 use crate::model::{Id, Instant, Location, Side, Travel};
 use crate::recovery::{Control, Day};
 use crate::travel::Network;
@@ -20,18 +20,28 @@ pub struct Draft {
     pub enlarged_orders: BTreeSet<usize>,
     /// Each order's index in the plan, by its id.
     pub orders: HashMap<Id, usize>,
+    pub elsewhere: Option<Elsewhere>,
 }
 
 impl Draft {
     pub fn new(state: State, network: Network) -> Self {
         let orders = state.facts.orders.iter().map(|order| order.id.clone()).zip(0..).collect();
         let (warnings, concerned_orders, concerned_vehicles, enlarged_orders) = Default::default();
-        Self { state, network, warnings, concerned_orders, concerned_vehicles, enlarged_orders, orders }
+        Self {
+            state,
+            network,
+            warnings,
+            concerned_orders,
+            concerned_vehicles,
+            enlarged_orders,
+            orders,
+            elsewhere: None,
+        }
     }
 
     /// The day with the clock moved on to `at`, which never goes back.
     pub fn at(day: &Day, at: Option<Instant>) -> Self {
-        let mut draft = Self::new(day.state.clone(), day.network.clone());
+        let mut draft = Self { elsewhere: day.elsewhere, ..Self::new(day.state.clone(), day.network.clone()) };
         let state = &mut draft.state;
         if let Some((at, current)) = at.zip(state.at).filter(|(at, current)| at.millis < *current) {
             let current = state.clock.instant(current);

@@ -6,17 +6,20 @@ mod draft;
 mod history;
 mod locks;
 mod orders;
+mod plausibility;
 mod position;
 mod progress;
+mod repair;
 mod vehicles;
 
 pub use draft::Draft;
+pub use plausibility::warn_of_a_leap;
 pub use position::position_at;
 
 use self::progress::{StopReport, StopResult};
 use super::Control;
 use crate::day::{Track, words};
-use crate::model::{Error, Event, Id, Location, Side};
+use crate::model::{Error, Event, Id, Location, Side, Vehicle};
 use crate::units::Millis;
 
 /// What applying an event showed, before the routes are retimed.
@@ -72,10 +75,12 @@ impl Applied {
 enum Phase {
     /// New orders and vehicles, so that any other event can name them.
     Addition,
-    /// Oldest first. They decide what is history, and so what the later phases can still change.
-    StopReport(Millis),
-    /// A position is of the present moment, so it is newer than any stop report.
-    Position,
+    /// Oldest first, and a position after a stop of the same moment. They decide what is history, and so what the
+    /// later phase can still change.
+    Report {
+        time: Millis,
+        is_position: bool,
+    },
     Change,
 }
 
@@ -85,10 +90,13 @@ impl Phase {
             // An order that reuses an id must wait for the cancellation that frees it.
             Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => Self::Addition,
             Event::NewVehicle { .. } => Self::Addition,
-            Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => {
-                Self::StopReport(time.map_or(draft.now(), |time| time.millis))
+            Event::StopArrived { time, .. } | Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => {
+                Self::Report { time: time.map_or(draft.now(), |time| time.millis), is_position: false }
             }
-            Event::VehiclePosition { .. } => Self::Position,
+            Event::VehiclePosition { time: Some(time), .. } if time.millis < draft.now() => {
+                Self::Report { time: time.millis, is_position: true }
+            }
+            Event::VehiclePosition { .. } => Self::Report { time: Millis::MAX, is_position: true },
             _ => Self::Change,
         }
     }
@@ -140,9 +148,14 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             let order = order(id)?;
             orders::change_windows(draft, order, *stop, windows)
         }
-        Event::AddressChange { order: id, stop, location, .. } => {
+        Event::AddressChange { order: id, stop, location, address, .. } => {
             let order = order(id)?;
-            orders::change_address(draft, order, *stop, location)
+            orders::change_address(draft, order, *stop, location, address.as_deref())
+        }
+        Event::OrderChange { order: id, stop, service, priority, skills, metadata } => {
+            let order = order(id)?;
+            let (service, priority, skills, metadata) = (*service, *priority, skills.as_deref(), metadata.as_ref());
+            orders::change(draft, order, *stop, orders::Change { service, priority, skills, metadata })
         }
         Event::DemandChange { order: id, quantity, .. } => {
             let order = order(id)?;
@@ -168,18 +181,33 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             let vehicle = vehicle(id)?;
             vehicles::break_down(draft, vehicle, *location)
         }
-        Event::VehicleChange { vehicle: id, shift, capacity, skills, .. } => {
+        Event::VehicleRepaired { vehicle: id, location, .. } => {
             let vehicle = vehicle(id)?;
-            vehicles::change(draft, vehicle, *shift, capacity.as_ref(), skills.as_deref())
+            repair::put_back_in_service(draft, vehicle, *location)
         }
-        Event::VehiclePosition { vehicle: id, location, .. } => {
+        Event::VehicleChange { vehicle: id, shift, capacity, skills, breaks, costs, end, metadata } => {
             let vehicle = vehicle(id)?;
-            position::report(draft, vehicle, location)
+            let change = vehicles::Change {
+                shift: *shift,
+                capacity: capacity.as_ref(),
+                skills: skills.as_deref(),
+                breaks: breaks.as_deref(),
+                costs: *costs,
+                end: end.as_ref(),
+                metadata: metadata.as_ref(),
+            };
+            vehicles::change(draft, vehicle, change)
         }
-        Event::StopCompleted { order: id, stop, time, vehicle: by, .. }
+        Event::VehiclePosition { vehicle: id, location, time, .. } => {
+            let vehicle = vehicle(id)?;
+            position::report(draft, vehicle, location, time.map(|time| time.millis))
+        }
+        Event::StopArrived { order: id, stop, time, vehicle: by, .. }
+        | Event::StopCompleted { order: id, stop, time, vehicle: by, .. }
         | Event::StopFailed { order: id, stop, time, vehicle: by, .. } => {
             let result = match *event {
                 Event::StopFailed { retry_after, .. } => StopResult::Failed { retry_after },
+                Event::StopArrived { .. } => StopResult::Arrived,
                 _ => StopResult::Completed,
             };
             let vehicle = by.as_ref().map(vehicle).transpose()?;
@@ -205,10 +233,33 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
     })
 }
 
+/// Enters what an event brought into the plan as withdrawn: an order as cancelled, and a vehicle as out of service.
+/// Whatever was posted later can then still name it, and every index keeps its meaning.
+pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
+    match event {
+        Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => {
+            draft.map_new_places(&locations(event), control);
+            draft.state.cancelled.insert(draft.state.facts.orders.len());
+            draft.orders.insert(order.id.clone(), draft.state.facts.orders.len());
+            draft.state.facts.orders.push((**order).clone());
+        }
+        Event::NewVehicle { vehicle, .. } => {
+            draft.state.facts.vehicles.push(Vehicle { broken_down: true, ..(**vehicle).clone() });
+            draft.state.tracks.push(Track::default());
+        }
+        Event::TravelUpdate { index, to, from, .. } if *index as usize == draft.network.matrix_places() => {
+            draft.network.update([(*index, to, from)].into_iter());
+        }
+        _ => {}
+    }
+}
+
 fn locations(event: &Event) -> Vec<Location> {
     match event {
         Event::AddressChange { location, .. } | Event::VehiclePosition { location, .. } => vec![*location],
-        Event::VehicleBreakdown { location, .. } => location.iter().copied().collect(),
+        Event::VehicleBreakdown { location, .. } | Event::VehicleRepaired { location, .. } => {
+            location.iter().copied().collect()
+        }
         Event::NewOrder { order, .. } => order.visits().map(|(_, visit)| visit.location).collect(),
         _ => Vec::new(),
     }

@@ -1,8 +1,8 @@
-//! Events about orders: new ones, cancellations, and changes of time, address or quantity.
+//! Events about orders: new ones, cancellations, and changes of every kind.
 
 use super::{Applied, Draft, Effect, Refusal};
 use crate::day::{Load, words};
-use crate::model::{Instant, Location, Order, Quantity, Side, Visit, Window};
+use crate::model::{Id, Instant, Location, Metadata, Order, Quantity, Seconds, Side, Visit, Window};
 
 /// The result of an event for a stop that is cancelled or served. With no `side`, the whole order must be served.
 pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
@@ -25,8 +25,7 @@ fn change_visit(
     what: &str,
     change: impl FnOnce(&mut Visit),
 ) -> Applied {
-    let has = |side: &Side| draft.state.facts.orders[order].visit(*side).is_some();
-    let side = side.filter(has).or(Some(Side::Delivery).filter(has)).unwrap_or(Side::Pickup);
+    let side = named_side(&draft.state.facts.orders[order], side);
     if let Some(ignored) = ignore_if_closed(draft, order, Some(side)) {
         return ignored;
     }
@@ -50,8 +49,66 @@ pub fn change_windows(draft: &mut Draft, order: usize, side: Option<Side>, windo
     change_visit(draft, order, side, &what, |visit| visit.windows = windows.to_vec())
 }
 
-pub fn change_address(draft: &mut Draft, order: usize, side: Option<Side>, location: &Location) -> Applied {
-    change_visit(draft, order, side, "a new address", |visit| visit.location = *location)
+pub fn change_address(
+    draft: &mut Draft,
+    order: usize,
+    side: Option<Side>,
+    location: &Location,
+    address: Option<&str>,
+) -> Applied {
+    let mut has_moved = false;
+    let applied = change_visit(draft, order, side, "a new address", |visit| {
+        has_moved = std::mem::replace(&mut visit.location, *location) != *location;
+    });
+    if !applied.is_ignored() && (has_moved || address.is_some()) {
+        let metadata = &mut draft.state.facts.orders[order].metadata;
+        *metadata = Metadata::merged(metadata.as_ref(), [("address", &address.into())]);
+    }
+    applied
+}
+
+/// What an `order_change` gives.
+pub struct Change<'a> {
+    pub service: Option<Seconds>,
+    pub priority: Option<f64>,
+    pub skills: Option<&'a [Id]>,
+    pub metadata: Option<&'a Metadata>,
+}
+
+pub fn change(draft: &mut Draft, order: usize, side: Option<Side>, change: Change) -> Applied {
+    let side = change.service.map(|_| named_side(&draft.state.facts.orders[order], side));
+    if let Some(ignored) = ignore_if_closed(draft, order, side) {
+        return ignored;
+    }
+    let facts = &mut draft.state.facts.orders[order];
+    if let Some((visit, service)) = side.and_then(|side| facts.visit_mut(side)).zip(change.service) {
+        visit.service = service;
+    }
+    facts.priority = change.priority.or(facts.priority);
+    facts.skills = change.skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
+    if let Some(changes) = change.metadata {
+        facts.metadata = Metadata::merged(facts.metadata.as_ref(), changes.entries());
+    }
+    let changed = [
+        change.service.map(|_| "service time"),
+        change.priority.map(|_| "priority"),
+        change.skills.map(|_| "skills"),
+        change.metadata.map(|_| "details"),
+    ];
+    let changed: Vec<&str> = changed.into_iter().flatten().collect();
+    let what = format!("{} has a change of {}.", words::order(facts), words::list(&changed));
+    if change.service.is_none() && change.skills.is_none() {
+        return Applied::to_order(order, Effect::Absorbed("noted", what));
+    }
+    // A vehicle that is heading there need only be released if it may no longer be able to serve it.
+    draft.concerned_orders.extend(change.skills.map(|_| order));
+    Applied { side, ..Applied::to_order(order, Effect::Limits(what)) }
+}
+
+/// Only a shipment has a choice, and its delivery is meant unless the event says otherwise.
+fn named_side(order: &Order, side: Option<Side>) -> Side {
+    let has = |side: &Side| order.visit(*side).is_some();
+    side.filter(has).or(Some(Side::Delivery).filter(has)).unwrap_or(Side::Pickup)
 }
 
 pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Applied {

@@ -1,5 +1,6 @@
 //! Where a vehicle is expected to be, and where it is reported.
 
+use super::plausibility::warn_if_out_of_reach;
 use super::vehicles::ignore_if_out_of_service;
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, State, Track, Ways, words};
@@ -36,12 +37,41 @@ fn is_near(a: &Location, b: &Location) -> bool {
     }
 }
 
-pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied {
+/// A fix from an earlier `time` is applied as of that time, and the schedule then runs on from it.
+pub fn report(draft: &mut Draft, vehicle: usize, location: &Location, time: Option<Millis>) -> Applied {
+    let (now, facts) = (draft.now(), &draft.state.facts.vehicles[vehicle]);
+    let Some(time) = time.filter(|&time| time < now && !facts.broken_down) else {
+        return report_now(draft, vehicle, location);
+    };
+    let track = &mut draft.state.tracks[vehicle];
+    let is_newer = |call: &Call| match call.kind {
+        _ if call.has_arrived => call.start > time,
+        StopKind::Waypoint => call.reported && call.start > time,
+        _ => call.reported && call.departure > time,
+    };
+    if track.calls.iter().any(is_newer) {
+        let detail = format!("{} has sent a later report than this position.", words::vehicle(facts));
+        return Applied::to_vehicle(vehicle, Effect::Ignored("outdated", detail));
+    }
+    let as_it_was = track.clone();
+    let begun = track.history().iter().take_while(|call| call.start <= time || call.kind == StopKind::Delay).count();
+    (track.done, draft.state.at) = (begun, Some(time));
+    let applied = report_now(draft, vehicle, location);
+    draft.state.at = Some(now);
+    match applied.effect {
+        Effect::Times(_) => draft.state.tracks[vehicle].advance(now, draft.state.facts.rules.progress),
+        _ => draft.state.tracks[vehicle] = as_it_was,
+    }
+    applied
+}
+
+fn report_now(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied {
     let (now, state) = (draft.now(), &draft.state);
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
     let id = words::vehicle(facts);
     if facts.broken_down || track.calls.last().is_some_and(|end| end.reported) {
-        return ignore_if_out_of_service(draft, vehicle).expect("its day is over");
+        let is_back = || Applied::to_vehicle(vehicle, Effect::Ignored("day_over", format!("{id} is already back.")));
+        return ignore_if_out_of_service(draft, vehicle).unwrap_or_else(is_back);
     }
     let Some(start) = track.calls.first() else {
         return Applied::to_vehicle(vehicle, Effect::Ignored("not_on_the_road", format!("{id} has no route.")));
@@ -58,6 +88,7 @@ pub fn report(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied
         None => format!("{id} is not where the schedule has it."),
     };
     draft.concerned_vehicles.insert(vehicle);
+    warn_if_out_of_reach(draft, vehicle, location, now);
     mark_position(draft, vehicle, location, Sighting::Driving);
     Applied::to_vehicle(vehicle, Effect::Times(detail))
 }
@@ -140,7 +171,7 @@ fn place_before(track: &Track, index: usize) -> usize {
 /// Whether a vehicle that is at `location` now cannot have made this assumed call, or is still on its way to it.
 fn is_ruled_out(track: &Track, index: usize, location: &Location, ways: &Ways, now: Millis) -> bool {
     let call = &track.calls[index];
-    if call.reported || (call.kind != StopKind::End && is_at(call, location)) {
+    if call.reported || call.has_arrived || (call.kind != StopKind::End && is_at(call, location)) {
         return false;
     }
     let from_previous = ways.leg(&track.calls[place_before(track, index)], location).time;

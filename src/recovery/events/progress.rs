@@ -1,7 +1,8 @@
 //! Drivers' reports. They override assumed history, also when they come late, twice or out of order.
 
 use super::history::{record, take_off_routes};
-use super::{Applied, Draft, Effect};
+use super::plausibility::warn_if_out_of_reach;
+use super::{Applied, Draft, Effect, position};
 use crate::day::{Call, Ledger, Load, Transfer, kind_of, words};
 use crate::model::{Clock, Instant, Progress, Side, StopKind};
 use crate::units::Millis;
@@ -20,6 +21,7 @@ pub struct StopReport {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum StopResult {
+    Arrived,
     Completed,
     /// Without `retry_after` the stop is not tried again.
     Failed {
@@ -52,11 +54,16 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
             .warnings
             .push(format!("The time of the report on {id} is ruled out by what is known, and was read as {time}."));
     }
+    let location = draft.state.visit(order, side).location;
+    if report.result == StopResult::Arrived {
+        return arrive(draft, vehicle, order, side, time);
+    }
+    warn_if_out_of_reach(draft, vehicle, &location, time);
     let expected = planned.map(|(vehicle, index)| expected_end(draft, &draft.state.tracks[vehicle].calls[index], side));
     record_report(draft, vehicle, report, side, time);
     let effect = match report.result {
         StopResult::Failed { retry_after } => apply_failure(draft, order, side, time, retry_after),
-        StopResult::Completed => {
+        StopResult::Arrived | StopResult::Completed => {
             draft.state.facts.orders[order].failed = false;
             let punctuality = expected.map(|expected| format!(", {}", words::punctuality(time - expected)));
             let time = words::clock_time(draft.state.clock, time);
@@ -66,12 +73,55 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     Applied { effect, order: Some(order), side: Some(side), vehicle: Some(vehicle) }
 }
 
+/// Its service is taken to begin once it may. Until then, the arrival is only a position.
+fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Millis) -> Applied {
+    let (state, visit) = (&draft.state, draft.state.visit(order, side));
+    let (name, location) = (words::vehicle(&state.facts.vehicles[vehicle]), visit.location);
+    let what = format!(
+        "{name} reached {} at {}",
+        words::order(&state.facts.orders[order]),
+        words::clock_time(state.clock, time)
+    );
+    let about = |effect| Applied { effect, order: Some(order), side: Some(side), vehicle: Some(vehicle) };
+    let seen_at = |call: &Call| if call.visit().is_some() && call.reported { call.departure } else { call.start };
+    let is_outdated =
+        state.tracks[vehicle].history().iter().any(|call| (call.reported || call.has_arrived) && seen_at(call) > time);
+    if is_outdated || state.facts.vehicles[vehicle].broken_down {
+        return about(Effect::Ignored("outdated", format!("{what}, but has sent a later report.")));
+    }
+    let opens = state.windows(order, side).filter(|window| window.limit >= time).map(|window| window.opens).min();
+    let start = opens.into_iter().chain(visit.not_before.map(|retry| retry.millis)).fold(time, Millis::max);
+    let is_planned = draft.find(order, side).is_some_and(|(planned, _)| planned == vehicle);
+    let lacks_pickup =
+        side == Side::Delivery && state.facts.orders[order].is_shipment() && !draft.is_served(order, Side::Pickup);
+    if start > draft.now() || !is_planned || lacks_pickup {
+        let position = position::report(draft, vehicle, &location, Some(time));
+        return if position.is_ignored() { position } else { about(Effect::Times(format!("{what}."))) };
+    }
+    let call = Call {
+        order: Some(order),
+        reported: true,
+        ..Call::new(kind_of(side), Some(location), start, start + visit.service.0)
+    };
+    warn_if_out_of_reach(draft, vehicle, &location, time);
+    record(draft, vehicle, Call { has_arrived: true, ..call }, side, None);
+    let (now, progress) = (draft.now(), draft.state.facts.rules.progress);
+    let track = &mut draft.state.tracks[vehicle];
+    let call = track.calls.iter_mut().find(|call| call.visit() == Some((order, side))).expect("it was just recorded");
+    // Its end is still only assumed.
+    (call.reported, call.arrival) = (false, time.min(call.start));
+    track.advance(now, progress);
+    about(Effect::Times(format!("{what}.")))
+}
+
 /// A stop that was put back for want of its report was expected to end sooner than the schedule now says.
 fn expected_end(draft: &Draft, call: &Call, side: Side) -> Millis {
     let (state, order) = (&draft.state, call.order.expect("it is a stop of an order"));
     let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= call.start).max();
     let may_be_put_back = state.facts.rules.progress == Progress::Reported && call.start <= draft.now();
-    if may_be_put_back {
+    if call.has_arrived {
+        call.start + state.visit(order, side).service.0
+    } else if may_be_put_back {
         opened.map_or(call.arrival, |opened| opened.max(call.arrival)) + call.length()
     } else {
         call.departure
@@ -95,6 +145,16 @@ fn unreported_side(draft: &Draft, report: &StopReport, time: Millis) -> Option<S
         StopResult::Failed { retry_after } => {
             let failed_since = earlier.any(|call| call.kind == StopKind::Waypoint && call.departure >= time);
             failed_since || (facts.failed && retry_after.is_none()) || is_done(Side::Delivery)
+        }
+        StopResult::Arrived => {
+            let mut history = draft.state.tracks.iter().flat_map(|track| track.history());
+            let is_there = |call: &Call| {
+                call.has_arrived
+                    && call.visit().is_some_and(|(order, side)| {
+                        order == report.order && report.side.is_none_or(|named| named == side)
+                    })
+            };
+            history.any(is_there) || earlier.any(|call| call.departure >= time)
         }
         // Without a side, a repeat of the pickup's report would otherwise be taken for the delivery.
         StopResult::Completed => {
@@ -138,6 +198,8 @@ fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: S
     let is_delivery_of_shipment = side == Side::Delivery && draft.state.facts.orders[order].is_shipment();
     let pickup = (is_delivery_of_shipment && !draft.is_served(order, Side::Pickup)).then(|| call_at(Side::Pickup));
     let mut call = Call { reported: true, ..call_at(side) };
+    let known = draft.find(order, side).map(|(vehicle, index)| &draft.state.tracks[vehicle].calls[index]);
+    call.start = known.filter(|known| known.has_arrived).map_or(call.start, |arrived| arrived.start.min(time));
     if report.result != StopResult::Completed {
         // A failed attempt is a waypoint, so that the stop itself stays open.
         (call.kind, call.arrival, call.start) = (StopKind::Waypoint, time, time);

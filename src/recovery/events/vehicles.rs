@@ -1,19 +1,19 @@
-//! Events about vehicles: delays, breakdowns, and changes of shift, capacity or skills.
+//! Events about vehicles: delays, breakdowns, and changes.
 
 use std::collections::BTreeSet;
 
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Draft, Effect};
-use crate::day::{Call, Ledger, Load, Ways, words};
-use crate::model::{Amounts, Goods, Id, Location, Shift, StopKind, Travel};
+use crate::day::{Call, Ledger, Load, State, Ways, words};
+use crate::model::{Amounts, Break, Costs, Goods, Id, Location, Metadata, RouteEnd, Shift, StopKind, Travel};
 use crate::units::Millis;
 
-/// The result of an event for a vehicle that has broken down or is back.
+/// The result of an event for a vehicle that has broken down, or is back for good.
 pub fn ignore_if_out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
     let facts = &draft.state.facts.vehicles[vehicle];
     let effect = if facts.broken_down {
         Effect::Ignored("already_broken_down", format!("{} has already broken down.", words::vehicle(facts)))
-    } else if draft.state.tracks[vehicle].is_over() {
+    } else if draft.state.tracks[vehicle].is_over() && draft.state.next_departure(vehicle).is_none() {
         Effect::Ignored("day_over", format!("{} is already back.", words::vehicle(facts)))
     } else {
         return None;
@@ -28,7 +28,9 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
     draft.concerned_vehicles.insert(vehicle);
     let (now, profile) = (draft.now(), draft.state.profile(vehicle));
     let (facts, track) = (&draft.state.facts.vehicles[vehicle], &mut draft.state.tracks[vehicle]);
-    if track.has_left() {
+    if track.is_over() {
+        track.not_before = Some(track.not_before.unwrap_or(now).max(now) + delay);
+    } else if track.has_left() {
         track.stand_still(delay, &Ways::new(track, &draft.network, profile, now));
     } else {
         let planned = track.calls.first().map_or(facts.shift.start.millis, |start| start.departure);
@@ -47,6 +49,12 @@ pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>)
         return ignored;
     }
     draft.concerned_vehicles.insert(vehicle);
+    if draft.state.tracks[vehicle].is_over() && !is_still_out {
+        let facts = &mut draft.state.facts.vehicles[vehicle];
+        facts.broken_down = true;
+        let detail = format!("{} has broken down after its route, and cannot go out again.", words::vehicle(facts));
+        return Applied::to_vehicle(vehicle, Effect::Absorbed("day_over", detail));
+    }
     if draft.state.tracks[vehicle].has_left() {
         let (place, sighting) = match location {
             Some(place) => (place, Sighting::Breakdown),
@@ -101,34 +109,62 @@ fn reserve_stranded_stock(draft: &mut Draft, vehicle: usize, unserved: &[Call]) 
     }
 }
 
-pub fn change(
-    draft: &mut Draft,
-    vehicle: usize,
-    shift: Option<Shift>,
-    capacity: Option<&Amounts>,
-    skills: Option<&[Id]>,
-) -> Applied {
-    if let Some(ignored) = ignore_if_out_of_service(draft, vehicle) {
-        return ignored;
+/// What a `vehicle_change` gives.
+pub struct Change<'a> {
+    pub shift: Option<Shift>,
+    pub capacity: Option<&'a Amounts>,
+    pub skills: Option<&'a [Id]>,
+    pub breaks: Option<&'a [Break]>,
+    pub costs: Option<Costs>,
+    pub end: Option<&'a RouteEnd>,
+    pub metadata: Option<&'a Metadata>,
+}
+
+/// It also applies to a vehicle that is back or broken down, since either may be used again.
+pub fn change(draft: &mut Draft, vehicle: usize, change: Change) -> Applied {
+    change.breaks.inspect(|breaks| replace_breaks(&mut draft.state, vehicle, breaks));
+    let (facts, track) = (&mut draft.state.facts.vehicles[vehicle], &draft.state.tracks[vehicle]);
+    if let Some(shift) = change.shift {
+        // A departure that has happened cannot move.
+        let has_left_before = track.history().first().is_some_and(|start| start.departure < shift.start.millis);
+        facts.shift = Shift { start: if has_left_before { facts.shift.start } else { shift.start }, ..shift };
+    }
+    facts.capacity = change.capacity.cloned().or(facts.capacity.take());
+    facts.skills = change.skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
+    (facts.costs, facts.end) = (change.costs.unwrap_or(facts.costs), change.end.cloned().or(facts.end.take()));
+    if let Some(changes) = change.metadata {
+        facts.metadata = Metadata::merged(facts.metadata.as_ref(), changes.entries());
+    }
+    let changed = [
+        change.shift.map(|_| "shift"),
+        change.capacity.map(|_| "capacity"),
+        change.skills.map(|_| "skills"),
+        change.breaks.map(|_| "breaks"),
+        change.costs.map(|_| "costs"),
+        change.end.map(|_| "end"),
+    ];
+    let changed: Vec<&str> = changed.into_iter().flatten().collect();
+    let name = words::vehicle(facts);
+    if changed.is_empty() {
+        return Applied::to_vehicle(vehicle, Effect::Absorbed("noted", format!("{name} has a change of details.")));
     }
     draft.concerned_vehicles.insert(vehicle);
-    let (facts, has_left) = (&mut draft.state.facts.vehicles[vehicle], draft.state.tracks[vehicle].has_left());
-    if let Some(shift) = shift {
-        // A departure that has happened cannot move.
-        let departed = draft.state.tracks[vehicle].calls.first().filter(|_| has_left).map(|start| start.departure);
-        let start = if departed.is_some_and(|departed| departed < shift.start.millis) {
-            facts.shift.start
-        } else {
-            shift.start
-        };
-        facts.shift = Shift { start, ..shift };
+    Applied::to_vehicle(vehicle, Effect::Limits(format!("{name} has a change of {}.", words::list(&changed))))
+}
+
+/// A break that was taken counts for the first new one that it is long and late enough for, and whose range it is in.
+fn replace_breaks(state: &mut State, vehicle: usize, breaks: &[Break]) {
+    let behind: Vec<Break> = state.breaks(vehicle).into_iter().take(state.tracks[vehicle].breaks_behind).collect();
+    let old = state.breaks(vehicle);
+    state.facts.vehicles[vehicle].breaks = breaks.to_vec();
+    let (new, track) = (state.breaks(vehicle), &mut state.tracks[vehicle]);
+    track.breaks_behind = new.iter().take_while(|rest| behind.contains(rest)).count();
+    let mut unclaimed: Vec<usize> = (track.breaks_behind..new.len()).collect();
+    for call in track.calls.iter_mut().filter(|call| call.kind == StopKind::Break) {
+        let (was, start, length) = (call.rest.map(|rank| old[rank]), call.start, call.length());
+        let fits =
+            |rest: &Break| (rest.earliest.millis..=rest.latest.millis).contains(&start) && rest.duration.0 <= length;
+        let place = unclaimed.iter().position(|&rank| Some(new[rank]) == was || fits(&new[rank]));
+        call.rest = place.map(|place| unclaimed.remove(place));
     }
-    facts.capacity = capacity.cloned().or(facts.capacity.take());
-    facts.skills = skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
-    let changed = [shift.map(|_| "shift"), capacity.map(|_| "capacity"), skills.map(|_| "skills")];
-    let changed: Vec<&str> = changed.into_iter().flatten().collect();
-    Applied::to_vehicle(
-        vehicle,
-        Effect::Limits(format!("{} has a change of {}.", words::vehicle(facts), words::list(&changed))),
-    )
 }

@@ -112,12 +112,15 @@ impl Finished {
             // A day that is planned whole makes its promises anew.
             state.promised.clear();
         }
+        if job_budget.control.was_hurried() && report.search.iterations > 0 {
+            report.warnings.push("The search ended early with its best so far, since a disruption was waiting.".into());
+        }
         let called: HashSet<_> = self.assessment.calls.iter().map(|call| (call.order, call.side)).collect();
         state.make_promises(|order, side| called.contains(&(order, side)));
         let version =
             report::version(&state, ledger, previous.version.version + 1, self.assessment, report.warnings.clone());
         report.summary = report::summary(&state, &self.occasion, &report, previous.version.measures.cost, &version);
         report.search.elapsed = job_budget.began.elapsed().as_micros() as f64 / 1e6;
-        Recovered { day: Day { state, network, version }, report, options: Vec::new() }
+        Recovered { day: Day { state, network, version, elsewhere: previous.elsewhere }, report, options: Vec::new() }
     }
 }

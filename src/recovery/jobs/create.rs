@@ -69,7 +69,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     // `balanced` weighs satisfaction by the mean cost of a stop, which takes a first timing to know.
     let objective = &draft.state.facts.objective;
     let rough = compiled.tracks(&PricedObjective::new(&compiled, objective, 0.0).pricing, &solution, true);
-    let priced = PricedObjective::new(&compiled, objective, assess(&compiled, &rough).stop_cost);
+    let priced = PricedObjective::new(&compiled, objective, assess(&compiled, &rough).figures.stop_cost());
     let mut tracks = compiled.tracks(&priced.pricing, &solution, true);
     let unkept = keep_starts(&compiled, &routes, &solution, &mut tracks);
     let (assessment, typical_stop) = (assess(&compiled, &tracks), compiled.problem.typical_stop);
@@ -77,7 +77,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     (state.tracks, state.typical_stop) = (tracks, typical_stop);
     state.make_promises(|_, _| false);
     let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
-    Ok(Day { state, network, version })
+    Ok(Day { state, network, version, elsewhere: None })
 }
 
 /// Writes the given routes as untimed calls, after the history of vehicles that are already out.

@@ -25,7 +25,7 @@ pub fn input(day: &Day) -> Plan {
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
         lock.after.take_if(|after| !ledger.is_open(state, draft.orders[after]));
     }
-    let trades_lateness = trades_lateness(&plan.objective);
+    let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
         if track.has_left() {
@@ -86,6 +86,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);
     let returns = ledger.surplus(state, vehicle).into_iter().fold(hold.returns, |sum, (_, load)| sum + load);
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
+    let origin = origin.filter(|origin| origin.back_since.is_none());
     let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
     let last = track.last_place().expect("it has left");
     let approach = origin

@@ -17,11 +17,31 @@ use crate::search::Solution;
 /// The contract's default `time_limit`.
 const RECOVER_SECONDS: f64 = 2.0;
 
+/// When a recovery searches.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Searching {
+    IfNeeded,
+    /// It gives up instead.
+    Never,
+    /// Also for the violations and unassigned orders that the version already had.
+    ForAnyTrouble,
+}
+
 pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
+    Ok(recover_searching(day, batch, control, Searching::IfNeeded)?.expect("it may search"))
+}
+
+pub fn recover_searching(
+    day: &Day,
+    batch: &Disruptions,
+    control: &Control,
+    searching: Searching,
+) -> Result<Option<Recovered>, Error> {
     let mut job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
     let mut batch = batch.clone();
     day.admit(&mut batch, &[], &control.limits)?;
     let mut draft = Draft::at(day, batch.at);
+    events::warn_of_a_leap(&mut draft, &day.state);
     let applied = events::apply(&mut draft, &batch.events, control)?;
 
     let (ledger, baseline) = look_back(day, &mut draft);
@@ -40,14 +60,19 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
     let mut worse = strain::markedly_worse(day, &compiled, &mut retimed, &before.calls);
     let booking = booking::of(day, &compiled, objective, &batch.events, &applied);
     worse.extend(booking.as_ref().and_then(|booking| booking.vehicle_to_retime(&compiled, &retimed)));
-    let needs_search =
-        !worse.is_empty() || trouble::needs_search(&compiled, &batch.events, &events, &before, &day.version.violations);
+    let has_trouble = !before.unassigned.is_empty() || !before.violations.is_empty();
+    let needs_search = (searching == Searching::ForAnyTrouble && has_trouble)
+        || !worse.is_empty()
+        || trouble::needs_search(&compiled, &batch.events, &events, &before, &day.version.violations);
+    if needs_search && searching == Searching::Never {
+        return Ok(None);
+    }
     job_budget.disruptions = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count();
     let disturbed = trouble::disturbed(&compiled, &applied, &before, &worse);
     let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve };
 
     // Routes that may stay can still leave a stop late, which the dispatcher may think worth a change.
-    let offers_choice = batch.options > Some(1) && (needs_search || before.late_stops > 0);
+    let offers_choice = batch.options > Some(1) && (needs_search || before.figures.late_stops > 0);
     let mut answer = Answer::new(occasion(&applied, &events), &job_budget, before, retimed);
     answer.events = events;
     let unrepaired = offers_choice.then(|| answer.clone());
@@ -78,7 +103,7 @@ pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Reco
         RecoveryOption { name, day, report }
     });
     let options = options.collect();
-    Ok(Recovered { options, ..finished.into_day(day, draft, &ledger, &job_budget) })
+    Ok(Some(Recovered { options, ..finished.into_day(day, draft, &ledger, &job_budget) }))
 }
 
 /// The summary names the first event that disrupts, or else the first that is not ignored.

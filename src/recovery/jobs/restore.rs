@@ -72,7 +72,7 @@ fn earlier_solution(compiled: &CompiledDay, earlier: &Version) -> Solution {
     solution
 }
 
-fn node_of(compiled: &CompiledDay, stop: &Stop) -> Option<Node> {
+pub fn node_of(compiled: &CompiledDay, stop: &Stop) -> Option<Node> {
     let state = compiled.state();
     let visit = |side: Side| compiled.index.nodes[*compiled.draft.orders.get(stop.order.as_ref()?)?][side as usize];
     match (stop.kind, &stop.depot) {

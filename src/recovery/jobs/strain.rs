@@ -62,5 +62,7 @@ fn strain(state: &State, vehicle: usize, track: &Track, head_start: Millis) -> S
             DISSATISFIED_STOP * (1.0 - verdict.satisfaction) + LATE_STOP * (1.0 - call.on_time.unwrap_or(1.0));
     }
     discomfort += MINUTE_PAST_A_LIMIT * past_limits.as_f64() / Millis::MINUTE.as_f64();
-    Strain { cost: totals.cost(facts) + late_cost(state, &track.calls), discomfort }
+    // A driver who is slow costs more in any order of stops, so of the regular wage only the waiting counts.
+    let wage_at_work = facts.costs.per_hour * (totals.duration - totals.waiting).as_f64() / Millis::HOUR.as_f64();
+    Strain { cost: totals.cost(facts) - wage_at_work + late_cost(state, &track.calls), discomfort }
 }

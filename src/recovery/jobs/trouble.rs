@@ -19,15 +19,14 @@ pub fn needs_search(
 ) -> bool {
     let state = compiled.state();
     let could_help = events.iter().zip(reports).any(|(event, report)| {
-        let only_reports = matches!(event, Event::StopCompleted { .. } | Event::VehiclePosition { .. });
         report.outcome != Outcome::Ignored
-            && !only_reports
+            && !event.is_progress()
             && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
     });
     let needs_mending = |violation: &Violation| {
         // What a vehicle that is back has broken cannot be mended.
-        let Some(id) = state.vehicle_index(&violation.vehicle).and_then(|index| compiled.index.vehicle_ids[index])
-        else {
+        let vehicle = state.vehicle_index(&violation.vehicle).filter(|&index| !compiled.is_back(index));
+        let Some(id) = vehicle.and_then(|index| compiled.index.vehicle_ids[index]) else {
             return false;
         };
         let is_allowed = match violation.code {

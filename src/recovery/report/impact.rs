@@ -1,7 +1,7 @@
 //! What a batch of events cost, and what recovering saved against doing nothing.
 
 use super::measures::{Assessment, rounded};
-use crate::model::{BeforeAndAfter, Code, Impact};
+use crate::model::{BeforeAndAfter, Impact};
 use crate::recovery::compile::CompiledDay;
 
 pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -> Impact {
@@ -10,9 +10,9 @@ pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -
         event_cost: rounded(after.measures.cost - compiled.baseline.cost),
         saving: rounded(before.measures.cost - after.measures.cost),
         planned_satisfaction: planned_satisfaction(compiled),
-        unassigned_orders: count(|assessment| assessment.unassigned.len()),
-        late_stops: count(|assessment| assessment.late_stops),
-        broken_rules: count(|assessment| assessment.violations.iter().filter(|own| own.code != Code::Overdue).count()),
+        unassigned_orders: count(|assessment| assessment.figures.unassigned_orders),
+        late_stops: count(|assessment| assessment.figures.late_stops),
+        broken_rules: count(|assessment| assessment.broken_rules),
     }
 }
 
@@ -20,7 +20,8 @@ pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -
 /// count.
 fn planned_satisfaction(compiled: &CompiledDay) -> f64 {
     let (state, baseline) = (compiled.state(), compiled.baseline);
-    let (mut weight, mut pleased) = (0.0, 0.0);
+    let elsewhere = compiled.draft.elsewhere.unwrap_or_default().figures;
+    let (mut weight, mut pleased) = (elsewhere.weight, elsewhere.pleased);
     for order in (0..baseline.orders).filter(|&order| compiled.ledger.is_open(state, order)) {
         for (side, _) in state.facts.orders[order].visits().filter(|&(side, _)| !compiled.ledger.is_served(order, side))
         {

@@ -14,7 +14,7 @@ mod violations;
 pub use calls::DueCall;
 pub use changes::{changes, order_change};
 pub use impact::impact;
-pub use measures::{Assessment, assess};
+pub use measures::{Assessment, assess, broken_rules};
 pub use outcomes::{blame_for_worse_routes, is_doubtful, is_known, judge_events};
 pub use reasons::{Explainer, unassigned_reasons};
 pub use summary::{Occasion, summary};

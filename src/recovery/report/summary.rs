@@ -22,6 +22,11 @@ pub enum Occasion {
     Restoring {
         version: u32,
     },
+    /// With how many of its events, unless it is the whole request.
+    Retracting {
+        version: u32,
+        events: Option<usize>,
+    },
 }
 
 pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cost: f64, version: &Version) -> String {
@@ -33,6 +38,14 @@ pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cos
             more => format!("{headline}, along with {}; {routes}", count(more, "other event")),
         },
         Occasion::Restoring { version } => format!("The routes of version {version} are restored"),
+        Occasion::Retracting { version, events: None } => format!("Version {version} is taken back; {routes}"),
+        Occasion::Retracting { version, events: Some(events) } => {
+            format!(
+                "{} of version {version} {} taken back; {routes}",
+                count(*events, "event"),
+                if *events == 1 { "is" } else { "are" }
+            )
+        }
         Occasion::Planning if version.at.is_some() => format!("The rest of the day is planned again; {routes}"),
         Occasion::Planning => {
             format!("The day takes {} and {}", count(after.vehicles as usize, "vehicle"), distance(after.distance))
@@ -92,9 +105,10 @@ fn troubles(state: &State, report: &Report, version: &Version) -> Vec<String> {
     let in_order = state.orders_by_id().into_iter().map(|order| &state.facts.orders[order]);
     let left_out: Vec<String> = in_order.filter(|order| left_out.contains(&order.id)).map(words::order).collect();
     let to_call = report.calls.iter().map(|call| &call.order).collect::<BTreeSet<_>>().len();
-    let past_a_limit = |code: Code, noun: &str, what: &str, seconds: f64| {
-        let time = duration(Millis::from_seconds(seconds));
-        match version.violations.iter().filter(|violation| violation.code == code).count() {
+    let past_a_limit = |code: Code, noun: &str, what: &str| {
+        let violations = version.violations.iter().filter(|violation| violation.code == code);
+        let time = duration(Millis::from_seconds(violations.clone().map(|violation| violation.amount).sum()));
+        match violations.count() {
             0 => None,
             1 => Some(format!("1 {noun} is {time} {what}")),
             several => Some(format!("{several} {noun}s are {time} {what} in all")),
@@ -105,8 +119,8 @@ fn troubles(state: &State, report: &Report, version: &Version) -> Vec<String> {
         (!left_out.is_empty())
             .then(|| format!("{} {} no vehicle", list(&left_out), if left_out.len() == 1 { "has" } else { "have" })),
         (to_call > 0).then(|| format!("{} to call", count(to_call, "customer"))),
-        past_a_limit(Code::Overdue, "stop", "overdue", after.overdue),
-        past_a_limit(Code::Overrun, "vehicle", "late back", after.overrun),
+        past_a_limit(Code::Overdue, "stop", "overdue"),
+        past_a_limit(Code::Overrun, "vehicle", "late back"),
         planned.filter(|planned| planned - after.satisfaction >= LEAST_SATISFACTION).map(|planned| {
             format!("satisfaction falls from {:.1}% to {:.1}%", 100.0 * planned, 100.0 * after.satisfaction)
         }),

@@ -71,7 +71,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
 fn stop(state: &State, call: &Call, status: Status) -> Stop {
     let (facts, order) = (&state.facts, call.visit().map(|(order, _)| &state.facts.orders[order]));
     let fetched = call.transfer.as_ref().filter(|_| call.kind == StopKind::Load);
-    let is_pending = matches!(status, Status::Committed | Status::Planned);
+    let is_pending = status.is_pending();
     Stop {
         kind: call.kind,
         order: order.map(|order| order.id.clone()),

@@ -57,7 +57,10 @@ pub fn overload_risk(state: &State, vehicle: usize, calls: &[Call]) -> Option<Am
     };
     let (mut load, mut collected, mut peak) = (0, 0, 0);
     for call in calls {
-        if let Some(transfer) = &call.transfer {
+        if call.kind == StopKind::Waypoint && call.depot.is_some() {
+            (load, collected) = (0, 0);
+        }
+        if let Some(transfer) = call.transfer.as_ref().filter(|_| call.kind != StopKind::Waypoint) {
             load += transfer.orders().map(high).sum::<i64>()
                 - if call.wreck.is_none() { std::mem::take(&mut collected) } else { 0 };
         }

@@ -34,7 +34,8 @@ impl PricedObjective {
     }
 
     pub fn circumstances(compiled: &CompiledDay, stop_cost: f64) -> Circumstances {
-        let pending_stops = compiled.index.nodes.iter().flatten().flatten().count();
+        let elsewhere = compiled.draft.elsewhere.map_or(0, |elsewhere| elsewhere.figures.pending_visits);
+        let pending_stops = elsewhere + compiled.index.nodes.iter().flatten().flatten().count();
         let (problem, rules) = (&compiled.problem, &compiled.state().facts.rules);
         let has_allowance = [rules.max_overdue, rules.max_overrun].iter().flatten().any(|most| most.0 > Millis::ZERO);
         let allows_lateness = has_allowance || problem.counts_changes || compiled.state().at.is_some();
@@ -120,8 +121,8 @@ pub fn solve(
     if needs_scale || priced.levels.iter().any(|level| level.normalize) {
         compiled.estimate_spreads(&start);
         let tracks = compiled.tracks(&priced.pricing, &start, false);
-        let Assessment { measures, stop_cost, .. } = assess(compiled, &tracks);
-        let mut levels = PricedObjective::new(compiled, objective, stop_cost).levels;
+        let Assessment { measures, figures, .. } = assess(compiled, &tracks);
+        let mut levels = PricedObjective::new(compiled, objective, figures.stop_cost()).levels;
         objective::normalise(&mut levels, &measures);
         *priced = PricedObjective::of_levels(compiled, levels);
         start = with_context(&compiled.problem, priced, &[], |context| search::first_plan(context, &start, budget).0);

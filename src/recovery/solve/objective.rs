@@ -69,8 +69,8 @@ pub fn levels(objective: &Objective, circumstances: Circumstances) -> Vec<Level>
 }
 
 /// Whether its own levels put something else before keeping the limits on time.
-pub fn trades_lateness(objective: &Objective) -> bool {
-    let levels = own_levels(objective, Circumstances::default());
+pub fn trades_lateness(objective: &Objective, allows_lateness: bool) -> bool {
+    let levels = own_levels(objective, Circumstances { allows_lateness, ..Circumstances::default() });
     levels.iter().flat_map(|level| level.weights.keys()).any(|m| matches!(m, Measure::Overdue | Measure::Overrun))
 }
 

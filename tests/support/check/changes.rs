@@ -54,7 +54,15 @@ impl Audit<'_> {
     /// The old route's arcs along what is still to do, now that this batch's reports are known.
     fn old_arcs(&self, old: &Route, new: Option<&Route>) -> Arcs {
         let is_back = new.is_some_and(|new| new.last().kind == "end" && !new.last().is_pending());
-        if old.last().kind != "end" || is_back {
+        let returns = |route: &Route| route.stops.iter().filter(|stop| stop.is_return()).count();
+        let was_the_end =
+            |stop: &Stop| stop.kind == "waypoint" && stop.start == old.last().start && stop.start <= self.at();
+        let goes_out_again = new.is_some_and(|new| {
+            new.stops.iter().any(was_the_end)
+                || returns(new) - usize::from(new.last().is_return())
+                    > returns(old) - usize::from(old.last().is_return())
+        });
+        if old.last().kind != "end" || is_back || goes_out_again {
             return Arcs::new();
         }
         let done = |stop: &&Stop| stop.kind == "load" && !stop.is_pending();

@@ -41,7 +41,9 @@ impl Job {
             judged.filter(|(_, j)| j["outcome"] != "ignored").map(|(event, _)| event).collect();
         // Reports go first, oldest first, since they decide what is history.
         events.sort_by_key(|event| match text(&event["type"]) {
-            "stop_completed" | "stop_failed" => (instant(&event["time"]).or(at).unwrap() * 1000.0) as i64,
+            "stop_arrived" | "stop_completed" | "stop_failed" => {
+                (instant(&event["time"]).or(at).unwrap() * 1000.0) as i64
+            }
             _ => i64::MAX,
         });
         for event in events {
@@ -61,7 +63,8 @@ impl Job {
             "vehicle_position" | "vehicle_breakdown" if event["location"].is_object() => {
                 self.reported_on.insert(vehicle.into());
             }
-            "stop_completed" | "stop_failed" => {
+            "vehicle_repaired" => _ = self.reported_on.insert(vehicle.into()),
+            "stop_arrived" | "stop_completed" | "stop_failed" => {
                 let holders = old.routes.values().filter(|route| route.visits().any(|stop| stop.order == order));
                 self.reported_on.extend(holders.map(|route| route.vehicle.clone()));
                 self.reported_on.insert(text(&find(&old.version["unassigned"], "order", order)["aboard"]).into());
@@ -120,8 +123,34 @@ impl Audit<'_> {
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
             "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
+            "vehicle_repaired" => {
+                self.job.events.iter().any(|other| other == event)
+                    || !self
+                        .old
+                        .unwrap()
+                        .facts
+                        .vehicles
+                        .get(text(&event["vehicle"]))
+                        .is_some_and(|own| own["broken_down"] == true)
+            }
+            "vehicle_position" if !event["time"].is_null() && self.has_later_report(text(&event["vehicle"]), event) => {
+                true
+            }
+            // It may have been out of service until a later event of the batch.
+            _ if self.job.events.iter().any(|other| other["type"] == "vehicle_repaired") => true,
             _ if order.is_empty() => self.is_out_of_service(text(&event["vehicle"]), &event["location"]),
             _ if self.facts.cancelled.contains(order) => true,
+            "stop_arrived" => {
+                let is_known = |(id, stop): (&str, &super::Stop)| {
+                    stop.reported || stop.has_arrived || self.has_later_report(id, event)
+                };
+                let mut holders = self.holders(order);
+                vehicle_is_out
+                    || holders.any(|id| self.facts.is_broken(id) || self.has_later_report(id, event))
+                    || find_visit(&self.routes, order, self.facts.side(event)).is_none_or(is_known)
+                    || self.old.unwrap().is_unassigned(order)
+            }
+            "order_change" if !event["service"].is_null() => self.was_served(order, self.facts.side(event)),
             "stop_completed" | "stop_failed" => {
                 let visit = |routes| find_visit(routes, order, self.facts.side(event)).map(|(_, stop)| stop.reported);
                 let was_left_out = visit(&self.old.unwrap().routes).is_none();
@@ -150,6 +179,12 @@ impl Audit<'_> {
         };
         let is_back = |end: &super::Stop| !end.is_pending() && (end.reported || is_at(end));
         self.facts.is_broken(vehicle) || self.routes.get(vehicle).is_some_and(|route| is_back(route.last()))
+    }
+
+    fn has_later_report(&self, vehicle: &str, event: &Value) -> bool {
+        let when = instant(&event["time"]).unwrap_or(self.at());
+        let mut stops = self.routes.get(vehicle).into_iter().flat_map(|route| &route.stops);
+        stops.any(|stop| (stop.reported || stop.has_arrived) && stop.departure >= when - SLACK)
     }
 
     fn holders(&self, order: &str) -> impl Iterator<Item = &String> {
@@ -204,12 +239,18 @@ impl Audit<'_> {
         } else if route.last().is_pending() {
             let delays = route.stops.iter().filter(|stop| stop.kind == "delay");
             let still: f64 = delays.map(|stop| (stop.departure - stop.start.max(self.at())).max(0.0)).sum();
+            // One that was back leaves that much later.
+            let leaves = route.places().rfind(|stop| !stop.is_pending() && stop.kind == "waypoint");
+            let still = leaves.map_or(still, |leaves| still.max(leaves.departure - self.at()));
             ensure!(self, still >= delay - SLACK, "delay", "{vehicle} stands still for {still} of {delay} s");
         }
     }
 
     fn check_breakdown(&self, event: &Value) {
-        let Some(route) = self.routes.get(text(&event["vehicle"])) else { return };
+        // One that is back stays there, and one that the same batch repairs goes on.
+        let Some(route) = self.routes.get(text(&event["vehicle"])).filter(|route| route.last().kind != "end") else {
+            return;
+        };
         let stands = &route.places().next_back().unwrap().location;
         let is_there = event["location"].is_null() || same_place(stands, &event["location"]);
         ensure!(self, is_there, "breakdown", "{} stands at {stands}", route.vehicle);

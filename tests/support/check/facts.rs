@@ -99,8 +99,15 @@ impl Facts {
             "new_vehicle" => _ = self.vehicles.insert(text(&event["vehicle"]["id"]).into(), event["vehicle"].clone()),
             "travel_update" => travel::update(&mut self.travel, event),
             "vehicle_breakdown" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = true.into(),
+            "vehicle_repaired" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = false.into(),
             "vehicle_change" => {
-                for field in ["shift", "capacity", "skills"].into_iter().filter(|field| !event[field].is_null()) {
+                if !event["end"].is_null() {
+                    self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["had_another_end"] = true.into();
+                }
+                for field in ["shift", "capacity", "skills", "breaks", "costs", "end"]
+                    .into_iter()
+                    .filter(|field| !event[field].is_null())
+                {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();
                 }
             }
@@ -123,6 +130,14 @@ impl Facts {
                 (order[side]["windows"], order["failed"]) = (event["windows"].clone(), false.into())
             }
             "address_change" => (order[side]["location"], order["failed"]) = (event["location"].clone(), false.into()),
+            "order_change" => {
+                order[side]["service"] =
+                    if event["service"].is_null() { &order[side]["service"] } else { &event["service"] }.clone();
+                for field in ["priority", "skills"].into_iter().filter(|field| !event[field].is_null()) {
+                    order[field] = event[field].clone();
+                }
+            }
+            "stop_arrived" => order[side]["is_reached"] = true.into(),
             "stop_completed" => {
                 order["failed"] = false.into();
                 if side == last_side {

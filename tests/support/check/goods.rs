@@ -89,6 +89,9 @@ impl Audit<'_> {
                 stop.handling.off.extend(hold.clone().into_iter().filter(|(order, _)| is_unwanted(order)));
             }
             stop.handling.apply(&mut hold);
+            hold.retain(|order, _| {
+                !stop.is_return() || self.facts.orders.contains_key(order) && self.facts.is_shipment(order)
+            });
         }
         hold
     }

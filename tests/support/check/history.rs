@@ -57,7 +57,7 @@ impl Audit<'_> {
                 // A shipment that a later report has on its way was collected.
                 let is_implied =
                     stop.kind == "pickup" && self.facts.is_shipment(&stop.order) && route.is_squeezed(stop);
-                let is_assumed = stop.is_visit() && !stop.reported && !is_implied;
+                let is_assumed = stop.is_visit() && !stop.reported && !stop.has_arrived && !is_implied;
                 ensure!(
                     self,
                     !(is_assumed && self.facts.needs_reports()),
@@ -76,10 +76,26 @@ impl Audit<'_> {
         for stop in route.stops.iter().filter(|stop| !stop.is_pending()) {
             if let Some(old) = expected.next_if(|old| is_unchanged(old, stop)) {
                 let same_load = old.load.iter().zip(&stop.load).all(|(a, b)| (a - b).abs() < 1e-5);
-                ensure!(self, same_load, "history", "{vehicle}: the load after {} was {:?}", stop.name(), old.load);
+                let is_unloaded = old.kind == "end" && stop.kind == "waypoint";
+                ensure!(
+                    self,
+                    same_load || is_unloaded,
+                    "history",
+                    "{vehicle}: the load after {} was {:?}",
+                    stop.name(),
+                    old.load
+                );
             } else {
                 let marks_the_present = stop.kind == "waypoint" || stop.start >= self.at() - SLACK && !stop.is_work();
-                ensure!(self, marks_the_present, "history", "{vehicle}: {} is new in the history", stop.name());
+                let rested_between_trips = stop.kind == "break"
+                    && frozen.last().is_some_and(|end| end.kind == "end" && end.start <= stop.start);
+                ensure!(
+                    self,
+                    marks_the_present || rested_between_trips,
+                    "history",
+                    "{vehicle}: {} is new in the history",
+                    stop.name()
+                );
             }
         }
         let lost = expected.next();
@@ -97,9 +113,19 @@ impl Audit<'_> {
         let (vehicle, at) = (&route.vehicle, self.at());
         let Some(last) = old.stops[..frozen].iter().rfind(|stop| !stop.is_pause()) else { return };
         let Some(heading) = old.stops[frozen..].iter().find(|stop| !stop.is_pause()) else {
-            ensure!(self, route.stops.len() == old.stops.len(), "finished", "{vehicle} is used again");
+            let shift_end = instant(&self.facts.vehicles[vehicle]["shift"]["end"]).unwrap_or(f64::INFINITY);
+            let goes_out_again = last.kind == "end" && at < shift_end && route.pending_visits().next().is_some();
+            ensure!(
+                self,
+                goes_out_again || route.stops.len() == old.stops.len(),
+                "finished",
+                "{vehicle} is used again"
+            );
             return;
         };
+        if last.has_arrived && self.facts.needs_reports() {
+            return;
+        }
         let passed = old.stops[..frozen].iter().filter(|stop| !stop.is_pause()).count();
         let driven = at - last.departure - old.paused(last.departure, at);
         let Some(first) = route.places().nth(passed).filter(|_| driven > SLACK) else { return };
@@ -139,9 +165,12 @@ impl Audit<'_> {
     }
 }
 
-/// A vehicle may leave a waypoint later than was thought.
+/// A vehicle may leave a waypoint later than was thought, or a stop that it has only reported reaching. The end of its
+/// route becomes a waypoint if it goes out again.
 fn is_unchanged(old: &Stop, new: &Stop) -> bool {
     let same = |a: f64, b: f64| (a - b).abs() < 1e-4;
-    let same_times = same(old.start, new.start) && (old.kind == "waypoint" || same(old.departure, new.departure));
-    old.is_same_task(new) && same_times && (old.is_pause() || same_place(&old.location, &new.location))
+    let same_times =
+        same(old.start, new.start) && (new.kind == "waypoint" || old.has_arrived || same(old.departure, new.departure));
+    let same_task = old.is_same_task(new) || old.kind == "end" && new.kind == "waypoint";
+    same_task && same_times && (old.is_pause() || same_place(&old.location, &new.location))
 }

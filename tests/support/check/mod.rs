@@ -84,6 +84,12 @@ impl Checker {
         Ok(Self { facts, version: version.clone(), routes })
     }
 
+    /// A version that is taken as it is. The checker cannot follow a day whose past has been rewritten.
+    pub fn trusting(&self, version: &Value) -> Self {
+        let routes = list(&version["routes"]).iter().map(Route::read).map(|route| (route.vehicle.clone(), route));
+        Self { facts: self.facts.clone(), version: version.clone(), routes: routes.collect() }
+    }
+
     pub fn at(&self) -> Option<f64> {
         instant(&self.version["at"])
     }
@@ -97,6 +103,10 @@ impl<'a> Audit<'a> {
         if !audit.faults.get_mut().is_empty() {
             audit.routes.clear();
             return audit;
+        }
+        for stop in audit.routes.values_mut().flat_map(|route| &mut route.stops).filter(|stop| stop.is_visit()) {
+            let is_reached = facts.orders[&stop.order][&stop.kind]["is_reached"] == true;
+            stop.has_arrived = is_reached && !stop.is_pending() && !stop.reported;
         }
         audit.measure_legs();
         audit.follow_goods();

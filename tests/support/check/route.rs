@@ -39,6 +39,8 @@ pub struct Stop {
     /// The checker's own working, remembered because later events do not change what was driven and loaded.
     pub leg: Leg,
     pub handling: Handling,
+    /// Its driver has reported getting there, and has not reported it done.
+    pub has_arrived: bool,
 }
 
 impl Stop {
@@ -59,6 +61,7 @@ impl Stop {
             satisfaction: stop["satisfaction"].as_f64(),
             promised: instant(&stop["promised"]),
             on_time: stop["on_time"].as_f64(),
+            has_arrived: false,
             leg: Leg::default(),
             handling: Handling::default(),
         }
@@ -83,6 +86,11 @@ impl Stop {
 
     pub fn is_same_task(&self, other: &Self) -> bool {
         self.kind == other.kind && self.order == other.order
+    }
+
+    /// Whether it is where a trip ended at a depot, whether or not another followed.
+    pub fn is_return(&self) -> bool {
+        (self.kind == "end" || self.kind == "waypoint") && !self.depot.is_empty()
     }
 
     pub fn name(&self) -> String {
@@ -127,13 +135,20 @@ impl Route {
         if known == 0 && self.departure() >= at {
             return 0;
         }
+        if only_reported_visits && self.stops[..known].last().is_some_and(|stop| stop.has_arrived) {
+            return known;
+        }
         let happens = |stop: &&Stop| stop.start <= at + 1e-4 && !(only_reported_visits && stop.is_visit());
         known + self.stops[known..].iter().take_while(happens).count()
     }
 
     /// Whether a report came after this stop, so that its times had to give way.
     pub fn is_squeezed(&self, stop: &Stop) -> bool {
-        !stop.is_pending() && self.stops.iter().any(|later| later.reported && later.departure >= stop.start - SLACK)
+        !stop.is_pending()
+            && self
+                .stops
+                .iter()
+                .any(|later| (later.reported || later.has_arrived) && later.departure >= stop.start - SLACK)
     }
 }
 

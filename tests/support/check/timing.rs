@@ -107,6 +107,8 @@ impl Audit<'_> {
             "depot" => vehicle["end"]["depot"] == last.depot,
             _ => vehicle["depot"] == last.depot,
         };
+        // Where it is to end may have changed since it did.
+        let ends_right = ends_right || !last.is_pending() && vehicle["had_another_end"] == true;
         ensure!(self, last.kind == "end" && ends == 2 && ends_right, "ends", "{id} does not end where it should");
     }
 

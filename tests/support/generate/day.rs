@@ -110,7 +110,7 @@ impl Generator {
         SKILLS.into_iter().filter(|_| self.chance(0.6)).collect()
     }
 
-    fn breaks(&mut self) -> Vec<Value> {
+    pub(super) fn breaks(&mut self) -> Vec<Value> {
         let count = self.one_of([1, 1, 2]);
         let rest = |(from, duration): (f64, f64)| {
             let earliest = self.between(from, from + 4000.0);
@@ -120,12 +120,12 @@ impl Generator {
         [(10_000.0, 1800.0), (22_000.0, 900.0)].into_iter().take(count).map(rest).collect()
     }
 
-    fn end(&mut self) -> Value {
+    pub(super) fn end(&mut self) -> Value {
         let depot = json!({"type": "depot", "depot": self.some_depot()});
         self.one_of([depot, json!({"type": "any_depot"}), json!({"type": "any_depot"}), json!({"type": "open"})])
     }
 
-    fn costs(&mut self) -> Value {
+    pub(super) fn costs(&mut self) -> Value {
         json!({
             "fixed": self.maybe(0.5, |g| g.between(0.0, 80.0)),
             "per_km": self.maybe(0.5, |g| g.between(3.0, 20.0) / 10.0),

@@ -7,7 +7,7 @@ use crate::support::check::{Checker, Route, Stop};
 use crate::support::json::{number, time, with};
 
 /// The kinds of event, each with how often it is drawn.
-pub const EVENTS: [(&str, usize); 16] = [
+pub const EVENTS: [(&str, usize); 19] = [
     ("time_window_change", 8),
     ("demand_change", 8),
     ("address_change", 6),
@@ -24,6 +24,9 @@ pub const EVENTS: [(&str, usize); 16] = [
     ("lock", 4),
     ("unlock", 2),
     ("travel_update", 3),
+    ("order_change", 4),
+    ("stop_arrived", 4),
+    ("vehicle_repaired", 4),
 ];
 
 impl Generator {
@@ -76,8 +79,28 @@ impl Generator {
                 json!({"vehicle": vehicle, "location": self.position(day, now, vehicle).filter(|_| self.chance(0.5))})
             }
             "new_vehicle" => json!({"vehicle": self.vehicle(now)}),
-            "vehicle_change" => self.vehicle_change(&day.facts.vehicles[vehicle]),
-            "vehicle_position" => json!({"vehicle": vehicle, "location": self.position(day, now, vehicle)?}),
+            "vehicle_change" => {
+                let has_left = day.routes.get(vehicle).is_some_and(|route| route.departure() < self.morning() + now);
+                self.vehicle_change(&day.facts.vehicles[vehicle], has_left || self.features.reported)
+            }
+            "vehicle_position" => {
+                let taken = (now - self.one_of([0.0, 0.0, 20.0, 400.0])).max(0.0);
+                let time = (taken < now).then(|| self.instant(taken));
+                json!({"vehicle": vehicle, "location": self.position(day, taken, vehicle)?, "time": time})
+            }
+            "vehicle_repaired" => {
+                let broken: Vec<&String> = day.facts.vehicles.keys().filter(|id| day.facts.is_broken(id)).collect();
+                json!({"vehicle": self.pick(&broken)?})
+            }
+            "order_change" => {
+                let changes = [
+                    json!({"service": self.between(0.0, 1800.0)}),
+                    json!({"priority": self.between(1.0, 5.0), "metadata": {"note": "ring twice"}}),
+                    json!({"skills": self.skills()}),
+                ];
+                with(json!({"order": order, "stop": side}), self.one_of(changes))
+            }
+            "stop_arrived" => self.report(day, now, vehicle)?,
             "stop_completed" => self.report(day, now, vehicle)?,
             "stop_failed" => {
                 let retry_after = now + self.between(0.0, 7200.0);
@@ -111,12 +134,15 @@ impl Generator {
         Some((order.clone(), self.pick(&day.facts.sides(order))?.into()))
     }
 
-    fn vehicle_change(&mut self, vehicle: &Value) -> Value {
+    /// New breaks only go to a vehicle that cannot have taken any of its old ones.
+    fn vehicle_change(&mut self, vehicle: &Value, may_have_left: bool) -> Value {
         let start = time(&vehicle["shift"]["start"]) - self.morning() + self.one_of([0.0, 0.0, 3600.0]);
         let changes = [
             json!({"shift": self.shift(start)}),
             json!({"capacity": self.capacity()}),
             json!({"skills": self.skills()}),
+            json!({"costs": self.costs(), "metadata": {"driver": "relief"}}),
+            if may_have_left { json!({"end": self.end()}) } else { json!({"breaks": self.breaks()}) },
         ];
         with(json!({"vehicle": vehicle["id"]}), self.one_of(changes))
     }

@@ -7,11 +7,13 @@
 //! 2. Every reported call is in the history, and reported stops are in the order of their times.
 //! 3. A report outranks an assumption: assumed calls are moved, shortened or dropped to fit the reports. The times of
 //!    earlier reports stand, except the forecast departure from a reported position.
+//!    Assumed stops that there was no time for are pending again.
 //! 4. What follows the last report is worked out afresh from the schedule, so it may become pending again.
 //! 5. A leg that the vehicle had begun keeps its distance and time, even if the matrix has changed since.
 //! 6. Of a delay after the last report, the part that lay ahead still lies ahead, unless the vehicle is now back.
 
 mod placement;
+mod ruled_out;
 mod timing;
 
 use super::Draft;
@@ -25,6 +27,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     let (now, order) = (draft.now(), call.order.expect("a report names an order"));
     let (breaks, progress) = (draft.state.breaks(vehicle), draft.state.facts.rules.progress);
 
+    let shift_start = draft.state.facts.vehicles[vehicle].shift.start.millis;
     // Note the begun legs before any call moves, since they are known by their two ends.
     let network = draft.network.clone();
     let ways = Ways::new(&draft.state.tracks[vehicle], &network, draft.state.profile(vehicle), now);
@@ -41,6 +44,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     // Settle the order of the calls. Everything below depends on it.
     timing::end_stays_before(track, &call);
     let index = placement::insert(track, call, planned_index, implied_pickup);
+    let index = ruled_out::put_behind(track, index, shift_start, &ways);
     end_history_at_last_report(track, index);
     let delay_ahead = clear_forecasts(track, now);
 
@@ -48,7 +52,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     timing::clamp_between_reports(&mut track.calls, index);
     track.measure_legs(&ways);
     keep_distance_before_plan(track, distance_before_plan);
-    timing::fit_assumed_calls(track, &breaks);
+    timing::fit_assumed_calls(track, &breaks, shift_start);
 
     resume_schedule(track, &ways, now, progress, delay_ahead);
 }
@@ -77,7 +81,7 @@ pub fn take_off_routes(draft: &mut Draft, order: usize, side: Side) -> Option<(u
 /// The committed stop stays committed only if the new report is older than another, and so says nothing about where
 /// the vehicle is heading now.
 fn end_history_at_last_report(track: &mut Track, new: usize) {
-    let last_report = track.calls.iter().rposition(|call| call.reported).unwrap_or(new);
+    let last_report = track.calls.iter().rposition(|call| call.reported || call.has_arrived).unwrap_or(new);
     track.done = last_report + 1;
     track.committed &= new < last_report;
 }

@@ -23,10 +23,15 @@ pub fn clamp_between_reports(calls: &mut [Call], new: usize) {
 }
 
 /// Fits the assumed calls of a history that ends in a report. Its legs must be measured already.
-pub fn fit_assumed_calls(track: &mut Track, breaks: &[Break]) {
+pub fn fit_assumed_calls(track: &mut Track, breaks: &[Break], shift_start: Millis) {
     let pending = track.calls.split_off(track.done);
     // The first pass may move a call to before an earlier report, which the second puts right.
     move_earlier(&mut track.calls, breaks);
+    if !track.calls[0].reported {
+        // It is taken to have driven fast, rather than to have left before its shift.
+        let departure = track.calls[0].start.max(shift_start.min(first_reported_start(&track.calls)));
+        track.calls[0].start_at(departure);
+    }
     remove_overlaps(&mut track.calls);
     track.done = track.calls.len();
     track.calls.extend(pending);

@@ -1,0 +1,78 @@
+//! The versions that one run of `recover` has made, so that a later file can take back an earlier one.
+
+use std::sync::Arc;
+
+use crate::model::{Disruptions, Error, Limits, Retract};
+use crate::recovery::{self, Control, Day, PastJob, PastRequest, Recovered};
+
+pub enum Step {
+    Batch(Box<Disruptions>),
+    Retract(Retract),
+}
+
+impl Step {
+    /// Only a retraction has a `version`.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
+        let limits = &Limits::default();
+        match Disruptions::from_json(bytes, limits) {
+            Err(Error::Invalid(faults)) if faults.iter().any(|fault| fault.pointer == "/version") => {
+                Retract::from_json(bytes, limits).map(Self::Retract)
+            }
+            batch => batch.map(|batch| Self::Batch(Box::new(batch))),
+        }
+    }
+
+    pub fn is_dry_run(&self) -> bool {
+        match self {
+            Self::Batch(batch) => batch.dry_run,
+            Self::Retract(request) => request.dry_run,
+        }
+    }
+}
+
+pub struct History {
+    /// From version 1 on.
+    days: Vec<Arc<Day>>,
+    /// From version 2 on.
+    jobs: Vec<PastJob>,
+}
+
+impl History {
+    pub fn new(first: Day) -> Self {
+        Self { days: vec![Arc::new(first)], jobs: Vec::new() }
+    }
+
+    pub fn first(&self) -> &Day {
+        &self.days[0]
+    }
+
+    pub fn current(&self) -> &Day {
+        &self.days[self.days.len() - 1]
+    }
+
+    /// It fills in a batch's missing `at`.
+    pub fn solve(&self, step: &mut Step, control: &Control) -> Result<Recovered, Error> {
+        match step {
+            Step::Batch(batch) => {
+                self.current().admit(batch, &[], &control.limits)?;
+                self.current().recover(batch, control)
+            }
+            Step::Retract(request) => {
+                let start = (recovery::first_affected(request, &self.jobs) as usize - 2).min(self.jobs.len());
+                recovery::retract(self.current(), Arc::clone(&self.days[start]), &self.jobs[start..], request, control)
+            }
+        }
+    }
+
+    pub fn keep(&mut self, step: Step, solved: Recovered) {
+        let request = match step {
+            Step::Batch(batch) => PastRequest::Batch(batch),
+            Step::Retract(request) => PastRequest::Retract(request),
+        };
+        let mut job = PastJob { version: solved.day.version().version, request, changed: Vec::new() };
+        let vehicles: Vec<_> = solved.report.changes.vehicles.into_iter().map(|change| change.vehicle).collect();
+        job.note_changes(solved.day.version().clone(), &vehicles);
+        self.jobs.push(job);
+        self.days.push(Arc::new(solved.day));
+    }
+}

@@ -1,0 +1,114 @@
+//! What routes add up to. The figures of a plan's parts can be summed in any order.
+
+use std::iter::Sum;
+use std::ops::Add;
+
+use super::{State, Totals, Track, Verdict, late_cost};
+use crate::travel::Network;
+use crate::units::{Centimetres, Millis};
+
+macro_rules! figures {
+    ($($(#[$doc:meta])* $field:ident: $type:ty,)*) => {
+        #[derive(Clone, Copy, Debug, Default)]
+        pub struct Figures {
+            $($(#[$doc])* pub $field: $type,)*
+        }
+
+        impl Add for Figures {
+            type Output = Self;
+
+            fn add(self, other: Self) -> Self {
+                Self { $($field: self.$field + other.$field,)* }
+            }
+        }
+    };
+}
+
+figures! {
+    vehicles: u32,
+    distance: Centimetres,
+    duration: Millis,
+    waiting: Millis,
+    overrun: Millis,
+    route_cost: f64,
+    /// Pickups and deliveries, done or not.
+    visits: u32,
+    /// The rest are about the pending ones, and about orders that have no vehicle.
+    pending_visits: usize,
+    overdue: Millis,
+    deviation: Millis,
+    /// What they count for in the mean satisfaction, and that times their satisfaction.
+    weight: f64,
+    pleased: f64,
+    late_stops: usize,
+    expected_late: f64,
+    stopovers: u32,
+    unassigned_orders: usize,
+    unassigned_priority: f64,
+    cancel_cost: f64,
+}
+
+impl Sum for Figures {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), Add::add)
+    }
+}
+
+impl Figures {
+    pub fn of_route(state: &State, network: &Network, vehicle: usize, track: &Track) -> Self {
+        if track.calls.is_empty() {
+            return Self::default();
+        }
+        let (facts, totals) = (&state.facts.vehicles[vehicle], Totals::of(&track.calls));
+        let mut figures = Self {
+            vehicles: 1,
+            distance: totals.distance,
+            duration: totals.duration,
+            waiting: totals.waiting,
+            overrun: totals.overrun(facts),
+            route_cost: totals.cost(facts) + late_cost(state, &track.calls),
+            visits: track.calls.iter().filter(|call| call.visit().is_some()).count() as u32,
+            ..Self::default()
+        };
+        let mut last_visited = None;
+        for call in track.pending().iter().filter(|call| !call.is_pause()) {
+            let place = call.visit().and(call.location).map(|location| network.place(&location));
+            figures.stopovers += u32::from(place.is_some() && place != last_visited);
+            last_visited = place;
+            let Some((order, side)) = call.visit() else { continue };
+            let Verdict { overdue, deviation, satisfaction, late } = state.verdict(order, side, call.start);
+            figures.pending_visits += 1;
+            figures.late_stops += usize::from(late > Millis::ZERO);
+            figures.expected_late += call.on_time.map_or(0.0, |chance| 1.0 - chance);
+            figures.overdue += overdue;
+            figures.deviation += deviation;
+            figures.weight += state.weight(order);
+            figures.pleased += state.weight(order) * satisfaction;
+        }
+        figures
+    }
+
+    pub fn of_unassigned(state: &State, order: usize) -> Self {
+        let facts = &state.facts.orders[order];
+        Self {
+            weight: state.weight(order) * facts.visits().count() as f64,
+            unassigned_orders: 1,
+            unassigned_priority: facts.priority.unwrap_or(1.0),
+            cancel_cost: facts.cancel_cost,
+            ..Self::default()
+        }
+    }
+
+    /// The routes' mean cost for a pickup or a delivery.
+    pub fn stop_cost(&self) -> f64 {
+        self.route_cost / f64::from(self.visits.max(1))
+    }
+}
+
+/// For a day that holds only some of a plan's routes: what the others amount to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Elsewhere {
+    pub figures: Figures,
+    /// Violations other than overdue stops.
+    pub broken_rules: usize,
+}

@@ -1,0 +1,50 @@
+//! Warnings about reports that cannot be true. Such a report is taken all the same, since it may be the schedule that
+//! is wrong, and it can be taken back.
+
+use super::Draft;
+use crate::day::{Call, State, words};
+use crate::model::{Location, StopKind};
+use crate::units::Millis;
+
+/// No vehicle drives this many times as fast as planned.
+const IMPOSSIBLE_SPEED_FACTOR: i64 = 3;
+/// Drivers tap a little early or late, and clocks differ.
+const SLOPPINESS: Millis = Millis(2 * Millis::MINUTE.0);
+/// A fleet that is at work is not silent for this long, but a slip of one digit in the hour is a leap of ten.
+const LONGEST_SILENCE: Millis = Millis(3 * Millis::HOUR.0);
+
+const ADVICE: &str = "If that is a mistake, take it back with `retract`.";
+
+/// For a vehicle that is said to be at `location` at `time`, before that is recorded.
+pub fn warn_if_out_of_reach(draft: &mut Draft, vehicle: usize, location: &Location, time: Millis) {
+    let state = &draft.state;
+    let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
+    let is_known = |call: &&Call| (call.reported || call.has_arrived) && call.start <= time;
+    // The departure from a position is only a forecast.
+    let seen_at =
+        |call: &Call| if call.reported && call.kind != StopKind::Waypoint { call.departure } else { call.start };
+    let last_seen = track.history().iter().rfind(is_known).and_then(|call| Some((call.location?, seen_at(call))));
+    let depot = state.facts.depots[state.depot_index(&facts.depot)].location;
+    let (from, since) = last_seen.unwrap_or((depot, facts.shift.start.millis));
+    let leg = draft.network.leg_between(state.profile(vehicle), &from, location, since);
+    let elapsed = time.beyond(since);
+    if leg.is_road() && leg.time > (elapsed + SLOPPINESS) * IMPOSSIBLE_SPEED_FACTOR {
+        let (name, distance) = (words::vehicle(facts), words::distance(leg.distance.metres()));
+        let known = if last_seen.is_some() { "its last report" } else { "its shift began" };
+        let elapsed = words::duration(elapsed);
+        draft.warnings.push(format!("{name} cannot have come {distance} in the {elapsed} since {known}. {ADVICE}"));
+    }
+}
+
+/// For a draft whose clock has just moved on from that of `before`.
+pub fn warn_of_a_leap(draft: &mut Draft, before: &State) {
+    let starts = before.tracks.iter().flat_map(|track| track.pending()).filter(|call| call.visit().is_some());
+    let starts: Vec<Millis> = starts.map(|call| call.start).filter(|&start| start <= draft.now()).collect();
+    let Some(next_stop) = starts.iter().min() else { return };
+    let leap = draft.now() - before.at.map_or(*next_stop, |at| at.max(*next_stop));
+    if leap > LONGEST_SILENCE {
+        let (now, leap) = (words::clock_time(before.clock, draft.now()), words::duration(leap));
+        let passed = words::count(starts.len(), "stop");
+        draft.warnings.push(format!("`at` ({now}) moves the day on by {leap}, past the time of {passed}. {ADVICE}"));
+    }
+}

@@ -1,0 +1,48 @@
+//! A broken-down vehicle comes back into service.
+
+use super::position::{Sighting, mark_position};
+use super::{Applied, Draft, Effect};
+use crate::day::{Call, Ledger, OnBoard, State, Transfer, words};
+use crate::model::{Location, StopKind};
+
+pub fn put_back_in_service(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> Applied {
+    let (facts, track) = (&draft.state.facts.vehicles[vehicle], &draft.state.tracks[vehicle]);
+    let name = words::vehicle(facts);
+    if !facts.broken_down {
+        return Applied::to_vehicle(
+            vehicle,
+            Effect::Ignored("not_broken_down", format!("{name} has not broken down.")),
+        );
+    }
+    if let Some(stands) = track.last_place().and_then(|call| call.location).filter(|_| track.back_at().is_none()) {
+        let (now, transfer) = (draft.now(), Box::new(fetched_by_others(&draft.state, vehicle)));
+        let track = &mut draft.state.tracks[vehicle];
+        let free = track.calls.iter().map(|call| call.departure).fold(now, Ord::max);
+        let resumes = Call::new(StopKind::Waypoint, Some(stands), free, free);
+        track.calls.push(Call { reported: true, transfer: Some(transfer), ..resumes });
+        track.done = track.calls.len();
+        // A track that ends in its history is over, so it needs an end. The real one comes with its next timing.
+        track.calls.push(Call::new(StopKind::End, Some(stands), free, free));
+        if let Some(towed_to) = location.filter(|&location| location != stands && free == now) {
+            mark_position(draft, vehicle, &towed_to, Sighting::Driving);
+        }
+    }
+    draft.state.facts.vehicles[vehicle].broken_down = false;
+    draft.state.stranded.retain(|_, wreck| *wreck != vehicle);
+    draft.concerned_vehicles.insert(vehicle);
+    Applied::to_vehicle(vehicle, Effect::Disruptive("repaired", format!("{name} is repaired, and can go on.")))
+}
+
+/// The transfer that takes off a wreck what its rescuers have fetched, and leaves the rest aboard.
+fn fetched_by_others(state: &State, wreck: usize) -> Transfer {
+    let mut own = OnBoard::default();
+    state.tracks[wreck].history().iter().for_each(|call| _ = own.make(call, &state.facts));
+    let (left, since) = (&Ledger::new(state).holds[wreck], state.tracks[wreck].last_place().map(|stands| stands.start));
+    let calls = state.tracks.iter().flat_map(|track| track.history());
+    let hand_overs = calls.filter(|call| call.wreck == Some(wreck) && Some(call.start) >= since);
+    let fetched = hand_overs.filter_map(|call| call.transfer.as_ref()).flat_map(|transfer| &transfer.on);
+    let from_stock = fetched.filter(|(order, _)| !own.goods.contains_key(order));
+    let stock = from_stock.fold(own.stock, |stock, &(_, load)| stock - load);
+    let off = own.goods.into_iter().filter(|(order, _)| !left.goods.contains_key(order)).collect();
+    Transfer { off, stock, returns: own.returns, ..Transfer::default() }
+}

@@ -1,0 +1,64 @@
+//! The requests that made a plan's versions, for playing them again.
+
+use std::ops::RangeInclusive;
+
+use serde::Deserialize;
+use sqlx::Row;
+
+use super::records::{named, number};
+use super::{JobKind, Outline, Result, Store, StoreError};
+use crate::model::{Changes, Id, Version};
+
+/// What made one version.
+pub struct StoredRequest {
+    pub version: u32,
+    pub kind: JobKind,
+    /// JSON.
+    pub request: String,
+    tag: String,
+    outline: Outline,
+}
+
+#[derive(Deserialize)]
+struct ReportedChanges {
+    changes: Changes,
+}
+
+impl Store {
+    /// For these versions, as far as their jobs are kept.
+    pub async fn requests_in(&self, plan_key: i64, versions: RangeInclusive<u32>) -> Result<Vec<StoredRequest>> {
+        let query = self.database.sql(
+            "SELECT v.version, v.tag, j.kind, j.request, s.outline
+             FROM versions v JOIN jobs j ON j.id = v.job_id JOIN snapshots s ON s.tag = v.tag
+             WHERE v.plan_key = $1 AND v.version BETWEEN $2 AND $3 ORDER BY v.version",
+        );
+        let rows = self
+            .database
+            .read(query.bind(plan_key).bind(i64::from(*versions.start())).bind(i64::from(*versions.end())))
+            .await?;
+        let read = |row: &sqlx::any::AnyRow| {
+            Ok(StoredRequest {
+                version: number(row, "version")?,
+                kind: named(row, "kind")?,
+                request: row.try_get("request")?,
+                tag: row.try_get("tag")?,
+                outline: serde_json::from_str(row.try_get("outline")?)?,
+            })
+        };
+        rows.iter().map(read).collect()
+    }
+
+    /// The version that a request made, and the vehicles whose routes it changed, unless it changed none.
+    pub async fn route_changes(&self, made: &StoredRequest) -> Result<Option<(Version, Vec<Id>)>> {
+        if made.outline.at.is_some() && made.outline.measures.vehicles_changed == 0 {
+            return Ok(None);
+        }
+        let (_, report) = self.report(&made.tag).await?;
+        let document = self.document_of(&made.tag).await?.ok_or(StoreError::NoVersion(made.version))?;
+        let read = move || {
+            let ReportedChanges { changes } = serde_json::from_str(&report)?;
+            Ok(Some((serde_json::from_str(&document)?, changes.vehicles.into_iter().map(|own| own.vehicle).collect())))
+        };
+        tokio::task::spawn_blocking(read).await.map_err(|error| StoreError::Broken(error.to_string()))?
+    }
+}

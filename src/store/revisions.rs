@@ -1,0 +1,187 @@
+//! Versions that are stored as the routes which reports have revised since a whole snapshot, their checkpoint.
+//!
+//! Such a version is put together from stored JSON alone, so it reads the same whatever becomes of the engine.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use sqlx::Row;
+use sqlx::any::AnyRow;
+
+use super::database::Transaction;
+use super::packing::{pack, unpack};
+use super::{Result, Snapshot, Store, StoreError, VersionRef, to_json};
+use crate::model::Id;
+use crate::recovery::Revised;
+
+/// What a snapshot stores in place of a whole day.
+pub(super) struct PackedRevisions {
+    pub checkpoint: String,
+    pub version: u32,
+    pub report: Vec<u8>,
+    /// Each route's place, what is shown of it, and what is kept.
+    routes: Vec<(usize, Vec<u8>, Vec<u8>)>,
+}
+
+/// A checkpoint, and the first revisions since then of some of its routes.
+pub struct FirstRevisions {
+    checkpoint: String,
+    rows: Vec<AnyRow>,
+}
+
+impl FirstRevisions {
+    /// It compresses, which belongs on a blocking thread.
+    pub fn snapshot_of(self, revised: &Revised) -> Result<Snapshot> {
+        let mut routes = Vec::new();
+        for route in &revised.routes {
+            let first = self
+                .rows
+                .iter()
+                .find(|row| row.try_get::<i64, _>("place").is_ok_and(|own| own as usize == route.place));
+            let against_first = |column: &str, json: String| -> Result<Vec<u8>> {
+                let earlier = first.map(|row| unpack(row.try_get(column)?, "")).transpose()?;
+                Ok(pack(&json, &earlier.unwrap_or_default()))
+            };
+            routes.push((
+                route.place,
+                against_first("shown", to_json(&route.shown))?,
+                against_first("kept", to_json(&route.kept))?,
+            ));
+        }
+        let (head, report) = (revised.day.head(), pack(&to_json(&revised.report), ""));
+        let packed = PackedRevisions { checkpoint: self.checkpoint, version: head.version, report, routes };
+        let outline = (head.at, head.measures);
+        Ok(Snapshot { revisions: Some(packed), ..Snapshot::outlined(to_json(head), outline, Some(&revised.report)) })
+    }
+}
+
+/// A version's head, and for each revised route its first revision and its latest, in that order.
+pub(super) struct StoredRevisions {
+    pub head: String,
+    rows: Vec<AnyRow>,
+}
+
+impl StoredRevisions {
+    /// One column of each route's latest revision, by its place.
+    pub fn latest(&self, column: &str) -> Result<BTreeMap<usize, String>> {
+        let mut texts = BTreeMap::<usize, String>::new();
+        for row in &self.rows {
+            let text = texts.entry(row.try_get::<i64, _>("place")? as usize).or_default();
+            *text = unpack(row.try_get(column)?, text)?;
+        }
+        Ok(texts)
+    }
+
+    /// The version's JSON, from that of its checkpoint.
+    pub fn document(&self, checkpoint: &str) -> Result<String> {
+        let (mut document, shown): (Document, _) = (serde_json::from_str(checkpoint)?, self.latest("shown")?);
+        let (mut violations, mut risks) = (by_vehicle(&document.violations)?, by_vehicle(&document.overload_risks)?);
+        for (&place, json) in &shown {
+            let Shown { route, violations: own_violations, overload_risks } = serde_json::from_str(json)?;
+            let slot = document.routes.get_mut(place);
+            *slot.ok_or_else(|| StoreError::Broken("it holds a revision of no route".into()))? = route;
+            if !violations.is_empty() || !risks.is_empty() || !own_violations.is_empty() || !overload_risks.is_empty() {
+                let OfVehicle { vehicle } = serde_json::from_str(route.get())?;
+                for (all, own) in [(&mut violations, own_violations), (&mut risks, overload_risks)] {
+                    all.retain(|(other, _)| *other != vehicle);
+                    all.extend(own.into_iter().map(|entry| (vehicle.clone(), entry)));
+                }
+            }
+        }
+        let Head { version, at, measures, warnings } = serde_json::from_str(&self.head)?;
+        let (violations, overload_risks) = (in_order(violations), in_order(risks));
+        Ok(to_json(&Document { version, at, measures, warnings, violations, overload_risks, ..document }))
+    }
+}
+
+/// A version, with its parts left as they are written.
+#[derive(Serialize, Deserialize)]
+struct Document<'a> {
+    #[serde(borrow)]
+    id: &'a RawValue,
+    version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<&'a RawValue>,
+    routes: Vec<&'a RawValue>,
+    unassigned: &'a RawValue,
+    violations: Vec<&'a RawValue>,
+    overload_risks: Vec<&'a RawValue>,
+    measures: &'a RawValue,
+    warnings: &'a RawValue,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    metadata: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Head<'a> {
+    version: u32,
+    #[serde(borrow)]
+    at: Option<&'a RawValue>,
+    measures: &'a RawValue,
+    warnings: &'a RawValue,
+}
+
+#[derive(Deserialize)]
+struct Shown<'a> {
+    #[serde(borrow)]
+    route: &'a RawValue,
+    violations: Vec<&'a RawValue>,
+    overload_risks: Vec<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct OfVehicle {
+    vehicle: Id,
+}
+
+fn by_vehicle<'a>(entries: &[&'a RawValue]) -> Result<Vec<(Id, &'a RawValue)>> {
+    entries.iter().map(|&entry| Ok((serde_json::from_str::<OfVehicle>(entry.get())?.vehicle, entry))).collect()
+}
+
+fn in_order(mut entries: Vec<(Id, &RawValue)>) -> Vec<&RawValue> {
+    entries.sort_by(|(a, _), (b, _)| a.natural_key().cmp(&b.natural_key()));
+    entries.into_iter().map(|(_, entry)| entry).collect()
+}
+
+impl Store {
+    /// What these routes of the version after `head` are packed against.
+    pub async fn first_revisions(&self, head: &VersionRef, places: &[usize]) -> Result<FirstRevisions> {
+        let query = self.database.sql("SELECT coalesce(checkpoint, tag) AS checkpoint FROM snapshots WHERE tag = $1");
+        let row = self.database.read_one(query.bind(&head.tag)).await?.ok_or(StoreError::NoPlan)?;
+        let (checkpoint, mut rows): (String, _) = (row.try_get("checkpoint")?, Vec::new());
+        for &place in places {
+            let query = self.database.sql(
+                "SELECT place, shown, kept FROM revisions WHERE checkpoint = $1 AND place = $2 ORDER BY version LIMIT 1",
+            );
+            rows.extend(self.database.read_one(query.bind(&checkpoint).bind(place as i64)).await?);
+        }
+        Ok(FirstRevisions { checkpoint, rows })
+    }
+
+    pub(super) async fn insert_revisions(&self, transaction: &mut Transaction, packed: &PackedRevisions) -> Result<()> {
+        for (place, shown, kept) in &packed.routes {
+            let insert = self
+                .database
+                .sql("INSERT INTO revisions (checkpoint, place, version, shown, kept) VALUES ($1, $2, $3, $4, $5)");
+            let insert = insert.bind(&packed.checkpoint).bind(*place as i64).bind(i64::from(packed.version));
+            transaction.run(insert.bind(shown).bind(kept)).await?;
+        }
+        Ok(())
+    }
+
+    /// For a row of `snapshots` with its `document`, `checkpoint` and `version`. There are none if it is whole.
+    pub(super) async fn revisions_of(&self, snapshot: &AnyRow) -> Result<Option<(String, StoredRevisions)>> {
+        let Some(checkpoint) = snapshot.try_get::<Option<String>, _>("checkpoint")? else { return Ok(None) };
+        let query = self.database.sql(
+            "SELECT r.place, r.shown, r.kept
+             FROM (SELECT place, min(version) AS earliest, max(version) AS latest FROM revisions
+                   WHERE checkpoint = $1 AND version <= $2 GROUP BY place) ends
+             CROSS JOIN revisions r
+             WHERE r.checkpoint = $1 AND r.place = ends.place AND r.version IN (ends.earliest, ends.latest)
+             ORDER BY r.place, r.version",
+        );
+        let rows = self.database.read(query.bind(&checkpoint).bind(snapshot.try_get::<i64, _>("version")?)).await?;
+        Ok(Some((checkpoint, StoredRevisions { head: snapshot.try_get("document")?, rows })))
+    }
+}

@@ -1,0 +1,136 @@
+//! From a claimed request to what is to be stored.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::runner::Cores;
+use super::{JobRequest, JobRunner, WorkError, blocking};
+use crate::model::{Error, OptionName, Retract, Version};
+use crate::recovery::{self, Control, Day, LiveDay, PastJob, Recovered, RecoveryOption, Revised};
+use crate::store::{Snapshot, StoreError, VersionRef};
+
+pub struct Solved {
+    pub day: Arc<LiveDay>,
+    pub snapshot: Arc<Snapshot>,
+    pub options: Vec<(OptionName, Arc<Snapshot>)>,
+}
+
+/// What a request needs of the versions before the current one.
+pub enum Earlier {
+    Nothing,
+    /// The JSON of the version to restore.
+    Document(String),
+    /// A version, and the jobs that made all the later ones.
+    History(Arc<LiveDay>, Vec<PastJob>),
+}
+
+/// A job's result: the routes that reports have revised, or a whole day.
+enum Computed<Whole> {
+    Part(Box<Revised>),
+    Whole(Whole),
+}
+
+impl JobRunner {
+    pub(super) async fn solve(
+        &self,
+        base: &VersionRef,
+        request: JobRequest,
+        control: Control,
+        cores: Cores,
+    ) -> Result<Solved, WorkError> {
+        let (day, earlier) = (self.days.current(base).await?, self.earlier(base, &request).await?);
+        let compute = move || {
+            let started = Instant::now();
+            let revised =
+                if let JobRequest::Disruptions(batch) = &request { day.report(batch, &control) } else { None };
+            let computed = match revised {
+                Some(revised) => Ok(Computed::Part(Box::new(revised))),
+                None => solve_whole(&request, &day.whole(), earlier, &control).map(Computed::Whole),
+            };
+            drop(cores);
+            metrics::histogram!("dispatch_solve_seconds", "kind" => request.kind().name()).record(started.elapsed());
+            computed.map(|computed| match computed {
+                Computed::Whole(recovered) => Computed::Whole(serialised(&request, recovered)),
+                Computed::Part(revised) => Computed::Part(revised),
+            })
+        };
+        let revised = match blocking(compute).await?? {
+            Computed::Whole(solved) => return Ok(solved),
+            Computed::Part(revised) => revised,
+        };
+        let places: Vec<usize> = revised.routes.iter().map(|route| route.place).collect();
+        let first = self.store.first_revisions(base, &places).await?;
+        blocking(move || {
+            let snapshot = Arc::new(first.snapshot_of(&revised)?);
+            Ok(Solved { day: Arc::new(revised.day), snapshot, options: Vec::new() })
+        })
+        .await?
+    }
+
+    async fn earlier(&self, base: &VersionRef, request: &JobRequest) -> Result<Earlier, WorkError> {
+        let found = match request {
+            JobRequest::Restore(request) => self.document(base, request.version).await,
+            JobRequest::Retract(request) => self.history(base, request).await,
+            JobRequest::Disruptions(_) | JobRequest::Optimize(_) => Ok(Earlier::Nothing),
+        };
+        match found {
+            Err(WorkError::Store(StoreError::NoVersion(_))) => Ok(Earlier::Nothing),
+            found => found,
+        }
+    }
+
+    async fn document(&self, base: &VersionRef, version: u32) -> Result<Earlier, WorkError> {
+        let reference = self.store.version_of(base.plan_key, version).await?;
+        Ok(Earlier::Document(self.store.document(reference).await?.document))
+    }
+
+    async fn history(&self, base: &VersionRef, request: &Retract) -> Result<Earlier, WorkError> {
+        let mut first = request.version;
+        loop {
+            let stored = self.store.requests_in(base.plan_key, first..=base.version).await?;
+            if stored.len() as u32 + first != base.version + 1 {
+                return Err(StoreError::NoVersion(first).into());
+            }
+            let mut jobs = Vec::new();
+            for made in &stored {
+                let request = JobRequest::from_stored(made.kind, &made.request).map_err(StoreError::from)?;
+                jobs.push(PastJob { version: made.version, request: request.into(), changed: Vec::new() });
+            }
+            if std::mem::replace(&mut first, recovery::first_affected(request, &jobs)) != first {
+                continue;
+            }
+            for (job, made) in jobs.iter_mut().zip(&stored) {
+                if let Some((version, vehicles)) = self.store.route_changes(made).await? {
+                    job.note_changes(version, &vehicles);
+                }
+            }
+            let start = self.store.version_of(base.plan_key, first - 1).await?;
+            return Ok(Earlier::History(self.days.any(&start).await?, jobs));
+        }
+    }
+}
+
+fn solve_whole(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -> Result<Recovered, WorkError> {
+    Ok(match (request, earlier) {
+        (JobRequest::Disruptions(batch), _) => day.recover(batch, control),
+        (JobRequest::Optimize(request), _) => day.optimize(request, control),
+        (JobRequest::Restore(request), Earlier::Document(json)) => {
+            day.restore(&serde_json::from_str::<Version>(&json).map_err(StoreError::from)?, request, control)
+        }
+        (JobRequest::Retract(request), Earlier::History(start, jobs)) => {
+            recovery::retract(day, start.whole(), &jobs, request, control)
+        }
+        (JobRequest::Restore(_), _) => Err(Error::at("/version", "is no longer kept")),
+        (JobRequest::Retract(_), _) => {
+            Err(Error::at("/version", "cannot be taken back, since what led to it is no longer kept"))
+        }
+    }?)
+}
+
+fn serialised(request: &JobRequest, recovered: Recovered) -> Solved {
+    let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
+    let first = request.asks_for_options().then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
+    let other = |option: &RecoveryOption| (option.name, Arc::new(Snapshot::new(&option.day, Some(&option.report))));
+    let options = first.into_iter().chain(recovered.options.iter().map(other)).collect();
+    Solved { day: Arc::new(recovered.day.into()), snapshot, options }
+}
