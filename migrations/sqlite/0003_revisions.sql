@@ -1,9 +1,8 @@
 -- A version that only reports have made is stored as the routes that they revised. Its snapshot names the last whole
 -- one as its checkpoint. Its `document` is then only the head of the version, its `state` is empty, and its report is
--- packed.
+-- in `packed_reports`.
 ALTER TABLE snapshots ADD COLUMN checkpoint TEXT;
 ALTER TABLE snapshots ADD COLUMN version INTEGER;
-ALTER TABLE snapshots ADD COLUMN packed_report BLOB;
 CREATE INDEX snapshots_by_checkpoint ON snapshots (checkpoint) WHERE checkpoint IS NOT NULL;
 
 -- One route as of one version. The first of each route is packed alone, and the later ones against that first.
@@ -15,4 +14,10 @@ CREATE TABLE revisions (
     shown      BLOB NOT NULL,
     kept       BLOB NOT NULL,
     PRIMARY KEY (checkpoint, place, version)
+);
+
+-- Each is packed against its snapshot's outline. Small rows share pages, which they would not as one.
+CREATE TABLE packed_reports (
+    tag    TEXT PRIMARY KEY REFERENCES snapshots ON DELETE CASCADE,
+    report BLOB NOT NULL
 );

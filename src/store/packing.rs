@@ -11,7 +11,7 @@ const BLOCK: usize = 16 << 10;
 /// How far a passage may have moved from its place in the earlier text, and still be found.
 const DRIFT: usize = 8 << 10;
 /// Higher levels save a few percent for twice the time.
-const LEVEL: u32 = 4;
+const LEVEL: u32 = 6;
 
 fn dictionary(earlier: &str, block: usize) -> &[u8] {
     let end = ((block + 1) * BLOCK + DRIFT).min(earlier.len());
@@ -39,11 +39,12 @@ pub fn unpack(packed: &[u8], earlier: &str) -> Result<String> {
 }
 
 fn try_to_unpack(mut packed: &[u8], earlier: &str) -> Option<String> {
-    let (mut text, mut index) = (Vec::new(), 0);
+    let (mut text, mut index) = (Vec::with_capacity(earlier.len() + 2 * BLOCK), 0);
+    let mut inflate = Decompress::new(false);
     while !packed.is_empty() {
         let (length, rest) = packed.split_first_chunk()?;
         let (stream, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
-        let mut inflate = Decompress::new(false);
+        inflate.reset(false);
         if !dictionary(earlier, index).is_empty() {
             inflate.set_dictionary(dictionary(earlier, index)).ok()?;
         }

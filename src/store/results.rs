@@ -65,11 +65,14 @@ impl Store {
     }
 
     pub(super) async fn report(&self, tag: &str) -> Result<(Outline, String)> {
-        let query = self.database.sql("SELECT outline, report, packed_report FROM snapshots WHERE tag = $1");
+        let query = self.database.sql(
+            "SELECT s.outline, s.report, p.report AS packed FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag
+             WHERE s.tag = $1",
+        );
         let row = self.database.read_one(query.bind(tag)).await?.ok_or(StoreError::NoJob)?;
         let report = match row.try_get("report")? {
             Some(report) => report,
-            None => unpack(row.try_get("packed_report")?, "")?,
+            None => unpack(row.try_get("packed")?, row.try_get("outline")?)?,
         };
         Ok((serde_json::from_str(row.try_get("outline")?)?, report))
     }

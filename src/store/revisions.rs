@@ -19,7 +19,7 @@ use crate::recovery::Revised;
 pub(super) struct PackedRevisions {
     pub checkpoint: String,
     pub version: u32,
-    pub report: Vec<u8>,
+    report: Vec<u8>,
     /// Each route's place, what is shown of it, and what is kept.
     routes: Vec<(usize, Vec<u8>, Vec<u8>)>,
 }
@@ -49,10 +49,11 @@ impl FirstRevisions {
                 against_first("kept", to_json(&route.kept))?,
             ));
         }
-        let (head, report) = (revised.day.head(), pack(&to_json(&revised.report), ""));
+        let head = revised.day.head();
+        let snapshot = Snapshot::outlined(to_json(head), (head.at, head.measures), Some(&revised.report));
+        let report = pack(&to_json(&revised.report), &snapshot.outline);
         let packed = PackedRevisions { checkpoint: self.checkpoint, version: head.version, report, routes };
-        let outline = (head.at, head.measures);
-        Ok(Snapshot { revisions: Some(packed), ..Snapshot::outlined(to_json(head), outline, Some(&revised.report)) })
+        Ok(Snapshot { revisions: Some(packed), ..snapshot })
     }
 }
 
@@ -91,7 +92,12 @@ impl StoredRevisions {
         }
         let Head { version, at, measures, warnings } = serde_json::from_str(&self.head)?;
         let (violations, overload_risks) = (in_order(violations), in_order(risks));
-        Ok(to_json(&Document { version, at, measures, warnings, violations, overload_risks, ..document }))
+        let mut json = Vec::with_capacity(checkpoint.len() + checkpoint.len() / 8);
+        serde_json::to_writer(
+            &mut json,
+            &Document { version, at, measures, warnings, violations, overload_risks, ..document },
+        )?;
+        Ok(String::from_utf8(json).expect("JSON is UTF-8"))
     }
 }
 
@@ -159,7 +165,14 @@ impl Store {
         Ok(FirstRevisions { checkpoint, rows })
     }
 
-    pub(super) async fn insert_revisions(&self, transaction: &mut Transaction, packed: &PackedRevisions) -> Result<()> {
+    pub(super) async fn insert_revisions(
+        &self,
+        transaction: &mut Transaction,
+        tag: &str,
+        packed: &PackedRevisions,
+    ) -> Result<()> {
+        let insert = self.database.sql("INSERT INTO packed_reports (tag, report) VALUES ($1, $2)");
+        transaction.run(insert.bind(tag).bind(&packed.report)).await?;
         for (place, shown, kept) in &packed.routes {
             let insert = self
                 .database
@@ -171,16 +184,20 @@ impl Store {
     }
 
     /// For a row of `snapshots` with its `document`, `checkpoint` and `version`. There are none if it is whole.
-    pub(super) async fn revisions_of(&self, snapshot: &AnyRow) -> Result<Option<(String, StoredRevisions)>> {
+    pub(super) async fn revisions_of(
+        &self,
+        snapshot: &AnyRow,
+        columns: &'static str,
+    ) -> Result<Option<(String, StoredRevisions)>> {
         let Some(checkpoint) = snapshot.try_get::<Option<String>, _>("checkpoint")? else { return Ok(None) };
-        let query = self.database.sql(
-            "SELECT r.place, r.shown, r.kept
+        let query = self.database.sql(&format!(
+            "SELECT r.place, {columns}
              FROM (SELECT place, min(version) AS earliest, max(version) AS latest FROM revisions
                    WHERE checkpoint = $1 AND version <= $2 GROUP BY place) ends
              CROSS JOIN revisions r
              WHERE r.checkpoint = $1 AND r.place = ends.place AND r.version IN (ends.earliest, ends.latest)
-             ORDER BY r.place, r.version",
-        );
+             ORDER BY r.place, r.version"
+        ));
         let rows = self.database.read(query.bind(&checkpoint).bind(snapshot.try_get::<i64, _>("version")?)).await?;
         Ok(Some((checkpoint, StoredRevisions { head: snapshot.try_get("document")?, rows })))
     }

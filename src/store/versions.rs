@@ -96,7 +96,7 @@ impl Store {
             self.database.read_one(query.bind(tag.to_owned()))
         };
         let Some(row) = read(tag).await? else { return Ok(None) };
-        let Some((checkpoint, revisions)) = self.revisions_of(&row).await? else {
+        let Some((checkpoint, revisions)) = self.revisions_of(&row, "r.shown").await? else {
             return Ok(Some(row.try_get("document")?));
         };
         // Read last: while the checkpoint is there, so were all of its revisions.
@@ -111,7 +111,7 @@ impl Store {
             .database
             .sql("SELECT document, checkpoint, version FROM snapshots WHERE tag = $1 AND checkpoint IS NOT NULL");
         let (checkpoint, revisions) = match self.database.read_one(query.bind(&reference.tag)).await? {
-            Some(row) => self.revisions_of(&row).await?.unzip(),
+            Some(row) => self.revisions_of(&row, "r.shown, r.kept").await?.unzip(),
             None => (None, None),
         };
         let query = self.database.sql(
@@ -143,17 +143,17 @@ impl Store {
         snapshot: &Snapshot,
     ) -> Result<()> {
         let insert = self.database.sql(
-            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, report, state, checkpoint, version, packed_report)
-             VALUES ($1, $2, {now}, $3, $4, $5, $6, $7, $8, $9)",
+            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, report, state, checkpoint, version)
+             VALUES ($1, $2, {now}, $3, $4, $5, $6, $7, $8)",
         );
         let (insert, packed) =
             (insert.bind(&snapshot.tag).bind(plan_key).bind(&snapshot.outline), snapshot.revisions.as_ref());
         let insert = insert.bind(&snapshot.document).bind(&snapshot.report).bind(&snapshot.state);
         let insert =
             insert.bind(packed.map(|own| own.checkpoint.clone())).bind(packed.map(|own| i64::from(own.version)));
-        transaction.run(insert.bind(packed.map(|own| own.report.clone()))).await?;
+        transaction.run(insert).await?;
         match packed {
-            Some(packed) => self.insert_revisions(transaction, packed).await,
+            Some(packed) => self.insert_revisions(transaction, &snapshot.tag, packed).await,
             None => Ok(()),
         }
     }

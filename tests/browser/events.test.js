@@ -161,3 +161,57 @@ test('a mistake is shown at its field, whether the page or the service finds it,
     [4],
   );
 });
+
+test('an order gets new details and a new address, and only what was edited changes', async (t) => {
+  const plan = smallDay();
+  plan.orders[2].metadata = { Customer: 'Café Centraal', phone: '555 0100', account: 7 };
+  const { page, api, raise } = await openAt(t, '9:15', plan);
+  await fillEvent(page, 'Centraal', 'Change details');
+  await press(page, 'Preview');
+  await see(page, 'Nothing has been changed.');
+  const details = { 'Time there (minutes)': '20', Priority: '3', Customer: 'Café Noord', Phone: '', Note: 'Side door' };
+  for (const [label, value] of Object.entries(details)) await field(page, label).fill(value);
+  await preview(page);
+  await raise('Oost', 'Change address', { 'New place': '52.05, 5.11', 'New address': 'Oudegracht 12' });
+  await apply(page);
+
+  const { orders } = await api('/facts');
+  const { delivery, priority, metadata } = byId(orders, 'C');
+  assert.deepEqual([delivery.service, priority], [1200, 3]);
+  assert.deepEqual(metadata, { Customer: 'Café Noord', account: 7, note: 'Side door' });
+  assert.equal(byId(orders, 'E').metadata.address, 'Oudegracht 12');
+});
+
+test('a vehicle gets another driver, break, cost and end', async (t) => {
+  const plan = smallDay();
+  plan.vehicles[1].costs = { per_km: 2, per_waiting_hour: 5 };
+  const { page, api, raise } = await openAt(t, '9:15', plan);
+  await raise('van-2', 'Change driver', { Driver: 'Grace' });
+  const terms = { 'Break 1 from': '12:15', 'Per hour': '30', 'Route ends': { label: 'At its last stop' } };
+  await raise('van-2', 'Breaks, costs, end', terms);
+  await apply(page);
+
+  const { metadata, breaks, costs, end } = byId((await api('/facts')).vehicles, 'van-2');
+  assert.deepEqual([metadata, end], [{ driver: 'Grace' }, { type: 'open' }]);
+  assert.deepEqual(breaks, [{ earliest: at('12:15'), latest: at('12:30'), duration: 1800 }]);
+  assert.deepEqual([costs.per_km, costs.per_hour, costs.per_waiting_hour], [2, 30, 5]);
+});
+
+test('an arrival is reported, and only a broken-down vehicle can be repaired', async (t) => {
+  const { page, api, raise } = await openAt(t, '10:08');
+  await press(page, 'New event');
+  await see(panel(page), 'Breakdown');
+  assert.equal(await panel(page).getByRole('button', { name: 'Repaired' }).count(), 0);
+  await page.keyboard.press('Escape');
+  await raise('Bloem', 'Mark arrived', { 'Arrived at': '10:05' });
+  await raise('van-2', 'Breakdown');
+  await apply(page);
+  const { start, status } = stopsOf(await api(), 'van-1').find(({ order }) => order === 'B');
+  assert.deepEqual([start, status], [at('10:05'), 'in_service']);
+
+  await fillEvent(page, null, 'Repaired');
+  assert.deepEqual(await field(page, 'Vehicle').locator('option').allInnerTexts(), ['van-2 · broken down']);
+  await preview(page);
+  await apply(page);
+  assert.ok(!byId((await api('/facts')).vehicles, 'van-2').broken_down);
+});

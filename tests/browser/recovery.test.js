@@ -59,7 +59,7 @@ test('a re-plan is applied and undone, and the history shows each version', asyn
     .click();
   await see(page, 'You are looking at version 2');
   assert.equal(await figure(page, 'Distance'), replanned);
-  await press(page, 'Go back to these routes');
+  await press(page, 'Restore these routes');
   await apply(page);
   assert.deepEqual(routesOf(await api()), routesOf(await api('/versions/2')));
 });

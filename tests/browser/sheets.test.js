@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay, spokes } from './support/plans.js';
-import { panel, press } from './support/steps.js';
+import { apply, block, fillEvent, find, panel, press, preview, setNow } from './support/steps.js';
 
 const { open } = setUp();
 
@@ -63,4 +63,25 @@ test('a stop that is new, elsewhere or out of its old sequence is marked, and it
       ['o2-5', 'New'],
     ],
   );
+});
+
+test('a vehicle that is back goes out again, and its return is on the timeline, the panel and the sheet', async (t) => {
+  const plan = smallDay();
+  plan.rules.goods = 'interchangeable';
+  plan.orders[5].delivery.windows = [{ start: at('14:00'), end: at('15:00') }];
+  plan.orders[5].metadata.note = 'Side door';
+  const { page } = await open(t, plan);
+  await setNow(page, '12:45');
+  await fillEvent(page, null, 'New order', { Customer: 'Atelier', Quantity: '1', 'Deliver to': '52.12, 5.1' });
+  await preview(page);
+  await fillEvent(page, 'Atelier', 'Give to a vehicle', { Vehicle: { label: 'van-1 · back, still on shift' } });
+  await preview(page);
+  await apply(page);
+
+  assert.equal(await block(page, /^Back at hub, .* · van-1/).count(), 2);
+  await find(page, 'van-1');
+  assert.match(await panel(page).innerText(), /Centraal[^]*Back at hub[^]*Load at hub[^]*Atelier[^]*Back at hub/);
+  const [first, second] = await print(page, 'Every driver');
+  assert.match(first.text, /Back at hub[^]*Load at hub[^]*Atelier[^]*Back at hub/);
+  assert.match(second.text, /Fietsen Zuid\s+555 0100 · Side door/);
 });

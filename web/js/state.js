@@ -9,8 +9,9 @@
 
 /**
  * @typedef {object} Change
- * @property {'disruptions' | 'optimize' | 'restore'} route
+ * @property {'disruptions' | 'optimize' | 'restore' | 'retract'} route
  * @property {string} title
+ * @property {string} [takesBack] What a retraction takes back, in words.
  * @property {Draft[]} drafts
  * @property {Record<string, unknown>} body All but the events.
  */

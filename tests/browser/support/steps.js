@@ -56,3 +56,10 @@ export function paintedExtent(page) {
     return Math.max(columns.size / canvas.parentNode.clientWidth, rows.size / canvas.parentNode.clientHeight);
   });
 }
+
+export async function openVersion(page, version) {
+  await press(page, 'History');
+  await panel(page)
+    .getByRole('button', { name: new RegExp(`^Version ${version}`) })
+    .click();
+}

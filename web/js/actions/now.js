@@ -33,6 +33,18 @@ export function catchUp() {
   update({ now: Math.max(state.followsClock ? realNow() : state.now, currentDay().at ?? -Infinity) });
 }
 
+/**
+ * A retraction can turn the plan's clock back. A time that was set by hand goes with it, or the next event would repeat
+ * the mistake.
+ * @param {Day} earlier The version that was current until now.
+ */
+export function followPlan(earlier) {
+  const { at, span } = currentDay();
+  const hasGoneBack = (at ?? -Infinity) < (earlier.at ?? -Infinity);
+  if (hasGoneBack && !state.followsClock) setNow(at ?? span[0]);
+  else catchUp();
+}
+
 /** @param {number} time */
 export function setNow(time) {
   update({ followsClock: false, now: time });

@@ -1,12 +1,13 @@
 // Opens a plan, and keeps it up to date.
 
+import { doubtsAmong } from '../day/doubts.js';
 import { attempt, toast } from '../lib/toast.js';
 import { json, planPath } from '../service/client.js';
 import { fetchDay, fetchRoads } from '../service/days.js';
 import { reportOf } from '../service/jobs.js';
 import { follow } from '../service/stream.js';
 import { currentDay, reset, state, update } from '../state.js';
-import { catchUp, startNow } from './now.js';
+import { followPlan, startNow } from './now.js';
 
 /** @import { Notice, VersionList } from 'api' */
 
@@ -91,12 +92,22 @@ export function refresh(version) {
     const { id } = currentDay().version;
     const [day, history] = await Promise.all([fetchDay(id, null, state.day), fetchHistory(id)]);
     if (signal.aborted) return;
+    const earlier = currentDay();
     update({ day, ...history });
-    catchUp();
+    followPlan(earlier);
+    warnOfDoubts();
     drawRoads();
   };
   latestRefresh = latestRefresh.then(load, load);
   return latestRefresh;
+}
+
+/** The panel's alarm goes with the next version, which on a busy feed is seconds away. This stays until dismissed. */
+function warnOfDoubts() {
+  const { version, warnings } = currentDay().version;
+  const [doubt] = doubtsAmong(warnings);
+  const isOwn = ownJobs.has(state.versions.find((entry) => entry.version === version)?.job);
+  if (doubt && !isOwn) toast(`Version ${version} may be a mistake. ${doubt} History can take it back.`, 'fault');
 }
 
 async function drawRoads() {

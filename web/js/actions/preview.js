@@ -64,11 +64,12 @@ export function previewEvents(drafts) {
 }
 
 /**
- * The same change, as of now.
+ * The same change, as of now. A retraction leaves the time to the service, which may have to turn it back.
  * @param {Change} change
  * @param {Record<string, unknown>} [settings]
  */
 function renewed(change, settings = {}) {
+  if (change.route === 'retract') return change;
   const hasBegun = change.body.at !== undefined || currentDay().at !== null;
   return { ...change, body: { ...change.body, ...settings, at: hasBegun ? nowInstant() : undefined } };
 }
@@ -83,11 +84,6 @@ export function previewRestore(version) {
   return attempt(() =>
     previewChange({ route: 'restore', title: `Routes of version ${version}`, drafts: [], body: { version, at } }),
   );
-}
-
-export function previewUndo() {
-  const { version } = currentDay().version;
-  if (version > 1 && !state.preview) previewRestore(version - 1);
 }
 
 export const isStale = () => {

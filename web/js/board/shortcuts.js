@@ -9,7 +9,7 @@ const KEYS = [
   ['N', 'New event, about what is selected'],
   ['Ctrl Enter', 'Apply the preview'],
   ['R', 'Re-plan'],
-  ['U', 'Undo'],
+  ['U', 'Undo: take back the latest version'],
   ['P', 'Print drivers’ sheets'],
   ['E', 'Export'],
   ['T', 'Type the time'],

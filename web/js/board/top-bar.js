@@ -1,6 +1,6 @@
 // The bar above a plan: its name, "now", search, and what can be done to it as a whole.
 
-import { previewUndo } from '../actions/preview.js';
+import { canTakeBack, previewUndo } from '../actions/retract.js';
 import { openMenu } from '../forms/menu.js';
 import { openReplanForm } from '../forms/replan.js';
 import { button, h, iconButton } from '../lib/dom.js';
@@ -30,7 +30,7 @@ export function topBar() {
   const undo = button('Undo', previewUndo, {
     icon: 'undo',
     'data-key': 'u',
-    title: 'Go back to the routes of the version before',
+    title: 'Take back the latest version',
   });
   const replan = button('Re-plan', openReplanForm, { icon: 'replan', 'data-key': 'r' });
   const download = button('Export', openExports, {
@@ -52,7 +52,7 @@ export function topBar() {
     const [isGone, current] = [state.link === 'deleted', currentDay().version.version];
     number.textContent = `Version ${current}`;
     Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
-    undo.disabled = isGone || current === 1 || state.preview !== null;
+    undo.disabled = isGone || !canTakeBack(current) || state.preview !== null;
     replan.disabled = print.disabled = download.disabled = isGone || state.preview !== null;
     raise.disabled = isGone;
   });

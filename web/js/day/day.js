@@ -110,6 +110,18 @@ export function buildDay(version, facts, space, apart = []) {
 }
 
 /**
+ * Where a vehicle came back before it went out again.
+ * @param {Stop} stop
+ */
+export const isReturn = ({ kind, depot }) => kind === 'waypoint' && depot != null;
+
+/**
+ * Any other waypoint only bends the line on the map.
+ * @param {Call} call
+ */
+export const isListed = ({ stop }) => stop.kind !== 'waypoint' || isReturn(stop);
+
+/**
  * A badge of 3 on van-7 would mislead, so the ids' own numbers are used: alone, or else after their first letters.
  * @param {Vehicle[]} vehicles
  */

@@ -1,5 +1,6 @@
 // How far the day has got at a given moment.
 
+import { seconds } from './clock.js';
 import { shapeOf } from './roads.js';
 import { gap } from './space.js';
 
@@ -33,6 +34,18 @@ export const isDriven = (day, call, now) => statusOf(day, { ...call, start: call
  * @param {number} now
  */
 export const countDone = (day, calls, now) => calls.filter((call) => statusOf(day, call, now) === 'done').length;
+
+/**
+ * Whether it has come back to a depot with some of its shift left, in which it may go out again.
+ * @param {Day} day
+ * @param {Tour} tour
+ * @param {number} now
+ */
+export function isBackOnShift(day, { calls, vehicle: { shift, broken_down } }, now) {
+  const last = calls.at(-1);
+  const isBack = last?.stop.kind === 'end' && last.stop.depot != null && statusOf(day, last, now) === 'done';
+  return isBack && !broken_down && (shift.end == null || now < seconds(shift.end));
+}
 
 /**
  * Where the schedule puts a vehicle, or null while it is not out.

@@ -1,23 +1,40 @@
 // What orders, stops and vehicles are called, and what they are doing.
 
+import { isReturn } from './day.js';
 import { isAtRisk } from './outlook.js';
-import { statusOf } from './progress.js';
+import { isBackOnShift, statusOf } from './progress.js';
 
 /** @import { Order, Vehicle } from 'api' */
 /** @import { Call, Day, Tour } from './day.js' */
+
+/** Where in `metadata` an order's name is looked for, the first being the usual. */
+export const NAME_KEYS = ['name', 'customer', 'description'];
+
+/**
+ * The first of `keys` that holds text or a number, as the owner's `metadata` spells it.
+ * @param {Order | Vehicle | undefined} owner
+ * @param {string[]} keys
+ */
+export function noteKey(owner, keys) {
+  const entries = Object.entries(owner?.metadata ?? {});
+  const found = keys.map((key) => entries.find(([name]) => name.toLowerCase() === key));
+  return found.find((entry) => ['string', 'number'].includes(typeof entry?.[1]))?.[0];
+}
 
 /**
  * @param {Order | Vehicle | undefined} owner
  * @param {string[]} keys
  */
 function note(owner, ...keys) {
-  const entries = Object.entries(owner?.metadata ?? {});
-  const values = keys.map((key) => entries.find(([name]) => name.toLowerCase() === key)?.[1]);
-  return String(values.find((value) => ['string', 'number'].includes(typeof value)) ?? '');
+  const key = noteKey(owner, keys);
+  return key === undefined ? '' : String(owner?.metadata?.[key]);
 }
 
 /** @param {Order} order */
-export const nameOf = (order) => note(order, 'name', 'customer', 'description') || order.id;
+export const noteOf = (order) => note(order, 'note');
+
+/** @param {Order} order */
+export const nameOf = (order) => note(order, ...NAME_KEYS) || order.id;
 
 /** @param {Order} order */
 export const addressOf = (order) => note(order, 'address');
@@ -48,7 +65,7 @@ export function vehicleName(day, id) {
 export function titleOf({ stop, order }) {
   if (order) return stop.kind === 'pickup' ? `Collect ${nameOf(order)}` : nameOf(order);
   if (stop.kind === 'start') return `Leave ${stop.depot ?? 'the start'}`;
-  if (stop.kind === 'end') return stop.depot ? `Back at ${stop.depot}` : 'Route ends';
+  if (stop.kind === 'end' || isReturn(stop)) return stop.depot ? `Back at ${stop.depot}` : 'Route ends';
   if (stop.kind === 'load') return stop.vehicle ? `Take over goods from ${stop.vehicle}` : `Load at ${stop.depot}`;
   return stop.kind === 'break' ? 'Break' : stop.kind === 'delay' ? 'Held up' : 'On the road';
 }
@@ -81,6 +98,7 @@ export const windowsText = ({ clock }, { windows }) =>
  */
 export function activityOf(day, tour, now) {
   if (tour.vehicle.broken_down) return 'Broken down';
+  if (isBackOnShift(day, tour, now)) return `Back at ${tour.calls.at(-1)?.stop.depot}, still on shift`;
   const next = tour.calls.find((call) => statusOf(day, call, now) !== 'done');
   if (!next) return tour.route ? 'Finished' : 'Not in use';
   const { kind, depot } = next.stop;

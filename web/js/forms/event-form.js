@@ -83,7 +83,7 @@ export function openEventForm(type, subject = state.selection, preset = {}) {
  * @returns {Question}
  */
 function aboutVehicle(day, type, chosen) {
-  const vehicle = vehicleField('Vehicle', day, chosen);
+  const vehicle = vehicleField('Vehicle', day, chosen, VEHICLE_EVENTS[type].isFor);
   const rest = h('div', 'fields');
   /** @type {Question | undefined} */
   let inner;

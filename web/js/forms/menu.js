@@ -4,10 +4,12 @@ import { openTask } from '../actions/navigate.js';
 import { button, h } from '../lib/dom.js';
 import { section } from '../panel/parts.js';
 import { ADDITIONS } from './additions.js';
-import { openEventForm } from './event-form.js';
+import { dayForEvents, openEventForm } from './event-form.js';
 import { ORDER_EVENTS } from './order-events.js';
 import { openCallerForm, openSlotsForm } from './slots.js';
 import { VEHICLE_EVENTS } from './vehicle-events.js';
+
+/** @import { Vehicle } from 'api' */
 
 /**
  * @param {Record<string, { label: string, icon: string }>} kinds
@@ -18,6 +20,15 @@ export function eventButtons(kinds, without = []) {
   return offered.map(([type, { label, icon }]) => button(label, () => openEventForm(type), { icon }));
 }
 
+/** @param {Vehicle[]} vehicles Only what can happen to one of these is offered. */
+export function vehicleButtons(vehicles) {
+  const unfit = Object.entries(VEHICLE_EVENTS).filter(([, { isFor }]) => isFor && !vehicles.some(isFor));
+  return eventButtons(
+    VEHICLE_EVENTS,
+    unfit.map(([type]) => type),
+  );
+}
+
 export const slotsButton = () => button('When could you come?', openSlotsForm, { icon: 'calendar' });
 
 export function openMenu() {
@@ -25,7 +36,7 @@ export function openMenu() {
   const element = h(
     'div',
     'panel-scroll',
-    section('A vehicle', h('div', 'actions', eventButtons(VEHICLE_EVENTS))),
+    section('A vehicle', h('div', 'actions', vehicleButtons(dayForEvents().facts.vehicles))),
     section('An order', h('div', 'actions', eventButtons(ORDER_EVENTS), slotsButton())),
     section('Something new', h('div', 'actions', eventButtons(ADDITIONS), caller)),
   );

@@ -2,11 +2,23 @@
 
 import { windowsOf } from '../day/day.js';
 import { statusOf } from '../day/progress.js';
-import { nameOf, titleOf } from '../day/wording.js';
+import { NAME_KEYS, addressOf, nameOf, titleOf } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { quantity } from '../lib/format.js';
 import { shownNow } from '../state.js';
-import { choiceField, field, optionalTimeField, textInput, toAmounts } from './field.js';
+import { ifEdited, metadataFields, requireAny } from './changes.js';
+import {
+  choiceField,
+  field,
+  lengthField,
+  optional,
+  optionalTimeField,
+  sideBySide,
+  textInput,
+  toAmounts,
+  toList,
+  toNumber,
+} from './field.js';
 import { placeField } from './place-field.js';
 import { vehicleField } from './subject-fields.js';
 import { windowsField } from './windows-field.js';
@@ -54,11 +66,52 @@ export const ORDER_EVENTS = {
     isOfOneStop: true,
     ask({ day, order, stop }) {
       const location = placeField('New place', day.space);
+      const hint = addressOf(order)
+        ? `For the driver. Left empty, “${addressOf(order)}” is removed.`
+        : 'For the driver.';
+      const address = field(
+        'New address',
+        textInput(),
+        optional((text) => text),
+        { hint },
+      );
       return {
-        fields: { location },
+        fields: { location, address },
         read: () => ({
-          event: { type: 'address_change', order: order.id, stop, location: location.read() },
+          event: { type: 'address_change', order: order.id, stop, location: location.read(), address: address.read() },
           text: `${nameOf(order)} is somewhere else`,
+        }),
+      };
+    },
+  },
+  order_change: {
+    label: 'Change details',
+    icon: 'edit',
+    isOfOneStop: true,
+    ask({ day, order, visit, stop }) {
+      const service = lengthField('Time there', day.clock, visit.service ?? 0);
+      const priority = field('Priority', textInput(order.priority ?? 1), toNumber);
+      const skills = field('Skills needed', textInput(order.skills?.join(', ')), toList, { placeholder: 'None' });
+      const metadata = metadataFields(order, { Customer: NAME_KEYS, Phone: ['phone'], Note: ['note'] });
+      const [name, phone, note] = metadata.fields;
+      const edited = {
+        service: ifEdited(service.read),
+        priority: ifEdited(priority.read),
+        skills: ifEdited(skills.read),
+      };
+      const changes = () =>
+        requireAny({
+          service: edited.service(),
+          priority: edited.priority(),
+          skills: edited.skills(),
+          metadata: metadata.read(),
+        });
+      return {
+        fields: { service, priority, skills, metadata: note },
+        content: [sideBySide(service, priority), skills.element, sideBySide(name, phone), note.element],
+        read: () => ({
+          event: { type: 'order_change', order: order.id, stop, ...changes() },
+          text: `${nameOf(order)} has new details`,
         }),
       };
     },
@@ -80,6 +133,21 @@ export const ORDER_EVENTS = {
         read: () => ({
           event: { type: 'assign', order: order.id, vehicle: vehicle.read(), after: after.read() || undefined },
           text: `${nameOf(order)} goes to ${vehicle.read()}`,
+        }),
+      };
+    },
+  },
+  stop_arrived: {
+    label: 'Mark arrived',
+    icon: 'truck',
+    isOfOneStop: true,
+    ask({ day, order, stop }) {
+      const time = optionalTimeField('Arrived at', day.clock, null, { placeholder: 'Now' });
+      return {
+        fields: { time },
+        read: () => ({
+          event: { type: 'stop_arrived', order: order.id, stop, time: time.read() },
+          text: `The driver has reached ${nameOf(order)}`,
         }),
       };
     },

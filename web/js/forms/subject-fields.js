@@ -1,9 +1,12 @@
 // Choosing the order or the vehicle that an event is about.
 
+import { isBackOnShift } from '../day/progress.js';
 import { driverOf, nameOf } from '../day/wording.js';
 import { h, newId } from '../lib/dom.js';
+import { shownNow } from '../state.js';
 import { choiceField, field, refuse, textInput } from './field.js';
 
+/** @import { Vehicle } from 'api' */
 /** @import { Day } from '../day/day.js' */
 
 /**
@@ -33,11 +36,15 @@ export function orderField(day, chosen) {
  * @param {string} label
  * @param {Day} day
  * @param {string} [chosen]
+ * @param {(vehicle: Vehicle) => boolean} [isOffered]
  */
-export function vehicleField(label, day, chosen) {
+export function vehicleField(label, day, chosen, isOffered = () => true) {
+  const tours = [...day.tours.values()].filter(({ vehicle }) => isOffered(vehicle));
   /** @type {[string, string][]} */
-  const choices = [...day.tours.values()].map(({ id, vehicle, route }) => {
-    const state = vehicle.broken_down ? 'broken down' : !route && 'free';
+  const choices = tours.map((tour) => {
+    const { id, vehicle, route } = tour;
+    const use = route ? isBackOnShift(day, tour, shownNow()) && 'back, still on shift' : 'free';
+    const state = vehicle.broken_down ? 'broken down' : use;
     return [id, [id, driverOf(vehicle), state].filter(Boolean).join(' · ')];
   });
   return choiceField(label, choices, chosen);

@@ -1,6 +1,7 @@
 // The events that are about one vehicle: what each asks for, and what it sends.
 
 import { seconds } from '../day/clock.js';
+import { metadataFields, requireAny } from './changes.js';
 import {
   field,
   lengthField,
@@ -13,12 +14,13 @@ import {
   toList,
 } from './field.js';
 import { optionalPlaceField, placeField } from './place-field.js';
+import { termsFields } from './vehicle-terms.js';
 
 /** @import { Vehicle } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Kind } from './event-form.js' */
 
-/** @type {Record<string, Kind<{ day: Day, vehicle: Vehicle }>>} */
+/** @type {Record<string, Kind<{ day: Day, vehicle: Vehicle }> & { isFor?: (vehicle: Vehicle) => boolean }>} */
 export const VEHICLE_EVENTS = {
   vehicle_delay: {
     label: 'Delay',
@@ -37,6 +39,7 @@ export const VEHICLE_EVENTS = {
   vehicle_breakdown: {
     label: 'Breakdown',
     icon: 'alert',
+    isFor: (vehicle) => !vehicle.broken_down,
     ask({ day, vehicle: { id } }) {
       const location = optionalPlaceField(
         'Where it stands',
@@ -48,6 +51,21 @@ export const VEHICLE_EVENTS = {
         read: () => ({
           event: { type: 'vehicle_breakdown', vehicle: id, location: location.read() },
           text: `${id} has broken down`,
+        }),
+      };
+    },
+  },
+  vehicle_repaired: {
+    label: 'Repaired',
+    icon: 'check',
+    isFor: (vehicle) => Boolean(vehicle.broken_down),
+    ask({ day, vehicle: { id } }) {
+      const location = optionalPlaceField('Where it goes on from', day.space, 'Left empty, it is where it broke down.');
+      return {
+        fields: { location },
+        read: () => ({
+          event: { type: 'vehicle_repaired', vehicle: id, location: location.read() },
+          text: `${id} is repaired`,
         }),
       };
     },
@@ -77,6 +95,37 @@ export const VEHICLE_EVENTS = {
         read: () => ({
           event: { type: 'vehicle_change', vehicle: vehicle.id, ...read() },
           text: `${vehicle.id} has another shift, capacity or skills`,
+        }),
+      };
+    },
+  },
+  driver_change: {
+    label: 'Change driver',
+    icon: 'swap',
+    ask({ vehicle }) {
+      // A vehicle's `name` stands in for a missing driver on screen, but a new driver must not overwrite it.
+      const { fields, read } = metadataFields(vehicle, { Driver: ['driver'], Phone: ['phone'] });
+      return {
+        fields: { metadata: fields[0] },
+        content: [sideBySide(...fields)],
+        read: () => ({
+          event: { type: 'vehicle_change', vehicle: vehicle.id, ...requireAny({ metadata: read() }) },
+          text: `${vehicle.id} has another driver or phone`,
+        }),
+      };
+    },
+  },
+  terms_change: {
+    label: 'Breaks, costs, end',
+    icon: 'break',
+    ask({ day, vehicle }) {
+      const { fields, content, read } = termsFields(day, vehicle);
+      return {
+        fields,
+        content,
+        read: () => ({
+          event: { type: 'vehicle_change', vehicle: vehicle.id, ...read() },
+          text: `${vehicle.id} has other breaks, costs or another end`,
         }),
       };
     },

@@ -1,16 +1,15 @@
 // The side panel. It shows the most pressing of: a form, a selection, a preview, a version's report, and the tabs.
 
 import { goBack, openTab } from '../actions/navigate.js';
-import { previewRestore } from '../actions/preview.js';
-import { nameOf, orderName, vehicleName } from '../day/wording.js';
+import { nameOf } from '../day/wording.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
 import { words } from '../lib/format.js';
-import { SHOWN, currentDay, shownDay, shownNow, state, watch } from '../state.js';
+import { SHOWN, shownDay, shownNow, state, watch } from '../state.js';
 import { history } from './history.js';
 import { orderDetails } from './order.js';
-import { badge, chip, foldLists } from './parts.js';
+import { badge, foldLists } from './parts.js';
 import { previewView } from './preview.js';
-import { eventCard, reportSections } from './report.js';
+import { recordView } from './record.js';
 import { today } from './today.js';
 import { vehicleDetails } from './vehicle.js';
 
@@ -35,8 +34,9 @@ export function mountPanel(panel) {
     const isDeciding = !task && Boolean(state.preview || state.record);
     panel.classList.toggle('deciding', isDeciding);
     if (task) return task === shown || showTask((shown = task));
+    const { preview, record } = state;
     const view =
-      selectionView() ?? (state.preview ? previewView(state.preview, progressBar) : (recordView() ?? tabsView()));
+      selectionView() ?? (preview ? previewView(preview, progressBar) : record ? recordView(record) : tabsView());
     if (body.parentNode !== panel) panel.replaceChildren(head, body, foot);
     refill(head, view.head);
     refill(body, view.body);
@@ -95,30 +95,6 @@ function selectionView() {
     head: [back(), badge(tour), h('h2', {}, tour.id)],
     body: vehicleDetails(day, tour, now, canChange),
     foot,
-  };
-}
-
-/** @returns {View | undefined} */
-function recordView() {
-  if (!state.record) return undefined;
-  const { day, report } = state.record;
-  const { version } = day.version;
-  const isCurrent = version === currentDay().version.version;
-  const cards = report?.events.map((event) => {
-    const subject = event.order ? orderName(day, event.order) : event.vehicle && vehicleName(day, event.vehicle);
-    return eventCard([words(event.type), subject].filter(Boolean).join(': '), event);
-  });
-  const restore = button('Go back to these routes', () => previewRestore(version), {
-    icon: 'undo',
-    class: 'button primary',
-  });
-  return {
-    key: `version ${version}`,
-    head: [back(), h('h2', {}, `Version ${version}`), isCurrent ? chip('Current', 'good') : chip('Earlier')],
-    body: report
-      ? [h('ul', 'events', cards), ...reportSections(day, report, true)]
-      : [h('p', 'summary', 'There is no report for this version.')],
-    foot: state.past ? restore : button('Done', () => openTab('today'), { class: 'button primary' }),
   };
 }
 

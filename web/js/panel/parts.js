@@ -1,5 +1,6 @@
 // Small pieces that the panel's views share.
 
+import { isDoubt } from '../day/doubts.js';
 import { punctualityOf, riskOf } from '../day/wording.js';
 import { button, h } from '../lib/dom.js';
 import { words } from '../lib/format.js';
@@ -115,10 +116,14 @@ export function metadataPairs(metadata, shown) {
     .filter(([, value]) => !shown.includes(value));
 }
 
-/** @param {string[]} warnings */
-export const warningNotes = (warnings) =>
-  warnings.length > 0 &&
-  section(
-    'Notes',
-    shortList('notes', warnings, (text) => h('li', 'note', text), 3),
+/** @param {string[]} warnings Those about a report that cannot be true are left to their own alarm. */
+export function warningNotes(warnings) {
+  const notes = warnings.filter((warning) => !isDoubt(warning));
+  return (
+    notes.length > 0 &&
+    section(
+      'Notes',
+      shortList('notes', notes, (text) => h('li', 'note', text), 3),
+    )
   );
+}

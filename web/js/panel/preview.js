@@ -8,6 +8,7 @@ import { button, h, iconButton } from '../lib/dom.js';
 import { attempt } from '../lib/toast.js';
 import { currentDay, shownNow } from '../state.js';
 import { attention } from './attention.js';
+import { doubtAlarm } from './doubts.js';
 import { optionsTable } from './options.js';
 import { chip } from './parts.js';
 import { eventCard, reportSections } from './report.js';
@@ -29,12 +30,14 @@ export function previewView(preview, progressBar) {
     body: [
       isStale() && h('p', { class: 'note warn', role: 'alert' }, stale),
       change.route === 'restore' && h('p', 'note', 'Only the routes go back. What has happened since still holds.'),
+      change.takesBack && h('p', 'note', h('b', {}, 'To take back: '), change.takesBack),
+      result && doubtAlarm(result.report.warnings),
       change.drafts.length > 0 && events(preview),
       failure && h('p', { class: 'note bad', role: 'alert' }, failure),
       !result && !failure && h('div', 'working', h('p', {}, 'Looking for the best plan…'), progressBar),
       result && result.options.length > 1 && optionsTable(result.options, result),
       ...(result ? [...reportSections(result.day, result.report, false), attention(result.day, shownNow())] : []),
-      result && change.route !== 'restore' && aim(preview),
+      result && ['disruptions', 'optimize'].includes(change.route) && aim(preview),
       result && change.route === 'disruptions' && !result.report.alternatives.length && compare(),
     ],
     foot: [button('Discard', discard), ...decisions(preview)],

@@ -44,14 +44,17 @@ export function eventCard(title, report, tools) {
 export function reportSections(day, report, isApplied) {
   const { before, events, impact } = report;
   const isFirstPlan = !before.vehicles && !events.length;
-  const earlier = state.versions.find(({ version }) => version === day.version.version - 1)?.measures;
+  const earlier = state.versions.find(({ version }) => version === day.version.version - 1);
+  // A retraction can go back to before the day began, and those who were told something wrong still need a call.
+  const hasBegun = day.at !== null || earlier?.at != null;
   const summary = h('p', 'summary', report.summary);
   // The summary is long, and would push the calls out of sight, so it leads only where nothing shorter can.
   const lead = impact && events.length > 0 ? impactSentences(day, report, impact) : summary;
   return [
     lead,
-    day.at !== null && whomToCall(day, report, isApplied),
-    !isFirstPlan && section('Before and after', beforeAndAfter(day, report, earlier), lead !== summary && summary),
+    hasBegun && whomToCall(day, report, isApplied),
+    !isFirstPlan &&
+      section('Before and after', beforeAndAfter(day, report, earlier?.measures), lead !== summary && summary),
     report.alternatives.length > 0 && section('Other methods', alternatives(day, report)),
     warningNotes(report.warnings),
     h('p', 'hint small-print', `Worked out in ${number(report.search.elapsed, 2)} s.`),

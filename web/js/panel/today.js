@@ -8,6 +8,7 @@ import { button, h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { attention } from './attention.js';
+import { doubtAlarm } from './doubts.js';
 import { badge, entry, section, shortList, warningNotes } from './parts.js';
 
 /** @import { Day, Tour } from '../day/day.js' */
@@ -17,11 +18,12 @@ import { badge, entry, section, shortList, warningNotes } from './parts.js';
  * @param {number} now
  */
 export function today(day, now) {
-  const { routes, unassigned, warnings } = day.version;
+  const { routes, unassigned, warnings, version } = day.version;
   const isUnplanned = !routes.length && unassigned.some(({ reasons }) => reasons[0]?.code === 'not_planned');
   const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and none is running late.');
   const tours = [...day.tours.values()].sort((a, b) => Number(!a.route) - Number(!b.route));
   return [
+    doubtAlarm(warnings, version),
     isUnplanned ? invitation(day) : attention(day, now) || allWell,
     warningNotes(warnings),
     section(

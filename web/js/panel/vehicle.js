@@ -2,11 +2,11 @@
 
 import { select, subjectOf } from '../actions/navigate.js';
 import { seconds } from '../day/clock.js';
+import { isListed } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
 import { activityOf, driverOf, lastReportOf, titleOf, windowNote } from '../day/wording.js';
-import { eventButtons } from '../forms/menu.js';
-import { VEHICLE_EVENTS } from '../forms/vehicle-events.js';
+import { vehicleButtons } from '../forms/menu.js';
 import { h } from '../lib/dom.js';
 import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
@@ -16,7 +16,7 @@ import { entry, factList, lateChip, metadataPairs, riskChip, section, shortList 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 
 /** @type {Record<string, string>} */
-const PICTURES = { start: 'depot', end: 'depot', load: 'box', break: 'break', delay: 'clock' };
+const PICTURES = { start: 'depot', end: 'depot', waypoint: 'depot', load: 'box', break: 'break', delay: 'clock' };
 
 /**
  * @param {Day} day
@@ -33,7 +33,7 @@ export function vehicleDetails(day, tour, now, canChange) {
   const passed = day.version.violations.filter(
     (violation) => violation.vehicle === tour.id && violation.code !== 'overdue',
   );
-  const stops = calls.filter(({ stop }) => stop.kind !== 'waypoint');
+  const stops = calls.filter(isListed);
   const report = lastReportOf(day, tour);
   return [
     h('p', 'subtitle', [driverOf(vehicle), activityOf(day, tour, now)].filter(Boolean).join(' · ')),
@@ -50,7 +50,7 @@ export function vehicleDetails(day, tour, now, canChange) {
       ['Skills', vehicle.skills?.join(', ')],
       ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
     ]),
-    canChange && section('What happened?', h('div', 'actions', eventButtons(VEHICLE_EVENTS))),
+    canChange && section('What happened?', h('div', 'actions', vehicleButtons([vehicle]))),
     route &&
       section(
         'Stops',

@@ -1,7 +1,7 @@
 // A driver's sheet, laid out for paper.
 
 import { placeText } from '../day/space.js';
-import { addressOf, orderName, phoneOf, titleOf, vehicleName, windowsText } from '../day/wording.js';
+import { addressOf, noteOf, orderName, phoneOf, titleOf, vehicleName, windowsText } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { quantity } from '../lib/format.js';
 import { countChanges } from './sheet.js';
@@ -42,7 +42,9 @@ export function paperOf(day, sheet) {
  */
 function row(day, { call, change, oldStart }) {
   const { order, stop } = call;
-  const notes = order ? [addressOf(order), phoneOf(order)] : (stop.orders ?? []).map((id) => orderName(day, id));
+  const notes = order
+    ? [addressOf(order), phoneOf(order), noteOf(order)]
+    : (stop.orders ?? []).map((id) => orderName(day, id));
   const cells = [
     order && call.rank,
     day.clock.show(call.start),

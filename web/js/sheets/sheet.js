@@ -1,5 +1,6 @@
 // What goes on a driver's sheet, and how it differs from the last one printed.
 
+import { isListed, isReturn } from '../day/day.js';
 import { statusOf } from '../day/progress.js';
 import { placeText } from '../day/space.js';
 import { orderName } from '../day/wording.js';
@@ -31,7 +32,7 @@ const NOTICEABLE_SHIFT = 300;
  * @returns {PrintedStop}
  */
 const printedStop = ({ stop, start }) => ({
-  key: JSON.stringify([stop.kind, stop.order ?? stop.orders]),
+  key: JSON.stringify([isReturn(stop) ? 'end' : stop.kind, stop.order ?? stop.orders]),
   order: stop.order ?? undefined,
   start,
   place: stop.location ? placeText(stop.location) : '',
@@ -45,8 +46,11 @@ const printedStop = ({ stop, start }) => ({
  * @returns {Sheet}
  */
 export function sheetOf(day, tour, now, earlier) {
-  const calls = tour.calls.filter(({ stop }) => !['waypoint', 'delay'].includes(stop.kind));
-  const ahead = calls.filter((call) => statusOf(day, call, now) !== 'done');
+  const calls = tour.calls.filter((call) => isListed(call) && call.stop.kind !== 'delay');
+  const isDone = (/** @type {Call} */ call) => statusOf(day, call, now) === 'done';
+  // A return heads the sheet of the next trip, until that trip's first customer is served.
+  const lastServed = calls.findLastIndex((call) => call.order && isDone(call));
+  const ahead = calls.filter((call, index) => !isDone(call) || (isReturn(call.stop) && index > lastServed));
   const [stops, old] = [ahead.map(printedStop), earlier?.stops ?? []];
   const resequenced = outOfSequence(stops, old);
   const lines = stops.map((stop, index) => ({

@@ -1,6 +1,7 @@
 // One vehicle's row of the timeline.
 
 import { seconds } from '../day/clock.js';
+import { isListed, isReturn } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { driverOf, linesOf, punctualityOf, riskOf, titleOf } from '../day/wording.js';
 import { h } from '../lib/dom.js';
@@ -31,7 +32,7 @@ export function buildRow(day, tour, scale, change) {
     name,
     flag ? h('em', `row-flag ${tour.vehicle.broken_down ? 'bad' : ''}`, flag) : tally,
   );
-  const calls = tour.calls.filter(({ stop }) => stop.kind !== 'waypoint');
+  const calls = tour.calls.filter(isListed);
   const blocks = calls.map((call) => ({ call, element: block(day, call, scale) }));
   const track = h(
     'div',
@@ -83,7 +84,8 @@ const ghosts = (before, now, { place }) =>
  * @param {Scale} scale
  */
 function block(day, call, { place, x }) {
-  const { kind, lock } = call.stop;
+  const { lock } = call.stop;
+  const kind = isReturn(call.stop) ? 'return' : call.stop.kind;
   const isRoomy = x(call.departure) - x(call.start) >= ROOM_FOR_LABEL;
   const classes = [
     'block',
@@ -93,7 +95,7 @@ function block(day, call, { place, x }) {
     call.isOverdue && 'overdue',
     lock && 'locked',
   ];
-  const picture = { break: 'break', delay: 'clock', load: 'box' }[/** @type {string} */ (kind)];
+  const picture = { break: 'break', delay: 'clock', load: 'box', return: 'depot' }[/** @type {string} */ (kind)];
   const props = {
     class: classes.filter(Boolean).join(' '),
     style: place(call.start, call.departure),
