@@ -8,8 +8,14 @@ use crate::support::json::{instant, list, number};
 impl Audit<'_> {
     pub(super) fn check_limits(&self, route: &Route) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
+        // A stop that awaits its report is shown as starting now, though its service may be all but over.
+        let awaited = route
+            .pending_visits()
+            .next()
+            .filter(|stop| self.facts.needs_reports() && stop.arrival < self.at() && stop.status == "committed");
+        let doubt = awaited.map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
         let grace = |name: &str, default| {
-            number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
+            doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
         };
         // Routes that are restored are wanted however late they have become.
         let is_undo = self.job.action == "restore";
