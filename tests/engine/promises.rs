@@ -116,3 +116,12 @@ fn stops_given_a_chance_are_on_time_about_that_often() {
         assert!(alike.len() > 3000 && (share - chance).abs() < 0.04, "given {chance}: {share} of {}", alike.len());
     }
 }
+
+#[test]
+fn no_van_is_sent_out_for_a_stop_that_only_awaits_its_report() {
+    let short = van("v1").and(json!({"shift": {"start": 0, "end": 5500}}));
+    let orders = [pickup("A", 10).service(2700), pickup("B", 20)];
+    let mut day = start(plan(&[short, van("v2")], &orders, &["A B"]).rules(json!({"progress": "reported"})));
+    let report = day.at(3200, &[]);
+    assert_eq!((day.route("v1").as_str(), day.measure("overrun"), calls(&report).len()), ("A B", 2200.0, 0));
+}

@@ -29,9 +29,10 @@ pub fn needs_search(
         let Some(id) = vehicle.and_then(|index| compiled.index.vehicle_ids[index]) else {
             return false;
         };
+        let likely = violation.amount - compiled.head_start(compiled.index.vehicles[id]).seconds();
         let is_allowed = match violation.code {
-            Code::Overdue => violation.amount <= compiled.problem.max_overdue.seconds(),
-            Code::Overrun => violation.amount <= compiled.problem.vehicle(id).max_overrun.seconds(),
+            Code::Overdue => likely <= compiled.problem.max_overdue.seconds(),
+            Code::Overrun => likely <= compiled.problem.vehicle(id).max_overrun.seconds(),
             _ => false,
         };
         // Searching again for what a search has left would only change routes by chance.

@@ -58,13 +58,9 @@ pub fn is_known(before: &[Violation], new: &Violation) -> bool {
 
 /// Whether a stop or a vehicle may be late only because its driver has not reported the present stop yet.
 pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
-    let allowance = |vehicle: usize| match (violation.code, compiled.index.vehicle_ids[vehicle]) {
-        (Code::Overdue, _) => compiled.problem.max_overdue,
-        (Code::Overrun, Some(id)) => compiled.problem.vehicle(id).max_overrun,
-        _ => Millis::ZERO,
-    };
     let vehicle = compiled.state().vehicle_index(&violation.vehicle);
-    vehicle.is_some_and(|vehicle| violation.amount <= compiled.head_start(vehicle).min(allowance(vehicle)).seconds())
+    matches!(violation.code, Code::Overdue | Code::Overrun)
+        && vehicle.is_some_and(|vehicle| violation.amount <= compiled.head_start(vehicle).seconds())
 }
 
 /// An event disrupts after all if it made one of these vehicles' routes so much worse that the search has changed it.
