@@ -1,0 +1,95 @@
+// The fields for a vehicle's breaks, its costs and where its route ends.
+
+import { seconds } from '../day/clock.js';
+import { ifEdited, requireAny } from './changes.js';
+import {
+  Mistake,
+  choiceField,
+  field,
+  lengthField,
+  optionalTimeField,
+  sideBySide,
+  textInput,
+  toNumber,
+} from './field.js';
+
+/** @import { Break, Costs, RouteEnd, Vehicle } from 'api' */
+/** @import { Clock } from '../day/clock.js' */
+/** @import { Day } from '../day/day.js' */
+
+/** A new break starts as the usual half hour for lunch. In seconds. */
+const USUAL_BREAK = 1800;
+
+/**
+ * @param {Day} day
+ * @param {Vehicle} vehicle
+ */
+export function termsFields(day, vehicle) {
+  const rows = [...(vehicle.breaks ?? []), undefined].map((rest, index) => breakRow(day.clock, index + 1, rest));
+  const [costs, end] = [costFields(vehicle.costs), endField(day, vehicle)];
+  const edited = {
+    breaks: ifEdited(() => rows.flatMap((row) => row.read() ?? [])),
+    costs: ifEdited(costs.read),
+    end: ifEdited(end.read),
+  };
+  return {
+    fields: { breaks: rows[0].first, ...costs.fields, end: end.choice },
+    content: [...rows.map(({ element }) => element), sideBySide(...Object.values(costs.fields)), end.choice.element],
+    read: () => requireAny({ breaks: edited.breaks(), costs: edited.costs(), end: edited.end() }),
+  };
+}
+
+/**
+ * @param {Clock} clock
+ * @param {number} number
+ * @param {Break} [rest]
+ */
+function breakRow(clock, number, rest) {
+  const [earliest, latest] = rest ? [seconds(rest.earliest), seconds(rest.latest)] : [null, null];
+  const from = optionalTimeField(`Break ${number} from`, clock, earliest, { placeholder: 'No break' });
+  const by = optionalTimeField('Begun by', clock, latest, {});
+  const length = lengthField('For', clock, rest?.duration ?? USUAL_BREAK);
+  /** @returns {Break | undefined} */
+  function read() {
+    const start = from.read();
+    if (start === undefined) return undefined;
+    const end = by.read() ?? start;
+    if (seconds(end) >= seconds(start)) return { earliest: start, latest: end, duration: length.read() };
+    by.complain('This is before the break may begin.');
+    throw new Mistake();
+  }
+  return { first: from, element: sideBySide(from, by, length), read };
+}
+
+/**
+ * New costs replace the old whole, so the rates that have no field are sent again.
+ * @param {Costs} [costs]
+ */
+function costFields(costs = {}) {
+  const rate = (/** @type {string} */ label, /** @type {number} */ value) => field(label, textInput(value), toNumber);
+  const fields = {
+    fixed: rate('Fixed cost', costs.fixed ?? 0),
+    per_km: rate('Per km', costs.per_km ?? 1),
+    per_hour: rate('Per hour', costs.per_hour ?? 0),
+  };
+  const { fixed, per_km, per_hour } = fields;
+  return { fields, read: () => ({ ...costs, fixed: fixed.read(), per_km: per_km.read(), per_hour: per_hour.read() }) };
+}
+
+/**
+ * @param {Day} day
+ * @param {Vehicle} vehicle
+ */
+function endField({ facts }, vehicle) {
+  /** @type {[RouteEnd, string][]} */
+  const ends = facts.depots.map(({ id }) => [{ type: 'depot', depot: id }, `At ${id}`]);
+  ends.push([{ type: 'any_depot' }, 'At whichever depot suits'], [{ type: 'open' }, 'At its last stop']);
+  const present = vehicle.end ?? { type: 'depot', depot: vehicle.depot };
+  const keyOf = (/** @type {RouteEnd} */ end) => (end.type === 'depot' ? `depot ${end.depot}` : end.type);
+  const choice = choiceField(
+    'Route ends',
+    ends.map(([end, text]) => [keyOf(end), text]),
+    keyOf(present),
+  );
+  return { choice, read: () => ends.find(([end]) => keyOf(end) === choice.read())?.[0] };
+}
