@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::measures::Totals;
 use super::route::find_visit;
 use super::{Audit, Checker, Route, Stop};
-use crate::support::json::{find, instant, list, number, text};
+use crate::support::json::{find, instant, list, number, same_place, text};
 
 type Arcs = BTreeSet<(String, String)>;
 
@@ -54,14 +54,7 @@ impl Audit<'_> {
     /// The old route's arcs along what is still to do, now that this batch's reports are known.
     fn old_arcs(&self, old: &Route, new: Option<&Route>) -> Arcs {
         let is_back = new.is_some_and(|new| new.last().kind == "end" && !new.last().is_pending());
-        let returns = |route: &Route| route.stops.iter().filter(|stop| stop.is_return()).count();
-        let was_the_end =
-            |stop: &Stop| stop.kind == "waypoint" && stop.start == old.last().start && stop.start <= self.at();
-        let goes_out_again = new.is_some_and(|new| {
-            new.stops.iter().any(was_the_end)
-                || returns(new) - usize::from(new.last().is_return())
-                    > returns(old) - usize::from(old.last().is_return())
-        });
+        let goes_out_again = new.is_some_and(|new| self.has_just_gone_out_again(old, new));
         if old.last().kind != "end" || is_back || goes_out_again {
             return Arcs::new();
         }
@@ -77,6 +70,23 @@ impl Audit<'_> {
                     .is_none_or(|(_, now)| !now.is_visit() || now.is_pending()),
             }
         }))
+    }
+
+    /// Whether its route had ended, and this version sends it on another trip. An open route ends at its last stop.
+    fn has_just_gone_out_again(&self, old: &Route, new: &Route) -> bool {
+        let trips_ended =
+            |route: &Route| route.stops.iter().filter(|stop| stop.kind == "waypoint" && stop.is_return()).count();
+        let is_done =
+            |stop: &Stop| find_visit(&self.routes, &stop.order, &stop.kind).is_none_or(|(_, now)| !now.is_pending());
+        let mut history = new.places().rev().skip_while(|stop| stop.is_pending());
+        let ended_open = history.next().zip(history.next()).is_some_and(|(last, before)| {
+            let alike = |route: &Route| {
+                route.stops.iter().filter(|own| own.kind == "waypoint" && own.start == last.start).count()
+            };
+            let is_new = alike(new) > alike(old);
+            last.kind == "waypoint" && !last.reported && is_new && same_place(&last.location, &before.location)
+        });
+        trips_ended(new) > trips_ended(old) || old.last().depot.is_empty() && ended_open && old.visits().all(is_done)
     }
 
     pub(super) fn check_report(&self, report: &Value) {

@@ -39,7 +39,18 @@ impl Audit<'_> {
         let mut now: Holds = routes.values_mut().map(|route| (route.vehicle.clone(), self.replay(route))).collect();
         for stop in routes.values().flat_map(|route| &route.stops).filter(|stop| !stop.is_pending()) {
             if let Some(wreck) = now.get_mut(&stop.from_vehicle) {
-                stop.handling.on.iter().for_each(|(order, taken)| hand_out(wreck, order, *taken));
+                for (order, taken) in &stop.handling.on {
+                    // Once repaired, it may have fetched the same goods back.
+                    let mut later = routes[&stop.from_vehicle]
+                        .stops
+                        .iter()
+                        .filter(|own| !own.is_pending() && own.start > stop.start);
+                    if later.any(|own| own.kind == "load" && own.orders.contains(order)) && !self.is_stock(order) {
+                        take(wreck, &Hold::from([(order.clone(), *taken)]));
+                    } else {
+                        hand_out(wreck, order, *taken);
+                    }
+                }
             }
         }
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
