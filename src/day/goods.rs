@@ -227,7 +227,7 @@ impl Ledger {
         for call in state.tracks.iter().flat_map(|track| track.history()).filter(|call| call.kind == StopKind::Load) {
             if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer)
                 && state.facts.vehicles[wreck].broken_down
-                && state.tracks[wreck].last_place().is_some_and(|stands| stands.start <= call.start)
+                && state.tracks[wreck].repaired_at() < Some(call.start)
             {
                 transfer.on.iter().for_each(|&(order, _)| _ = self.holds[wreck].take(order));
             }

@@ -140,6 +140,11 @@ impl Track {
         self.has_left() && self.done == self.calls.len()
     }
 
+    /// When it last went on after a breakdown. Only that waypoint hands goods over.
+    pub fn repaired_at(&self) -> Option<Millis> {
+        Some(self.history().iter().rfind(|call| call.kind == StopKind::Waypoint && call.transfer.is_some())?.start)
+    }
+
     /// The end of its route, once it is there.
     pub fn back_at(&self) -> Option<&Call> {
         self.history().last().filter(|end| end.kind == StopKind::End)

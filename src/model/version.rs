@@ -55,7 +55,7 @@ pub struct Stop {
     /// At a pickup or a delivery.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<Id>,
-    /// At a start, a load at a depot, and an end other than an open one.
+    /// At a start, a load at a depot, an end other than an open one, and the waypoint where an earlier trip ended.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<Id>,
     /// At a load: the broken-down vehicle that hands its goods over.

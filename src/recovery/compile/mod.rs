@@ -212,6 +212,27 @@ impl<'a> CompiledDay<'a> {
         }
     }
 
+    /// Lets each of these routes be as late as it is, if it passes its allowances by no more than its head start.
+    pub fn tolerate_head_starts(&mut self, pricing: &Pricing, solution: &Solution) {
+        let mut evaluator = Evaluator::default();
+        for (id, route) in solution.routes.entries() {
+            let (problem, head_start) = (&self.problem, self.head_start(self.index.vehicles[id]));
+            if head_start == Millis::ZERO {
+                continue;
+            }
+            let tally = evaluator.evaluate_anyway(problem, pricing, route.sequence(id), Precision::Quick);
+            let (overrun, starts) =
+                (Millis(tally[Term::Overrun] as i64), route.nodes.iter().zip(&evaluator.timer.times[1..]));
+            let is_excused = |(&node, &start): (&Node, &Millis)| start <= problem.stop(node).closes + head_start;
+            if overrun <= problem.vehicle(id).max_overrun + head_start && starts.clone().all(is_excused) {
+                for (&node, &start) in starts {
+                    self.problem.stops[node].closes = self.problem.stops[node].closes.max(start);
+                }
+                self.problem.vehicles[id].max_overrun = self.problem.vehicles[id].max_overrun.max(overrun);
+            }
+        }
+    }
+
     /// Lets the stops of a route be as late as they are on it. Returns its measures.
     pub fn tolerate(
         &mut self,

@@ -37,9 +37,9 @@ pub fn put_back_in_service(draft: &mut Draft, vehicle: usize, location: Option<L
 fn fetched_by_others(state: &State, wreck: usize) -> Transfer {
     let mut own = OnBoard::default();
     state.tracks[wreck].history().iter().for_each(|call| _ = own.make(call, &state.facts));
-    let (left, since) = (&Ledger::new(state).holds[wreck], state.tracks[wreck].last_place().map(|stands| stands.start));
+    let (left, since) = (&Ledger::new(state).holds[wreck], state.tracks[wreck].repaired_at());
     let calls = state.tracks.iter().flat_map(|track| track.history());
-    let hand_overs = calls.filter(|call| call.wreck == Some(wreck) && Some(call.start) >= since);
+    let hand_overs = calls.filter(|call| call.wreck == Some(wreck) && Some(call.start) > since);
     let fetched = hand_overs.filter_map(|call| call.transfer.as_ref()).flat_map(|transfer| &transfer.on);
     let from_stock = fetched.filter(|(order, _)| !own.goods.contains_key(order));
     let stock = from_stock.fold(own.stock, |stock, &(_, load)| stock - load);

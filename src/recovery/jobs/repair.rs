@@ -6,8 +6,8 @@ use crate::model::{Error, Objective};
 use crate::problem::Node;
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
-use crate::recovery::solve::{JobBudget, PricedObjective, solve};
-use crate::search::Solution;
+use crate::recovery::solve::{JobBudget, PricedObjective, solve, with_context};
+use crate::search::{Solution, restored_plan};
 use crate::units::Millis;
 
 /// What all the searches of one recovery share.
@@ -36,9 +36,18 @@ impl Repair<'_> {
             solve(compiled, self.objective, priced, from, focus, self.job_budget.settings, &budget)
         };
         let has_head_starts = (0..compiled.standings.len()).any(|vehicle| compiled.head_start(vehicle) > Millis::ZERO);
-        // Routes are not changed for a delay that is only a report still to come.
-        let is_judged = has_head_starts && self.objective.is_balanced();
-        let best = if is_judged { compiled.with_head_starts(search) } else { search(compiled) }?;
-        Ok((best, budget.iterations_done()))
+        if !(has_head_starts && self.objective.is_balanced()) {
+            return Ok((search(compiled)?, budget.iterations_done()));
+        }
+        // Routes are not changed for a delay that is only a report still to come. Where putting the stop back costs
+        // more than that delay, as by moving a break, they must keep their limits as the version will show them.
+        let likely = compiled.with_head_starts(search)?;
+        compiled.tolerate_bound_stops(&priced.pricing);
+        compiled.tolerate_head_starts(&priced.pricing, &likely);
+        let placed = likely.vehicles_of_tasks(&compiled.problem);
+        let stated = with_context(&compiled.problem, priced, &[], |context| {
+            restored_plan(context, &likely, |task| placed[task].is_some())
+        });
+        Ok((stated, budget.iterations_done()))
     }
 }

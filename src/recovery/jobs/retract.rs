@@ -132,7 +132,7 @@ fn taken_back(request: &Retract, jobs: &[PastJob]) -> Result<BTreeMap<u32, Taken
         taken.is_whole || (!wanted.is_empty() && wanted.iter().all(|&index| taken.events.contains(&(index as usize))))
     });
     if is_repeat {
-        return Err(Error::Conflict(format!("That of version {} is already taken back.", request.version)));
+        return Err(Error::Conflict(format!("This is already taken back from version {}.", request.version)));
     }
     Ok(earlier(Some(request)))
 }

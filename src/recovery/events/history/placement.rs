@@ -51,7 +51,10 @@ fn move_ahead_of_skipped_calls(track: &mut Track, call: &Call, index: usize) -> 
 /// The index nearest to `wanted` that keeps reports in the order of their times, between the start and the end.
 fn index_between_reports(calls: &[Call], call: &Call, wanted: usize) -> usize {
     let is_end = |other: &Call| other.kind == StopKind::End;
-    let must_precede = |other: &Call| other.reported && other.departure <= call.departure && !is_end(other);
+    let must_precede = |other: &Call| match other.has_arrived {
+        true => other.start <= call.start,
+        false => other.reported && other.departure <= call.departure && !is_end(other),
+    };
     let must_follow = |other: &Call| (other.reported && other.departure > call.departure) || is_end(other);
     let lowest = calls.iter().rposition(must_precede).map_or(0, |index| index + 1);
     // A broken-down vehicle has no end: its last call is where it stands.
