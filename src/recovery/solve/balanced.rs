@@ -17,8 +17,8 @@ const HOUR_PUT_OFF: f64 = 0.5;
 pub const DISSATISFIED_STOP: f64 = 2.0;
 /// For a stop that is sure to be late. It is about what a fleet must spend to prevent one.
 pub const LATE_STOP: f64 = 1.25;
-/// For a minute past a limit. Seconds are then worth no change, and a quarter of an hour is worth another vehicle.
-pub const MINUTE_PAST_A_LIMIT: f64 = 0.5;
+/// For a minute past a limit. Seconds are then worth no change, and half an hour is worth another vehicle.
+pub const MINUTE_PAST_A_LIMIT: f64 = 0.25;
 
 /// The price of a call to a customer who is put off for this long beyond the slack.
 pub fn putting_off(postponement: Millis) -> f64 {
