@@ -65,7 +65,9 @@ def completions(service: Service, orders: int, count: int) -> Json:
     }
     print(
         "{orders:6} stops: {ms:.1f} ms, {stored:.0f} bytes stored and {answered:.0f} answered for each report; reading "
-        "the first, a middle and the last version takes {read[0]:.0f}, {read[1]:.0f} and {read[2]:.0f} ms".format(orders=orders, **row),
+        "the first, a middle and the last version takes {read[0]:.0f}, {read[1]:.0f} and {read[2]:.0f} ms".format(
+            orders=orders, **row
+        ),
         flush=True,
     )
     return row
@@ -74,7 +76,9 @@ def completions(service: Service, orders: int, count: int) -> Json:
 def position(route: Json, at: float, rng: random.Random) -> Json:
     """About where the morning's schedule has the van."""
     places = [stop for stop in route["stops"] if "location" in stop]
-    last, heading = next((a, b) for a, b in zip(places, places[1:], strict=False) if b["departure"] > at or b is places[-1])
+    last, heading = next(
+        (a, b) for a, b in zip(places, places[1:], strict=False) if b["departure"] > at or b is places[-1]
+    )
     share = min(1, max(0, (at - last["departure"]) / max(1, heading["arrival"] - last["departure"])))
     between = {key: (1 - share) * last["location"][key] + share * heading["location"][key] for key in ("lat", "lon")}
     location = {key: value + rng.uniform(-GPS_ERROR, GPS_ERROR) for key, value in between.items()}
@@ -98,7 +102,9 @@ def fleet(service: Service, vans: int, seconds: float) -> Json:
                 waiting = service.call("GET", f"/v1/jobs?plan={job.body['plan']}&status=queued&limit=200")
                 queued.append(len(waiting.body["items"]))
     row = {"breakdown": breakdown.result().seconds, "queued": queued, "behind": time.perf_counter() - began - seconds}
-    print(f"{vans} vans for {seconds:g} s: jobs queued at each tenth {queued}; the breakdown took {row['breakdown']:.2f} s")
+    print(
+        f"{vans} vans for {seconds:g} s: jobs queued at each tenth {queued}; the breakdown took {row['breakdown']:.2f} s"
+    )
     return row
 
 

@@ -37,7 +37,9 @@ class Client:
     def __init__(self, port: int) -> None:
         self.port = port
 
-    def call(self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False, prefer: str = "") -> Answer:
+    def call(
+        self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False, prefer: str = ""
+    ) -> Answer:
         """A body that is a string is sent as a text file."""
         data = None if body is None else (body if isinstance(body, str) else json.dumps(body)).encode()
         media_type = "text/plain" if isinstance(body, str) else "application/json"
