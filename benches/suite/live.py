@@ -44,7 +44,7 @@ class Driver:
 
 @dataclass
 class Playthrough:
-    """One day with one draw of luck. Drivers follow the newest version, and finish a stop that they have set out for."""
+    """One day with one draw of luck. Drivers follow the newest version, but never turn on the way to a stop."""
 
     client: Client
     plan: Json
@@ -77,7 +77,7 @@ class Playthrough:
         if driver.to_report and self.reports:
             self._report(driver, *driver.to_report)
         driver.to_report, own = None, driver.vehicle["id"]
-        stops = next((route["stops"] for route in self.version["routes"] if route["vehicle"] == own), [])
+        stops: list[Json] = next((route["stops"] for route in self.version["routes"] if route["vehicle"] == own), [])
         ahead = next((index for index, stop in enumerate(stops) if self._is_open_to(own, stop)), None)
         if ahead is None:
             driver.clock += IDLE_LOOK

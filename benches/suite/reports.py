@@ -1,4 +1,4 @@
-"""What a report costs: in time, in storage and in the answer, and whether a large fleet's positions are kept up with."""
+"""What a report costs in time, storage and answer, and whether the positions of a large fleet are kept up with."""
 
 import json
 import random
@@ -8,6 +8,7 @@ import time
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import pairwise
 
 from .facts import VISITS
 from .fleets import Day
@@ -38,8 +39,9 @@ def stored_bytes(service: Service) -> int:
     if not file.exists():
         return 0
     with closing(sqlite3.connect(f"file:{file}?mode=ro", uri=True)) as database:
-        used = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
-        return int(database.execute(used).fetchone()[0])
+        names = ("page_count", "freelist_count", "page_size")
+        pages, free, size = (database.execute(f"PRAGMA {name}").fetchone()[0] for name in names)
+        return int((pages - free) * size)
 
 
 def post(service: Service, plan: str, at: float, event: Json, prefer: str = MINIMAL) -> Answer:
@@ -57,7 +59,7 @@ def completions(service: Service, orders: int, count: int) -> Json:
         path = f"/v1/plans/{version['id']}/versions/{number}"
         return 1000 * statistics.median(service.call("GET", path).seconds for _ in range(5))
 
-    row = {
+    row: Json = {
         "ms": 1000 * statistics.median(answer.seconds for answer in answers),
         "stored": (stored_bytes(service) - before) / count,
         "answered": statistics.mean(len(json.dumps(answer.body, separators=(",", ":"))) for answer in answers),
@@ -76,9 +78,7 @@ def completions(service: Service, orders: int, count: int) -> Json:
 def position(route: Json, at: float, rng: random.Random) -> Json:
     """About where the morning's schedule has the van."""
     places = [stop for stop in route["stops"] if "location" in stop]
-    last, heading = next(
-        (a, b) for a, b in zip(places, places[1:], strict=False) if b["departure"] > at or b is places[-1]
-    )
+    last, heading = next((a, b) for a, b in pairwise(places) if b["departure"] > at or b is places[-1])
     share = min(1, max(0, (at - last["departure"]) / max(1, heading["arrival"] - last["departure"])))
     between = {key: (1 - share) * last["location"][key] + share * heading["location"][key] for key in ("lat", "lon")}
     location = {key: value + rng.uniform(-GPS_ERROR, GPS_ERROR) for key, value in between.items()}
@@ -102,9 +102,7 @@ def fleet(service: Service, vans: int, seconds: float) -> Json:
                 waiting = service.call("GET", f"/v1/jobs?plan={job.body['plan']}&status=queued&limit=200")
                 queued.append(len(waiting.body["items"]))
     row = {"breakdown": breakdown.result().seconds, "queued": queued, "behind": time.perf_counter() - began - seconds}
-    print(
-        f"{vans} vans for {seconds:g} s: jobs queued at each tenth {queued}; the breakdown took {row['breakdown']:.2f} s"
-    )
+    print(f"{vans} vans for {seconds:g} s: queued at each tenth {queued}; a breakdown took {row['breakdown']:.2f} s")
     return row
 
 
