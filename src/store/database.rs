@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use sqlx::any::{AnyArguments, AnyRow};
-use sqlx::{Any, AnyPool, AssertSqlSafe};
+use sqlx::postgres::PgArguments;
+use sqlx::{Any, AnyPool, AssertSqlSafe, Execute, PgExecutor, PgPool, Postgres};
 
 use super::error::TIMED_OUT;
 use super::{Result, StoreError};
@@ -19,18 +20,28 @@ pub enum Dialect {
     Sqlite,
 }
 
+/// Postgres has its own driver's pool, as sqlx's `Any` cannot leave out a start-up setting that PgBouncer refuses.
 #[derive(Clone)]
-pub struct Database {
-    pub dialect: Dialect,
-    pub readers: AnyPool,
-    /// On SQLite one connection, so that writers queue here and not in its sleeping busy handler.
-    pub writers: AnyPool,
+pub enum Database {
+    Postgres(PgPool),
+    /// `writers` has one connection, so that they queue here and not in SQLite's sleeping busy handler.
+    Sqlite {
+        readers: AnyPool,
+        writers: AnyPool,
+    },
 }
 
 impl Database {
+    pub fn dialect(&self) -> Dialect {
+        match self {
+            Self::Postgres(_) => Dialect::Postgres,
+            Self::Sqlite { .. } => Dialect::Sqlite,
+        }
+    }
+
     /// Fills in `{now}`, `{lock}` and `{skip_locked}`. Users' values are bound, and never part of `template`.
     pub fn sql(&self, template: &str) -> Query {
-        let (now, lock, skip_locked) = match self.dialect {
+        let (now, lock, skip_locked) = match self.dialect() {
             Dialect::Postgres => {
                 ("(extract(epoch FROM statement_timestamp()) * 1000)::bigint", "FOR UPDATE", "FOR UPDATE SKIP LOCKED")
             }
@@ -41,7 +52,10 @@ impl Database {
     }
 
     pub async fn read(&self, query: Query) -> Result<Vec<AnyRow>> {
-        patiently(async { Ok(query.fetch_all(&self.readers).await?) }).await
+        match self {
+            Self::Postgres(pool) => patiently(on_postgres(query, pool)).await,
+            Self::Sqlite { readers, .. } => patiently(async { Ok(query.fetch_all(readers).await?) }).await,
+        }
     }
 
     pub async fn read_one(&self, query: Query) -> Result<Option<AnyRow>> {
@@ -50,32 +64,59 @@ impl Database {
 
     /// Runs one statement as its own transaction, and gives the rows that it returns.
     pub async fn write(&self, query: Query) -> Result<Vec<AnyRow>> {
-        patiently(async { Ok(query.fetch_all(&self.writers).await?) }).await
+        match self {
+            Self::Postgres(pool) => patiently(on_postgres(query, pool)).await,
+            Self::Sqlite { writers, .. } => patiently(async { Ok(query.fetch_all(writers).await?) }).await,
+        }
     }
 
     pub async fn begin(&self) -> Result<Transaction> {
-        let statement = if self.dialect == Dialect::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" };
-        Ok(Transaction(self.writers.begin_with(statement).await?))
+        Ok(match self {
+            Self::Postgres(pool) => Transaction::Postgres(pool.begin().await?),
+            Self::Sqlite { writers, .. } => Transaction::Sqlite(writers.begin_with("BEGIN IMMEDIATE").await?),
+        })
     }
 
     pub async fn close(&self) {
-        self.readers.close().await;
-        self.writers.close().await;
+        match self {
+            Self::Postgres(pool) => pool.close().await,
+            Self::Sqlite { readers, writers } => {
+                readers.close().await;
+                writers.close().await;
+            }
+        }
     }
 }
 
 /// Rolls back when dropped.
-pub struct Transaction(sqlx::Transaction<'static, Any>);
+pub enum Transaction {
+    Postgres(sqlx::Transaction<'static, Postgres>),
+    Sqlite(sqlx::Transaction<'static, Any>),
+}
 
 impl Transaction {
     /// Gives the last row that the statement returns.
     pub async fn run(&mut self, query: Query) -> Result<Option<AnyRow>> {
-        Ok(query.fetch_all(&mut *self.0).await?.pop())
+        let mut rows = match self {
+            Self::Postgres(transaction) => on_postgres(query, &mut **transaction).await?,
+            Self::Sqlite(transaction) => query.fetch_all(&mut **transaction).await?,
+        };
+        Ok(rows.pop())
     }
 
     pub async fn commit(self) -> Result<()> {
-        Ok(self.0.commit().await?)
+        match self {
+            Self::Postgres(transaction) => Ok(transaction.commit().await?),
+            Self::Sqlite(transaction) => Ok(transaction.commit().await?),
+        }
     }
+}
+
+/// Converts the arguments and the rows as the `Any` driver does, so that one query serves both databases.
+async fn on_postgres(mut query: Query, executor: impl PgExecutor<'_>) -> Result<Vec<AnyRow>> {
+    let arguments = query.take_arguments().and_then(|own| own.unwrap_or_default().convert_into::<PgArguments>());
+    let rows = sqlx::query_with(query.sql(), arguments.map_err(sqlx::Error::Encode)?).fetch_all(executor).await?;
+    Ok(rows.iter().map(AnyRow::try_from).collect::<sqlx::Result<_>>()?)
 }
 
 /// Runs a transaction to its end, with the signals that follow it, even if the client that asked for it hangs up.

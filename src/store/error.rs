@@ -1,5 +1,7 @@
 //! Why the store did not do what was asked.
 
+use sqlx::migrate::MigrateError;
+
 /// A refusal, or a fault of the database. Either way nothing was changed, unless the connection broke during a commit.
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
@@ -56,6 +58,24 @@ impl From<sqlx::Error> for StoreError {
             _ => false,
         };
         if passing { Self::Unavailable(error.to_string()) } else { Self::Broken(error.to_string()) }
+    }
+}
+
+impl From<MigrateError> for StoreError {
+    fn from(error: MigrateError) -> Self {
+        const INSUFFICIENT_PRIVILEGE: &str = "42501";
+        let is_forbidden = |error: &sqlx::Error| {
+            error.as_database_error().and_then(|own| own.code()).is_some_and(|code| code == INSUFFICIENT_PRIVILEGE)
+        };
+        match error {
+            MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) if is_forbidden(&error) => {
+                let advice = "Run `dispatch-recovery migrate` as the tables' owner, and grant this role their rows";
+                Self::Broken(format!("its schema needs an update that this role may not make. {advice}: {error}"))
+            }
+            MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
+            MigrateError::VersionMissing(_) => Self::Broken("a newer release has changed its schema".into()),
+            other => Self::Broken(other.to_string()),
+        }
     }
 }
 

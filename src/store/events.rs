@@ -139,7 +139,7 @@ impl Store {
 
     /// Commits, and wakes whoever waits for this plan or for work, here and on other instances.
     pub(super) async fn commit(&self, mut transaction: Transaction, plan_key: i64) -> Result<()> {
-        if self.database.dialect == Dialect::Postgres {
+        if self.database.dialect() == Dialect::Postgres {
             let notify = self.database.sql("SELECT 1 FROM pg_notify($1, $2)");
             transaction.run(notify.bind(CHANNEL).bind(self.signals.payload(plan_key))).await?;
         }

@@ -20,6 +20,7 @@ mod retention;
 mod revisions;
 mod schema;
 mod signals;
+mod sqlite;
 mod submit;
 mod versions;
 
@@ -60,7 +61,7 @@ impl Store {
 
     /// Fails unless the database can be written to.
     pub async fn ping(&self) -> Result<()> {
-        let probe = match self.database.dialect {
+        let probe = match self.database.dialect() {
             // A standby answers reads, and refuses even an update of no rows.
             Dialect::Postgres => "UPDATE plans SET version = version WHERE false",
             Dialect::Sqlite => "SELECT 1 FROM plans LIMIT 1",

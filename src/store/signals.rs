@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use sqlx::postgres::PgListener;
+use sqlx::PgPool;
+use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use tokio::sync::watch;
 
 pub(super) const CHANNEL: &str = "dispatch_recovery";
@@ -61,18 +62,20 @@ impl Signals {
     }
 
     /// Passes on other instances' signals, for as long as the process lives.
-    pub(super) async fn listen(self: Arc<Self>, url: String) {
+    pub(super) async fn listen(self: Arc<Self>, pool: PgPool) {
         loop {
-            if let Err(error) = self.relay(&url).await {
+            if let Err(error) = self.relay(&pool.connect_options()).await {
                 tracing::debug!(%error, "not listening for other instances");
                 tokio::time::sleep(POLL_INTERVAL).await;
             }
         }
     }
 
-    async fn relay(&self, url: &str) -> sqlx::Result<()> {
+    async fn relay(&self, options: &PgConnectOptions) -> sqlx::Result<()> {
         const QUIET: Duration = Duration::from_secs(60);
-        let mut listener = PgListener::connect(url).await?;
+        // A connection of its own, so that it takes none from the requests.
+        let own = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
+        let mut listener = PgListener::connect_with(&own.connect_lazy_with(options.clone())).await?;
         listener.listen(CHANNEL).await?;
         // A connection that a firewall dropped looks just like a quiet one, so a quiet one is replaced.
         while let Ok(notification) = tokio::time::timeout(QUIET, listener.recv()).await {

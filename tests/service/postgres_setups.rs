@@ -1,13 +1,10 @@
 //! Postgres as it is really deployed: failovers, narrow roles, poolers, and certificates made by its own manual.
 
-use std::io::{Read, Write};
-use std::net::TcpListener;
-
 use serde_json::json;
 
 use crate::fixtures::*;
 use crate::harness::{Database, Postgres, Service, command, failure, wait_until};
-use crate::tls::certificate;
+use crate::tls::{certificate, old_certificate};
 
 fn refusal(url: &str) -> String {
     failure(&["--database-url", url, "--database-wait", "0s"])
@@ -35,6 +32,7 @@ fn what_the_driver_would_ignore_is_refused_by_name() {
     assert!(refusal("postgres://u@/d?host=127.0.0.1,127.0.0.1").contains("its address"));
     assert!(refusal("postgres://u@127.0.0.1:1/d?target_session_attrs=standby").contains("target_session_attrs"));
     assert!(refusal("postgres://u@127.0.0.1:1/d?sslrootcert=system&sslmode=require").contains("verify-full"));
+    assert!(refusal("postgres://u@127.0.0.1:1/d?sslrootcert=no-such.pem&sslmode=require").contains("no-such.pem"));
 }
 
 #[test]
@@ -51,41 +49,59 @@ fn a_role_that_may_only_read_and_write_rows_serves_a_migrated_database() {
     service.delete("/v1/plans/p").expect(204);
 }
 
-#[test]
-fn a_certificate_that_cannot_be_used_is_refused_with_what_to_do() {
-    let (Some(old), Some(authority), Some(postgres)) = (certificate(""), certificate("-x509"), Postgres::start())
-    else {
-        return;
-    };
-    for ((key, pem), verifies, advice) in [(old, false, "X.509 version 1"), (authority, true, "CA:FALSE")] {
-        postgres.stop("fast");
-        let (key, pem) = (postgres.write_private("key", &key), postgres.write_private("certificate", &pem));
-        postgres.start_again(&format!(
-            "-c ssl=on -c ssl_key_file={} -c ssl_cert_file={}",
-            key.display(),
-            pem.display()
-        ));
-        let query = if verifies { format!("?sslmode=verify-ca&sslrootcert={}", pem.display()) } else { String::new() };
-        let output =
-            command().args(["migrate", "--database-url", &format!("{}{query}", postgres.url())]).output().unwrap();
-        // From OpenSSL 3.2 on, the manual's recipe gives a certificate of version 3.
-        let is_newer = !verifies && output.status.success();
-        assert!(is_newer || String::from_utf8_lossy(&output.stderr).contains(advice), "{output:?}");
-    }
+/// Starts the server again with TLS, and gives the path of its certificate.
+fn use_certificate(postgres: &Postgres, (key, pem): &(Vec<u8>, Vec<u8>), options: &str) -> String {
+    postgres.stop("fast");
+    let (key, pem) = (postgres.write_private("key", key), postgres.write_private("certificate", pem));
+    postgres.start_again(&format!(
+        "-c ssl=on -c ssl_key_file={} -c ssl_cert_file={} {options}",
+        key.display(),
+        pem.display()
+    ));
+    pem.display().to_string()
 }
 
-/// A stand-in gives PgBouncer's answer.
 #[test]
-fn a_pooler_that_refuses_the_drivers_setting_is_told_what_it_needs() {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("postgres://u@{}/d?sslmode=disable", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        let (mut socket, _) = listener.accept().unwrap();
-        let fields = b"SFATAL\0C08P01\0Munsupported startup parameter: extra_float_digits\0\0";
-        assert!(socket.read(&mut [0; 1024]).unwrap() > 0);
-        socket.write_all(&[&b"E"[..], &(fields.len() as u32 + 4).to_be_bytes(), fields].concat()).unwrap();
-    });
-    assert!(failure(&["--database-url", &url]).contains("ignore_startup_parameters = extra_float_digits"));
+fn a_certificate_of_version_1_is_done_without_only_where_tls_is_optional() {
+    let (Some(old), Some(postgres)) = (old_certificate(), Postgres::start()) else { return };
+    use_certificate(&postgres, &old, "");
+    let service = Service::start(&Database::at(&postgres.url()), &[]);
+    service.create(&plan("p"));
+    service.run("p", "disruptions", &cancellation("o1"));
+    wait_until("the warning", || service.log().contains("without TLS"));
+    assert!(refusal(&format!("{}?sslmode=require", postgres.url())).contains("X.509 version 1"));
+
+    let only_tls = postgres.write_private("hba", b"hostssl all all 127.0.0.1/32 trust\n");
+    use_certificate(&postgres, &old, &format!("-c hba_file={}", only_tls.display()));
+    assert!(refusal(&postgres.url()).contains("X.509 version 1"));
+}
+
+#[test]
+fn a_certificate_that_is_its_own_authority_encrypts_but_cannot_be_verified() {
+    let (Some(authority), Some(postgres)) = (certificate(""), Postgres::start()) else { return };
+    let only_tls = postgres.write_private("hba", b"hostssl all all 127.0.0.1/32 trust\n");
+    let file = use_certificate(&postgres, &authority, &format!("-c hba_file={}", only_tls.display()));
+    for query in ["", "?sslmode=require"] {
+        Service::start(&Database::at(&format!("{}{query}", postgres.url())), &[]).get("/readyz").expect(200);
+    }
+    assert!(refusal(&format!("{}?sslmode=verify-ca&sslrootcert={file}", postgres.url())).contains("CA:FALSE"));
+}
+
+#[test]
+fn pgbouncer_works_with_its_default_settings() {
+    let Some(postgres) = Postgres::start() else { return };
+    let Some(pooler) = postgres.pooler() else { return };
+    let (pooled, direct) = (Database::at(&pooler.url), Database::at(&postgres.url()));
+    let listeners = || direct.sql("SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'LISTEN%'");
+    let service = Service::start(&pooled, &[]);
+    service.create(&plan("p"));
+    service.run("p", "disruptions", &cancellation("o1"));
+    wait_until("the service to listen for other instances", || listeners() == Some(1));
+    // The next instance is given the sessions in which this one prepared its statements.
+    drop(service);
+    let service = Service::start(&pooled, &[]);
+    service.run("p", "disruptions", &cancellation("o2"));
+    assert_eq!(service.get("/v1/plans/p").json["version"], 3);
 }
 
 #[test]

@@ -17,25 +17,34 @@ use crate::harness::{Database, PATIENCE, Postgres, Service, command, failure, wa
 
 /// A key and a certificate for `localhost`, signed by itself.
 fn self_signed() -> Option<(Vec<u8>, Vec<u8>)> {
-    certificate("-x509 -addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE")
+    certificate("-addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE")
 }
 
-/// Without `-x509` it is a request, which is then signed with no extension, as the Postgres manual does.
+/// With no options it is marked as an authority, like the self-signed one in the Postgres manual.
 pub fn certificate(options: &str) -> Option<(Vec<u8>, Vec<u8>)> {
+    openssl(&[&format!("{REQUEST} -x509 -days 2 -out certificate {options}")])
+}
+
+/// A request signed with no extension, as in the Postgres manual, which gives X.509 version 1 before OpenSSL 3.2.
+pub fn old_certificate() -> Option<(Vec<u8>, Vec<u8>)> {
+    openssl(&[&format!("{REQUEST} -x509 -x509v1 -config /dev/null -days 2 -out certificate")]).or_else(|| {
+        openssl(&[&format!("{REQUEST} -out request"), "x509 -req -in request -signkey key -days 2 -out certificate"])
+    })
+}
+
+const REQUEST: &str =
+    "req -new -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -subj /CN=localhost";
+
+/// The key and the certificate that these commands write. `None` without openssl, or if it is too old for `-x509v1`.
+fn openssl(commands: &[&str]) -> Option<(Vec<u8>, Vec<u8>)> {
     let folder = tempfile::tempdir().unwrap();
-    let request = format!(
-        "req -new -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key -out certificate -days 2 \
-         -subj /CN=localhost {options}"
-    );
-    let made = Command::new("openssl").current_dir(&folder).args(request.split_whitespace()).output();
-    assert!(made.is_ok() || std::env::var_os("CI").is_none(), "CI must have openssl");
-    if made.is_ok() && !options.contains("-x509") {
-        let sign = "x509 -req -in certificate -signkey key -days 2 -out signed";
-        Command::new("openssl").current_dir(&folder).args(sign.split_whitespace()).output().unwrap();
-        std::fs::rename(folder.path().join("signed"), folder.path().join("certificate")).unwrap();
+    for command in commands {
+        let made = Command::new("openssl").current_dir(&folder).args(command.split_whitespace()).output();
+        assert!(made.is_ok() || std::env::var_os("CI").is_none(), "CI must have openssl");
+        made.ok().filter(|made| made.status.success() || !command.contains("-x509v1"))?;
     }
     let read = |name| std::fs::read(folder.path().join(name)).unwrap();
-    made.ok().map(|_| (read("key"), read("certificate")))
+    Some((read("key"), read("certificate")))
 }
 
 #[test]
@@ -54,14 +63,20 @@ fn postgres_is_reached_over_verified_tls() {
     ));
     let trusting = format!("sslmode=verify-full&sslrootcert={}", certificate.display());
     assert!(failure(&["--database-url", &url("localhost", "sslmode=verify-full")]).contains("certificate"));
-    assert!(failure(&["--database-url", &url("127.0.0.1", &trusting)]).contains("certificate"));
+    assert!(failure(&["--database-url", &url("127.0.0.1", &trusting)]).contains("subjectAltName"));
 
     let stranger = postgres.write_private("stranger", &self_signed().unwrap().1);
     for query in [format!("sslmode=require&sslrootcert={}", stranger.display()), "sslrootcert=system".into()] {
-        assert!(
-            failure(&["--database-url", &url("localhost", &query)]).contains("invalid peer certificate"),
-            "{query}"
-        );
+        let message = failure(&["--database-url", &url("localhost", &query)]);
+        assert!(message.contains("invalid peer certificate") && message.contains("sslrootcert=FILE"), "{message}");
+    }
+    for (authority, passes) in [(&*certificate, true), (&*stranger, false), ("system".as_ref(), false)] {
+        let mut migrate = command();
+        migrate.args(["migrate", "--database-url", &url("localhost", "")]).env("PGSSLROOTCERT", authority);
+        let output =
+            migrate.env("PGSSLMODE", if authority.is_absolute() { "require" } else { "verify-full" }).output().unwrap();
+        let is_refused = String::from_utf8_lossy(&output.stderr).contains("sslrootcert=FILE");
+        assert_eq!((output.status.success(), is_refused), (passes, !passes), "{output:?}");
     }
 
     let database = Database::at(&url("localhost", &trusting));

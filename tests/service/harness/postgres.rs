@@ -1,6 +1,6 @@
 //! A Postgres server of the tests' own, in a temporary folder.
 
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
@@ -59,6 +59,30 @@ impl Postgres {
         self.folder.join(name)
     }
 
+    /// PgBouncer in front of this server, with its default settings. `None` on a machine without it, unless this is CI.
+    pub fn pooler(&self) -> Option<Pooler> {
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let folders = std::env::split_paths(&path).chain(["/usr/sbin".into()]);
+        let Some(program) = folders.map(|folder| folder.join("pgbouncer")).find(|program| program.exists()) else {
+            assert!(std::env::var_os("CI").is_none(), "CI must run the pooler's test, and there is no pgbouncer");
+            eprintln!("skipped: there is no pgbouncer");
+            return None;
+        };
+        let (port, users) = (quiet_port(), self.write_private("users", br#""postgres" """#));
+        let settings = format!(
+            "[databases]\n* = host=127.0.0.1 port={}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\n\
+             unix_socket_dir =\nauth_type = trust\nauth_file = {}\n",
+            self.port,
+            users.display()
+        );
+        let mut command = unprivileged(&program);
+        command.arg("--quiet").arg(self.write_private("pgbouncer.ini", settings.as_bytes()));
+        let pooler =
+            Pooler { url: format!("postgres://postgres@127.0.0.1:{port}/postgres"), child: command.spawn().unwrap() };
+        super::wait_until("PgBouncer to listen", || TcpStream::connect(("127.0.0.1", port)).is_ok());
+        Some(pooler)
+    }
+
     fn run(&self, program: &str, arguments: &[&str]) {
         let mut command = unprivileged(&self.programs.join(program));
         let output = command.env("PGDATA", self.folder.join("data")).args(arguments).output().unwrap();
@@ -71,6 +95,19 @@ impl Drop for Postgres {
     fn drop(&mut self) {
         // Waiting closes its input first.
         let _ = self.watchdog.wait();
+    }
+}
+
+/// It is killed when dropped.
+pub struct Pooler {
+    pub url: String,
+    child: Child,
+}
+
+impl Drop for Pooler {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 
