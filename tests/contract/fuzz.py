@@ -36,11 +36,24 @@ def new_plan() -> str:
     return post("/v1/plans", EXAMPLES["plan"] | {"id": None})["id"]
 
 
+def new_plan_with_a_batch() -> str:
+    """Version 2 holds an event, so that there is something to take back."""
+    plan = new_plan()
+    post(f"/v1/plans/{plan}/disruptions", EXAMPLES["disruptions"] | {"dry_run": False, "search": {"iterations": 5}})
+    return plan
+
+
 def new_job(is_ended: bool) -> str:
     path = f"/v1/plans/{new_plan()}/optimize"
     if is_ended:
         return post(path, {"dry_run": True, "search": {"iterations": 5}})["id"]
     return session.post(URL + path, json={"search": {"time_limit": 0.5, "threads": 1}}, timeout=90).json()["id"]
+
+
+def subject_of(case) -> str:
+    if "/jobs/" in case.path:
+        return new_job(case.method != "DELETE")
+    return new_plan_with_a_batch() if case.path.endswith("retract") else new_plan()
 
 
 @schemathesis.hook
@@ -50,7 +63,7 @@ def before_call(context, case, kwargs) -> None:
     if rng.random() > STEERED_SHARE:
         return
     if "id" in (case.path_parameters or {}):
-        case.path_parameters["id"] = new_job(case.method != "DELETE") if "/jobs/" in case.path else new_plan()
+        case.path_parameters["id"] = subject_of(case)
     if case.meta.generation.mode.is_positive:
         Steering(EXAMPLES["plan"], rng).steer(case)
 
@@ -60,7 +73,7 @@ def after_call(context, case, response) -> None:
     if case.method != case.operation.method.upper():
         return
     is_success = response.status_code < 300
-    if is_success and case.path.endswith(("optimize", "disruptions", "restore")):
+    if is_success and case.path.endswith(("optimize", "disruptions", "restore", "retract")):
         is_success = response.json()["status"] == "succeeded"
     calls[case.operation.label] += 1
     successes[case.operation.label] += is_success

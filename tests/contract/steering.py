@@ -7,7 +7,7 @@ MORNING = datetime.fromisoformat("2026-03-03T07:00:00+01:00")
 EDGES = ("earliest", "start", "end", "latest")
 INSTANTS = {"at", "time", "retry_after", "not_before", "departure"}
 # These need one another to agree in ways that chance does not find. The engine's own random days cover them.
-LEFT_OUT = {"underway", "lock", "travel", "end_depot", "after", "stop"}
+LEFT_OUT = {"underway", "lock", "travel", "end_depot", "after", "stop", "option"}
 
 
 class Steering:
@@ -19,6 +19,8 @@ class Steering:
         case.query = {name: value for name, value in (case.query or {}).items() if self.rng.random() < 0.3}
         if "version" in (case.path_parameters or {}):
             case.path_parameters["version"] = 1
+        for name in {"vehicle", "order"} & (case.path_parameters or {}).keys():
+            case.path_parameters[name] = self.value(name, "")
         if isinstance(case.body, dict):
             case.body = self.mend(case.body)
             if case.path == "/v1/plans":
@@ -27,6 +29,10 @@ class Steering:
                 case.body["search"] = case.body.get("search", {}) | {"time_limit": 0.03, "threads": 1}
             if case.path.endswith("disruptions"):
                 case.body["at"] = self.instant()
+            if case.path.endswith("retract"):
+                case.body["version"] = 2
+                if case.body.get("events"):
+                    case.body["events"] = [0]
 
     def fleet_and_routes(self, drawn: dict) -> dict:
         lists = {name: self.plan[name] + drawn.get(name, []) for name in ("depots", "vehicles", "orders")}
@@ -60,7 +66,7 @@ class Steering:
         return value if isinstance(value, str) else self.number(name, value)
 
     def number(self, name: str, value: float) -> float:
-        if name == "version":
+        if name in ("version", "options"):
             return 1
         if name in ("min_satisfaction", "tolerance") or (isinstance(value, float) and self.rng.random() < 0.3):
             return self.rng.random()

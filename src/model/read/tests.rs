@@ -64,12 +64,12 @@ fn full_batch() -> Value {
         {"type": "vehicle_position", "vehicle": "v1", "location": {"index": 1}},
         {"type": "stop_completed", "order": "S1", "time": 150, "vehicle": "v1"},
         {"type": "stop_failed", "order": "S2", "stop": "pickup", "time": 160, "vehicle": "v1", "retry_after": 900},
-        {"type": "stop_arrived", "order": "A", "time": 170, "vehicle": "v1"},
-        {"type": "order_change", "order": "A", "service": 60, "priority": 2, "skills": []},
-        {"type": "vehicle_repaired", "vehicle": "v1", "location": {"index": 1}},
         {"type": "assign", "order": "N", "vehicle": "v3", "after": "A"},
         {"type": "lock", "order": "N", "keep": "next"},
-        {"type": "unlock", "order": "N", "keep": "sequence"}]})
+        {"type": "unlock", "order": "N", "keep": "sequence"},
+        {"type": "stop_arrived", "order": "A", "time": 170, "vehicle": "v1"},
+        {"type": "order_change", "order": "A", "service": 60, "priority": 2, "skills": []},
+        {"type": "vehicle_repaired", "vehicle": "v1", "location": {"index": 1}}]})
 }
 
 fn small_plan() -> Value {
