@@ -46,7 +46,7 @@ def book_a_slot(client: Client, plan: str) -> None:
     batch = m.Disruptions(at=NOW, events=[m.NewOrder(type_=m.NewOrderType.NEW_ORDER, order=order)], dry_run=True)
     preview = post_disruptions.sync(plan, client=client, body=batch, prefer="wait=60", idempotency_key="rush")
     assert get_plan.sync(plan, client=client).version == 2
-    assert "rush" in served(apply_job.sync(preview.id, client=client))
+    assert "rush" in served(apply_job.sync(preview.id, client=client, body=m.Apply()))
 
 
 def main(url: str) -> None:
