@@ -27,10 +27,10 @@ mod worker;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use model::{
-    Algorithm, Alternative, AlternativeName, Amount, ArcEnd, BeforeAndAfter, CallReason, Changes, Code, CustomerCall,
-    Disruptions, Error, EventReport, Fault, Id, Impact, Instant, Keep, Level, Levels, Limits, Location, Measure,
-    Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk, Plan, Reason, Report,
-    Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots, Status, Stop, StopKind, Unassigned,
-    VehicleChanges, Version, Violation, Window,
+    Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallReason, Changes, Code,
+    CustomerCall, Disruptions, Error, EventReport, Fault, Id, Impact, Instant, Keep, Level, Levels, Limits, Location,
+    Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk, Plan, Reason,
+    Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots, Status, Stop, StopKind,
+    Unassigned, VehicleChanges, Version, Violation, Window,
 };
 pub use recovery::{Control, Day, Recovered, RecoveryOption};

@@ -31,6 +31,7 @@ figures! {
     waiting: Millis,
     overrun: Millis,
     route_cost: f64,
+    workloads: Workloads,
     /// Pickups and deliveries, done or not.
     visits: u32,
     /// The rest are about the pending ones, and about orders that have no vehicle.
@@ -48,6 +49,29 @@ figures! {
     cancel_cost: f64,
 }
 
+/// The least and the most driving and service among some vehicles, if there are any.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Workloads(Option<(Millis, Millis)>);
+
+impl Workloads {
+    pub fn of(work: Millis) -> Self {
+        Self(Some((work, work)))
+    }
+
+    pub fn imbalance(self) -> Millis {
+        self.0.map_or(Millis::ZERO, |(least, most)| most - least)
+    }
+}
+
+impl Add for Workloads {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let both = self.0.zip(other.0).map(|(one, other)| (one.0.min(other.0), one.1.max(other.1)));
+        Self(both.or(self.0).or(other.0))
+    }
+}
+
 impl Sum for Figures {
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
         parts.fold(Self::default(), Add::add)
@@ -57,7 +81,7 @@ impl Sum for Figures {
 impl Figures {
     pub fn of_route(state: &State, network: &Network, vehicle: usize, track: &Track) -> Self {
         if track.calls.is_empty() {
-            return Self::default();
+            return Self { workloads: Workloads::of(Millis::ZERO), ..Self::default() };
         }
         let (facts, totals) = (&state.facts.vehicles[vehicle], Totals::of(&track.calls));
         let mut figures = Self {
@@ -67,6 +91,7 @@ impl Figures {
             waiting: totals.waiting,
             overrun: totals.overrun(facts),
             route_cost: totals.cost(facts) + late_cost(state, &track.calls),
+            workloads: Workloads::of(totals.driving + totals.service),
             visits: track.calls.iter().filter(|call| call.visit().is_some()).count() as u32,
             ..Self::default()
         };
@@ -93,8 +118,8 @@ impl Figures {
         Self {
             weight: state.weight(order) * facts.visits().count() as f64,
             unassigned_orders: 1,
-            unassigned_priority: facts.priority.unwrap_or(1.0),
-            cancel_cost: facts.cancel_cost,
+            unassigned_priority: state.priority(order),
+            cancel_cost: state.cancel_cost(order),
             ..Self::default()
         }
     }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::state::State;
 use super::track::Call;
-use crate::model::{Amount, Amounts, Goods, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
-use crate::units::LoadAmount;
+use crate::model::{Amount, Amounts, Goods, Id, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
+use crate::units::{LoadAmount, Millis};
 
 /// An amount in every dimension.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,6 +47,14 @@ impl Load {
 
     pub fn amounts(&self, dimensions: usize) -> Vec<Amount> {
         self.0[..dimensions.max(1)].iter().map(|&amount| Amount(amount.max(0))).collect()
+    }
+
+    /// As users write it: one number, or a list.
+    pub fn as_amounts(&self, dimensions: usize) -> Amounts {
+        match &self.amounts(dimensions)[..] {
+            &[one] => Amounts::One(one),
+            several => Amounts::Each(several.to_vec()),
+        }
     }
 }
 
@@ -91,6 +99,8 @@ pub struct Transfer {
     pub stock_for: Vec<usize>,
     /// At a depot: collected goods that stay aboard, as on a vehicle that was out before the plan began.
     pub returns: Load,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub return_categories: Vec<Id>,
 }
 
 impl Transfer {
@@ -106,8 +116,9 @@ pub struct OnBoard {
     pub goods: BTreeMap<usize, Load>,
     /// Interchangeable goods. Negative once more is delivered than was loaded.
     pub stock: Load,
-    /// What the next depot takes back.
+    /// What the next depot takes back, and the categories among that.
     pub returns: Load,
+    pub return_categories: Vec<Id>,
     /// The sum of `goods`, kept so that a total costs no walk over them.
     pub ordered: Load,
 }
@@ -130,7 +141,18 @@ impl OnBoard {
     fn unload(&mut self, facts: &Plan) {
         self.goods.retain(|&order, _| facts.orders[order].is_shipment());
         self.ordered = self.goods.values().fold(Load::default(), |sum, &load| sum + load);
-        (self.stock, self.returns) = Default::default();
+        (self.stock, self.returns, self.return_categories) = Default::default();
+    }
+
+    /// The orders with a `max_ride` that set out from a call which is still to be made, each with when it does.
+    pub fn rides_begun_by(&self, call: &Call, facts: &Plan) -> Vec<(usize, Millis)> {
+        let loaded = call.transfer.iter().filter(|_| call.wreck.is_none()).flat_map(|transfer| &transfer.on);
+        let collected = call.order.filter(|_| call.kind == StopKind::Pickup);
+        let riders = loaded.map(|&(order, _)| order).chain(collected);
+        let is_new = |order: &usize| facts.orders[*order].max_ride.is_some() && !self.goods.contains_key(order);
+        let stated =
+            |order: usize| facts.orders[order].ride_began.filter(|_| call.kind == StopKind::Start && call.reported);
+        riders.filter(is_new).map(|order| (order, stated(order).map_or(call.departure, |began| began.millis))).collect()
     }
 
     /// Loads and unloads what a call does. At a delivery whose own goods are not all aboard, returns what is lacking.
@@ -148,18 +170,23 @@ impl OnBoard {
             transfer.on.iter().for_each(|&(order, load)| self.put(order, load));
             if call.wreck.is_none() {
                 (self.stock, self.returns) = (transfer.stock, transfer.returns);
+                self.return_categories.clone_from(&transfer.return_categories);
             }
         }
         let (index, side) = call.visit()?;
         let (order, size) = (&facts.orders[index], Load::of(&facts.orders[index].quantity));
         match side {
             Side::Pickup if order.is_shipment() => self.put(index, size),
-            Side::Pickup => self.returns = self.returns + size,
+            Side::Pickup => {
+                self.returns = self.returns + size;
+                self.return_categories.extend(order.category.clone());
+            }
             Side::Delivery => {
                 let held = self.take(index);
                 let lacking = size.beyond(held.unwrap_or_default());
                 self.returns = self.returns + held.unwrap_or_default().beyond(size);
-                if facts.rules.goods == Goods::Interchangeable && !order.is_shipment() {
+                self.returns = self.returns + order.collects.as_ref().map(Load::of_amounts).unwrap_or_default();
+                if facts.rules.goods == Goods::Interchangeable && !order.is_shipment() && !order.has_own_goods() {
                     self.stock = self.stock - lacking;
                 } else if held.is_none() || !lacking.is_zero() {
                     return Some(lacking);
@@ -178,6 +205,8 @@ pub struct Ledger {
     pub holder: Vec<Option<usize>>,
     /// For orders that are partly on a broken-down vehicle: the running one that has fetched the rest from a depot.
     pub rescuers: BTreeMap<usize, usize>,
+    /// For orders with a `max_ride` whose goods have been on the road: when they last set out.
+    pub rides_began: BTreeMap<usize, Millis>,
     /// One for each order.
     served: Vec<Served>,
 }
@@ -196,6 +225,7 @@ impl Ledger {
             holds: vec![OnBoard::default(); state.tracks.len()],
             holder: vec![None; orders],
             rescuers: BTreeMap::new(),
+            rides_began: BTreeMap::new(),
             served: vec![Served::default(); orders],
         };
         ledger.replay_histories(state);
@@ -208,6 +238,10 @@ impl Ledger {
         state.collected_before.iter().for_each(|&order| self.served[order].pickup = true);
         for (hold, track) in self.holds.iter_mut().zip(&state.tracks) {
             for call in track.history() {
+                for (order, began) in hold.rides_begun_by(call, &state.facts) {
+                    let known = self.rides_began.entry(order).or_insert(began);
+                    *known = began.max(*known);
+                }
                 hold.make(call, &state.facts);
                 match call.visit() {
                     Some((order, Side::Pickup)) => self.served[order].pickup = true,

@@ -3,8 +3,11 @@
 mod breaks;
 mod figures;
 mod goods;
+mod hours;
+mod parts;
 mod promise;
 mod retime;
+mod stack;
 mod state;
 mod totals;
 mod track;
@@ -12,12 +15,13 @@ mod variability;
 mod window;
 pub mod words;
 
-pub use figures::{Elsewhere, Figures};
+pub use figures::{Elsewhere, Figures, Workloads};
 pub use goods::{Ledger, Load, OnBoard, Transfer};
+pub use hours::{DriverClock, Regime, driving_limit};
 pub use promise::Promise;
 pub use retime::{Ways, arrival};
 pub use state::State;
 pub use totals::{Totals, late_cost, route_cost};
-pub use track::{Call, Strain, Track, kind_of};
+pub use track::{BeforePlan, Call, Strain, Track, kind_of};
 pub use variability::{TypicalStop, UncertainTime};
 pub use window::{FuzzyWindow, Verdict, judge, window_of};

@@ -56,6 +56,9 @@ impl Track {
         for index in 1..self.calls.len() {
             if let Some(to) = self.calls[index].location {
                 self.calls[index].leg = ways.leg(&self.calls[last], &to);
+                if self.calls[index].leg.is_stay() && self.calls[last].setup_done() == Millis::FOREVER {
+                    self.calls[index].setup = Millis::ZERO;
+                }
                 last = index;
             }
         }
@@ -79,7 +82,7 @@ impl Track {
             call.leg = ways.leg(&before[last], to);
             call.arrival = arrival(before[last].departure, call.leg, &before[last + 1..]);
             let must_wait = call.visit().is_some() || call.wreck.is_some();
-            call.start_at(call.arrival.max(free).max(if must_wait { call.start } else { free }));
+            call.start_at((call.arrival + call.setup_ahead()).max(free).max(if must_wait { call.start } else { free }));
             last = index;
         }
     }

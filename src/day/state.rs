@@ -1,6 +1,6 @@
 //! All that is known about a day.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
@@ -36,13 +36,18 @@ pub struct State {
     /// With variability, once there have been routes.
     #[serde(default)]
     pub typical_stop: Option<TypicalStop>,
+    /// For each part of an order that has been split, all of that order's parts.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parts: BTreeMap<usize, Vec<usize>>,
 }
 
 impl State {
     pub fn dimensions(&self) -> usize {
         let capacities =
             self.facts.vehicles.iter().filter_map(|vehicle| Some(vehicle.capacity.as_ref()?.as_slice().len()));
-        let quantities = self.facts.orders.iter().map(|order| order.quantity.dimensions());
+        let quantities = self.facts.orders.iter().map(|order| {
+            order.quantity.dimensions().max(order.collects.as_ref().map_or(0, |goods| goods.as_slice().len()))
+        });
         capacities.chain(quantities).max().unwrap_or(1)
     }
 
@@ -71,7 +76,7 @@ impl State {
     }
 
     pub fn profile(&self, vehicle: usize) -> Profile {
-        Profile::of(&self.facts.vehicles[vehicle])
+        Profile::of(&self.facts, &self.facts.vehicles[vehicle])
     }
 
     /// What a stop's customer was last told, if the stop is on a route.
@@ -92,6 +97,11 @@ impl State {
 
     pub fn depot_index(&self, id: &Id) -> usize {
         self.facts.depots.iter().position(|depot| depot.id == *id).expect("depot ids are validated")
+    }
+
+    /// Each order's index by its id: that of its first part, if it has several.
+    pub fn order_indices(&self) -> HashMap<Id, usize> {
+        self.facts.orders.iter().enumerate().rev().map(|(index, order)| (order.id.clone(), index)).collect()
     }
 
     pub fn vehicle_index(&self, id: &Id) -> Option<usize> {

@@ -12,6 +12,8 @@ pub struct Totals {
     pub driving: Millis,
     pub duration: Millis,
     pub waiting: Millis,
+    /// Setup, service and reloading.
+    pub service: Millis,
     /// When the last call ends.
     pub back: Millis,
 }
@@ -23,18 +25,19 @@ impl Totals {
         for (index, call) in calls.iter().enumerate() {
             totals.distance += call.leg.distance;
             totals.driving += call.leg.time;
+            totals.service += if call.is_work() { call.setup + call.length() } else { Millis::ZERO };
             if call.visit().is_some() {
                 let pauses = calls[..index].iter().rev().take_while(|earlier| earlier.is_pause());
                 let paused: Millis =
                     pauses.map(|pause| pause.departure.min(call.start).beyond(pause.start.max(call.arrival))).sum();
-                totals.waiting += call.start - call.arrival - paused;
+                totals.waiting += (call.start - call.arrival - paused).beyond(call.setup);
             }
         }
         totals
     }
 
     pub fn cost(&self, vehicle: &Vehicle) -> f64 {
-        route_cost(&vehicle.costs, self.distance, self.driving, self.duration, self.waiting)
+        route_cost(&vehicle.costs, self)
     }
 
     /// How far it passes the end of its shift or its longest duration, whichever is more.
@@ -59,11 +62,12 @@ pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
 
 /// What a route of these totals costs, lateness aside.
 #[inline]
-pub fn route_cost(costs: &Costs, distance: Centimetres, driving: Millis, duration: Millis, waiting: Millis) -> f64 {
+pub fn route_cost(costs: &Costs, &Totals { distance, driving, duration, waiting, service, .. }: &Totals) -> f64 {
     let overtime = costs.overtime_after.map_or(Millis::ZERO, |after| duration.beyond(after.0));
     let hourly = costs.per_hour * (duration - overtime).as_f64()
         + costs.per_overtime_hour.unwrap_or(costs.per_hour) * overtime.as_f64()
         + costs.per_waiting_hour * waiting.as_f64()
-        + costs.per_driving_hour * driving.as_f64();
+        + costs.per_driving_hour * driving.as_f64()
+        + costs.per_service_hour * service.as_f64();
     costs.fixed + costs.per_km * distance.as_f64() / Centimetres::KILOMETRE.as_f64() + hourly / Millis::HOUR.as_f64()
 }

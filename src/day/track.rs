@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::goods::Transfer;
+use super::hours::DriverClock;
 use crate::model::{Location, Progress, Side, StopKind};
 use crate::travel::Leg;
 use crate::units::Millis;
@@ -19,12 +20,15 @@ pub struct Call {
     /// At a load: the broken-down vehicle that hands over.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wreck: Option<usize>,
-    /// At a break: which of the vehicle's, earliest first.
+    /// At a break: which of the vehicle's, earliest first. A rest that only its `hours` call for has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rest: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
     pub arrival: Millis,
+    /// How much of the time before its start is setup. At a waypoint: how much of the setup there is done.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub setup: Millis,
     pub start: Millis,
     pub departure: Millis,
     /// The leg from the previous place. It is kept, so that a later change to the matrix cannot rewrite history.
@@ -42,6 +46,10 @@ pub struct Call {
     pub on_time: Option<f64>,
 }
 
+fn is_zero(length: &Millis) -> bool {
+    *length == Millis::ZERO
+}
+
 impl Call {
     pub fn new(kind: StopKind, location: Option<Location>, start: Millis, departure: Millis) -> Self {
         let (order, depot, wreck, rest, leg, reported, transfer, on_time) = Default::default();
@@ -53,6 +61,7 @@ impl Call {
             rest,
             location,
             arrival: start,
+            setup: Millis::ZERO,
             start,
             departure,
             leg,
@@ -66,6 +75,22 @@ impl Call {
     /// A break or a delay, which has no place of its own.
     pub fn is_pause(&self) -> bool {
         self.location.is_none()
+    }
+
+    /// Whether goods change hands in the time that it takes.
+    pub fn is_work(&self) -> bool {
+        matches!(self.kind, StopKind::Pickup | StopKind::Delivery | StopKind::Load)
+    }
+
+    /// The setup that is to be done between its arrival and its start.
+    pub fn setup_ahead(&self) -> Millis {
+        if self.is_work() { self.setup } else { Millis::ZERO }
+    }
+
+    /// How much of the setup at its place is done once it is over.
+    pub fn setup_done(&self) -> Millis {
+        let is_only_passing = self.kind == StopKind::Waypoint && self.order.is_none() && self.depot.is_none();
+        if is_only_passing { self.setup } else { Millis::FOREVER }
     }
 
     /// The order and its stop, at a pickup or a delivery.
@@ -112,6 +137,15 @@ pub struct Track {
     /// The least that it has had since a search last looked at it. Small setbacks add up against this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub least_strain: Option<Strain>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub before_plan: Option<BeforePlan>,
+}
+
+/// What a vehicle that was out before the plan began had done by then, and its calls do not show.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct BeforePlan {
+    pub stops: usize,
+    pub clock: DriverClock,
 }
 
 /// How a route fares, in two parts that the mean cost of a stop converts.
@@ -143,6 +177,31 @@ impl Track {
     /// When it last went on after a breakdown. Only that waypoint hands goods over.
     pub fn repaired_at(&self) -> Option<Millis> {
         Some(self.history().iter().rfind(|call| call.kind == StopKind::Waypoint && call.transfer.is_some())?.start)
+    }
+
+    /// For a vehicle that was out before the plan began: the index of the waypoint at which it then was.
+    pub fn joining_point(&self) -> Option<usize> {
+        let is_position = |call: &Call| call.reported && call.kind == StopKind::Waypoint && call.order.is_none();
+        // Only such a vehicle has a reported start.
+        self.calls.iter().position(is_position).filter(|_| self.calls[0].reported)
+    }
+
+    /// The pickups and deliveries that it has begun today.
+    pub fn stops_made(&self) -> usize {
+        self.before_plan.map_or(0, |before| before.stops) + self.history().iter().filter_map(Call::visit).count()
+    }
+
+    /// The same calls, in a plan whose orders and vehicles have other indices.
+    pub fn renumbered(&self, order: impl Fn(usize) -> usize, vehicle: impl Fn(usize) -> usize) -> Self {
+        let mut track = self.clone();
+        for call in &mut track.calls {
+            (call.order, call.wreck) = (call.order.map(&order), call.wreck.map(&vehicle));
+            if let Some(transfer) = &mut call.transfer {
+                let goods = transfer.on.iter_mut().chain(&mut transfer.off).map(|(own, _)| own);
+                goods.chain(&mut transfer.stock_for).for_each(|own| *own = order(*own));
+            }
+        }
+        track
     }
 
     /// The end of its route, once it is there.

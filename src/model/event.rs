@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Amounts, Break, Costs, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds, Shift, Side,
-    TravelLine, Vehicle, Window,
+    Amounts, Break, Costs, Hours, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds, Shift,
+    Side, TravelLine, Unloading, Vehicle, Window,
 };
 
 macro_rules! events {
@@ -94,9 +94,21 @@ events! {
         #[serde(skip_serializing_if = "Option::is_none")]
         breaks: Option<Vec<Break>>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        costs: Option<Costs>,
+        costs: Option<Box<Costs>>,
         #[serde(skip_serializing_if = "Option::is_none")]
         end: Option<RouteEnd>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_driving: Option<Seconds>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_stops: Option<u32>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        profile: Option<Id>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        speed_factor: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        unloading: Option<Unloading>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        hours: Option<Hours>,
     }
     /// Where a vehicle was at `time` (default `at`).
     #[schema(title = "VehiclePosition")]
@@ -125,9 +137,16 @@ events! {
     #[schema(title = "Assign")]
     Assign "assign" { order: Id, vehicle: Id, after: Option<Id>, }
     /// A matrix plan's changed place, or a new one with the next free index: the way `to` it from each place, and
-    /// `from` it to each.
+    /// `from` it to each. It is for the matrix of `profile`, or else the plan's own. Other matrices have no road to a
+    /// new place until they get theirs.
     #[schema(title = "TravelUpdate")]
-    TravelUpdate "travel_update" { index: u32, to: TravelLine, from: TravelLine, }
+    TravelUpdate "travel_update" {
+        index: u32,
+        to: TravelLine,
+        from: TravelLine,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        profile: Option<Id>,
+    }
     /// Holds an order where it is.
     #[schema(title = "LockOrder")]
     Lock "lock" { order: Id, #[serde(default)] keep: Keep, }

@@ -123,4 +123,6 @@ measures! {
     ExpectedLate expected_late: f64,
     /// How often a vehicle pulls up for pending pickups and deliveries. Those in a row at one place count once.
     Stopovers stopovers: u32,
+    /// Seconds of driving and service on the busiest vehicle, less those on the least busy. An unused one has none.
+    Imbalance imbalance: f64,
 }

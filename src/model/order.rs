@@ -1,9 +1,15 @@
 //! What customers ask for.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Id, Instant, Location, Metadata, Quantity, Seconds, is_default};
+use super::{Amounts, Id, Instant, Location, Metadata, Quantity, Seconds, Vehicle, is_default};
+use crate::units::Millis;
+
+/// The most parts that one order is split into.
+pub const MAX_PARTS: usize = 32;
 
 /// A delivery, a pickup, or both: a shipment, which one vehicle collects and then delivers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -17,6 +23,12 @@ pub struct Order {
     /// Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub quantity: Quantity,
+    /// For a delivery from a depot: goods that are taken away at the same stop, such as empties.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub collects: Option<Amounts>,
+    /// It may be served in parts, if it does not fit whole.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub splittable: bool,
     /// Higher matters more. Default 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub priority: Option<f64>,
@@ -26,6 +38,19 @@ pub struct Order {
     /// The only depot that has its goods.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<Id>,
+    /// When its goods are at the depot, or at its pickup.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub available_from: Option<Instant>,
+    /// The longest from leaving its pickup, or the depot, to the start of its delivery.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_ride: Option<Seconds>,
+    /// For goods that are aboard when the plan starts: when their ride began. Default when the vehicle left its depot,
+    /// or for a shipment the plan's `at`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ride_began: Option<Instant>,
+    /// The kind of its goods, as `rules.incompatible` names it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub category: Option<Id>,
     /// Overrides the plan's rule.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min_satisfaction: Option<f64>,
@@ -71,6 +96,11 @@ impl Order {
     pub fn is_shipment(&self) -> bool {
         self.pickup.is_some() && self.delivery.is_some()
     }
+
+    /// Whether a rule follows its very goods, so that no stock can stand in for them.
+    pub fn has_own_goods(&self) -> bool {
+        self.available_from.is_some() || self.max_ride.is_some() || self.category.is_some()
+    }
 }
 
 /// One of an order's two possible stops.
@@ -89,6 +119,13 @@ pub struct Visit {
     /// How long it takes. Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub service: Seconds,
+    /// Time before the service, such as parking. A vehicle that is at this place already does not need it. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup: Seconds,
+    /// Other times for vehicles of these types.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[schema(value_type = BTreeMap<String, OwnTimes>)]
+    pub by_vehicle_type: BTreeMap<Id, OwnTimes>,
     /// When service may start. Default any time.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub windows: Vec<Window>,
@@ -98,6 +135,30 @@ pub struct Visit {
     /// The start that the customer has been told already. Default its start when it is first planned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promised: Option<Instant>,
+}
+
+impl Visit {
+    fn own_times(&self, vehicle: &Vehicle) -> Option<&OwnTimes> {
+        self.by_vehicle_type.get(vehicle.kind.as_ref()?)
+    }
+
+    pub fn service_by(&self, vehicle: &Vehicle) -> Millis {
+        self.own_times(vehicle).and_then(|own| own.service).unwrap_or(self.service).0
+    }
+
+    pub fn setup_by(&self, vehicle: &Vehicle) -> Millis {
+        self.own_times(vehicle).and_then(|own| own.setup).unwrap_or(self.setup).0
+    }
+}
+
+/// How long one type of vehicle takes at a stop. Each defaults to the stop's own.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OwnTimes {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub service: Option<Seconds>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup: Option<Seconds>,
 }
 
 /// The customer is fully satisfied by a start in `[start, end]`, and less so out to `earliest` and `latest`.

@@ -1,9 +1,11 @@
 //! A day's plan, as it is posted.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Depot, Id, Instant, Metadata, Objective, Order, Rules, Travel, Vehicle};
+use super::{Amounts, Depot, Id, Instant, Metadata, Objective, Order, Relation, Rules, Travel, Vehicle};
 
 /// A day's depots, vehicles and orders, with the routes that are planned so far.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -19,17 +21,43 @@ pub struct Plan {
     pub(crate) vehicles: Vec<Vehicle>,
     #[serde(default)]
     pub(crate) orders: Vec<Order>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) relations: Vec<Relation>,
     /// Timed and checked, never reordered or refused for being infeasible.
     #[serde(default)]
     pub(crate) routes: Vec<GivenRoute>,
     #[serde(default)]
     pub(crate) travel: Travel,
+    /// Other ways of travelling, by the names that vehicles give as their `profile`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[schema(value_type = BTreeMap<String, Travel>)]
+    pub(crate) profiles: BTreeMap<Id, Travel>,
     #[serde(default)]
     pub(crate) rules: Rules,
     #[serde(default)]
     pub(crate) objective: Objective,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) metadata: Option<Metadata>,
+}
+
+impl Plan {
+    /// Its own `travel`, and then its profiles.
+    pub(crate) fn travels(&self) -> impl Iterator<Item = &Travel> + Clone {
+        [&self.travel].into_iter().chain(self.profiles.values())
+    }
+
+    /// The index among [`Self::travels`] of a profile, or of none.
+    pub(crate) fn travel_index(&self, profile: Option<&Id>) -> usize {
+        profile.and_then(|name| self.profiles.keys().position(|own| own == name)).map_or(0, |rank| rank + 1)
+    }
+
+    pub(crate) fn uses_roads(&self) -> bool {
+        self.travels().any(|travel| *travel == Travel::Osrm)
+    }
+
+    pub(crate) fn uses_matrix(&self) -> bool {
+        self.travels().any(Travel::is_matrix)
+    }
 }
 
 /// The stops that one vehicle is to make.
@@ -52,11 +80,16 @@ pub struct GivenRoute {
     pub end_depot: Option<Id>,
 }
 
-/// An order's id, or a call to load at a depot or at a broken-down vehicle.
+/// An order's id, a part of a `splittable` order, or a call to load at a depot or at a broken-down vehicle.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
 pub enum GivenStop {
     Order(Id),
+    #[schema(title = "PartOfOrder")]
+    Part {
+        order: Id,
+        quantity: Amounts,
+    },
     #[schema(title = "LoadAtDepot")]
     Depot {
         depot: Id,

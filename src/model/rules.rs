@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Seconds;
+use super::{Id, Seconds};
 use crate::units::Millis;
 
 /// What holds for the whole plan.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Rules {
     /// The floor θ, from 0 to 1: a start that would satisfy less is too early, or overdue.
@@ -37,11 +37,19 @@ pub struct Rules {
     pub notice: Seconds,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variability: Option<Variability>,
+    /// Pairs of categories whose goods are never aboard together.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<Vec<String>>)]
+    pub incompatible: Vec<[Id; 2]>,
 }
 
 impl Rules {
     pub fn promise_slack(&self) -> Millis {
         self.promise_slack.map_or(Millis::MINUTE * 15, |slack| slack.0)
+    }
+
+    pub fn keeps_apart(&self, one: &Id, other: &Id) -> bool {
+        self.incompatible.iter().any(|[a, b]| (a, b) == (one, other) || (b, a) == (one, other))
     }
 }
 
@@ -72,6 +80,7 @@ impl Default for Rules {
             promise_slack: None,
             notice: Seconds::default(),
             variability: None,
+            incompatible: Vec::new(),
         }
     }
 }

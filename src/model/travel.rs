@@ -53,6 +53,12 @@ pub enum Travel {
     Osrm,
 }
 
+impl Travel {
+    pub fn is_matrix(&self) -> bool {
+        matches!(self, Self::Matrix { .. })
+    }
+}
+
 impl Default for Travel {
     fn default() -> Self {
         Self::StraightLine { speed_kmh: None, detour: None }

@@ -65,9 +65,15 @@ unit!(
     Amount(i64), 6_000_000
 );
 
+impl Amount {
+    /// The last of its six decimals.
+    pub(crate) const SMALLEST: Self = Self(Self::PER_UNIT / 1_000_000);
+}
+
 /// One amount, or one for each dimension.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum Amounts {
     One(Amount),
     Each(Vec<Amount>),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Id, Instant, Location, Metadata, Metres, Seconds, is_default};
+use super::{Amounts, Hours, Id, Instant, Location, Metadata, Metres, Seconds, is_default};
 
 /// Where vehicles start, load and end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -14,6 +14,9 @@ pub struct Depot {
     /// How long a reload takes during the day. Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub service: Seconds,
+    /// How long a vehicle takes here before it leaves with goods that it had not loaded. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub loading: Seconds,
 }
 
 /// A vehicle and its driver.
@@ -33,6 +36,25 @@ pub struct Vehicle {
     /// The furthest that it may drive in the day.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_distance: Option<Metres>,
+    /// The longest that it may drive in the day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_driving: Option<Seconds>,
+    /// The most pickups and deliveries that it may make in the day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_stops: Option<u32>,
+    /// One of the plan's `profiles`. Default its `travel`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Id>,
+    /// 0.5 is half as fast. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed_factor: Option<f64>,
+    /// A name for the stops' `by_vehicle_type`.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub kind: Option<Id>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unloading: Unloading,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hours: Option<Hours>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub skills: Vec<Id>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -52,6 +74,22 @@ pub struct Vehicle {
     pub metadata: Option<Metadata>,
 }
 
+impl Vehicle {
+    /// Either all of its breaks are required, or none is.
+    pub fn has_required_breaks(&self) -> bool {
+        self.breaks.first().is_some_and(|rest| rest.required)
+    }
+}
+
+/// With `last_in_first_out`, a shipment comes off only when all that were collected after it have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Unloading {
+    #[default]
+    Any,
+    LastInFirstOut,
+}
+
 /// When a vehicle may leave, and should be back.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -63,12 +101,43 @@ pub struct Shift {
 
 /// A rest, due when the route spans the whole of `[earliest, latest]`. It starts inside that range, or right after a
 /// service that runs across `latest`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Break {
     pub earliest: Instant,
     pub latest: Instant,
     pub duration: Seconds,
+    /// It is taken on every route, however short, and starts inside its range. It must be so for all of a vehicle's
+    /// breaks or for none, and they are then taken in the order given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub required: bool,
+    /// For a required break: later ranges that it may start in instead.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<BreakRange>,
+    /// For a required break: the most that may be aboard during it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_load: Option<Amounts>,
+}
+
+impl Break {
+    /// Earliest first.
+    pub fn ranges(&self) -> impl Iterator<Item = BreakRange> {
+        [BreakRange { earliest: self.earliest, latest: self.latest }]
+            .into_iter()
+            .chain(self.alternatives.iter().copied())
+    }
+
+    pub fn last_chance(&self) -> Instant {
+        self.alternatives.last().map_or(self.latest, |range| range.latest)
+    }
+}
+
+/// When a break may start.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BreakRange {
+    pub earliest: Instant,
+    pub latest: Instant,
 }
 
 /// Where a route ends.
@@ -104,6 +173,9 @@ pub struct Costs {
     pub per_waiting_hour: f64,
     /// On top of `per_hour`.
     pub per_driving_hour: f64,
+    /// For setup, service and reloading, on top of `per_hour`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub per_service_hour: f64,
 }
 
 impl Default for Costs {
@@ -116,6 +188,7 @@ impl Default for Costs {
             per_overtime_hour: None,
             per_waiting_hour: 0.0,
             per_driving_hour: 0.0,
+            per_service_hour: 0.0,
         }
     }
 }
@@ -135,7 +208,31 @@ pub struct Underway {
     /// How far it has driven by then. Default the direct way from its depot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distance: Option<Metres>,
-    /// The orders whose goods it carries. A shipment listed here is collected, and its route names it once.
+    /// How long it has driven by then. Default what its `distance` takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub driven: Option<Seconds>,
+    /// The pickups and deliveries that it has made. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stops_made: u32,
+    /// How much of the `setup` at its `location` it has behind it by then. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup_done: Seconds,
+    /// For `hours`. Default all that it has `driven`, but no more than the time since its last break.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub driven_since_rest: Option<Seconds>,
+    /// For `hours`. Default the time since it left, or since its last break.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worked_since_rest: Option<Seconds>,
+    /// For `eu` hours: the day's work so far. Default the time since it left, less its breaks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worked: Option<Seconds>,
+    /// For `eu` hours: the day's rests so far. Default the breaks that are behind it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rested: Option<Seconds>,
+    /// For `eu` hours: it has had the first 15 minutes of the next rest from driving.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub partly_rested: bool,
+    /// The orders whose goods it carries, in the order that they were loaded. A shipment listed here is collected, and its route names it once.
     /// Under `order_specific` goods, the plain deliveries that its route makes before any load count as listed too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub aboard: Vec<Aboard>,
@@ -145,6 +242,9 @@ pub struct Underway {
     /// Collected and cancelled goods, which take up room until it calls at a depot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub returns: Option<Amounts>,
+    /// The categories of those goods.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub return_categories: Vec<Id>,
     /// The first stop of its route is promised, and is served first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub committed: bool,

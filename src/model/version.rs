@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amount, Id, Instant, Keep, Location, Measures, Metadata, Metres, Seconds};
+use super::{Amount, Amounts, Id, Instant, Keep, Location, Measures, Metadata, Metres, Seconds};
 
 /// The timed routes of a whole day. A version never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -55,6 +55,12 @@ pub struct Stop {
     /// At a pickup or a delivery.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order: Option<Id>,
+    /// At a stop of a `splittable` order: how much of it is served here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Amounts>,
+    /// At a stop of an order that has been split: which part it is, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<u32>,
     /// At a start, a load at a depot, an end other than an open one, and the waypoint where an earlier trip ended.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<Id>,
@@ -68,6 +74,9 @@ pub struct Stop {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
     pub arrival: Instant,
+    /// The part of the time from `arrival` to `start` that is setup, if any is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup: Option<Seconds>,
     pub start: Instant,
     pub departure: Instant,
     pub status: Status,
@@ -124,6 +133,9 @@ pub enum Status {
 #[non_exhaustive]
 pub struct Unassigned {
     pub order: Id,
+    /// For an order that has been split: the part that no vehicle serves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Amounts>,
     /// The vehicle that has its goods.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub aboard: Option<Id>,
@@ -165,6 +177,15 @@ pub enum Code {
     Overdue,
     Overrun,
     DepotBalance,
+    MaxStops,
+    MaxDriving,
+    MaxRide,
+    AvailableFrom,
+    Relation,
+    Incompatible,
+    Unloading,
+    Hours,
+    Break,
 }
 
 impl Violation {

@@ -53,7 +53,7 @@ impl GoalLevel {
 
     /// Whether its value is simply the weighted sum of terms that a move's price holds, wherever the search stands.
     pub fn is_linear(&self) -> bool {
-        !self.has_slack() && self.extra_cost.is_none() && !self.weighs(Term::Stopovers)
+        !self.has_slack() && self.extra_cost.is_none() && !self.weighs(Term::Stopovers) && !self.weighs(Term::Imbalance)
     }
 
     /// The largest difference that is only rounding: a few routes' worth of each term's quantum.

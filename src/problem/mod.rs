@@ -1,37 +1,50 @@
 //! What is left of a day, as flat tables of whole numbers. The rules, the timing and the search all work on this form.
 
 mod goal;
+mod handling;
 mod ids;
 mod stop;
 mod tally;
 mod task;
+mod terms;
 mod vehicle;
 
 pub use goal::{Goal, GoalLevel};
+pub use handling::{Approach, Handling};
 pub use ids::{DepotId, Key, Node, Table, TaskId, VehicleId, VehicleRef};
 pub use stop::{ArcNode, Kind, Stop};
 pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};
-pub use vehicle::{End, LoadSpace, OwedBreak, Past, Vehicle};
+pub use terms::{Category, Stacking, Terms, Tie, TieKind};
+pub use vehicle::{DriverHours, End, LoadSpace, Loading, OwedBreak, Past, RequiredBreak, Vehicle};
 
-use crate::day::{FuzzyWindow, TypicalStop};
+use crate::day::{FuzzyWindow, TypicalStop, Workloads};
 use crate::model::Variability;
-use crate::travel::{Leg, Network, Place, TravelView};
-use crate::units::Millis;
+use crate::travel::{Leg, Place, TravelView};
+use crate::units::{LoadAmount, Millis};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
-    pub network: Network,
+    /// Each of the plan's ways of travelling at its usual speed, and each vehicle's own.
+    pub modes: Vec<TravelView>,
+    pub travels: Table<VehicleId, TravelView>,
     /// The tasks' stops, then a load node for each depot, then one for each broken-down vehicle.
     pub stops: Table<Node, Stop>,
     pub first_load: Node,
     pub depots: usize,
     pub windows: Vec<FuzzyWindow>,
     pub tasks: Table<TaskId, Task>,
+    pub terms: Table<TaskId, Terms>,
+    /// Tasks that must share a vehicle, where it is still open which.
+    pub groups: Vec<Vec<TaskId>>,
     pub vehicles: Table<VehicleId, Vehicle>,
+    /// One for each type of vehicle, or none if every vehicle takes just a stop's own service.
+    pub handling: Vec<Table<Node, Handling>>,
     pub dimensions: usize,
     /// For each task in turn, its size in each dimension.
     pub sizes: Vec<Size>,
+    /// Likewise, what its delivery takes away again. It is empty if none does.
+    pub collected: Vec<LoadAmount>,
     pub max_overdue: Millis,
     pub variability: Option<Variability>,
     pub typical_stop: Option<TypicalStop>,
@@ -42,6 +55,8 @@ pub struct Problem {
     pub counts_changes: bool,
     /// What no route can change any more.
     pub settled: Tally,
+    /// Those of the vehicles that are out of service.
+    pub settled_workloads: Workloads,
 }
 
 /// One vehicle's pending stops, in order.
@@ -79,6 +94,11 @@ impl Problem {
     #[inline]
     pub fn sizes_of(&self, task: TaskId) -> &[Size] {
         &self.sizes[task.index() * self.dimensions..][..self.dimensions]
+    }
+
+    #[inline(always)]
+    pub fn collected_by(&self, task: TaskId, dimension: usize) -> LoadAmount {
+        self.collected.get(task.index() * self.dimensions + dimension).copied().unwrap_or_default()
     }
 
     #[inline]
@@ -132,8 +152,17 @@ impl Problem {
 
     /// How this vehicle gets from place to place.
     #[inline(always)]
-    pub fn travel(&self, vehicle: VehicleId) -> TravelView<'_> {
-        self.network.view(self.vehicle(vehicle).profile)
+    pub fn travel(&self, vehicle: VehicleId) -> &TravelView {
+        &self.travels[vehicle]
+    }
+
+    /// The mode by which to judge which places are near each other, where no vehicle is meant.
+    pub fn usual_mode(&self) -> usize {
+        self.vehicles.iter().map(|vehicle| vehicle.profile.mode).min().unwrap_or(0)
+    }
+
+    pub fn usual_travel(&self) -> &TravelView {
+        &self.modes[self.usual_mode()]
     }
 
     /// The way to the end depot, which an open route does not have.
@@ -154,7 +183,7 @@ impl Problem {
     }
 
     /// The depot that is the shortest way from a place, with that way.
-    pub fn nearest_depot(&self, travel: TravelView, from: &Place) -> (DepotId, Leg) {
+    pub fn nearest_depot(&self, travel: &TravelView, from: &Place) -> (DepotId, Leg) {
         let ways = self.depot_ids().map(|depot| (depot, travel.leg(from, self.depot_place(depot))));
         ways.min_by_key(|(_, leg)| leg.distance).expect("a plan has a depot")
     }

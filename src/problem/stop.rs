@@ -37,6 +37,7 @@ pub enum ArcNode {
 #[derive(Clone, Debug)]
 pub struct Stop {
     pub place: Place,
+    /// The least that any vehicle takes. [`Problem::service`](super::Problem::service) has one vehicle's.
     pub service: Millis,
     /// The earliest start in any window.
     pub opens: Millis,

@@ -29,6 +29,10 @@ pub enum Term {
     Postponement,
     ExpectedLate,
     Stopovers,
+    /// A route's driving and service. No goal weighs it: it is what the next is worked out from.
+    Workload,
+    /// Only a whole plan has it, and it does not add up.
+    Imbalance,
     EtaShift,
 }
 
@@ -58,6 +62,7 @@ impl Term {
             AnyMeasure::Postponement => (Self::Postponement, 1000.0),
             AnyMeasure::Calls => (Self::Calls, 1.0),
             AnyMeasure::ExpectedLate => (Self::ExpectedLate, 1.0),
+            AnyMeasure::Imbalance => (Self::Imbalance, 1000.0),
             AnyMeasure::Stopovers => (Self::Stopovers, 1.0),
         }
     }

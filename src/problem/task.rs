@@ -58,6 +58,13 @@ pub struct Lock {
     pub follows: Option<Node>,
 }
 
+impl Lock {
+    /// Whether it holds more than the vehicle.
+    pub fn holds_its_place(&self) -> bool {
+        self.ranks.is_some() || self.next || self.follows.is_some()
+    }
+}
+
 /// Where a delivery's goods are.
 #[derive(Clone, Copy, Debug)]
 pub struct Goods {

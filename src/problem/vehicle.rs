@@ -1,6 +1,7 @@
 //! A vehicle from the moment that it can be given other work.
 
-use super::{ArcNode, DepotId, Node};
+use super::{ArcNode, Category, DepotId, Node, TaskId};
+use crate::day::{DriverClock, Load, Regime};
 use crate::model::Costs;
 use crate::travel::{Place, Profile};
 use crate::units::{Centimetres, LoadAmount, Millis};
@@ -9,6 +10,8 @@ use crate::units::{Centimetres, LoadAmount, Millis};
 pub struct Vehicle {
     pub home: DepotId,
     pub profile: Profile,
+    /// Into [`Problem::handling`](super::Problem::handling).
+    pub kind: usize,
     pub origin: Place,
     /// The earliest that it can leave its origin. One that is under way leaves just then.
     pub ready: Millis,
@@ -24,9 +27,19 @@ pub struct Vehicle {
     /// How far it may pass those two.
     pub max_overrun: Millis,
     pub max_distance: Option<Centimetres>,
+    pub max_driving: Option<Millis>,
+    /// How many more pickups and deliveries it may make, besides the bound ones.
+    pub stops_left: Option<usize>,
+    pub hours: Option<Box<DriverHours>>,
+    pub loading: Loading,
+    pub unloads_from_the_top: bool,
+    /// The goods aboard at the origin that have a category. Those with no task come off at a depot.
+    pub categories_aboard: Vec<(Option<TaskId>, Category)>,
     pub costs: Costs,
     /// Earliest first. Unless it has left, each begins after `ready`.
     pub breaks: Vec<OwedBreak>,
+    /// In the order in which they are taken. A vehicle that has these has no other breaks.
+    pub required_breaks: Vec<RequiredBreak>,
     pub skills: Vec<u32>,
     /// One for each dimension.
     pub spaces: Vec<LoadSpace>,
@@ -65,6 +78,48 @@ impl OwedBreak {
     }
 }
 
+/// A break that is taken on every route.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RequiredBreak {
+    /// It starts in one of these, which are in order and all have its duration.
+    pub ranges: Vec<OwedBreak>,
+    pub max_load: Option<Load>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DriverHours {
+    pub regime: Regime,
+    /// At the origin.
+    pub clock: DriverClock,
+}
+
+impl DriverHours {
+    /// How much it can drive, and how much it can work, with no rest at all.
+    #[inline]
+    pub fn without_rest(&self) -> [Millis; 2] {
+        let Self { regime, clock } = self;
+        let work = (regime.working.after - clock.worked).min(regime.work_before_daily_rest(clock));
+        [regime.driving.after - clock.driven, work]
+    }
+}
+
+/// How long a vehicle that is still at its depot takes to load there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Loading {
+    pub length: Millis,
+    /// When it can have loaded the goods that it was to leave with, and when any others.
+    pub planned_goods_by: Millis,
+    pub new_goods_by: Millis,
+}
+
+impl Loading {
+    pub const NONE: Self = Self {
+        length: Millis::ZERO,
+        planned_goods_by: Millis(-Millis::FOREVER.0),
+        new_goods_by: Millis(-Millis::FOREVER.0),
+    };
+}
+
 /// The day so far of a vehicle that has left.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Past {
@@ -74,12 +129,18 @@ pub struct Past {
     pub waiting: Millis,
     /// Waiting at the origin, which counts only if it serves a stop there first.
     pub waited_here: Millis,
+    /// Setup, service and reloading.
+    pub service: Millis,
+    /// How much of the setup at the origin was done before that wait.
+    pub setup_done: Millis,
     /// With variability: that of the time at which it is ready.
     pub variance: f64,
     /// How long its driver, who owes a report, has probably been serving the committed stop already.
     pub head_start: Millis,
     /// It has ended a trip, which is settled. All of this is then about its next one, which it need not make.
     pub is_back: bool,
+    /// The driving and service of the trips that it has ended.
+    pub settled_work: Millis,
 }
 
 /// A vehicle's room for goods in one dimension.
@@ -139,6 +200,12 @@ impl Vehicle {
             true => self.shift_end.min(self.day_begins(self.ready) + self.max_duration),
             false => self.shift_end,
         }
+    }
+
+    /// How long it may take from its origin to its end before its driver's `hours` call it a day.
+    pub fn hours_left(&self) -> Millis {
+        let longest = self.hours.as_ref().map_or(Millis::FOREVER, |hours| hours.regime.longest_day);
+        if longest < Millis::FOREVER { longest - (self.ready - self.day_begins(self.ready)) } else { longest }
     }
 
     /// The most that it may take from its origin to its end.

@@ -107,8 +107,8 @@ impl Day {
 
     /// Every depot, vehicle and order of the day as it now is, served and cancelled ones too; no routes, no matrix.
     #[cfg(feature = "server")]
-    pub(crate) fn facts(&self) -> &Plan {
-        &self.state.facts
+    pub(crate) fn facts(&self) -> std::borrow::Cow<'_, Plan> {
+        self.state.whole_facts()
     }
 
     /// Puts warnings about how the plan was read before the version's own.
@@ -131,7 +131,10 @@ impl Day {
 
     fn known<T>(&self, queued: &[&Event], limits: &Limits, check: impl FnOnce(&Known) -> T) -> T {
         let plan = &self.state.facts;
-        let cancelled = |id: &str| self.state.cancelled.iter().any(|&order| &*plan.orders[order].id == id);
+        let cancelled = |id: &str| {
+            let mut parts = (0..plan.orders.len()).filter(|&order| &*plan.orders[order].id == id);
+            parts.all(|part| self.state.cancelled.contains(&part))
+        };
         check(&Known { plan, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
     }
 

@@ -64,7 +64,7 @@ impl Day {
             // It kept no promises, so the planned starts stand for them.
             state.make_promises(|_, _| false);
         }
-        let mut network = Network::new(&mut state.facts.travel, &state.facts.depots[0].location);
+        let mut network = Network::new(&mut state.facts);
         let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
         let version = serde_json::from_str(version).map_err(|error| unreadable(&error))?;
         Ok(Some(Self { state, network, version, elsewhere: None }))
@@ -84,7 +84,7 @@ impl Day {
 
     /// Roughly the bytes that it holds, for a cache to bound itself by.
     pub(crate) fn footprint(&self) -> usize {
-        1200 * (self.state.facts.orders.len() + 2 * self.state.tracks.len()) + 16 * self.network.matrix_places().pow(2)
+        1200 * (self.state.facts.orders.len() + 2 * self.state.tracks.len()) + 16 * self.network.matrix_cells()
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Cargo {
     pub loads: Vec<LoadAmount>,
     /// The positions of the load stops passed so far.
     calls: Vec<usize>,
+    /// A buffer for the shipments that are aboard, the last loaded on top.
+    pub(super) stack: Vec<Node>,
 }
 
 impl Cargo {
@@ -34,7 +36,7 @@ impl Cargo {
     }
 
     /// Fills `sources`. Fails with the first delivery whose goods cannot be had.
-    pub(super) fn find_sources(&mut self, problem: &Problem, route: Sequence) -> Result<(), usize> {
+    pub fn find_sources(&mut self, problem: &Problem, route: Sequence) -> Result<(), usize> {
         let mut outcome = Ok(());
         self.sources.clear();
         self.calls.clear();
@@ -123,12 +125,15 @@ impl Cargo {
         for (index, &node) in route.nodes.iter().enumerate() {
             let (kind, size) = (problem.stop(node).kind, size_at(node).unwrap_or_default().whole);
             let (on, off) = match kind {
-                Kind::Delivery | Kind::ShipmentDelivery => (NOTHING, size),
+                Kind::Delivery => {
+                    (problem.stop(node).task.map_or(NOTHING, |own| problem.collected_by(own, dimension)), size)
+                }
+                Kind::ShipmentDelivery => (NOTHING, size),
                 Kind::Pickup | Kind::ShipmentPickup => (size, NOTHING),
                 Kind::DepotLoad => (loads[index + 1], std::mem::take(&mut returns)),
                 Kind::WreckLoad => (loads[index + 1], NOTHING),
             };
-            returns += if kind == Kind::Pickup { on } else { NOTHING };
+            returns += if matches!(kind, Kind::Pickup | Kind::Delivery) { on } else { NOTHING };
             loads[index + 1] = loads[index] + on - off;
             // A vehicle that is already too full may still unload, and makes the pickup that it has promised.
             if on > NOTHING && loads[index + 1] > space.capacity && !problem.is_bound(node) {
@@ -136,6 +141,12 @@ impl Cargo {
             }
         }
         outcome
+    }
+
+    /// The position at which the stop with this index gets goods from a depot, if it does.
+    #[inline]
+    pub fn loaded_at(&self, index: usize) -> Option<usize> {
+        if let Source::At(position) = self.sources[index][1] { Some(position as usize) } else { None }
     }
 
     /// The indices of the deliveries that get goods at this stop of the route.

@@ -4,7 +4,7 @@
 //! positions `i` and `i + 1`.
 
 use super::{Segment, Verdict};
-use crate::problem::{Node, Problem, VehicleId};
+use crate::problem::{Approach, DepotId, Node, Problem, VehicleId};
 use crate::travel::Leg;
 
 /// A route that might be: the positions of an existing one up to `after`, then other stops, then its positions from
@@ -21,6 +21,7 @@ pub struct Splice<'a> {
     /// The leg that leads to `before`.
     pub last_leg: Leg,
     pub before: usize,
+    pub end: Option<DepotId>,
 }
 
 impl<'a> Splice<'a> {
@@ -32,8 +33,27 @@ impl<'a> Splice<'a> {
 
     /// The stop that has `tail` positions after it, and the leg from it. There is none for the end itself.
     #[inline(always)]
-    pub fn stop_from_end(&self, tail: usize) -> (Node, Leg) {
-        (self.nodes[self.nodes.len() - tail], self.legs[self.legs.len() - tail])
+    pub fn stop_from_end(&self, tail: usize) -> (Node, Approach) {
+        (self.nodes[self.nodes.len() - tail], self.old_gap(self.legs.len() - tail))
+    }
+
+    /// A gap of the existing route.
+    #[inline(always)]
+    pub fn old_gap(&self, gap: usize) -> Approach {
+        Approach::of_gap(self.nodes, self.legs, gap)
+    }
+
+    /// Each new stop with the leg to it.
+    #[inline(always)]
+    pub fn new_stops(&self) -> impl Iterator<Item = (Approach, Node)> + use<'a> {
+        let gaps = (self.after..).zip(self.middle);
+        gaps.map(|(gap, &(leg, node))| (Approach { leg, is_first: gap == 0, to: Some(node) }, node))
+    }
+
+    #[inline(always)]
+    pub fn last_gap(&self) -> Approach {
+        let is_first = self.after + self.middle.len() == 0;
+        Approach { leg: self.last_leg, is_first, to: self.nodes.get(self.before - 1).copied() }
     }
 
     pub fn stops(&self) -> impl Iterator<Item = Node> + Clone + use<'a> {
@@ -148,25 +168,26 @@ impl<S: Segment> SegmentChains<S> {
     pub fn judge(&mut self, problem: &Problem, splice: &Splice) -> Verdict {
         let (vehicle, part) = (splice.vehicle, self.part);
         let stop = |node| S::stop(problem, vehicle, part, node);
+        let leg = |approach| S::leg(problem, vehicle, part, approach);
         let mut whole = *self.prefixes.get(splice.after, |position, before, prefix| {
             *prefix = match before {
-                Some(before) => before.merge(splice.legs[position - 1], &stop(splice.nodes[position - 1])),
+                Some(before) => before.merge(leg(splice.old_gap(position - 1)), &stop(splice.nodes[position - 1])),
                 None => S::origin(problem, vehicle, part),
             };
         });
-        for &(leg, node) in splice.middle {
-            whole = whole.merge(leg, &stop(node));
+        for (approach, node) in splice.new_stops() {
+            whole = whole.merge(leg(approach), &stop(node));
         }
         let suffix = self.suffixes.get(splice.tail(), |tail, after, suffix| {
             *suffix = after.map_or_else(
                 || S::end(problem, vehicle, part),
                 |after| {
-                    let (node, leg) = splice.stop_from_end(tail);
-                    stop(node).merge(leg, after)
+                    let (node, onward) = splice.stop_from_end(tail);
+                    stop(node).merge(leg(onward), after)
                 },
             );
         });
-        self.judged = whole.merge(splice.last_leg, suffix);
+        self.judged = whole.merge(leg(splice.last_gap()), suffix);
         self.judged.excess(problem, vehicle, part)
     }
 

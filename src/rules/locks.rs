@@ -15,7 +15,7 @@ pub struct Locks;
 pub struct HasOrderLock(bool);
 
 fn locks_its_place(task: &Task) -> bool {
-    task.lock.is_some_and(|lock| lock.ranks.is_some() || lock.next || lock.follows.is_some())
+    task.lock.is_some_and(|lock| lock.holds_its_place())
 }
 
 fn rank(task: &Task, lock: Lock, node: Node) -> Option<usize> {

@@ -5,30 +5,77 @@
 mod capacity;
 mod cargo;
 mod chain;
+mod hours;
+mod incompatible;
 mod locks;
 mod max_distance;
+mod max_driving;
+mod max_ride;
+mod max_stops;
+mod relations;
+mod release;
+mod required_breaks;
 mod roads;
 mod rule;
 mod set;
 mod skills;
 mod supply;
 mod time_limits;
+mod unloading;
 
 pub use cargo::{Cargo, Source};
 pub use chain::{Chain, SegmentChains, Splice};
-pub use locks::{Locks, arrange_locked};
+pub use hours::PastHours;
+pub use locks::Locks;
+use locks::arrange_locked;
+pub use relations::orders_out_of_relation;
 pub use rule::{Cause, Checked, Finding, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 pub use time_limits::{DurationSegment, TooLate};
+pub use unloading::Unloading;
+use unloading::arrange_stacked;
 
 // Cheap checks come first, and a rule may rely on those before it: distances mean nothing without roads.
 set::rules! {
-    locks: Locks(locks::Locks),
-    skills: Skills(skills::Skills),
-    supply: Supply(supply::Supply),
-    capacity: Capacity(capacity::Capacity),
-    roads: Roads(roads::Roads),
-    max_distance: MaxDistance(max_distance::MaxDistance),
-    time_limits: TimeLimits(time_limits::TimeLimits),
+    usual {
+        locks: Locks(locks::Locks),
+        skills: Skills(skills::Skills),
+        supply: Supply(supply::Supply),
+        capacity: Capacity(capacity::Capacity),
+        roads: Roads(roads::Roads),
+        max_distance: MaxDistance(max_distance::MaxDistance),
+        time_limits: TimeLimits(time_limits::TimeLimits),
+    }
+    occasional {
+        max_stops: MaxStops(max_stops::MaxStops),
+        max_driving: MaxDriving(max_driving::MaxDriving),
+        relations: Relations(relations::Relations),
+        incompatible: Incompatible(incompatible::Incompatible),
+        unloading: Unloading(unloading::Unloading),
+        release: Release(release::Release),
+        max_ride: MaxRide(max_ride::MaxRide),
+        hours: Hours(hours::Hours),
+        required_breaks: RequiredBreaks(required_breaks::RequiredBreaks),
+    }
+}
+
+impl Rules {
+    /// Whether a load stop can be needed for more than goods and room.
+    pub fn mind_trips(self) -> bool {
+        self.incompatible || self.release || self.max_ride || self.required_breaks
+    }
+
+    /// Whether choosing a route's times takes more than its windows and its breaks.
+    #[inline]
+    pub fn constrain_times(self) -> bool {
+        self.release || self.max_ride || self.hours || self.required_breaks
+    }
+}
+
+/// Puts a vehicle's stops into the order that their locks and its way of unloading ask for, as far as moving only
+/// those stops can.
+pub fn arrange(problem: &Problem, vehicle: VehicleId, nodes: &mut [Node]) {
+    arrange_stacked(problem, vehicle, nodes);
+    arrange_locked(problem, vehicle, nodes);
 }
 
 /// A rule that a route breaks, and where.

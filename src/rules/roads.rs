@@ -3,7 +3,7 @@
 use super::{Cargo, Cause, Checked, Note, Rule, Subject, TimedRoute, Weakness};
 use crate::model::{Code, Violation};
 use crate::problem::Problem;
-use crate::travel::{Profile, TravelView};
+use crate::travel::TravelView;
 
 /// It needs no summary: a leg with no road has no price either, so pricing a route counts such legs anyway.
 pub struct Roads;
@@ -18,7 +18,7 @@ impl Rule for Roads {
     const WEAKNESS: Weakness = Weakness::AnyStop;
 
     fn applies(problem: &Problem) -> bool {
-        problem.vehicles.keys().any(|vehicle| matches!(problem.travel(vehicle), TravelView::Matrix(_)))
+        problem.vehicles.keys().any(|vehicle| matches!(problem.travel(vehicle), TravelView::Matrix(..)))
     }
 
     fn check(checked: &Checked, _: &mut Cargo) -> Result<(), (usize, ())> {
@@ -30,7 +30,7 @@ impl Rule for Roads {
     }
 
     fn violations(route: &TimedRoute, note: &mut impl Note) {
-        let (network, track, profile) = (route.network, route.track, Profile::of(route.facts()));
+        let (network, track, profile) = (route.network, route.track, route.state.profile(route.vehicle));
         let places = track.last_place().into_iter().chain(track.pending());
         let places = places.filter_map(|call| Some((call, call.location?)));
         for ((left, from), (call, to)) in places.clone().zip(places.skip(1)) {

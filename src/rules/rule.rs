@@ -1,11 +1,12 @@
 //! What a rule must say about itself.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 
 use super::Cargo;
 use crate::day::{Ledger, State, Track};
 use crate::model::{self, Code, Violation};
-use crate::problem::{Node, Problem, Sequence, VehicleId};
+use crate::problem::{Approach, Node, Problem, Sequence, VehicleId};
 use crate::travel::{Leg, Network};
 
 /// Nothing here has a default, so a rule that cannot explain itself does not compile.
@@ -47,6 +48,15 @@ pub enum Cause {
     Goods,
     /// Only a change to the vehicle or to a lock.
     Limits,
+    /// A change to what is carried, or to when. Loading the goods on another trip may mend it.
+    Loading,
+}
+
+impl Cause {
+    /// Whether a rule of this kind can be broken by an event of that one.
+    pub fn follows_from(self, event: Self) -> bool {
+        self == event || self == Self::Loading
+    }
 }
 
 /// Which stops have to go for a route to keep the rule again.
@@ -81,6 +91,12 @@ pub trait Segment: Copy + Default {
 
     fn end(problem: &Problem, vehicle: VehicleId, part: usize) -> Self;
 
+    /// The leg as this summary counts it. One that follows the clock adds the setup at its end.
+    #[inline(always)]
+    fn leg(_: &Problem, _: VehicleId, _part: usize, approach: Approach) -> Leg {
+        approach.leg
+    }
+
     /// This run, then the leg, then the next run.
     fn merge(&self, leg: Leg, next: &Self) -> Self;
 
@@ -94,6 +110,10 @@ pub enum Verdict {
     Within,
     /// Only the exact check can tell.
     Unknown,
+    /// It can keep the rule, but may have to wait for that. Where time has a price, the exact timing must say what.
+    Delayed,
+    /// Only the exact timing can tell whether it keeps the rule, and at what price.
+    Retimed,
     Exceeds,
 }
 
@@ -109,7 +129,21 @@ impl Verdict {
 pub enum Finding {
     Within,
     Unknown,
+    Delayed,
+    Retimed,
     Exceeds(Cause),
+}
+
+impl Finding {
+    /// With one more rule's doubt. The exact timing settles every kind.
+    #[inline]
+    pub fn and(self, doubt: Verdict) -> Self {
+        match (self, doubt) {
+            (Self::Within | Self::Unknown, Verdict::Unknown) => Self::Unknown,
+            (Self::Within, Verdict::Delayed) => Self::Delayed,
+            _ => Self::Retimed,
+        }
+    }
 }
 
 impl Total for () {
@@ -140,6 +174,16 @@ impl Segment for () {
     }
 }
 
+/// The summary of a whole route, from nothing kept.
+pub fn summary_of<S: Segment>(&Checked { problem, route, legs }: &Checked, part: usize) -> S {
+    let vehicle = route.vehicle;
+    let runs =
+        route.nodes.iter().map(|&node| S::stop(problem, vehicle, part, node)).chain([S::end(problem, vehicle, part)]);
+    runs.enumerate().fold(S::origin(problem, vehicle, part), |whole, (gap, run)| {
+        whole.merge(S::leg(problem, vehicle, part, Approach::of_gap(route.nodes, legs, gap)), &run)
+    })
+}
+
 /// A route that is being checked exactly.
 pub struct Checked<'a> {
     pub problem: &'a Problem,
@@ -164,6 +208,8 @@ pub struct TimedRoute<'a> {
     /// An index into the plan's vehicles.
     pub vehicle: usize,
     pub track: &'a Track,
+    /// The orders of the whole plan whose pending stops break a relation.
+    pub out_of_relation: &'a BTreeSet<usize>,
 }
 
 impl TimedRoute<'_> {

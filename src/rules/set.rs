@@ -1,7 +1,59 @@
 //! Turns the list of rules into the types that speak for all of them.
 
+/// Few plans have any of the occasional rules, so all of their summaries together cost the others one untaken branch.
 macro_rules! rules {
-    ($($field:ident: $variant:ident($rule:ty),)*) => {
+    (usual { $($usual:tt)* } occasional { $($occasional:tt)* }) => {
+        set::rules! { @all $($usual)* $($occasional)* }
+        set::chains! { UsualChains $($usual)* }
+        set::chains! { OccasionalChains $($occasional)* }
+
+        /// Every rule's [`Segment`] summaries of one route's beginnings and ends.
+        pub struct RuleChains {
+            pub usual: UsualChains,
+            occasional: Option<Box<OccasionalChains>>,
+        }
+
+        impl RuleChains {
+            /// How many summaries of each rule the problem needs. Asking once spares every route the question.
+            pub fn blueprint(rules: Rules, problem: &Problem) -> impl Fn() -> Self + use<> {
+                let usual = UsualChains::blueprint(rules, problem);
+                let occasional = OccasionalChains::blueprint(rules, problem);
+                let has_occasional = !occasional().is_empty();
+                move || Self { usual: usual(), occasional: has_occasional.then(|| Box::new(occasional())) }
+            }
+
+            #[inline(always)]
+            pub fn judge(&mut self, problem: &Problem, splice: &Splice) -> Finding {
+                #[inline(never)]
+                fn go_on(chains: &mut OccasionalChains, problem: &Problem, splice: &Splice, so_far: Finding) -> Finding {
+                    chains.judge(problem, splice, so_far)
+                }
+                match (self.usual.judge(problem, splice, Finding::Within), &mut self.occasional) {
+                    (finding @ Finding::Exceeds(_), _) | (finding, None) => finding,
+                    (so_far, Some(occasional)) => go_on(occasional, problem, splice, so_far),
+                }
+            }
+
+            /// After an edit that left this many positions alone at the route's beginning, and at its end.
+            #[inline]
+            pub fn keep(&mut self, head: usize, tail: usize) {
+                self.usual.keep(head, tail);
+                self.occasional.iter_mut().for_each(|chains| chains.keep(head, tail));
+            }
+
+            pub fn commit(&mut self) {
+                self.usual.commit();
+                self.occasional.iter_mut().for_each(|chains| chains.commit());
+            }
+
+            #[inline]
+            pub fn undo(&mut self) {
+                self.usual.undo();
+                self.occasional.iter_mut().for_each(|chains| chains.undo());
+            }
+        }
+    };
+    (@all $($field:ident: $variant:ident($rule:ty),)*) => {
         use crate::model::{Code, Violation};
         use crate::problem::{Node, Problem, VehicleId};
 
@@ -91,47 +143,6 @@ macro_rules! rules {
             }
         }
 
-        /// Every rule's [`Segment`] summaries of one route's beginnings and ends.
-        pub struct RuleChains {
-            $(pub $field: Vec<SegmentChains<<$rule as Rule>::Segment>>,)*
-        }
-
-        impl RuleChains {
-            /// How many summaries of each rule the problem needs. Asking once spares every route the question.
-            pub fn blueprint(rules: Rules, problem: &Problem) -> impl Fn() -> Self + use<> {
-                $(let $field = if rules.$field { <$rule as Rule>::Segment::parts(problem) } else { 0 };)*
-                move || Self { $($field: (0..$field).map(SegmentChains::new).collect(),)* }
-            }
-
-            #[inline(always)]
-            pub fn judge(&mut self, problem: &Problem, splice: &Splice) -> Finding {
-                let mut finding = Finding::Within;
-                $(for chains in &mut self.$field {
-                    match chains.judge(problem, splice) {
-                        Verdict::Within => {}
-                        Verdict::Unknown => finding = Finding::Unknown,
-                        Verdict::Exceeds => return Finding::Exceeds(<$rule>::CAUSE),
-                    }
-                })*
-                finding
-            }
-
-            /// After an edit that left this many positions alone at the route's beginning, and at its end.
-            #[inline]
-            pub fn keep(&mut self, head: usize, tail: usize) {
-                $(self.$field.iter_mut().for_each(|chains| chains.keep(head, tail));)*
-            }
-
-            pub fn commit(&mut self) {
-                $(self.$field.iter_mut().for_each(SegmentChains::commit);)*
-            }
-
-            #[inline]
-            pub fn undo(&mut self) {
-                $(self.$field.iter_mut().for_each(SegmentChains::undo);)*
-            }
-        }
-
         /// Notes the violations of every rule.
         pub fn violations(route: &TimedRoute, note: &mut impl Note) {
             $(<$rule>::violations(route, note);)*
@@ -155,4 +166,50 @@ macro_rules! rules {
     };
 }
 
-pub(super) use rules;
+macro_rules! chains {
+    ($name:ident $($field:ident: $variant:ident($rule:ty),)*) => {
+        pub struct $name {
+            $(pub $field: Vec<SegmentChains<<$rule as Rule>::Segment>>,)*
+        }
+
+        impl $name {
+            fn blueprint(rules: Rules, problem: &Problem) -> impl Fn() -> Self + use<> {
+                $(let $field = if rules.$field { <$rule as Rule>::Segment::parts(problem) } else { 0 };)*
+                move || Self { $($field: (0..$field).map(SegmentChains::new).collect(),)* }
+            }
+
+            #[allow(dead_code, reason = "only the occasional chains are asked")]
+            fn is_empty(&self) -> bool {
+                $(self.$field.is_empty())&&*
+            }
+
+            #[inline(always)]
+            fn judge(&mut self, problem: &Problem, splice: &Splice, mut finding: Finding) -> Finding {
+                $(for chains in &mut self.$field {
+                    match chains.judge(problem, splice) {
+                        Verdict::Within => {}
+                        Verdict::Exceeds => return Finding::Exceeds(<$rule>::CAUSE),
+                        doubt => finding = finding.and(doubt),
+                    }
+                })*
+                finding
+            }
+
+            #[inline]
+            fn keep(&mut self, head: usize, tail: usize) {
+                $(self.$field.iter_mut().for_each(|chains| chains.keep(head, tail));)*
+            }
+
+            fn commit(&mut self) {
+                $(self.$field.iter_mut().for_each(SegmentChains::commit);)*
+            }
+
+            #[inline]
+            fn undo(&mut self) {
+                $(self.$field.iter_mut().for_each(SegmentChains::undo);)*
+            }
+        }
+    };
+}
+
+pub(super) use {chains, rules};

@@ -3,10 +3,11 @@
 //! This rule sees each stop as one range of allowed starts. Breaks, and the gaps between a stop's windows, are kept
 //! by choosing the start times (`schedule::timing`), which reports what it cannot keep as this rule's excess.
 
+use super::rule::summary_of;
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
 use crate::day::{Totals, words};
 use crate::model::{Code, Violation};
-use crate::problem::{Node, Problem, Sequence, Vehicle, VehicleId};
+use crate::problem::{Approach, Node, Problem, Sequence, Vehicle, VehicleId};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -24,7 +25,7 @@ pub enum TooLate {
 /// The times of a run of stops (Vidal, Crainic, Gendreau and Prins, 2013).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DurationSegment {
-    /// Driving and service.
+    /// Driving, setup and service.
     pub busy: Millis,
     /// The earliest that its last service can end.
     pub earliest_end: Millis,
@@ -44,9 +45,14 @@ impl DurationSegment {
 
     /// That of a whole route. `legs` lead to each stop, and the last to the end.
     pub fn of_route(problem: &Problem, route: Sequence, legs: &[Leg]) -> Self {
-        let stops = route.nodes.iter().map(|&node| Self::stop(problem, route.vehicle, 0, node));
-        let parts = stops.chain([Self::end(problem, route.vehicle, 0)]).zip(legs);
-        parts.fold(Self::origin(problem, route.vehicle, 0), |whole, (part, &leg)| whole.merge(leg, &part))
+        summary_of(&Checked { problem, route, legs }, 0)
+    }
+
+    /// As it is if the part of it that takes `busy` to its end, and must begin by `latest_start`, waits until `time`.
+    #[inline(always)]
+    pub fn held_until(self, time: Millis, busy: Millis, latest_start: Millis) -> Self {
+        let earliest_end = self.earliest_end.max(time + busy);
+        Self { earliest_end, is_late: self.is_late | (time > latest_start), ..self }
     }
 
     /// For a whole route: the first departure at which it waits nowhere.
@@ -84,16 +90,21 @@ impl Segment for DurationSegment {
     }
 
     #[inline(always)]
-    fn stop(problem: &Problem, _: VehicleId, _: usize, node: Node) -> Self {
-        let stop = problem.stop(node);
-        let unhurried_end = stop.opens.max(stop.wanted_from) + stop.service;
-        Self { unhurried_end, ..Self::of(stop.opens, stop.closes, stop.service) }
+    fn stop(problem: &Problem, vehicle: VehicleId, _: usize, node: Node) -> Self {
+        let (stop, service) = (problem.stop(node), problem.service(vehicle, node));
+        let unhurried_end = stop.opens.max(stop.wanted_from) + service;
+        Self { unhurried_end, ..Self::of(stop.opens, stop.closes, service) }
     }
 
     #[inline]
     fn end(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
         let vehicle = problem.vehicle(vehicle);
         Self::of(-Millis::FOREVER, (vehicle.due_back() + vehicle.max_overrun).min(Millis::FOREVER), Millis::ZERO)
+    }
+
+    #[inline(always)]
+    fn leg(problem: &Problem, vehicle: VehicleId, _: usize, approach: Approach) -> Leg {
+        Leg { time: problem.time_to_start(vehicle, approach), ..approach.leg }
     }
 
     #[inline(always)]
@@ -133,7 +144,7 @@ impl Rule for TimeLimits {
         };
         let has_promises = problem.counts_changes;
         has_promises
-            || problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER)
+            || problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER || stop.closes < Millis::FOREVER)
             || problem.vehicles.iter().any(has_hours)
     }
 

@@ -98,7 +98,7 @@ impl CurveBuilder {
             sensitivity: 1.0,
         };
         self.curve.clear();
-        let windows = problem.windows_of(stop);
+        let (windows, ride_ends) = (problem.windows_of(stop), stop.task.and_then(|task| problem.terms[task].ride_ends));
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
             self.find_knots(rates, stop, window, more_knots);
             self.trace(rates, stop, window, (window.limit + allowance).min(Millis::FOREVER));
@@ -107,6 +107,10 @@ impl CurveBuilder {
             }
             if let Some(promise) = stop.promise.filter(|_| rates.postponement > 0) {
                 piecewise::with_ramp(&self.window, promise.start + promise.slack, rates.postponement, &mut self.lower);
+                std::mem::swap(&mut self.window, &mut self.lower);
+            }
+            if let Some(ends) = ride_ends.filter(|_| rates.overdue > 0) {
+                piecewise::with_ramp(&self.window, ends, rates.overdue, &mut self.lower);
                 std::mem::swap(&mut self.window, &mut self.lower);
             }
             if self.curve.is_empty() {

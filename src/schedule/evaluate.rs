@@ -3,9 +3,9 @@
 use super::risk::chances_on_time;
 use super::timing::Timer;
 use super::{Precision, Pricing};
-use crate::day::{judge, route_cost};
-use crate::problem::{ArcNode, Problem, Sequence, Tally, Term, Vehicle};
-use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule};
+use crate::day::{Totals, judge, route_cost};
+use crate::problem::{Approach, ArcNode, Problem, Sequence, Tally, Term, Vehicle};
+use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule, Unloading};
 use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
 
@@ -29,7 +29,7 @@ pub struct Evaluator {
 
 impl Evaluator {
     /// The measures of a route that keeps every rule. One with nothing but bound stops has no choice, and need only
-    /// keep its locks.
+    /// keep its locks and its order of unloading.
     pub fn evaluate(
         &mut self,
         problem: &Problem,
@@ -42,11 +42,13 @@ impl Evaluator {
         if route.nodes.iter().all(|&node| problem.is_bound(node)) {
             let breach = |(index, excess)| Breach { excess: Excess::Locks(excess), index };
             Locks::check(&checked, &mut self.cargo).map_err(breach)?;
+            let breach = |(index, excess)| Breach { excess: Excess::Unloading(excess), index };
+            Unloading::check(&checked, &mut self.cargo).map_err(breach)?;
             return Ok(self.evaluate_anyway(problem, pricing, route, precision));
         }
         pricing.rules.check_each(&checked, &mut self.cargo, Err)?;
-        self.timer.time(problem, pricing, route, &self.legs, Enforcement::Enforced, precision)?;
-        Ok(self.tally(problem, route))
+        self.time(problem, pricing, route, Enforcement::Enforced, precision)?;
+        Ok(self.tally(problem, pricing, route))
     }
 
     /// The measures of any route, timed within its limits if it can be.
@@ -60,11 +62,11 @@ impl Evaluator {
         self.look_up_legs(problem, route);
         let roadless = self.legs.iter().filter(|leg| !leg.is_road()).count();
         self.legs.iter_mut().for_each(|leg| *leg = problem.travel(route.vehicle).or_longest(*leg));
-        let mut time = |enforcement| self.timer.time(problem, pricing, route, &self.legs, enforcement, precision);
+        let mut time = |enforcement| self.time(problem, pricing, route, enforcement, precision);
         time(Enforcement::Enforced)
             .or_else(|_| time(Enforcement::Waived))
             .expect("with no limits, every route has times");
-        let mut tally = self.tally(problem, route);
+        let mut tally = self.tally(problem, pricing, route);
         let is_used = problem.vehicle(route.vehicle).is_used_with(route.nodes.len());
         tally[Term::BrokenRules] = if is_used { roadless as f64 } else { 0.0 };
         tally
@@ -80,9 +82,7 @@ impl Evaluator {
                 if breach.excess == Excess::Roads(()) { Err(()) } else { Ok(()) }
             });
         if has_roads.is_ok() {
-            found.extend(
-                self.timer.time(problem, pricing, route, &self.legs, Enforcement::Enforced, Precision::Quick).err(),
-            );
+            found.extend(self.time(problem, pricing, route, Enforcement::Enforced, Precision::Quick).err());
         }
         found
     }
@@ -92,13 +92,31 @@ impl Evaluator {
         self.legs.extend(problem.legs(route));
     }
 
-    fn tally(&mut self, problem: &Problem, route: Sequence) -> Tally {
+    fn time(
+        &mut self,
+        problem: &Problem,
+        pricing: &Pricing,
+        route: Sequence,
+        enforcement: Enforcement,
+        precision: Precision,
+    ) -> Result<(), Breach> {
+        if pricing.rules.required_breaks {
+            self.cargo.trace(problem, route);
+        } else if pricing.rules.constrain_times() {
+            let _ = self.cargo.find_sources(problem, route);
+        }
+        self.timer.time(&Checked { problem, route, legs: &self.legs }, &self.cargo, pricing, enforcement, precision)
+    }
+
+    fn tally(&mut self, problem: &Problem, pricing: &Pricing, route: Sequence) -> Tally {
         let (vehicle, times) = (problem.vehicle(route.vehicle), &self.timer.times);
         let mut tally = Tally::default();
         if problem.counts_changes {
             count_changes(problem, route, times, &mut tally);
         }
+        let past = vehicle.past.unwrap_or_default();
         if !vehicle.is_used_with(route.nodes.len()) {
+            tally[Term::Workload] = past.settled_work.as_f64();
             return tally;
         }
         let (mut overdue, mut deviation, mut dissatisfaction, mut late_cost) = (Millis::ZERO, Millis::ZERO, 0.0, 0.0);
@@ -112,6 +130,9 @@ impl Evaluator {
                 stopovers += u32::from(place != Some(&stop.place));
             }
             place = stop.task.and(Some(&stop.place));
+            // The search sees a ride that is too long as a stop that is overdue, and so keeps it as short as it can.
+            let ride_ends = stop.task.filter(|_| pricing.rules.max_ride).and_then(|task| problem.terms[task].ride_ends);
+            overdue += ride_ends.map_or(Millis::ZERO, |ends| start.beyond(ends));
             if verdict.deviation > Millis::ZERO {
                 overdue += verdict.overdue;
                 deviation += verdict.deviation;
@@ -119,12 +140,13 @@ impl Evaluator {
                 late_cost += stop.late_cost_per_hour * verdict.late.as_f64() / Millis::HOUR.as_f64();
             }
         }
-        let past = vehicle.past.unwrap_or_default();
         let distance = past.distance + self.legs.iter().map(|leg| leg.distance).sum::<Centimetres>();
         let driving = past.driving + self.legs.iter().map(|leg| leg.time).sum::<Millis>();
-        let (back, waiting) = (times[times.len() - 1], self.waiting(problem, route));
+        let (back, (waiting, service)) = (times[times.len() - 1], self.waiting_and_service(problem, route));
         let duration = back - vehicle.day_begins(times[0]);
-        let cost = route_cost(&vehicle.costs, distance, driving, duration, waiting) + late_cost;
+        let cost =
+            route_cost(&vehicle.costs, &Totals { distance, driving, duration, waiting, service, back }) + late_cost;
+        tally[Term::Workload] = (past.settled_work + driving + service).as_f64();
         tally[Term::Overdue] = overdue.as_f64();
         tally[Term::Overrun] = back.beyond(vehicle.shift_end).max(duration.beyond(vehicle.max_duration)).as_f64();
         tally[Term::Dissatisfaction] = Term::Dissatisfaction.quantised(dissatisfaction);
@@ -145,21 +167,24 @@ impl Evaluator {
         tally
     }
 
-    /// The time that the vehicle stands at pickups and deliveries before it starts there, less its breaks.
-    fn waiting(&self, problem: &Problem, route: Sequence) -> Millis {
+    /// The time that the vehicle stands at pickups and deliveries before it starts there, less its pauses and its setup;
+    /// and the time that it spends on setup, service and reloading.
+    fn waiting_and_service(&self, problem: &Problem, route: Sequence) -> (Millis, Millis) {
         let (vehicle, times) = (problem.vehicle(route.vehicle), &self.timer.times);
-        let past = vehicle.past.unwrap_or_default();
-        let (mut waiting, mut left) = (past.waiting, times[0]);
-        for ((&node, &start), leg) in route.nodes.iter().zip(&times[1..]).zip(&self.legs) {
-            waiting += if problem.is_load(node) { Millis::ZERO } else { start - left - leg.time };
-            left = start + problem.stop(node).service;
+        let (past, approach) = (vehicle.past.unwrap_or_default(), |gap| Approach::of_gap(route.nodes, &self.legs, gap));
+        let early_setup = problem.setup_while_waiting(route.vehicle, approach(0));
+        let (mut waiting, mut handling, mut left) = (past.waiting - early_setup, past.service + early_setup, times[0]);
+        for (gap, (&node, &start)) in route.nodes.iter().zip(&times[1..]).enumerate() {
+            let (setup, service) = (problem.setup(route.vehicle, approach(gap)), problem.service(route.vehicle, node));
+            waiting += if problem.is_load(node) { Millis::ZERO } else { start - left - self.legs[gap].time - setup };
+            (handling, left) = (handling + setup + service, start + service);
         }
         let visit_after = |position: usize| route.nodes.get(position).filter(|&&node| !problem.is_load(node));
-        for (owed, taken_after) in vehicle.breaks.iter().zip(&self.timer.breaks) {
-            waiting -= taken_after.and_then(visit_after).map_or(Millis::ZERO, |_| owed.duration);
+        for pause in &self.timer.pauses {
+            waiting -= visit_after(pause.position).map_or(Millis::ZERO, |_| pause.duration);
         }
         let starts_where_it_stands = visit_after(0).is_some_and(|&node| problem.stop(node).place == vehicle.origin);
-        waiting + if starts_where_it_stands { past.waited_here } else { Millis::ZERO }
+        (waiting + if starts_where_it_stands { past.waited_here } else { Millis::ZERO }, handling)
     }
 }
 

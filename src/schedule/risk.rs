@@ -3,7 +3,7 @@
 use super::timing::Timer;
 use crate::day::{UncertainTime, window_of};
 use crate::model::Variability;
-use crate::problem::{Problem, Sequence};
+use crate::problem::{Approach, Problem, Sequence};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -24,22 +24,25 @@ pub fn chances_on_time(
     for (position, ((&node, leg), &start)) in route.nodes.iter().zip(legs).zip(&timer.times[1..]).enumerate() {
         let (stop, mut planned_arrival) = (problem.stop(node), planned_departure + leg.time);
         time.add(leg.time, variability.travel);
-        for (owed, _) in vehicle.breaks.iter().zip(&timer.breaks).filter(|(_, after)| **after == Some(position)) {
-            time.wait_until(owed.earliest);
-            time.add(owed.duration, 0.0);
-            planned_arrival = planned_arrival.max(owed.earliest) + owed.duration;
+        for pause in timer.pauses.iter().filter(|pause| pause.position == position) {
+            time.wait_until(pause.earliest);
+            time.add(pause.duration, 0.0);
+            planned_arrival = planned_arrival.max(pause.earliest) + pause.duration;
         }
+        let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
+        time.add(setup, variability.service);
+        planned_arrival += setup;
         let window = window_of(problem.windows_of(stop), start);
         let opens = window.map_or(stop.opens, |window| window.start.min(start).max(stop.opens));
         let held_until = if start > planned_arrival { start } else { opens };
-        let next_break = vehicle.breaks.iter().zip(&timer.breaks).find(|(_, after)| **after > Some(position));
+        let next_break = timer.pauses.iter().find(|pause| pause.position > position && pause.owed.is_some());
         // A driver who comes after a break's `latest` takes that break first.
-        let due = |end: Millis| next_break.map_or(end, |(owed, _)| end.min(owed.latest.max(end - owed.duration)));
+        let due = |end: Millis| next_break.map_or(end, |owed| end.min(owed.latest.max(end - owed.duration)));
         let chance = |end: Millis| if held_until > end { 0.0 } else { time.chance_by(due(end)) };
         chances.push(window.map_or(1.0, |window| chance(window.end)));
         time.wait_until(held_until);
-        time.add(stop.service, variability.service);
-        planned_departure = start + stop.service;
+        time.add(problem.service(route.vehicle, node), variability.service);
+        planned_departure = start + problem.service(route.vehicle, node);
     }
 }
 

@@ -26,7 +26,8 @@ pub struct Context<'a> {
     /// The stops around which a recovery looks first. Empty when planning.
     pub disturbed: Vec<Node>,
     pub(super) neighbours: Neighbours,
-    pub(super) frame: Frame,
+    /// One for each of the plan's ways of travelling.
+    frames: Vec<Frame>,
     /// For each task, how far its first stop is from a depot.
     pub(super) remoteness: Table<TaskId, Centimetres>,
     /// Vehicles that nothing tells apart, so that trying one empty one tries them all.
@@ -35,6 +36,8 @@ pub struct Context<'a> {
     pub(super) may_leave_out: bool,
     /// Some tasks matter more than others, or have fewer vehicles to go to.
     pub(super) has_ranks: bool,
+    /// The goal weighs `imbalance`, which ties all routes together.
+    pub(super) evens_work: bool,
     weighs_changes: bool,
 }
 
@@ -45,23 +48,37 @@ impl<'a> Context<'a> {
         let serves_all =
             |level: &GoalLevel| level.target.is_none() && level.weighs_only(&[Term::Unassigned, Term::Dropped]);
         let differ = |[one, next]: &[Task; 2]| one.priority != next.priority;
-        let remoteness = |task: &Task| {
-            problem.nearest_depot(problem.network.usual_view(), &problem.stop(task.first).place).1.distance
-        };
+        let remoteness =
+            |task: &Task| problem.nearest_depot(problem.usual_travel(), &problem.stop(task.first).place).1.distance;
         Self {
             problem,
             pricing,
             whole_pricing,
             disturbed: Vec::new(),
             neighbours: Neighbours::new(problem),
-            frame: Frame::new(problem),
+            frames: problem.modes.iter().map(|travel| Frame::new(problem, travel)).collect(),
             remoteness: problem.tasks.map(remoteness),
             classes: classes(problem),
             may_leave_out: !first_choice.is_some_and(serves_all),
             has_ranks: problem.tasks.as_slice().array_windows().any(differ)
                 || problem.tasks.iter().any(|task| task.tied_to().is_some()),
+            evens_work: goal.weighs(Term::Imbalance),
             weighs_changes: CHANGES.iter().any(|&term| goal.weighs(term)),
         }
+    }
+
+    /// Where the sieve sees the stops on this vehicle's route.
+    #[inline(always)]
+    pub(super) fn frame(&self, vehicle: VehicleId) -> &Frame {
+        match &self.frames[..] {
+            [only] => only,
+            several => &several[self.problem.vehicle(vehicle).profile.mode],
+        }
+    }
+
+    /// For times, which all frames count alike.
+    pub(super) fn any_frame(&self) -> &Frame {
+        &self.frames[0]
     }
 
     /// Whether the search should stay near the disturbance, since changing anything else has a price.

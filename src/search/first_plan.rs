@@ -13,7 +13,7 @@ use super::solution::{Solution, SolutionRoute};
 use super::steering::Steering;
 use super::working::WorkingSolution;
 use crate::problem::{Node, TaskId, Term, VehicleId, VehicleRef};
-use crate::rules::arrange_locked;
+use crate::rules::arrange;
 
 /// Regret compares every task with every route, so beyond this many pairs, or tasks, they simply go in one after
 /// another. That keeps it to a few milliseconds.
@@ -122,12 +122,13 @@ fn mended<'a>(
     is_suspect: impl Fn(TaskId) -> bool,
 ) -> (WorkingSolution<'a>, Vec<TaskId>) {
     let mut arranged = solution.clone();
-    // Mending only takes stops off, which cannot put bound ones into the order of their locks.
+    // Mending only takes stops off, which cannot put bound ones into the order that they must have.
     for (vehicle, route) in arranged.routes.entries_mut().filter(|(_, route)| !route.nodes.is_empty()) {
-        arrange_locked(context.problem, vehicle, &mut route.nodes);
+        arrange(context.problem, vehicle, &mut route.nodes);
     }
     let mut working = WorkingSolution::new(context, Steering::new(context, None), &arranged);
     let mut waiting = working.unassigned.clone();
+    working.remove_strays(&mut waiting);
     context.problem.vehicles.keys().for_each(|vehicle| working.mend(vehicle, &is_suspect, &mut waiting));
     (working, waiting)
 }
@@ -171,8 +172,9 @@ fn insert_by_regret(working: &mut WorkingSolution, inserter: &mut Inserter, task
     let mut to_price = [&fleet.idle[..], &fleet.busy].concat();
     while !budget.is_out_of_time() {
         for (task, insertions) in &mut options {
+            let mates = working.vehicle_of_mates(*task);
+            insertions.retain(|own| !to_price.contains(&own.vehicle) && mates.is_none_or(|mates| mates == own.vehicle));
             let best_on = |&vehicle: &VehicleId| inserter.best(working, Request::new(*task, Reach::Only(vehicle)));
-            insertions.retain(|insertion| !to_price.contains(&insertion.vehicle));
             insertions.extend(to_price.iter().filter_map(best_on));
             insertions.sort_by(|a, b| a.price.total_cmp(&b.price));
         }

@@ -49,7 +49,7 @@ impl Neighbours {
         Self {
             lists: visits.map(|_| OnceLock::new()).collect(),
             outlines: outlines.collect(),
-            frame: Frame::new(problem),
+            frame: Frame::new(problem, problem.usual_travel()),
         }
     }
 
@@ -63,7 +63,8 @@ impl Neighbours {
         // Candidates are gathered in batches, and each full batch is cut down to the nearest.
         const BATCH: usize = 4 * LENGTH;
         let own = &self.outlines[node];
-        let legs = problem.network.usual_view().legs_at(&own.place);
+        let travel = problem.usual_travel();
+        let legs = travel.legs_at(&own.place);
         let mut nearest: Vec<(Millis, Node)> = Vec::with_capacity(BATCH);
         let mut farthest_kept = Millis::MAX;
         // Where legs are straight, the squared distance in the sieve's frame rules most stops out at a glance.
@@ -80,7 +81,7 @@ impl Neighbours {
             if nearest.len() == BATCH {
                 farthest_kept = nearest.select_nth_unstable(LENGTH).1.0;
                 nearest.truncate(LENGTH);
-                if let TravelView::Line(line) = problem.network.usual_view() {
+                if let TravelView::Line(line) = travel {
                     let reach = (farthest_kept + Millis::TICK).as_f64() / line.pace();
                     reach_squared = (reach as f32 + self.frame.blur).powi(2);
                 }

@@ -14,10 +14,10 @@ const MOST_STEPS: usize = 300_000;
 pub fn with_chains(context: &Context, solution: &Solution) -> Option<Solution> {
     let problem = context.problem;
     let is_cut_off = |place: &Place| {
-        let has_no_road = |travel: TravelView, depot: &Place| {
+        let has_no_road = |travel: &TravelView, depot: &Place| {
             !travel.leg(depot, place).is_road() || !travel.leg(place, depot).is_road()
         };
-        problem.depot_ids().any(|depot| has_no_road(problem.network.usual_view(), problem.depot_place(depot)))
+        problem.depot_ids().any(|depot| has_no_road(problem.usual_travel(), problem.depot_place(depot)))
     };
     let left_out = solution.unassigned(problem).into_iter().filter(|_| context.pricing.rules.roads);
     let waiting: Vec<Node> = left_out.flat_map(|task| problem.task(task).nodes()).collect();

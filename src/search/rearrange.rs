@@ -20,6 +20,7 @@ impl Searcher<'_> {
     /// Takes off the edited routes what they cannot serve, suspects first, and inserts that where it fits.
     pub fn repair(&mut self, is_suspect: impl Fn(TaskId) -> bool) {
         self.pool.clear();
+        self.working.remove_strays(&mut self.pool);
         for index in 0..self.working.touched.len() {
             let vehicle = self.working.touched[index];
             if !self.working.is_sound(vehicle) || self.working.route(vehicle).has_loads() {

@@ -37,7 +37,7 @@ pub fn by_savings(context: &Context, budget: &Budget) -> Option<Solution> {
 
 /// Pairs of near stops, by how much shorter one trip to both is than a trip to each. None, if time runs out.
 fn pairs_by_saving(context: &Context, budget: &Budget) -> Option<Vec<(Reverse<Centimetres>, Node, Node)>> {
-    let (problem, travel) = (context.problem, context.problem.network.usual_view());
+    let (problem, travel) = (context.problem, context.problem.usual_travel());
     let from_depot = |node| context.remoteness[problem.stop(node).task.expect("it is a pickup or a delivery")];
     let mut pairs = Vec::new();
     for node in (0..problem.visit_count()).map(Node::new) {

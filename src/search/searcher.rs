@@ -1,5 +1,7 @@
 //! One thread's search: its working solution, and what its moves need.
 
+use rand::RngExt;
+
 use super::Rng;
 use super::auto::Focus;
 use super::context::Context;
@@ -14,6 +16,8 @@ use crate::problem::{TaskId, VehicleId};
 const BLINKS: f64 = 0.02;
 const BLINKS_WITH_FEW_STOPS: f64 = 0.1;
 const FEW_STOPS: usize = 20;
+/// The push towards even work follows the plan once in about this many moves, since every route is priced again then.
+const EVENING_PERIOD: u32 = 64;
 
 pub struct Searcher<'a> {
     pub context: &'a Context<'a>,
@@ -71,6 +75,8 @@ impl<'a> Searcher<'a> {
             && self.working.steering.observe(self.context, &self.working.total, ceilings)
         {
             self.working.reprice();
+        } else if self.context.evens_work && self.rng.random_ratio(1, EVENING_PERIOD) {
+            self.working.even_out();
         }
     }
 }

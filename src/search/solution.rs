@@ -1,6 +1,8 @@
 //! A route for every vehicle, with their measures and nothing else: cheap to keep and to hand between threads.
 
+use crate::day::Workloads;
 use crate::problem::{DepotId, Node, Problem, Sequence, Table, Tally, TaskId, Term, VehicleId};
+use crate::units::Millis;
 
 #[derive(Clone, Debug, Default)]
 pub struct SolutionRoute {
@@ -63,7 +65,14 @@ impl Solution {
         self.routes.iter().for_each(|route| self.total += &route.tally);
         self.unassigned(problem).into_iter().for_each(|task| self.total += &problem.left_out(task));
         self.total[Term::BrokenRules] += depot_imbalance(problem, self.routes.iter());
+        self.total[Term::Imbalance] = work_imbalance(problem, self.routes.iter());
     }
+}
+
+/// For routes that are measured.
+pub fn work_imbalance<'a>(problem: &Problem, routes: impl Iterator<Item = &'a SolutionRoute>) -> f64 {
+    let workloads = routes.map(|route| Workloads::of(Millis(route.tally[Term::Workload] as i64)));
+    workloads.fold(problem.settled_workloads, std::ops::Add::add).imbalance().as_f64()
 }
 
 /// With `balance_depots`, how many more vehicles each depot sends than it gets back.

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::incumbent::compare;
 use super::rearrange::put_pickups_first;
 use super::solution::{Solution, SolutionRoute};
-use crate::day::route_cost;
+use crate::day::{Totals, route_cost};
 use crate::model::Costs;
 use crate::problem::{Node, Problem, Sequence, Tally, Term, VehicleId};
 use crate::schedule::{Evaluator, Precision, TieBreakers};
@@ -86,7 +86,9 @@ impl Tidier<'_> {
 
     fn rank(&self, (new, new_ties): &Standing, (old, old_ties): &Standing) -> Ordering {
         let costs = Costs { fixed: 0.0, ..self.context.problem.vehicle(self.vehicle).costs };
-        let rounded_cost = route_cost(&costs, ROUNDED_DISTANCE, ROUNDED_TIME, ROUNDED_TIME, ROUNDED_TIME);
+        let [driving, duration, waiting] = [ROUNDED_TIME; 3];
+        let rounded_cost =
+            route_cost(&costs, &Totals { distance: ROUNDED_DISTANCE, driving, duration, waiting, ..Totals::default() });
         let mut new = *new;
         for (term, rounding) in [(Term::Distance, ROUNDED_DISTANCE.as_f64()), (Term::Cost, rounded_cost)] {
             new[term] = if (new[term] - old[term]).abs() <= rounding { old[term] } else { new[term] };

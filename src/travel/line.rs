@@ -27,17 +27,23 @@ impl Line {
     }
 
     pub fn place(&self, location: &Location) -> Place {
-        if self.on_earth {
+        let point = if self.on_earth {
             let (lat, lon) = (location.lat.unwrap_or(0.0).to_radians(), location.lon.unwrap_or(0.0).to_radians());
-            Place([lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()])
+            [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
         } else {
-            Place([location.x.unwrap_or(0.0), location.y.unwrap_or(0.0), 0.0])
-        }
+            [location.x.unwrap_or(0.0), location.y.unwrap_or(0.0), 0.0]
+        };
+        Place { point, index: 0 }
+    }
+
+    /// With every leg taking this many times as long.
+    pub fn slowed(self, slowness: f64) -> Self {
+        Self { millis_per_centimetre: self.millis_per_centimetre * slowness, ..self }
     }
 
     /// Flat coordinates in centimetres from `centre`, in which a straight distance is never more than the leg's. On the
     /// Earth they are the place's shadow on the plane that touches it at `centre`.
-    pub fn flatten(&self, Place(centre): &Place, Place(place): &Place) -> [f64; 2] {
+    pub fn flatten(&self, Place { point: centre, .. }: &Place, Place { point: place, .. }: &Place) -> [f64; 2] {
         let [east, north] = match self.on_earth {
             true => {
                 let (lon, sin_lat, cos_lat) = (centre[1].atan2(centre[0]), centre[2], centre[0].hypot(centre[1]));
@@ -61,7 +67,7 @@ impl Line {
     }
 
     #[inline(always)]
-    fn span(&self, Place(a): &Place, Place(b): &Place) -> f64 {
+    fn span(&self, Place { point: a, .. }: &Place, Place { point: b, .. }: &Place) -> f64 {
         let squared = (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]);
         if self.on_earth { arc(squared + (a[2] - b[2]) * (a[2] - b[2])) } else { squared.sqrt() }
     }
@@ -69,7 +75,7 @@ impl Line {
 
 /// Rounds a number in `[0, 2^52)` by letting the addition push its fraction out, which needs no range checks.
 #[inline(always)]
-fn whole(value: f64) -> i64 {
+pub(super) fn whole(value: f64) -> i64 {
     const SHIFT: f64 = (1u64 << 52) as f64;
     ((value + SHIFT).to_bits() - SHIFT.to_bits()) as i64
 }
@@ -99,7 +105,7 @@ pub fn between(a: &Location, b: &Location, share: f64) -> Location {
     let (from, to) = (line.place(a), line.place(b));
     let angle = line.span(&from, &to);
     let weight = |share: f64| if line.on_earth && angle > 1e-9 { (share * angle).sin() / angle.sin() } else { share };
-    let [x, y, z] = std::array::from_fn(|axis| weight(1.0 - share) * from.0[axis] + weight(share) * to.0[axis]);
+    let [x, y, z] = std::array::from_fn(|axis| weight(1.0 - share) * from.point[axis] + weight(share) * to.point[axis]);
     let rounded = |value: f64, scale: f64| Some((value * scale).round() / scale);
     if line.on_earth {
         let (lat, lon) = (z.atan2(x.hypot(y)).to_degrees(), y.atan2(x).to_degrees());

@@ -35,19 +35,31 @@ impl Leg {
     pub fn is_road(self) -> bool {
         self.time < Self::NO_ROAD.time
     }
+
+    /// Whether it leads to the place where the vehicle already is.
+    #[inline]
+    pub fn is_stay(self) -> bool {
+        self == Self::default()
+    }
 }
 
-/// A location in the form that its network prices fastest: scaled coordinates, or a matrix index.
+/// A location in the forms that its network prices fastest. One that the network does not use is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Place([f64; 3]);
+pub struct Place {
+    /// On the plane, or on the unit sphere.
+    point: [f64; 3],
+    index: usize,
+}
 
 impl Place {
-    fn of_index(index: u32) -> Self {
-        Self([f64::from(index), 0.0, 0.0])
-    }
-
+    /// Its row and its column in a matrix.
     #[inline]
     pub fn index(&self) -> usize {
-        self.0[0] as u32 as usize
+        self.index
+    }
+
+    /// The same for equal places.
+    pub fn key(&self) -> ([u64; 3], usize) {
+        (self.point.map(|coordinate| (coordinate + 0.0).to_bits()), self.index)
     }
 }

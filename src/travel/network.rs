@@ -1,4 +1,4 @@
-//! One plan's way of getting between its places.
+//! One plan's ways of getting between its places.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,12 +8,15 @@ use serde::{Deserialize, Serialize};
 use super::line::Line;
 use super::matrix::{Cell, Matrix};
 use super::{Leg, Place, Profile, Roads, TravelView};
-use crate::model::{Location, Travel, TravelLine};
+use crate::model::{Location, Plan, Travel, TravelLine};
 use crate::units::Millis;
 
-/// A change to the matrix since version 1.
+/// A change to a matrix since version 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Amendment {
+    /// Which of the plan's matrices.
+    #[serde(default)]
+    matrix: usize,
     index: usize,
     to: Vec<Cell>,
     from: Vec<Cell>,
@@ -21,11 +24,20 @@ pub struct Amendment {
     estimated: bool,
 }
 
+/// One way of travelling.
+#[derive(Clone, Copy, Debug)]
+enum Mode {
+    Line(Line),
+    /// Every other kind goes by one of the network's matrices.
+    Matrix(usize),
+}
+
 #[derive(Clone, Debug)]
 pub struct Network {
-    /// Straight-line travel. Every other kind has a matrix.
-    line: Option<Line>,
-    matrix: Arc<Matrix>,
+    /// The plan's own way of travelling, and then its profiles.
+    modes: Vec<Mode>,
+    /// All have the same places. Real roads have one, which is then the only one.
+    matrices: Vec<Arc<Matrix>>,
     amendments: Vec<Amendment>,
     /// On real roads, the location of each row of the matrix.
     road_places: Arc<Vec<Location>>,
@@ -37,43 +49,45 @@ fn road_key(location: &Location) -> [u64; 2] {
 }
 
 impl Network {
-    /// Takes the matrix out of `travel`, which keeps its kind. Real roads need [`Self::map_roads`] next.
-    pub fn new(travel: &mut Travel, sample: &Location) -> Self {
-        let (mut line, mut matrix) = (None, Matrix::default());
-        match travel {
-            Travel::StraightLine { speed_kmh, detour } => {
-                line = Some(Line::new(sample.lat.is_some(), *speed_kmh, *detour));
-            }
+    /// Takes the matrices out of the plan's travels, which keep their kind. Real roads need [`Self::map_roads`] next.
+    pub fn new(plan: &mut Plan) -> Self {
+        let (on_earth, mut matrices) = (plan.depots[0].location.lat.is_some(), Vec::new());
+        let mode = |travel: &mut Travel| match travel {
+            Travel::StraightLine { speed_kmh, detour } => Mode::Line(Line::new(on_earth, *speed_kmh, *detour)),
             Travel::Matrix { durations, distances } => {
                 let (durations, distances) = (std::mem::take(durations), std::mem::take(distances));
-                matrix = Matrix::from_fn(durations.len(), |from, to| {
+                matrices.push(Arc::new(Matrix::from_fn(durations.len(), |from, to| {
                     Cell::new(durations[from].0[to], distances.get(from).map(|row| row.0[to]))
-                });
+                })));
+                Mode::Matrix(matrices.len() - 1)
             }
-            Travel::Osrm => {}
-        }
-        let (road_places, road_rows) = Default::default();
-        Self { line, matrix: Arc::new(matrix), amendments: Vec::new(), road_places, road_rows }
+            Travel::Osrm => {
+                matrices = vec![Arc::default()];
+                Mode::Matrix(0)
+            }
+        };
+        let modes = [&mut plan.travel].into_iter().chain(plan.profiles.values_mut()).map(mode).collect();
+        let (amendments, road_places, road_rows) = Default::default();
+        Self { modes, matrices, amendments, road_places, road_rows }
     }
 
     pub fn place(&self, location: &Location) -> Place {
-        match (&self.line, location.index) {
-            (Some(line), _) => line.place(location),
-            (None, Some(index)) => Place::of_index(index),
-            (None, None) => Place::of_index(self.road_rows.get(&road_key(location)).copied().unwrap_or(0)),
-        }
+        let line = self.modes.iter().find_map(|mode| if let Mode::Line(line) = mode { Some(line) } else { None });
+        let index = location.index.or_else(|| self.road_rows.get(&road_key(location)).copied());
+        Place { index: index.unwrap_or(0) as usize, ..line.map(|line| line.place(location)).unwrap_or_default() }
+    }
+
+    /// How many ways of travelling it has.
+    pub fn modes(&self) -> usize {
+        self.modes.len()
     }
 
     /// Travel as a vehicle of this profile has it.
-    #[inline(always)]
-    pub fn view(&self, Profile: Profile) -> TravelView<'_> {
-        self.line.as_ref().map_or_else(|| TravelView::Matrix(&self.matrix), TravelView::Line)
-    }
-
-    /// For judging which places are near each other, where no vehicle is meant.
-    #[inline(always)]
-    pub fn usual_view(&self) -> TravelView<'_> {
-        self.view(Profile)
+    pub fn view(&self, Profile { mode, slowness }: Profile) -> TravelView {
+        match self.modes[mode] {
+            Mode::Line(line) => TravelView::Line(line.slowed(slowness)),
+            Mode::Matrix(matrix) => TravelView::Matrix(Arc::clone(&self.matrices[matrix]), slowness),
+        }
     }
 
     /// A vehicle's leg, which may have no road, when it sets out at a known time.
@@ -82,44 +96,49 @@ impl Network {
     }
 
     pub fn matrix_places(&self) -> usize {
-        self.matrix.size()
+        self.matrices.first().map_or(0, |matrix| matrix.size())
     }
 
-    /// `travel` with its matrix put back.
-    pub fn filled(&self, travel: &Travel) -> Travel {
-        match travel {
-            Travel::Matrix { .. } => {
-                Travel::Matrix { durations: self.matrix.rows(Cell::seconds), distances: self.matrix.rows(Cell::metres) }
+    pub fn matrix_cells(&self) -> usize {
+        self.matrices.len() * self.matrix_places().pow(2)
+    }
+
+    /// Puts the matrices back into the plan's travels.
+    pub fn fill(&self, plan: &mut Plan) {
+        for (travel, mode) in [&mut plan.travel].into_iter().chain(plan.profiles.values_mut()).zip(&self.modes) {
+            if let (Travel::Matrix { durations, distances }, &Mode::Matrix(matrix)) = (travel, mode) {
+                let matrix = &self.matrices[matrix];
+                (*durations, *distances) = (matrix.rows(Cell::seconds), matrix.rows(Cell::metres));
             }
-            other => other.clone(),
         }
     }
 
-    /// Changes or adds places, in order.
-    pub fn update<'a>(&mut self, updates: impl Iterator<Item = (u32, &'a TravelLine, &'a TravelLine)>) {
-        let matrix = Arc::clone(&self.matrix);
+    /// Changes or adds places, in order. Each update names its mode and its place.
+    pub fn update<'a>(&mut self, updates: impl Iterator<Item = (usize, u32, &'a TravelLine, &'a TravelLine)>) {
         let cells = |line: &TravelLine, known: &dyn Fn(usize) -> Option<f64>| -> Vec<Cell> {
             let metres = |other| line.distances.as_ref().and_then(|d| d.0.get(other).copied()).or_else(|| known(other));
             line.durations.0.iter().enumerate().map(|(other, &seconds)| Cell::new(seconds, metres(other))).collect()
         };
-        let known = |from: usize, to: usize| (from.max(to) < matrix.size()).then(|| matrix.cell(from, to).metres())?;
-        let amendments = updates.map(|(index, to, from)| {
-            let index = index as usize;
+        let amendments = updates.filter_map(|(mode, index, to, from)| {
+            let Mode::Matrix(matrix) = self.modes[mode] else { return None };
+            let (index, old) = (index as usize, &self.matrices[matrix]);
+            let known = |from: usize, to: usize| (from.max(to) < old.size()).then(|| old.cell(from, to).metres())?;
             let (to, from) = (cells(to, &|other| known(other, index)), cells(from, &|other| known(index, other)));
-            Amendment { index, to, from, estimated: false }
+            Some(Amendment { matrix, index, to, from, estimated: false })
         });
         self.amend(amendments.collect());
     }
 
     fn amend(&mut self, amendments: Vec<Amendment>) {
         let Some(last) = amendments.iter().map(|amendment| amendment.index).max() else { return };
-        let mut matrix = self.matrix.grown(self.matrix.size().max(last + 1));
+        let size = self.matrix_places().max(last + 1);
+        let mut matrices: Vec<Matrix> = self.matrices.iter().map(|matrix| matrix.grown(size)).collect();
         for amendment in amendments {
-            matrix.set_place(amendment.index, &amendment.to, &amendment.from);
-            self.amendments.retain(|earlier| earlier.index != amendment.index);
+            matrices[amendment.matrix].set_place(amendment.index, &amendment.to, &amendment.from);
+            self.amendments.retain(|earlier| (earlier.matrix, earlier.index) != (amendment.matrix, amendment.index));
             self.amendments.push(amendment);
         }
-        self.matrix = Arc::new(matrix);
+        self.matrices = matrices.into_iter().map(Arc::new).collect();
     }
 
     fn add_road_places<'a>(&mut self, locations: impl Iterator<Item = &'a Location>) {
@@ -140,7 +159,7 @@ impl Network {
         self.add_road_places(locations);
         let (size, table) = (self.road_places.len(), roads.table(&self.road_places, &self.road_places)?);
         let cell = |from, to| Cell::new(table.seconds[from * size + to], Some(table.metres[from * size + to]));
-        self.matrix = Arc::new(Matrix::from_fn(size, cell));
+        self.matrices = vec![Arc::new(Matrix::from_fn(size, cell))];
         Ok(())
     }
 
@@ -153,7 +172,7 @@ impl Network {
     ) -> Result<(), String> {
         self.add_road_places(locations);
         let estimated = self.amendments.iter().filter(|amendment| amendment.estimated).map(|amendment| amendment.index);
-        let rows: Vec<usize> = estimated.chain(self.matrix.size()..self.road_places.len()).collect();
+        let rows: Vec<usize> = estimated.chain(self.matrix_places()..self.road_places.len()).collect();
         if rows.is_empty() {
             return Ok(());
         }
@@ -177,14 +196,15 @@ impl Network {
                 }
             };
             let (to, from) = (0..all.len()).map(cells).unzip();
-            Amendment { index, to, from, estimated: tables.is_err() }
+            Amendment { matrix: 0, index, to, from, estimated: tables.is_err() }
         };
         self.amend(rows.iter().enumerate().map(amendment).collect());
         tables.map(drop)
     }
 
+    /// Its matrices, one after another.
     pub fn matrix_bytes(&self) -> Option<Vec<u8>> {
-        self.line.is_none().then(|| self.matrix.to_bytes())
+        self.matrices.iter().map(|matrix| matrix.to_bytes()).reduce(|all, next| [all, next].concat())
     }
 
     /// What [`Self::restore`] needs beside version 1's matrix.
@@ -194,7 +214,7 @@ impl Network {
 
     /// As [`Self::restore`], from another version of the same plan. Fails unless that one's changes lead up to these.
     pub fn resume(&mut self, relative: &Self, amendments: &[Amendment], road_places: &[Location]) -> Option<()> {
-        if self.line.is_none() {
+        if !self.matrices.is_empty() {
             let later_amendments = amendments.strip_prefix(&*relative.amendments)?;
             let later_places = road_places.strip_prefix(relative.road_places.as_slice())?;
             self.clone_from(relative);
@@ -210,8 +230,11 @@ impl Network {
         amendments: Vec<Amendment>,
         road_places: &[Location],
     ) -> Option<()> {
-        if self.line.is_none() {
-            self.matrix = Arc::new(Matrix::from_bytes(matrix?)?);
+        if !self.matrices.is_empty() {
+            let (bytes, each) = (matrix?, matrix?.len() / self.matrices.len());
+            for (rank, matrix) in self.matrices.iter_mut().enumerate() {
+                *matrix = Arc::new(Matrix::from_bytes(&bytes[rank * each..][..each])?);
+            }
             self.add_road_places(road_places.iter());
             self.amend(amendments);
         }

@@ -1,56 +1,78 @@
 //! Travel as one vehicle has it. Every leg is asked of a view, so that nothing else assumes that vehicles travel alike
 //! or that a leg takes the same time all day.
 
-use super::line::Line;
+use std::sync::Arc;
+
+use super::line::{Line, whole};
 use super::matrix::{Cell, Matrix};
 use super::{Leg, Place};
+use crate::model::{Plan, Vehicle};
 use crate::units::Millis;
 
-/// A way of travelling. A plan has one, which all of its vehicles share.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Profile;
+/// How one vehicle travels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Profile {
+    /// Which of the plan's ways of travelling it takes. 0 is the plan's own.
+    pub mode: usize,
+    /// How many times as long as that says its legs take.
+    pub slowness: f64,
+}
 
 impl Profile {
-    pub fn of(_vehicle: &crate::model::Vehicle) -> Self {
-        Self
+    pub fn of(plan: &Plan, vehicle: &Vehicle) -> Self {
+        Self { mode: plan.travel_index(vehicle.profile.as_ref()), slowness: 1.0 / vehicle.speed_factor.unwrap_or(1.0) }
+    }
+
+    pub fn at_usual_speed(mode: usize) -> Self {
+        Self { mode, slowness: 1.0 }
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum TravelView<'a> {
-    Line(&'a Line),
-    Matrix(&'a Matrix),
+#[derive(Clone, Debug)]
+pub enum TravelView {
+    Line(Line),
+    /// With the vehicle's slowness.
+    Matrix(Arc<Matrix>, f64),
 }
 
-impl<'a> TravelView<'a> {
+#[inline(always)]
+fn slowed(leg: Leg, slowness: f64) -> Leg {
+    if slowness == 1.0 || !leg.is_road() {
+        leg
+    } else {
+        Leg { time: Millis(whole(leg.time.as_f64() * slowness)), ..leg }
+    }
+}
+
+impl TravelView {
     /// The leg at its quickest, for pricing a route whose times are not chosen yet.
     #[inline(always)]
-    pub fn leg(self, from: &Place, to: &Place) -> Leg {
+    pub fn leg(&self, from: &Place, to: &Place) -> Leg {
         match self {
             Self::Line(line) => line.leg(from, to),
-            Self::Matrix(matrix) => matrix.cell(from.index(), to.index()).leg(),
+            Self::Matrix(matrix, slowness) => slowed(matrix.cell(from.index(), to.index()).leg(), *slowness),
         }
     }
 
     /// The leg for a vehicle that sets out at a known time. No kind of travel varies by the hour.
-    pub fn leg_leaving_at(self, from: &Place, to: &Place, _departure: Millis) -> Leg {
+    pub fn leg_leaving_at(&self, from: &Place, to: &Place, _departure: Millis) -> Leg {
         self.leg(from, to)
     }
 
     /// A leg that has to be timed although it may have no road: the longest one stands in for it.
-    pub fn or_longest(self, leg: Leg) -> Leg {
+    pub fn or_longest(&self, leg: Leg) -> Leg {
         match self {
-            Self::Matrix(matrix) if !leg.is_road() => matrix.longest(),
+            Self::Matrix(matrix, slowness) if !leg.is_road() => slowed(matrix.longest(), *slowness),
             _ => leg,
         }
     }
 
     #[inline(always)]
-    pub fn legs_at(self, place: &Place) -> LegsAt<'a> {
-        match self {
-            Self::Line(line) => LegsAt::Line(line, *place),
-            Self::Matrix(matrix) => {
-                LegsAt::Matrix { column: matrix.column(place.index()), row: matrix.row(place.index()) }
+    pub fn legs_at<'a>(&'a self, place: &'a Place) -> LegsAt<'a> {
+        match *self {
+            Self::Line(ref line) => LegsAt::Line(line, place),
+            Self::Matrix(ref matrix, slowness) => {
+                LegsAt::Matrix { column: matrix.column(place.index()), row: matrix.row(place.index()), slowness }
             }
         }
     }
@@ -59,24 +81,24 @@ impl<'a> TravelView<'a> {
 /// The legs into and out of one place, ready to be priced against many others.
 #[derive(Clone, Copy)]
 pub enum LegsAt<'a> {
-    Line(&'a Line, Place),
-    Matrix { column: &'a [Cell], row: &'a [Cell] },
+    Line(&'a Line, &'a Place),
+    Matrix { column: &'a [Cell], row: &'a [Cell], slowness: f64 },
 }
 
 impl LegsAt<'_> {
     #[inline(always)]
     pub fn inward(&self, from: &Place) -> Leg {
-        match self {
+        match *self {
             Self::Line(line, centre) => line.leg(from, centre),
-            Self::Matrix { column, .. } => column[from.index()].leg(),
+            Self::Matrix { column, slowness, .. } => slowed(column[from.index()].leg(), slowness),
         }
     }
 
     #[inline(always)]
     pub fn outward(&self, to: &Place) -> Leg {
-        match self {
+        match *self {
             Self::Line(line, centre) => line.leg(centre, to),
-            Self::Matrix { row, .. } => row[to.index()].leg(),
+            Self::Matrix { row, slowness, .. } => slowed(row[to.index()].leg(), slowness),
         }
     }
 }

@@ -70,7 +70,8 @@ pub async fn export_version(
     let is_compared = query.format == ExportFormat::Svg && number > 1;
     let before = if is_compared { Some(app.day(&path.id, Some(number - 1)).await?.1) } else { None };
     let render = move || {
-        let view = View::new(day.version(), day.facts(), query.vehicle.as_deref());
+        let facts = day.facts();
+        let view = View::new(day.version(), &facts, query.vehicle.as_deref());
         Ok::<_, Error>(match query.format {
             ExportFormat::Geojson => ("application/geo+json", "geojson", export::geojson(&view)?.into_bytes()),
             ExportFormat::Svg => {

@@ -10,7 +10,7 @@ use crate::api::app::Shared;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
-use crate::model::{Depot, Order, Plan, Rules, Vehicle};
+use crate::model::{Depot, Id, Order, Plan, Relation, Rules, Vehicle};
 use crate::recovery::Day;
 use crate::store::to_json;
 
@@ -21,6 +21,13 @@ pub struct Facts<'a> {
     vehicles: &'a [Vehicle],
     /// Served and cancelled ones too. A cancelled order is on no route, and is not unassigned.
     orders: &'a [Order],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(required = false)]
+    relations: &'a [Relation],
+    /// The names of its profiles.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false, value_type = Vec<Id>)]
+    profiles: Vec<&'a Id>,
     rules: &'a Rules,
 }
 
@@ -61,6 +68,6 @@ pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>,
 }
 
 fn facts_of(day: &Day) -> JsonText {
-    let Plan { depots, vehicles, orders, rules, .. } = day.facts();
-    JsonText(to_json(&Facts { depots, vehicles, orders, rules }))
+    let Plan { depots, vehicles, orders, relations, profiles, rules, .. } = &*day.facts();
+    JsonText(to_json(&Facts { depots, vehicles, orders, relations, profiles: profiles.keys().collect(), rules }))
 }

@@ -19,7 +19,7 @@ use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::Answer;
 use crate::api::transport::upload::Upload;
 use crate::formats::{Imported, Options};
-use crate::model::{Error, Plan, Travel, Version};
+use crate::model::{Error, Plan, Version};
 use crate::recovery::Day;
 use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
 
@@ -80,7 +80,7 @@ async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>
         let detail = format!("must fit in a URL: 1 to {MAX_ID_BYTES} bytes, no control characters, and not . or ..");
         return Err(Error::at("/id", detail).into());
     }
-    let (control, lane) = (app.engine.control(1), if plan.travel == Travel::Osrm { &app.roads } else { &app.uploads });
+    let (control, lane) = (app.engine.control(1), if plan.uses_roads() { &app.roads } else { &app.uploads });
     let compile = move || {
         let mut day = Day::of_valid(plan, &control)?;
         day.warn(warnings);

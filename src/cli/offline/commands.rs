@@ -169,7 +169,7 @@ pub struct Check {
 impl Check {
     pub(super) fn run(&self) -> Result<Verdict, Failure> {
         let day = self.reading.day(&self.inputs)?;
-        let (version, facts) = (day.version(), day.facts());
+        let (version, facts) = (day.version(), &*day.facts());
         // A day that is yet to be planned has nothing wrong with its routes.
         let is_planned = !version.routes.is_empty();
         if self.show.json {

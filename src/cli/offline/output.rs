@@ -58,7 +58,8 @@ impl Files {
     }
 
     pub fn render(&self, target: Target, day: &Day, before: Option<&Version>) -> Result<Vec<u8>, Failure> {
-        let view = View::new(day.version(), day.facts(), None);
+        let facts = day.facts();
+        let view = View::new(day.version(), &facts, None);
         Ok(match target {
             Target::Json => json(&day.input()),
             Target::Geojson => (export::geojson(&view)? + "\n").into(),

@@ -4,8 +4,8 @@ use super::json::Json;
 use super::node::{Fields, Node};
 use super::order::{order, priority, windows};
 use super::travel::{location, travel_line};
-use super::values::{amounts, count, duration, id, instant, metadata, quantity, skills};
-use super::vehicle::{breaks, costs, route_end, shift, vehicle};
+use super::values::{allowance, amounts, count, duration, id, instant, metadata, quantity, skills};
+use super::vehicle::{breaks, costs, hours, route_end, shift, speed_factor, vehicle};
 use crate::model::{Event, Metadata, Vehicle};
 
 /// `None` if its type is unknown.
@@ -23,6 +23,7 @@ pub fn event(node: Node) -> Option<Event> {
                 index: fields.required("index", count),
                 to: fields.required("to", travel_line),
                 from: fields.required("from", travel_line),
+                profile: fields.optional("profile", id),
                 metadata,
             },
             _ if kind.starts_with("vehicle_") => about_vehicle(kind, fields, metadata),
@@ -101,7 +102,12 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
         "vehicle_change" => {
             let (shift, capacity) = (fields.optional("shift", shift), fields.optional("capacity", amounts));
             let (skills, breaks) = (fields.present("skills", skills), fields.present("breaks", breaks));
-            let (costs, end) = (fields.optional("costs", costs), fields.optional("end", route_end));
+            let (costs, end) = (fields.optional("costs", costs).map(Box::new), fields.optional("end", route_end));
+            let (max_driving, max_stops) =
+                (fields.optional("max_driving", allowance), fields.optional("max_stops", count));
+            let (profile, speed_factor) =
+                (fields.optional("profile", id), fields.optional("speed_factor", speed_factor));
+            let (unloading, hours) = (fields.choice("unloading"), fields.optional("hours", hours));
             let given = [
                 shift.is_some(),
                 capacity.is_some(),
@@ -109,12 +115,33 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
                 breaks.is_some(),
                 costs.is_some(),
                 end.is_some(),
+                max_driving.is_some(),
+                max_stops.is_some(),
+                profile.is_some(),
+                speed_factor.is_some(),
+                unloading.is_some(),
+                hours.is_some(),
             ];
             fields.ensure(
                 given.contains(&true) || metadata.is_some(),
-                "changes nothing: give `shift`, `capacity`, `skills`, `breaks`, `costs`, `end` or `metadata`",
+                "changes nothing: give `shift`, `capacity`, `skills`, `breaks`, `costs`, `end`, a fleet rule or `metadata`",
             );
-            Event::VehicleChange { vehicle, shift, capacity, skills, breaks, costs, end, metadata }
+            Event::VehicleChange {
+                vehicle,
+                shift,
+                capacity,
+                skills,
+                breaks,
+                costs,
+                end,
+                max_driving,
+                max_stops,
+                profile,
+                speed_factor,
+                unloading,
+                hours,
+                metadata,
+            }
         }
         _ => unreachable!("the event type {kind} has no reader"),
     }

@@ -74,7 +74,10 @@ impl<'a> Running<'a> {
         match event {
             Event::NewOrder { order, .. } => self.add_order(order, path.key("order")),
             Event::NewVehicle { vehicle, .. } => self.add_vehicle(vehicle, path.key("vehicle")),
-            Event::TravelUpdate { index, to, from, .. } => self.update_travel(*index as usize, to, from, path),
+            Event::TravelUpdate { index, to, from, profile, .. } => {
+                self.check_updated_matrix(profile.as_ref(), path);
+                self.update_travel(*index as usize, to, from, path);
+            }
             Event::TimeWindowChange { order, stop, .. } => self.check_named_stop(order, *stop, path),
             Event::AddressChange { order, stop, location, .. } => {
                 self.check_named_stop(order, *stop, path);
@@ -111,8 +114,10 @@ impl<'a> Running<'a> {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_location(location, path.key("location"));
             }
-            Event::VehicleChange { vehicle, capacity, end, .. } => {
+            Event::VehicleChange { vehicle, capacity, breaks, end, profile, .. } => {
                 self.check_vehicle(vehicle, path);
+                profile.iter().for_each(|profile| _ = self.scope.profile(profile, path.key("profile")));
+                breaks.iter().for_each(|breaks| self.scope.check_breaks(breaks, path.key("breaks")));
                 if let Some(RouteEnd::Depot { depot }) = end {
                     self.scope.depot(depot, path.key("end").key("depot"));
                 }
@@ -167,6 +172,14 @@ impl<'a> Running<'a> {
             self.scope
                 .faults
                 .add(path, format_args!("would pass the limit of {most} vehicles a plan: start another plan"));
+        }
+    }
+
+    fn check_updated_matrix(&self, profile: Option<&Id>, path: Path) {
+        let path = path.key("profile");
+        let travel = profile.map_or(Some(self.scope.travel), |name| self.scope.profile(name, path));
+        if self.scope.places.is_some() && travel.is_some_and(|travel| !travel.is_matrix()) {
+            self.scope.faults.add(path, "must name a profile that travels by a matrix");
         }
     }
 

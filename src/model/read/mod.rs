@@ -12,8 +12,10 @@ mod known;
 mod node;
 mod objective;
 mod order;
+mod parts;
 mod plan;
 mod references;
+mod relations;
 mod request;
 mod scope;
 #[cfg(test)]

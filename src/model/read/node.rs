@@ -1,6 +1,7 @@
 //! Walks a JSON tree, asking for the shapes that are expected and recording what differs.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
@@ -9,6 +10,7 @@ use serde::de::{self, DeserializeOwned};
 
 use super::faults::{Faults, Nearest, Path, shortened};
 use super::json::Json;
+use crate::model::Id;
 
 /// A value, and where it stands in the request.
 #[derive(Clone, Copy)]
@@ -132,6 +134,23 @@ impl<'a> Node<'a> {
             return &[];
         };
         entries
+    }
+
+    /// Reads an object whose keys are the user's own names.
+    pub fn by_name<T>(self, most: usize, mut read: impl FnMut(Node) -> T) -> BTreeMap<Id, T> {
+        let (entries, mut named) = (self.entries(), BTreeMap::new());
+        if entries.len() > most {
+            self.reject(format_args!("may have {most} entries at most, but has {}", entries.len()));
+            return named;
+        }
+        for (key, json) in entries {
+            let (path, name) = (self.path.key(key), Json::Text(key.clone()));
+            let name = super::values::id(self.child(path, &name));
+            if named.insert(name, read(self.child(path, json))).is_some() {
+                self.faults.add(path, REPEATED);
+            }
+        }
+        named
     }
 
     /// Reads an object. Its valid fields are those that `read` asks for; any other is a fault.

@@ -2,11 +2,15 @@
 
 use super::node::Node;
 use super::travel::location;
-use super::values::{duration, fraction, id, instant, metadata, money, positive, quantity, sensitivity, skills};
-use crate::model::{Lock, Order, Visit, Window};
+use super::values::{
+    allowance, amounts, duration, fraction, id, instant, metadata, money, positive, quantity, sensitivity, skills,
+};
+use crate::model::{Lock, Order, OwnTimes, Quantity, Visit, Window};
 
 /// The most windows that one stop may have.
 pub const MAX_WINDOWS: usize = 64;
+/// The most types of vehicle that one stop may have times for.
+const MAX_TYPES: usize = 64;
 
 pub fn order(node: Node) -> Order {
     let order = node.object(|fields| Order {
@@ -14,9 +18,15 @@ pub fn order(node: Node) -> Order {
         pickup: fields.optional("pickup", visit),
         delivery: fields.optional("delivery", visit),
         quantity: fields.or_default("quantity", quantity),
+        collects: fields.optional("collects", amounts),
+        splittable: fields.flag("splittable"),
         priority: fields.optional("priority", priority),
         skills: fields.or_default("skills", skills),
         depot: fields.optional("depot", id),
+        available_from: fields.optional("available_from", instant),
+        max_ride: fields.optional("max_ride", allowance),
+        ride_began: fields.optional("ride_began", instant),
+        category: fields.optional("category", id),
         min_satisfaction: fields.optional("min_satisfaction", fraction),
         sensitivity: fields.optional("sensitivity", sensitivity),
         late_cost_per_hour: fields.or_default("late_cost_per_hour", money),
@@ -27,6 +37,16 @@ pub fn order(node: Node) -> Order {
     });
     if order.visits().next().is_none() {
         node.faults().add(node.path, "has no stop: give it a `delivery`, a `pickup`, or both");
+    }
+    let is_fuzzy = matches!(order.quantity, Quantity::Fuzzy(_));
+    let misfits = [
+        ("collects", order.collects.is_some() && order.pickup.is_some(), "is only for an order with no `pickup`"),
+        ("max_ride", order.max_ride.is_some() && order.delivery.is_none(), "is only for an order with a `delivery`"),
+        ("splittable", order.splittable && is_fuzzy, "needs an exact `quantity`"),
+        ("splittable", order.splittable && order.collects.is_some(), "cannot go with `collects`"),
+    ];
+    for (field, _, detail) in misfits.into_iter().filter(|&(_, is_misfit, _)| is_misfit) {
+        node.faults().add(node.path.key(field), format_args!("{detail}: leave it out"));
     }
     order
 }
@@ -39,9 +59,18 @@ fn visit(node: Node) -> Visit {
     node.object(|fields| Visit {
         location: fields.required("location", location),
         service: fields.or_default("service", duration),
+        setup: fields.or_default("setup", duration),
+        by_vehicle_type: fields.or_default("by_vehicle_type", |node| node.by_name(MAX_TYPES, own_times)),
         windows: fields.or_default("windows", windows),
         not_before: fields.optional("not_before", instant),
         promised: fields.optional("promised", instant),
+    })
+}
+
+fn own_times(node: Node) -> OwnTimes {
+    node.object(|fields| OwnTimes {
+        service: fields.optional("service", duration),
+        setup: fields.optional("setup", duration),
     })
 }
 

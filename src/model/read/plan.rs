@@ -4,29 +4,44 @@ use super::json::Json;
 use super::node::Node;
 use super::objective::objective;
 use super::order::order;
+use super::relations::{incompatible, relation};
 use super::travel::travel;
-use super::values::{allowance, duration, fraction, id, instant, metadata, sensitivity};
+use super::values::{allowance, amounts, duration, fraction, id, instant, metadata, sensitivity};
 use super::vehicle::{depot, vehicle};
-use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel, Variability};
+use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel, Variability, Vehicle};
 
 /// A larger share is surely meant as a percentage.
 const MOST_VARIABILITY: f64 = 3.0;
+/// Each may be a matrix of its own.
+const MAX_PROFILES: usize = 16;
 
 pub fn plan(node: Node) -> Plan {
     // Later checks take a matrix of no places to mean that the way of travel is unknown.
     let unknown = || Travel::Matrix { durations: Vec::new(), distances: Vec::new() };
-    node.object(|fields| Plan {
+    let (travel, mut has_travel) = (|node: Node| travel(node).unwrap_or_else(unknown), false);
+    let mut plan = node.object(|fields| Plan {
         id: fields.optional("id", plan_id),
         at: fields.optional("at", instant),
         depots: fields.required("depots", |node| node.list(depot)),
         vehicles: fields.required("vehicles", |node| node.list(vehicle)),
         orders: fields.list("orders", order),
+        relations: fields.list("relations", relation),
         routes: fields.list("routes", route),
-        travel: fields.or_default("travel", |node| travel(node).unwrap_or_else(unknown)),
+        travel: fields.or_default("travel", |node| {
+            has_travel = true;
+            travel(node)
+        }),
+        profiles: fields.or_default("profiles", |node| node.by_name(MAX_PROFILES, travel)),
         rules: fields.or_default("rules", rules),
         objective: fields.or_default("objective", objective),
         metadata: fields.optional("metadata", metadata),
-    })
+    });
+    // Straight lines would ask coordinates of a plan whose vehicles all go by matrices.
+    let matrix_of = |vehicle: &Vehicle| plan.profiles.get(vehicle.profile.as_ref()?).filter(|own| own.is_matrix());
+    if !has_travel && plan.vehicles.iter().all(|vehicle| matrix_of(vehicle).is_some()) {
+        plan.travel = plan.vehicles.first().and_then(matrix_of).cloned().unwrap_or_default();
+    }
+    plan
 }
 
 fn plan_id(node: Node) -> Id {
@@ -51,11 +66,19 @@ fn stop(node: Node) -> GivenStop {
     if !matches!(node.json, Json::Object(_)) {
         return GivenStop::Order(id(node));
     }
-    match node.object(|fields| (fields.optional("depot", id), fields.optional("vehicle", id))) {
-        (Some(depot), None) => GivenStop::Depot { depot },
-        (None, Some(vehicle)) => GivenStop::Vehicle { vehicle },
+    let (load, part) = node.object(|fields| {
+        let load = (fields.optional("depot", id), fields.optional("vehicle", id));
+        (load, (fields.optional("order", id), fields.optional("quantity", amounts)))
+    });
+    match (load, part) {
+        ((Some(depot), None), (None, None)) => GivenStop::Depot { depot },
+        ((None, Some(vehicle)), (None, None)) => GivenStop::Vehicle { vehicle },
+        ((None, None), (Some(order), Some(quantity))) => GivenStop::Part { order, quantity },
         _ => {
-            node.reject("must be an order's id, or a call to load with either `depot` or `vehicle`");
+            node.reject(
+                "must be an order's id, a part with `order` and `quantity`, or a call to load with either `depot` or \
+                 `vehicle`",
+            );
             GivenStop::Order(Id::from(""))
         }
     }
@@ -77,6 +100,7 @@ fn rules(node: Node) -> Rules {
         promise_slack: fields.optional("promise_slack", allowance),
         notice: fields.or_default("notice", duration),
         variability: fields.optional("variability", variability),
+        incompatible: fields.or_default("incompatible", incompatible),
     })
 }
 

@@ -3,24 +3,46 @@
 use std::collections::HashMap;
 
 use super::faults::{Faults, Path};
+use super::parts::check_parts_on_routes;
+use super::relations::check_relations;
 use super::scope::Scope;
 use crate::model::{Aboard, GivenRoute, GivenStop, Id, Order, Plan, RouteEnd, Travel, Vehicle};
 
 pub fn check_plan(plan: &Plan, faults: &Faults) {
-    let places = if let Travel::Matrix { durations, .. } = &plan.travel { durations.len() } else { 0 };
+    let places = check_travels(plan, faults);
     check_unique(plan.depots.iter().map(|depot| &depot.id), "depots", "id", faults);
     check_unique(plan.vehicles.iter().map(|vehicle| &vehicle.id), "vehicles", "id", faults);
     check_unique(plan.orders.iter().map(|order| &order.id), "orders", "id", faults);
     check_unique(plan.routes.iter().map(|route| &route.vehicle), "routes", "vehicle", faults);
     let mut scope = Scope::new(plan, places, faults);
     scope.check_parts(plan);
-    if plan.rules.divert && (places > 0 || plan.travel == Travel::Osrm) {
+    if plan.rules.divert && (places > 0 || plan.uses_roads()) {
         faults.add(Path::Root.key("rules").key("divert"), "works only with `straight_line` travel: leave it out");
     }
+    check_relations(&plan.relations, &scope);
+    check_parts_on_routes(plan, &mut scope);
     let mut routes = Routes { carriers: carriers(plan, &scope), scope: &scope, route_of: HashMap::new() };
     for (index, route) in plan.routes.iter().enumerate() {
         routes.check(route, index);
     }
+}
+
+/// Returns how many places the plan's matrices have, or 0.
+fn check_travels(plan: &Plan, faults: &Faults) -> usize {
+    let size = |travel: &Travel| if let Travel::Matrix { durations, .. } = travel { durations.len() } else { 0 };
+    let places = plan.travels().map(size).find(|&places| places > 0).unwrap_or(0);
+    let profiles = Path::Root.key("profiles");
+    for (name, travel) in &plan.profiles {
+        if size(travel) > 0 && size(travel) != places {
+            let detail =
+                format_args!("has {} rows, but another matrix has {places}: give all the same places", size(travel));
+            faults.add(profiles.key(name).key("durations"), detail);
+        }
+    }
+    if places > 0 && plan.uses_roads() {
+        faults.add(profiles, "mixes `matrix` and `osrm` travel, which one plan cannot: use one of the two");
+    }
+    places
 }
 
 fn check_unique<'a>(ids: impl Iterator<Item = &'a Id>, list: &str, field: &str, faults: &Faults) {
@@ -49,7 +71,7 @@ fn carriers<'a>(plan: &'a Plan, scope: &Scope) -> HashMap<&'a str, &'a Vehicle> 
         for (index, aboard) in underway.aboard.iter().enumerate() {
             // An order that grew may be partly on a broken-down vehicle, and partly on the one that is to rescue it.
             let (order, is_part) = (aboard.order(), matches!(aboard, Aboard::Part { .. }));
-            if scope.order(order, path.index(index)).is_some()
+            if scope.order(order, path.index(index)).is_some_and(|order| !(order.splittable && is_part))
                 && let Some(other) = carriers.insert(&**order, vehicle)
                 && !(is_part && other.id != vehicle.id && (other.broken_down || vehicle.broken_down))
             {
@@ -91,6 +113,7 @@ impl<'a> Routes<'a> {
                     let new = scope.order(id, path).filter(|order| self.count(order, route_index, path));
                     orders.extend(new.map(|order| (index, order)));
                 }
+                GivenStop::Part { .. } => {}
                 GivenStop::Depot { depot } => _ = scope.depot(depot, path.key("depot")),
                 GivenStop::Vehicle { vehicle } => {
                     if scope.vehicle(vehicle, path.key("vehicle")).is_some_and(|source| !source.broken_down) {

@@ -1,10 +1,10 @@
 //! What a plan's parts must agree on: the ids that exist, the kind of location, and the dimensions of goods.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::faults::{Faults, Path};
 use crate::model::{
-    Aboard, Amount, Amounts, Depot, Id, Location, MAX_DIMENSIONS, Order, Plan, Quantity, RouteEnd, Side, Travel,
+    Aboard, Amount, Amounts, Break, Depot, Id, Location, MAX_DIMENSIONS, Order, Plan, Quantity, RouteEnd, Side, Travel,
     Vehicle,
 };
 
@@ -38,6 +38,10 @@ pub struct Scope<'a> {
     pub orders: HashMap<&'a str, &'a Order>,
     /// The size of the matrix, on a matrix plan; 0 if it could not be read.
     pub places: Option<usize>,
+    pub travel: &'a Travel,
+    profiles: &'a BTreeMap<Id, Travel>,
+    /// Beside its matrix, the plan has a way of travelling that goes by coordinates.
+    is_mixed: bool,
     coordinates: Option<Coordinates>,
     dimensions: Option<usize>,
     totals: [f64; MAX_DIMENSIONS],
@@ -50,8 +54,11 @@ impl<'a> Scope<'a> {
             depots: plan.depots.iter().rev().map(|depot| (&*depot.id, depot)).collect(),
             vehicles: plan.vehicles.iter().rev().map(|vehicle| (&*vehicle.id, vehicle)).collect(),
             orders: plan.orders.iter().rev().map(|order| (&*order.id, order)).collect(),
-            places: matches!(plan.travel, Travel::Matrix { .. }).then_some(matrix_places),
-            coordinates: matches!(plan.travel, Travel::Osrm).then_some(Coordinates::Globe),
+            places: plan.uses_matrix().then_some(matrix_places),
+            travel: &plan.travel,
+            profiles: &plan.profiles,
+            is_mixed: plan.uses_matrix() && !plan.travels().all(Travel::is_matrix),
+            coordinates: plan.uses_roads().then_some(Coordinates::Globe),
             dimensions: None,
             totals: [0.0; MAX_DIMENSIONS],
         }
@@ -82,6 +89,10 @@ impl<'a> Scope<'a> {
         self.find(&self.orders, "order", id, path)
     }
 
+    pub fn profile(&self, name: &Id, path: Path) -> Option<&'a Travel> {
+        self.find(&self.profiles.iter().map(|(name, travel)| (&**name, travel)).collect(), "profile", name, path)
+    }
+
     fn find<T: Copy>(&self, things: &HashMap<&str, T>, noun: &str, id: &str, path: Path) -> Option<T> {
         if id.is_empty() {
             return None;
@@ -107,6 +118,10 @@ impl<'a> Scope<'a> {
         if let Some(capacity) = &vehicle.capacity {
             self.check_dimensions(capacity.as_slice().len(), path.key("capacity"));
         }
+        if let Some(profile) = &vehicle.profile {
+            self.profile(profile, path.key("profile"));
+        }
+        self.check_breaks(&vehicle.breaks, path.key("breaks"));
         let Some(underway) = &vehicle.underway else { return };
         let path = path.key("underway");
         self.check_location(&underway.location, path.key("location"));
@@ -120,11 +135,19 @@ impl<'a> Scope<'a> {
         }
     }
 
+    pub fn check_breaks(&mut self, breaks: &[Break], path: Path) {
+        for (index, most) in breaks.iter().enumerate().filter_map(|(index, own)| Some((index, own.max_load.as_ref()?)))
+        {
+            self.check_dimensions(most.as_slice().len(), path.index(index).key("max_load"));
+        }
+    }
+
     pub fn check_order(&mut self, order: &Order, path: Path) {
         for (side, visit) in order.visits() {
             self.check_location(&visit.location, path.key(side_name(side)).key("location"));
         }
         self.check_quantity(&order.quantity, path.key("quantity"));
+        order.collects.iter().for_each(|goods| self.check_goods(goods, path.key("collects")));
         if let Some(depot) = &order.depot {
             self.depot(depot, path.key("depot"));
         }
@@ -164,6 +187,8 @@ impl<'a> Scope<'a> {
                 let (given, settled) = (given.names(), settled.names());
                 self.faults.add(path, format_args!("has {given}, but this plan's locations need {settled}"));
             }
+        } else if self.is_mixed {
+            self.faults.add(path, "needs coordinates too, because the plan also travels by straight lines");
         }
     }
 

@@ -1,19 +1,26 @@
 //! Depots and vehicles.
 
 use super::json::Json;
-use super::node::Node;
+use super::node::{Fields, Node};
+use super::order::MAX_WINDOWS;
 use super::travel::location;
 use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, money, skills};
-use crate::model::{Aboard, Break, Costs, Depot, RouteEnd, Shift, Underway, Vehicle};
+use crate::model::{
+    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OwnHours, RestAfter, RouteEnd, Seconds, Shift,
+    Underway, Vehicle,
+};
 
 /// The most breaks that one vehicle may have.
 pub const MAX_BREAKS: usize = 8;
+/// A rest that is due sooner than this is surely meant in hours or minutes.
+const SHORTEST_STINT_SECONDS: f64 = 60.0;
 
 pub fn depot(node: Node) -> Depot {
     node.object(|fields| Depot {
         id: fields.required("id", id),
         location: fields.required("location", location),
         service: fields.or_default("service", duration),
+        loading: fields.or_default("loading", duration),
     })
 }
 
@@ -25,6 +32,13 @@ pub fn vehicle(node: Node) -> Vehicle {
         shift: fields.required("shift", shift),
         max_duration: fields.optional("max_duration", allowance),
         max_distance: fields.optional("max_distance", distance),
+        max_driving: fields.optional("max_driving", allowance),
+        max_stops: fields.optional("max_stops", count),
+        profile: fields.optional("profile", id),
+        speed_factor: fields.optional("speed_factor", speed_factor),
+        kind: fields.optional("type", id),
+        unloading: fields.choice("unloading").unwrap_or_default(),
+        hours: fields.optional("hours", hours),
         skills: fields.or_default("skills", skills),
         breaks: fields.or_default("breaks", breaks),
         end: fields.optional("end", route_end),
@@ -48,20 +62,69 @@ pub fn shift(node: Node) -> Shift {
     })
 }
 
+pub fn speed_factor(node: Node) -> f64 {
+    node.number(0.01..=100.0, "")
+}
+
+pub fn hours(node: Node) -> Hours {
+    let rest_after = |node: Node| {
+        node.object(|fields| RestAfter {
+            after: fields.required("after", |node| Seconds::new(node.number(SHORTEST_STINT_SECONDS..=1e9, " seconds"))),
+            rest: fields.required("rest", |node| Seconds::new(node.number(1.0..=1e7, " seconds"))),
+        })
+    };
+    if matches!(node.json, Json::Text(_)) {
+        return Hours::Named(node.choice().unwrap_or(NamedHours::Eu));
+    }
+    Hours::Own(node.object(|fields| OwnHours {
+        driving: fields.optional("driving", rest_after),
+        working: fields.optional("working", rest_after),
+    }))
+}
+
 pub fn breaks(node: Node) -> Vec<Break> {
-    node.list_up_to(MAX_BREAKS, rest)
+    let breaks = node.list_up_to(MAX_BREAKS, rest);
+    if let Some(index) = breaks.iter().position(|rest| rest.required != breaks[0].required) {
+        let detail = "differs from the first break's: make all of a vehicle's breaks required, or none";
+        node.faults().add(node.path.index(index).key("required"), detail);
+    }
+    breaks
 }
 
 fn rest(node: Node) -> Break {
     node.object(|fields| {
-        let earliest = fields.required("earliest", instant);
-        let latest = fields.required("latest", instant);
+        let BreakRange { earliest, latest } = break_range(fields);
+        let alternatives = |node: Node| node.list_up_to(MAX_WINDOWS, |node| node.object(break_range));
+        let rest = Break {
+            earliest,
+            latest,
+            duration: fields.required("duration", duration),
+            required: fields.flag("required"),
+            alternatives: fields.or_default("alternatives", alternatives),
+            max_load: fields.optional("max_load", amounts),
+        };
         fields.ensure(
-            earliest.millis <= latest.millis,
-            format_args!("has `earliest` ({earliest}) after `latest` ({latest}): correct one"),
+            rest.required || (rest.alternatives.is_empty() && rest.max_load.is_none()),
+            "has `alternatives` or `max_load`, which are only for a break that is `required`",
         );
-        Break { earliest, latest, duration: fields.required("duration", duration) }
+        let mut pairs = rest.ranges().zip(&rest.alternatives);
+        fields.ensure(
+            pairs.all(|(range, next)| range.latest.millis <= next.earliest.millis),
+            "has `alternatives` out of order: each must begin after the range before it",
+        );
+        drop(pairs);
+        rest
     })
+}
+
+fn break_range(fields: &mut Fields) -> BreakRange {
+    let earliest = fields.required("earliest", instant);
+    let latest = fields.required("latest", instant);
+    fields.ensure(
+        earliest.millis <= latest.millis,
+        format_args!("has `earliest` ({earliest}) after `latest` ({latest}): correct one"),
+    );
+    BreakRange { earliest, latest }
 }
 
 pub fn route_end(node: Node) -> RouteEnd {
@@ -81,6 +144,7 @@ pub fn costs(node: Node) -> Costs {
         per_overtime_hour: fields.optional("per_overtime_hour", money),
         per_waiting_hour: fields.or_default("per_waiting_hour", money),
         per_driving_hour: fields.or_default("per_driving_hour", money),
+        per_service_hour: fields.or_default("per_service_hour", money),
     })
 }
 
@@ -90,9 +154,18 @@ fn underway(node: Node) -> Underway {
         free_at: fields.optional("free_at", instant),
         departed: fields.optional("departed", instant),
         distance: fields.optional("distance", distance),
+        driven: fields.optional("driven", duration),
+        stops_made: fields.or_default("stops_made", count),
+        setup_done: fields.or_default("setup_done", duration),
+        driven_since_rest: fields.optional("driven_since_rest", duration),
+        worked_since_rest: fields.optional("worked_since_rest", duration),
+        worked: fields.optional("worked", duration),
+        rested: fields.optional("rested", duration),
+        partly_rested: fields.flag("partly_rested"),
         aboard: fields.list("aboard", aboard),
         stock: fields.optional("stock", amounts),
         returns: fields.optional("returns", amounts),
+        return_categories: fields.or_default("return_categories", skills),
         committed: fields.flag("committed"),
         finished: fields.flag("finished"),
         breaks_taken: fields.optional("breaks_taken", count),

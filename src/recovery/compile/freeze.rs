@@ -1,7 +1,7 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
 use crate::day::{Call, State, Track};
-use crate::model::{Keep, Location, Progress, StopKind, Travel};
+use crate::model::{Keep, Location, Progress, StopKind};
 use crate::recovery::events::{Draft, position_at};
 use crate::travel::Leg;
 use crate::units::Millis;
@@ -73,7 +73,7 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         return Standing::Out(Box::new(origin));
     }
     let is_driving = heading.arrival > at;
-    let diverts = state.facts.rules.divert && matches!(state.facts.travel, Travel::StraightLine { .. });
+    let diverts = state.facts.rules.divert && !state.facts.uses_matrix() && !state.facts.uses_roads();
     if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts) {
         let profile = state.profile(vehicle);
         let onward = draft.network.leg_between(profile, &here, &to, at);
@@ -94,7 +94,8 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     if let Some((order, side)) = heading.visit().filter(|_| may_be_serving && origin.committed && origin.free_at == at)
     {
         let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= at).max();
-        let began = origin.head.iter().map(|call| call.departure).chain(opened).fold(arrival, Millis::max);
+        let began =
+            origin.head.iter().map(|call| call.departure).chain(opened).fold(arrival + heading.setup, Millis::max);
         origin.head_start = at.beyond(began).min(heading.length());
     }
     Standing::Out(Box::new(origin))
@@ -133,6 +134,13 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     let heading = track.heading().expect("it is on a leg");
     let on_the_way = |call: &&Call| call.kind == StopKind::Break && call.start < heading.arrival;
     let planned = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way);
+    let facts = &draft.state.facts.vehicles[vehicle];
+    if facts.hours.is_some() || facts.has_required_breaks() {
+        // These were placed with more than the clock in mind, and stay.
+        head.extend(planned.cloned());
+        head[track.done..].sort_by_key(|pause| pause.start);
+        return heading.arrival;
+    }
     let mut arrival = heading.arrival - planned.map(Call::length).sum::<Millis>();
     for (rank, rest) in draft.state.breaks_owed(vehicle, head[0].departure, head) {
         let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);

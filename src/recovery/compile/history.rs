@@ -2,7 +2,7 @@
 
 use super::CompiledDay;
 use super::freeze::Standing;
-use crate::day::{Totals, late_cost};
+use crate::day::{Totals, Workloads, late_cost};
 use crate::model::StopKind;
 use crate::problem::{Table, Tally, Term};
 
@@ -14,6 +14,11 @@ impl CompiledDay<'_> {
             settled[Term::Cost] += late_cost(state, track.history());
             if !matches!(self.standings[index], Standing::Over) && !self.is_back(index) {
                 continue;
+            }
+            if matches!(self.standings[index], Standing::Over) {
+                let totals = Totals::of(&track.calls);
+                self.problem.settled_workloads =
+                    self.problem.settled_workloads + Workloads::of(totals.driving + totals.service);
             }
             let old = &self.baseline.routes[index];
             if old.has_arcs && self.problem.counts_changes {
@@ -36,10 +41,10 @@ impl CompiledDay<'_> {
         let mut failed_weight = 0.0;
         for (index, order) in state.facts.orders.iter().enumerate() {
             if order.failed && self.ledger.is_open(state, index) {
-                let priority = Term::Unassigned.quantised(order.priority.unwrap_or(1.0));
+                let priority = Term::Unassigned.quantised(state.priority(index));
                 settled[Term::Unassigned] += priority;
                 settled[Term::Dropped] += if self.baseline.was_assigned[index] { priority } else { 0.0 };
-                settled[Term::Cost] += order.cancel_cost;
+                settled[Term::Cost] += state.cancel_cost(index);
                 failed_weight += state.weight(index) * order.visits().count() as f64;
             }
         }

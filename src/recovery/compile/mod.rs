@@ -2,21 +2,29 @@
 
 mod baseline;
 mod freeze;
+mod handling;
 mod history;
+mod relations;
 mod spread;
 mod tasks;
+mod terms;
 mod timeline;
 mod vehicles;
 
 pub use baseline::{ArcPoint, Baseline, OldStop, arcs, look_back};
-pub use freeze::{Standing, freeze};
+pub use freeze::{Origin, Standing, freeze};
+pub use vehicles::{driver_hours, past};
 
-use crate::day::{Call, Ledger, State};
+use std::collections::BTreeMap;
+
+use crate::day::{Call, Ledger, State, Workloads};
 use crate::model::{Reloads, Side, Window};
 use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
 use crate::recovery::events::Draft;
+use crate::rules::arrange;
 use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::Solution;
+use crate::travel::Profile;
 use crate::units::Millis;
 
 /// The contract's defaults for `max_overdue` and `max_overrun`, once the day has begun.
@@ -76,6 +84,8 @@ pub struct Index {
     /// For each of the plan's vehicles and orders, the problem's, if it has one.
     pub vehicle_ids: Vec<Option<VehicleId>>,
     pub nodes: Vec<[Option<Node>; 2]>,
+    /// For each task that a relation holds to one vehicle, the plan's index of that.
+    pub held_by_relation: BTreeMap<TaskId, usize>,
 }
 
 impl Index {
@@ -104,17 +114,26 @@ impl<'a> CompiledDay<'a> {
                 index.wrecks.push(vehicle);
             }
         }
-        let is_limited = state.facts.vehicles.iter().any(|vehicle| vehicle.capacity.is_some());
+        let is_limited = state
+            .facts
+            .vehicles
+            .iter()
+            .any(|vehicle| vehicle.capacity.is_some() || vehicle.breaks.iter().any(|rest| rest.max_load.is_some()));
         let problem = Problem {
-            network: draft.network.clone(),
+            modes: (0..draft.network.modes()).map(|mode| draft.network.view(Profile::at_usual_speed(mode))).collect(),
+            travels: index.vehicles.map(|&vehicle| draft.network.view(state.profile(vehicle))),
             stops: Table::default(),
             first_load: Node::new(0),
             depots: index.depots.len(),
             windows: Vec::new(),
             tasks: Table::default(),
+            terms: Table::default(),
+            groups: Vec::new(),
             vehicles: Table::default(),
+            handling: Vec::new(),
             dimensions: if is_limited { state.dimensions() } else { 0 },
             sizes: Vec::new(),
+            collected: Vec::new(),
             max_overdue: options.max_overdue,
             variability: state.facts.rules.variability,
             typical_stop: None,
@@ -126,6 +145,7 @@ impl<'a> CompiledDay<'a> {
             depot_balance: None,
             counts_changes: options.counts_changes,
             settled: Tally::default(),
+            settled_workloads: Workloads::default(),
         };
         let mut compiled = Self { draft, ledger, baseline, problem, standings, index };
         let mut skills = tasks::Skills::default();
@@ -133,6 +153,9 @@ impl<'a> CompiledDay<'a> {
         compiled.add_loads();
         compiled.add_vehicles(options, &mut skills);
         compiled.add_locks();
+        compiled.add_handling();
+        compiled.add_terms();
+        compiled.add_relations();
         compiled.add_history();
         compiled.estimate_spreads(&Solution::old(&compiled.problem));
         compiled
@@ -146,7 +169,8 @@ impl<'a> CompiledDay<'a> {
         let (state, network) = (self.state(), &self.draft.network);
         for &depot in self.index.depots.iter() {
             let depot = &state.facts.depots[depot];
-            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), depot.service.0));
+            let service = depot.service.max(depot.loading).0;
+            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), service));
         }
         for &wreck in &self.index.wrecks {
             let end = state.tracks[wreck].last_place().expect("a wreck has left");
@@ -206,8 +230,12 @@ impl<'a> CompiledDay<'a> {
         for vehicle in self.problem.vehicles.keys() {
             let mut nodes = self.problem.vehicle(vehicle).old_route.clone();
             nodes.retain(|&node| self.problem.is_bound(node));
+            arrange(&self.problem, vehicle, &mut nodes);
             if !nodes.is_empty() {
                 self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
+            }
+            if pricing.rules.max_ride {
+                self.tolerate_rides(pricing, &mut evaluator, vehicle, &nodes);
             }
         }
     }

@@ -75,7 +75,7 @@ impl<'a> CompiledDay<'a> {
     }
 
     /// For an index into the plan's vehicles.
-    fn vehicle_ref(&self, vehicle: Option<usize>) -> VehicleRef {
+    pub(super) fn vehicle_ref(&self, vehicle: Option<usize>) -> VehicleRef {
         let in_service = vehicle.map(|vehicle| self.index.vehicle_ids[vehicle]);
         in_service.map_or(VehicleRef::None, |id| id.map_or(VehicleRef::OutOfService, VehicleRef::Active))
     }
@@ -109,8 +109,8 @@ impl<'a> CompiledDay<'a> {
         self.problem.tasks.push(Task {
             first,
             last,
-            priority: facts.priority.unwrap_or(1.0),
-            cancel_cost: facts.cancel_cost,
+            priority: self.state().priority(order),
+            cancel_cost: self.state().cancel_cost(order),
             old_vehicle: self.vehicle_ref(self.baseline.vehicles[order].filter(|_| is_counted)),
             only_vehicle: bound_to.map_or(VehicleRef::None, VehicleRef::Active),
             bound: bound_to.is_some(),
@@ -142,7 +142,10 @@ impl<'a> CompiledDay<'a> {
             wreck: None,
             at_depot: !facts.is_shipment() && held.is_none_or(|held| !whole.beyond(held + fetched).is_zero()),
             depot: facts.depot.as_ref().map(|depot| self.index.depot_id(state.depot_index(depot))),
-            from_stock: state.facts.rules.goods == model::Goods::Interchangeable && !facts.is_shipment() && !is_wrecked,
+            from_stock: state.facts.rules.goods == model::Goods::Interchangeable
+                && !facts.is_shipment()
+                && !facts.has_own_goods()
+                && !is_wrecked,
         }
     }
 
@@ -157,8 +160,9 @@ impl<'a> CompiledDay<'a> {
         let limit = windows.iter().map(|window| window.limit).max().unwrap_or(Millis::FOREVER);
         let opens = windows.iter().map(|window| window.opens).min().unwrap_or(-Millis::FOREVER);
         let old = self.baseline.stops[order][side as usize].filter(|_| options.counts_changes);
+        let not_before = visit.not_before.into_iter().chain(facts.available_from.filter(|_| side == Side::Pickup));
         Stop {
-            opens: visit.not_before.map_or(opens, |instant| opens.max(instant.millis)),
+            opens: not_before.map(|instant| instant.millis).fold(opens, Millis::max),
             limit,
             closes: (limit + options.max_overdue).min(Millis::FOREVER),
             wanted_from: windows.iter().map(|window| window.start).max().unwrap_or(-Millis::FOREVER),

@@ -2,10 +2,10 @@
 
 use super::CompiledDay;
 use super::freeze::{Origin, Standing};
-use super::vehicles::owed;
+use super::vehicles::{owed, required};
 use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
-use crate::problem::{DepotId, Key, Kind, Node, Sequence};
+use crate::problem::{Approach, DepotId, Key, Kind, Node, Sequence, VehicleId};
 use crate::rules::Source;
 use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::Solution;
@@ -29,6 +29,7 @@ impl CompiledDay<'_> {
 
     fn track(&mut self, evaluator: &mut Evaluator, pricing: &Pricing, route: Sequence, keep_departure: bool) -> Track {
         let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
+        let loaded_by = self.loaded_by(route, evaluator);
         let (old, vehicle) = (&state.tracks[index], &mut self.problem.vehicles[route.vehicle]);
         let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
         if route.nodes.is_empty() && !old.has_left() {
@@ -37,6 +38,10 @@ impl CompiledDay<'_> {
         if !vehicle.had_route && state.at.is_some() && state.facts.rules.notice.0 > Millis::ZERO {
             track.not_before = Some(vehicle.ready);
         }
+        track.not_before = track.not_before.max(
+            loaded_by
+                .filter(|&time| state.at.is_some() && (time > vehicle.loading.planned_goods_by || !vehicle.had_route)),
+        );
         let is_concerned = |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
         let is_left_alone = route.nodes == vehicle.old_route
             && !self.draft.concerned_vehicles.contains(&index)
@@ -44,8 +49,10 @@ impl CompiledDay<'_> {
         track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
         let free_to_choose = track.given_departure.map(|departure| {
             let free_to_choose = vehicle.clone();
-            (vehicle.ready, vehicle.departure_fixed) = (departure.max(vehicle.ready), true);
-            vehicle.breaks = owed(&state.breaks_owed(index, vehicle.ready, &[]));
+            (vehicle.ready, vehicle.departure_fixed) =
+                (loaded_by.into_iter().fold(departure.max(vehicle.ready), Millis::max), true);
+            let breaks = state.breaks_owed(index, vehicle.ready, &[]);
+            (vehicle.breaks, vehicle.required_breaks) = (owed(&breaks), required(&breaks, vehicle.ready));
             free_to_choose
         });
         evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Exact);
@@ -57,13 +64,29 @@ impl CompiledDay<'_> {
         track
     }
 
+    /// When a vehicle that needs time to load has the goods aboard that it leaves with, if they are there.
+    fn loaded_by(&self, route: Sequence, evaluator: &mut Evaluator) -> Option<Millis> {
+        let loading = Some(self.problem.vehicle(route.vehicle).loading).filter(|own| own.length > Millis::ZERO)?;
+        let _ = evaluator.cargo.find_sources(&self.problem, route);
+        let loaded = route.nodes.iter().enumerate().filter(|&(index, _)| evaluator.cargo.loaded_at(index) == Some(0));
+        let is_planned =
+            |node: Node| self.problem.terms_at(node).is_some_and(|terms| terms.loaded_on == Some(route.vehicle));
+        loaded.map(|(_, &node)| if is_planned(node) { loading.planned_goods_by } else { loading.new_goods_by }).max()
+    }
+
     fn write_calls(&self, route: Sequence, evaluator: &Evaluator, track: &mut Track) {
         let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
         let vehicle = self.problem.vehicle(route.vehicle);
         let times = &evaluator.timer.times;
         let mut transfers = self.transfers(route, evaluator).into_iter();
         let mut stops: Vec<Call> =
-            route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(node, start)).collect();
+            route.nodes.iter().zip(&times[1..]).map(|(&node, &start)| self.call(route.vehicle, node, start)).collect();
+        let approach = |gap| Approach::of_gap(route.nodes, &evaluator.legs, gap);
+        for (gap, call) in stops.iter_mut().enumerate() {
+            let done =
+                if gap == 0 { self.problem.setup_while_waiting(route.vehicle, approach(0)) } else { Millis::ZERO };
+            call.setup = done + self.problem.setup(route.vehicle, approach(gap));
+        }
         for (call, &chance) in stops.iter_mut().zip(&evaluator.on_time).filter(|(call, _)| call.visit().is_some()) {
             call.on_time = Some((chance * CHANCE_PRECISION).round() / CHANCE_PRECISION);
         }
@@ -77,7 +100,7 @@ impl CompiledDay<'_> {
                 transfers.next();
             }
             _ => {
-                let start = self.call(self.problem.depot_node(vehicle.home), times[0]);
+                let start = self.call(route.vehicle, self.problem.depot_node(vehicle.home), times[0]);
                 stops.push(self.end(route, &stops, start.location.unwrap_or_default(), times[times.len() - 1]));
                 let transfer = transfers.next().map(Box::new);
                 track.calls.push(Call { kind: StopKind::Start, departure: times[0], transfer, ..start });
@@ -88,12 +111,14 @@ impl CompiledDay<'_> {
         let mut left = times[0];
         for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
-            let taken = vehicle.breaks.iter().zip(&evaluator.timer.breaks).enumerate();
-            for (rank, (rest, _)) in taken.filter(|(_, (_, after))| **after == Some(position)) {
-                let start = left.max(rest.earliest);
-                left = start + rest.duration;
-                call.arrival += if start < call.arrival { rest.duration } else { Millis::ZERO };
-                track.calls.push(Call { rest: Some(owed[rank].0), ..Call::new(StopKind::Break, None, start, left) });
+            let mut driven = Millis::ZERO;
+            for pause in evaluator.timer.pauses.iter().filter(|pause| pause.position == position) {
+                let driven_by_then = pause.after_driving.unwrap_or(driven);
+                let start = (left + driven_by_then - driven).max(pause.earliest);
+                (left, driven) = (start + pause.duration, driven_by_then);
+                call.arrival += if start < call.arrival { pause.duration } else { Millis::ZERO };
+                let rest = pause.owed.map(|rank| owed[rank].0);
+                track.calls.push(Call { rest, ..Call::new(StopKind::Break, None, start, left) });
             }
             call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
             call.transfer = (call.kind == StopKind::Load).then(|| transfers.next().map(Box::new)).flatten();
@@ -102,9 +127,9 @@ impl CompiledDay<'_> {
         }
     }
 
-    fn call(&self, node: Node, start: Millis) -> Call {
+    fn call(&self, vehicle: VehicleId, node: Node, start: Millis) -> Call {
         let (state, problem) = (self.state(), &self.problem);
-        let call = |kind, location| Call::new(kind, location, start, start + problem.stop(node).service);
+        let call = |kind, location| Call::new(kind, location, start, start + problem.service(vehicle, node));
         let Some(rank) = node.index().checked_sub(problem.visit_count()) else {
             let (order, side) = self.index.visits[node];
             return Call { order: Some(order), ..call(kind_of(side), Some(state.visit(order, side).location)) };

@@ -4,10 +4,11 @@ use super::baseline::arcs;
 use super::freeze::{Origin, Standing};
 use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
-use crate::day::{Call, Load, State, Totals, UncertainTime};
-use crate::model::{Break, RouteEnd, Seconds, Side};
-use crate::problem::{ArcNode, End, LoadSpace, Node, OwedBreak, Past, Vehicle, VehicleId};
-use crate::travel::Profile;
+use crate::day::{Call, DriverClock, Load, Regime, State, Totals, Track, UncertainTime, driving_limit};
+use crate::model::{Break, BreakRange, RouteEnd, Seconds, Side, StopKind, Unloading};
+use crate::problem::{
+    ArcNode, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, Stop, Vehicle, VehicleId,
+};
 use crate::units::{LoadAmount, Millis};
 
 impl CompiledDay<'_> {
@@ -29,13 +30,16 @@ impl CompiledDay<'_> {
         let depot_id = |id| self.index.depot_id(state.depot_index(id));
         let origin = if let Standing::Out(origin) = &self.standings[index] { Some(&**origin) } else { None };
         let home = &state.facts.depots[state.depot_index(&facts.depot)].location;
-        let ready = origin.map_or_else(|| self.soonest_departure(index), |origin| origin.free_at);
+        let loading = if origin.is_some() { Loading::NONE } else { self.loading(index) };
+        let ready = origin.map_or_else(|| self.soonest_with_any_task(index, loading), |origin| origin.free_at);
         let (departure, history) = origin.map_or((ready, &[][..]), |origin| (origin.head[0].departure, &origin.head));
         let planned = old.departure.filter(|_| options.counts_changes && origin.is_none());
         let committed = origin.filter(|origin| origin.committed).and(track.heading());
+        let breaks = state.breaks_owed(index, departure, history);
         Vehicle {
             home: depot_id(&facts.depot),
-            profile: Profile::of(facts),
+            profile: state.profile(index),
+            kind: 0,
             origin: self.draft.network.place(origin.map_or(home, |origin| &origin.location)),
             ready,
             departure_fixed: origin.is_some(),
@@ -55,8 +59,15 @@ impl CompiledDay<'_> {
                 Millis::ZERO
             },
             max_distance: facts.max_distance.map(|limit| limit.0),
+            max_driving: driving_limit(facts),
+            stops_left: facts.max_stops.map(|most| (most as usize).saturating_sub(track.stops_made())),
+            hours: facts.hours.map(|hours| Box::new(driver_hours(Regime::of(hours), track, origin))),
+            loading,
+            unloads_from_the_top: facts.unloading == Unloading::LastInFirstOut,
+            categories_aboard: Vec::new(),
             costs: facts.costs,
-            breaks: owed(&state.breaks_owed(index, departure, history)),
+            breaks: owed(&breaks),
+            required_breaks: required(&breaks, ready),
             skills: skills.numbers(&facts.skills),
             spaces: self.spaces(index),
             pinned: committed.and_then(|call| self.node_of(call)),
@@ -75,6 +86,33 @@ impl CompiledDay<'_> {
         let free =
             state.at.map(|at| at + notice).into_iter().chain(track.not_before).fold(shift.start.millis, Millis::max);
         state.clear_of_breaks(index, free)
+    }
+
+    fn loading(&self, index: usize) -> Loading {
+        let (state, facts) = (self.state(), &self.state().facts.vehicles[index]);
+        let length = state.facts.depots[state.depot_index(&facts.depot)].loading.0;
+        if length == Millis::ZERO {
+            return Loading::NONE;
+        }
+        let begins = facts.shift.start.millis;
+        let had_route = self.baseline.routes[index].had_route && state.at.is_some();
+        let free = if had_route { begins.max(self.draft.now()) } else { self.soonest_departure(index) };
+        let new_goods_by = free + length;
+        Loading { length, planned_goods_by: if had_route { begins + length } else { new_goods_by }, new_goods_by }
+    }
+
+    /// Where every task has goods to be loaded, that is as good as a later shift, which is quicker to plan with.
+    fn soonest_with_any_task(&self, index: usize, loading: Loading) -> Millis {
+        let is_loaded = |stop: &Stop| {
+            stop.kind == Kind::Delivery
+                && stop.task.is_some_and(|task| {
+                    let goods = &self.problem.task(task).goods;
+                    goods.at_depot && goods.wreck.is_none()
+                })
+        };
+        let must_load = loading.length > Millis::ZERO && self.problem.visits().iter().all(is_loaded);
+        let soonest = self.soonest_departure(index);
+        if must_load { self.state().clear_of_breaks(index, soonest.max(loading.planned_goods_by)) } else { soonest }
     }
 
     fn spaces(&self, index: usize) -> Vec<LoadSpace> {
@@ -141,10 +179,32 @@ pub(super) fn owed(breaks: &[(usize, Break)]) -> Vec<OwedBreak> {
         latest: rest.latest.millis,
         duration: rest.duration.0,
     };
-    breaks.iter().map(owed).collect()
+    breaks.iter().filter(|(_, rest)| !rest.required).map(owed).collect()
 }
 
-fn past(state: &State, origin: &Origin) -> Past {
+/// One whose last range is over by the time that the vehicle is `ready` is taken at once.
+pub(super) fn required(breaks: &[(usize, Break)], mut ready: Millis) -> Vec<RequiredBreak> {
+    let required = |(_, rest): &(usize, Break)| {
+        let duration = rest.duration.0;
+        let range = |own: BreakRange| OwedBreak { earliest: own.earliest.millis, latest: own.latest.millis, duration };
+        let mut ranges: Vec<OwedBreak> = rest.ranges().map(range).collect();
+        ranges.last_mut().into_iter().for_each(|last| last.latest = last.latest.max(ready));
+        ready = ready.max(rest.earliest.millis) + duration;
+        RequiredBreak { ranges, max_load: rest.max_load.as_ref().map(Load::of_amounts) }
+    };
+    breaks.iter().filter(|(_, rest)| rest.required).map(required).collect()
+}
+
+pub fn driver_hours(regime: Regime, track: &Track, origin: Option<&Origin>) -> DriverHours {
+    let clock = origin.map(|origin| {
+        let leg = origin.approach.as_ref().map(|way| way.leg).unwrap_or_default();
+        let here = Call { leg, ..Call::new(StopKind::Waypoint, Some(origin.location), origin.free_at, origin.free_at) };
+        DriverClock::after(&regime, track, &[&origin.head[..], &[here]].concat(), |_, _| {})
+    });
+    DriverHours { regime, clock: clock.unwrap_or_default() }
+}
+
+pub fn past(state: &State, origin: &Origin) -> Past {
     let totals = Totals::of(&origin.head);
     let (leg, arrival) =
         origin.approach.as_ref().map_or((Default::default(), origin.free_at), |way| (way.leg, way.arrival));
@@ -156,15 +216,27 @@ fn past(state: &State, origin: &Origin) -> Past {
         driving: totals.driving + leg.time,
         waiting: totals.waiting,
         waited_here: origin.free_at.beyond(arrival + paused),
+        service: totals.service,
+        setup_done: origin
+            .head
+            .iter()
+            .rfind(|call| !call.is_pause() && leg.is_stay())
+            .map_or(Millis::ZERO, Call::setup_done),
         variance: variance_so_far(state, origin),
         head_start: origin.head_start,
         is_back: false,
+        settled_work: Millis::ZERO,
     }
 }
 
 /// A further trip costs what it adds to those that are `made`: no fixed cost, and wages from the return on.
 fn count_from_return(vehicle: &mut Vehicle, made: Totals) {
-    vehicle.past = Some(Past { departed: made.back, is_back: true, ..Past::default() });
+    let (settled_work, setup_done) = (made.driving + made.service, Millis::FOREVER);
+    vehicle.past = Some(Past { departed: made.back, is_back: true, settled_work, setup_done, ..Past::default() });
+    vehicle.max_driving = vehicle.max_driving.map(|limit| limit.beyond(made.driving));
+    if let Some(hours) = vehicle.hours.as_mut().filter(|hours| hours.regime.longest_day < Millis::FOREVER) {
+        hours.regime.longest_day = hours.regime.longest_day.beyond(made.duration);
+    }
     if vehicle.max_duration < Millis::FOREVER {
         vehicle.max_duration = vehicle.max_duration.beyond(made.duration);
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::day::{Elsewhere, State};
-use crate::model::{Id, Instant, Location, Side, Travel};
+use crate::model::{Id, Instant, Location, Side};
 use crate::recovery::{Control, Day};
 use crate::travel::Network;
 use crate::units::Millis;
@@ -18,14 +18,14 @@ pub struct Draft {
     pub concerned_vehicles: BTreeSet<usize>,
     /// Those whose quantity has grown in some dimension.
     pub enlarged_orders: BTreeSet<usize>,
-    /// Each order's index in the plan, by its id.
+    /// Each order's index in the plan, by its id. That of an order in parts is its first part's.
     pub orders: HashMap<Id, usize>,
     pub elsewhere: Option<Elsewhere>,
 }
 
 impl Draft {
     pub fn new(state: State, network: Network) -> Self {
-        let orders = state.facts.orders.iter().map(|order| order.id.clone()).zip(0..).collect();
+        let orders = state.order_indices();
         let (warnings, concerned_orders, concerned_vehicles, enlarged_orders) = Default::default();
         Self {
             state,
@@ -78,7 +78,7 @@ impl Draft {
 
     /// On real roads, fetches the legs to and from new places.
     pub fn map_new_places(&mut self, locations: &[Location], control: &Control) {
-        if self.state.facts.travel != Travel::Osrm {
+        if !self.state.facts.uses_roads() {
             return;
         }
         if let Err(error) = self.network.extend_roads(locations.iter(), control.roads.as_deref()) {

@@ -6,6 +6,7 @@ mod draft;
 mod history;
 mod locks;
 mod orders;
+mod parts;
 mod plausibility;
 mod position;
 mod progress;
@@ -105,8 +106,11 @@ impl Phase {
 /// Applies the events by [`Phase`], and returns their results in the batch's order.
 pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<Vec<Applied>, Error> {
     // Travel comes first, since any event may need a leg to a new place.
+    let facts = &draft.state.facts;
     draft.network.update(events.iter().filter_map(|event| match event {
-        Event::TravelUpdate { index, to, from, .. } => Some((*index, to, from)),
+        Event::TravelUpdate { index, to, from, profile, .. } => {
+            Some((facts.travel_index(profile.as_ref()), *index, to, from))
+        }
         _ => None,
     }));
     draft.map_new_places(&events.iter().flat_map(locations).collect::<Vec<_>>(), control);
@@ -146,24 +150,28 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
     Ok(match event {
         Event::TimeWindowChange { order: id, stop, windows, .. } => {
             let order = order(id)?;
-            orders::change_windows(draft, order, *stop, windows)
+            parts::for_each(draft, order, |draft, part| orders::change_windows(draft, part, *stop, windows))
         }
         Event::AddressChange { order: id, stop, location, address, .. } => {
             let order = order(id)?;
-            orders::change_address(draft, order, *stop, location, address.as_deref())
+            parts::for_each(draft, order, |draft, part| {
+                orders::change_address(draft, part, *stop, location, address.as_deref())
+            })
         }
         Event::OrderChange { order: id, stop, service, priority, skills, metadata } => {
             let order = order(id)?;
             let (service, priority, skills, metadata) = (*service, *priority, skills.as_deref(), metadata.as_ref());
-            orders::change(draft, order, *stop, orders::Change { service, priority, skills, metadata })
+            parts::for_each(draft, order, |draft, part| {
+                orders::change(draft, part, *stop, orders::Change { service, priority, skills, metadata })
+            })
         }
         Event::DemandChange { order: id, quantity, .. } => {
             let order = order(id)?;
-            orders::change_demand(draft, order, quantity)
+            parts::change_total(draft, order, quantity)
         }
         Event::Cancellation { order: id, .. } => {
             let order = order(id)?;
-            orders::cancel(draft, order)
+            parts::for_each(draft, order, orders::cancel)
         }
         Event::NewOrder { order, .. } => orders::add(draft, order)?,
         Event::NewVehicle { vehicle, .. } => {
@@ -185,15 +193,36 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             let vehicle = vehicle(id)?;
             repair::put_back_in_service(draft, vehicle, *location)
         }
-        Event::VehicleChange { vehicle: id, shift, capacity, skills, breaks, costs, end, metadata } => {
+        Event::VehicleChange {
+            vehicle: id,
+            shift,
+            capacity,
+            skills,
+            breaks,
+            costs,
+            end,
+            max_driving,
+            max_stops,
+            profile,
+            speed_factor,
+            unloading,
+            hours,
+            metadata,
+        } => {
             let vehicle = vehicle(id)?;
             let change = vehicles::Change {
                 shift: *shift,
                 capacity: capacity.as_ref(),
                 skills: skills.as_deref(),
                 breaks: breaks.as_deref(),
-                costs: *costs,
+                costs: costs.as_deref().copied(),
                 end: end.as_ref(),
+                max_driving: *max_driving,
+                max_stops: *max_stops,
+                profile: profile.as_ref(),
+                speed_factor: *speed_factor,
+                unloading: *unloading,
+                hours: *hours,
                 metadata: metadata.as_ref(),
             };
             vehicles::change(draft, vehicle, change)
@@ -212,19 +241,19 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             };
             let vehicle = by.as_ref().map(vehicle).transpose()?;
             let report = StopReport { order: order(id)?, side: *stop, time: *time, vehicle, result };
-            progress::report(draft, &report)
+            progress::report(draft, &StopReport { order: parts::reported(draft, &report), ..report })
         }
         Event::Assign { order: id, vehicle: to, after, .. } => {
             let (order, vehicle) = (order(id)?, vehicle(to)?);
-            locks::assign(draft, order, vehicle, after.as_ref())
+            parts::for_each(draft, order, |draft, part| locks::assign(draft, part, vehicle, after.as_ref()))
         }
         Event::Lock { order: id, keep, .. } => {
             let order = order(id)?;
-            locks::lock(draft, order, *keep)
+            parts::for_each(draft, order, |draft, part| locks::lock(draft, part, *keep))
         }
         Event::Unlock { order: id, keep, .. } => {
             let order = order(id)?;
-            locks::unlock(draft, order, *keep)
+            parts::for_each(draft, order, |draft, part| locks::unlock(draft, part, *keep))
         }
         Event::TravelUpdate { index, .. } => {
             let effect = Effect::Limits(format!("Travel to and from place {index} is updated."));
@@ -247,8 +276,8 @@ pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
             draft.state.facts.vehicles.push(Vehicle { broken_down: true, ..(**vehicle).clone() });
             draft.state.tracks.push(Track::default());
         }
-        Event::TravelUpdate { index, to, from, .. } if *index as usize == draft.network.matrix_places() => {
-            draft.network.update([(*index, to, from)].into_iter());
+        Event::TravelUpdate { index, to, from, profile, .. } if *index as usize == draft.network.matrix_places() => {
+            draft.network.update([(draft.state.facts.travel_index(profile.as_ref()), *index, to, from)].into_iter());
         }
         _ => {}
     }

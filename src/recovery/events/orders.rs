@@ -154,12 +154,15 @@ pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
             let old = &draft.state.facts.orders[index];
             let is_same_kind =
                 order.pickup.is_some() == old.pickup.is_some() && order.delivery.is_some() == old.delivery.is_some();
-            let reusable = draft.state.cancelled.contains(&index) && !draft.is_served(index, Side::Pickup);
+            let parts = draft.state.parts_of(index);
+            let reusable =
+                parts.iter().all(|&part| draft.state.cancelled.contains(&part) && !draft.is_served(part, Side::Pickup));
             if !reusable || !is_same_kind {
                 let detail =
                     format!("the id {} is taken by an order that is live, begun, or of another kind", order.id);
                 return Err(Refusal { field: "order/id", detail });
             }
+            parts[1..].iter().for_each(|&part| draft.state.resize(part, Load::default()));
             draft.state.cancelled.remove(&index);
             draft.state.stranded.remove(&index);
             draft.state.facts.orders[index] = order.clone();

@@ -4,7 +4,7 @@ use super::plausibility::warn_if_out_of_reach;
 use super::vehicles::ignore_if_out_of_service;
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, State, Track, Ways, words};
-use crate::model::{Location, StopKind, Travel};
+use crate::model::{Location, StopKind};
 use crate::travel::{between, metres_apart};
 use crate::units::Millis;
 
@@ -23,9 +23,7 @@ pub fn position_at(state: &State, track: &Track, at: Millis) -> Option<Location>
     let (from, share) = (track.last_place()?.location?, track.share_driven(at));
     match track.heading().and_then(|heading| heading.location) {
         Some(to) if share >= 1.0 => Some(to),
-        Some(to) if share > 0.0 => {
-            (!matches!(state.facts.travel, Travel::Matrix { .. })).then(|| between(&from, &to, share))
-        }
+        Some(to) if share > 0.0 => (!state.facts.uses_matrix()).then(|| between(&from, &to, share)),
         _ => Some(from),
     }
 }

@@ -59,7 +59,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
         return arrive(draft, vehicle, order, side, time);
     }
     warn_if_out_of_reach(draft, vehicle, &location, time);
-    let expected = planned.map(|(vehicle, index)| expected_end(draft, &draft.state.tracks[vehicle].calls[index], side));
+    let expected = planned.map(|(vehicle, index)| expected_end(draft, vehicle, index, side));
     record_report(draft, vehicle, report, side, time);
     let effect = match report.result {
         StopResult::Failed { retry_after } => apply_failure(draft, order, side, time, retry_after),
@@ -90,7 +90,9 @@ fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Mil
         return about(Effect::Ignored("outdated", format!("{what}, but has sent a later report.")));
     }
     let opens = state.windows(order, side).filter(|window| window.limit >= time).map(|window| window.opens).min();
-    let start = opens.into_iter().chain(visit.not_before.map(|retry| retry.millis)).fold(time, Millis::max);
+    let (setup, service) =
+        (setup_on_arrival(draft, vehicle, order, side), visit.service_by(&state.facts.vehicles[vehicle]));
+    let start = opens.into_iter().chain(visit.not_before.map(|retry| retry.millis)).fold(time + setup, Millis::max);
     let is_planned = draft.find(order, side).is_some_and(|(planned, _)| planned == vehicle);
     let lacks_pickup =
         side == Side::Delivery && state.facts.orders[order].is_shipment() && !draft.is_served(order, Side::Pickup);
@@ -101,7 +103,8 @@ fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Mil
     let call = Call {
         order: Some(order),
         reported: true,
-        ..Call::new(kind_of(side), Some(location), start, start + visit.service.0)
+        setup,
+        ..Call::new(kind_of(side), Some(location), start, start + service)
     };
     warn_if_out_of_reach(draft, vehicle, &location, time);
     record(draft, vehicle, Call { has_arrived: true, ..call }, side, None);
@@ -114,15 +117,23 @@ fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Mil
     about(Effect::Times(format!("{what}.")))
 }
 
+/// As planned, if it was planned on this vehicle.
+fn setup_on_arrival(draft: &Draft, vehicle: usize, order: usize, side: Side) -> Millis {
+    let (state, planned) = (&draft.state, draft.find(order, side).filter(|&(planned, _)| planned == vehicle));
+    let whole = || state.visit(order, side).setup_by(&state.facts.vehicles[vehicle]);
+    planned.map_or_else(whole, |(_, index)| state.tracks[vehicle].calls[index].setup)
+}
+
 /// A stop that was put back for want of its report was expected to end sooner than the schedule now says.
-fn expected_end(draft: &Draft, call: &Call, side: Side) -> Millis {
+fn expected_end(draft: &Draft, vehicle: usize, index: usize, side: Side) -> Millis {
+    let call = &draft.state.tracks[vehicle].calls[index];
     let (state, order) = (&draft.state, call.order.expect("it is a stop of an order"));
     let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= call.start).max();
     let may_be_put_back = state.facts.rules.progress == Progress::Reported && call.start <= draft.now();
     if call.has_arrived {
-        call.start + state.visit(order, side).service.0
+        call.start + state.visit(order, side).service_by(&state.facts.vehicles[vehicle])
     } else if may_be_put_back {
-        opened.map_or(call.arrival, |opened| opened.max(call.arrival)) + call.length()
+        opened.into_iter().fold(call.arrival + call.setup, Millis::max) + call.length()
     } else {
         call.departure
     }
@@ -192,7 +203,9 @@ fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: S
     let order = report.order;
     let call_at = |side: Side| {
         let visit = draft.state.visit(order, side);
-        Call { order: Some(order), ..Call::new(kind_of(side), Some(visit.location), time - visit.service.0, time) }
+        let (setup, service) =
+            (setup_on_arrival(draft, vehicle, order, side), visit.service_by(&draft.state.facts.vehicles[vehicle]));
+        Call { order: Some(order), setup, ..Call::new(kind_of(side), Some(visit.location), time - service, time) }
     };
     // A shipment that was delivered was collected, whether or not the driver said so.
     let is_delivery_of_shipment = side == Side::Delivery && draft.state.facts.orders[order].is_shipment();
@@ -202,7 +215,7 @@ fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: S
     call.start = known.filter(|known| known.has_arrived).map_or(call.start, |arrived| arrived.start.min(time));
     if report.result != StopResult::Completed {
         // A failed attempt is a waypoint, so that the stop itself stays open.
-        (call.kind, call.arrival, call.start) = (StopKind::Waypoint, time, time);
+        (call.kind, call.arrival, call.start, call.setup) = (StopKind::Waypoint, time, time, Millis::ZERO);
     }
     if draft.state.tracks[vehicle].calls.is_empty() {
         draft.state.tracks[vehicle].calls = unplanned_trip(draft, vehicle, order, call.start);

@@ -44,5 +44,5 @@ fn fetched_by_others(state: &State, wreck: usize) -> Transfer {
     let from_stock = fetched.filter(|(order, _)| !own.goods.contains_key(order));
     let stock = from_stock.fold(own.stock, |stock, &(_, load)| stock - load);
     let off = own.goods.into_iter().filter(|(order, _)| !left.goods.contains_key(order)).collect();
-    Transfer { off, stock, returns: own.returns, ..Transfer::default() }
+    Transfer { off, stock, returns: own.returns, return_categories: own.return_categories, ..Transfer::default() }
 }

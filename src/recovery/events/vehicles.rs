@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use super::position::{Sighting, contradicts_return, mark_position, position_at};
 use super::{Applied, Draft, Effect};
 use crate::day::{Call, Ledger, Load, State, Ways, words};
-use crate::model::{Amounts, Break, Costs, Goods, Id, Location, Metadata, RouteEnd, Shift, StopKind, Travel};
+use crate::model::{
+    Amounts, Break, Costs, Goods, Hours, Id, Location, Metadata, Order, RouteEnd, Seconds, Shift, StopKind, Unloading,
+};
 use crate::units::Millis;
 
 /// The result of an event for a vehicle that has broken down, or is back for good.
@@ -80,7 +82,7 @@ pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>)
 fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
     let (state, now, track) = (&draft.state, draft.now(), &draft.state.tracks[vehicle]);
     let is_mid_leg = track.share_driven(now) > 0.0 && track.share_driven(now) < 1.0;
-    let expected = position_at(state, track, now).filter(|_| !is_mid_leg || state.facts.travel != Travel::Osrm);
+    let expected = position_at(state, track, now).filter(|_| !is_mid_leg || !state.facts.uses_roads());
     expected.unwrap_or_else(|| {
         let id = words::vehicle(&state.facts.vehicles[vehicle]);
         draft
@@ -94,7 +96,8 @@ fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
 fn reserve_stranded_stock(draft: &mut Draft, vehicle: usize, unserved: &[Call]) {
     let this_trip = unserved.iter().take_while(|call| call.kind != StopKind::Load || call.wreck.is_some());
     let deliveries = this_trip.filter(|call| call.kind == StopKind::Delivery).filter_map(|call| call.order);
-    let deliveries: Vec<usize> = deliveries.filter(|&order| draft.state.facts.orders[order].pickup.is_none()).collect();
+    let is_from_stock = |order: &Order| order.pickup.is_none() && !order.has_own_goods();
+    let deliveries: Vec<usize> = deliveries.filter(|&order| is_from_stock(&draft.state.facts.orders[order])).collect();
     let (ledger, state) = (Ledger::new(&draft.state), &mut draft.state);
     let has_unlimited_stock = state.facts.vehicles[vehicle].capacity.is_none();
     let mut stock = ledger.holds[vehicle].stock;
@@ -117,6 +120,12 @@ pub struct Change<'a> {
     pub breaks: Option<&'a [Break]>,
     pub costs: Option<Costs>,
     pub end: Option<&'a RouteEnd>,
+    pub max_driving: Option<Seconds>,
+    pub max_stops: Option<u32>,
+    pub profile: Option<&'a Id>,
+    pub speed_factor: Option<f64>,
+    pub unloading: Option<Unloading>,
+    pub hours: Option<Hours>,
     pub metadata: Option<&'a Metadata>,
 }
 
@@ -132,6 +141,11 @@ pub fn change(draft: &mut Draft, vehicle: usize, change: Change) -> Applied {
     facts.capacity = change.capacity.cloned().or(facts.capacity.take());
     facts.skills = change.skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
     (facts.costs, facts.end) = (change.costs.unwrap_or(facts.costs), change.end.cloned().or(facts.end.take()));
+    (facts.max_driving, facts.max_stops) =
+        (change.max_driving.or(facts.max_driving), change.max_stops.or(facts.max_stops));
+    facts.profile = change.profile.cloned().or(facts.profile.take());
+    facts.speed_factor = change.speed_factor.or(facts.speed_factor);
+    (facts.unloading, facts.hours) = (change.unloading.unwrap_or(facts.unloading), change.hours.or(facts.hours));
     if let Some(changes) = change.metadata {
         facts.metadata = Metadata::merged(facts.metadata.as_ref(), changes.entries());
     }
@@ -142,6 +156,12 @@ pub fn change(draft: &mut Draft, vehicle: usize, change: Change) -> Applied {
         change.breaks.map(|_| "breaks"),
         change.costs.map(|_| "costs"),
         change.end.map(|_| "end"),
+        change.max_driving.map(|_| "most driving"),
+        change.max_stops.map(|_| "most stops"),
+        change.profile.map(|_| "profile"),
+        change.speed_factor.map(|_| "speed"),
+        change.unloading.map(|_| "unloading"),
+        change.hours.map(|_| "hours"),
     ];
     let changed: Vec<&str> = changed.into_iter().flatten().collect();
     let name = words::vehicle(facts);
@@ -161,10 +181,10 @@ fn replace_breaks(state: &mut State, vehicle: usize, breaks: &[Break]) {
     track.breaks_behind = new.iter().take_while(|rest| behind.contains(rest)).count();
     let mut unclaimed: Vec<usize> = (track.breaks_behind..new.len()).collect();
     for call in track.calls.iter_mut().filter(|call| call.kind == StopKind::Break) {
-        let (was, start, length) = (call.rest.map(|rank| old[rank]), call.start, call.length());
+        let (was, start, length) = (call.rest.map(|rank| &old[rank]), call.start, call.length());
         let fits =
             |rest: &Break| (rest.earliest.millis..=rest.latest.millis).contains(&start) && rest.duration.0 <= length;
-        let place = unclaimed.iter().position(|&rank| Some(new[rank]) == was || fits(&new[rank]));
+        let place = unclaimed.iter().position(|&rank| Some(&new[rank]) == was || fits(&new[rank]));
         call.rest = place.map(|place| unclaimed.remove(place));
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{Call, Ledger, Load, OnBoard, State, Track, Transfer, kind_of};
-use crate::model::{
-    Aboard, Error, GivenRoute, GivenStop, Goods, Location, Plan, RouteEnd, Side, StopKind, Travel, Underway,
-};
+use super::given_parts::cut_as_given;
+use super::join::{join, untimed};
+use crate::day::{Call, Ledger, State, Track, kind_of};
+use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
 use crate::recovery::events::Draft;
@@ -13,20 +13,18 @@ use crate::recovery::report::{self, assess};
 use crate::recovery::solve::PricedObjective;
 use crate::recovery::{Control, Day};
 use crate::search::Solution;
-use crate::travel::{Leg, Network, Profile};
-use crate::units::{Centimetres, Millis};
-
-/// The milliseconds that a centimetre takes at 40 km/h.
-const TOWN_PACE: f64 = 0.9;
+use crate::travel::Network;
 
 pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
-    let routes = std::mem::take(&mut plan.routes);
-    let estimates_distances = matches!(&plan.travel, Travel::Matrix { distances, .. } if distances.is_empty());
-    let network = Network::new(&mut plan.travel, &plan.depots[0].location);
+    let mut routes = std::mem::take(&mut plan.routes);
+    let estimates_distances =
+        plan.travels().any(|travel| matches!(travel, Travel::Matrix { distances, .. } if distances.is_empty()));
+    let network = Network::new(&mut plan);
     let first = plan.vehicles.iter().min_by_key(|vehicle| vehicle.id.natural_key()).expect("a plan has a vehicle");
     let (clock, at, tracks) =
         (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Track::default(); plan.vehicles.len()]);
-    let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop) = Default::default();
+    let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop, parts) =
+        Default::default();
     let state = State {
         facts: plan,
         clock,
@@ -39,6 +37,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         promised,
         is_reviewed,
         typical_stop,
+        parts,
     };
     let mut draft = Draft::new(state, network);
     if estimates_distances {
@@ -46,10 +45,11 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
             .warnings
             .push("The matrix has no `distances`, so they are estimated from its durations at 40 km/h.".into());
     }
-    if draft.state.facts.travel == Travel::Osrm {
+    if draft.state.facts.uses_roads() {
         let roads = control.roads.as_deref().ok_or_else(|| Error::at("/travel/type", "no road server is set here"))?;
         draft.network.map_roads(draft.state.locations(), roads).map_err(Error::RoadsUnavailable)?;
     }
+    cut_as_given(&mut draft, &mut routes);
     sketch(&mut draft, &routes);
     let ledger = Ledger::new(&draft.state);
     let baseline = Baseline::new(&draft.state, 0.0, &draft.state, &ledger);
@@ -87,6 +87,11 @@ fn sketch(draft: &mut Draft, routes: &[GivenRoute]) {
     let aboard: BTreeSet<usize> = aboard.map(|goods| draft.orders[goods.order()]).collect();
     draft.state.collected_before =
         aboard.iter().copied().filter(|&order| draft.state.facts.orders[order].is_shipment()).collect();
+    let now = draft.state.at.map(|at| draft.state.clock.instant(at));
+    for &shipment in &draft.state.collected_before {
+        let order = &mut draft.state.facts.orders[shipment];
+        order.ride_began = order.ride_began.or(order.max_ride.and(now));
+    }
     let vehicles: std::collections::HashMap<_, _> =
         draft.state.facts.vehicles.iter().map(|vehicle| vehicle.id.clone()).zip(0..).collect();
     for route in routes {
@@ -105,14 +110,10 @@ fn sketch(draft: &mut Draft, routes: &[GivenRoute]) {
     }
 }
 
-fn untimed(kind: StopKind) -> Call {
-    Call::new(kind, Some(Location::default()), Millis::ZERO, Millis::ZERO)
-}
-
 fn calls(draft: &Draft, route: &GivenRoute) -> Vec<Call> {
     let (state, mut seen) = (&draft.state, BTreeSet::new());
     let call = |stop: &GivenStop| match stop {
-        GivenStop::Order(id) => {
+        GivenStop::Order(id) | GivenStop::Part { order: id, .. } => {
             let order = draft.orders[id];
             let is_pickup = state.facts.orders[order].pickup.is_some()
                 && !state.collected_before.contains(&order)
@@ -124,96 +125,6 @@ fn calls(draft: &Draft, route: &GivenRoute) -> Vec<Call> {
     };
     let end = Call { depot: route.end_depot.as_ref().map(|depot| state.depot_index(depot)), ..untimed(StopKind::End) };
     route.stops.iter().map(call).chain([end]).collect()
-}
-
-/// Gives a vehicle that is already out a history of two calls: its start, and where it is.
-fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTreeSet<usize>) {
-    let (at, state) = (draft.now(), &draft.state);
-    let facts = &state.facts.vehicles[vehicle];
-    let depot = state.depot_index(&facts.depot);
-    let (home, free_at) = (state.facts.depots[depot].location, underway.free_at.map_or(at, |instant| instant.millis));
-    let is_over = underway.finished || facts.broken_down;
-    let (here, free_at) = if is_over { (free_at.min(at), free_at) } else { (at, free_at.max(at)) };
-    let departed = underway.departed.unwrap_or(facts.shift.start).millis.min(here - Millis::TICK);
-    let profile = Profile::of(facts);
-    let direct =
-        draft.network.view(profile).or_longest(draft.network.leg_between(profile, &home, &underway.location, departed));
-    let distance = underway.distance.map_or(direct.distance, |metres| metres.0);
-    // The direct way gives the pace, where there is one.
-    let pace =
-        if direct.distance > Centimetres::ZERO { direct.time.as_f64() / direct.distance.as_f64() } else { TOWN_PACE };
-    let leg = Leg { distance, time: Millis((distance.as_f64() * pace) as i64).min(free_at - departed) };
-
-    let mut rest = state.tracks[vehicle].calls.clone();
-    let transfer = Some(Box::new(first_load(draft, vehicle, underway, &rest, aboard)));
-    let start = Call {
-        depot: Some(depot),
-        reported: true,
-        transfer,
-        ..Call::new(StopKind::Start, Some(home), departed, departed)
-    };
-    let mut calls = vec![
-        start,
-        Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(underway.location), here, free_at) },
-    ];
-    if is_over {
-        let is_here = |depot: &usize| {
-            state.facts.depots[*depot].location == underway.location && facts.end != Some(RouteEnd::Open)
-        };
-        let end = Call {
-            kind: StopKind::End,
-            depot: (0..state.facts.depots.len()).find(is_here),
-            leg: Leg::default(),
-            ..calls[1].clone()
-        };
-        calls.extend(Some(end).filter(|_| !facts.broken_down));
-        rest.clear();
-    } else if rest.is_empty() {
-        rest.push(untimed(StopKind::End));
-    }
-    let passed = || state.breaks(vehicle).iter().filter(|rest| rest.latest.millis < at).count();
-    let breaks_behind = underway.breaks_taken.map_or_else(passed, |taken| taken as usize);
-    let done = calls.len();
-    calls.extend(rest);
-    draft.state.tracks[vehicle] =
-        Track { calls, done, committed: underway.committed, breaks_behind, ..Track::default() };
-}
-
-/// What a vehicle that is already out has aboard.
-fn first_load(
-    draft: &Draft,
-    vehicle: usize,
-    underway: &Underway,
-    route: &[Call],
-    aboard: &BTreeSet<usize>,
-) -> Transfer {
-    let facts = &draft.state.facts;
-    let size = |order: usize| Load::of(&facts.orders[order].quantity);
-    let listed = underway.aboard.iter().map(|goods| match goods {
-        Aboard::Whole(id) => (draft.orders[id], size(draft.orders[id])),
-        Aboard::Part { order, quantity } => (draft.orders[order], Load::of_amounts(quantity)),
-    });
-    let returns = underway.returns.as_ref().map(Load::of_amounts).unwrap_or_default();
-    let mut transfer = Transfer { on: listed.collect(), returns, ..Transfer::default() };
-    let this_trip = &route[..route.iter().position(|call| call.kind == StopKind::Load).unwrap_or(route.len())];
-    let deliveries =
-        this_trip.iter().filter_map(|call| call.order.filter(|&order| facts.orders[order].pickup.is_none()));
-    let unlisted = deliveries.filter(|order| !aboard.contains(order));
-    if facts.rules.goods == Goods::OrderSpecific {
-        transfer.on.extend(unlisted.map(|order| (order, size(order))));
-        return transfer;
-    }
-    transfer.stock_for = unlisted.collect();
-    transfer.stock = transfer.stock_for.iter().fold(Load::default(), |sum, &order| sum + size(order));
-    let mut hold = OnBoard::default();
-    hold.make(&Call { transfer: Some(Box::new(transfer.clone())), ..untimed(StopKind::Start) }, facts);
-    let peak = this_trip.iter().fold(hold.total(), |peak, call| {
-        hold.make(call, facts);
-        peak + hold.total().beyond(peak)
-    });
-    let room = facts.vehicles[vehicle].capacity.as_ref().filter(|_| !transfer.stock_for.is_empty());
-    let filled = transfer.stock + room.map(|capacity| Load::of_amounts(capacity).beyond(peak)).unwrap_or_default();
-    Transfer { stock: underway.stock.as_ref().map_or(filled, Load::of_amounts), ..transfer }
 }
 
 /// Retimes each route that has `starts` to just those. Returns a warning for each that cannot be driven so.

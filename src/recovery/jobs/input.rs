@@ -1,29 +1,36 @@
 //! A day as a plan that can be posted again.
 
-use crate::day::{Call, Ledger, Load, State, Totals};
-use crate::model::{Aboard, Amounts, Break, GivenRoute, GivenStop, Goods, Metres, Plan, RouteEnd, StopKind, Underway};
+use std::collections::BTreeSet;
+
+use crate::day::{Call, Ledger, Load, Regime, State, Totals};
+use crate::model::{
+    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Metres, Order, Plan, Relation, RouteEnd, Seconds, StopKind,
+    Underway,
+};
 use crate::recovery::Day;
-use crate::recovery::compile::{Standing, freeze};
+use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
 use crate::recovery::events::Draft;
 use crate::recovery::solve::trades_lateness;
-use crate::units::Centimetres;
+use crate::units::{Centimetres, Millis};
 
 pub fn input(day: &Day) -> Plan {
     let draft = Draft::new(day.state.clone(), day.network.clone());
     let (state, ledger) = (&day.state, Ledger::new(&day.state));
     let mut plan = state.facts.clone();
     plan.at = state.at.map(|at| state.clock.instant(at));
-    plan.travel = day.network.filled(&plan.travel);
+    day.network.fill(&mut plan);
     for call in state.tracks.iter().flat_map(|track| track.pending()) {
         let Some((order, side)) = call.visit() else { continue };
         let promised = state.promised(order, side).filter(|&promised| promised != call.start);
         plan.orders[order].visit_mut(side).expect("it has this stop").promised =
             promised.map(|time| state.clock.instant(time));
     }
-    let mut indices = 0..;
-    plan.orders.retain(|_| indices.next().is_some_and(|order| ledger.is_open(state, order)));
+    plan.orders = open_orders(state, &ledger, std::mem::take(&mut plan.orders));
+    let open: BTreeSet<Id> = plan.orders.iter().map(|order| order.id.clone()).collect();
+    plan.relations =
+        state.facts.relations.iter().filter_map(|relation| open_relation(&draft, &open, relation)).collect();
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
-        lock.after.take_if(|after| !ledger.is_open(state, draft.orders[after]));
+        lock.after.take_if(|after| !open.contains(after));
     }
     let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
@@ -33,6 +40,11 @@ pub fn input(day: &Day) -> Plan {
             vehicle.underway = Some(Box::new(underway));
             vehicle.breaks = breaks;
         } else if let Some(time) = track.not_before.filter(|&time| time > vehicle.shift.start.millis) {
+            // A plan's vehicle loads from the start of its shift, and this one has that behind it by then.
+            let has_goods = track.calls.first().and_then(|start| start.transfer.as_ref()?.orders().next()).is_some();
+            let loading =
+                if has_goods { state.facts.depots[state.depot_index(&vehicle.depot)].loading.0 } else { Millis::ZERO };
+            let time = (time - loading).max(vehicle.shift.start.millis);
             vehicle.shift.start = state.clock.instant(vehicle.shift.end.map_or(time, |end| time.min(end.millis)));
         }
         if !track.pending().is_empty() {
@@ -54,25 +66,54 @@ pub fn input(day: &Day) -> Plan {
     plan
 }
 
+/// Those of `orders`, which are the state's, that are still to be served, with the parts of each put together.
+fn open_orders(state: &State, ledger: &Ledger, orders: Vec<Order>) -> Vec<Order> {
+    let open_parts = |order: usize| state.parts_of(order).into_iter().filter(|&part| ledger.is_open(state, part));
+    let firsts = orders.into_iter().enumerate().filter(|&(index, _)| open_parts(index).next() == Some(index));
+    let whole = |(index, order): (usize, Order)| {
+        let aboard = open_parts(index).filter(|&part| ledger.holder[part].is_some());
+        let began = aboard.filter_map(|part| ledger.rides_began.get(&part)).min();
+        let quantity = state.joined(&Vec::from_iter(open_parts(index))).quantity;
+        Order { quantity, ride_began: began.map(|&time| state.clock.instant(time)), ..order }
+    };
+    firsts.map(whole).collect()
+}
+
+/// A relation among its open orders, with the vehicles that served the others. There is none if it has no more to say.
+fn open_relation(draft: &Draft, open: &BTreeSet<Id>, relation: &Relation) -> Option<Relation> {
+    let (orders, closed): (Vec<Id>, Vec<Id>) = relation.orders.iter().cloned().partition(|id| open.contains(id));
+    let parts = closed.iter().flat_map(|id| draft.state.parts_of(draft.orders[id]));
+    let served = parts.filter_map(|part| draft.find(part, draft.state.facts.orders[part].visits().last()?.0));
+    let vehicles = served.map(|(vehicle, _)| &draft.state.facts.vehicles[vehicle].id).chain(&relation.served_by);
+    let served_by = Vec::from_iter(vehicles.cloned().collect::<BTreeSet<Id>>());
+    (!orders.is_empty() && orders.len() + served_by.len() > 1).then_some(Relation {
+        kind: relation.kind,
+        orders,
+        served_by,
+    })
+}
+
 fn given_stop(state: &State, call: &Call) -> Option<GivenStop> {
     match (call.kind, call.wreck) {
         (StopKind::Load, Some(wreck)) => Some(GivenStop::Vehicle { vehicle: state.facts.vehicles[wreck].id.clone() }),
         (StopKind::Load, None) => Some(GivenStop::Depot { depot: state.facts.depots[call.depot?].id.clone() }),
-        _ => Some(GivenStop::Order(state.facts.orders[call.visit()?.0].id.clone())),
+        _ => call.visit().map(|(order, _)| match (state.facts.orders[order].id.clone(), state.part_number(order)) {
+            (id, None) => GivenStop::Order(id),
+            (id, Some(_)) => GivenStop::Part { order: id, quantity: state.amounts(state.size(order)) },
+        }),
     }
 }
 
 /// Also gives its breaks, less any that it took ahead of one that it still owes.
 fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Break>) {
     let (state, track, hold) = (&draft.state, &draft.state.tracks[vehicle], &ledger.holds[vehicle]);
-    let amounts = |load: Load| match &load.amounts(state.dimensions())[..] {
-        &[one] => Amounts::One(one),
-        several => Amounts::Each(several.to_vec()),
-    };
-    let aboard = hold.goods.iter().filter(|&(&order, _)| ledger.is_open(state, order)).map(|(&order, &held)| {
+    let amounts = |load: Load| state.amounts(load);
+    let (mut held, stack) = (Vec::from_iter(&hold.goods), state.shipments_aboard(track, ledger, vehicle));
+    held.sort_by_key(|(order, _)| stack.iter().position(|other| other == *order));
+    let aboard = held.into_iter().filter(|&(&order, _)| ledger.is_open(state, order)).map(|(&order, &held)| {
         let (id, whole) = (state.facts.orders[order].id.clone(), Load::of(&state.facts.orders[order].quantity));
         let lacking = whole.beyond(held);
-        if lacking.is_zero() {
+        if lacking.is_zero() && state.part_number(order).is_none() {
             Aboard::Whole(id)
         } else {
             Aboard::Part { order: id, quantity: amounts(whole - lacking) }
@@ -82,7 +123,12 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let hand_overs = state.tracks.iter().flat_map(|track| track.pending()).filter(|call| call.wreck == Some(vehicle));
     let fetched = hand_overs.filter_map(|call| call.transfer.as_ref()).flat_map(|transfer| &transfer.on);
     let set_aside: Vec<_> = fetched.filter(|(order, _)| ledger.holder[*order].is_none()).collect();
-    let aboard = aboard.chain(set_aside.iter().map(|(order, _)| Aboard::Whole(state.facts.orders[*order].id.clone())));
+    let aboard = aboard.chain(set_aside.iter().map(|&&(order, load)| {
+        match (state.facts.orders[order].id.clone(), state.part_number(order)) {
+            (id, None) => Aboard::Whole(id),
+            (id, Some(_)) => Aboard::Part { order: id, quantity: amounts(load) },
+        }
+    }));
     let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);
     let returns = ledger.surplus(state, vehicle).into_iter().fold(hold.returns, |sum, (_, load)| sum + load);
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
@@ -104,9 +150,44 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         aboard: aboard.collect(),
         stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(stock)),
         returns: (!returns.is_zero()).then(|| amounts(returns)),
+        return_categories: return_categories(state, ledger, vehicle),
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
         breaks_taken: (!breaks.is_empty()).then_some(taken as u32),
+        driven: None,
+        stops_made: 0,
+        setup_done: Seconds::default(),
+        driven_since_rest: None,
+        worked_since_rest: None,
+        worked: None,
+        rested: None,
+        partly_rested: false,
     };
-    (underway, breaks)
+    (origin.iter().fold(underway, |underway, origin| with_day_so_far(underway, state, vehicle, origin)), breaks)
+}
+
+fn return_categories(state: &State, ledger: &Ledger, vehicle: usize) -> Vec<Id> {
+    let hold = &ledger.holds[vehicle];
+    let unwanted = hold.goods.keys().filter(|&&order| !ledger.is_open(state, order));
+    let categories =
+        unwanted.filter_map(|&order| state.facts.orders[order].category.as_ref()).chain(&hold.return_categories);
+    Vec::from_iter(categories.cloned().collect::<BTreeSet<Id>>())
+}
+
+/// Adds what the vehicle's own rules need to know, and no more.
+fn with_day_so_far(mut underway: Underway, state: &State, vehicle: usize, origin: &Origin) -> Underway {
+    let (facts, track, past) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle], past(state, origin));
+    underway.driven = (facts.max_driving.is_some() || facts.hours.is_some()).then_some(Seconds(past.driving));
+    underway.stops_made = if facts.max_stops.is_some() { track.stops_made() as u32 } else { 0 };
+    let visits = state.facts.orders.iter().flat_map(Order::visits).map(|(_, visit)| visit);
+    let longest_setup =
+        visits.filter(|visit| visit.location == origin.location).map(|visit| visit.setup_by(facts)).max();
+    underway.setup_done = Seconds(longest_setup.unwrap_or_default().min(past.setup_done + past.waited_here));
+    if let Some(clock) = facts.hours.map(|hours| driver_hours(Regime::of(hours), track, Some(origin)).clock) {
+        (underway.driven_since_rest, underway.worked_since_rest) =
+            (Some(Seconds(clock.driven)), Some(Seconds(clock.worked)));
+        (underway.worked, underway.rested) = (Some(Seconds(clock.worked_today)), Some(Seconds(clock.rested_today)));
+        underway.partly_rested = clock.is_partly_rested;
+    }
+    underway
 }

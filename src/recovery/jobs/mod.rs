@@ -4,7 +4,9 @@ mod alternatives;
 mod answer;
 mod booking;
 mod create;
+mod given_parts;
 mod input;
+mod join;
 mod optimize;
 mod options;
 mod recover;
@@ -13,6 +15,7 @@ mod replay;
 mod restore;
 mod retract;
 mod slots;
+mod split;
 mod strain;
 mod trouble;
 

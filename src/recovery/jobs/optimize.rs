@@ -1,6 +1,7 @@
 //! Plans the whole day, or what is left of it.
 
 use super::answer::Answer;
+use super::split;
 use crate::model::{Error, Optimize};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
@@ -18,9 +19,10 @@ pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Reco
     let job_budget = JobBudget::new(&request.search, OPTIMIZE_SECONDS, control);
     let mut draft = Draft::at(day, request.at);
     draft.map_new_places(&[], control);
+    let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
     let (ledger, baseline) = look_back(day, &mut draft);
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
-    let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let mut solution = Solution::old(&compiled.problem);
     let retimed = compiled.tracks(&priced.pricing, &solution, true);

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use super::answer::Answer;
 use super::repair::Repair;
-use super::{alternatives, booking, options, strain, trouble};
-use crate::model::{Disruptions, Error, EventReport, Outcome};
+use super::{alternatives, booking, options, split, strain, trouble};
+use crate::model::{Disruptions, Error, Event, EventReport, Outcome};
 use crate::problem::Term;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::{self, Applied, Draft};
@@ -43,10 +43,13 @@ pub fn recover_searching(
     let mut draft = Draft::at(day, batch.at);
     events::warn_of_a_leap(&mut draft, &day.state);
     let applied = events::apply(&mut draft, &batch.events, control)?;
+    let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    if searching != Searching::Never && !batch.events.iter().all(Event::is_progress) {
+        split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
+    }
 
     let (ledger, baseline) = look_back(day, &mut draft);
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
-    let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let timing = Instant::now();
     let mut solution = Solution::old(&compiled.problem);

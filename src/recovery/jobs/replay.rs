@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use super::answer::Answer;
 use super::restore::node_of;
+use super::split;
 use crate::model::{Error, Event, Id, Instant, Search, Stop};
 use crate::problem::{Node, TaskId};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
@@ -39,6 +40,7 @@ pub fn replay(
     if !events.is_empty() {
         events::apply(&mut draft, events, control)?;
     }
+    split::cut_as_in(&mut draft, changed.iter().flat_map(|(_, stops)| stops));
     let (ledger, baseline) = look_back(day, &mut draft);
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::however_late(&draft.state));
     let priced = PricedObjective::new(&compiled, &day.state.facts.objective, day.stop_cost());

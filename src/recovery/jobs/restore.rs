@@ -74,7 +74,10 @@ fn earlier_solution(compiled: &CompiledDay, earlier: &Version) -> Solution {
 
 pub fn node_of(compiled: &CompiledDay, stop: &Stop) -> Option<Node> {
     let state = compiled.state();
-    let visit = |side: Side| compiled.index.nodes[*compiled.draft.orders.get(stop.order.as_ref()?)?][side as usize];
+    let visit = |side: Side| {
+        let parts = state.parts_of(*compiled.draft.orders.get(stop.order.as_ref()?)?);
+        compiled.index.nodes[*parts.get(stop.part.unwrap_or(1).checked_sub(1)? as usize)?][side as usize]
+    };
     match (stop.kind, &stop.depot) {
         (StopKind::Pickup, _) => visit(Side::Pickup),
         (StopKind::Delivery, _) => visit(Side::Delivery),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::answer::Answer;
 use super::recover::{Searching, recover, recover_searching};
 use super::replay::{ChangedRoutes, Misled, replay};
+use super::split;
 use crate::model::{Disruptions, Error, Event, Id, Instant, Progress, Retract, Search, Stop, Version};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::{self, Draft};
@@ -239,7 +240,7 @@ impl Rerun<'_> {
 
 /// The corrected day exactly as it is, with its changes and calls measured against the current version.
 fn as_next_version(current: &Day, corrected: &Day, request: &Retract, job_budget: &JobBudget) -> Recovered {
-    let mut draft = Draft::new(corrected.state.clone(), corrected.network.clone());
+    let mut draft = Draft::new(split::aligned(&corrected.state, &current.state), corrected.network.clone());
     draft.state.promised.clone_from(&current.state.promised);
     let (ledger, baseline) = look_back(current, &mut draft);
     let compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));

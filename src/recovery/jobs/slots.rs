@@ -67,7 +67,10 @@ pub fn quote(
 
 fn enter_order(draft: &mut Draft, query: &SlotQuery, control: &Control) -> Result<(usize, Side), Error> {
     let order = match &query.order {
-        SlotOrder::Existing(id) => draft.orders[id],
+        SlotOrder::Existing(id) => {
+            let is_open = |&part: &usize| !draft.state.cancelled.contains(&part) && draft.next_side(part).is_some();
+            draft.state.parts_of(draft.orders[id]).into_iter().find(is_open).unwrap_or(draft.orders[id])
+        }
         SlotOrder::Prospective(order) => {
             draft.map_new_places(&order.visits().map(|(_, visit)| visit.location).collect::<Vec<_>>(), control);
             draft.state.facts.orders.push((**order).clone());
@@ -106,8 +109,7 @@ impl Quoter<'_> {
         let was_left_out = left.is_none() && self.order < compiled.baseline.orders;
         let left = left.filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
-        let (mut cost, mut shift) =
-            (if was_left_out { -state.facts.orders[self.order].cancel_cost } else { 0.0 }, Millis::ZERO);
+        let (mut cost, mut shift) = (if was_left_out { -state.cancel_cost(self.order) } else { 0.0 }, Millis::ZERO);
         for (vehicle, route) in [(vehicle, route)].into_iter().chain(left) {
             let (old_cost, old_stops) = self.time(vehicle, &self.standing.routes[vehicle]);
             let (new_cost, new_stops) = self.time(vehicle, route);

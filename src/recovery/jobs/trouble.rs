@@ -33,6 +33,8 @@ pub fn needs_search(
         let is_allowed = match violation.code {
             Code::Overdue => likely <= compiled.problem.max_overdue.seconds(),
             Code::Overrun => likely <= compiled.problem.vehicle(id).max_overrun.seconds(),
+            // A search that has left one of these broken could not mend it.
+            Code::MaxRide | Code::Hours | Code::Break | Code::Relation => true,
             _ => false,
         };
         // Searching again for what a search has left would only change routes by chance.
@@ -51,6 +53,7 @@ pub fn disturbed(compiled: &CompiledDay, applied: &[Applied], before: &Assessmen
     let violations = before.violations.iter().filter(|violation| !is_doubtful(compiled, violation));
     let named =
         violations.clone().filter_map(|violation| compiled.draft.orders.get(violation.order.as_ref()?).copied());
+    let named = named.flat_map(|order| compiled.state().parts_of(order));
     let orders = compiled.draft.concerned_orders.iter().copied().chain(named);
     let mut nodes: Vec<Node> = orders.flat_map(|order| index.nodes[order]).flatten().collect();
     let broken = violations.filter(|violation| violation.order.is_none() && violation.code != Code::Capacity);

@@ -18,9 +18,7 @@ pub use self::views::OrderView;
 use super::jobs::{Searching, recover_searching};
 use super::{Control, Day};
 use crate::day::Track;
-use crate::model::{
-    Disruptions, Error, Event, Instant, Limits, Measures, OverloadRisk, Report, Route, Travel, Violation,
-};
+use crate::model::{Disruptions, Error, Event, Instant, Limits, Measures, OverloadRisk, Report, Route, Violation};
 use crate::units::Millis;
 
 /// A plan with no more orders than this is quick to retime whole, which keeps every route's forecast fresh.
@@ -162,11 +160,11 @@ impl LiveDay {
     fn is_for_a_part(&self, batch: &Disruptions) -> bool {
         let facts = &self.base.day.state.facts;
         // On real roads, a position adds a place to the network.
-        let keeps_places =
-            |event: &Event| facts.travel != Travel::Osrm || !matches!(event, Event::VehiclePosition { .. });
+        let keeps_places = |event: &Event| !facts.uses_roads() || !matches!(event, Event::VehiclePosition { .. });
         let is_plain = !batch.dry_run && !batch.compare && batch.objective.is_none();
         facts.orders.len() > SMALL_PLAN
             && !facts.rules.balance_depots
+            && self.base.day.state.parts.is_empty()
             && is_plain
             && batch.events.iter().all(|event| event.is_progress() && keeps_places(event))
     }

@@ -17,7 +17,7 @@ pub struct Part {
 }
 
 impl Part {
-    /// These vehicles, with every order that they handle, and every vehicle that shares goods with them.
+    /// These vehicles, with every order that they handle, and every vehicle that shares goods or a relation with them.
     pub fn cut(live: &LiveDay, wanted: Vec<usize>) -> Self {
         let (vehicles, orders) = closure(live, wanted);
         let (state, version) = (state_of(live, &vehicles, &orders), version_of(live, &vehicles, &orders));
@@ -45,7 +45,7 @@ impl Part {
                 version.overload_risks.iter().filter(|own| own.vehicle == route.vehicle).cloned().collect();
             let promised =
                 track.calls.iter().filter_map(Call::visit).map(|(order, side)| state.promised(order, side)).collect();
-            let track = renumbered(track, |order| self.orders[order], |wreck| self.vehicles[wreck]);
+            let track = track.renumbered(|order| self.orders[order], |wreck| self.vehicles[wreck]);
             let keeps_its_stops = stops_of(&track) == stops_of(live.track(vehicle));
             let summary = RouteSummary::new(state, network, own, &violations);
             let (shown, kept) =
@@ -86,22 +86,16 @@ fn closure(live: &LiveDay, mut to_add: Vec<usize>) -> (Vec<usize>, Vec<usize>) {
                 to_add.extend(directory.vehicles_of[order].iter().flatten().chain(state.stranded.get(&order)));
                 to_add.extend(lock.map(|lock| directory.vehicles[&lock.vehicle]));
                 handled.extend(lock.and_then(|lock| directory.orders.get(lock.after.as_ref()?)));
+                for relation in
+                    directory.relations.get(&order).into_iter().flatten().map(|&own| &state.facts.relations[own])
+                {
+                    handled.extend(relation.orders.iter().map(|id| directory.orders[id]));
+                    to_add.extend(relation.served_by.iter().map(|id| directory.vehicles[id]));
+                }
             }
         }
     }
     (vehicles.into_iter().collect(), orders.into_iter().collect())
-}
-
-fn renumbered(track: &Track, order: impl Fn(usize) -> usize, vehicle: impl Fn(usize) -> usize) -> Track {
-    let mut track = track.clone();
-    for call in &mut track.calls {
-        (call.order, call.wreck) = (call.order.map(&order), call.wreck.map(&vehicle));
-        if let Some(transfer) = &mut call.transfer {
-            let goods = transfer.on.iter_mut().chain(&mut transfer.off).map(|(own, _)| own);
-            goods.chain(&mut transfer.stock_for).for_each(|own| *own = order(*own));
-        }
-    }
-    track
 }
 
 fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
@@ -117,6 +111,8 @@ fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
             promised[own(orders, order)][side as usize] = start;
         }
     }
+    let relations: BTreeSet<&usize> =
+        orders.iter().filter_map(|order| live.directory().relations.get(order)).flatten().collect();
     let facts = &whole.facts;
     let facts = Plan {
         id: facts.id.clone(),
@@ -124,14 +120,16 @@ fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
         depots: facts.depots.clone(),
         vehicles: vehicles.iter().map(|&vehicle| facts.vehicles[vehicle].clone()).collect(),
         orders: orders.iter().map(|&order| facts.orders[order].clone()).collect(),
+        relations: relations.into_iter().map(|&relation| facts.relations[relation].clone()).collect(),
         routes: Vec::new(),
         travel: facts.travel.clone(),
-        rules: facts.rules,
+        profiles: facts.profiles.clone(),
+        rules: facts.rules.clone(),
         objective: facts.objective.clone(),
         metadata: facts.metadata.clone(),
     };
     let track =
-        |&vehicle: &usize| renumbered(live.track(vehicle), |order| own(orders, order), |wreck| own(vehicles, wreck));
+        |&vehicle: &usize| live.track(vehicle).renumbered(|order| own(orders, order), |wreck| own(vehicles, wreck));
     State {
         facts,
         clock: whole.clock,
@@ -146,6 +144,7 @@ fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
         promised,
         is_reviewed: whole.is_reviewed,
         typical_stop: whole.typical_stop,
+        parts: Default::default(),
     }
 }
 

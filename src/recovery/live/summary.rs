@@ -47,6 +47,8 @@ pub struct Directory {
     pub orders: HashMap<Id, usize>,
     /// For each order, the vehicles of its pickup and its delivery.
     pub vehicles_of: Vec<[Option<usize>; 2]>,
+    /// For each order that is in any, the indices of its relations.
+    pub relations: HashMap<usize, Vec<usize>>,
     /// For each vehicle, the index of its route in the version.
     pub places: Vec<Option<usize>>,
     pub routes: Vec<RouteSummary>,
@@ -58,8 +60,12 @@ pub struct Directory {
 impl Directory {
     pub fn new(Day { state, network, version, .. }: &Day) -> Self {
         let vehicles: HashMap<Id, usize> = state.facts.vehicles.iter().map(|own| own.id.clone()).zip(0..).collect();
-        let orders: HashMap<Id, usize> = state.facts.orders.iter().map(|own| own.id.clone()).zip(0..).collect();
-        let mut vehicles_of = vec![[None; 2]; orders.len()];
+        let orders: HashMap<Id, usize> = state.order_indices();
+        let mut relations: HashMap<usize, Vec<usize>> = HashMap::new();
+        for (index, relation) in state.facts.relations.iter().enumerate() {
+            relation.orders.iter().for_each(|id| relations.entry(orders[id]).or_default().push(index));
+        }
+        let mut vehicles_of = vec![[None; 2]; state.facts.orders.len()];
         for (vehicle, track) in state.tracks.iter().enumerate() {
             track
                 .calls
@@ -76,6 +82,6 @@ impl Directory {
             .map(|(vehicle, own)| RouteSummary::new(state, network, vehicle, own))
             .collect();
         let unassigned = version.unassigned.iter().map(|entry| orders[&entry.order]).collect();
-        Self { vehicles, orders, vehicles_of, places, routes, violations, unassigned }
+        Self { vehicles, orders, vehicles_of, relations, places, routes, violations, unassigned }
     }
 }

@@ -15,7 +15,7 @@ pub struct OrderView {
     /// The vehicle of its last stop.
     #[serde(skip_serializing_if = "Option::is_none")]
     vehicle: Option<Id>,
-    /// Its pickup and its delivery, where they are on a route. Their `load` is left empty.
+    /// Its pickups and its deliveries, where they are on a route. Their `load` is left empty.
     stops: Vec<Stop>,
     /// If it is unassigned: why, and the vehicle that has its goods.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -58,17 +58,27 @@ impl LiveDay {
     pub fn order(&self, id: &str) -> Option<OrderView> {
         let (day, directory) = (self.base(), self.directory());
         let index = *directory.orders.get(id)?;
-        let mut vehicles: Vec<usize> = directory.vehicles_of[index].into_iter().flatten().collect();
-        vehicles.dedup();
+        let parts = day.state.parts_of(index);
+        let mut vehicles: Vec<usize> = Vec::new();
+        for vehicle in parts.iter().flat_map(|&part| directory.vehicles_of[part]).flatten() {
+            vehicles.retain(|&other| other != vehicle);
+            vehicles.push(vehicle);
+        }
         let stops = vehicles.iter().filter_map(|&vehicle| self.route(vehicle)).flat_map(|route| &route.stops);
         // What else is aboard is no news about this order.
         let own = stops
             .filter(|stop| stop.order.as_deref() == Some(id))
             .map(|stop| Stop { load: Vec::new(), ..stop.clone() });
-        let stops: Vec<Stop> = own.collect();
+        let mut stops: Vec<Stop> = own.collect();
+        if parts.len() > 1 {
+            stops.sort_by_key(|stop| stop.start.millis);
+        }
         let unassigned = day.version.unassigned.iter().find(|entry| &*entry.order == id);
+        let is_withdrawn = |part: &usize| day.state.cancelled.contains(part) && !day.state.size(*part).is_zero();
+        let is_cancelled =
+            parts.iter().any(is_withdrawn) || parts.iter().all(|part| day.state.cancelled.contains(part));
         let state = match stops.last().map(|stop| stop.status) {
-            _ if day.state.cancelled.contains(&index) => OrderState::Cancelled,
+            _ if is_cancelled => OrderState::Cancelled,
             _ if unassigned.is_some() => OrderState::Unassigned,
             Some(Status::Committed) => OrderState::Committed,
             Some(Status::InService) => OrderState::InService,
@@ -76,7 +86,7 @@ impl LiveDay {
             _ => OrderState::Planned,
         };
         Some(OrderView {
-            order: day.state.facts.orders[index].clone(),
+            order: day.state.joined(&parts),
             state,
             vehicle: vehicles.last().map(|&vehicle| day.state.facts.vehicles[vehicle].id.clone()),
             stops,

@@ -45,7 +45,7 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
         if vehicle_of[index][last as usize].is_none() {
             unassigned.push(index);
             figures = figures + Figures::of_unassigned(state, index);
-            measures.dropped += if baseline.was_assigned[index] { order.priority.unwrap_or(1.0) } else { 0.0 };
+            measures.dropped += if baseline.was_assigned[index] { state.priority(index) } else { 0.0 };
         }
     }
     write_figures(&figures, &mut measures);
@@ -78,6 +78,7 @@ fn write_figures(figures: &Figures, measures: &mut Measures) {
     measures.cost = rounded(figures.route_cost + figures.cancel_cost);
     measures.expected_late = rounded(figures.expected_late);
     measures.stopovers = figures.stopovers;
+    measures.imbalance = figures.workloads.imbalance().seconds();
 }
 
 fn write_changes(compiled: &CompiledDay, tracks: &[Track], measures: &mut Measures) {

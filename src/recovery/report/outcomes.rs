@@ -59,7 +59,7 @@ pub fn is_known(before: &[Violation], new: &Violation) -> bool {
 /// Whether a stop or a vehicle may be late only because its driver has not reported the present stop yet.
 pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
     let vehicle = compiled.state().vehicle_index(&violation.vehicle);
-    matches!(violation.code, Code::Overdue | Code::Overrun)
+    matches!(violation.code, Code::Overdue | Code::Overrun | Code::MaxRide)
         && vehicle.is_some_and(|vehicle| violation.amount <= compiled.head_start(vehicle).seconds())
 }
 
@@ -124,7 +124,7 @@ impl Judge<'_> {
             on_route
                 && !of_others
                 && (of_order || !is_harmless)
-                && (cause.is_none() || rules::cause(violation.code) == cause)
+                && cause.is_none_or(|event| rules::cause(violation.code).is_some_and(|own| own.follows_from(event)))
         };
         if let Some(worst) = self.violations.iter().filter(is_own).max_by(|a, b| a.amount.total_cmp(&b.amount)) {
             let (reason, consequence) = consequence(state, worst);
@@ -236,7 +236,7 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
         let own = limit.map(|limit| limit - call.start).into_iter().chain(slack).min();
         slack = own.map(|own| {
             own + if index > first {
-                call.start - call.arrival - track.paused(call.arrival, call.start)
+                (call.start - call.arrival - track.paused(call.arrival, call.start)).beyond(call.setup)
             } else {
                 Millis::ZERO
             }

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use super::placements::placements;
 use crate::day::words;
 use crate::model::{Code, Reason};
-use crate::problem::{Access, Kind, Node, Sequence, TaskId, VehicleId, VehicleRef};
+use crate::problem::{Access, Kind, Node, Sequence, Table, TaskId, VehicleId, VehicleRef};
 use crate::recovery::compile::CompiledDay;
 use crate::rules::{Cause, Excess, RuleTotals, Subject};
 use crate::schedule::{Evaluator, Pricing};
@@ -35,6 +35,7 @@ pub struct Explainer<'a> {
     compiled: &'a CompiledDay<'a>,
     pricing: &'a Pricing,
     solution: &'a Solution,
+    vehicles_of_tasks: Table<TaskId, Option<VehicleId>>,
     vehicles: usize,
     /// The share of [`STOPS_TO_TIME`] for one order on one vehicle.
     stops_to_time: usize,
@@ -54,7 +55,16 @@ impl<'a> Explainer<'a> {
     pub fn new(compiled: &'a CompiledDay<'a>, pricing: &'a Pricing, solution: &'a Solution, tasks: usize) -> Self {
         let vehicles = if tasks > MANY { VEHICLES_FOR_MANY } else { VEHICLES };
         let stops_to_time = STOPS_TO_TIME / (tasks.max(1) * vehicles);
-        Self { compiled, pricing, solution, vehicles, stops_to_time, evaluator: Evaluator::default() }
+        let vehicles_of_tasks = solution.vehicles_of_tasks(&compiled.problem);
+        Self {
+            compiled,
+            pricing,
+            solution,
+            vehicles_of_tasks,
+            vehicles,
+            stops_to_time,
+            evaluator: Evaluator::default(),
+        }
     }
 
     pub fn explain(&mut self, id: TaskId) -> Vec<Reason> {
@@ -80,7 +90,22 @@ impl<'a> Explainer<'a> {
             let detail = format!("Its goods are on {}, which {what}.", words::vehicle(holder));
             reasons.push(Reason { code: Code::GoodsNotOnBoard, vehicle: Some(holder.id.clone()), detail });
         }
-        for vehicle in self.nearest(id) {
+        let related = self.vehicle_by_relation(id);
+        if let Some(vehicle) = related.map(|vehicle| &facts.vehicles[vehicle]) {
+            let is_over = task.only_vehicle == VehicleRef::OutOfService;
+            let which = if is_over {
+                "whose day is over. Assign it to let another vehicle serve it"
+            } else {
+                "which cannot take it"
+            };
+            let detail = format!(
+                "It must share a vehicle with a related order, and so go on {}, {which}.",
+                words::vehicle(vehicle)
+            );
+            reasons.push(Reason { code: Code::Relation, vehicle: Some(vehicle.id.clone()), detail });
+        }
+        let only = related.map(|vehicle| Vec::from_iter(compiled.index.vehicle_ids[vehicle]));
+        for vehicle in only.unwrap_or_else(|| self.nearest(id)) {
             let own = &facts.vehicles[compiled.index.vehicles[vehicle]];
             let name = words::vehicle(own);
             let reason =
@@ -92,6 +117,13 @@ impl<'a> Explainer<'a> {
             reasons.push(Reason { code: Code::NoVehicle, vehicle: None, detail });
         }
         reasons
+    }
+
+    /// The plan's index of the only vehicle that its relations leave a task.
+    fn vehicle_by_relation(&self, id: TaskId) -> Option<usize> {
+        let (problem, index) = (&self.compiled.problem, &self.compiled.index);
+        let mates = problem.group_of(id).iter().find_map(|&mate| self.vehicles_of_tasks[mate]);
+        mates.map(|vehicle| index.vehicles[vehicle]).or(index.held_by_relation.get(&id).copied())
     }
 
     /// Whether the vehicle itself is unfit for the task, whatever else it has to do.

@@ -2,8 +2,9 @@
 
 use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
-use crate::day::{Call, Ledger, OnBoard, State, Totals, late_cost};
+use crate::day::{Call, Ledger, Load, OnBoard, State, Totals, late_cost};
 use crate::model::{Code, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Version};
+use crate::units::Millis;
 
 pub fn version(state: &State, ledger: &Ledger, number: u32, assessment: Assessment, warnings: Vec<String>) -> Version {
     let in_use: Vec<usize> =
@@ -36,7 +37,8 @@ fn unassigned(state: &State, ledger: &Ledger, index: usize) -> Unassigned {
         None => reason(Code::NotPlanned, "It is on no route, and no search has tried to place it."),
     };
     let aboard = ledger.holder[index].map(|vehicle| state.facts.vehicles[vehicle].id.clone());
-    Unassigned { order: order.id.clone(), aboard, reasons, metadata: order.metadata.clone() }
+    let quantity = state.part_number(index).map(|_| state.amounts(state.size(index)));
+    Unassigned { order: order.id.clone(), quantity, aboard, reasons, metadata: order.metadata.clone() }
 }
 
 fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
@@ -54,7 +56,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
             ahead if ahead == committed => Status::Committed,
             Some(_) => Status::Planned,
         };
-        Stop { load: hold.total().amounts(dimensions), ..stop(state, call, status) }
+        Stop { load: hold.total().amounts(dimensions), ..stop(state, call, status, dimensions) }
     };
     let totals = Totals::of(&track.calls);
     Route {
@@ -68,18 +70,21 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
     }
 }
 
-fn stop(state: &State, call: &Call, status: Status) -> Stop {
+fn stop(state: &State, call: &Call, status: Status, dimensions: usize) -> Stop {
     let (facts, order) = (&state.facts, call.visit().map(|(order, _)| &state.facts.orders[order]));
     let fetched = call.transfer.as_ref().filter(|_| call.kind == StopKind::Load);
     let is_pending = status.is_pending();
     Stop {
         kind: call.kind,
         order: order.map(|order| order.id.clone()),
+        quantity: order.filter(|order| order.splittable).map(|order| Load::of(&order.quantity).as_amounts(dimensions)),
+        part: call.visit().and_then(|(order, _)| state.part_number(order)),
         depot: call.depot.map(|depot| facts.depots[depot].id.clone()),
         vehicle: call.wreck.map(|wreck| facts.vehicles[wreck].id.clone()),
         orders: fetched.map(|transfer| transfer.orders().map(|order| facts.orders[order].id.clone()).collect()),
         location: call.location,
         arrival: state.clock.instant(call.arrival),
+        setup: Some(Seconds(call.setup_ahead())).filter(|setup| setup.0 > Millis::ZERO),
         start: state.clock.instant(call.start),
         departure: state.clock.instant(call.departure),
         status,

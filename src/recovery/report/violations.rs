@@ -7,8 +7,9 @@ use crate::rules::{self, TimedRoute};
 
 pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
     let (state, ledger, network, mut found) = (compiled.state(), compiled.ledger, &compiled.draft.network, Vec::new());
+    let out_of_relation = &rules::orders_out_of_relation(state, tracks);
     for vehicle in state.vehicles_by_id().into_iter().filter(|&vehicle| !tracks[vehicle].calls.is_empty()) {
-        let route = TimedRoute { state, ledger, network, vehicle, track: &tracks[vehicle] };
+        let route = TimedRoute { state, ledger, network, vehicle, track: &tracks[vehicle], out_of_relation };
         rules::violations(&route, &mut |code, order: Option<usize>, amount| {
             let order = order.map(|order| state.facts.orders[order].id.clone());
             found.push(Violation { code, vehicle: route.facts().id.clone(), order, amount });
@@ -69,7 +70,10 @@ pub fn overload_risk(state: &State, vehicle: usize, calls: &[Call]) -> Option<Am
                 load += high(index);
                 collected += if state.facts.orders[index].is_shipment() { 0 } else { high(index) };
             }
-            Some((index, Side::Delivery)) => load -= high(index),
+            Some((index, Side::Delivery)) => {
+                let empties = state.facts.orders[index].collects.as_ref().map_or(0, |goods| goods.as_slice()[0].0);
+                (load, collected) = (load - high(index) + empties, collected + empties);
+            }
             None => {}
         }
         peak = peak.max(load);

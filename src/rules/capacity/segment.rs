@@ -72,6 +72,13 @@ impl LoadSegment {
         Self { net, depot_goods, wreck_goods, is_choosy, ..Self::with_one_position(OPEN_TO_ALL, net) }
     }
 
+    /// For a run of one stop.
+    #[inline(always)]
+    fn collecting(mut self, returns: LoadAmount) -> Self {
+        self.peaks[OPEN_TO_ALL] += returns;
+        Self { returns, ..self }
+    }
+
     /// For a whole route.
     #[inline(always)]
     fn is_overloaded(&self, vehicle: &Vehicle, dimension: usize) -> bool {
@@ -91,6 +98,7 @@ impl Segment for LoadSegment {
         let had_loads = |vehicle: &Vehicle| vehicle.old_route.iter().any(|&node| problem.is_load(node));
         let order_matters = problem.allows_loads()
             || problem.visits().iter().any(takes_goods_on)
+            || !problem.collected.is_empty()
             || problem.vehicles.iter().any(had_loads);
         if order_matters { problem.dimensions } else { 0 }
     }
@@ -116,7 +124,8 @@ impl Segment for LoadSegment {
             Kind::Pickup => Self { returns: size.whole, ..Self::with_one_position(OPEN_TO_ALL, size.whole) },
             Kind::ShipmentPickup => Self { net: size.whole, ..Self::with_one_position(OPEN_TO_ALL, size.whole) },
             Kind::ShipmentDelivery => Self { net: -size.whole, ..Self::with_one_position(OPEN_TO_ALL, -size.whole) },
-            _ => Self::of_delivery(problem, problem.task(task), size.held, size.whole - size.held),
+            _ => Self::of_delivery(problem, problem.task(task), size.held, size.whole - size.held)
+                .collecting(problem.collected_by(task, dimension)),
         }
     }
 

@@ -67,7 +67,7 @@ impl Timer {
         if timing.precision == Precision::Exact {
             let departure = self.bisect(timing, soonest, latest);
             best = best.min(self.trial(timing, departure));
-            if !self.all_convex || !vehicle.breaks.is_empty() {
+            if !self.all_convex || !timing.breaks.is_empty() {
                 best = best.min(self.best_of_a_spread(timing, latest + back - soonest));
             }
         }
@@ -77,14 +77,14 @@ impl Timer {
     /// Several windows or a break give the cost more than one valley. This finds the bottom of the lowest that an even
     /// spread of departures meets.
     fn best_of_a_spread(&mut self, timing: Timing, mut until: Millis) -> Trial {
-        let (from, mut lag) = (timing.vehicle.ready, Millis::ZERO);
+        let (from, mut lag) = (timing.leaves_from, Millis::ZERO);
         for [before, link] in self.links[..self.links.len() - 1].array_windows() {
             lag += before.lag;
             until = until.min(link.to - lag);
         }
         let step = until.min(timing.leaves_by).beyond(from) / SPREAD + Millis::TICK;
         // The cost jumps where leaving later makes a break no longer due.
-        let edges = timing.vehicle.breaks.iter().flat_map(|owed| [owed.earliest - Millis::TICK, owed.avoided_from()]);
+        let edges = timing.breaks.iter().flat_map(|owed| [owed.earliest - Millis::TICK, owed.avoided_from()]);
         let spread = (0..=SPREAD).map(|count| from + step * count).chain(edges.filter(|&edge| edge >= from));
         let best = spread.map(|departure| self.trial(timing, departure)).min().expect("it has steps");
         let before = self.bisect(timing, from.max(best.1 - step), best.1);
@@ -126,7 +126,7 @@ impl Timer {
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
         let starts = self.links.iter().zip(&self.times).skip(1);
         let costs = starts.filter_map(|(link, &time)| piecewise::value_at(timetable.curve(link), time));
-        let taken = timing.vehicle.breaks.iter().zip(&self.breaks).filter(|(_, after)| after.is_some());
+        let taken = timing.breaks.iter().zip(&self.breaks).filter(|(_, after)| after.is_some());
         (costs.sum::<i128>() - rise(timing.wages.waiting, taken.map(|(owed, _)| owed.duration).sum()), departure)
     }
 
@@ -160,7 +160,8 @@ impl Timer {
         self.own.push(ends.departure);
         self.own.extend_from_slice(ends.back());
         let [origin, .., end] = &mut self.links[..] else { unreachable!("a route has two ends") };
-        (origin.from, origin.to, origin.curve) = (ends.departure.from, ends.departure.to, first..first + 1);
-        (end.to, end.curve) = (ends.back_by, first + 1..first + 1 + ends.back().len());
+        (origin.from, origin.to) = (ends.departure.from.max(timing.leaves_from), ends.departure.to);
+        origin.curve = first..first + 1;
+        (end.to, end.curve) = (ends.back_by.min(timing.back_by), first + 1..first + 1 + ends.back().len());
     }
 }

@@ -6,6 +6,9 @@ mod ends;
 mod general;
 mod layer;
 mod least_cost;
+mod pauses;
+mod ruled;
+mod spans;
 
 use std::ops::Range;
 
@@ -13,13 +16,15 @@ use self::convex::Convex;
 pub use self::ends::{Ends, Wages};
 use self::general::General;
 pub use self::layer::{Breaks, Layer, Opening, Scratch};
+pub use self::pauses::Pause;
+use self::pauses::PausePlanner;
+use self::spans::Span;
 use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
 use super::risk::Squeeze;
 use super::{Curves, Enforcement, Pricing};
-use crate::problem::{OwedBreak, Problem, Sequence, Vehicle};
-use crate::rules::{Breach, DurationSegment, Excess, TooLate};
-use crate::travel::Leg;
+use crate::problem::{Approach, OwedBreak, Problem, Vehicle};
+use crate::rules::{Breach, Cargo, Checked, DurationSegment, Excess, TooLate};
 use crate::units::Millis;
 
 /// Each refinement cuts a curved ramp this many times finer than its first chords, around the start found so far. The
@@ -38,7 +43,7 @@ pub enum Precision {
 struct Link {
     from: Millis,
     to: Millis,
-    /// Service and driving up to the next link.
+    /// Service, driving and setup up to the next link.
     lag: Millis,
     /// Into the pricing's pieces, or past their end into the route's own.
     curve: Range<usize>,
@@ -69,27 +74,33 @@ struct Timing<'a> {
     curves: &'a Curves,
     vehicle: &'a Vehicle,
     wages: Wages,
-    /// The last departure that is not later only to be rid of a break.
+    /// The breaks that are still to be placed.
+    breaks: &'a [OwedBreak],
+    leaves_from: Millis,
+    /// At most the last departure that is not later only to be rid of a break.
     leaves_by: Millis,
+    back_by: Millis,
     enforcement: Enforcement,
     precision: Precision,
 }
 
-fn leaves_by(problem: &Problem, route: Sequence, legs: &[Leg]) -> Millis {
+fn leaves_by(&Checked { problem, route, legs }: &Checked, leaves_from: Millis) -> Millis {
     let vehicle = problem.vehicle(route.vehicle);
     if vehicle.departure_fixed || vehicle.breaks.is_empty() {
         return Millis::FOREVER;
     }
     let whole = DurationSegment::of_route(problem, route, legs);
-    vehicle.leaves_by(vehicle.avoidable_breaks(whole.unhurried_departure()))
+    vehicle.leaves_by(vehicle.avoidable_breaks(whole.unhurried_departure().max(leaves_from)))
 }
 
 #[derive(Default)]
 pub struct Timer {
     /// The departure, each stop's start, and the return.
     pub times: Vec<Millis>,
+    /// The breaks and rests that are taken, in order.
+    pub pauses: Vec<Pause>,
     /// For each of the vehicle's breaks, the position after which it is taken, if it is.
-    pub breaks: Vec<Option<usize>>,
+    breaks: Vec<Option<usize>>,
     links: Vec<Link>,
     /// The stops' refined curves, which are the first `refined` pieces, then those of the departure and the return.
     own: Vec<Piece>,
@@ -98,55 +109,82 @@ pub struct Timer {
     convex: Convex,
     general: General,
     builder: CurveBuilder,
+    planner: PausePlanner,
+    spans: Vec<Span>,
 }
 
 impl Timer {
+    /// `cargo` must have been traced if a rule constrains times.
     pub fn time(
         &mut self,
-        problem: &Problem,
+        checked: &Checked,
+        cargo: &Cargo,
         pricing: &Pricing,
-        route: Sequence,
-        legs: &[Leg],
         enforcement: Enforcement,
         precision: Precision,
     ) -> Result<(), Breach> {
-        let (curves, vehicle) = (&pricing.curves, problem.vehicle(route.vehicle));
-        let (wages, leaves_by) = (Wages::new(&curves.rates, vehicle), leaves_by(problem, route, legs));
-        let timing = Timing { problem, curves, vehicle, wages, leaves_by, enforcement, precision };
-        self.link(timing, route, legs);
+        let (problem, curves) = (checked.problem, &pricing.curves);
+        let vehicle = problem.vehicle(checked.route.vehicle);
+        let timing = Timing {
+            problem,
+            curves,
+            vehicle,
+            wages: Wages::new(&curves.rates, vehicle),
+            breaks: &vehicle.breaks,
+            leaves_from: vehicle.ready,
+            leaves_by: leaves_by(checked, -Millis::FOREVER),
+            back_by: Millis::FOREVER,
+            enforcement,
+            precision,
+        };
+        self.link(timing, checked);
+        if pricing.rules.constrain_times() {
+            return self.time_by_rules(timing, checked, cargo);
+        }
+        self.choose_times(timing, checked)
+    }
+
+    /// The best times within the links' ranges.
+    fn choose_times(&mut self, timing: Timing, checked: &Checked) -> Result<(), Breach> {
+        self.breaks.resize(timing.breaks.len(), None);
         self.choose_departure(timing)?;
-        if precision == Precision::Exact && route.nodes.iter().any(|&node| curves.of_stops[node].curved) {
+        let is_curved = || checked.route.nodes.iter().any(|&node| timing.curves.of_stops[node].curved);
+        if timing.precision == Precision::Exact && is_curved() {
             for zoom in ZOOMS {
-                self.refine(timing, route, zoom);
+                self.refine(timing, checked, zoom);
                 self.choose_departure(timing)?;
             }
         }
+        let taken = timing.breaks.iter().zip(&self.breaks).enumerate();
+        self.pauses.extend(taken.filter_map(|(rank, (&range, after))| Some(Pause::of_break((*after)?, rank, range))));
         Ok(())
     }
 
     /// The two ends get their ranges and curves once a departure is tried.
-    fn link(&mut self, timing: Timing, route: Sequence, legs: &[Leg]) {
+    fn link(&mut self, timing: Timing, &Checked { problem, route, legs }: &Checked) {
         let end = |lag| Link { from: -Millis::FOREVER, to: Millis::FOREVER, lag, curve: 0..0 };
+        let way = |gap: usize| problem.time_to_start(route.vehicle, Approach::of_gap(route.nodes, legs, gap));
         self.links.clear();
-        self.links.push(end(legs[0].time));
+        self.links.push(end(way(0)));
         self.all_convex = true;
-        for (&node, leg) in route.nodes.iter().zip(&legs[1..]) {
+        for (position, &node) in (1..).zip(route.nodes) {
             let (stop, curves) = (timing.problem.stop(node), &timing.curves.of_stops[node]);
             let (to, curve) = match timing.enforcement {
                 Enforcement::Enforced => (stop.closes, &curves.allowed),
                 Enforcement::Waived => (Millis::FOREVER, &curves.unbounded),
             };
-            self.links.push(Link { from: stop.opens, to, lag: stop.service + leg.time, curve: curve.clone() });
+            let lag = problem.service(route.vehicle, node) + way(position);
+            self.links.push(Link { from: stop.opens, to, lag, curve: curve.clone() });
             self.all_convex &= curves.convex;
         }
         self.links.push(end(Millis::ZERO));
         self.times.resize(self.links.len(), Millis::ZERO);
-        self.breaks.resize(timing.vehicle.breaks.len(), None);
+        self.pauses.clear();
         self.refined = 0;
     }
 
     /// Cuts each curved ramp finer around the time that was found on the coarser cut.
-    fn refine(&mut self, timing: Timing, route: Sequence, zoom: i64) {
+    fn refine(&mut self, timing: Timing, &Checked { route, .. }: &Checked, zoom: i64) {
         self.own.clear();
         for (index, &node) in route.nodes.iter().enumerate() {
             let (stop, curves) = (timing.problem.stop(node), &timing.curves.of_stops[node]);
@@ -173,22 +211,22 @@ impl Timer {
         self.schedule_earliest()?;
         self.breaks.fill(None);
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
-        if is_convex && !self.must_take_a_break(timing.vehicle) {
+        if is_convex && !self.must_take_a_break(timing) {
             if !timing.curves.sooner_is_better || timetable.curve(&self.links[0])[0].slope != 0 {
                 self.convex.solve(timetable, &mut self.times);
             }
             self.leave_just_in_time(timing);
             let is_free_of = |(index, owed): (usize, &OwedBreak)| {
-                !self.is_due(timing.vehicle, index) && !leaves_during(timing.vehicle, owed, self.times[0])
+                !self.is_due(timing, index) && !leaves_during(timing.vehicle, owed, self.times[0])
             };
-            if timing.vehicle.breaks.iter().enumerate().all(is_free_of) {
+            if timing.breaks.iter().enumerate().all(is_free_of) {
                 return Ok(());
             }
         }
         let (saving, squeeze) = (timing.wages.waiting, timing.curves.rates.squeeze);
         self.solve_general(timing, saving, squeeze)?;
         // Neither of the two must tempt it into a break that is not due.
-        let is_needless = |index: usize| self.breaks[index].is_some() && !self.is_due(timing.vehicle, index);
+        let is_needless = |index: usize| self.breaks[index].is_some() && !self.is_due(timing, index);
         if (saving > 0 || squeeze.slope > 0) && (0..self.breaks.len()).any(is_needless) {
             self.solve_general(timing, 0, Squeeze::default())?;
         }
@@ -197,7 +235,7 @@ impl Timer {
 
     fn solve_general(&mut self, timing: Timing, saving: i64, squeeze: Squeeze) -> Result<(), Breach> {
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
-        let (owed, can_leave_after) = (&timing.vehicle.breaks, timing.vehicle.past.is_none());
+        let (owed, can_leave_after) = (timing.breaks, timing.vehicle.past.is_none());
         let breaks = Breaks { owed, can_leave_after, saving, squeeze };
         let outcome = self.general.solve(timetable, breaks, &mut self.times, &mut self.breaks);
         outcome.map_err(|link| self.too_late(link, Millis::ZERO))?;
@@ -219,10 +257,10 @@ impl Timer {
     }
 
     /// Whether a break is due on every schedule, given the earliest one.
-    fn must_take_a_break(&self, vehicle: &Vehicle) -> bool {
+    fn must_take_a_break(&self, Timing { vehicle, breaks, .. }: Timing) -> bool {
         let back = self.times[self.times.len() - 1];
         let leaves_by = || self.links.iter().rev().fold(Millis::FOREVER, |next, link| link.to.min(next - link.lag));
-        vehicle.breaks.iter().any(|owed| back > owed.latest && (vehicle.past.is_some() || leaves_by() < owed.earliest))
+        breaks.iter().any(|owed| back > owed.latest && (vehicle.past.is_some() || leaves_by() < owed.earliest))
     }
 
     fn too_late(&self, link: usize, amount: Millis) -> Breach {
@@ -230,11 +268,11 @@ impl Timer {
         Breach { excess: Excess::TimeLimits(too_late), index: link.saturating_sub(1) }
     }
 
-    fn leave_just_in_time(&mut self, Timing { vehicle, leaves_by, .. }: Timing) {
+    fn leave_just_in_time(&mut self, Timing { vehicle, breaks, leaves_by, .. }: Timing) {
         if vehicle.departure_fixed {
             return;
         }
-        let mut taken = vehicle.breaks.iter().zip(&self.breaks).filter_map(|(owed, after)| Some((owed, (*after)?)));
+        let mut taken = breaks.iter().zip(&self.breaks).filter_map(|(owed, after)| Some((owed, (*after)?)));
         let on_first_leg: Millis = taken.clone().filter(|&(_, after)| after == 0).map(|(owed, _)| owed.duration).sum();
         let latest = self.times[1] - self.links[0].lag - on_first_leg;
         // A break that is taken stays due.
@@ -242,13 +280,13 @@ impl Timer {
         let step_back = |departure: Millis, owed: &OwedBreak| {
             if leaves_during(vehicle, owed, departure) { owed.earliest - Millis::TICK } else { departure }
         };
-        self.times[0] = self.times[0].max(vehicle.breaks.iter().rev().fold(latest.min(leaves_by), step_back));
+        self.times[0] = self.times[0].max(breaks.iter().rev().fold(latest.min(leaves_by), step_back));
     }
 
     /// Whether the route spans the whole of a break's range, without that break's own help.
-    fn is_due(&self, vehicle: &Vehicle, index: usize) -> bool {
-        let (owed, last) = (vehicle.breaks[index], self.times.len() - 1);
-        let on_last_leg = vehicle.breaks.iter().zip(&self.breaks).take(index).filter(|(_, at)| **at == Some(last - 1));
+    fn is_due(&self, Timing { vehicle, breaks, .. }: Timing, index: usize) -> bool {
+        let (owed, last) = (breaks[index], self.times.len() - 1);
+        let on_last_leg = breaks.iter().zip(&self.breaks).take(index).filter(|(_, at)| **at == Some(last - 1));
         let back = self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(owed, _)| owed.duration).sum();
         (vehicle.past.is_some() || self.times[0] < owed.earliest) && back > owed.latest
     }

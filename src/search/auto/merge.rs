@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use crate::problem::{Table, Tally, VehicleId};
+use crate::problem::{Table, Tally, TaskId, VehicleId};
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::solution::Solution;
@@ -16,8 +16,8 @@ struct Group {
 }
 
 pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Solution) {
-    // Depot balance ties all routes together.
-    if context.problem.depot_balance.is_none() {
+    // Depot balance and even work tie all routes together.
+    if context.problem.depot_balance.is_none() && !context.evens_work {
         for Group { vehicles, change } in differences(context, &incumbent.best, other) {
             let mut total = incumbent.best.total;
             total += &change;
@@ -34,7 +34,13 @@ fn differences(context: &Context, own: &Solution, other: &Solution) -> Vec<Group
     let problem = context.problem;
     let (from, to) = (own.vehicles_of_tasks(problem), other.vehicles_of_tasks(problem));
     let mut leaders: Table<VehicleId, VehicleId> = own.routes.keys().collect();
-    for (one, other) in from.keys().filter_map(|task| from[task].zip(to[task])) {
+    // Tasks that must share a vehicle go together, even where each plan serves only one of them.
+    let of_group = |group: &Vec<TaskId>| {
+        let [one, other] = [&from, &to].map(|vehicles| group.iter().find_map(|&task| vehicles[task]));
+        one.zip(other)
+    };
+    let of_tasks = from.keys().filter_map(|task| from[task].zip(to[task]));
+    for (one, other) in of_tasks.chain(problem.groups.iter().filter_map(of_group)) {
         let (one, other) = (leader(&mut leaders, one), leader(&mut leaders, other));
         leaders[one] = other;
     }

@@ -24,6 +24,8 @@ const LOAD_GOES: f64 = 0.5;
 const MOST_FETCHED: usize = 25;
 /// The odds that a load stop goes once nothing is fetched there any more. If it stays, its tasks tend to come back.
 const IDLE_LOAD_GOES: f64 = 0.5;
+/// The odds that the tasks which must share a vehicle with a removed one go too, so that all can change vehicle.
+const MATES_GO: f64 = 0.5;
 /// How many tasks that were already left out a move tries to insert.
 const RETRIES: usize = 6;
 
@@ -31,6 +33,7 @@ impl Searcher<'_> {
     /// Removes a string of stops from each of a few routes near the seed.
     pub fn remove_strings(&mut self, seed: Node) {
         let (context, problem) = (self.context, self.context.problem);
+        let seed = self.mate_in_the_way(seed).unwrap_or(seed);
         let own_stops = self.working.vehicle_at(seed).map(|vehicle| self.working.route(vehicle).nodes().len());
         let (longest, mean) = match context.is_focused() && self.rng.random_bool(SMALL_SHARE) {
             true => (SMALL, SMALL),
@@ -50,6 +53,14 @@ impl Searcher<'_> {
                 break;
             }
         }
+    }
+
+    /// A task that is left out can only go where its group is, so half of its moves begin there.
+    fn mate_in_the_way(&mut self, seed: Node) -> Option<Node> {
+        let problem = self.context.problem;
+        let group = problem.group_of(problem.stop(seed).task.filter(|_| self.working.vehicle_at(seed).is_none())?);
+        let mate = group.iter().find(|&&mate| self.working.vehicle_of(mate).is_some())?;
+        self.rng.random::<bool>().then_some(problem.task(*mate).first)
     }
 
     /// The string holds `node`, or spans it if a part in the middle is spared.
@@ -86,6 +97,10 @@ impl Searcher<'_> {
         if let Some(task) = self.context.problem.stop(node).task.filter(|_| self.working.vehicle_at(node).is_some()) {
             self.working.assign(task, None);
             self.pool.push(task);
+            let group = self.context.problem.group_of(task);
+            if (1..=MOST_FETCHED).contains(&group.len()) && self.rng.random_bool(MATES_GO) {
+                group.iter().for_each(|&mate| self.unassign(self.context.problem.task(mate).first));
+            }
         }
     }
 

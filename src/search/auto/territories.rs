@@ -20,10 +20,11 @@ const STOPS_EACH: usize = 60;
 /// Often enough for stops to cross every border, and seldom enough that dealing costs little.
 const DEALS: u32 = 40;
 
-/// Whether the parts of a plan can be improved apart. Slack, depot balance and tasks on no route all tie them together.
+/// Whether the parts of a plan can be improved apart. Slack, balance and tasks on no route all tie them together.
 pub fn can_divide(context: &Context, solution: &Solution, threads: usize) -> bool {
     let (problem, routes) = (context.problem, solution.routes.iter().filter(|route| !route.nodes.is_empty()).count());
     let is_tied = problem.depot_balance.is_some()
+        || context.evens_work
         || context.may_leave_out
         || solution.total[Term::Unassigned] > problem.settled[Term::Unassigned]
         || context.pricing.goal.levels.iter().any(|level| level.has_slack());
@@ -88,7 +89,7 @@ pub fn anneal(
 fn deal_out(context: &Context, solution: &Solution, threads: usize, rng: &mut Rng) -> Table<VehicleId, usize> {
     let problem = context.problem;
     let poles = [(); 2].map(|()| {
-        problem.network.usual_view().legs_at(&problem.stop(Node::new(rng.random_range(0..problem.visit_count()))).place)
+        problem.usual_travel().legs_at(&problem.stop(Node::new(rng.random_range(0..problem.visit_count()))).place)
     });
     let lean = |&node: &Node| {
         let [one, other] = poles.each_ref().map(|pole| pole.outward(&problem.stop(node).place).time.0 as f64);

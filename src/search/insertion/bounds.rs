@@ -154,6 +154,12 @@ pub fn base_price(working: &WorkingSolution, vehicle: VehicleId, task: &Task, st
     let mut base = if is_used { 0.0 } else { own.opening };
     let (pricer, present) = (&working.pricer, working.route(vehicle).nodes().len());
     base += pricer.surcharge(vehicle, present + stops as usize) - pricer.surcharge(vehicle, present);
+    if working.context.evens_work {
+        let (busy, service) =
+            (working.route(vehicle).busy(), task.nodes().map(|node| problem.stop(node).service).sum());
+        let before = if is_used { pricer.evenness.surcharge(own, busy) } else { 0.0 };
+        base += pricer.evenness.surcharge(own, busy + service) - before;
+    }
     if problem.counts_changes {
         base += own.arc_added * f64::from(stops + u32::from(!is_used));
         base += if problem.is_reassigned(task.first, vehicle) { prices.weights[Term::Reassigned] } else { 0.0 };

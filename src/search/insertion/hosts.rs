@@ -48,8 +48,8 @@ impl Hosts {
     pub fn list(&mut self, working: &mut WorkingSolution, task: TaskId, reach: Reach) -> bool {
         (self.search, self.count) = (self.search.wrapping_add(1), 0);
         self.listed_in[slot(None)] = self.search;
-        let (context, task) = (working.context, working.problem().task(task));
-        match (reach, task.tied_to()) {
+        let (context, mates, task) = (working.context, working.vehicle_of_mates(task), working.problem().task(task));
+        match (reach, mates.map_or(task.tied_to(), VehicleRef::Active)) {
             (Reach::Only(vehicle), tied) => self.add([Some(vehicle).filter(|_| !tied.is_other_than(vehicle))]),
             (_, tied @ (VehicleRef::Active(_) | VehicleRef::OutOfService)) => self.add([tied.active()]),
             (Reach::Near | Reach::NearInUse, _) if working.fleet().1.busy.len() > FEW_ROUTES => {

@@ -199,7 +199,10 @@ impl Inserter {
 
     #[inline(always)]
     fn note_refusal(&mut self, working: &WorkingSolution, vehicle: VehicleId, cause: Cause) {
-        if cause == Cause::Goods && working.problem().allows_loads() && self.blocked.last() != Some(&vehicle) {
+        if matches!(cause, Cause::Goods | Cause::Loading)
+            && working.problem().allows_loads()
+            && self.blocked.last() != Some(&vehicle)
+        {
             self.blocked.push(vehicle);
         }
     }

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::bounds::{Gaps, arc_refund, base_price};
 use super::{Diligence, Inserter, Placement, Request};
-use crate::problem::{Node, Problem, VehicleId};
+use crate::problem::{Kind, Node, Problem, VehicleId};
 use crate::rules::Cause;
 use crate::search::sieve::{CLOSED, Gauge, Vector};
 use crate::search::steering::VehiclePrices;
@@ -119,7 +119,7 @@ impl Inserter {
         let refund = if may_win_arcs_back { MOST_ARCS_WON_BACK * arc_refund(working, vehicle) } else { 0.0 };
         let base = base_price(working, vehicle, task, 2) - refund;
         let tries_all =
-            request.diligence == Diligence::Exhaustive && matches!(problem.travel(vehicle), TravelView::Matrix(_));
+            request.diligence == Diligence::Exhaustive && matches!(problem.travel(vehicle), TravelView::Matrix(..));
         let open = problem.vehicle(vehicle).first_open_gap()..working.route(vehicle).legs().len();
         let mut found = [None, None];
         for (side, gaps) in found.iter_mut().enumerate() {
@@ -152,7 +152,7 @@ impl Inserter {
             task.is_shipment() || (task.goods.wreck == Some(stops[0]) && !working.route(vehicle).has_loads());
         let placement = Placement { first: (first, stops[0]), second: Some((second, stops[1])), depot_call: None };
         match self.consider_several(working, vehicle, placement) {
-            Err(Refusal::TooDear | Refusal::Exceeds(Cause::Times)) if self.bar.is_finite() => {
+            Err(Refusal::TooDear | Refusal::Exceeds(Cause::Times | Cause::Loading)) if self.bar.is_finite() => {
                 self.bounds.note_failure(row, request.patience())
             }
             Err(Refusal::Exceeds(Cause::Goods))
@@ -224,11 +224,19 @@ impl Inserter {
         let mut leg = route.leg_to(problem, first_place, gap + 1);
         let (first_way, first_miss) =
             (detours.through(gap, &[first], &[inward, leg]), miss(first_start, first_clock, leg, gap + 1));
+        // How many shipments lie on top of this one, where that matters.
+        let is_stacked =
+            problem.vehicle(vehicle).unloads_from_the_top && problem.stop(first).kind == Kind::ShipmentPickup;
+        let mut on_top = 0;
         for (second_gap, &second_bound) in second_bounds.iter().enumerate().take(last_gap + 1).skip(gap + 1) {
             let passed = &clocks.stops[route.nodes()[second_gap - 1]];
             ready = clock.ready_after::<STATES>(clock.start::<f32, STATES>(ready, time(leg), passed), passed);
             leg = route.legs()[second_gap];
-            if second_bound <= under_bar && second_bound < CLOSED {
+            if is_stacked {
+                let kind = problem.stop(route.nodes()[second_gap - 1]).kind;
+                on_top += i32::from(kind == Kind::ShipmentPickup) - i32::from(kind == Kind::ShipmentDelivery);
+            }
+            if on_top == 0 && second_bound <= under_bar && second_bound < CLOSED {
                 let inward = travel.leg(route.place(problem, second_gap), second_place);
                 let onward = route.leg_to(problem, second_place, second_gap + 1);
                 let (start, way) = (

@@ -28,8 +28,15 @@ impl Inserter {
                     self.note_refusal(working, vehicle, Cause::Goods);
                     self.bounds.close::<V>(row, no_roomier_than(problem, working.route(vehicle), task.first, gap));
                 }
-                Err(_) if self.bar.is_finite() => self.bounds.note_failure(row, request.patience()),
-                _ => {}
+                Err(refusal) => {
+                    if let Refusal::Exceeds(cause) = refusal {
+                        self.note_refusal(working, vehicle, cause);
+                    }
+                    if self.bar.is_finite() {
+                        self.bounds.note_failure(row, request.patience());
+                    }
+                }
+                Ok(()) => {}
             }
         }
     }
@@ -84,6 +91,8 @@ impl Inserter {
 fn no_roomier_than(problem: &Problem, route: &WorkingRoute, node: Node, gap: usize) -> std::ops::Range<usize> {
     let (nodes, is_load) = (route.nodes(), |&node: &Node| problem.is_load(node));
     match problem.stop(node).kind {
+        // Where deliveries collect too, a gap may be too early as well as too late.
+        Kind::Delivery if !problem.collected.is_empty() => gap..gap,
         Kind::Delivery => gap..nodes[gap..].iter().position(is_load).map_or(nodes.len(), |ahead| gap + ahead) + 1,
         _ => nodes[..gap].iter().rposition(is_load).map_or(0, |index| index + 1)..gap,
     }

@@ -2,8 +2,10 @@
 //! the first of the breaks. If a route cannot keep to those ranges by some time, its stops must miss them by that much
 //! in all, which has a least price.
 
+use std::collections::HashMap;
+
 use super::{HUGE, Real};
-use crate::problem::{Node, Table, Tally, Term, Vehicle, VehicleId};
+use crate::problem::{Node, Problem, Stop, Table, Tally, Term, Vehicle, VehicleId};
 use crate::schedule::Piece;
 use crate::search::context::Context;
 use crate::search::steering::StartPrices;
@@ -99,19 +101,23 @@ fn cheapest_range(curve: &[Piece]) -> Option<(Millis, Millis, f64)> {
 
 impl Clocks {
     pub fn new(context: &Context, starts: &StartPrices, weights: &Tally) -> Self {
-        let (problem, frame) = (context.problem, &context.frame);
+        let (problem, frame) = (context.problem, context.any_frame());
         let overrun = problem.vehicles.iter().map(|vehicle| vehicle.max_overrun).max().unwrap_or_default();
         let mut miss_price = if overrun > Millis::ZERO { weights[Term::Overrun] } else { f64::INFINITY };
         let (mut early, mut tolerated, mut allowed) = (Millis::ZERO, Millis::ZERO, overrun);
+        let setups = sure_setups(problem);
         let stops = problem.stops.entries().map(|(node, stop)| {
             let (opens, closes, slope) = cheapest_range(starts.curve(node)).unwrap_or((stop.opens, stop.closes, 0.0));
             miss_price = miss_price.min(slope * starts.unit);
             early = early.max(opens - stop.opens);
             (tolerated, allowed) = (tolerated.max(stop.limit - closes), allowed.max(stop.closes - closes));
-            StopClock { opens: frame.time(opens), closes: frame.time(closes), service: stop.service.0 as f32 }
+            let setup = setups.get(node).copied().unwrap_or_default();
+            let [opens, closes] = [opens, closes].map(|start| frame.time(start - setup));
+            StopClock { opens, closes, service: (setup + stop.service).0 as f32 }
         });
         let stops: Table<Node, StopClock> = stops.collect();
-        let vehicles = problem.vehicles.map(|vehicle| break_clock(context, vehicle, early));
+        let longest_setup = setups.iter().copied().max().unwrap_or_default();
+        let vehicles = problem.vehicles.map(|vehicle| break_clock(context, vehicle, early, longest_setup));
         let stop_times = stops.iter().flat_map(|stop| [stop.opens, stop.closes]);
         let vehicle_times =
             vehicles.iter().flat_map(|clock| [clock.over, clock.latest, clock.at_origin[0], clock.at_end[1]]);
@@ -139,9 +145,23 @@ impl Clocks {
     }
 }
 
-/// `early` is the most that any stop can start before its range.
-fn break_clock(context: &Context, vehicle: &Vehicle, early: Millis) -> BreakClock {
-    let time = |time| context.frame.time(time);
+/// For each stop, the setup that it takes on any route, which the clocks count as the beginning of its service. A stop
+/// that shares its place has none. The table is empty if no stop has a setup.
+fn sure_setups(problem: &Problem) -> Table<Node, Millis> {
+    if !problem.has_handling() {
+        return Table::default();
+    }
+    let mut counts = HashMap::new();
+    let places = problem.stops.iter().map(|stop| stop.place).chain(problem.vehicles.iter().map(|own| own.origin));
+    places.for_each(|place| *counts.entry(place.key()).or_insert(0) += 1);
+    let least = |node: Node| problem.handling.iter().map(|times| times[node].setup).min().unwrap_or_default();
+    let sure = |(node, stop): (Node, &Stop)| if counts[&stop.place.key()] == 1 { least(node) } else { Millis::ZERO };
+    problem.stops.entries().map(sure).collect()
+}
+
+/// `early` is the most that any stop can start before its range. A break may end as late as a stop's `setup` does.
+fn break_clock(context: &Context, vehicle: &Vehicle, early: Millis, setup: Millis) -> BreakClock {
+    let time = |time| context.any_frame().time(time);
     let (ready, back) = (time(vehicle.ready), time(vehicle.due_back()));
     let Some(owed) = vehicle.breaks.first() else {
         let (at_origin, at_end) = ([ready, HUGE], [back, back]);
@@ -149,7 +169,7 @@ fn break_clock(context: &Context, vehicle: &Vehicle, early: Millis) -> BreakCloc
     };
     let leaves_after_it = if vehicle.past.is_none() { ready.max(time(owed.avoided_from())) } else { HUGE };
     BreakClock {
-        over: time(owed.earliest + owed.duration),
+        over: time(owed.earliest + owed.duration - setup),
         latest: time(owed.latest),
         duration: owed.duration.0 as f32,
         // A minute to spare covers the clock's own rounding.

@@ -21,11 +21,11 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, travel: &TravelView) -> Self {
         let centre = problem.depot_place(DepotId::new(0));
-        let point = |place: &Place| match problem.network.usual_view() {
+        let point = |place: &Place| match travel {
             TravelView::Line(line) => line.flatten(centre, place).map(|coordinate| coordinate as f32),
-            TravelView::Matrix(_) => [f32::from_bits(place.index() as u32), 0.0],
+            TravelView::Matrix(..) => [f32::from_bits(place.index() as u32), 0.0],
         };
         let (stops, origins) =
             (problem.stops.map(|stop| point(&stop.place)), problem.vehicles.map(|v| point(&v.origin)));

@@ -1,7 +1,7 @@
 //! One route as the sieve reads it: a few parallel arrays of single-precision numbers, one entry for each position.
 
 use super::clocks::{BreakClock, Clocks, Times};
-use super::frame::Point;
+use super::frame::{Frame, Point};
 use super::{HUGE, ROUNDING, Real, WIDTH};
 use crate::problem::{Node, VehicleId};
 use crate::search::context::Context;
@@ -71,7 +71,7 @@ impl Lanes {
         (self.positions, self.unedited) = (0, Some((0, 0)));
         self.make_room(clocks, 2);
         self.positions = 2;
-        self.set_point(0, context.frame.origins[vehicle]);
+        self.set_point(0, context.frame(vehicle).origins[vehicle]);
     }
 
     /// Leaves room for `count` positions between `after` and `before`, in place of those that are there.
@@ -103,8 +103,8 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn set_stop(&mut self, context: &Context, position: usize, node: Node) {
-        self.set_point(position, context.frame.stops[node]);
+    pub fn set_stop(&mut self, frame: &Frame, position: usize, node: Node) {
+        self.set_point(position, frame.stops[node]);
     }
 
     #[inline(always)]

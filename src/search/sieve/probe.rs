@@ -69,7 +69,7 @@ impl Gauge {
 pub struct VehicleSieve {
     per_centimetre: f32,
     per_driving: f32,
-    /// For straight legs: the milliseconds that a centimetre takes.
+    /// For straight legs, the milliseconds that a centimetre takes. On a matrix, what its times are multiplied by.
     pace: f32,
     /// 1 if the route's end depends on its last stop or it has none, so that nothing is known of the way there.
     loose_ends: f32,
@@ -80,7 +80,10 @@ impl VehicleSieve {
         Self {
             per_centimetre: HUGE.lesser(prices.per_centimetre as f32) * DOWN,
             per_driving: HUGE.lesser(prices.per_driving as f32) * DOWN,
-            pace: if let TravelView::Line(line) = problem.travel(vehicle) { line.pace() as f32 } else { 0.0 },
+            pace: match *problem.travel(vehicle) {
+                TravelView::Line(line) => line.pace() as f32,
+                TravelView::Matrix(_, slowness) => slowness as f32,
+            },
             loose_ends: f32::from(!matches!(problem.vehicle(vehicle).end, End::Depot(_))),
         }
     }
@@ -107,19 +110,26 @@ impl Probe<'_> {
     #[inline(always)]
     pub fn bound_gaps<V: Vector>(self, bounds: &mut [[f32; WIDTH]]) -> f32 {
         let problem = self.context.problem;
+        let slowness = self.prices.sieves[self.vehicle].pace;
         match (self.prices.clocks.states, problem.travel(self.vehicle).legs_at(&problem.stop(self.node).place)) {
             (0, LegsAt::Line(..)) => self.bound_gaps_by::<V, 0>(self.straight(), bounds),
             (1, LegsAt::Line(..)) => self.bound_gaps_by::<V, 1>(self.straight(), bounds),
             (_, LegsAt::Line(..)) => self.bound_gaps_by::<V, 2>(self.straight(), bounds),
-            (0, LegsAt::Matrix { column, row }) => self.bound_gaps_by::<V, 0>(LookedUp { column, row }, bounds),
-            (1, LegsAt::Matrix { column, row }) => self.bound_gaps_by::<V, 1>(LookedUp { column, row }, bounds),
-            (_, LegsAt::Matrix { column, row }) => self.bound_gaps_by::<V, 2>(LookedUp { column, row }, bounds),
+            (0, LegsAt::Matrix { column, row, .. }) => {
+                self.bound_gaps_by::<V, 0>(LookedUp { column, row, slowness }, bounds)
+            }
+            (1, LegsAt::Matrix { column, row, .. }) => {
+                self.bound_gaps_by::<V, 1>(LookedUp { column, row, slowness }, bounds)
+            }
+            (_, LegsAt::Matrix { column, row, .. }) => {
+                self.bound_gaps_by::<V, 2>(LookedUp { column, row, slowness }, bounds)
+            }
         }
     }
 
     #[inline(always)]
     fn straight(&self) -> Straight {
-        let frame = &self.context.frame;
+        let frame = self.context.frame(self.vehicle);
         Straight { point: frame.stops[self.node], blur: frame.blur, pace: self.prices.sieves[self.vehicle].pace }
     }
 
@@ -215,16 +225,25 @@ impl Ways for Straight {
 struct LookedUp<'a> {
     column: &'a [Cell],
     row: &'a [Cell],
+    slowness: f32,
+}
+
+impl LookedUp<'_> {
+    #[inline(always)]
+    fn slowed<V: Vector>(self, [distance, time]: [V; 2]) -> [V; 2] {
+        // A slowed leg's time is rounded to a millisecond.
+        [distance, if self.slowness == 1.0 { time } else { time * V::splat(self.slowness * DOWN) - V::splat(1.0) }]
+    }
 }
 
 impl Ways for LookedUp<'_> {
     #[inline(always)]
     fn inward<V: Vector>(self, indices: &[f32; WIDTH], _: &[f32; WIDTH]) -> [V; 2] {
-        V::look_up(indices, self.column)
+        self.slowed(V::look_up(indices, self.column))
     }
 
     #[inline(always)]
     fn outward<V: Vector>(self, indices: &[f32; WIDTH], _: &[f32; WIDTH]) -> [V; 2] {
-        V::look_up(indices, self.row)
+        self.slowed(V::look_up(indices, self.row))
     }
 }

@@ -2,10 +2,12 @@
 //! by level. A typical stop has the price 1 on the last level.
 
 mod consolidation;
+mod evenness;
 mod prices;
 mod scales;
 
 pub use self::consolidation::Consolidation;
+pub use self::evenness::Evenness;
 pub use self::prices::{Prices, StartPrices, VehiclePrices};
 use self::scales::Scales;
 use super::context::Context;

@@ -50,6 +50,9 @@ pub struct VehiclePrices {
     pub per_centimetre: f64,
     /// For a millisecond of driving, on top of the wage.
     pub per_driving: f64,
+    pub per_service: f64,
+    /// The driving and service that are behind it.
+    pub worked: Millis,
     /// For a millisecond from departure to return. Waiting is that less the work, so its price is part of the wage, and
     /// each millisecond of work gets `per_waiting` back.
     pub wage: f64,
@@ -72,6 +75,7 @@ impl VehiclePrices {
         let (past, out_for) = (vehicle.past.unwrap_or_default(), vehicle.ready - vehicle.day_begins(vehicle.ready));
         let so_far = per_centimetre * past.distance.as_f64()
             + per_driving * past.driving.as_f64()
+            + hourly * costs.per_service_hour * past.service.as_f64()
             + per_waiting * past.waiting.as_f64()
             + per_duration * out_for.as_f64();
         let fixed = weights[Term::Vehicles] + weights[Term::Cost] * costs.fixed;
@@ -81,6 +85,8 @@ impl VehiclePrices {
             fixed: if vehicle.past.is_none() { fixed } else { 0.0 },
             per_centimetre,
             per_driving,
+            per_service: hourly * costs.per_service_hour,
+            worked: past.settled_work + past.driving + past.service,
             wage: per_duration + per_waiting,
             per_waiting,
             per_overtime: overtime.map_or(0.0, |(_, money)| hourly * (money - costs.per_hour)),

@@ -36,6 +36,9 @@ const TYPICAL_DISSATISFACTION: f64 = 0.2;
 const LEAST_SHARE_OF_FIXED: f64 = 1e-5;
 const LEAST_COST: f64 = 1e-6;
 
+/// A move that opens or closes a route can change the imbalance by all of that route's work.
+const WORKING_DAY: Millis = Millis(8 * Millis::HOUR.0);
+
 /// Where stops huddle at a few addresses, the way to each still counts as this fraction of the way from the depot.
 const FARTHEST_IN_LEGS: f64 = 100.0;
 
@@ -67,7 +70,10 @@ impl Scales {
             .map_or(radius / 2.0, |way| way.max(radius / FARTHEST_IN_LEGS));
         let way = way.max(Centimetres::METRE.as_f64());
         let running = |vehicle: &Vehicle| {
-            let hourly = vehicle.costs.per_hour + vehicle.costs.per_driving_hour + vehicle.costs.per_waiting_hour / 2.0;
+            let hourly = vehicle.costs.per_hour
+                + vehicle.costs.per_driving_hour
+                + vehicle.costs.per_service_hour
+                + vehicle.costs.per_waiting_hour / 2.0;
             way * (vehicle.costs.per_km / Centimetres::KILOMETRE.as_f64() + hourly / Millis::HOUR.as_f64())
         };
         let running_cost = problem.vehicles.iter().map(running).sum::<f64>() / problem.vehicles.len().max(1) as f64;
@@ -115,6 +121,7 @@ impl Scales {
             Term::Duration | Term::Waiting | Term::EtaShift | Term::Postponement => {
                 Scale { most: 2.0 * STOPS_WORTH_A_MOVE * self.way, ..summed(self.way) }
             }
+            Term::Workload | Term::Imbalance => Scale { most: WORKING_DAY.as_f64(), ..summed(self.way) },
             Term::ArcsAdded | Term::ArcsRemoved | Term::NewVehicleArcs => {
                 Scale { least: 1.0, typical: 1.0, most: ARCS_A_MOVE }
             }

@@ -39,6 +39,7 @@ impl Layout {
 pub struct Sums {
     pub distance: Centimetres,
     pub driving: Millis,
+    /// With setup.
     pub service: Millis,
     pub stops: i32,
     pub loads: i32,
@@ -61,12 +62,15 @@ impl Sums {
     pub fn after(mut self, problem: &Problem, splice: &Splice) -> Self {
         let replaced = &splice.nodes[splice.after..splice.before - 1];
         splice.legs[splice.after..splice.before].iter().for_each(|&leg| self.count_leg(leg, -1));
-        replaced.iter().for_each(|&node| self.count_stop(problem, node, -1));
+        replaced.iter().for_each(|&node| self.count_stop(problem, splice.vehicle, node, -1));
         for &(leg, node) in splice.middle {
             self.count_leg(leg, 1);
-            self.count_stop(problem, node, 1);
+            self.count_stop(problem, splice.vehicle, node, 1);
         }
         self.count_leg(splice.last_leg, 1);
+        if problem.has_handling() {
+            self.service += added_setup(problem, splice);
+        }
         if problem.counts_changes {
             self.count_changes(problem, splice, replaced.iter().copied(), -1);
             self.count_changes(problem, splice, splice.middle.iter().map(|&(_, node)| node), 1);
@@ -85,8 +89,8 @@ impl Sums {
     }
 
     #[inline(always)]
-    fn count_stop(&mut self, problem: &Problem, node: Node, sign: i32) {
-        self.service += problem.stop(node).service * sign.into();
+    fn count_stop(&mut self, problem: &Problem, vehicle: VehicleId, node: Node, sign: i32) {
+        self.service += problem.service(vehicle, node) * sign.into();
         self.stops += sign;
         self.loads += sign * i32::from(problem.is_load(node));
     }
@@ -104,4 +108,10 @@ impl Sums {
         let last = problem.arc_node_at(splice.nodes, splice.before);
         self.kept_arcs += sign * i32::from(problem.is_old_arc(splice.vehicle, from, last));
     }
+}
+
+fn added_setup(problem: &Problem, splice: &Splice) -> Millis {
+    let setup = |approach| problem.setup(splice.vehicle, approach);
+    let new: Millis = splice.new_stops().map(|(approach, _)| approach).chain([splice.last_gap()]).map(setup).sum();
+    new - (splice.after..splice.before).map(|gap| setup(splice.old_gap(gap))).sum()
 }

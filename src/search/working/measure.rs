@@ -6,7 +6,7 @@ use super::solution::WorkingSolution;
 use crate::problem::{Tally, Term, VehicleId};
 use crate::rules::Breach;
 use crate::schedule::Precision;
-use crate::search::solution::depot_imbalance;
+use crate::search::solution::{depot_imbalance, work_imbalance};
 
 /// Whole-number slopes and quantised measures round a price by no more than this share of it and of a typical stop.
 const ROUNDING: f64 = 1e-4;
@@ -60,7 +60,7 @@ impl WorkingSolution<'_> {
     /// Brings the total up to date, and says whether the plan keeps every rule. If not, it must be undone.
     pub fn settle(&mut self) -> bool {
         let problem = self.problem();
-        let Some(left_out) = self.change_in_left_out() else { return false };
+        let Some(left_out) = self.change_in_left_out().filter(|_| self.keeps_groups_whole()) else { return false };
         self.total = self.committed_total;
         self.total += &left_out;
         for index in 0..self.touched.len() {
@@ -79,6 +79,9 @@ impl WorkingSolution<'_> {
             self.imbalance = depot_imbalance(problem, self.solution_routes());
             self.total[Term::BrokenRules] += self.imbalance - self.committed_imbalance;
         }
+        if self.context.evens_work {
+            self.total[Term::Imbalance] = work_imbalance(problem, self.solution_routes());
+        }
         true
     }
 
@@ -90,15 +93,16 @@ impl WorkingSolution<'_> {
     /// Whether the edited routes keep every rule. Only those that their summaries cannot vouch for are measured, and
     /// the total is left out of date until [`Self::measure_all`]. Debug builds measure all, to check their prices.
     pub fn keeps_every_rule(&mut self) -> bool {
-        (0..self.touched.len()).all(|index| {
-            let (vehicle, is_sound) = (self.touched[index], self.price_of(self.touched[index]).is_sound);
-            debug_assert!(
-                !is_sound || self.measure(vehicle).is_ok(),
-                "the summaries vouched for {:?}",
-                self.route(vehicle).route()
-            );
-            is_sound || self.measure(vehicle).is_ok()
-        })
+        self.keeps_groups_whole()
+            && (0..self.touched.len()).all(|index| {
+                let (vehicle, is_sound) = (self.touched[index], self.price_of(self.touched[index]).is_sound);
+                debug_assert!(
+                    !is_sound || self.measure(vehicle).is_ok(),
+                    "the summaries vouched for {:?}",
+                    self.route(vehicle).route()
+                );
+                is_sound || self.measure(vehicle).is_ok()
+            })
     }
 
     /// Brings the total up to date after commits that were not settled. Fails if a route breaks a rule.
@@ -129,6 +133,11 @@ impl WorkingSolution<'_> {
     pub fn check(&mut self, vehicle: VehicleId, edit: &Edit) -> Result<(), Breach> {
         let (context, outcome) = (self.context, edit.outcome(&self.routes[vehicle], &mut self.spare_nodes));
         self.evaluator.evaluate(context.problem, context.pricing, outcome, Precision::Quick).map(drop)
+    }
+
+    pub(super) fn check_as_it_is(&mut self, vehicle: VehicleId) -> Result<(), Breach> {
+        let (context, route) = (self.context, self.routes[vehicle].sequence());
+        self.evaluator.evaluate(context.problem, context.pricing, route, Precision::Quick).map(drop)
     }
 
     /// Asserts that a measured route's price is what its measures are worth, as far as it claims to be. The two are timed

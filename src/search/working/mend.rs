@@ -4,6 +4,9 @@ use super::solution::WorkingSolution;
 use crate::problem::{Kind, TaskId, VehicleId};
 use crate::rules::{Cause, Finding, RuleTotals, Weakness};
 
+/// A price that has risen by less than this has only been rounded differently.
+const NO_DEARER: f64 = 1e-9;
+
 impl WorkingSolution<'_> {
     /// Drops loads that serve no purpose, then takes tasks off the route until it keeps its rules. Suspects go first.
     pub fn mend(&mut self, vehicle: VehicleId, is_suspect: impl Fn(TaskId) -> bool, removed: &mut Vec<TaskId>) {
@@ -63,6 +66,23 @@ impl WorkingSolution<'_> {
     }
 
     fn can_do_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
+        self.has_goods_and_room_without(vehicle, index)
+            && (!self.context.pricing.rules.mind_trips() || self.is_no_worse_without(vehicle, index))
+    }
+
+    /// A call that is not needed for the goods may still keep them apart, shorten their ride, or spare a wait for them.
+    fn is_no_worse_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
+        let mut edit = std::mem::take(&mut self.edit);
+        edit.describe(self.problem(), self.route(vehicle), index, [], index + 2);
+        let is_valid = self.price_of(vehicle).is_sound || self.check_as_it_is(vehicle).is_ok();
+        let bar = if is_valid { NO_DEARER } else { f64::INFINITY };
+        let price = self.routes[vehicle].quote(&mut self.pricer, &edit, bar);
+        let is_no_worse = price.is_ok_and(|price| price.is_sound || self.check(vehicle, &edit).is_ok());
+        self.edit = edit;
+        is_no_worse || (!is_valid && self.fetched_at(vehicle, index).next().is_none())
+    }
+
+    fn has_goods_and_room_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
         let (problem, is_sound) = (self.problem(), self.price_of(vehicle).is_sound);
         let route = &mut self.routes[vehicle];
         self.edit.describe(problem, route, index, [], index + 2);

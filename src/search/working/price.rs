@@ -2,11 +2,11 @@
 
 use super::layout::Sums;
 use super::start_cost::{StartCostBuffers, StartCosts};
-use crate::problem::{Term, Vehicle, VehicleId};
+use crate::problem::{Node, Sequence, Term, Vehicle, VehicleId};
 use crate::rules::{Cause, DurationSegment, Finding, RuleChains, Splice};
-use crate::schedule::arc_changes;
+use crate::schedule::{Evaluator, Precision, arc_changes};
 use crate::search::context::Context;
-use crate::search::steering::{Consolidation, Prices, StartPrices, VehiclePrices};
+use crate::search::steering::{Consolidation, Evenness, Prices, StartPrices, VehiclePrices};
 use crate::units::Millis;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,7 +52,11 @@ pub struct Pricer<'a> {
     pub context: &'a Context<'a>,
     pub prices: Prices,
     pub consolidation: Consolidation,
+    pub evenness: Evenness,
     buffers: StartCostBuffers,
+    /// For a route that only the exact timing can price.
+    evaluator: Evaluator,
+    nodes: Vec<Node>,
 }
 
 /// One route's kept summaries.
@@ -63,7 +67,8 @@ pub struct Summaries {
 
 impl<'a> Pricer<'a> {
     pub fn new(context: &'a Context<'a>, prices: Prices) -> Self {
-        Self { context, prices, consolidation: Consolidation::default(), buffers: StartCostBuffers::default() }
+        let (consolidation, evenness, buffers, evaluator, nodes) = Default::default();
+        Self { context, prices, consolidation, evenness, buffers, evaluator, nodes }
     }
 
     /// What a route of this many stops pays beyond what its measures are worth.
@@ -90,12 +95,13 @@ impl<'a> Pricer<'a> {
         if sums.roadless > 0 {
             return Err(Refusal::Exceeds(Cause::Times));
         }
-        let is_sound = match summaries.rules.judge(problem, splice) {
+        let finding = summaries.rules.judge(problem, splice);
+        let is_sound = match finding {
             Finding::Exceeds(cause) => return Err(Refusal::Exceeds(cause)),
-            finding => finding == Finding::Within,
+            finding => finding != Finding::Unknown,
         };
         let (own, mut price) = (&self.prices.vehicles[id], RoutePrice { is_sound, ..self.price_by_sums(id, sums) });
-        if let Some(durations) = summaries.rules.time_limits.first().map(|chains| &chains.judged) {
+        if let Some(durations) = summaries.rules.usual.time_limits.first().map(|chains| &chains.judged) {
             let (busy, least) = (durations.busy_with_breaks(vehicle), durations.least_duration(vehicle));
             let breaks: Millis = vehicle.breaks.iter().map(|owed| owed.duration).sum();
             let saved_at_most = own.per_waiting * breaks.as_f64();
@@ -114,7 +120,42 @@ impl<'a> Pricer<'a> {
                 ((price.time - own.of_duration(busy) + saved_at_most).max(0.0), own.wage_after(busy));
             price.room = vehicle.longest_day() - busy;
         }
+        if matches!(finding, Finding::Delayed | Finding::Retimed) && price.total() < ceiling {
+            self.price_exactly(&mut price, finding, splice, sums)?;
+        }
         if price.total() < ceiling { Ok(price) } else { Err(Refusal::TooDear) }
+    }
+
+    /// Raises a price that knows nothing of rests, rides or waiting for goods to what the timed route is worth.
+    #[inline(never)]
+    fn price_exactly(
+        &mut self,
+        price: &mut RoutePrice,
+        finding: Finding,
+        splice: &Splice,
+        sums: &Sums,
+    ) -> Result<(), Refusal> {
+        let (context, vehicle, own) = (self.context, splice.vehicle, &self.prices.vehicles[splice.vehicle]);
+        let is_time_free = self.prices.starts.is_none() && own.wage == 0.0 && own.per_overtime == 0.0;
+        if finding == Finding::Delayed && is_time_free {
+            return Ok(());
+        }
+        self.nodes.clear();
+        self.nodes.extend(splice.stops());
+        let route = Sequence { vehicle, nodes: &self.nodes, end: splice.end };
+        let tally = self.evaluator.evaluate(context.problem, context.pricing, route, Precision::Quick);
+        let tally = tally.map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
+        let steering =
+            self.surcharge(vehicle, self.nodes.len()) + self.evenness.surcharge(own, sums.driving + sums.service);
+        let added = (tally.priced_at(&self.prices.weights) + steering - price.total()).max(0.0);
+        *price = RoutePrice {
+            time: price.time + added,
+            slack: price.slack + added,
+            is_sound: true,
+            is_exact: false,
+            ..*price
+        };
+        Ok(())
     }
 
     /// The price of a route that never waits and misses no window. For one that breaks a rule, it is the best guess.
@@ -124,7 +165,7 @@ impl<'a> Pricer<'a> {
         let (vehicle, busy) = (problem.vehicle(id), sums.driving + sums.service);
         let mut price = RoutePrice {
             is_sound: true,
-            is_exact: own.per_waiting == 0.0,
+            is_exact: own.per_waiting == 0.0 && !self.context.evens_work,
             wage: own.wage_after(Millis::ZERO),
             room: Millis::FOREVER,
             ..RoutePrice::default()
@@ -142,6 +183,7 @@ impl<'a> Pricer<'a> {
                     - own.per_waiting * busy.as_f64()
                     + self.consolidation.surcharge(own, sums.stops as usize)
                     + weights[Term::BrokenRules] * f64::from(sums.roadless);
+            price.work += own.per_service * sums.service.as_f64() + self.evenness.surcharge(own, busy);
             (price.time, price.wage) = (own.of_duration(busy), own.wage_after(busy));
         }
         price

@@ -62,7 +62,7 @@ impl Edit {
 
     #[inline(always)]
     fn on<'a>(&'a self, vehicle: VehicleId, layout: &'a Layout) -> Splice<'a> {
-        let Self { after, last_leg, before, .. } = *self;
+        let Self { after, last_leg, before, end, .. } = *self;
         Splice {
             vehicle,
             nodes: &layout.route.nodes,
@@ -71,6 +71,7 @@ impl Edit {
             middle: &self.middle,
             last_leg,
             before,
+            end,
         }
     }
 
@@ -126,6 +127,12 @@ impl WorkingRoute {
     #[inline(always)]
     pub fn has_loads(&self) -> bool {
         self.layout.sums.loads > 0
+    }
+
+    /// Its driving and service from the origin on.
+    #[inline(always)]
+    pub fn busy(&self) -> Millis {
+        self.layout.sums.driving + self.layout.sums.service
     }
 
     /// How many of its arcs the vehicle did not have in the version before.
@@ -210,8 +217,16 @@ impl WorkingRoute {
     pub(super) fn price_afresh(&mut self, pricer: &mut Pricer) -> RoutePrice {
         let Layout { route, legs, sums, .. } = &self.layout;
         let (vehicle, after) = (self.vehicle, self.last_edited.min(route.nodes.len()));
-        let as_it_is =
-            Splice { vehicle, nodes: &route.nodes, legs, after, middle: &[], last_leg: legs[after], before: after + 1 };
+        let as_it_is = Splice {
+            vehicle,
+            nodes: &route.nodes,
+            legs,
+            after,
+            middle: &[],
+            last_leg: legs[after],
+            before: after + 1,
+            end: route.end,
+        };
         let guess =
             |pricer: &Pricer| RoutePrice { is_sound: false, is_exact: false, ..pricer.price_by_sums(vehicle, sums) };
         let price = pricer.price(&mut self.summaries, &as_it_is, sums, f64::INFINITY).unwrap_or_else(|_| guess(pricer));
@@ -273,7 +288,7 @@ impl WorkingRoute {
         }
         (layout.legs[after + count], layout.route.end) = (edit.last_leg, edit.end);
         for (position, &(_, node)) in (after + 1..).zip(&edit.middle) {
-            layout.lanes.set_stop(context, position, node);
+            layout.lanes.set_stop(context.frame(self.vehicle), position, node);
             layout.rule_totals.add(context.pricing.rules, context.problem, self.vehicle, node);
         }
         self.note_edit(pricer, after, count, (after + 1, tail));
@@ -292,7 +307,7 @@ impl WorkingRoute {
         }
         if tail <= 1 {
             let end = problem.depot_node(self.end().unwrap_or(problem.vehicle(self.vehicle).home));
-            self.layout.lanes.set_stop(context, self.layout.legs.len(), end);
+            self.layout.lanes.set_stop(context.frame(self.vehicle), self.layout.legs.len(), end);
         }
         self.summaries.rules.keep(head, tail);
         self.summaries.starts.keep(head, tail);

@@ -9,8 +9,9 @@ use crate::rules::RuleChains;
 use crate::schedule::{Evaluator, Precision};
 use crate::search::context::Context;
 use crate::search::insertion::Insertion;
-use crate::search::solution::{Solution, SolutionRoute, depot_imbalance};
-use crate::search::steering::{Consolidation, Prices, Steering};
+use crate::search::solution::{Solution, SolutionRoute, depot_imbalance, work_imbalance};
+use crate::search::steering::{Consolidation, Evenness, Prices, Steering};
+use crate::units::Millis;
 
 pub struct WorkingSolution<'a> {
     pub context: &'a Context<'a>,
@@ -106,9 +107,11 @@ impl<'a> WorkingSolution<'a> {
         self.unassigned.iter().for_each(|&task| self.total += &problem.left_out(task));
         self.imbalance = depot_imbalance(problem, self.solution_routes());
         self.total[Term::BrokenRules] += self.imbalance;
+        self.total[Term::Imbalance] = work_imbalance(problem, self.solution_routes());
         self.forget_fleet();
         self.moved.clear();
         self.commit();
+        self.even_out();
     }
 
     /// Prices everything again, after the steering's weights have changed. Nothing may be left to undo.
@@ -120,6 +123,16 @@ impl<'a> WorkingSolution<'a> {
             lay_out(route, &self.pricer, &mut self.edit, &self.spare_nodes, route.end());
             route.layout.is_measured = is_measured;
             route.commit();
+        }
+        self.even_out();
+    }
+
+    /// Sets the push towards even work from the routes as they now are. Nothing may be left to undo.
+    pub fn even_out(&mut self) {
+        if self.context.evens_work {
+            let workloads = self.routes.iter().map(|route| Millis(route.route().tally[Term::Workload] as i64));
+            self.pricer.evenness = Evenness::new(self.pricer.prices.weights[Term::Imbalance], workloads);
+            self.routes.iter_mut().for_each(|route| route.layout.price = None);
         }
     }
 

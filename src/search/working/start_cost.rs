@@ -38,15 +38,16 @@ impl StartCosts {
         let (vehicle, breaks) = (splice.vehicle, prices.breaks(problem, splice.vehicle));
         let StartCostBuffers { scratch, layers: [reached, next] } = buffers;
         let service_at = |position: usize| {
-            position.checked_sub(1).map_or(Millis::ZERO, |index| problem.stop(splice.nodes[index]).service)
+            position.checked_sub(1).map_or(Millis::ZERO, |index| problem.service(vehicle, splice.nodes[index]))
         };
+        let way = |approach| problem.time_to_start(vehicle, approach);
         if self.forward.len() <= avoidable {
             self.forward.resize_with(avoidable + 1, Chain::edited);
         }
         let head = self.forward[avoidable].get(splice.after, |position, before, layer| match before {
             None => layer.depart(prices.departure(problem, vehicle, avoidable), breaks),
             Some(before) => {
-                let lag = service_at(position - 1) + splice.legs[position - 1].time;
+                let lag = service_at(position - 1) + way(splice.old_gap(position - 1));
                 layer.follow(
                     before,
                     lag,
@@ -57,25 +58,25 @@ impl StartCosts {
             }
         });
         let (mut reached, mut next, mut service) = (reached, next, service_at(splice.after));
-        for (index, &(leg, node)) in splice.middle.iter().enumerate() {
+        for (index, (approach, node)) in splice.new_stops().enumerate() {
             let before = if index == 0 { head } else { &*reached };
-            next.follow(before, service + leg.time, prices.forward(problem, vehicle, node), breaks, scratch);
+            next.follow(before, service + way(approach), prices.forward(problem, vehicle, node), breaks, scratch);
             if next.is_empty() {
                 return None;
             }
             std::mem::swap(&mut reached, &mut next);
-            service = problem.stop(node).service;
+            service = problem.service(vehicle, node);
         }
         let tail = self.backward.get(splice.tail(), |tail, after, layer| match after {
             None => layer.finish(prices.back(vehicle), breaks),
             Some(after) => {
-                let (node, leg) = splice.stop_from_end(tail);
-                let lag = problem.stop(node).service + leg.time;
+                let (node, onward) = splice.stop_from_end(tail);
+                let lag = problem.service(vehicle, node) + way(onward);
                 layer.precede(after, lag, prices.backward(problem, vehicle, node), breaks, scratch);
             }
         });
         let last = if splice.middle.is_empty() { head } else { &*reached };
-        last.join(service + splice.last_leg.time, tail, breaks)
+        last.join(service + way(splice.last_gap()), tail, breaks)
     }
 
     /// After an edit that left this many positions alone at the route's beginning, and at its end.

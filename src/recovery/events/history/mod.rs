@@ -115,25 +115,18 @@ fn resume_schedule(track: &mut Track, ways: &Ways, now: Millis, progress: Progre
     track.stand_still(delay_ahead, ways);
 }
 
-/// For a vehicle that was out before the plan began: the index of the waypoint at which it then was.
-fn joining_point(track: &Track) -> Option<usize> {
-    let is_position = |call: &Call| call.reported && call.kind == StopKind::Waypoint && call.order.is_none();
-    // Only such a vehicle has a reported start.
-    track.calls.iter().position(is_position).filter(|_| track.calls[0].reported)
-}
-
 fn distance_to(track: &Track, index: usize) -> Centimetres {
     track.calls[..=index].iter().map(|call| call.leg.distance).sum()
 }
 
 fn distance_before_plan(track: &Track) -> Option<Centimetres> {
-    joining_point(track).map(|index| distance_to(track, index))
+    track.joining_point().map(|index| distance_to(track, index))
 }
 
 /// The leg to the joining point stands for all that was driven before the plan began. A report from that time splits
 /// the leg into direct ones, which must not lower the total.
 fn keep_distance_before_plan(track: &mut Track, distance: Option<Centimetres>) {
-    if let Some((index, distance)) = joining_point(track).zip(distance) {
+    if let Some((index, distance)) = track.joining_point().zip(distance) {
         let lost = distance.beyond(distance_to(track, index));
         track.calls[index].leg.distance += lost;
     }

@@ -56,7 +56,7 @@ fn move_earlier(calls: &mut Vec<Call>, breaks: &[Break]) {
             if !call.reported && call.departure > leave_by {
                 call.start_at(leave_by - call.length());
             }
-            (next_start, leave_by) = (call.start, call.start - call.leg.time);
+            (next_start, leave_by) = (call.start, call.start - call.setup_ahead() - call.leg.time);
         } else if fit_pause(call, earliest, next_start, breaks) {
             (next_start, leave_by) = (call.start, call.start.min(leave_by - call.length()));
         } else {
@@ -96,6 +96,9 @@ fn remove_overlaps(calls: &mut [Call]) {
         let by_road = arrival(before[last_place].departure, call.leg, &before[last_place + 1..]);
         // Only a pickup or a delivery is waited for.
         call.arrival = if call.visit().is_some() { by_road.min(call.start) } else { call.start };
+        if call.visit().is_some() {
+            call.setup = call.setup.min(call.start - call.arrival);
+        }
         if !call.is_pause() {
             last_place = index;
         }

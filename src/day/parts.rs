@@ -1,0 +1,103 @@
+//! Orders that are served in parts. Each part is an entry of its own among the plan's orders, with the order's id and
+//! its own quantity, so that everything which follows an order can follow a part.
+
+use std::borrow::Cow;
+
+use super::{Load, State};
+use crate::model::{Amounts, Order, Plan, Quantity};
+
+impl State {
+    /// The parts of the order that this one belongs to, oldest first. An order that is whole is its only part.
+    pub fn parts_of(&self, order: usize) -> Vec<usize> {
+        self.parts.get(&order).cloned().unwrap_or_else(|| vec![order])
+    }
+
+    /// Counts from 1. An order that is whole has none.
+    pub fn part_number(&self, order: usize) -> Option<u32> {
+        Some(self.parts.get(&order)?.iter().position(|&part| part == order)? as u32 + 1)
+    }
+
+    pub fn is_first_part(&self, order: usize) -> bool {
+        self.parts.get(&order).is_none_or(|parts| parts[0] == order)
+    }
+
+    pub fn size(&self, order: usize) -> Load {
+        Load::of(&self.facts.orders[order].quantity)
+    }
+
+    /// That of all of its parts together.
+    pub fn whole_size(&self, order: usize) -> Load {
+        self.parts_of(order).into_iter().fold(Load::default(), |sum, part| sum + self.size(part))
+    }
+
+    /// A part that is no longer needed keeps its entry, cancelled and with this size of zero.
+    pub fn resize(&mut self, order: usize, size: Load) {
+        self.facts.orders[order].quantity = Quantity::Exact(self.amounts(size));
+    }
+
+    pub fn amounts(&self, load: Load) -> Amounts {
+        load.as_amounts(self.dimensions())
+    }
+
+    /// Gives an order one more part, which is like this one but for its size. Returns its index.
+    pub fn add_part(&mut self, like: usize, size: Load) -> usize {
+        let new = self.facts.orders.len();
+        self.facts.orders.push(Order { ride_began: None, ..self.facts.orders[like].clone() });
+        self.resize(new, size);
+        self.note_parts([self.parts_of(like), vec![new]].concat());
+        new
+    }
+
+    pub fn note_parts(&mut self, parts: Vec<usize>) {
+        self.parts.extend(parts.iter().map(|&part| (part, parts.clone())));
+    }
+
+    /// Leaves a part with only this much. Returns the index of a new one that has the rest.
+    pub fn cut(&mut self, order: usize, kept: Load) -> usize {
+        let rest = self.size(order).beyond(kept);
+        self.resize(order, kept);
+        self.add_part(order, rest)
+    }
+
+    /// How much of its order a part is, in the dimension of which the order has most.
+    fn share(&self, order: usize) -> f64 {
+        if !self.parts.contains_key(&order) {
+            return 1.0;
+        }
+        let (whole, own) = (self.whole_size(order), self.size(order));
+        let (whole, own) = whole.0.into_iter().zip(own.0).max().expect("a load has dimensions");
+        own as f64 / whole.max(1) as f64
+    }
+
+    /// What leaving it unserved counts for.
+    pub fn priority(&self, order: usize) -> f64 {
+        self.facts.orders[order].priority.unwrap_or(1.0) * self.share(order)
+    }
+
+    pub fn cancel_cost(&self, order: usize) -> f64 {
+        self.facts.orders[order].cancel_cost * self.share(order)
+    }
+
+    /// The facts as users gave them, with each order once.
+    pub fn whole_facts(&self) -> Cow<'_, Plan> {
+        if self.parts.is_empty() {
+            return Cow::Borrowed(&self.facts);
+        }
+        let firsts = (0..self.facts.orders.len()).filter(|&order| self.is_first_part(order));
+        Cow::Owned(Plan {
+            orders: firsts.map(|order| self.joined(&self.parts_of(order))).collect(),
+            ..self.facts.clone()
+        })
+    }
+
+    /// Some parts of one order, as one order. The newest has had every change.
+    pub fn joined(&self, parts: &[usize]) -> Order {
+        let newest = parts.iter().rfind(|part| !self.cancelled.contains(part)).unwrap_or(&parts[0]);
+        let mut order = self.facts.orders[*newest].clone();
+        if parts.len() > 1 {
+            let size = parts.iter().fold(Load::default(), |sum, &part| sum + self.size(part));
+            order.quantity = Quantity::Exact(self.amounts(size));
+        }
+        order
+    }
+}

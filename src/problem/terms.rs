@@ -1,0 +1,87 @@
+//! What the fleet's own rules ask of a task. It is kept apart from the task, since most plans never look at it.
+
+use super::{Kind, Node, Problem, TaskId, VehicleId};
+use crate::units::Millis;
+
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    /// For a delivery whose goods are at a depot: when they are.
+    pub available_from: Option<Millis>,
+    /// The vehicle that is still at its depot, and has been loading these goods since its shift began.
+    pub loaded_on: Option<VehicleId>,
+    /// For goods that have not set out yet.
+    pub max_ride: Option<Millis>,
+    /// For goods that have: the latest start of their delivery that keeps their `max_ride`.
+    pub ride_ends: Option<Millis>,
+    pub category: Category,
+    pub stacking: Stacking,
+    /// Into [`Problem::groups`].
+    pub group: Option<usize>,
+    pub ties: Vec<Tie>,
+    /// Vehicles that have served an order which this one must not share a vehicle with.
+    pub barred_from: Vec<VehicleId>,
+}
+
+/// Sets of categories, as bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Category {
+    pub own: u64,
+    /// Those that must not be aboard with it.
+    pub shunned: u64,
+}
+
+/// Where the goods of a shipment whose pickup is no part of its task lie, in a vehicle that unloads from the top.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stacking {
+    /// The order of unloading does not concern them, or their pickup decides.
+    #[default]
+    Free,
+    /// They are aboard, with so many shipments under them.
+    Aboard(usize),
+    /// They are to be fetched from a broken-down vehicle.
+    HandedOver,
+}
+
+/// A task's part in a relation that concerns single routes.
+#[derive(Clone, Copy, Debug)]
+pub struct Tie {
+    pub relation: usize,
+    /// Its order's place in the relation's list.
+    pub rank: usize,
+    pub is_last: bool,
+    pub kind: TieKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TieKind {
+    Apart,
+    InOrder,
+}
+
+impl Problem {
+    /// The terms of a pickup or a delivery.
+    #[inline]
+    pub fn terms_at(&self, node: Node) -> Option<&Terms> {
+        self.stop(node).task.map(|task| &self.terms[task])
+    }
+
+    /// Likewise, of a delivery alone.
+    #[inline]
+    pub fn delivery_terms(&self, node: Node) -> Option<&Terms> {
+        self.terms_at(node).filter(|_| matches!(self.stop(node).kind, Kind::Delivery | Kind::ShipmentDelivery))
+    }
+
+    /// The tasks that must share a vehicle with this one, itself among them. There are none if it is free.
+    #[inline]
+    pub fn group_of(&self, task: TaskId) -> &[TaskId] {
+        if self.groups.is_empty() { &[] } else { self.terms[task].group.map_or(&[], |group| &self.groups[group]) }
+    }
+
+    /// The soonest that a vehicle can leave its own depot with a delivery's goods.
+    #[inline]
+    pub fn release_at_start(&self, id: VehicleId, task: TaskId) -> Millis {
+        let (terms, loading) = (&self.terms[task], self.vehicle(id).loading);
+        let loaded = if terms.loaded_on == Some(id) { loading.planned_goods_by } else { loading.new_goods_by };
+        terms.available_from.map_or(loaded, |available| loaded.max(available + loading.length))
+    }
+}

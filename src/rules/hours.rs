@@ -1,0 +1,120 @@
+//! A driver rests as the vehicle's `hours` ask. The rests are placed when the start times are chosen
+//! (`schedule/timing/pauses.rs`), which reports what it cannot keep as this rule's excess.
+
+use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
+use crate::day::{DriverClock, Regime, Totals, words};
+use crate::model::{Code, Violation};
+use crate::problem::{Approach, Node, Problem, VehicleId};
+use crate::travel::Leg;
+use crate::units::Millis;
+
+pub struct Hours;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PastHours {
+    /// The rests make it this much too late, or by an amount that is not known, which is given as zero.
+    Rests(Millis),
+    LongestDay(Millis),
+    /// One stop takes this much longer than may be worked without a rest.
+    Service(Millis),
+}
+
+/// A run's driving, and as the second part its work.
+#[derive(Clone, Copy, Default)]
+pub struct StintSegment(Millis);
+
+const WORK: usize = 1;
+
+impl Segment for StintSegment {
+    fn parts(_: &Problem) -> usize {
+        WORK + 1
+    }
+
+    fn origin(_: &Problem, _: VehicleId, _: usize) -> Self {
+        Self::default()
+    }
+
+    #[inline]
+    fn stop(problem: &Problem, vehicle: VehicleId, part: usize, node: Node) -> Self {
+        Self(if part == WORK { problem.service(vehicle, node) } else { Millis::ZERO })
+    }
+
+    fn end(_: &Problem, _: VehicleId, _: usize) -> Self {
+        Self::default()
+    }
+
+    #[inline]
+    fn leg(problem: &Problem, vehicle: VehicleId, part: usize, approach: Approach) -> Leg {
+        if part == WORK { Leg { time: problem.time_to_start(vehicle, approach), ..approach.leg } } else { approach.leg }
+    }
+
+    #[inline]
+    fn merge(&self, leg: Leg, next: &Self) -> Self {
+        Self(self.0 + leg.time + next.0)
+    }
+
+    #[inline]
+    fn excess(&self, problem: &Problem, vehicle: VehicleId, part: usize) -> Verdict {
+        let vehicle = problem.vehicle(vehicle);
+        let Some(hours) = &vehicle.hours else { return Verdict::Within };
+        let may_be_too_long = vehicle.hours_left() < vehicle.longest_day().min(Millis::FOREVER);
+        if self.0 > hours.without_rest()[part] || may_be_too_long { Verdict::Retimed } else { Verdict::Within }
+    }
+}
+
+impl Rule for Hours {
+    type Excess = PastHours;
+    type Total = ();
+    type Segment = StintSegment;
+
+    const VIOLATIONS: &'static [Code] = &[Code::Hours];
+    const CAUSE: Cause = Cause::Times;
+    const WEAKNESS: Weakness = Weakness::AnyStop;
+
+    fn applies(problem: &Problem) -> bool {
+        problem.vehicles.iter().any(|vehicle| vehicle.hours.is_some())
+    }
+
+    fn check(&Checked { problem, route, legs }: &Checked, _: &mut Cargo) -> Result<(), (usize, PastHours)> {
+        let Some(hours) = &problem.vehicle(route.vehicle).hours else { return Ok(()) };
+        for (index, &node) in route.nodes.iter().enumerate().filter(|&(_, &node)| !problem.is_bound(node)) {
+            let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, index));
+            let excess = (setup + problem.service(route.vehicle, node)).beyond(hours.regime.working.after);
+            if excess > Millis::ZERO {
+                return Err((index, PastHours::Service(excess)));
+            }
+        }
+        Ok(())
+    }
+
+    fn reason(excess: PastHours, _: &Subject) -> (Code, String) {
+        let what = match excess {
+            PastHours::Rests(Millis::ZERO) => "has no time for it and for its driver's rests".into(),
+            PastHours::Rests(late) => format!("would be {} too late, with its driver's rests", words::duration(late)),
+            PastHours::LongestDay(over) => format!("would pass its driver's longest day by {}", words::duration(over)),
+            PastHours::Service(over) => format!("would work {} too long there without a rest", words::duration(over)),
+        };
+        (Code::Hours, what)
+    }
+
+    /// One for the worst that is still to come. What a driver has done cannot be helped.
+    fn violations(route: &TimedRoute, note: &mut impl Note) {
+        let (track, mut worst) = (route.track, (Millis::ZERO, None));
+        let Some(regime) = route.facts().hours.map(Regime::of).filter(|_| !track.pending().is_empty()) else { return };
+        let clock = DriverClock::after(&regime, track, &track.calls, |index, excess| {
+            let order = track.calls[index].visit().map(|(order, _)| order);
+            worst = if index >= track.done && excess > worst.0 { (excess, order) } else { worst };
+        });
+        let lacking = regime.daily_rest(clock.worked_today).beyond(clock.rested_today);
+        let of_the_day = lacking.max(Totals::of(&track.calls).duration.beyond(regime.longest_day));
+        let (excess, order) = if of_the_day > worst.0 { (of_the_day, None) } else { worst };
+        if excess > Millis::ZERO {
+            note(Code::Hours, order, excess.seconds());
+        }
+    }
+
+    fn consequence(violation: &Violation) -> (&'static str, String) {
+        let time = words::duration(Millis::from_seconds(violation.amount));
+        ("hours", format!("{} would pass its driver's hours by {time}.", violation.vehicle))
+    }
+}

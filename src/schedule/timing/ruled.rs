@@ -1,0 +1,157 @@
+//! Times a route on which goods must be waited for, rides are limited, or the driver has rests or required breaks.
+//!
+//! Each of these becomes a narrower range or a longer lag of some links, which are then timed as any others.
+
+use super::ends::allowed_until;
+use super::pauses::{Outlook, Pause};
+use super::{Timer, Timetable, Timing, leaves_by};
+use crate::problem::Approach;
+use crate::rules::{Breach, Cargo, Checked, Excess, PastHours, TooLate};
+use crate::schedule::{Enforcement, Precision};
+use crate::units::Millis;
+
+impl Timer {
+    pub(super) fn time_by_rules(&mut self, timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        let outcome = match self.keep_rules(timing, checked, cargo) {
+            // The closer look at where to pause keeps only so many choices, and could lose the one that works.
+            Err(_) if timing.precision == Precision::Exact => {
+                self.link(timing, checked);
+                self.keep_rules(Timing { precision: Precision::Quick, ..timing }, checked, cargo)
+            }
+            outcome => outcome,
+        };
+        outcome.map_err(|breach| blaming_the_ride(breach, checked))
+    }
+
+    fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        self.wait_for_goods(&mut timing, checked, cargo);
+        self.find_spans(timing, checked, cargo)?;
+        let must_plan_pauses = !timing.vehicle.required_breaks.is_empty() || may_need_rest(timing, checked);
+        if !must_plan_pauses {
+            self.choose_times(timing, checked)?;
+            if self.keeps_spans() {
+                return Ok(());
+            }
+            self.pauses.clear();
+        }
+        if must_plan_pauses || !timing.breaks.is_empty() {
+            self.narrow_to_spans(&mut timing)?;
+            self.fix_pauses(&mut timing, checked, cargo)?;
+        }
+        self.choose_times_within_spans(timing, checked)
+    }
+
+    fn wait_for_goods(
+        &mut self,
+        timing: &mut Timing,
+        checked @ &Checked { problem, route, .. }: &Checked,
+        cargo: &Cargo,
+    ) {
+        for (index, &node) in route.nodes.iter().enumerate() {
+            let Some((task, position)) = problem.stop(node).task.zip(cargo.loaded_at(index)) else { continue };
+            if position == 0 {
+                timing.leaves_from = timing.leaves_from.max(problem.release_at_start(route.vehicle, task));
+            } else if let Some(available) = problem.terms[task].available_from {
+                self.links[position].from = self.links[position].from.max(available);
+            }
+        }
+        if timing.vehicle.departure_fixed && timing.enforcement == Enforcement::Waived {
+            timing.leaves_from = timing.vehicle.ready;
+        } else if timing.leaves_from > timing.vehicle.ready {
+            timing.leaves_by = leaves_by(checked, timing.leaves_from);
+        }
+    }
+
+    /// Chooses where every break and rest is taken, and leaves the links no other choice.
+    fn fix_pauses(&mut self, timing: &mut Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        let vehicle = timing.vehicle;
+        self.schedule_earliest_between_ends(*timing)?;
+        let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
+        let outlook = Outlook { timing: *timing, checked, cargo, timetable, spans: &self.spans };
+        let plan = self.planner.plan(&outlook, &mut self.pauses).map_err(|(index, late)| {
+            let excess = match () {
+                () if !vehicle.required_breaks.is_empty() => Excess::RequiredBreaks(late),
+                () if may_need_rest(*timing, checked) => Excess::Hours(PastHours::Rests(late)),
+                () => Excess::MaxRide(late),
+            };
+            Breach { excess, index }
+        })?;
+        let last = self.links.len() - 1;
+        (self.links[0].from, self.links[0].to) = plan.departure;
+        self.links[last].to = self.links[last].to.min(plan.back_by);
+        let pauses = std::mem::take(&mut self.pauses);
+        for on_one_leg in pauses.chunk_by(|one, next| one.position == next.position) {
+            self.fix_on_leg(on_one_leg, checked, !vehicle.required_breaks.is_empty());
+        }
+        self.pauses = pauses;
+        timing.breaks = &[];
+        self.adopt_ends(timing);
+        Ok(())
+    }
+
+    fn fix_on_leg(&mut self, pauses: &[Pause], &Checked { problem, route, legs }: &Checked, is_required: bool) {
+        let position = pauses[0].position;
+        let (driving, setup) =
+            (legs[position].time, problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position)));
+        let [link, next] = self.links.get_disjoint_mut([position, position + 1]).expect("a leg has two ends");
+        let service = link.lag - driving - setup;
+        let (mut behind, mut ahead) = (Millis::ZERO, pauses.iter().map(|pause| pause.duration).sum());
+        let mut driven = Millis::ZERO;
+        link.lag += ahead;
+        for pause in pauses {
+            let is_prompt = pause.after_driving.is_none_or(|own| own == driven);
+            driven = pause.after_driving.unwrap_or(driven);
+            let (before, still_to_drive) = (service + driven + behind, pause.after_driving.map(|_| driving - driven));
+            if is_required || !is_prompt {
+                link.to = link.to.min(pause.latest - before);
+            } else if position > 0 {
+                // It may start right after a service that runs across its `latest`.
+                link.to = link.to.min(pause.latest);
+            }
+            if still_to_drive > Some(Millis::ZERO) {
+                // No vehicle stands in the middle of a leg, waiting for its break to begin.
+                link.from = link.from.max(pause.earliest - before);
+            }
+            next.from = next.from.max(pause.earliest + ahead + still_to_drive.unwrap_or_default() + setup);
+            (behind, ahead) = (behind + pause.duration, ahead - pause.duration);
+        }
+    }
+
+    /// Gives the first and the last link the ranges that the vehicle's own limits leave them, and fails if the route
+    /// is too late even with no pause.
+    pub(super) fn schedule_earliest_between_ends(&mut self, timing: Timing) -> Result<(), Breach> {
+        let (vehicle, last) = (timing.vehicle, self.links.len() - 1);
+        let leaves_by = if vehicle.departure_fixed { vehicle.ready } else { timing.leaves_by };
+        (self.links[0].from, self.links[0].to) = (timing.leaves_from, leaves_by);
+        self.links[last].to = timing.back_by.min(allowed_until(vehicle, vehicle.due_back(), timing.enforcement));
+        self.schedule_earliest()
+    }
+
+    /// Makes the ranges of the first and the last link hold for whichever departure is tried.
+    pub(super) fn adopt_ends(&self, timing: &mut Timing) {
+        let (first, last) = (&self.links[0], &self.links[self.links.len() - 1]);
+        (timing.leaves_from, timing.leaves_by, timing.back_by) = (first.from, first.to, last.to);
+    }
+}
+
+fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
+    let Some(hours) = &timing.vehicle.hours else { return false };
+    let driving: Millis = legs.iter().map(|leg| leg.time).sum();
+    let handling = route.nodes.iter().enumerate().map(|(gap, &node)| {
+        problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, gap)) + problem.service(route.vehicle, node)
+    });
+    let [may_drive, may_work] = hours.without_rest();
+    driving > may_drive || driving + handling.sum() > may_work
+}
+
+/// The end of a ride that has begun limits its delivery as a window does, but is not called one.
+fn blaming_the_ride(breach: Breach, &Checked { problem, route, .. }: &Checked) -> Breach {
+    let ends_a_ride =
+        |&node| problem.delivery_terms(node).and_then(|terms| terms.ride_ends) == Some(problem.stop(node).limit);
+    match breach.excess {
+        Excess::TimeLimits(TooLate::Window(late)) if route.nodes.get(breach.index).is_some_and(ends_a_ride) => {
+            Breach { excess: Excess::MaxRide(late), ..breach }
+        }
+        _ => breach,
+    }
+}
