@@ -10,6 +10,8 @@ mod cli;
 mod day;
 #[cfg(feature = "server")]
 mod formats;
+#[cfg(feature = "server")]
+mod geocoder;
 mod model;
 mod problem;
 mod recovery;
@@ -26,6 +28,8 @@ mod worker;
 #[cfg(feature = "server")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+#[cfg(feature = "server")]
+pub use formats::Imported;
 pub use model::{
     Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallReason, Changes, Code,
     CustomerCall, Disruptions, Error, EventReport, Fault, Id, Impact, Instant, Keep, Level, Levels, Limits, Location,

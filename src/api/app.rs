@@ -10,9 +10,13 @@ use tokio::sync::Semaphore;
 use super::error::ApiError;
 use super::tiles::Tiles;
 use super::transport::{Access, Allowances};
+use crate::geocoder::Geocoder;
 use crate::recovery::{Day, LiveDay};
 use crate::store::{Store, VersionRef};
 use crate::worker::{Days, Engine, Shutdown, blocking};
+
+/// Work that waits for another server takes a thread, but no core.
+const WAITING_AT_ONCE: usize = 4;
 
 pub struct ApiSettings {
     pub access: Arc<Access>,
@@ -23,6 +27,7 @@ pub struct ApiSettings {
     pub client_timeout: Duration,
     pub cores: usize,
     pub tiles: Option<Tiles>,
+    pub geocoder: Option<Arc<Geocoder>>,
 }
 
 /// What handlers share.
@@ -39,6 +44,10 @@ pub struct App {
     pub(super) queries: Lane,
     /// For work that waits for the road server, which must hold up nothing else.
     pub(super) roads: Lane,
+    /// For files that may have addresses to look up, which takes long.
+    pub(super) sheets: Lane,
+    /// For single addresses, which must not queue behind those files.
+    pub(super) addresses: Lane,
     allowances: Allowances,
 }
 
@@ -60,9 +69,22 @@ impl App {
         metrics: PrometheusHandle,
     ) -> Shared {
         let (uploads, queries) = (Lane::new(settings.cores.max(2)), Lane::new(2 * settings.cores.max(2)));
-        let roads = Lane::new(4);
+        let [roads, sheets, addresses] = [WAITING_AT_ONCE; 3].map(Lane::new);
         let allowances = Allowances::new(settings.max_body, settings.max_wait, settings.client_timeout);
-        Arc::new(Self { store, days, engine, settings, shutdown, metrics, uploads, queries, roads, allowances })
+        Arc::new(Self {
+            store,
+            days,
+            engine,
+            settings,
+            shutdown,
+            metrics,
+            uploads,
+            queries,
+            roads,
+            sheets,
+            addresses,
+            allowances,
+        })
     }
 
     /// The whole day of a version, or of the current one.

@@ -103,6 +103,9 @@ impl From<Error> for ApiError {
             Error::Invalid(faults) => Self::invalid(faults),
             Error::Conflict(detail) => Self::new(StatusCode::CONFLICT, "conflict", detail),
             Error::RoadsUnavailable(detail) => Self::new(StatusCode::SERVICE_UNAVAILABLE, "roads_unavailable", detail),
+            Error::GeocoderUnavailable(detail) => {
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, "geocoder_unavailable", detail)
+            }
             Error::Cancelled => Self::new(StatusCode::CONFLICT, "cancelled", "The solve was cancelled."),
         }
     }

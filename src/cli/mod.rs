@@ -1,5 +1,6 @@
 //! The command line. To add a subcommand, give [`Command`] a variant and [`run`] an arm.
 
+mod geocoding;
 mod logging;
 mod migrate;
 mod offline;

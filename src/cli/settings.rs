@@ -8,6 +8,7 @@ use std::time::Duration;
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
 
+use super::geocoding::GeocoderFlags;
 use super::logging::LogFormat;
 use super::values::{self, Keep};
 use crate::model::Limits;
@@ -48,6 +49,8 @@ pub struct Settings {
     pub access: AccessFlags,
     #[command(flatten, next_help_heading = "The page")]
     pub page: PageFlags,
+    #[command(flatten)]
+    pub addresses: GeocoderFlags,
     #[command(flatten, next_help_heading = "Webhooks")]
     pub webhooks: WebhookFlags,
     #[command(flatten, next_help_heading = "Limits")]
@@ -106,7 +109,7 @@ pub struct AccessFlags {
     /// Keys that may do anything, separated by commas. Prefer the variable: others can see a process's flags.
     #[arg(long, env = "DISPATCH_API_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
     pub api_keys: Vec<String>,
-    /// Keys that may only read, and ask for slots.
+    /// Keys that may only read, ask for slots and preview spreadsheets.
     #[arg(long, env = "DISPATCH_READ_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
     pub read_keys: Vec<String>,
     /// Allows listening beyond loopback without keys.

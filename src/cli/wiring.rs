@@ -34,6 +34,7 @@ impl Settings {
             client_timeout: limits.client_timeout,
             cores: self.cores(),
             tiles: self.tiles()?,
+            geocoder: self.addresses.geocoder()?.map(Arc::new),
         })
     }
 

@@ -18,7 +18,7 @@ impl WallClock {
     }
 
     /// `None` where the plan counts seconds from a zero of its own.
-    fn local(&self, instant: Instant) -> Option<ZonedDateTime> {
+    pub(super) fn local(&self, instant: Instant) -> Option<ZonedDateTime> {
         let written = match instant.clock {
             Clock::Seconds if instant.millis < UNIX_TIMES_FROM => return None,
             Clock::Offset(east) => TimeZone::fixed(Offset::from_seconds(east).ok()?),

@@ -6,6 +6,8 @@ pub mod demo;
 mod draft;
 pub mod export;
 mod format;
+mod library;
+pub mod next_day;
 mod options;
 mod sheets;
 #[cfg(test)]
@@ -16,6 +18,7 @@ mod warnings;
 
 pub use format::Format;
 pub use options::Options;
+pub use sheets::{Lookup, Preview};
 
 use crate::model::{Error, Limits, Plan};
 use warnings::Warnings;
@@ -38,17 +41,45 @@ impl<'a> File<'a> {
 
 /// A valid plan, with what was assumed or left out to make it.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Imported {
     pub plan: Plan,
     pub warnings: Vec<String>,
 }
 
-/// Reads one file, or several spreadsheets, as a plan.
+/// Reads one file, or several spreadsheets, as a plan. It looks no address up.
 pub fn import(format: Format, files: &[File], options: &Options, limits: &Limits) -> Result<Imported, Error> {
-    let Some(first) = files.first() else {
-        return Err(Error::Malformed("There is no file to read. Send one.".into()));
-    };
-    let format = if format == Format::Auto { Format::detect(first.bytes) } else { format };
+    import_with(None, format, files, options, limits)
+}
+
+/// Shows how spreadsheets would be read. Any other input has nothing to show.
+pub fn preview(
+    format: Format,
+    files: &[File],
+    options: &Options,
+    limits: &Limits,
+    has_geocoder: bool,
+) -> Result<Preview, Error> {
+    match first_file(format, files)? {
+        (_, Format::Csv | Format::Xlsx) => sheets::preview(files, options, limits, has_geocoder),
+        _ => Ok(Preview::default()),
+    }
+}
+
+fn first_file<'a>(format: Format, files: &'a [File]) -> Result<(&'a File<'a>, Format), Error> {
+    let first = files.first().ok_or_else(|| Error::Malformed("There is no file to read. Send one.".into()))?;
+    Ok((first, if format == Format::Auto { Format::detect(first.bytes) } else { format }))
+}
+
+/// As [`import`], with a way to find the places of addresses.
+pub fn import_with(
+    lookup: Option<&Lookup>,
+    format: Format,
+    files: &[File],
+    options: &Options,
+    limits: &Limits,
+) -> Result<Imported, Error> {
+    let (first, format) = first_file(format, files)?;
     let mut warnings = Warnings::default();
     if !matches!(format, Format::Csv | Format::Xlsx) {
         if files.len() > 1 {
@@ -58,7 +89,7 @@ pub fn import(format: Format, files: &[File], options: &Options, limits: &Limits
     }
     let plan = match format {
         Format::Auto | Format::Json => options.apply_to_plan(Plan::from_json(first.bytes, limits)?, limits)?,
-        Format::Csv | Format::Xlsx => sheets::read(files, options, limits, &mut warnings)?.finish(options, limits)?,
+        Format::Csv | Format::Xlsx => sheets::read(files, options, limits, lookup, &mut warnings)?,
         Format::Vroom => vroom::read(first.bytes, options, limits, &mut warnings)?.finish(options, limits)?,
         _ => benchmarks::read(format, first, limits, &mut warnings)?.finish(options, limits)?,
     };

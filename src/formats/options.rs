@@ -1,9 +1,12 @@
 //! What a file may not say for itself.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::Warnings;
+use crate::model::reading::shortened;
 use crate::model::{Error, Id, Limits, Plan, Travel};
 
 /// The options of an import: query parameters over HTTP, and flags on the command line.
@@ -36,8 +39,8 @@ pub struct Options {
     /// CSV: the encoding of a file that does not mark it, as windows-1252. Default UTF-8, or a guess with a warning.
     #[arg(long)]
     pub encoding: Option<String>,
-    /// Spreadsheets: where vehicles start if no sheet says, as `52.09,5.12`.
-    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
+    /// Spreadsheets: where vehicles start if no sheet says, as `52.09,5.12` or as an address.
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
     pub depot: Option<String>,
     /// Spreadsheets: how many vehicles there are, if no sheet lists them.
     #[arg(long, value_name = "COUNT")]
@@ -48,12 +51,47 @@ pub struct Options {
     /// Spreadsheets: the working hours of vehicles that have none, as `8:00-17:00`. Default from 8:00.
     #[arg(long, value_name = "HOURS")]
     pub shift: Option<String>,
+    /// Spreadsheets: what columns mean, as `Kd-Nr=order id,Ladung=weight (kg),Zone=ignore`, or as a JSON object.
+    #[arg(long, value_name = "PAIRS")]
+    pub columns: Option<String>,
+    /// Spreadsheets: what files or sheets list, as `Tour=orders,Archive=ignore`, or as a JSON object.
+    #[arg(long, value_name = "PAIRS")]
+    pub tables: Option<String>,
+    /// Spreadsheets: where addresses are, so that they are not looked up, as `{"12 Mill Lane, Utrecht": "52.09,5.12"}`.
+    #[arg(long, value_name = "PAIRS")]
+    pub places: Option<String>,
 }
 
 impl Options {
     /// A fault in an option, or in its being left out.
     pub(super) fn fault(name: &str, detail: impl std::fmt::Display) -> Error {
         Error::at(format!("/{name}"), format!("The option `{name}` {detail}."))
+    }
+
+    /// The options that hold many values, and so may run over several lines.
+    pub const LISTS: [&str; 3] = ["columns", "tables", "places"];
+
+    /// Reads one of the [`Self::LISTS`].
+    pub(super) fn pairs(name: &str, text: &Option<String>) -> Result<Vec<(String, String)>, Error> {
+        let Some(text) = text.as_deref().map(str::trim) else { return Ok(Vec::new()) };
+        if text.starts_with('{') {
+            let pairs: BTreeMap<String, Option<String>> = serde_json::from_str(text).map_err(|error| {
+                let cause = error.to_string();
+                Self::fault(name, format_args!("is not a JSON object of texts: {}", shortened(&cause, 200)))
+            })?;
+            return Ok(pairs.into_iter().map(|(key, value)| (key, value.unwrap_or_default().trim().into())).collect());
+        }
+        let refusal = || Self::fault(name, "must be pairs such as `name=value,name=value`, or a JSON object");
+        let (mut key, mut rest) = text.split_once('=').ok_or_else(refusal)?;
+        let mut pairs = Vec::new();
+        // A name may hold commas. A value may too, where semicolons or lines part the pairs.
+        while let Some((middle, after)) = rest.split_once('=') {
+            let (value, next) = middle.split_once([';', '\n']).or(middle.split_once(',')).ok_or_else(refusal)?;
+            pairs.push((key.trim().into(), value.trim().into()));
+            (key, rest) = (next, after);
+        }
+        pairs.push((key.trim().into(), rest.trim_end_matches([',', ';']).trim().into()));
+        Ok(pairs)
     }
 
     /// `None` leaves the file's own way of travel.
@@ -96,6 +134,9 @@ impl Options {
             ("vehicles", &self.vehicles),
             ("capacity", &self.capacity),
             ("shift", &self.shift),
+            ("columns", &self.columns),
+            ("tables", &self.tables),
+            ("places", &self.places),
         ];
         for (name, _) in options.into_iter().filter(|(_, value)| value.is_some()) {
             warnings.add(format!("The option `{name}` is for spreadsheets, and was not used."));

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::{File, Warnings};
 use crate::model::Error;
@@ -58,9 +60,26 @@ fn guess(file: &File, warnings: &mut Warnings) -> &'static Encoding {
     let from = Encoding::ascii_valid_up_to(file.bytes).saturating_sub(100);
     detector.feed(&file.bytes[from..file.bytes.len().min(from + 200_000)], false);
     let encoding = detector.guess(None, Utf8Detection::Deny);
+    warn_of_guess(file, encoding, warnings);
+    encoding
+}
+
+pub fn warn_of_guess(file: &File, encoding: &'static Encoding, warnings: &mut Warnings) {
     let (name, guessed) = (file.name, encoding.name());
     warnings.add(format!(
         "{name} is not UTF-8, and was read as {guessed}. If names look wrong, give the option `encoding`."
     ));
-    encoding
+}
+
+/// For comparing with listed words: in lower case, without accents, in narrow forms and in simplified Chinese.
+pub fn folded(text: &str) -> String {
+    const TRADITIONAL: &str = "訂單號編戶稱經緯時間務鐘聯繫絡電話機車輛載噸發體積數貨達結開長備註倉庫級優類離駛員額裝託點後遲門順費資郵碼國詳細計總運營業隊場駕";
+    const SIMPLIFIED: &str = "订单号编户称经纬时间务钟联系络电话机车辆载吨发体积数货达结开长备注仓库级优类离驶员额装托点后迟门顺费资邮码国详细计总运营业队场驾";
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let simplify =
+        |c: char| TRADITIONAL.chars().zip(SIMPLIFIED.chars()).find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
+    let letters = text.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase);
+    letters.map(|c| if c.is_ascii() { c } else { simplify(c) }).collect::<String>().replace('ß', "ss")
 }

@@ -4,9 +4,10 @@ use std::fmt::Display;
 
 const MAX_WARNINGS: usize = 100;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Warnings(Vec<Warning>);
 
+#[derive(Clone)]
 struct Warning {
     message: String,
     first_place: String,

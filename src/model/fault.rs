@@ -37,6 +37,9 @@ pub enum Error {
     /// The road server is needed and did not answer.
     #[error("{0}")]
     RoadsUnavailable(String),
+    /// The geocoder is needed and did not answer.
+    #[error("{0}")]
+    GeocoderUnavailable(String),
     /// The caller cancelled the solve.
     #[error("cancelled")]
     Cancelled,

@@ -27,6 +27,17 @@ test('times are read as people type them, in the plan’s own offset', () => {
   }
 });
 
+test('an hour without am or pm is read by the working day, or by the start of its range', () => {
+  const clock = clockOf('2026-03-03T07:00:00Z', '2026-03-03T16:00:00Z');
+  const read = (typed, from) => clock.show(clock.read(typed, from && clock.read(from)));
+  assert.deepEqual(
+    ['1', '2:30', '430', '6', '9', '12', '03:00', '3 am'].map((typed) => read(typed)),
+    ['13:00', '14:30', '16:30', '06:00', '09:00', '12:00', '03:00', '03:00'],
+  );
+  assert.deepEqual([read('5', '9'), read('4', '02:00'), read('08:00', '9')], ['17:00', '04:00', '08:00']);
+  assert.deepEqual([clock.remark('3'), clock.remark('9')], ['Read as 15:00', '']);
+});
+
 test('on a night shift the small hours are the next day’s, and every time reads back as itself', () => {
   const clock = clockOf('2026-03-03T22:00:00Z', '2026-03-04T06:00:00Z');
   assert.equal(clock.instant(clock.read('1:30')), '2026-03-04T01:30:00Z');

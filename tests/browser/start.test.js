@@ -5,12 +5,9 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { smallDay } from './support/plans.js';
-import { apply, block, figure, fillEvent, panel, press, preview, see } from './support/steps.js';
+import { apply, block, figure, fillEvent, panel, press, preview, see, upload } from './support/steps.js';
 
 const { service, visit, open } = setUp();
-
-const upload = (page, name, text) =>
-  page.locator('input[type=file]').setInputFiles({ name, mimeType: 'text/plain', buffer: Buffer.from(text) });
 
 test('one click gives a planned demo day, which recovers from a breakdown', async (t) => {
   const page = await visit(t, '/');
@@ -32,11 +29,9 @@ test('one click gives a planned demo day, which recovers from a breakdown', asyn
 
 test('a spreadsheet is asked for what it lacks, and is then planned', async (t) => {
   const page = await visit(t, '/');
-  await upload(
-    page,
-    'orders.csv',
-    'Order;Name;Lat;Lon;From;To\n1;Bäckerei;52,13;5,08;9:00;10:00\n2;Deli;52,06;5,16;11:00;12:00\n',
-  );
+  await upload(page, {
+    'orders.csv': 'Order;Name;Lat;Lon;From;To\n1;Bäckerei;52,13;5,08;9:00;10:00\n2;Deli;52,06;5,16;11:00;12:00\n',
+  });
   await page.locator('[aria-invalid=true]').first().waitFor();
   const answers = {
     Date: '2026-03-03',
@@ -45,7 +40,7 @@ test('a spreadsheet is asked for what it lacks, and is then planned', async (t) 
     'Number of vehicles': '2',
   };
   for (const [label, value] of Object.entries(answers)) await page.getByLabel(label, { exact: true }).fill(value);
-  await press(page, 'Try again');
+  await press(page, 'Open the day');
   await press(page, 'Plan the day');
   await preview(page);
   await apply(page);
@@ -53,12 +48,18 @@ test('a spreadsheet is asked for what it lacks, and is then planned', async (t) 
   await block(page, /^Bäckerei, .*Window 09:00–10:00$/).waitFor();
 });
 
+test('with no geocoder, a sheet of addresses says how to set one', async (t) => {
+  const page = await visit(t, '/');
+  await upload(page, { 'orders.csv': 'Customer;Address\nMill;Molenstraat 12, Utrecht\n' });
+  await see(page.getByRole('alert'), '--geocoder-url');
+});
+
 test('a file that cannot be read says why, and the next one opens', async (t) => {
   const page = await visit(t, '/');
   const plan = { id: 'uploaded', ...smallDay() };
-  await upload(page, 'day.json', JSON.stringify({ ...plan, vehicles: [{ ...plan.vehicles[0], capacty: 3 }] }));
+  await upload(page, { 'day.json': JSON.stringify({ ...plan, vehicles: [{ ...plan.vehicles[0], capacty: 3 }] }) });
   await see(page.getByRole('alert'), /capacty.*capacity/);
-  await upload(page, 'day.json', JSON.stringify(plan));
+  await upload(page, { 'day.json': JSON.stringify(plan) });
   await page.getByRole('heading', { name: 'uploaded', exact: true }).waitFor();
 });
 

@@ -8,6 +8,8 @@ EDGES = ("earliest", "start", "end", "latest")
 INSTANTS = {"at", "time", "retry_after", "not_before", "departure"}
 # These need one another to agree in ways that chance does not find. The engine's own random days cover them.
 LEFT_OUT = {"underway", "lock", "travel", "end_depot", "after", "stop", "option"}
+SHEET = b"order,address,window\nA,Domplein 29,1-3\n"
+SHEET_OPTIONS = {"date": "2026-03-03", "time_zone": "UTC", "depot": "52.1,5.1", "vehicles": "2"}
 
 
 class Steering:
@@ -16,15 +18,21 @@ class Steering:
 
     def steer(self, case) -> None:
         case.headers = {"Prefer": "wait=60"}
+        address = (case.query or {}).get("address")
         case.query = {name: value for name, value in (case.query or {}).items() if self.rng.random() < 0.3}
         if "version" in (case.path_parameters or {}):
             case.path_parameters["version"] = 1
         for name in {"vehicle", "order"} & (case.path_parameters or {}).keys():
             case.path_parameters[name] = self.value(name, "")
-        if isinstance(case.body, dict):
+        if case.path == "/v1/places":
+            case.query = {"address": address, "near": self.rng.choice(("52.1,5.1", "-33.9,151.2"))}
+        if case.path == "/v1/sheets/preview":
+            case.query, case.body = SHEET_OPTIONS | case.query, {"file": [SHEET]}
+        elif isinstance(case.body, dict):
             case.body = self.mend(case.body)
             if case.path == "/v1/plans":
-                case.body |= self.fleet_and_routes(case.body)
+                # The query is for files, and one drawn value among so many options is enough for a refusal.
+                case.query, case.body = {}, case.body | self.fleet_and_routes(case.body)
             elif case.path.endswith(("optimize", "disruptions")):
                 case.body["search"] = case.body.get("search", {}) | {"time_limit": 0.03, "threads": 1}
             if case.path.endswith("disruptions"):

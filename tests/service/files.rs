@@ -7,13 +7,8 @@ use crate::harness::{Reply, Service};
 const ORDERS: &str = include_str!("../../examples/sheets/orders.csv");
 const VEHICLES: &str = include_str!("../../examples/sheets/vehicles.csv");
 
-/// Each part is the rest of its `Content-Disposition`, and its content.
 fn post_form(service: &Service, parts: &[(&str, &str)]) -> Reply {
-    let part = |(names, content): &(&str, &str)| {
-        format!("--cut\r\nContent-Disposition: form-data; {names}\r\n\r\n{content}\r\n")
-    };
-    let body = parts.iter().map(part).collect::<String>() + "--cut--\r\n";
-    service.call("POST", "/v1/plans?format=auto&id=day").body("multipart/form-data; boundary=cut", body).send()
+    service.call("POST", "/v1/plans?format=auto&id=day").form(parts).send()
 }
 
 #[test]
@@ -76,4 +71,39 @@ fn the_demo_day_posts_back() {
     assert_eq!(plan["vehicles"][0]["shift"]["start"], "2026-07-01T07:00:00+02:00");
     assert_eq!(service.post("/v1/plans", &plan).expect(201)["unassigned"].as_array().unwrap().len(), 150);
     service.get("/v1/demo?date=9999-12-31").expect_problem(400, "bad_query");
+}
+
+#[test]
+fn a_preview_shows_what_columns_are_taken_for_until_the_plan_can_be_stored() {
+    let service = Service::sqlite(&["--api-keys", "writer", "--read-keys", "reader"]);
+    let sheet = "Zlecenie;Szer.;Dł.;Waga (t);;Uwagi\nA;52,13;5,08;0,5;x;brama\nB;52,06;5,16;0,75;;\n";
+    let mut parts = vec![
+        (r#"name="file"; filename="trasa.csv""#, sheet),
+        (r#"name="vehicles"; filename="b.csv""#, VEHICLES),
+        (r#"name="time_zone""#, "Europe/Amsterdam"),
+        (r#"name="date""#, "2026-03-03"),
+    ];
+    let post = |path, key: &str, parts: &[(&str, &str)]| {
+        service.call("POST", path).header("authorization", &format!("Bearer {key}")).form(parts).send()
+    };
+    let unknown = post("/v1/sheets/preview", "reader", &parts).expect(200);
+    let table = &unknown["tables"][0];
+    assert_eq!([&table["name"], &table["is_read"], &table["count"]], [&json!("trasa.csv"), &json!(false), &json!(2)]);
+    assert_eq!(table["rows"][1], json!(["B", "52,06", "5,16", "0,75", "", ""]));
+    assert_eq!(table["columns"][4], json!({"header": "", "key": "#5"}));
+    assert_eq!(unknown["tables"][1]["columns"][4]["meaning"], "weight (kg)");
+    assert!(unknown["errors"][0]["detail"].as_str().unwrap().contains("the option `columns`"), "{unknown}");
+
+    parts.push((r#"name="columns""#, "Zlecenie=order id\nSzer.=latitude\nDł.=longitude\nWaga (t)=weight\nUwagi=note"));
+    let known = post("/v1/sheets/preview", "reader", &parts).expect(200);
+    assert_eq!([&known["errors"], &known["tables"][0]["columns"][3]["meaning"]], [&json!([]), &json!("weight (t)")]);
+    assert_eq!(post("/v1/plans?format=csv", "reader", &parts).status, 403);
+    let stored = post("/v1/plans?format=csv", "writer", &parts).expect(201);
+    assert_eq!(stored["warnings"], known["warnings"]);
+    assert_eq!(stored["unassigned"][0]["metadata"]["note"], "brama");
+
+    parts[4].1 = "Zlecenie=ordr id";
+    assert_eq!(post("/v1/sheets/preview", "reader", &parts).expect_problem(422, "invalid"), ["/columns"]);
+    let plan = [(r#"name="file"; filename="day.json""#, "{}")];
+    assert_eq!(post("/v1/sheets/preview", "reader", &plan).expect(200)["tables"], json!([]));
 }

@@ -4,6 +4,7 @@
 mod support;
 
 mod access;
+mod addresses;
 mod cases;
 mod conditions;
 mod examples;
@@ -15,6 +16,7 @@ mod jobs;
 mod leases;
 mod limits;
 mod live_day;
+mod next_day;
 mod openapi;
 mod operations;
 mod options;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{Reply, Service};
+use crate::harness::{Reply, Service, StandInGeocoder};
 
 const COMMITTED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json");
 
@@ -73,7 +73,8 @@ fn try_it_out(service: &Service, method: &str, path: &str, operation: &Value, jo
 
 #[test]
 fn trying_out_each_example_succeeds() {
-    let service = Service::sqlite(&[]);
+    let geocoder = StandInGeocoder::start();
+    let service = Service::sqlite(&["--geocoder-url", &geocoder.url]);
     let description = service.get("/openapi.json").expect(200);
     let mut operations = operations(&description);
     // The plan is stored first and deleted last; the dry run is made after every other change, and then applied.

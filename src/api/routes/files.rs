@@ -2,22 +2,29 @@
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
+use std::time::{Duration, Instant};
 
+use axum::Json;
 use axum::body::Bytes;
+use axum::extract::State;
 use futures_util::stream;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
+use crate::api::app::Shared;
 use crate::api::error::ApiError;
-use crate::api::transport::extract::bad_query;
+use crate::api::transport::extract::{Query, bad_query};
 use crate::api::transport::upload::Upload;
-use crate::formats::{self, File, Format, Imported, Options};
+use crate::formats::{self, File, Format, Imported, Lookup, Options, Preview};
+use crate::geocoder::Geocoder;
 use crate::model::reading::shortened;
 use crate::model::{Error, Limits};
 
 const MAX_PARTS: usize = 64;
+/// How long one request looks up addresses. With a last slow answer, it ends within the minute that proxies allow.
+const LOOKUP_TIME: Duration = Duration::from_secs(45);
 
 /// The query of `POST /v1/plans`: `format` and the [`Options`]. A form's text fields join them.
 #[derive(Deserialize)]
@@ -53,9 +60,47 @@ struct Part {
     bytes: Bytes,
 }
 
+/// Preview spreadsheets
+///
+/// Takes what `POST /v1/plans` takes with `format`, and shows each table's first rows, what each column is taken for, and
+/// what would be assumed or refused. It stores nothing and looks no address up, so a read-only key will do.
+#[utoipa::path(post, path = "/v1/sheets/preview", tag = "plans", params(FormatQuery, Options),
+    request_body(content((PlanFiles = "multipart/form-data"))),
+    responses((status = 200, description = "How the files would be read.", body = Preview)))]
+pub async fn preview_sheets(
+    State(app): State<Shared>,
+    Query(mut import): Query<Import>,
+    upload: Upload,
+) -> Result<Json<Preview>, ApiError> {
+    let (limits, has_geocoder) = (app.engine.limits, app.settings.geocoder.is_some());
+    import.0.entry("format".into()).or_insert_with(|| "auto".into());
+    let preview = move || {
+        import.with_files(&upload, |format, files, options| {
+            formats::preview(format, files, options, &limits, has_geocoder)
+        })
+    };
+    app.uploads.run(preview).await?.map(Json)
+}
+
 impl Import {
+    pub fn may_be_sheets(&self) -> bool {
+        self.0.get("format").is_some_and(|format| ["auto", "csv", "xlsx"].contains(&format.as_str()))
+    }
+
     /// Runs on a blocking thread.
-    pub fn read(mut self, upload: &Upload, limits: &Limits) -> Result<Imported, ApiError> {
+    pub fn read(self, upload: &Upload, limits: &Limits, geocoder: Option<&Geocoder>) -> Result<Imported, ApiError> {
+        let deadline = Some(Instant::now() + LOOKUP_TIME);
+        let lookup = geocoder.map(|geocoder| Lookup { geocoder, deadline, progress: &|_, _| () });
+        self.with_files(upload, |format, files, options| {
+            formats::import_with(lookup.as_ref(), format, files, options, limits)
+        })
+    }
+
+    fn with_files<T>(
+        mut self,
+        upload: &Upload,
+        read: impl FnOnce(Format, &[File], &Options) -> Result<T, Error>,
+    ) -> Result<T, ApiError> {
         let FormatQuery { format } = parse(self.0.remove_entry("format"))?;
         let boundary = format.and(upload.content_type()).and_then(|kind| multer::parse_boundary(kind).ok());
         let (bytes, parts);
@@ -68,7 +113,7 @@ impl Import {
         };
         // A form sends the fields that were left blank.
         let options: Options = parse(self.0.into_iter().filter(|(_, value)| !value.trim().is_empty()))?;
-        Ok(formats::import(format.unwrap_or(Format::Json), &files, &options, limits)?)
+        Ok(read(format.unwrap_or(Format::Json), &files, &options)?)
     }
 
     fn read_form(&mut self, upload: &Upload, boundary: String) -> Result<Vec<Part>, ApiError> {
@@ -85,7 +130,9 @@ impl Import {
                 match file {
                     // A browser sends this for a file input with nothing chosen.
                     Some(name) if name.is_empty() && bytes.is_empty() => {}
-                    None if !bytes.trim_ascii().contains(&b'\n') && key != "file" => {
+                    None if Options::LISTS.contains(&&*key)
+                        || !bytes.trim_ascii().contains(&b'\n') && key != "file" =>
+                    {
                         self.0.insert(key, String::from_utf8_lossy(&bytes).into());
                     }
                     file => {

@@ -9,11 +9,13 @@ mod files;
 mod geometry;
 mod job_view;
 mod jobs;
+mod next_day;
 mod openapi;
 mod operations;
 mod page;
 mod paging;
 mod parts;
+mod places;
 mod plans;
 mod slots;
 mod stream;
@@ -42,9 +44,12 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(parts::get_vehicle))
         .routes(routes!(parts::get_order))
         .routes(routes!(versions::get_input))
+        .routes(routes!(next_day::get_next_day))
         .routes(routes!(facts::get_facts))
         .routes(routes!(geometry::get_geometry))
         .routes(routes!(export::export_version))
+        .routes(routes!(files::preview_sheets))
+        .routes(routes!(places::find_places))
         .routes(routes!(demo::get_demo))
         .routes(routes!(submit::optimize))
         .routes(routes!(submit::post_disruptions))

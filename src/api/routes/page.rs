@@ -56,11 +56,14 @@ struct Site {
 }
 
 impl Site {
-    fn new(tiles: Option<&Tiles>, has_roads: bool) -> Self {
+    fn new(tiles: Option<&Tiles>, has_roads: bool, has_geocoder: bool) -> Self {
         let policy = tiles.map_or_else(|| POLICY.into(), |tiles| format!("{POLICY} {}", tiles.source()));
         let mut site = Self { assets: HashMap::new(), policy };
         site.add_folder(&WEB);
-        site.add("settings.json", json!({"tiles": tiles, "roads": has_roads}).to_string().into());
+        site.add(
+            "settings.json",
+            json!({"tiles": tiles, "roads": has_roads, "geocoder": has_geocoder}).to_string().into(),
+        );
         site
     }
 
@@ -100,7 +103,8 @@ impl Site {
 
 /// They need no key: the page holds no data, and asks for a key when the API does.
 pub fn routes(app: &App) -> Router<Shared> {
-    let site = Arc::new(Site::new(app.settings.tiles.as_ref(), app.engine.osrm.is_some()));
+    let site =
+        Arc::new(Site::new(app.settings.tiles.as_ref(), app.engine.osrm.is_some(), app.settings.geocoder.is_some()));
     let serve = get(async move |uri: Uri, held: IfNoneMatch| match site.answer(uri.path(), &held) {
         Some(answer) => answer,
         None => respond::no_route().await.into_response(),

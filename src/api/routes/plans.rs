@@ -47,9 +47,10 @@ pub async fn create_plan(
     key: IdempotencyKey,
     upload: Upload,
 ) -> Answer {
-    let limits = app.engine.limits;
-    let read = move || import.read(&upload, &limits).map(|imported| (key.with(&imported.plan), imported));
-    let (idempotency, imported) = app.uploads.run(read).await??;
+    let (limits, geocoder) = (app.engine.limits, app.settings.geocoder.clone().filter(|_| import.may_be_sheets()));
+    let lane = if geocoder.is_some() { &app.sheets } else { &app.uploads };
+    let read = move || import.read(&upload, &limits, geocoder.as_deref()).map(|it| (key.with(&it.plan), it));
+    let (idempotency, imported) = lane.run(read).await??;
     if let Some(earlier) = replay(&app, idempotency.as_ref()).await? {
         return Ok(created(earlier));
     }

@@ -17,8 +17,8 @@ use super::observe::REQUEST_ID;
 use super::respond::Answer;
 use crate::api::error::ApiError;
 
-/// The one POST that changes nothing.
-const SLOTS: &str = "/v1/plans/{id}/slots";
+/// The POSTs that change nothing.
+const QUESTIONS: [&str; 2] = ["/v1/plans/{id}/slots", "/v1/sheets/preview"];
 
 /// Only digests are kept, so that a comparison takes the same time whatever the lengths.
 pub struct Keys(Vec<[u8; 32]>);
@@ -105,8 +105,9 @@ impl Access {
 
 pub async fn require_key(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
     if access.has_keys() && request.uri().path().starts_with("/v1") {
-        let is_slots = request.extensions().get::<MatchedPath>().is_some_and(|route| route.as_str() == SLOTS);
-        access.check_key(request.headers(), request.method().is_safe() || is_slots)?;
+        let is_question =
+            request.extensions().get::<MatchedPath>().is_some_and(|route| QUESTIONS.contains(&route.as_str()));
+        access.check_key(request.headers(), request.method().is_safe() || is_question)?;
     }
     Ok(next.run(request).await)
 }

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
 use jiff::tz::TimeZone;
 
 use super::{Failure, output};
-use crate::formats::{self, File, Format, Imported, Options};
+use crate::cli::geocoding::GeocoderFlags;
+use crate::formats::{self, File, Format, Imported, Lookup, Options};
 use crate::model::{Id, Limits};
 use crate::recovery::{Control, Day};
 use crate::travel::Osrm;
@@ -28,6 +30,8 @@ pub struct Reading {
     osrm_url: Option<String>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    addresses: GeocoderFlags,
 }
 
 impl Reading {
@@ -46,11 +50,21 @@ impl Reading {
         if is_local {
             options.time_zone = TimeZone::try_system().ok().and_then(|zone| zone.iana_name().map(String::from));
         }
-        let mut imported =
-            formats::import(format, &files, &options, &Limits::default()).map_err(|error| match format {
-                Format::Json | Format::Vroom => Failure::from(error).within(files[0].name),
-                _ => error.into(),
-            })?;
+        let geocoder = self.addresses.geocoder().map_err(Failure::usage)?;
+        let style =
+            ProgressStyle::with_template("Looking up addresses {bar:40} {pos}/{len}").expect("the template is valid");
+        let bar = ProgressBar::no_length().with_style(style);
+        let progress = |done: usize, all: usize| {
+            bar.set_length(all as u64);
+            bar.set_position(done as u64);
+        };
+        let lookup = geocoder.as_ref().map(|geocoder| Lookup { geocoder, deadline: None, progress: &progress });
+        let imported = formats::import_with(lookup.as_ref(), format, &files, &options, &Limits::default());
+        bar.finish_and_clear();
+        let mut imported = imported.map_err(|error| match format {
+            Format::Json | Format::Vroom => Failure::from(error).within(files[0].name),
+            _ => error.into(),
+        })?;
         if let Some(zone) = options.time_zone.filter(|_| is_local) {
             imported
                 .warnings

@@ -19,7 +19,7 @@ use crate::model::{Error, Fault};
 
 pub const EXIT_CODES: &str = "Exit codes:
   0  Done
-  1  A file, the database or the road server could not be used
+  1  A file, the database, the road server or the geocoder could not be used
   2  The command line is wrong
   3  The input was refused
   4  The plan leaves an order out or passes a limit (check, and --strict)";

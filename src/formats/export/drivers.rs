@@ -102,7 +102,10 @@ impl Sheet<'_> {
 /// Such as a phone number or a door code.
 fn other_notes(stop: &Stop) -> String {
     let notes = stop.metadata.iter().flat_map(|notes| notes.0.iter());
-    let others = notes.filter(|(key, _)| !["name", "description", "address"].contains(&key.as_str()));
+    let others = notes.clone().filter(|(key, _)| !["name", "description", "address"].contains(&key.as_str()));
+    // A spreadsheet's phone and note are also kept under their own headers.
+    let is_repeated = |value: &serde_json::Value| notes.clone().filter(|(_, other)| *other == value).count() > 1;
+    let others = others.filter(|(key, value)| !(["phone", "note"].contains(&key.as_str()) && is_repeated(value)));
     others.filter_map(|(key, value)| Some(format!("{key}: {}", value.as_str()?))).collect::<Vec<_>>().join(" | ")
 }
 

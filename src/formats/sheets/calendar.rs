@@ -6,6 +6,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::columns::Role;
 use super::date::{self, Order, Reading};
+use super::hours::{OPEN_SHIFT, Work};
 use super::table::Table;
 use super::time::{self, DAY, HOUR, Time};
 use crate::formats::Options;
@@ -17,7 +18,9 @@ pub struct Calendar {
     pub zone: TimeZone,
     order: Option<Order>,
     /// When the first shift starts and the last one ends, in clock seconds since the day began.
-    pub work: Option<(i64, i64)>,
+    pub work: Option<Work>,
+    /// Likewise, where a shift with no end is given a usual length.
+    pub hours: Work,
 }
 
 impl Calendar {
@@ -48,7 +51,22 @@ impl Calendar {
                 })?
             }
         };
-        Ok(Self { day, zone: zone(options)?, order, work: None })
+        Ok(Self { day, zone: zone(options)?, order, work: None, hours: (i64::MAX, i64::MIN) })
+    }
+
+    /// Gives the shift's own span.
+    pub fn add_shift(&mut self, start: Time, end: Option<Time>) -> Result<Work, String> {
+        let (from, to) = (self.position(start)?, self.position(end.unwrap_or(start))?);
+        let span = (from, if end.is_some() { to } else { from + OPEN_SHIFT });
+        self.work = Some(self.work.map_or((from, to), |(first, last)| (first.min(from), last.max(to))));
+        self.hours = (self.hours.0.min(span.0), self.hours.1.max(span.1));
+        Ok(span)
+    }
+
+    /// Whether a window that ends then is over before anyone works. Midnight is the end of the day.
+    pub fn is_before_work(&self, end: Option<Time>) -> bool {
+        let is_early = |end: Time| self.work.is_some_and(|(first, _)| (1..first).contains(&end.seconds));
+        end.is_some_and(|end| end.date.is_none() && is_early(end) && !self.is_after_midnight(end))
     }
 
     /// Checks that a row's date is the plan's.

@@ -1,29 +1,70 @@
-//! Finds a sheet's header, what its columns mean, and so what it lists.
+//! What a column's header means.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::grid::{Cell, Grid, MAX_TITLE_ROWS};
+use serde::Serialize;
+use unicode_normalization::UnicodeNormalization;
+use utoipa::ToSchema;
+
 use super::names::{self, Names};
 use super::units::{self, Measures, Unit};
+use crate::formats::text::folded;
+use crate::model::MAX_DIMENSIONS;
 use crate::model::reading::shortened;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What a table lists.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = TableKind)]
 pub enum Kind {
     Orders,
     Vehicles,
     Depots,
 }
 
+impl Kind {
+    pub const ALL: [Self; 3] = [Self::Orders, Self::Vehicles, Self::Depots];
+
+    pub fn name(self) -> &'static str {
+        ["orders", "vehicles", "depots"][self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+}
+
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
-    Id, Name, Address, Date, Skills, Depot,
-    Lat, Lon, LatLon, X, Y,
+    Id, Name, Phone, Note, Date, Skills, Depot, Driver,
+    Address, HouseNumber, Postcode, City, State, Country,
+    Lat, Lon, LatLon, LonLat, X, Y,
     Quantity, Weight, Volume, Pallets,
+    /// Any other goods, from 1. The orders' column counts against the vehicles' with the same number.
+    Goods(u8),
     Service, Start, End, Earliest, Latest, Hours,
-    Priority, Type, Vehicle, Sequence,
-    Count, MaxDuration, MaxDistance, BreakStart, BreakEnd, Break, FixedCost, PerKm, PerHour,
+    Priority, Type, Vehicle, Sequence, Locked,
+    Count, MaxDuration, MaxDistance, BreakStart, BreakEnd, Break, FixedCost, PerKm, PerMile, PerHour,
+}
+
+impl Role {
+    pub fn is_address(self) -> bool {
+        matches!(self, Self::Address | Self::HouseNumber | Self::Postcode | Self::City | Self::State | Self::Country)
+    }
+
+    pub fn is_coordinate(self) -> bool {
+        matches!(self, Self::Lat | Self::Lon | Self::LatLon | Self::LonLat | Self::X | Self::Y)
+    }
+
+    pub fn is_goods(self) -> bool {
+        matches!(self, Self::Quantity | Self::Weight | Self::Volume | Self::Pallets | Self::Goods(_))
+    }
+
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Start | Self::End | Self::Earliest | Self::Latest | Self::Hours)
+    }
 }
 
 /// A column's meaning.
@@ -46,74 +87,34 @@ impl From<Role> for Key {
 pub struct Meaning {
     pub key: Key,
     pub unit: Option<Unit>,
-    /// Of two columns with one meaning, that with the lower rank has it.
+    /// Of two columns with one meaning, that with the lower rank has it. The user's own choice has 0.
     pub rank: usize,
 }
 
-pub struct Header {
-    /// Its index among the grid's rows.
-    pub row: usize,
-    pub kind: Kind,
-    pub meanings: Vec<Option<Meaning>>,
-    pub score: usize,
-}
+/// The rank of a name that is only made up of known words, which yields to any that is listed.
+const DERIVED: usize = 100;
 
-/// The row that names the most columns, of the kind of table that it names most of.
-pub fn best_header(grid: &Grid) -> Option<Header> {
-    let hinted = hinted_kind(&grid.hint);
-    let rows = grid.rows.iter().take(MAX_TITLE_ROWS).enumerate().filter(|(_, row)| row.cells.len() > 1).rev();
-    let headers = rows.flat_map(|(row, cells)| {
-        [Kind::Depots, Kind::Vehicles, Kind::Orders].map(|kind| header(row, &cells.cells, kind, hinted == Some(kind)))
-    });
-    // The last of equals wins: the first row, and orders.
-    headers.flatten().max_by_key(|header| header.score)
-}
-
-fn header(row: usize, cells: &[Cell], kind: Kind, is_hinted: bool) -> Option<Header> {
-    // Beside `tot`, `van` is Dutch for `from`.
-    let is_dutch = cells.iter().any(|cell| cell.text.eq_ignore_ascii_case("tot"));
-    let names =
-        cells.iter().map(|cell| if is_dutch && cell.text.eq_ignore_ascii_case("van") { "from" } else { &cell.text });
-    let meanings: Vec<_> = names.map(|name| meaning(name, kind)).collect();
-    let mut keys: Vec<Key> = Vec::new();
-    for meaning in meanings.iter().flatten() {
-        keys.extend((!keys.contains(&meaning.key)).then_some(meaning.key));
-    }
-    let score = 2 * keys.len() + 2 * usize::from(keys.contains(&Role::Id.into())) + 3 * usize::from(is_hinted);
-    (keys.len() > 1).then_some(Header { row, kind, meanings, score })
-}
-
-/// By the last telling word, as in `delivery-vans` or `depot_north_orders`.
-fn hinted_kind(hint: &str) -> Option<Kind> {
-    let stems = [
-        (Kind::Orders, names::ORDER_FILES),
-        (Kind::Vehicles, names::VEHICLE_FILES),
-        (Kind::Depots, names::DEPOT_FILES),
-    ];
-    let kind_of = |word: &String| stems.iter().find(|(_, stems)| stems.split(' ').any(|stem| word.starts_with(stem)));
-    words(hint).iter().rev().find_map(kind_of).map(|(kind, _)| *kind)
-}
-
-/// Lower-case words without accents, split at punctuation and in camelCase.
-fn words(text: &str) -> Vec<String> {
-    const ACCENTED: &str = "àáâäãåçèéêëìíîïñòóôöõùúûü³";
-    const PLAIN: &[u8] = b"aaaaaaceeeeiiiinooooouuuu3";
+/// Lower-case words without accents, split at punctuation, in camelCase and between scripts.
+pub fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
-    let mut after_lower = false;
-    for character in shortened(text, 80).chars().filter(|c| !('\u{300}'..='\u{36f}').contains(c)) {
-        if after_lower && character.is_uppercase() || !character.is_alphanumeric() {
+    let mut before = ' ';
+    for character in shortened(text, 80).nfc() {
+        let changes_script = is_chinese(before) != is_chinese(character);
+        if before.is_lowercase() && character.is_uppercase() || changes_script {
             spaced.push(' ');
         }
-        after_lower = character.is_lowercase();
-        if character.is_ascii() {
-            spaced.extend(character.is_alphanumeric().then(|| character.to_ascii_lowercase()));
-            continue;
-        }
-        for lower in character.to_lowercase().filter(|c| c.is_alphanumeric()) {
-            spaced.push(ACCENTED.chars().position(|c| c == lower).map_or(lower, |at| PLAIN[at].into()));
-        }
+        spaced.push(if character.is_alphanumeric() { character } else { ' ' });
+        before = character;
     }
-    spaced.replace('ß', "ss").split_whitespace().map(String::from).collect()
+    folded(&spaced).split_whitespace().map(String::from).collect()
+}
+
+pub fn is_chinese(character: char) -> bool {
+    ('\u{4e00}'..='\u{9fff}').contains(&character)
+}
+
+pub fn is_listed(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
 }
 
 pub fn meaning(header: &str, kind: Kind) -> Option<Meaning> {
@@ -122,24 +123,42 @@ pub fn meaning(header: &str, kind: Kind) -> Option<Meaning> {
     }
     let all = words(header);
     // What stands in brackets may be a remark, as in `From (hh:mm)`.
-    let unremarked = header.split_once(['(', '[']).map(|(name, _)| words(name));
+    let unremarked = header.split_once(['(', '[', '（']).map(|(name, _)| words(name));
+    let numbered = header.contains('#').then(|| [&all[..], &["no".into()]].concat());
     let plain = |words: &[String]| keyed(words, kind).map(|(key, rank)| Meaning { key, unit: None, rank });
-    let found = plain(&all).or_else(|| with_unit(&all, kind)).or_else(|| plain(&unremarked?));
-    // An `Amount (€)` is no quantity.
-    let is_money =
-        header.contains(['€', '$', '£']) || all.iter().any(|word| ["eur", "usd", "gbp", "chf"].contains(&&**word));
-    found.filter(|found| !(is_money && found.key.role == Role::Quantity))
+    let found =
+        plain(&all).or_else(|| with_unit(&all, kind)).or_else(|| plain(&unremarked?)).or_else(|| plain(&numbered?));
+    let is_currency = |word: &String| is_listed("eur usd gbp chf 元", word);
+    if !header.contains(['€', '$', '£', '¥']) && !all.iter().any(is_currency) {
+        return found;
+    }
+    // An `Amount (€)` is no quantity, and `$/mile` is a rate.
+    let rest: Vec<_> = all.iter().filter(|word| !is_currency(word)).cloned().collect();
+    found.filter(|found| found.key.role != Role::Quantity).or_else(|| {
+        let rate = plain(&[&["cost".into()], &rest[..]].concat()).or_else(|| plain(&rest));
+        rate.filter(|rate| matches!(rate.key.role, Role::FixedCost | Role::PerKm | Role::PerMile | Role::PerHour))
+    })
 }
 
 fn with_unit(words: &[String], kind: Kind) -> Option<Meaning> {
     let (last, name) = words.split_last()?;
-    let name = name.strip_suffix(&["in".to_owned()]).unwrap_or(name);
-    units::named(last).find_map(|unit| {
-        let is_bare = name.is_empty() || name == ["max"];
+    let name = name.split_last().filter(|(word, _)| is_listed("in en", word)).map_or(name, |(_, name)| name);
+    in_unit(name, last, kind).or_else(|| {
+        // Chinese needs no space before a unit.
+        let mut cuts = last.char_indices().rev().take(3).filter(|(at, character)| *at > 0 && is_chinese(*character));
+        cuts.find_map(|(at, _)| in_unit(&[name, &[last[..at].into()]].concat(), &last[at..], kind))
+    })
+}
+
+fn in_unit(name: &[String], unit_name: &str, kind: Kind) -> Option<Meaning> {
+    units::named(unit_name).find_map(|unit| {
+        let is_limit = matches!(name, [word] if is_listed("max maximum", word));
         let (mut key, rank) = match unit.measures {
-            Measures::Weight | Measures::Volume if is_bare && last.len() > 1 => (Role::Quantity.into(), 99),
-            Measures::Time if name == ["max"] => (Role::MaxDuration.into(), 99),
-            Measures::Distance if name == ["max"] => (Role::MaxDistance.into(), 99),
+            Measures::Weight | Measures::Volume if (is_limit || name.is_empty()) && unit_name.len() > 1 => {
+                (Role::Quantity.into(), DERIVED - 1)
+            }
+            Measures::Time if is_limit => (Role::MaxDuration.into(), DERIVED - 1),
+            Measures::Distance if is_limit => (Role::MaxDistance.into(), DERIVED - 1),
             _ => keyed(name, kind)?,
         };
         key.role = match (key.role, unit.measures) {
@@ -149,41 +168,97 @@ fn with_unit(words: &[String], kind: Kind) -> Option<Meaning> {
             (Role::MaxDistance | Role::X | Role::Y, Measures::Distance) => key.role,
             _ => return None,
         };
-        Some(Meaning { key, unit: Some(unit), rank })
+        // Depots have no goods, and only vehicles have limits.
+        let is_of_kind = match key.role {
+            Role::Weight | Role::Volume => kind != Kind::Depots,
+            Role::MaxDuration | Role::MaxDistance => kind == Kind::Vehicles,
+            _ => true,
+        };
+        is_of_kind.then_some(Meaning { key, unit: Some(unit), rank })
     })
 }
 
-/// Reads a name with any prefix for the stop and any number for the window, as in `pickup window 2 start`.
 fn keyed(words: &[String], kind: Kind) -> Option<(Key, usize)> {
-    use Role::*;
-    let whole = words.concat();
-    if let Some((role, rank)) = role(&whole, kind) {
-        return Some((role.into(), rank));
+    let (last, others) = words.split_last()?;
+    let whole: String =
+        others.iter().filter(|word| !is_listed(names::FILLERS, word)).chain([last]).map(String::as_str).collect();
+    let listed = role(&whole, kind).or_else(|| goods(&whole, words, kind));
+    listed.map(|(role, rank)| (role.into(), rank)).or_else(|| of_a_stop(&whole, kind))
+}
+
+/// Reads `goods 2`, and known goods with words around them, as in `No. of cases` and `Max cases`.
+fn goods(whole: &str, words: &[String], kind: Kind) -> Option<(Role, usize)> {
+    if kind == Kind::Depots {
+        return None;
+    } else if let Some(number) = whole.strip_prefix("goods").and_then(|number| number.parse().ok()) {
+        return (1..=MAX_DIMENSIONS as u8).contains(&number).then_some((Role::Goods(number), 1));
     }
+    let (name, is_capacity) = goods_name(words);
+    // `Unit` and `Item` alone are no counts, and a `Total amount` is money.
+    if name == whole && kind == Kind::Orders || name == "amount" {
+        return None;
+    }
+    let plural = || role(&format!("{name}s"), Kind::Orders).filter(|_| name != whole);
+    let (role, rank) = role(&name, Kind::Orders).or_else(plural).or_else(|| role(&name, kind))?;
+    (role.is_goods() && (kind == Kind::Vehicles || !is_capacity)).then_some((role, rank + DERIVED))
+}
+
+/// A header without the words that count or limit its goods, and whether any of those was a limit.
+pub fn goods_name(words: &[String]) -> (String, bool) {
+    let is_extra = |(index, word): &(usize, &String)| {
+        // A `Case number` is no number of cases.
+        let is_leading =
+            index + 1 < words.len() && (is_listed(names::NUMBER_OF, word) || is_listed(names::FILLERS, word));
+        is_leading || is_listed(names::CAPACITY, word) || is_listed(names::COUNTED, word)
+    };
+    let name: String = words.iter().enumerate().filter(|word| !is_extra(word)).map(|(_, word)| word.as_str()).collect();
+    // German, Dutch and Chinese join them to the name. Short ones would be found in words such as `caps`.
+    let mut joined = names::CAPACITY.split_whitespace().filter(|word| word.len() > 5);
+    match joined.find_map(|word| name.strip_prefix(word).or(name.strip_suffix(word))) {
+        Some(rest) => (rest.into(), true),
+        None => (name, words.iter().any(|word| is_listed(names::CAPACITY, word))),
+    }
+}
+
+/// Reads a name with a word for the stop or a number for the window, as in `pickup window 2 start`.
+fn of_a_stop(whole: &str, kind: Kind) -> Option<(Key, usize)> {
     let digits: Vec<_> = whole.matches(|c: char| c.is_ascii_digit()).collect();
     let window = if let [digit] = digits[..] { digit.parse().ok().filter(|n| *n > 0)? } else { 1 };
-    let name = if digits.len() == 1 { whole.replace(digits[0], "") } else { whole.clone() };
-    let prefixes = |list: &'static str, is_pickup| list.split(' ').map(move |prefix| (prefix, is_pickup));
-    let pickups = prefixes(names::PICKUP, true).filter(|_| kind == Kind::Orders);
-    pickups.chain(prefixes(names::OWN_PLACE, false)).chain([("", false)]).find_map(|(prefix, is_pickup)| {
-        let (role, rank) = role(name.strip_prefix(prefix)?, kind)?;
-        let is_place = matches!(role, Lat | Lon | LatLon | X | Y);
-        let is_window = kind == Kind::Orders && matches!(role, Start | End | Earliest | Latest | Hours);
-        let is_the_depots = kind == Kind::Orders && ["depot", "start", "home", "base"].contains(&prefix);
-        let fits = is_window || window == 1 && (is_place || role == Service || role == Address && !is_pickup);
-        (fits && !is_the_depots).then_some((Key { role, is_pickup, window }, rank + 100))
+    let name = if digits.len() == 1 { whole.replace(digits[0], "") } else { whole.into() };
+    let is_order = kind == Kind::Orders;
+    let before = [(names::PICKUP, true), (names::OWN_PLACE, false)].into_iter().flat_map(|(list, is_pickup)| {
+        let words = list.split_whitespace().filter(|word| !(is_order && is_listed(names::VEHICLES_PLACE, word)));
+        words.filter_map(|word| name.strip_prefix(word)).map(move |rest| (rest, is_pickup))
+    });
+    let after =
+        [(names::PICKUP_AFTER, true), (names::OWN_PLACE_AFTER, false)].into_iter().flat_map(|(list, is_pickup)| {
+            list.split_whitespace().filter_map(|word| name.strip_suffix(word)).map(move |rest| (rest, is_pickup))
+        });
+    before.chain(after).chain([(&*name, false)]).find_map(|(rest, is_pickup)| {
+        let (role, rank) = role(rest, kind)?;
+        let is_single = role.is_coordinate() || role.is_address() || role == Role::Service;
+        let fits = is_order && role.is_time() || window == 1 && is_single;
+        (fits && (is_order || !is_pickup)).then_some((Key { role, is_pickup, window }, rank + DERIVED))
     })
+}
+
+/// The lists of the names that a kind of table may have.
+pub fn names_of(kind: Kind) -> impl Iterator<Item = &'static (Role, &'static str)> {
+    let own: [Names; 2] = match kind {
+        Kind::Orders => [names::WORK, names::ORDERS],
+        Kind::Vehicles => [names::WORK, names::VEHICLES],
+        Kind::Depots => [&[], names::DEPOTS],
+    };
+    own.into_iter().flatten().chain(names::COMMON)
 }
 
 /// A name's role and rank.
 fn role(name: &str, kind: Kind) -> Option<(Role, usize)> {
     static ROLES: LazyLock<[HashMap<&str, (Role, usize)>; 3]> = LazyLock::new(|| {
         let ranked = |&(role, names): &(Role, &'static str)| {
-            names.split_whitespace().enumerate().map(move |(rank, name)| (name, (role, rank)))
+            names.split_whitespace().zip(1..).map(move |(name, rank)| (name, (role, rank)))
         };
-        let by_kind: [[Names; 2]; 3] =
-            [[names::WORK, names::ORDERS], [names::WORK, names::VEHICLES], [&[], names::DEPOTS]];
-        by_kind.map(|lists| lists.into_iter().flatten().chain(names::COMMON).flat_map(ranked).collect())
+        Kind::ALL.map(|kind| names_of(kind).flat_map(ranked).collect())
     });
     ROLES[kind as usize].get(name).copied()
 }

@@ -3,11 +3,12 @@
 //! Fields are split here rather than by the csv crate, which takes no space before a quote and lets an unclosed one
 //! swallow the rest of the file.
 
-use super::columns::best_header;
+use super::choices::Choices;
 use super::grid::{Cell, Cells, Grid, MAX_COLUMNS, MAX_TITLE_ROWS};
+use super::header::best_header;
 use crate::formats::File;
 
-pub fn read(file: &File, text: &str, most_rows: usize) -> Grid {
+pub fn read(file: &File, text: &str, most_rows: usize, choices: &Choices) -> Grid {
     let parse = |separator: char, most_rows: usize| {
         let mut grid = Grid {
             name: file.name.into(),
@@ -19,7 +20,15 @@ pub fn read(file: &File, text: &str, most_rows: usize) -> Grid {
         fill(&mut grid, text, separator, most_rows);
         grid
     };
-    let sense = |separator: &char| best_header(&parse(*separator, MAX_TITLE_ROWS)).map(|header| header.score);
+    let sense = |separator: &char| {
+        let grid = parse(*separator, MAX_TITLE_ROWS);
+        let header = best_header(&grid, choices)?;
+        // The commas in a single column of addresses part nothing.
+        let width = header.meanings.len();
+        let is_even = grid.rows[header.row..].iter().all(|row| row.cells.len() <= width);
+        let depth = grid.rows[header.row..].iter().filter(|row| row.cells.len() > 1).count();
+        Some((header.score, is_even, depth, width))
+    };
     // The last of equals wins.
     parse(['|', '\t', ';', ','].into_iter().max_by_key(sense).unwrap_or(','), most_rows)
 }

@@ -3,6 +3,9 @@
 use jiff::civil::{Date, date};
 use jiff::{Span, ToSpan};
 
+use super::columns::is_listed;
+use crate::formats::text::folded;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Order {
     DayFirst,
@@ -21,16 +24,37 @@ pub enum Reading {
     },
 }
 
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/// How each month's names begin.
+const MONTHS: [&str; 12] = [
+    "jan ene",
+    "feb fev",
+    "mar mrz maa mrt maer",
+    "apr avr abr",
+    "may mai mei",
+    "jun juin",
+    "jul juil",
+    "aug aou ago",
+    "sep",
+    "oct okt",
+    "nov",
+    "dec dez dic",
+];
+/// How the weekdays' names begin. `mardi` and `martes` are whole, as `mar` is March.
+const WEEKDAYS: &str = "mon tue wed thu fri sat sun die mit don fre sam son maandag din woe vri zat zon lun mardi mer jeu \
+                        ven dim martes mie jue vie sab dom";
+/// Two-letter weekdays, and what Spanish puts between day, month and year.
+const SMALL_WORDS: &str = "mo di mi do fr sa so ma wo vr za zo de del";
 
 pub fn read(text: &str) -> Option<Reading> {
-    let text = text.to_lowercase();
-    let pieces: Vec<_> =
-        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty()).take(6).collect();
-    let month_of = |piece: &&str| MONTHS.iter().position(|month| piece.starts_with(month));
-    let is_word = |piece: &&str| month_of(piece).is_some() || WEEKDAYS.iter().any(|day| piece.starts_with(day));
-    let digits = |piece: &&str| piece.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h']).parse::<i32>().ok();
+    let text = folded(text);
+    let is_weekday =
+        |piece: &str| WEEKDAYS.split(' ').any(|day| piece.starts_with(day)) || is_listed(SMALL_WORDS, piece);
+    let pieces =
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|piece| !piece.is_empty() && !is_weekday(piece));
+    let pieces: Vec<_> = pieces.take(6).collect();
+    let month_of = |piece: &&str| MONTHS.iter().position(|names| names.split(' ').any(|name| piece.starts_with(name)));
+    let is_word = |piece: &&str| month_of(piece).is_some();
+    let digits = |piece: &&str| piece.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h', 'e']).parse::<i32>().ok();
     let numbers: Vec<_> = pieces.iter().filter(|piece| !is_word(piece)).map(digits).collect::<Option<_>>()?;
     let named_month = pieces.iter().find_map(month_of).map(|month| month as i32 + 1);
     match (named_month, &numbers[..]) {

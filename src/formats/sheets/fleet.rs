@@ -2,14 +2,17 @@
 
 use serde_json::{Value, json};
 
+use super::addresses::Addresses;
 use super::calendar::Calendar;
 use super::columns::Role;
 use super::goods::Goods;
-use super::number;
+use super::hours::{self, Work};
 use super::places::{location, on_earth};
+use super::roster::Roster;
 use super::row::{Findings, Row};
-use super::time::{self, HOUR, Range, Time};
-use super::units::{HOURS, KILOMETRES, MINUTES, Measures};
+use super::time::{HOUR, Range, Time, one_range};
+use super::units::{HOURS, KILOMETRES, KILOMETRES_A_MILE, MINUTES, MOST_HOURS, MOST_MINUTES, Measures};
+use super::{breaks, number};
 use crate::formats::Options;
 use crate::formats::draft::{Draft, Origin};
 use crate::model::{Error, Limits};
@@ -17,6 +20,8 @@ use crate::model::{Error, Limits};
 pub struct Fleet<'a> {
     pub draft: &'a mut Draft,
     pub calendar: &'a mut Calendar,
+    pub roster: &'a mut Roster,
+    pub addresses: &'a Addresses,
     pub findings: &'a Findings,
     pub options: &'a Options,
     pub limits: &'a Limits,
@@ -25,13 +30,10 @@ pub struct Fleet<'a> {
 impl Fleet<'_> {
     pub fn read(&mut self, depots: &[Row], vehicles: &[Row], goods: &Goods) -> Result<(), Error> {
         depots.iter().for_each(|row| self.depot(row));
-        if let Some(text) = self
-            .options
-            .depot
-            .as_deref()
-            .filter(|_| depots.is_empty() && !vehicles.iter().any(|row| row.table.has_places()))
-        {
-            let place = number::lat_lon(text).and_then(on_earth).map_err(|detail| Options::fault("depot", detail))?;
+        if let Some(text) = self.options.depot.as_deref().filter(|_| {
+            depots.is_empty() && !vehicles.iter().any(|row| row.table.has_coordinates() || row.table.has_addresses())
+        }) {
+            let place = self.given_depot(text).map_err(|detail| Options::fault("depot", detail))?;
             let name = vehicles.iter().find_map(|row| row.text(Role::Depot));
             self.depot_at(place, name, &option_origin("depot"));
         } else if self.options.depot.is_some() {
@@ -47,7 +49,10 @@ impl Fleet<'_> {
         // Vehicles that say where they start come first, as others may name those depots.
         let starts: Vec<_> = vehicles
             .iter()
-            .map(|row| location(row, false).map(|place| self.depot_at(place, row.id(Role::Depot), &row.origin())))
+            .map(|row| {
+                location(row, false, self.addresses)
+                    .map(|place| self.depot_at(place, row.id(Role::Depot), &row.origin()))
+            })
             .collect();
         if self.draft.depots.is_empty() {
             return Err(no_depot());
@@ -59,17 +64,33 @@ impl Fleet<'_> {
             if vehicle["id"].is_null() && !row.table.has_role(Role::Id) {
                 vehicle["id"] = json!(format!("vehicle-{}", self.draft.vehicles.len() + 1));
             }
-            self.add_vehicles(vehicle, row.number(Role::Count), &row.origin());
+            self.add_vehicles(
+                vehicle,
+                row.number(Role::Count),
+                row.text(Role::Driver).or(row.text(Role::Name)),
+                &row.origin(),
+            );
         }
         Ok(())
     }
 
+    /// From coordinates, or from an address.
+    fn given_depot(&self, text: &str) -> Result<Value, String> {
+        match number::lat_lon(text) {
+            Ok(point) => on_earth(point).inspect(|_| self.addresses.note(point)),
+            Err(_) if text.contains(char::is_alphabetic) => {
+                self.addresses.place(text.trim(), || option_origin("depot"))
+            }
+            Err(detail) => Err(detail),
+        }
+    }
+
     fn depot(&mut self, row: &Row) {
         let id = row.id(Role::Id).or(row.text(Role::Name));
-        let service = row.duration(Role::Service, MINUTES, 179.0);
-        self.draft
-            .depots
-            .push(row.origin().part(json!({"id": id, "location": location(row, false), "service": service})));
+        let service = row.duration(Role::Service, MINUTES, MOST_MINUTES);
+        self.draft.depots.push(
+            row.origin().part(json!({"id": id, "location": location(row, false, self.addresses), "service": service})),
+        );
     }
 
     /// The id of the depot there, which is added if it is new.
@@ -91,8 +112,11 @@ impl Fleet<'_> {
         let depot = start.or(row.id(Role::Depot).map(Value::from)).or(only_depot);
         let (from, to) = row.read(Role::Hours, one_range).unwrap_or_default();
         let hours = (row.time(Role::Start).or(from).or(usual.0), row.time(Role::End).or(to).or(usual.1));
-        let shift = self.shift(hours).map_err(|detail| row.fault(format_args!("the shift {detail}"))).ok();
-        let breaks = self.rest(row).map_err(|detail| row.fault(format_args!("the break {detail}"))).ok().flatten();
+        let hours = row.hours(hours::shift(hours, row.table.has_24_hours));
+        let (shift, span) =
+            self.shift(hours).map_err(|detail| row.fault(format_args!("the shift {detail}"))).ok().unzip();
+        let breaks = span.and_then(|span| breaks::read(row, span, self.calendar));
+        let per_km = row.number(Role::PerKm).or(row.number(Role::PerMile).map(|cost| cost / KILOMETRES_A_MILE));
         let max_distance = row.measure(Role::MaxDistance, Some(Measures::Distance)).map(|(distance, unit)| {
             if unit.is_none() {
                 self.findings
@@ -101,14 +125,14 @@ impl Fleet<'_> {
             distance * unit.unwrap_or(KILOMETRES).size
         });
         json!({
-            "id": row.id(Role::Id).or(row.text(Role::Name)), "depot": depot, "shift": shift, "skills": row.skills(),
-            "breaks": Vec::from_iter(breaks), "max_duration": row.duration(Role::MaxDuration, HOURS, 48.0),
+            "id": row.id(Role::Id).or(row.text(Role::Name)).or(row.text(Role::Driver)), "depot": depot, "shift": shift, "skills": row.skills(),
+            "breaks": Vec::from_iter(breaks), "max_duration": row.duration(Role::MaxDuration, HOURS, MOST_HOURS),
             "max_distance": max_distance, "metadata": row.metadata(),
-            "costs": {"fixed": row.number(Role::FixedCost), "per_km": row.number(Role::PerKm), "per_hour": row.number(Role::PerHour)},
+            "costs": {"fixed": row.number(Role::FixedCost), "per_km": per_km, "per_hour": row.number(Role::PerHour)},
         })
     }
 
-    fn shift(&mut self, (start, end): Range) -> Result<Value, String> {
+    fn shift(&mut self, (start, end): Range) -> Result<(Value, Work), String> {
         let start = start.unwrap_or_else(|| {
             self.findings
                 .warn("Vehicles with no shift start leave from 8:00. A `shift` column or option changes that.");
@@ -116,42 +140,17 @@ impl Fleet<'_> {
         });
         let calendar = &mut *self.calendar;
         let end = end.map(|end| calendar.close(start, end)).transpose()?;
-        let (from, to) = (calendar.position(start)?, calendar.position(end.unwrap_or(start))?);
-        calendar.work = Some(calendar.work.map_or((from, to), |(first, last)| (first.min(from), last.max(to))));
-        Ok(json!({"start": calendar.instant(start)?, "end": end.map(|end| calendar.instant(end)).transpose()?}))
-    }
-
-    /// With a length, the two times bound the break's start. Without one, they are the break.
-    fn rest(&self, row: &Row) -> Result<Option<Value>, String> {
-        let calendar = &*self.calendar;
-        let range = row.text(Role::Break).and_then(|text| one_range(text).ok());
-        let length = if range.is_none() {
-            row.duration(Role::Break, MINUTES, 179.0).filter(|length| *length > 0.0)
-        } else {
-            None
-        };
-        let (start, end) =
-            match (range.unwrap_or_else(|| (row.time(Role::BreakStart), row.time(Role::BreakEnd))), length) {
-                ((None, None), None) => return Ok(None),
-                ((Some(start), Some(end)), _) => (start, calendar.close(start, end)?),
-                ((Some(start), None), Some(_)) => (start, start),
-                _ => return Err("needs a `break start`, with a `break end` or a `break duration`".into()),
-            };
-        let delay = if calendar.is_after_midnight(end) { time::DAY } else { 0 };
-        let (earliest, latest) = (calendar.instant(start.later(delay))?, calendar.instant(end.later(delay))?);
-        let between = latest.seconds() - earliest.seconds();
-        Ok(Some(match length.filter(|length| *length != between) {
-            Some(length) => json!({"earliest": earliest, "latest": latest, "duration": length}),
-            None => json!({"earliest": earliest, "latest": earliest, "duration": between}),
-        }))
+        let span = calendar.add_shift(start, end)?;
+        Ok((json!({"start": calendar.instant(start)?, "end": end.map(|end| calendar.instant(end)).transpose()?}), span))
     }
 
     fn usual_hours(&self) -> Result<Range, Error> {
-        self.options
-            .shift
-            .as_deref()
-            .map_or(Ok((None, None)), one_range)
-            .map_err(|detail| Options::fault("shift", detail))
+        let Some(text) = self.options.shift.as_deref() else { return Ok((None, None)) };
+        let (range, remark) = hours::shift(one_range(text).map_err(|detail| Options::fault("shift", detail))?, false);
+        if let Some(remark) = remark {
+            self.findings.warn(format!("The option `shift` ({}): {}", hours::spell(range), remark.sentence()));
+        }
+        Ok(range)
     }
 
     fn usual_capacity(&self) -> Result<Option<f64>, Error> {
@@ -169,14 +168,14 @@ impl Fleet<'_> {
             [depot] => depot.json["id"].clone(),
             _ => return Err(Options::fault("vehicles", "needs a single depot: list the vehicles in a table")),
         };
-        let shift = self.shift(hours).map_err(|detail| Options::fault("shift", detail))?;
+        let (shift, _) = self.shift(hours).map_err(|detail| Options::fault("shift", detail))?;
         let vehicle = json!({"id": "van", "depot": depot, "shift": shift, "capacity": self.usual_capacity()?});
-        self.add_vehicles(vehicle, Some(count), &option_origin("vehicles"));
+        self.add_vehicles(vehicle, Some(count), None, &option_origin("vehicles"));
         Ok(())
     }
 
     /// With a count, that many numbered copies.
-    fn add_vehicles(&mut self, vehicle: Value, count: Option<f64>, origin: &Origin) {
+    fn add_vehicles(&mut self, vehicle: Value, count: Option<f64>, driver: Option<&str>, origin: &Origin) {
         let most = self.limits.vehicles;
         let copies = count.unwrap_or(1.0);
         if copies.fract() != 0.0 || !(0.0..=most.saturating_sub(self.draft.vehicles.len()) as f64).contains(&copies) {
@@ -189,16 +188,9 @@ impl Fleet<'_> {
             if let Some(id) = vehicle["id"].as_str().filter(|_| copies > 1.0) {
                 copy["id"] = json!(format!("{id}-{number}"));
             }
+            self.roster.add(copy["id"].as_str().unwrap_or_default(), driver);
             self.draft.vehicles.push(origin.part(copy));
         }
-    }
-}
-
-fn one_range(text: &str) -> Result<Range, String> {
-    match time::ranges(text)?[..] {
-        [] => Ok((Some(Time::default()), None)),
-        [range] => Ok(range),
-        _ => Err("has several ranges: give one, and the gap as a break".into()),
     }
 }
 
@@ -209,6 +201,6 @@ fn option_origin(name: &str) -> Origin {
 fn no_depot() -> Error {
     Options::fault(
         "depot",
-        "is needed, as no sheet says where vehicles start: give it as 52.09,5.12, or give them lat and lon",
+        "is needed, as no sheet says where vehicles start: give it as 52.09,5.12 or as an address, or give them lat and lon",
     )
 }

@@ -2,13 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::columns::{Kind, Role};
+use super::columns::{Kind, Meaning, Role, goods_name, meaning, words};
+use super::number;
 use super::row::Row;
 use super::table::Table;
 use super::units::Measures;
-use crate::model::Error;
+use crate::formats::Warnings;
+use crate::model::{Error, MAX_DIMENSIONS};
 
-const GOODS: [Role; 4] = [Role::Quantity, Role::Weight, Role::Volume, Role::Pallets];
 const UNLIMITED: f64 = 1e9;
 
 /// The plan's dimensions.
@@ -21,16 +22,30 @@ struct Dimension {
     unit: Option<f64>,
 }
 
+/// A column of numbers that may count goods.
+struct Counted {
+    table: usize,
+    column: usize,
+    /// Without a plural's ending.
+    name: String,
+    is_plural: bool,
+    /// Its header names known goods, or says that it is a capacity.
+    is_certain: bool,
+}
+
+fn other_goods() -> impl Iterator<Item = Role> {
+    (1..=MAX_DIMENSIONS as u8).map(Role::Goods)
+}
+
 impl Goods {
-    /// Columns that pair with nothing lose their meaning. `has_capacity` is whether an option gives a plain capacity.
-    pub fn pair(tables: &mut [Table], has_capacity: bool) -> Result<Self, Error> {
+    /// Columns that pair with nothing are set aside. `has_capacity` is whether an option gives a plain capacity.
+    pub fn pair(tables: &mut [Table], has_capacity: bool, warnings: &mut Warnings) -> Result<Self, Error> {
+        match_by_name(tables, warnings);
         let roles = |kind: Kind| -> Vec<_> {
             let is_filled =
                 |table: &Table, role: Role| table.column(role).is_some_and(|at| table.texts(at).next().is_some());
-            GOODS
-                .into_iter()
-                .filter(|role| tables.iter().any(|table| table.kind == kind && is_filled(table, *role)))
-                .collect()
+            let all = [Role::Quantity, Role::Weight, Role::Volume, Role::Pallets].into_iter().chain(other_goods());
+            all.filter(|role| tables.iter().any(|table| table.kind == kind && is_filled(table, *role))).collect()
         };
         let (ordered, mut carried) = (roles(Kind::Orders), roles(Kind::Vehicles));
         carried.extend((has_capacity && carried.is_empty()).then_some(Role::Quantity));
@@ -46,16 +61,23 @@ impl Goods {
                 let table = tables.iter().find(|table| table.kind == Kind::Orders).expect("there are orders");
                 return Err(table.origin(table.header_row).error(
                     "it is not clear which goods the vehicles' capacity is for: name the columns alike in both tables, \
-                     as quantity, weight, volume or pallets",
+                     or give them one meaning with the option `columns`",
                 ));
             }
             _ => {}
         }
         for table in tables.iter_mut() {
-            let is_paired =
-                |role| pairs.iter().any(|pair| role == if table.kind == Kind::Orders { pair.0 } else { pair.1 });
+            let kind = table.kind;
             for column in &mut table.columns {
-                column.meaning.take_if(|meaning| GOODS.contains(&meaning.key.role) && !is_paired(meaning.key.role));
+                let Some(role) = column.key().map(|key| key.role).filter(|role| role.is_goods()) else { continue };
+                column.is_idle = !pairs.iter().any(|pair| role == if kind == Kind::Orders { pair.0 } else { pair.1 });
+                if kind == Kind::Orders && ordered.contains(&role) && (column.is_idle || carried.is_empty()) {
+                    warnings.add(format!(
+                        "{}: no vehicle has a capacity for {:?}, so any amount of it may go on one vehicle. Give the \
+                         vehicles a column such as \"Max {}\", or name theirs with the option `columns`.",
+                        table.name, column.header, column.header
+                    ));
+                }
             }
         }
         let dimension = |(orders, vehicles)| Dimension { orders, vehicles, unit: None };
@@ -106,4 +128,55 @@ fn measures(role: Role) -> Option<Measures> {
         Role::Volume => Some(Measures::Volume),
         _ => None,
     }
+}
+
+/// Gives `Kegs` and `Max kegs` a dimension of their own, whatever the goods are called.
+fn match_by_name(tables: &mut [Table], warnings: &mut Warnings) {
+    let (ordered, carried) = (counted(tables, Kind::Orders), counted(tables, Kind::Vehicles));
+    let mut taken: Vec<&str> = Vec::new();
+    for capacity in &carried {
+        let is_named = |other: &&Counted| other.name == capacity.name;
+        let Some(goods) = ordered.iter().find(is_named) else { continue };
+        // Two columns called `Zone` are no goods.
+        let is_certain = capacity.is_certain || goods.is_certain;
+        let free = other_goods().find(|role| !tables.iter().any(|table| table.has_role(*role)));
+        let Some(role) = free.filter(|_| (is_certain || goods.is_plural) && !taken.contains(&&*capacity.name)) else {
+            continue;
+        };
+        taken.push(&capacity.name);
+        let all: Vec<_> = ordered.iter().chain(&carried).filter(is_named).collect();
+        // Where they are each table's quantity already, they stay the first dimension.
+        if all.iter().all(|it| tables[it.table].columns[it.column].meaning.is_some()) {
+            continue;
+        }
+        for it in all {
+            if !tables[it.table].has_role(role) {
+                tables[it.table].columns[it.column].meaning = Some(Meaning { key: role.into(), unit: None, rank: 1 });
+            }
+        }
+        if !is_certain {
+            let header = &tables[goods.table].columns[goods.column].header;
+            warnings
+                .add(format!("Orders and vehicles both have {header:?}, which is read as goods and their capacity."));
+        }
+    }
+}
+
+/// The columns of numbers that are a plain quantity, or that mean nothing else.
+fn counted(tables: &[Table], kind: Kind) -> Vec<Counted> {
+    let mut found = Vec::new();
+    for (index, table) in tables.iter().enumerate().filter(|(_, table)| table.kind == kind) {
+        for (at, column) in table.columns.iter().enumerate().filter(|(_, column)| !column.is_chosen) {
+            let role = meaning(&column.header, kind).map(|meaning| meaning.key.role);
+            let (name, is_capacity) = goods_name(&words(&column.header));
+            let is_number = |text: &str| !number::split(text).0.is_empty() && number::split(text).1.is_empty();
+            if role.is_none_or(|role| role == Role::Quantity) && !name.is_empty() && table.texts(at).any(is_number) {
+                let (is_plural, is_certain) =
+                    (name.ends_with('s'), role.is_some() || is_capacity && kind == Kind::Vehicles);
+                let name = name.trim_end_matches('s').trim_end_matches('e').into();
+                found.push(Counted { table: index, column: at, name, is_plural, is_certain });
+            }
+        }
+    }
+    found
 }

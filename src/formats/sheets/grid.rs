@@ -38,9 +38,26 @@ pub struct Cell {
     pub text: String,
     /// The workbook holds it as a number, so a point in its text is a decimal point.
     pub is_number: bool,
+    /// It is a formula that was saved without its result.
+    pub is_uncomputed: bool,
+}
+
+/// As a spreadsheet calls a cell, such as `AB12`. `column` counts from 0.
+pub fn cell_name(column: usize, row: usize) -> String {
+    let letter = |index: usize| char::from(b'A' + (index % 26) as u8);
+    let first = (column >= 26).then(|| letter(column / 26 - 1));
+    format!("{}{}{row}", String::from_iter(first), letter(column))
 }
 
 impl Cell {
+    pub fn number(text: String) -> Self {
+        Self { text, is_number: true, is_uncomputed: false }
+    }
+
+    pub fn uncomputed() -> Self {
+        Self { text: "=…".into(), is_number: false, is_uncomputed: true }
+    }
+
     /// Drops what spreadsheets and copying leave around a value.
     pub fn text(raw: &str) -> Self {
         let is_padding =
@@ -50,6 +67,6 @@ impl Cell {
         let guarded =
             text.strip_prefix('\'').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || "=+-@".contains(c)));
         let text = unwrap("=\"").or(guarded).unwrap_or(text);
-        Self { text: text.replace(['\u{a0}', '\u{202f}'], " "), is_number: false }
+        Self { text: text.replace(['\u{a0}', '\u{202f}'], " "), ..Self::default() }
     }
 }

@@ -4,19 +4,37 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::{Value, json};
 
+use super::addresses::Addresses;
 use super::calendar::Calendar;
-use super::columns::{Key, Role};
+use super::columns::{Key, Role, is_listed};
 use super::goods::Goods;
 use super::places::location;
+use super::roster::Roster;
 use super::row::Row;
-use super::time::{self, DAY, Range, Time};
-use super::units::MINUTES;
+use super::units::{MINUTES, MOST_MINUTES};
+use super::windows;
 use crate::formats::draft::Draft;
+use crate::formats::text::folded;
 
-/// More than this with no unit is likelier to be seconds.
-const MOST_SERVICE_MINUTES: f64 = 179.0;
+const PICKUPS: &str = "pickup collection collect return p abholung retoure ophalen ophaling retour enlevement collecte \
+                       recogida 取货 提货 取件";
+const DELIVERIES: &str = "delivery deliver drop dropoff d shipment lieferung zustellung levering bezorging livraison \
+                          entrega 送货 配送 派件";
+const PRIORITIES: [(f64, &str); 4] = [
+    (0.5, "low niedrig laag basse faible baja 低"),
+    (1.0, "normal medium standard no mittel normaal normale moyenne media 普通 中"),
+    (2.0, "high yes hoch hoog haute alta 高"),
+    (4.0, "urgent critical dringend eilig spoed urgente 紧急 加急"),
+];
 
-pub fn read(rows: &[Row], goods: &Goods, calendar: &Calendar, draft: &mut Draft) {
+pub fn read(
+    rows: &[Row],
+    goods: &Goods,
+    calendar: &Calendar,
+    roster: &Roster,
+    addresses: &Addresses,
+    draft: &mut Draft,
+) {
     let mut namesakes = HashMap::new();
     let mut routes: BTreeMap<&str, Vec<(f64, usize)>> = BTreeMap::new();
     for row in rows {
@@ -25,8 +43,10 @@ pub fn read(rows: &[Row], goods: &Goods, calendar: &Calendar, draft: &mut Draft)
             (false, name) => Some(made_up_id(name, row, &mut namesakes)),
         };
         row.read(Role::Date, |text| calendar.check_date(text));
-        let (pickup, delivery) = stops(row, calendar);
-        if let Some(vehicle) = row.id(Role::Vehicle) {
+        let (pickup, delivery) = stops(row, calendar, addresses);
+        let vehicle = roster.vehicle_of(row);
+        let lock = vehicle.filter(|(_, is_locked)| *is_locked).map(|(vehicle, _)| json!({"vehicle": vehicle}));
+        if let Some((vehicle, _)) = vehicle {
             routes
                 .entry(vehicle)
                 .or_default()
@@ -34,7 +54,7 @@ pub fn read(rows: &[Row], goods: &Goods, calendar: &Calendar, draft: &mut Draft)
         }
         draft.orders.push(row.origin().part(json!({
             "id": id, "pickup": pickup, "delivery": delivery, "quantity": goods.quantity(row), "skills": row.skills(),
-            "priority": priority(row), "depot": row.id(Role::Depot), "metadata": row.metadata(),
+            "priority": priority(row), "depot": row.id(Role::Depot), "lock": lock, "metadata": row.metadata(),
         })));
     }
     for (vehicle, mut stops) in routes {
@@ -58,84 +78,31 @@ fn made_up_id(name: Option<&str>, row: &Row, namesakes: &mut HashMap<String, usi
 }
 
 fn priority(row: &Row) -> Option<f64> {
-    match &*row.text(Role::Priority)?.to_lowercase() {
-        "low" => Some(0.5),
-        "normal" | "medium" | "standard" | "no" => None,
-        "high" | "yes" => Some(2.0),
-        "urgent" | "critical" => Some(4.0),
-        _ => {
-            row.findings.warn(format!("{}: a higher priority matters more, and 0 is read as 1.", row.table.name));
-            row.number(Role::Priority).filter(|priority| *priority != 0.0)
-        }
+    let word = folded(row.text(Role::Priority)?);
+    if let Some((priority, _)) = PRIORITIES.iter().find(|(_, words)| is_listed(words, &word)) {
+        return Some(*priority).filter(|priority| *priority != 1.0);
     }
+    row.findings.warn(format!("{}: a higher priority matters more, and 0 is read as 1.", row.table.name));
+    row.number(Role::Priority).filter(|priority| *priority != 0.0)
 }
 
 /// The pickup and the delivery.
-fn stops(row: &Row, calendar: &Calendar) -> (Option<Value>, Option<Value>) {
-    let [pickup, own] =
-        [true, false].map(|is_pickup| location(row, is_pickup).map(|place| visit(row, is_pickup, place, calendar)));
+fn stops(row: &Row, calendar: &Calendar, addresses: &Addresses) -> (Option<Value>, Option<Value>) {
+    let [pickup, own] = [true, false]
+        .map(|is_pickup| location(row, is_pickup, addresses).map(|place| visit(row, is_pickup, place, calendar)));
     if pickup.is_none() && own.is_none() {
-        row.fault("has no coordinates: give its latitude and longitude, or remove the row");
+        row.fault("has no coordinates: give its latitude and longitude or its address, or remove the row");
     }
-    let kind = row.text(Role::Type).unwrap_or_default().to_lowercase().replace([' ', '-'], "");
-    match &*kind {
-        "pickup" | "collection" | "collect" | "return" | "abholung" | "p" if pickup.is_none() => (own, None),
-        "" | "delivery" | "deliver" | "drop" | "dropoff" | "lieferung" | "d" | "shipment" => (pickup, own),
-        _ => {
-            if pickup.is_none() {
-                let message = "A type other than `pickup` or `delivery` is read as a delivery.";
-                row.findings.warnings.borrow_mut().add_at(row.origin().label, message);
-            }
-            (pickup, own)
-        }
+    let kind = folded(row.text(Role::Type).unwrap_or_default()).replace([' ', '-'], "");
+    if pickup.is_none() && is_listed(PICKUPS, &kind) {
+        return (own, None);
+    } else if pickup.is_none() && !kind.is_empty() && !is_listed(DELIVERIES, &kind) {
+        row.warn("A type other than `pickup` or `delivery` is read as a delivery.");
     }
+    (pickup, own)
 }
 
 fn visit(row: &Row, is_pickup: bool, location: Value, calendar: &Calendar) -> Value {
-    let key = |role, window| Key { role, is_pickup, window };
-    let service = row.duration(key(Role::Service, 1), MINUTES, MOST_SERVICE_MINUTES);
-    let mut windows = Vec::new();
-    let last = row.table.columns.iter().filter_map(|column| column.key()).map(|key| key.window).max().unwrap_or(1);
-    for number in 1..=last {
-        let [start, end, earliest, latest] =
-            [Role::Start, Role::End, Role::Earliest, Role::Latest].map(|role| row.time(key(role, number)));
-        let mut ranges = row.read(key(Role::Hours, number), time::ranges).unwrap_or_default();
-        if ranges.is_empty() {
-            // With no window beside them, `earliest` and `latest` are the window.
-            ranges.extend(Some((start.or(earliest), end.or(latest))).filter(|range| *range != (None, None)));
-        } else if start.or(end).is_some() {
-            row.fault("has both a range of times and a start or an end: keep one");
-        }
-        let count = ranges.len();
-        for (index, range) in ranges.into_iter().enumerate() {
-            let tolerated = (earliest.filter(|_| index == 0), latest.filter(|_| index + 1 == count));
-            windows.extend(
-                window(range, tolerated, calendar)
-                    .map_err(|detail| row.fault(format_args!("the window {detail}")))
-                    .ok(),
-            );
-        }
-    }
-    json!({"location": location, "service": service, "windows": windows})
-}
-
-fn window((start, end): Range, (earliest, latest): Range, calendar: &Calendar) -> Result<Value, String> {
-    let (earliest, latest) = (earliest.filter(|time| Some(*time) != start), latest.filter(|time| Some(*time) != end));
-    let after = |before: Option<Time>, time: Option<Time>| {
-        time.map(|time| before.map_or(Ok(time), |before| calendar.close(before, time))).transpose()
-    };
-    let start = after(earliest, start)?;
-    // A due date with no time, as a workbook gives it, allows that whole day.
-    let end =
-        end.map(|end| if start.is_none() && end.date.is_some() && end.seconds == 0 { end.later(DAY) } else { end });
-    let end = after(start, end)?;
-    let latest = after(end, latest)?;
-    let delay = if latest.or(end).is_some_and(|last| calendar.is_after_midnight(last)) { DAY } else { 0 };
-    let instant = |time: Option<Time>| time.map(|time| calendar.instant(time.later(delay))).transpose();
-    let last_day =
-        calendar.work.map_or(0, |(_, last)| last).max(start.map_or(Ok(0), |start| calendar.position(start))?) / DAY;
-    Ok(json!({
-        "earliest": instant(earliest)?, "start": instant(start)?.unwrap_or(calendar.midnight(0)),
-        "end": instant(end)?.unwrap_or(calendar.midnight(last_day + 1)), "latest": instant(latest)?,
-    }))
+    let service = row.duration(Key { role: Role::Service, is_pickup, window: 1 }, MINUTES, MOST_MINUTES);
+    json!({"location": location, "service": service, "windows": windows::read(row, is_pickup, calendar)})
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::addresses::{Addresses, address};
 use super::calendar::Calendar;
 use super::columns::{Key, Role};
 use super::number;
@@ -12,7 +13,7 @@ use crate::formats::draft::{Draft, Origin};
 /// Further than a day's deliveries usually reach.
 const FAR_KM: f64 = 300.0;
 
-pub fn location(row: &Row, is_pickup: bool) -> Option<Value> {
+pub fn location(row: &Row, is_pickup: bool, addresses: &Addresses) -> Option<Value> {
     let key = |role| Key { role, is_pickup, window: 1 };
     let pair = |roles: [Role; 2], names: &str| {
         let given = roles.map(|role| row.text(key(role)).is_some());
@@ -26,6 +27,11 @@ pub fn location(row: &Row, is_pickup: bool) -> Option<Value> {
         lat.zip(lon).map(Into::into)
     } else if row.text(key(Role::LatLon)).is_some() {
         row.read(key(Role::LatLon), number::lat_lon)
+    } else if row.text(key(Role::LonLat)).is_some() {
+        row.read(key(Role::LonLat), number::lat_lon).map(|[lon, lat]| [lat, lon])
+    } else if row.text(key(Role::X)).or(row.text(key(Role::Y))).is_none() {
+        let place = addresses.place(&address(row, is_pickup)?, || row.origin());
+        return Some(place.map_err(|detail| row.fault(detail)).unwrap_or_default());
     } else {
         let metres = |key| {
             row.measure(key, Some(Measures::Distance)).map(|(value, unit)| value * unit.map_or(1.0, |unit| unit.size))
@@ -37,7 +43,12 @@ pub fn location(row: &Row, is_pickup: bool) -> Option<Value> {
         ));
         return Some(json!({"x": x, "y": y}));
     };
-    Some(point.and_then(|point| on_earth(point).map_err(|detail| row.fault(detail)).ok()).unwrap_or_default())
+    Some(
+        point
+            .inspect(|point| addresses.note(*point))
+            .and_then(|point| on_earth(point).map_err(|detail| row.fault(detail)).ok())
+            .unwrap_or_default(),
+    )
 }
 
 pub fn on_earth([lat, lon]: [f64; 2]) -> Result<Value, String> {

@@ -5,14 +5,17 @@ use std::fmt::Display;
 
 use serde_json::{Map, Value};
 
-use super::columns::{Key, Role};
+use super::addresses::street;
+use super::columns::{Key, Kind, Role};
 use super::grid::{Cell, Cells};
-use super::number;
+use super::hours::{self, Remark};
 use super::table::{Column, Table};
-use super::time::{self, Time};
+use super::time::{self, Range, Time};
 use super::units::{self, Measures, Unit};
+use super::{number, phrases};
 use crate::formats::Warnings;
 use crate::formats::draft::Origin;
+use crate::formats::text::folded;
 use crate::model::reading::{MAX_FAULTS, shortened};
 use crate::model::{Error, Fault};
 
@@ -55,6 +58,22 @@ impl<'a> Row<'a> {
 
     pub fn fault(&self, detail: impl Display) {
         self.findings.add(self.origin().fault(detail));
+    }
+
+    pub fn warn(&self, message: impl Into<String>) {
+        self.findings.warnings.borrow_mut().add_at(self.origin().label, message);
+    }
+
+    /// Says how a range was read, where it was written in words or without am or pm.
+    pub fn hours(&self, (range, remark): (Range, Option<Remark>)) -> Range {
+        let is_in_words = range.0.or(range.1).is_some_and(Time::is_part_of_day);
+        if is_in_words {
+            self.warn(format!("A part of the day is read as the hours {}.", hours::spell(range)));
+        } else if let Some(remark) = remark {
+            let place = format!("{} ({})", self.origin().label, hours::spell(range));
+            self.findings.warnings.borrow_mut().add_at(place, remark.sentence());
+        }
+        range
     }
 
     fn cell(&self, key: Key) -> Option<(&'a Column, &'a Cell)> {
@@ -100,7 +119,7 @@ impl<'a> Row<'a> {
         self.read(key, |text| {
             let (digits, word) = number::split(text);
             let own = units::named(word).find(|unit| Some(unit.measures) == measures);
-            if own.is_none() && !word.is_empty() {
+            if own.is_none() && !word.is_empty() && !(measures.is_none() && units::is_count(word)) {
                 return Err("is not a plain number".into());
             }
             Ok((number::parse(&digits, mark)?, own.or(unit)))
@@ -137,23 +156,40 @@ impl<'a> Row<'a> {
         self.read(key, time::read)
     }
 
+    pub fn flag(&self, role: Role) -> Option<bool> {
+        self.read(role, |text| phrases::flag(&folded(text)).ok_or_else(|| "is neither yes nor no".into()))
+    }
+
     pub fn skills(&self) -> Vec<String> {
-        let skills = self.text(Role::Skills).unwrap_or_default().split([',', ';', '|', '\n']);
+        let skills = self.text(Role::Skills).unwrap_or_default().split([',', ';', '|', '\n', '，', '；', '、']);
         skills.map(|skill| skill.trim().to_lowercase()).filter(|skill| !skill.is_empty()).collect()
     }
 
-    /// The name, the address, and every column that has no meaning here.
+    /// What people read rather than the plan, under its header, and under the key that the page looks for.
     pub fn metadata(&self) -> Value {
         let mut notes = Map::new();
+        let is_order = self.table.kind == Kind::Orders;
         for (column, cell) in self.table.columns.iter().zip(&self.cells.cells).filter(|(_, cell)| !cell.text.is_empty())
         {
-            let name = match column.key().map(|key| key.role) {
-                Some(Role::Name) => "name",
-                Some(Role::Address) => "address",
-                None if !column.header.is_empty() => &column.header,
-                _ => continue,
+            let header = Some(&*column.header).filter(|header| !header.is_empty());
+            let also = |key: &'static str| [header, Some(key).filter(|key| !column.header.eq_ignore_ascii_case(key))];
+            let mut text = cell.text.clone();
+            let keys = match column.key().map(|key| (key.role, key.is_pickup)) {
+                Some((Role::Name, _)) => [Some("name"), None],
+                Some((Role::Driver, _)) if !is_order && !self.table.has_role(Role::Name) => [Some("name"), None],
+                Some((Role::Driver, _)) if !is_order => also("driver"),
+                Some((Role::Phone, _)) => also("phone"),
+                Some((Role::Note, _)) => also("note"),
+                Some((Role::Address, false)) if is_order => {
+                    text = street(self, false).unwrap_or(text);
+                    [Some("address"), None]
+                }
+                Some((role, _)) if !role.is_address() && role != Role::Driver => continue,
+                _ => [header, None],
             };
-            notes.entry(name).or_insert_with(|| cell.text.as_str().into());
+            for key in keys.into_iter().flatten() {
+                notes.entry(key).or_insert_with(|| text.as_str().into());
+            }
         }
         if notes.is_empty() { Value::Null } else { notes.into() }
     }

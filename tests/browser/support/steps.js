@@ -13,6 +13,16 @@ export const block = (page, name) => page.getByRole('region', { name: 'Timeline'
 
 export const figure = (page, name) => page.locator('.figure', { hasText: name }).locator('dd').innerText();
 
+/** Chooses files, given as their texts by their names. */
+export function upload(page, texts) {
+  const files = Object.entries(texts).map(([name, text]) => ({
+    name,
+    mimeType: 'text/plain',
+    buffer: Buffer.from(text),
+  }));
+  return page.locator('input[type=file]').setInputFiles(files);
+}
+
 export async function setNow(page, time) {
   await page.getByLabel('Now', { exact: true }).fill(time);
   await page.keyboard.press('Enter');

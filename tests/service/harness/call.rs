@@ -32,6 +32,14 @@ impl Call {
         Self(self.0.header("content-type", content_type).body(body.into()))
     }
 
+    /// Each part is the rest of its `Content-Disposition`, and its content.
+    pub fn form(self, parts: &[(&str, &str)]) -> Self {
+        let part = |(names, content): &(&str, &str)| {
+            format!("--cut\r\nContent-Disposition: form-data; {names}\r\n\r\n{content}\r\n")
+        };
+        self.body("multipart/form-data; boundary=cut", parts.iter().map(part).collect::<String>() + "--cut--\r\n")
+    }
+
     /// Waits for the job to end.
     pub fn waiting(self) -> Self {
         self.header("prefer", &format!("wait={}", PATIENCE.as_secs()))

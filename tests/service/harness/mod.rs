@@ -3,6 +3,7 @@
 
 mod call;
 mod database;
+mod geocoder;
 mod postgres;
 mod process;
 
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 
 pub use call::{Call, Reply};
 pub use database::Database;
+pub use geocoder::StandInGeocoder;
 pub use postgres::{Postgres, quiet_port};
 pub use process::{Service, command, failure};
 

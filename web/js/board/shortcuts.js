@@ -12,6 +12,7 @@ const KEYS = [
   ['U', 'Undo: take back the latest version'],
   ['P', 'Print drivers’ sheets'],
   ['E', 'Export'],
+  ['M', 'Start tomorrow’s plan'],
   ['T', 'Type the time'],
   ['[ ]', 'Move now back or on'],
   ['D H', 'Today, or the history'],

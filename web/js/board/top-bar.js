@@ -2,6 +2,7 @@
 
 import { canTakeBack, previewUndo } from '../actions/retract.js';
 import { openMenu } from '../forms/menu.js';
+import { openNextDayForm } from '../forms/next-day.js';
 import { openReplanForm } from '../forms/replan.js';
 import { button, h, iconButton } from '../lib/dom.js';
 import { openPrinting } from '../sheets/print.js';
@@ -45,6 +46,12 @@ export function topBar() {
     'data-key': 'p',
     title: 'Print drivers’ sheets',
   });
+  const next = button('Tomorrow', openNextDayForm, {
+    icon: 'calendar',
+    class: 'button minor',
+    'data-key': 'm',
+    title: 'Start the next day’s plan',
+  });
   const raise = button('New event', openMenu, { icon: 'bolt', class: 'button primary', 'data-key': 'n' });
   const help = iconButton('help', 'Keyboard shortcuts', showShortcuts, { 'data-key': '?' });
 
@@ -53,7 +60,7 @@ export function topBar() {
     number.textContent = `Version ${current}`;
     Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
     undo.disabled = isGone || !canTakeBack(current) || state.preview !== null;
-    replan.disabled = print.disabled = download.disabled = isGone || state.preview !== null;
+    replan.disabled = print.disabled = download.disabled = next.disabled = isGone || state.preview !== null;
     raise.disabled = isGone;
   });
   return h(
@@ -63,6 +70,6 @@ export function topBar() {
     title,
     nowControl(),
     search(),
-    h('div', 'top-actions', undo, replan, print, download, raise, help),
+    h('div', 'top-actions', undo, replan, print, download, next, raise, help),
   );
 }

@@ -9,6 +9,12 @@ const DAY = 86_400;
 const SHORTEST_DAY = 4 * 3600;
 /** Larger counts of seconds are Unix time. */
 const UNIX = 1e9;
+const HALF_DAY = DAY / 2;
+/** Hours before this are the afternoon's if the working day holds them then, and those before `DAWN` in any case. */
+const MORNING = 7 * 3600;
+const DAWN = 5 * 3600;
+/** With no am or pm, and no leading zero. */
+const BARE_HOUR = /^(?:[1-9]|1[01])(?:[:.]?\d\d)?$/;
 const TIME_OF_DAY = /^(\d{1,2})(?:[:.h]?(\d\d)(?::(\d\d))?)? ?(am|pm)? ?(?:([+−-]\d+) ?d)?$/;
 
 /** @param {Instant} instant */
@@ -90,9 +96,31 @@ export class Clock {
 
   /**
    * Reads 9:30, 9.30, 0930, 2 pm, 01:00 +1d and, on a plan in seconds, 32400 s.
+   * An hour without am or pm is read by the working day, or as the first such hour that is not before `from`.
    * @param {string} typed
+   * @param {number} [from] The start of the range that it ends.
    */
-  read(typed) {
+  read(typed, from = -Infinity) {
+    const time = this.#readAsWritten(typed);
+    if (time === null || this.isCount || !BARE_HOUR.test(typed.trim())) return time;
+    const [[first, last], hour] = [this.span, time - this.midnight];
+    const isTooEarly = time < first && hour < MORNING && (hour < DAWN || time + HALF_DAY <= last);
+    const isAfternoon = from > -Infinity ? time < from && from <= time + HALF_DAY : isTooEarly;
+    return isAfternoon ? time + HALF_DAY : time;
+  }
+
+  /**
+   * Such as "Read as 15:00", where that is not just what was typed.
+   * @param {string} typed
+   * @param {number} [from]
+   */
+  remark(typed, from) {
+    const time = this.read(typed, from);
+    return time === null || time === this.#readAsWritten(typed) ? '' : `Read as ${this.show(time)}`;
+  }
+
+  /** @param {string} typed */
+  #readAsWritten(typed) {
     const text = typed.trim().toLowerCase();
     const plain = (this.isCount ? /^(-?\d+(?:[.,]\d+)?) ?s?$/ : /^(-?\d+(?:[.,]\d+)?) ?s$/).exec(text);
     if (plain && !this.isText) return Number(plain[1].replace(',', '.'));
@@ -114,6 +142,14 @@ export class Clock {
   #meansNextDay(time) {
     const [first, last] = this.span;
     return last > this.midnight + DAY && time < first && time + DAY - last < first - time;
+  }
+
+  /**
+   * Such as 2026-03-03.
+   * @param {number} days After the plan's own.
+   */
+  date(days) {
+    return new Date((this.midnight + this.east + days * DAY) * 1000).toISOString().slice(0, 10);
   }
 
   /** Such as "Tue 3 Mar 2026, UTC+01:00". */

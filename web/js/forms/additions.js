@@ -14,7 +14,7 @@ import {
   toList,
   toNumber,
 } from './field.js';
-import { placeField } from './place-field.js';
+import { canSearch, placeField } from './place-field.js';
 import { vehicleField } from './subject-fields.js';
 import { equipmentFields } from './vehicle-events.js';
 import { windowsField } from './windows-field.js';
@@ -89,7 +89,8 @@ export function newOrderFields(day, hasWindows) {
   const id = idField(day.orders, 'new');
   const name = field('Customer', textInput(), (text) => text);
   const phone = field('Phone', h('input', { type: 'tel', autocomplete: 'off' }), (text) => text);
-  const address = field('Address', textInput(), (text) => text, { hint: 'For the driver. Give its place below.' });
+  const hint = `For the driver. ${canSearch(day.space) ? 'Its place is looked up below.' : 'Give its place below.'}`;
+  const address = field('Address', textInput(), (text) => text, { hint });
   const kind = choiceField('Kind', [
     ['delivery', 'Delivery'],
     ['pickup', 'Pickup'],
@@ -105,6 +106,9 @@ export function newOrderFields(day, hasWindows) {
   }
   kind.element.addEventListener('change', showSides);
   showSides();
+  const ownStop = () => (kind.read() === 'pickup' ? pickup : delivery);
+  for (const { element } of [address, kind])
+    element.addEventListener('change', () => ownStop().place.follow(address.read()));
 
   function metadata() {
     const typed = Object.entries({ name: name.read(), address: address.read(), phone: phone.read() });

@@ -95,36 +95,48 @@ export const toList = (text) =>
     .filter(Boolean);
 
 /**
+ * A time, which says how it reads an hour without am or pm.
+ * @template T
+ * @param {string} label
  * @param {Clock} clock
- * @returns {(text: string) => number}
+ * @param {number | null | undefined} time
+ * @param {(read: (text: string) => number) => (text: string) => T} need
+ * @param {Extras & { after?: { element: HTMLElement, peek: () => number | undefined } }} extras `after` starts its range.
  */
-export const toTime = (clock) => (text) => clock.read(text) ?? refuse(`Enter a time, such as ${clock.example}.`);
+export function clockField(label, clock, time, need, { after, ...extras } = {}) {
+  const [input, remark] = [textInput(time == null ? '' : clock.show(time, true)), h('p', 'hint')];
+  const peek = () => clock.read(input.value, after?.peek()) ?? undefined;
+  const parse = need(() => peek() ?? refuse(`Enter a time, such as ${clock.example}.`));
+  const own = field(label, input, parse, extras);
+  const explain = () => (remark.textContent = clock.remark(input.value, after?.peek()));
+  for (const source of [input, after?.element]) source?.addEventListener('input', explain);
+  remark.ariaLive = 'polite';
+  own.element.append(remark);
+  return { ...own, peek, isEmpty: () => input.value.trim() === '' };
+}
+
+/** @typedef {Parameters<typeof clockField>[4]} TimeExtras */
 
 /**
  * @param {string} label
  * @param {Clock} clock
  * @param {number | null} [time]
+ * @param {TimeExtras} [extras]
  */
-export function timeField(label, clock, time) {
-  const input = textInput(time == null ? '' : clock.show(time, true));
-  return field(label, input, (text) => clock.instant(toTime(clock)(text)), { placeholder: clock.example });
-}
+export const timeField = (label, clock, time, extras) =>
+  clockField(label, clock, time, (read) => (text) => clock.instant(read(text)), {
+    placeholder: clock.example,
+    ...extras,
+  });
 
 /**
  * @param {string} label
  * @param {Clock} clock
  * @param {number | null} time
- * @param {Extras} extras
+ * @param {TimeExtras} extras
  */
-export function optionalTimeField(label, clock, time, extras) {
-  const input = textInput(time == null ? '' : clock.show(time, true));
-  return field(
-    label,
-    input,
-    optional((text) => clock.instant(toTime(clock)(text))),
-    extras,
-  );
-}
+export const optionalTimeField = (label, clock, time, extras) =>
+  clockField(label, clock, time, (read) => optional((text) => clock.instant(read(text))), extras);
 
 /**
  * Typed in the clock's unit, and read as seconds.

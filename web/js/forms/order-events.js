@@ -75,8 +75,9 @@ export const ORDER_EVENTS = {
         optional((text) => text),
         { hint },
       );
+      address.element.addEventListener('change', () => location.follow(address.read() ?? ''));
       return {
-        fields: { location, address },
+        fields: { address, location },
         read: () => ({
           event: { type: 'address_change', order: order.id, stop, location: location.read(), address: address.read() },
           text: `${nameOf(order)} is somewhere else`,

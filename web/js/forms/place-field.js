@@ -1,8 +1,10 @@
-// A place: typed, pasted or picked on the map. On a matrix plan it is one of the matrix's places.
+// A place: typed, pasted, picked on the map or found by its address. On a matrix plan it is one of the matrix's places.
 
 import { gap } from '../day/space.js';
 import { button } from '../lib/dom.js';
-import { update } from '../state.js';
+import { settings } from '../service/settings.js';
+import { currentDay, update } from '../state.js';
+import { addressSearch } from './address-search.js';
 import { field, optional, refuse, textInput } from './field.js';
 
 /** @import { Location } from 'api' */
@@ -12,14 +14,27 @@ const PAIR = /^\(?(-?\d+(?:\.\d+)?)\s*[,;\s]\s*(-?\d+(?:\.\d+)?)\)?$/;
 const PAIR_WITH_COMMAS = /^(-?\d+(?:,\d+)?)(?:\s*;\s*|,?\s+)(-?\d+(?:,\d+)?)$/;
 
 /**
+ * @param {string} text
+ * @returns {Point | null}
+ */
+export function pairIn(text) {
+  const parts = PAIR.exec(text.trim()) ?? PAIR_WITH_COMMAS.exec(text.trim());
+  return parts && [Number(parts[1].replace(',', '.')), Number(parts[2].replace(',', '.'))];
+}
+
+/** @param {Space} space */
+export const canSearch = ({ kind, byIndex }) => settings.geocoder && kind === 'earth' && !byIndex.size;
+
+/**
  * @param {Space} space
  * @param {string} text
  * @returns {Location | undefined}
  */
 function parse({ kind, byIndex }, text) {
   if (byIndex.size) return /^\d+$/.test(text) ? (byIndex.get(Number(text)) ?? { index: Number(text) }) : undefined;
-  const pair = (PAIR.exec(text) ?? PAIR_WITH_COMMAS.exec(text))?.slice(1).map((part) => Number(part.replace(',', '.')));
-  return pair && (kind === 'earth' ? { lat: pair[0], lon: pair[1] } : { x: pair[0], y: pair[1] });
+  const pair = pairIn(text);
+  if (!pair) return undefined;
+  return kind === 'earth' ? { lat: pair[0], lon: pair[1] } : { x: pair[0], y: pair[1] };
 }
 
 /**
@@ -50,15 +65,47 @@ function build(label, space, need, hint) {
   const input = textInput();
   input.addEventListener('input', () => update({ pin: space.locate(parse(space, input.value.trim())) }));
   /** @param {Point} point */
-  function picking(point) {
+  function put(point) {
     input.value = textAt(space, point);
     input.dispatchEvent(new Event('input'));
+  }
+  /** @param {Point} point */
+  function picking(point) {
+    search.clear();
+    put(point);
     input.focus();
     update({ picking: null });
   }
+  const search = addressSearch(() => space.locate(currentDay().facts.depots[0]?.location), put);
+  const isAddress = (/** @type {string} */ text) => /\p{L}/u.test(text);
+  input.addEventListener('input', (event) => event.isTrusted && search.clear());
+  if (canSearch(space)) input.addEventListener('change', () => isAddress(input.value) && search.search(input.value));
+
+  /** @param {string} text */
+  function advice(text) {
+    if (!isAddress(text) || space.kind !== 'earth' || space.byIndex.size)
+      return `Enter ${form}, or pick it on the map.`;
+    if (canSearch(space)) return 'Choose one of the matches, or pick it on the map.';
+    return `Enter ${form}, or pick it on the map. To search by address, start the service with --geocoder-url.`;
+  }
   const beside = button('Pick on map', () => update({ picking }), { icon: 'pin' });
-  const read = (/** @type {string} */ text) => parse(space, text) ?? refuse(`Enter ${form}, or pick it on the map.`);
-  return field(label, input, need(read), { placeholder: form, beside, hint });
+  const read = (/** @type {string} */ text) => parse(space, text) ?? refuse(advice(text));
+  const placeholder = canSearch(space) ? 'Address or coordinates' : form;
+  const own = field(label, input, need(read), { placeholder, beside, hint });
+  own.element.append(search.element);
+
+  /**
+   * Looks up an address that another field holds, unless a place was typed or picked here.
+   * @param {string} address
+   */
+  function follow(address) {
+    const isByHand = input.value.trim() !== '' && !search.element.hasChildNodes();
+    if (!canSearch(space) || !address || isByHand) return;
+    input.value = '';
+    update({ pin: null });
+    search.search(address);
+  }
+  return { ...own, follow };
 }
 
 /**

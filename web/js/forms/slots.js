@@ -104,7 +104,7 @@ function candidateFields({ clock, span }) {
   const usual = clock.isCount ? clock.step : 3600;
   const first = clock.midnight + Math.ceil((state.now - clock.midnight) / usual) * usual;
   const from = timeField('From', clock, first);
-  const until = timeField('Until', clock, Math.max(span[1], first + usual));
+  const until = timeField('Until', clock, Math.max(span[1], first + usual), { after: from });
   const length = lengthField('Each', clock, usual);
   function read() {
     const [start, end, each] = [seconds(from.read()), seconds(until.read()), length.read()];

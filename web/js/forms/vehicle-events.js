@@ -141,7 +141,7 @@ export const VEHICLE_EVENTS = {
 export function equipmentFields({ clock }, like, from, noCapacity) {
   const until = like?.shift.end == null ? null : seconds(like.shift.end);
   const start = timeField('Shift starts', clock, from);
-  const end = optionalTimeField('Shift ends', clock, until, { placeholder: 'Open' });
+  const end = optionalTimeField('Shift ends', clock, until, { placeholder: 'Open', after: start });
   const amounts = textInput([like?.capacity ?? []].flat().join(' / '));
   const capacity = field('Capacity', amounts, optional(toAmounts), { placeholder: noCapacity });
   const skills = field('Skills', textInput(like?.skills?.join(', ')), toList, { placeholder: 'With commas between' });

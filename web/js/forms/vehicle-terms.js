@@ -47,7 +47,7 @@ export function termsFields(day, vehicle) {
 function breakRow(clock, number, rest) {
   const [earliest, latest] = rest ? [seconds(rest.earliest), seconds(rest.latest)] : [null, null];
   const from = optionalTimeField(`Break ${number} from`, clock, earliest, { placeholder: 'No break' });
-  const by = optionalTimeField('Begun by', clock, latest, {});
+  const by = optionalTimeField('Begun by', clock, latest, { after: from });
   const length = lengthField('For', clock, rest?.duration ?? USUAL_BREAK);
   /** @returns {Break | undefined} */
   function read() {

@@ -1,7 +1,7 @@
 // A list of time windows, each with how much earlier or later the customer would put up with.
 
 import { button, h, iconButton } from '../lib/dom.js';
-import { field, optional, refuse, sideBySide, textInput, toNumber, toTime } from './field.js';
+import { clockField, field, optional, refuse, sideBySide, textInput, toNumber } from './field.js';
 
 /** @import { Window } from 'api' */
 /** @import { Day, Span } from '../day/day.js' */
@@ -59,12 +59,10 @@ export function windowsField(day, windows) {
  */
 function windowRow({ clock, facts }, span) {
   const { size } = clock.unit;
-  const inputs = [span?.start, span?.end].map((time) => textInput(time === undefined ? '' : clock.show(time, true)));
-  const from = field('From', inputs[0], toTime(clock));
-  const until = field('Until', inputs[1], (text) => {
-    const end = toTime(clock)(text);
-    return end < from.read() ? refuse('This is before the start.') : end;
-  });
+  const from = clockField('From', clock, span?.start, (read) => read);
+  /** @type {(read: (text: string) => number) => (text: string) => number} */
+  const inOrder = (read) => (text) => (read(text) < from.read() ? refuse('This is before the start.') : read(text));
+  const until = clockField('Until', clock, span?.end, inOrder, { after: from });
   /** @type {(label: string, length: number | undefined, usual: number) => Field<number | undefined>} */
   const slack = (label, length, usual) => {
     const input = textInput(length === undefined || length === usual ? '' : Number((length / size).toFixed(3)));
@@ -80,7 +78,7 @@ function windowRow({ clock, facts }, span) {
 
   /** @returns {Window | undefined} */
   function read() {
-    if (inputs.every((input) => input.value.trim() === '')) return undefined;
+    if (from.isEmpty() && until.isEmpty()) return undefined;
     const [start, end, before, after] = [from.read(), until.read(), early.read(), late.read()];
     return {
       earliest: before === undefined ? undefined : clock.instant(start - before),

@@ -102,6 +102,9 @@ export const factList = (pairs) =>
       .map(([name, value]) => h('div', {}, h('dt', {}, name), h('dd', {}, value))),
   );
 
+/** A spreadsheet's columns of these are also kept under their own headers. */
+const COPIED = ['Phone', 'Note'];
+
 /**
  * @param {Metadata | null | undefined} metadata
  * @param {string[]} shown Values that are on view already.
@@ -113,7 +116,8 @@ export function metadataPairs(metadata, shown) {
       ([key, value]) =>
         /** @type {[string, string]} */ ([words(key), typeof value === 'string' ? value : JSON.stringify(value)]),
     )
-    .filter(([, value]) => !shown.includes(value));
+    .filter(([, value]) => !shown.includes(value))
+    .filter(([name, value], _, all) => !COPIED.includes(name) || all.filter(([, other]) => other === value).length < 2);
 }
 
 /** @param {string[]} warnings Those about a report that cannot be true are left to their own alarm. */

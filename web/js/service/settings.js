@@ -3,6 +3,7 @@
 export const settings = {
   tiles: /** @type {{ url: string, attribution: string } | null} */ (null),
   roads: false,
+  geocoder: false,
 };
 
 export async function loadSettings() {

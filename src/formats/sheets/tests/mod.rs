@@ -1,3 +1,8 @@
+mod choices;
+mod fleets;
+mod languages;
+mod workbooks;
+
 use std::io::{self, Cursor, Write};
 
 use serde_json::{Value, json};
@@ -5,9 +10,9 @@ use serde_json::{Value, json};
 use crate::formats::{File, Format, Options, import};
 use crate::model::{Error, Limits};
 
-const ORDERS: &str = include_str!("../../../examples/sheets/orders.csv");
-const VEHICLES: &str = include_str!("../../../examples/sheets/vehicles.csv");
-const WORKBOOK: &[u8] = include_bytes!("../../../examples/sheets/day.xlsx");
+const ORDERS: &str = include_str!("../../../../examples/sheets/orders.csv");
+const VEHICLES: &str = include_str!("../../../../examples/sheets/vehicles.csv");
+const WORKBOOK: &[u8] = include_bytes!("../../../../examples/sheets/day.xlsx");
 
 /// The plan with its warnings under `warnings`, or the messages.
 fn read(files: &[&[u8]], options: Value) -> Result<Value, String> {
@@ -43,6 +48,22 @@ fn windows(order: &Value) -> String {
 fn assert_refused(result: Result<Value, String>, words: &[&str]) {
     let message = result.expect_err("it should be refused");
     assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+#[track_caller]
+fn assert_warned(plan: &Value, words: &[&str]) {
+    let has_all = |warning: &Value| words.iter().all(|word| warning.as_str().unwrap().contains(word));
+    assert!(plan["warnings"].as_array().unwrap().iter().any(has_all), "{}", plan["warnings"]);
+}
+
+/// Sheets of text, on a given day.
+fn sheets(texts: &[&str]) -> Result<Value, String> {
+    read(&Vec::from_iter(texts.iter().map(|text| text.as_bytes())), json!({"date": "2026-03-03"}))
+}
+
+/// One field of each order or vehicle.
+fn each(list: &Value, pointer: &str) -> Value {
+    list.as_array().unwrap().iter().map(|item| item.pointer(pointer).cloned().unwrap_or_default()).collect()
 }
 
 #[test]
@@ -231,7 +252,8 @@ fn three_tables_with_shipments_routes_breaks_and_two_dimensions() {
     assert_eq!([&truck["id"], &truck["capacity"]], [&json!("t-2"), &json!([1200, 8])]);
     assert_eq!([&truck["max_duration"], &truck["max_distance"]], [&json!(27_000), &json!(160_934.4)]);
     assert_eq!(truck["breaks"][0]["duration"], 1800);
-    assert_eq!(plan["warnings"], json!(["b.csv: these columns do not bear on the plan: \"Boxes\", \"Phone\"."]));
+    assert_eq!(plan["warnings"][1], "b.csv: these columns do not bear on the plan: \"Boxes\".");
+    assert_warned(&plan, &["no vehicle has a capacity for \"Boxes\""]);
 }
 
 #[test]

@@ -1,0 +1,54 @@
+//! Tomorrow's plan from today's.
+
+use axum::extract::State;
+use jiff::civil::Date;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use crate::api::app::Shared;
+use crate::api::error::ApiError;
+use crate::api::transport::extract::{Path, PlanPath, Query, bad_query};
+use crate::api::transport::respond::JsonText;
+use crate::formats::next_day::{LeftOver, next_day};
+use crate::model::{Id, Plan};
+use crate::store::to_json;
+
+/// As for every other date that the service takes.
+const YEARS: std::ops::Range<i16> = 1970..3000;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct NextDayQuery {
+    /// The new plan's id. Default none, so that storing it generates one.
+    new_id: Option<String>,
+    /// The new day. Default the one after this plan's.
+    #[param(format = Date)]
+    date: Option<String>,
+    /// Which orders go on. Default `unassigned`, or `unserved` where `rules.progress` is `reported`.
+    #[param(inline)]
+    left_over: Option<LeftOver>,
+}
+
+/// Start the next day
+///
+/// This plan's depots, vehicles and rules, with the orders that it leaves over, and every time moved to the new day.
+/// Nothing is stored: add that day's own orders, post the answer to `/v1/plans`, and then to its `optimize`.
+#[utoipa::path(get, path = "/v1/plans/{id}/next-day", tag = "plans", params(PlanPath, NextDayQuery),
+    responses((status = 200, description = "A plan with no routes.", body = Plan)))]
+pub async fn get_next_day(
+    State(app): State<Shared>,
+    Path(path): Path<PlanPath>,
+    Query(query): Query<NextDayQuery>,
+) -> Result<JsonText, ApiError> {
+    let read = |text: String| text.parse::<Date>().ok().filter(|date| YEARS.contains(&date.year()));
+    let wrong_date = || bad_query("date must be written as 2026-03-03, in the years 1970 to 2999");
+    let date = query.date.map(|text| read(text).ok_or_else(wrong_date)).transpose()?;
+    let (_, day) = app.day(&path.id, None).await?;
+    let write = move || {
+        let mut plan = next_day(&day, date, query.left_over).map_err(bad_query)?;
+        plan.id = query.new_id.as_deref().map(Id::from);
+        Ok(JsonText(to_json(&plan)))
+    };
+    app.queries.run(write).await?
+}

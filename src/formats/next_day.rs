@@ -1,0 +1,97 @@
+//! The next day's plan, made of a day's fleet and the orders that it leaves over.
+
+use std::collections::{HashMap, HashSet};
+
+use jiff::Span;
+use jiff::civil::Date;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use super::clock::WallClock;
+use crate::model::{Clock, Id, Instant, Order, Plan, Progress, Vehicle};
+use crate::recovery::Day;
+use crate::units::Millis;
+
+/// Which orders go on to the next day. `unassigned`: those with no vehicle, failed ones included. `unserved`: also those
+/// that are on a route and not done.
+#[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum LeftOver {
+    Unassigned,
+    Unserved,
+    None,
+}
+
+/// Every time keeps its place on the clock. A plan in seconds from a zero of its own keeps its times as they are.
+pub fn next_day(day: &Day, date: Option<Date>, left_over: Option<LeftOver>) -> Result<Plan, &'static str> {
+    let (facts, mut plan) = (day.facts(), day.input());
+    let calendar = Calendar::new(day, date)?;
+    // Where progress is assumed, whatever is on a route will have been served by the evening.
+    let usual = if facts.rules.progress == Progress::Reported { LeftOver::Unserved } else { LeftOver::Unassigned };
+    let unassigned: HashSet<_> = day.version().unassigned.iter().map(|entry| &entry.order).collect();
+    match left_over.unwrap_or(usual) {
+        LeftOver::Unassigned => plan.orders.retain(|order| unassigned.contains(&order.id)),
+        LeftOver::Unserved => {}
+        LeftOver::None => plan.orders.clear(),
+    }
+    let carriers = plan.vehicles.iter().filter_map(|vehicle| Some((vehicle.underway.as_ref()?, &vehicle.depot)));
+    let depots: HashMap<_, _> = carriers
+        .flat_map(|(underway, depot)| underway.aboard.iter().map(move |goods| (goods.order(), depot)))
+        .collect();
+    for order in &mut plan.orders {
+        carry_over(order, depots.get(&order.id).copied(), &calendar);
+    }
+    // The input has shifts and breaks as what is left of them today.
+    plan.vehicles = facts.vehicles.iter().cloned().map(|vehicle| rested(vehicle, &calendar)).collect();
+    (plan.id, plan.at, plan.routes) = (None, None, Vec::new());
+    Ok(plan)
+}
+
+fn rested(mut vehicle: Vehicle, calendar: &Calendar) -> Vehicle {
+    (vehicle.underway, vehicle.broken_down) = (None, false);
+    let breaks = vehicle.breaks.iter_mut().flat_map(|rest| [&mut rest.earliest, &mut rest.latest]);
+    breaks.chain([&mut vehicle.shift.start]).chain(&mut vehicle.shift.end).for_each(|time| calendar.advance(time));
+    vehicle
+}
+
+/// `brought_to` is the depot of the vehicle that has its goods.
+fn carry_over(order: &mut Order, brought_to: Option<&Id>, calendar: &Calendar) {
+    (order.lock, order.failed) = (None, false);
+    if let Some(depot) = brought_to.filter(|_| order.is_shipment()) {
+        (order.pickup, order.depot) = (None, Some(depot.clone()));
+    }
+    for visit in order.pickup.iter_mut().chain(&mut order.delivery) {
+        (visit.promised, visit.not_before) = (None, None);
+        for window in &mut visit.windows {
+            let bounds =
+                [&mut window.start, &mut window.end].into_iter().chain(&mut window.earliest).chain(&mut window.latest);
+            bounds.for_each(|time| calendar.advance(time));
+        }
+    }
+}
+
+struct Calendar {
+    clock: WallClock,
+    days: Span,
+}
+
+impl Calendar {
+    fn new(day: &Day, date: Option<Date>) -> Result<Self, &'static str> {
+        let clock = WallClock::of(day.version());
+        let first = day.facts().vehicles.iter().map(|vehicle| vehicle.shift.start).min_by_key(|start| start.millis);
+        let days = match (first.and_then(|start| clock.local(start)), date) {
+            (_, None) => Span::new().days(1),
+            (Some(today), Some(date)) if date > today.date() => date - today.date(),
+            (Some(_), Some(_)) => return Err("date must be after the plan's own day"),
+            (None, Some(_)) => return Err("this plan has no dates, so leave date out"),
+        };
+        Ok(Self { clock, days })
+    }
+
+    fn advance(&self, time: &mut Instant) {
+        let Some(later) = self.clock.local(*time).and_then(|local| local.checked_add(self.days).ok()) else { return };
+        let clock =
+            if let Clock::Offset(_) = time.clock { Clock::Offset(later.offset().seconds()) } else { time.clock };
+        *time = clock.instant(Millis(later.timestamp().as_millisecond()));
+    }
+}

@@ -1,0 +1,111 @@
+//! Finds the places of addresses, through the Nominatim or Photon server that the operator has set.
+//!
+//! The public servers' usage policies shape it: one request at a time with a pause between, every answer cached, a
+//! name in `User-Agent`, and no search as you type.
+
+mod cache;
+mod client;
+mod dialect;
+mod judge;
+mod spelling;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use tokio::sync::Mutex;
+use utoipa::ToSchema;
+
+pub use dialect::Dialect;
+
+use cache::Cache;
+use client::Client;
+
+/// The licence of both servers' data asks for it wherever results are shown.
+pub const ATTRIBUTION: &str = "© OpenStreetMap contributors";
+pub const HOW_TO_SET: &str = "To look addresses up, give --geocoder-url (or DISPATCH_GEOCODER_URL) the address of a \
+                              Nominatim server, or of a Photon server with --geocoder photon.";
+/// In characters. Anything longer is no address.
+pub const MAX_ADDRESS: usize = 200;
+
+/// Latitude, then longitude.
+pub type Point = [f64; 2];
+
+pub struct Settings<'a> {
+    pub url: &'a str,
+    pub dialect: Dialect,
+    /// The least time between two requests.
+    pub interval: Duration,
+    /// Keeps the answers from one run to the next.
+    pub cache_file: Option<PathBuf>,
+}
+
+pub struct Geocoder {
+    cache: Cache,
+    /// Tokio's lock is fair, so a form's one address does not wait for a whole sheet.
+    client: Mutex<Client>,
+}
+
+/// What was found for an address.
+#[derive(Serialize, ToSchema)]
+#[schema(as = FoundPlaces)]
+pub struct Found {
+    /// Why a person should choose among the matches. Without it, the first match is the place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub doubt: Option<String>,
+    /// The best first.
+    pub matches: Vec<Match>,
+    /// The credit to show with them.
+    pub attribution: &'static str,
+}
+
+/// A place that an address may mean.
+#[derive(Serialize, ToSchema)]
+#[schema(as = PlaceMatch)]
+pub struct Match {
+    /// Its address, as the geocoder has it.
+    pub label: String,
+    pub lat: f64,
+    pub lon: f64,
+}
+
+impl Found {
+    /// `None` where there is any doubt.
+    pub fn place(&self) -> Option<Point> {
+        self.matches.first().filter(|_| self.doubt.is_none()).map(|best| [best.lat, best.lon])
+    }
+}
+
+impl Geocoder {
+    /// A fault begins with the flag that it is about.
+    pub fn new(settings: Settings) -> Result<Self, String> {
+        let client = Client::new(&settings).map_err(|cause| format!("--geocoder-url: {cause}"))?;
+        let cache = Cache::open(settings.cache_file).map_err(|cause| format!("--geocoder-cache: {cause}"))?;
+        Ok(Self { cache, client: Mutex::new(client) })
+    }
+
+    /// Blocks until it is this address's turn. Places around `near` are preferred, and those far from it are doubted.
+    /// Past the `deadline`, only the cache answers.
+    pub fn find(&self, address: &str, near: Option<Point>, deadline: Option<Instant>) -> Result<Found, String> {
+        let query = spelling::query(address);
+        // Rounded, so that plans of one region share their answers.
+        let around = near.map(|point| point.map(|degrees| (2.0 * degrees).round() / 2.0));
+        let key = cache::key(&query, around);
+        let candidates = match self.cache.get(&key) {
+            Some(known) => known,
+            None if query.is_empty() => Vec::new(),
+            None => {
+                let mut client = self.client.blocking_lock();
+                // Whoever held the lock may have asked the same.
+                match self.cache.get(&key) {
+                    Some(known) => known,
+                    None if deadline.is_some_and(|deadline| Instant::now() > deadline) => {
+                        return Err("The time for one request has run out".into());
+                    }
+                    None => client.search(&query, around).inspect(|found| self.cache.keep(key, found))?,
+                }
+            }
+        };
+        Ok(judge::judge(&query, near, candidates))
+    }
+}

@@ -1,0 +1,95 @@
+// Starts the next day's plan from this one's fleet and the orders that it leaves over.
+
+import { openTask } from '../actions/navigate.js';
+import { statusOf } from '../day/progress.js';
+import { nameOf, vehicleName } from '../day/wording.js';
+import { addressOf } from '../lib/address.js';
+import { h } from '../lib/dom.js';
+import { number } from '../lib/format.js';
+import { shortList } from '../panel/parts.js';
+import { json, planPath } from '../service/client.js';
+import { storeAsNew } from '../service/plans.js';
+import { currentDay, state } from '../state.js';
+import { field, refuse, sideBySide, textInput } from './field.js';
+import { form } from './form.js';
+
+/** @import { Plan } from 'api' */
+/** @import { Day } from '../day/day.js' */
+/** @typedef {{ id: string, title: string, remark: string, isTicked: boolean }} Item */
+
+/**
+ * @param {string} legend
+ * @param {Item[]} items
+ */
+function tickList(legend, items) {
+  const head = h('legend', 'label');
+  const ticked = () => items.filter(({ isTicked }) => isTicked);
+  const tally = () => (head.textContent = `${legend} (${number(ticked().length)} of ${number(items.length)})`);
+  /** @param {Item} item */
+  function line(item) {
+    const onchange = () => {
+      item.isTicked = box.checked;
+      tally();
+    };
+    /** @type {HTMLInputElement} */
+    const box = h('input', { type: 'checkbox', checked: item.isTicked, onchange });
+    return h('li', {}, h('label', 'tick', box, h('span', {}, item.title), h('small', {}, item.remark)));
+  }
+  tally();
+  const element = h('fieldset', { class: 'ticks', hidden: !items.length }, head, shortList(legend, items, line));
+  return { element, read: () => new Set(ticked().map(({ id }) => id)) };
+}
+
+/**
+ * Those with no vehicle come first. One that is still on a route is expected to be served, unless only reports count.
+ * @param {Day} day
+ * @returns {Item[]}
+ */
+function leftOver(day) {
+  /** @type {(id: string, remark: string, isTicked: boolean) => Item} */
+  const item = (id, remark, isTicked) => ({ id, title: nameOf(day.orders.get(id) ?? { id }), remark, isTicked });
+  const unassigned = day.version.unassigned.map(({ order, reasons }) =>
+    item(order, reasons[0]?.code === 'failed' ? 'Failed' : 'No vehicle', true),
+  );
+  const isReported = day.facts.rules.progress === 'reported';
+  const pending = [...day.visits].flatMap(([id, calls]) => {
+    const next = calls.find((call) => statusOf(day, call, state.now) === 'planned');
+    return next && !day.unassigned.has(id) ? item(id, `Due at ${day.clock.show(next.start)}`, isReported) : [];
+  });
+  return [...unassigned, ...pending];
+}
+
+export function openNextDayForm() {
+  const day = currentDay();
+  const { clock, version } = day;
+  const dateInput = h('input', { type: 'date', value: clock.isDated && clock.date(1), min: clock.date(1) });
+  const date = field('Date', dateInput, (text) => (text > clock.date(0) ? text : refuse('Choose a later day.')));
+  const name = field('Name of the plan', textInput(), (text) => text, { placeholder: 'Automatic' });
+  const orders = tickList('Orders left over', leftOver(day));
+  const vehicles = tickList(
+    'Vehicles',
+    day.facts.vehicles.map(({ id, broken_down: isBroken }) => ({
+      id,
+      title: vehicleName(day, id),
+      remark: isBroken ? 'Broken down' : '',
+      isTicked: !isBroken,
+    })),
+  );
+
+  async function submit() {
+    const [when, fleet, kept] = [clock.isDated ? date.read() : '', vehicles.read(), orders.read()];
+    if (!fleet.size) throw new Error('Tick at least one vehicle.');
+    /** @type {Plan} */
+    const plan = await json(`${planPath(version.id)}/next-day?left_over=unserved${when && `&date=${when}`}`);
+    plan.vehicles = plan.vehicles.filter(({ id }) => fleet.has(id));
+    plan.orders = plan.orders?.filter(({ id }) => kept.has(id));
+    const store = (/** @type {string} */ id) => json('plans', { body: { ...plan, id } });
+    const stem = version.id.replace(/-(\d{4}-\d\d-\d\d|next)(-\d+)?$/, '');
+    const id = name.read() ? (await store(name.read())).id : await storeAsNew(`${stem}-${when || 'next'}`, store);
+    location.hash = addressOf(id);
+  }
+  const intro = h('p', 'hint', 'A new plan with the same shifts, windows and rules. This one stays as it is.');
+  const content = [intro, clock.isDated ? sideBySide(date, name) : name.element, orders.element, vehicles.element];
+  const fieldAt = (/** @type {string} */ pointer) => (pointer === '/id' ? name : undefined);
+  openTask({ title: 'The next day', element: form({ content, action: 'Start the day', submit, fieldAt }) });
+}
