@@ -154,7 +154,10 @@ impl Table {
     fn take_units_row(&mut self) {
         let is_unit = |cell: &Cell| units::named(cell.text.trim_matches(['(', ')', '[', ']'])).next().is_some();
         let is_value = |cell: &Cell| cell.text.contains(char::is_numeric) && !is_unit(cell);
-        if !self.rows.first().is_some_and(|row| row.cells.iter().any(is_unit) && !row.cells.iter().any(is_value)) {
+        let is_all_signs = |row: &Cells| !row.filled().any(|text| text.contains(char::is_alphanumeric));
+        let has_units = |row: &Cells| row.cells.iter().any(is_unit) && !row.cells.iter().any(is_value);
+        let is_uncomputed = |row: &Cells| row.cells.iter().any(|cell| cell.is_uncomputed);
+        if !self.rows.first().is_some_and(|row| (has_units(row) || is_all_signs(row)) && !is_uncomputed(row)) {
             return;
         }
         for (column, cell) in self.columns.iter_mut().zip(self.rows.remove(0).cells).filter(|(_, cell)| is_unit(cell)) {

@@ -269,6 +269,8 @@ fn look_alikes_are_told_apart() {
         plan["orders"].as_array().unwrap().iter().map(|order| json!([order["id"], order["delivery"]["service"]]));
     assert_eq!(Value::from_iter(orders), json!([["Mill", 300], ["Total", 60]]));
     assert_eq!(plan["vehicles"][0]["id"], "vehicle-1");
+    let signs = sheets(&[ORDERS, "van,lat,lon,cost per km\n,°,°,€\nv,52,5,1\n"]).unwrap();
+    assert_eq!(each(&signs["vehicles"], "/id"), json!(["v"]));
     assert_refused(read(&[&[ORDERS.as_bytes(), b"\xE9"].concat()], json!({})), &["line 10 is not valid UTF-8"]);
     assert_refused(read(&[b"// Tuesday\n{}"], json!({})), &["JSON has no comments"]);
 }
