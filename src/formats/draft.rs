@@ -1,5 +1,7 @@
 //! A plan in the making. It passes the same validation as a posted one, with faults traced back to the user's file.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use serde_json::Value;
 
@@ -13,12 +15,14 @@ pub struct Draft {
     pub vehicles: Vec<Part>,
     pub orders: Vec<Part>,
     pub routes: Vec<Part>,
+    pub relations: Vec<Part>,
     pub travel: Travel,
+    pub profiles: BTreeMap<String, Part>,
     pub rules: Value,
     pub metadata: Value,
 }
 
-/// A depot, a vehicle, an order or a route.
+/// A depot, a vehicle, an order, a route, a relation or a profile.
 #[derive(Serialize)]
 #[serde(transparent)]
 pub struct Part {
@@ -81,6 +85,11 @@ impl Draft {
             "vehicles" => &self.vehicles,
             "orders" => &self.orders,
             "routes" => &self.routes,
+            "relations" => &self.relations,
+            "profiles" => {
+                let name = steps.next()?.replace("~1", "/").replace("~0", "~");
+                return Some((&self.profiles.get(&name)?.origin, steps.next().unwrap_or_default()));
+            }
             _ => return None,
         };
         Some((&parts.get(steps.next()?.parse::<usize>().ok()?)?.origin, steps.next().unwrap_or_default()))

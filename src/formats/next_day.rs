@@ -8,7 +8,8 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::clock::WallClock;
-use crate::model::{Clock, Id, Instant, Order, Plan, Progress, Vehicle};
+use crate::day::Load;
+use crate::model::{Aboard, Amounts, Clock, Id, Instant, Order, Plan, Progress, Quantity, Unassigned, Vehicle};
 use crate::recovery::Day;
 use crate::units::Millis;
 
@@ -28,16 +29,21 @@ pub fn next_day(day: &Day, date: Option<Date>, left_over: Option<LeftOver>) -> R
     let calendar = Calendar::new(day, date)?;
     // Where progress is assumed, whatever is on a route will have been served by the evening.
     let usual = if facts.rules.progress == Progress::Reported { LeftOver::Unserved } else { LeftOver::Unassigned };
-    let unassigned: HashSet<_> = day.version().unassigned.iter().map(|entry| &entry.order).collect();
     match left_over.unwrap_or(usual) {
-        LeftOver::Unassigned => plan.orders.retain(|order| unassigned.contains(&order.id)),
+        LeftOver::Unassigned => keep_unassigned(&mut plan.orders, &day.version().unassigned),
         LeftOver::Unserved => {}
         LeftOver::None => plan.orders.clear(),
     }
+    let kept: HashSet<_> = plan.orders.iter().map(|order| order.id.clone()).collect();
+    plan.relations.retain_mut(|relation| {
+        relation.orders.retain(|order| kept.contains(order));
+        relation.served_by.clear();
+        relation.orders.len() > 1
+    });
     let carriers = plan.vehicles.iter().filter_map(|vehicle| Some((vehicle.underway.as_ref()?, &vehicle.depot)));
-    let depots: HashMap<_, _> = carriers
-        .flat_map(|(underway, depot)| underway.aboard.iter().map(move |goods| (goods.order(), depot)))
-        .collect();
+    let goods = carriers.flat_map(|(underway, depot)| underway.aboard.iter().map(move |goods| (goods, depot)));
+    let whole = goods.filter(|(goods, _)| matches!(goods, Aboard::Whole(_)));
+    let depots: HashMap<_, _> = whole.map(|(goods, depot)| (goods.order(), depot)).collect();
     for order in &mut plan.orders {
         carry_over(order, depots.get(&order.id).copied(), &calendar);
     }
@@ -47,16 +53,40 @@ pub fn next_day(day: &Day, date: Option<Date>, left_over: Option<LeftOver>) -> R
     Ok(plan)
 }
 
+/// Of a split order, only the parts with no vehicle.
+fn keep_unassigned(orders: &mut Vec<Order>, unassigned: &[Unassigned]) {
+    let mut left: HashMap<&Id, Option<Load>> = HashMap::new();
+    for entry in unassigned {
+        let sum = left.entry(&entry.order).or_default();
+        *sum = entry.quantity.as_ref().map(|part| sum.unwrap_or_default() + Load::of_amounts(part));
+    }
+    orders.retain(|order| left.contains_key(&order.id));
+    for order in orders {
+        let Some(parts) = left[&order.id] else { continue };
+        order.quantity = Quantity::Exact(match &parts.amounts(order.quantity.dimensions())[..] {
+            &[one] => Amounts::One(one),
+            several => Amounts::Each(several.into()),
+        });
+    }
+}
+
 fn rested(mut vehicle: Vehicle, calendar: &Calendar) -> Vehicle {
     (vehicle.underway, vehicle.broken_down) = (None, false);
-    let breaks = vehicle.breaks.iter_mut().flat_map(|rest| [&mut rest.earliest, &mut rest.latest]);
+    let breaks = vehicle.breaks.iter_mut().flat_map(|rest| {
+        let others = rest.alternatives.iter_mut().flat_map(|range| [&mut range.earliest, &mut range.latest]);
+        others.chain([&mut rest.earliest, &mut rest.latest])
+    });
     breaks.chain([&mut vehicle.shift.start]).chain(&mut vehicle.shift.end).for_each(|time| calendar.advance(time));
     vehicle
 }
 
 /// `brought_to` is the depot of the vehicle that has its goods.
 fn carry_over(order: &mut Order, brought_to: Option<&Id>, calendar: &Calendar) {
-    (order.lock, order.failed) = (None, false);
+    (order.lock, order.failed, order.ride_began) = (None, false, None);
+    // Goods that came today are there tomorrow. A plan with no dates has only today.
+    order
+        .available_from
+        .take_if(|time| calendar.clock.local(*time).is_none_or(|local| Some(local.date()) <= calendar.today));
     if let Some(depot) = brought_to.filter(|_| order.is_shipment()) {
         (order.pickup, order.depot) = (None, Some(depot.clone()));
     }
@@ -72,6 +102,7 @@ fn carry_over(order: &mut Order, brought_to: Option<&Id>, calendar: &Calendar) {
 
 struct Calendar {
     clock: WallClock,
+    today: Option<Date>,
     days: Span,
 }
 
@@ -79,13 +110,14 @@ impl Calendar {
     fn new(day: &Day, date: Option<Date>) -> Result<Self, &'static str> {
         let clock = WallClock::of(day.version());
         let first = day.facts().vehicles.iter().map(|vehicle| vehicle.shift.start).min_by_key(|start| start.millis);
-        let days = match (first.and_then(|start| clock.local(start)), date) {
+        let today = first.and_then(|start| clock.local(start)).map(|local| local.date());
+        let days = match (today, date) {
             (_, None) => Span::new().days(1),
-            (Some(today), Some(date)) if date > today.date() => date - today.date(),
+            (Some(today), Some(date)) if date > today => date - today,
             (Some(_), Some(_)) => return Err("date must be after the plan's own day"),
             (None, Some(_)) => return Err("this plan has no dates, so leave date out"),
         };
-        Ok(Self { clock, days })
+        Ok(Self { clock, today, days })
     }
 
     fn advance(&self, time: &mut Instant) {

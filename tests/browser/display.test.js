@@ -8,7 +8,19 @@ import axe from 'axe-core';
 import { setUp } from './support/browser.js';
 import { at, smallDay, spokes, withoutCoordinates } from './support/plans.js';
 import { Service } from './support/service.js';
-import { apply, block, figure, fillEvent, find, paintedExtent, panel, preview, see, setNow } from './support/steps.js';
+import {
+  apply,
+  block,
+  figure,
+  fillEvent,
+  find,
+  paintedExtent,
+  panel,
+  preview,
+  see,
+  setNow,
+  upload,
+} from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -161,6 +173,9 @@ for (const colorScheme of ['light', 'dark']) {
     await audit();
     await page.goto(service.url);
     await see(page, 'Last change');
+    await audit();
+    await upload(page, { 'orders.csv': 'Order,Lat,Lon,Zone\nA,52.1,5.1,north\n' });
+    await see(page, 'to put right');
     await audit();
   });
 }

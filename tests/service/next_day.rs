@@ -97,3 +97,27 @@ fn a_plan_without_dates_keeps_its_times_and_its_matrix() {
     service.create(&next);
     service.get("/v1/plans/m/next-day?date=2026-03-04").expect_problem(400, "bad_query");
 }
+
+#[test]
+fn only_the_unserved_part_of_a_split_order_goes_on_with_the_relations_that_are_left() {
+    let service = Service::sqlite(&[]);
+    let mut plan = saturday("assumed");
+    let stop = json!({"location": {"lat": 52.01, "lon": 5.1}});
+    plan["vehicles"][1]["capacity"] = json!(0);
+    plan["vehicles"][0]["capacity"] = json!(10);
+    plan["orders"] = json!([
+        {"id": "big", "quantity": 14, "splittable": true, "delivery": stop},
+        {"id": "crane", "skills": ["crane"], "available_from": today("11:00"), "delivery": stop},
+        {"id": "small", "delivery": stop},
+    ]);
+    plan["relations"] = json!([{"type": "same_vehicle", "orders": ["big", "crane", "small"]}, {"type": "before", "orders": ["small", "crane"]}]);
+    plan["routes"] = json!([{"vehicle": "a", "stops": [{"order": "big", "quantity": 10}, "small"]}]);
+    service.create(&plan);
+    let sunday = service.get("/v1/plans/sat/next-day").expect(200);
+    assert_eq!(
+        sunday["orders"],
+        json!([{"id": "big", "quantity": 4, "splittable": true, "delivery": stop}, {"id": "crane", "skills": ["crane"], "delivery": stop}])
+    );
+    assert_eq!(sunday["relations"], json!([{"type": "same_vehicle", "orders": ["big", "crane"]}]));
+    service.create(&sunday);
+}

@@ -47,6 +47,9 @@ pub enum Role {
     Service, Start, End, Earliest, Latest, Hours,
     Priority, Type, Vehicle, Sequence, Locked,
     Count, MaxDuration, MaxDistance, BreakStart, BreakEnd, Break, FixedCost, PerKm, PerMile, PerHour,
+    Setup, MaxRide, AvailableFrom, Category, Incompatible, Splittable, SameVehicle, DifferentVehicles, After,
+    MaxStops, MaxDriving, Profile, Speed, SpeedMph, SpeedFactor, Unloading, Loading,
+    DriversHours, RestAfterDriving, RestAfterWork, Rest,
 }
 
 impl Role {
@@ -60,6 +63,23 @@ impl Role {
 
     pub fn is_goods(self) -> bool {
         matches!(self, Self::Quantity | Self::Weight | Self::Volume | Self::Pallets | Self::Goods(_))
+    }
+
+    pub fn is_duration(self) -> bool {
+        use Role::*;
+        matches!(
+            self,
+            Service
+                | Break
+                | MaxDuration
+                | Setup
+                | MaxRide
+                | MaxDriving
+                | Loading
+                | RestAfterDriving
+                | RestAfterWork
+                | Rest
+        )
     }
 
     pub fn is_time(self) -> bool {
@@ -164,7 +184,7 @@ fn in_unit(name: &[String], unit_name: &str, kind: Kind) -> Option<Meaning> {
         key.role = match (key.role, unit.measures) {
             (Role::Quantity | Role::Weight, Measures::Weight) => Role::Weight,
             (Role::Quantity | Role::Volume, Measures::Volume) => Role::Volume,
-            (Role::Service | Role::Break | Role::MaxDuration, Measures::Time) => key.role,
+            (role, Measures::Time) if role.is_duration() => role,
             (Role::MaxDistance | Role::X | Role::Y, Measures::Distance) => key.role,
             _ => return None,
         };
@@ -236,7 +256,7 @@ fn of_a_stop(whole: &str, kind: Kind) -> Option<(Key, usize)> {
         });
     before.chain(after).chain([(&*name, false)]).find_map(|(rest, is_pickup)| {
         let (role, rank) = role(rest, kind)?;
-        let is_single = role.is_coordinate() || role.is_address() || role == Role::Service;
+        let is_single = role.is_coordinate() || role.is_address() || matches!(role, Role::Service | Role::Setup);
         let fits = is_order && role.is_time() || window == 1 && is_single;
         (fits && (is_order || !is_pickup)).then_some((Key { role, is_pickup, window }, rank + DERIVED))
     })

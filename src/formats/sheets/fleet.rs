@@ -12,7 +12,7 @@ use super::roster::Roster;
 use super::row::{Findings, Row};
 use super::time::{HOUR, Range, Time, one_range};
 use super::units::{HOURS, KILOMETRES, KILOMETRES_A_MILE, MINUTES, MOST_HOURS, MOST_MINUTES, Measures};
-use super::{breaks, number};
+use super::{breaks, number, vehicle_rules};
 use crate::formats::Options;
 use crate::formats::draft::{Draft, Origin};
 use crate::model::{Error, Limits};
@@ -60,6 +60,7 @@ impl Fleet<'_> {
         let capacity = self.usual_capacity()?;
         for (row, start) in vehicles.iter().zip(starts) {
             let mut vehicle = self.vehicle(row, start, hours);
+            vehicle_rules::add(&mut vehicle, row, self.options, self.draft);
             vehicle["capacity"] = Some(goods.capacity(row)).filter(|own| !own.is_null()).unwrap_or(json!(capacity));
             if vehicle["id"].is_null() && !row.table.has_role(Role::Id) {
                 vehicle["id"] = json!(format!("vehicle-{}", self.draft.vehicles.len() + 1));
@@ -88,9 +89,10 @@ impl Fleet<'_> {
     fn depot(&mut self, row: &Row) {
         let id = row.id(Role::Id).or(row.text(Role::Name));
         let service = row.duration(Role::Service, MINUTES, MOST_MINUTES);
-        self.draft.depots.push(
-            row.origin().part(json!({"id": id, "location": location(row, false, self.addresses), "service": service})),
-        );
+        let (location, loading) =
+            (location(row, false, self.addresses), row.duration(Role::Loading, MINUTES, MOST_MINUTES));
+        let depot = json!({"id": id, "location": location, "service": service, "loading": loading});
+        self.draft.depots.push(row.origin().part(depot));
     }
 
     /// The id of the depot there, which is added if it is new.
@@ -110,7 +112,9 @@ impl Fleet<'_> {
         row.read(Role::Date, |text| self.calendar.check_date(text));
         let only_depot = if let [depot] = &self.draft.depots[..] { Some(depot.json["id"].clone()) } else { None };
         let depot = start.or(row.id(Role::Depot).map(Value::from)).or(only_depot);
-        let (from, to) = row.read(Role::Hours, one_range).unwrap_or_default();
+        let read_shift =
+            |text: &str| vehicle_rules::named_hours(text).map_or_else(|| one_range(text), |_| Ok((None, None)));
+        let (from, to) = row.read(Role::Hours, read_shift).unwrap_or_default();
         let hours = (row.time(Role::Start).or(from).or(usual.0), row.time(Role::End).or(to).or(usual.1));
         let hours = row.hours(hours::shift(hours, row.table.has_24_hours));
         let (shift, span) =

@@ -18,6 +18,8 @@ pub fn offered(kind: Kind) -> Vec<&'static str> {
             "type, priority, skills, depot, vehicle, driver, sequence, locked",
             "pickup address, pickup postcode, pickup city, pickup latitude, pickup longitude, pickup time window",
             "pickup window start, pickup window end, pickup service time",
+            "setup, pickup setup, max ride, available from, category, incompatible with, splittable",
+            "same vehicle, different vehicles, after order",
         ],
         Kind::Vehicles => &[
             "vehicle id, name, driver, phone, count, depot",
@@ -26,8 +28,10 @@ pub fn offered(kind: Kind) -> Vec<&'static str> {
             GOODS,
             "skills, max duration, max distance, max distance (km), max distance (mi)",
             "fixed cost, cost per km, cost per mile, cost per hour",
+            "max stops, max driving, profile, speed, speed (mph), speed factor, unloading, depot loading",
+            "drivers hours, rest after driving, rest after work, rest duration",
         ],
-        Kind::Depots => &["depot id, name", PLACE, "reload time"],
+        Kind::Depots => &["depot id, name", PLACE, "reload time, loading"],
     };
     lists.iter().flat_map(|list| list.split(", ")).collect()
 }

@@ -19,6 +19,7 @@ mod hours;
 mod meanings;
 mod names;
 mod number;
+mod order_rules;
 mod orders;
 mod phrases;
 mod places;
@@ -30,6 +31,7 @@ mod table;
 mod tests;
 mod time;
 mod units;
+mod vehicle_rules;
 mod windows;
 mod xlsx;
 

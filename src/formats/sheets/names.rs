@@ -149,6 +149,32 @@ pub const ORDERS: Names = &[
         "sequence seq stopsequence stopno stopnumber stoporder position reihenfolge volgorde ordrepassage secuencia \
          配送顺序 顺序",
     ),
+    (
+        Setup,
+        "setup setuptime parking parkingtime rustzeit parkzeit parkeertijd stationnement estacionamiento 准备时间 停车时间",
+    ),
+    (
+        MaxRide,
+        "maxride maxridetime maxtransittime maxtimeaboard maxtransportzeit maxrittijd trajetmax trayectomaximo 最长在途时间",
+    ),
+    (
+        AvailableFrom,
+        "availablefrom goodsready goodsavailable releasetime verfugbarab bereitab beschikbaarvanaf disponibledes \
+         disponibledesde 备货完成时间 可发货时间",
+    ),
+    (Category, "category goodscategory goodstype kategorie warengruppe categorie categoria 货物类别 品类"),
+    (Incompatible, "incompatiblewith incompatible notwith nichtmit nietmet incompatibleavec incompatiblecon 不可混装"),
+    (Splittable, "splittable split allowsplit teilbar teillieferung splitsbaar fractionnable divisible 可拆分"),
+    (
+        SameVehicle,
+        "samevehicle samevehiclegroup sametruck gleichesfahrzeug zelfdevoertuig memevehicule mismovehiculo 同车",
+    ),
+    (
+        DifferentVehicles,
+        "differentvehicles differentvehicle differenttrucks verschiedenefahrzeuge verschillendevoertuigen \
+         vehiculesdifferents vehiculosdistintos 不同车",
+    ),
+    (After, "afterorder afterorders predecessor nachauftrag naorder aprescommande despuespedido 前置订单"),
     (Locked, "locked lock pinned fixiert vast verrouille bloqueado 锁定"),
 ];
 
@@ -243,9 +269,44 @@ pub const VEHICLES: Names = &[
         "costperhour perhour costhour hourlycost hourlyrate kostenprostunde rateperhour hourlywage stundensatz stundenlohn \
          kostenperuur uurtarief coutparheure couthoraire costeporhora costoporhora 每小时成本 每小时费用 时薪",
     ),
+    (
+        MaxStops,
+        "maxstops maximumstops maxorders maxdeliveries maxtasks maxstopps arretsmax paradasmaximas maxparadas 最多站点数",
+    ),
+    (
+        MaxDriving,
+        "maxdriving maxdrivingtime maxdrivetime maxtraveltime maxlenkzeit maxfahrzeit maxrijtijd conduitemax \
+         conduccionmaxima 最长驾驶时间",
+    ),
+    (Profile, "profile travelprofile profil profiel perfil 行驶方式"),
+    (
+        Speed,
+        "speed speedkmh speedkph averagespeed averagespeedkmh geschwindigkeit snelheid vitesse velocidad 速度 车速",
+    ),
+    (SpeedMph, "speedmph averagespeedmph mph"),
+    (SpeedFactor, "speedfactor geschwindigkeitsfaktor snelheidsfactor facteurvitesse factorvelocidad 速度系数"),
+    (
+        Unloading,
+        "unloading unloadingorder lifo entladereihenfolge losvolgorde ordredechargement ordendescarga 卸货顺序",
+    ),
+    (
+        DriversHours,
+        "drivershours driverhours hoursrule hoursofservice hos lenkzeitregel rijtijdenregel reglementation normativa 工时规则",
+    ),
+    (
+        RestAfterDriving,
+        "restafterdriving breakafterdriving pausenachlenkzeit rustnarijden pauseapresconduite 连续驾驶上限",
+    ),
+    (
+        RestAfterWork,
+        "restafterwork restafterworking breakafterwork pausenacharbeitszeit rustnawerk pauseaprestravail 连续工作上限",
+    ),
+    (Rest, "restduration resttime restlength ruhezeit rusttijd dureerepos"),
+    (Loading, "depotloading loading beladezeit"),
 ];
 
 pub const DEPOTS: Names = &[
+    (Loading, "loading depotloading morningloading beladezeit beladung chargement 装车时间"),
     (
         Id,
         "depot depotid id depotname warehouse hub lager entrepot almacen magazijn 仓库 仓库名称 仓库编号 配送中心 车场",

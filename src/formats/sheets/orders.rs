@@ -12,7 +12,7 @@ use super::places::location;
 use super::roster::Roster;
 use super::row::Row;
 use super::units::{MINUTES, MOST_MINUTES};
-use super::windows;
+use super::{order_rules, windows};
 use crate::formats::draft::Draft;
 use crate::formats::text::folded;
 
@@ -52,11 +52,14 @@ pub fn read(
                 .or_default()
                 .push((row.number(Role::Sequence).unwrap_or(f64::MAX), draft.orders.len()));
         }
-        draft.orders.push(row.origin().part(json!({
+        let mut order = json!({
             "id": id, "pickup": pickup, "delivery": delivery, "quantity": goods.quantity(row), "skills": row.skills(),
             "priority": priority(row), "depot": row.id(Role::Depot), "lock": lock, "metadata": row.metadata(),
-        })));
+        });
+        order_rules::add_own(&mut order, row, calendar);
+        draft.orders.push(row.origin().part(order));
     }
+    order_rules::add_shared(rows, draft);
     for (vehicle, mut stops) in routes {
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
         let orders = stops.iter().map(|(_, index)| &draft.orders[*index].json);
@@ -103,6 +106,7 @@ fn stops(row: &Row, calendar: &Calendar, addresses: &Addresses) -> (Option<Value
 }
 
 fn visit(row: &Row, is_pickup: bool, location: Value, calendar: &Calendar) -> Value {
-    let service = row.duration(Key { role: Role::Service, is_pickup, window: 1 }, MINUTES, MOST_MINUTES);
-    json!({"location": location, "service": service, "windows": windows::read(row, is_pickup, calendar)})
+    let [service, setup] = [Role::Service, Role::Setup]
+        .map(|role| row.duration(Key { role, is_pickup, window: 1 }, MINUTES, MOST_MINUTES));
+    json!({"location": location, "service": service, "setup": setup, "windows": windows::read(row, is_pickup, calendar)})
 }

@@ -160,9 +160,14 @@ impl<'a> Row<'a> {
         self.read(role, |text| phrases::flag(&folded(text)).ok_or_else(|| "is neither yes nor no".into()))
     }
 
+    /// The items of a cell that lists several.
+    pub fn items(&self, role: Role) -> impl Iterator<Item = &'a str> + use<'a> {
+        let items = self.text(role).unwrap_or_default().split([',', ';', '|', '\n', '，', '；', '、']);
+        items.map(str::trim).filter(|item| !item.is_empty())
+    }
+
     pub fn skills(&self) -> Vec<String> {
-        let skills = self.text(Role::Skills).unwrap_or_default().split([',', ';', '|', '\n', '，', '；', '、']);
-        skills.map(|skill| skill.trim().to_lowercase()).filter(|skill| !skill.is_empty()).collect()
+        self.items(Role::Skills).map(str::to_lowercase).collect()
     }
 
     /// What people read rather than the plan, under its header, and under the key that the page looks for.

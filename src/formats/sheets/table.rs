@@ -243,6 +243,7 @@ impl Table {
         let shown = |index: usize| {
             let role = self.columns[index].meaning.map(|meaning| meaning.key.role);
             let is_numeric = role.is_some_and(Role::is_goods)
+                || matches!(role, Some(Speed | SpeedMph | SpeedFactor | Setup))
                 || matches!(role, Some(Lat | Lon | X | Y | Service | FixedCost | PerKm | PerMile | PerHour));
             let cells =
                 self.rows.iter().filter_map(|row| row.cells.get(index)).filter(|cell| is_numeric && !cell.is_number);

@@ -55,7 +55,7 @@ export function satisfactionAhead(day, now) {
   for (const id of day.unassigned.keys()) {
     const order = day.orders.get(id);
     const unserved = [order?.pickup, order?.delivery].filter(Boolean).length - (day.visits.get(id)?.length ?? 0);
-    weight += unserved * weightOf(order);
+    weight += Math.max(1, unserved) * weightOf(order);
   }
   return weight > 0 ? pleased / weight : 1;
 }

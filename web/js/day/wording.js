@@ -1,5 +1,6 @@
 // What orders, stops and vehicles are called, and what they are doing.
 
+import { quantity } from '../lib/format.js';
 import { isReturn } from './day.js';
 import { isAtRisk } from './outlook.js';
 import { isBackOnShift, statusOf } from './progress.js';
@@ -69,6 +70,13 @@ export function titleOf({ stop, order }) {
   if (stop.kind === 'load') return stop.vehicle ? `Take over goods from ${stop.vehicle}` : `Load at ${stop.depot}`;
   return stop.kind === 'break' ? 'Break' : stop.kind === 'delay' ? 'Held up' : 'On the road';
 }
+
+/**
+ * Such as "10 of 14", at a stop that serves only a part of its order.
+ * @param {Call} call
+ */
+export const partOf = ({ stop, order }) =>
+  stop.part == null ? '' : `${quantity(stop.quantity ?? 0)} of ${quantity(order?.quantity ?? 0)}`;
 
 /**
  * Such as "12 min late", or nothing for a stop in its window.
@@ -141,7 +149,9 @@ export function linesOf(day, call) {
     call.departure > call.start ? clock.range({ start: call.start, end: call.departure }) : clock.show(call.start);
   return [
     titleOf(call),
-    [times, call.tour.id, call.order && `stop ${call.rank}`, call.stop.lock && 'locked'].filter(Boolean).join(' · '),
+    [times, call.tour.id, call.order && `stop ${call.rank}`, partOf(call), call.stop.lock && 'locked']
+      .filter(Boolean)
+      .join(' · '),
     call.order
       ? [
           windowNote(day, call),

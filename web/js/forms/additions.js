@@ -1,12 +1,14 @@
 // The events that add an order or a vehicle.
 
-import { h } from '../lib/dom.js';
+import { h, refill } from '../lib/dom.js';
 import { shownNow } from '../state.js';
+import { metadataFields } from './changes.js';
 import {
   choiceField,
   field,
   lengthField,
   optional,
+  optionalLengthField,
   refuse,
   sideBySide,
   textInput,
@@ -14,9 +16,11 @@ import {
   toList,
   toNumber,
 } from './field.js';
+import { orderRuleFields } from './order-rules.js';
 import { canSearch, placeField } from './place-field.js';
 import { vehicleField } from './subject-fields.js';
 import { equipmentFields } from './vehicle-events.js';
+import { ruleFields } from './vehicle-rules.js';
 import { windowsField } from './windows-field.js';
 
 /** @import { Order, Vehicle } from 'api' */
@@ -47,9 +51,16 @@ export const ADDITIONS = {
       const depot = choiceField('Depot', depots);
       const equipment = equipmentFields(day, day.facts.vehicles[0], shownNow(), 'Unlimited');
       const hasModel = day.tours.size > 0;
+      const crew = metadataFields(undefined, { Driver: ['driver'], Phone: ['phone'] });
+      const like = () => (hasModel ? day.tours.get(model.read())?.vehicle : undefined);
+      let rules = ruleFields(day, like() ?? {}, true);
+      const slot = h('div', 'fields', rules.content);
+      model.element.addEventListener('change', () => {
+        rules = ruleFields(day, like() ?? {}, true);
+        refill(slot, rules.content);
+      });
       function read() {
-        const like = hasModel ? day.tours.get(model.read())?.vehicle : undefined;
-        const { costs, breaks, max_duration, max_distance } = like ?? {};
+        const { costs, breaks, max_duration, max_distance, type } = like() ?? {};
         /** @type {Vehicle} */
         const vehicle = {
           id: id.read(),
@@ -59,14 +70,29 @@ export const ADDITIONS = {
           breaks,
           max_duration,
           max_distance,
+          type,
+          ...rules.read(),
+          metadata: crew.read(),
         };
         return {
           event: { type: /** @type {const} */ ('new_vehicle'), vehicle },
           text: `${vehicle.id} joins the fleet`,
         };
       }
-      const content = [sideBySide(id, depot), ...equipment.content, hasModel && model.element];
-      return { fields: { id, depot, ...equipment.fields }, content, read };
+      const more = h('details', {}, h('summary', {}, 'Limits and driver’s hours'), slot);
+      return {
+        get fields() {
+          return { id, depot, ...equipment.fields, ...rules.fields };
+        },
+        content: [
+          sideBySide(id, depot),
+          sideBySide(...crew.fields),
+          ...equipment.content,
+          hasModel && model.element,
+          more,
+        ],
+        read,
+      };
     },
   },
 };
@@ -99,6 +125,7 @@ export function newOrderFields(day, hasWindows) {
   const quantity = field('Quantity', textInput(), optional(toAmounts), { placeholder: '0' });
   const priority = field('Priority', textInput(), optional(toNumber), { placeholder: '1' });
   const skills = field('Skills needed', textInput(), toList, { placeholder: 'None' });
+  const rules = orderRuleFields(day);
   const [pickup, delivery] = ['Collect at', 'Deliver to'].map((label) => visitFields(day, label, hasWindows));
   function showSides() {
     pickup.element.hidden = kind.read() === 'delivery';
@@ -123,10 +150,11 @@ export function newOrderFields(day, hasWindows) {
     delivery: delivery.element.hidden ? undefined : delivery.read(),
     priority: priority.read(),
     skills: skills.read(),
+    ...rules.read(),
     metadata: metadata(),
   });
   return {
-    fields: { id, quantity, priority, skills, pickup: pickup.place, delivery: delivery.place },
+    fields: { id, quantity, priority, skills, ...rules.fields, pickup: pickup.place, delivery: delivery.place },
     content: [
       sideBySide(name, phone),
       address.element,
@@ -134,6 +162,7 @@ export function newOrderFields(day, hasWindows) {
       pickup.element,
       delivery.element,
       sideBySide(priority, skills, id),
+      rules.element,
     ],
     read,
   };
@@ -150,10 +179,11 @@ function visitFields(day, label, hasWindows) {
     .sort((a, b) => a - b);
   const place = placeField(label, day.space);
   const service = lengthField('Time there', day.clock, services[services.length >> 1] ?? 0);
+  const setup = optionalLengthField('Parking', day.clock, undefined, { placeholder: '0' });
   const windows = windowsField(day, []);
   return {
     place,
-    element: h('div', 'fields group', place.element, service.element, hasWindows && windows.element),
-    read: () => ({ location: place.read(), service: service.read(), windows: windows.read() }),
+    element: h('div', 'fields group', place.element, sideBySide(service, setup), hasWindows && windows.element),
+    read: () => ({ location: place.read(), service: service.read(), setup: setup.read(), windows: windows.read() }),
   };
 }

@@ -28,14 +28,14 @@ export function requireAny(changes) {
 
 /**
  * Each is written back under the key that it was read from, and an emptied one is removed.
- * @param {Order | Vehicle} owner
+ * @param {Order | Vehicle | undefined} owner
  * @param {Record<string, string[]>} keysByLabel
  * @returns {{ fields: Field<unknown>[], read: () => Record<string, string | null> | undefined }}
  */
 export function metadataFields(owner, keysByLabel) {
   const parts = Object.entries(keysByLabel).map(([label, keys]) => {
     const known = noteKey(owner, keys);
-    const input = field(label, textInput(known && String(owner.metadata?.[known])), (text) => text || null);
+    const input = field(label, textInput(known && String(owner?.metadata?.[known])), (text) => text || null);
     return { key: known ?? keys[0], input, read: ifEdited(input.read) };
   });
   function read() {

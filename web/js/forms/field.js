@@ -36,6 +36,7 @@ export function field(label, input, parse, { hint, placeholder, beside, list } =
   function complain(text) {
     fault.textContent = text;
     input.setAttribute('aria-invalid', String(text !== ''));
+    if (text) input.closest('details')?.setAttribute('open', '');
   }
   function read() {
     try {
@@ -147,6 +148,18 @@ export const optionalTimeField = (label, clock, time, extras) =>
 export function lengthField(label, { unit }, length) {
   const input = textInput(Number((length / unit.size).toFixed(3)));
   return field(`${label} (${unit.name})`, input, (text) => toNumber(text) * unit.size);
+}
+
+/**
+ * @param {string} label
+ * @param {Clock} clock
+ * @param {number | undefined} length
+ * @param {Extras} extras
+ */
+export function optionalLengthField(label, { unit }, length, extras) {
+  const input = textInput(length === undefined ? '' : Number((length / unit.size).toFixed(3)));
+  const read = optional((text) => toNumber(text) * unit.size);
+  return field(`${label} (${unit.name})`, input, read, extras);
 }
 
 /**

@@ -48,7 +48,7 @@ function tickList(legend, items) {
 function leftOver(day) {
   /** @type {(id: string, remark: string, isTicked: boolean) => Item} */
   const item = (id, remark, isTicked) => ({ id, title: nameOf(day.orders.get(id) ?? { id }), remark, isTicked });
-  const unassigned = day.version.unassigned.map(({ order, reasons }) =>
+  const unassigned = [...day.unassigned.values()].map(({ order, reasons }) =>
     item(order, reasons[0]?.code === 'failed' ? 'Failed' : 'No vehicle', true),
   );
   const isReported = day.facts.rules.progress === 'reported';
@@ -79,10 +79,18 @@ export function openNextDayForm() {
   async function submit() {
     const [when, fleet, kept] = [clock.isDated ? date.read() : '', vehicles.read(), orders.read()];
     if (!fleet.size) throw new Error('Tick at least one vehicle.');
-    /** @type {Plan} */
-    const plan = await json(`${planPath(version.id)}/next-day?left_over=unserved${when && `&date=${when}`}`);
+    /** @type {(which: string) => Promise<Plan>} */
+    const fetchPlan = (which) => json(`${planPath(version.id)}/next-day?left_over=${which}${when && `&date=${when}`}`);
+    const plan = await fetchPlan('unserved');
+    // Of a split order, the parts that have a vehicle are expected to be served today.
+    const isPartly =
+      day.facts.rules.progress !== 'reported' && version.unassigned.some(({ quantity }) => quantity != null);
+    const rests = new Map((isPartly ? (await fetchPlan('unassigned')).orders : [])?.map((order) => [order.id, order]));
     plan.vehicles = plan.vehicles.filter(({ id }) => fleet.has(id));
-    plan.orders = plan.orders?.filter(({ id }) => kept.has(id));
+    plan.orders = plan.orders?.filter(({ id }) => kept.has(id)).map((order) => rests.get(order.id) ?? order);
+    plan.relations = plan.relations
+      ?.map((relation) => ({ ...relation, orders: relation.orders.filter((id) => kept.has(id)) }))
+      .filter((relation) => relation.orders.length > 1);
     const store = (/** @type {string} */ id) => json('plans', { body: { ...plan, id } });
     const stem = version.id.replace(/-(\d{4}-\d\d-\d\d|next)(-\d+)?$/, '');
     const id = name.read() ? (await store(name.read())).id : await storeAsNew(`${stem}-${when || 'next'}`, store);

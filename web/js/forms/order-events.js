@@ -2,7 +2,7 @@
 
 import { windowsOf } from '../day/day.js';
 import { statusOf } from '../day/progress.js';
-import { NAME_KEYS, addressOf, nameOf, titleOf } from '../day/wording.js';
+import { NAME_KEYS, addressOf, nameOf, titleOf, vehicleName } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { quantity } from '../lib/format.js';
 import { shownNow } from '../state.js';
@@ -26,6 +26,7 @@ import { windowsField } from './windows-field.js';
 /** @import { Order, Side, Visit } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Kind } from './event-form.js' */
+/** @import { Field } from './field.js' */
 /** @typedef {{ day: Day, order: Order, visit: Visit, stop: Side | undefined, preset: { vehicle?: string } }} About */
 
 /** @type {Record<string, Kind<About> & { isOfOneStop?: boolean }>} */
@@ -143,11 +144,12 @@ export const ORDER_EVENTS = {
     icon: 'truck',
     isOfOneStop: true,
     ask({ day, order, stop }) {
+      const part = partFields(day, order);
       const time = optionalTimeField('Arrived at', day.clock, null, { placeholder: 'Now' });
       return {
-        fields: { time },
+        fields: { ...part, time },
         read: () => ({
-          event: { type: 'stop_arrived', order: order.id, stop, time: time.read() },
+          event: { type: 'stop_arrived', order: order.id, stop, vehicle: part.vehicle?.read(), time: time.read() },
           text: `The driver has reached ${nameOf(order)}`,
         }),
       };
@@ -158,11 +160,12 @@ export const ORDER_EVENTS = {
     icon: 'check',
     isOfOneStop: true,
     ask({ day, order, stop }) {
+      const part = partFields(day, order);
       const time = optionalTimeField('Finished at', day.clock, null, { placeholder: 'Now' });
       return {
-        fields: { time },
+        fields: { ...part, time },
         read: () => ({
-          event: { type: 'stop_completed', order: order.id, stop, time: time.read() },
+          event: { type: 'stop_completed', order: order.id, stop, vehicle: part.vehicle?.read(), time: time.read() },
           text: `${nameOf(order)} is done`,
         }),
       };
@@ -173,14 +176,22 @@ export const ORDER_EVENTS = {
     icon: 'alert',
     isOfOneStop: true,
     ask({ day, order, stop }) {
+      const part = partFields(day, order);
       const time = optionalTimeField('The driver left at', day.clock, null, { placeholder: 'Now' });
       const retry = optionalTimeField('Try again from', day.clock, null, {
         hint: 'Left empty, it is not tried again.',
       });
       return {
-        fields: { time, retry_after: retry },
+        fields: { ...part, time, retry_after: retry },
         read: () => ({
-          event: { type: 'stop_failed', order: order.id, stop, time: time.read(), retry_after: retry.read() },
+          event: {
+            type: 'stop_failed',
+            order: order.id,
+            stop,
+            vehicle: part.vehicle?.read(),
+            time: time.read(),
+            retry_after: retry.read(),
+          },
           text: `${nameOf(order)} could not be served`,
         }),
       };
@@ -236,4 +247,17 @@ function afterField(day, order, vehicle) {
   return choiceField('Position', [['', 'Wherever it fits best'], ...choices], '', {
     hint: 'The order is then locked to this vehicle.',
   });
+}
+
+/**
+ * A report about an order that several vehicles share must say whose it is.
+ * @param {Day} day
+ * @param {Order} order
+ * @returns {{ vehicle?: Field<string> }}
+ */
+function partFields(day, order) {
+  const ids = new Set(day.visits.get(order.id)?.map(({ tour }) => tour.id));
+  /** @type {[string, string][]} */
+  const choices = [...ids].map((id) => [id, vehicleName(day, id)]);
+  return ids.size > 1 ? { vehicle: choiceField('The part on', choices) } : {};
 }

@@ -8,9 +8,12 @@ import { currentDay, state } from '../state.js';
 import { choiceField, field, optional, textInput, toNumber } from './field.js';
 import { form } from './form.js';
 
-/** @param {string} [chosen] */
+/** No preset evens the work. Half an hour between the busiest and the least busy is taken for even. */
+const EVEN_WORK = { levels: [{ weights: { imbalance: 1 }, target: 1800 }, { weights: { cost: 1 } }] };
+
+/** @param {unknown} [chosen] An objective, as this field gives it. */
 export function aimField(chosen) {
-  return choiceField(
+  const choice = choiceField(
     'Aim',
     [
       ['', 'The plan’s own'],
@@ -19,9 +22,11 @@ export function aimField(chosen) {
       ['punctuality_first', 'Punctuality first'],
       ['cheapest', 'Cheapest'],
       ['fewest_vehicles', 'Fewest vehicles'],
+      ['even', 'Even work for all vehicles'],
     ],
-    chosen,
+    chosen === EVEN_WORK ? 'even' : String(chosen ?? ''),
   );
+  return { ...choice, read: () => (choice.read() === 'even' ? EVEN_WORK : choice.read()) };
 }
 
 export function openReplanForm() {

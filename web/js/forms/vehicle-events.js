@@ -14,6 +14,7 @@ import {
   toList,
 } from './field.js';
 import { optionalPlaceField, placeField } from './place-field.js';
+import { ruleFields } from './vehicle-rules.js';
 import { termsFields } from './vehicle-terms.js';
 
 /** @import { Vehicle } from 'api' */
@@ -126,6 +127,21 @@ export const VEHICLE_EVENTS = {
         read: () => ({
           event: { type: 'vehicle_change', vehicle: vehicle.id, ...read() },
           text: `${vehicle.id} has other breaks, costs or another end`,
+        }),
+      };
+    },
+  },
+  rules_change: {
+    label: 'Limits, speed, hours',
+    icon: 'clock',
+    ask({ day, vehicle }) {
+      const { fields, content, changes } = ruleFields(day, vehicle, false);
+      return {
+        fields,
+        content,
+        read: () => ({
+          event: { type: 'vehicle_change', vehicle: vehicle.id, ...changes() },
+          text: `${vehicle.id} has other limits, speed or hours`,
         }),
       };
     },

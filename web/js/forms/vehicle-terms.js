@@ -25,7 +25,8 @@ const USUAL_BREAK = 1800;
  * @param {Vehicle} vehicle
  */
 export function termsFields(day, vehicle) {
-  const rows = [...(vehicle.breaks ?? []), undefined].map((rest, index) => breakRow(day.clock, index + 1, rest));
+  const breaks = vehicle.breaks ?? [];
+  const rows = [...breaks, undefined].map((rest, index) => breakRow(day.clock, index + 1, rest, breaks[0]?.required));
   const [costs, end] = [costFields(vehicle.costs), endField(day, vehicle)];
   const edited = {
     breaks: ifEdited(() => rows.flatMap((row) => row.read() ?? [])),
@@ -42,9 +43,10 @@ export function termsFields(day, vehicle) {
 /**
  * @param {Clock} clock
  * @param {number} number
- * @param {Break} [rest]
+ * @param {Break} [rest] What has no field here is sent again as it is.
+ * @param {boolean} [required] Either all of a vehicle's breaks are, or none is.
  */
-function breakRow(clock, number, rest) {
+function breakRow(clock, number, rest, required) {
   const [earliest, latest] = rest ? [seconds(rest.earliest), seconds(rest.latest)] : [null, null];
   const from = optionalTimeField(`Break ${number} from`, clock, earliest, { placeholder: 'No break' });
   const by = optionalTimeField('Begun by', clock, latest, { after: from });
@@ -54,7 +56,8 @@ function breakRow(clock, number, rest) {
     const start = from.read();
     if (start === undefined) return undefined;
     const end = by.read() ?? start;
-    if (seconds(end) >= seconds(start)) return { earliest: start, latest: end, duration: length.read() };
+    if (seconds(end) >= seconds(start))
+      return { ...rest, required, earliest: start, latest: end, duration: length.read() };
     by.complain('This is before the break may begin.');
     throw new Mistake();
   }

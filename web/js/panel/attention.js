@@ -2,24 +2,12 @@
 
 import { select, subjectOf } from '../actions/navigate.js';
 import { callsAtRisk, lateCalls } from '../day/outlook.js';
+import { violationText } from '../day/rules.js';
 import { orderName, titleOf, vehicleName, windowsText } from '../day/wording.js';
-import { distance, number, words } from '../lib/format.js';
+import { number, quantity } from '../lib/format.js';
 import { chip, entry, lateChip, riskChip, section, shortList, sign } from './parts.js';
 
-/** @import { Violation } from 'api' */
 /** @import { Day } from '../day/day.js' */
-
-/**
- * @param {Day} day
- * @param {Violation} violation
- */
-export function violationText({ clock }, { code, amount }) {
-  if (['overrun', 'shift', 'max_duration'].includes(code)) return `Works ${clock.length(amount)} too long`;
-  if (code === 'overdue') return `${clock.length(amount)} past its limit`;
-  if (code === 'capacity') return `Overloaded by ${number(amount, 3)}`;
-  if (code === 'max_distance') return `Drives ${distance(amount)} too far`;
-  return { skill: 'Lacks a skill', unreachable: 'There is no road' }[/** @type {string} */ (code)] ?? words(code);
-}
 
 /**
  * @param {Day} day
@@ -27,9 +15,9 @@ export function violationText({ clock }, { code, amount }) {
  */
 export function attention(day, now) {
   const { unassigned, violations, overload_risks: risks } = day.version;
-  const unassignedItems = unassigned.map(({ order, reasons }) => ({
+  const unassignedItems = unassigned.map(({ order, reasons, quantity: part }) => ({
     lead: () => sign('alert', 'bad'),
-    title: orderName(day, order),
+    title: part == null ? orderName(day, order) : `${quantity(part)} of ${orderName(day, order)}`,
     detail: reasons[0]?.detail,
     end: () => chip('No vehicle', 'bad'),
     subject: { order },

@@ -32,6 +32,7 @@ function measuresOf({ clock, facts }) {
     vehicles: { name: 'Vehicles', of: (m) => m.vehicles, write: whole },
     distance: { name: 'Distance', of: (m) => m.distance, write: distance },
     cost: { name: 'Cost', of: (m) => m.cost, write: money },
+    imbalance: { name: 'Gap in workload', of: (m) => m.imbalance ?? 0, write: length },
     moved: { name: 'Orders moved', of: (m) => m.reassigned, write: whole },
     drivers: { name: 'Routes changed', of: (m) => m.vehicles_changed, write: whole },
   };
@@ -63,7 +64,7 @@ function table(columns, rows) {
  * @param {Report} report
  * @param {Measures} [earlier] Of the version before.
  */
-export function beforeAndAfter(day, { before, after, impact, events }, earlier) {
+export function beforeAndAfter(day, { before, after, impact, events, objective }, earlier) {
   const [all, plans] = [measuresOf(day), [before, after]];
   const ifAny = [all.overdue, all.overrun].filter((measure) => plans.some(measure.of));
   /** @type {Row[]} */
@@ -73,7 +74,8 @@ export function beforeAndAfter(day, { before, after, impact, events }, earlier) 
         ['Late stops', number(impact.late_stops.before), number(impact.late_stops.after)],
       ]
     : [rowOf(all.unassigned, plans)];
-  const rest = [...ifAny, all.satisfaction, all.vehicles, all.distance, all.cost];
+  const ifWeighed = objective.levels.some(({ weights }) => 'imbalance' in weights) ? [all.imbalance] : [];
+  const rest = [...ifAny, ...ifWeighed, all.satisfaction, all.vehicles, all.distance, all.cost];
   const rows = [...counts, ...rest.map((measure) => rowOf(measure, plans))];
   if (!events.length) return table(['Old routes', 'New plan'], rows);
 

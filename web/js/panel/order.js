@@ -5,8 +5,9 @@ import { seconds } from '../day/clock.js';
 import { windowsOf } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
+import { orderRules, reasonText } from '../day/rules.js';
 import { placeText } from '../day/space.js';
-import { addressOf, nameOf, vehicleName, windowsText } from '../day/wording.js';
+import { addressOf, nameOf, partOf, vehicleName, windowsText } from '../day/wording.js';
 import { eventButtons, slotsButton } from '../forms/menu.js';
 import { ORDER_EVENTS } from '../forms/order-events.js';
 import { h } from '../lib/dom.js';
@@ -39,7 +40,7 @@ export function orderDetails(day, order, now, canChange) {
         day,
         order,
         side,
-        calls.find((call) => call.stop.kind === side),
+        calls.filter((call) => call.stop.kind === side),
         now,
       ),
     ),
@@ -51,6 +52,7 @@ export function orderDetails(day, order, now, canChange) {
         ['Priority', order.priority],
         ['Skills', order.skills?.join(', ')],
         ['Goods at', order.depot],
+        ...orderRules(day, order),
         ...metadataPairs(order.metadata, [nameOf(order), addressOf(order)]),
       ]),
     ),
@@ -61,9 +63,9 @@ export function orderDetails(day, order, now, canChange) {
  * @param {Day} day
  * @param {Unassigned} left
  */
-function reasons(day, { reasons, aboard }) {
+function reasons(day, { reasons, aboard, quantity: part }) {
   const items = reasons.map(({ code, vehicle, detail }) => {
-    const title = [vehicle && vehicleName(day, vehicle), words(code)].filter(Boolean).join(' · ');
+    const title = [vehicle && vehicleName(day, vehicle), reasonText(code)].filter(Boolean).join(' · ');
     return h(
       'li',
       'entry',
@@ -72,7 +74,7 @@ function reasons(day, { reasons, aboard }) {
     );
   });
   return section(
-    'Why it has no vehicle',
+    part == null ? 'Why it has no vehicle' : `Why a part of ${quantity(part)} has no vehicle`,
     h('ul', 'entries', items),
     aboard && h('p', 'note', `Its goods are aboard ${aboard}.`),
   );
@@ -82,22 +84,25 @@ function reasons(day, { reasons, aboard }) {
  * @param {Day} day
  * @param {Order} order
  * @param {Side} side
- * @param {Call | undefined} call
+ * @param {Call[]} calls A split order has several.
  * @param {number} now
  */
-function visitSection(day, order, side, call, now) {
+function visitSection(day, order, side, calls, now) {
   const { clock, facts } = day;
   const visit = /** @type {NonNullable<Order[Side]>} */ (order[side]);
   const windows = windowsOf(visit, facts);
   const tolerated = windows.filter(({ earliest, start, end, latest }) => earliest < start || latest > end);
+  const call = calls.length === 1 ? calls[0] : undefined;
+  const waiting = call ? call.start - call.arrival - (call.stop.setup ?? 0) : 0;
   return section(
     words(side),
-    call && timing(day, call, now),
+    calls.toSorted((a, b) => a.start - b.start).map((each) => timing(day, each, now)),
     factList([
       ['Window', windowsText(day, { windows })],
       ['Acceptable', tolerated.map(({ earliest, latest }) => clock.range({ start: earliest, end: latest })).join(', ')],
       ['Promised', call?.stop.promised != null && clock.show(seconds(call.stop.promised))],
-      ['Waits', call && call.start - call.arrival >= 1 && clock.length(call.start - call.arrival)],
+      ['Waits', waiting >= 1 && clock.length(waiting)],
+      ['Parking', visit.setup ? parking(day, visit.setup, call) : null],
       ['Time there', clock.length(visit.service ?? 0)],
       ['Satisfaction', call?.stop.satisfaction != null && percent(call.stop.satisfaction)],
       ['Place', placeText(visit.location)],
@@ -117,6 +122,7 @@ function timing(day, call, now) {
   const chips = [
     call.late ? lateChip(day, call) : chip('In its window', 'good'),
     status === 'planned' && isAtRisk(call) && riskChip(call),
+    partOf(call) && chip(partOf(call), 'info'),
     progress && chip(progress),
     stop.lock && chip(LOCKS[stop.lock], 'info'),
   ];
@@ -128,3 +134,11 @@ function timing(day, call, now) {
   });
   return [h('p', 'headline', h('strong', {}, day.clock.show(call.start)), chips), h('ul', 'entries', vehicle)];
 }
+
+/**
+ * @param {Day} day
+ * @param {number} setup
+ * @param {Call} [call]
+ */
+const parking = ({ clock }, setup, call) =>
+  call && !call.stop.setup ? 'None, as the vehicle is there already' : clock.length(call?.stop.setup ?? setup);

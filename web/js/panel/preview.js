@@ -89,7 +89,7 @@ const compare = () =>
 
 /** @param {Preview} preview */
 function aim({ change }) {
-  const field = aimField(String(change.body.objective ?? ''));
+  const field = aimField(change.body.objective);
   const again = button('Try this aim', () => previewAgain({ objective: field.read() || undefined }));
   field.element.querySelector('.inputs')?.append(again);
   return h('div', 'section', field.element);

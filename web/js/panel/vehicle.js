@@ -5,12 +5,12 @@ import { seconds } from '../day/clock.js';
 import { isListed } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
-import { activityOf, driverOf, lastReportOf, titleOf, windowNote } from '../day/wording.js';
+import { vehicleRules, violationText } from '../day/rules.js';
+import { activityOf, driverOf, lastReportOf, partOf, titleOf, windowNote } from '../day/wording.js';
 import { vehicleButtons } from '../forms/menu.js';
 import { h } from '../lib/dom.js';
 import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
-import { violationText } from './attention.js';
 import { entry, factList, lateChip, metadataPairs, riskChip, section, shortList } from './parts.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
@@ -48,6 +48,7 @@ export function vehicleDetails(day, tour, now, canChange) {
       ['Capacity', capacity],
       ['Most aboard', peak?.some(Boolean) && quantity(peak)],
       ['Skills', vehicle.skills?.join(', ')],
+      ...vehicleRules(day, vehicle),
       ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
     ]),
     canChange && section('What happened?', h('div', 'actions', vehicleButtons([vehicle]))),
@@ -67,7 +68,12 @@ export function vehicleDetails(day, tour, now, canChange) {
 function stopEntry(day, call, now) {
   const isDone = statusOf(day, call, now) === 'done';
   const mark = call.order ? (isDone ? icon('check') : call.rank) : icon(PICTURES[call.stop.kind]);
-  const notes = [isDone && call.order && 'Done', call.order && windowNote(day, call), call.stop.lock && 'locked'];
+  const notes = [
+    isDone && call.order && 'Done',
+    partOf(call),
+    call.order && windowNote(day, call),
+    call.stop.lock && 'locked',
+  ];
   return entry({
     lead: h(
       'span',

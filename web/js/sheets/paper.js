@@ -1,7 +1,7 @@
 // A driver's sheet, laid out for paper.
 
 import { placeText } from '../day/space.js';
-import { addressOf, noteOf, orderName, phoneOf, titleOf, vehicleName, windowsText } from '../day/wording.js';
+import { addressOf, noteOf, orderName, partOf, phoneOf, titleOf, vehicleName, windowsText } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { quantity } from '../lib/format.js';
 import { countChanges } from './sheet.js';
@@ -50,7 +50,7 @@ function row(day, { call, change, oldStart }) {
     day.clock.show(call.start),
     [h('b', {}, titleOf(call)), h('div', {}, notes.filter(Boolean).join(' · '))],
     order && windowsText(day, call),
-    order?.quantity ? quantity(order.quantity) : '',
+    partOf(call) || (order?.quantity ? quantity(order.quantity) : ''),
     navigation(day, call),
     [h('b', {}, change), oldStart !== undefined && h('div', {}, `Was ${day.clock.show(oldStart)}`)],
   ];

@@ -32,7 +32,11 @@ const NOTICEABLE_SHIFT = 300;
  * @returns {PrintedStop}
  */
 const printedStop = ({ stop, start }) => ({
-  key: JSON.stringify([isReturn(stop) ? 'end' : stop.kind, stop.order ?? stop.orders]),
+  key: JSON.stringify([
+    isReturn(stop) ? 'end' : stop.kind,
+    stop.order ?? stop.orders,
+    ...(stop.part ? [stop.part] : []),
+  ]),
   order: stop.order ?? undefined,
   start,
   place: stop.location ? placeText(stop.location) : '',

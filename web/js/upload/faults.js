@@ -28,7 +28,6 @@ export function showFaults(faults, fields, note) {
   for (const { pointer, detail } of faults) {
     const option = Object.hasOwn(fields, pointer.slice(1)) ? fields[pointer.slice(1)] : undefined;
     option?.complain(detail.replace(/^The option `\w+`/, 'This'));
-    option?.element.closest('details')?.setAttribute('open', '');
     // A fault that is no whole sentence is about the place that it points to, unless it names its row.
     const needsPlace = pointer && !detail.endsWith('.') && !pointer.includes('/row/');
     if (!option) lines.push(needsPlace ? `${pointer}: ${detail}` : detail);

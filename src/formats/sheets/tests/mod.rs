@@ -1,6 +1,7 @@
 mod choices;
 mod fleets;
 mod languages;
+mod rules;
 mod workbooks;
 
 use std::io::{self, Cursor, Write};
