@@ -109,3 +109,14 @@ impl Geocoder {
         Ok(judge::judge(&query, near, candidates))
     }
 }
+
+#[test]
+fn past_the_deadline_only_the_cache_answers() {
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", silent.local_addr().unwrap());
+    let settings = Settings { url: &url, dialect: Dialect::Photon, interval: Duration::ZERO, cache_file: None };
+    let (geocoder, past) = (Geocoder::new(settings).unwrap(), Some(Instant::now() - Duration::from_secs(1)));
+    geocoder.cache.keep(cache::key("Kade 4", None), &[]);
+    assert!(geocoder.find("kade  4", None, past).is_ok_and(|found| found.doubt.is_some()));
+    assert!(geocoder.find("Kade 5", None, past).is_err_and(|cause| cause.contains("run out")));
+}

@@ -54,6 +54,9 @@ pub fn within(work: Work, range: Range, has_24_hours: bool) -> (Range, Option<Re
         _ => None,
     };
     let closed = (early != range).then_some(Remark::Afternoon);
+    // `5-7` before a shift from 7:00 is hard to meet in either half of the day.
+    let only_touches = late.is_some() && start.is_some() && early.1.is_some_and(|end| end.seconds == work.0);
+    let closed = closed.or(only_touches.then_some(Remark::Morning));
     let Some(late) = late.filter(|late| meets(work, *late)) else { return (early, closed) };
     let too_early = work.0.min(if end.is_some() { DAWN } else { MORNING });
     let is_by_day = work.1 <= DAY;

@@ -19,7 +19,7 @@ pub const COMMON: Names = &[
         "latlon latlng latlong latitudelongitude coordinates coords gps gpscoordinates koordinaten coordinaten \
          coordonnees coordonneesgps coordenadas 纬经度",
     ),
-    (LonLat, "lonlat lnglat longlat longitudelatitude 经纬度"),
+    (LonLat, "lonlat lnglat longlat longitudelatitude 经纬度 坐标"),
     (X, "x xcoord xcoordinate easting x坐标 横坐标"),
     (Y, "y ycoord ycoordinate northing y坐标 纵坐标"),
     (
@@ -72,7 +72,7 @@ pub const ORDERS: Names = &[
          deliveryid deliveryno deliverynumber shipmentid consignment reference ref auftrag auftragsnr auftragsnummer \
          bestellnummer ordernummer commande pedido bestellnr lieferschein lieferscheinnr sendungsnummer bestelling \
          opdracht ncommande nocommande numerocommande npedido nopedido numeropedido albaran referencia \
-         订单号 订单编号 订单 单号 运单号 编号 客户编号",
+         订单号 订单编号 订单 单号 运单号 编号 客户编号 客户编码 门店编号 序号",
     ),
     (
         Name,
@@ -111,7 +111,7 @@ pub const ORDERS: Names = &[
          starttime timefrom fromtime from open opens opening openingtime opentime ready readytime deliverfrom \
          deliverafter notbefore after von zeitfenstervon ab vanaf debut desde zeitvon uhrzeitvon lieferzeitvon beginn \
          tijdvan tijdvenstervan begintijd starttijd heuredebut debutcreneau horainicio horadesde inicio \
-         开始时间 时间窗开始 左时间窗 时间窗下限",
+         开始时间 时间窗开始 左时间窗 时间窗下限 时间窗开始时间 起始时间 配送开始时间 收货开始时间",
     ),
     (
         End,
@@ -119,7 +119,7 @@ pub const ORDERS: Names = &[
          totime to until till close closes closing closingtime closetime due duetime duedate deadline deliverby \
          deliveruntil deliverto deliverbefore notafter before by bis zeitfensterbis tot fin hasta zeitbis uhrzeitbis \
          lieferzeitbis ende tijdtot tijdvenstertot eindtijd heurefin fincreneau horafin horahasta \
-         结束时间 截止时间 时间窗结束 右时间窗 时间窗上限",
+         结束时间 截止时间 时间窗结束 右时间窗 时间窗上限 时间窗结束时间 配送结束时间 收货结束时间",
     ),
     (
         Earliest,
@@ -204,7 +204,7 @@ pub const VEHICLES: Names = &[
     (
         Start,
         "shiftstart shiftstarttime shiftfrom start starttime from availablefrom workstart timefrom earliest earlieststart \
-         departure schichtbeginn beginn von begin vanaf debut inicio desde departuretime clockin arbeitsbeginn \
+         departure schichtbeginn beginn von begin vanaf debut inicio desde departuretime clockin anfang schichtanfang arbeitsanfang arbeitsbeginn \
          dienstbeginn schichtstart schichtvon arbeitszeitvon startzeit abfahrt abfahrtszeit tourbeginn starttijd begintijd \
          begindienst startdienst aanvang vertrek vertrektijd heuredebut debutservice priseservice debutposte heuredepart \
          depart horainicio inicioturno iniciojornada horasalida salida \
@@ -213,7 +213,7 @@ pub const VEHICLES: Names = &[
     (
         End,
         "shiftend shiftendtime shiftto end endtime to until availableto availableuntil workend timeto finish finishtime \
-         latest latestend return schichtende ende bis einde eind tot fin hasta returntime clockout arbeitsende dienstende \
+         latest latestend return schichtende ende bis einde eind tot fin hasta returntime clockout dienstschluss arbeitsschluss arbeitsende dienstende \
          schichtbis arbeitszeitbis endzeit ruckkehr feierabend tourende eindtijd eindedienst terug heurefin finservice \
          finposte heureretour retour horafin finturno finjornada horaregreso regreso \
          返回时间 收车时间 下班时间 结束时间 最晚返回时间 回场时间 工作结束时间 最晚时间",
@@ -321,7 +321,7 @@ pub const FILLERS: &str = "de du d l la del";
 /// Words before a column's name that say which stop it is for.
 pub const PICKUP: &str = "pickup collection collect origin from abhol ophaal 取货 提货";
 pub const OWN_PLACE: &str = "delivery dropoff drop destination dest to customer stop location depot start home base \
-                             shipping shipto liefer lever aflever bezorg 收货 送货 配送 客户 门店 仓库 出发";
+                             shipping shipto standort liefer lever aflever bezorg 收货 送货 配送 客户 门店 仓库 出发";
 /// Those of them that are about a vehicle's place, and so never about an order's.
 pub const VEHICLES_PLACE: &str = "depot start home base 仓库 出发";
 /// French and Spanish put them after it.
@@ -329,7 +329,7 @@ pub const PICKUP_AFTER: &str = "enlevement collecte recogida";
 pub const OWN_PLACE_AFTER: &str = "livraison entrega";
 
 /// Words that make a capacity of the name of some goods, as in `Max cases`.
-pub const CAPACITY: &str = "maximum maximale maximal maximo maxima max capacity cap limit spaces slots kapazitat \
+pub const CAPACITY: &str = "maximum maximale maximal maximo maxima max capacity cap limit spaces slots positions kapazitat \
                             kapazitaet capaciteit capacite capacidad 最大 最多 上限 容量";
 /// Words that only say that goods are counted, as in `No. of cases`.
 pub const COUNTED: &str = "qty quantity count total anzahl aantal cantidad 数量";

@@ -77,7 +77,8 @@ impl<'a> Row<'a> {
     }
 
     fn cell(&self, key: Key) -> Option<(&'a Column, &'a Cell)> {
-        const NOTHING: [&str; 9] = ["-", "–", "—", "--", "n/a", "na", "null", "none", "nan"];
+        const NOTHING: [&str; 14] =
+            ["-", "–", "—", "--", "n/a", "na", "null", "none", "nan", "keine", "geen", "aucun", "ninguno", "无"];
         let index = self.table.column(key)?;
         let cell = self.cells.cells.get(index).filter(|cell| !cell.text.is_empty())?;
         let is_name = matches!(key.role, Role::Id | Role::Name);
@@ -189,7 +190,7 @@ impl<'a> Row<'a> {
                     text = street(self, false).unwrap_or(text);
                     [Some("address"), None]
                 }
-                Some((role, _)) if !role.is_address() && role != Role::Driver => continue,
+                Some((role, _)) if !role.is_address() && !matches!(role, Role::Driver | Role::Category) => continue,
                 _ => [header, None],
             };
             for key in keys.into_iter().flatten() {

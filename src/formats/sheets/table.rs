@@ -6,7 +6,7 @@ use super::grid::{Cell, Cells, Grid, MAX_COLUMNS, cell_name};
 use super::header::best_header;
 use super::names::TOTALS;
 use super::time::{self, Time};
-use super::{number, units};
+use super::{number, phrases, units, vehicle_rules};
 use crate::formats::Warnings;
 use crate::formats::draft::Origin;
 use crate::formats::text::folded;
@@ -82,6 +82,7 @@ impl Table {
             return Err(self.origin(self.header_row).error(detail));
         }
         self.take_units_row();
+        self.release_remarks();
         self.settle_rivals()?;
         self.drop_other_rows(warnings);
         self.has_24_hours = self.shows_24_hours();
@@ -125,6 +126,24 @@ impl Table {
             .filter_map(move |row| row.cells.get(column))
             .map(|cell| &*cell.text)
             .filter(|text| !text.is_empty())
+    }
+
+    /// A column called `Parking` or `Split` may hold remarks for the driver. It is a rule only if some cell could be one.
+    fn release_remarks(&mut self) {
+        use Role::*;
+        for index in 0..self.columns.len() {
+            let column = &self.columns[index];
+            let could_be_rule: fn(&str) -> bool = match column.key().filter(|_| !column.is_chosen).map(|key| key.role) {
+                Some(Setup | Loading | Speed | Rest) => |text| text.starts_with(char::is_numeric),
+                Some(Splittable | Locked) => |text| phrases::flag(&folded(text)).is_some(),
+                Some(Unloading) => |text| vehicle_rules::unloading(text).is_ok(),
+                _ => continue,
+            };
+            let is_uncomputed = self.rows.iter().any(|row| row.cells.get(index).is_some_and(|cell| cell.is_uncomputed));
+            if self.texts(index).next().is_some() && !self.texts(index).any(could_be_rule) && !is_uncomputed {
+                self.columns[index].meaning = None;
+            }
+        }
     }
 
     /// Leaves each meaning to one column.

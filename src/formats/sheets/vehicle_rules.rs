@@ -33,7 +33,7 @@ pub fn named_hours(text: &str) -> Option<&'static str> {
         .map(|(name, _)| name)
 }
 
-fn unloading(text: &str) -> Result<&'static str, String> {
+pub fn unloading(text: &str) -> Result<&'static str, String> {
     let word = folded(text).replace([' ', '_', '-', ','], "");
     let is_stacked = phrases::flag(&word).or(is_listed("lifo lastinfirstout 后进先出", &word).then_some(true));
     match is_stacked.or((word == "any").then_some(false)) {

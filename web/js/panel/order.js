@@ -53,7 +53,9 @@ export function orderDetails(day, order, now, canChange) {
         ['Skills', order.skills?.join(', ')],
         ['Goods at', order.depot],
         ...orderRules(day, order),
-        ...metadataPairs(order.metadata, [nameOf(order), addressOf(order)]),
+        ...metadataPairs(order.metadata, [nameOf(order), addressOf(order)]).filter(
+          ([, text]) => text.toLowerCase() !== order.category,
+        ),
       ]),
     ),
   ];

@@ -37,6 +37,7 @@ fn hours_without_am_or_pm_are_read_by_the_shifts() {
         assert_eq!((&*windows(&plan["orders"][0]), &plan["warnings"]), (expected, &json!([])), "{window} in {shift}");
     }
     assert_warned(&with_shift("6:00-22:00", &["7-9"]), &["07:00 to 09:00", "could be either"]);
+    assert_warned(&with_shift("7:00-17:00", &["5-7"]), &["05:00 to 07:00", "could be either"]);
     for night in [&["02:00-04:00"][..], &["2am-4am"], &["2:00-4:00", "14:00-16:00"]] {
         let plan = with_shift("7:00-16:00", night);
         assert_eq!(windows(&plan["orders"][0]), "03T02:00 03T04:00");

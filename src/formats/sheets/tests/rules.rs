@@ -63,3 +63,13 @@ fn the_rules_of_vehicles_and_depots() {
     let plain = sheets(&[ORDER, "van,hours,lat,lon,depot loading\nv,eu,52,5,0:10\n"]).unwrap();
     assert_eq!(json!([plain["vehicles"][0]["hours"], plain["depots"][0]["loading"]]), json!(["eu", 600]));
 }
+
+#[test]
+fn remarks_under_a_rules_name_stay_remarks() {
+    let orders = "Order,Lat,Lon,Parking,Lock,Category\nA,52.1,5.1,Bay 4,1234,Retail\n";
+    let plan = sheets(&[orders, "van,shift,lat,lon,Unloading,Pause\nv,07:00-17:00,52,5,tail lift,keine\n"]).unwrap();
+    assert_eq!(plan["orders"][0]["metadata"], json!({"Parking": "Bay 4", "Lock": "1234", "Category": "Retail"}));
+    assert_eq!(plan["vehicles"][0]["metadata"], json!({"Unloading": "tail lift"}));
+    let chosen = read(&[orders.as_bytes(), VAN.as_bytes()], json!({"date": "2026-03-03", "columns": "Parking=setup"}));
+    assert_refused(chosen, &["\"Bay 4\" under \"Parking\""]);
+}
