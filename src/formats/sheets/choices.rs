@@ -1,5 +1,7 @@
 //! The user's word on what columns and tables hold: the options `columns` and `tables`.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::columns::{Kind, Meaning, meaning, words};
 use super::meanings;
 use crate::formats::{Options, Warnings};
@@ -133,9 +135,9 @@ pub fn position(index: usize) -> String {
     format!("#{}", index + 1)
 }
 
-/// Without what nobody would type the same way twice: case, and line breaks and runs of spaces.
+/// Without what nobody would type the same way twice: case, runs of spaces, and how letters are encoded.
 pub fn comparable(text: &str) -> String {
-    shortened(text, 200).to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
+    String::from_iter(shortened(text, 200).nfkc()).to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// By the name that messages give it, by its sheet's, or by its file's without the folder.

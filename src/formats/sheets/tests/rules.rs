@@ -9,7 +9,7 @@ const ORDER: &str = "order,lat,lon\nA,52.1,5.1\n";
 fn the_rules_of_orders() {
     let orders = "Order;Lat;Lon;Parking (min);Max ride;Goods ready;Category;Not with;Splittable;Same vehicle;Different vehicles;After order\n\
                   A;52.1;5.1;4;1:30;10:00;Food;Bleach, Paint;yes;g;;\n\
-                  B;52.2;5.1;;45 min;2;bleach;food;no;G;x;A\n\
+                  B;52.2;5.1;;45 min;2;bleach;food;no;Ｇ;x;A\n\
                   C;52.3;5.1;;;;;;;lone;x;\n";
     let plan = sheets(&[orders, VAN]).unwrap();
     let field = |pointer| each(&plan["orders"], pointer);
