@@ -169,6 +169,22 @@ def plan_file(path: Path, seconds: float) -> Json:
     return {"routes": routes, "seconds": result.runtime}
 
 
+def plan_rich_file(path: Path, rounding: str, seconds: float) -> Json:
+    """Pairs of a vehicle, counting from 0, and its nodes, among which 0 is a reload."""
+    data = pyvrp.read(path, round_func=rounding)
+    # The reader bars a client with legs so long that the local search was seen never to return. These still bar it.
+    legs: list[Integers] = [np.minimum(matrix, FAR) for matrix in data.distance_matrices()]
+    data = data.replace(distance_matrices=legs, duration_matrices=legs)
+    result = solve(data, MaxRuntime(seconds))
+    # The reader names each type of vehicle after the vehicles that are of it.
+    unused = [[int(k) for k in kind.name.split(",")] for kind in data.vehicle_types()]
+    routes = [
+        (unused[route.vehicle_type()].pop(), [step.idx + 1 if step.is_client() else 0 for step in route][1:-1])
+        for route in result.best.routes()
+    ]
+    return {"routes": routes, "seconds": result.runtime}
+
+
 def good_routes(plan: Json) -> list[list[str]]:
     """Routes for a day of deliveries. A count of iterations makes them the same on any machine."""
     print(f"PyVRP plans the morning of {len(plan['orders']):,} stops; later runs reuse the routes", flush=True)

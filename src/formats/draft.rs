@@ -19,6 +19,7 @@ pub struct Draft {
     pub travel: Travel,
     pub profiles: BTreeMap<String, Part>,
     pub rules: Value,
+    pub objective: Value,
     pub metadata: Value,
 }
 

@@ -12,7 +12,7 @@ const LILIM: &str = "2\t50\t0\n0 0 0 0 0 200 0 0 0\n1 3 4 -10 20 30 5 2 0\n2 1 1
 const SARTORI: &str = "NAME: t\nCAPACITY: 50\nNODES\n0 41.0 2.0 0 0 200 0 0 0\n1 41.1 2.1 10 0 15 2 0 2\n\
                        2 41.2 2.2 -10 20 30 5 1 0\nEDGES\n0 1 2\n3 0 4\n5 6 0\nEOF\n";
 const VRPLIB: &str = "NAME : t\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nCAPACITY : 50\n\
-                      EDGE_WEIGHT_SECTION\n1 2\n3\nDEMAND_SECTION\n1 0\n3 7\n2 10\nPRIZE_SECTION\n1 0\nDEPOT_SECTION\n1\n-1\nEOF\n";
+                      EDGE_WEIGHT_SECTION\n1 2\n3\nDEMAND_SECTION\n1 0\n3 7\n2 10\nCOLOUR_SECTION\n1 0\nDEPOT_SECTION\n1\n-1\nEOF\n";
 
 fn vroom() -> Value {
     json!({
@@ -67,7 +67,7 @@ fn vrplib_fills_a_triangle_and_warns_of_what_it_leaves() {
     assert_eq!(plan["travel"]["distances"][2], json!([2000.0, 3000.0, 0.0]));
     assert_eq!(plan["travel"]["distances"][0], json!([0.0, 1000.0, 2000.0]));
     assert_eq!(plan["orders"][1], json!({"id": "2", "quantity": 7, "delivery": {"location": {"index": 2}}}));
-    assert!(warnings[0].contains("VEHICLES") && warnings[1].contains("line 13: PRIZE_SECTION"), "{warnings:?}");
+    assert!(warnings[0].contains("VEHICLES") && warnings[1].contains("line 13: COLOUR_SECTION"), "{warnings:?}");
 }
 
 #[test]
