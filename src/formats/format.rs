@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use utoipa::ToSchema;
 
-use super::text;
+use super::{text, vroom};
 use crate::model::reading::shortened;
 
 /// A kind of input. `auto` tells it from the content. `json` is this service's own plan.
@@ -42,8 +42,9 @@ impl Format {
             .is_some_and(|first| first == "[" || first.trim_start_matches(['[', ' ']).starts_with('{'))
         {
             let keys: HashMap<String, IgnoredAny> = serde_json::from_str(&text).unwrap_or_default();
+            let has = |key: &str| keys.contains_key(key);
             let is_vroom =
-                !keys.contains_key("depots") && ["jobs", "shipments"].iter().any(|key| keys.contains_key(*key));
+                !has("depots") && (has("jobs") || has("shipments") || has("code") && vroom::is_solution(has));
             return if is_vroom { Self::Vroom } else { Self::Json };
         }
         let head: Vec<_> = lines.take(40).map(|line| shortened(line, 200).to_uppercase()).collect();

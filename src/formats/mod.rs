@@ -82,7 +82,7 @@ pub fn import_with(
     let (first, format) = first_file(format, files)?;
     let mut warnings = Warnings::default();
     if !matches!(format, Format::Csv | Format::Xlsx) {
-        if files.len() > 1 {
+        if files.len() > 1 && format != Format::Vroom {
             return Err(Error::Malformed(format!("{} is a whole plan: send it alone.", first.name)));
         }
         options.warn_of_sheet_options(&mut warnings);
@@ -90,7 +90,7 @@ pub fn import_with(
     let plan = match format {
         Format::Auto | Format::Json => options.apply_to_plan(Plan::from_json(first.bytes, limits)?, limits)?,
         Format::Csv | Format::Xlsx => sheets::read(files, options, limits, lookup, &mut warnings)?,
-        Format::Vroom => vroom::read(first.bytes, options, limits, &mut warnings)?.finish(options, limits)?,
+        Format::Vroom => vroom::read(files, options, limits, &mut warnings)?.finish(options, limits)?,
         _ => benchmarks::read(format, first, limits, &mut warnings)?.finish(options, limits)?,
     };
     Ok(Imported { plan, warnings: warnings.into_list() })

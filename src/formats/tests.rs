@@ -3,7 +3,6 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use super::*;
-use crate::recovery::{Control, Day};
 
 const SOLOMON: &str = "T1\r\n\r\nVEHICLE\r\nNUMBER CAPACITY\r\n 2 50\r\n\r\nCUSTOMER\r\nCUST NO. XCOORD. YCOORD.\r\n \r\n\
                        0 0 0 0 0 200 0\r\n1 3 4 10 20 30 5\r\n";
@@ -13,21 +12,6 @@ const SARTORI: &str = "NAME: t\nCAPACITY: 50\nNODES\n0 41.0 2.0 0 0 200 0 0 0\n1
                        2 41.2 2.2 -10 20 30 5 1 0\nEDGES\n0 1 2\n3 0 4\n5 6 0\nEOF\n";
 const VRPLIB: &str = "NAME : t\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nCAPACITY : 50\n\
                       EDGE_WEIGHT_SECTION\n1 2\n3\nDEMAND_SECTION\n1 0\n3 7\n2 10\nCOLOUR_SECTION\n1 0\nDEPOT_SECTION\n1\n-1\nEOF\n";
-
-fn vroom() -> Value {
-    json!({
-        "vehicles": [
-            {"id": 1, "start_index": 0, "end_index": 2, "capacity": [4], "skills": [7], "time_window": [0, 9000],
-             "max_tasks": 3, "costs": {"fixed": 100}, "speed_factor": 0.5, "description": "blue",
-             "steps": [{"type": "start"}, {"type": "job", "id": 1}, {"type": "pickup", "id": 1}, {"type": "delivery", "id": 2}]},
-            {"id": 2, "end_index": 0, "capacity": [4], "speed_factor": 0.5, "steps": [{"type": "job", "id": 2}],
-             "breaks": [{"id": 1, "service": 60, "time_windows": [[5000, 6000]]}]}],
-        "jobs": [{"id": 1, "location_index": 1, "delivery": [2], "setup": 5, "service": 10, "skills": [7], "door": "B"},
-                 {"id": 2, "location_index": 2, "delivery": [1], "pickup": [3], "priority": 9, "time_windows": [[0, 500]]}],
-        "shipments": [{"amount": [1], "pickup": {"id": 1, "location_index": 0}, "delivery": {"id": 2, "location_index": 1}}],
-        "matrices": {"car": {"durations": [[0, 10, 20], [30, 0, 40], [50, 60, 0]]}}
-    })
-}
 
 fn read(text: &str) -> Result<Imported, Error> {
     import(Format::Auto, &[File::new("file", text.as_bytes())], &Options::default(), &Limits::default())
@@ -88,41 +72,8 @@ fn a_damaged_benchmark_is_refused_at_its_line() {
 }
 
 #[test]
-fn vroom_routes_cost_what_vroom_charges() {
-    let Imported { plan, warnings } = read(&vroom().to_string()).unwrap();
-    for word in ["max_tasks", "setup", "`door`", "two orders", "priority", "whole window"] {
-        assert!(warnings.iter().any(|warning| warning.contains(word)), "{word} is not in {warnings:?}");
-    }
-    assert_eq!(json!(plan)["routes"][0]["stops"], json!(["1", "shipment-1", "shipment-1"]));
-    assert_eq!(json!(plan)["orders"][0]["delivery"]["service"], 15);
-    let day = Day::new(plan, &Control::default()).unwrap();
-    // At half speed: 10 + 30 + 10 + 40 seconds with the fixed cost, and 50 for the vehicle that starts at its task.
-    let costs: Vec<_> = day.version().routes.iter().map(|route| route.cost.round()).collect();
-    assert_eq!(costs, [280.0, 100.0]);
-    assert!(day.version().violations.is_empty() && day.version().unassigned.is_empty());
-}
-
-#[test]
-fn faults_in_vroom_point_into_vroom() {
-    let cases = [
-        ("/jobs/0/location_index", json!(3), "/jobs/0/location_index"),
-        ("/jobs/0/delivery", json!([1, 2]), "/jobs/0"),
-        ("/jobs/1/time_windows/0", json!([9, 1]), "/jobs/1/time_windows/0"),
-        ("/vehicles/0/steps/1/id", json!(9), "/vehicles/0/steps/1/id"),
-        ("/vehicles/1/end_index", json!(null), "/vehicles/1"),
-        ("/matrices/car/durations/1", json!([1]), "/matrices/car/durations/1"),
-    ];
-    for (pointer, value, expected) in cases {
-        let mut input = vroom();
-        *input.pointer_mut(pointer).unwrap() = value;
-        let Err(Error::Invalid(faults)) = read(&input.to_string()) else { panic!("{pointer} passed") };
-        assert_eq!(faults[0].pointer, expected);
-    }
-}
-
-#[test]
 fn mutated_files_never_panic() {
-    let (vroom, sheet) = (vroom().to_string(), include_str!("../../examples/sheets/orders.csv"));
+    let (vroom, sheet) = (vroom::tests::sample().to_string(), include_str!("../../examples/sheets/orders.csv"));
     let fleet = File::new("vehicles.csv", include_bytes!("../../examples/sheets/vehicles.csv"));
     let pieces = [
         "",

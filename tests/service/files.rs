@@ -48,14 +48,22 @@ fn a_file_may_be_the_whole_body_of_any_type() {
     let post = |query: &str, body: &[u8]| {
         service.call("POST", &format!("/v1/plans?{query}")).body("application/x-www-form-urlencoded", body).send()
     };
-    let vroom = json!({"vehicles": [{"id": 0, "start_index": 0, "end_index": 2, "max_tasks": 5}],
+    let vroom = json!({"vehicles": [{"id": 0, "start_index": 0, "end_index": 2, "colour": 5}],
                        "jobs": [{"id": 1, "location_index": 1}], "matrix": [[0, 100, 9], [9, 0, 23], [9, 9, 0]]});
     let first = post("format=vroom&id=v", vroom.to_string().as_bytes()).expect(201);
-    assert_eq!(first["warnings"][0], "/vehicles/0/max_tasks: `max_tasks` is not honoured.");
+    assert_eq!(first["warnings"][0], "/vehicles/0/colour: `colour` has no effect here, and is kept as metadata.");
     assert_eq!(service.get("/v1/plans/v").expect(200), first);
     service.run("v", "optimize", &json!({"search": {"iterations": 10}}));
     assert_eq!(service.get("/v1/plans/v").expect(200)["measures"]["cost"], 123.0);
     assert_eq!(service.get("/v1/plans/v/export?format=geojson").status, 409);
+    let solution = service.get("/v1/plans/v/export?format=vroom").expect(200);
+    assert_eq!([&solution["summary"]["cost"], &solution["routes"][0]["steps"][1]["arrival"]], [123, 100]);
+    let part = |name: &str, file: &serde_json::Value| {
+        format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"; filename=\"{name}.json\"\r\n\r\n{file}\r\n")
+    };
+    let form = part("input", &vroom) + &part("solution", &solution) + "--x--\r\n";
+    let both = service.call("POST", "/v1/plans?format=auto").body("multipart/form-data; boundary=x", form.as_bytes());
+    assert_eq!(both.send().expect(201)["measures"]["cost"], 123.0);
 
     let workbook = include_bytes!("../../examples/sheets/day.xlsx");
     post("format=xlsx&time_zone=+01:00", workbook).expect(201);

@@ -16,13 +16,15 @@ use crate::formats::export::{self, Separator, View};
 use crate::model::Error;
 use crate::model::reading::shortened;
 
-/// `geojson`: routes and stops for a map. `svg`: a picture of what changed. `csv`: drivers' sheets.
+/// `geojson`: routes and stops for a map. `svg`: a picture of what changed. `csv`: drivers' sheets. `vroom`: a solution
+/// as VROOM writes it.
 #[derive(Clone, Copy, PartialEq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum ExportFormat {
     Geojson,
     Svg,
     Csv,
+    Vroom,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -49,7 +51,8 @@ pub struct ExportQuery {
 #[utoipa::path(get, path = "/v1/plans/{id}/export", tag = "plans", params(PlanPath, ExportQuery, IfNoneMatch),
     responses(
         (status = 200, description = "The file.", content(
-            (Object = "application/geo+json"), (String = "image/svg+xml"), (String = "text/csv"))),
+            (Object = "application/geo+json"), (String = "image/svg+xml"), (String = "text/csv"),
+            (Object = "application/json"))),
         (status = 304, description = "It is of the version that `If-None-Match` names."),
         (status = 409, description = "The plan's places lack the coordinates that the format needs.")))]
 pub async fn export_version(
@@ -77,6 +80,7 @@ pub async fn export_version(
             ExportFormat::Svg => {
                 ("image/svg+xml", "svg", export::svg(&view, before.as_ref().map(|day| day.version()))?.into())
             }
+            ExportFormat::Vroom => ("application/json", "json", export::vroom(&view, day.input())),
             ExportFormat::Csv => {
                 ("text/csv; charset=utf-8", "csv", export::drivers_csv(&view, query.separator.unwrap_or_default()))
             }

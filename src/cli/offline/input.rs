@@ -62,7 +62,7 @@ impl Reading {
         let imported = formats::import_with(lookup.as_ref(), format, &files, &options, &Limits::default());
         bar.finish_and_clear();
         let mut imported = imported.map_err(|error| match format {
-            Format::Json | Format::Vroom => Failure::from(error).within(files[0].name),
+            Format::Json | Format::Vroom if files.len() == 1 => Failure::from(error).within(files[0].name),
             _ => error.into(),
         })?;
         if let Some(zone) = options.time_zone.filter(|_| is_local) {

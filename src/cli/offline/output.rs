@@ -23,20 +23,22 @@ pub enum Target {
     Svg,
     /// Drivers' sheets.
     Csv,
+    /// A solution as VROOM writes it.
+    Vroom,
 }
 
 impl Target {
     pub fn of(path: &Path) -> Result<Self, String> {
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
-        Self::from_str(extension, true).map_err(|_| "the name must end in .json, .geojson, .svg or .csv".into())
+        Self::from_str(extension, true).map_err(|_| "the name must end in .json, .geojson, .svg, .csv or .vroom".into())
     }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Files {
-    /// Writes the result, by the name's ending: .json (the plan with its routes), .geojson, .svg or .csv (drivers'
-    /// sheets). May be repeated.
+    /// Writes the result, by the name's ending: .json (the plan with its routes), .geojson, .svg, .csv (drivers'
+    /// sheets) or .vroom (a solution as VROOM writes it). May be repeated.
     #[arg(short, long, value_name = "FILE", value_parser = |text: &str| Target::of(Path::new(text)).map(|_| PathBuf::from(text)))]
     pub output: Vec<PathBuf>,
     /// What parts the cells of drivers' sheets. With a semicolon, numbers have a decimal comma.
@@ -65,6 +67,7 @@ impl Files {
             Target::Geojson => (export::geojson(&view)? + "\n").into(),
             Target::Svg => export::svg(&view, before)?.into(),
             Target::Csv => export::drivers_csv(&view, self.separator),
+            Target::Vroom => export::vroom(&view, day.input()),
         })
     }
 

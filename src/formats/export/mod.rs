@@ -1,4 +1,4 @@
-//! A version as GeoJSON, as a picture, and as drivers' sheets.
+//! A version as GeoJSON, as a picture, as drivers' sheets, and as VROOM's solution.
 
 mod drivers;
 mod frame;
@@ -6,10 +6,12 @@ mod geojson;
 mod labels;
 mod legend;
 mod svg;
+mod vroom;
 
 pub use drivers::{Separator, drivers_csv};
 pub use geojson::geojson;
 pub use svg::svg;
+pub use vroom::vroom;
 
 use std::collections::HashMap;
 
@@ -20,13 +22,14 @@ use crate::model::{Id, Location, Order, Plan, Route, Unassigned, Version};
 /// A version, or one vehicle's part of it, with the orders that it speaks of.
 pub struct View<'a> {
     version: &'a Version,
+    facts: &'a Plan,
     orders: HashMap<&'a Id, &'a Order>,
     vehicle: Option<&'a str>,
 }
 
 impl<'a> View<'a> {
     pub fn new(version: &'a Version, facts: &'a Plan, vehicle: Option<&'a str>) -> Self {
-        Self { version, orders: facts.orders.iter().map(|order| (&order.id, order)).collect(), vehicle }
+        Self { version, facts, orders: facts.orders.iter().map(|order| (&order.id, order)).collect(), vehicle }
     }
 
     fn routes_of<'b>(&'b self, version: &'b Version) -> impl Iterator<Item = &'b Route> {

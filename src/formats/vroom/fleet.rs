@@ -4,60 +4,90 @@ use std::collections::HashMap;
 
 use serde_json::{Map, Value, json};
 
-use super::travel::Engine;
-use super::{Import, name, origin, value, values, window};
-use crate::model::reading::{Fields, MAX_BREAKS, Node};
+use super::notes::{self, BreakNotes, VehicleNotes};
+use super::{Import, MAX_VALUE, name, origin, value, values, window, windows};
+use crate::formats::draft::Part;
+use crate::model::Id;
+use crate::model::reading::{Fields, MAX_BREAKS, Node, free_value};
+
+const HOUR: f64 = 3600.0;
+/// VROOM's default, by which a second of travel costs 1.
+pub const DEFAULT_PER_HOUR: f64 = HOUR;
+/// The most seconds that a limit may be. Anything longer stands for no limit.
+const LONGEST_LIMIT: f64 = 1e9;
 
 /// Depots' ids, by their locations.
 type Depots = HashMap<Value, String>;
 
+/// A vehicle, with what the rest of the import needs to know of it.
+pub struct Vehicle {
+    pub part: Part,
+    pub profile: String,
+    pub kind: Option<Id>,
+    pub start: Value,
+    pub speed_factor: f64,
+    /// Its own and its breaks'.
+    pub windows: Vec<(f64, f64)>,
+    /// The seconds that its breaks take.
+    pub resting: f64,
+}
+
+struct Break {
+    windows: Vec<(f64, f64)>,
+    duration: f64,
+    max_load: Option<Vec<f64>>,
+    notes: BreakNotes,
+}
+
 impl Import<'_> {
-    pub(super) fn fleet(&mut self, fields: &mut Fields) -> Vec<Engine> {
+    pub(super) fn fleet(&mut self, fields: &mut Fields) -> Vec<Vehicle> {
         let mut depots = Depots::new();
-        let engines = fields.list("vehicles", |node| node.object(|fields| self.vehicle(fields, node, &mut depots)));
-        fields.ensure(!engines.is_empty(), "has no `vehicles`: give at least one");
-        engines
+        let vehicles = fields.list("vehicles", |node| node.object(|fields| self.vehicle(fields, node, &mut depots)));
+        fields.ensure(!vehicles.is_empty(), "has no `vehicles`: give at least one");
+        vehicles
     }
 
-    fn vehicle(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots) -> Engine {
+    fn vehicle(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots) -> Vehicle {
         let id = fields.required("id", name);
-        let (depot, end) = self.ends(fields, node, depots);
-        let (start, finish) = fields.optional("time_window", window).unzip();
-        // The largest number stands for no limit.
-        let capacity =
-            fields.optional("capacity", values).map(|each| Vec::from_iter(each.iter().map(|most| most.min(1e9))));
-        self.unhonoured(fields, "max_tasks", "");
-        self.unhonoured(fields, "max_travel_time", "");
-        self.unhonoured(fields, "type", "");
-        let breaks = fields.or_default("breaks", |node| node.list_up_to(MAX_BREAKS, |node| self.rest(node)));
-        let costs = fields.optional("costs", |node| node.object(|fields| self.costs(fields, node)));
-        let stops = fields.list("steps", |node| node.object(|fields| self.step(fields))).concat();
-        if !stops.is_empty() {
-            self.draft.routes.push(origin(node).part(json!({"vehicle": id, "stops": stops})));
-        }
-        let engine = Engine {
-            profile: fields.or_default("profile", |node| node.text().map(String::from)).unwrap_or("car".into()),
-            speed_factor: fields.optional("speed_factor", |node| node.number(0.01..=5.0, "")).unwrap_or(1.0),
-        };
-        let profile = &engine.profile;
-        fields.ensure(self.matrices.serves(profile), format_args!("has the profile {profile:?}, which has no matrix"));
-        let (skills, max_distance) = (fields.list("skills", name), fields.optional("max_distance", value));
-        let vehicle = json!({
-            "id": id, "depot": depot, "end": end, "capacity": capacity, "skills": skills, "max_distance": max_distance,
-            "shift": {"start": start.unwrap_or(0.0), "end": finish}, "breaks": Vec::from_iter(breaks.into_iter().flatten()),
-            "costs": costs.unwrap_or_else(|| json!({"per_km": 0, "per_driving_hour": 3600})),
-            "metadata": self.notes(fields, Map::new()),
+        let profile = fields.or_default("profile", |node| node.text().map(String::from)).unwrap_or("car".into());
+        let kind = fields.or_default("type", |node| node.text().filter(|text| !text.is_empty()).map(Id::from));
+        let (start, depot, end) = self.ends(fields, node, depots, &profile);
+        let hours = fields.optional("time_window", window);
+        let (opens, closes) = hours.unzip();
+        let mut breaks = fields.or_default("breaks", |node| node.list_up_to(MAX_BREAKS, |node| self.rest(node)));
+        // VROOM takes them in the order of their first windows.
+        breaks.sort_by(|a, b| a.windows[0].partial_cmp(&b.windows[0]).expect("times are finite"));
+        let resting = breaks.iter().map(|rest| rest.duration).sum();
+        let costs = fields.optional("costs", |node| node.object(|fields| self.costs(fields, resting)));
+        let speed_factor = fields.optional("speed_factor", |node| node.number(0.01..=5.0, "")).unwrap_or(1.0);
+        // VROOM keeps the inverse of the factor to two decimals.
+        let speed_factor = 100.0 / (100.0 / speed_factor).round();
+        self.given_route(fields, node, &id);
+        let mut vehicle = json!({
+            "id": id, "depot": depot, "end": end, "type": kind, "shift": {"start": opens.unwrap_or(0.0), "end": closes},
+            "capacity": fields.optional("capacity", values), "skills": fields.list("skills", name),
+            "speed_factor": (speed_factor != 1.0).then_some(speed_factor),
+            "max_stops": fields.optional("max_tasks", |node| node.whole(0..=u64::MAX).min(u32::MAX.into())),
+            "max_driving": fields.optional("max_travel_time", value).filter(|most| *most <= LONGEST_LIMIT),
+            "max_distance": fields.optional("max_distance", value),
+            "breaks": Vec::from_iter(breaks.iter().map(Break::as_required)),
+            "costs": costs.unwrap_or_else(|| json!({"per_km": 0, "per_driving_hour": DEFAULT_PER_HOUR})),
         });
-        self.draft.vehicles.push(origin(node).part(vehicle));
-        engine
+        let windows = breaks.iter().flat_map(|rest| &rest.windows).copied().chain(hours).collect();
+        let own = VehicleNotes { breaks: breaks.into_iter().map(|rest| rest.notes).collect() };
+        vehicle["metadata"] = notes::attached(self.notes(fields, Map::new()), &own);
+        Vehicle { part: origin(node).part(vehicle), profile, kind, start, speed_factor, windows, resting }
     }
 
-    /// The vehicle's `depot` and `end`.
-    fn ends(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots) -> (String, Value) {
+    /// The vehicle's start, its `depot` and its `end`.
+    fn ends(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots, profile: &str) -> (Value, String, Value) {
         let start = self.location(fields, "start", "start_index");
         let end = self.location(fields, "end", "end_index");
         fields.ensure(start.is_some() || end.is_some(), "needs a `start` or an `end`");
-        let start = start.or_else(|| self.matrices.anywhere()).or_else(|| {
+        let has_matrix = self.matrices.has(profile);
+        let has_coordinates = start.iter().chain(&end).all(|place| !place["lat"].is_null());
+        fields.ensure(has_matrix || has_coordinates, format_args!("has the profile {profile:?}, which has no matrix"));
+        let start = start.or_else(|| has_matrix.then(|| self.matrices.anywhere())).or_else(|| {
             self.warnings.add_at(node.path, "Without a matrix, a vehicle with no `start` starts from its `end`.");
             end.clone()
         });
@@ -69,70 +99,59 @@ impl Import<'_> {
             };
             depots.entry(location).or_insert_with_key(add).clone()
         };
-        let start = depot(start.unwrap_or_default());
+        let location = start.unwrap_or_default();
+        let start = depot(location.clone());
         let end = match end.map(depot) {
             None => json!({"type": "open"}),
             Some(end) if end == start => Value::Null,
             Some(end) => json!({"type": "depot", "depot": end}),
         };
-        (start, end)
+        (location, start, end)
     }
 
-    fn costs(&mut self, fields: &mut Fields, node: Node) -> Value {
-        let driving = fields.optional("per_hour", value).unwrap_or(3600.0);
-        let tasks = fields.or_default("per_task_hour", value);
-        // Here an hour's wage covers all of a route, and driving may cost more on top.
-        let per_hour = if tasks <= driving { tasks } else { 0.0 };
-        if tasks > driving {
-            self.warnings.add_at(node.path, "A `per_task_hour` above `per_hour` is not honoured.");
-        } else if tasks > 0.0 {
-            self.warnings.add_at(node.path, "`per_task_hour` is charged for waiting and breaks too.");
-        }
-        let (fixed, per_km) = (fields.or_default("fixed", value), fields.or_default("per_km", value));
+    fn costs(&mut self, fields: &mut Fields, resting: f64) -> Value {
+        let per_hour = fields.optional("per_hour", value).unwrap_or(DEFAULT_PER_HOUR);
+        let [fixed, per_km, per_task_hour] =
+            ["fixed", "per_km", "per_task_hour"].map(|key| fields.or_default(key, value));
         self.ignore_the_rest(fields);
-        json!({"fixed": fixed, "per_km": per_km, "per_hour": per_hour, "per_driving_hour": driving - per_hour})
+        // VROOM's cost counts breaks as tasks, and every route has them all.
+        let fixed = fixed + per_task_hour * resting / HOUR;
+        json!({"fixed": fixed, "per_km": per_km, "per_driving_hour": per_hour, "per_service_hour": per_task_hour})
     }
 
-    fn rest(&mut self, node: Node) -> Option<Value> {
+    fn rest(&mut self, node: Node) -> Break {
         node.object(|fields| {
-            fields.optional("id", name);
-            self.unhonoured(fields, "max_load", "");
-            let (windows, duration) = (fields.list("time_windows", window), fields.or_default("service", value));
+            let notes =
+                BreakNotes { id: fields.optional("id", name), description: fields.optional("description", free_value) };
+            let windows = fields.optional("time_windows", windows).filter(|windows| !windows.is_empty());
+            let (duration, max_load) = (fields.or_default("service", value), fields.optional("max_load", values));
             self.ignore_the_rest(fields);
-            let Some((earliest, latest)) = windows.first() else {
-                self.warnings.add_at(node.path, "A break with no `time_windows` is left out: give it one.");
-                return None;
-            };
-            self.warnings.add_at(node.path, "A break is taken only on a route that spans its whole window.");
-            if windows.len() > 1 {
-                self.warnings.add_at(node.path, "Only the first of a break's `time_windows` is used.");
-            }
-            Some(json!({"earliest": earliest, "latest": latest, "duration": duration}))
+            Break { windows: windows.unwrap_or(vec![(0.0, MAX_VALUE)]), duration, max_load, notes }
         })
     }
 
-    /// The ids of the orders that a step serves.
-    fn step(&mut self, fields: &mut Fields) -> Vec<String> {
-        let kind = fields.tag(|node| node.word(&["start", "job", "pickup", "delivery", "break", "end"]));
-        let orders = match kind {
-            Some(kind @ ("job" | "pickup" | "delivery")) => fields.required("id", |node| {
-                let orders = self.steps.get(&(kind, name(node))).cloned();
-                if orders.is_none() {
-                    node.reject(format_args!("is not the id of any {kind}: name one that the input has"));
+    fn given_route(&mut self, fields: &mut Fields, node: Node, vehicle: &str) {
+        let stops = self.steps.stops(fields, |fields| {
+            fields.rest(|key, node| match key {
+                "description" | "job" => {}
+                "service_at" | "service_after" | "service_before" => {
+                    let message = "A step's `service_*` is not used, as when VROOM solves: the steps are timed afresh.";
+                    self.warnings.add_at(node.path, message);
                 }
-                orders.unwrap_or_default()
-            }),
-            _ => fields.or_default("id", |_| Vec::new()),
-        };
-        for name in ["service_at", "service_after", "service_before"] {
-            self.unhonoured(fields, name, ": the steps keep their order, and are timed afresh");
+                _ => self.warnings.add_at(node.path, "This field has no effect here, and is left out."),
+            });
+        });
+        if !stops.is_empty() {
+            self.draft.routes.push(origin(node).part(json!({"vehicle": vehicle, "stops": stops})));
         }
-        self.ignore_the_rest(fields);
-        orders
     }
+}
 
-    fn ignore_the_rest(&mut self, fields: &mut Fields) {
-        fields.optional("description", |_| ());
-        fields.rest(|_, node| self.warnings.add_at(node.path, "This field has no effect here, and is left out."));
+impl Break {
+    fn as_required(&self) -> Value {
+        let ranges: Vec<_> =
+            self.windows.iter().map(|(start, end)| json!({"earliest": start, "latest": end})).collect();
+        json!({"earliest": self.windows[0].0, "latest": self.windows[0].1, "alternatives": ranges[1..],
+               "duration": self.duration, "required": true, "max_load": self.max_load})
     }
 }

@@ -1,58 +1,110 @@
-//! VROOM's JSON input, with a warning for each thing that has no counterpart here.
+//! VROOM's JSON input, and a solution to it as the plan's routes.
 
+mod amounts;
 mod fleet;
+mod morning;
+pub mod notes;
+mod routes;
+mod setup;
 mod tasks;
+#[cfg(test)]
+pub mod tests;
 mod travel;
 
 use serde_json::{Map, Value, json};
 
 use super::draft::{Draft, Origin};
-use super::{Options, Warnings};
-use crate::model::reading::{Fields, Json, List, Node, free_value, id, shortened};
+use super::{File, Options, Warnings};
+use crate::model::reading::{Fields, Json, List, MAX_WINDOWS, Node, free_value, id, shortened};
 use crate::model::{Error, Limits, read_document};
+use notes::PlanNotes;
+use routes::Steps;
 use travel::Matrices;
+
+pub use routes::is_solution;
 
 /// The largest time, amount or cell that VROOM takes.
 const MAX_VALUE: f64 = u32::MAX as f64;
 
-pub fn read(bytes: &[u8], options: &Options, limits: &Limits, warnings: &mut Warnings) -> Result<Draft, Error> {
+/// An input, or an input and a solution in either order.
+pub fn read(files: &[File], options: &Options, limits: &Limits, warnings: &mut Warnings) -> Result<Draft, Error> {
+    let (solutions, inputs): (Vec<&File>, Vec<&File>) = files.iter().partition(|file| routes::holds_solution(file));
+    match (&inputs[..], &solutions[..]) {
+        ([input], []) => read_input(input.bytes, options, limits, warnings).map(|(draft, _)| draft),
+        ([input], [solution]) => {
+            let (mut draft, steps) =
+                read_input(input.bytes, options, limits, warnings).map_err(|error| within(input, error))?;
+            draft.routes = routes::of_solution(solution, &steps, limits).map_err(|error| within(solution, error))?;
+            Ok(draft)
+        }
+        ([], [solution, ..]) => {
+            let detail = "is a solution of VROOM's, which has no places or rules: send its input with it";
+            Err(Error::Malformed(format!("{} {detail}.", solution.name)))
+        }
+        _ => Err(Error::Malformed("Send one input of VROOM's, alone or with one solution.".into())),
+    }
+}
+
+/// Says which of two files is at fault.
+fn within(file: &File, error: Error) -> Error {
+    match error {
+        Error::Invalid(mut faults) => {
+            for fault in &mut faults {
+                fault.detail = format!("{}: {}: {}", file.name, fault.pointer, fault.detail);
+            }
+            Error::Invalid(faults)
+        }
+        Error::Malformed(message) => Error::Malformed(format!("{}: {message}", file.name)),
+        other => other,
+    }
+}
+
+fn read_input(
+    bytes: &[u8],
+    options: &Options,
+    limits: &Limits,
+    warnings: &mut Warnings,
+) -> Result<(Draft, Steps), Error> {
     let list_under = |key: &str| match key {
         "jobs" | "shipments" => List::AtMost(limits.orders),
         "vehicles" => List::AtMost(limits.vehicles),
         "matrix" | "durations" | "distances" | "costs" => List::Cells,
         _ => List::Any,
     };
-    read_document(bytes, limits, &list_under, |node| {
+    let (import, orders, mut vehicles, metadata) = read_document(bytes, limits, &list_under, |node| {
         node.object(|fields| {
             let matrices = Matrices::read(fields, warnings);
-            let mut import = Import { draft: Draft::default(), matrices, warnings, steps: tasks::Steps::new() };
-            fields.list("jobs", |node| import.job(node));
-            fields.list("shipments", |node| import.shipment(node));
-            fields.ensure(!import.draft.orders.is_empty(), "has no `jobs` or `shipments`: give at least one");
-            let engines = import.fleet(fields);
-            import.draft.metadata = import.notes(fields, Map::new());
-            import.draft.travel = import.matrices.into_travel(&engines, options, import.warnings);
-            import.draft
+            let mut import = Import { draft: Draft::default(), matrices, warnings, steps: Steps::default() };
+            let mut orders = fields.list("jobs", |node| import.job(node));
+            orders.extend(fields.list("shipments", |node| import.shipment(node)));
+            fields.ensure(!orders.is_empty(), "has no `jobs` or `shipments`: give at least one");
+            let vehicles = import.fleet(fields);
+            let metadata = import.notes(fields, Map::new());
+            (import, orders, vehicles, metadata)
         })
-    })
+    })?;
+    let Import { mut draft, matrices, warnings, steps } = import;
+    morning::set_starts(&mut vehicles, &orders, &matrices, warnings);
+    let has_setup = orders.iter().flat_map(tasks::Order::tasks).any(|task| task.has_setup());
+    draft.orders = tasks::as_parts(orders, &vehicles, warnings);
+    let mut notes = PlanNotes::default();
+    matrices.add_to(&mut draft, &mut vehicles, has_setup, &mut notes, options, warnings);
+    draft.vehicles = vehicles.into_iter().map(|vehicle| vehicle.part).collect();
+    notes.amount_units = amounts::fit(&mut draft, warnings);
+    draft.metadata = notes::attached(metadata, &notes);
+    Ok((draft, steps))
 }
 
 struct Import<'a> {
     draft: Draft,
     matrices: Matrices,
     warnings: &'a mut Warnings,
-    steps: tasks::Steps,
+    steps: Steps,
 }
 
 impl Import<'_> {
-    /// Warns if the field is there.
-    fn unhonoured(&mut self, fields: &mut Fields, name: &'static str, consequence: &str) {
-        fields
-            .optional(name, |node| self.warnings.add_at(node.path, format!("`{name}` is not honoured{consequence}.")));
-    }
-
     /// Keeps `description`, and the fields that VROOM does not know either, as metadata. It must be asked last.
-    fn notes(&mut self, fields: &mut Fields, mut notes: Map<String, Value>) -> Value {
+    fn notes(&mut self, fields: &mut Fields, mut notes: Map<String, Value>) -> Map<String, Value> {
         fields.rest(|key, node| {
             if !matches!(key, "description" | "_comment") {
                 let message = format!("`{}` has no effect here, and is kept as metadata.", shortened(key, 60));
@@ -60,7 +112,12 @@ impl Import<'_> {
             }
             notes.insert(key.into(), free_value(node));
         });
-        if notes.is_empty() { Value::Null } else { notes.into() }
+        notes
+    }
+
+    fn ignore_the_rest(&mut self, fields: &mut Fields) {
+        fields.optional("description", |_| ());
+        fields.rest(|_, node| self.warnings.add_at(node.path, "This field has no effect here, and is left out."));
     }
 
     /// `None` if neither field is there.
@@ -119,4 +176,16 @@ fn window(node: Node) -> (f64, f64) {
         node.reject("ends before it starts: give [start, end]");
     }
     (start, end)
+}
+
+/// Earliest first.
+fn windows(node: Node) -> Vec<(f64, f64)> {
+    let mut windows = node.list_up_to(MAX_WINDOWS, window);
+    windows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    windows
+}
+
+/// What tells one place from another: its index if there is a matrix, and otherwise its coordinates.
+fn place(location: &Value) -> &Value {
+    if location["index"].is_null() { location } else { &location["index"] }
 }

@@ -1,104 +1,170 @@
 //! Jobs and shipments as orders.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
 
-use super::{Import, name, origin, value, values, window};
-use crate::model::reading::{Fields, MAX_WINDOWS, Node};
+use super::fleet::Vehicle;
+use super::notes::{self, TaskNotes};
+use super::setup::Setups;
+use super::{Import, name, origin, value, values, windows};
+use crate::formats::Warnings;
+use crate::formats::draft::{Origin, Part};
+use crate::model::Id;
+use crate::model::reading::{Fields, Node};
 
-/// The orders that a vehicle's step stands for, by its type and id.
-pub type Steps = HashMap<(&'static str, String), Vec<String>>;
+/// The most that an order's `priority` may be.
+const MAX_PRIORITY: f64 = 1e6;
+
+pub struct Order {
+    /// All but its stops, its priority and its metadata.
+    part: Part,
+    pickup: Option<Task>,
+    delivery: Option<Task>,
+    priority: f64,
+    /// A shipment's own. A job's is its task's.
+    metadata: Map<String, Value>,
+}
+
+pub struct Task {
+    pub origin: Origin,
+    pub location: Value,
+    pub setup: Timed,
+    pub service: Timed,
+    pub windows: Vec<(f64, f64)>,
+    metadata: Map<String, Value>,
+}
+
+/// Seconds that may depend on the vehicle's type.
+pub struct Timed {
+    pub usual: f64,
+    pub by_type: BTreeMap<Id, f64>,
+}
+
+impl Timed {
+    fn read(fields: &mut Fields, usual: &'static str, by_type: &'static str) -> Self {
+        let by_type = fields.or_default(by_type, |node| node.by_name(usize::MAX, value));
+        Self { usual: fields.or_default(usual, value), by_type }
+    }
+
+    pub fn of(&self, kind: Option<&Id>) -> f64 {
+        kind.and_then(|kind| self.by_type.get(kind)).copied().unwrap_or(self.usual)
+    }
+
+    pub fn longest(&self) -> f64 {
+        self.by_type.values().copied().fold(self.usual, f64::max)
+    }
+}
+
+impl Task {
+    pub fn has_setup(&self) -> bool {
+        self.setup.longest() > 0.0
+    }
+}
+
+impl Order {
+    pub fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.pickup.iter().chain(&self.delivery)
+    }
+}
 
 impl Import<'_> {
-    pub(super) fn job(&mut self, node: Node) {
+    pub(super) fn job(&mut self, node: Node) -> Order {
         node.object(|fields| {
             let id = fields.required("id", name);
-            let visit = self.visit(fields, node);
+            let mut task = self.task(fields, node);
             let [delivered, collected, amount] =
                 ["delivery", "pickup", "amount"].map(|key| fields.optional(key, values));
             let delivered = if collected.is_none() { delivered.or(amount) } else { delivered };
             let [delivered, collected] = [delivered, collected].map(|goods| goods.filter(|goods| !is_nothing(goods)));
-            let mut order = self.order(fields, &id, Map::new());
-            let mut ids = vec![id.clone()];
-            let mut second = None;
-            match (delivered, collected) {
-                (None, Some(collected)) => (order["pickup"], order["quantity"]) = (visit, json!(collected)),
-                (delivered, None) => (order["delivery"], order["quantity"]) = (visit, json!(delivered)),
-                (Some(delivered), Some(collected)) => {
-                    let message = "A job with both `delivery` and `pickup` becomes two orders, ID and ID-pickup, \
-                                   which may be served apart.";
-                    self.warnings.add_at(node.path, message);
-                    ids.push(format!("{id}-pickup"));
-                    let pickup = second.insert(order.clone());
-                    (pickup["id"], pickup["pickup"], pickup["quantity"]) =
-                        (json!(ids[1]), visit.clone(), json!(collected));
-                    pickup["pickup"]["service"] = json!(0);
-                    (order["delivery"], order["quantity"]) = (visit, json!(delivered));
-                }
+            let mut order = self.order(fields, node, &id);
+            task.metadata = std::mem::take(&mut order.metadata);
+            if delivered.is_none() && collected.is_some() {
+                (order.pickup, order.part.json["quantity"]) = (Some(task), json!(collected));
+            } else {
+                (order.delivery, order.part.json["quantity"]) = (Some(task), json!(delivered));
+                order.part.json["collects"] = json!(collected);
             }
-            self.name_step(node, "job", id, ids);
-            self.draft.orders.extend([order].into_iter().chain(second).map(|order| origin(node).part(order)));
-        });
-    }
-
-    pub(super) fn shipment(&mut self, node: Node) {
-        node.object(|fields| {
-            let mut notes = Map::new();
-            let [pickup, delivery] = ["pickup", "delivery"].map(|side| {
-                let step = fields.optional(side, |node| self.shipment_step(node, side, &mut notes));
-                fields.ensure(step.is_some(), format_args!("needs a `{side}`"));
-                step.unwrap_or_default()
-            });
-            let id = format!("shipment-{}", pickup.0);
-            let quantity = fields.optional("amount", values).filter(|goods| !is_nothing(goods));
-            let mut order = self.order(fields, &id, notes);
-            (order["pickup"], order["delivery"], order["quantity"]) = (pickup.1, delivery.1, json!(quantity));
-            self.name_step(node, "pickup", pickup.0, vec![id.clone()]);
-            self.name_step(node, "delivery", delivery.0, vec![id]);
-            self.draft.orders.push(origin(node).part(order));
-        });
-    }
-
-    fn shipment_step(&mut self, node: Node, side: &str, notes: &mut Map<String, Value>) -> (String, Value) {
-        node.object(|fields| {
-            let id = fields.required("id", name);
-            let visit = self.visit(fields, node);
-            notes.insert(side.into(), self.notes(fields, Map::from_iter([("id".into(), json!(id))])));
-            (id, visit)
+            self.steps.add(node, "job", &id, &id);
+            order
         })
     }
 
-    fn name_step(&mut self, node: Node, kind: &'static str, id: String, orders: Vec<String>) {
-        if self.steps.insert((kind, id.clone()), orders).is_some() && !id.is_empty() {
-            node.faults().add(node.path, format_args!("repeats the {kind} id {id}: each needs its own"));
-        }
+    pub(super) fn shipment(&mut self, node: Node) -> Order {
+        node.object(|fields| {
+            let [(pickup_id, pickup), (delivery_id, delivery)] = ["pickup", "delivery"].map(|side| {
+                let (id, task) = fields.optional(side, |node| self.shipment_step(node)).unzip();
+                fields.ensure(task.is_some(), format_args!("needs a `{side}`"));
+                (id.unwrap_or_default(), task)
+            });
+            let id = format!("shipment-{pickup_id}");
+            let quantity = fields.optional("amount", values).filter(|goods| !is_nothing(goods));
+            let mut order = Order { pickup, delivery, ..self.order(fields, node, &id) };
+            order.part.json["quantity"] = json!(quantity);
+            self.steps.add(node, "pickup", &pickup_id, &id);
+            self.steps.add(node, "delivery", &delivery_id, &id);
+            order
+        })
     }
 
-    fn order(&mut self, fields: &mut Fields, id: &str, notes: Map<String, Value>) -> Value {
+    fn shipment_step(&mut self, node: Node) -> (String, Task) {
+        node.object(|fields| {
+            let id = fields.required("id", name);
+            let mut task = self.task(fields, node);
+            task.metadata = self.notes(fields, Map::from_iter([("id".into(), json!(id))]));
+            (id, task)
+        })
+    }
+
+    /// It must be asked last.
+    fn order(&mut self, fields: &mut Fields, node: Node, id: &str) -> Order {
         let priority = fields.or_default("priority", |node| node.number(0.0..=100.0, ""));
-        if priority > 0.0 {
-            self.warnings
-                .add("A `priority` p is read as 1 + p, so many orders of priority 0 can outweigh one above it.");
-        }
-        let skills = fields.list("skills", name);
-        json!({"id": id, "priority": (priority > 0.0).then_some(1.0 + priority), "skills": skills,
-               "metadata": self.notes(fields, notes)})
+        let part = origin(node).part(json!({"id": id, "skills": fields.list("skills", name)}));
+        Order { part, pickup: None, delivery: None, priority, metadata: self.notes(fields, Map::new()) }
     }
 
-    fn visit(&mut self, fields: &mut Fields, node: Node) -> Value {
+    fn task(&mut self, fields: &mut Fields, node: Node) -> Task {
         let location = self.location(fields, "location", "location_index");
         fields.ensure(location.is_some(), "needs a `location` or a `location_index`");
-        let setup = fields.or_default("setup", value);
-        if setup > 0.0 {
-            self.warnings.add_at(node.path, "`setup` is added to `service`, even after a task at the same place.");
+        Task {
+            origin: origin(node),
+            location: location.unwrap_or_default(),
+            setup: Timed::read(fields, "setup", "setup_per_type"),
+            service: Timed::read(fields, "service", "service_per_type"),
+            windows: fields.or_default("time_windows", windows),
+            metadata: Map::new(),
         }
-        self.unhonoured(fields, "setup_per_type", ": `setup` holds for every vehicle");
-        self.unhonoured(fields, "service_per_type", ": `service` holds for every vehicle");
-        let windows = fields.or_default("time_windows", |node| node.list_up_to(MAX_WINDOWS, window));
-        let windows: Vec<_> = windows.into_iter().map(|(start, end)| json!({"start": start, "end": end})).collect();
-        json!({"location": location, "service": setup + fields.or_default("service", value), "windows": windows})
     }
+}
+
+pub fn as_parts(orders: Vec<Order>, vehicles: &[Vehicle], warnings: &mut Warnings) -> Vec<Part> {
+    let (setups, weights) = (Setups::new(&orders, vehicles), weights(&orders));
+    let as_part = |(order, weight): (Order, f64)| {
+        let Order { mut part, pickup, delivery, priority, metadata } = order;
+        let is_shipment = pickup.is_some() && delivery.is_some();
+        part.json["priority"] = json!((weight != 1.0).then_some(weight));
+        part.json["metadata"] = metadata.into();
+        for (side, task) in [("pickup", pickup), ("delivery", delivery)] {
+            let Some(task) = task else { continue };
+            let mut own = TaskNotes { priority: (priority > 0.0).then_some(priority), ..TaskNotes::default() };
+            part.json[side] = setups.visit(&task, &mut own, warnings);
+            let metadata = &mut part.json["metadata"];
+            *(if is_shipment { &mut metadata[side] } else { metadata }) = notes::attached(task.metadata, &own);
+        }
+        part
+    };
+    orders.into_iter().zip(weights).map(as_part).collect()
+}
+
+/// VROOM serves the highest sum of priorities, and then the most tasks. A shipment counts twice in both. So each task
+/// weighs 1, and a point of priority weighs more than all tasks together.
+fn weights(orders: &[Order]) -> Vec<f64> {
+    let point = (orders.iter().flat_map(Order::tasks).count() + 1) as f64;
+    let weight = |order: &Order| order.tasks().count() as f64 * (1.0 + order.priority * point);
+    let heaviest = orders.iter().map(weight).fold(1.0, f64::max);
+    // Dividing by a power of two keeps the sums exact.
+    let divisor = ((heaviest / MAX_PRIORITY).ceil() as u64).next_power_of_two() as f64;
+    orders.iter().map(|order| weight(order) / divisor).collect()
 }
 
 fn is_nothing(goods: &[f64]) -> bool {
