@@ -41,7 +41,14 @@ pub fn read(files: &[File], options: &Options, limits: &Limits, warnings: &mut W
             let detail = "is a solution of VROOM's, which has no places or rules: send its input with it";
             Err(Error::Malformed(format!("{} {detail}.", solution.name)))
         }
-        _ => Err(Error::Malformed("Send one input of VROOM's, alone or with one solution.".into())),
+        _ => {
+            // A solution that is not valid JSON has been taken for an input.
+            for file in inputs {
+                read_document(file.bytes, limits, &|key| list_under(key, limits), |_| ())
+                    .map_err(|error| within(file, error))?;
+            }
+            Err(Error::Malformed("Send one input of VROOM's, alone or with one solution.".into()))
+        }
     }
 }
 
@@ -59,30 +66,34 @@ fn within(file: &File, error: Error) -> Error {
     }
 }
 
+fn list_under(key: &str, limits: &Limits) -> List {
+    match key {
+        "jobs" | "shipments" => List::AtMost(limits.orders),
+        "vehicles" => List::AtMost(limits.vehicles),
+        "matrix" | "durations" | "distances" | "costs" => List::Cells,
+        _ => List::Any,
+    }
+}
+
 fn read_input(
     bytes: &[u8],
     options: &Options,
     limits: &Limits,
     warnings: &mut Warnings,
 ) -> Result<(Draft, Steps), Error> {
-    let list_under = |key: &str| match key {
-        "jobs" | "shipments" => List::AtMost(limits.orders),
-        "vehicles" => List::AtMost(limits.vehicles),
-        "matrix" | "durations" | "distances" | "costs" => List::Cells,
-        _ => List::Any,
-    };
-    let (import, orders, mut vehicles, metadata) = read_document(bytes, limits, &list_under, |node| {
-        node.object(|fields| {
-            let matrices = Matrices::read(fields, warnings);
-            let mut import = Import { draft: Draft::default(), matrices, warnings, steps: Steps::default() };
-            let mut orders = fields.list("jobs", |node| import.job(node));
-            orders.extend(fields.list("shipments", |node| import.shipment(node)));
-            fields.ensure(!orders.is_empty(), "has no `jobs` or `shipments`: give at least one");
-            let vehicles = import.fleet(fields);
-            let metadata = import.notes(fields, Map::new());
-            (import, orders, vehicles, metadata)
-        })
-    })?;
+    let (import, orders, mut vehicles, metadata) =
+        read_document(bytes, limits, &|key| list_under(key, limits), |node| {
+            node.object(|fields| {
+                let matrices = Matrices::read(fields, warnings);
+                let mut import = Import { draft: Draft::default(), matrices, warnings, steps: Steps::default() };
+                let mut orders = fields.list("jobs", |node| import.job(node));
+                orders.extend(fields.list("shipments", |node| import.shipment(node)));
+                fields.ensure(!orders.is_empty(), "has no `jobs` or `shipments`: give at least one");
+                let vehicles = import.fleet(fields);
+                let metadata = import.notes(fields, Map::new());
+                (import, orders, vehicles, metadata)
+            })
+        })?;
     let Import { mut draft, matrices, warnings, steps } = import;
     morning::set_starts(&mut vehicles, &orders, &matrices, warnings);
     let has_setup = orders.iter().flat_map(tasks::Order::tasks).any(|task| task.has_setup());

@@ -88,6 +88,10 @@ fn a_solution_replaces_the_steps_whichever_file_comes_first() {
         let message = read(&[&sample(), &serde_json::from_str(&text).unwrap()]).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
+    let input = sample().to_string();
+    let files = [File::new("first", input.as_bytes()), File::new("second", b"{\"routes\": [],}")];
+    let message = import(Format::Vroom, &files, &Options::default(), &Limits::default()).unwrap_err().to_string();
+    assert!(message.starts_with("second: This is not valid JSON"), "{message}");
     assert!(read(&[&given]).unwrap_err().to_string().contains("send its input with it"));
 }
 
