@@ -184,7 +184,9 @@ impl OnBoard {
             Side::Delivery => {
                 let held = self.take(index);
                 let lacking = size.beyond(held.unwrap_or_default());
-                self.returns = self.returns + held.unwrap_or_default().beyond(size);
+                let left_over = held.unwrap_or_default().beyond(size);
+                self.returns = self.returns + left_over;
+                self.return_categories.extend(order.category.clone().filter(|_| !left_over.is_zero()));
                 self.returns = self.returns + order.collects.as_ref().map(Load::of_amounts).unwrap_or_default();
                 if facts.rules.goods == Goods::Interchangeable && !order.is_shipment() && !order.has_own_goods() {
                     self.stock = self.stock - lacking;

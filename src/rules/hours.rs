@@ -3,7 +3,7 @@
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
 use crate::day::{DriverClock, Regime, Totals, words};
-use crate::model::{Code, Violation};
+use crate::model::{Code, StopKind, Violation};
 use crate::problem::{Approach, Node, Problem, VehicleId};
 use crate::travel::Leg;
 use crate::units::Millis;
@@ -45,7 +45,11 @@ impl Segment for StintSegment {
 
     #[inline]
     fn leg(problem: &Problem, vehicle: VehicleId, part: usize, approach: Approach) -> Leg {
-        if part == WORK { Leg { time: problem.time_to_start(vehicle, approach), ..approach.leg } } else { approach.leg }
+        if part != WORK {
+            return approach.leg;
+        }
+        let done = if approach.is_first { problem.setup_while_waiting(vehicle, approach) } else { Millis::ZERO };
+        Leg { time: done + problem.time_to_start(vehicle, approach), ..approach.leg }
     }
 
     #[inline]
@@ -102,8 +106,9 @@ impl Rule for Hours {
         let (track, mut worst) = (route.track, (Millis::ZERO, None));
         let Some(regime) = route.facts().hours.map(Regime::of).filter(|_| !track.pending().is_empty()) else { return };
         let clock = DriverClock::after(&regime, track, &track.calls, |index, excess| {
-            let order = track.calls[index].visit().map(|(order, _)| order);
-            worst = if index >= track.done && excess > worst.0 { (excess, order) } else { worst };
+            let (call, at) = (&track.calls[index], route.state.at);
+            let is_past = index < track.done || (call.kind == StopKind::Waypoint && Some(call.start) <= at);
+            worst = if !is_past && excess > worst.0 { (excess, call.visit().map(|(order, _)| order)) } else { worst };
         });
         let lacking = regime.daily_rest(clock.worked_today).beyond(clock.rested_today);
         let of_the_day = lacking.max(Totals::of(&track.calls).duration.beyond(regime.longest_day));

@@ -47,8 +47,12 @@ fn small_vns() -> Value {
 }
 
 fn play_days(name: &str, search: &Value) {
-    for seed in seeds(30) {
-        if let Err(mut failure) = play_day(Using(search.clone(), Library::default()), &mut Generator::new(seed), SIZE) {
+    for (seed, has_fleet_rules) in seeds(30).flat_map(|seed| [(seed, false), (seed, true)]) {
+        let mut generator = Generator::new(seed);
+        if has_fleet_rules {
+            generator.draw_fleet_rules();
+        }
+        if let Err(mut failure) = play_day(Using(search.clone(), Library::default()), &mut generator, SIZE) {
             for step in failure.script["steps"].as_array_mut().unwrap() {
                 step["body"] = Using::rewritten(search, step["post"].as_str().unwrap(), &step["body"]);
             }

@@ -8,8 +8,9 @@ use crate::library::Library;
 use crate::line::*;
 use crate::random_days::{SMALL, for_each_seed};
 use crate::support::check::Route;
+use crate::support::generate::Generator;
 use crate::support::json::{list, text};
-use crate::support::play::{Game, Product};
+use crate::support::play::{Failure, Game, Product};
 
 fn pending(version: &Value) -> Vec<String> {
     let work = |route: Route| {
@@ -27,35 +28,39 @@ fn listed(items: &Value, keys: &[&str]) -> BTreeSet<Vec<String>> {
 
 #[test]
 fn the_input_of_any_version_posts_back_with_the_same_work_and_no_new_violation() {
-    for_each_seed("input", 120, |generator| {
-        let mut game = Game::morning(Library::default(), generator, SMALL)?;
-        for index in 0..SMALL.batches {
-            let posted = Library::default().create(&game.product.input());
-            game.ensure(posted.is_ok(), "input", format!("{:?}", posted.as_ref().err()), &Value::Null)?;
-            let (version, copy) = (&game.day.version, &posted.unwrap());
-            let [old, new] = [version, copy].map(pending);
-            game.ensure(new == old, "work", format!("{new:?} against {old:?}"), copy)?;
-            let [old, new] = [version, copy].map(|v| listed(&v["violations"], &["code", "vehicle", "order"]));
-            game.ensure(new.is_subset(&old), "new-violation", format!("{new:?} against {old:?}"), copy)?;
-            let [old, new] = [version, copy].map(|v| listed(&v["unassigned"], &["order", "aboard"]));
-            game.ensure(new == old, "left-out", format!("{new:?} against {old:?}"), copy)?;
-            game.turn(generator, SMALL, index)?;
-        }
-        Ok(())
-    });
+    for_each_seed("input", 120, post_back_each_input);
+}
+
+pub fn post_back_each_input(generator: &mut Generator) -> Result<(), Failure> {
+    let mut game = Game::morning(Library::default(), generator, SMALL)?;
+    for index in 0..SMALL.batches {
+        let posted = Library::default().create(&game.product.input());
+        game.ensure(posted.is_ok(), "input", format!("{:?}", posted.as_ref().err()), &Value::Null)?;
+        let (version, copy) = (&game.day.version, &posted.unwrap());
+        let [old, new] = [version, copy].map(pending);
+        game.ensure(new == old, "work", format!("{new:?} against {old:?}"), copy)?;
+        let [old, new] = [version, copy].map(|v| listed(&v["violations"], &["code", "vehicle", "order"]));
+        game.ensure(new.is_subset(&old), "new-violation", format!("{new:?} against {old:?}"), copy)?;
+        let [old, new] = [version, copy].map(|v| listed(&v["unassigned"], &["order", "aboard"]));
+        game.ensure(new == old, "left-out", format!("{new:?} against {old:?}"), copy)?;
+        game.turn(generator, SMALL, index)?;
+    }
+    Ok(())
 }
 
 #[test]
 fn a_day_that_is_joined_halfway_goes_on_under_the_checker() {
-    for_each_seed("joined", 40, |generator| {
-        // How long a vehicle drove before the plan began is not given, so it cannot be charged for exactly.
-        generator.features.wages = false;
-        let mut morning = Game::morning(Library::default(), generator, SMALL)?;
-        (0..5).try_for_each(|index| morning.turn(generator, SMALL, index).map(drop))?;
-        let mut afternoon = Game::start(Library::default(), &morning.product.input())?;
-        afternoon.post("optimize", &json!({"at": morning.day.version["at"], "search": {"iterations": 50}}))?;
-        (5..SMALL.batches).try_for_each(|index| afternoon.turn(generator, SMALL, index).map(drop))
-    });
+    for_each_seed("joined", 40, join_halfway);
+}
+
+pub fn join_halfway(generator: &mut Generator) -> Result<(), Failure> {
+    // How long a vehicle waited before the plan began is not given, so it cannot be charged for exactly.
+    generator.features.wages = false;
+    let mut morning = Game::morning(Library::default(), generator, SMALL)?;
+    (0..5).try_for_each(|index| morning.turn(generator, SMALL, index).map(drop))?;
+    let mut afternoon = Game::start(Library::default(), &morning.product.input())?;
+    afternoon.post("optimize", &json!({"at": morning.day.version["at"], "search": {"iterations": 50}}))?;
+    (5..SMALL.batches).try_for_each(|index| afternoon.turn(generator, SMALL, index).map(drop))
 }
 
 #[test]

@@ -49,17 +49,19 @@ fn every_answer_of_a_disrupted_day_passes_the_checker() {
 
 #[test]
 fn any_given_routes_are_timed_and_then_made_feasible() {
-    for_each_seed("given", 120, |generator| {
-        let mut plan = generator.plan(8, 3);
-        plan["routes"] = random_routes(generator, &plan);
-        let mut game = Game::start(Library::default(), &plan)?;
-        match generator.chance(0.5) {
-            true => game.post("optimize", &json!({"search": {"iterations": 100}})).map(drop),
-            false => game
-                .post("disruptions", &json!({"at": generator.instant(0.0), "search": {"iterations": 100}}))
-                .map(drop),
+    for_each_seed("given", 120, time_given_routes_and_make_them_feasible);
+}
+
+pub fn time_given_routes_and_make_them_feasible(generator: &mut Generator) -> Result<(), Failure> {
+    let mut plan = generator.plan(8, 3);
+    plan["routes"] = random_routes(generator, &plan);
+    let mut game = Game::start(Library::default(), &plan)?;
+    match generator.chance(0.5) {
+        true => game.post("optimize", &json!({"search": {"iterations": 100}})).map(drop),
+        false => {
+            game.post("disruptions", &json!({"at": generator.instant(0.0), "search": {"iterations": 100}})).map(drop)
         }
-    });
+    }
 }
 
 fn random_routes(generator: &mut Generator, plan: &Value) -> Value {

@@ -11,6 +11,7 @@ on_both_databases!(
     lists_come_in_pages,
     versions_never_change,
     a_matrix_is_stored_once_and_survives_a_restart,
+    each_profiles_matrix_and_its_updates_survive_a_restart,
     an_instance_follows_a_matrix_without_reading_it_again,
     a_reused_id_is_a_new_plan_on_every_instance,
     a_bad_plan_stores_nothing,
@@ -104,6 +105,19 @@ fn a_matrix_is_stored_once_and_survives_a_restart(database: &Database) {
     assert_eq!(service.run("p", "disruptions", &cancellation("near"))["plan"]["measures"]["distance"], 701.0);
     assert_eq!(database.sql("SELECT count(*) FROM matrices"), Some(1));
     service.get("/v1/plans/p/geometry").expect_problem(409, "conflict");
+}
+
+fn each_profiles_matrix_and_its_updates_survive_a_restart(database: &Database) {
+    let mut plan = matrix_plan();
+    plan["profiles"] = json!({"bike": plan["travel"]});
+    plan["profiles"]["bike"]["durations"][0][1] = 250.into();
+    let line = json!({"durations": [40, 40, 40]});
+    let update = json!({"type": "travel_update", "profile": "bike", "index": 2, "to": line, "from": line});
+    Service::start(database, &[]).create(&plan);
+    Service::start(database, &[]).run("p", "disruptions", &batch(&[update]));
+    let input = Service::start(database, &[]).get("/v1/plans/p/input").expect(200);
+    assert_eq!(input["travel"]["durations"][0], json!([0.0, 100.0, 700.0]));
+    assert_eq!(input["profiles"]["bike"]["durations"][0], json!([0.0, 250.0, 40.0]));
 }
 
 fn an_instance_follows_a_matrix_without_reading_it_again(database: &Database) {

@@ -14,13 +14,17 @@ const SHORT_DAYS: u64 = 12;
 const SHORT: Size = Size { orders: 40, vehicles: 7, batches: 40, iterations: 30 };
 const FULL: Size = Size { orders: 200, vehicles: 24, batches: 100, iterations: 100 };
 
-/// Each run of twelve days has both kinds of goods under both kinds of progress, on each kind of map.
+/// Each run of twelve days has both kinds of goods under both kinds of progress, on each kind of map. Every
+/// other four have fleet rules.
 fn generator(day: u64) -> Generator {
     let mut generator = Generator::new(day);
     let features = &mut generator.features;
     (features.interchangeable, features.reported) = (day & 1 == 1, day & 2 == 2);
     (features.shipments, features.breaks) = (true, true);
     features.map = [Map::Plane, Map::Globe, Map::Matrix][day as usize % 3];
+    if day & 4 == 4 {
+        generator.draw_fleet_rules();
+    }
     generator
 }
 

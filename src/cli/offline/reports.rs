@@ -55,7 +55,8 @@ pub fn flaws(version: &Version) -> String {
         let amount = match code {
             Code::Overdue | Code::Overrun | Code::TimeWindow | Code::Shift | Code::MaxDuration => minutes(*amount),
             Code::MaxDistance => format!("{:.1} km", amount / 1000.0),
-            Code::Capacity => amount.to_string(),
+            Code::MaxDriving | Code::MaxRide | Code::AvailableFrom | Code::Hours => minutes(*amount),
+            Code::Capacity | Code::MaxStops | Code::Incompatible | Code::Unloading => amount.to_string(),
             _ => String::new(),
         };
         [word(code), vehicle.to_string(), order.as_deref().unwrap_or_default().into(), amount]

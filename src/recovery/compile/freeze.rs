@@ -74,8 +74,13 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     }
     let is_driving = heading.arrival > at;
     let diverts = state.facts.rules.divert && !state.facts.uses_matrix() && !state.facts.uses_roads();
-    if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts) {
-        let profile = state.profile(vehicle);
+    let profile = state.profile(vehicle);
+    // A vehicle that is given another pace finishes its leg at the old one.
+    let keeps_pace = || {
+        let time = draft.network.leg_between(profile, &from, &to, last.departure).time;
+        time.beyond(heading.leg.time).max(heading.leg.time.beyond(time)) <= SPLIT_ROUNDING
+    };
+    if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts && keeps_pace()) {
         let onward = draft.network.leg_between(profile, &here, &to, at);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
         let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;

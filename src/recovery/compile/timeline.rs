@@ -96,7 +96,13 @@ impl CompiledDay<'_> {
                 stops.push(self.end(route, &stops, origin.location, times[times.len() - 1]));
                 (track.calls, track.committed) = (origin.head.clone(), origin.committed);
                 track.done = if origin.back_since.is_some() { origin.head.len() } else { track.done };
-                straight = leave_origin(origin, &stops[0], evaluator.legs[0], state.at, &mut track.calls);
+                let waits_to_rest = !vehicle.required_breaks.is_empty() && stops[0].kind == StopKind::End;
+                straight = (origin
+                    .approach
+                    .as_ref()
+                    .filter(|way| waits_to_rest && way.leg.is_stay() && evaluator.legs[0].is_stay()))
+                .map(|way| (way.leg, way.arrival))
+                .or_else(|| leave_origin(origin, &stops[0], evaluator.legs[0], state.at, &mut track.calls));
                 transfers.next();
             }
             _ => {
@@ -120,7 +126,9 @@ impl CompiledDay<'_> {
                 let rest = pause.owed.map(|rank| owed[rank].0);
                 track.calls.push(Call { rest, ..Call::new(StopKind::Break, None, start, left) });
             }
-            call.arrival = if call.kind == StopKind::End { call.start } else { call.arrival.min(call.start) };
+            // Only a required break can keep a vehicle that is back from ending its day.
+            let ends_at_once = call.kind == StopKind::End && vehicle.required_breaks.is_empty();
+            call.arrival = if ends_at_once { call.start } else { call.arrival.min(call.start) };
             call.transfer = (call.kind == StopKind::Load).then(|| transfers.next().map(Box::new)).flatten();
             left = call.departure;
             track.calls.push(call);

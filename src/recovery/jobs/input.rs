@@ -11,7 +11,7 @@ use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
 use crate::recovery::events::Draft;
 use crate::recovery::solve::trades_lateness;
-use crate::units::{Centimetres, Millis};
+use crate::units::Millis;
 
 pub fn input(day: &Day) -> Plan {
     let draft = Draft::new(day.state.clone(), day.network.clone());
@@ -135,10 +135,8 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let origin = origin.filter(|origin| origin.back_since.is_none());
     let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
     let last = track.last_place().expect("it has left");
-    let approach = origin
-        .as_ref()
-        .and_then(|origin| origin.approach.as_ref())
-        .map_or(Centimetres::ZERO, |approach| approach.leg.distance);
+    let approach = origin.as_ref().and_then(|origin| origin.approach.as_ref()).map(|approach| approach.leg);
+    let (so_far, approach) = (Totals::of(head), approach.unwrap_or_default());
     let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head[0].departure, head));
     let taken = owed.first().map_or(breaks.len(), |&(rank, _)| rank);
     breaks.splice(taken.., owed.into_iter().map(|(_, rest)| rest));
@@ -146,7 +144,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         location: origin.as_ref().map_or(last.location.expect("it is a place"), |origin| origin.location),
         free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
         departed: Some(state.clock.instant(head[0].departure)),
-        distance: Some(Metres(Totals::of(head).distance + approach)),
+        distance: Some(Metres(so_far.distance + approach.distance)),
         aboard: aboard.collect(),
         stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(stock)),
         returns: (!returns.is_zero()).then(|| amounts(returns)),
@@ -154,7 +152,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
         breaks_taken: (!breaks.is_empty()).then_some(taken as u32),
-        driven: None,
+        driven: Some(Seconds(so_far.driving + approach.time)),
         stops_made: 0,
         setup_done: Seconds::default(),
         driven_since_rest: None,
@@ -177,7 +175,6 @@ fn return_categories(state: &State, ledger: &Ledger, vehicle: usize) -> Vec<Id> 
 /// Adds what the vehicle's own rules need to know, and no more.
 fn with_day_so_far(mut underway: Underway, state: &State, vehicle: usize, origin: &Origin) -> Underway {
     let (facts, track, past) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle], past(state, origin));
-    underway.driven = (facts.max_driving.is_some() || facts.hours.is_some()).then_some(Seconds(past.driving));
     underway.stops_made = if facts.max_stops.is_some() { track.stops_made() as u32 } else { 0 };
     let visits = state.facts.orders.iter().flat_map(Order::visits).map(|(_, visit)| visit);
     let longest_setup =

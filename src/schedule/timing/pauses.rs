@@ -101,6 +101,8 @@ struct Stage {
     position: usize,
     driving: Millis,
     setup: Millis,
+    /// Setup that the driver did while waiting there. It takes no more time, but is not on the driver's clock yet.
+    setup_done: Millis,
     service: Millis,
     /// The longest that a ride which includes it can bear to pause.
     room: Millis,
@@ -110,6 +112,12 @@ struct Stage {
     work_ahead: Millis,
     /// What the day's rests must add up to.
     daily_rest: Millis,
+}
+
+impl Stage {
+    fn work(&self) -> Millis {
+        self.driving + self.setup_done + self.setup + self.service
+    }
 }
 
 #[derive(Default)]
@@ -129,7 +137,8 @@ impl PausePlanner {
         let (&Checked { problem, route, legs }, timing) = (outlook.checked, outlook.timing);
         let links = outlook.timetable.links;
         let mut driving_ahead: Millis = legs.iter().map(|leg| leg.time).sum();
-        let mut work_ahead: Millis = links.iter().map(|link| link.lag).sum();
+        let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
+        let mut work_ahead = setup_done + links.iter().map(|link| link.lag).sum();
         let hours = timing.vehicle.hours.as_ref();
         let daily_rest = hours.map_or(Millis::ZERO, |own| own.regime.daily_rest(own.clock.worked_today + work_ahead));
         self.set_out(outlook);
@@ -139,6 +148,7 @@ impl PausePlanner {
                 position,
                 driving: leg.time,
                 setup: problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position)),
+                setup_done: std::mem::take(&mut setup_done),
                 service: route.nodes.get(position).map_or(Millis::ZERO, |&node| problem.service(route.vehicle, node)),
                 room: spans.map(|span| span.room).min().filter(|_| outlook.is_enforced()).unwrap_or(Millis::FOREVER),
                 is_last: position == route.nodes.len(),
@@ -153,8 +163,7 @@ impl PausePlanner {
             if self.ways.is_empty() {
                 return Err((position, self.least_late.unwrap_or_default()));
             }
-            (driving_ahead, work_ahead) =
-                (driving_ahead - leg.time, work_ahead - leg.time - stage.setup - stage.service);
+            (driving_ahead, work_ahead) = (driving_ahead - leg.time, work_ahead - stage.work());
         }
         let best = self.best_way(outlook);
         let taken = std::iter::successors(best.last_pause, |&pause| self.trail[pause].1);
@@ -199,7 +208,9 @@ impl PausePlanner {
         let (timing, link) = (outlook.timing, &outlook.timetable.links[stage.position + 1]);
         if let Some(hours) = &timing.vehicle.hours {
             let may_rest_first = way.clock.worked > Millis::ZERO && !way.is_out_of_rests();
-            if way.clock.serve(&hours.regime, stage.setup, stage.service) > Millis::ZERO && may_rest_first {
+            if way.clock.serve(&hours.regime, stage.setup_done + stage.setup, stage.service) > Millis::ZERO
+                && may_rest_first
+            {
                 return;
             }
             way.forget_what_cannot_matter(&hours.regime, stage);

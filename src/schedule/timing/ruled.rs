@@ -96,17 +96,19 @@ impl Timer {
         let [link, next] = self.links.get_disjoint_mut([position, position + 1]).expect("a leg has two ends");
         let service = link.lag - driving - setup;
         let (mut behind, mut ahead) = (Millis::ZERO, pauses.iter().map(|pause| pause.duration).sum());
-        let mut driven = Millis::ZERO;
+        // The second is when, after the link's start, the vehicle last stopped driving.
+        let (mut driven, mut halted) = (Millis::ZERO, Millis::ZERO);
         link.lag += ahead;
         for pause in pauses {
             let is_prompt = pause.after_driving.is_none_or(|own| own == driven);
             driven = pause.after_driving.unwrap_or(driven);
             let (before, still_to_drive) = (service + driven + behind, pause.after_driving.map(|_| driving - driven));
-            if is_required || !is_prompt {
+            halted = if is_prompt { halted } else { before };
+            if is_required {
                 link.to = link.to.min(pause.latest - before);
-            } else if position > 0 {
-                // It may start right after a service that runs across its `latest`.
-                link.to = link.to.min(pause.latest);
+            } else if position > 0 || !is_prompt || driven > Millis::ZERO {
+                // It may start right after a service or a rest that runs across its `latest`.
+                link.to = link.to.min(pause.latest - halted);
             }
             if still_to_drive > Some(Millis::ZERO) {
                 // No vehicle stands in the middle of a leg, waiting for its break to begin.
@@ -141,7 +143,8 @@ fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) ->
         problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, gap)) + problem.service(route.vehicle, node)
     });
     let [may_drive, may_work] = hours.without_rest();
-    driving > may_drive || driving + handling.sum() > may_work
+    let done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
+    driving > may_drive || driving + done + handling.sum() > may_work
 }
 
 /// The end of a ride that has begun limits its delivery as a window does, but is not called one.

@@ -101,9 +101,9 @@ impl Timer {
                 let needed = self.spans.iter().filter(|span| span.from == link).map(|span| chosen[span.to] - span.most);
                 let Some(needed) = needed.max().filter(|&needed| needed > chosen[link]) else { continue };
                 self.narrow_to_spans(&mut timing)?;
-                let limit = link.checked_sub(1).map(|index| timing.problem.stop(checked.route.nodes[index]).limit);
                 let own = &mut self.links[link];
-                own.from = needed.min(limit.unwrap_or(needed).max(chosen[link])).min(own.to).max(own.from);
+                let in_time = last_start_in_time(checked, link, needed.min(own.to));
+                own.from = in_time.max(chosen[link]).min(own.to).max(own.from);
                 let begins = own.from;
                 for span in self.spans.iter().filter(|span| span.from == link) {
                     self.links[span.to].to = self.links[span.to].to.min(begins + span.most);
@@ -170,4 +170,12 @@ impl Timer {
             }
         }
     }
+}
+
+/// The last time up to `time` at which a link starts without being overdue.
+fn last_start_in_time(&Checked { problem, route, .. }: &Checked, link: usize, time: Millis) -> Millis {
+    let Some(index) = link.checked_sub(1) else { return time };
+    let stop = problem.stop(route.nodes[index]);
+    let window = problem.windows_of(stop).iter().rfind(|window| window.opens <= time);
+    time.min(window.map_or(stop.limit, |window| window.limit))
 }

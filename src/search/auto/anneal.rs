@@ -7,7 +7,6 @@ use super::phase::Phase;
 use crate::problem::Term;
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
-use crate::search::insertion::Reach;
 use crate::search::searcher::Searcher;
 
 /// The shares of moves that rearrange segments, that restore an old route, and that swap two routes' end depots where
@@ -198,6 +197,7 @@ impl Searcher<'_> {
         if draw < EXCHANGES {
             return self.rearrange_near(seed, tolerance);
         }
+        self.draw_haste(tolerance);
         if !(problem.counts_changes && draw < EXCHANGES + RESTORES && self.restore_route_near(seed)) {
             let from = self.working.vehicle_at(seed);
             self.remove_strings(seed);
@@ -210,7 +210,6 @@ impl Searcher<'_> {
             return self.recreate_within(tolerance);
         }
         self.add_unassigned(seed);
-        self.recreate(Reach::Near);
-        true
+        self.recreate_what_fits(tolerance)
     }
 }

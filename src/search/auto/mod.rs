@@ -6,6 +6,7 @@ mod cheapest;
 mod ends;
 mod fleet_minimisation;
 mod focus;
+mod haste;
 mod merge;
 mod phase;
 mod recreate;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 
 use self::anneal::Cooling;
 pub use self::focus::Focus;
+pub use self::haste::Haste;
 use self::phase::Phase;
 use self::round_length::round_length;
 use super::budget::Budget;

@@ -45,6 +45,32 @@ const MOST_ARCS_WON_BACK: f64 = 2.0;
 impl Searcher<'_> {
     /// Leaves in the pool what found no place.
     pub fn recreate(&mut self, reach: Reach) {
+        self.put_back(reach);
+        self.drop_idle_loads();
+    }
+
+    /// Like [`Self::recreate`] nearby, for a move that may be hasty. Says whether it is worth a closer look.
+    pub(super) fn recreate_what_fits(&mut self, tolerance: f64) -> bool {
+        self.put_back(Reach::Near);
+        let working = &mut self.working;
+        // What a load stop that has lost its purpose saves is not in the price yet.
+        let has_loads = || working.touched.iter().any(|&vehicle| working.route(vehicle).has_loads());
+        if working.pricer.is_hasty && !has_loads() && working.added_price() > tolerance {
+            working.end_haste();
+            return false;
+        }
+        self.finish_move(tolerance)
+    }
+
+    fn finish_move(&mut self, tolerance: f64) -> bool {
+        let is_valid = self.review_haste(tolerance);
+        if is_valid {
+            self.drop_idle_loads();
+        }
+        is_valid
+    }
+
+    fn put_back(&mut self, reach: Reach) {
         let (problem, diligence) = (self.context.problem, self.draw_order_and_diligence());
         // A task that does not pay for itself may still pay together with the next.
         let is_choosy = self.context.may_leave_out && self.rng.random();
@@ -59,7 +85,6 @@ impl Searcher<'_> {
             let best = inserter.best(working, Request { task, reach, diligence, bar });
             best.inspect(|insertion| working.insert(task, insertion)).is_none()
         });
-        self.drop_idle_loads();
     }
 
     /// Puts every task back, and says so. It gives up once the move cannot lose less than `tolerance`.
@@ -98,14 +123,14 @@ impl Searcher<'_> {
                 bar -= (to_pay - slack).max(0.0);
             }
             let Some(insertion) = inserter.best(working, Request { task, reach: Reach::Near, diligence, bar }) else {
+                working.end_haste();
                 return false;
             };
             working.insert(task, &insertion);
             room -= insertion.price;
         }
         self.pool.clear();
-        self.drop_idle_loads();
-        true
+        self.finish_move(tolerance)
     }
 
     pub fn drop_idle_loads(&mut self) {

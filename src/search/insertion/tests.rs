@@ -14,6 +14,8 @@ use crate::search::sieve::{Kernel, Vector, run_portably, run_widest};
 use crate::search::working::{Edit, Refusal, RoutePrice, WorkingSolution};
 
 const DAYS: u64 = 250;
+/// Further days, which have the fleet's own rules too.
+const FLEET_DAYS: u64 = 150;
 const MOVES_A_DAY: usize = 12;
 const VANS: usize = 3;
 const HOUR: u32 = 3600;
@@ -88,11 +90,42 @@ fn random_day(rng: &mut Rng) -> Value {
     day
 }
 
+/// The day loses its routes, which would break them.
+fn add_fleet_rules(day: &mut Value, rng: &mut Rng) {
+    let [has_setups, has_rides, has_releases, has_categories] = [(); 4].map(|()| rng.random_bool(0.4));
+    let of_vans = [
+        ("speed_factor", json!(0.7)),
+        ("max_stops", json!(7)),
+        ("max_driving", json!(2 * HOUR)),
+        ("unloading", json!("last_in_first_out")),
+        ("hours", json!({"working": {"after": 2 * HOUR, "rest": 900}})),
+    ];
+    for van in day["vehicles"].as_array_mut().unwrap() {
+        of_vans.iter().filter(|_| rng.random_bool(0.3)).for_each(|(field, value)| van[field] = value.clone());
+    }
+    for order in day["orders"].as_array_mut().unwrap().iter_mut().filter(|order| order["delivery"].is_object()) {
+        let mut draw = |is_on: bool, value: Value| if is_on && rng.random_bool(0.4) { value } else { Value::Null };
+        order["delivery"]["setup"] = draw(has_setups, json!(300));
+        order["max_ride"] = draw(has_rides, json!(3 * HOUR));
+        order["available_from"] = draw(has_releases, json!(9 * HOUR + 1800));
+        order["category"] = [draw(has_categories, json!("food")), draw(has_categories, json!("bleach"))]
+            .into_iter()
+            .find(Value::is_string)
+            .into();
+        order.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+        order["delivery"].as_object_mut().unwrap().retain(|_, value| !value.is_null());
+    }
+    (day["rules"]["incompatible"], day["routes"]) = (json!([["food", "bleach"]]), json!([]));
+}
+
 /// Ruins and recreates each day a few times. `test` sees each task just before it goes back in.
 fn before_each_insertion(mut test: impl FnMut(&mut WorkingSolution, TaskId, u64)) {
-    for seed in 0..DAYS {
+    for seed in 0..DAYS + FLEET_DAYS {
         let mut rng = Rng::seed_from_u64(seed);
-        let (day, at) = (random_day(&mut rng), rng.random_bool(0.5).then_some(9 * HOUR));
+        let (mut day, at) = (random_day(&mut rng), rng.random_bool(0.5).then_some(9 * HOUR));
+        if seed >= DAYS {
+            add_fleet_rules(&mut day, &mut rng);
+        }
         crate::recovery::with_given_routes(&day, at, |context, start| {
             let mut searcher = Searcher::new(context, start, rng);
             for _ in 0..MOVES_A_DAY {

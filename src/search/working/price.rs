@@ -17,6 +17,8 @@ pub struct RoutePrice {
     pub time: f64,
     /// The part of `time` that is for waiting and for missed windows.
     pub slack: f64,
+    /// The part of `slack` that only the exact timing finds: for rests, rides and waiting for goods.
+    pub retiming: f64,
     /// The least that a further millisecond of work costs, and how much more its day can hold at most.
     pub wage: f64,
     pub room: Millis,
@@ -53,6 +55,8 @@ pub struct Pricer<'a> {
     pub prices: Prices,
     pub consolidation: Consolidation,
     pub evenness: Evenness,
+    /// Whether the move that is being made assumes each route's retiming to stay as it was.
+    pub is_hasty: bool,
     buffers: StartCostBuffers,
     /// For a route that only the exact timing can price.
     evaluator: Evaluator,
@@ -63,12 +67,14 @@ pub struct Pricer<'a> {
 pub struct Summaries {
     pub rules: RuleChains,
     pub starts: StartCosts,
+    /// During a hasty move, what stands in for the exact timing.
+    pub assumed_retiming: Option<f64>,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(context: &'a Context<'a>, prices: Prices) -> Self {
         let (consolidation, evenness, buffers, evaluator, nodes) = Default::default();
-        Self { context, prices, consolidation, evenness, buffers, evaluator, nodes }
+        Self { context, prices, consolidation, evenness, is_hasty: false, buffers, evaluator, nodes }
     }
 
     /// What a route of this many stops pays beyond what its measures are worth.
@@ -121,25 +127,20 @@ impl<'a> Pricer<'a> {
             price.room = vehicle.longest_day() - busy;
         }
         if matches!(finding, Finding::Delayed | Finding::Retimed) && price.total() < ceiling {
-            self.price_exactly(&mut price, finding, splice, sums)?;
+            let is_time_free = self.prices.starts.is_none() && own.wage == 0.0 && own.per_overtime == 0.0;
+            if finding == Finding::Retimed || !is_time_free {
+                let retiming = summaries.assumed_retiming.map_or_else(|| self.retiming(&price, splice, sums), Ok)?;
+                (price.time, price.slack) = (price.time + retiming, price.slack + retiming);
+                price = RoutePrice { retiming, is_sound: true, is_exact: false, ..price };
+            }
         }
         if price.total() < ceiling { Ok(price) } else { Err(Refusal::TooDear) }
     }
 
-    /// Raises a price that knows nothing of rests, rides or waiting for goods to what the timed route is worth.
+    /// What the timed route is worth beyond a price that knows nothing of rests, rides or waiting for goods.
     #[inline(never)]
-    fn price_exactly(
-        &mut self,
-        price: &mut RoutePrice,
-        finding: Finding,
-        splice: &Splice,
-        sums: &Sums,
-    ) -> Result<(), Refusal> {
+    fn retiming(&mut self, price: &RoutePrice, splice: &Splice, sums: &Sums) -> Result<f64, Refusal> {
         let (context, vehicle, own) = (self.context, splice.vehicle, &self.prices.vehicles[splice.vehicle]);
-        let is_time_free = self.prices.starts.is_none() && own.wage == 0.0 && own.per_overtime == 0.0;
-        if finding == Finding::Delayed && is_time_free {
-            return Ok(());
-        }
         self.nodes.clear();
         self.nodes.extend(splice.stops());
         let route = Sequence { vehicle, nodes: &self.nodes, end: splice.end };
@@ -147,15 +148,7 @@ impl<'a> Pricer<'a> {
         let tally = tally.map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
         let steering =
             self.surcharge(vehicle, self.nodes.len()) + self.evenness.surcharge(own, sums.driving + sums.service);
-        let added = (tally.priced_at(&self.prices.weights) + steering - price.total()).max(0.0);
-        *price = RoutePrice {
-            time: price.time + added,
-            slack: price.slack + added,
-            is_sound: true,
-            is_exact: false,
-            ..*price
-        };
-        Ok(())
+        Ok((tally.priced_at(&self.prices.weights) + steering - price.total()).max(0.0))
     }
 
     /// The price of a route that never waits and misses no window. For one that breaks a rule, it is the best guess.

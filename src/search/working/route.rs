@@ -93,7 +93,7 @@ impl WorkingRoute {
         Self {
             vehicle,
             layout: Layout::default(),
-            summaries: Summaries { rules, starts: StartCosts::default() },
+            summaries: Summaries { rules, starts: StartCosts::default(), assumed_retiming: None },
             last_edited: 0,
         }
     }
@@ -241,9 +241,17 @@ impl WorkingRoute {
         let sums = self.layout.sums.after(pricer.context.problem, &splice);
         // Rounding must not lose a place that is only just cheaper, on a route whose own price is steep.
         let ceiling = (now.total() + bar) + now.total().abs() * f64::EPSILON;
-        pricer
-            .price(&mut self.summaries, &splice, &sums, ceiling)
-            .and_then(|price| if price.over(&now) < bar { Ok(price) } else { Err(Refusal::TooDear) })
+        let assumed = self.summaries.assumed_retiming;
+        self.summaries.assumed_retiming = assumed.or(pricer.is_hasty.then_some(now.retiming));
+        let price = pricer.price(&mut self.summaries, &splice, &sums, ceiling);
+        self.summaries.assumed_retiming = assumed;
+        price.and_then(|price| if price.over(&now) < bar { Ok(price) } else { Err(Refusal::TooDear) })
+    }
+
+    /// Its prices from now on take this in place of the exact timing. Without it, the route is timed again.
+    pub(super) fn assume_retiming(&mut self, retiming: Option<f64>) {
+        self.summaries.assumed_retiming = retiming;
+        self.layout.price = self.layout.price.filter(|_| retiming.is_some());
     }
 
     /// What the rules that depend on the order of the stops say of the route that an edit would make.

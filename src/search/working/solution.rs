@@ -220,7 +220,10 @@ impl<'a> WorkingSolution<'a> {
     fn save(&mut self, vehicle: VehicleId) {
         // What is known of the route before it is saved need not be worked out again after each undo.
         let route = &mut self.routes[vehicle];
-        route.price(&mut self.pricer);
+        let price = route.price(&mut self.pricer);
+        if self.pricer.is_hasty {
+            route.assume_retiming(Some(price.retiming));
+        }
         route.wound_lanes(&self.pricer);
         if self.saved.len() == self.touched.len() {
             self.saved.push(Layout::default());
@@ -228,6 +231,13 @@ impl<'a> WorkingSolution<'a> {
         self.saved[self.touched.len()].copy_from(&route.layout);
         self.touched.push(vehicle);
         self.is_touched[vehicle] = true;
+    }
+
+    /// Ends a hasty move, so that the edited routes are timed exactly when their prices are next asked for.
+    pub fn end_haste(&mut self) {
+        if std::mem::take(&mut self.pricer.is_hasty) {
+            self.touched.iter().for_each(|&vehicle| self.routes[vehicle].assume_retiming(None));
+        }
     }
 
     /// Only notes the task's vehicle; the route is edited apart.

@@ -1,7 +1,9 @@
 //! Each break that is due is taken once, in its range, and no other.
 
+use serde_json::Value;
+
 use super::{Audit, Route, SLACK, Stop};
-use crate::support::json::{instant, list, number, time};
+use crate::support::json::{amount, instant, list, number, time};
 
 struct Rest {
     earliest: f64,
@@ -26,7 +28,10 @@ impl Rest {
 
 impl Audit<'_> {
     pub(super) fn check_breaks(&self, route: &Route) {
-        let id = &route.vehicle;
+        let (id, has_hours) = (&route.vehicle, !self.facts.vehicles[&route.vehicle]["hours"].is_null());
+        if self.facts.vehicles[id]["breaks"][0]["required"] == true {
+            return self.check_required_breaks(route, has_hours);
+        }
         let mut rests: Vec<Rest> = list(&self.facts.vehicles[id]["breaks"])
             .iter()
             .map(|b| Rest {
@@ -41,6 +46,9 @@ impl Audit<'_> {
             self.check_cover(route, rest);
             self.check_not_dodged(route, rest);
             rest.shorten_for(route.departure());
+        }
+        if has_hours {
+            return rests.iter().for_each(|rest| self.check_break_among_rests(route, rest));
         }
         for stop in route.stops.iter().filter(|stop| stop.kind == "break") {
             let fits = |rest: &Rest| {
@@ -63,6 +71,58 @@ impl Audit<'_> {
         }
     }
 
+    /// Where `hours` call for rests too, a break is any pause in its range that is long enough.
+    fn check_break_among_rests(&self, route: &Route, rest: &Rest) {
+        let is_it = |stop: &&Stop| {
+            let is_whole = stop.departure - stop.start > rest.duration - SLACK && stop.start >= rest.earliest - SLACK;
+            stop.kind == "break" && (is_whole || route.is_squeezed(stop))
+        };
+        let is_due = route.departure() < rest.earliest - SLACK && route.last().start > rest.latest + SLACK;
+        let is_open = route.last().is_pending() && !self.facts.is_broken(&route.vehicle);
+        match route.stops.iter().find(is_it) {
+            Some(stop) if is_due && stop.is_pending() => self.check_pending_break(route, stop, rest),
+            Some(_) => {}
+            None => {
+                ensure!(self, !is_due || !is_open, "break", "{} misses its break of {}", route.vehicle, rest.earliest);
+            }
+        }
+    }
+
+    /// Each is taken, in turn, in one of its ranges and light enough; or else the version says that one is not.
+    fn check_required_breaks(&self, route: &Route, has_hours: bool) {
+        let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
+        let mut pauses = route.stops.iter().filter(|stop| stop.kind == "break");
+        let owed = &list(&vehicle["breaks"])[number(&vehicle["underway"]["breaks_taken"], 0.0) as usize..];
+        for rest in owed.iter().filter(|_| route.last().is_pending() && !self.facts.is_broken(id)) {
+            let lasts = |stop: &Stop| stop.departure - stop.start > number(&rest["duration"], 0.0) - SLACK;
+            let has_begun = |stop: &Stop| stop.start >= time(&rest["earliest"]) - SLACK;
+            let keeps_terms = |stop: &Stop| {
+                let is_in = |range: &Value| {
+                    (time(&range["earliest"]) - SLACK..time(&range["latest"]) + SLACK).contains(&stop.start)
+                };
+                let is_light = stop
+                    .load
+                    .iter()
+                    .enumerate()
+                    .all(|(d, &load)| amount(&rest["max_load"], d).is_none_or(|most| load <= most + 1e-5));
+                [rest].into_iter().chain(list(&rest["alternatives"])).any(is_in) && is_light
+            };
+            let is_excused = |stop: &Stop| !stop.is_pending() || self.lists(id, "break");
+            let is_it = |stop: &&Stop| {
+                (lasts(stop) && has_begun(stop) || route.is_squeezed(stop)) && (keeps_terms(stop) || is_excused(stop))
+            };
+            let found = if has_hours { pauses.find(is_it) } else { pauses.next().filter(is_it) };
+            ensure!(self, found.is_some(), "break", "{id} does not take its required break of {}", rest["earliest"]);
+            // One that has run out is taken at once, whatever comes after.
+            let last_chance = time(&list(&rest["alternatives"]).last().unwrap_or(rest)["latest"]);
+            let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work());
+            let is_prompt =
+                |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
+            let is_forced = found.is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_prompt(stop));
+            ensure!(self, is_forced || !self.could_do_less(route), "break", "{id} breaks the terms of a break");
+        }
+    }
+
     fn check_cover(&self, route: &Route, rest: &Rest) {
         let was_cut_short = route.stops.iter().any(|stop| stop.kind == "break" && route.is_squeezed(stop));
         for stop in route.stops.iter().filter(|stop| stop.is_work() && stop.is_pending() && !was_cut_short) {
@@ -75,7 +135,8 @@ impl Audit<'_> {
     fn check_not_dodged(&self, route: &Route, rest: &Rest) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
         let is_chosen = route.stops[0].is_pending() && matches!(self.job.action.as_str(), "optimize" | "disruptions");
-        let waits_for_goods = route.stops.iter().any(|stop| !stop.from_vehicle.is_empty());
+        let waits_for_goods = route.stops.iter().any(|stop| !stop.from_vehicle.is_empty())
+            || self.loaded_by(route) >= rest.earliest.min(rest.latest) - SLACK;
         if !is_chosen || waits_for_goods || vehicle["was_delayed"] == true || route.departure() < rest.earliest {
             return;
         }
@@ -83,7 +144,7 @@ impl Audit<'_> {
         let mut unhurried = time(&vehicle["shift"]["start"]).max(self.at()).max(planned);
         let mut busy = 0.0;
         for stop in route.places().skip(1) {
-            busy += stop.leg.seconds;
+            busy += stop.leg.seconds + stop.setup;
             if stop.is_visit() {
                 let visit = &self.facts.orders[&stop.order][&stop.kind];
                 let wanted = list(&visit["windows"]).iter().map(|window| time(&window["start"]));

@@ -86,7 +86,10 @@ impl Audit<'_> {
             let is_new = alike(new) > alike(old);
             last.kind == "waypoint" && !last.reported && is_new && same_place(&last.location, &before.location)
         });
-        trips_ended(new) > trips_ended(old) || old.last().depot.is_empty() && ended_open && old.visits().all(is_done)
+        let owed_a_break = self.facts.vehicles[&old.vehicle]["breaks"][0]["required"] == true
+            && old.stops.iter().any(|stop| stop.kind == "break" && stop.departure > self.at());
+        let had_ended_open = old.last().depot.is_empty() && ended_open && old.visits().all(is_done) && !owed_a_break;
+        trips_ended(new) > trips_ended(old) || had_ended_open
     }
 
     pub(super) fn check_report(&self, report: &Value) {

@@ -175,7 +175,9 @@ impl Audit<'_> {
     /// Whether a vehicle has broken down or is back. One that is only assumed to be back is not, if it is `seen` elsewhere.
     fn is_out_of_service(&self, vehicle: &str, seen: &Value) -> bool {
         let is_at = |end: &super::Stop| {
-            seen.is_null() || same_place(&end.location, seen) || self.facts.leg(&end.location, seen).metres <= SAME_SPOT
+            seen.is_null()
+                || same_place(&end.location, seen)
+                || self.facts.leg(vehicle, &end.location, seen).metres <= SAME_SPOT
         };
         let is_back = |end: &super::Stop| !end.is_pending() && (end.reported || is_at(end));
         self.facts.is_broken(vehicle) || self.routes.get(vehicle).is_some_and(|route| is_back(route.last()))

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::route::{Routes, find_visit};
 use super::travel::{self, Leg};
 use super::windows::Wishes;
-use crate::support::json::{amount, list, number, text};
+use crate::support::json::{amount, instant, list, number, text};
 
 pub const SIDES: [&str; 2] = ["pickup", "delivery"];
 
@@ -15,6 +15,10 @@ pub const SIDES: [&str; 2] = ["pickup", "delivery"];
 pub struct Facts {
     pub rules: Value,
     pub travel: Value,
+    pub profiles: Value,
+    pub relations: Value,
+    /// When the plan began, if it did so mid-day.
+    pub joined_at: Option<f64>,
     pub depots: BTreeMap<String, Value>,
     pub vehicles: BTreeMap<String, Value>,
     /// Cancelled ones too.
@@ -29,6 +33,9 @@ impl Facts {
         Self {
             rules: plan["rules"].clone(),
             travel: plan["travel"].clone(),
+            profiles: plan["profiles"].clone(),
+            relations: plan["relations"].clone(),
+            joined_at: instant(&plan["at"]),
             depots: by_id("depots"),
             vehicles: by_id("vehicles"),
             orders: by_id("orders"),
@@ -36,8 +43,16 @@ impl Facts {
         }
     }
 
-    pub fn leg(&self, from: &Value, to: &Value) -> Leg {
-        travel::leg(&self.travel, from, to)
+    pub fn leg(&self, vehicle: &str, from: &Value, to: &Value) -> Leg {
+        let vehicle = &self.vehicles[vehicle];
+        let leg = travel::leg(vehicle["profile"].as_str().map_or(&self.travel, |name| &self.profiles[name]), from, to);
+        Leg { seconds: leg.seconds / number(&vehicle["speed_factor"], 1.0), ..leg }
+    }
+
+    /// A stop's `service` or `setup`, for one vehicle.
+    pub fn time_at(&self, visit: &Value, vehicle: &str, name: &str) -> f64 {
+        let own = &visit["by_vehicle_type"][text(&self.vehicles[vehicle]["type"])];
+        number(&own[name], number(&visit[name], 0.0))
     }
 
     pub fn wishes(&self, order: &str, side: &str) -> Wishes {
@@ -97,15 +112,22 @@ impl Facts {
                 self.orders.insert(id.into(), event["order"].clone());
             }
             "new_vehicle" => _ = self.vehicles.insert(text(&event["vehicle"]["id"]).into(), event["vehicle"].clone()),
-            "travel_update" => travel::update(&mut self.travel, event),
+            "travel_update" => {
+                let profiles = self.profiles.as_object_mut().into_iter().flatten();
+                for (name, travel) in profiles.map(|(name, own)| (name.as_str(), own)).chain([("", &mut self.travel)]) {
+                    travel::update(travel, event, name == text(&event["profile"]));
+                }
+            }
             "vehicle_breakdown" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = true.into(),
             "vehicle_repaired" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = false.into(),
             "vehicle_change" => {
                 if !event["end"].is_null() {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["had_another_end"] = true.into();
                 }
+                let fleet_rules = ["max_stops", "max_driving", "profile", "speed_factor", "unloading", "hours"];
                 for field in ["shift", "capacity", "skills", "breaks", "costs", "end"]
                     .into_iter()
+                    .chain(fleet_rules)
                     .filter(|field| !event[field].is_null())
                 {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();

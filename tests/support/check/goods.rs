@@ -24,6 +24,10 @@ pub struct Handling {
 }
 
 impl Handling {
+    pub fn loads(&self, order: &str) -> bool {
+        self.on.contains_key(order)
+    }
+
     fn apply(&self, hold: &mut Hold) {
         take(hold, &self.off);
         for (order, added) in &self.on {
@@ -63,11 +67,14 @@ impl Audit<'_> {
         let mut wrecks = now.clone();
         for route in routes.values_mut() {
             let mut hold = now[&route.vehicle].clone();
+            if let Some(last) = route.stops.iter_mut().rfind(|stop| !stop.is_pending()) {
+                last.aboard = orders_in(&hold);
+            }
             for index in 0..route.stops.len() {
                 if route.stops[index].is_pending() {
                     let handling = self.handle(route, index, &hold, &now, &mut wrecks);
                     handling.apply(&mut hold);
-                    route.stops[index].handling = handling;
+                    (route.stops[index].handling, route.stops[index].aboard) = (handling, orders_in(&hold));
                     self.check_load(route, &route.stops[index], &hold);
                 }
             }
@@ -103,6 +110,7 @@ impl Audit<'_> {
             hold.retain(|order, _| {
                 !stop.is_return() || self.facts.orders.contains_key(order) && self.facts.is_shipment(order)
             });
+            stop.aboard = orders_in(&hold);
         }
         hold
     }
@@ -133,6 +141,10 @@ impl Audit<'_> {
                 handling
                     .off
                     .extend(self.is_stock(&stop.order).then(|| (STOCK.into(), self.lacking(&stop.order, hold))));
+                let empties = Some(&self.facts.orders[&stop.order]["collects"]).filter(|empties| !empties.is_null());
+                handling
+                    .on
+                    .extend(empties.map(|empties| (RETURNS.into(), each(|d| amount(empties, d).unwrap_or(0.0)))));
             }
             _ => {}
         }
@@ -262,7 +274,9 @@ impl Audit<'_> {
     }
 
     fn is_stock(&self, order: &str) -> bool {
-        self.facts.rules["goods"] == "interchangeable" && self.facts.sides(order) == ["delivery"]
+        let is_followed =
+            ["category", "max_ride", "available_from"].iter().any(|rule| !self.facts.orders[order][rule].is_null());
+        self.facts.rules["goods"] == "interchangeable" && self.facts.sides(order) == ["delivery"] && !is_followed
     }
 
     /// How much of an order is not aboard as its own goods.
@@ -277,6 +291,10 @@ fn loaded_at_start(route: &Route) -> Vec<String> {
     let is_fetched =
         |order: &String| route.stops.iter().any(|stop| !stop.depot.is_empty() && stop.orders.contains(order));
     route.visits().filter(|stop| stop.kind == "delivery" && !is_fetched(&stop.order)).map(|s| s.order.clone()).collect()
+}
+
+fn orders_in(hold: &Hold) -> Vec<String> {
+    hold.keys().filter(|order| ![STOCK, RETURNS].contains(&order.as_str())).cloned().collect()
 }
 
 fn each(amount: impl Fn(usize) -> f64) -> Amounts {

@@ -139,7 +139,10 @@ impl Audit<'_> {
         let may_turn = self.facts.rules["divert"] == true && self.facts.travel["type"] != "matrix";
         if is_driving && (may_turn || self.facts.is_broken(vehicle)) && !same_place(&first.location, &heading.location)
         {
-            let [behind, ahead] = [last, heading].map(|end| self.facts.leg(&end.location, &first.location).seconds);
+            // The leg keeps the pace at which it was begun.
+            let pace = heading.leg.seconds / self.facts.leg(vehicle, &last.location, &heading.location).seconds;
+            let [behind, ahead] =
+                [last, heading].map(|end| pace * self.facts.leg(vehicle, &end.location, &first.location).seconds);
             let on_course = (behind - driven).abs() < 1.0 && (behind + ahead - heading.leg.seconds).abs() < 1.0;
             ensure!(self, on_course, "heading", "{vehicle} turns where it is not");
             return;

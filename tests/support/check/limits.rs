@@ -73,7 +73,7 @@ impl Audit<'_> {
         past_shift.max(back - route.departure() - number(&vehicle["max_duration"], f64::INFINITY)).max(0.0)
     }
 
-    fn listed(&self, vehicle: &str, codes: &[&str], order: &str) -> impl Iterator<Item = f64> {
+    pub(super) fn listed(&self, vehicle: &str, codes: &[&str], order: &str) -> impl Iterator<Item = f64> {
         let is_it = move |v: &&serde_json::Value| {
             v["vehicle"] == vehicle
                 && codes.iter().any(|code| v["code"] == *code)
@@ -86,7 +86,7 @@ impl Audit<'_> {
         self.listed(vehicle, &[code], "").next().is_some()
     }
 
-    fn check_listed(&self, vehicle: &str, codes: &[&str], order: &str, amount: f64) {
+    pub(super) fn check_listed(&self, vehicle: &str, codes: &[&str], order: &str, amount: f64) {
         let is_listed = self.listed(vehicle, codes, order).any(|stated| (stated - amount).abs() < SLACK);
         let may_be_other_side = !order.is_empty() && self.facts.is_shipment(order);
         let is_rightly_absent =

@@ -22,7 +22,7 @@ impl Totals {
 }
 
 /// Each measure, with the room that rounding needs for each stop.
-const MEASURES: [(&str, f64); 23] = [
+const MEASURES: [(&str, f64); 24] = [
     ("unassigned", 0.0),
     ("dropped", 0.0),
     ("overdue", 0.003),
@@ -46,6 +46,7 @@ const MEASURES: [(&str, f64); 23] = [
     ("postponement", 0.003),
     ("expected_late", 1e-4),
     ("stopovers", 0.0),
+    ("imbalance", 0.003),
 ];
 
 impl Audit<'_> {
@@ -63,6 +64,7 @@ impl Audit<'_> {
         if let Some(old) = self.old.filter(|_| !self.job.plans_whole_day()) {
             self.add_changes(old, &mut totals);
         }
+        totals.add("imbalance", self.imbalance());
         totals.add("calls", self.job.calls.len() as f64);
         let stops = 5 + self.routes.values().map(|route| route.stops.len()).sum::<usize>();
         for (name, room) in MEASURES {
@@ -73,12 +75,27 @@ impl Audit<'_> {
         }
     }
 
+    /// It is unknown where a vehicle joined the plan without saying how long it had driven, or a leg has no road.
+    fn imbalance(&self) -> f64 {
+        let work = |id| self.routes.get(id).map_or(0.0, |route: &Route| route.driving() + route.service());
+        let work: Vec<f64> = self.facts.vehicles.keys().map(work).collect();
+        let is_unknown = |vehicle: &Value| vehicle["underway"].is_object() && vehicle["underway"]["driven"].is_null();
+        let most = work.iter().copied().fold(0.0, f64::max);
+        if self.facts.vehicles.values().any(is_unknown) {
+            f64::NAN
+        } else {
+            most - work.into_iter().fold(most, f64::min)
+        }
+    }
+
     fn add_route(&self, route: &Route, totals: &mut Totals) {
         let (id, costs) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]["costs"]);
         let (metres, duration) = (distance(route), route.last().departure - route.departure());
-        let driving: f64 = route.stops.iter().map(|stop| stop.leg.seconds).sum();
-        let waiting: f64 = route.visits().map(|s| s.start - s.arrival - route.paused(s.arrival, s.start)).sum();
-        let cost = running_cost(costs, metres, duration, driving, waiting) + self.add_visits(route, totals);
+        let waiting: f64 =
+            route.visits().map(|s| (s.start - s.arrival - route.paused(s.arrival, s.start) - s.setup).max(0.0)).sum();
+        let cost = running_cost(costs, metres, duration, route.driving(), waiting)
+            + number(&costs["per_service_hour"], 0.0) * route.service() / 3600.0
+            + self.add_visits(route, totals);
         for (name, value) in [("distance", metres), ("duration", duration), ("cost", cost)] {
             let stated = number(&find(&self.version["routes"], "vehicle", id)[name], f64::NAN);
             let agrees = !value.is_finite() || (stated - value).abs() < SLACK * route.stops.len() as f64;

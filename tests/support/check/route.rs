@@ -28,6 +28,7 @@ pub struct Stop {
     pub orders: Vec<String>,
     pub location: Value,
     pub arrival: f64,
+    pub setup: f64,
     pub start: f64,
     pub departure: f64,
     pub status: String,
@@ -39,6 +40,8 @@ pub struct Stop {
     /// The checker's own working, remembered because later events do not change what was driven and loaded.
     pub leg: Leg,
     pub handling: Handling,
+    /// The orders whose goods are aboard after it.
+    pub aboard: Vec<String>,
     /// Its driver has reported getting there, and has not reported it done.
     pub has_arrived: bool,
 }
@@ -53,6 +56,7 @@ impl Stop {
             orders: list(&stop["orders"]).iter().map(|order| text(order).into()).collect(),
             location: stop["location"].clone(),
             arrival: time(&stop["arrival"]),
+            setup: number(&stop["setup"], 0.0),
             start: time(&stop["start"]),
             departure: time(&stop["departure"]),
             status: text(&stop["status"]).into(),
@@ -64,6 +68,7 @@ impl Stop {
             has_arrived: false,
             leg: Leg::default(),
             handling: Handling::default(),
+            aboard: Vec::new(),
         }
     }
 
@@ -113,6 +118,15 @@ impl Route {
 
     pub fn pending_visits(&self) -> impl DoubleEndedIterator<Item = &Stop> {
         self.visits().filter(|stop| stop.is_pending())
+    }
+
+    pub fn driving(&self) -> f64 {
+        self.stops.iter().map(|stop| stop.leg.seconds).sum()
+    }
+
+    /// With setup and reloading.
+    pub fn service(&self) -> f64 {
+        self.stops.iter().filter(|stop| stop.is_work()).map(|stop| stop.setup + stop.departure - stop.start).sum()
     }
 
     pub fn departure(&self) -> f64 {

@@ -38,19 +38,19 @@ impl Audit<'_> {
             let mut old_legs = old_places.windows(2).filter(|pair| pair[0].departure < at);
             let (mut from, mut left) = (route.stops[0].location.clone(), route.departure());
             let underway = &facts.vehicles[&route.vehicle]["underway"];
-            let (mut so_far, mut driven) = (underway["distance"].as_f64(), 0.0);
+            let (mut so_far, mut driven, mut driving) = (underway["distance"].as_f64(), 0.0, 0.0);
             for stop in route.stops[1..].iter_mut().filter(|stop| !stop.is_pause()) {
                 let is_it =
                     |p: &&[&Stop]| same_place(&p[0].location, &from) && same_place(&p[1].location, &stop.location);
                 let begun = old_legs.clone().position(|pair| is_it(&pair)).filter(|_| left < at);
                 let begun = begun.and_then(|index| old_legs.nth(index));
-                stop.leg = begun.map_or_else(|| facts.leg(&from, &stop.location), |pair| pair[1].leg);
+                stop.leg = begun.map_or_else(|| facts.leg(&route.vehicle, &from, &stop.location), |pair| pair[1].leg);
                 let joins_here = stop.kind == "waypoint" && same_place(&stop.location, &underway["location"]);
                 if let Some(metres) = so_far.take_if(|_| joins_here) {
                     stop.leg.metres = if driven > 0.0 { stop.leg.metres.max(metres - driven) } else { metres };
-                    stop.leg.seconds = 0.0;
+                    stop.leg.seconds = (number(&underway["driven"], 0.0) - driving).max(0.0);
                 }
-                driven += stop.leg.metres;
+                (driven, driving) = (driven + stop.leg.metres, driving + stop.leg.seconds);
                 (from, left) = (stop.location.clone(), stop.departure);
             }
         }
@@ -127,8 +127,9 @@ impl Audit<'_> {
         if site.is_null() {
             return;
         }
+        let service = self.facts.time_at(site, id, "service").max(number(&site["loading"], 0.0));
         let takes = stop.departure - stop.start;
-        ensure!(self, (takes - number(&site["service"], 0.0)).abs() < SLACK, "service", "{id}: {name} takes {takes} s");
+        ensure!(self, (takes - service).abs() < SLACK, "service", "{id}: {name} takes {takes} s");
         ensure!(self, same_place(&stop.location, &site["location"]), "place", "{id}: {name} is at the wrong place");
         let not_before = instant(&site["not_before"]).unwrap_or(f64::NEG_INFINITY);
         ensure!(self, stop.start >= not_before - SLACK, "early", "{id}: {name} is tried again too soon");

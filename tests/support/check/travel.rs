@@ -33,14 +33,17 @@ pub fn straight_line(a: &Value, b: &Value) -> f64 {
     2.0 * EARTH_RADIUS * (haversine(gap("lat")) + cosine(a) * cosine(b) * haversine(gap("lon"))).sqrt().asin()
 }
 
-/// Applies a `travel_update`.
-pub fn update(travel: &mut Value, event: &Value) {
+/// Applies a `travel_update`. A matrix that it is not meant for only gains a new place, with no road.
+pub fn update(travel: &mut Value, event: &Value, is_meant: bool) {
     let place = index(event);
     for name in ["durations", "distances"] {
         let rows = travel[name].as_array_mut().unwrap();
         if place == rows.len() {
             rows.iter_mut().for_each(|row| row.as_array_mut().unwrap().push(Value::Null));
             rows.push(vec![0; place + 1].into());
+        }
+        if !is_meant {
+            continue;
         }
         for (other, cell) in list(&event["to"][name]).iter().enumerate() {
             rows[other][place] = cell.clone();

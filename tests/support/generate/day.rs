@@ -13,10 +13,11 @@ impl Generator {
         let depots: Vec<Value> = (0..self.features.depots).map(|index| self.depot(index)).collect();
         let vehicles: Vec<Value> = (0..vehicles).map(|_| self.vehicle(0.0)).collect();
         let orders: Vec<Value> = (0..orders).map(|_| self.order(0.0)).collect();
-        pruned(json!({
+        let plan = json!({
             "depots": depots, "vehicles": vehicles, "orders": orders, "travel": travel, "rules": self.rules(),
             "objective": self.maybe(0.5, Self::objective),
-        }))
+        });
+        pruned(self.plan_with_rules(plan))
     }
 
     pub fn objective(&mut self) -> Value {
@@ -25,6 +26,9 @@ impl Generator {
             {"weights": {"waiting": 1, "duration": 1}, "normalize": true}]});
         let preset =
             self.one_of(["balanced", "satisfaction_first", "punctuality_first", "cheapest", "fewest_vehicles"]);
+        if self.fleet_rules.even_work && self.chance(0.7) {
+            return json!({"levels": [{"weights": {"cost": 1, "imbalance": self.one_of([0.001, 0.1])}}]});
+        }
         if self.chance(0.15) { own } else { preset.into() }
     }
 
@@ -83,7 +87,7 @@ impl Generator {
     pub(super) fn vehicle(&mut self, now: f64) -> Value {
         let features = self.features.clone();
         let (limits, start) = (f64::from(features.route_limits), now + self.one_of([0.0, 0.0, 1800.0, 7200.0]));
-        json!({
+        let vehicle = json!({
             "id": self.name("v"),
             "depot": self.some_depot(),
             "capacity": self.maybe(0.9, Self::capacity),
@@ -94,7 +98,8 @@ impl Generator {
             "breaks": self.maybe(0.8 * f64::from(features.breaks), Self::breaks),
             "end": self.maybe(0.7 * f64::from(features.other_ends), Self::end),
             "costs": self.maybe(f64::from(features.wages), Self::costs),
-        })
+        });
+        self.vehicle_with_rules(vehicle)
     }
 
     pub(super) fn shift(&mut self, start: f64) -> Value {
@@ -142,7 +147,7 @@ impl Generator {
         let is_shipment = features.shipments && self.chance(0.3);
         let is_pickup = !is_shipment && features.pickups && self.chance(0.3);
         let (soft, middle) = (f64::from(features.soft_windows), (now + DAY) / 2.0);
-        json!({
+        let order = json!({
             "id": self.name("o"),
             "pickup": (is_shipment || is_pickup).then(|| self.visit(now, if is_shipment { middle } else { DAY })),
             "delivery": (!is_pickup).then(|| self.visit(if is_shipment { middle - 3600.0 } else { now }, DAY)),
@@ -154,7 +159,8 @@ impl Generator {
             "sensitivity": self.maybe(0.1 * soft, |g| g.one_of([0.7, 1.0, 1.5])),
             "late_cost_per_hour": self.maybe(0.3 * f64::from(features.wages), |g| g.between(10.0, 100.0)),
             "cancel_cost": self.maybe(0.2, |g| g.between(10.0, 100.0)),
-        })
+        });
+        self.order_with_rules(order, now)
     }
 
     pub(super) fn quantity(&mut self) -> Value {
@@ -165,7 +171,7 @@ impl Generator {
         self.amounts(1.0, 8.0)
     }
 
-    fn amounts(&mut self, low: f64, high: f64) -> Value {
+    pub(super) fn amounts(&mut self, low: f64, high: f64) -> Value {
         let each: Vec<f64> = (0..self.features.dimensions).map(|_| self.between(2.0 * low, 2.0 * high) / 2.0).collect();
         if let [only] = each[..] { only.into() } else { each.into() }
     }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::fleet_rules::PROFILE;
 use super::{DAY, Generator, Map, pruned};
 use crate::support::check::{Checker, Route, Stop};
 use crate::support::json::{number, time, with};
@@ -144,7 +145,8 @@ impl Generator {
             json!({"costs": self.costs(), "metadata": {"driver": "relief"}}),
             if may_have_left { json!({"end": self.end()}) } else { json!({"breaks": self.breaks()}) },
         ];
-        with(json!({"vehicle": vehicle["id"]}), self.one_of(changes))
+        let change = self.change_of_rules(vehicle).unwrap_or_else(|| self.one_of(changes));
+        with(json!({"vehicle": vehicle["id"]}), change)
     }
 
     /// A report on the stop that the vehicle is nearest in time, or on one just before or after it.
@@ -188,6 +190,7 @@ impl Generator {
             self.places.push(point);
         }
         let [to, from] = [(); 2].map(|()| self.roads_at(index)).map(|(s, m)| json!({"durations": s, "distances": m}));
-        Some(json!({"index": index, "to": to, "from": from}))
+        let profile = (self.fleet_rules.profiles && self.chance(0.5)).then_some(PROFILE);
+        Some(json!({"index": index, "to": to, "from": from, "profile": profile}))
     }
 }

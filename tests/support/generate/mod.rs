@@ -2,8 +2,10 @@
 
 mod day;
 mod events;
+mod fleet_rules;
 
 pub use events::EVENTS;
+pub use fleet_rules::FleetRules;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -46,12 +48,14 @@ pub struct Features {
 
 pub struct Generator {
     pub features: Features,
+    pub fleet_rules: FleetRules,
     random: Xoshiro256PlusPlus,
     /// Where the places of a matrix plan are.
     places: Vec<[f64; 2]>,
     /// Matrix places that no order has yet.
     spare_places: usize,
     names: usize,
+    last_address: Option<Value>,
 }
 
 impl Generator {
@@ -80,7 +84,15 @@ impl Generator {
             interchangeable: on(),
             reported: on(),
         };
-        Self { features, random, places: Vec::new(), spare_places: 0, names: 0 }
+        Self {
+            features,
+            fleet_rules: FleetRules::default(),
+            random,
+            places: Vec::new(),
+            spare_places: 0,
+            names: 0,
+            last_address: None,
+        }
     }
 
     pub fn chance(&mut self, odds: f64) -> bool {

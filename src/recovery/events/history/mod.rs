@@ -17,9 +17,10 @@ mod ruled_out;
 mod timing;
 
 use super::Draft;
-use crate::day::{Call, Track, Ways};
+use crate::day::{Call, Totals, Track, Ways};
 use crate::model::{Progress, Side, StopKind};
-use crate::units::{Centimetres, Millis};
+use crate::travel::Leg;
+use crate::units::Millis;
 
 /// Puts a reported call into its vehicle's history, and retimes the day around it. A shipment's delivery brings its
 /// `implied_pickup` along, if that was not done yet.
@@ -39,7 +40,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     let planned_index =
         take_off_routes(draft, order, side).filter(|&(planned, _)| planned == vehicle).map(|(_, index)| index);
     let track = &mut draft.state.tracks[vehicle];
-    let distance_before_plan = distance_before_plan(track);
+    let way_before_plan = way_before_plan(track);
 
     // Settle the order of the calls. Everything below depends on it.
     timing::end_stays_before(track, &call);
@@ -51,7 +52,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     // Settle the history's times. Assumed calls are fitted last, since they need the reports' times and the legs.
     timing::clamp_between_reports(&mut track.calls, index);
     track.measure_legs(&ways);
-    keep_distance_before_plan(track, distance_before_plan);
+    keep_way_before_plan(track, way_before_plan);
     timing::fit_assumed_calls(track, &breaks, shift_start);
 
     resume_schedule(track, &ways, now, progress, delay_ahead);
@@ -115,19 +116,21 @@ fn resume_schedule(track: &mut Track, ways: &Ways, now: Millis, progress: Progre
     track.stand_still(delay_ahead, ways);
 }
 
-fn distance_to(track: &Track, index: usize) -> Centimetres {
-    track.calls[..=index].iter().map(|call| call.leg.distance).sum()
+fn way_to(track: &Track, index: usize) -> Leg {
+    let totals = Totals::of(&track.calls[..=index]);
+    Leg { distance: totals.distance, time: totals.driving }
 }
 
-fn distance_before_plan(track: &Track) -> Option<Centimetres> {
-    track.joining_point().map(|index| distance_to(track, index))
+fn way_before_plan(track: &Track) -> Option<Leg> {
+    track.joining_point().map(|index| way_to(track, index))
 }
 
 /// The leg to the joining point stands for all that was driven before the plan began. A report from that time splits
-/// the leg into direct ones, which must not lower the total.
-fn keep_distance_before_plan(track: &mut Track, distance: Option<Centimetres>) {
-    if let Some((index, distance)) = track.joining_point().zip(distance) {
-        let lost = distance.beyond(distance_to(track, index));
-        track.calls[index].leg.distance += lost;
+/// the leg into direct ones, which must not lower the totals.
+fn keep_way_before_plan(track: &mut Track, whole: Option<Leg>) {
+    if let Some((index, whole)) = track.joining_point().zip(whole) {
+        let (left, leg) = (way_to(track, index), &mut track.calls[index].leg);
+        leg.distance += whole.distance.beyond(left.distance);
+        leg.time += whole.time.beyond(left.time);
     }
 }

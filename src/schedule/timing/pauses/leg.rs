@@ -26,13 +26,17 @@ impl Way {
         self.pauses >= MOST_PAUSES
     }
 
+    fn has_missed_a_break(&self, outlook: &Outlook) -> bool {
+        outlook.timing.breaks.get(self.behind).is_some_and(|owed| self.time > owed.latest)
+    }
+
     /// At the end of a stage. Ways that differ only in hours which will never run out then beat each other.
     pub(super) fn forget_what_cannot_matter(&mut self, regime: &Regime, stage: &Stage) {
         let clock = &mut self.clock;
         if clock.driven + stage.driving_ahead - stage.driving <= regime.driving.after {
             (clock.driven, clock.is_partly_rested) = (-Millis::FOREVER, false);
         }
-        if clock.worked + stage.work_ahead - stage.driving - stage.setup - stage.service <= regime.working.after {
+        if clock.worked + stage.work_ahead - stage.work() <= regime.working.after {
             clock.worked = -Millis::FOREVER;
         }
         clock.rested_today = clock.rested_today.min(stage.daily_rest);
@@ -74,7 +78,7 @@ impl PausePlanner {
             let reach = drivable.map_or(left, |drivable| drivable.clamp(Millis::ZERO, left));
             self.try_next_break(outlook, stage, progress, reach);
             let there = progress.after_driving(reach);
-            if let Some(regime) = regime {
+            if let Some(regime) = regime.filter(|_| reach == Millis::ZERO || !there.way.has_missed_a_break(outlook)) {
                 if reach < left || (!stage.is_last && there.way.has_use_for_a_rest(regime, stage, there.driven)) {
                     self.try_rests(regime, stage, there);
                 } else if stage.is_last && progress.way.clock.rested_today < stage.daily_rest {

@@ -1,0 +1,51 @@
+//! Generated days on which the fleet's own rules meet each other, and every other feature.
+
+use std::collections::BTreeSet;
+
+use crate::joining::{join_halfway, post_back_each_input};
+use crate::library::{Library, seeds};
+use crate::random_days::{SMALL, for_each_seed, time_given_routes_and_make_them_feasible};
+use crate::support::generate::Generator;
+use crate::support::play::{Failure, Size, play_day};
+
+/// Large enough for the search to go by its prices, without measuring every move.
+const LARGE: Size = Size { orders: 45, vehicles: 7, batches: 4, iterations: 80 };
+
+fn for_each_day(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
+    for_each_seed(name, count, |generator| {
+        generator.draw_fleet_rules();
+        play(generator)
+    });
+}
+
+#[test]
+fn every_answer_of_a_disrupted_day_passes_the_checker() {
+    let mut seen = BTreeSet::new();
+    for_each_day("fleet-day", 120, |generator| {
+        seen.extend(play_day(Library::default(), generator, SMALL)?.seen.into_keys());
+        Ok(())
+    });
+    for reason in ["max_stops", "max_driving", "max_ride", "available_from", "relation", "incompatible", "hours"] {
+        assert!(seen.contains(reason) || seeds(120).count() == 1, "no day had the reason {reason}");
+    }
+}
+
+#[test]
+fn so_does_every_answer_of_a_larger_day() {
+    for_each_day("fleet-large", 25, |generator| play_day(Library::default(), generator, LARGE).map(drop));
+}
+
+#[test]
+fn any_given_routes_are_timed_and_then_made_feasible() {
+    for_each_day("fleet-given", 120, time_given_routes_and_make_them_feasible);
+}
+
+#[test]
+fn the_input_of_any_version_posts_back_with_the_same_work_and_no_new_violation() {
+    for_each_day("fleet-input", 60, post_back_each_input);
+}
+
+#[test]
+fn a_day_that_is_joined_halfway_goes_on_under_the_checker() {
+    for_each_day("fleet-joined", 40, join_halfway);
+}
