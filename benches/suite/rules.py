@@ -1,6 +1,5 @@
 """What each of the fleet's rules costs the search: the grocery day with one rule on, against the day with none."""
 
-import copy
 import random
 import statistics
 from argparse import Namespace
@@ -97,9 +96,9 @@ RULES: dict[str, Rule] = {
 
 
 def day_with(rules: list[Rule]) -> Json:
-    plan = copy.deepcopy(Day(DAY).plan)
+    plan, rng = Day(DAY).plan, random.Random(DAY)
     for rule in rules:
-        rule(plan, random.Random(DAY))
+        rule(plan, rng)
     return plan
 
 

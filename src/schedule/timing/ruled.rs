@@ -26,10 +26,11 @@ impl Timer {
     fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
         self.wait_for_goods(&mut timing, checked, cargo);
         self.find_spans(timing, checked, cargo)?;
-        let must_plan_pauses = !timing.vehicle.required_breaks.is_empty() || may_need_rest(timing, checked);
-        if !must_plan_pauses {
+        let needs_rest = may_need_rest(timing, checked);
+        let must_plan_pauses = !timing.vehicle.required_breaks.is_empty() || needs_rest;
+        if !must_plan_pauses || !timing.breaks.is_empty() {
             self.choose_times(timing, checked)?;
-            if self.keeps_spans() {
+            if self.keeps_spans() && (!needs_rest || self.breaks_are_rest_enough(timing, checked)) {
                 return Ok(());
             }
             self.pauses.clear();
@@ -39,6 +40,31 @@ impl Timer {
             self.fix_pauses(&mut timing, checked, cargo)?;
         }
         self.choose_times_within_spans(timing, checked)
+    }
+
+    /// Whether the times that were chosen keep the driver's hours with no pause but the breaks, as on most days in town.
+    fn breaks_are_rest_enough(&self, timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
+        let Some(hours) = &timing.vehicle.hours else { return true };
+        let (regime, mut clock, mut left) = (&hours.regime, hours.clock, self.times[0]);
+        let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
+        let mut is_kept = true;
+        for (position, leg) in legs.iter().enumerate() {
+            let mut to_drive = leg.time;
+            for pause in self.pauses.iter().filter(|pause| pause.position == position) {
+                let driving = pause.earliest.beyond(left).min(to_drive);
+                is_kept &= driving <= clock.drivable(regime);
+                clock.drive(driving);
+                clock.rest(regime, pause.duration);
+                (to_drive, left) = (to_drive - driving, left.max(pause.earliest) + pause.duration);
+            }
+            is_kept &= to_drive <= clock.drivable(regime);
+            clock.drive(to_drive);
+            let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
+            let service = route.nodes.get(position).map_or(Millis::ZERO, |&node| problem.service(route.vehicle, node));
+            is_kept &= clock.serve(regime, std::mem::take(&mut setup_done) + setup, service) == Millis::ZERO;
+            left = self.times[position + 1] + service;
+        }
+        is_kept && clock.rested_today >= regime.daily_rest(clock.worked_today)
     }
 
     fn wait_for_goods(

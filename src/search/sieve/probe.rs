@@ -21,7 +21,8 @@ pub struct Gauge {
     wage: f32,
     /// What the route pays now for waiting and for missed windows. New work may take the place of all of that.
     slack: f32,
-    /// More work never makes the times cheaper, unless waiting has a price of its own, or a break can be shed.
+    /// More work never makes the times cheaper, unless waiting has a price of its own, or a break can be shed. It
+    /// may also spare a rest, or fill a wait that a ride could not bear.
     floor: f32,
     /// The most work that still fits into the day.
     room: f32,
@@ -40,7 +41,7 @@ impl Gauge {
         Self {
             wage: HUGE.lesser((price.wage - per_waiting) as f32),
             slack,
-            floor: if per_waiting > 0.0 || price.may_shed_a_break { -slack } else { 0.0 },
+            floor: if per_waiting > 0.0 || price.may_shed_a_break { -slack } else { -price.retiming as f32 * UP },
             room: price.room.0 as f32 * UP,
             drift: 1.0 + drift * (gaps + FIXED_DRIFTS) as f32,
             miss_price,

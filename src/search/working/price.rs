@@ -156,9 +156,11 @@ impl<'a> Pricer<'a> {
     pub fn price_by_sums(&self, id: VehicleId, sums: &Sums) -> RoutePrice {
         let (problem, own, weights) = (self.context.problem, &self.prices.vehicles[id], &self.prices.weights);
         let (vehicle, busy) = (problem.vehicle(id), sums.driving + sums.service);
+        // Setup that was done while waiting is paid for, but is not in the sums.
+        let knows_service = own.per_service == 0.0 || vehicle.past.is_none_or(|past| past.waited_here == Millis::ZERO);
         let mut price = RoutePrice {
             is_sound: true,
-            is_exact: own.per_waiting == 0.0 && !self.context.evens_work,
+            is_exact: own.per_waiting == 0.0 && knows_service && !self.context.evens_work,
             wage: own.wage_after(Millis::ZERO),
             room: Millis::FOREVER,
             ..RoutePrice::default()
