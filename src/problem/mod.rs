@@ -232,8 +232,8 @@ impl Problem {
 
     /// The tasks on a route, each once.
     pub fn tasks_on<'a>(&'a self, nodes: &'a [Node]) -> impl Iterator<Item = TaskId> + 'a {
-        let stops = nodes.iter().map(|&node| self.stop(node));
-        stops.filter(|stop| stop.kind != Kind::ShipmentDelivery).filter_map(|stop| stop.task)
+        // Not by its kind: the delivery of a committed pickup is a task of its own.
+        nodes.iter().filter_map(|&node| self.stop(node).task.filter(|&task| self.task(task).first == node))
     }
 
     /// What leaving a task out adds to the plan's measures.

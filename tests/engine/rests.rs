@@ -122,3 +122,11 @@ fn parking_that_is_done_while_waiting_still_counts_as_work() {
     day.at(3000, &[]);
     assert_eq!((day.violations(), day.first("v1", "end").start), (vec![], 5600.0));
 }
+
+#[test]
+fn a_given_route_whose_rests_make_a_ride_too_long_is_timed_and_says_so() {
+    let terms = json!({"hours": {"driving": {"after": 1200, "rest": 1800}}});
+    let rider = shipment("A", 10, 40).and(json!({"max_ride": 2000}));
+    let day = start(plan(&[van("v1").and(terms)], &[rider], &["A A"]).leaving_at_once());
+    assert_eq!(day.violations(), ["max_ride"]);
+}

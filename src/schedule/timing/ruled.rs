@@ -20,7 +20,23 @@ impl Timer {
             }
             outcome => outcome,
         };
-        outcome.map_err(|breach| blaming_the_ride(breach, checked))
+        match outcome {
+            Err(_) if timing.enforcement == Enforcement::Waived => self.time_anyhow(timing, checked, cargo),
+            outcome => outcome.map_err(|breach| blaming_the_ride(breach, checked)),
+        }
+    }
+
+    /// For a route that must have times, though its spans leave no room for its pauses. The spans give way first.
+    fn time_anyhow(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        self.link(timing, checked);
+        self.spans.clear();
+        self.wait_for_goods(&mut timing, checked, cargo);
+        let mut with_pauses = timing;
+        let outcome = self.fix_pauses(&mut with_pauses, checked, cargo);
+        outcome.and_then(|()| self.choose_times(with_pauses, checked)).or_else(|_| {
+            self.link(timing, checked);
+            self.choose_times(timing, checked)
+        })
     }
 
     fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
