@@ -1,11 +1,14 @@
 //! Retimes a vehicle's day around something that is known to have happened.
 
+use std::ops::Range;
+
 use super::track::{Call, Track};
 use crate::model::{Location, StopKind};
 use crate::travel::{Leg, Network, Profile};
 use crate::units::Millis;
 
-/// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now.
+/// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now. Only
+/// meeting other traffic changes that time.
 pub struct Ways<'a> {
     network: &'a Network,
     profile: Profile,
@@ -18,35 +21,62 @@ struct BegunLeg {
     to: Location,
     departure: Millis,
     leg: Leg,
+    /// What the network makes of its time, as it was to be driven.
+    expected: Millis,
 }
 
 impl<'a> Ways<'a> {
     pub fn new(track: &Track, network: &'a Network, profile: Profile, now: Millis) -> Self {
-        let places = track.calls.iter().filter_map(|call| Some((call.location?, call)));
-        let legs = places.clone().zip(places.skip(1)).map(|((from, previous), (to, call))| BegunLeg {
-            from,
-            to,
-            departure: previous.departure,
-            leg: call.leg,
-        });
-        Self { network, profile, now, begun: legs.take_while(|leg| leg.departure < now).collect() }
+        let mut ways = Self { now, ..Self::afresh(network, profile) };
+        let places = track.calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.location?)));
+        for ((left, from), (reached, to)) in places.clone().zip(places.skip(1)) {
+            let (departure, leg) = (track.calls[left].departure, track.calls[reached].leg);
+            if departure >= now {
+                break;
+            }
+            let expected = ways.look_up(&from, &to, departure, &track.calls[left + 1..reached]).time;
+            ways.begun.push(BegunLeg { from, to, departure, leg, expected });
+        }
+        ways
+    }
+
+    /// For a vehicle that has begun none.
+    pub fn afresh(network: &'a Network, profile: Profile) -> Self {
+        Self { network, profile, now: Millis::MIN, begun: Vec::new() }
+    }
+
+    /// The same, on a network that differs only in its traffic.
+    pub fn on(self, network: &'a Network) -> Self {
+        Self { network, ..self }
     }
 
     pub fn leg(&self, from: &Call, to: &Location) -> Leg {
+        self.leg_with(from, &[], to)
+    }
+
+    /// The leg of a vehicle that makes these pauses on its way.
+    pub fn leg_with(&self, from: &Call, pauses: &[Call], to: &Location) -> Leg {
         let Some(origin) = &from.location else { return Leg::default() };
-        let has_left = from.departure < self.now;
+        let (has_left, leg) = (from.departure < self.now, self.look_up(origin, to, from.departure, pauses));
         let same_ends = self.begun.iter().filter(|begun| has_left && begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
         match same_ends.min_by_key(|begun| (begun.departure - from.departure).abs()) {
-            Some(begun) => begun.leg,
-            None => self.network.view(self.profile).or_longest(self.network.leg_between(
-                self.profile,
-                origin,
-                to,
-                from.departure,
-            )),
+            Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
+            None => leg,
         }
     }
+
+    fn look_up(&self, from: &Location, to: &Location, departure: Millis, pauses: &[Call]) -> Leg {
+        let (from, to, plain) = (self.network.place(from), self.network.place(to), self.network.view(self.profile));
+        plain.or_longest(match self.network.traffic(self.profile, departure) {
+            Some(traffic) => traffic.leg(&from, &to, departure, pauses.iter().map(time_of)),
+            None => plain.leg(&from, &to),
+        })
+    }
+}
+
+fn time_of(pause: &Call) -> Range<Millis> {
+    pause.start..pause.departure
 }
 
 impl Track {
@@ -55,7 +85,7 @@ impl Track {
         let mut last = 0;
         for index in 1..self.calls.len() {
             if let Some(to) = self.calls[index].location {
-                self.calls[index].leg = ways.leg(&self.calls[last], &to);
+                self.calls[index].leg = ways.leg_with(&self.calls[last], &self.calls[last + 1..index], &to);
                 if self.calls[index].leg.is_stay() && self.calls[last].setup_done() == Millis::FOREVER {
                     self.calls[index].setup = Millis::ZERO;
                 }
@@ -79,11 +109,36 @@ impl Track {
                 call.arrival = call.start;
                 continue;
             };
-            call.leg = ways.leg(&before[last], to);
+            call.leg = ways.leg_with(&before[last], &before[last + 1..], to);
             call.arrival = arrival(before[last].departure, call.leg, &before[last + 1..]);
             let must_wait = call.visit().is_some() || call.wreck.is_some();
             call.start_at((call.arrival + call.setup_ahead()).max(free).max(if must_wait { call.start } else { free }));
             last = index;
+        }
+    }
+
+    /// The share of the way to its heading that it has behind it at `at`. In traffic that is not its share of the time.
+    pub fn share_of_way(&self, network: &Network, profile: Profile, at: Millis) -> f64 {
+        let by_time = self.share_driven(at);
+        let in_traffic = || {
+            let (last, to) = (self.last_place()?, network.place(&self.heading()?.location?));
+            let (from, traffic) = (network.place(&last.location?), network.traffic(profile, last.departure)?);
+            let leg = Some(traffic.quickest.leg(&from, &to)).filter(|leg| leg.is_road() && traffic.varies)?;
+            let (drive, pauses) = (traffic.drive(&from, &to, leg), self.calls.iter().filter(|call| call.is_pause()));
+            Some(drive.share_driven(last.departure..at, pauses.map(time_of)))
+        };
+        if 0.0 < by_time && by_time < 1.0 { in_traffic().unwrap_or(by_time) } else { by_time }
+    }
+
+    /// Retimes the pending calls if the leg under way now takes another time.
+    pub fn finish_leg(&mut self, ways: &Ways) {
+        let Some(last) = self.history().iter().rposition(|call| !call.is_pause()) else { return };
+        let Some(next) = (self.done..self.calls.len()).find(|&index| !self.calls[index].is_pause()) else { return };
+        let (heading, pauses) = (&self.calls[next], &self.calls[last + 1..next]);
+        let is_driving = self.calls[last].departure < ways.now && ways.now < heading.arrival;
+        if is_driving && heading.location.is_some_and(|to| ways.leg_with(&self.calls[last], pauses, &to) != heading.leg)
+        {
+            self.project(ways);
         }
     }
 

@@ -49,7 +49,12 @@ pub fn next_day(day: &Day, date: Option<Date>, left_over: Option<LeftOver>) -> R
     }
     // The input has shifts and breaks as what is left of them today.
     plan.vehicles = facts.vehicles.iter().cloned().map(|vehicle| rested(vehicle, &calendar)).collect();
-    (plan.id, plan.at, plan.routes) = (None, None, Vec::new());
+    // The rush hours come again, and today's jams do not.
+    for travel in plan.travels_mut() {
+        travel.traffic_mut().iter_mut().for_each(|entry| calendar.advance(&mut entry.from));
+        travel.periods_mut().iter_mut().for_each(|period| calendar.advance(&mut period.from));
+    }
+    (plan.id, plan.at, plan.routes, plan.jams) = (None, None, Vec::new(), Vec::new());
     Ok(plan)
 }
 

@@ -107,11 +107,11 @@ impl Options {
                 let name = if speed_kmh.is_some() { "speed_kmh" } else { "travel" };
                 Err(Self::fault(name, "does not apply to a file with its own matrix: leave it out"))
             }
-            (Some("osrm"), None, _) => Ok(Some(Travel::Osrm)),
+            (Some("osrm"), None, _) => Ok(Some(Travel::Osrm { traffic: own.traffic().clone() })),
             (Some("osrm"), Some(_), _) => Err(Self::fault("speed_kmh", "is for straight lines: leave it out")),
             (None | Some("straight_line"), _, _) => {
                 let detour = if let Travel::StraightLine { detour, .. } = own { *detour } else { None };
-                Ok(Some(Travel::StraightLine { speed_kmh, detour }))
+                Ok(Some(Travel::StraightLine { speed_kmh, detour, traffic: own.traffic().clone() }))
             }
             _ => Err(Self::fault("travel", "must be `straight_line` or `osrm`")),
         }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Amounts, Break, Costs, Hours, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds, Shift,
-    Side, TravelLine, Unloading, Vehicle, Window,
+    Amounts, Area, Break, Costs, Hours, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds,
+    Shift, Side, TravelLine, Unloading, Vehicle, Window,
 };
 
 macro_rules! events {
@@ -147,6 +147,16 @@ events! {
         #[serde(skip_serializing_if = "Option::is_none")]
         profile: Option<Id>,
     }
+    /// Legs take `factor` times as long from `from` (default `at`) until `until` (default never), on the whole map or
+    /// in an `area`. For that time it replaces earlier updates for the same area, so a `factor` of 1 ends a jam.
+    #[schema(title = "TrafficUpdate")]
+    TrafficUpdate "traffic_update" {
+        #[schema(minimum = 0.01, maximum = 100)]
+        factor: f64,
+        from: Option<Instant>,
+        until: Option<Instant>,
+        area: Option<Area>,
+    }
     /// Holds an order where it is.
     #[schema(title = "LockOrder")]
     Lock "lock" { order: Id, #[serde(default)] keep: Keep, }
@@ -179,6 +189,7 @@ impl Event {
             NewOrder { .. }
             | NewVehicle { .. }
             | TravelUpdate { .. }
+            | TrafficUpdate { .. }
             | VehicleDelay { .. }
             | VehicleBreakdown { .. }
             | VehicleRepaired { .. }
@@ -209,7 +220,8 @@ impl Event {
             | Unlock { .. }
             | NewOrder { .. }
             | NewVehicle { .. }
-            | TravelUpdate { .. } => None,
+            | TravelUpdate { .. }
+            | TrafficUpdate { .. } => None,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Depot, Id, Instant, Metadata, Objective, Order, Relation, Rules, Travel, Vehicle};
+use super::{Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, Rules, Travel, Vehicle};
 
 /// A day's depots, vehicles and orders, with the routes that are planned so far.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -32,6 +32,9 @@ pub struct Plan {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[schema(value_type = BTreeMap<String, Travel>)]
     pub(crate) profiles: BTreeMap<Id, Travel>,
+    /// The traffic that is known beyond the usual. A `traffic_update` adds to these.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) jams: Vec<Jam>,
     #[serde(default)]
     pub(crate) rules: Rules,
     #[serde(default)]
@@ -46,13 +49,17 @@ impl Plan {
         [&self.travel].into_iter().chain(self.profiles.values())
     }
 
+    pub(crate) fn travels_mut(&mut self) -> impl Iterator<Item = &mut Travel> {
+        [&mut self.travel].into_iter().chain(self.profiles.values_mut())
+    }
+
     /// The index among [`Self::travels`] of a profile, or of none.
     pub(crate) fn travel_index(&self, profile: Option<&Id>) -> usize {
         profile.and_then(|name| self.profiles.keys().position(|own| own == name)).map_or(0, |rank| rank + 1)
     }
 
     pub(crate) fn uses_roads(&self) -> bool {
-        self.travels().any(|travel| *travel == Travel::Osrm)
+        self.travels().any(|travel| matches!(travel, Travel::Osrm { .. }))
     }
 
     pub(crate) fn uses_matrix(&self) -> bool {

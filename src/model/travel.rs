@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::{TrafficFactor, TravelPeriod};
+
 /// `{lat, lon}`, or `{x, y}` in metres, or `{index}` into the matrix, with or without coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -36,6 +38,9 @@ pub enum Travel {
         /// Default 1 on x/y and 1.3 on lat/lon.
         #[serde(skip_serializing_if = "Option::is_none")]
         detour: Option<f64>,
+        /// How the hour changes every leg, earliest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        traffic: Vec<TrafficFactor>,
     },
     /// Your own figures, row = from. They may be asymmetric, and `null` is no road.
     #[schema(title = "MatrixTravel")]
@@ -47,13 +52,49 @@ pub enum Travel {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         #[schema(value_type = Vec<Vec<Option<f64>>>)]
         distances: Vec<Cells>,
+        /// Other durations for later in the day, earliest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        periods: Vec<TravelPeriod>,
+        /// How the hour changes every leg, earliest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        traffic: Vec<TrafficFactor>,
     },
     /// Real roads, from the OSRM server that the operator has set.
     #[schema(title = "OsrmTravel")]
-    Osrm,
+    Osrm {
+        /// How the hour changes every leg, earliest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        traffic: Vec<TrafficFactor>,
+    },
 }
 
 impl Travel {
+    pub fn straight_line(speed_kmh: Option<f64>, detour: Option<f64>) -> Self {
+        Self::StraightLine { speed_kmh, detour, traffic: Vec::new() }
+    }
+
+    pub fn matrix(durations: Vec<Cells>, distances: Vec<Cells>) -> Self {
+        Self::Matrix { durations, distances, periods: Vec::new(), traffic: Vec::new() }
+    }
+
+    pub fn traffic(&self) -> &Vec<TrafficFactor> {
+        let (Self::StraightLine { traffic, .. } | Self::Matrix { traffic, .. } | Self::Osrm { traffic, .. }) = self;
+        traffic
+    }
+
+    pub fn traffic_mut(&mut self) -> &mut Vec<TrafficFactor> {
+        let (Self::StraightLine { traffic, .. } | Self::Matrix { traffic, .. } | Self::Osrm { traffic, .. }) = self;
+        traffic
+    }
+
+    pub fn periods(&self) -> &[TravelPeriod] {
+        if let Self::Matrix { periods, .. } = self { periods } else { &[] }
+    }
+
+    pub fn periods_mut(&mut self) -> &mut [TravelPeriod] {
+        if let Self::Matrix { periods, .. } = self { periods } else { &mut [] }
+    }
+
     pub fn is_matrix(&self) -> bool {
         matches!(self, Self::Matrix { .. })
     }
@@ -61,7 +102,7 @@ impl Travel {
 
 impl Default for Travel {
     fn default() -> Self {
-        Self::StraightLine { speed_kmh: None, detour: None }
+        Self::straight_line(None, None)
     }
 }
 

@@ -20,7 +20,7 @@ pub use vehicle::{DriverHours, End, LoadSpace, Loading, OwedBreak, Past, Require
 
 use crate::day::{FuzzyWindow, TypicalStop, Workloads};
 use crate::model::Variability;
-use crate::travel::{Leg, Place, TravelView};
+use crate::travel::{Leg, Place, Traffic, TravelView};
 use crate::units::{LoadAmount, Millis};
 
 #[derive(Clone, Debug)]
@@ -28,6 +28,9 @@ pub struct Problem {
     /// Each of the plan's ways of travelling at its usual speed, and each vehicle's own.
     pub modes: Vec<TravelView>,
     pub travels: Table<VehicleId, TravelView>,
+    /// For each vehicle whose legs depend on the hour. Its view then has them at their quickest. It is empty if no
+    /// vehicle's do.
+    pub traffic: Table<VehicleId, Option<Traffic>>,
     /// The tasks' stops, then a load node for each depot, then one for each broken-down vehicle.
     pub stops: Table<Node, Stop>,
     pub first_load: Node,
@@ -156,6 +159,16 @@ impl Problem {
         &self.travels[vehicle]
     }
 
+    #[inline(always)]
+    pub fn has_traffic(&self) -> bool {
+        !self.traffic.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn traffic(&self, vehicle: VehicleId) -> Option<&Traffic> {
+        self.traffic.get(vehicle)?.as_ref()
+    }
+
     /// The mode by which to judge which places are near each other, where no vehicle is meant.
     pub fn usual_mode(&self) -> usize {
         self.vehicles.iter().map(|vehicle| vehicle.profile.mode).min().unwrap_or(0)
@@ -180,6 +193,19 @@ impl Problem {
             travel.leg(std::mem::replace(&mut from, to), to)
         });
         to_stops.chain([self.leg_to_end(route.vehicle, last, route.end)])
+    }
+
+    /// The places at the two ends of a leg. It begins at the origin if there is no stop to come `from`.
+    #[inline(always)]
+    pub fn ends_of_leg(
+        &self,
+        vehicle: VehicleId,
+        from: Option<Node>,
+        to: Option<Node>,
+        end: Option<DepotId>,
+    ) -> [&Place; 2] {
+        let from = from.map_or(&self.vehicle(vehicle).origin, |node| &self.stop(node).place);
+        [from, to.or(end.map(|depot| self.depot_node(depot))).map_or(from, |node| &self.stop(node).place)]
     }
 
     /// The depot that is the shortest way from a place, with that way.

@@ -28,6 +28,7 @@ pub use chain::{Chain, SegmentChains, Splice};
 pub use hours::PastHours;
 pub use locks::Locks;
 use locks::arrange_locked;
+pub use max_driving::MaxDriving;
 pub use relations::orders_out_of_relation;
 pub use rule::{Cause, Checked, Finding, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 pub use time_limits::{DurationSegment, TooLate};

@@ -144,6 +144,7 @@ impl Rule for TimeLimits {
         };
         let has_promises = problem.counts_changes;
         has_promises
+            || problem.has_traffic()
             || problem.stops.iter().any(|stop| stop.opens > -Millis::FOREVER || stop.closes < Millis::FOREVER)
             || problem.vehicles.iter().any(has_hours)
     }

@@ -5,8 +5,8 @@ use super::timing::Timer;
 use super::{Precision, Pricing};
 use crate::day::{Totals, judge, route_cost};
 use crate::problem::{Approach, ArcNode, Problem, Sequence, Tally, Term, Vehicle};
-use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule, Unloading};
-use crate::travel::Leg;
+use crate::rules::{Breach, Cargo, Checked, Excess, Locks, MaxDriving, Rule, Unloading};
+use crate::travel::{Leg, Traffic};
 use crate::units::{Centimetres, Millis};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub enum Enforcement {
 pub struct Evaluator {
     /// `legs[i]` leads to stop `i`, and the last one to the end.
     pub legs: Vec<Leg>,
+    /// In traffic, the same legs at their quickest.
+    quickest: Vec<Leg>,
     pub cargo: Cargo,
     pub timer: Timer,
     /// With variability, each stop's chance to start by its window's end.
@@ -105,7 +107,45 @@ impl Evaluator {
         } else if pricing.rules.constrain_times() {
             let _ = self.cargo.find_sources(problem, route);
         }
-        self.timer.time(&Checked { problem, route, legs: &self.legs }, &self.cargo, pricing, enforcement, precision)
+        match problem.traffic(route.vehicle) {
+            Some(traffic) => self.time_in_traffic(problem, pricing, (route, traffic), enforcement, precision),
+            None => self.timer.time(
+                &Checked { problem, route, legs: &self.legs },
+                &self.cargo,
+                pricing,
+                enforcement,
+                precision,
+            ),
+        }
+    }
+
+    /// Its legs become those that its schedule meets, unless it has none.
+    #[inline(never)]
+    fn time_in_traffic(
+        &mut self,
+        problem: &Problem,
+        pricing: &Pricing,
+        (route, traffic): (Sequence, &Traffic),
+        enforcement: Enforcement,
+        precision: Precision,
+    ) -> Result<(), Breach> {
+        let Self { legs, quickest, cargo, timer, .. } = self;
+        quickest.clone_from(legs);
+        let mut time = |precision| {
+            let checked = Checked { problem, route, legs: quickest };
+            timer.time_in_traffic((&checked, traffic), cargo, pricing, (enforcement, precision), legs)?;
+            let breach = |(index, excess)| Breach { excess: Excess::MaxDriving(excess), index };
+            let is_limited = pricing.rules.max_driving && enforcement == Enforcement::Enforced;
+            if is_limited {
+                MaxDriving::check(&Checked { problem, route, legs }, cargo).map_err(breach)
+            } else {
+                Ok(())
+            }
+        };
+        // A closer look may choose other times, and so meet other traffic, than the one that let the search keep it.
+        let outcome = time(precision)
+            .or_else(|breach| if precision == Precision::Exact { time(Precision::Quick) } else { Err(breach) });
+        outcome.inspect_err(|_| legs.clone_from(quickest))
     }
 
     fn tally(&mut self, problem: &Problem, pricing: &Pricing, route: Sequence) -> Tally {

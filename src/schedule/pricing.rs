@@ -19,7 +19,9 @@ impl Pricing {
     /// For the search's loop, which leaves out what only settles ties.
     pub fn without_tie_breaks(&self, problem: &Problem) -> Self {
         let goal = self.goal.without_tie_breaks();
-        Self::at_rates(problem, Rates::of_goal(problem, &goal), goal)
+        let rates = Rates::of_goal(problem, &goal);
+        // In traffic the times decide how long the legs take, so the search must choose those that the answer will.
+        Self::at_rates(problem, if problem.has_traffic() { rates.with_ties() } else { rates }, goal)
     }
 
     fn at_rates(problem: &Problem, rates: Rates, goal: Goal) -> Self {

@@ -1,7 +1,7 @@
 //! Straight lines, on a plane and on the Earth.
 
 use super::{Leg, Place};
-use crate::model::Location;
+use crate::model::{Area, Location};
 use crate::units::{Centimetres, Millis};
 
 const EARTH_RADIUS: f64 = 6_371_008.8;
@@ -34,6 +34,12 @@ impl Line {
             [location.x.unwrap_or(0.0), location.y.unwrap_or(0.0), 0.0]
         };
         Place { point, index: 0 }
+    }
+
+    pub fn circle(&self, area: &Area) -> Circle {
+        let metres = area.radius.0.metres();
+        let radius = if self.on_earth { 2.0 * (metres / EARTH_RADIUS / 2.0).sin() } else { metres };
+        Circle { centre: self.place(&area.center).point, radius }
     }
 
     /// With every leg taking this many times as long.
@@ -70,6 +76,34 @@ impl Line {
     fn span(&self, Place { point: a, .. }: &Place, Place { point: b, .. }: &Place) -> f64 {
         let squared = (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]);
         if self.on_earth { arc(squared + (a[2] - b[2]) * (a[2] - b[2])) } else { squared.sqrt() }
+    }
+}
+
+/// On the Earth, its radius and the legs through it are chords of the unit sphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Circle {
+    centre: [f64; 3],
+    radius: f64,
+}
+
+impl Circle {
+    /// The share of the straight line between two places that lies inside. One with no coordinates is outside.
+    pub fn share_of(&self, Place { point: from, .. }: &Place, Place { point: to, .. }: &Place) -> f64 {
+        let towards = |point: &[f64; 3]| std::array::from_fn(|axis| point[axis] - from[axis]);
+        let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let (way, centre) = (towards(to), towards(&self.centre));
+        let (length, outside) = (dot(way, way), dot(centre, centre) - self.radius * self.radius);
+        if length == 0.0 {
+            return f64::from(outside <= 0.0);
+        }
+        // In shares of the way: where the line is nearest to the centre, and how far from there it meets the circle.
+        let nearest = dot(way, centre) / length;
+        let squared = nearest * nearest - outside / length;
+        if squared > 0.0 {
+            (nearest + squared.sqrt()).clamp(0.0, 1.0) - (nearest - squared.sqrt()).clamp(0.0, 1.0)
+        } else {
+            0.0
+        }
     }
 }
 

@@ -63,6 +63,15 @@ impl Cell {
         (self != Self::NO_ROAD).then(|| Millis(self.millis.into()).seconds())
     }
 
+    /// The largest there is, if it has no road.
+    pub fn millis(self) -> u32 {
+        self.millis
+    }
+
+    pub fn with_millis(self, millis: u32) -> Self {
+        Self { millis, ..self }
+    }
+
     /// Its centimetres in the low half, and its milliseconds in the high one.
     #[inline(always)]
     pub fn packed(self) -> u64 {

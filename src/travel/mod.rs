@@ -6,6 +6,7 @@ mod network;
 #[cfg(feature = "server")]
 mod osrm;
 mod roads;
+mod traffic;
 mod view;
 
 pub use line::{between, metres_apart};
@@ -14,6 +15,7 @@ pub use network::{Amendment, Network};
 #[cfg(feature = "server")]
 pub use osrm::Osrm;
 pub use roads::{RoadTable, Roads};
+pub use traffic::{Drive, Traffic};
 pub use view::{LegsAt, Profile, TravelView};
 
 use serde::{Deserialize, Serialize};
@@ -52,6 +54,9 @@ pub struct Place {
 }
 
 impl Place {
+    /// It lies in no area.
+    const WITHOUT_COORDINATES: Self = Self { point: [f64::INFINITY; 3], index: 0 };
+
     /// Its row and its column in a matrix.
     #[inline]
     pub fn index(&self) -> usize {

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::line::Line;
 use super::matrix::{Cell, Matrix};
-use super::{Leg, Place, Profile, Roads, TravelView};
+use super::traffic::Conditions;
+use super::{Leg, Place, Profile, Roads, Traffic, TravelView};
 use crate::model::{Location, Plan, Travel, TravelLine};
 use crate::units::Millis;
 
@@ -39,6 +40,10 @@ pub struct Network {
     /// All have the same places. Real roads have one, which is then the only one.
     matrices: Vec<Arc<Matrix>>,
     amendments: Vec<Amendment>,
+    /// One for each mode.
+    conditions: Vec<Conditions>,
+    /// Present if a jam has an area, for which places need their coordinates however they are travelled between.
+    jam_map: Option<Line>,
     /// On real roads, the location of each row of the matrix.
     road_places: Arc<Vec<Location>>,
     road_rows: Arc<HashMap<[u64; 2], u32>>,
@@ -53,28 +58,59 @@ impl Network {
     pub fn new(plan: &mut Plan) -> Self {
         let (on_earth, mut matrices) = (plan.depots[0].location.lat.is_some(), Vec::new());
         let mode = |travel: &mut Travel| match travel {
-            Travel::StraightLine { speed_kmh, detour } => Mode::Line(Line::new(on_earth, *speed_kmh, *detour)),
-            Travel::Matrix { durations, distances } => {
-                let (durations, distances) = (std::mem::take(durations), std::mem::take(distances));
-                matrices.push(Arc::new(Matrix::from_fn(durations.len(), |from, to| {
-                    Cell::new(durations[from].0[to], distances.get(from).map(|row| row.0[to]))
-                })));
-                Mode::Matrix(matrices.len() - 1)
+            Travel::StraightLine { speed_kmh, detour, .. } => Mode::Line(Line::new(on_earth, *speed_kmh, *detour)),
+            Travel::Matrix { durations, distances, periods, .. } => {
+                let (first, distances) = (matrices.len(), std::mem::take(distances));
+                let by_period = periods.iter_mut().map(|period| &mut period.durations);
+                for durations in [durations].into_iter().chain(by_period).map(std::mem::take) {
+                    matrices.push(Arc::new(Matrix::from_fn(durations.len(), |from, to| {
+                        Cell::new(durations[from].0[to], distances.get(from).map(|row| row.0[to]))
+                    })));
+                }
+                Mode::Matrix(first)
             }
-            Travel::Osrm => {
+            Travel::Osrm { .. } => {
                 matrices = vec![Arc::default()];
                 Mode::Matrix(0)
             }
         };
-        let modes = [&mut plan.travel].into_iter().chain(plan.profiles.values_mut()).map(mode).collect();
-        let (amendments, road_places, road_rows) = Default::default();
-        Self { modes, matrices, amendments, road_places, road_rows }
+        let modes: Vec<Mode> = plan.travels_mut().map(mode).collect();
+        let (amendments, jam_map, road_places, road_rows) = Default::default();
+        let conditions = vec![Conditions::default(); modes.len()];
+        let mut network = Self { modes, matrices, amendments, conditions, jam_map, road_places, road_rows };
+        network.set_traffic(plan);
+        network.lay_out_periods();
+        network
+    }
+
+    /// Follows the plan's jams.
+    pub fn set_traffic(&mut self, plan: &Plan) {
+        let is_on_earth = plan.jams.iter().find_map(|jam| Some(jam.area?.center.lat.is_some()));
+        let map = Line::new(is_on_earth.unwrap_or_default(), None, None);
+        self.conditions
+            .iter_mut()
+            .zip(plan.travels())
+            .for_each(|(own, travel)| own.set_timeline(travel, &plan.jams, &map));
+        self.jam_map = is_on_earth.map(|_| map);
+    }
+
+    /// Due after any change to the matrices.
+    fn lay_out_periods(&mut self) {
+        for (conditions, mode) in self.conditions.iter_mut().zip(&self.modes) {
+            if let &Mode::Matrix(matrix) = mode {
+                conditions.set_matrices(&self.matrices[matrix..]);
+            }
+        }
     }
 
     pub fn place(&self, location: &Location) -> Place {
         let line = self.modes.iter().find_map(|mode| if let Mode::Line(line) = mode { Some(line) } else { None });
         let index = location.index.or_else(|| self.road_rows.get(&road_key(location)).copied());
-        Place { index: index.unwrap_or(0) as usize, ..line.map(|line| line.place(location)).unwrap_or_default() }
+        let place = match line.or(self.jam_map.as_ref()) {
+            Some(_) if location.lat.or(location.x).is_none() => Place::WITHOUT_COORDINATES,
+            line => line.map(|line| line.place(location)).unwrap_or_default(),
+        };
+        Place { index: index.unwrap_or(0) as usize, ..place }
     }
 
     /// How many ways of travelling it has.
@@ -82,7 +118,7 @@ impl Network {
         self.modes.len()
     }
 
-    /// Travel as a vehicle of this profile has it.
+    /// Travel as a vehicle of this profile has it, traffic aside.
     pub fn view(&self, Profile { mode, slowness }: Profile) -> TravelView {
         match self.modes[mode] {
             Mode::Line(line) => TravelView::Line(line.slowed(slowness)),
@@ -90,9 +126,18 @@ impl Network {
         }
     }
 
-    /// A vehicle's leg, which may have no road, when it sets out at a known time.
+    /// What the hour does to it from a moment on, if the plan has any traffic.
+    pub fn traffic(&self, profile: Profile, from: Millis) -> Option<Traffic> {
+        self.conditions[profile.mode].from(from, self.view(profile))
+    }
+
+    /// A vehicle's leg, which may have no road, when it sets out at a known time and does not stop.
     pub fn leg_between(&self, profile: Profile, from: &Location, to: &Location, departure: Millis) -> Leg {
-        self.view(profile).leg_leaving_at(&self.place(from), &self.place(to), departure)
+        let (from, to) = (self.place(from), self.place(to));
+        match self.traffic(profile, departure) {
+            Some(traffic) => traffic.leg(&from, &to, departure, std::iter::empty()),
+            None => self.view(profile).leg(&from, &to),
+        }
     }
 
     pub fn matrix_places(&self) -> usize {
@@ -105,10 +150,13 @@ impl Network {
 
     /// Puts the matrices back into the plan's travels.
     pub fn fill(&self, plan: &mut Plan) {
-        for (travel, mode) in [&mut plan.travel].into_iter().chain(plan.profiles.values_mut()).zip(&self.modes) {
-            if let (Travel::Matrix { durations, distances }, &Mode::Matrix(matrix)) = (travel, mode) {
-                let matrix = &self.matrices[matrix];
+        for (travel, mode) in plan.travels_mut().zip(&self.modes) {
+            if let (Travel::Matrix { durations, distances, periods, .. }, &Mode::Matrix(first)) = (travel, mode) {
+                let matrix = &self.matrices[first];
                 (*durations, *distances) = (matrix.rows(Cell::seconds), matrix.rows(Cell::metres));
+                for (period, matrix) in periods.iter_mut().zip(&self.matrices[first + 1..]) {
+                    period.durations = matrix.rows(Cell::seconds);
+                }
             }
         }
     }
@@ -134,11 +182,20 @@ impl Network {
         let size = self.matrix_places().max(last + 1);
         let mut matrices: Vec<Matrix> = self.matrices.iter().map(|matrix| matrix.grown(size)).collect();
         for amendment in amendments {
-            matrices[amendment.matrix].set_place(amendment.index, &amendment.to, &amendment.from);
+            // Its durations hold in every period.
+            for matrix in &mut matrices[amendment.matrix..][..=self.period_matrices_after(amendment.matrix)] {
+                matrix.set_place(amendment.index, &amendment.to, &amendment.from);
+            }
             self.amendments.retain(|earlier| (earlier.matrix, earlier.index) != (amendment.matrix, amendment.index));
             self.amendments.push(amendment);
         }
         self.matrices = matrices.into_iter().map(Arc::new).collect();
+        self.lay_out_periods();
+    }
+
+    fn period_matrices_after(&self, matrix: usize) -> usize {
+        let mode = self.modes.iter().position(|mode| matches!(*mode, Mode::Matrix(own) if own == matrix));
+        mode.map_or(0, |mode| self.conditions[mode].period_matrices)
     }
 
     fn add_road_places<'a>(&mut self, locations: impl Iterator<Item = &'a Location>) {
@@ -217,7 +274,9 @@ impl Network {
         if !self.matrices.is_empty() {
             let later_amendments = amendments.strip_prefix(&*relative.amendments)?;
             let later_places = road_places.strip_prefix(relative.road_places.as_slice())?;
-            self.clone_from(relative);
+            let conditions = std::mem::take(&mut self.conditions).into_iter().zip(&relative.conditions);
+            let conditions = conditions.map(|(own, other)| own.with_matrices_of(other)).collect();
+            *self = Self { conditions, jam_map: self.jam_map, ..relative.clone() };
             self.add_road_places(later_places.iter());
             self.amend(later_amendments.to_vec());
         }
@@ -235,6 +294,7 @@ impl Network {
             for (rank, matrix) in self.matrices.iter_mut().enumerate() {
                 *matrix = Arc::new(Matrix::from_bytes(&bytes[rank * each..][..each])?);
             }
+            self.lay_out_periods();
             self.add_road_places(road_places.iter());
             self.amend(amendments);
         }

@@ -1,5 +1,5 @@
-//! Travel as one vehicle has it. Every leg is asked of a view, so that nothing else assumes that vehicles travel alike
-//! or that a leg takes the same time all day.
+//! Travel as one vehicle has it, at one pace all day. Every leg is asked of a view, so that nothing else assumes that
+//! vehicles travel alike.
 
 use std::sync::Arc;
 
@@ -45,7 +45,6 @@ fn slowed(leg: Leg, slowness: f64) -> Leg {
 }
 
 impl TravelView {
-    /// The leg at its quickest, for pricing a route whose times are not chosen yet.
     #[inline(always)]
     pub fn leg(&self, from: &Place, to: &Place) -> Leg {
         match self {
@@ -54,9 +53,12 @@ impl TravelView {
         }
     }
 
-    /// The leg for a vehicle that sets out at a known time. No kind of travel varies by the hour.
-    pub fn leg_leaving_at(&self, from: &Place, to: &Place, _departure: Millis) -> Leg {
-        self.leg(from, to)
+    /// With every leg taking this many times as long.
+    pub fn slowed(self, factor: f64) -> Self {
+        match self {
+            Self::Line(line) => Self::Line(line.slowed(factor)),
+            Self::Matrix(matrix, slowness) => Self::Matrix(matrix, slowness * factor),
+        }
     }
 
     /// A leg that has to be timed although it may have no road: the longest one stands in for it.

@@ -18,7 +18,7 @@ pub fn read(format: Format, file: &File, limits: &Limits, warnings: &mut Warning
     let text = text::decode(file, None, warnings)?;
     let source = Source::new(file.name, &text, limits)?;
     let mut draft = Draft {
-        travel: Travel::StraightLine { speed_kmh: Some(60.0), detour: None },
+        travel: Travel::straight_line(Some(60.0), None),
         rules: json!({"max_overdue": 0, "max_overrun": 0, "reloads": "never"}),
         ..Draft::default()
     };
@@ -80,8 +80,8 @@ fn matrix(cells: &[f64], places: usize, unit: f64) -> Travel {
     let scaled = |scale: &dyn Fn(f64) -> f64| {
         cells.chunks(places.max(1)).map(|row| Cells(row.iter().map(|cell| scale(cell * unit)).collect())).collect()
     };
-    Travel::Matrix {
-        durations: scaled(&|seconds| seconds),
-        distances: scaled(&|seconds| (seconds * KILOMETRE / MINUTE * 100.0).round() / 100.0),
-    }
+    Travel::matrix(
+        scaled(&|seconds| seconds),
+        scaled(&|seconds| (seconds * KILOMETRE / MINUTE * 100.0).round() / 100.0),
+    )
 }

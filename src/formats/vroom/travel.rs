@@ -170,7 +170,7 @@ fn travel(durations: Vec<Cells>, mut distances: Vec<Cells>, has_setup: bool) -> 
         distances = durations.iter().map(|row| Cells(row.0.iter().map(estimate).collect())).collect();
     }
     nothings.iter().for_each(|&(from, to)| distances[from].0[to] = HAIR_METRES);
-    (Travel::Matrix { durations, distances }, !nothings.is_empty())
+    (Travel::matrix(durations, distances), !nothings.is_empty())
 }
 
 /// Makes a vehicle pay for a `costs` matrix as its distance, unless it needs its real distance.

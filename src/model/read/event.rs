@@ -3,6 +3,7 @@
 use super::json::Json;
 use super::node::{Fields, Node};
 use super::order::{order, priority, windows};
+use super::traffic::{area, factor, until};
 use super::travel::{location, travel_line};
 use super::values::{allowance, amounts, count, duration, id, instant, metadata, quantity, skills};
 use super::vehicle::{breaks, costs, hours, route_end, shift, speed_factor, vehicle};
@@ -26,6 +27,11 @@ pub fn event(node: Node) -> Option<Event> {
                 profile: fields.optional("profile", id),
                 metadata,
             },
+            "traffic_update" => {
+                let (factor, from) = (fields.required("factor", factor), fields.optional("from", instant));
+                let (until, area) = (until(fields, from), fields.optional("area", area));
+                Event::TrafficUpdate { factor, from, until, area, metadata }
+            }
             _ if kind.starts_with("vehicle_") => about_vehicle(kind, fields, metadata),
             _ => about_order(kind, fields, metadata),
         })

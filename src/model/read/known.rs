@@ -6,7 +6,8 @@ use super::Limits;
 use super::faults::{Faults, Path};
 use super::scope::{Scope, side_name};
 use crate::model::{
-    Disruptions, Error, Event, Id, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery, TravelLine, Vehicle,
+    Disruptions, Error, Event, Id, Jam, MAX_JAMS, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery, TravelLine,
+    Vehicle,
 };
 
 /// The plan that a request is checked against.
@@ -30,7 +31,26 @@ impl Known<'_> {
         for (index, event) in batch.events.iter().enumerate() {
             day.check(event, Path::Root.key("events").index(index));
         }
+        self.check_room_for_jams(batch, &faults);
         faults.finish()
+    }
+
+    /// Jams that are over make way for new ones. An update with an end may also cut an earlier one in two.
+    fn check_room_for_jams(&self, batch: &Disruptions, faults: &Faults) {
+        let most_added = |event: &Event| match event {
+            Event::TrafficUpdate { factor, until, .. } => usize::from(*factor != 1.0) + usize::from(until.is_some()),
+            _ => 0,
+        };
+        let is_over = |jam: &&Jam| batch.at.is_some_and(|at| jam.is_over_at(at.millis));
+        let mut jams = self.plan.jams.len() - self.plan.jams.iter().filter(is_over).count();
+        jams += self.queued.iter().copied().map(most_added).sum::<usize>();
+        for (index, added) in batch.events.iter().map(most_added).enumerate().filter(|&(_, added)| added > 0) {
+            jams += added;
+            if jams > MAX_JAMS {
+                let detail = format_args!("could pass the limit of {MAX_JAMS} jams: end some with a `factor` of 1");
+                return faults.add(Path::Root.key("events").index(index), detail);
+            }
+        }
     }
 
     pub fn check_slot_query(&self, query: &SlotQuery) -> Result<(), Error> {
@@ -78,6 +98,7 @@ impl<'a> Running<'a> {
                 self.check_updated_matrix(profile.as_ref(), path);
                 self.update_travel(*index as usize, to, from, path);
             }
+            Event::TrafficUpdate { area, .. } => self.scope.check_area(area.as_ref(), path.key("area")),
             Event::TimeWindowChange { order, stop, .. } => self.check_named_stop(order, *stop, path),
             Event::AddressChange { order, stop, location, .. } => {
                 self.check_named_stop(order, *stop, path);

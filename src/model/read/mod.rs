@@ -21,6 +21,7 @@ mod scope;
 #[cfg(test)]
 mod tests;
 mod text;
+mod traffic;
 mod travel;
 mod values;
 mod vehicle;

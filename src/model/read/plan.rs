@@ -5,6 +5,7 @@ use super::node::Node;
 use super::objective::objective;
 use super::order::order;
 use super::relations::{incompatible, relation};
+use super::traffic::jams;
 use super::travel::travel;
 use super::values::{allowance, amounts, duration, fraction, id, instant, metadata, sensitivity};
 use super::vehicle::{depot, vehicle};
@@ -17,7 +18,7 @@ const MAX_PROFILES: usize = 16;
 
 pub fn plan(node: Node) -> Plan {
     // Later checks take a matrix of no places to mean that the way of travel is unknown.
-    let unknown = || Travel::Matrix { durations: Vec::new(), distances: Vec::new() };
+    let unknown = || Travel::matrix(Vec::new(), Vec::new());
     let (travel, mut has_travel) = (|node: Node| travel(node).unwrap_or_else(unknown), false);
     let mut plan = node.object(|fields| Plan {
         id: fields.optional("id", plan_id),
@@ -32,6 +33,7 @@ pub fn plan(node: Node) -> Plan {
             travel(node)
         }),
         profiles: fields.or_default("profiles", |node| node.by_name(MAX_PROFILES, travel)),
+        jams: fields.or_default("jams", jams),
         rules: fields.or_default("rules", rules),
         objective: fields.or_default("objective", objective),
         metadata: fields.optional("metadata", metadata),

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::faults::{Faults, Path};
 use crate::model::{
-    Aboard, Amount, Amounts, Break, Depot, Id, Location, MAX_DIMENSIONS, Order, Plan, Quantity, RouteEnd, Side, Travel,
-    Vehicle,
+    Aboard, Amount, Amounts, Area, Break, Depot, Id, Location, MAX_DIMENSIONS, Order, Plan, Quantity, RouteEnd, Side,
+    Travel, Vehicle,
 };
 
 /// The most goods that a day may hold in one dimension, so that every load fits a whole number.
@@ -74,6 +74,24 @@ impl<'a> Scope<'a> {
         }
         for (index, order) in plan.orders.iter().enumerate() {
             self.check_order(order, Path::Root.key("orders").index(index));
+        }
+        for (index, jam) in plan.jams.iter().enumerate() {
+            self.check_area(jam.area.as_ref(), Path::Root.key("jams").index(index).key("area"));
+        }
+    }
+
+    pub fn check_area(&self, area: Option<&Area>, path: Path) {
+        let Some(given) = area.and_then(|area| Coordinates::of(&area.center)) else { return };
+        match self.coordinates {
+            None => self.faults.add(path, "needs a plan whose locations have coordinates: leave it out"),
+            Some(settled) => self.check_same_coordinates(given, settled, path.key("center")),
+        }
+    }
+
+    fn check_same_coordinates(&self, given: Coordinates, settled: Coordinates, path: Path) {
+        if given != settled {
+            let (given, settled) = (given.names(), settled.names());
+            self.faults.add(path, format_args!("has {given}, but this plan's locations need {settled}"));
         }
     }
 
@@ -183,10 +201,7 @@ impl<'a> Scope<'a> {
         }
         if let Some(given) = Coordinates::of(location) {
             let settled = *self.coordinates.get_or_insert(given);
-            if given != settled {
-                let (given, settled) = (given.names(), settled.names());
-                self.faults.add(path, format_args!("has {given}, but this plan's locations need {settled}"));
-            }
+            self.check_same_coordinates(given, settled, path);
         } else if self.is_mixed {
             self.faults.add(path, "needs coordinates too, because the plan also travels by straight lines");
         }

@@ -2,6 +2,7 @@
 
 use super::json::Json;
 use super::node::Node;
+use super::traffic::{periods, traffic};
 use super::values::count;
 use crate::model::{Cells, Location, Travel, TravelLine};
 
@@ -42,14 +43,17 @@ pub fn travel(node: Node) -> Option<Travel> {
         "straight_line" => Some(Travel::StraightLine {
             speed_kmh: fields.optional("speed_kmh", |node| node.number(0.1..=1000.0, " km/h")),
             detour: fields.optional("detour", |node| node.number(1.0..=10.0, "")),
+            traffic: fields.or_default("traffic", traffic),
         }),
         "matrix" => {
             let durations = fields.required("durations", |node| matrix(node, SECONDS, None));
             let places = (!durations.is_empty()).then_some(durations.len());
             let distances = fields.or_default("distances", |node| matrix(node, METRES, places));
-            places.map(|_| Travel::Matrix { durations, distances })
+            let periods = fields.or_default("periods", |node| periods(node, &durations));
+            let traffic = fields.or_default("traffic", traffic);
+            places.map(|_| Travel::Matrix { durations, distances, periods, traffic })
         }
-        _ => Some(Travel::Osrm),
+        _ => Some(Travel::Osrm { traffic: fields.or_default("traffic", traffic) }),
     })
 }
 

@@ -1,6 +1,6 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
-use crate::day::{Call, State, Track};
+use crate::day::{Call, State, Track, Ways};
 use crate::model::{Keep, Location, Progress, StopKind};
 use crate::recovery::events::{Draft, position_at};
 use crate::travel::Leg;
@@ -8,6 +8,8 @@ use crate::units::Millis;
 
 /// What rounding the two parts of a leg can add up to.
 const SPLIT_ROUNDING: Millis = Millis(2);
+/// Slow traffic multiplies that.
+const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(50);
 
 pub enum Standing {
     AtDepot,
@@ -77,22 +79,25 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     let profile = state.profile(vehicle);
     // A vehicle that is given another pace finishes its leg at the old one.
     let keeps_pace = || {
-        let time = draft.network.leg_between(profile, &from, &to, last.departure).time;
+        let time = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &to).time;
         time.beyond(heading.leg.time).max(heading.leg.time.beyond(time)) <= SPLIT_ROUNDING
     };
-    if let Some(here) = position_at(state, track, at).filter(|_| is_driving && diverts && keeps_pace()) {
+    let here = (is_driving && diverts && keeps_pace()).then(|| position_at(draft, vehicle, at)).flatten();
+    if let Some(here) = here.filter(|here| meets_the_same_traffic(draft, vehicle, here)) {
         let onward = draft.network.leg_between(profile, &here, &to, at);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
         let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;
-        origin.free_at += (on_time - at).clamp(-SPLIT_ROUNDING, SPLIT_ROUNDING);
-        let leg = draft.network.leg_between(profile, &from, &here, last.departure);
+        let rounding =
+            if draft.network.traffic(profile, at).is_some() { SPLIT_ROUNDING_IN_TRAFFIC } else { SPLIT_ROUNDING };
+        origin.free_at += (on_time - at).clamp(-rounding, rounding);
+        let leg = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &here);
         origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
         (origin.location, origin.committed) = (here, false);
         return Standing::Out(Box::new(origin));
     }
-    let arrival = arrival_with_needed_breaks(draft, vehicle, track, &mut origin.head);
+    let (leg, arrival) = arrival_with_needed_breaks(draft, vehicle, track, &mut origin.head);
     origin.free_at = origin.head.iter().map(|call| call.departure).fold(arrival.max(at), Millis::max);
-    (origin.location, origin.approach) = (to, Some(Approach { leg: heading.leg, arrival, straight_on: None }));
+    (origin.location, origin.approach) = (to, Some(Approach { leg, arrival, straight_on: None }));
     // A driver who owes a report may be serving the stop right now.
     let may_be_serving = state.facts.rules.progress == Progress::Reported && heading.start <= at;
     origin.committed = may_commit && (is_driving || may_be_serving || goes_before_a_lock(state, track));
@@ -104,6 +109,25 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         origin.head_start = at.beyond(began).min(heading.length());
     }
     Standing::Out(Box::new(origin))
+}
+
+/// Those between its last place and its heading.
+fn pauses_on_the_way(track: &Track) -> &[Call] {
+    let first = track.history().iter().rposition(|call| !call.is_pause()).map_or(0, |last| last + 1);
+    &track.calls[first..track.done + track.pending().iter().take_while(|call| call.is_pause()).count()]
+}
+
+/// Whether setting out from `here` would be the rest of its leg. A jam's area slows the whole of a leg evenly, and a
+/// break that is planned afresh could fall into other traffic.
+fn meets_the_same_traffic(draft: &Draft, vehicle: usize, here: &Location) -> bool {
+    let (track, profile, at) = (&draft.state.tracks[vehicle], draft.state.profile(vehicle), draft.now());
+    let Some((heading, to)) = track.heading().and_then(|heading| Some((heading, heading.location?))) else {
+        return true;
+    };
+    let onward = |from: Millis| draft.network.leg_between(profile, here, &to, from).time;
+    let (planned, pauses) = (heading.arrival - at, track.paused(at, heading.arrival));
+    let is_the_rest = |time: Millis| (planned - pauses - time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC;
+    draft.network.traffic(profile, at).is_none() || (is_the_rest(onward(at)) && is_the_rest(onward(at + pauses)))
 }
 
 /// If it does go out again, the end of its route becomes a waypoint, where it has waited and taken any break that fitted.
@@ -135,25 +159,40 @@ fn goes_before_a_lock(state: &State, track: &Track) -> bool {
 
 /// A break is fixed on the leg under way only if it cannot wait until the vehicle gets there. Otherwise it is planned
 /// afresh, since the new route may end before it is due.
-fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head: &mut Vec<Call>) -> Millis {
-    let heading = track.heading().expect("it is on a leg");
+fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head: &mut Vec<Call>) -> (Leg, Millis) {
+    let (last, heading) = track.last_place().zip(track.heading()).expect("it is on a leg");
+    let profile = draft.state.profile(vehicle);
+    let ways =
+        draft.network.traffic(profile, last.departure).map(|_| Ways::new(track, &draft.network, profile, draft.now()));
+    let first_pause = track.done - track.history().iter().rev().take_while(|call| call.is_pause()).count();
+    // In traffic, a pause changes what the rest of the leg meets.
+    let leg_with = |head: &[Call]| match ways.as_ref().zip(heading.location) {
+        Some((ways, to)) => ways.leg_with(last, &head[first_pause..], &to),
+        None => heading.leg,
+    };
     let on_the_way = |call: &&Call| call.kind == StopKind::Break && call.start < heading.arrival;
     let planned = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way);
     let facts = &draft.state.facts.vehicles[vehicle];
-    if facts.hours.is_some() || facts.has_required_breaks() {
+    let (is_ruled, mut arrival) = (facts.hours.is_some() || facts.has_required_breaks(), heading.arrival);
+    if is_ruled || leg_with(head) != heading.leg {
         // These were placed with more than the clock in mind, and stay.
         head.extend(planned.cloned());
         head[track.done..].sort_by_key(|pause| pause.start);
-        return heading.arrival;
+    } else {
+        arrival -= planned.map(Call::length).sum::<Millis>();
     }
-    let mut arrival = heading.arrival - planned.map(Call::length).sum::<Millis>();
+    if is_ruled {
+        return (heading.leg, arrival);
+    }
+    let mut leg = heading.leg;
     for (rank, rest) in draft.state.breaks_owed(vehicle, head[0].departure, head) {
         let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
         if arrival <= start.max(rest.latest.millis) {
             break;
         }
-        arrival += rest.duration.0;
         head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, start + rest.duration.0) });
+        let before = std::mem::replace(&mut leg, leg_with(head));
+        arrival += rest.duration.0 + leg.time - before.time;
     }
-    arrival
+    (leg, arrival)
 }

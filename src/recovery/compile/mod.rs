@@ -9,6 +9,7 @@ mod spread;
 mod tasks;
 mod terms;
 mod timeline;
+mod travels;
 mod vehicles;
 
 pub use baseline::{ArcPoint, Baseline, OldStop, arcs, look_back};
@@ -17,6 +18,7 @@ pub use vehicles::{driver_hours, past};
 
 use std::collections::BTreeMap;
 
+use self::travels::travels;
 use crate::day::{Call, Ledger, State, Workloads};
 use crate::model::{Reloads, Side, Window};
 use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
@@ -119,9 +121,11 @@ impl<'a> CompiledDay<'a> {
             .vehicles
             .iter()
             .any(|vehicle| vehicle.capacity.is_some() || vehicle.breaks.iter().any(|rest| rest.max_load.is_some()));
+        let (travels, traffic) = travels(draft, &index.vehicles);
         let problem = Problem {
             modes: (0..draft.network.modes()).map(|mode| draft.network.view(Profile::at_usual_speed(mode))).collect(),
-            travels: index.vehicles.map(|&vehicle| draft.network.view(state.profile(vehicle))),
+            travels,
+            traffic,
             stops: Table::default(),
             first_load: Node::new(0),
             depots: index.depots.len(),

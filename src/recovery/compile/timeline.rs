@@ -117,14 +117,10 @@ impl CompiledDay<'_> {
         let mut left = times[0];
         for (position, (mut call, &leg)) in stops.into_iter().zip(&evaluator.legs).enumerate() {
             (call.leg, call.arrival) = straight.take().unwrap_or((leg, left + leg.time));
-            let mut driven = Millis::ZERO;
-            for pause in evaluator.timer.pauses.iter().filter(|pause| pause.position == position) {
-                let driven_by_then = pause.after_driving.unwrap_or(driven);
-                let start = (left + driven_by_then - driven).max(pause.earliest);
-                (left, driven) = (start + pause.duration, driven_by_then);
-                call.arrival += if start < call.arrival { pause.duration } else { Millis::ZERO };
+            for (pause, time) in evaluator.timer.pauses_after(position, left) {
+                call.arrival += if time.start < call.arrival { pause.duration } else { Millis::ZERO };
                 let rest = pause.owed.map(|rank| owed[rank].0);
-                track.calls.push(Call { rest, ..Call::new(StopKind::Break, None, start, left) });
+                track.calls.push(Call { rest, ..Call::new(StopKind::Break, None, time.start, time.end) });
             }
             // Only a required break can keep a vehicle that is back from ending its day.
             let ends_at_once = call.kind == StopKind::End && vehicle.required_breaks.is_empty();

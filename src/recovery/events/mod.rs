@@ -11,6 +11,7 @@ mod plausibility;
 mod position;
 mod progress;
 mod repair;
+mod traffic;
 mod vehicles;
 
 pub use draft::Draft;
@@ -255,6 +256,7 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             let order = order(id)?;
             parts::for_each(draft, order, |draft, part| locks::unlock(draft, part, *keep))
         }
+        Event::TrafficUpdate { factor, from, until, area, .. } => traffic::update(draft, *factor, *from, *until, *area),
         Event::TravelUpdate { index, .. } => {
             let effect = Effect::Limits(format!("Travel to and from place {index} is updated."));
             Applied { effect, order: None, side: None, vehicle: None }

@@ -3,7 +3,7 @@
 use super::plausibility::warn_if_out_of_reach;
 use super::vehicles::ignore_if_out_of_service;
 use super::{Applied, Draft, Effect};
-use crate::day::{Call, State, Track, Ways, words};
+use crate::day::{Call, Track, Ways, words};
 use crate::model::{Location, StopKind};
 use crate::travel::{between, metres_apart};
 use crate::units::Millis;
@@ -19,8 +19,9 @@ const SCHEDULE_MARGIN: Millis = Millis::MINUTE;
 const MAX_DETOUR_PERCENT: i64 = 10;
 
 /// Where the schedule puts a vehicle that has left. `None` mid-leg on a matrix, which has no such place.
-pub fn position_at(state: &State, track: &Track, at: Millis) -> Option<Location> {
-    let (from, share) = (track.last_place()?.location?, track.share_driven(at));
+pub fn position_at(draft: &Draft, vehicle: usize, at: Millis) -> Option<Location> {
+    let (state, track) = (&draft.state, &draft.state.tracks[vehicle]);
+    let (from, share) = (track.last_place()?.location?, track.share_of_way(&draft.network, state.profile(vehicle), at));
     match track.heading().and_then(|heading| heading.location) {
         Some(to) if share >= 1.0 => Some(to),
         Some(to) if share > 0.0 => (!state.facts.uses_matrix()).then(|| between(&from, &to, share)),
@@ -74,7 +75,7 @@ fn report_now(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied
     let Some(start) = track.calls.first() else {
         return Applied::to_vehicle(vehicle, Effect::Ignored("not_on_the_road", format!("{id} has no route.")));
     };
-    let expected = if track.has_left() { position_at(state, track, now) } else { start.location };
+    let expected = if track.has_left() { position_at(draft, vehicle, now) } else { start.location };
     if expected.is_some_and(|expected| is_near(&expected, location)) {
         return Applied::to_vehicle(
             vehicle,
@@ -152,7 +153,7 @@ fn append_waypoint(track: &mut Track, last: usize, location: &Location, sighting
     // One that is seen during a pause goes on pausing.
     let pauses = track.calls[last..track.done].iter().filter(|_| !is_breakdown);
     let departure = pauses.map(|call| call.departure).fold(time, Millis::max);
-    let leg = ways.leg(&track.calls[last], location);
+    let leg = ways.leg_with(&track.calls[last], &track.calls[last + 1..track.done], location);
 
     let pending = track.calls.split_off(track.done);
     track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, departure) });

@@ -82,7 +82,7 @@ pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>)
 fn presumed_place(draft: &mut Draft, vehicle: usize) -> Location {
     let (state, now, track) = (&draft.state, draft.now(), &draft.state.tracks[vehicle]);
     let is_mid_leg = track.share_driven(now) > 0.0 && track.share_driven(now) < 1.0;
-    let expected = position_at(state, track, now).filter(|_| !is_mid_leg || !state.facts.uses_roads());
+    let expected = position_at(draft, vehicle, now).filter(|_| !is_mid_leg || !state.facts.uses_roads());
     expected.unwrap_or_else(|| {
         let id = words::vehicle(&state.facts.vehicles[vehicle]);
         draft

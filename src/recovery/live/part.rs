@@ -124,6 +124,7 @@ fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
         routes: Vec::new(),
         travel: facts.travel.clone(),
         profiles: facts.profiles.clone(),
+        jams: facts.jams.clone(),
         rules: facts.rules.clone(),
         objective: facts.objective.clone(),
         metadata: facts.metadata.clone(),

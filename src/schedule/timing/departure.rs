@@ -67,14 +67,14 @@ impl Timer {
         if timing.precision == Precision::Exact {
             let departure = self.bisect(timing, soonest, latest);
             best = best.min(self.trial(timing, departure));
-            if !self.all_convex || !timing.breaks.is_empty() {
+            if !self.all_convex || !timing.breaks.is_empty() || timing.passages.is_some() {
                 best = best.min(self.best_of_a_spread(timing, latest + back - soonest));
             }
         }
         Ok(best.1)
     }
 
-    /// Several windows or a break give the cost more than one valley. This finds the bottom of the lowest that an even
+    /// Several windows, a break or traffic give the cost more than one valley. This finds the bottom of the lowest that an even
     /// spread of departures meets.
     fn best_of_a_spread(&mut self, timing: Timing, mut until: Millis) -> Trial {
         let (from, mut lag) = (timing.leaves_from, Millis::ZERO);

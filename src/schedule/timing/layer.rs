@@ -5,6 +5,8 @@
 //! time backwards, so that both kinds fall with time and share their arithmetic. Each has one function for each number
 //! of breaks that are behind the driver at that position.
 
+mod in_traffic;
+
 use std::ops::Range;
 
 use super::least_cost::{self, Knot};
@@ -48,6 +50,12 @@ impl Breaks<'_> {
         Pause { length, over, cost: -rise(self.saving, length) }
     }
 
+    /// No break is over before its range begins, unless the vehicle left after that.
+    #[inline(always)]
+    fn soonest_start(&self, behind: usize, opens: Millis) -> Millis {
+        self.owed[..behind].last().map_or(opens, |taken| opens.max(taken.earliest))
+    }
+
     /// Nothing starts after this with only so many breaks behind the driver.
     #[inline(always)]
     fn latest_start(&self, behind: usize) -> Millis {
@@ -77,6 +85,7 @@ pub struct Scratch {
     best: Vec<Knot>,
     merged: Vec<Knot>,
     curve: Vec<Piece>,
+    corners: Vec<Millis>,
 }
 
 impl Scratch {
@@ -190,8 +199,7 @@ impl Layer {
     pub fn precede(&mut self, after: &Self, lag: Millis, opening: Opening, breaks: Breaks, scratch: &mut Scratch) {
         self.fill(breaks, |behind, out| {
             let (direct, latest) = (after.function(behind), opening.to.min(breaks.latest_start(behind)));
-            // No break is over before its range begins, unless the vehicle left after that.
-            let soonest = breaks.owed[..behind].last().map_or(opening.from, |taken| opening.from.max(taken.earliest));
+            let soonest = breaks.soonest_start(behind, opening.from);
             if latest < soonest {
                 return;
             }

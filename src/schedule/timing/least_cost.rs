@@ -23,12 +23,12 @@ impl Knot {
     }
 
     #[inline(always)]
-    fn at(&self, time: Millis) -> i128 {
+    pub fn at(&self, time: Millis) -> i128 {
         self.value + rise(self.slope, time - self.time)
     }
 
     #[inline(always)]
-    fn moved_to(&self, time: Millis) -> Self {
+    pub fn moved_to(&self, time: Millis) -> Self {
         Self { time, slope: self.slope, value: self.at(time) }
     }
 }

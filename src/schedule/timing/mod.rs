@@ -4,11 +4,14 @@ mod convex;
 mod departure;
 mod ends;
 mod general;
+mod in_traffic;
 mod layer;
 mod least_cost;
+mod passage;
 mod pauses;
 mod ruled;
 mod spans;
+mod warp;
 
 use std::ops::Range;
 
@@ -16,6 +19,8 @@ use self::convex::Convex;
 pub use self::ends::{Ends, Wages};
 use self::general::General;
 pub use self::layer::{Breaks, Layer, Opening, Scratch};
+pub use self::passage::Passage;
+use self::passage::Passages;
 pub use self::pauses::Pause;
 use self::pauses::PausePlanner;
 use self::spans::Span;
@@ -43,7 +48,7 @@ pub enum Precision {
 struct Link {
     from: Millis,
     to: Millis,
-    /// Service, driving and setup up to the next link.
+    /// Service, driving and setup up to the next link. In traffic it is the least that they take.
     lag: Millis,
     /// Into the pricing's pieces, or past their end into the route's own.
     curve: Range<usize>,
@@ -74,6 +79,8 @@ struct Timing<'a> {
     curves: &'a Curves,
     vehicle: &'a Vehicle,
     wages: Wages,
+    /// Present where the legs depend on the hour.
+    passages: Option<Passages<'a>>,
     /// The breaks that are still to be placed.
     breaks: &'a [OwedBreak],
     leaves_from: Millis,
@@ -82,6 +89,26 @@ struct Timing<'a> {
     back_by: Millis,
     enforcement: Enforcement,
     precision: Precision,
+}
+
+impl<'a> Timing<'a> {
+    fn new(checked: &Checked<'a>, pricing: &'a Pricing, enforcement: Enforcement, precision: Precision) -> Self {
+        let (problem, curves) = (checked.problem, &pricing.curves);
+        let vehicle = problem.vehicle(checked.route.vehicle);
+        Self {
+            problem,
+            curves,
+            vehicle,
+            wages: Wages::new(&curves.rates, vehicle),
+            passages: None,
+            breaks: &vehicle.breaks,
+            leaves_from: vehicle.ready,
+            leaves_by: leaves_by(checked, -Millis::FOREVER),
+            back_by: Millis::FOREVER,
+            enforcement,
+            precision,
+        }
+    }
 }
 
 fn leaves_by(&Checked { problem, route, legs }: &Checked, leaves_from: Millis) -> Millis {
@@ -123,25 +150,23 @@ impl Timer {
         enforcement: Enforcement,
         precision: Precision,
     ) -> Result<(), Breach> {
-        let (problem, curves) = (checked.problem, &pricing.curves);
-        let vehicle = problem.vehicle(checked.route.vehicle);
-        let timing = Timing {
-            problem,
-            curves,
-            vehicle,
-            wages: Wages::new(&curves.rates, vehicle),
-            breaks: &vehicle.breaks,
-            leaves_from: vehicle.ready,
-            leaves_by: leaves_by(checked, -Millis::FOREVER),
-            back_by: Millis::FOREVER,
-            enforcement,
-            precision,
-        };
+        let timing = Timing::new(checked, pricing, enforcement, precision);
         self.link(timing, checked);
         if pricing.rules.constrain_times() {
             return self.time_by_rules(timing, checked, cargo);
         }
         self.choose_times(timing, checked)
+    }
+
+    /// The pauses on the leg from a position, with their times, for a vehicle that sets out on it at `left`.
+    pub fn pauses_after(&self, position: usize, left: Millis) -> impl Iterator<Item = (&Pause, Range<Millis>)> {
+        let on_the_leg = self.pauses.iter().filter(move |pause| pause.position == position);
+        on_the_leg.scan((left, Millis::ZERO), |(free, driven), pause| {
+            let driven_by_then = pause.after_driving.unwrap_or(*driven);
+            let start = (*free + driven_by_then - *driven).max(pause.earliest);
+            (*free, *driven) = (start + pause.duration, driven_by_then);
+            Some((pause, start..*free))
+        })
     }
 
     /// The best times within the links' ranges.
@@ -208,6 +233,9 @@ impl Timer {
 
     /// Times the links as they stand.
     fn solve(&mut self, timing: Timing, is_convex: bool) -> Result<(), Breach> {
+        if let Some(passages) = timing.passages {
+            return self.solve_in_traffic(timing, passages);
+        }
         self.schedule_earliest()?;
         self.breaks.fill(None);
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
@@ -237,13 +265,25 @@ impl Timer {
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
         let (owed, can_leave_after) = (timing.breaks, timing.vehicle.past.is_none());
         let breaks = Breaks { owed, can_leave_after, saving, squeeze };
-        let outcome = self.general.solve(timetable, breaks, &mut self.times, &mut self.breaks);
+        let outcome = self.general.solve(
+            timetable,
+            (timing.passages, timing.precision),
+            breaks,
+            &mut self.times,
+            &mut self.breaks,
+        );
         outcome.map_err(|link| self.too_late(link, Millis::ZERO))?;
         self.leave_just_in_time(timing);
         Ok(())
     }
 
     fn schedule_earliest(&mut self) -> Result<(), Breach> {
+        self.schedule_earliest_by(|_, link, start| start + link.lag)
+    }
+
+    /// `next` says when the link after one is ready.
+    #[inline(always)]
+    fn schedule_earliest_by(&mut self, next: impl Fn(usize, &Link, Millis) -> Millis) -> Result<(), Breach> {
         let mut ready = -Millis::FOREVER;
         for (index, (link, time)) in self.links.iter().zip(&mut self.times).enumerate() {
             *time = ready.max(link.from);
@@ -251,7 +291,7 @@ impl Timer {
                 let late = *time - link.to;
                 return Err(self.too_late(index, late));
             }
-            ready = *time + link.lag;
+            ready = next(index, link, *time);
         }
         Ok(())
     }
@@ -268,13 +308,16 @@ impl Timer {
         Breach { excess: Excess::TimeLimits(too_late), index: link.saturating_sub(1) }
     }
 
-    fn leave_just_in_time(&mut self, Timing { vehicle, breaks, leaves_by, .. }: Timing) {
+    fn leave_just_in_time(&mut self, Timing { vehicle, breaks, leaves_by, passages, .. }: Timing) {
         if vehicle.departure_fixed {
             return;
         }
         let mut taken = breaks.iter().zip(&self.breaks).filter_map(|(owed, after)| Some((owed, (*after)?)));
         let on_first_leg: Millis = taken.clone().filter(|&(_, after)| after == 0).map(|(owed, _)| owed.duration).sum();
-        let latest = self.times[1] - self.links[0].lag - on_first_leg;
+        let latest = match passages {
+            None => self.times[1] - self.links[0].lag - on_first_leg,
+            Some(passages) => passages.from(0).latest_start(self.times[1], &breaks[self.taken_after(0)]),
+        };
         // A break that is taken stays due.
         let latest = taken.next().map_or(latest, |(first, _)| latest.min(first.earliest - Millis::TICK));
         let step_back = |departure: Millis, owed: &OwedBreak| {
@@ -284,10 +327,15 @@ impl Timer {
     }
 
     /// Whether the route spans the whole of a break's range, without that break's own help.
-    fn is_due(&self, Timing { vehicle, breaks, .. }: Timing, index: usize) -> bool {
+    fn is_due(&self, Timing { vehicle, breaks, passages, .. }: Timing, index: usize) -> bool {
         let (owed, last) = (breaks[index], self.times.len() - 1);
         let on_last_leg = breaks.iter().zip(&self.breaks).take(index).filter(|(_, at)| **at == Some(last - 1));
-        let back = self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(owed, _)| owed.duration).sum();
+        let back = match passages {
+            None => self.times[last - 1] + self.links[last - 1].lag + on_last_leg.map(|(owed, _)| owed.duration).sum(),
+            Some(passages) => {
+                passages.from(last - 1).arrival(self.times[last - 1], &breaks[index - on_last_leg.count()..index])
+            }
+        };
         (vehicle.past.is_some() || self.times[0] < owed.earliest) && back > owed.latest
     }
 }

@@ -59,7 +59,7 @@ impl Timer {
     }
 
     /// Whether the times that were chosen keep the driver's hours with no pause but the breaks, as on most days in town.
-    fn breaks_are_rest_enough(&self, timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
+    pub(super) fn breaks_are_rest_enough(&self, timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
         let Some(hours) = &timing.vehicle.hours else { return true };
         let (regime, mut clock, mut left) = (&hours.regime, hours.clock, self.times[0]);
         let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
@@ -83,7 +83,7 @@ impl Timer {
         is_kept && clock.rested_today >= regime.daily_rest(clock.worked_today)
     }
 
-    fn wait_for_goods(
+    pub(super) fn wait_for_goods(
         &mut self,
         timing: &mut Timing,
         checked @ &Checked { problem, route, .. }: &Checked,
@@ -178,7 +178,7 @@ impl Timer {
     }
 }
 
-fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
+pub(super) fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
     let Some(hours) = &timing.vehicle.hours else { return false };
     let driving: Millis = legs.iter().map(|leg| leg.time).sum();
     let handling = route.nodes.iter().enumerate().map(|(gap, &node)| {

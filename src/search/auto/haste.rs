@@ -21,8 +21,8 @@ pub struct Haste {
 impl Searcher<'_> {
     pub(super) fn draw_haste(&mut self, tolerance: f64) {
         let careful = self.haste.misled.powi(2).clamp(LEAST_CAREFUL, MOST_CAREFUL);
-        self.working.pricer.is_hasty =
-            self.context.pricing.rules.constrain_times() && tolerance.is_finite() && !self.rng.random_bool(careful);
+        let may_retime = self.context.pricing.rules.constrain_times() || self.context.retimes_in_traffic;
+        self.working.pricer.is_hasty = may_retime && tolerance.is_finite() && !self.rng.random_bool(careful);
     }
 
     /// After a move that seems worth making. Says whether its routes can be driven.

@@ -12,6 +12,8 @@ pub struct Bounds {
     blocks: Vec<[f32; WIDTH]>,
     used: usize,
     pub rows: Vec<Row>,
+    /// See [`Probe::may_estimate`].
+    pub may_estimate: bool,
 }
 
 /// One route's gaps for one stop.
@@ -63,6 +65,7 @@ impl Bounds {
             node,
             partner,
             first_gap,
+            may_estimate: self.may_estimate,
         };
         Gaps { least: probe.bound_gaps::<V>(&mut self.blocks[range.clone()]), range }
     }

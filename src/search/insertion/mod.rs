@@ -146,6 +146,7 @@ impl Inserter {
 
     pub fn best(&mut self, working: &mut WorkingSolution, request: Request) -> Option<Insertion> {
         (self.best, self.bar) = (None, request.bar);
+        self.bounds.may_estimate = request.diligence == Diligence::Usual;
         let has_more = self.hosts.list(working, request.task, request.reach);
         run_widest(TryHosts { inserter: self, working, request });
         let opens_route = self.best.as_ref().is_some_and(|best| working.route(best.vehicle).nodes().is_empty());

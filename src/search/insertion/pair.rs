@@ -181,7 +181,8 @@ impl Inserter {
                 may_win_arcs_back: refund > 0.0,
             },
         );
-        let (clock, gauge) = (&clocks.vehicles[vehicle], Gauge::new(prices, vehicle, &price, lanes.gaps()));
+        let (clock, gauge) =
+            (&clocks.vehicles[vehicle], Gauge::new(prices, vehicle, &price, lanes, self.bounds.may_estimate));
         let (first_clock, second_clock) = (&clocks.stops[first], &clocks.stops[second]);
         let (first_place, second_place, travel) =
             (&problem.stop(first).place, &problem.stop(second).place, problem.travel(vehicle));

@@ -58,8 +58,20 @@ impl BreakClock {
         if STATES < 2 {
             return [closes.lesser(due[0] - lag), R::splat(HUGE)];
         }
-        let owing = due[0].greater(due[1] - R::splat(self.duration));
+        let owing = self.due_owing(due);
         [R::splat(stop.closes.lesser(self.latest)).lesser(owing - lag), closes.lesser(due[1] - lag)]
+    }
+
+    /// When a driver who still owes the break must arrive, if it may be taken on the way.
+    #[inline(always)]
+    pub fn due_owing<R: Real>(&self, due: Times<R>) -> R {
+        due[0].greater(due[1] - R::splat(self.duration))
+    }
+
+    /// The earliest return after being `ready` at the last stop, less the break if that is taken.
+    pub fn back_without_break(&self, ready: Times, driving: f32) -> f32 {
+        let owing = ready[0] + driving;
+        if owing <= self.latest { owing } else { owing.min(ready[1] + driving - self.duration) }
     }
 
     /// By how much a stop that can start then misses its range, or makes the rest of the route miss theirs, in the
@@ -74,6 +86,7 @@ impl BreakClock {
 pub struct Clocks {
     /// 0 where time makes no difference, 1 where no driver has a break, and otherwise 2.
     pub states: usize,
+    pub has_traffic: bool,
     pub stops: Table<Node, StopClock>,
     pub vehicles: Table<VehicleId, BreakClock>,
     /// The least price of each millisecond by which the ranges are missed.
@@ -133,6 +146,7 @@ impl Clocks {
         let miss_price = if miss_price.is_finite() { miss_price } else { 0.0 };
         Self {
             states: usize::from(time_matters) + usize::from(has_breaks),
+            has_traffic: problem.has_traffic(),
             stops,
             vehicles,
             miss_price: HUGE.min(miss_price as f32),

@@ -35,6 +35,12 @@ impl Frame {
         Self { stops, origins, blur: LEG_ROUNDING + extent * ROUNDING, zero }
     }
 
+    /// The other way round.
+    #[inline(always)]
+    pub(super) fn instant(&self, time: f32) -> Millis {
+        Millis(time.clamp(-Millis::FOREVER.0 as f32, Millis::FOREVER.0 as f32) as i64) + self.zero
+    }
+
     /// Times before the first vehicle is ready make no difference, and neither do those that never come.
     #[inline(always)]
     pub(super) fn time(&self, time: Millis) -> f32 {

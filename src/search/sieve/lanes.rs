@@ -1,5 +1,8 @@
 //! One route as the sieve reads it: a few parallel arrays of single-precision numbers, one entry for each position.
 
+mod in_traffic;
+
+pub use self::in_traffic::Leeway;
 use super::clocks::{BreakClock, Clocks, Times};
 use super::frame::{Frame, Point};
 use super::{HUGE, ROUNDING, Real, WIDTH};
@@ -22,6 +25,10 @@ pub(super) enum Lane {
     /// The same with the break behind it.
     ReadyRested,
     DueRested,
+    /// In traffic: the leg's time on the earliest schedule, and about how many times their quickest times the legs take
+    /// that could replace it.
+    Driven,
+    Pace,
 }
 
 /// How many lanes are in use, for each number of the clocks' states.
@@ -35,6 +42,8 @@ pub struct Lanes {
     positions: usize,
     /// Unless the clocks are up to date: how many positions at the beginning, and at the end, no edit has touched.
     unedited: Option<(usize, usize)>,
+    /// Present in traffic.
+    pub(super) leeway: Option<Leeway>,
 }
 
 impl Lanes {
@@ -43,6 +52,7 @@ impl Lanes {
     pub fn copy_from(&mut self, other: &Self) {
         self.cells.clone_from(&other.cells);
         (self.stride, self.positions, self.unedited) = (other.stride, other.positions, other.unedited);
+        self.leeway = other.leeway;
     }
 
     /// So many vectors of a lane, from a position on.
@@ -89,7 +99,8 @@ impl Lanes {
     #[inline(always)]
     fn make_room(&mut self, clocks: &Clocks, positions: usize) {
         if positions + WIDTH > self.stride {
-            self.widen(LANES_IN_USE[clocks.states], (positions + 2 * WIDTH).next_multiple_of(WIDTH));
+            let lanes = if clocks.has_traffic { Lane::Pace as usize + 1 } else { LANES_IN_USE[clocks.states] };
+            self.widen(lanes, (positions + 2 * WIDTH).next_multiple_of(WIDTH));
         }
     }
 

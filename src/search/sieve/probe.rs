@@ -2,13 +2,14 @@
 
 use super::clocks::Clocks;
 use super::frame::Point;
-use super::lanes::{Lane, Lanes};
+use super::lanes::{Lane, Lanes, Leeway};
 use super::{CLOSED, HUGE, ROUNDING, Real, Vector, WIDTH};
 use crate::problem::{End, Node, Problem, VehicleId};
 use crate::search::context::Context;
 use crate::search::steering::{Prices, VehiclePrices};
 use crate::search::working::RoutePrice;
 use crate::travel::{Cell, LegsAt, TravelView};
+use crate::units::Millis;
 
 const DOWN: f32 = 1.0 - ROUNDING;
 const UP: f32 = 1.0 + ROUNDING;
@@ -35,7 +36,36 @@ pub struct Gauge {
 
 impl Gauge {
     #[inline(always)]
-    pub fn new(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, gaps: usize) -> Self {
+    pub fn new(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, lanes: &Lanes, may_estimate: bool) -> Self {
+        let gauge = Self::without_traffic(prices, vehicle, price, lanes.gaps());
+        match lanes.leeway {
+            None => gauge,
+            Some(leeway) if may_estimate => gauge.with_leeway(leeway),
+            Some(_) => gauge.sure_in_traffic(&prices.clocks),
+        }
+    }
+
+    /// The price's own slack includes all that the traffic costs, which no new stop can win back.
+    #[inline(always)]
+    fn with_leeway(self, Leeway { waiting, miss }: Leeway) -> Self {
+        let slack = self.slack.lesser(self.wage * waiting + self.price_of_miss(miss));
+        Self { slack, floor: self.floor.greater(-slack), ..self }
+    }
+
+    /// All that the clocks can vouch for in traffic is that a hard window is out of reach, for a driver with no break.
+    fn sure_in_traffic(self, clocks: &Clocks) -> Self {
+        let allowed = if clocks.allowed == 0.0 && clocks.states == 1 { Millis::SECOND.0 as f32 } else { f32::MAX };
+        Self { wage: 0.0, miss_price: 0.0, lateness_price: 0.0, allowed, floor: -self.slack, ..self }
+    }
+
+    #[inline(always)]
+    fn price_of_miss<R: Real>(&self, miss: R) -> R {
+        let splat = R::splat;
+        splat(self.miss_price) * miss + splat(self.lateness_price) * (miss - splat(self.tolerated)).greater(splat(0.0))
+    }
+
+    #[inline(always)]
+    fn without_traffic(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, gaps: usize) -> Self {
         let Clocks { miss_price, tolerated, lateness_price, allowed, drift, .. } = prices.clocks;
         let (per_waiting, slack) = (prices.vehicles[vehicle].per_waiting, price.slack as f32 * UP);
         Self {
@@ -56,8 +86,7 @@ impl Gauge {
     pub fn time_bound<R: Real>(&self, work: R, miss: R) -> R {
         let (zero, splat) = (R::splat(0.0), R::splat);
         let miss = (miss * splat(DOWN) - splat(self.drift)).greater(zero);
-        let missed =
-            splat(self.miss_price) * miss + splat(self.lateness_price) * (miss - splat(self.tolerated)).greater(zero);
+        let missed = self.price_of_miss(miss);
         let bound = (splat(self.wage) * work + missed) * splat(DOWN) - splat(self.slack);
         // On a matrix, a way round can be quicker than the direct one.
         let bound = zero.if_above(work, bound * splat(UP), bound.greater(splat(self.floor)));
@@ -103,6 +132,8 @@ pub struct Probe<'a> {
     /// A stop that must come with it.
     pub partner: Option<Node>,
     pub first_gap: usize,
+    /// Whether a figure may now and then be too high in traffic, for being much closer.
+    pub may_estimate: bool,
 }
 
 impl Probe<'_> {
@@ -149,11 +180,15 @@ impl Probe<'_> {
             [lane(Lane::Ready, 0, 1), lane(Lane::ReadyRested, 0, 2)],
             [lane(Lane::Due, 1, 1), lane(Lane::DueRested, 1, 2)],
         );
+        let paces =
+            (STATES > 0 && self.may_estimate && lanes.leeway.is_some()).then(|| lanes.blocks(Lane::Pace, 0, blocks));
         let timing = (STATES > 0).then(
             #[inline(always)]
             || {
-                let (stop, gauge) =
-                    (clocks.stops[self.node], Gauge::new(self.prices, self.vehicle, self.route_price, lanes.gaps()));
+                let (stop, gauge) = (
+                    clocks.stops[self.node],
+                    Gauge::new(self.prices, self.vehicle, self.route_price, lanes, self.may_estimate),
+                );
                 let service = stop.service + self.partner.map_or(0.0, |partner| clocks.stops[partner].service);
                 (clocks.vehicles[self.vehicle], stop, gauge, service)
             },
@@ -177,13 +212,14 @@ impl Probe<'_> {
                     [V::load(&ready[0][block]), V::load(&ready[1][block])],
                     [V::load(&due[0][block]), V::load(&due[1][block])],
                 );
-                let miss =
-                    clock.miss::<V, STATES>(clock.start::<V, STATES>(ready, inward[1], stop), stop, outward[1], due);
-                bound = bound
-                    + gauge.time_bound(
-                        (driving + splat(*service)) * splat(DOWN) - V::load(&drivings[block]) * splat(UP),
-                        miss,
-                    );
+                let (mut inward, mut outward, mut replaced) = (inward[1], outward[1], V::load(&drivings[block]));
+                if let Some(paces) = paces {
+                    let pace = V::load(&paces[block]);
+                    (inward, outward, replaced) = (inward * pace, outward * pace, replaced * pace);
+                }
+                let miss = clock.miss::<V, STATES>(clock.start::<V, STATES>(ready, inward, stop), stop, outward, due);
+                let work = (inward + outward + splat(*service)) * splat(DOWN) - replaced * splat(UP);
+                bound = bound + gauge.time_bound(work, miss);
             }
             bound =
                 (gaps - splat(last_gap)).greater(splat(first_gap) - gaps).if_above(splat(0.0), splat(CLOSED), bound);

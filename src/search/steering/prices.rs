@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::problem::{Node, Problem, Table, Tally, Term, Vehicle, VehicleId};
+use crate::rules::Rules;
 use crate::schedule::Squeeze;
 use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
 use crate::search::context::Context;
@@ -12,7 +13,7 @@ use crate::units::{Centimetres, Millis};
 pub struct Prices {
     pub weights: Tally,
     pub vehicles: Table<VehicleId, VehiclePrices>,
-    /// Absent where every allowed start is as good as any other, and no driver has a break. A route's least duration
+    /// Absent where every allowed start is as good as any other, no driver has a break, and there is no traffic. A route's least duration
     /// then says all that there is to say about its times.
     pub starts: Option<StartPrices>,
     pub clocks: Clocks,
@@ -23,7 +24,7 @@ impl Prices {
     pub fn new(context: &Context, weights: Tally) -> Self {
         let problem = context.problem;
         let starts = StartPrices::new(problem, &weights);
-        let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights));
+        let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights, context.pricing.rules));
         // A call costs the same however far a start is off, which would leave the sieve no price for time. Its bounds
         // hold without calls too.
         let without_calls = (weights[Term::Calls] + weights[Term::Postponement] > 0.0).then(|| {
@@ -62,10 +63,12 @@ pub struct VehiclePrices {
     pub overtime_after: Millis,
     pub arc_added: f64,
     pub arc_removed: f64,
+    /// Whether its time at the wheel is paid or limited apart from its day. In traffic only the exact timing knows that.
+    pub minds_driving: bool,
 }
 
 impl VehiclePrices {
-    fn new(vehicle: &Vehicle, weights: &Tally) -> Self {
+    fn new(vehicle: &Vehicle, weights: &Tally, rules: Rules) -> Self {
         let (costs, hourly) = (&vehicle.costs, weights[Term::Cost] / Millis::HOUR.as_f64());
         let per_centimetre =
             weights[Term::Distance] + weights[Term::Cost] * costs.per_km / Centimetres::KILOMETRE.as_f64();
@@ -93,6 +96,10 @@ impl VehiclePrices {
             overtime_after: overtime.map_or(Millis::FOREVER, |(after, _)| after.0 - out_for),
             arc_added: weights[Term::ArcsAdded] + if vehicle.had_route { 0.0 } else { weights[Term::NewVehicleArcs] },
             arc_removed: weights[Term::ArcsRemoved],
+            minds_driving: per_driving > 0.0
+                || vehicle.max_driving.is_some()
+                || vehicle.hours.is_some()
+                || rules.max_ride,
         }
     }
 
@@ -106,6 +113,12 @@ impl VehiclePrices {
     #[inline(always)]
     pub fn of_duration(&self, duration: Millis) -> f64 {
         self.wage * duration.as_f64() + self.per_overtime * duration.beyond(self.overtime_after).as_f64()
+    }
+
+    /// The lower of its two wages, which the layers charge where the departure is free.
+    #[inline(always)]
+    pub fn layers_wage(&self) -> f64 {
+        self.wage_after(Millis::ZERO.min(self.overtime_after - Millis::TICK))
     }
 
     /// The least that each further millisecond costs after this long.
@@ -179,7 +192,8 @@ impl StartPrices {
     fn matter(&self, problem: &Problem) -> bool {
         let is_free = |node| matches!(self.curve(node), [Piece { value: 0, slope: 0, .. }] | []);
         let is_plain = |vehicle: &Vehicle| vehicle.breaks.is_empty() && vehicle.max_overrun == Millis::ZERO;
-        !(problem.stops.keys().all(is_free) && problem.vehicles.iter().all(is_plain))
+        problem.has_traffic()
+            || !(problem.stops.keys().all(is_free) && problem.vehicles.iter().all(is_plain))
             || problem.stops.iter().any(|stop| stop.windows.len() > 1)
     }
 

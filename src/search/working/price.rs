@@ -1,5 +1,7 @@
 //! Prices the route that a splice would make. Every move is priced here.
 
+use std::ops::Range;
+
 use super::layout::Sums;
 use super::start_cost::{StartCostBuffers, StartCosts};
 use crate::problem::{Node, Sequence, Term, Vehicle, VehicleId};
@@ -101,7 +103,7 @@ impl<'a> Pricer<'a> {
         if sums.roadless > 0 {
             return Err(Refusal::Exceeds(Cause::Times));
         }
-        let finding = summaries.rules.judge(problem, splice);
+        let mut finding = summaries.rules.judge(problem, splice);
         let is_sound = match finding {
             Finding::Exceeds(cause) => return Err(Refusal::Exceeds(cause)),
             finding => finding != Finding::Unknown,
@@ -115,10 +117,22 @@ impl<'a> Pricer<'a> {
             if let Some(starts) = self.prices.starts.as_ref().filter(|_| price.total() < ceiling) {
                 let avoidable = vehicle.avoidable_breaks(durations.unhurried_departure());
                 price.may_shed_a_break = durations.latest_start > vehicle.leaves_by(avoidable);
-                let cost = summaries.starts.of(problem, starts, splice, avoidable, &mut self.buffers);
+                let (traffic, buffers) = (problem.traffic(id), &mut self.buffers);
+                let cost = match traffic {
+                    None => summaries.starts.of(problem, starts, splice, avoidable, buffers),
+                    Some(traffic) => {
+                        summaries.starts.in_traffic((problem, traffic), starts, splice, avoidable, buffers)
+                    }
+                };
                 let cost = cost.ok_or(Refusal::Exceeds(Cause::Times))?;
                 let wages_alone = price.time;
                 self.add_start_cost(&mut price, id, starts, durations, cost);
+                if let Some(traffic) = traffic {
+                    let most_delay = sums.driving.scaled(traffic.slowest_pace - 1.0);
+                    let is_known =
+                        self.allow_for_traffic(&mut price, id, starts.unit * to_float(cost), least..least + most_delay);
+                    finding = if is_known { finding } else { Finding::Retimed };
+                }
                 // The layers' rates are whole numbers, so their wage may have been rounded down.
                 price.time = price.time.max(wages_alone);
             }
@@ -201,8 +215,7 @@ impl<'a> Pricer<'a> {
         if vehicle.departure_fixed {
             return;
         }
-        let (least, layers_wage) =
-            (durations.least_duration(vehicle), own.wage_after(Millis::ZERO.min(own.overtime_after - Millis::TICK)));
+        let (least, layers_wage) = (durations.least_duration(vehicle), own.layers_wage());
         // The wage for the whole of its best schedule is part of the cost, which so bounds that schedule's duration.
         let lasts_at_most = |limit: Millis| {
             limit >= (vehicle.shift_end + vehicle.max_overrun - vehicle.ready).min(Millis::FOREVER / 2)
@@ -216,6 +229,31 @@ impl<'a> Pricer<'a> {
         let overrun = least.beyond(vehicle.max_duration).beyond(durations.earliest_end.beyond(vehicle.shift_end));
         price.time += own.of_duration(least) - layers_wage * least.as_f64()
             + self.prices.weights[Term::Overrun] * overrun.as_f64();
+    }
+
+    /// The layers know the traffic, and the rules' summaries only the quickest legs. `duration` is about what the route
+    /// may take. Says whether that will do, without timing it exactly.
+    fn allow_for_traffic(
+        &self,
+        price: &mut RoutePrice,
+        id: VehicleId,
+        start_cost: f64,
+        duration: Range<Millis>,
+    ) -> bool {
+        let (vehicle, own) = (self.context.problem.vehicle(id), &self.prices.vehicles[id]);
+        price.is_exact = false;
+        if vehicle.departure_fixed {
+            return !own.minds_driving;
+        }
+        // The cost is mostly the wage, and never less.
+        let paid_for = if own.layers_wage() > 0.0 { start_cost / own.layers_wage() } else { f64::INFINITY };
+        let likely = Millis(paid_for.min(duration.end.as_f64()) as i64).max(duration.start);
+        let overtime = |duration: Millis| own.per_overtime * duration.beyond(own.overtime_after).as_f64();
+        price.time += overtime(likely) - overtime(duration.start);
+        let keeps_its_duration = vehicle.max_duration
+            >= (vehicle.shift_end + vehicle.max_overrun - vehicle.ready).min(Millis::FOREVER / 2)
+            || (own.per_waiting == 0.0 && paid_for < vehicle.max_duration.as_f64());
+        keeps_its_duration && !own.minds_driving
     }
 }
 

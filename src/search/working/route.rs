@@ -5,7 +5,7 @@ use super::layout::{Layout, Sums};
 use super::price::{Pricer, Refusal, RoutePrice, Summaries};
 use super::start_cost::StartCosts;
 use crate::problem::{DepotId, Node, Problem, Sequence, VehicleId};
-use crate::rules::{Cause, Finding, RuleChains, RuleTotals, Splice};
+use crate::rules::{Cause, Checked, Finding, RuleChains, RuleTotals, Splice};
 use crate::schedule::arc_changes;
 use crate::search::sieve::Lanes;
 use crate::search::solution::SolutionRoute;
@@ -188,8 +188,15 @@ impl WorkingRoute {
     /// Its lanes, with their clocks wound.
     #[inline(always)]
     pub fn wound_lanes(&mut self, pricer: &Pricer) -> &Lanes {
-        self.layout.lanes.wind(&pricer.prices.clocks, self.vehicle, &self.layout.route.nodes);
-        &self.layout.lanes
+        let (Layout { lanes, route, legs, .. }, problem) = (&mut self.layout, pricer.context.problem);
+        match problem.traffic(self.vehicle) {
+            None => lanes.wind(&pricer.prices.clocks, self.vehicle, &route.nodes),
+            Some(traffic) => {
+                let checked = Checked { problem, route: route.sequence(self.vehicle), legs };
+                lanes.wind_in_traffic(&pricer.prices.clocks, pricer.context.any_frame(), &checked, traffic);
+            }
+        }
+        lanes
     }
 
     #[inline(always)]

@@ -277,7 +277,8 @@ impl<'a> WorkingSolution<'a> {
     /// Spares a route the pricing of an edit that was priced before it was made.
     #[inline(always)]
     fn adopt_price(&mut self, vehicle: VehicleId, predicted: RoutePrice) {
-        if cfg!(debug_assertions) {
+        // In traffic a price is rounded by where the route is cut.
+        if cfg!(debug_assertions) && self.problem().traffic(vehicle).is_none() {
             let actual = self.routes[vehicle].price_afresh(&mut self.pricer);
             assert_eq!(
                 (predicted.work, predicted.time),

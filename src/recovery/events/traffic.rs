@@ -1,0 +1,55 @@
+//! Reports of traffic.
+
+use super::{Applied, Draft, Effect};
+use crate::day::{Ways, words};
+use crate::model::{Area, Instant, Jam, MAX_JAMS};
+
+pub fn update(
+    draft: &mut Draft,
+    factor: f64,
+    from: Option<Instant>,
+    until: Option<Instant>,
+    area: Option<Area>,
+) -> Applied {
+    let (now, clock) = (draft.now(), draft.state.clock);
+    let applied = |effect| Applied { effect, order: None, side: None, vehicle: None };
+    // What has been driven stays as it was.
+    let from = clock.instant(from.map_or(now, |from| from.millis.max(now)));
+    let jam = Jam { factor, from, until: until.map(|until| clock.instant(until.millis)), area };
+    if jam.is_over_at(now) {
+        return applied(Effect::Ignored("outdated", "The traffic that this reports is already over.".into()));
+    }
+    let jams = &mut draft.state.facts.jams;
+    *jams = jams.iter().flat_map(|earlier| left_beside(earlier, &jam)).chain((factor != 1.0).then_some(jam)).collect();
+    while let Some(over) = jams.iter().position(|jam| jam.is_over_at(now)).filter(|_| jams.len() > MAX_JAMS) {
+        jams.remove(over);
+    }
+    let before = draft.network.clone();
+    draft.network.set_traffic(&draft.state.facts);
+    for vehicle in 0..draft.state.tracks.len() {
+        let (profile, track) = (draft.state.profile(vehicle), &mut draft.state.tracks[vehicle]);
+        track.finish_leg(&Ways::new(track, &before, profile, now).on(&draft.network));
+    }
+    applied(Effect::Times(sentence(draft, &jam)))
+}
+
+/// What still holds of an earlier report. A later one replaces it for its own time, if both are about the same area.
+fn left_beside(earlier: &Jam, later: &Jam) -> impl Iterator<Item = Jam> + use<> {
+    let is_apart =
+        earlier.area != later.area || earlier.is_over_at(later.from.millis) || later.is_over_at(earlier.from.millis);
+    let before = (earlier.from.millis < later.from.millis).then_some(Jam { until: Some(later.from), ..*earlier });
+    let after = later.until.filter(|until| !earlier.is_over_at(until.millis)).map(|from| Jam { from, ..*earlier });
+    if is_apart { [Some(*earlier), None] } else { [before, after] }.into_iter().flatten()
+}
+
+fn sentence(draft: &Draft, jam: &Jam) -> String {
+    let time =
+        |word: &str, instant: Instant| format!(" {word} {}", words::clock_time(draft.state.clock, instant.millis));
+    let place = jam
+        .area
+        .map_or(String::new(), |area| format!(" within {} of one spot", words::distance(area.radius.0.metres())));
+    let pace =
+        if jam.factor == 1.0 { "is back to normal".into() } else { format!("takes {} times as long", jam.factor) };
+    let from = if jam.from.millis > draft.now() { time("from", jam.from) } else { String::new() };
+    format!("Driving{place} {pace}{from}{}.", jam.until.map_or(String::new(), |until| time("until", until)))
+}

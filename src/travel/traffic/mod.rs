@@ -1,0 +1,134 @@
+//! Travel that depends on the hour.
+
+mod drive;
+mod table;
+mod timeline;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use self::drive::Drive;
+use self::table::PeriodTable;
+use self::timeline::Timeline;
+use super::line::Line;
+use super::matrix::Matrix;
+use super::{Leg, Place, TravelView};
+use crate::model::{Jam, Travel};
+use crate::units::Millis;
+
+/// What the hour does to one of a plan's ways of travelling.
+#[derive(Clone, Debug, Default)]
+pub struct Conditions {
+    timeline: Option<Arc<Timeline>>,
+    /// How many further sets of durations its matrix has. In the network, they follow that matrix.
+    pub period_matrices: usize,
+    table: Option<Arc<PeriodTable>>,
+}
+
+impl Conditions {
+    /// `map` says where a jam's area is.
+    pub fn set_timeline(&mut self, travel: &Travel, jams: &[Jam], map: &Line) {
+        (self.timeline, self.period_matrices) =
+            (Timeline::new(travel, jams, map).map(Arc::new), travel.periods().len());
+    }
+
+    /// `matrices` begin with its plain one.
+    pub fn set_matrices(&mut self, matrices: &[Arc<Matrix>]) {
+        self.table = (self.period_matrices > 0).then(|| Arc::new(PeriodTable::new(&matrices[..=self.period_matrices])));
+    }
+
+    /// Takes the durations of the same plan's other version, whose jams may differ.
+    pub fn with_matrices_of(self, other: &Self) -> Self {
+        Self { table: other.table.clone(), ..self }
+    }
+
+    /// Traffic from a moment on, for a vehicle that would travel as `plain` says without it.
+    pub fn from(&self, time: Millis, plain: TravelView) -> Option<Traffic> {
+        let timeline = Arc::clone(self.timeline.as_ref()?);
+        let ahead = &timeline.periods[timeline.period_at(time)..];
+        let [least, most] = ahead
+            .iter()
+            .map(|period| period.extreme_factors())
+            .fold([f64::INFINITY, 0.0], |[least, most], [own_least, own_most]| {
+                [own_least.min(least), own_most.max(most)]
+            });
+        let quickest = match (&plain, &self.table) {
+            (&TravelView::Matrix(_, slowness), Some(table)) => {
+                TravelView::Matrix(Arc::clone(&table.quickest), slowness)
+            }
+            _ => plain.clone(),
+        };
+        let pace = |period: &timeline::Period| {
+            let table = self.table.as_ref().map_or(1.0, |table| table.paces[period.durations]);
+            (table * period.extreme_factors()[0] / least).max(1.0) as f32
+        };
+        let slowest_table = self.table.iter().flat_map(|table| &table.paces).copied().fold(1.0, f64::max);
+        Some(Traffic {
+            quickest: quickest.slowed(least),
+            plain,
+            least,
+            varies: least != most || self.table.is_some(),
+            slowest_pace: slowest_table * most / least,
+            paces: timeline.periods.iter().map(pace).collect(),
+            timeline,
+            table: self.table.clone(),
+        })
+    }
+}
+
+/// Travel by the hour, as one vehicle has it.
+#[derive(Clone, Debug)]
+pub struct Traffic {
+    /// No leg takes less than this says.
+    pub quickest: TravelView,
+    /// Whether any can take longer.
+    pub varies: bool,
+    /// About how many times as long the legs take at the worst hour.
+    pub slowest_pace: f64,
+    plain: TravelView,
+    /// The least factor of any leg.
+    least: f64,
+    /// For each period, about how many times as long as at their quickest the legs take, jams in areas aside.
+    paces: Vec<f32>,
+    timeline: Arc<Timeline>,
+    table: Option<Arc<PeriodTable>>,
+}
+
+impl Traffic {
+    /// `quickest` is the leg as [`Self::quickest`] has it, or what stands in for one with no road.
+    #[inline(always)]
+    pub fn drive<'a>(&'a self, from: &'a Place, to: &'a Place, quickest: Leg) -> Drive<'a> {
+        let drive = Drive { timeline: &self.timeline, ends: [from, to], times: &[], scale: quickest.time.as_f64() };
+        if self.table.is_none() && self.least == 1.0 { drive } else { self.look_up(drive) }
+    }
+
+    #[inline]
+    fn look_up<'a>(&'a self, drive: Drive<'a>) -> Drive<'a> {
+        let ([from, to], stand_in) = (drive.ends, Drive { scale: drive.scale / self.least, ..drive });
+        match (&self.table, &self.plain) {
+            (Some(table), &TravelView::Matrix(_, slowness)) => match table.times(from.index(), to.index()) {
+                [u32::MAX, ..] => stand_in,
+                times if times.iter().all(|&time| time == 0) => drive,
+                times => Drive { times, scale: slowness, ..drive },
+            },
+            (_, plain) => {
+                let leg = Some(plain.leg(from, to)).filter(|leg| leg.is_road());
+                leg.map_or(stand_in, |leg| Drive { scale: leg.time.as_f64(), ..drive })
+            }
+        }
+    }
+
+    /// The leg of a vehicle that leaves at `left` and stands still in these pauses. It may have no road.
+    pub fn leg(&self, from: &Place, to: &Place, left: Millis, pauses: impl Iterator<Item = Range<Millis>>) -> Leg {
+        let leg = self.quickest.leg(from, to);
+        if leg.is_road() { Leg { time: self.drive(from, to, leg).time_around(left, pauses), ..leg } } else { leg }
+    }
+
+    /// About how many times as long as at their quickest the legs take at the best moment of `time`.
+    #[inline]
+    pub fn least_pace(&self, time: Range<Millis>) -> f32 {
+        let first = self.timeline.period_at(time.start);
+        let later = self.timeline.changes[first..].iter().zip(&self.paces[first + 1..]);
+        later.take_while(|&(&begins, _)| begins < time.end).fold(self.paces[first], |least, (_, &pace)| least.min(pace))
+    }
+}
