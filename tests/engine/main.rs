@@ -19,6 +19,7 @@ mod joining;
 mod library;
 mod line;
 mod locks;
+mod long_days;
 mod objectives;
 mod order_events;
 mod progress;

@@ -7,26 +7,12 @@ use std::collections::BTreeMap;
 
 use crate::harness::{Call, Service};
 use crate::remote::Remote;
-use crate::support::generate::{EVENTS, Generator, Map};
+use crate::support::generate::EVENTS;
+use crate::support::long_days::{FULL, generator, keep_failure};
 use crate::support::play::{Size, play_day, setting};
 
 const SHORT_DAYS: u64 = 12;
 const SHORT: Size = Size { orders: 40, vehicles: 7, batches: 40, iterations: 30 };
-const FULL: Size = Size { orders: 200, vehicles: 24, batches: 100, iterations: 100 };
-
-/// Each run of twelve days has both kinds of goods under both kinds of progress, on each kind of map. Every
-/// other four have fleet rules.
-fn generator(day: u64) -> Generator {
-    let mut generator = Generator::new(day);
-    let features = &mut generator.features;
-    (features.interchangeable, features.reported) = (day & 1 == 1, day & 2 == 2);
-    (features.shipments, features.breaks) = (true, true);
-    features.map = [Map::Plane, Map::Globe, Map::Matrix][day as usize % 3];
-    if day & 4 == 4 {
-        generator.draw_fleet_rules();
-    }
-    generator
-}
 
 #[test]
 fn days_of_every_kind_of_event_hold_after_each_batch() {
@@ -43,14 +29,13 @@ fn days_of_every_kind_of_event_hold_after_each_batch() {
                 game.seen.into_iter().for_each(|(name, count)| *seen.entry(name).or_default() += count);
             }
             Err(failure) => {
-                let path = format!("{}/simulation-{day}.json", env!("CARGO_TARGET_TMPDIR"));
-                std::fs::write(&path, failure.script.to_string()).unwrap();
-                failed.push(format!("{path}\n{failure:?}"));
+                keep_failure(day, &failure);
+                failed.push(day);
             }
         }
     }
     let counts = EVENTS.map(|(kind, _)| (kind, seen.get(kind).copied().unwrap_or(0)));
     println!("{} of {days} days held; events that took effect: {counts:?}", days - failed.len() as u64);
-    assert!(failed.is_empty(), "{}", failed.join("\n"));
+    assert!(failed.is_empty(), "days {failed:?} failed");
     assert!(days < SHORT_DAYS || counts.iter().all(|(_, count)| *count > 0), "a kind of event never came up");
 }

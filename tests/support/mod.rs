@@ -5,5 +5,6 @@ pub mod check;
 pub mod expect;
 pub mod generate;
 pub mod json;
+pub mod long_days;
 pub mod osrm;
 pub mod play;
