@@ -163,3 +163,17 @@ fn a_fuzzy_quantity_counts_as_its_mean_and_its_high_value_is_a_risk() {
     assert_eq!(day.first("v1", "start").load, [5.0]);
     assert_eq!(day.day.version["overload_risks"], json!([{"vehicle": "v1", "amount": 7}]));
 }
+
+#[test]
+fn stock_that_was_fetched_from_a_wreck_is_not_missed_on_its_next_trip() {
+    let vans = [van("v1").capacity(10), van("v2").capacity(10).and(json!({"depot": "far"}))];
+    let depots = json!({"depots": [{"id": "hub", "location": km(0)}, {"id": "far", "location": km(11)}]});
+    let orders = [delivery("A", 20).quantity(4).and(json!({"depot": "hub"}))];
+    let mut day = start(plan(&vans, &orders, &["A"]).and(depots).rules(json!({"goods": "interchangeable"})));
+    day.at(600, &[event("vehicle_breakdown", json!({"vehicle": "v1"}))]);
+    assert_eq!(day.first("v2", "load").from_vehicle, "v1");
+    day.at(1000, &[event("vehicle_repaired", json!({"vehicle": "v1"}))]);
+    day.at(2000, &[new_order(delivery("B", -10).quantity(9))]);
+    day.at(2100, &[]);
+    assert_eq!((day.work(), &day.visit("B").load), (vec!["v1: delivery B".into()], &vec![1.0]));
+}

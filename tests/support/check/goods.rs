@@ -40,23 +40,12 @@ impl Handling {
 impl Audit<'_> {
     pub(super) fn follow_goods(&mut self) {
         let mut routes = std::mem::take(&mut self.routes);
-        let mut now: Holds = routes.values_mut().map(|route| (route.vehicle.clone(), self.replay(route))).collect();
-        for stop in routes.values().flat_map(|route| &route.stops).filter(|stop| !stop.is_pending()) {
-            if let Some(wreck) = now.get_mut(&stop.from_vehicle) {
-                for (order, taken) in &stop.handling.on {
-                    // Once repaired, it may have fetched the same goods back.
-                    let mut later = routes[&stop.from_vehicle]
-                        .stops
-                        .iter()
-                        .filter(|own| !own.is_pending() && own.start > stop.start);
-                    if later.any(|own| own.kind == "load" && own.orders.contains(order)) && !self.is_stock(order) {
-                        take(wreck, &Hold::from([(order.clone(), *taken)]));
-                    } else {
-                        hand_out(wreck, order, *taken);
-                    }
-                }
-            }
-        }
+        // The first replay only finds what was handed over, which the second takes off the wrecks as it goes.
+        routes.values_mut().for_each(|route| _ = self.replay(route, &[]));
+        let history = routes.values().flat_map(|route| &route.stops).filter(|stop| !stop.is_pending());
+        let hand_overs: Vec<Stop> = history.filter(|stop| !stop.from_vehicle.is_empty()).cloned().collect();
+        let now: Holds =
+            routes.values_mut().map(|route| (route.vehicle.clone(), self.replay(route, &hand_overs))).collect();
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id)) {
             let stated = find(&self.version["unassigned"], "order", id)["aboard"].as_str();
             // An order that grew may be partly on a broken-down vehicle, and partly on its rescuer.
@@ -83,11 +72,13 @@ impl Audit<'_> {
     }
 
     /// What is aboard after the history. What was loaded is what the version of that time said.
-    fn replay(&self, route: &mut Route) -> Hold {
+    fn replay(&self, route: &mut Route, hand_overs: &[Stop]) -> Hold {
         let old = self.old_route(&route.vehicle).map_or(&[][..], |old| &old.stops);
         let mut old_loads: Vec<&Stop> = old.iter().filter(|stop| stop.kind == "load").collect();
         let (mut hold, joined_with) = (Hold::new(), if old.is_empty() { self.joined_with(route) } else { Hold::new() });
-        for stop in route.stops.iter_mut().filter(|stop| !stop.is_pending()) {
+        let own = hand_overs.iter().filter(|stop| stop.from_vehicle == route.vehicle);
+        let fetched: Vec<(Option<usize>, &Hold)> = own.map(|stop| (stood_at(route, stop), &stop.handling.on)).collect();
+        for (index, stop) in route.stops.iter_mut().enumerate().filter(|(_, stop)| !stop.is_pending()) {
             let before = match stop.kind.as_str() {
                 "start" => old.first(),
                 "load" => {
@@ -110,6 +101,9 @@ impl Audit<'_> {
             hold.retain(|order, _| {
                 !stop.is_return() || self.facts.orders.contains_key(order) && self.facts.is_shipment(order)
             });
+            for (order, taken) in fetched.iter().filter(|(at, _)| *at == Some(index)).flat_map(|(_, goods)| *goods) {
+                hand_out(&mut hold, order, *taken);
+            }
             stop.aboard = orders_in(&hold);
         }
         hold
@@ -284,6 +278,15 @@ impl Audit<'_> {
         let (size, own) = (self.size(order), hold.get(order).copied().unwrap_or_default());
         each(|d| (size[d] - own[d]).max(0.0))
     }
+}
+
+/// The stop of a wreck's history at which it stood when a rescuer came. A report may since have moved that in time.
+fn stood_at(wreck: &Route, hand_over: &Stop) -> Option<usize> {
+    let history = &wreck.stops[..wreck.stops.iter().rposition(|stop| !stop.is_pending())? + 1];
+    let is_there =
+        |stop: &Stop| stop.kind == "waypoint" && stop.reported && same_place(&stop.location, &hand_over.location);
+    let by_then = history.iter().rposition(|stop| is_there(stop) && stop.start <= hand_over.start + SLACK);
+    by_then.or(history.iter().position(is_there)).or(Some(history.len() - 1))
 }
 
 /// The deliveries for which the route names no call at a depot.
