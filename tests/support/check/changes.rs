@@ -76,8 +76,15 @@ impl Audit<'_> {
     fn has_just_gone_out_again(&self, old: &Route, new: &Route) -> bool {
         let trips_ended =
             |route: &Route| route.stops.iter().filter(|stop| stop.kind == "waypoint" && stop.is_return()).count();
-        let is_done =
-            |stop: &Stop| find_visit(&self.routes, &stop.order, &stop.kind).is_none_or(|(_, now)| !now.is_pending());
+        // A stop that has failed is behind it too, though it may be tried again.
+        let has_failed = |stop: &Stop| {
+            let mut failures = self.job.events.iter().filter(|event| event["type"] == "stop_failed");
+            failures.any(|event| event["order"] == stop.order)
+        };
+        let is_done = |stop: &Stop| {
+            has_failed(stop)
+                || find_visit(&self.routes, &stop.order, &stop.kind).is_none_or(|(_, now)| !now.is_pending())
+        };
         let mut history = new.places().rev().skip_while(|stop| stop.is_pending());
         let ended_open = history.next().zip(history.next()).is_some_and(|(last, before)| {
             let alike = |route: &Route| {
