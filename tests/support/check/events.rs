@@ -216,6 +216,17 @@ impl Audit<'_> {
             let by_that_vehicle = event["vehicle"].is_null() || event["vehicle"] == vehicle;
             let stopped =
                 self.facts.is_broken(vehicle).then(|| self.routes[vehicle].places().next_back().unwrap().start);
+            // A shipment that was fetched from a wreck was collected before that broke down, even if it is repaired.
+            let mut stops = self.routes.values().flat_map(|route| &route.stops);
+            let is_fetched = |other: &super::Stop| other.from_vehicle == vehicle && other.orders.contains(&stop.order);
+            let hand_over = stops.find(|other| stop.kind == "pickup" && !other.is_pending() && is_fetched(other));
+            let broke_down_then = hand_over.is_some_and(|hand_over| {
+                self.routes[vehicle].stops.iter().any(|own| {
+                    let is_there =
+                        own.reported && own.kind == "waypoint" && same_place(&own.location, &hand_over.location);
+                    is_there && own.start <= when.min(hand_over.start) && (own.start - stop.departure).abs() < SLACK
+                })
+            });
             let when = when.min(stopped.unwrap_or(when));
             // It gives way to an earlier report that it contradicts: a service under way then, or a shipment's other end.
             let contradicts = |other: &super::Stop| {
@@ -225,6 +236,7 @@ impl Audit<'_> {
                     && (is_other_end || (other.start..=other.departure).contains(&when))
             };
             let on_time = (stop.departure - when).abs() < SLACK
+                || broke_down_then
                 || self.routes.values().flat_map(|route| &route.stops).any(contradicts);
             by_that_vehicle && stop.reported && stop.status == "done" && on_time
         });
