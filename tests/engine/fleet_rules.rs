@@ -214,3 +214,13 @@ fn a_rule_that_cannot_be_meant_is_pointed_at() {
         assert!(refusal.contains(pointer), "{refusal} does not point at {pointer}");
     }
 }
+
+#[test]
+fn goods_that_an_order_no_longer_needs_are_kept_apart_until_the_depot() {
+    let bleach = delivery("A", 10).quantity(5).and(json!({"category": "bleach"}));
+    let rules = json!({"incompatible": [["food", "bleach"]], "reloads": "never"});
+    let mut day = start(plan(&[van("v1")], &[bleach], &["A"]).rules(rules));
+    let food = pickup("B", 20).and(json!({"category": "food"}));
+    day.at(300, &[event("demand_change", json!({"order": "A", "quantity": 3})), new_order(food)]);
+    assert_eq!((day.reasons("B"), day.violations()), (vec!["incompatible"], vec![]));
+}

@@ -97,7 +97,11 @@ impl CompiledDay<'_> {
             Some((task.or(stays), category))
         });
         let returned = hold.return_categories.iter().filter_map(|name| Some((None, *categories.get(name)?)));
-        ordered.chain(returned).collect()
+        // What an order no longer needs stays aboard after its delivery.
+        let surplus = self.ledger.surplus(state, self.index.vehicles[id]).into_iter();
+        let left_over = surplus.filter(|&(order, _)| self.ledger.is_open(state, order));
+        let left_over = left_over.filter_map(|(order, _)| categories.get(state.facts.orders[order].category.as_ref()?));
+        ordered.chain(returned).chain(left_over.map(|&category| (None, category))).collect()
     }
 
     fn count_bound_stops(&mut self) {
