@@ -157,7 +157,7 @@ impl OnBoard {
 
     /// Loads and unloads what a call does. At a delivery whose own goods are not all aboard, returns what is lacking.
     pub fn make(&mut self, call: &Call, facts: &Plan) -> Option<Load> {
-        if call.kind == StopKind::Waypoint && call.depot.is_some() {
+        if call.is_between_trips() {
             self.unload(facts);
         }
         if let Some(transfer) = &call.transfer {

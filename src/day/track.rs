@@ -77,6 +77,11 @@ impl Call {
         self.location.is_none()
     }
 
+    /// Where a trip ended at a depot, and another followed.
+    pub fn is_between_trips(&self) -> bool {
+        self.kind == StopKind::Waypoint && self.depot.is_some()
+    }
+
     /// Whether goods change hands in the time that it takes.
     pub fn is_work(&self) -> bool {
         matches!(self.kind, StopKind::Pickup | StopKind::Delivery | StopKind::Load)

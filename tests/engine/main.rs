@@ -16,6 +16,7 @@ mod fleet_days;
 mod fleet_rules;
 mod goods;
 mod joining;
+mod late_reports;
 mod library;
 mod line;
 mod locks;

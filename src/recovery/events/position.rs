@@ -1,5 +1,6 @@
 //! Where a vehicle is expected to be, and where it is reported.
 
+use super::history::RunOn;
 use super::plausibility::warn_if_out_of_reach;
 use super::vehicles::ignore_if_out_of_service;
 use super::{Applied, Draft, Effect};
@@ -53,15 +54,30 @@ pub fn report(draft: &mut Draft, vehicle: usize, location: &Location, time: Opti
         return Applied::to_vehicle(vehicle, Effect::Ignored("outdated", detail));
     }
     let as_it_was = track.clone();
-    let begun = track.history().iter().take_while(|call| call.start <= time || call.kind == StopKind::Delay).count();
+    let begun = track.history().iter().take_while(|call| call.start <= time).count();
+    let later_delays: Vec<Call> =
+        track.calls.extract_if(begun.., |call| call.kind == StopKind::Delay && call.start > time).collect();
     (track.done, draft.state.at) = (begun, Some(time));
     let applied = report_now(draft, vehicle, location);
     draft.state.at = Some(now);
     match applied.effect {
-        Effect::Times(_) => draft.state.tracks[vehicle].advance(now, draft.state.facts.rules.progress),
+        Effect::Times(_) => catch_up(draft, vehicle, &later_delays),
         _ => draft.state.tracks[vehicle] = as_it_was,
     }
     applied
+}
+
+/// Runs the schedule on from a late position. Each delay since then holds the vehicle up when it did before.
+fn catch_up(draft: &mut Draft, vehicle: usize, delays: &[Call]) {
+    let (now, network, profile) = (draft.now(), &draft.network, draft.state.profile(vehicle));
+    let run_on = RunOn { network, profile, progress: draft.state.facts.rules.progress };
+    let track = &mut draft.state.tracks[vehicle];
+    for delay in delays {
+        let ways = Ways::new(track, network, profile, delay.start.min(now));
+        run_on.until(delay.start.min(now), track, &ways);
+        track.stand_still(delay.length(), &ways);
+    }
+    run_on.until(now, track, &Ways::new(track, network, profile, now));
 }
 
 fn report_now(draft: &mut Draft, vehicle: usize, location: &Location) -> Applied {
@@ -159,7 +175,7 @@ fn append_waypoint(track: &mut Track, last: usize, location: &Location, sighting
     track.calls.push(Call { leg, reported: true, ..Call::new(StopKind::Waypoint, Some(*location), time, departure) });
     track.done = track.calls.len();
     track.committed = false;
-    track.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Waypoint));
+    track.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Waypoint || call.is_between_trips()));
 }
 
 /// The index of the last call before `index` that is not a pause.

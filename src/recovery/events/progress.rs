@@ -186,7 +186,7 @@ fn presumed_vehicle(draft: &Draft, order: usize, side: Side) -> Option<usize> {
     Ledger::new(&draft.state).holder[order].or(planned).or_else(tried)
 }
 
-/// No stop ends after now or after its vehicle broke down, and no shipment is collected after it is delivered.
+/// No stop ends after now or after its vehicle broke down, and no shipment is collected after it is delivered or stranded.
 fn possible_time(draft: &Draft, vehicle: usize, order: usize, side: Side, stated: Millis) -> Millis {
     let other_end = reports_on(draft, order).find(|call| call.visit().is_some());
     let time = match (side, other_end) {
@@ -196,7 +196,21 @@ fn possible_time(draft: &Draft, vehicle: usize, order: usize, side: Side, stated
     };
     let breakdown =
         draft.state.tracks[vehicle].last_place().filter(|_| draft.state.facts.vehicles[vehicle].broken_down);
-    time.min(draft.now()).min(breakdown.map_or(time, |call| call.start))
+    let stranded = stranded_at(draft, order).filter(|_| side == Side::Pickup);
+    breakdown.map(|call| call.start).into_iter().chain(stranded).fold(time.min(draft.now()), Millis::min)
+}
+
+/// When an order's goods were first aboard a vehicle that broke down, if another has fetched them from it.
+fn stranded_at(draft: &Draft, order: usize) -> Option<Millis> {
+    let tracks = &draft.state.tracks;
+    let fetches = |call: &&Call| call.transfer.iter().flat_map(|transfer| transfer.orders()).any(|own| own == order);
+    let breakdown = |hand_over: &Call| {
+        let is_there = |call: &&Call| call.kind == StopKind::Waypoint && call.location == hand_over.location;
+        let mut stays = tracks[hand_over.wreck?].history().iter().filter(is_there);
+        // The waypoint with a transfer is the repair.
+        Some(stays.rfind(|call| call.reported && call.transfer.is_none() && call.start <= hand_over.start)?.start)
+    };
+    tracks.iter().flat_map(|track| track.history()).filter(fetches).filter_map(breakdown).min()
 }
 
 fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: Side, time: Millis) {

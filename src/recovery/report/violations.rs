@@ -58,7 +58,7 @@ pub fn overload_risk(state: &State, vehicle: usize, calls: &[Call]) -> Option<Am
     };
     let (mut load, mut collected, mut peak) = (0, 0, 0);
     for call in calls {
-        if call.kind == StopKind::Waypoint && call.depot.is_some() {
+        if call.is_between_trips() {
             (load, collected) = (0, 0);
         }
         if let Some(transfer) = call.transfer.as_ref().filter(|_| call.kind != StopKind::Waypoint) {

@@ -7,18 +7,21 @@
 //! 2. Every reported call is in the history, and reported stops are in the order of their times.
 //! 3. A report outranks an assumption: assumed calls are moved, shortened or dropped to fit the reports. The times of
 //!    earlier reports stand, except the forecast departure from a reported position.
-//!    Assumed stops that there was no time for are pending again.
+//!    Assumed stops that there was no time for are pending again. What lies beyond the reports on either side stays.
 //! 4. What follows the last report is worked out afresh from the schedule, so it may become pending again.
 //! 5. A leg that the vehicle had begun keeps its distance and time, even if the matrix has changed since.
 //! 6. Of a delay after the last report, the part that lay ahead still lies ahead, unless the vehicle is now back.
 
 mod placement;
 mod ruled_out;
+mod run_on;
 mod timing;
+
+pub use run_on::RunOn;
 
 use super::Draft;
 use crate::day::{Call, Totals, Track, Ways};
-use crate::model::{Progress, Side, StopKind};
+use crate::model::{Break, Side, StopKind};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -32,6 +35,7 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     // Note the begun legs before any call moves, since they are known by their two ends.
     let network = draft.network.clone();
     let ways = Ways::new(&draft.state.tracks[vehicle], &network, draft.state.profile(vehicle), now);
+    let run_on = RunOn { network: &network, profile: draft.state.profile(vehicle), progress };
 
     // Remove the planned calls that the report replaces. They may be on another vehicle.
     if implied_pickup.is_some() {
@@ -53,9 +57,10 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     timing::clamp_between_reports(&mut track.calls, index);
     track.measure_legs(&ways);
     keep_way_before_plan(track, way_before_plan);
-    timing::fit_assumed_calls(track, &breaks, shift_start);
+    timing::fit_assumed_calls(track, index, &breaks, shift_start);
+    keep_required_breaks_in_turn(track, &breaks);
 
-    resume_schedule(track, &ways, now, progress, delay_ahead);
+    resume_schedule(track, &ways, now, &run_on, delay_ahead);
 }
 
 /// Removes a stop's unreported call. Returns the vehicle and the index that it had.
@@ -87,8 +92,9 @@ fn end_history_at_last_report(track: &mut Track, new: usize) {
     track.committed &= new < last_report;
 }
 
-/// Drops the pending waypoints, which were only forecast, and cuts each pending delay to the time between the last
-/// report and `now`. Returns the length of delay that lay after `now`.
+/// Drops the pending waypoints that were only forecast, and cuts each pending delay to the time between the last
+/// report and `now`. Returns the length of delay that lay after `now`. A return to a depot stays, since the next trip
+/// counts on its unloading.
 fn clear_forecasts(track: &mut Track, now: Millis) -> Millis {
     let last_departure = track.calls[track.done - 1].departure;
     let mut pending = track.calls.split_off(track.done);
@@ -99,7 +105,7 @@ fn clear_forecasts(track: &mut Track, now: Millis) -> Millis {
         delay.departure = delay.departure.min(now);
     }
     pending.retain(|call| match call.kind {
-        StopKind::Waypoint => false,
+        StopKind::Waypoint => call.is_between_trips(),
         StopKind::Delay => call.length() > Millis::ZERO,
         _ => true,
     });
@@ -107,10 +113,20 @@ fn clear_forecasts(track: &mut Track, now: Millis) -> Millis {
     delay_ahead
 }
 
+/// Required breaks are taken in the order given, so once one is owed again, those after it are too.
+fn keep_required_breaks_in_turn(track: &mut Track, breaks: &[Break]) {
+    let is_missing = |&rank: &usize| breaks[rank].required && track.calls.iter().all(|call| call.rest != Some(rank));
+    if let Some(owed) = (track.breaks_behind..breaks.len()).find(is_missing) {
+        let is_out_of_turn = |call: &Call| call.rest > Some(owed);
+        track.done -= track.history().iter().filter(|call| is_out_of_turn(call)).count();
+        track.calls.retain(|call| !is_out_of_turn(call));
+    }
+}
+
 /// Runs the schedule on from the last report to `now`, and puts the outstanding delay after that.
-fn resume_schedule(track: &mut Track, ways: &Ways, now: Millis, progress: Progress, delay_ahead: Millis) {
+fn resume_schedule(track: &mut Track, ways: &Ways, now: Millis, run_on: &RunOn, delay_ahead: Millis) {
     track.project(ways);
-    track.advance(now, progress);
+    run_on.until(now, track, ways);
     // Delays that are still pending were cut to the past. Left in, they would be served a second time.
     track.lift_delays(now);
     track.stand_still(delay_ahead, ways);

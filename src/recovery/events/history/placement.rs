@@ -10,7 +10,14 @@ pub fn insert(track: &mut Track, call: Call, planned_index: Option<usize>, impli
     let index = index_between_reports(&track.calls, &call, index);
 
     let later = track.calls.split_off(index);
-    // A shipment is collected before it is delivered, wherever its pickup was assumed to be.
+    // A shipment is collected before it is delivered, wherever its other stop was assumed to be.
+    let is_its_delivery = |other: &mut Call| {
+        call.kind == StopKind::Pickup
+            && other.kind == StopKind::Delivery
+            && other.order == call.order
+            && !other.reported
+    };
+    let assumed_delivery: Vec<Call> = track.calls.extract_if(.., is_its_delivery).collect();
     let is_its_pickup = |other: &Call| other.kind == StopKind::Pickup && other.order == call.order && !other.reported;
     let (assumed_pickup, later): (Vec<_>, Vec<_>) = later.into_iter().partition(is_its_pickup);
     let is_later_pause = |other: &mut Call| other.is_pause() && other.start >= call.departure;
@@ -19,7 +26,7 @@ pub fn insert(track: &mut Track, call: Call, planned_index: Option<usize>, impli
     track.calls.extend(assumed_pickup.into_iter().chain(implied_pickup));
     let index = track.calls.len();
     track.calls.push(call);
-    track.calls.extend(later_pauses.into_iter().chain(later));
+    track.calls.extend(later_pauses.into_iter().chain(assumed_delivery).chain(later));
     index
 }
 
@@ -34,15 +41,18 @@ fn index_by_time(track: &Track, call: &Call) -> usize {
     track.history().iter().filter(is_earlier).count().max(after_loading)
 }
 
-/// The driver has skipped the pending calls before `index`, except those that the report implies: the load of its
-/// goods, and pauses that were over by then. Moves those to the front, and returns the index after them.
+/// The driver has skipped the pending calls before `index`, except those that the report implies: the end of an
+/// earlier trip, the load of its goods, and pauses that were over by then. Moves those to the front, and returns the
+/// index after them.
 fn move_ahead_of_skipped_calls(track: &mut Track, call: &Call, index: usize) -> usize {
     // Any report implies the start.
     let first_pending = track.done.max(1);
     if index <= first_pending {
         return index;
     }
-    let is_implied = |other: &Call| loads_goods_for(other, call) || (other.is_pause() && other.departure <= call.start);
+    let is_implied = |other: &Call| {
+        other.is_between_trips() || loads_goods_for(other, call) || (other.is_pause() && other.departure <= call.start)
+    };
     let passed = &mut track.calls[first_pending..index];
     passed.sort_by_key(|other| !is_implied(other));
     first_pending + passed.iter().filter(|other| is_implied(other)).count()

@@ -6,7 +6,7 @@ use crate::units::Millis;
 
 /// A driver may have been this many times as quick as planned, on the road and at the stops. Being generous keeps the
 /// stops of a driver who is merely ahead.
-const QUICKEST_PACE: f64 = 1.5;
+pub const QUICKEST_PACE: f64 = 1.5;
 
 /// Moves them behind the report at `index`, last first, until the rest fit. Returns the report's new index. A late
 /// report among others changes nothing, since the later ones have already been squared with the route.

@@ -1,5 +1,8 @@
 //! Makes the times of a history agree with its reports. Nothing here reorders calls.
 
+use std::ops::RangeInclusive;
+
+use super::ruled_out::QUICKEST_PACE;
 use crate::day::{Call, Track, arrival};
 use crate::model::{Break, StopKind};
 use crate::units::Millis;
@@ -22,11 +25,12 @@ pub fn clamp_between_reports(calls: &mut [Call], new: usize) {
     call.start = call.start.max(earliest).min(call.departure);
 }
 
-/// Fits the assumed calls of a history that ends in a report. Its legs must be measured already.
-pub fn fit_assumed_calls(track: &mut Track, breaks: &[Break], shift_start: Millis) {
+/// Fits the assumed calls around the `new` report, in a history that ends in one. Its legs must be measured already.
+pub fn fit_assumed_calls(track: &mut Track, new: usize, breaks: &[Break], shift_start: Millis) {
     let pending = track.calls.split_off(track.done);
     // The first pass may move a call to before an earlier report, which the second puts right.
-    move_earlier(&mut track.calls, breaks);
+    let around = between_other_reports(&track.calls, new);
+    move_earlier(&mut track.calls, around, breaks);
     if !track.calls[0].reported {
         // It is taken to have driven fast, rather than to have left before its shift.
         let departure = track.calls[0].start.max(shift_start.min(first_reported_start(&track.calls)));
@@ -35,6 +39,12 @@ pub fn fit_assumed_calls(track: &mut Track, breaks: &[Break], shift_start: Milli
     remove_overlaps(&mut track.calls);
     track.done = track.calls.len();
     track.calls.extend(pending);
+}
+
+/// From the report before the `new` one to the report after it. The new one says nothing of the rest of the day.
+fn between_other_reports(calls: &[Call], new: usize) -> RangeInclusive<usize> {
+    let first = calls[..new].iter().rposition(|call| call.reported).unwrap_or(0);
+    first..=(new + 1..calls.len()).find(|&index| calls[index].reported).unwrap_or(calls.len() - 1)
 }
 
 fn last_reported_departure(calls: &[Call]) -> Millis {
@@ -46,18 +56,18 @@ fn first_reported_start(calls: &[Call]) -> Millis {
 }
 
 /// Backward pass: moves each assumed call early enough for the vehicle to make the next one.
-fn move_earlier(calls: &mut Vec<Call>, breaks: &[Break]) {
+fn move_earlier(calls: &mut Vec<Call>, indices: RangeInclusive<usize>, breaks: &[Break]) {
     // When the call after this one starts, and when the vehicle must leave a place to be there by then.
     let (mut next_start, mut leave_by) = (Millis::MAX, Millis::MAX);
-    for index in (0..calls.len()).rev() {
-        let earliest = last_reported_departure(&calls[..index]);
+    for index in indices.rev() {
+        let (earliest, known) = (last_reported_departure(&calls[..index]), first_reported_start(&calls[index..]));
         let call = &mut calls[index];
         if !call.is_pause() {
             if !call.reported && call.departure > leave_by {
                 call.start_at(leave_by - call.length());
             }
             (next_start, leave_by) = (call.start, call.start - call.setup_ahead() - call.leg.time);
-        } else if fit_pause(call, earliest, next_start, breaks) {
+        } else if fit_pause(call, earliest, next_start, known, breaks) {
             (next_start, leave_by) = (call.start, call.start.min(leave_by - call.length()));
         } else {
             calls.remove(index);
@@ -65,13 +75,15 @@ fn move_earlier(calls: &mut Vec<Call>, breaks: &[Break]) {
     }
 }
 
-/// Fits a pause between two instants, and says whether it can have happened. A break keeps its length, and is owed
-/// again if it does not fit. A delay is cut short.
-fn fit_pause(pause: &mut Call, from: Millis, to: Millis, breaks: &[Break]) -> bool {
+/// Fits a pause between two instants, and says whether it can have happened. A delay is cut short. A break keeps
+/// its length. It is owed again only if even a quick driver could not have made it up by the `next_report`.
+fn fit_pause(pause: &mut Call, from: Millis, to: Millis, next_report: Millis, breaks: &[Break]) -> bool {
     match pause.rest {
         Some(rank) => {
-            pause.start_at(pause.start.max(from).min(to - pause.length()));
-            pause.length() > Millis::ZERO && pause.start >= breaks[rank].earliest.millis.max(from)
+            pause.start_at(pause.start.min(to - pause.length()).max(breaks[rank].earliest.millis.max(from)));
+            let (as_planned, left) = (next_report.beyond(to), next_report.beyond(pause.departure));
+            let can_be_made_up = pause.departure <= next_report && as_planned.as_f64() <= QUICKEST_PACE * left.as_f64();
+            pause.length() > Millis::ZERO && can_be_made_up
         }
         None => {
             pause.start = pause.start.max(from);

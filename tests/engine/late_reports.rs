@@ -1,0 +1,111 @@
+//! Reports that rewrite what was only assumed, and what they must leave alone.
+
+use serde_json::{Value, json};
+
+use crate::line::*;
+
+fn completed(order: &str, time: i32) -> Value {
+    event("stop_completed", json!({"order": order, "time": time}))
+}
+
+fn collected(order: &str) -> Value {
+    event("stop_completed", json!({"order": order, "stop": "pickup"}))
+}
+
+fn seen(location: Value, time: i32) -> Value {
+    event("vehicle_position", json!({"vehicle": "v1", "location": location, "time": time}))
+}
+
+fn to_v1(kind: &str) -> Value {
+    event(kind, json!({"vehicle": "v1"}))
+}
+
+fn van_with_breaks(starts: &[i32], required: bool) -> Value {
+    let rest = |start| json!({"earliest": start, "latest": start, "duration": 600, "required": required});
+    van("v1").and(json!({"breaks": starts.iter().map(rest).collect::<Vec<_>>()}))
+}
+
+#[test]
+fn a_position_from_before_a_delay_leaves_the_delay_at_its_time() {
+    let mut day = start(three_stops());
+    day.at(400, &[to_v1("vehicle_delay").and(json!({"delay": 60}))]);
+    day.at(500, &[seen(km(2), 300)]);
+    assert_eq!(day.route("v1"), "waypoint delay A B C");
+    assert_eq!((day.first("v1", "delay").start, day.visit("A").start), (400.0, 840.0));
+}
+
+#[test]
+fn a_van_is_not_assumed_to_have_set_out_where_there_is_no_road() {
+    let order = |id, index| json!({"id": id, "delivery": {"location": {"index": index}}});
+    let cells = json!([[0, 600, 900, 300], [600, 0, 300, 600], [900, 300, 0, 600], [300, null, 600, 0]]);
+    let roads = json!({
+        "depots": [{"id": "hub", "location": {"index": 0}}],
+        "travel": {"type": "matrix", "durations": cells, "distances": cells},
+    });
+    let mut day = start(plan(&[van("v1")], &[order("A", 1), order("B", 2)], &["A B"]).and(roads));
+    day.at(400, &[seen(json!({"index": 3}), 300)]);
+    assert_eq!(day.work(), ["v1: delivery B", "v1: delivery A"]);
+    assert_eq!((day.visit("B").start, day.violations()), (1000.0, vec![]));
+}
+
+#[test]
+fn a_driver_who_is_a_little_ahead_has_still_taken_the_break() {
+    let mut day = start(
+        plan(&[van_with_breaks(&[600], false)], &[delivery("A", 10), delivery("B", 40)], &["A B"]).leaving_at_once(),
+    );
+    day.at(2900, &[completed("B", 2900)]);
+    assert_eq!((day.first("v1", "break").start, day.first("v1", "end").start), (600.0, 5300.0));
+}
+
+#[test]
+fn a_report_moves_nothing_that_lies_before_an_earlier_one() {
+    let orders = [delivery("A", 10), delivery("B", 40)];
+    let mut day = start(plan(&[van_with_breaks(&[300], true)], &orders, &["A B"]).leaving_at_once());
+    day.at(1300, &[seen(km(13), 1300)]);
+    day.at(3000, &[completed("B", 3000)]);
+    assert_eq!(day.route("v1"), "break A waypoint B");
+    assert_eq!((day.first("v1", "break").start, day.visit("A").start), (300.0, 1200.0));
+}
+
+#[test]
+fn required_breaks_that_a_report_rules_out_are_owed_in_their_turn() {
+    let orders = [delivery("A", 10), delivery("B", 60)];
+    let mut day = start(plan(&[van_with_breaks(&[300, 2000], true)], &orders, &["A B"]).leaving_at_once());
+    day.at(2700, &[completed("A", 850)]);
+    let breaks = day.day.routes["v1"].stops.iter().filter(|stop| stop.kind == "break");
+    assert!(breaks.map(|stop| stop.start).is_sorted() && day.route("v1").matches("break").count() == 2);
+}
+
+#[test]
+fn a_report_from_the_first_trip_keeps_the_return_before_the_second() {
+    let mut day = start(plan(&[van("v1")], &[pickup("A", 10).quantity(2)], &["A"]));
+    day.at(1500, &[new_order(pickup("B", 20).quantity(3))]);
+    day.at(2000, &[completed("A", 700)]);
+    assert_eq!((day.route("v1").as_str(), &day.visit("B").load), ("A waypoint B", &vec![3.0]));
+}
+
+#[test]
+fn a_pickup_that_is_reported_after_a_position_still_comes_before_its_delivery() {
+    let mut day = start(plan(&[van("v1")], &[shipment("S", 10, 20), delivery("B", 60)], &["S S B"]));
+    day.at(1500, &[seen(km(23), 1500)]);
+    day.at(2400, &[collected("S")]);
+    assert_eq!((day.route("v1").as_str(), day.visit("S").start), ("waypoint S S B", 3000.0));
+}
+
+#[test]
+fn a_shipment_that_was_rescued_was_collected_before_the_breakdown() {
+    let mut day = start(plan(&[van("v1"), van("v2")], &[shipment("S", 10, 30)], &["S S"]));
+    day.at(900, &[to_v1("vehicle_breakdown")]);
+    day.at(3000, &[to_v1("vehicle_repaired")]);
+    let report = day.at(3100, &[collected("S").and(json!({"time": 3100}))]);
+    assert_eq!((day.first("v1", "pickup").departure, day.visit("S").start), (900.0, 2700.0));
+    assert!(report["warnings"].to_string().contains("ruled out"), "{report}");
+}
+
+#[test]
+fn an_open_route_that_ends_in_a_failure_goes_out_again_for_the_retry() {
+    let open = van("v1").and(json!({"end": {"type": "open"}}));
+    let mut day = start(plan(&[open], &[delivery("A", 10)], &["A"]).rules(json!({"progress": "reported"})));
+    day.at(700, &[event("stop_failed", json!({"order": "A", "retry_after": 2000}))]);
+    assert_eq!((day.visit("A").start, day.measure("arcs_added")), (2000.0, 2.0));
+}
