@@ -94,8 +94,9 @@ impl Audit<'_> {
         if hours.is_null() || !route.last().is_pending() || self.facts.is_broken(id) || is_unknown {
             return;
         }
-        let is_joining =
-            |stop: &super::Stop| stop.kind == "waypoint" && same_place(&stop.location, &underway["location"]);
+        let is_joining = |stop: &super::Stop| {
+            underway.is_object() && stop.kind == "waypoint" && same_place(&stop.location, &underway["location"])
+        };
         let mut from = route.stops.iter().position(is_joining).unwrap_or(0);
         let (mut tachograph, mut worst, mut worst_chosen) = (Tachograph::new(hours, underway), 0.0_f64, 0.0_f64);
         for (index, stop) in route.stops.iter().enumerate().skip(from + 1).filter(|(_, stop)| !stop.is_pause()) {
