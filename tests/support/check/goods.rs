@@ -175,7 +175,10 @@ impl Audit<'_> {
         let is_own =
             |order: &&String| !self.is_stock(order) || index > 0 && self.facts.orders[*order]["depot"].is_string();
         for order in orders.iter().filter(is_own).filter(|order| !self.facts.is_shipment(order)) {
-            let out = holder(now, order).map(|vehicle| now[vehicle][order]);
+            // After a repair, two running vehicles may each have a part. Only its own is of use to this one.
+            let is_stranded = now.iter().any(|(vehicle, has)| has.contains_key(order) && self.facts.is_broken(vehicle));
+            let own = now[id].get(order).copied().filter(|_| !is_stranded);
+            let out = own.or(holder(now, order).map(|vehicle| now[vehicle][order]));
             let rest = each(|d| (self.size(order)[d] - out.unwrap_or_default()[d]).max(0.0));
             let is_here =
                 matches!(text(&self.facts.orders[order]["depot"]), depot if depot.is_empty() || depot == stop.depot);
