@@ -50,6 +50,7 @@ impl Job {
             facts.apply(event, &old.routes);
             job.note(event, old);
         }
+        facts.drop_anchors_on_wrecks(&job.orders_concerned);
         (facts, job)
     }
 
@@ -148,6 +149,7 @@ impl Audit<'_> {
                 vehicle_is_out
                     || holders.any(|id| self.facts.is_broken(id) || self.has_later_report(id, event))
                     || find_visit(&self.routes, order, self.facts.side(event)).is_none_or(is_known)
+                    || find_visit(&self.routes, order, "delivery").is_some_and(|(_, stop)| stop.reported)
                     || self.old.unwrap().is_unassigned(order)
             }
             "order_change" if !event["service"].is_null() => self.was_served(order, self.facts.side(event)),

@@ -139,6 +139,15 @@ impl Facts {
         }
     }
 
+    /// A vehicle that has broken down has no order for another to follow.
+    pub fn drop_anchors_on_wrecks(&mut self, concerned: &BTreeSet<String>) {
+        for (_, order) in self.orders.iter_mut().filter(|(id, _)| concerned.contains(*id)) {
+            if self.vehicles.get(text(&order["lock"]["vehicle"])).is_some_and(|own| own["broken_down"] == true) {
+                order["lock"]["after"] = Value::Null;
+            }
+        }
+    }
+
     fn change_order(&mut self, event: &Value, routes: &Routes) {
         let (id, side) = (text(&event["order"]), self.side(event));
         let last_side = self.sides(id).pop().unwrap();
