@@ -112,7 +112,12 @@ impl Track {
             call.leg = ways.leg_with(&before[last], &before[last + 1..], to);
             call.arrival = arrival(before[last].departure, call.leg, &before[last + 1..]);
             let must_wait = call.visit().is_some() || call.wreck.is_some();
-            call.start_at((call.arrival + call.setup_ahead()).max(free).max(if must_wait { call.start } else { free }));
+            let start = (call.arrival + call.setup_ahead()).max(free).max(if must_wait { call.start } else { free });
+            if call.is_between_trips() {
+                call.stay_from(start)
+            } else {
+                call.start_at(start)
+            }
             last = index;
         }
     }

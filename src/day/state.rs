@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
+use super::hours::driving_limit;
+use super::totals::Totals;
 use super::track::Track;
 use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
@@ -84,15 +86,18 @@ impl State {
         self.promised.get(order)?[side as usize]
     }
 
-    /// When a vehicle that is back could go out again, if that is within its shift and its longest day. Where depots
-    /// are to get their vehicles back, it stays.
+    /// When a vehicle that is back could go out again, if that is within its shift and its longest day. It stays if it
+    /// has already driven too much, or where depots are to get their vehicles back.
     pub fn next_departure(&self, vehicle: usize) -> Option<Millis> {
         let (facts, track, rules) = (&self.facts.vehicles[vehicle], &self.tracks[vehicle], &self.facts.rules);
         let free =
             (self.at? + rules.notice.0).max(track.back_at()?.departure).max(track.not_before.unwrap_or(Millis::MIN));
         let limits =
             [facts.shift.end.map(|end| end.millis), facts.max_duration.map(|most| track.calls[0].departure + most.0)];
-        (!rules.balance_depots && limits.into_iter().flatten().all(|limit| free < limit)).then_some(free)
+        let made = Totals::of(&track.calls);
+        let is_spent = facts.max_distance.is_some_and(|most| made.distance > most.0)
+            || driving_limit(facts).is_some_and(|most| made.driving > most);
+        (!rules.balance_depots && !is_spent && limits.into_iter().flatten().all(|limit| free < limit)).then_some(free)
     }
 
     pub fn depot_index(&self, id: &Id) -> usize {

@@ -115,6 +115,11 @@ impl Call {
     pub fn start_at(&mut self, start: Millis) {
         (self.start, self.departure) = (start, start + self.length());
     }
+
+    /// Moves the start of a stay that ends at a set time, unless the vehicle gets there later than that.
+    pub fn stay_from(&mut self, start: Millis) {
+        (self.start, self.departure) = (start, self.departure.max(start));
+    }
 }
 
 pub fn kind_of(side: Side) -> StopKind {

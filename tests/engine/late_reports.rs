@@ -82,6 +82,7 @@ fn a_report_from_the_first_trip_keeps_the_return_before_the_second() {
     day.at(1500, &[new_order(pickup("B", 20).quantity(3))]);
     day.at(2000, &[completed("A", 700)]);
     assert_eq!((day.route("v1").as_str(), &day.visit("B").load), ("A waypoint B", &vec![3.0]));
+    assert_eq!((day.first("v1", "waypoint").start, day.first("v1", "waypoint").departure), (1300.0, 1500.0));
 }
 
 #[test]
@@ -108,4 +109,29 @@ fn an_open_route_that_ends_in_a_failure_goes_out_again_for_the_retry() {
     let mut day = start(plan(&[open], &[delivery("A", 10)], &["A"]).rules(json!({"progress": "reported"})));
     day.at(700, &[event("stop_failed", json!({"order": "A", "retry_after": 2000}))]);
     assert_eq!((day.visit("A").start, day.measure("arcs_added")), (2000.0, 2.0));
+}
+
+#[test]
+fn a_van_that_broke_down_once_it_was_back_does_not_drive_on_for_a_late_report() {
+    let mut day = start(three_stops());
+    day.at(4000, &[to_v1("vehicle_breakdown")]);
+    day.at(5000, &[completed("C", 3500)]);
+    assert_eq!((day.route("v1").as_str(), day.first("v1", "waypoint").start), ("A B C waypoint", 3600.0));
+}
+
+#[test]
+fn a_report_that_leaves_the_van_too_full_for_its_next_stop_is_disruptive() {
+    let orders = [pickup("A", 10).quantity(5), delivery("B", 20).quantity(5), pickup("C", 30).quantity(5)];
+    let rules = json!({"progress": "reported"});
+    let mut day = start(plan(&[van("v1").capacity(10)], &orders, &["A B C"]).rules(rules));
+    let report = day.at(1800, &[completed("C", 1800)]);
+    assert_eq!((outcomes(&report), day.route("v1").as_str()), (vec!["disruptive"], "C B A"));
+}
+
+#[test]
+fn a_van_that_is_back_from_driving_too_far_stays_there() {
+    let mut day = start(plan(&[van("v1").and(json!({"max_distance": 21_000}))], &[delivery("A", 10)], &["A"]));
+    day.at(700, &[seen(km(11), 700)]);
+    day.at(2000, &[new_order(pickup("B", 0))]);
+    assert_eq!((day.route("v1").as_str(), day.work().len()), ("A waypoint", 0));
 }

@@ -234,10 +234,21 @@ fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: S
     if draft.state.tracks[vehicle].calls.is_empty() {
         draft.state.tracks[vehicle].calls = unplanned_trip(draft, vehicle, order, call.start);
     }
+    pin_wreck_at_its_end(draft, vehicle);
     record(draft, vehicle, call, side, pickup);
     // An order that was served after all is no longer cancelled; one that was only collected still is.
     if side == Side::Delivery || draft.state.facts.orders[order].delivery.is_none() {
         draft.state.cancelled.remove(&order);
+    }
+}
+
+/// A vehicle that broke down once it was back stands there like any other wreck. Its end would be retimed, and so
+/// have it drive on.
+fn pin_wreck_at_its_end(draft: &mut Draft, vehicle: usize) {
+    let is_wreck = draft.state.facts.vehicles[vehicle].broken_down;
+    let is_assumed_end = |call: &&mut Call| is_wreck && call.kind == StopKind::End && !call.reported;
+    if let Some(end) = draft.state.tracks[vehicle].calls.last_mut().filter(is_assumed_end) {
+        (end.kind, end.reported) = (StopKind::Waypoint, true);
     }
 }
 

@@ -18,6 +18,8 @@ struct Judge<'a> {
     violations: Vec<&'a Violation>,
     /// The objective counts time outside windows, so missing one disrupts however wide the tolerance is.
     minds_windows: bool,
+    /// A driver who has gone round another way can break any limit, as by skipping a load.
+    blames_reports: bool,
 }
 
 pub fn judge_events(
@@ -29,8 +31,15 @@ pub fn judge_events(
     minds_windows: bool,
 ) -> Vec<EventReport> {
     let violations = now.iter().filter(|new| !is_known(before, new) && !is_doubtful(compiled, new)).collect();
-    let judge = Judge { compiled, retimed, violations, minds_windows };
-    let facts = &compiled.state().facts;
+    let judge = Judge { compiled, retimed, violations, minds_windows, blames_reports: false };
+    let reports = judge_each(&judge, events, applied);
+    let is_explained =
+        judge.violations.is_empty() || reports.iter().any(|report| report.outcome == Outcome::Disruptive);
+    if is_explained { reports } else { judge_each(&Judge { blames_reports: true, ..judge }, events, applied) }
+}
+
+fn judge_each(judge: &Judge, events: &[Event], applied: &[Applied]) -> Vec<EventReport> {
+    let facts = &judge.compiled.state().facts;
     let report = |(event, applied): (&Event, &Applied)| {
         let call = applied.order.and_then(|order| judge.find(order, applied));
         let vehicle = applied.vehicle.or(call.map(|(vehicle, _)| vehicle));
@@ -121,10 +130,10 @@ impl Judge<'_> {
             let of_order =
                 applied.order.is_some_and(|order| violation.order.as_ref() == Some(&state.facts.orders[order].id));
             let of_others = violation.code == Code::GoodsNotOnBoard && applied.order.is_some() && !of_order;
-            on_route
-                && !of_others
-                && (of_order || !is_harmless)
-                && cause.is_none_or(|event| rules::cause(violation.code).is_some_and(|own| own.follows_from(event)))
+            let is_of_its_kind =
+                cause.is_none_or(|event| rules::cause(violation.code).is_some_and(|own| own.follows_from(event)));
+            let is_suspect = self.blames_reports && event.is_progress();
+            on_route && (is_suspect || !of_others && (of_order || !is_harmless) && is_of_its_kind)
         };
         if let Some(worst) = self.violations.iter().filter(is_own).max_by(|a, b| a.amount.total_cmp(&b.amount)) {
             let (reason, consequence) = consequence(state, worst);

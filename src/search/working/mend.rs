@@ -67,7 +67,15 @@ impl WorkingSolution<'_> {
 
     fn can_do_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
         self.has_goods_and_room_without(vehicle, index)
-            && (!self.context.pricing.rules.mind_trips() || self.is_no_worse_without(vehicle, index))
+            && (!self.context.pricing.rules.mind_trips()
+                || self.goes_out_for_nothing(vehicle)
+                || self.is_no_worse_without(vehicle, index))
+    }
+
+    /// No vehicle sets out only to call at a depot, even if staying at home counts as a change.
+    fn goes_out_for_nothing(&self, vehicle: VehicleId) -> bool {
+        let is_at_home = self.problem().vehicle(vehicle).past.as_ref().is_none_or(|past| past.is_back);
+        is_at_home && self.route(vehicle).nodes().iter().all(|&node| self.problem().is_load(node))
     }
 
     /// A call that is not needed for the goods may still keep them apart, shorten their ride, or spare a wait for them.

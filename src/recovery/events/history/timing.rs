@@ -64,7 +64,10 @@ fn move_earlier(calls: &mut Vec<Call>, indices: RangeInclusive<usize>, breaks: &
         let call = &mut calls[index];
         if !call.is_pause() {
             if !call.reported && call.departure > leave_by {
-                call.start_at(leave_by - call.length());
+                // A wait at a waypoint is cut short before anything else has to move.
+                let is_wait = call.kind == StopKind::Waypoint;
+                let start = if is_wait { call.start.min(leave_by) } else { leave_by - call.length() };
+                (call.start, call.departure) = (start, leave_by);
             }
             (next_start, leave_by) = (call.start, call.start - call.setup_ahead() - call.leg.time);
         } else if fit_pause(call, earliest, next_start, known, breaks) {
@@ -101,7 +104,12 @@ fn remove_overlaps(calls: &mut [Call]) {
         let latest = first_reported_start(&calls[index..]);
         let (before, [call, ..]) = calls.split_at_mut(index) else { unreachable!() };
         if !call.reported {
-            call.start_at(call.start.max(before[index - 1].departure));
+            let start = call.start.max(before[index - 1].departure);
+            if call.kind == StopKind::Waypoint {
+                call.stay_from(start)
+            } else {
+                call.start_at(start)
+            }
             call.start = call.start.min(latest);
             call.departure = call.departure.min(latest);
         }
