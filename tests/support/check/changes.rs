@@ -86,11 +86,12 @@ impl Audit<'_> {
                 || find_visit(&self.routes, &stop.order, &stop.kind).is_none_or(|(_, now)| !now.is_pending())
         };
         let mut history = new.places().rev().skip_while(|stop| stop.is_pending());
+        // A report drops the unreported waypoints that follow it, so one that is there now is new.
         let ended_open = history.next().zip(history.next()).is_some_and(|(last, before)| {
             let alike = |route: &Route| {
                 route.stops.iter().filter(|own| own.kind == "waypoint" && own.start == last.start).count()
             };
-            let is_new = alike(new) > alike(old);
+            let is_new = alike(new) > alike(old) || self.job.reported_on.contains(&old.vehicle);
             last.kind == "waypoint" && !last.reported && is_new && same_place(&last.location, &before.location)
         });
         let owed_a_break = self.facts.vehicles[&old.vehicle]["breaks"][0]["required"] == true
