@@ -40,7 +40,7 @@ pub fn update(travel: &mut Value, event: &Value, is_meant: bool) {
         let rows = travel[name].as_array_mut().unwrap();
         if place == rows.len() {
             rows.iter_mut().for_each(|row| row.as_array_mut().unwrap().push(Value::Null));
-            rows.push(vec![0; place + 1].into());
+            rows.push((0..=place).map(|other| (other == place).then_some(0)).collect());
         }
         if !is_meant {
             continue;
