@@ -148,8 +148,13 @@ impl Audit<'_> {
             if stop.is_visit() {
                 let visit = &self.facts.orders[&stop.order][&stop.kind];
                 let wanted = list(&visit["windows"]).iter().map(|window| time(&window["start"]));
-                unhurried =
-                    wanted.chain(instant(&visit["not_before"])).map(|from| from - busy).fold(unhurried, f64::max);
+                let goods =
+                    instant(&self.facts.orders[&stop.order]["available_from"]).filter(|_| stop.kind == "pickup");
+                unhurried = wanted
+                    .chain(instant(&visit["not_before"]))
+                    .chain(goods)
+                    .map(|from| from - busy)
+                    .fold(unhurried, f64::max);
             }
             busy += stop.departure - stop.start;
         }
