@@ -56,9 +56,11 @@ impl Audit<'_> {
         ensure!(self, is_explained, "reasons", "{id} is unassigned without a reason");
         ensure!(self, gives("failed") == (order["failed"] == true), "reasons", "{id}: {reasons}");
         if order["failed"] != true && !gives("not_planned") {
+            // An order that another is locked behind is held by that lock too.
+            let leads = self.facts.orders.values().any(|other| other["lock"]["after"] == id);
             ensure!(
                 self,
-                gives("locked") == order["lock"].is_object(),
+                gives("locked") == order["lock"].is_object() || gives("locked") && leads,
                 "reasons",
                 "{id}, lock {}: {reasons}",
                 order["lock"]
