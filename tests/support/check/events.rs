@@ -216,8 +216,14 @@ impl Audit<'_> {
         let found = find_visit(&self.routes, text(&event["order"]), self.facts.side(event));
         let honoured = found.is_some_and(|(vehicle, stop)| {
             let by_that_vehicle = event["vehicle"].is_null() || event["vehicle"] == vehicle;
-            let stopped =
-                self.facts.is_broken(vehicle).then(|| self.routes[vehicle].places().next_back().unwrap().start);
+            // Reports apply before a repair in the same batch.
+            let was_broken =
+                self.old.unwrap().facts.vehicles.get(vehicle).is_some_and(|own| own["broken_down"] == true);
+            let wreck = match self.facts.is_broken(vehicle) {
+                true => self.routes.get(vehicle),
+                false => self.old_route(vehicle).filter(|_| was_broken),
+            };
+            let stopped = wreck.map(|route| route.places().next_back().unwrap().start);
             // A shipment that was fetched from a wreck was collected before that broke down, even if it is repaired.
             let mut stops = self.routes.values().flat_map(|route| &route.stops);
             let is_fetched = |other: &super::Stop| other.from_vehicle == vehicle && other.orders.contains(&stop.order);
