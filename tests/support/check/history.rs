@@ -79,7 +79,7 @@ impl Audit<'_> {
                 let is_unloaded = old.kind == "end" && stop.kind == "waypoint";
                 ensure!(
                     self,
-                    same_load || is_unloaded,
+                    same_load || is_unloaded || self.has_lost_a_hand_over(vehicle),
                     "history",
                     "{vehicle}: the load after {} was {:?}",
                     stop.name(),
@@ -100,6 +100,16 @@ impl Audit<'_> {
         }
         let lost = expected.next();
         ensure!(self, lost.is_none(), "history", "{vehicle}: frozen {} changed", lost.unwrap().name());
+    }
+
+    /// Whether a report has shown that a rescuer never came, so that a vehicle which has gone on still has the goods.
+    fn has_lost_a_hand_over(&self, wreck: &str) -> bool {
+        let count =
+            |stops: &[Stop]| stops.iter().filter(|stop| stop.from_vehicle == wreck && !stop.is_pending()).count();
+        self.job.reported_on.iter().any(|rescuer| {
+            let routes = self.old_route(rescuer).zip(self.routes.get(rescuer));
+            routes.is_some_and(|(old, new)| count(&new.stops) < count(&old.stops))
+        })
     }
 
     fn check_reports_kept(&self, old: &Route, route: &Route) {
