@@ -270,13 +270,19 @@ impl Ledger {
         }
     }
 
-    /// Where an order's goods are split, the broken-down vehicle is the holder, and the running one the rescuer.
+    /// Where an order's goods are split, the broken-down vehicle is the holder, and the running one the rescuer. Of
+    /// two running ones, it is the one that is to deliver them.
     fn find_holders(&mut self, state: &State) {
         let is_wreck = |vehicle: usize| state.facts.vehicles[vehicle].broken_down;
         let mut wrecks_last = state.vehicles_by_id();
         wrecks_last.sort_by_key(|&vehicle| is_wreck(vehicle));
         for vehicle in wrecks_last {
             for &order in self.holds[vehicle].goods.keys() {
+                let is_delivery = |call: &Call| call.visit() == Some((order, Side::Delivery));
+                let delivers = |other: usize| state.tracks[other].pending().iter().any(is_delivery);
+                if !is_wreck(vehicle) && self.holder[order].is_some_and(delivers) {
+                    continue;
+                }
                 if let Some(other) = self.holder[order].replace(vehicle)
                     && is_wreck(vehicle)
                     && !state.tracks[other].is_over()

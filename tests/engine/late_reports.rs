@@ -99,7 +99,8 @@ fn a_shipment_that_was_rescued_was_collected_before_the_breakdown() {
     day.at(900, &[to_v1("vehicle_breakdown")]);
     day.at(3000, &[to_v1("vehicle_repaired")]);
     let report = day.at(3100, &[collected("S").and(json!({"time": 3100}))]);
-    assert_eq!((day.first("v1", "pickup").departure, day.visit("S").start), (900.0, 2700.0));
+    assert_eq!((day.route("v1").as_str(), day.visit("S").start), ("S waypoint waypoint", 2700.0));
+    assert_near(day.first("v1", "pickup").departure, 900);
     assert!(report["warnings"].to_string().contains("ruled out"), "{report}");
 }
 
@@ -134,4 +135,36 @@ fn a_van_that_is_back_from_driving_too_far_stays_there() {
     day.at(700, &[seen(km(11), 700)]);
     day.at(2000, &[new_order(pickup("B", 0))]);
     assert_eq!((day.route("v1").as_str(), day.work().len()), ("A waypoint", 0));
+}
+
+#[test]
+fn goods_whose_rescuer_never_came_are_still_on_the_repaired_van() {
+    let orders = [shipment("S", 10, 60).quantity(3), delivery("B", 12).window(1000, 9000)];
+    let mut day = start(plan(&[van("v1"), van("v2")], &orders, &["S S", "B"]));
+    day.at(900, &[to_v1("vehicle_breakdown")]);
+    assert_eq!(day.route("v2"), "B load S");
+    day.at(1500, &[to_v1("vehicle_repaired")]);
+    day.at(1600, &[completed("B", 1600)]);
+    assert_eq!((day.work(), day.violations()), (vec!["v1: delivery S".into()], vec![]));
+}
+
+#[test]
+fn a_van_that_is_repaired_during_a_delay_can_be_reported_at_its_next_stop() {
+    let mut day = start(three_stops());
+    day.at(300, &[to_v1("vehicle_delay").and(json!({"delay": 3000}))]);
+    day.at(400, &[to_v1("vehicle_breakdown")]);
+    day.at(500, &[to_v1("vehicle_repaired")]);
+    assert_near(day.visit("A").start, 3600);
+    day.at(900, &[completed("A", 900)]);
+    assert_eq!(day.route("v1"), "delay waypoint waypoint A B C");
+}
+
+#[test]
+fn a_delivery_that_another_van_is_committed_to_stays_there_when_a_return_is_undone() {
+    let orders = [delivery("A", 10), delivery("B", 20)];
+    let mut day = start(plan(&[van("v1"), van("v2")], &orders, &["A B"]));
+    day.at(600, &[event("stop_failed", json!({"order": "A"}))]);
+    day.at(2500, &[event("assign", json!({"order": "A", "vehicle": "v2"}))]);
+    day.at(2600, &[completed("B", 2600)]);
+    assert_eq!((day.work(), day.violations()), (vec!["v2: delivery A".into()], vec![]));
 }

@@ -166,7 +166,9 @@ impl CompiledDay<'_> {
         let carried = self.ledger.holds[self.index.vehicles[id]].goods.keys().copied();
         let promised = pinned.map(|node| self.index.visits[node].0);
         for node in carried.chain(promised).filter_map(|order| self.index.nodes[order][Side::Delivery as usize]) {
-            if problem.is_bound(node) && !route.contains(&node) {
+            // A corrected history can leave it with goods whose delivery another vehicle is committed to.
+            let is_its_own = problem.task_at(node).is_some_and(|task| task.bound && task.only_vehicle.is(id));
+            if is_its_own && !route.contains(&node) {
                 route.push(node);
             }
         }

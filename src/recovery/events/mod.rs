@@ -117,12 +117,14 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
     draft.map_new_places(&events.iter().flat_map(locations).collect::<Vec<_>>(), control);
     let mut ordered: Vec<(usize, &Event)> = events.iter().enumerate().collect();
     ordered.sort_by_cached_key(|(_, event)| Phase::of(event, draft));
+    let hand_overs = repair::settled_hand_overs(&draft.state);
     let mut applied = vec![None; events.len()];
     for (index, event) in ordered {
         let result = apply_one(draft, event)
             .map_err(|Refusal { field, detail }| Error::at(format!("/events/{index}/{field}"), detail))?;
         applied[index] = Some(result);
     }
+    repair::give_back_unfetched(&mut draft.state, hand_overs);
     locks::drop_impossible_anchors(draft);
     Ok(applied.into_iter().flatten().collect())
 }

@@ -196,7 +196,8 @@ fn possible_time(draft: &Draft, vehicle: usize, order: usize, side: Side, stated
     };
     let breakdown =
         draft.state.tracks[vehicle].last_place().filter(|_| draft.state.facts.vehicles[vehicle].broken_down);
-    let stranded = stranded_at(draft, order).filter(|_| side == Side::Pickup);
+    // Strictly before, so that it is listed ahead of the breakdown.
+    let stranded = stranded_at(draft, order).filter(|_| side == Side::Pickup).map(|time| time - Millis::TICK);
     breakdown.map(|call| call.start).into_iter().chain(stranded).fold(time.min(draft.now()), Millis::min)
 }
 

@@ -2,8 +2,9 @@
 
 use super::position::{Sighting, mark_position};
 use super::{Applied, Draft, Effect};
-use crate::day::{Call, Ledger, OnBoard, State, Transfer, words};
+use crate::day::{Call, Ledger, Load, OnBoard, State, Transfer, words};
 use crate::model::{Location, StopKind};
+use crate::units::Millis;
 
 pub fn put_back_in_service(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> Applied {
     let (facts, track) = (&draft.state.facts.vehicles[vehicle], &draft.state.tracks[vehicle]);
@@ -18,7 +19,9 @@ pub fn put_back_in_service(draft: &mut Draft, vehicle: usize, location: Option<L
         let (now, transfer) = (draft.now(), Box::new(fetched_by_others(&draft.state, vehicle)));
         let track = &mut draft.state.tracks[vehicle];
         let free = track.calls.iter().map(|call| call.departure).fold(now, Ord::max);
-        let resumes = Call::new(StopKind::Waypoint, Some(stands), free, free);
+        // A pause keeps it from leaving, but not from being repaired.
+        let repaired = track.last_place().map_or(now, |breakdown| breakdown.departure.max(now));
+        let resumes = Call::new(StopKind::Waypoint, Some(stands), repaired, free);
         track.calls.push(Call { reported: true, transfer: Some(transfer), ..resumes });
         track.done = track.calls.len();
         // A track that ends in its history is over, so it needs an end. The real one comes with its next timing.
@@ -31,6 +34,54 @@ pub fn put_back_in_service(draft: &mut Draft, vehicle: usize, location: Option<L
     draft.state.stranded.retain(|_, wreck| *wreck != vehicle);
     draft.concerned_vehicles.insert(vehicle);
     Applied::to_vehicle(vehicle, Effect::Disruptive("repaired", format!("{name} is repaired, and can go on.")))
+}
+
+/// A hand-over in a rescuer's history, from a vehicle that has since been repaired.
+pub struct SettledHandOver {
+    rescuer: usize,
+    wreck: usize,
+    /// When that repair was.
+    repaired: Millis,
+    goods: Vec<(usize, Load)>,
+}
+
+pub fn settled_hand_overs(state: &State) -> Vec<SettledHandOver> {
+    let settled = |rescuer: usize, call: &Call| {
+        let (wreck, goods) = (call.wreck?, &call.transfer.as_ref()?.on);
+        let is_later = |repair: &&Call| repair.start >= call.start;
+        let mut repairs =
+            state.tracks[wreck].history().iter().filter(|own| is_repair(own) && own.location == call.location);
+        // A report may have put the hand-over off until after the repair.
+        let is_running = !state.facts.vehicles[wreck].broken_down;
+        let repair = repairs.clone().find(is_later).or(repairs.next_back().filter(|_| is_running))?;
+        Some(SettledHandOver { rescuer, wreck, repaired: repair.start, goods: goods.clone() })
+    };
+    let calls =
+        state.tracks.iter().enumerate().flat_map(|(own, track)| track.history().iter().map(move |call| (own, call)));
+    calls.filter_map(|(rescuer, call)| settled(rescuer, call)).collect()
+}
+
+/// A report may show that a rescuer never got there. The repaired vehicle has then gone on with those goods.
+pub fn give_back_unfetched(state: &mut State, hand_overs: Vec<SettledHandOver>) {
+    for SettledHandOver { rescuer, wreck, repaired, goods } in hand_overs {
+        let is_it =
+            |call: &Call| call.wreck == Some(wreck) && call.transfer.as_ref().is_some_and(|own| own.on == goods);
+        if state.tracks[rescuer].history().iter().any(is_it) {
+            continue;
+        }
+        let repair = state.tracks[wreck].calls.iter_mut().find(|call| is_repair(call) && call.start == repaired);
+        let Some(transfer) = repair.and_then(|call| call.transfer.as_mut()) else { continue };
+        for (order, load) in goods {
+            match transfer.off.iter().position(|&(own, _)| own == order) {
+                Some(index) => _ = transfer.off.remove(index),
+                None => transfer.stock = transfer.stock + load,
+            }
+        }
+    }
+}
+
+fn is_repair(call: &Call) -> bool {
+    call.kind == StopKind::Waypoint && call.transfer.is_some()
 }
 
 /// The transfer that takes off a wreck what its rescuers have fetched, and leaves the rest aboard.
