@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::joining::{join_halfway, post_back_each_input};
 use crate::library::{Library, seeds};
-use crate::random_days::{SMALL, for_each_seed, time_given_routes_and_make_them_feasible};
+use crate::random_days::{EVENTFUL, SMALL, for_each_seed, time_given_routes_and_make_them_feasible};
 use crate::support::generate::Generator;
 use crate::support::play::{Failure, Size, play_day};
 
@@ -33,6 +33,11 @@ fn every_answer_of_a_disrupted_day_passes_the_checker() {
 #[test]
 fn so_does_every_answer_of_a_larger_day() {
     for_each_day("fleet-large", 25, |generator| play_day(Library::default(), generator, LARGE).map(drop));
+}
+
+#[test]
+fn so_does_every_answer_of_an_eventful_day() {
+    for_each_day("fleet-eventful", 20, |generator| play_day(Library::default(), generator, EVENTFUL).map(drop));
 }
 
 #[test]

@@ -11,6 +11,8 @@ use crate::support::json::list;
 use crate::support::play::{Failure, Game, Size, play_day, replay};
 
 pub const SMALL: Size = Size { orders: 16, vehicles: 4, batches: 14, iterations: 60 };
+/// Each vehicle meets so many events that they correct each other.
+pub const EVENTFUL: Size = Size { orders: 12, vehicles: 3, batches: 70, iterations: 8 };
 
 /// Runs every seed, and shows the shortest failure of each rule.
 pub fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
@@ -45,6 +47,11 @@ fn every_answer_of_a_disrupted_day_passes_the_checker() {
     for name in EVENTS.map(|(kind, _)| kind).into_iter().chain(stops).chain(reasons) {
         assert!(seen.contains(name) || seeds(120).count() == 1, "no day had {name}");
     }
+}
+
+#[test]
+fn so_does_every_answer_of_an_eventful_day() {
+    for_each_seed("eventful", 20, |generator| play_day(Library::default(), generator, EVENTFUL).map(drop));
 }
 
 #[test]
