@@ -10,7 +10,7 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     && strip -o /usr/local/bin/dispatch-recovery --strip-debug target/release/dispatch-recovery
 
 FROM debian:bookworm-slim
-# The certificates are for webhooks and OSRM over TLS, and curl is for the health check.
+# The certificates are for webhooks and road servers over TLS, and curl is for the health check.
 # Debian drops superseded versions from its archive, so pinning them would break the build.
 # hadolint ignore=DL3008
 RUN apt-get update \

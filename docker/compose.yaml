@@ -15,6 +15,9 @@ x-instance: &instance
 x-settings: &settings
   DATABASE_URL: postgres://dispatch:${POSTGRES_PASSWORD:?put it in docker/.env}@postgres/dispatch
   DISPATCH_OSRM_URL: ${DISPATCH_OSRM_URL:-}
+  DISPATCH_OSRM_PROFILES: ${DISPATCH_OSRM_PROFILES:-}
+  DISPATCH_VALHALLA_URL: ${DISPATCH_VALHALLA_URL:-}
+  DISPATCH_ROADS_INTERVAL: ${DISPATCH_ROADS_INTERVAL:-0s}
   DISPATCH_WEBHOOK_URL: ${DISPATCH_WEBHOOK_URL:-}
   DISPATCH_WEBHOOK_SECRET: ${DISPATCH_WEBHOOK_SECRET:-}
 
@@ -60,5 +63,22 @@ services:
       api:
         condition: service_healthy
 
+  # Only with `--profile roads`: OSRM for cars, which the others reach as http://osrm:5000.
+  osrm:
+    profiles: [roads]
+    build: osrm
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    restart: unless-stopped
+    volumes:
+      - osrm:/data
+      - type: bind
+        source: ./map.osm.pbf
+        target: /map.osm.pbf
+        read_only: true
+        bind:
+          create_host_path: false
+
 volumes:
   postgres:
+  osrm:

@@ -5,6 +5,7 @@ mod logging;
 mod migrate;
 mod offline;
 mod reproduce;
+mod roads;
 mod serve;
 mod settings;
 mod stop;

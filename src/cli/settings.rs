@@ -10,6 +10,7 @@ use clap::{Args, ValueEnum};
 
 use super::geocoding::GeocoderFlags;
 use super::logging::LogFormat;
+use super::roads::RoadFlags;
 use super::values::{self, Keep};
 use crate::model::Limits;
 
@@ -32,9 +33,6 @@ pub struct Settings {
     /// What this instance does.
     #[arg(long, env = "DISPATCH_ROLE", default_value = "all")]
     pub role: Role,
-    /// The OSRM server for plans with `travel: osrm`.
-    #[arg(long, env = "DISPATCH_OSRM_URL", value_name = "URL", hide_env_values = true)]
-    pub osrm_url: Option<String>,
     /// The least level to log, or a filter such as `warn,dispatch_recovery::worker=debug`.
     #[arg(long, env = "DISPATCH_LOG", value_name = "FILTER", default_value = "info")]
     pub log: String,
@@ -49,6 +47,8 @@ pub struct Settings {
     pub access: AccessFlags,
     #[command(flatten, next_help_heading = "The page")]
     pub page: PageFlags,
+    #[command(flatten)]
+    pub roads: RoadFlags,
     #[command(flatten)]
     pub addresses: GeocoderFlags,
     #[command(flatten, next_help_heading = "Webhooks")]

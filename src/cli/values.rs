@@ -23,6 +23,11 @@ const SIZE_UNITS: [(&str, f64); 8] = [
 #[derive(Clone, Copy)]
 pub struct Keep(pub Option<Duration>);
 
+/// A variable that is set to nothing, as Compose and Kubernetes often leave them, counts as not set.
+pub fn given<'a>(values: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = &'a str> {
+    values.into_iter().map(|value| value.trim()).filter(|value| !value.is_empty())
+}
+
 fn measure(text: &str, units: &[(&str, f64)], most: f64) -> Option<f64> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let (_, factor) = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit.trim()))?;

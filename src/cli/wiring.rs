@@ -6,10 +6,9 @@ use std::time::Duration;
 use reqwest::Url;
 
 use super::settings::{DatabaseFlags, Role, Settings};
-use super::values;
+use super::values::{self, given};
 use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
 use crate::store::{DatabaseSettings, Source};
-use crate::travel::Osrm;
 use crate::worker::{Engine, RunnerSettings, Secret};
 
 impl Settings {
@@ -57,9 +56,7 @@ impl Settings {
     }
 
     pub fn engine(&self) -> Result<Engine, String> {
-        let osrm =
-            given(&self.osrm_url).next().map(Osrm::new).transpose().map_err(|cause| format!("--osrm-url: {cause}"))?;
-        Ok(Engine { limits: self.limits.of_requests(), osrm: osrm.map(Arc::new) })
+        Ok(Engine { limits: self.limits.of_requests(), roads: self.roads.servers()? })
     }
 
     pub fn database(&self, webhooks: bool) -> DatabaseSettings {
@@ -90,9 +87,4 @@ impl DatabaseFlags {
         let source = url.map_or_else(|| Source::Folder(self.data_dir.clone()), |url| Source::Url(url.into()));
         DatabaseSettings { source, connections, wait: self.database_wait, lease, webhooks }
     }
-}
-
-/// A variable that is set to nothing, as Compose and Kubernetes often leave them, counts as not set.
-fn given<'a>(values: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = &'a str> {
-    values.into_iter().map(|value| value.trim()).filter(|value| !value.is_empty())
 }

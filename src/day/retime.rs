@@ -67,6 +67,9 @@ impl<'a> Ways<'a> {
     }
 
     fn look_up(&self, from: &Location, to: &Location, departure: Millis, pauses: &[Call]) -> Leg {
+        if let Some(leg) = self.network.forgotten_leg(self.profile, from, to) {
+            return leg;
+        }
         let (from, to, plain) = (self.network.place(from), self.network.place(to), self.network.view(self.profile));
         plain.or_longest(match self.network.traffic(self.profile, departure) {
             Some(traffic) => traffic.leg(&from, &to, departure, pauses.iter().map(time_of)),

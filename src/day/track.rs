@@ -82,6 +82,11 @@ impl Call {
         self.kind == StopKind::Waypoint && self.depot.is_some()
     }
 
+    /// A place on the way at which the vehicle was seen.
+    pub fn is_position(&self) -> bool {
+        self.kind == StopKind::Waypoint && self.reported && self.order.is_none() && self.depot.is_none()
+    }
+
     /// Whether goods change hands in the time that it takes.
     pub fn is_work(&self) -> bool {
         matches!(self.kind, StopKind::Pickup | StopKind::Delivery | StopKind::Load)
@@ -249,6 +254,16 @@ impl Track {
     /// The last call of its history that has a place.
     pub fn last_place(&self) -> Option<&Call> {
         self.history().iter().rfind(|call| !call.is_pause())
+    }
+
+    /// The places of its calls, less the positions before its last one, from which it can never set out again.
+    pub fn places_in_use(&self) -> impl Iterator<Item = &Location> {
+        let last_position = self.calls.iter().rfind(|call| call.is_position());
+        self.calls
+            .iter()
+            .filter(|call| !call.is_position())
+            .chain(last_position)
+            .filter_map(|call| call.location.as_ref())
     }
 
     /// The next call that has a place.

@@ -18,7 +18,7 @@ pub struct Options {
     /// The plan's id.
     #[arg(long)]
     pub id: Option<String>,
-    /// For a file with coordinates and no matrix: `straight_line` (the default) or `osrm`.
+    /// For a file with coordinates and no matrix: `straight_line` (the default), `osrm` or `valhalla`.
     #[arg(long)]
     pub travel: Option<String>,
     /// The speed along straight lines. Default 40.
@@ -107,13 +107,16 @@ impl Options {
                 let name = if speed_kmh.is_some() { "speed_kmh" } else { "travel" };
                 Err(Self::fault(name, "does not apply to a file with its own matrix: leave it out"))
             }
-            (Some("osrm"), None, _) => Ok(Some(Travel::Osrm { traffic: own.traffic().clone() })),
-            (Some("osrm"), Some(_), _) => Err(Self::fault("speed_kmh", "is for straight lines: leave it out")),
+            (Some("osrm"), None, _) => Ok(Some(Travel::Osrm { profile: None, traffic: own.traffic().clone() })),
+            (Some("valhalla"), None, _) => Ok(Some(Travel::Valhalla { costing: None, traffic: own.traffic().clone() })),
+            (Some("osrm" | "valhalla"), Some(_), _) => {
+                Err(Self::fault("speed_kmh", "is for straight lines: leave it out"))
+            }
             (None | Some("straight_line"), _, _) => {
                 let detour = if let Travel::StraightLine { detour, .. } = own { *detour } else { None };
                 Ok(Some(Travel::StraightLine { speed_kmh, detour, traffic: own.traffic().clone() }))
             }
-            _ => Err(Self::fault("travel", "must be `straight_line` or `osrm`")),
+            _ => Err(Self::fault("travel", "must be `straight_line`, `osrm` or `valhalla`")),
         }
     }
 

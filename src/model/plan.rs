@@ -59,7 +59,7 @@ impl Plan {
     }
 
     pub(crate) fn uses_roads(&self) -> bool {
-        self.travels().any(|travel| matches!(travel, Travel::Osrm { .. }))
+        self.travels().any(|travel| matches!(travel, Travel::Osrm { .. } | Travel::Valhalla { .. }))
     }
 
     pub(crate) fn uses_matrix(&self) -> bool {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{TrafficFactor, TravelPeriod};
+use super::{Costing, Id, RoadProfile, TrafficFactor, TravelPeriod};
 
 /// `{lat, lon}`, or `{x, y}` in metres, or `{index}` into the matrix, with or without coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -59,9 +59,22 @@ pub enum Travel {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         traffic: Vec<TrafficFactor>,
     },
-    /// Real roads, from the OSRM server that the operator has set.
+    /// Real roads, from an OSRM server that the operator has set.
     #[schema(title = "OsrmTravel")]
     Osrm {
+        /// Which server, by the name that the operator has given it. Default `car`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        profile: Option<Id>,
+        /// How the hour changes every leg, earliest first.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        traffic: Vec<TrafficFactor>,
+    },
+    /// Real roads, from the Valhalla server that the operator has set.
+    #[schema(title = "ValhallaTravel")]
+    Valhalla {
+        /// Default `auto`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        costing: Option<Costing>,
         /// How the hour changes every leg, earliest first.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         traffic: Vec<TrafficFactor>,
@@ -78,12 +91,18 @@ impl Travel {
     }
 
     pub fn traffic(&self) -> &Vec<TrafficFactor> {
-        let (Self::StraightLine { traffic, .. } | Self::Matrix { traffic, .. } | Self::Osrm { traffic, .. }) = self;
+        let (Self::StraightLine { traffic, .. }
+        | Self::Matrix { traffic, .. }
+        | Self::Osrm { traffic, .. }
+        | Self::Valhalla { traffic, .. }) = self;
         traffic
     }
 
     pub fn traffic_mut(&mut self) -> &mut Vec<TrafficFactor> {
-        let (Self::StraightLine { traffic, .. } | Self::Matrix { traffic, .. } | Self::Osrm { traffic, .. }) = self;
+        let (Self::StraightLine { traffic, .. }
+        | Self::Matrix { traffic, .. }
+        | Self::Osrm { traffic, .. }
+        | Self::Valhalla { traffic, .. }) = self;
         traffic
     }
 
@@ -93,6 +112,15 @@ impl Travel {
 
     pub fn periods_mut(&mut self) -> &mut [TravelPeriod] {
         if let Self::Matrix { periods, .. } = self { periods } else { &mut [] }
+    }
+
+    /// Present on real roads.
+    pub fn road_profile(&self) -> Option<RoadProfile> {
+        match self {
+            Self::StraightLine { .. } | Self::Matrix { .. } => None,
+            Self::Osrm { profile, .. } => Some(RoadProfile::osrm(profile.as_ref())),
+            Self::Valhalla { costing, .. } => Some(RoadProfile::Valhalla(costing.unwrap_or_default())),
+        }
     }
 
     pub fn is_matrix(&self) -> bool {

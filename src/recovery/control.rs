@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use crate::model::Limits;
 use crate::search::Signals;
-use crate::travel::Roads;
+use crate::travel::RoadServers;
 
 /// What a solve may use, and a way to watch or cancel it from another thread. Clones share their state.
 #[derive(Clone)]
@@ -13,14 +13,14 @@ pub struct Control {
     /// The cores that this solve has been given.
     pub(crate) cores: usize,
     pub(crate) limits: Limits,
-    pub(crate) roads: Option<Arc<dyn Roads>>,
+    pub(crate) roads: RoadServers,
     pub(crate) signals: Arc<Signals>,
 }
 
 impl Default for Control {
     fn default() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { cores, limits: Limits::default(), roads: None, signals: Arc::default() }
+        Self { cores, limits: Limits::default(), roads: RoadServers::default(), signals: Arc::default() }
     }
 }
 

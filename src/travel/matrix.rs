@@ -21,7 +21,7 @@ pub struct Cell {
 }
 
 impl Cell {
-    const NO_ROAD: Self = Self { centimetres: u32::MAX, millis: u32::MAX };
+    pub const NO_ROAD: Self = Self { centimetres: u32::MAX, millis: u32::MAX };
     /// Longer legs are cut to this, so that none is taken for a missing road.
     const LARGEST: u32 = u32::MAX - 1;
     const BYTES: usize = size_of::<u64>();
@@ -157,8 +157,8 @@ impl Matrix {
         *self.longest.get_or_init(|| roads().max_by_key(|leg| leg.time).unwrap_or_default())
     }
 
-    /// A copy with room for `size` places; the new ones have no roads yet.
-    pub fn grown(&self, size: usize) -> Self {
+    /// A copy of `size` places, of which any new ones have no roads yet.
+    pub fn resized(&self, size: usize) -> Self {
         Self::from_fn(size, |from, to| if from.max(to) < self.size { self.cell(from, to) } else { Cell::NO_ROAD })
     }
 

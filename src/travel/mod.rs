@@ -3,18 +3,18 @@
 mod line;
 mod matrix;
 mod network;
-#[cfg(feature = "server")]
-mod osrm;
 mod roads;
+#[cfg(feature = "server")]
+mod servers;
 mod traffic;
 mod view;
 
 pub use line::{between, metres_apart};
 pub use matrix::Cell;
 pub use network::{Amendment, Network};
+pub use roads::{RoadServers, Roads};
 #[cfg(feature = "server")]
-pub use osrm::Osrm;
-pub use roads::{RoadTable, Roads};
+pub use servers::RoadSettings;
 pub use traffic::{Drive, Traffic};
 pub use view::{LegsAt, Profile, TravelView};
 

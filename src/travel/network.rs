@@ -1,14 +1,17 @@
 //! One plan's ways of getting between its places.
 
+mod roads;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use self::roads::RoadMatrix;
 use super::line::Line;
 use super::matrix::{Cell, Matrix};
 use super::traffic::Conditions;
-use super::{Leg, Place, Profile, Roads, Traffic, TravelView};
+use super::{Leg, Place, Profile, Traffic, TravelView};
 use crate::model::{Location, Plan, Travel, TravelLine};
 use crate::units::Millis;
 
@@ -21,7 +24,7 @@ pub struct Amendment {
     index: usize,
     to: Vec<Cell>,
     from: Vec<Cell>,
-    /// The road server was away, so it is asked again by the next job.
+    /// The road server was away, so later jobs ask it again.
     estimated: bool,
 }
 
@@ -37,26 +40,25 @@ enum Mode {
 pub struct Network {
     /// The plan's own way of travelling, and then its profiles.
     modes: Vec<Mode>,
-    /// All have the same places. Real roads have one, which is then the only one.
+    /// All have the same places. A plan on real roads has no others than those of its `roads`.
     matrices: Vec<Arc<Matrix>>,
     amendments: Vec<Amendment>,
     /// One for each mode.
     conditions: Vec<Conditions>,
     /// Present if a jam has an area, for which places need their coordinates however they are travelled between.
     jam_map: Option<Line>,
-    /// On real roads, the location of each row of the matrix.
+    /// On real roads, one for each matrix.
+    roads: Vec<RoadMatrix>,
+    /// On real roads, the location of each row of the matrices.
     road_places: Arc<Vec<Location>>,
     road_rows: Arc<HashMap<[u64; 2], u32>>,
-}
-
-fn road_key(location: &Location) -> [u64; 2] {
-    [location.lat, location.lon].map(|degrees| (degrees.unwrap_or(0.0) + 0.0).to_bits())
 }
 
 impl Network {
     /// Takes the matrices out of the plan's travels, which keep their kind. Real roads need [`Self::map_roads`] next.
     pub fn new(plan: &mut Plan) -> Self {
         let (on_earth, mut matrices) = (plan.depots[0].location.lat.is_some(), Vec::new());
+        let mut roads = Vec::new();
         let mode = |travel: &mut Travel| match travel {
             Travel::StraightLine { speed_kmh, detour, .. } => Mode::Line(Line::new(on_earth, *speed_kmh, *detour)),
             Travel::Matrix { durations, distances, periods, .. } => {
@@ -69,15 +71,16 @@ impl Network {
                 }
                 Mode::Matrix(first)
             }
-            Travel::Osrm { .. } => {
-                matrices = vec![Arc::default()];
-                Mode::Matrix(0)
+            Travel::Osrm { .. } | Travel::Valhalla { .. } => {
+                let matrix = RoadMatrix::find_or_add(&mut roads, travel.road_profile().expect("it is on roads"));
+                matrices.resize_with(roads.len(), Arc::default);
+                Mode::Matrix(matrix)
             }
         };
         let modes: Vec<Mode> = plan.travels_mut().map(mode).collect();
         let (amendments, jam_map, road_places, road_rows) = Default::default();
         let conditions = vec![Conditions::default(); modes.len()];
-        let mut network = Self { modes, matrices, amendments, conditions, jam_map, road_places, road_rows };
+        let mut network = Self { modes, matrices, amendments, conditions, jam_map, roads, road_places, road_rows };
         network.set_traffic(plan);
         network.lay_out_periods();
         network
@@ -105,7 +108,7 @@ impl Network {
 
     pub fn place(&self, location: &Location) -> Place {
         let line = self.modes.iter().find_map(|mode| if let Mode::Line(line) = mode { Some(line) } else { None });
-        let index = location.index.or_else(|| self.road_rows.get(&road_key(location)).copied());
+        let index = location.index.or_else(|| self.road_rows.get(&location.road_key()).copied());
         let place = match line.or(self.jam_map.as_ref()) {
             Some(_) if location.lat.or(location.x).is_none() => Place::WITHOUT_COORDINATES,
             line => line.map(|line| line.place(location)).unwrap_or_default(),
@@ -133,6 +136,9 @@ impl Network {
 
     /// A vehicle's leg, which may have no road, when it sets out at a known time and does not stop.
     pub fn leg_between(&self, profile: Profile, from: &Location, to: &Location, departure: Millis) -> Leg {
+        if let Some(leg) = self.forgotten_leg(profile, from, to) {
+            return leg;
+        }
         let (from, to) = (self.place(from), self.place(to));
         match self.traffic(profile, departure) {
             Some(traffic) => traffic.leg(&from, &to, departure, std::iter::empty()),
@@ -180,7 +186,7 @@ impl Network {
     fn amend(&mut self, amendments: Vec<Amendment>) {
         let Some(last) = amendments.iter().map(|amendment| amendment.index).max() else { return };
         let size = self.matrix_places().max(last + 1);
-        let mut matrices: Vec<Matrix> = self.matrices.iter().map(|matrix| matrix.grown(size)).collect();
+        let mut matrices: Vec<Matrix> = self.matrices.iter().map(|matrix| matrix.resized(size)).collect();
         for amendment in amendments {
             // Its durations hold in every period.
             for matrix in &mut matrices[amendment.matrix..][..=self.period_matrices_after(amendment.matrix)] {
@@ -198,67 +204,6 @@ impl Network {
         mode.map_or(0, |mode| self.conditions[mode].period_matrices)
     }
 
-    fn add_road_places<'a>(&mut self, locations: impl Iterator<Item = &'a Location>) {
-        for location in locations {
-            if !self.road_rows.contains_key(&road_key(location)) {
-                Arc::make_mut(&mut self.road_rows).insert(road_key(location), self.road_places.len() as u32);
-                Arc::make_mut(&mut self.road_places).push(*location);
-            }
-        }
-    }
-
-    /// Fetches the whole table for a new plan.
-    pub fn map_roads<'a>(
-        &mut self,
-        locations: impl Iterator<Item = &'a Location>,
-        roads: &dyn Roads,
-    ) -> Result<(), String> {
-        self.add_road_places(locations);
-        let (size, table) = (self.road_places.len(), roads.table(&self.road_places, &self.road_places)?);
-        let cell = |from, to| Cell::new(table.seconds[from * size + to], Some(table.metres[from * size + to]));
-        self.matrices = vec![Arc::new(Matrix::from_fn(size, cell))];
-        Ok(())
-    }
-
-    /// Fetches a row and a column for each new or estimated place. If the server fails, they are estimated instead,
-    /// and its error is returned.
-    pub fn extend_roads<'a>(
-        &mut self,
-        locations: impl Iterator<Item = &'a Location>,
-        roads: Option<&dyn Roads>,
-    ) -> Result<(), String> {
-        self.add_road_places(locations);
-        let estimated = self.amendments.iter().filter(|amendment| amendment.estimated).map(|amendment| amendment.index);
-        let rows: Vec<usize> = estimated.chain(self.matrix_places()..self.road_places.len()).collect();
-        if rows.is_empty() {
-            return Ok(());
-        }
-        let all = Arc::clone(&self.road_places);
-        let wanted: Vec<Location> = rows.iter().map(|&row| all[row]).collect();
-        let tables = roads
-            .ok_or_else(|| "no road server is set".to_owned())
-            .and_then(|roads| Ok((roads.table(&all, &wanted)?, roads.table(&wanted, &all)?)));
-        let line = Line::new(true, None, None);
-        let amendment = |(rank, &index): (usize, &usize)| {
-            let cells = |other: usize| match &tables {
-                Ok((to, from)) => {
-                    let (inward, outward) = (other * wanted.len() + rank, rank * all.len() + other);
-                    let to = Cell::new(to.seconds[inward], Some(to.metres[inward]));
-                    (to, Cell::new(from.seconds[outward], Some(from.metres[outward])))
-                }
-                Err(_) => {
-                    let leg = line.leg(&line.place(&all[other]), &line.place(&all[index]));
-                    let cell = Cell::new(leg.time.seconds(), Some(leg.distance.metres()));
-                    (cell, cell)
-                }
-            };
-            let (to, from) = (0..all.len()).map(cells).unzip();
-            Amendment { matrix: 0, index, to, from, estimated: tables.is_err() }
-        };
-        self.amend(rows.iter().enumerate().map(amendment).collect());
-        tables.map(drop)
-    }
-
     /// Its matrices, one after another.
     pub fn matrix_bytes(&self) -> Option<Vec<u8>> {
         self.matrices.iter().map(|matrix| matrix.to_bytes()).reduce(|all, next| [all, next].concat())
@@ -269,15 +214,16 @@ impl Network {
         (&self.amendments, &self.road_places)
     }
 
-    /// As [`Self::restore`], from another version of the same plan. Fails unless that one's changes lead up to these.
+    /// As [`Self::restore`], from another version of the same plan. With the user's own matrices it fails unless that
+    /// one's changes lead up to these.
     pub fn resume(&mut self, relative: &Self, amendments: &[Amendment], road_places: &[Location]) -> Option<()> {
-        if !self.matrices.is_empty() {
+        if !self.roads.is_empty() {
+            self.resume_roads(relative, amendments, road_places);
+        } else if !self.matrices.is_empty() {
             let later_amendments = amendments.strip_prefix(&*relative.amendments)?;
-            let later_places = road_places.strip_prefix(relative.road_places.as_slice())?;
             let conditions = std::mem::take(&mut self.conditions).into_iter().zip(&relative.conditions);
             let conditions = conditions.map(|(own, other)| own.with_matrices_of(other)).collect();
             *self = Self { conditions, jam_map: self.jam_map, ..relative.clone() };
-            self.add_road_places(later_places.iter());
             self.amend(later_amendments.to_vec());
         }
         Some(())

@@ -24,19 +24,18 @@ pub use webhooks::{Secret, Webhooks};
 use crate::model::Limits;
 use crate::recovery::Control;
 use crate::store::{Retention, Store};
-use crate::travel::{Osrm, Roads};
+use crate::travel::RoadServers;
 
 /// What every call of the engine is given.
 #[derive(Clone)]
 pub struct Engine {
     pub limits: Limits,
-    pub osrm: Option<Arc<Osrm>>,
+    pub roads: RoadServers,
 }
 
 impl Engine {
     pub fn control(&self, cores: usize) -> Control {
-        let roads = self.osrm.clone().map(|osrm| osrm as Arc<dyn Roads>);
-        Control { cores, limits: self.limits, roads, signals: Arc::default() }
+        Control { cores, limits: self.limits, roads: self.roads.clone(), signals: Arc::default() }
     }
 }
 

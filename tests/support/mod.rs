@@ -6,5 +6,5 @@ pub mod expect;
 pub mod generate;
 pub mod json;
 pub mod long_days;
-pub mod osrm;
 pub mod play;
+pub mod roads;

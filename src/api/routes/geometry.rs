@@ -9,9 +9,10 @@ use crate::api::app::Shared;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Path, PlanPath, Query};
 use crate::api::transport::respond::JsonText;
-use crate::model::{Error, Id, Route, Version};
+use crate::model::{Error, Id, Plan, Route};
+use crate::recovery::Day;
 use crate::store::to_json;
-use crate::travel::Osrm;
+use crate::travel::{RoadServers, Roads};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -28,7 +29,7 @@ pub struct GeometryQuery {
 #[derive(Serialize, ToSchema)]
 pub struct Geometry {
     version: u32,
-    /// Whether the lines follow the roads. Without an OSRM server they run straight from stop to stop.
+    /// Whether all the lines follow the roads. Without a road server a line runs straight from stop to stop.
     on_roads: bool,
     routes: Vec<RouteLine>,
 }
@@ -44,7 +45,8 @@ pub struct RouteLine {
 
 /// Read the routes' lines
 ///
-/// They follow the roads if the operator has set an OSRM server, whatever the plan's `travel`.
+/// Each follows the roads of its vehicle's `osrm` or `valhalla` travel. With any other travel it follows those of a car,
+/// if the operator has set a road server.
 #[utoipa::path(get, path = "/v1/plans/{id}/geometry", tag = "plans", params(PlanPath, GeometryQuery),
     responses(
         (status = 200, description = "A line for each route.", body = Geometry),
@@ -55,25 +57,34 @@ pub async fn get_geometry(
     Query(query): Query<GeometryQuery>,
 ) -> Result<JsonText, ApiError> {
     let (_, day) = app.day(&path.id, query.version).await?;
-    let osrm = app.engine.osrm.clone();
-    let draw = move || Ok(JsonText(to_json(&draw(day.version(), query.vehicle.as_deref(), osrm.as_deref())?)));
+    let servers = app.engine.roads.clone();
+    let draw = move || Ok(JsonText(to_json(&draw(&day, query.vehicle.as_deref(), &servers)?)));
     app.roads.run(draw).await?
 }
 
-fn draw(version: &Version, vehicle: Option<&str>, osrm: Option<&Osrm>) -> Result<Geometry, ApiError> {
+fn draw(day: &Day, vehicle: Option<&str>, servers: &RoadServers) -> Result<Geometry, ApiError> {
+    let (version, facts) = (day.version(), day.facts());
     let wanted = version.routes.iter().filter(|route| vehicle.is_none_or(|vehicle| *route.vehicle == *vehicle));
-    let routes: Vec<_> = wanted.map(|route| line(route, osrm)).collect::<Result<_, _>>()?;
-    if vehicle.is_some() && routes.is_empty() {
+    let wanted: Vec<_> = wanted.map(|route| (route, roads_of(&route.vehicle, &facts, servers))).collect();
+    if vehicle.is_some() && wanted.is_empty() {
         return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This vehicle has no route in this version."));
     }
-    Ok(Geometry { version: version.version, on_roads: osrm.is_some(), routes })
+    let on_roads = servers.profiles().next().is_some() && wanted.iter().all(|(_, roads)| roads.is_some());
+    let routes = wanted.into_iter().map(|(route, roads)| line(route, roads)).collect::<Result<_, _>>()?;
+    Ok(Geometry { version: version.version, on_roads, routes })
 }
 
-fn line(route: &Route, osrm: Option<&Osrm>) -> Result<RouteLine, Error> {
+fn roads_of<'a>(vehicle: &Id, plan: &Plan, servers: &'a RoadServers) -> Option<&'a dyn Roads> {
+    let vehicle = plan.vehicles.iter().find(|own| own.id == *vehicle)?;
+    let travel = plan.travels().nth(plan.travel_index(vehicle.profile.as_ref()))?;
+    servers.of(&travel.road_profile().or_else(|| servers.usual_profiles().next())?)
+}
+
+fn line(route: &Route, roads: Option<&dyn Roads>) -> Result<RouteLine, Error> {
     let places: Vec<_> = route.stops.iter().filter_map(|stop| stop.location).collect();
     let straight = places.iter().map(|place| Some([place.lon?, place.lat?])).collect::<Option<_>>();
     let straight =
         straight.ok_or_else(|| Error::Conflict("The plan's places have no latitude and longitude.".into()))?;
-    let coordinates = osrm.map_or(Ok(straight), |osrm| osrm.geometry(&places).map_err(Error::RoadsUnavailable))?;
+    let coordinates = roads.map_or(Ok(straight), |roads| roads.geometry(&places).map_err(Error::RoadsUnavailable))?;
     Ok(RouteLine { vehicle: route.vehicle.clone(), coordinates })
 }

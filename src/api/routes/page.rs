@@ -20,6 +20,7 @@ use crate::api::app::{App, Shared};
 use crate::api::tiles::Tiles;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::respond;
+use crate::travel::RoadServers;
 
 static WEB: Dir = include_dir!("$CARGO_MANIFEST_DIR/web");
 
@@ -56,13 +57,17 @@ struct Site {
 }
 
 impl Site {
-    fn new(tiles: Option<&Tiles>, has_roads: bool, has_geocoder: bool) -> Self {
+    fn new(tiles: Option<&Tiles>, roads: &RoadServers, has_geocoder: bool) -> Self {
         let policy = tiles.map_or_else(|| POLICY.into(), |tiles| format!("{POLICY} {}", tiles.source()));
+        let has_roads = roads.profiles().next().is_some();
+        let road_travels: Vec<&str> = roads.usual_profiles().map(|profile| profile.kind()).collect();
         let mut site = Self { assets: HashMap::new(), policy };
         site.add_folder(&WEB);
         site.add(
             "settings.json",
-            json!({"tiles": tiles, "roads": has_roads, "geocoder": has_geocoder}).to_string().into(),
+            json!({"tiles": tiles, "roads": has_roads, "road_travels": road_travels, "geocoder": has_geocoder})
+                .to_string()
+                .into(),
         );
         site
     }
@@ -103,8 +108,7 @@ impl Site {
 
 /// They need no key: the page holds no data, and asks for a key when the API does.
 pub fn routes(app: &App) -> Router<Shared> {
-    let site =
-        Arc::new(Site::new(app.settings.tiles.as_ref(), app.engine.osrm.is_some(), app.settings.geocoder.is_some()));
+    let site = Arc::new(Site::new(app.settings.tiles.as_ref(), &app.engine.roads, app.settings.geocoder.is_some()));
     let serve = get(async move |uri: Uri, held: IfNoneMatch| match site.answer(uri.path(), &held) {
         Some(answer) => answer,
         None => respond::no_route().await.into_response(),

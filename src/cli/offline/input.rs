@@ -3,7 +3,6 @@
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -11,10 +10,10 @@ use jiff::tz::TimeZone;
 
 use super::{Failure, output};
 use crate::cli::geocoding::GeocoderFlags;
+use crate::cli::roads::RoadFlags;
 use crate::formats::{self, File, Format, Imported, Lookup, Options};
 use crate::model::{Id, Limits};
 use crate::recovery::{Control, Day};
-use crate::travel::Osrm;
 
 /// The most that is read of one file.
 const MAX_BYTES: u64 = 512 << 20;
@@ -25,20 +24,17 @@ pub struct Reading {
     /// The input's format.
     #[arg(long, default_value = "auto")]
     format: Format,
-    /// The OSRM server, for plans with `travel: osrm`.
-    #[arg(long, env = "DISPATCH_OSRM_URL", value_name = "URL", hide_env_values = true)]
-    osrm_url: Option<String>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    roads: RoadFlags,
     #[command(flatten)]
     addresses: GeocoderFlags,
 }
 
 impl Reading {
     pub fn control(&self) -> Result<Control, Failure> {
-        let osrm = self.osrm_url.as_deref().filter(|url| !url.is_empty()).map(Osrm::new).transpose();
-        let osrm = osrm.map_err(|cause| Failure::usage(format!("--osrm-url: {cause}")))?;
-        Ok(Control { roads: osrm.map(|osrm| Arc::new(osrm) as _), ..Control::default() })
+        Ok(Control { roads: self.roads.servers().map_err(Failure::usage)?, ..Control::default() })
     }
 
     pub fn plan(&self, paths: &[PathBuf]) -> Result<Imported, Failure> {

@@ -68,7 +68,7 @@ fn profile(row: &Row, options: &Options, draft: &mut Draft) -> Option<String> {
     let speed = row.number(Role::Speed).or(row.number(Role::SpeedMph).map(|speed| speed * KILOMETRES_A_MILE));
     let name =
         row.text(Role::Profile).map(comparable).or(speed.map(|speed| format!("{speed:.1} km/h").replace(".0", "")))?;
-    if options.travel.as_deref() == Some("osrm") {
+    if matches!(options.travel.as_deref(), Some("osrm" | "valhalla")) {
         row.warn("A speed or a profile is for straight lines, and is not used on real roads. A `speed factor` is.");
         return None;
     }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Limits;
 use super::faults::{Faults, Path};
+use super::road_places::RoadPlaces;
 use super::scope::{Scope, side_name};
 use crate::model::{
     Disruptions, Error, Event, Id, Jam, MAX_JAMS, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery, TravelLine,
@@ -71,7 +72,8 @@ impl Known<'_> {
     /// Faults in what came before go to `earlier`: they are not this request's.
     fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
         let scope = Scope::new(self.plan, self.matrix_places, earlier);
-        let mut day = Running { scope, known: self, added: HashSet::new() };
+        let road_places = RoadPlaces::of(self.plan, self.limits.matrix_places);
+        let mut day = Running { scope, known: self, added: HashSet::new(), road_places };
         day.scope.check_parts(self.plan);
         for event in self.queued {
             day.check(event, Path::Root);
@@ -87,6 +89,7 @@ struct Running<'a> {
     known: &'a Known<'a>,
     /// The orders that events brought.
     added: HashSet<&'a str>,
+    road_places: RoadPlaces,
 }
 
 impl<'a> Running<'a> {
@@ -103,6 +106,7 @@ impl<'a> Running<'a> {
             Event::AddressChange { order, stop, location, .. } => {
                 self.check_named_stop(order, *stop, path);
                 self.scope.check_location(location, path.key("location"));
+                self.road_places.add(location, path.key("location"), self.scope.faults);
             }
             Event::OrderChange { order, stop, service: Some(_), .. } => self.check_named_stop(order, *stop, path),
             Event::OrderChange { order, stop, .. } => _ = self.check_stop(order, *stop, path),
@@ -171,6 +175,7 @@ impl<'a> Running<'a> {
 
     fn add_order(&mut self, order: &'a Order, path: Path) {
         self.scope.check_order(order, path);
+        self.road_places.add_order(order, path, self.scope.faults);
         let (id, most) = (&*order.id, self.known.limits.orders);
         let is_known = self.scope.orders.insert(id, order).is_some();
         if !self.added.insert(id) || (is_known && !(self.known.cancelled)(id)) {

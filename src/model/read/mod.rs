@@ -17,6 +17,7 @@ mod plan;
 mod references;
 mod relations;
 mod request;
+mod road_places;
 mod scope;
 #[cfg(test)]
 mod tests;
@@ -97,6 +98,7 @@ impl Plan {
         read_request(json, limits, |node| {
             let plan = plan::plan(node);
             references::check_plan(&plan, node.faults());
+            road_places::RoadPlaces::check_plan(&plan, limits.matrix_places, node.faults());
             plan
         })
     }

@@ -40,7 +40,7 @@ fn check_travels(plan: &Plan, faults: &Faults) -> usize {
         }
     }
     if places > 0 && plan.uses_roads() {
-        faults.add(profiles, "mixes `matrix` and `osrm` travel, which one plan cannot: use one of the two");
+        faults.add(profiles, "mixes a `matrix` with real roads, which one plan cannot: use one of the two");
     }
     places
 }

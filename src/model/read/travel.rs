@@ -3,7 +3,7 @@
 use super::json::Json;
 use super::node::Node;
 use super::traffic::{periods, traffic};
-use super::values::count;
+use super::values::{count, id};
 use crate::model::{Cells, Location, Travel, TravelLine};
 
 /// The most that one matrix cell may hold, with its unit.
@@ -39,7 +39,7 @@ pub fn location(node: Node) -> Location {
 
 /// `None` if it is not clear how the plan travels.
 pub fn travel(node: Node) -> Option<Travel> {
-    node.object(|fields| match fields.tag(|node| node.word(&["straight_line", "matrix", "osrm"]))? {
+    node.object(|fields| match fields.tag(|node| node.word(&["straight_line", "matrix", "osrm", "valhalla"]))? {
         "straight_line" => Some(Travel::StraightLine {
             speed_kmh: fields.optional("speed_kmh", |node| node.number(0.1..=1000.0, " km/h")),
             detour: fields.optional("detour", |node| node.number(1.0..=10.0, "")),
@@ -53,7 +53,13 @@ pub fn travel(node: Node) -> Option<Travel> {
             let traffic = fields.or_default("traffic", traffic);
             places.map(|_| Travel::Matrix { durations, distances, periods, traffic })
         }
-        _ => Some(Travel::Osrm { traffic: fields.or_default("traffic", traffic) }),
+        "osrm" => Some(Travel::Osrm {
+            profile: fields.optional("profile", id),
+            traffic: fields.or_default("traffic", traffic),
+        }),
+        _ => {
+            Some(Travel::Valhalla { costing: fields.choice("costing"), traffic: fields.or_default("traffic", traffic) })
+        }
     })
 }
 

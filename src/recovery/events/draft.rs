@@ -1,12 +1,16 @@
 //! A day while a job changes its facts.
 
 use std::collections::{BTreeSet, HashMap};
+use std::time::Duration;
 
 use crate::day::{Elsewhere, State};
 use crate::model::{Id, Instant, Location, Side};
 use crate::recovery::{Control, Day};
 use crate::travel::Network;
 use crate::units::Millis;
+
+/// How long work that has no `time_limit` waits for the legs of new places.
+const USUAL_ROAD_PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Draft {
@@ -21,6 +25,8 @@ pub struct Draft {
     /// Each order's index in the plan, by its id. That of an order in parts is its first part's.
     pub orders: HashMap<Id, usize>,
     pub elsewhere: Option<Elsewhere>,
+    /// How long it waits for a road server, before it estimates.
+    pub road_patience: Duration,
 }
 
 impl Draft {
@@ -36,6 +42,7 @@ impl Draft {
             enlarged_orders,
             orders,
             elsewhere: None,
+            road_patience: USUAL_ROAD_PATIENCE,
         }
     }
 
@@ -78,10 +85,14 @@ impl Draft {
 
     /// On real roads, fetches the legs to and from new places.
     pub fn map_new_places(&mut self, locations: &[Location], control: &Control) {
-        if !self.state.facts.uses_roads() {
+        // A part of a live day gets no new places, and cannot keep what it would fetch again.
+        if !self.state.facts.uses_roads() || self.elsewhere.is_some() {
             return;
         }
-        if let Err(error) = self.network.extend_roads(locations.iter(), control.roads.as_deref()) {
+        // A position is soon behind its vehicle, so an estimate of its legs is left as it is.
+        let is_lasting = |location: &Location| self.state.locations().any(|own| own == location);
+        let deadline = std::time::Instant::now() + self.road_patience;
+        for error in self.network.extend_roads(locations.iter(), is_lasting, &control.roads, deadline) {
             self.warnings
                 .push(format!("Travel to and from new places is estimated, since the road server failed: {error}."));
         }

@@ -3,6 +3,7 @@
 //! Nothing here judges the routes or searches. Each event only changes the [`Draft`], and returns its [`Effect`].
 
 mod draft;
+mod fixes;
 mod history;
 mod locks;
 mod orders;
@@ -190,11 +191,13 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         }
         Event::VehicleBreakdown { vehicle: id, location, .. } => {
             let vehicle = vehicle(id)?;
-            vehicles::break_down(draft, vehicle, *location)
+            let location = fixes::unless_bad(draft, vehicle, *location);
+            vehicles::break_down(draft, vehicle, location)
         }
         Event::VehicleRepaired { vehicle: id, location, .. } => {
             let vehicle = vehicle(id)?;
-            repair::put_back_in_service(draft, vehicle, *location)
+            let location = fixes::unless_bad(draft, vehicle, *location);
+            repair::put_back_in_service(draft, vehicle, location)
         }
         Event::VehicleChange {
             vehicle: id,
@@ -232,7 +235,8 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         }
         Event::VehiclePosition { vehicle: id, location, time, .. } => {
             let vehicle = vehicle(id)?;
-            position::report(draft, vehicle, location, time.map(|time| time.millis))
+            fixes::ignore_if_bad(draft, vehicle, location)
+                .unwrap_or_else(|| position::report(draft, vehicle, location, time.map(|time| time.millis)))
         }
         Event::StopArrived { order: id, stop, time, vehicle: by, .. }
         | Event::StopCompleted { order: id, stop, time, vehicle: by, .. }

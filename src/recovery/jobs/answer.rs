@@ -104,8 +104,11 @@ pub struct Finished {
 
 impl Finished {
     pub fn into_day(self, previous: &Day, draft: Draft, ledger: &Ledger, job_budget: &JobBudget) -> Recovered {
-        let (Draft { mut state, network, .. }, mut report) = (draft, self.report);
+        let (Draft { mut state, mut network, .. }, mut report) = (draft, self.report);
         (state.tracks, state.typical_stop) = (self.tracks, self.typical_stop);
+        if previous.elsewhere.is_none() {
+            network.keep_road_places(state.locations().chain(state.tracks.iter().flat_map(Track::places_in_use)));
+        }
         state.is_reviewed |= self.reasons.is_some() && state.at.is_some();
         state.reasons = self.reasons.unwrap_or(state.reasons);
         if state.at.is_none() {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::given_parts::cut_as_given;
 use super::join::{join, untimed};
+use super::roads;
 use crate::day::{Call, Ledger, State, Track, kind_of};
 use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel};
 use crate::problem::End;
@@ -45,10 +46,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
             .warnings
             .push("The matrix has no `distances`, so they are estimated from its durations at 40 km/h.".into());
     }
-    if draft.state.facts.uses_roads() {
-        let roads = control.roads.as_deref().ok_or_else(|| Error::at("/travel/type", "no road server is set here"))?;
-        draft.network.map_roads(draft.state.locations(), roads).map_err(Error::RoadsUnavailable)?;
-    }
+    roads::map(&mut draft, &control.roads)?;
     cut_as_given(&mut draft, &mut routes);
     sketch(&mut draft, &routes);
     let ledger = Ledger::new(&draft.state);

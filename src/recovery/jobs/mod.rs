@@ -14,6 +14,7 @@ mod repair;
 mod replay;
 mod restore;
 mod retract;
+mod roads;
 mod slots;
 mod split;
 mod strain;

@@ -40,7 +40,7 @@ pub fn recover_searching(
     let mut job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
     let mut batch = batch.clone();
     day.admit(&mut batch, &[], &control.limits)?;
-    let mut draft = Draft::at(day, batch.at);
+    let mut draft = Draft { road_patience: job_budget.for_roads(), ..Draft::at(day, batch.at) };
     events::warn_of_a_leap(&mut draft, &day.state);
     let applied = events::apply(&mut draft, &batch.events, control)?;
     let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);

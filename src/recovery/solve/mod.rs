@@ -79,6 +79,14 @@ impl<'a> JobBudget<'a> {
         .max(1)
     }
 
+    /// How long it may wait for a road server.
+    pub fn for_roads(&self) -> Duration {
+        // Wrong legs spoil any search, so they get most of the time, and enough for a sound server however short that is.
+        const SHARE: f64 = 0.75;
+        const LEAST: Duration = Duration::from_millis(200);
+        self.deadline.saturating_duration_since(Instant::now()).mul_f64(SHARE).max(LEAST)
+    }
+
     /// A share of the time that is left once `reserve` is set aside for writing the answer.
     pub fn for_search(&self, share: f64, reserve: Duration) -> Budget<'a> {
         let began = Instant::now();

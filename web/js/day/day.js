@@ -89,7 +89,7 @@ export function buildDay(version, facts, space, apart = []) {
       tour.visits.push(call);
       visits.set(order.id, [...(visits.get(order.id) ?? []), call]);
     }
-    tour.legs = legsOf(tour.calls);
+    tour.legs = legsOf(tour.calls, vehicle.profile);
     return tour;
   });
 

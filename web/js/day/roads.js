@@ -9,13 +9,15 @@ import { gap } from './space.js';
 
 /**
  * @param {Call[]} calls
+ * @param {string | null} [profile] The vehicle's, since a bike and a van take different roads between the same places.
  * @returns {Leg[]}
  */
-export function legsOf(calls) {
+export function legsOf(calls, profile) {
   const places = calls.flatMap((call) => (call.point ? [{ call, point: call.point }] : []));
   return places.slice(1).map(({ call, point }, index) => {
     const before = places[index];
-    return { key: `${before.point}>${point}`, from: before.call, to: call, ends: [before.point, point] };
+    const key = `${before.point}>${point} ${profile ?? ''}`;
+    return { key, from: before.call, to: call, ends: [before.point, point] };
   });
 }
 

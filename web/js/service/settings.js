@@ -3,6 +3,7 @@
 export const settings = {
   tiles: /** @type {{ url: string, attribution: string } | null} */ (null),
   roads: false,
+  road_travels: /** @type {('osrm' | 'valhalla')[]} */ ([]),
   geocoder: false,
 };
 

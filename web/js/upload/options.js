@@ -7,6 +7,8 @@ import { settings } from '../service/settings.js';
 /** @import { Field } from '../forms/field.js' */
 /** @typedef {Record<string, Field<string>>} Fields */
 
+const SERVER_NAMES = { osrm: 'OSRM', valhalla: 'Valhalla' };
+
 /** @type {(label: string, placeholder: string, value?: string) => Field<string>} */
 const text = (label, placeholder, value) => field(label, textInput(value), (typed) => typed, { placeholder });
 
@@ -17,14 +19,14 @@ const text = (label, placeholder, value) => field(label, textInput(value), (type
  */
 export function commonFields(given = {}) {
   /** @type {[string, string][]} */
-  const ways = [
-    ['', 'As in the file'],
-    ['osrm', 'Real roads'],
-  ];
+  const roads = settings.road_travels.map((travel, _, all) => [
+    travel,
+    all.length > 1 ? `Real roads (${SERVER_NAMES[travel]})` : 'Real roads',
+  ]);
   return {
     id: text('Name of the plan', 'Automatic', given.id),
     speed_kmh: text('Speed (km/h)', '40', given.speed_kmh),
-    ...(settings.roads && { travel: choiceField('Travel', ways, given.travel) }),
+    ...(roads.length > 0 && { travel: choiceField('Travel', [['', 'As in the file'], ...roads], given.travel) }),
   };
 }
 
