@@ -18,7 +18,7 @@ const served = ({ routes }) =>
 const now = (page) => page.getByLabel('Now', { exact: true }).inputValue();
 const alarm = (page) => panel(page).getByRole('alert').filter({ hasText: 'This may be a mistake' });
 
-test('Undo takes back a breakdown and says whom to call, and is itself undone', async (t) => {
+test('Undo takes back a breakdown and says whom to call, and History takes back the Undo', async (t) => {
   const { page, api } = await open(t, smallDay());
   const isBrokenDown = async () => Boolean((await api('/facts')).vehicles[0].broken_down);
   await api('/disruptions', { at: at('09:15'), events: [{ type: 'vehicle_breakdown', vehicle: 'van-1' }] });
@@ -29,9 +29,28 @@ test('Undo takes back a breakdown and says whom to call, and is itself undone', 
   await apply(page);
   assert.equal(await isBrokenDown(), false);
 
-  await press(page, 'Undo');
+  await press(page, 'Done');
+  await openVersion(page, 3);
+  await press(page, 'Take back this version');
   await apply(page);
   assert.equal(await isBrokenDown(), true);
+});
+
+test('each Undo goes one change further back, also after a reload, until none is left', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  for (const order of ['B', 'C', 'F']) await api('/disruptions', { at: at('07:00'), events: [cancel(order)] });
+  for (const [version, expected] of [
+    [4, 'ADEF'],
+    [3, 'ACDEF'],
+    [2, 'ABCDEF'],
+  ]) {
+    await page.reload();
+    await press(page, 'Undo');
+    await see(panel(page), `Take back version ${version}`);
+    await apply(page);
+    assert.equal(served(await api()), expected);
+  }
+  assert.ok(await page.getByRole('button', { name: 'Undo', exact: true }).isDisabled());
 });
 
 test('a mistyped time raises an alarm, and taking it back turns the clock back', async (t) => {

@@ -71,6 +71,7 @@ test('the version on view is saved in each format', async (t) => {
     [/European/, 'csv', /van-1;.*Florist Bloem/],
     [/picture/, 'svg', /<svg/],
     [/GeoJSON/, 'geojson', /"FeatureCollection"/],
+    [/VROOM/, 'vroom.json', /"code": ?0,.*"steps"/s],
     [/as it stands/, 'json', /"depots"/],
   ]) {
     const [download] = await Promise.all([

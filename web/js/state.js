@@ -5,6 +5,7 @@
 
 /** @typedef {{ vehicle: string, order?: undefined } | { order: string, side?: string, vehicle?: undefined }} Subject */
 /** @typedef {{ title: string, element: HTMLElement }} Task A form, which keeps what was typed while the plan moves on. */
+/** @typedef {(middle: [number, number], radius: number) => void} Drawing The radius is in metres, and 0 for a click. */
 /** @typedef {{ event: Event, text: string, task?: Task }} Draft */
 
 /**
@@ -42,6 +43,10 @@ const blank = () => ({
   picking: /** @type {((point: [number, number]) => void) | null} */ (null),
   /** The place that a form holds. */
   pin: /** @type {[number, number] | null} */ (null),
+  /** Takes the next circle that is drawn on the map. */
+  drawing: /** @type {Drawing | null} */ (null),
+  /** The area that a form holds. */
+  circle: /** @type {{ middle: [number, number], radius: number } | null} */ (null),
   now: 0,
   followsClock: false,
   progress: 0,

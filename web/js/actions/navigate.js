@@ -17,14 +17,21 @@ export const subjectOf = ({ order, stop, tour }) =>
 
 /** @param {Task | null} task */
 export const openTask = (task) =>
-  update({ task, picking: null, pin: null, ...(state.past && { past: null, record: null }) });
+  update({
+    task,
+    picking: null,
+    pin: null,
+    drawing: null,
+    circle: null,
+    ...(state.past && { past: null, record: null }),
+  });
 
 /** @param {'today' | 'history'} tab */
 export const openTab = (tab) => update({ tab, selection: null, record: null, past: null });
 
 /** One step out. A preview is left only by its own buttons, so that a stray key loses no work. */
 export function goBack() {
-  if (state.picking) update({ picking: null });
+  if (state.picking || state.drawing) update({ picking: null, drawing: null });
   else if (state.task) openTask(null);
   else if (state.selection) select(null);
   else if (state.record) update({ record: null, past: null });

@@ -1,8 +1,10 @@
 // Takes back a mistake. Like every change, it is previewed first.
 
+import { versionToUndo } from '../day/history.js';
 import { attempt } from '../lib/toast.js';
-import { currentDay, state } from '../state.js';
+import { state } from '../state.js';
 import { select } from './navigate.js';
+import { showOlderVersions } from './plan.js';
 import { previewChange } from './preview.js';
 
 /**
@@ -29,7 +31,18 @@ export const previewRetraction = (version, event) =>
  */
 export const canTakeBack = (version) => version > 1;
 
-export function previewUndo() {
-  const { version } = currentDay().version;
-  if (canTakeBack(version) && !state.preview) previewRetraction(version);
+export function canUndo() {
+  const version = versionToUndo(state.versions);
+  return version === undefined ? state.hasOlderVersions : canTakeBack(version);
+}
+
+/** Each press goes one change further back. */
+export async function previewUndo() {
+  let known = 0;
+  while (versionToUndo(state.versions) === undefined && state.hasOlderVersions && state.versions.length > known) {
+    known = state.versions.length;
+    await showOlderVersions();
+  }
+  const version = versionToUndo(state.versions);
+  if (version && canTakeBack(version) && !state.preview) await previewRetraction(version);
 }

@@ -37,6 +37,7 @@ export function openExports() {
     ],
     space.kind !== 'sketch' && ['A picture of what changed', 'SVG', exported('svg'), '.svg'],
     space.kind === 'earth' && ['Routes for a map', 'GeoJSON', exported('geojson'), '.geojson'],
+    ['Routes for a VROOM client', 'JSON, as VROOM writes a solution', exported('vroom'), '.vroom.json'],
     ['The plan as it stands', 'JSON that can be opened here again', `input?version=${version}`, '.json'],
   ];
   const entries = files

@@ -7,9 +7,10 @@ import { h } from '../lib/dom.js';
 const KEYS = [
   ['/', 'Find an order or vehicle'],
   ['N', 'New event, about what is selected'],
+  ['J', 'Draw a jam, or put one at what is selected'],
   ['Ctrl Enter', 'Apply the preview'],
   ['R', 'Re-plan'],
-  ['U', 'Undo: take back the latest version'],
+  ['U', 'Undo: take back the latest change'],
   ['P', 'Print drivers’ sheets'],
   ['E', 'Export'],
   ['M', 'Start tomorrow’s plan'],

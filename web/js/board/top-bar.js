@@ -1,6 +1,6 @@
 // The bar above a plan: its name, "now", search, and what can be done to it as a whole.
 
-import { canTakeBack, previewUndo } from '../actions/retract.js';
+import { canUndo, previewUndo } from '../actions/retract.js';
 import { openMenu } from '../forms/menu.js';
 import { openNextDayForm } from '../forms/next-day.js';
 import { openReplanForm } from '../forms/replan.js';
@@ -31,7 +31,7 @@ export function topBar() {
   const undo = button('Undo', previewUndo, {
     icon: 'undo',
     'data-key': 'u',
-    title: 'Take back the latest version',
+    title: 'Take back the latest change',
   });
   const replan = button('Re-plan', openReplanForm, { icon: 'replan', 'data-key': 'r' });
   const download = button('Export', openExports, {
@@ -55,11 +55,11 @@ export function topBar() {
   const raise = button('New event', openMenu, { icon: 'bolt', class: 'button primary', 'data-key': 'n' });
   const help = iconButton('help', 'Keyboard shortcuts', showShortcuts, { 'data-key': '?' });
 
-  watch(['day', 'link', 'preview'], () => {
+  watch(['day', 'versions', 'link', 'preview'], () => {
     const [isGone, current] = [state.link === 'deleted', currentDay().version.version];
     number.textContent = `Version ${current}`;
     Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
-    undo.disabled = isGone || !canTakeBack(current) || state.preview !== null;
+    undo.disabled = isGone || !canUndo() || state.preview !== null;
     replan.disabled = print.disabled = download.disabled = next.disabled = isGone || state.preview !== null;
     raise.disabled = isGone;
   });

@@ -7,6 +7,7 @@ import { legsOf } from './roads.js';
 /** @import { Facts, Order, Route, Stop, Unassigned, Vehicle, Version, Visit } from 'api' */
 /** @import { Leg } from './roads.js' */
 /** @import { Point, Space } from './space.js' */
+/** @import { Traffic } from './traffic.js' */
 
 /** @typedef {{ earliest: number, start: number, end: number, latest: number }} Span */
 
@@ -49,6 +50,7 @@ import { legsOf } from './roads.js';
  * @property {Map<string, Tour>} tours
  * @property {Map<string, Call[]>} visits By order.
  * @property {Map<string, Unassigned>} unassigned
+ * @property {Traffic | null} traffic Null until it is fetched.
  */
 
 /**
@@ -106,6 +108,7 @@ export function buildDay(version, facts, space, apart = []) {
     tours: new Map(tours.map((tour) => [tour.id, tour])),
     visits,
     unassigned: new Map(version.unassigned.map((entry) => [entry.order, entry])),
+    traffic: null,
   };
 }
 

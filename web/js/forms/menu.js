@@ -5,6 +5,7 @@ import { button, h } from '../lib/dom.js';
 import { section } from '../panel/parts.js';
 import { ADDITIONS } from './additions.js';
 import { dayForEvents, openEventForm } from './event-form.js';
+import { AREA_JAM, WHOLE_MAP_JAM, reportAreaJam, reportWholeMapJam } from './jam.js';
 import { ORDER_EVENTS } from './order-events.js';
 import { openCallerForm, openSlotsForm } from './slots.js';
 import { VEHICLE_EVENTS } from './vehicle-events.js';
@@ -33,9 +34,14 @@ export const slotsButton = () => button('When could you come?', openSlotsForm, {
 
 export function openMenu() {
   const caller = button('Times for a new caller', openCallerForm, { icon: 'calendar' });
+  const traffic = [
+    dayForEvents().space.kind !== 'sketch' && button(AREA_JAM, reportAreaJam, { icon: 'jam' }),
+    button(WHOLE_MAP_JAM, reportWholeMapJam, { icon: 'clock' }),
+  ];
   const element = h(
     'div',
     'panel-scroll',
+    section('Traffic', h('div', 'actions', traffic)),
     section('A vehicle', h('div', 'actions', vehicleButtons(dayForEvents().facts.vehicles))),
     section('An order', h('div', 'actions', eventButtons(ORDER_EVENTS), slotsButton())),
     section('Something new', h('div', 'actions', eventButtons(ADDITIONS), caller)),

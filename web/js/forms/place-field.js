@@ -54,9 +54,9 @@ function textAt({ kind, byIndex, locate }, point) {
  * @param {string} label
  * @param {Space} space
  * @param {(read: (text: string) => Location) => (text: string) => T} need
- * @param {string} [hint]
+ * @param {{ hint?: string, picker?: HTMLElement }} extras
  */
-function build(label, space, need, hint) {
+function build(label, space, need, { hint, picker }) {
   const form = space.byIndex.size
     ? 'its number in the matrix'
     : space.kind === 'earth'
@@ -88,7 +88,7 @@ function build(label, space, need, hint) {
     if (canSearch(space)) return 'Choose one of the matches, or pick it on the map.';
     return `Enter ${form}, or pick it on the map. To search by address, start the service with --geocoder-url.`;
   }
-  const beside = button('Pick on map', () => update({ picking }), { icon: 'pin' });
+  const beside = picker ?? button('Pick on map', () => update({ picking }), { icon: 'pin' });
   const read = (/** @type {string} */ text) => parse(space, text) ?? refuse(advice(text));
   const placeholder = canSearch(space) ? 'Address or coordinates' : form;
   const own = field(label, input, need(read), { placeholder, beside, hint });
@@ -105,18 +105,19 @@ function build(label, space, need, hint) {
     update({ pin: null });
     search.search(address);
   }
-  return { ...own, follow };
+  return { ...own, follow, put, peek: () => parse(space, input.value.trim()) };
 }
 
 /**
  * @param {string} label
  * @param {Space} space
+ * @param {HTMLElement} [picker] In place of the button that picks a point on the map.
  */
-export const placeField = (label, space) => build(label, space, (read) => read);
+export const placeField = (label, space, picker) => build(label, space, (read) => read, { picker });
 
 /**
  * @param {string} label
  * @param {Space} space
  * @param {string} hint What leaving it empty means.
  */
-export const optionalPlaceField = (label, space, hint) => build(label, space, optional, hint);
+export const optionalPlaceField = (label, space, hint) => build(label, space, optional, { hint });

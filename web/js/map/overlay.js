@@ -4,8 +4,9 @@ import { h } from '../lib/dom.js';
 import { paintGrid, paintLine } from './lines.js';
 import { paintMark } from './marks.js';
 import { makePen } from './pen.js';
+import { paintTag, paintZone, placeZone } from './zones.js';
 
-/** @import { Line, Mark, Scene } from './scene.js' */
+/** @import { Line, Mark, Scene, Zone } from './scene.js' */
 
 /** How near a pointer must be, in pixels. */
 const MARK_REACH = 13;
@@ -15,7 +16,9 @@ const SPARE = 160;
 
 export class Overlay {
   /** @type {Scene} */
-  #scene = { lines: [], marks: [] };
+  #scene = { zones: [], lines: [], marks: [] };
+  /** @type {{ zone: Zone, box: L.Bounds }[]} */
+  #tags = [];
   /** @type {{ mark: Mark, at: L.Point }[]} */
   #marks = [];
   /** @type {{ line: Line, path: L.Point[] }[]} */
@@ -66,8 +69,11 @@ export class Overlay {
 
     const dot = this.#marks.length > 600 ? 3.5 : this.#marks.length > 250 ? 4.25 : 5;
     if (this.#hasGrid) paintGrid(pen, map, view);
+    const zones = this.#scene.zones.map((zone) => placeZone(map, zone));
+    for (const placed of zones) paintZone(pen, placed);
     for (const { line, path } of this.#lines) paintLine(pen, line, path);
     for (const { mark, at } of this.#marks) paintMark(pen, mark, at, dot);
+    this.#tags = zones.map((placed) => ({ zone: placed.zone, box: paintTag(pen, placed) }));
   }
 
   #blankPen() {
@@ -82,6 +88,14 @@ export class Overlay {
     pen.context.translate(SPARE, SPARE);
     Object.assign(pen.context, { globalAlpha: 1, lineJoin: 'round', textAlign: 'center', textBaseline: 'middle' });
     return pen;
+  }
+
+  /**
+   * Only its tag stands for a jam, so that the stops and routes inside its circle can still be picked.
+   * @param {L.Point} point
+   */
+  jamAt(point) {
+    return this.#tags.findLast(({ zone, box }) => zone.jam && box.contains(point))?.zone.jam;
   }
 
   /** @param {L.Point} point */

@@ -5,11 +5,14 @@ import { baseDay, changedVehicles, isSelected, selectedTour } from '../board/foc
 import { isAtRisk } from '../day/outlook.js';
 import { isDriven, positionOf, statusOf } from '../day/progress.js';
 import { legsOnlyIn, shapeOf } from '../day/roads.js';
+import { factorSign, jamsAhead, whenText } from '../day/traffic.js';
 import { activityOf, driverOf, linesOf, nameOf } from '../day/wording.js';
+import { distance } from '../lib/format.js';
 import { shownDay, shownNow, state } from '../state.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 /** @import { Point } from '../day/space.js' */
+/** @import { Jam } from '../day/traffic.js' */
 /** @import { Subject } from '../state.js' */
 
 /**
@@ -36,7 +39,16 @@ import { shownDay, shownNow, state } from '../state.js';
  * @property {() => string[]} [describe]
  */
 
-/** @typedef {{ lines: Line[], marks: Mark[] }} Scene */
+/**
+ * @typedef {object} Zone The circle of a jam, or the one that a form holds.
+ * @property {Point} middle
+ * @property {number} radius In metres.
+ * @property {'holding' | 'coming' | 'draft'} style
+ * @property {string} tag
+ * @property {Jam} [jam]
+ */
+
+/** @typedef {{ zones: Zone[], lines: Line[], marks: Mark[] }} Scene */
 
 /** @param {Mark} mark */
 const height = ({ isSelected, isFaint }) => (isSelected ? 2 : isFaint ? 0 : 1);
@@ -65,7 +77,26 @@ export function buildScene() {
     ...tours.flatMap((tour) => (isFaint(tour) ? [] : vehicleMark(day, tour, now))),
   ];
   if (state.pin) marks.push({ point: state.pin, shape: 'pin' });
-  return { lines, marks: marks.sort((a, b) => height(a) - height(b)) };
+  return { zones: zones(day, now), lines, marks: marks.sort((a, b) => height(a) - height(b)) };
+}
+
+/**
+ * @param {Day} day
+ * @param {number} now
+ * @returns {Zone[]}
+ */
+function zones(day, now) {
+  /** @type {Zone[]} */
+  const jams = jamsAhead(day, now).flatMap((jam) => {
+    const middle = day.space.locate(jam.area?.center);
+    if (!middle || !jam.area) return [];
+    const tag = `${factorSign(jam.factor)} ${whenText(day, jam, now)}`;
+    return { middle, radius: jam.area.radius, style: jam.from > now ? 'coming' : 'holding', tag, jam };
+  });
+  // Of those in one place, the earliest lies on top.
+  jams.reverse();
+  const { circle } = state;
+  return circle?.radius ? [...jams, { ...circle, style: 'draft', tag: distance(circle.radius) }] : jams;
 }
 
 /**

@@ -53,7 +53,9 @@ export function recordView({ day, report }) {
 function eventCards(day, { events }) {
   const cards = events.map((event, index) => {
     const subject = event.order ? orderName(day, event.order) : event.vehicle && vehicleName(day, event.vehicle);
-    const title = [words(event.type), subject].filter(Boolean).join(': ');
+    const title = [event.type === 'traffic_update' ? 'Traffic report' : words(event.type), subject]
+      .filter(Boolean)
+      .join(': ');
     const takeBack = () => previewRetraction(day.version.version, { index, title });
     return eventCard(title, event, events.length > 1 && iconButton('undo', `Take back: ${title}`, takeBack));
   });

@@ -9,6 +9,7 @@ import { count } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { attention } from './attention.js';
 import { doubtAlarm } from './doubts.js';
+import { jamList } from './jams.js';
 import { badge, entry, section, shortList, warningNotes } from './parts.js';
 
 /** @import { Day, Tour } from '../day/day.js' */
@@ -25,6 +26,7 @@ export function today(day, now) {
   return [
     doubtAlarm(warnings, version),
     isUnplanned ? invitation(day) : attention(day, now) || allWell,
+    jamList(day, now),
     warningNotes(warnings),
     section(
       'Vehicles',

@@ -8,6 +8,7 @@ import { listen, makeTabStop } from './gestures.js';
 import { buildLane, buildRow } from './row.js';
 import { buildRuler } from './ruler.js';
 import { makeScale } from './scale.js';
+import { buildTrafficRows, slowTints } from './slow-hours.js';
 
 /** @import { Drawn } from './gestures.js' */
 
@@ -46,6 +47,8 @@ class Timeline {
     const rank = (/** @type {string} */ id) => (changeOf(id) ? 0 : day.tours.get(id)?.route ? 1 : 2);
     const tours = [...day.tours.values()].sort((a, b) => rank(a.id) - rank(b.id));
     const rows = tours.map((tour) => buildRow(day, tour, scale, changeOf(tour.id)));
+    const tintOf = slowTints(day, scale);
+    for (const { tour, track } of rows) track.style.backgroundImage = tintOf(tour.vehicle.profile);
     const { ruler, gridLines } = buildRuler(day, scale);
     this.drawn = { rows, scale, lanes: new Map() };
     this.scroller.style.setProperty('--track', `${scale.width}px`);
@@ -55,6 +58,7 @@ class Timeline {
     refill(
       this.body,
       h('div', 'timeline-grid', gridLines, this.nowLine),
+      buildTrafficRows(day, scale),
       rows.map((row) => row.element),
     );
     this.markSelection();
