@@ -24,6 +24,8 @@ from . import (
     search,
     time_limit,
     trades,
+    traffic_day,
+    traffic_sets,
 )
 from .service import Json, Refused
 from .setting import ROOT, Setting
@@ -38,6 +40,9 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "live": (live.run, "play days whose times vary, with and without recoveries"),
     "cvrp": (cvrp.run, "the gap to the best known cost on the X and Belgium instances"),
     "rich": (rich.run, "mixed fleets, allowed clients, several trips and prizes, beside PyVRP"),
+    "traffic-dabia": (traffic_sets.dabia, "travel that depends on the hour, against 22 proven optima"),
+    "traffic-lera": (traffic_sets.lera, "the same on 200 to 1,000 stops, against records and beside KAYROS"),
+    "traffic-day": (traffic_day.run, "the grocery day with five periods and with none: search speed and recoveries"),
     "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
     "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),
     "event": (latency.one_event, "one event on 1,000 stops, with default settings"),
@@ -59,6 +64,7 @@ OTHERS = {
 }
 GROUPS = {"race": ("recover", "plan"), "trades": ("trades-plan", "trades-recover", "trades-vroom")}
 TRADES = " ".join(["trades", *GROUPS["trades"]])
+TRAFFIC_SETS = "traffic-dabia traffic-lera"
 
 # Each option, the commands that take it, and how it is read.
 OPTIONS: list[tuple[str, str, Json]] = [
@@ -69,7 +75,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     (
         "--only",
-        f"race recover plan live cvrp rich rules algorithms time-limit {TRADES}",
+        f"race recover plan live cvrp rich rules algorithms time-limit {TRADES} {TRAFFIC_SETS} traffic-day",
         {"default": "", "help": "only the days whose names hold this"},
     ),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
@@ -86,6 +92,11 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--peers", "cvrp", {"action": "store_true", "help": "run PyVRP too"}),
     ("--seconds", "rich", {"type": float, "default": 5, "help": "the limit for us and for PyVRP"}),
     ("--no-pyvrp", "rich", {"action": "store_true", "help": "run our search alone"}),
+    ("--seeds", TRAFFIC_SETS, {"type": int, "nargs": "+", "default": [1], "help": "seed the searches"}),
+    ("--seconds", "traffic-dabia", {"type": float, "default": 5, "help": "the limit for planning"}),
+    ("--seconds", "traffic-lera", {"type": float, "default": 10, "help": "the limit for us and for KAYROS"}),
+    ("--no-kayros", "traffic-lera", {"action": "store_true", "help": "run our search alone"}),
+    ("--seconds", "traffic-day", {"type": float, "default": 2, "help": "the limit for planning"}),
     ("--work", "algorithms", {"nargs": "+", "choices": ["recover", "papers"], "default": ["recover", "papers"]}),
     ("--limit", "algorithms", {"type": float, "default": 0.25, "help": "seconds for each recovery"}),
     ("--count", "algorithms", {"type": int, "default": 20, "help": "seeds for each of the papers' examples"}),
@@ -97,7 +108,11 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--vans", "reports", {"type": int, "default": 1000, "help": "how many send positions"}),
     ("--duration", "reports", {"type": float, "default": 300, "help": "for how many seconds"}),
     ("--count", "cancel", {"type": int, "default": 15, "help": "searches of each kind"}),
-    ("--repeats", "scale fuzzy rules threads", {"type": int, "default": 3, "help": "seeds for each figure"}),
+    (
+        "--repeats",
+        "scale fuzzy rules threads traffic-day",
+        {"type": int, "default": 3, "help": "seeds for each figure"},
+    ),
     ("--work", "threads", {"nargs": "+", "choices": ["recover", "plan"], "default": ["recover", "plan"]}),
     ("--limit", "paper", {"type": float, "default": 0.02, "help": "seconds for each seed"}),
     ("--duration", "load", {"type": float, "default": 8, "help": "seconds for each rate"}),

@@ -12,6 +12,8 @@ from .setting import Setting
 
 DAY = "grocery/500/1"
 RELATION_TYPES = ("same_vehicle", "different_vehicles", "before")
+RUSH_HOURS = {7: 1.4, 9.5: 1.0, 12: 1.15, 14: 0.9, 16: 1.4}
+"""How many times as long legs take from each hour on."""
 Rule = Callable[[Json, random.Random], None]
 """Switches a rule on in a plan, with limits that bind on some routes and leave every order servable."""
 
@@ -77,6 +79,11 @@ def required_breaks(plan: Json, _: random.Random) -> None:
         vehicle["breaks"] = [rest | {"required": True} for rest in vehicle["breaks"]]
 
 
+def traffic(plan: Json, _: random.Random) -> None:
+    for travel in [plan["travel"], *plan.get("profiles", {}).values()]:
+        travel["traffic"] = [{"from": round(hour * HOUR), "factor": factor} for hour, factor in RUSH_HOURS.items()]
+
+
 RULES: dict[str, Rule] = {
     "profiles": profiles,
     "setup": setup,
@@ -111,23 +118,24 @@ def plan_once(client: Client, plan: Json, seconds: float, seed: int) -> Json:
     return counts | {"speed": speed(result), "cost": version["measures"]["cost"]}
 
 
+def compare(client: Client, name: str, day: Json, seconds: float, repeats: int) -> Json:
+    """Each run of this day follows one of the plain day, so that both meet the same load on the machine."""
+    pairs = [[plan_once(client, own, seconds, seed) for own in (day_with([]), day)] for seed in range(repeats)]
+    share = statistics.median(ruled["speed"] / max(without["speed"], 1) for without, ruled in pairs)
+    without, ruled = pairs[0]
+    print(
+        f"{name:22} {share:5.2f} of the iterations a second ({ruled['speed']:7,.0f});",
+        f"cost {ruled['cost']:6,.0f} for {without['cost']:6,.0f};",
+        f"{ruled['unassigned']} unassigned, {ruled['violations']} violations",
+        flush=True,
+    )
+    return {"share": share, "runs": pairs}
+
+
 def run(setting: Setting, options: Namespace) -> Json:
-    """Each run with a rule follows one without, so that both meet the same load on the machine."""
-    days = {name: day_with([rule]) for name, rule in RULES.items()}
-    days["every rule"] = day_with([rule for name, rule in RULES.items() if name != "hours us"])
-    plain, results = day_with([]), {}
+    every_rule = [rule for name, rule in RULES.items() if name != "hours us"]
+    days = {name: [rule] for name, rule in RULES.items()}
+    days |= {"every rule": every_rule, "every rule and traffic": [*every_rule, traffic]}
     with setting.serve() as service:
-        for name, day in days.items():
-            if options.only not in name:
-                continue
-            pairs = [[plan_once(service, own, 1, seed) for own in (plain, day)] for seed in range(options.repeats)]
-            share = statistics.median(ruled["speed"] / without["speed"] for without, ruled in pairs)
-            without, ruled = pairs[0]
-            print(
-                f"{name:16} {share:5.2f} of the iterations a second ({ruled['speed']:7,.0f});",
-                f"cost {ruled['cost']:6,.0f} for {without['cost']:6,.0f};",
-                f"{ruled['unassigned']} unassigned, {ruled['violations']} violations",
-                flush=True,
-            )
-            results[name] = {"share": share, "runs": pairs}
-    return results
+        chosen = {name: day_with(rules) for name, rules in days.items() if options.only in name}
+        return {name: compare(service, name, day, 1, options.repeats) for name, day in chosen.items()}
