@@ -46,3 +46,19 @@ test('a route’s road line is cut at its stops, though it ends where it began',
     ],
   );
 });
+
+test('a stop that the route passes more closely on its way home does not swallow the legs in between', () => {
+  const [depot, near, far] = [
+    [0, 0],
+    [1, 0],
+    [5, 0],
+  ];
+  const line = [depot, [1, 0.02], [3, 1], far, [3, -1], [1, -0.01], depot];
+  const legs = legsOf([depot, near, far, depot].map((point) => ({ point })));
+  const day = { tours: new Map([['van', { legs }]]), space: { roads: new Map() } };
+  learnRoads(day, { routes: [{ vehicle: 'van', coordinates: line.map(([lat, lon]) => [lon, lat]) }] });
+  assert.deepEqual(
+    legs.map((leg) => shapeOf(day, leg).slice(1, -1)),
+    [line.slice(0, 2), line.slice(1, 4), line.slice(3)],
+  );
+});

@@ -35,15 +35,44 @@ export const shapeOf = (day, leg) => day.space.roads.get(leg.key) ?? leg.ends;
 export function learnRoads(day, geometry) {
   for (const { vehicle, coordinates } of geometry.routes) {
     const line = coordinates.map(([lon, lat]) => /** @type {Point} */ ([lat, lon]));
-    let from = 0;
-    for (const { key, ends } of day.tours.get(vehicle)?.legs ?? []) {
-      let to = from;
-      for (let next = from; next < line.length; next++)
-        if (gap(line[next], ends[1]) < gap(line[to], ends[1])) to = next;
-      day.space.roads.set(key, [ends[0], ...line.slice(from, to + 1), ends[1]]);
-      from = to;
-    }
+    const legs = day.tours.get(vehicle)?.legs ?? [];
+    const cuts = [
+      0,
+      ...cutsOf(
+        line,
+        legs.map(({ ends }) => ends[1]),
+      ),
+    ];
+    legs.forEach(({ key, ends }, index) =>
+      day.space.roads.set(key, [ends[0], ...line.slice(cuts[index], cuts[index + 1] + 1), ends[1]]),
+    );
   }
+}
+
+/**
+ * The index in the line of each stop, in order, such that all of them together are nearest. One stop's own nearest
+ * point will not do: it may be on the way home, which would leave no line for the stops in between.
+ * @param {Point[]} line
+ * @param {Point[]} stops
+ */
+function cutsOf(line, stops) {
+  /** For each point, the least sum of gaps with which the stops so far fit on the line up to it. */
+  const least = new Float64Array(line.length);
+  const candidates = stops.map((stop) => {
+    const improving = [];
+    let best = Infinity;
+    for (let index = 0; index < line.length; index++) {
+      const sum = least[index] + gap(line[index], stop);
+      if (sum < best) improving.push(index);
+      least[index] = best = Math.min(best, sum);
+    }
+    return improving;
+  });
+  let cut = line.length;
+  return candidates
+    .reverse()
+    .map((improving) => (cut = improving.findLast((index) => index <= cut) ?? 0))
+    .reverse();
 }
 
 /**
