@@ -155,7 +155,9 @@ test('an event is raised and applied by keyboard alone', async (t) => {
 
 for (const colorScheme of ['light', 'dark']) {
   test(`axe finds no fault on the ${colorScheme} page`, async (t) => {
-    const { page } = await open(t, smallDay(), { colorScheme });
+    const travel = { type: 'straight_line', traffic: [{ from: at('15:00'), factor: 1.5 }] };
+    const jams = [{ factor: 2, from: at('14:00'), until: at('16:00') }];
+    const { page } = await open(t, { ...smallDay(), travel, jams }, { colorScheme });
     async function audit() {
       await page.evaluate(axe.source);
       const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ['violations'] }));
@@ -167,6 +169,8 @@ for (const colorScheme of ['light', 'dark']) {
       );
     }
     await setNow(page, '9:15');
+    await see(panel(page), 'Slow traffic everywhere');
+    await audit();
     await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '120' });
     await audit();
     await preview(page);

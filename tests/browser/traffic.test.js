@@ -19,7 +19,7 @@ const jammedDay = () => ({
   jams: [{ factor: 3, from: at('07:00'), until: at('12:00'), area: FLORIST }],
 });
 const jamsOf = async (api) => (await api('/input')).jams ?? [];
-const spells = (page) => page.locator('.spell').evaluateAll((all) => all.map((spell) => spell.ariaLabel));
+const spells = (page) => page.locator('.spell').evaluateAll((all) => all.map((spell) => spell.title));
 const jamKey = (page) => page.getByRole('list', { name: 'Legend' }).getByText('Jam');
 const arrivalAtFlorist = ({ routes }) => routes[0].stops.find(({ order }) => order === 'B').arrival;
 
@@ -145,11 +145,21 @@ test('lifting a jam speeds the van up, and Undo shows the jam again before it is
   await apply(page);
   assert.deepEqual(await jamsOf(api), []);
   assert.ok(arrivalAtFlorist(await api()) < slowed);
+  await see(page.locator('.event'), /back to normal\./);
 
   await press(page, 'Undo');
   await jamKey(page).waitFor();
   await apply(page);
   assert.equal(arrivalAtFlorist(await api()), slowed);
+});
+
+test('lifting a jam leaves a later one in the same area', async (t) => {
+  const plan = jammedDay();
+  const later = { factor: 2, from: at('15:00'), area: FLORIST };
+  const { page, api } = await open(t, { ...plan, jams: [...plan.jams, later] });
+  await press(page.locator('.jam').first(), 'Lift: Jam near Florist Bloem');
+  await apply(page);
+  assert.deepEqual(await jamsOf(api), [later]);
 });
 
 test('a jam that another system reports among other events appears, and goes when its time is over', async (t) => {
@@ -185,7 +195,9 @@ test('the timeline has the rush hour times a jam, and only the rush hour comes a
   assert.deepEqual([(await api('/input')).travel.traffic, (await jamsOf(api)).length], [RUSH_HOUR, 1]);
 
   await press(page, 'Tomorrow');
+  await press(page, 'Orders left over: all');
   await press(page, 'Start the day');
+  await see(page, '4 orders and 3 vehicles are ready.');
   await page.getByRole('img', { name: rushHour }).waitFor();
   const { travel, jams } = await service.api(`plans/${id}-2026-03-04/input`);
   assert.deepEqual([travel.traffic[0], jams], [{ from: '2026-03-04T08:00:00+01:00', factor: 1.5 }, undefined]);
@@ -203,6 +215,9 @@ test('a matrix’s periods are slow hours, and without coordinates only the whol
   await press(page, 'New event');
   await see(panel(page), 'Slow everywhere');
   assert.equal(await page.getByRole('button', { name: /jam/i }).count(), 0);
+  await fillEvent(page, null, 'Slow everywhere', { 'Times as long to drive': '4', Until: '' });
+  await preview(page);
+  await see(page.getByRole('group', { name: 'v1' }), 'New times');
 });
 
 test('a preview foresees the jams that the service will keep', async () => {

@@ -24,10 +24,14 @@ function report({ clock }, { factor, from, until, area }, text) {
 }
 
 /**
+ * It names an end only to spare a later jam in the same area, since "back to normal until 12:00" would puzzle.
  * @param {Day} day
  * @param {Jam} jam
  */
-const lifting = (day, jam) => report(day, { ...jam, factor: 1 }, `Lifted: ${jamName(day, jam)}`);
+function lifting(day, jam) {
+  const hasLater = day.traffic?.jams.some(({ area, until }) => isSameArea(area, jam.area) && until > jam.until);
+  return report(day, { ...jam, factor: 1, until: hasLater ? jam.until : Infinity }, `Lifted: ${jamName(day, jam)}`);
+}
 
 /**
  * A report replaces an earlier one only in the same area and for its own time, so one that moves or shortens a jam

@@ -29,6 +29,15 @@ export function changedVehicles() {
   );
 }
 
+/**
+ * Whether a preview changes more of a vehicle's day than its times, or names it in an event.
+ * @param {string} id
+ */
+export function isRerouted(id) {
+  const report = state.preview?.result?.report;
+  return Boolean(report && [...report.changes.vehicles, ...report.events].some(({ vehicle }) => vehicle === id));
+}
+
 /** The version that a preview is laid over. A first plan has nothing worth showing beneath it. */
 export function baseDay() {
   const base = state.preview?.result?.base;

@@ -178,7 +178,8 @@ function visitFields(day, label, hasWindows) {
     .map((order) => (order.delivery ?? order.pickup)?.service ?? 0)
     .sort((a, b) => a - b);
   const place = placeField(label, day.space);
-  const service = lengthField('Time there', day.clock, services[services.length >> 1] ?? 0);
+  const [usual, { size }] = [services[services.length >> 1] ?? 0, day.clock.unit];
+  const service = lengthField('Time there', day.clock, Math.round(usual / size) * size || usual);
   const setup = optionalLengthField('Parking', day.clock, undefined, { placeholder: '0' });
   const windows = windowsField(day, []);
   return {

@@ -4,7 +4,7 @@ import { openTask } from '../actions/navigate.js';
 import { statusOf } from '../day/progress.js';
 import { nameOf, vehicleName } from '../day/wording.js';
 import { addressOf } from '../lib/address.js';
-import { h } from '../lib/dom.js';
+import { button, h, refill } from '../lib/dom.js';
 import { number } from '../lib/format.js';
 import { shortList } from '../panel/parts.js';
 import { json, planPath } from '../service/client.js';
@@ -35,8 +35,24 @@ function tickList(legend, items) {
     const box = h('input', { type: 'checkbox', checked: item.isTicked, onchange });
     return h('li', {}, h('label', 'tick', box, h('span', {}, item.title), h('small', {}, item.remark)));
   }
-  tally();
-  const element = h('fieldset', { class: 'ticks', hidden: !items.length }, head, shortList(legend, items, line));
+  const list = h('div');
+  function draw() {
+    tally();
+    refill(list, shortList(legend, items, line));
+  }
+  /** @type {(label: string, isTicked: boolean) => HTMLElement} */
+  const tickEach = (label, isTicked) =>
+    button(
+      label,
+      () => {
+        for (const item of items) item.isTicked = isTicked;
+        draw();
+      },
+      { class: 'button small quiet', 'aria-label': `${legend}: ${label.toLowerCase()}` },
+    );
+  draw();
+  const shortcuts = items.length > 1 && h('div', 'tick-each', tickEach('All', true), tickEach('None', false));
+  const element = h('fieldset', { class: 'ticks', hidden: !items.length }, head, shortcuts, list);
   return { element, read: () => new Set(ticked().map(({ id }) => id)) };
 }
 

@@ -5,7 +5,7 @@ import { baseDay, changedVehicles, isSelected, selectedTour } from '../board/foc
 import { isAtRisk } from '../day/outlook.js';
 import { isDriven, positionOf, statusOf } from '../day/progress.js';
 import { legsOnlyIn, shapeOf } from '../day/roads.js';
-import { factorSign, jamsAhead, whenText } from '../day/traffic.js';
+import { factorSign, isSameArea, jamsAhead, whenText } from '../day/traffic.js';
 import { activityOf, driverOf, linesOf, nameOf } from '../day/wording.js';
 import { distance } from '../lib/format.js';
 import { shownDay, shownNow, state } from '../state.js';
@@ -87,14 +87,13 @@ export function buildScene() {
  */
 function zones(day, now) {
   /** @type {Zone[]} */
-  const jams = jamsAhead(day, now).flatMap((jam) => {
+  const jams = jamsAhead(day, now).flatMap((jam, index, all) => {
     const middle = day.space.locate(jam.area?.center);
-    if (!middle || !jam.area) return [];
+    // Later ones in the same area would hide behind the first, with their tags sticking out.
+    if (!middle || !jam.area || all.findIndex(({ area }) => isSameArea(area, jam.area)) < index) return [];
     const tag = `${factorSign(jam.factor)} ${whenText(day, jam, now)}`;
     return { middle, radius: jam.area.radius, style: jam.from > now ? 'coming' : 'holding', tag, jam };
   });
-  // Of those in one place, the earliest lies on top.
-  jams.reverse();
   const { circle } = state;
   return circle?.radius ? [...jams, { ...circle, style: 'draft', tag: distance(circle.radius) }] : jams;
 }

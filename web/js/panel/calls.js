@@ -74,10 +74,11 @@ function customer(day, calls) {
   const lines = calls.map((call) => {
     const [promised, start] = [call.promised, call.start].map((time) => time != null && day.clock.show(seconds(time)));
     const stop = order.pickup ? `${call.stop === 'pickup' ? 'Pickup' : 'Delivery'}: ` : '';
+    const promise = promised ? `Promised ${promised}` : 'Nothing promised';
     return h(
       'small',
       'script',
-      `${stop}${promised ? `Promised ${promised}` : 'Nothing promised'}, say `,
+      `${stop ? stop + promise.toLowerCase() : promise}, say `,
       h('strong', {}, start || 'we cannot come'),
       ' ',
       h('span', `why ${call.why}`, reasonOf(day, call)),

@@ -19,12 +19,12 @@ const ROOM_FOR_LABEL = 15;
  * @param {Day} day
  * @param {Tour} tour
  * @param {Scale} scale
- * @param {{ before?: Tour }} [change] In a preview that changes this tour.
+ * @param {{ before?: Tour, isRerouted: boolean }} [change] In a preview that changes this tour.
  */
 export function buildRow(day, tour, scale, change) {
   const tally = h('span', 'row-tally');
   const name = h('span', 'row-name', h('b', {}, tour.id), ' ', h('small', {}, driverOf(tour.vehicle)));
-  const flag = tour.vehicle.broken_down ? 'Broken down' : change && 'Changed';
+  const flag = tour.vehicle.broken_down ? 'Broken down' : change && (change.isRerouted ? 'Changed' : 'New times');
   const head = h(
     'button',
     { class: 'row-head', tabindex: -1 },

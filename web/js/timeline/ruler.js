@@ -7,6 +7,9 @@ import { shownDay, state } from '../state.js';
 /** @import { Day } from '../day/day.js' */
 /** @import { Scale } from './scale.js' */
 
+/** In pixels. A time at either end moves in by so much, or it would be cut off. */
+const HALF_LABEL = 18;
+
 /**
  * @param {Day} day
  * @param {Scale} scale
@@ -21,7 +24,11 @@ export function buildRuler({ clock }, scale) {
   };
   const onpointermove = (/** @type {PointerEvent} */ event) => ruler.hasPointerCapture(event.pointerId) && drag(event);
   const left = (/** @type {number} */ time) => ({ left: `${Math.round(scale.x(time))}px` });
-  const ticks = scale.ticks.map((time) => h('span', { style: left(time) }, clock.show(time)));
+  const inView = (/** @type {number} */ time) =>
+    Math.max(HALF_LABEL, Math.min(scale.width - HALF_LABEL, scale.x(time)));
+  const ticks = scale.ticks.map((time) =>
+    h('span', { style: { left: `${Math.round(inView(time))}px` } }, clock.show(time)),
+  );
   const ruler = h('div', { class: 'ruler', title: 'Drag to set now', onpointerdown: drag, onpointermove }, ticks);
   return { ruler, gridLines: scale.ticks.map((time) => h('i', { class: 'grid-line', style: left(time) })) };
 }

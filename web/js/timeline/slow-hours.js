@@ -59,7 +59,7 @@ function spellBand({ clock }, { start, end, factor, usual, jam }, { place, x }) 
     class: `spell ${jam ? 'reported' : ''}`,
     style: { ...place(start, end), '--depth': depthOf(factor) },
     title,
-    'aria-label': title,
+    'aria-label': `${factorSign(factor)}. ${title}`,
   };
   const sign = x(end) - x(start) >= ROOM_FOR_FACTOR && factorSign(factor);
   if (!jam || state.past) return h('span', { ...props, role: 'img' }, sign);

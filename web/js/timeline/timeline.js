@@ -1,6 +1,6 @@
 // The timeline: a row for each vehicle. It is built when the routes change, and only touched up as "now" moves.
 
-import { baseDay, changedVehicles, isSelected, selectedTour } from '../board/focus.js';
+import { baseDay, changedVehicles, isRerouted, isSelected, selectedTour } from '../board/focus.js';
 import { countDone, statusOf } from '../day/progress.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
 import { SHOWN, shownDay, shownNow, watch } from '../state.js';
@@ -43,7 +43,7 @@ class Timeline {
     const [day, base, changed] = [shownDay(), baseDay(), changedVehicles()];
     const scale = makeScale(day, Math.max(240, this.scroller.clientWidth - this.corner.offsetWidth) * this.zoom);
     const changeOf = (/** @type {string} */ id) =>
-      base && changed.has(id) ? { before: base.tours.get(id) } : undefined;
+      base && changed.has(id) ? { before: base.tours.get(id), isRerouted: isRerouted(id) } : undefined;
     const rank = (/** @type {string} */ id) => (changeOf(id) ? 0 : day.tours.get(id)?.route ? 1 : 2);
     const tours = [...day.tours.values()].sort((a, b) => rank(a.id) - rank(b.id));
     const rows = tours.map((tour) => buildRow(day, tour, scale, changeOf(tour.id)));
