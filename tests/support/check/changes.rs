@@ -81,9 +81,10 @@ impl Audit<'_> {
             let mut failures = self.job.events.iter().filter(|event| event["type"] == "stop_failed");
             failures.any(|event| event["order"] == stop.order)
         };
+        // One that is on no route now may have been cancelled while the vehicle still waited for it.
         let is_done = |stop: &Stop| {
-            has_failed(stop)
-                || find_visit(&self.routes, &stop.order, &stop.kind).is_none_or(|(_, now)| !now.is_pending())
+            let now = find_visit(&self.routes, &stop.order, &stop.kind);
+            has_failed(stop) || now.map_or(stop.start <= self.at(), |(_, now)| !now.is_pending())
         };
         let mut history = new.places().rev().skip_while(|stop| stop.is_pending());
         // A report drops the unreported waypoints that follow it, so one that is there now is new.
