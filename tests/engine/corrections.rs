@@ -104,3 +104,15 @@ fn a_plan_that_was_deserialised_past_validation_is_refused() {
         assert!(refusal.to_string().contains(pointer), "{refusal}");
     }
 }
+
+#[test]
+fn a_late_report_corrects_what_a_repaired_van_has_gone_on_with() {
+    let orders = [delivery("A", 10).quantity(3), pickup("P", 15).quantity(2), delivery("B", 40).quantity(4)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A P B"]).rules(json!({"goods": "interchangeable"})));
+    day.at(1200, &[event("vehicle_breakdown", json!({"vehicle": "v1"}))]);
+    day.at(1500, &[event("vehicle_repaired", json!({"vehicle": "v1"}))]);
+    day.at(1600, &[event("stop_failed", json!({"order": "A", "time": 600}))]);
+    assert_eq!(day.visit("B").load, [3.0 + 2.0]);
+    day.at(1700, &[event("stop_failed", json!({"order": "P", "time": 900}))]);
+    assert_eq!(day.visit("B").load, [3.0]);
+}

@@ -119,12 +119,14 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
     let mut ordered: Vec<(usize, &Event)> = events.iter().enumerate().collect();
     ordered.sort_by_cached_key(|(_, event)| Phase::of(event, draft));
     let hand_overs = repair::settled_hand_overs(&draft.state);
+    let repairs = repair::stock_fetched_before_repairs(&draft.state);
     let mut applied = vec![None; events.len()];
     for (index, event) in ordered {
         let result = apply_one(draft, event)
             .map_err(|Refusal { field, detail }| Error::at(format!("/events/{index}/{field}"), detail))?;
         applied[index] = Some(result);
     }
+    repair::recount_goods_aboard(&mut draft.state, &repairs);
     repair::give_back_unfetched(&mut draft.state, hand_overs);
     locks::drop_impossible_anchors(draft);
     Ok(applied.into_iter().flatten().collect())

@@ -80,6 +80,43 @@ pub fn give_back_unfetched(state: &mut State, hand_overs: Vec<SettledHandOver>) 
     }
 }
 
+/// What rescuers had taken from a vehicle's stock when it was repaired.
+pub struct FetchedStock {
+    wreck: usize,
+    repaired: Millis,
+    stock: Load,
+}
+
+pub fn stock_fetched_before_repairs(state: &State) -> Vec<FetchedStock> {
+    let mut fetched = Vec::new();
+    for (wreck, track) in state.tracks.iter().enumerate().filter(|(_, track)| track.history().iter().any(is_repair)) {
+        let mut hold = OnBoard::default();
+        for call in track.history() {
+            if let Some(transfer) = call.transfer.as_ref().filter(|_| is_repair(call)) {
+                fetched.push(FetchedStock { wreck, repaired: call.start, stock: hold.stock - transfer.stock });
+            }
+            hold.make(call, &state.facts);
+        }
+    }
+    fetched
+}
+
+/// A late report may change what a vehicle had aboard when it broke down, and so what it has gone on with.
+pub fn recount_goods_aboard(state: &mut State, fetched: &[FetchedStock]) {
+    for repairs in fetched.chunk_by(|one, next| one.wreck == next.wreck) {
+        let (mut hold, mut repairs, calls) =
+            (OnBoard::default(), repairs.iter().peekable(), &mut state.tracks[repairs[0].wreck].calls);
+        for call in calls {
+            let repair = repairs.next_if(|repair| is_repair(call) && call.start == repair.repaired);
+            if let Some((repair, transfer)) = repair.zip(call.transfer.as_mut()) {
+                (transfer.stock, transfer.returns) = (hold.stock - repair.stock, hold.returns);
+                transfer.return_categories.clone_from(&hold.return_categories);
+            }
+            hold.make(call, &state.facts);
+        }
+    }
+}
+
 fn is_repair(call: &Call) -> bool {
     call.kind == StopKind::Waypoint && call.transfer.is_some()
 }
