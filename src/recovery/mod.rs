@@ -111,6 +111,12 @@ impl Day {
         self.state.whole_facts()
     }
 
+    /// How slow each of its periods is, for the way of travelling at this index.
+    #[cfg(feature = "server")]
+    pub(crate) fn period_factors(&self, mode: usize) -> impl Iterator<Item = f64> {
+        self.network.period_factors(mode)
+    }
+
     /// Puts warnings about how the plan was read before the version's own.
     #[cfg(feature = "server")]
     pub(crate) fn warn(&mut self, warnings: Vec<String>) {

@@ -97,6 +97,12 @@ impl Network {
         self.jam_map = is_on_earth.map(|_| map);
     }
 
+    /// As [`Conditions::period_factors`], for one way of travelling.
+    #[cfg(feature = "server")]
+    pub fn period_factors(&self, mode: usize) -> impl Iterator<Item = f64> {
+        self.conditions[mode].period_factors()
+    }
+
     /// Due after any change to the matrices.
     fn lay_out_periods(&mut self) {
         for (conditions, mode) in self.conditions.iter_mut().zip(&self.modes) {

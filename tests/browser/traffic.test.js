@@ -2,7 +2,6 @@
 
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { trafficAfter, trafficOf } from '../../web/js/day/traffic.js';
 import { setUp } from './support/browser.js';
 import { at, smallDay, spokes, withoutCoordinates } from './support/plans.js';
 import { apply, field, fillEvent, find, openVersion, panel, press, preview, see, setNow } from './support/steps.js';
@@ -218,20 +217,4 @@ test('a matrix’s periods are slow hours, and without coordinates only the whol
   await fillEvent(page, null, 'Slow everywhere', { 'Times as long to drive': '4', Until: '' });
   await preview(page);
   await see(page.getByRole('group', { name: 'v1' }), 'New times');
-});
-
-test('a preview foresees the jams that the service will keep', async () => {
-  const area = { center: { x: 0, y: 0 }, radius: 500 };
-  const events = [
-    { factor: 2 },
-    { factor: 3, from: 0, until: 50_000, area },
-    { factor: 1, from: 35_000, until: 40_000, area },
-    { factor: 4, from: 45_000, until: 55_000 },
-    { factor: 5, until: 100 },
-  ].map((jam) => ({ type: 'traffic_update', ...jam }));
-  const { id } = await service.api('plans', spokes(1, 2));
-  await service.api(`plans/${id}/disruptions`, { at: 30_000, events });
-  const { jams } = trafficOf(await service.api(`plans/${id}/input`));
-  assert.equal(jams.length, 5);
-  assert.deepEqual(trafficAfter({ jams: [] }, events, 30_000).jams, jams);
 });

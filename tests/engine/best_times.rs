@@ -8,22 +8,22 @@ use crate::support::check::{Wishes, running_cost};
 use crate::support::generate::{Generator, pruned};
 use crate::support::json::{list, number};
 
-const MINUTES: usize = 150;
-const DISPLEASURE: f64 = 60.0;
+pub const MINUTES: usize = 150;
+pub const DISPLEASURE: f64 = 60.0;
 
 #[derive(Clone, Copy)]
-struct Mix {
-    sensitivity: f64,
-    windows: usize,
-    wages: bool,
-    with_break: bool,
+pub struct Mix {
+    pub sensitivity: f64,
+    pub windows: usize,
+    pub wages: bool,
+    pub with_break: bool,
 }
 
-fn minutes(generator: &mut Generator, low: usize, high: usize) -> f64 {
+pub fn minutes(generator: &mut Generator, low: usize, high: usize) -> f64 {
     60.0 * generator.between(low as f64, high as f64)
 }
 
-fn random_route(g: &mut Generator, mix: Mix) -> Value {
+pub fn random_route(g: &mut Generator, mix: Mix) -> Value {
     let order = |index: usize| {
         let mut from = minutes(g, 10 + 10 * index, 50 + 10 * index);
         let window = |_| {
@@ -56,6 +56,15 @@ fn random_route(g: &mut Generator, mix: Mix) -> Value {
     pruned(plan(&[vehicle], &orders, &["o0 o1 o2 o3"]).rules(rules).and(json!({"objective": objective})))
 }
 
+/// What it costs to start an order's delivery in some minute.
+pub fn start_price(plan: &Value, order: &Value, minute: usize) -> f64 {
+    let verdict = Wishes::new(&plan["rules"], order, "delivery").judge(60.0 * minute as f64);
+    verdict.filter(|verdict| verdict.overdue == 0.0).map_or(f64::INFINITY, |verdict| {
+        DISPLEASURE * (1.0 - verdict.satisfaction) / list(&plan["orders"]).len() as f64
+            + number(&order["late_cost_per_hour"], 0.0) * verdict.lateness / 3600.0
+    })
+}
+
 /// A route in whole minutes.
 struct Timetable {
     /// To each stop, and then home.
@@ -76,17 +85,7 @@ impl Timetable {
         let in_minutes = |seconds: &Value| (number(seconds, 0.0) / 60.0) as usize;
         let places = orders.iter().map(|order| (number(&order["delivery"]["location"]["x"], 0.0) / 1000.0) as usize);
         let places: Vec<usize> = [0].into_iter().chain(places).chain([0]).collect();
-        let prices = |order: &Value| {
-            let wishes = Wishes::new(&plan["rules"], order, "delivery");
-            let price = |minute| match wishes.judge(60.0 * minute as f64).filter(|verdict| verdict.overdue == 0.0) {
-                Some(verdict) => {
-                    DISPLEASURE * (1.0 - verdict.satisfaction) / orders.len() as f64
-                        + number(&order["late_cost_per_hour"], 0.0) * verdict.lateness / 3600.0
-                }
-                None => f64::INFINITY,
-            };
-            (0..=MINUTES).map(price).collect()
-        };
+        let prices = |order: &Value| (0..=MINUTES).map(|minute| start_price(plan, order, minute)).collect();
         let rest = list(&vehicle["breaks"]).first();
         Self {
             legs: places.windows(2).map(|pair| pair[0].abs_diff(pair[1])).collect(),
@@ -185,7 +184,7 @@ fn compare(mix: Mix, room: f64) {
     assert!(feasible >= seeds(25).count() / 4, "only {feasible} routes were feasible");
 }
 
-const PLAIN: Mix = Mix { sensitivity: 1.0, windows: 1, wages: false, with_break: false };
+pub const PLAIN: Mix = Mix { sensitivity: 1.0, windows: 1, wages: false, with_break: false };
 
 #[test]
 fn straight_ramps() {

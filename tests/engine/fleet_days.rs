@@ -9,7 +9,7 @@ use crate::support::generate::Generator;
 use crate::support::play::{Failure, Size, play_day};
 
 /// Large enough for the search to go by its prices, without measuring every move.
-const LARGE: Size = Size { orders: 45, vehicles: 7, batches: 4, iterations: 80 };
+pub const LARGE: Size = Size { orders: 45, vehicles: 7, batches: 4, iterations: 80 };
 
 fn for_each_day(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
     for_each_seed(name, count, |generator| {

@@ -52,20 +52,30 @@ macro_rules! cases {
 cases! {
     absorbed_event
     bad_events_change_nothing
+    bike_and_van
     breakdown_hand_over
     delay_moves_shipment
     drift_adds_up
+    even_work
+    goods_apart
     goods_stay_aboard
     history_is_kept
     infeasible_plan_is_taken
+    jam_now
+    last_in_first_out
     late_beats_unassigned
+    leave_after_the_rush
     leave_earlier
+    loading_takes_time
     longer_service
+    longest_ride
     lunch_is_not_dodged
     mistyped_time
+    most_stops
     needless_break
     new_delivery_needs_reload
     no_road
+    one_before_another
     one_call_at_one_address
     one_impossible_order
     one_way_ring
@@ -77,13 +87,17 @@ cases! {
     paper_first_plan
     paper_mixed_fleet
     paper_no_alliance
+    park_once
     postponed_stop_does_not_park_the_van
     promise_is_kept
     reason_for_each_vehicle
     repaired_van
+    rest_after_driving
     rider_does_not_wait_aboard
+    rush_begins_mid_leg
     seconds_late_sends_no_van
     short_delay_keeps_the_day
+    too_big_for_one_van
     work_before_idling
     wrong_cancellation
     wrong_done

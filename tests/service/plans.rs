@@ -12,6 +12,7 @@ on_both_databases!(
     versions_never_change,
     a_matrix_is_stored_once_and_survives_a_restart,
     each_profiles_matrix_and_its_updates_survive_a_restart,
+    slow_hours_and_jams_survive_a_restart,
     an_instance_follows_a_matrix_without_reading_it_again,
     a_reused_id_is_a_new_plan_on_every_instance,
     a_bad_plan_stores_nothing,
@@ -118,6 +119,26 @@ fn each_profiles_matrix_and_its_updates_survive_a_restart(database: &Database) {
     let input = Service::start(database, &[]).get("/v1/plans/p/input").expect(200);
     assert_eq!(input["travel"]["durations"][0], json!([0.0, 100.0, 700.0]));
     assert_eq!(input["profiles"]["bike"]["durations"][0], json!([0.0, 250.0, 40.0]));
+}
+
+fn slow_hours_and_jams_survive_a_restart(database: &Database) {
+    let mut plan = matrix_plan();
+    let doubled =
+        |row: &Value| row.as_array().unwrap().iter().map(|cell| cell.as_f64().map(|time| 2.0 * time)).collect();
+    let durations: Vec<Vec<_>> = plan["travel"]["durations"].as_array().unwrap().iter().map(doubled).collect();
+    plan["travel"]["periods"] = json!([{"from": 500, "durations": durations}]);
+    plan["travel"]["traffic"] = json!([{"from": 600, "factor": 1.5}]);
+    Service::start(database, &[]).create(&plan);
+    let jam = json!({"type": "traffic_update", "factor": 2, "from": 700, "until": 9000});
+    Service::start(database, &[]).run("p", "disruptions", &batch(&[jam]));
+    let service = Service::start(database, &[]);
+    let facts = service.get("/v1/plans/p/facts").expect(200);
+    let slow_hours = json!([{"traffic": [{"from": 600, "factor": 1.5}], "periods": [{"from": 500, "factor": 2.0}]}]);
+    assert_eq!(facts["slow_hours"], slow_hours);
+    assert_eq!(facts["jams"], json!([{"factor": 2.0, "from": 700, "until": 9000}]));
+    // 100 s of plain driving, at a sixth of the pace.
+    let stops = service.run("p", "disruptions", &cancellation("far"))["plan"]["routes"][0]["stops"].take();
+    assert_eq!(stops[1]["arrival"].as_f64().unwrap() - stops[0]["departure"].as_f64().unwrap(), 600.0);
 }
 
 fn an_instance_follows_a_matrix_without_reading_it_again(database: &Database) {

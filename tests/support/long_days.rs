@@ -7,7 +7,7 @@ use super::play::{Failure, Size};
 pub const FULL: Size = Size { orders: 200, vehicles: 24, batches: 100, iterations: 100 };
 
 /// Each run of twelve days has both kinds of goods under both kinds of progress, on each kind of map. Every
-/// other four have fleet rules.
+/// other four have fleet rules, and every other eight have traffic.
 pub fn generator(day: u64) -> Generator {
     let mut generator = Generator::new(day);
     let features = &mut generator.features;
@@ -16,6 +16,9 @@ pub fn generator(day: u64) -> Generator {
     features.map = [Map::Plane, Map::Globe, Map::Matrix][day as usize % 3];
     if day & 4 == 4 {
         generator.draw_fleet_rules();
+    }
+    if day & 8 == 8 {
+        generator.draw_traffic();
     }
     generator
 }

@@ -10,7 +10,7 @@ use crate::api::app::Shared;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
-use crate::model::{Depot, Id, Order, Plan, Relation, Rules, Vehicle};
+use crate::model::{Depot, Id, Jam, Order, Plan, Relation, Rules, TrafficFactor, Vehicle};
 use crate::recovery::Day;
 use crate::store::to_json;
 
@@ -29,6 +29,25 @@ pub struct Facts<'a> {
     #[schema(required = false, value_type = Vec<Id>)]
     profiles: Vec<&'a Id>,
     rules: &'a Rules,
+    /// Those of the plan's own travel and of each profile, if it has any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    slow_hours: Vec<SlowHours<'a>>,
+    /// What the reports of traffic have left standing.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(required = false)]
+    jams: &'a [Jam],
+}
+
+/// How one way of travelling depends on the hour. The two lists multiply each other.
+#[derive(Serialize, ToSchema)]
+pub struct SlowHours<'a> {
+    /// Absent for the plan's own travel.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    profile: Option<&'a Id>,
+    traffic: &'a [TrafficFactor],
+    /// Each of a matrix's periods, as the factor by which the sum of its durations differs from the plain one.
+    periods: Vec<TrafficFactor>,
 }
 
 /// Read the orders and vehicles
@@ -68,6 +87,17 @@ pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>,
 }
 
 fn facts_of(day: &Day) -> JsonText {
-    let Plan { depots, vehicles, orders, relations, profiles, rules, .. } = &*day.facts();
-    JsonText(to_json(&Facts { depots, vehicles, orders, relations, profiles: profiles.keys().collect(), rules }))
+    let plan @ Plan { depots, vehicles, orders, relations, profiles, rules, jams, .. } = &*day.facts();
+    let (profiles, slow_hours) = (profiles.keys().collect(), slow_hours(day, plan));
+    JsonText(to_json(&Facts { depots, vehicles, orders, relations, profiles, rules, slow_hours, jams }))
+}
+
+fn slow_hours<'a>(day: &Day, plan: &'a Plan) -> Vec<SlowHours<'a>> {
+    let names = [None].into_iter().chain(plan.profiles.keys().map(Some));
+    let all = names.zip(plan.travels()).enumerate().map(|(mode, (profile, travel))| {
+        let factors = travel.periods().iter().zip(day.period_factors(mode));
+        let periods = factors.map(|(period, factor)| TrafficFactor { from: period.from, factor }).collect();
+        SlowHours { profile, traffic: travel.traffic(), periods }
+    });
+    all.filter(|own| !own.traffic.is_empty() || !own.periods.is_empty()).collect()
 }

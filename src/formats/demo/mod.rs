@@ -17,6 +17,8 @@ use crate::units::Millis;
 
 const ZONE: &str = "Europe/Amsterdam";
 const ORDERS: usize = 150;
+/// The hour and minute from which driving takes so many times as long: a rush in the morning, and one after work.
+const TRAFFIC: [(i64, i64, f64); 4] = [(7, 30, 1.5), (9, 0, 1.0), (16, 0, 1.4), (18, 30, 1.0)];
 
 pub struct Demo {
     date: Date,
@@ -35,12 +37,13 @@ impl Demo {
     /// The day, with no id and no routes.
     pub fn plan(&mut self) -> Plan {
         let orders: Vec<_> = (1..=ORDERS).map(|number| self.order(number)).collect();
+        let traffic = TRAFFIC.map(|(hour, minute, factor)| json!({"from": self.at(hour, minute), "factor": factor}));
         let plan = json!({
             "depots": [{"id": "west-hub", "location": {"lat": 52.1071, "lon": 5.0652}, "service": 600},
                        {"id": "south-hub", "location": {"lat": 52.0412, "lon": 5.1089}, "service": 600}],
             "vehicles": self.fleet(),
             "orders": orders,
-            "travel": {"type": "straight_line", "speed_kmh": 28},
+            "travel": {"type": "straight_line", "speed_kmh": 28, "traffic": traffic},
             "rules": {"min_satisfaction": 0.2, "tolerance": {"early": 900, "late": 1800},
                       "variability": {"travel": 0.2, "service": 0.3}},
             "metadata": {"name": "A demo day in Utrecht", "time_zone": ZONE},

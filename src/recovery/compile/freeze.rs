@@ -9,7 +9,7 @@ use crate::units::Millis;
 /// What rounding the two parts of a leg can add up to.
 const SPLIT_ROUNDING: Millis = Millis(2);
 /// Slow traffic multiplies that.
-const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(50);
+pub const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(50);
 
 pub enum Standing {
     AtDepot,
@@ -117,7 +117,7 @@ fn pauses_on_the_way(track: &Track) -> &[Call] {
     &track.calls[first..track.done + track.pending().iter().take_while(|call| call.is_pause()).count()]
 }
 
-/// Whether setting out from `here` would be the rest of its leg. A jam's area slows the whole of a leg evenly, and a
+/// Whether its leg would take as long in two parts that meet `here`. A jam's area slows the whole of a leg evenly, and a
 /// break that is planned afresh could fall into other traffic.
 fn meets_the_same_traffic(draft: &Draft, vehicle: usize, here: &Location) -> bool {
     let (track, profile, at) = (&draft.state.tracks[vehicle], draft.state.profile(vehicle), draft.now());
@@ -127,7 +127,14 @@ fn meets_the_same_traffic(draft: &Draft, vehicle: usize, here: &Location) -> boo
     let onward = |from: Millis| draft.network.leg_between(profile, here, &to, from).time;
     let (planned, pauses) = (heading.arrival - at, track.paused(at, heading.arrival));
     let is_the_rest = |time: Millis| (planned - pauses - time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC;
-    draft.network.traffic(profile, at).is_none() || (is_the_rest(onward(at)) && is_the_rest(onward(at + pauses)))
+    let is_the_beginning = |last: &Call| {
+        let time = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), here).time;
+        (at - last.departure - track.paused(last.departure, at) - time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC
+    };
+    draft.network.traffic(profile, at).is_none()
+        || (is_the_rest(onward(at))
+            && is_the_rest(onward(at + pauses))
+            && track.last_place().is_some_and(is_the_beginning))
 }
 
 /// If it does go out again, the end of its route becomes a waypoint, where it has waited and taken any break that fitted.

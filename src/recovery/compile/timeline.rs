@@ -1,7 +1,7 @@
 //! Turns the search's routes back into vehicles' days.
 
 use super::CompiledDay;
-use super::freeze::{Origin, Standing};
+use super::freeze::{Origin, SPLIT_ROUNDING_IN_TRAFFIC, Standing};
 use super::vehicles::{owed, required};
 use crate::day::{Call, Load, Track, Transfer, kind_of};
 use crate::model::{Location, StopKind};
@@ -55,13 +55,25 @@ impl CompiledDay<'_> {
             (vehicle.breaks, vehicle.required_breaks) = (owed(&breaks), required(&breaks, vehicle.ready));
             free_to_choose
         });
-        evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Exact);
+        self.choose_times(evaluator, pricing, route);
         evaluator.cargo.trace(&self.problem, route);
         self.write_calls(route, evaluator, &mut track);
         if let Some(vehicle) = free_to_choose {
             self.problem.vehicles[route.vehicle] = vehicle;
         }
         track
+    }
+
+    /// In traffic, times that settle ties can meet slower legs than those by which the search kept the route's rules.
+    /// The search's times then stand.
+    fn choose_times(&self, evaluator: &mut Evaluator, pricing: &Pricing, route: Sequence) {
+        let problem = &self.problem;
+        let mut keeps_rules = |pricing: &Pricing| evaluator.evaluate(problem, pricing, route, Precision::Exact).is_ok();
+        let is_timed = problem.traffic(route.vehicle).is_some()
+            && (keeps_rules(pricing) || keeps_rules(&pricing.without_tie_breaks(problem)));
+        if !is_timed {
+            evaluator.evaluate_anyway(problem, pricing, route, Precision::Exact);
+        }
     }
 
     /// When a vehicle that needs time to load has the goods aboard that it leaves with, if they are there.
@@ -226,9 +238,13 @@ fn leave_origin(
 ) -> Option<(Leg, Millis)> {
     let approach = origin.approach.as_ref()?;
     let is_open_end = first.kind == StopKind::End && first.depot.is_none();
+    // In traffic, a pause that is newly planned on the way changes what the rest of the leg takes.
+    let adds_up = |whole: Leg| (approach.leg.time + leg.time - whole.time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC * 2;
     match approach.straight_on {
         _ if is_open_end => {}
-        Some((heading, whole)) if first.location == Some(heading) => return Some((whole, origin.free_at + leg.time)),
+        Some((heading, whole)) if first.location == Some(heading) && adds_up(whole) => {
+            return Some((whole, origin.free_at + leg.time));
+        }
         None if first.location == Some(origin.location) => {
             return Some((approach.leg, approach.arrival));
         }

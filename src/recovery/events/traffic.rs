@@ -2,7 +2,8 @@
 
 use super::{Applied, Draft, Effect};
 use crate::day::{Ways, words};
-use crate::model::{Area, Instant, Jam, MAX_JAMS};
+use crate::model::{Area, Instant, Jam, MAX_JAMS, Plan};
+use crate::travel::metres_apart;
 
 pub fn update(
     draft: &mut Draft,
@@ -45,11 +46,23 @@ fn left_beside(earlier: &Jam, later: &Jam) -> impl Iterator<Item = Jam> + use<> 
 fn sentence(draft: &Draft, jam: &Jam) -> String {
     let time =
         |word: &str, instant: Instant| format!(" {word} {}", words::clock_time(draft.state.clock, instant.millis));
-    let place = jam
-        .area
-        .map_or(String::new(), |area| format!(" within {} of one spot", words::distance(area.radius.0.metres())));
-    let pace =
-        if jam.factor == 1.0 { "is back to normal".into() } else { format!("takes {} times as long", jam.factor) };
+    let place = jam.area.map_or(String::new(), |area| whereabouts(&draft.state.facts, &area));
+    let pace = match jam.factor {
+        1.0 if jam.until.is_some() => "takes its usual time".into(),
+        1.0 => "is back to normal".into(),
+        2.0 => "takes twice as long".into(),
+        factor => format!("takes {factor} times as long"),
+    };
     let from = if jam.from.millis > draft.now() { time("from", jam.from) } else { String::new() };
     format!("Driving{place} {pace}{from}{}.", jam.until.map_or(String::new(), |until| time("until", until)))
+}
+
+/// An area is named after the stop that is nearest to its middle, if it has any inside.
+fn whereabouts(facts: &Plan, area: &Area) -> String {
+    let radius = area.radius.0.metres();
+    let stops = facts.orders.iter().flat_map(|order| order.visits().map(move |(_, visit)| (order, visit)));
+    let apart = stops.filter_map(|(order, visit)| Some((metres_apart(&area.center, &visit.location)?, order)));
+    let nearest = apart.filter(|&(metres, _)| metres <= radius).min_by(|one, other| one.0.total_cmp(&other.0));
+    let near = nearest.map_or(String::new(), |(_, order)| format!(" near {}", words::order(order)));
+    format!(" in an area of {} across{near}", words::distance(2.0 * radius))
 }

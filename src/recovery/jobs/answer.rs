@@ -122,7 +122,8 @@ impl Finished {
         state.make_promises(|order, side| called.contains(&(order, side)));
         let version =
             report::version(&state, ledger, previous.version.version + 1, self.assessment, report.warnings.clone());
-        report.summary = report::summary(&state, &self.occasion, &report, previous.version.measures.cost, &version);
+        let before = (&previous.state, previous.version.measures.cost);
+        report.summary = report::summary(&state, &self.occasion, &report, before, &version);
         report.search.elapsed = job_budget.began.elapsed().as_micros() as f64 / 1e6;
         Recovered { day: Day { state, network, version, elsewhere: previous.elsewhere }, report, options: Vec::new() }
     }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::State;
 use crate::day::words::{self, count, distance, duration, list};
+use crate::day::{State, Track};
 use crate::model::{Changes, Code, Id, Report, Version};
 use crate::units::Millis;
 
@@ -29,7 +29,14 @@ pub enum Occasion {
     },
 }
 
-pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cost: f64, version: &Version) -> String {
+/// `previous` is the state that the job began with, and what the day cost then.
+pub fn summary(
+    state: &State,
+    occasion: &Occasion,
+    report: &Report,
+    (previous, previous_cost): (&State, f64),
+    version: &Version,
+) -> String {
     let (after, routes) = (&report.after, routes(state, &report.changes));
     let opening = match occasion {
         Occasion::Events { headline: None } => format!("The clock moves on; {routes}"),
@@ -58,7 +65,8 @@ pub fn summary(state: &State, occasion: &Occasion, report: &Report, previous_cos
     };
     let saving = against_doing_nothing(report);
     let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
-    match &troubles(state, report, version)[..] {
+    let early = early_departures(state, previous).filter(|_| version.at.is_some());
+    match &troubles(state, report, version).into_iter().chain(early).collect::<Vec<_>>()[..] {
         [] => format!("{opening}. {figures}."),
         troubles => format!("{opening}. {figures}. Needs attention: {}.", troubles.join("; ")),
     }
@@ -96,6 +104,24 @@ fn against_doing_nothing(report: &Report) -> Option<String> {
         (true, true) => Some(format!("recovering costs {}", more_or_less(-impact.saving))),
         (false, true) => Some(format!("recovering {gains} for {}", more_or_less(-impact.saving))),
         (false, false) => Some(format!("recovering {gains}")),
+    }
+}
+
+/// A driver who is not told of this sets out too late, even for a route that has not changed.
+fn early_departures(state: &State, previous: &State) -> Option<String> {
+    let departure = |track: &Track| track.calls.first().filter(|_| !track.has_left()).map(|start| start.departure);
+    let tracks = state.tracks.iter().zip(&previous.tracks).zip(&state.facts.vehicles);
+    let earlier = tracks.filter_map(|((track, old), vehicle)| {
+        let (new, old) = departure(track).zip(departure(old))?;
+        (old - new >= Millis::MINUTE).then(|| (words::vehicle(vehicle), new))
+    });
+    match &earlier.collect::<Vec<_>>()[..] {
+        [] => None,
+        [(name, time)] => Some(format!("{name} must leave earlier, at {}", words::clock_time(state.clock, *time))),
+        several => {
+            let names: Vec<&String> = several.iter().map(|(name, _)| name).collect();
+            Some(format!("{} must leave earlier", list(&names)))
+        }
     }
 }
 

@@ -42,6 +42,12 @@ impl Conditions {
         Self { table: other.table.clone(), ..self }
     }
 
+    /// For each of its matrix's periods, how many times as long all legs together take as they plainly do.
+    #[cfg(feature = "server")]
+    pub fn period_factors(&self) -> impl Iterator<Item = f64> {
+        self.table.iter().flat_map(|table| table.paces[1..].iter().map(|pace| pace / table.paces[0]))
+    }
+
     /// Traffic from a moment on, for a vehicle that would travel as `plain` says without it.
     pub fn from(&self, time: Millis, plain: TravelView) -> Option<Traffic> {
         let timeline = Arc::clone(self.timeline.as_ref()?);

@@ -47,7 +47,7 @@ impl Job {
             _ => i64::MAX,
         });
         for event in events {
-            facts.apply(event, &old.routes);
+            facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
             job.note(event, old);
         }
         facts.drop_anchors_on_wrecks(&job.orders_concerned);
@@ -123,6 +123,7 @@ impl Audit<'_> {
         let is_free = |facts: &Facts| facts.orders.get(order).is_none_or(|order| order["lock"].is_null());
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
+            "traffic_update" => instant(&event["until"]).is_some_and(|until| until <= self.at()),
             "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
             "vehicle_repaired" => {
                 self.job.events.iter().any(|other| other == event)

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::route::{Routes, find_visit};
+use super::traffic::{Jam, Way};
 use super::travel::{self, Leg};
 use super::windows::Wishes;
 use crate::support::json::{amount, instant, list, number, text};
@@ -17,6 +18,7 @@ pub struct Facts {
     pub travel: Value,
     pub profiles: Value,
     pub relations: Value,
+    pub jams: Vec<Jam>,
     /// When the plan began, if it did so mid-day.
     pub joined_at: Option<f64>,
     pub depots: BTreeMap<String, Value>,
@@ -35,6 +37,7 @@ impl Facts {
             travel: plan["travel"].clone(),
             profiles: plan["profiles"].clone(),
             relations: plan["relations"].clone(),
+            jams: list(&plan["jams"]).iter().map(|jam| Jam::read(jam, f64::MIN)).collect(),
             joined_at: instant(&plan["at"]),
             depots: by_id("depots"),
             vehicles: by_id("vehicles"),
@@ -43,10 +46,17 @@ impl Facts {
         }
     }
 
+    /// As it is with no traffic.
     pub fn leg(&self, vehicle: &str, from: &Value, to: &Value) -> Leg {
+        let way = self.way(vehicle, from, to);
+        let leg = travel::leg(way.travel, from, to);
+        Leg { seconds: leg.seconds / way.speed_factor, ..leg }
+    }
+
+    pub fn way<'a>(&'a self, vehicle: &str, from: &'a Value, to: &'a Value) -> Way<'a> {
         let vehicle = &self.vehicles[vehicle];
-        let leg = travel::leg(vehicle["profile"].as_str().map_or(&self.travel, |name| &self.profiles[name]), from, to);
-        Leg { seconds: leg.seconds / number(&vehicle["speed_factor"], 1.0), ..leg }
+        let travel = vehicle["profile"].as_str().map_or(&self.travel, |name| &self.profiles[name]);
+        Way { travel, jams: &self.jams, speed_factor: number(&vehicle["speed_factor"], 1.0), ends: [from, to] }
     }
 
     /// A stop's `service` or `setup`, for one vehicle.
@@ -104,7 +114,7 @@ impl Facts {
     }
 
     /// `routes` are those of the version that the event meets.
-    pub fn apply(&mut self, event: &Value, routes: &Routes) {
+    pub fn apply(&mut self, event: &Value, routes: &Routes, at: f64) {
         match text(&event["type"]) {
             "new_order" | "new_customer" => {
                 let id = text(&event["order"]["id"]);
@@ -135,6 +145,7 @@ impl Facts {
             }
             "vehicle_delay" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["was_delayed"] = true.into(),
             "vehicle_position" => {}
+            "traffic_update" => self.jams.push(Jam::read(event, at)),
             _ => self.change_order(event, routes),
         }
     }

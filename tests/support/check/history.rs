@@ -149,11 +149,18 @@ impl Audit<'_> {
         let may_turn = self.facts.rules["divert"] == true && self.facts.travel["type"] != "matrix";
         if is_driving && (may_turn || self.facts.is_broken(vehicle)) && !same_place(&first.location, &heading.location)
         {
-            // The leg keeps the pace at which it was begun.
+            // The leg keeps the pace at which it was begun, which only traffic makes uneven.
             let pace = heading.leg.seconds / self.facts.leg(vehicle, &last.location, &heading.location).seconds;
             let [behind, ahead] =
                 [last, heading].map(|end| pace * self.facts.leg(vehicle, &end.location, &first.location).seconds);
-            let on_course = (behind - driven).abs() < 1.0 && (behind + ahead - heading.leg.seconds).abs() < 1.0;
+            let way = self.old.unwrap().facts.way(vehicle, &last.location, &heading.location);
+            let [least, most] = way.extremes();
+            let passed = if least < most {
+                way.share(last.departure, at, &heading.pauses) * heading.leg.seconds
+            } else {
+                driven
+            };
+            let on_course = (behind - passed).abs() < 1.0 && (behind + ahead - heading.leg.seconds).abs() < 1.0;
             ensure!(self, on_course, "heading", "{vehicle} turns where it is not");
             return;
         }

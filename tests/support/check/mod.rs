@@ -25,6 +25,7 @@ mod promises;
 mod relations;
 mod route;
 mod timing;
+mod traffic;
 mod travel;
 mod windows;
 
@@ -38,6 +39,7 @@ pub use facts::Facts;
 pub use hours::{Activity, Tachograph};
 pub use measures::running_cost;
 pub use route::{Route, Routes, Stop};
+pub use traffic::Way;
 pub use windows::Wishes;
 
 /// Seconds of room for travel times that are rounded to a millisecond a leg.

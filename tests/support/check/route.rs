@@ -39,6 +39,8 @@ pub struct Stop {
     pub on_time: Option<f64>,
     /// The checker's own working, remembered because later events do not change what was driven and loaded.
     pub leg: Leg,
+    /// The start and the end of each break and delay on that leg.
+    pub pauses: Vec<[f64; 2]>,
     pub handling: Handling,
     /// The orders whose goods are aboard after it.
     pub aboard: Vec<String>,
@@ -67,6 +69,7 @@ impl Stop {
             on_time: stop["on_time"].as_f64(),
             has_arrived: false,
             leg: Leg::default(),
+            pauses: Vec::new(),
             handling: Handling::default(),
             aboard: Vec::new(),
         }
@@ -105,7 +108,15 @@ impl Stop {
 
 impl Route {
     pub fn read(route: &Value) -> Self {
-        Self { vehicle: text(&route["vehicle"]).into(), stops: list(&route["stops"]).iter().map(Stop::read).collect() }
+        let (mut stops, mut pauses): (Vec<Stop>, _) =
+            (list(&route["stops"]).iter().map(Stop::read).collect(), Vec::new());
+        for stop in &mut stops {
+            match stop.is_pause() {
+                true => pauses.push([stop.start, stop.departure]),
+                false => stop.pauses = std::mem::take(&mut pauses),
+            }
+        }
+        Self { vehicle: text(&route["vehicle"]).into(), stops }
     }
 
     pub fn places(&self) -> impl DoubleEndedIterator<Item = &Stop> + Clone {

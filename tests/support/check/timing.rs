@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Audit, Route, SLACK, Stop};
+use super::travel::Leg;
+use super::{Audit, Route, SLACK, Stop, Way};
 use crate::support::json::{instant, list, number, same_place, text, time};
 
 /// A vehicle that breaks down within 150 m of a stop is taken to be there. A detour stretches that to this.
@@ -29,7 +30,7 @@ impl Audit<'_> {
         }
     }
 
-    /// A leg that was begun keeps the figures that held then.
+    /// A leg that was begun keeps the figures that held then, but for the other traffic that it now meets.
     pub(super) fn measure_legs(&mut self) {
         let (facts, old, at) = (self.facts, self.old, self.at());
         for route in self.routes.values_mut() {
@@ -44,7 +45,18 @@ impl Audit<'_> {
                     |p: &&[&Stop]| same_place(&p[0].location, &from) && same_place(&p[1].location, &stop.location);
                 let begun = old_legs.clone().position(|pair| is_it(&pair)).filter(|_| left < at);
                 let begun = begun.and_then(|index| old_legs.nth(index));
-                stop.leg = begun.map_or_else(|| facts.leg(&route.vehicle, &from, &stop.location), |pair| pair[1].leg);
+                // A jam that is reported now cannot slow a leg that is over, however short a report has made it.
+                let jams = old.filter(|_| stop.arrival <= at).map_or(&facts.jams, |old| &old.facts.jams);
+                let way = Way { jams, ..facts.way(&route.vehicle, &from, &stop.location) };
+                let seconds = way.seconds(left, &stop.pauses);
+                stop.leg = match begun.zip(old) {
+                    Some((pair, old)) => {
+                        let expected = Way { jams: &old.facts.jams, ..way }.seconds(pair[0].departure, &pair[1].pauses);
+                        let change = if seconds.is_finite() { seconds - expected } else { 0.0 };
+                        Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
+                    }
+                    None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },
+                };
                 let joins_here = stop.kind == "waypoint" && same_place(&stop.location, &underway["location"]);
                 if let Some(metres) = so_far.take_if(|_| joins_here) {
                     stop.leg.metres = if driven > 0.0 { stop.leg.metres.max(metres - driven) } else { metres };

@@ -33,17 +33,23 @@ pub fn straight_line(a: &Value, b: &Value) -> f64 {
     2.0 * EARTH_RADIUS * (haversine(gap("lat")) + cosine(a) * cosine(b) * haversine(gap("lon"))).sqrt().asin()
 }
 
-/// Applies a `travel_update`. A matrix that it is not meant for only gains a new place, with no road.
+/// The straight line through the Earth under a way of so many metres over it.
+pub fn chord(metres: f64) -> f64 {
+    2.0 * EARTH_RADIUS * (metres / EARTH_RADIUS / 2.0).sin()
+}
+
+/// Applies a `travel_update`, to every period alike. A matrix that it is not meant for only gains a new place, with no
+/// road.
 pub fn update(travel: &mut Value, event: &Value, is_meant: bool) {
     let place = index(event);
-    for name in ["durations", "distances"] {
-        let rows = travel[name].as_array_mut().unwrap();
+    let update = |matrix: &mut Value, name: &str| {
+        let rows = matrix[name].as_array_mut().unwrap();
         if place == rows.len() {
             rows.iter_mut().for_each(|row| row.as_array_mut().unwrap().push(Value::Null));
             rows.push((0..=place).map(|other| (other == place).then_some(0)).collect());
         }
         if !is_meant {
-            continue;
+            return;
         }
         for (other, cell) in list(&event["to"][name]).iter().enumerate() {
             rows[other][place] = cell.clone();
@@ -51,9 +57,13 @@ pub fn update(travel: &mut Value, event: &Value, is_meant: bool) {
         for (other, cell) in list(&event["from"][name]).iter().enumerate() {
             rows[place][other] = cell.clone();
         }
-    }
+    };
+    update(travel, "durations");
+    update(travel, "distances");
+    let periods = travel.get_mut("periods").and_then(Value::as_array_mut);
+    periods.into_iter().flatten().for_each(|period| update(period, "durations"));
 }
 
-fn index(place: &Value) -> usize {
+pub fn index(place: &Value) -> usize {
     place["index"].as_u64().expect("a matrix index") as usize
 }

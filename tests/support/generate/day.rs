@@ -17,7 +17,8 @@ impl Generator {
             "depots": depots, "vehicles": vehicles, "orders": orders, "travel": travel, "rules": self.rules(),
             "objective": self.maybe(0.5, Self::objective),
         });
-        pruned(self.plan_with_rules(plan))
+        let plan = self.plan_with_rules(plan);
+        pruned(self.plan_with_traffic(plan))
     }
 
     pub fn objective(&mut self) -> Value {

@@ -41,6 +41,7 @@ impl Generator {
             let event = self.event(kind, day, now).map(|fields| with(json!({"type": kind}), fields));
             events.extend(event);
         }
+        events.extend(self.traffic_update(now));
         pruned(json!({"at": self.instant(now), "events": events}))
     }
 

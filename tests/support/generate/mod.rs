@@ -3,9 +3,11 @@
 mod day;
 mod events;
 mod fleet_rules;
+mod traffic;
 
 pub use events::EVENTS;
 pub use fleet_rules::FleetRules;
+pub use traffic::Traffic;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -49,6 +51,7 @@ pub struct Features {
 pub struct Generator {
     pub features: Features,
     pub fleet_rules: FleetRules,
+    pub traffic: Traffic,
     random: Xoshiro256PlusPlus,
     /// Where the places of a matrix plan are.
     places: Vec<[f64; 2]>,
@@ -87,6 +90,7 @@ impl Generator {
         Self {
             features,
             fleet_rules: FleetRules::default(),
+            traffic: Traffic::default(),
             random,
             places: Vec::new(),
             spare_places: 0,

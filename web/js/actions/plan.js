@@ -6,7 +6,6 @@ import { json, planPath } from '../service/client.js';
 import { fetchDay, fetchRoads } from '../service/days.js';
 import { reportOf } from '../service/jobs.js';
 import { follow } from '../service/stream.js';
-import { fetchTraffic } from '../service/traffic.js';
 import { currentDay, reset, state, update } from '../state.js';
 import { followPlan, startNow } from './now.js';
 
@@ -32,7 +31,6 @@ export async function openPlan(id, signal) {
   update({ day, ...history });
   startNow(signal);
   drawRoads();
-  drawTraffic();
   const deleted = new AbortController();
   follow(id, AbortSignal.any([signal, deleted.signal]), (name, notice) => {
     if (signal.aborted) return;
@@ -94,8 +92,6 @@ export function refresh(version) {
     const { id } = currentDay().version;
     const [day, history] = await Promise.all([fetchDay(id, null, state.day), fetchHistory(id)]);
     if (signal.aborted) return;
-    day.traffic = await fetchTraffic(day.version.version, currentDay(), history.versions);
-    if (signal.aborted) return;
     const earlier = currentDay();
     update({ day, ...history });
     followPlan(earlier);
@@ -117,15 +113,6 @@ function warnOfDoubts() {
 async function drawRoads() {
   const day = currentDay();
   if ((await fetchRoads(day)) && state.day?.version === day.version) update({ day: { ...state.day } });
-}
-
-/** The day opens without waiting for it. */
-async function drawTraffic() {
-  const { version } = currentDay();
-  const traffic = await fetchTraffic(version.version, currentDay(), state.versions);
-  if (!traffic || state.day?.version !== version) return;
-  state.day.traffic = traffic;
-  if (traffic.jams.length || [...traffic.usual.values()].flat(2).length) update({ day: { ...state.day } });
 }
 
 /** @param {string} id */
@@ -155,7 +142,6 @@ export const showVersion = ({ version, job }) =>
     const [signal, current] = [open, currentDay()];
     const isCurrent = version === current.version.version;
     const day = isCurrent ? current : await fetchDay(current.version.id, version, current);
-    day.traffic = await fetchTraffic(version, current, state.versions);
     // Old jobs are cleared away before their versions are.
     const maker = job ? await json(`jobs/${job}`).catch(() => null) : null;
     const report = maker && reportOf(maker, day.version);

@@ -4,7 +4,6 @@ import { attempt, messageOf, toast } from '../lib/toast.js';
 import { Refusal, call, json, planPath } from '../service/client.js';
 import { fetchDay, fetchOptions } from '../service/days.js';
 import { ended } from '../service/jobs.js';
-import { foreseeTraffic } from '../service/traffic.js';
 import { currentDay, state, update } from '../state.js';
 import { nowInstant } from './now.js';
 import { ownJobs, refresh } from './plan.js';
@@ -52,8 +51,6 @@ async function complete(preview, accepted) {
   const isOnCurrent = !job.result || job.base_version === current.version.version;
   const base = isOnCurrent ? current : await fetchDay(job.plan, job.base_version ?? null, current);
   const options = await fetchOptions(job, base);
-  const traffic = await foreseeTraffic(preview.change, base, options[0].day.at, state.versions);
-  for (const { day } of options) day.traffic = traffic;
   if (state.preview === preview) update({ preview: { ...preview, result: { ...options[0], base, options } } });
 }
 

@@ -29,7 +29,7 @@ function report({ clock }, { factor, from, until, area }, text) {
  * @param {Jam} jam
  */
 function lifting(day, jam) {
-  const hasLater = day.traffic?.jams.some(({ area, until }) => isSameArea(area, jam.area) && until > jam.until);
+  const hasLater = day.traffic.jams.some(({ area, until }) => isSameArea(area, jam.area) && until > jam.until);
   return report(day, { ...jam, factor: 1, until: hasLater ? jam.until : Infinity }, `Lifted: ${jamName(day, jam)}`);
 }
 

@@ -3,6 +3,7 @@
 import { Clock, seconds } from './clock.js';
 import { coloursOf } from './colours.js';
 import { legsOf } from './roads.js';
+import { trafficOf } from './traffic.js';
 
 /** @import { Facts, Order, Route, Stop, Unassigned, Vehicle, Version, Visit } from 'api' */
 /** @import { Leg } from './roads.js' */
@@ -50,7 +51,7 @@ import { legsOf } from './roads.js';
  * @property {Map<string, Tour>} tours
  * @property {Map<string, Call[]>} visits By order.
  * @property {Map<string, Unassigned>} unassigned
- * @property {Traffic | null} traffic Null until it is fetched.
+ * @property {Traffic} traffic
  */
 
 /**
@@ -108,7 +109,7 @@ export function buildDay(version, facts, space, apart = []) {
     tours: new Map(tours.map((tour) => [tour.id, tour])),
     visits,
     unassigned: new Map(version.unassigned.map((entry) => [entry.order, entry])),
-    traffic: null,
+    traffic: trafficOf(facts),
   };
 }
 

@@ -3,8 +3,6 @@
 /** @import { VersionSummary } from 'api' */
 
 const WHOLE_RETRACTION = /^Version (\d+) is taken back/;
-/** A summary names only the weightiest event of its batch, so one of several events may hide a report of traffic. */
-const MAY_BE_TRAFFIC = /^Driving |, along with \d|taken back/;
 
 /**
  * The latest version that Undo has not yet taken back, or 1 if there is none. A retraction of the version that was next
@@ -21,15 +19,4 @@ export function versionToUndo(versions) {
     nextInLine.set(version, target === before ? nextInLine.get(target - 1) : version);
   }
   return nextInLine.get(versions[0]?.version);
-}
-
-/**
- * Whether two versions can have different jams.
- * @param {VersionSummary[]} versions
- * @param {number} earlier
- * @param {number} later
- */
-export function mayDifferInTraffic(versions, earlier, later) {
-  const between = versions.filter(({ version }) => earlier < version && version <= later);
-  return between.length < later - earlier || between.some(({ summary }) => MAY_BE_TRAFFIC.test(summary ?? ''));
 }

@@ -4,7 +4,7 @@ import { distance, number } from '../lib/format.js';
 import { seconds } from './clock.js';
 import { nameOf } from './wording.js';
 
-/** @import { Area, Event, Jam as ReportedJam, Plan, Travel } from 'api' */
+/** @import { Area, Facts, Jam as ReportedJam, TrafficFactor } from 'api' */
 /** @import { Day } from './day.js' */
 
 /** @typedef {{ from: number, factor: number }} Step From then until the next, driving takes so many times as long. */
@@ -21,32 +21,15 @@ import { nameOf } from './wording.js';
 const LEAST_CHANGE = 0.005;
 
 /**
- * @param {Plan} plan
+ * @param {Facts} facts
  * @returns {Traffic}
  */
-export function trafficOf({ travel, profiles, jams }) {
-  const travels = Object.entries({ ...profiles, '': travel });
+export function trafficOf({ slow_hours: slowHours, jams }) {
+  const steps = (/** @type {TrafficFactor[]} */ list) => list.map(({ from, factor }) => ({ from: seconds(from), factor }));
   return {
-    usual: new Map(travels.map(([name, own]) => [name, own ? [factorSteps(own), periodSteps(own)] : []])),
+    usual: new Map(slowHours?.map(({ profile, traffic, periods }) => [profile ?? '', [traffic, periods].map(steps)])),
     jams: (jams ?? []).map(jamOf),
   };
-}
-
-/** @param {Travel} travel */
-const factorSteps = ({ traffic }) => (traffic ?? []).map(({ from, factor }) => ({ from: seconds(from), factor }));
-
-/**
- * A period has its own duration for each leg, so its factor is that of all the legs together.
- * @param {Travel} travel
- */
-function periodSteps(travel) {
-  if (travel.type !== 'matrix' || !travel.periods?.length) return [];
-  const sum = (/** @type {(number | null)[]} */ cells) => cells.reduce((a, b) => Number(a) + Number(b), 0) ?? 0;
-  const plain = sum(travel.durations.map(sum));
-  return travel.periods.map(({ from, durations }) => ({
-    from: seconds(from),
-    factor: plain ? sum(durations.map(sum)) / plain : 1,
-  }));
 }
 
 /**
@@ -71,45 +54,22 @@ export function isSameArea(a, b) {
 }
 
 /**
- * The traffic as the service will have it after these events: a report replaces, for its own time, the earlier ones
- * about the same area.
- * @param {Traffic} traffic
- * @param {Event[]} events
- * @param {number} at
- * @returns {Traffic}
- */
-export function trafficAfter({ usual, jams }, events, at) {
-  for (const event of events) {
-    if (event.type !== 'traffic_update') continue;
-    const later = jamOf({ ...event, from: Math.max(at, seconds(event.from ?? at)) });
-    const leftOf = (/** @type {Jam} */ jam) => [
-      { ...jam, until: Math.min(jam.until, later.from) },
-      { ...jam, from: Math.max(jam.from, later.until) },
-    ];
-    if (later.until <= later.from) continue;
-    const left = jams.flatMap((jam) => (isSameArea(jam.area, later.area) ? leftOf(jam) : jam));
-    jams = [...left, later].filter(({ factor, from, until }) => factor !== 1 && from < until);
-  }
-  return { usual, jams };
-}
-
-/**
  * Those that hold now or are still to come, the earliest first.
  * @param {Day} day
  * @param {number} now
  */
 export const jamsAhead = ({ traffic }, now) =>
-  (traffic?.jams ?? []).filter(({ until }) => until > now).sort((a, b) => a.from - b.from);
+  traffic.jams.filter(({ until }) => until > now).sort((a, b) => a.from - b.from);
 
 /**
  * The spells in which every leg takes another time than the plain one. A jam in an area is not among them.
- * @param {Traffic | null} traffic
+ * @param {Traffic} traffic
  * @param {string | null} [profile]
  * @returns {SlowSpell[]}
  */
 export function slowSpells(traffic, profile) {
-  const lists = traffic?.usual.get(profile ?? '') ?? [];
-  const jams = traffic?.jams.filter(({ area }) => !area) ?? [];
+  const lists = traffic.usual.get(profile ?? '') ?? [];
+  const jams = traffic.jams.filter(({ area }) => !area);
   const changes = [...lists.flat().map(({ from }) => from), ...jams.flatMap(({ from, until }) => [from, until])];
   const starts = [...new Set(changes)].filter(Number.isFinite).sort((a, b) => a - b);
   const spells = starts.map((start, index) => {

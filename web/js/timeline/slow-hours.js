@@ -36,7 +36,7 @@ const spellsInView = ({ traffic }, { x }, profile) =>
  */
 export function buildTrafficRows(day, scale) {
   const inUse = new Set(day.facts.vehicles.map(({ profile }) => profile ?? ''));
-  const own = [...inUse].filter((profile) => profile && day.traffic?.usual.get(profile)?.flat().length);
+  const own = [...inUse].filter((profile) => profile && day.traffic.usual.get(profile)?.flat().length);
   return (inUse.has('') || !own.length ? ['', ...own] : own).flatMap((profile) => {
     const spells = spellsInView(day, scale, profile).map((spell) => spellBand(day, spell, scale));
     const name = profile ? `Traffic, ${profile}` : 'Traffic';

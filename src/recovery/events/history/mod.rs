@@ -59,6 +59,11 @@ pub fn record(draft: &mut Draft, vehicle: usize, call: Call, side: Side, implied
     keep_way_before_plan(track, way_before_plan);
     timing::fit_assumed_calls(track, index, &breaks, shift_start);
     keep_required_breaks_in_turn(track, &breaks);
+    if network.traffic(run_on.profile, track.calls[0].departure).is_some() {
+        // A call that has moved is left in other traffic.
+        track.measure_legs(&ways);
+        keep_way_before_plan(track, way_before_plan);
+    }
 
     resume_schedule(track, &ways, now, &run_on, delay_ahead);
 }
