@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::addresses::Addresses;
 use super::calendar::Calendar;
+use super::choices::comparable;
 use super::columns::Role;
 use super::goods::Goods;
 use super::hours::{self, Work};
@@ -14,7 +15,7 @@ use super::time::{HOUR, Range, Time, one_range};
 use super::units::{HOURS, KILOMETRES, KILOMETRES_A_MILE, MINUTES, MOST_HOURS, MOST_MINUTES, Measures};
 use super::{breaks, number, vehicle_rules};
 use crate::formats::Options;
-use crate::formats::draft::{Draft, Origin};
+use crate::formats::draft::{Draft, Origin, Part};
 use crate::model::{Error, Limits};
 
 pub struct Fleet<'a> {
@@ -100,7 +101,7 @@ impl Fleet<'_> {
         let depots = &mut self.draft.depots;
         let known = depots
             .iter()
-            .find(|depot| depot.json["location"] == place && name.is_none_or(|name| depot.json["id"] == name));
+            .find(|depot| depot.json["location"] == place && name.is_none_or(|name| is_called(depot, name)));
         known.map(|depot| depot.json["id"].clone()).unwrap_or_else(|| {
             let id = json!(name.map_or_else(|| format!("depot-{}", depots.len() + 1), String::from));
             depots.push(origin.part(json!({"id": id, "location": place})));
@@ -111,7 +112,7 @@ impl Fleet<'_> {
     fn vehicle(&mut self, row: &Row, start: Option<Value>, usual: Range) -> Value {
         row.read(Role::Date, |text| self.calendar.check_date(text));
         let only_depot = if let [depot] = &self.draft.depots[..] { Some(depot.json["id"].clone()) } else { None };
-        let depot = start.or(row.id(Role::Depot).map(Value::from)).or(only_depot);
+        let depot = start.or(named_depot(row, &self.draft.depots)).or(only_depot);
         let read_shift =
             |text: &str| vehicle_rules::named_hours(text).map_or_else(|| one_range(text), |_| Ok((None, None)));
         let (from, to) = row.read(Role::Hours, read_shift).unwrap_or_default();
@@ -196,6 +197,18 @@ impl Fleet<'_> {
             self.draft.vehicles.push(origin.part(copy));
         }
     }
+}
+
+/// The id of the depot that a row names. An unknown name is left for the plan's validation, which gives the nearest.
+pub fn named_depot(row: &Row, depots: &[Part]) -> Option<Value> {
+    let name = row.id(Role::Depot)?;
+    let exact = depots.iter().find(|depot| depot.json["id"] == name);
+    let known = exact.or_else(|| depots.iter().find(|depot| is_called(depot, name)));
+    Some(known.map_or_else(|| name.into(), |depot| depot.json["id"].clone()))
+}
+
+fn is_called(depot: &Part, name: &str) -> bool {
+    depot.json["id"].as_str().is_some_and(|id| comparable(id) == comparable(name))
 }
 
 fn option_origin(name: &str) -> Origin {

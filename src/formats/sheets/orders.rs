@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::addresses::Addresses;
 use super::calendar::Calendar;
 use super::columns::{Key, Role, is_listed};
+use super::fleet::named_depot;
 use super::goods::Goods;
 use super::places::location;
 use super::roster::Roster;
@@ -54,7 +55,7 @@ pub fn read(
         }
         let mut order = json!({
             "id": id, "pickup": pickup, "delivery": delivery, "quantity": goods.quantity(row), "skills": row.skills(),
-            "priority": priority(row), "depot": row.id(Role::Depot), "lock": lock, "metadata": row.metadata(),
+            "priority": priority(row), "depot": named_depot(row, &draft.depots), "lock": lock, "metadata": row.metadata(),
         });
         order_rules::add_own(&mut order, row, calendar);
         draft.orders.push(row.origin().part(order));

@@ -6,6 +6,7 @@ use std::fmt::Display;
 use serde_json::{Map, Value};
 
 use super::addresses::street;
+use super::choices::comparable;
 use super::columns::{Key, Kind, Role};
 use super::grid::{Cell, Cells};
 use super::hours::{self, Remark};
@@ -168,7 +169,7 @@ impl<'a> Row<'a> {
     }
 
     pub fn skills(&self) -> Vec<String> {
-        self.items(Role::Skills).map(str::to_lowercase).collect()
+        self.items(Role::Skills).map(comparable).collect()
     }
 
     /// What people read rather than the plan, under its header, and under the key that the page looks for.

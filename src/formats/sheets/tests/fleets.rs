@@ -114,3 +114,15 @@ fn a_driver_names_the_vehicle_and_holds_the_order_there() {
     assert_eq!(each(&alike["vehicles"], "/metadata/driver"), json!(["ADA  B", "t2"]));
     assert_eq!(each(&alike["orders"], "/lock/vehicle"), json!(["van-1", null, "van-2", null, null]));
 }
+
+#[test]
+fn a_depot_or_a_skill_is_the_same_however_it_is_typed() {
+    let orders = "Order,Lat,Lon,Depot,Skills\nA,52.1,5.1,SÜD,ku\u{308}hl\nB,52.2,5.1,Su\u{308}d,ＡＤＲ\n";
+    let vans = "Van,Depot,Lat,Lon,Skills\n1,Süd,52,5,Kühl\n2,Su\u{308}d,52,5,ADR\n3,ｓüｄ,52,5,\n4,süd,,,\n";
+    let plan = sheets(&[orders, vans]).unwrap();
+    assert_eq!(each(&plan["depots"], "/id"), json!(["Süd"]));
+    assert_eq!(each(&plan["vehicles"], "/depot"), json!(vec!["Süd"; 4]));
+    assert_eq!(each(&plan["orders"], "/depot"), json!(vec!["Süd"; 2]));
+    assert_eq!(each(&plan["orders"], "/skills"), json!([["kühl"], ["adr"]]));
+    assert_eq!(each(&plan["vehicles"], "/skills"), json!([["kühl"], ["adr"], null, null]));
+}
