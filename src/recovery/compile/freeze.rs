@@ -188,7 +188,7 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     } else {
         arrival -= planned.map(Call::length).sum::<Millis>();
     }
-    if is_ruled {
+    if facts.has_required_breaks() {
         return (heading.leg, arrival);
     }
     let mut leg = heading.leg;
