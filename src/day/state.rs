@@ -95,7 +95,7 @@ impl State {
         let limits =
             [facts.shift.end.map(|end| end.millis), facts.max_duration.map(|most| track.calls[0].departure + most.0)];
         let made = Totals::of(&track.calls);
-        let is_spent = facts.max_distance.is_some_and(|most| made.distance > most.0)
+        let is_spent = facts.own_max_distance().is_some_and(|most| made.distance > most.0)
             || driving_limit(facts).is_some_and(|most| made.driving > most);
         (!rules.balance_depots && !is_spent && limits.into_iter().flatten().all(|limit| free < limit)).then_some(free)
     }

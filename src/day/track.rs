@@ -6,7 +6,7 @@ use super::goods::Transfer;
 use super::hours::DriverClock;
 use crate::model::{Location, Progress, Side, StopKind};
 use crate::travel::Leg;
-use crate::units::Millis;
+use crate::units::{Centimetres, Millis};
 
 /// One entry of a vehicle's day. Orders, depots and vehicles are indices into the plan's lists, which only grow.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -161,6 +161,9 @@ pub struct Track {
 pub struct BeforePlan {
     pub stops: usize,
     pub clock: DriverClock,
+    /// By its `max_distance_profile`: how much farther it had driven than the direct way to where it then was.
+    #[serde(default)]
+    pub detour: Centimetres,
 }
 
 /// How a route fares, in two parts that the mean cost of a stop converts.

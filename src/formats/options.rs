@@ -7,7 +7,7 @@ use utoipa::IntoParams;
 
 use super::Warnings;
 use crate::model::reading::shortened;
-use crate::model::{Error, Id, Limits, Plan, Travel};
+use crate::model::{Error, Id, Limits, Plan, RoadProfile, Travel};
 
 /// The options of an import: query parameters over HTTP, and flags on the command line.
 #[derive(Clone, Debug, Default, Deserialize, IntoParams, clap::Args)]
@@ -60,6 +60,10 @@ pub struct Options {
     /// Spreadsheets: where addresses are, so that they are not looked up, as `{"12 Mill Lane, Utrecht": "52.09,5.12"}`.
     #[arg(long, value_name = "PAIRS")]
     pub places: Option<String>,
+    /// Not the user's to give: the profiles that the operator has set a road server for.
+    #[serde(skip)]
+    #[arg(skip)]
+    pub road_profiles: Vec<RoadProfile>,
 }
 
 impl Options {
@@ -102,7 +106,10 @@ impl Options {
             None => None,
         };
         match (self.travel.as_deref(), speed_kmh, own) {
-            (None, None, _) | (Some("straight_line"), None, Travel::StraightLine { .. }) => Ok(None),
+            (None, None, _)
+            | (Some("straight_line"), None, Travel::StraightLine { .. })
+            | (Some("osrm"), None, Travel::Osrm { .. })
+            | (Some("valhalla"), None, Travel::Valhalla { .. }) => Ok(None),
             (_, _, Travel::Matrix { .. }) => {
                 let name = if speed_kmh.is_some() { "speed_kmh" } else { "travel" };
                 Err(Self::fault(name, "does not apply to a file with its own matrix: leave it out"))

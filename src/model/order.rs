@@ -122,6 +122,9 @@ pub struct Visit {
     /// Time before the service, such as parking. A vehicle that is at this place already does not need it. Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub setup: Seconds,
+    /// The setup is the first part of the service, so that the stop's start, and its windows, are those of the setup.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup_in_service: bool,
     /// Other times for vehicles of these types.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[schema(value_type = BTreeMap<String, OwnTimes>)]
@@ -146,7 +149,17 @@ impl Visit {
         self.own_times(vehicle).and_then(|own| own.service).unwrap_or(self.service).0
     }
 
+    /// The setup that comes before the stop's start.
     pub fn setup_by(&self, vehicle: &Vehicle) -> Millis {
+        if self.setup_in_service { Millis::ZERO } else { self.any_setup_by(vehicle) }
+    }
+
+    /// The setup that comes after the stop's start.
+    pub fn inner_setup_by(&self, vehicle: &Vehicle) -> Millis {
+        if self.setup_in_service { self.any_setup_by(vehicle) } else { Millis::ZERO }
+    }
+
+    fn any_setup_by(&self, vehicle: &Vehicle) -> Millis {
         self.own_times(vehicle).and_then(|own| own.setup).unwrap_or(self.setup).0
     }
 }

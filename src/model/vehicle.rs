@@ -36,6 +36,9 @@ pub struct Vehicle {
     /// The furthest that it may drive in the day.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_distance: Option<Metres>,
+    /// One of the plan's `profiles`, whose distances count against `max_distance` in place of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_distance_profile: Option<Id>,
     /// The longest that it may drive in the day.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_driving: Option<Seconds>,
@@ -75,6 +78,11 @@ pub struct Vehicle {
 }
 
 impl Vehicle {
+    /// Its `max_distance`, unless another profile's distances count against that.
+    pub fn own_max_distance(&self) -> Option<Metres> {
+        self.max_distance.filter(|_| self.max_distance_profile.is_none())
+    }
+
     /// Either all of its breaks are required, or none is.
     pub fn has_required_breaks(&self) -> bool {
         self.breaks.first().is_some_and(|rest| rest.required)
@@ -208,6 +216,9 @@ pub struct Underway {
     /// How far it has driven by then. Default the direct way from its depot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distance: Option<Metres>,
+    /// The same by its `max_distance_profile`. Default the direct way from its depot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub profile_distance: Option<Metres>,
     /// How long it has driven by then. Default what its `distance` takes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub driven: Option<Seconds>,

@@ -8,6 +8,8 @@ use crate::units::Millis;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Handling {
     pub setup: Millis,
+    /// The setup that follows the stop's start, and so makes its service longer.
+    pub inner_setup: Millis,
     pub service: Millis,
 }
 
@@ -41,9 +43,29 @@ impl Problem {
         self.handling[self.vehicle(vehicle).kind][node]
     }
 
+    /// The least that the service takes, wherever the vehicle comes from.
     #[inline(always)]
     pub fn service(&self, vehicle: VehicleId, node: Node) -> Millis {
         if self.has_handling() { self.handling(vehicle, node).service } else { self.stop(node).service }
+    }
+
+    /// The whole of the service at the end of a leg, with any setup that is part of it.
+    #[inline(always)]
+    pub fn service_after(&self, vehicle: VehicleId, approach: Approach) -> Millis {
+        match approach.to {
+            None => Millis::ZERO,
+            Some(node) if !self.has_handling() => self.stop(node).service,
+            Some(node) => {
+                let own = self.handling(vehicle, node);
+                own.service + own.inner_setup.beyond(self.setup_behind(vehicle, approach))
+            }
+        }
+    }
+
+    /// How much of any setup at the end of a leg the vehicle has done already.
+    fn setup_behind(&self, vehicle: VehicleId, Approach { leg, is_first, .. }: Approach) -> Millis {
+        let past = self.vehicle(vehicle).past.as_ref().filter(|_| is_first);
+        if leg.is_stay() { past.map_or(Millis::FOREVER, |past| past.setup_done) } else { Millis::ZERO }
     }
 
     /// The setup that is still to be done at the end of a leg.

@@ -16,7 +16,7 @@ pub use stop::{ArcNode, Kind, Stop};
 pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};
 pub use terms::{Category, Stacking, Terms, Tie, TieKind};
-pub use vehicle::{DriverHours, End, LoadSpace, Loading, OwedBreak, Past, RequiredBreak, Vehicle};
+pub use vehicle::{DistanceLeft, DriverHours, End, LoadSpace, Loading, OwedBreak, Past, RequiredBreak, Vehicle};
 
 use crate::day::{FuzzyWindow, TypicalStop, Workloads};
 use crate::model::Variability;

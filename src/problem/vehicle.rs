@@ -27,6 +27,8 @@ pub struct Vehicle {
     /// How far it may pass those two.
     pub max_overrun: Millis,
     pub max_distance: Option<Centimetres>,
+    /// In place of that, where another profile's distances count.
+    pub distance_left: Option<Box<DistanceLeft>>,
     pub max_driving: Option<Millis>,
     /// How many more pickups and deliveries it may make, besides the bound ones.
     pub stops_left: Option<usize>,
@@ -59,6 +61,14 @@ pub enum End {
     Depot(DepotId),
     AnyDepot,
     Open,
+}
+
+/// How much farther a vehicle may drive from its origin, by the distances of one of the problem's modes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DistanceLeft {
+    pub mode: usize,
+    /// Negative if it has driven too far already.
+    pub distance: Centimetres,
 }
 
 /// A break that the driver has not taken yet.

@@ -81,9 +81,10 @@ impl Rule for Hours {
 
     fn check(&Checked { problem, route, legs }: &Checked, _: &mut Cargo) -> Result<(), (usize, PastHours)> {
         let Some(hours) = &problem.vehicle(route.vehicle).hours else { return Ok(()) };
-        for (index, &node) in route.nodes.iter().enumerate().filter(|&(_, &node)| !problem.is_bound(node)) {
-            let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, index));
-            let excess = (setup + problem.service(route.vehicle, node)).beyond(hours.regime.working.after);
+        for index in (0..route.nodes.len()).filter(|&index| !problem.is_bound(route.nodes[index])) {
+            let approach = Approach::of_gap(route.nodes, legs, index);
+            let work = problem.setup(route.vehicle, approach) + problem.service_after(route.vehicle, approach);
+            let excess = work.beyond(hours.regime.working.after);
             if excess > Millis::ZERO {
                 return Err((index, PastHours::Service(excess)));
             }

@@ -70,7 +70,7 @@ impl Rule for MaxDistance {
     }
 
     fn violations(route: &TimedRoute, note: &mut impl Note) {
-        let Some(limit) = route.facts().max_distance else { return };
+        let Some(limit) = route.facts().own_max_distance() else { return };
         let distance = Totals::of(&route.track.calls).distance;
         if distance > limit.0 {
             note(Code::MaxDistance, None, (distance - limit.0).metres());

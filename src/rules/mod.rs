@@ -7,11 +7,13 @@ mod cargo;
 mod chain;
 mod hours;
 mod incompatible;
+mod inner_setups;
 mod locks;
 mod max_distance;
 mod max_driving;
 mod max_ride;
 mod max_stops;
+mod profile_distance;
 mod relations;
 mod release;
 mod required_breaks;
@@ -49,6 +51,7 @@ set::rules! {
     occasional {
         max_stops: MaxStops(max_stops::MaxStops),
         max_driving: MaxDriving(max_driving::MaxDriving),
+        profile_distance: ProfileDistance(profile_distance::ProfileDistance),
         relations: Relations(relations::Relations),
         incompatible: Incompatible(incompatible::Incompatible),
         unloading: Unloading(unloading::Unloading),
@@ -56,6 +59,7 @@ set::rules! {
         max_ride: MaxRide(max_ride::MaxRide),
         hours: Hours(hours::Hours),
         required_breaks: RequiredBreaks(required_breaks::RequiredBreaks),
+        inner_setups: InnerSetups(inner_setups::InnerSetups),
     }
 }
 
@@ -68,7 +72,7 @@ impl Rules {
     /// Whether choosing a route's times takes more than its windows and its breaks.
     #[inline]
     pub fn constrain_times(self) -> bool {
-        self.release || self.max_ride || self.hours || self.required_breaks
+        self.release || self.max_ride || self.hours || self.required_breaks || self.inner_setups
     }
 }
 

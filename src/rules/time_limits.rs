@@ -3,6 +3,7 @@
 //! This rule sees each stop as one range of allowed starts. Breaks, and the gaps between a stop's windows, are kept
 //! by choosing the start times (`schedule::timing`), which reports what it cannot keep as this rule's excess.
 
+use super::inner_setups::SetupSegment;
 use super::rule::summary_of;
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
 use crate::day::{Totals, words};
@@ -45,7 +46,15 @@ impl DurationSegment {
 
     /// That of a whole route. `legs` lead to each stop, and the last to the end.
     pub fn of_route(problem: &Problem, route: Sequence, legs: &[Leg]) -> Self {
-        summary_of(&Checked { problem, route, legs }, 0)
+        let checked = Checked { problem, route, legs };
+        if problem.has_handling() { summary_of::<SetupSegment>(&checked, 0).staying } else { summary_of(&checked, 0) }
+    }
+
+    /// That of one stop, with a longer service.
+    #[inline]
+    pub(super) fn lengthened(self, by: Millis) -> Self {
+        let Self { busy, earliest_end, unhurried_end, .. } = self;
+        Self { busy: busy + by, earliest_end: earliest_end + by, unhurried_end: unhurried_end + by, ..self }
     }
 
     /// As it is if the part of it that takes `busy` to its end, and must begin by `latest_start`, waits until `time`.

@@ -215,7 +215,8 @@ impl Evaluator {
         let early_setup = problem.setup_while_waiting(route.vehicle, approach(0));
         let (mut waiting, mut handling, mut left) = (past.waiting - early_setup, past.service + early_setup, times[0]);
         for (gap, (&node, &start)) in route.nodes.iter().zip(&times[1..]).enumerate() {
-            let (setup, service) = (problem.setup(route.vehicle, approach(gap)), problem.service(route.vehicle, node));
+            let (setup, service) =
+                (problem.setup(route.vehicle, approach(gap)), problem.service_after(route.vehicle, approach(gap)));
             waiting += if problem.is_load(node) { Millis::ZERO } else { start - left - self.legs[gap].time - setup };
             (handling, left) = (handling + setup + service, start + service);
         }

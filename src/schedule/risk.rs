@@ -29,7 +29,8 @@ pub fn chances_on_time(
             time.add(pause.duration, 0.0);
             planned_arrival = planned_arrival.max(pause.earliest) + pause.duration;
         }
-        let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
+        let approach = Approach::of_gap(route.nodes, legs, position);
+        let (setup, service) = (problem.setup(route.vehicle, approach), problem.service_after(route.vehicle, approach));
         time.add(setup, variability.service);
         planned_arrival += setup;
         let window = window_of(problem.windows_of(stop), start);
@@ -41,8 +42,8 @@ pub fn chances_on_time(
         let chance = |end: Millis| if held_until > end { 0.0 } else { time.chance_by(due(end)) };
         chances.push(window.map_or(1.0, |window| chance(window.end)));
         time.wait_until(held_until);
-        time.add(problem.service(route.vehicle, node), variability.service);
-        planned_departure = start + problem.service(route.vehicle, node);
+        time.add(service, variability.service);
+        planned_departure = start + service;
     }
 }
 

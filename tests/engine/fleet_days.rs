@@ -41,6 +41,19 @@ fn so_does_every_answer_of_an_eventful_day() {
 }
 
 #[test]
+fn so_does_every_answer_with_the_rules_that_vrooms_inputs_bring() {
+    let for_each = |name, count, play: fn(&mut Generator) -> Result<(), Failure>| {
+        for_each_day(name, count, |generator| {
+            generator.add_vrooms_rules();
+            play(generator)
+        });
+    };
+    for_each("vroom-day", 80, |generator| play_day(Library::default(), generator, SMALL).map(drop));
+    for_each("vroom-large", 10, |generator| play_day(Library::default(), generator, LARGE).map(drop));
+    for_each("vroom-input", 30, post_back_each_input);
+}
+
+#[test]
 fn any_given_routes_are_timed_and_then_made_feasible() {
     for_each_day("fleet-given", 120, time_given_routes_and_make_them_feasible);
 }

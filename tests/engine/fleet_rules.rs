@@ -98,6 +98,49 @@ fn orders_at_one_address_park_once_and_a_type_has_its_own_times() {
 }
 
 #[test]
+fn a_setup_in_the_service_begins_in_the_window_and_is_paid_once_at_an_address() {
+    let times = json!({"setup": 300, "service": 60, "setup_in_service": true});
+    let orders = [delivery("A", 10).window(600, 600), delivery("B", 10).window(700, 960), delivery("C", 20)];
+    let mut day = planned(plan(&[van("v1")], &orders.map(|order| order.stop(times.clone())), &[]));
+    let times = |day: &TestDay| ["A", "B", "C"].map(|order| (day.visit(order).start, day.visit(order).departure));
+    assert_eq!(times(&day), [(600.0, 960.0), (960.0, 1020.0), (1620.0, 1980.0)]);
+    day.at(610, &[event("stop_arrived", json!({"order": "A", "time": 600}))]);
+    day.at(970, &[event("stop_arrived", json!({"order": "B", "time": 960}))]);
+    assert_eq!(times(&day), [(600.0, 960.0), (960.0, 1020.0), (1620.0, 1980.0)]);
+}
+
+#[test]
+fn max_distance_by_another_profile_counts_what_is_driven_also_after_joining() {
+    let winding = json!({"profiles": {"winding": {"type": "straight_line", "detour": 2}}});
+    let limit = json!({"max_distance": 110_000, "max_distance_profile": "winding"});
+    let orders = [delivery("A", 20), delivery("B", 10).service(600)];
+    let too_long = start(one_van(limit.clone(), &[delivery("A", 30)], "A").and(winding.clone()));
+    assert_eq!(too_long.day.version["violations"][0]["amount"], 10_000.0);
+
+    // The route is 80 km by that profile. Going back from B, a pickup at 17 km adds 28 km, and one at 18 km adds 32.
+    let mut day = start(one_van(limit, &orders, "A B").and(winding).leaving_at_once());
+    day.at(1900, &[new_order(pickup("far", 18))]);
+    assert_eq!((day.route("v1").as_str(), day.reasons("far")), ("A B", vec!["max_distance"]));
+    let mut joined = start(day.product.input());
+    for day in [&mut day, &mut joined] {
+        day.at(1900, &[new_order(pickup("near", 17))]);
+        assert_eq!((day.work().last().unwrap().contains("near"), day.reasons("far")), (true, vec!["max_distance"]));
+    }
+}
+
+#[test]
+fn a_driver_with_hours_takes_a_break_that_falls_due_on_a_leg_that_cannot_be_left() {
+    let terms = json!({"hours": "eu", "breaks": [{"earliest": 1400, "latest": 1400, "duration": 600}]});
+    let orders = [delivery("A", 1).service(100), delivery("B", 2).window(1000, 1000).service(800)];
+    let rules = json!({"progress": "reported", "divert": false});
+    let mut day = start(one_van(terms, &orders, "A B").rules(rules).leaving_at_once());
+    let done = event("stop_completed", json!({"order": "A", "time": 160}));
+    let far_off = event("vehicle_position", json!({"vehicle": "v1", "location": km(-30), "time": 980}));
+    day.at(1000, &[done, far_off, event("cancellation", json!({"order": "B"}))]);
+    assert_eq!(day.first("v1", "break").start, 1400.0);
+}
+
+#[test]
 fn stops_that_are_made_count_in_recovery_and_in_slots() {
     let mut day = start(one_van(json!({"max_stops": 2}), &[delivery("A", 10), delivery("B", 20)], "A B"));
     day.at(900, &[new_order(pickup("N", 15))]);

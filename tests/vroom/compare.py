@@ -17,6 +17,7 @@ ITERATIONS = 300
 COST_SLACK = 2
 EXACT = ("setup", "service", "priority", "delivery", "pickup", "description")
 STEP_KEYS = ("type", "id", "description", "location_index", "load")
+STEP_TIMES = ("service_at", "service_after", "service_before")
 LEAST_SHARE_AS_GOOD = 0.9  # neither search is sure to serve the most
 
 
@@ -41,6 +42,19 @@ class Trial:
     def solved_by_vroom(self) -> Json:
         solution: Json = vroom.Input.from_json(self.input).solve(exploration_level=3, nb_threads=1).to_dict()
         return solution
+
+    def with_timed_steps(self, solution: Json) -> Path:
+        """The input with these routes as its steps, and with times for them that solving takes no notice of."""
+        steps = {
+            route["vehicle"]: [
+                {"type": step["type"], "id": step["id"], STEP_TIMES[step["id"] % len(STEP_TIMES)]: 1}
+                for step in route["steps"]
+                if step["type"] in TASKS
+            ]
+            for route in solution["routes"]
+        }
+        vehicles = [vehicle | {"steps": steps.get(vehicle["id"], [])} for vehicle in self.problem["vehicles"]]
+        return self.save("timed.json", self.problem | {"vehicles": vehicles})
 
     def checked_by_vroom(self, solution: Json) -> Json:
         """Its plan mode keeps the steps in order, times them, and lists every rule that they break."""
@@ -90,17 +104,23 @@ def mistimed(problem: Json, solution: Json) -> Iterator[str]:
     for route in solution["routes"]:
         vehicle = problem["vehicles"][route["vehicle"]]
         known = tasks | {("break", rest["id"]): rest for rest in vehicle.get("breaks", [])}
-        legs = problem["matrices"][vehicle.get("profile", "car")]["distances"]
+        legs = problem["matrices"][vehicle.get("profile", "car")].get("distances")
         previous = route["steps"][0]
         free, place, metres = previous["arrival"], previous["location_index"], 0
-        for step in route["steps"]:
+        for rank, step in enumerate(route["steps"]):
             begins = step["arrival"] + step["waiting_time"]
             windows = known.get((step["type"], step.get("id")), {}).get("time_windows", [[begins, begins]])
-            metres += legs[place][step.get("location_index", place)]
+            # A vehicle with no start, or no end, is shown at its first or last task, and drives nothing there.
+            is_first_task = step["type"] in TASKS and all(s["type"] not in TASKS for s in route["steps"][:rank])
+            is_open = (
+                "start_index" not in vehicle if is_first_task else step["type"] == "end" and "end_index" not in vehicle
+            )
+            if legs and step["type"] not in ("start", "break") and not is_open:
+                metres += legs[place][step["location_index"]]
             checks = {
                 "arrival": abs(step["arrival"] - free - (step["duration"] - previous["duration"])) <= 1,
                 "start": any(start <= begins <= end for start, end in windows),
-                "distance": step["type"] == "break" or step["distance"] == metres,
+                "distance": not legs or step["type"] == "break" or step["distance"] == metres,
             }
             where = f"vehicle {route['vehicle']} at {step['type']} {step.get('id', '')}"
             yield from (f"{where} has a wrong {name}" for name, holds in checks.items() if not holds)
@@ -113,20 +133,16 @@ def rank(solution: Json) -> tuple[int, int]:
 
 def play(binary: Path, folder: Path, seed: int) -> tuple[list[str], bool]:
     """The faults, and whether we served as much as VROOM did."""
-    shares_windows = seed % 4 == 0
-    trial = Trial(binary, folder, Generator(seed, shares_windows=shares_windows).input())
+    trial = Trial(binary, folder, Generator(seed).input())
     theirs = trial.solved_by_vroom()
     planned = trial.ours("plan", trial.input, "--iterations", ITERATIONS, "--threads", 1)
-    faults = list(mistimed(trial.problem, planned))
     checked = trial.checked_by_vroom(planned) if planned["routes"] else planned
-    if shares_windows:
-        # There the import is stricter than VROOM, so only our own routes are sure to hold.
-        faults += [f"VROOM finds {violation}" for violation in checked["summary"]["violations"]]
-    else:
-        faults += differences(trial.problem, planned, checked)
-        imported = trial.ours("convert", trial.input, trial.save("solution.json", theirs))
+    faults = [*mistimed(trial.problem, planned), *differences(trial.problem, planned, checked)]
+    ways = {"solution": [trial.input, trial.save("solution.json", theirs)], "steps": [trial.with_timed_steps(theirs)]}
+    for way, files in ways.items():
+        imported = trial.ours("convert", *files)
         found = [*differences(trial.problem, imported, theirs), *mistimed(trial.problem, imported)]
-        faults += [f"in VROOM's solution, {fault}" for fault in found]
+        faults += [f"in VROOM's {way}, {fault}" for fault in found]
     return faults, rank(planned) >= rank(theirs)
 
 

@@ -11,16 +11,19 @@ TYPES = ["van", "bike"]
 SKILLS = [1, 2]
 UNIX_MORNING = 1_772_524_800
 LARGE_UNIT = 200_000_000  # a capacity of 20 such units is near VROOM's largest
+HUGE_COST = 50_000_000  # above a plan's longest leg in metres, and low enough for VROOM to add up
 
 
 class Generator:
-    def __init__(self, seed: int, *, shares_windows: bool) -> None:
-        """With `shares_windows`, tasks that have both setup and windows may be at the same place."""
-        self.random, self.shares_windows = Random(seed), shares_windows
+    def __init__(self, seed: int) -> None:
+        self.random = Random(seed)
         self.zero = UNIX_MORNING if self.chance(0.3) else 0
         self.units = [1, LARGE_UNIT if self.chance(0.2) else 1]
         # Vehicles start at the first three places, and several tasks may be at each of the first six.
         self.points = [self.point() for _ in range(6)]
+        # The way from these to themselves is not 0. The import cannot carry that over where a task has a setup.
+        self.wide_places = self.random.sample(range(6), self.random.choice([0, 0, 3]))
+        self.has_distances = self.chance(0.85)
 
     def input(self) -> Json:
         jobs = [self.job(number) for number in range(self.random.randint(5, 10))]
@@ -55,8 +58,8 @@ class Generator:
         windows = self.some(0.5, time_windows=self.windows())
         if self.chance(0.4):
             task["location_index"] = self.random.randrange(6)
-            if not self.shares_windows:
-                return task | self.random.choice([setup, windows])
+            if task["location_index"] in self.wide_places:
+                return task | windows
         else:
             # Some places are distinct and yet no way apart.
             task["location_index"] = len(self.points)
@@ -76,12 +79,20 @@ class Generator:
 
     def matrices(self, pace: float) -> Json:
         def scaled(factor: float) -> list[list[int]]:
-            return [
+            rows = [
                 [round(math.dist(a, b) * factor * self.random.uniform(1, 1.1)) for b in self.points]
                 for a in self.points
             ]
+            for place in self.wide_places:
+                rows[place][place] = round(self.random.randrange(1000) * factor)
+            return rows
 
-        return {"durations": scaled(pace), "distances": scaled(1)} | self.some(0.25, costs=scaled(0.5))
+        costs = scaled(0.5)
+        if self.chance(0.3):
+            for row, place in zip(costs, self.random.sample(range(len(costs)), len(costs)), strict=True):
+                row[place] += HUGE_COST if row[place] else 0
+        distances = {"distances": scaled(1)} if self.has_distances else {}
+        return {"durations": scaled(pace)} | distances | self.some(0.25, costs=costs)
 
     def rest(self, number: int) -> Json:
         rest = {"id": 7 + number, "service": self.random.randrange(900)} | self.some(0.3, max_load=self.amounts(4, 12))
@@ -114,6 +125,8 @@ class Generator:
         )
         costs = self.some(0.5, fixed=self.random.randrange(2000), per_task_hour=self.random.randrange(9000))
         if "costs" not in matrices[vehicle.get("profile", "car")]:
-            costs |= self.some(0.5, per_hour=self.random.randrange(1, 9000), per_km=self.random.randrange(300))
-            vehicle |= self.some(0.3, max_distance=self.random.randrange(15_000, 40_000))
+            costs |= self.some(0.5, per_hour=self.random.randrange(1, 9000))
+            # Without distances, this would have VROOM ask a road server.
+            costs |= self.some(0.5 if self.has_distances else 0, per_km=self.random.randrange(300))
+        vehicle |= self.some(0.4, max_distance=self.random.randrange(10_000, 40_000))
         return vehicle | {"costs": costs}

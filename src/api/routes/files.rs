@@ -21,6 +21,7 @@ use crate::formats::{self, File, Format, Imported, Lookup, Options, Preview};
 use crate::geocoder::Geocoder;
 use crate::model::reading::shortened;
 use crate::model::{Error, Limits};
+use crate::travel::RoadServers;
 
 const MAX_PARTS: usize = 64;
 /// How long one request looks up addresses. With a last slow answer, it ends within the minute that proxies allow.
@@ -88,11 +89,18 @@ impl Import {
     }
 
     /// Runs on a blocking thread.
-    pub fn read(self, upload: &Upload, limits: &Limits, geocoder: Option<&Geocoder>) -> Result<Imported, ApiError> {
+    pub fn read(
+        self,
+        upload: &Upload,
+        limits: &Limits,
+        geocoder: Option<&Geocoder>,
+        roads: &RoadServers,
+    ) -> Result<Imported, ApiError> {
         let deadline = Some(Instant::now() + LOOKUP_TIME);
         let lookup = geocoder.map(|geocoder| Lookup { geocoder, deadline, progress: &|_, _| () });
         self.with_files(upload, |format, files, options| {
-            formats::import_with(lookup.as_ref(), format, files, options, limits)
+            let options = Options { road_profiles: roads.profiles().cloned().collect(), ..options.clone() };
+            formats::import_with(lookup.as_ref(), format, files, &options, limits)
         })
     }
 

@@ -49,7 +49,8 @@ pub async fn create_plan(
 ) -> Answer {
     let (limits, geocoder) = (app.engine.limits, app.settings.geocoder.clone().filter(|_| import.may_be_sheets()));
     let lane = if geocoder.is_some() { &app.sheets } else { &app.uploads };
-    let read = move || import.read(&upload, &limits, geocoder.as_deref()).map(|it| (key.with(&it.plan), it));
+    let roads = app.engine.roads.clone();
+    let read = move || import.read(&upload, &limits, geocoder.as_deref(), &roads).map(|it| (key.with(&it.plan), it));
     let (idempotency, imported) = lane.run(read).await??;
     if let Some(earlier) = replay(&app, idempotency.as_ref()).await? {
         return Ok(created(earlier));

@@ -42,6 +42,7 @@ impl Reading {
         let files: Vec<_> = contents.iter().map(|(name, bytes)| File::new(name, bytes)).collect();
         let format = if self.format == Format::Auto { Format::detect(files[0].bytes) } else { self.format };
         let mut options = self.options.clone();
+        options.road_profiles = self.control()?.roads.profiles().cloned().collect();
         let is_local = matches!(format, Format::Csv | Format::Xlsx) && options.time_zone.is_none();
         if is_local {
             options.time_zone = TimeZone::try_system().ok().and_then(|zone| zone.iana_name().map(String::from));

@@ -1,9 +1,12 @@
 //! VROOM's JSON input, and a solution to it as the plan's routes.
 
 mod amounts;
+mod diagonal;
 mod fleet;
 mod morning;
 pub mod notes;
+mod profile;
+mod roads;
 mod routes;
 mod setup;
 mod tasks;
@@ -81,7 +84,7 @@ fn read_input(
     limits: &Limits,
     warnings: &mut Warnings,
 ) -> Result<(Draft, Steps), Error> {
-    let (import, orders, mut vehicles, metadata) =
+    let (import, mut orders, mut vehicles, metadata) =
         read_document(bytes, limits, &|key| list_under(key, limits), |node| {
             node.object(|fields| {
                 let matrices = Matrices::read(fields, warnings);
@@ -94,10 +97,12 @@ fn read_input(
                 (import, orders, vehicles, metadata)
             })
         })?;
-    let Import { mut draft, matrices, warnings, steps } = import;
+    let Import { mut draft, mut matrices, warnings, steps } = import;
     morning::set_starts(&mut vehicles, &orders, &matrices, warnings);
     let has_setup = orders.iter().flat_map(tasks::Order::tasks).any(|task| task.has_setup());
-    draft.orders = tasks::as_parts(orders, &vehicles, warnings);
+    matrices.keep_used(&vehicles);
+    diagonal::separate_tasks(&mut orders, &draft.depots, &mut matrices, limits, warnings);
+    draft.orders = tasks::as_parts(orders, &vehicles);
     let mut notes = PlanNotes::default();
     matrices.add_to(&mut draft, &mut vehicles, has_setup, &mut notes, options, warnings);
     draft.vehicles = vehicles.into_iter().map(|vehicle| vehicle.part).collect();

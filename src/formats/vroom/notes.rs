@@ -17,6 +17,9 @@ pub struct PlanNotes {
     /// The profiles whose distances are costs, each with the profile that has its real ones. `None` is the plan's own.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub cost_profiles: BTreeMap<String, Option<String>>,
+    /// The places that were added as copies, each with the input's place.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub copied_places: BTreeMap<u32, u32>,
     /// The place that stands for no start.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub no_start_index: Option<u32>,
@@ -42,7 +45,7 @@ pub struct BreakNotes {
 pub struct TaskNotes {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub priority: Option<f64>,
-    /// The setup that has been made part of the service.
+    /// The setup that has been added to the service.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub setup: Option<f64>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]

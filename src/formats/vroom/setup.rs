@@ -1,4 +1,4 @@
-//! A task as a visit. VROOM's windows bound the start of the setup, while a visit's bound the start of the service.
+//! A task as a visit. VROOM's windows bound the start of the setup, while a visit's usually bound that of the service.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -8,7 +8,6 @@ use super::fleet::Vehicle;
 use super::notes::TaskNotes;
 use super::place;
 use super::tasks::{Order, Task};
-use crate::formats::Warnings;
 use crate::model::Id;
 
 pub struct Setups {
@@ -17,13 +16,15 @@ pub struct Setups {
     types: BTreeSet<Option<Id>>,
 }
 
-/// How a task's setup and windows are carried over.
+/// How a task's setup and windows are carried over. Each is exact, and the first two are quicker to plan with.
 #[derive(Clone, Copy, PartialEq)]
 enum Fit {
-    /// Each window opens and closes so much later.
-    Later(f64, f64),
-    /// The setup becomes part of the service.
+    /// Each window is so much later.
+    Later(f64),
+    /// The setup is added to the service.
     Folded,
+    /// The visit has `setup_in_service`.
+    InService,
 }
 
 impl Setups {
@@ -36,8 +37,8 @@ impl Setups {
         Self { callers, types: vehicles.iter().map(|vehicle| vehicle.kind.clone()).collect() }
     }
 
-    pub fn visit(&self, task: &Task, notes: &mut TaskNotes, warnings: &mut Warnings) -> Value {
-        let fit = self.fit(task, warnings);
+    pub fn visit(&self, task: &Task, notes: &mut TaskNotes) -> Value {
+        let fit = self.fit(task);
         let times = |kind: Option<&Id>| {
             let (setup, service) = (task.setup.of(kind), task.service.of(kind));
             if fit == Fit::Folded {
@@ -51,37 +52,30 @@ impl Setups {
         let own_times = kinds.clone().map(|kind| (kind.to_string(), times(Some(kind))));
         visit["by_vehicle_type"] = own_times.filter(|(_, own)| *own != visit).collect::<Map<_, _>>().into();
         visit["location"] = task.location.clone();
-        let (opens, closes) = match fit {
-            Fit::Later(opens, closes) => (opens, closes),
-            Fit::Folded => {
-                notes.setup = Some(task.setup.usual);
-                notes.setup_per_type =
-                    kinds.filter_map(|kind| Some((kind.to_string(), *task.setup.by_type.get(kind)?))).collect();
-                (0.0, 0.0)
-            }
-        };
+        let shift = if let Fit::Later(shift) = fit { shift } else { 0.0 };
         visit["windows"] =
-            task.windows.iter().map(|(start, end)| json!({"start": start + opens, "end": end + closes})).collect();
+            task.windows.iter().map(|(start, end)| json!({"start": start + shift, "end": end + shift})).collect();
+        visit["setup_in_service"] = json!(fit == Fit::InService);
+        if fit == Fit::Folded {
+            notes.setup = Some(task.setup.usual);
+            notes.setup_per_type =
+                kinds.filter_map(|kind| Some((kind.to_string(), *task.setup.by_type.get(kind)?))).collect();
+        }
         visit
     }
 
-    fn fit(&self, task: &Task, warnings: &mut Warnings) -> Fit {
+    fn fit(&self, task: &Task) -> Fit {
         let mut setups = self.types.iter().map(|kind| task.setup.of(kind.as_ref()));
         let longest = setups.clone().fold(0.0, f64::max);
         if task.windows.is_empty() || longest == 0.0 {
-            return Fit::Later(0.0, 0.0);
-        }
-        if self.callers[place(&task.location)] == 1 {
-            return if setups.all(|setup| setup == longest) { Fit::Later(longest, longest) } else { Fit::Folded };
-        }
-        // Whether the setup is skipped depends on the route, so the visit must keep VROOM's window either way.
-        let (fit, consequence) = if task.windows.iter().all(|(start, end)| start + longest <= *end) {
-            (Fit::Later(longest, 0.0), "both its setup and the start of its service must fit in a window")
+            Fit::Later(0.0)
+        } else if self.callers[place(&task.location)] > 1 {
+            // Whether the setup is skipped depends on the route, so no shift of the windows is right for all.
+            Fit::InService
+        } else if setups.all(|setup| setup == longest) {
+            Fit::Later(longest)
         } else {
-            (Fit::Folded, "its setup, which is longer than a window, is never skipped")
-        };
-        let message = format!("This task has `setup` and `time_windows` at a shared place, so {consequence}.");
-        warnings.add_at(&task.origin.label, message);
-        fit
+            Fit::Folded
+        }
     }
 }

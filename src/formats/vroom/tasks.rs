@@ -8,7 +8,6 @@ use super::fleet::Vehicle;
 use super::notes::{self, TaskNotes};
 use super::setup::Setups;
 use super::{Import, name, origin, value, values, windows};
-use crate::formats::Warnings;
 use crate::formats::draft::{Origin, Part};
 use crate::model::Id;
 use crate::model::reading::{Fields, Node};
@@ -65,6 +64,10 @@ impl Task {
 impl Order {
     pub fn tasks(&self) -> impl Iterator<Item = &Task> {
         self.pickup.iter().chain(&self.delivery)
+    }
+
+    pub fn tasks_mut(&mut self) -> impl Iterator<Item = &mut Task> {
+        self.pickup.iter_mut().chain(&mut self.delivery)
     }
 }
 
@@ -137,7 +140,7 @@ impl Import<'_> {
     }
 }
 
-pub fn as_parts(orders: Vec<Order>, vehicles: &[Vehicle], warnings: &mut Warnings) -> Vec<Part> {
+pub fn as_parts(orders: Vec<Order>, vehicles: &[Vehicle]) -> Vec<Part> {
     let (setups, weights) = (Setups::new(&orders, vehicles), weights(&orders));
     let as_part = |(order, weight): (Order, f64)| {
         let Order { mut part, pickup, delivery, priority, metadata } = order;
@@ -147,7 +150,7 @@ pub fn as_parts(orders: Vec<Order>, vehicles: &[Vehicle], warnings: &mut Warning
         for (side, task) in [("pickup", pickup), ("delivery", delivery)] {
             let Some(task) = task else { continue };
             let mut own = TaskNotes { priority: (priority > 0.0).then_some(priority), ..TaskNotes::default() };
-            part.json[side] = setups.visit(&task, &mut own, warnings);
+            part.json[side] = setups.visit(&task, &mut own);
             let metadata = &mut part.json["metadata"];
             *(if is_shipment { &mut metadata[side] } else { metadata }) = notes::attached(task.metadata, &own);
         }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::formats::export::{self, View};
 use crate::formats::{File, Format, Imported, Options, import};
-use crate::model::{Disruptions, Error, Limits, Optimize, Plan};
+use crate::model::{Disruptions, Error, Limits, Optimize, Plan, RoadProfile};
 use crate::recovery::{Control, Day};
 
 pub fn sample() -> Value {
@@ -23,10 +23,14 @@ pub fn sample() -> Value {
 }
 
 fn read(files: &[&Value]) -> Result<Imported, Error> {
+    read_with(files, &Options::default(), &Limits::default())
+}
+
+fn read_with(files: &[&Value], options: &Options, limits: &Limits) -> Result<Imported, Error> {
     let texts: Vec<_> = files.iter().map(|file| file.to_string()).collect();
     let files: Vec<_> =
         ["first", "second"].iter().zip(&texts).map(|(name, text)| File::new(name, text.as_bytes())).collect();
-    import(Format::Auto, &files, &Options::default(), &Limits::default())
+    import(Format::Auto, &files, options, limits)
 }
 
 fn timed(files: &[&Value]) -> Day {
@@ -151,17 +155,100 @@ fn large_amounts_are_kept_to_the_unit() {
 }
 
 #[test]
-fn what_cannot_be_carried_over_gets_a_warning() {
-    let job = |id: u32| json!({"id": id, "location_index": 1, "setup": 60, "time_windows": [[100, 100 * id]]});
-    let mut input = small(json!({"max_distance": 5000}), json!([job(1), job(2)]));
-    input["matrices"]["car"]["durations"][2][2] = json!(5);
-    input["matrices"]["car"]["costs"] = input["matrices"]["car"]["durations"].clone();
-    let warnings = read(&[&input]).unwrap().warnings.join("\n");
-    for words in
-        ["/jobs/0: This task", "never skipped", "must fit in a window", "to itself", "`costs` matrix is not used"]
-    {
-        assert!(warnings.contains(words), "{words} is not in {warnings}");
+fn a_window_at_a_shared_place_bounds_the_setup_whether_or_not_that_is_skipped() {
+    let job = |id: u32, at: u32| json!({"id": id, "location_index": 1, "setup": 60, "service": 10, "time_windows": [[at, at]]});
+    let input = small(json!({}), json!([job(1, 100), job(2, 170), job(3, 175)]));
+    assert_eq!(read(&[&input]).unwrap().warnings, [""; 0]);
+    let solution = planned(&small(json!({}), json!([job(1, 100), job(2, 170)])));
+    let steps = &solution["routes"][0]["steps"];
+    assert_eq!([column(steps, "arrival"), column(steps, "setup")], [json!([0, 100, 170, 280]), json!([0, 60, 0, 0])]);
+    assert_eq!([&solution["summary"]["violations"], &solution["unassigned"]], [&json!([]); 2]);
+    // The third is too soon after the second, which needs 10 s even with no setup.
+    assert_eq!(planned(&input)["summary"]["unassigned"], 1);
+}
+
+#[test]
+fn a_vehicle_pays_by_its_costs_and_is_limited_by_its_distances() {
+    let planned_within = |metres: u32| {
+        let mut input = small(
+            json!({"max_distance": metres}),
+            json!([{"id": 1, "location_index": 1}, {"id": 2, "location_index": 2}]),
+        );
+        let car = &mut input["matrices"]["car"];
+        car["distances"] = json!([[0, 10, 90, 0], [10, 0, 90, 0], [90, 90, 0, 0], [0, 0, 0, 0]]);
+        car["costs"] = json!([[0, 700, 800, 0], [700, 0, 5, 0], [800, 5, 0, 0], [0, 0, 0, 0]]);
+        let summary = &planned(&input)["summary"];
+        json!([summary["unassigned"], summary["cost"], summary["distance"]])
+    };
+    assert_eq!([planned_within(190), planned_within(189)], [json!([0, 1505, 190]), json!([1, 1400, 20])]);
+}
+
+#[test]
+fn without_distances_max_distance_has_no_effect_and_per_km_is_estimated() {
+    let jobs = json!([{"id": 1, "location_index": 1}]);
+    let limited = small(json!({"max_distance": 1}), jobs.clone());
+    assert_eq!(planned(&limited)["unassigned"], json!([]));
+    assert!(read(&[&limited]).unwrap().warnings[0].contains("`max_distance` has no effect"));
+    assert!(read(&[&small(json!({"costs": {"per_km": 5}}), jobs)]).unwrap().warnings[0].contains("are estimated"));
+}
+
+#[test]
+fn the_way_from_a_place_to_itself_is_driven_between_two_calls_there() {
+    let job = |id: u32, place: u32| json!({"id": id, "location_index": place});
+    let mut input = small(json!({}), json!([job(1, 0), job(2, 1), job(3, 1), job(4, 2)]));
+    for (place, seconds) in [7, 5, 9_999_999].into_iter().enumerate() {
+        input["matrices"]["car"]["durations"][place][place] = json!(seconds);
     }
+    input["vehicles"][0]["steps"] = (1..=4).map(|id| json!({"type": "job", "id": id})).collect();
+    assert_eq!(read(&[&input]).unwrap().warnings, [""; 0]);
+    let steps = solution(&timed(&[&input]))["routes"][0]["steps"].take();
+    assert_eq!(column(&steps, "duration"), json!([0, 7, 107, 112, 212, 312]));
+    assert_eq!(column(&steps, "location_index"), json!([0, 0, 1, 1, 2, 0]));
+
+    let few_places = Limits { matrix_places: 5, ..Limits::default() };
+    let warnings = read_with(&[&input], &Options::default(), &few_places).unwrap().warnings;
+    assert!(warnings[0].starts_with("/jobs/2") && warnings[0].contains("too large"), "{warnings:?}");
+    input["jobs"][1]["setup"] = json!(30);
+    assert!(read(&[&input]).unwrap().warnings[0].contains("read as 0, because a task there has `setup`"));
+}
+
+#[test]
+fn a_huge_cell_is_still_a_road() {
+    let with_huge = |key: &str| {
+        let mut input = small(json!({}), json!([{"id": 1, "location_index": 1}]));
+        let car = &mut input["matrices"]["car"];
+        car[key] = car["durations"].clone();
+        car[key][0][1] = json!(2_000_000_001);
+        let summary = &planned(&input)["summary"];
+        json!([
+            summary["unassigned"],
+            summary["cost"],
+            read(&[&input]).unwrap().warnings.join(" ").contains("as that much")
+        ])
+    };
+    assert_eq!(with_huge("costs"), json!([0, 2_000_000_101, false]));
+    assert_eq!(with_huge("distances"), json!([0, 200, true]));
+    assert_eq!(with_huge("durations"), json!([0, 4_000_100, true]));
+}
+
+#[test]
+fn each_profile_takes_its_own_roads() {
+    let vehicle = |(id, profile)| json!({"id": id, "profile": profile, "start": [5.0, 52.0]});
+    let vehicles: Value = (1..).zip(["truck", "bike", "car", "truck", "barge"]).map(vehicle).collect();
+    let input = json!({"vehicles": vehicles, "jobs": [{"id": 1, "location": [5.0, 52.1]}]});
+    let travels = |kind: &str| {
+        let road_profiles = ["truck", "bike"].map(|name| RoadProfile::Osrm(name.into())).into();
+        let options = Options { travel: Some(kind.into()), road_profiles, ..Options::default() };
+        let Imported { plan, warnings } = read_with(&[&input], &options, &Limits::default()).unwrap();
+        assert!(warnings.len() == 1 && warnings[0].contains("\"barge\""), "{warnings:?}");
+        let travel = |vehicle: &crate::model::Vehicle| {
+            vehicle.profile.as_ref().map_or(&plan.travel, |name| &plan.profiles[name])
+        };
+        json!(Vec::from_iter(plan.vehicles.iter().map(travel)))
+    };
+    assert_eq!(column(&travels("osrm"), "profile"), json!(["truck", "bike", null, "truck", null]));
+    assert_eq!(column(&travels("valhalla"), "costing"), json!(["truck", "bicycle", null, "truck", null]));
+    assert_eq!(column(&travels("valhalla"), "type"), json!(vec!["valhalla"; 5]));
 }
 
 #[test]

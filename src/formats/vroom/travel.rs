@@ -1,40 +1,27 @@
 //! VROOM's matrices, as the plan's `travel` and `profiles`.
 
-use std::collections::BTreeSet;
-
 use serde_json::{Value, json};
 
 use super::fleet::{DEFAULT_PER_HOUR, Vehicle};
 use super::notes::PlanNotes;
-use super::{MAX_VALUE, origin};
-use crate::formats::draft::{Draft, Origin};
+use super::profile::{MAX_SECONDS, Profile, travel};
+use super::{MAX_VALUE, origin, roads};
+use crate::formats::draft::Draft;
 use crate::formats::{Options, Warnings};
-use crate::model::reading::{Fields, Node, matrix};
-use crate::model::{Cells, Travel};
-use crate::travel::Cell;
+use crate::model::Travel;
+use crate::model::reading::{Fields, matrix};
 
-/// The most that a plan's matrix may hold.
-const MAX_SECONDS: f64 = 4e6;
-const MAX_METRES: f64 = 4e7;
-/// Keeps two places apart that are no time and no distance from each other, so that the second has its setup.
-const HAIR_METRES: f64 = 0.01;
-/// What a `max_distance` is given for those. VROOM's distances are whole, so it lets no longer route in.
+/// What a `max_distance` is given for the hairs that keep places apart. VROOM's distances are whole, so it lets no
+/// longer route in.
 const HAIRS_ALLOWED: f64 = 0.99;
-/// Where costs stand in for distances, a metre costs 1.
-const PER_KM_OF_COSTS: f64 = 1000.0;
+const METRES_A_KILOMETRE: f64 = 1000.0;
 
 pub struct Matrices {
     profiles: Vec<Profile>,
     /// Whether a place is added from which every other is no way off, for vehicles without a start.
     has_anywhere: bool,
-}
-
-struct Profile {
-    name: String,
-    origin: Origin,
-    durations: Vec<Cells>,
-    distances: Vec<Cells>,
-    costs: Vec<Cells>,
+    /// The places that are added once more, after that one.
+    copies: Vec<usize>,
 }
 
 impl Matrices {
@@ -43,14 +30,14 @@ impl Matrices {
             let each = node
                 .entries()
                 .iter()
-                .map(|(name, json)| profile(node.child(node.path.key(name), json), name, warnings));
+                .map(|(name, json)| Profile::read(node.child(node.path.key(name), json), name, warnings));
             each.filter(|profile| !profile.durations.is_empty()).collect::<Vec<_>>()
         });
         let old = fields.optional("matrix", |node| (origin(node), matrix(node, (MAX_VALUE, ""), None)));
         if let Some((origin, durations)) = old.filter(|_| profiles.is_empty()) {
             profiles.push(Profile { name: "car".into(), origin, durations, distances: Vec::new(), costs: Vec::new() });
         }
-        let matrices = Self { profiles, has_anywhere: false };
+        let matrices = Self { profiles, has_anywhere: false, copies: Vec::new() };
         let is_one_size = matrices.profiles.iter().all(|profile| profile.durations.len() == matrices.places());
         fields.ensure(is_one_size, "has `matrices` of different sizes: give every profile the same places");
         matrices
@@ -80,7 +67,29 @@ impl Matrices {
         json!({"index": self.places()})
     }
 
-    /// The first matrix that a vehicle uses becomes the plan's own `travel`.
+    /// Leaves the profiles that a vehicle has, in the order of the vehicles.
+    pub fn keep_used(&mut self, vehicles: &[Vehicle]) {
+        let first_user = |profile: &Profile| vehicles.iter().position(|vehicle| vehicle.profile == profile.name);
+        self.profiles.retain(|profile| first_user(profile).is_some());
+        self.profiles.sort_by_key(first_user);
+    }
+
+    pub fn has_way_to_itself(&self, place: usize) -> bool {
+        self.profiles.iter().any(|profile| profile.has_way_to_itself(place))
+    }
+
+    /// With those that are added.
+    pub fn all_places(&self) -> usize {
+        self.places() + usize::from(self.has_anywhere) + self.copies.len()
+    }
+
+    /// Adds a place with the same legs as this one, and returns its index.
+    pub fn copy(&mut self, place: usize) -> usize {
+        self.copies.push(place);
+        self.all_places() - 1
+    }
+
+    /// The first matrix becomes the plan's own `travel`.
     pub fn add_to(
         self,
         draft: &mut Draft,
@@ -91,9 +100,13 @@ impl Matrices {
         warnings: &mut Warnings,
     ) {
         if self.profiles.is_empty() {
-            return warn_of_no_matrix(vehicles, options, warnings);
+            // An unused matrix leaves the locations with indices, which only a plan with a matrix takes.
+            drop_indices(draft);
+            return roads::add_to(draft, vehicles, options, warnings);
         }
         notes.no_start_index = self.has_anywhere.then_some(self.places() as u32);
+        let first_copy = (self.all_places() - self.copies.len()) as u32;
+        notes.copied_places = (first_copy..).zip(self.copies.iter().map(|&place| place as u32)).collect();
         for vehicle in vehicles.iter_mut().filter(|vehicle| !self.has(&vehicle.profile)) {
             warnings.add_at(&vehicle.part.origin.label, "This profile has no matrix, so it travels by straight lines.");
             vehicle.part.json["profile"] = json!(vehicle.profile);
@@ -102,91 +115,66 @@ impl Matrices {
         if !draft.profiles.is_empty() {
             give_coordinates(draft, notes.no_start_index);
         }
-        let mut used = self.profiles;
-        used.retain(|profile| vehicles.iter().any(|vehicle| vehicle.profile == profile.name));
-        used.sort_by_key(|profile| vehicles.iter().position(|vehicle| vehicle.profile == profile.name));
-        if used.is_empty() {
-            // The locations have indices, which only a plan with a matrix takes.
-            return drop_indices(draft);
-        }
-        for (rank, mut profile) in used.into_iter().enumerate() {
-            profile.prepare(self.has_anywhere, warnings);
+        for (rank, mut profile) in self.profiles.into_iter().enumerate() {
+            profile.add_places(self.has_anywhere, &self.copies);
+            let cost_a_metre = profile.fit_cells(warnings);
             let Profile { name, origin, durations, distances, costs } = profile;
             let (own_name, costs_name) = ((rank > 0).then(|| name.clone()), format!("{name} (costs)"));
-            let costs_travel = (!costs.is_empty()).then(|| travel(durations.clone(), costs, has_setup).0);
+            if distances.is_empty() {
+                do_without_distances(vehicles.iter_mut().filter(|vehicle| vehicle.profile == name).collect(), warnings);
+            }
+            let has_costs = !costs.is_empty();
+            if has_costs {
+                let by_costs = travel(durations.clone(), costs, has_setup).0;
+                draft.profiles.insert(costs_name.clone(), origin.part(json!(by_costs)));
+                notes.cost_profiles.insert(costs_name.clone(), own_name.clone());
+            }
             let (travel, has_hairs) = travel(durations, distances, has_setup);
+            let mut is_named = own_name.is_some();
             for vehicle in vehicles.iter_mut().filter(|vehicle| vehicle.profile == name) {
-                if costs_travel.is_some() && pay_by_costs(vehicle, warnings) {
-                    vehicle.part.json["profile"] = json!(costs_name);
-                    notes.cost_profiles.insert(costs_name.clone(), own_name.clone());
-                    continue;
+                if has_costs {
+                    pay_by_costs(vehicle, cost_a_metre, warnings);
                 }
-                vehicle.part.json["profile"] = json!(own_name);
-                if let Some(most) = vehicle.part.json["max_distance"].as_f64().filter(|_| has_hairs) {
-                    vehicle.part.json["max_distance"] = json!(most + HAIRS_ALLOWED);
-                }
+                let json = &mut vehicle.part.json;
+                json["profile"] = if has_costs { json!(costs_name) } else { json!(own_name) };
+                let Some(most) = json["max_distance"].as_f64() else { continue };
+                json["max_distance"] = json!(most + if has_hairs { HAIRS_ALLOWED } else { 0.0 });
+                json["max_distance_profile"] = json!(has_costs.then_some(&name));
+                is_named |= has_costs;
             }
-            if notes.cost_profiles.contains_key(&costs_name) {
-                draft.profiles.insert(costs_name, origin.part(json!(costs_travel)));
+            if is_named {
+                draft.profiles.insert(name, origin.part(json!(travel)));
             }
-            match own_name {
-                Some(name) => _ = draft.profiles.insert(name, origin.part(json!(travel))),
-                None => draft.travel = travel,
+            if rank == 0 {
+                draft.travel = travel;
             }
         }
     }
 }
 
-impl Profile {
-    fn prepare(&mut self, has_anywhere: bool, warnings: &mut Warnings) {
-        let matrices =
-            [(&mut self.durations, MAX_SECONDS), (&mut self.distances, MAX_METRES), (&mut self.costs, MAX_METRES)];
-        for (rows, most) in matrices.into_iter().filter(|(rows, _)| !rows.is_empty()) {
-            if rows.iter().enumerate().any(|(place, row)| row.0[place] > 0.0) {
-                warnings.add_at(&self.origin.label, "The way from a place to itself is read as 0.");
-            }
-            for cell in rows.iter_mut().flat_map(|row| &mut row.0).filter(|cell| **cell > most) {
-                *cell = f64::NAN;
-                warnings.add("A matrix cell above 4,000,000 s, 40,000 km or a cost of 40,000,000 is read as no road.");
-            }
-            if has_anywhere {
-                rows.iter_mut().for_each(|row| row.0.push(f64::NAN));
-                rows.push(Cells(vec![0.0; rows.len() + 1]));
-            }
-        }
-    }
-}
-
-/// The matrix, and whether any of its places had to be kept apart.
-fn travel(durations: Vec<Cells>, mut distances: Vec<Cells>, has_setup: bool) -> (Travel, bool) {
-    let legs = (0..durations.len()).flat_map(|from| (0..durations.len()).map(move |to| (from, to)));
-    let is_nothing = |&(from, to): &(usize, usize)| {
-        from != to && durations[from].0[to] == 0.0 && distances.get(from).is_none_or(|row| row.0[to] == 0.0)
-    };
-    let nothings: Vec<_> = if has_setup { legs.filter(is_nothing).collect() } else { Vec::new() };
-    if !nothings.is_empty() && distances.is_empty() {
-        let estimate =
-            |seconds: &f64| Cell::new(*seconds, None).metres().map_or(f64::NAN, |metres| metres.min(MAX_METRES));
-        distances = durations.iter().map(|row| Cells(row.0.iter().map(estimate).collect())).collect();
-    }
-    nothings.iter().for_each(|&(from, to)| distances[from].0[to] = HAIR_METRES);
-    (Travel::matrix(durations, distances), !nothings.is_empty())
-}
-
-/// Makes a vehicle pay for a `costs` matrix as its distance, unless it needs its real distance.
-fn pay_by_costs(vehicle: &mut Vehicle, warnings: &mut Warnings) -> bool {
-    let (json, place) = (&mut vehicle.part.json, &vehicle.part.origin.label);
-    if !json["max_distance"].is_null() {
-        warnings
-            .add_at(place, "With `max_distance`, the `costs` matrix is not used: legs cost their time and distance.");
-        return false;
-    }
-    if json["costs"]["per_driving_hour"] != DEFAULT_PER_HOUR {
+/// Makes a vehicle pay for a `costs` matrix as its distance.
+fn pay_by_costs(vehicle: &mut Vehicle, cost_a_metre: f64, warnings: &mut Warnings) {
+    let (costs, place) = (&mut vehicle.part.json["costs"], &vehicle.part.origin.label);
+    if costs["per_driving_hour"] != DEFAULT_PER_HOUR {
         warnings.add_at(place, "`per_hour` is not used, since there is a `costs` matrix.");
     }
-    warnings.add_at(place, "The `costs` matrix stands in for distances, so this vehicle's metres are its costs.");
-    (json["costs"]["per_km"], json["costs"]["per_driving_hour"]) = (json!(PER_KM_OF_COSTS), json!(0));
-    true
+    warnings.add_at(place, "The `costs` matrix stands in for distances, so this vehicle's metres measure its costs.");
+    (costs["per_km"], costs["per_driving_hour"]) = (json!(cost_a_metre * METRES_A_KILOMETRE), json!(0));
+}
+
+/// VROOM asks a road server for a profile's distances if one of its vehicles has `per_km`. Otherwise they are all 0.
+fn do_without_distances(vehicles: Vec<&mut Vehicle>, warnings: &mut Warnings) {
+    let is_paid_by_km = |vehicle: &&&mut Vehicle| vehicle.part.json["costs"]["per_km"].as_f64() > Some(0.0);
+    if let Some(vehicle) = vehicles.iter().find(is_paid_by_km) {
+        let message = "`per_km` needs the profile's `distances`. There are none, so they are estimated.";
+        return warnings.add_at(&vehicle.part.origin.label, message);
+    }
+    for vehicle in vehicles {
+        if !vehicle.part.json["max_distance"].take().is_null() {
+            let message = "The profile has no `distances`, so `max_distance` has no effect, as in VROOM.";
+            warnings.add_at(&vehicle.part.origin.label, message);
+        }
+    }
 }
 
 /// A plan with straight lines needs coordinates for every place, even the one that stands for no start.
@@ -204,32 +192,5 @@ fn drop_indices(draft: &mut Draft) {
         for pointer in ["/location/index", "/pickup/location/index", "/delivery/location/index"] {
             part.json.pointer_mut(pointer).map(Value::take);
         }
-    }
-}
-
-fn profile(node: Node, name: &str, warnings: &mut Warnings) -> Profile {
-    node.object(|fields| {
-        let durations = fields.or_default("durations", |node| matrix(node, (MAX_VALUE, ""), None));
-        let places = (!durations.is_empty()).then_some(durations.len());
-        let [distances, costs] =
-            ["distances", "costs"].map(|key| fields.or_default(key, |node| matrix(node, (MAX_VALUE, ""), places)));
-        fields.ensure(places.is_some() || distances.is_empty(), "has `distances`, which need `durations`");
-        if places.is_none() && !costs.is_empty() {
-            warnings.add_at(node.path, "A `costs` matrix without `durations` is not used.");
-        }
-        fields.rest(|_, node| warnings.add_at(node.path, "This field has no effect here, and is left out."));
-        Profile { name: name.into(), origin: origin(node), durations, distances, costs }
-    })
-}
-
-fn warn_of_no_matrix(vehicles: &[Vehicle], options: &Options, warnings: &mut Warnings) {
-    if options.travel.is_none() {
-        warnings.add(
-            "There is no matrix, so travel is estimated from straight lines. The option `travel=osrm` uses roads.",
-        );
-    }
-    if vehicles.iter().map(|vehicle| &vehicle.profile).collect::<BTreeSet<_>>().len() > 1 {
-        warnings
-            .add("Without matrices, every `profile` travels alike. A `speed_factor` makes a vehicle slower or faster.");
     }
 }

@@ -60,6 +60,7 @@ fn visit(node: Node) -> Visit {
         location: fields.required("location", location),
         service: fields.or_default("service", duration),
         setup: fields.or_default("setup", duration),
+        setup_in_service: fields.flag("setup_in_service"),
         by_vehicle_type: fields.or_default("by_vehicle_type", |node| node.by_name(MAX_TYPES, own_times)),
         windows: fields.or_default("windows", windows),
         not_before: fields.optional("not_before", instant),

@@ -136,6 +136,9 @@ impl<'a> Scope<'a> {
         if let Some(capacity) = &vehicle.capacity {
             self.check_dimensions(capacity.as_slice().len(), path.key("capacity"));
         }
+        if let Some(profile) = &vehicle.max_distance_profile {
+            self.profile(profile, path.key("max_distance_profile"));
+        }
         if let Some(profile) = &vehicle.profile {
             self.profile(profile, path.key("profile"));
         }

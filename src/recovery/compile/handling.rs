@@ -25,7 +25,8 @@ impl CompiledDay<'_> {
             let times = |(node, stop): (Node, &Stop)| match index.visits.get(node) {
                 Some(&(order, side)) => {
                     let visit = state.visit(order, side);
-                    Handling { setup: visit.setup_by(vehicle), service: visit.service_by(vehicle) }
+                    let (setup, inner_setup) = (visit.setup_by(vehicle), visit.inner_setup_by(vehicle));
+                    Handling { setup, inner_setup, service: visit.service_by(vehicle) }
                 }
                 None => Handling { service: stop.service, ..Handling::default() },
             };

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::CompiledDay;
 use crate::day::Load;
 use crate::model::{Id, Side};
-use crate::problem::{Category, Kind, Node, Sequence, Stacking, TaskId, Terms, VehicleId};
+use crate::problem::{Approach, Category, Kind, Node, Sequence, Stacking, TaskId, Terms, VehicleId};
 use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::units::Millis;
 
@@ -125,7 +125,8 @@ impl CompiledDay<'_> {
         bound: &[Node],
     ) {
         for (&node, &start) in bound.iter().zip(evaluator.timer.times.iter().skip(1)) {
-            let ride = start - evaluator.timer.times[1] - self.problem.service(id, bound[0]);
+            let first_service = self.problem.service_after(id, Approach::of_gap(bound, &evaluator.legs, 0));
+            let ride = start - evaluator.timer.times[1] - first_service;
             if let Some(task) = self.problem.stop(node).task {
                 self.problem.terms[task].max_ride.iter_mut().for_each(|most| *most = ride.max(*most));
             }

@@ -98,6 +98,7 @@ impl CompiledDay<'_> {
             let done =
                 if gap == 0 { self.problem.setup_while_waiting(route.vehicle, approach(0)) } else { Millis::ZERO };
             call.setup = done + self.problem.setup(route.vehicle, approach(gap));
+            call.departure = call.start + self.problem.service_after(route.vehicle, approach(gap));
         }
         for (call, &chance) in stops.iter_mut().zip(&evaluator.on_time).filter(|(call, _)| call.visit().is_some()) {
             call.on_time = Some((chance * CHANCE_PRECISION).round() / CHANCE_PRECISION);

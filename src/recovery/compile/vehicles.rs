@@ -4,10 +4,11 @@ use super::baseline::arcs;
 use super::freeze::{Origin, Standing};
 use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
-use crate::day::{Call, DriverClock, Load, Regime, State, Totals, Track, UncertainTime, driving_limit};
+use crate::day::{Call, DriverClock, Load, Odometer, Regime, State, Totals, Track, UncertainTime, driving_limit};
 use crate::model::{Break, BreakRange, RouteEnd, Seconds, Side, StopKind, Unloading};
 use crate::problem::{
-    ArcNode, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, Stop, Vehicle, VehicleId,
+    ArcNode, DistanceLeft, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, Stop,
+    Vehicle, VehicleId,
 };
 use crate::units::{LoadAmount, Millis};
 
@@ -58,7 +59,11 @@ impl CompiledDay<'_> {
             } else {
                 Millis::ZERO
             },
-            max_distance: facts.max_distance.map(|limit| limit.0),
+            max_distance: facts.own_max_distance().map(|limit| limit.0),
+            distance_left: Odometer::of(state, &self.draft.network, index).map(|odometer| {
+                let driven = odometer.reading(history, origin.map(|origin| origin.location));
+                Box::new(DistanceLeft { mode: odometer.profile.mode, distance: odometer.limit - driven })
+            }),
             max_driving: driving_limit(facts),
             stops_left: facts.max_stops.map(|most| (most as usize).saturating_sub(track.stops_made())),
             hours: facts.hours.map(|hours| Box::new(driver_hours(Regime::of(hours), track, origin))),

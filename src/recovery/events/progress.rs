@@ -91,7 +91,7 @@ fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Mil
     }
     let opens = state.windows(order, side).filter(|window| window.limit >= time).map(|window| window.opens).min();
     let (setup, service) =
-        (setup_on_arrival(draft, vehicle, order, side), visit.service_by(&state.facts.vehicles[vehicle]));
+        (setup_on_arrival(draft, vehicle, order, side), service_on_arrival(draft, vehicle, order, side));
     let start = opens.into_iter().chain(visit.not_before.map(|retry| retry.millis)).fold(time + setup, Millis::max);
     let is_planned = draft.find(order, side).is_some_and(|(planned, _)| planned == vehicle);
     let lacks_pickup =
@@ -124,6 +124,20 @@ fn setup_on_arrival(draft: &Draft, vehicle: usize, order: usize, side: Side) -> 
     planned.map_or_else(whole, |(_, index)| state.tracks[vehicle].calls[index].setup)
 }
 
+/// With any setup that is part of it, unless the vehicle was planned to be at the place already.
+fn service_on_arrival(draft: &Draft, vehicle: usize, order: usize, side: Side) -> Millis {
+    let (state, visit) = (&draft.state, draft.state.visit(order, side));
+    let (service, setup) =
+        (visit.service_by(&state.facts.vehicles[vehicle]), visit.inner_setup_by(&state.facts.vehicles[vehicle]));
+    if setup == Millis::ZERO {
+        return service;
+    }
+    let (calls, planned) = (&state.tracks[vehicle].calls, draft.find(order, side));
+    let stay = planned.filter(|&(planned, index)| planned == vehicle && calls[index].leg.is_stay());
+    let before = stay.and_then(|(_, index)| calls[..index].iter().rfind(|call| !call.is_pause()));
+    service + setup.beyond(before.map_or(Millis::ZERO, Call::setup_done))
+}
+
 /// A stop that was put back for want of its report was expected to end sooner than the schedule now says.
 fn expected_end(draft: &Draft, vehicle: usize, index: usize, side: Side) -> Millis {
     let call = &draft.state.tracks[vehicle].calls[index];
@@ -131,7 +145,7 @@ fn expected_end(draft: &Draft, vehicle: usize, index: usize, side: Side) -> Mill
     let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= call.start).max();
     let may_be_put_back = state.facts.rules.progress == Progress::Reported && call.start <= draft.now();
     if call.has_arrived {
-        call.start + state.visit(order, side).service_by(&state.facts.vehicles[vehicle])
+        call.start + service_on_arrival(draft, vehicle, order, side)
     } else if may_be_put_back {
         opened.into_iter().fold(call.arrival + call.setup, Millis::max) + call.length()
     } else {
@@ -219,7 +233,7 @@ fn record_report(draft: &mut Draft, vehicle: usize, report: &StopReport, side: S
     let call_at = |side: Side| {
         let visit = draft.state.visit(order, side);
         let (setup, service) =
-            (setup_on_arrival(draft, vehicle, order, side), visit.service_by(&draft.state.facts.vehicles[vehicle]));
+            (setup_on_arrival(draft, vehicle, order, side), service_on_arrival(draft, vehicle, order, side));
         Call { order: Some(order), setup, ..Call::new(kind_of(side), Some(visit.location), time - service, time) }
     };
     // A shipment that was delivered was collected, whether or not the driver said so.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{Call, Ledger, Load, Regime, State, Totals};
+use crate::day::{Call, Ledger, Load, Odometer, Regime, State, Totals};
 use crate::model::{
     Aboard, Break, GivenRoute, GivenStop, Goods, Id, Metres, Order, Plan, Relation, RouteEnd, Seconds, StopKind,
-    Underway,
+    Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -145,6 +145,8 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
         departed: Some(state.clock.instant(head[0].departure)),
         distance: Some(Metres(so_far.distance + approach.distance)),
+        profile_distance: Odometer::of(state, &draft.network, vehicle)
+            .map(|odometer| Metres(odometer.reading(head, origin.as_ref().map(|origin| origin.location)))),
         aboard: aboard.collect(),
         stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(stock)),
         returns: (!returns.is_zero()).then(|| amounts(returns)),
@@ -177,9 +179,13 @@ fn with_day_so_far(mut underway: Underway, state: &State, vehicle: usize, origin
     let (facts, track, past) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle], past(state, origin));
     underway.stops_made = if facts.max_stops.is_some() { track.stops_made() as u32 } else { 0 };
     let visits = state.facts.orders.iter().flat_map(Order::visits).map(|(_, visit)| visit);
-    let longest_setup =
-        visits.filter(|visit| visit.location == origin.location).map(|visit| visit.setup_by(facts)).max();
-    underway.setup_done = Seconds(longest_setup.unwrap_or_default().min(past.setup_done + past.waited_here));
+    // Waiting does nothing for a setup that follows the stop's start.
+    let done = |visit: &Visit| {
+        let before_start = visit.setup_by(facts).min(past.setup_done + past.waited_here);
+        before_start.max(visit.inner_setup_by(facts).min(past.setup_done))
+    };
+    underway.setup_done =
+        Seconds(visits.filter(|visit| visit.location == origin.location).map(done).max().unwrap_or_default());
     if let Some(clock) = facts.hours.map(|hours| driver_hours(Regime::of(hours), track, Some(origin)).clock) {
         (underway.driven_since_rest, underway.worked_since_rest) =
             (Some(Seconds(clock.driven)), Some(Seconds(clock.worked)));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{BeforePlan, Call, DriverClock, Load, OnBoard, Track, Transfer};
+use crate::day::{BeforePlan, Call, DriverClock, Load, Odometer, OnBoard, Track, Transfer};
 use crate::model::{Aboard, Break, Goods, Location, RouteEnd, Seconds, StopKind, Underway};
 use crate::recovery::events::Draft;
 use crate::travel::Leg;
@@ -70,7 +70,10 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
     let breaks_behind = underway.breaks_taken.map_or_else(passed, |taken| taken as usize);
     let breaks = state.breaks(vehicle);
     let clock = driver_clock(underway, &breaks[..breaks_behind.min(breaks.len())], [departed, free_at], leg.time);
-    let before_plan = Some(BeforePlan { stops: underway.stops_made as usize, clock });
+    let measured = Odometer::of(state, &draft.network, vehicle).zip(underway.profile_distance);
+    let detour = measured.map(|(odometer, driven)| driven.0 - odometer.between(&home, &underway.location));
+    let before_plan =
+        Some(BeforePlan { stops: underway.stops_made as usize, clock, detour: detour.unwrap_or_default() });
     let done = calls.len();
     calls.extend(rest);
     draft.state.tracks[vehicle] =

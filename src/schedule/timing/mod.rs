@@ -188,7 +188,8 @@ impl Timer {
     /// The two ends get their ranges and curves once a departure is tried.
     fn link(&mut self, timing: Timing, &Checked { problem, route, legs }: &Checked) {
         let end = |lag| Link { from: -Millis::FOREVER, to: Millis::FOREVER, lag, curve: 0..0 };
-        let way = |gap: usize| problem.time_to_start(route.vehicle, Approach::of_gap(route.nodes, legs, gap));
+        let approach = |gap: usize| Approach::of_gap(route.nodes, legs, gap);
+        let way = |gap: usize| problem.time_to_start(route.vehicle, approach(gap));
         self.links.clear();
         self.links.push(end(way(0)));
         self.all_convex = true;
@@ -198,7 +199,7 @@ impl Timer {
                 Enforcement::Enforced => (stop.closes, &curves.allowed),
                 Enforcement::Waived => (Millis::FOREVER, &curves.unbounded),
             };
-            let lag = problem.service(route.vehicle, node) + way(position);
+            let lag = problem.service_after(route.vehicle, approach(position - 1)) + way(position);
             self.links.push(Link { from: stop.opens, to, lag, curve: curve.clone() });
             self.all_convex &= curves.convex;
         }

@@ -131,12 +131,11 @@ impl<'a> Passages<'a> {
     pub fn from(&self, position: usize) -> Passage<'a> {
         let Checked { problem, route, legs } = *self.checked;
         let from = position.checked_sub(1).map(|index| route.nodes[index]);
-        Passage::new(
-            problem,
-            self.traffic,
-            (route.vehicle, route.end),
-            from,
-            Approach::of_gap(route.nodes, legs, position),
-        )
+        let approach = |gap| Approach::of_gap(route.nodes, legs, gap);
+        let mut passage = Passage::new(problem, self.traffic, (route.vehicle, route.end), from, approach(position));
+        if problem.has_handling() && position > 0 {
+            passage.service = problem.service_after(route.vehicle, approach(position - 1));
+        }
+        passage
     }
 }

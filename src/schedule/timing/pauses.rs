@@ -149,7 +149,7 @@ impl PausePlanner {
                 driving: leg.time,
                 setup: problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position)),
                 setup_done: std::mem::take(&mut setup_done),
-                service: route.nodes.get(position).map_or(Millis::ZERO, |&node| problem.service(route.vehicle, node)),
+                service: problem.service_after(route.vehicle, Approach::of_gap(route.nodes, legs, position)),
                 room: spans.map(|span| span.room).min().filter(|_| outlook.is_enforced()).unwrap_or(Millis::FOREVER),
                 is_last: position == route.nodes.len(),
                 driving_ahead,

@@ -76,7 +76,7 @@ impl Timer {
             is_kept &= to_drive <= clock.drivable(regime);
             clock.drive(to_drive);
             let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
-            let service = route.nodes.get(position).map_or(Millis::ZERO, |&node| problem.service(route.vehicle, node));
+            let service = problem.service_after(route.vehicle, Approach::of_gap(route.nodes, legs, position));
             is_kept &= clock.serve(regime, std::mem::take(&mut setup_done) + setup, service) == Millis::ZERO;
             left = self.times[position + 1] + service;
         }
@@ -181,8 +181,9 @@ impl Timer {
 pub(super) fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
     let Some(hours) = &timing.vehicle.hours else { return false };
     let driving: Millis = legs.iter().map(|leg| leg.time).sum();
-    let handling = route.nodes.iter().enumerate().map(|(gap, &node)| {
-        problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, gap)) + problem.service(route.vehicle, node)
+    let handling = (0..route.nodes.len()).map(|gap| {
+        let approach = Approach::of_gap(route.nodes, legs, gap);
+        problem.setup(route.vehicle, approach) + problem.service_after(route.vehicle, approach)
     });
     let [may_drive, may_work] = hours.without_rest();
     let done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));

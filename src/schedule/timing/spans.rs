@@ -6,7 +6,7 @@
 
 use super::ends::allowed_until;
 use super::{Timer, Timing};
-use crate::problem::Kind;
+use crate::problem::{Approach, Kind};
 use crate::rules::{Breach, Cargo, Checked, Excess, PastHours, TooLate};
 use crate::schedule::Enforcement;
 use crate::units::Millis;
@@ -43,7 +43,7 @@ impl Span {
 
 impl Timer {
     pub(super) fn find_spans(&mut self, timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
-        let (&Checked { problem, route, .. }, vehicle) = (checked, timing.vehicle);
+        let (&Checked { problem, route, legs }, vehicle) = (checked, timing.vehicle);
         // Until times are chosen, these are the sums of the lags.
         self.times[0] = Millis::ZERO;
         (1..self.links.len()).for_each(|link| self.times[link] = self.times[link - 1] + self.links[link - 1].lag);
@@ -60,8 +60,10 @@ impl Timer {
                 }
                 _ => cargo.loaded_at(index),
             };
-            let service =
-                |from: usize| from.checked_sub(1).map(|from| problem.service(route.vehicle, route.nodes[from]));
+            let service = |from: usize| {
+                from.checked_sub(1)
+                    .map(|gap| problem.service_after(route.vehicle, Approach::of_gap(route.nodes, legs, gap)))
+            };
             self.spans.extend(
                 from.map(|from| span(from, index + 1, most + service(from).unwrap_or_default(), SpanKind::Ride)),
             );

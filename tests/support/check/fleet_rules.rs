@@ -1,6 +1,8 @@
 //! The rules that a fleet can switch on hold on every route that was chosen, and are listed wherever they do not.
 
-use super::{Audit, Route, SLACK, Stop};
+use serde_json::Value;
+
+use super::{Audit, Route, SLACK, Stop, travel};
 use crate::support::json::{instant, list, number, text, time};
 
 impl Audit<'_> {
@@ -43,7 +45,8 @@ impl Audit<'_> {
 
     fn check_setup(&self, route: &Route, from: &Stop, to: &Stop) {
         let (id, name) = (&route.vehicle, to.name());
-        let whole = self.facts.time_at(&self.facts.orders[&to.order][&to.kind], id, "setup");
+        let visit = &self.facts.orders[&to.order][&to.kind];
+        let whole = if visit["setup_in_service"] == true { 0.0 } else { self.facts.time_at(visit, id, "setup") };
         let (least, most) = match to.leg.seconds + to.leg.metres == 0.0 {
             false => (whole, whole),
             // It may have been parking since it got there.
@@ -54,6 +57,36 @@ impl Audit<'_> {
         ensure!(self, is_right, "setup", "{id}: {name} has a setup of {} s, and needs {least} to {most}", to.setup);
         let time_there = to.start - to.arrival - route.paused(to.arrival, to.start);
         ensure!(self, time_there >= to.setup - SLACK, "setup", "{id} has only {time_there} s to set up for {name}");
+    }
+
+    /// The least and the most by which a setup may make a stop's service longer.
+    pub(super) fn setup_in_service(&self, route: &Route, stop: &Stop, visit: &Value) -> (f64, f64) {
+        if visit["setup_in_service"] != true {
+            return (0.0, 0.0);
+        }
+        let whole = self.facts.time_at(visit, &route.vehicle, "setup");
+        let from = route.places().take_while(|place| !std::ptr::eq(*place, stop)).last().expect("a route has a start");
+        match stop.leg.seconds + stop.leg.metres == 0.0 {
+            false => (whole, whole),
+            // It may have set up for another stop there.
+            true if from.kind == "waypoint" => (0.0, whole),
+            true => (0.0, 0.0),
+        }
+    }
+
+    /// The metres by its `max_distance_profile`, if it has one.
+    pub(super) fn profile_distance(&self, route: &Route) -> Option<f64> {
+        let vehicle = &self.facts.vehicles[&route.vehicle];
+        let (travel, underway) =
+            (&self.facts.profiles[vehicle["max_distance_profile"].as_str()?], &vehicle["underway"]);
+        let metres =
+            |from: &Value, to: &Value| Some(travel::leg(travel, from, to).metres).filter(|own| own.is_finite());
+        let legs = route.places().zip(route.places().skip(1));
+        let shown: f64 = legs.filter_map(|(from, to)| metres(&from.location, &to.location)).sum();
+        let before_joining = underway["profile_distance"].as_f64();
+        let unseen =
+            before_joining.and_then(|all| Some(all - metres(&route.stops[0].location, &underway["location"])?));
+        Some(shown + unseen.unwrap_or(0.0))
     }
 
     fn check_ride(&self, route: &Route, stop: &Stop) {

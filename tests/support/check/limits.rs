@@ -42,7 +42,8 @@ impl Audit<'_> {
         let has_roads = ahead.all(|(_, to)| to.leg.seconds.is_finite() || !to.is_pending());
         ensure!(self, has_roads || !could_do_less && self.lists(id, "unreachable"), "road", "{id} lacks a road");
         let on_roads: f64 = route.stops.iter().map(|stop| stop.leg.metres).filter(|metres| metres.is_finite()).sum();
-        let (overrun, too_far) = (self.overrun(route), on_roads - number(&vehicle["max_distance"], f64::MAX));
+        let metres = self.profile_distance(route).unwrap_or(on_roads);
+        let (overrun, too_far) = (self.overrun(route), metres - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
         let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
         ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");

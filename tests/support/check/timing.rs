@@ -141,7 +141,9 @@ impl Audit<'_> {
         }
         let service = self.facts.time_at(site, id, "service").max(number(&site["loading"], 0.0));
         let takes = stop.departure - stop.start;
-        ensure!(self, (takes - service).abs() < SLACK, "service", "{id}: {name} takes {takes} s");
+        let (least, most) = self.setup_in_service(route, stop, site);
+        let is_right = takes - service > least - SLACK && takes - service < most + SLACK;
+        ensure!(self, is_right, "service", "{id}: {name} takes {takes} s");
         ensure!(self, same_place(&stop.location, &site["location"]), "place", "{id}: {name} is at the wrong place");
         let not_before = instant(&site["not_before"]).unwrap_or(f64::NEG_INFINITY);
         ensure!(self, stop.start >= not_before - SLACK, "early", "{id}: {name} is tried again too soon");

@@ -22,6 +22,9 @@ pub struct FleetRules {
     pub required_breaks: bool,
     pub empties: bool,
     pub even_work: bool,
+    /// Two that few plans have but those from VROOM's inputs. They need `setups` and `profiles`.
+    pub setups_in_service: bool,
+    pub distances_by_profile: bool,
 }
 
 impl Generator {
@@ -44,7 +47,13 @@ impl Generator {
             required_breaks,
             empties,
             even_work,
+            ..FleetRules::default()
         };
+    }
+
+    pub fn add_vrooms_rules(&mut self) {
+        let rules = &mut self.fleet_rules;
+        (rules.setups, rules.setups_in_service, rules.profiles, rules.distances_by_profile) = (true, true, true, true);
     }
 
     /// Null, or if the rule is on and with these odds, what `make` gives.
@@ -93,6 +102,10 @@ impl Generator {
         }
         if on.setups && self.features.wages {
             vehicle["costs"]["per_service_hour"] = self.maybe(0.5, |g| g.between(1.0, 20.0));
+        }
+        if on.distances_by_profile && self.chance(0.5) {
+            vehicle["max_distance_profile"] = PROFILE.into();
+            vehicle["max_distance"] = self.between(40_000.0, 150_000.0).into();
         }
         let rules = json!({
             "profile": self.under(on.profiles, 0.4, |_| PROFILE),
@@ -162,6 +175,7 @@ impl Generator {
         let own_times = |g: &mut Self| json!({"service": g.maybe(0.7, |g| g.between(0.0, 1200.0)), "setup": g.maybe(0.5, |g| g.between(0.0, 900.0))});
         let times = json!({
             "setup": self.maybe(0.7, |g| g.between(60.0, 600.0)),
+            "setup_in_service": self.under(self.fleet_rules.setups_in_service, 0.6, |_| true),
             "by_vehicle_type": self.maybe(0.3, |g| json!({"large": own_times(g)})),
         });
         with(visit, times)

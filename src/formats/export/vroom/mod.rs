@@ -23,7 +23,7 @@ pub fn vroom(view: &View, mut whole: Plan) -> Vec<u8> {
     };
     let routes: Vec<_> = view.routes().map(|route| export.route(route)).collect();
     let left_out = view.unassigned().filter_map(|(left, _)| view.orders.get(&left.order));
-    let tasks = |order: &&Order| Vec::from_iter(order.visits().map(|(side, _)| task(order, side)));
+    let tasks = |order: &&Order| Vec::from_iter(order.visits().map(|(side, _)| export.task(order, side)));
     let unassigned: Vec<_> = left_out.flat_map(tasks).collect();
 
     let mut summary = json!({"routes": routes.len(), "unassigned": unassigned.len()});
@@ -48,15 +48,27 @@ struct Export<'a> {
     network: Option<Network>,
 }
 
-/// What names one of an order's stops, whether it is served or not.
-fn task(order: &Order, side: Side) -> Value {
-    let metadata = task_metadata(order, side);
-    let own_id = metadata.filter(|_| order.is_shipment()).and_then(|metadata| metadata.get("id")?.as_str());
-    let kind = if order.is_shipment() { json!(side) } else { json!("job") };
-    let mut task = json!({"type": kind, "id": id(own_id.unwrap_or(&order.id))});
-    describe(&mut task, metadata.and_then(|metadata| metadata.get("description")));
-    locate(&mut task, order.visit(side).map(|visit| visit.location));
-    task
+impl Export<'_> {
+    /// What names one of an order's stops, whether it is served or not.
+    fn task(&self, order: &Order, side: Side) -> Value {
+        let metadata = task_metadata(order, side);
+        let own_id = metadata.filter(|_| order.is_shipment()).and_then(|metadata| metadata.get("id")?.as_str());
+        let kind = if order.is_shipment() { json!(side) } else { json!("job") };
+        let mut task = json!({"type": kind, "id": id(own_id.unwrap_or(&order.id))});
+        describe(&mut task, metadata.and_then(|metadata| metadata.get("description")));
+        self.locate(&mut task, order.visit(side).map(|visit| visit.location));
+        task
+    }
+
+    fn locate(&self, object: &mut Value, location: Option<Location>) {
+        let Location { index, lat, lon, .. } = location.unwrap_or_default();
+        if let Some(point) = lon.zip(lat) {
+            object["location"] = json!(point);
+        }
+        if let Some(index) = index {
+            object["location_index"] = json!(self.notes.copied_places.get(&index).unwrap_or(&index));
+        }
+    }
 }
 
 /// An imported shipment has metadata for each of its two stops.
@@ -73,16 +85,6 @@ fn entries(metadata: Option<&Metadata>) -> Option<&Map<String, Value>> {
 fn describe(object: &mut Value, description: Option<&Value>) {
     if let Some(description) = description {
         object["description"] = description.clone();
-    }
-}
-
-fn locate(object: &mut Value, location: Option<Location>) {
-    let Location { index, lat, lon, .. } = location.unwrap_or_default();
-    if let Some(point) = lon.zip(lat) {
-        object["location"] = json!(point);
-    }
-    if let Some(index) = index {
-        object["location_index"] = json!(index);
     }
 }
 

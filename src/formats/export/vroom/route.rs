@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Export, describe, entries, id, locate, number, sum, task, task_metadata, violations, whole};
+use super::{Export, describe, entries, id, number, sum, task_metadata, violations, whole};
 use crate::formats::vroom::notes::{self, TaskNotes, VehicleNotes};
 use crate::model::{Amount, Id, Location, Order, Route, Side, Stop, StopKind, Vehicle};
 use crate::travel::Profile;
@@ -72,7 +72,7 @@ impl Export<'_> {
 
             let mut step = match (stop.kind, self.order_at(stop)) {
                 (StopKind::Delay | StopKind::Waypoint, _) => continue,
-                (_, Some((order, side))) => task(order, side),
+                (_, Some((order, side))) => self.task(order, side),
                 (StopKind::Break, _) => {
                     let (own_id, description) = breaks.next().map(|own| (own.id, own.description)).unwrap_or_default();
                     rests += 1;
@@ -82,7 +82,7 @@ impl Export<'_> {
                 }
                 (kind, _) => {
                     let mut step = json!({"type": kind});
-                    locate(&mut step, self.real_place(&stops[index..]));
+                    self.locate(&mut step, self.real_place(&stops[index..]));
                     step
                 }
             };
@@ -149,12 +149,16 @@ impl Export<'_> {
         Some((self.view.orders.get(stop.order.as_ref()?)?, side))
     }
 
-    /// The setup that the import made part of a stop's service.
+    /// The setup that is part of a stop's service, because its visit says so or because the import added it to that.
     fn folded_setup(&self, stop: &Stop, vehicle: &Vehicle) -> Millis {
-        let own: TaskNotes = notes::found_in(self.order_at(stop).and_then(|(order, side)| task_metadata(order, side)));
+        let Some((order, side)) = self.order_at(stop) else { return Millis::ZERO };
+        let length = stop.departure.millis - stop.start.millis;
+        if let Some(visit) = order.visit(side).filter(|visit| visit.setup_in_service) {
+            return length.beyond(visit.service_by(vehicle)).min(visit.inner_setup_by(vehicle));
+        }
+        let own: TaskNotes = notes::found_in(task_metadata(order, side));
         let by_type = vehicle.kind.as_ref().and_then(|kind| own.setup_per_type.get(&**kind));
-        let length = (stop.departure.millis - stop.start.millis).seconds();
-        Millis::from_seconds(by_type.copied().or(own.setup).unwrap_or(0.0).min(length).max(0.0))
+        Millis::from_seconds(by_type.copied().or(own.setup).unwrap_or(0.0).min(length.seconds()).max(0.0))
     }
 
     fn has_goods(&self) -> bool {
