@@ -131,7 +131,8 @@ impl Audit<'_> {
         }
     }
 
-    /// A departure that is chosen falls after a break's `earliest` only if leaving before that would mean waiting.
+    /// A departure that is chosen falls after a break's `earliest` only if leaving before that would mean waiting,
+    /// with the roads at their clearest.
     fn check_not_dodged(&self, route: &Route, rest: &Rest) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
         let is_chosen = route.stops[0].is_pending() && matches!(self.job.action.as_str(), "optimize" | "disruptions");
@@ -143,8 +144,8 @@ impl Audit<'_> {
         let planned = self.old_route(id).map_or(self.at() + number(&self.facts.rules["notice"], 0.0), Route::departure);
         let mut unhurried = time(&vehicle["shift"]["start"]).max(self.at()).max(planned);
         let mut busy = 0.0;
-        for stop in route.places().skip(1) {
-            busy += stop.leg.seconds + stop.setup;
+        for (from, stop) in route.places().zip(route.places().skip(1)) {
+            busy += stop.leg.seconds.min(self.facts.way(id, &from.location, &stop.location).quickest()) + stop.setup;
             if stop.is_visit() {
                 let visit = &self.facts.orders[&stop.order][&stop.kind];
                 let wanted = list(&visit["windows"]).iter().map(|window| time(&window["start"]));

@@ -56,6 +56,16 @@ impl Way<'_> {
         [times().fold(f64::INFINITY, f64::min), times().fold(0.0, f64::max)]
     }
 
+    /// With its shortest duration, and all that ever speeds traffic up at once.
+    pub fn quickest(&self) -> f64 {
+        let [from, to] = self.ends;
+        let periods = list(&self.travel["periods"]).iter();
+        let durations = periods.filter_map(|period| period["durations"][index(from)][index(to)].as_f64());
+        let usual = list(&self.travel["traffic"]).iter().map(|entry| number(&entry["factor"], 1.0)).fold(1.0, f64::min);
+        let reported: f64 = self.jams.iter().map(|jam| jam.factor.min(1.0)).product();
+        durations.fold(travel::leg(self.travel, from, to).seconds, f64::min) * usual * reported / self.speed_factor
+    }
+
     fn drive(&self, left: f64, until: f64, pauses: &[[f64; 2]]) -> (f64, f64) {
         let mut cuts: Vec<f64> =
             self.changes().chain(pauses.concat()).filter(|&cut| left < cut && cut < until).collect();
