@@ -9,7 +9,7 @@ use crate::units::Millis;
 /// What rounding the two parts of a leg can add up to.
 const SPLIT_ROUNDING: Millis = Millis(2);
 /// Slow traffic multiplies that.
-pub const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(50);
+pub const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(10);
 
 pub enum Standing {
     AtDepot,
@@ -86,9 +86,14 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     if let Some(here) = here.filter(|here| meets_the_same_traffic(draft, vehicle, here)) {
         let onward = draft.network.leg_between(profile, &here, &to, at);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
-        let on_time = heading.arrival - track.paused(at, heading.arrival) - onward.time;
-        let rounding =
-            if draft.network.traffic(profile, at).is_some() { SPLIT_ROUNDING_IN_TRAFFIC } else { SPLIT_ROUNDING };
+        let (arrival_if_nonstop, rounding) = match draft.network.traffic(profile, at) {
+            // A change of pace scales what rounding is left, so that is counted from the leg's start, or it would add up.
+            Some(_) => {
+                (last.departure + track.paused(last.departure, at) + heading.leg.time, SPLIT_ROUNDING_IN_TRAFFIC)
+            }
+            None => (heading.arrival - track.paused(at, heading.arrival), SPLIT_ROUNDING),
+        };
+        let on_time = arrival_if_nonstop - onward.time;
         origin.free_at += (on_time - at).clamp(-rounding, rounding);
         let leg = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &here);
         origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
@@ -132,7 +137,8 @@ fn meets_the_same_traffic(draft: &Draft, vehicle: usize, here: &Location) -> boo
         (at - last.departure - track.paused(last.departure, at) - time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC
     };
     draft.network.traffic(profile, at).is_none()
-        || (is_the_rest(onward(at))
+        || (planned - pauses > SPLIT_ROUNDING_IN_TRAFFIC * 2
+            && is_the_rest(onward(at))
             && is_the_rest(onward(at + pauses))
             && track.last_place().is_some_and(is_the_beginning))
 }
