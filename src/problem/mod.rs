@@ -3,6 +3,7 @@
 mod goal;
 mod handling;
 mod ids;
+mod skills;
 mod stop;
 mod tally;
 mod task;
@@ -12,6 +13,7 @@ mod vehicle;
 pub use goal::{Goal, GoalLevel};
 pub use handling::{Approach, Handling};
 pub use ids::{DepotId, Key, Node, Table, TaskId, VehicleId, VehicleRef};
+pub use skills::SkillSet;
 pub use stop::{ArcNode, Kind, Stop};
 pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};

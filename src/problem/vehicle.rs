@@ -1,6 +1,6 @@
 //! A vehicle from the moment that it can be given other work.
 
-use super::{ArcNode, Category, DepotId, Node, TaskId};
+use super::{ArcNode, Category, DepotId, Node, SkillSet, TaskId};
 use crate::day::{DriverClock, Load, Regime};
 use crate::model::Costs;
 use crate::travel::{Place, Profile};
@@ -42,7 +42,7 @@ pub struct Vehicle {
     pub breaks: Vec<OwedBreak>,
     /// In the order in which they are taken. A vehicle that has these has no other breaks.
     pub required_breaks: Vec<RequiredBreak>,
-    pub skills: Vec<u32>,
+    pub skills: SkillSet,
     /// One for each dimension.
     pub spaces: Vec<LoadSpace>,
     /// The committed stop that stays first.
@@ -187,6 +187,12 @@ impl Vehicle {
     #[inline]
     pub fn day_begins(&self, departure: Millis) -> Millis {
         self.past.map_or(departure, |past| past.departed)
+    }
+
+    /// Whether it costs the same and holds as much as another.
+    pub fn is_of_one_kind_with(&self, other: &Self) -> bool {
+        let capacity = |space: &LoadSpace| space.capacity;
+        self.costs == other.costs && self.spaces.iter().map(capacity).eq(other.spaces.iter().map(capacity))
     }
 
     /// How many of its breaks it may avoid by leaving late, on a route on which it waits nowhere if it leaves at

@@ -13,7 +13,7 @@ pub struct Skills;
 #[inline]
 fn may_serve(problem: &Problem, vehicle: VehicleId, node: Node) -> bool {
     let skills = &problem.vehicle(vehicle).skills;
-    problem.task_at(node).is_none_or(|task| task.bound || task.skills.iter().all(|skill| skills.contains(skill)))
+    problem.task_at(node).is_none_or(|task| task.bound || skills.covers(&task.skills))
 }
 
 fn lacking<'a>(order: &'a model::Order, vehicle: &model::Vehicle) -> Vec<&'a str> {

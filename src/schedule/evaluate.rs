@@ -102,7 +102,7 @@ impl Evaluator {
         enforcement: Enforcement,
         precision: Precision,
     ) -> Result<(), Breach> {
-        if pricing.rules.required_breaks {
+        if problem.vehicle(route.vehicle).required_breaks.iter().any(|required| required.max_load.is_some()) {
             self.cargo.trace(problem, route);
         } else if pricing.rules.constrain_times() {
             let _ = self.cargo.find_sources(problem, route);

@@ -18,6 +18,9 @@ const CHANGES: [Term; 7] = [
     Term::EtaShift,
 ];
 
+/// A fleet with this share of one kind of vehicle is planned as if it had no other.
+const UNIFORM_SHARE: f64 = 0.75;
+
 pub struct Context<'a> {
     pub problem: &'a Problem,
     pub pricing: &'a Pricing,
@@ -32,6 +35,10 @@ pub struct Context<'a> {
     pub(super) remoteness: Table<TaskId, Centimetres>,
     /// Vehicles that nothing tells apart, so that trying one empty one tries them all.
     pub(super) classes: Vec<Vec<VehicleId>>,
+    /// No one kind of vehicle makes up most of the fleet.
+    pub(super) has_mixed_fleet: bool,
+    /// Vehicles that have not left may make several trips.
+    pub(super) plans_trips: bool,
     /// The goal trades serving a task against other things.
     pub(super) may_leave_out: bool,
     /// Some tasks matter more than others, or have fewer vehicles to go to.
@@ -66,6 +73,8 @@ impl<'a> Context<'a> {
             frames: problem.modes.iter().map(|travel| Frame::new(problem, travel)).collect(),
             remoteness: problem.tasks.map(remoteness),
             classes: classes(problem),
+            plans_trips: problem.reloads && !problem.counts_changes,
+            has_mixed_fleet: has_mixed_fleet(problem),
             may_leave_out: !first_choice.is_some_and(serves_all),
             has_ranks: problem.tasks.as_slice().array_windows().any(differ)
                 || problem.tasks.iter().any(|task| task.tied_to().is_some()),
@@ -101,6 +110,20 @@ impl<'a> Context<'a> {
         self.disturbed.iter().filter_map(|&node| self.problem.stop(node).task).for_each(|task| marks[task] = true);
         marks
     }
+}
+
+/// A kind that makes up more than half of the fleet is the one that a majority vote leaves standing (Boyer and Moore).
+fn has_mixed_fleet(problem: &Problem) -> bool {
+    let (mut commonest, mut lead) = (None, 0);
+    for vehicle in problem.vehicles.iter() {
+        if lead == 0 {
+            commonest = Some(vehicle);
+        }
+        lead += if commonest.is_some_and(|kind| vehicle.is_of_one_kind_with(kind)) { 1 } else { -1 };
+    }
+    let alike =
+        problem.vehicles.iter().filter(|vehicle| commonest.is_some_and(|kind| vehicle.is_of_one_kind_with(kind)));
+    (alike.count() as f64) < UNIFORM_SHARE * problem.vehicles.len() as f64
 }
 
 fn classes(problem: &Problem) -> Vec<Vec<VehicleId>> {

@@ -1,9 +1,10 @@
 //! Each stop's nearest stops, in space and in time.
 
+use std::ops::BitOr;
 use std::sync::OnceLock;
 
 use super::sieve::Frame;
-use crate::problem::{Node, Problem, Table};
+use crate::problem::{Node, Problem, SkillSet, Table, Task};
 use crate::travel::{Place, TravelView};
 use crate::units::Millis;
 
@@ -26,6 +27,8 @@ struct Outline {
     service: Millis,
     opens: Millis,
     limit: Millis,
+    /// A bit for each set of skills in the fleet that may serve it. Beyond 64 sets, several share a bit.
+    crews: u64,
 }
 
 impl Outline {
@@ -40,11 +43,21 @@ impl Outline {
 impl Neighbours {
     pub fn new(problem: &Problem) -> Self {
         let visits = problem.visits().iter();
+        let mut crews: Vec<&SkillSet> = problem.vehicles.iter().map(|vehicle| &vehicle.skills).collect();
+        crews.sort_unstable();
+        crews.dedup();
+        let able_to = |task: &Task| {
+            let able = crews.iter().enumerate().filter(|(_, crew)| crew.covers(&task.skills));
+            able.map(|(index, _)| 1 << (index % u64::BITS as usize)).reduce(BitOr::bitor)
+        };
         let outlines = visits.clone().map(|stop| Outline {
             place: stop.place,
             service: stop.service,
             opens: stop.opens,
             limit: stop.limit,
+            crews: (stop.task.map(|task| problem.task(task)).filter(|task| !task.skills.is_empty() && !task.bound))
+                .and_then(able_to)
+                .unwrap_or(u64::MAX),
         });
         Self {
             lists: visits.map(|_| OnceLock::new()).collect(),
@@ -53,7 +66,7 @@ impl Neighbours {
         }
     }
 
-    /// Nearest first, without the stop itself.
+    /// Nearest first, without the stop itself and those that no vehicle has the skills to serve with it.
     #[inline]
     pub fn of(&self, problem: &Problem, node: Node) -> &[Node] {
         self.lists[node].get_or_init(|| self.find(problem, node))
@@ -74,7 +87,7 @@ impl Neighbours {
                 continue;
             }
             let (outward, inward) = (legs.outward(&outline.place).time, legs.inward(&outline.place).time);
-            if outward.min(inward) > farthest_kept || other == node {
+            if outward.min(inward) > farthest_kept || other == node || own.crews & outline.crews == 0 {
                 continue;
             }
             nearest.push((own.remoteness_of(outline, outward).min(outline.remoteness_of(own, inward)), other));

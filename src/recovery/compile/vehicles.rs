@@ -7,8 +7,8 @@ use super::{CompileOptions, CompiledDay};
 use crate::day::{Call, DriverClock, Load, Odometer, Regime, State, Totals, Track, UncertainTime, driving_limit};
 use crate::model::{Break, BreakRange, RouteEnd, Seconds, Side, StopKind, Unloading};
 use crate::problem::{
-    ArcNode, DistanceLeft, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, Stop,
-    Vehicle, VehicleId,
+    ArcNode, DistanceLeft, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, SkillSet,
+    Stop, Vehicle, VehicleId,
 };
 use crate::units::{LoadAmount, Millis};
 
@@ -73,7 +73,7 @@ impl CompiledDay<'_> {
             costs: facts.costs,
             breaks: owed(&breaks),
             required_breaks: required(&breaks, ready),
-            skills: skills.numbers(&facts.skills),
+            skills: SkillSet::new(&skills.numbers(&facts.skills)),
             spaces: self.spaces(index),
             pinned: committed.and_then(|call| self.node_of(call)),
             old_route: Vec::new(),

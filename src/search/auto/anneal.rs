@@ -4,7 +4,8 @@ use rand::RngExt;
 
 use super::cheapest::Cheapest;
 use super::phase::Phase;
-use crate::problem::Term;
+use crate::day::FuzzyWindow;
+use crate::problem::{Node, Term, VehicleId};
 use crate::search::context::Context;
 use crate::search::incumbent::Incumbent;
 use crate::search::searcher::Searcher;
@@ -14,8 +15,13 @@ use crate::search::searcher::Searcher;
 const EXCHANGES: f64 = 0.2;
 const RESTORES: f64 = 0.05;
 const END_SWAPS: f64 = 0.2;
+/// Among several trips a string takes longer to put back, and a segment no longer to move.
+const EXCHANGES_WITH_TRIPS: f64 = 0.4;
 /// The share of a recovery's string removals whose seed is then put on another vehicle by force.
 const HEAD_STARTS: f64 = 0.25;
+const HEAD_STARTS_IN_PLANNING: f64 = 0.04;
+/// The share of the string removals after which two vehicles of a mixed fleet trade their routes.
+const TRADES: f64 = 0.06;
 /// Up to this many stops, every move is measured. That is cheap, and finds what wins on a level by too little to show
 /// in the price.
 const FEW_STOPS: usize = 30;
@@ -28,6 +34,11 @@ type Temperatures = (f64, f64);
 const WITHOUT_WINDOWS: Temperatures = (1.0, 0.02);
 const WITH_WINDOWS: Temperatures = (3.0, 0.035);
 const WITH_PRICED_WINDOWS: Temperatures = (6.0, 0.15);
+/// The valleys are deeper too where it is a choice who serves a stop, or whether anyone does.
+const WITH_WINDOWS_AND_CHOICES: Temperatures = (5.0, 0.07);
+const MIXED_FLEET_WITHOUT_WINDOWS: Temperatures = (8.0, 0.05);
+/// Its moves are too slow to form a plan anew that has been melted.
+const WITH_WINDOWS_AND_TRIPS: Temperatures = (1.5, 0.045);
 /// Beyond this many stops without windows, there is no time to melt the first plan and form it anew.
 const VAST: usize = 2000;
 const VAST_WITHOUT_WINDOWS: Temperatures = (0.6, 0.02);
@@ -62,8 +73,8 @@ impl Cooling {
             || (context.pricing.goal.weighs(Term::Cost)
                 && context.problem.vehicles.iter().any(|vehicle| vehicle.costs.fixed > 0.0));
         let mut cooling = Self { stop_price, hot, cold, consolidation: None };
-        // Every other round does without, in case more vehicles are cheaper after all.
-        if has_fixed_costs && !context.is_focused() && round.is_multiple_of(2) {
+        // Every other round does without, in case more vehicles are cheaper after all. In a mixed fleet they often are.
+        if has_fixed_costs && !context.has_mixed_fleet && !context.is_focused() && round.is_multiple_of(2) {
             cooling.consolidation = Some((cooling.at(FADES_FROM), cooling.at(FADES_UNTIL)));
         }
         cooling
@@ -90,9 +101,20 @@ fn temperatures(context: &Context, round: u32) -> Temperatures {
     if context.is_focused() {
         if round == 0 { FIRST_RECOVERY } else { LATER_RECOVERY }
     } else if !problem.windows.is_empty() {
-        if goal.weighs(Term::Dissatisfaction) { WITH_PRICED_WINDOWS } else { WITH_WINDOWS }
+        let has_ramp = |window: &FuzzyWindow| window.opens < window.start || window.end < window.limit;
+        if goal.weighs(Term::Dissatisfaction) && problem.windows.iter().any(has_ramp) {
+            WITH_PRICED_WINDOWS
+        } else if context.has_mixed_fleet || context.may_leave_out || context.pricing.rules.skills {
+            WITH_WINDOWS_AND_CHOICES
+        } else if context.plans_trips {
+            WITH_WINDOWS_AND_TRIPS
+        } else {
+            WITH_WINDOWS
+        }
     } else if problem.visit_count() > VAST {
         VAST_WITHOUT_WINDOWS
+    } else if context.has_mixed_fleet {
+        MIXED_FLEET_WITHOUT_WINDOWS
     } else {
         WITHOUT_WINDOWS
     }
@@ -183,6 +205,16 @@ impl Searcher<'_> {
             && self.working.pricer.prices.starts.as_ref().is_none_or(|starts| !starts.is_coarse)
     }
 
+    /// In planning, now and then, sends a ruined route or the seed's task where greedy insertion would not.
+    fn change_vehicles(&mut self, seed: Node, from: Option<VehicleId>) {
+        let is_mixed = self.context.has_mixed_fleet;
+        if is_mixed && self.rng.random_bool(TRADES) {
+            self.trade_vehicles();
+        } else if (is_mixed || self.context.plans_trips) && self.rng.random_bool(HEAD_STARTS_IN_PLANNING) {
+            self.give_a_head_start(seed, from);
+        }
+    }
+
     fn make_move(&mut self, tolerance: f64) -> bool {
         let problem = self.context.problem;
         if problem.depot_balance.is_some() && (problem.tasks.is_empty() || self.rng.random_bool(END_SWAPS)) {
@@ -194,7 +226,7 @@ impl Searcher<'_> {
         }
         let (seed, draw) = (self.focus.seed(&self.working, &mut self.rng), self.rng.random::<f64>());
         self.pool.clear();
-        if draw < EXCHANGES {
+        if draw < if self.context.plans_trips { EXCHANGES_WITH_TRIPS } else { EXCHANGES } {
             return self.rearrange_near(seed, tolerance);
         }
         self.draw_haste(tolerance);
@@ -203,6 +235,8 @@ impl Searcher<'_> {
             self.remove_strings(seed);
             if self.context.is_focused() && self.rng.random_bool(HEAD_STARTS) {
                 self.give_a_head_start(seed, from);
+            } else if !self.context.is_focused() {
+                self.change_vehicles(seed, from);
             }
         }
         // Where serving comes first, a plan that was complete is never given up for one that is not.

@@ -14,6 +14,7 @@ mod round_length;
 mod ruin;
 mod segments;
 mod territories;
+mod trade;
 
 use std::time::{Duration, Instant};
 

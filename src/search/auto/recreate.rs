@@ -33,6 +33,11 @@ const ORDERS: [Order; 16] = {
 const DISTURBED_FIRST: f64 = 0.3;
 /// The share of moves in which tasks that have one vehicle to go to, or that matter more, go first.
 const RANKED_FIRST: f64 = 0.7;
+/// Where tasks may be left out, the share of moves that put one in only if it about pays for itself. It may pay together
+/// with the next, so it may cost up to so many times more than leaving it out. One that was served had such company.
+const CHOOSY: f64 = 0.92;
+const LEEWAY_FOR_REMOVED: f64 = 5.0;
+const LEEWAY_FOR_NEW: f64 = 2.0;
 /// A move is exhaustive with the odds of this many stops to all of them, so that it costs every size of day alike.
 const EXHAUSTIVE_STOPS: f64 = 4.0;
 const MOST_EXHAUSTIVE: f64 = 0.5;
@@ -72,13 +77,16 @@ impl Searcher<'_> {
 
     fn put_back(&mut self, reach: Reach) {
         let (problem, diligence) = (self.context.problem, self.draw_order_and_diligence());
-        // A task that does not pay for itself may still pay together with the next.
-        let is_choosy = self.context.may_leave_out && self.rng.random();
+        let is_choosy = self.context.may_leave_out && self.rng.random_bool(CHOOSY);
+        // Most moves allow little, and a few nearly all.
+        let mut leeway = |most: f64| if is_choosy { 1.0 + most * self.rng.random::<f64>().powi(2) } else { 1.0 };
+        let (for_removed, for_new) = (leeway(LEEWAY_FOR_REMOVED), leeway(LEEWAY_FOR_NEW));
         let Self { pool, inserter, working, .. } = self;
         pool.retain(|&task| {
             let is_optional = is_choosy && !problem.task(task).bound;
             let bar = if is_optional {
-                problem.left_out(task).priced_at(&working.pricer.prices.weights)
+                let leeway = if working.was_served(task) { for_removed } else { for_new };
+                leeway * problem.left_out(task).priced_at(&working.pricer.prices.weights)
             } else {
                 f64::INFINITY
             };

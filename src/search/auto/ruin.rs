@@ -20,6 +20,8 @@ const SPLIT: f64 = 0.5;
 const SPLIT_ENDS: f64 = 0.1;
 /// The odds that a load stop in a string goes too, and with it what is fetched there.
 const LOAD_GOES: f64 = 0.5;
+/// A day that is planned in several trips has a load stop in most strings, and a whole trip is a large move.
+const LOAD_GOES_IN_PLANNING: f64 = 0.15;
 /// A load stop at which more than this is fetched stays, or the move would be several times the usual size.
 const MOST_FETCHED: usize = 25;
 /// The odds that a load stop goes once nothing is fetched there any more. If it stays, its tasks tend to come back.
@@ -74,13 +76,14 @@ impl Searcher<'_> {
             spared = (1 + more as usize).min(stops - length);
         }
         let span = length + spared;
+        let load_goes = if self.context.is_focused() { LOAD_GOES } else { LOAD_GOES_IN_PLANNING };
         let first = self.rng.random_range((index + 1).saturating_sub(span)..=index.min(stops - span));
         let spared_from = if spared > 0 { first + self.rng.random_range(1..length) } else { first };
         let string = (first..spared_from).chain(spared_from + spared..first + span);
         for index in string.rev().filter(|&index| index >= problem.vehicle(vehicle).first_open_gap()) {
             let node = self.working.route(vehicle).nodes()[index];
             match problem.stop(node).task {
-                None if self.rng.random_bool(LOAD_GOES) => self.remove_load(vehicle, index),
+                None if self.rng.random_bool(load_goes) => self.remove_load(vehicle, index),
                 None => {}
                 Some(_) => self.unassign(node),
             }

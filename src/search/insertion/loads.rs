@@ -1,5 +1,7 @@
 //! Places a task together with a new load stop.
 
+use rand::RngExt;
+
 use super::{Diligence, Inserter, Placement, Request};
 use crate::problem::{Access, Kind, Node, Problem, Task, VehicleId};
 use crate::search::working::WorkingSolution;
@@ -8,7 +10,22 @@ use crate::units::Centimetres;
 /// How many depots, nearest first, are tried for a new load stop. One farther off is hardly ever the better detour.
 const NEAREST_DEPOTS: usize = 3;
 
+/// The odds that routine planning looks for a new load stop when the task has a place without one.
+const LOADS_TRIED: f64 = 0.1;
+
 impl Inserter {
+    /// Forgets the blocked routes if it does.
+    pub(super) fn passes_over_loads(&mut self, working: &WorkingSolution, request: Request) -> bool {
+        let passes = self.best.is_some()
+            && request.diligence == Diligence::Usual
+            && request.is_routine(working.context)
+            && !self.rng.random_bool(LOADS_TRIED);
+        if passes {
+            self.blocked.clear();
+        }
+        passes
+    }
+
     /// Asks for a single stop to be paired with load stops, on the routes that lack its goods or room for them.
     pub(super) fn want_loads(&mut self, problem: &Problem, task: &Task) {
         let (node, is_delivery) = (task.first, problem.stop(task.first).kind == Kind::Delivery);

@@ -17,6 +17,7 @@ use self::hosts::Hosts;
 pub use self::hosts::Reach;
 use self::pair::Pairs;
 use super::Rng;
+use super::context::Context;
 use super::sieve::{Kernel, Vector, run_widest};
 use super::working::{Edit, Refusal, RoutePrice, WorkingSolution};
 use crate::problem::{Node, TaskId, VehicleId};
@@ -29,6 +30,9 @@ const POOR: f64 = 8.0;
 const TIE: f64 = 1e-12;
 /// A route is given up after this many of its gaps were priced in vain: the later ones hardly ever win.
 const PATIENCE: u32 = 2;
+
+/// Up to this many stops, a day is small enough to try every pair of gaps.
+const FEW_STOPS: usize = 30;
 
 /// Up to three stops to add to a route, each with the gap that it goes into.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,6 +100,12 @@ impl Request {
     #[inline(always)]
     fn patience(&self) -> u32 {
         if self.diligence == Diligence::Exhaustive { u32::MAX } else { PATIENCE }
+    }
+
+    /// Whether it is one of the very many for a large day that is planned whole, and so may skip what seldom wins.
+    #[inline(always)]
+    fn is_routine(&self, context: &Context) -> bool {
+        self.reach == Reach::Near && !context.is_focused() && context.problem.visit_count() > FEW_STOPS
     }
 
     pub fn exhaustive(self) -> Self {
@@ -238,7 +248,7 @@ impl Kernel for TryHosts<'_, '_> {
         } else {
             inserter.place_single::<V>(working, request);
             // Load stops come last, when the price to beat is known: they are dear to look for, and seldom win.
-            if !inserter.blocked.is_empty() {
+            if !inserter.blocked.is_empty() && !inserter.passes_over_loads(working, request) {
                 inserter.want_loads(working.problem(), task);
             }
         }

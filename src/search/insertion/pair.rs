@@ -34,6 +34,8 @@ struct PairRow {
     second_gaps: Gaps,
     /// What the row's base allows for old arcs being won back.
     refund: f64,
+    /// Whether both must go into one gap. A load stop that begins or ends a trip with its stop can be shifted later.
+    are_adjacent: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -118,8 +120,11 @@ impl Inserter {
             task.old_vehicle.is(vehicle) || (problem.counts_changes && !task.is_shipment() && had_loads());
         let refund = if may_win_arcs_back { MOST_ARCS_WON_BACK * arc_refund(working, vehicle) } else { 0.0 };
         let base = base_price(working, vehicle, task, 2) - refund;
-        let tries_all =
-            request.diligence == Diligence::Exhaustive && matches!(problem.travel(vehicle), TravelView::Matrix(..));
+        let (is_exhaustive, is_routine) =
+            (request.diligence == Diligence::Exhaustive, request.is_routine(working.context));
+        let tries_all = is_exhaustive && !is_routine && matches!(problem.travel(vehicle), TravelView::Matrix(..));
+        let are_adjacent =
+            is_routine && !is_exhaustive && !task.is_shipment() && problem.vehicle(vehicle).past.is_none();
         let open = problem.vehicle(vehicle).first_open_gap()..working.route(vehicle).legs().len();
         let mut found = [None, None];
         for (side, gaps) in found.iter_mut().enumerate() {
@@ -135,7 +140,7 @@ impl Inserter {
         let [Some(mut first_gaps), Some(second_gaps)] = found else { return };
         self.bounds.allow_for_later::<V>(&mut first_gaps, &second_gaps);
         if self.bounds.enter(vehicle, first_gaps, base, self.bar) {
-            self.pairs.rows.push(PairRow { stops, second_gaps, refund });
+            self.pairs.rows.push(PairRow { stops, second_gaps, refund, are_adjacent });
         }
     }
 
@@ -169,7 +174,7 @@ impl Inserter {
         let (vehicle, base) = (self.bounds.rows[row].vehicle, self.bounds.rows[row].base);
         let price = working.price_of(vehicle);
         let (problem, route, prices) = (working.problem(), working.route(vehicle), &working.pricer.prices);
-        let PairRow { stops: [first, second], ref second_gaps, refund } = self.pairs.rows[row];
+        let PairRow { stops: [first, second], ref second_gaps, refund, are_adjacent } = self.pairs.rows[row];
         let (clocks, lanes, detours) = (
             &prices.clocks,
             route.lanes(),
@@ -219,7 +224,7 @@ impl Inserter {
             let way = detours.through(gap, &[first, second], &[inward, direct, onward]);
             offer(gap, way, way.driving + service, miss(start, second_clock, onward, gap + 1));
         }
-        if last_gap <= gap {
+        if last_gap <= gap || are_adjacent {
             return;
         }
         let mut leg = route.leg_to(problem, first_place, gap + 1);

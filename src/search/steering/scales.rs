@@ -64,9 +64,9 @@ impl Scales {
         };
         let radius = mean(&mut remoteness.iter().copied()).unwrap_or(0.0);
         let routes = solution.into_iter().flat_map(|solution| solution.routes.entries());
-        let inner_legs =
-            routes.flat_map(|(id, route)| problem.legs(route.sequence(id)).take(route.nodes.len()).skip(1));
-        let way = mean(&mut inner_legs.map(|leg| leg.distance))
+        let legs = routes.flat_map(|(id, route)| problem.legs(route.sequence(id)).skip(1).zip(route.nodes.windows(2)));
+        let inner_legs = legs.filter(|(_, ends)| !ends.iter().any(|&node| problem.is_load(node)));
+        let way = mean(&mut inner_legs.map(|(leg, _)| leg.distance))
             .map_or(radius / 2.0, |way| way.max(radius / FARTHEST_IN_LEGS));
         let way = way.max(Centimetres::METRE.as_f64());
         let running = |vehicle: &Vehicle| {

@@ -177,6 +177,11 @@ impl<'a> WorkingSolution<'a> {
         self.vehicle_at[self.problem().task(task).first]
     }
 
+    /// Whether this move has taken a task off a route.
+    pub fn was_served(&self, task: TaskId) -> bool {
+        self.moved.iter().any(|&(moved, before)| moved == task && before.is_some())
+    }
+
     /// Brings the fleet up to date, and gives it with the solution to read.
     #[inline(always)]
     pub fn fleet(&mut self) -> (&Self, &Fleet) {
@@ -236,7 +241,14 @@ impl<'a> WorkingSolution<'a> {
     /// Ends a hasty move, so that the edited routes are timed exactly when their prices are next asked for.
     pub fn end_haste(&mut self) {
         if std::mem::take(&mut self.pricer.is_hasty) {
-            self.touched.iter().for_each(|&vehicle| self.routes[vehicle].assume_retiming(None));
+            for (&vehicle, saved) in self.touched.iter().zip(&self.saved) {
+                let route = &mut self.routes[vehicle];
+                route.assume_retiming(None);
+                // Many a route gets all its stops back, and was timed before the move.
+                if route.route().is_same(&saved.route) {
+                    route.layout.price = saved.price;
+                }
+            }
         }
     }
 
