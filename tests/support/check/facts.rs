@@ -159,6 +159,16 @@ impl Facts {
         }
     }
 
+    /// A shipment that was to be collected next has been, even if a later report shows that it was not.
+    pub fn spend_locks_of_collected_shipments(&mut self, before: &Routes, after: &Routes) {
+        for (id, order) in self.orders.iter_mut().filter(|(_, order)| order["lock"]["keep"] == "next") {
+            let is_pending = |routes| find_visit(routes, id, "pickup").map(|(_, stop)| stop.is_pending());
+            if (is_pending(before), is_pending(after)) == (Some(true), Some(false)) {
+                order["lock"]["keep"] = Value::Null;
+            }
+        }
+    }
+
     fn change_order(&mut self, event: &Value, routes: &Routes) {
         let (id, side) = (text(&event["order"]), self.side(event));
         let last_side = self.sides(id).pop().unwrap();

@@ -82,11 +82,12 @@ impl Checker {
     /// Checks the `{plan, report}` that answered a post to `disruptions`, `optimize` or `restore`.
     pub fn after(&self, action: &str, body: &Value, result: &Value) -> Result<Self, Vec<Fault>> {
         let (version, report) = (&result["plan"], &result["report"]);
-        let (facts, job) = Job::read(self, action, body, report);
+        let (mut facts, job) = Job::read(self, action, body, report);
         let audit = Audit::run(&facts, &job, Some(self), version);
         audit.check_events(body, report);
         audit.check_report(report);
         let routes = audit.finish()?;
+        facts.spend_locks_of_collected_shipments(&self.routes, &routes);
         Ok(Self { facts, version: version.clone(), routes })
     }
 
