@@ -118,7 +118,11 @@ impl Audit<'_> {
             let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work());
             let is_prompt =
                 |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
-            let is_forced = found.is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_prompt(stop));
+            // On the leg to a committed stop, no other work is to blame for it.
+            let is_on_the_way =
+                |stop: &Stop| next_work.is_some_and(|work| work.status == "committed" && stop.start < work.arrival);
+            let is_forced = found
+                .is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_prompt(stop) || is_on_the_way(stop));
             ensure!(self, is_forced || !self.could_do_less(route), "break", "{id} breaks the terms of a break");
         }
     }
