@@ -1,5 +1,7 @@
 //! Turns the search's routes back into vehicles' days.
 
+use std::cell::OnceCell;
+
 use super::CompiledDay;
 use super::freeze::{Origin, SPLIT_ROUNDING_IN_TRAFFIC, Standing};
 use super::vehicles::{owed, required};
@@ -15,19 +17,32 @@ use crate::units::{LoadAmount, Millis};
 /// Chances are given to four decimals, which is more than they are good for.
 const CHANCE_PRECISION: f64 = 1e4;
 
+struct Pricings<'a> {
+    whole: &'a Pricing,
+    /// It is seldom needed, and takes as long to make as the day has stops.
+    in_search: OnceCell<Pricing>,
+}
+
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
     pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Track> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
+        let pricings = Pricings { whole: pricing, in_search: OnceCell::new() };
         let track = |(index, old): (usize, &Track)| match self.index.vehicle_ids[index] {
             Some(id) if self.is_back(index) && solution.routes[id].nodes.is_empty() => old.clone(),
-            Some(id) => self.track(&mut evaluator, pricing, solution.routes[id].sequence(id), keep_departures),
+            Some(id) => self.track(&mut evaluator, &pricings, solution.routes[id].sequence(id), keep_departures),
             None => old.clone(),
         };
         state.tracks.iter().enumerate().map(track).collect()
     }
 
-    fn track(&mut self, evaluator: &mut Evaluator, pricing: &Pricing, route: Sequence, keep_departure: bool) -> Track {
+    fn track(
+        &mut self,
+        evaluator: &mut Evaluator,
+        pricings: &Pricings,
+        route: Sequence,
+        keep_departure: bool,
+    ) -> Track {
         let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
         let loaded_by = self.loaded_by(route, evaluator);
         let (old, vehicle) = (&state.tracks[index], &mut self.problem.vehicles[route.vehicle]);
@@ -55,7 +70,7 @@ impl CompiledDay<'_> {
             (vehicle.breaks, vehicle.required_breaks) = (owed(&breaks), required(&breaks, vehicle.ready));
             free_to_choose
         });
-        self.choose_times(evaluator, pricing, route);
+        self.choose_times(evaluator, pricings, route);
         evaluator.cargo.trace(&self.problem, route);
         self.write_calls(route, evaluator, &mut track);
         if let Some(vehicle) = free_to_choose {
@@ -64,15 +79,15 @@ impl CompiledDay<'_> {
         track
     }
 
-    /// In traffic, times that settle ties can meet slower legs than those by which the search kept the route's rules.
-    /// The search's times then stand.
-    fn choose_times(&self, evaluator: &mut Evaluator, pricing: &Pricing, route: Sequence) {
+    /// Times that settle ties can meet slower traffic, or leave a pause no room, where those of the search kept the
+    /// route's rules. The search's times then stand.
+    fn choose_times(&self, evaluator: &mut Evaluator, Pricings { whole, in_search }: &Pricings, route: Sequence) {
         let problem = &self.problem;
         let mut keeps_rules = |pricing: &Pricing| evaluator.evaluate(problem, pricing, route, Precision::Exact).is_ok();
-        let is_timed = problem.traffic(route.vehicle).is_some()
-            && (keeps_rules(pricing) || keeps_rules(&pricing.without_tie_breaks(problem)));
+        let is_timed = (problem.traffic(route.vehicle).is_some() || whole.rules.constrain_times())
+            && (keeps_rules(whole) || keeps_rules(in_search.get_or_init(|| whole.without_tie_breaks(problem))));
         if !is_timed {
-            evaluator.evaluate_anyway(problem, pricing, route, Precision::Exact);
+            evaluator.evaluate_anyway(problem, whole, route, Precision::Exact);
         }
     }
 

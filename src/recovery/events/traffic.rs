@@ -63,6 +63,6 @@ fn whereabouts(facts: &Plan, area: &Area) -> String {
     let stops = facts.orders.iter().flat_map(|order| order.visits().map(move |(_, visit)| (order, visit)));
     let apart = stops.filter_map(|(order, visit)| Some((metres_apart(&area.center, &visit.location)?, order)));
     let nearest = apart.filter(|&(metres, _)| metres <= radius).min_by(|one, other| one.0.total_cmp(&other.0));
-    let near = nearest.map_or(String::new(), |(_, order)| format!(" near {}", words::order(order)));
-    format!(" in an area of {} across{near}", words::distance(2.0 * radius))
+    let near = nearest.map_or(String::new(), |(_, order)| format!(", near {},", words::order(order)));
+    format!(" in an area {} across{near}", words::distance(2.0 * radius))
 }
