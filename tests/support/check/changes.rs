@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::measures::Totals;
 use super::route::find_visit;
-use super::{Audit, Checker, Route, Stop};
-use crate::support::json::{find, instant, list, number, same_place, text};
+use super::{Audit, Checker, Route, SLACK, Stop};
+use crate::support::json::{find, instant, list, number, same_place, text, time};
 
 type Arcs = BTreeSet<(String, String)>;
 
@@ -95,7 +95,15 @@ impl Audit<'_> {
             let is_new = alike(new) > alike(old) || self.job.reported_on.contains(&old.vehicle);
             last.kind == "waypoint" && !last.reported && is_new && same_place(&last.location, &before.location)
         });
-        let owed_a_break = self.facts.vehicles[&old.vehicle]["breaks"][0]["required"] == true
+        // Once its required breaks are over, a pause that is still ahead is a rest, which keeps no route open.
+        let vehicle = &self.facts.vehicles[&old.vehicle];
+        let mut over = old.stops.iter().filter(|stop| stop.kind == "break" && stop.departure <= self.at());
+        let is_over = |rest: &Value| {
+            let (earliest, duration) = (time(&rest["earliest"]), number(&rest["duration"], 0.0));
+            over.any(|stop| stop.start >= earliest - SLACK && stop.departure - stop.start >= duration - SLACK)
+        };
+        let owed_a_break = vehicle["breaks"][0]["required"] == true
+            && !list(&vehicle["breaks"]).iter().all(is_over)
             && old.stops.iter().any(|stop| stop.kind == "break" && stop.departure > self.at());
         let had_ended_open = old.last().depot.is_empty() && ended_open && old.visits().all(is_done) && !owed_a_break;
         trips_ended(new) > trips_ended(old) || had_ended_open
