@@ -9,6 +9,7 @@ struct Rest {
     earliest: f64,
     latest: f64,
     duration: f64,
+    is_shortened: bool,
 }
 
 impl Rest {
@@ -21,7 +22,7 @@ impl Rest {
     fn shorten_for(&mut self, departure: f64) {
         let from = self.latest.max(departure + 0.001);
         if departure >= self.earliest && from < self.covered_until() {
-            *self = Self { earliest: from, latest: from, duration: self.covered_until() - from };
+            *self = Self { earliest: from, latest: from, duration: self.covered_until() - from, is_shortened: true };
         }
     }
 }
@@ -38,6 +39,7 @@ impl Audit<'_> {
                 earliest: time(&b["earliest"]),
                 latest: time(&b["latest"]),
                 duration: number(&b["duration"], 0.0),
+                is_shortened: false,
             })
             .collect();
         rests.sort_by(|a, b| a.earliest.total_cmp(&b.earliest));
@@ -47,6 +49,12 @@ impl Audit<'_> {
             self.check_not_dodged(route, rest);
             rest.shorten_for(route.departure());
         }
+        // A report that moves the departure into a break's range leaves only its cover owed, and that may be past.
+        let is_past = |rest: &Rest| {
+            let is_taken = route.stops.iter().any(|stop| stop.kind == "break" && stop.start <= rest.covered_until());
+            rest.is_shortened && rest.covered_until() <= self.at() && !is_taken && route.is_squeezed(&route.stops[0])
+        };
+        rests.retain(|rest| !is_past(rest));
         if has_hours {
             return rests.iter().for_each(|rest| self.check_break_among_rests(route, rest));
         }
