@@ -52,7 +52,8 @@ impl Audit<'_> {
                 stop.leg = match begun.zip(old) {
                     Some((pair, old)) => {
                         let expected = Way { jams: &old.facts.jams, ..way }.seconds(pair[0].departure, &pair[1].pauses);
-                        let change = if seconds.is_finite() { seconds - expected } else { 0.0 };
+                        let has_its_figures = (pair[1].leg.seconds - expected).abs() <= 1.0;
+                        let change = if has_its_figures { seconds - expected } else { 0.0 };
                         Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
                     }
                     None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },
