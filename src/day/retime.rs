@@ -61,6 +61,8 @@ impl<'a> Ways<'a> {
         let same_ends = self.begun.iter().filter(|begun| has_left && begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
         match same_ends.min_by_key(|begun| (begun.departure - from.departure).abs()) {
+            // Once the leg has been given other figures, they say nothing of what is left of it.
+            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => begun.leg,
             Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
             None => leg,
         }
@@ -94,6 +96,16 @@ impl Track {
                 }
                 last = index;
             }
+        }
+    }
+
+    /// Puts the assumed end of an open route back to its last call, after the one that it ended at was taken out.
+    pub fn end_at_last_call(&mut self) {
+        let Some((end, before)) = self.calls[..self.done].split_last_mut() else { return };
+        let Some(last) = before.iter().rfind(|call| !call.is_pause()) else { return };
+        if end.kind == StopKind::End && end.depot.is_none() && !end.reported && end.location != last.location {
+            end.start_at(before.iter().map(|call| call.departure).fold(last.departure, Millis::max));
+            (end.location, end.leg, end.arrival) = (last.location, Leg::default(), end.start);
         }
     }
 

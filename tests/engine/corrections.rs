@@ -116,3 +116,11 @@ fn a_late_report_corrects_what_a_repaired_van_has_gone_on_with() {
     day.at(1700, &[event("stop_failed", json!({"order": "P", "time": 900}))]);
     assert_eq!(day.visit("B").load, [3.0]);
 }
+
+#[test]
+fn an_open_route_ends_at_a_pickup_that_is_later_reported_as_failed() {
+    let open = van("v1").and(json!({"end": {"type": "open"}}));
+    let mut day = start(plan(&[open], &[shipment("S", 10, 30)], &["S S"]));
+    day.at(3000, &[event("stop_failed", json!({"order": "S", "stop": "pickup", "time": 600}))]);
+    assert_near(day.measure("distance"), 10_000);
+}

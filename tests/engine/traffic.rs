@@ -15,6 +15,15 @@ fn one_stop_at(x: i32) -> Value {
     plan(&[van("v1")], &[delivery("A", x)], &["A"]).leaving_at_once().cheapest()
 }
 
+/// One stop that is 1,000 s away.
+fn on_a_matrix(fields: Value) -> Value {
+    let mut plan = one_stop_at(0);
+    (plan["depots"][0]["location"], plan["orders"][0]["delivery"]["location"]) =
+        (json!({"index": 0}), json!({"index": 1}));
+    let travel = json!({"type": "matrix", "durations": [[0, 1000], [1000, 0]], "distances": [[0, 9000], [9000, 0]]});
+    plan.and(json!({"travel": travel.and(fields)}))
+}
+
 fn jam(factor: f64, fields: Value) -> Value {
     event("traffic_update", json!({"factor": factor})).and(fields)
 }
@@ -33,11 +42,7 @@ fn a_leg_is_driven_at_the_pace_of_each_period_that_it_crosses() {
 
 #[test]
 fn a_matrix_has_its_own_durations_in_each_period_and_factors_multiply_them() {
-    let mut plan = one_stop_at(0);
-    (plan["depots"][0]["location"], plan["orders"][0]["delivery"]["location"]) =
-        (json!({"index": 0}), json!({"index": 1}));
-    plan["travel"] = json!({"type": "matrix", "durations": [[0, 1000], [1000, 0]], "distances": [[0, 9000], [9000, 0]],
-                            "periods": [{"from": 500, "durations": [[0, 3000], [400, 0]]}]});
+    let plan = on_a_matrix(json!({"periods": [{"from": 500, "durations": [[0, 3000], [400, 0]]}]}));
     let day = start(with_traffic(plan, &[(2000, 1.5)]));
     assert_near(day.visit("A").start, 500 + 1500);
     assert_near(day.first("v1", "end").arrival, 2000 + 600);
@@ -137,4 +142,13 @@ fn the_summary_says_when_a_jam_makes_a_van_leave_earlier() {
     let summary = day.at(600, &[jam(2.0, json!({}))])["summary"].take();
     assert_near(day.day.routes["v1"].departure(), 4800);
     assert!(text(&summary).contains("v1 must leave earlier"), "{summary}");
+}
+
+#[test]
+fn light_traffic_leaves_alone_a_begun_leg_that_has_been_given_other_figures() {
+    let mut day = start(on_a_matrix(json!({})));
+    let line = json!({"durations": [9000, 0], "distances": [9000, 0]});
+    day.at(900, &[event("travel_update", json!({"index": 1, "to": line, "from": line}))]);
+    day.at(950, &[jam(0.5, json!({}))]);
+    assert_near(day.visit("A").start, 1000);
 }

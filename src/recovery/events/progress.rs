@@ -110,9 +110,12 @@ fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Mil
     record(draft, vehicle, Call { has_arrived: true, ..call }, side, None);
     let (now, progress) = (draft.now(), draft.state.facts.rules.progress);
     let track = &mut draft.state.tracks[vehicle];
-    let call = track.calls.iter_mut().find(|call| call.visit() == Some((order, side))).expect("it was just recorded");
+    let index = track.calls.iter().position(|call| call.visit() == Some((order, side))).expect("it was just recorded");
+    // The calls before it were fitted to its start, which a window may have put long after the arrival.
+    let left = track.calls[..index].iter().rfind(|call| !call.is_pause()).map_or(time, |call| call.departure);
+    let call = &mut track.calls[index];
     // Its end is still only assumed.
-    (call.reported, call.arrival) = (false, time.min(call.start));
+    (call.reported, call.arrival) = (false, time.max(left).min(call.start));
     track.advance(now, progress);
     about(Effect::Times(format!("{what}.")))
 }
@@ -282,8 +285,10 @@ fn unplanned_trip(draft: &Draft, vehicle: usize, order: usize, time: Millis) -> 
 /// Leaves a failed stop open from its retry time, or marks its order as failed.
 fn apply_failure(draft: &mut Draft, order: usize, side: Side, time: Millis, retry_after: Option<Instant>) -> Effect {
     draft.concerned_orders.insert(order);
-    if side == Side::Pickup {
-        take_off_routes(draft, order, Side::Delivery);
+    if side == Side::Pickup
+        && let Some((vehicle, _)) = take_off_routes(draft, order, Side::Delivery)
+    {
+        draft.state.tracks[vehicle].end_at_last_call();
     }
     let (clock, facts) = (draft.state.clock, &mut draft.state.facts.orders[order]);
     let is_wait =
