@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::passage::Passages;
 use super::ruled::may_need_rest;
 use super::{Pause, Precision, Timer, Timing, leaves_by};
+use crate::day::judge;
 use crate::rules::{Breach, Cargo, Checked};
 use crate::schedule::risk::Squeeze;
 use crate::schedule::{Enforcement, Pricing};
@@ -56,12 +57,26 @@ impl Timer {
             Err(_) => None,
         };
         let timing = Timing::new(checked, pricing, enforcement, precision);
-        let planned = departure.filter(|&departure| departure > timing.leaves_from);
-        let leaving_then = planned.map(|leaves_from| {
-            let timing = Timing { leaves_from, enforcement: Enforcement::Enforced, ..timing };
-            self.settle_legs(timing, passages, cargo, legs)
-        });
-        leaving_then.filter(Result::is_ok).unwrap_or_else(|| self.settle_legs(timing, passages, cargo, legs))
+        let mut settle = |timer: &mut Self, timing: Timing| {
+            legs.copy_from_slice(checked.legs);
+            timer.settle_legs(timing, passages, cargo, legs)
+        };
+        let Some(leaves_from) = departure.filter(|&departure| departure > timing.leaves_from) else {
+            return settle(self, timing);
+        };
+        // The departure that suits the traffic holds, unless the pauses then make the route late.
+        let leaving_then = Timing { leaves_from, enforcement: Enforcement::Enforced, ..timing };
+        let is_allowed = settle(self, leaving_then).is_ok();
+        if is_allowed && self.keeps_every_limit(checked) {
+            return Ok(());
+        }
+        settle(self, timing).or_else(|breach| if is_allowed { settle(self, leaving_then) } else { Err(breach) })
+    }
+
+    fn keeps_every_limit(&self, &Checked { problem, route, .. }: &Checked) -> bool {
+        let mut starts = route.nodes.iter().zip(&self.times[1..]);
+        starts.all(|(&node, &start)| judge(problem.windows_of(problem.stop(node)), start).overdue == Millis::ZERO)
+            && self.times[self.times.len() - 1] <= problem.vehicle(route.vehicle).due_back()
     }
 
     pub(super) fn solve_in_traffic(&mut self, timing: Timing, passages: Passages) -> Result<(), Breach> {
