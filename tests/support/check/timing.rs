@@ -121,7 +121,8 @@ impl Audit<'_> {
             _ => vehicle["depot"] == last.depot,
         };
         // Where it is to end may have changed since it did.
-        let ends_right = ends_right || !last.is_pending() && vehicle["had_another_end"] == true;
+        let may_differ = vehicle["had_another_end"] == true || vehicle["underway"]["finished"] == true;
+        let ends_right = ends_right || !last.is_pending() && may_differ;
         ensure!(self, last.kind == "end" && ends == 2 && ends_right, "ends", "{id} does not end where it should");
     }
 
