@@ -20,6 +20,12 @@ impl Load {
         Self(std::array::from_fn(amount))
     }
 
+    /// The mean of its shares in the dimensions in which the whole has goods.
+    pub fn share_of(self, whole: Self) -> f64 {
+        let dimensions = || whole.0.into_iter().zip(self.0).filter(|&(whole, _)| whole > 0);
+        dimensions().map(|(whole, own)| own as f64 / whole as f64).sum::<f64>() / dimensions().count().max(1) as f64
+    }
+
     pub fn of(quantity: &Quantity) -> Self {
         Self::from_fn(|dimension| quantity.expected(dimension).0)
     }

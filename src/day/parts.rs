@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::{Load, State};
-use crate::model::{Amounts, Order, Plan, Quantity};
+use crate::model::{Amounts, Keep, Order, Plan, Quantity};
 
 impl State {
     /// The parts of the order that this one belongs to, oldest first. An order that is whole is its only part.
@@ -42,7 +42,10 @@ impl State {
     /// Gives an order one more part, which is like this one but for its size. Returns its index.
     pub fn add_part(&mut self, like: usize, size: Load) -> usize {
         let new = self.facts.orders.len();
-        self.facts.orders.push(Order { ride_began: None, ..self.facts.orders[like].clone() });
+        let mut part = Order { ride_began: None, ..self.facts.orders[like].clone() };
+        // A vehicle has only one next stop.
+        part.lock.iter_mut().filter(|lock| lock.keep == Keep::Next).for_each(|lock| lock.keep = Keep::Vehicle);
+        self.facts.orders.push(part);
         self.resize(new, size);
         self.note_parts([self.parts_of(like), vec![new]].concat());
         new
@@ -59,14 +62,9 @@ impl State {
         self.add_part(order, rest)
     }
 
-    /// How much of its order a part is, in the dimension of which the order has most.
+    /// How much of its order a part is.
     fn share(&self, order: usize) -> f64 {
-        if !self.parts.contains_key(&order) {
-            return 1.0;
-        }
-        let (whole, own) = (self.whole_size(order), self.size(order));
-        let (whole, own) = whole.0.into_iter().zip(own.0).max().expect("a load has dimensions");
-        own as f64 / whole.max(1) as f64
+        if self.parts.contains_key(&order) { self.size(order).share_of(self.whole_size(order)) } else { 1.0 }
     }
 
     /// What leaving it unserved counts for.

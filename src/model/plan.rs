@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, Rules, Travel, Vehicle};
+use super::{Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, Rules, Side, Travel, Vehicle};
 
 /// A day's depots, vehicles and orders, with the routes that are planned so far.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -96,6 +96,9 @@ pub enum GivenStop {
     Part {
         order: Id,
         quantity: Amounts,
+        /// For a shipment. Default `delivery` if the vehicle has a part of this size aboard by then.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stop: Option<Side>,
     },
     #[schema(title = "LoadAtDepot")]
     Depot {

@@ -276,6 +276,9 @@ pub enum Aboard {
     Part {
         order: Id,
         quantity: Amounts,
+        /// For a part of a split order: when its own ride began. Default the order's `ride_began`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        ride_began: Option<Instant>,
     },
 }
 

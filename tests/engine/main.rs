@@ -32,6 +32,7 @@ mod rests;
 mod search;
 mod shrink;
 mod slots;
+mod split_days;
 mod split_orders;
 mod stopping;
 mod tampering;

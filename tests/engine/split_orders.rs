@@ -129,3 +129,42 @@ fn no_goods_are_lost_or_doubled_and_no_van_is_overloaded_whatever_happens() {
     }
     assert!(split_days > 40 || seeds(60).count() == 1, "{split_days}");
 }
+
+#[test]
+fn two_parts_of_one_size_can_be_collected_before_either_is_delivered() {
+    let given = |sides: [Value; 4]| {
+        let mut plan = plan(&[van("v1").capacity(20)], &[splittable(shipment("S", 10, 30).quantity(20))], &[]);
+        let stops = sides.map(|side| json!({"order": "S", "quantity": 10, "stop": side}));
+        plan["routes"] = json!([{"vehicle": "v1", "stops": stops}]);
+        let mut library = Library::default();
+        library.create(&plan).and_then(|_| Library::default().create(&library.input()))
+    };
+    let copy = given([Value::Null, "pickup".into(), Value::Null, "delivery".into()]).unwrap();
+    let kinds: Vec<&str> = list(&copy["routes"][0]["stops"]).iter().map(|stop| text(&stop["kind"])).collect();
+    assert_eq!(kinds, ["start", "pickup", "pickup", "delivery", "delivery", "end"]);
+    let refusal = given(["delivery", "pickup", "pickup", "delivery"].map(Value::from)).unwrap_err();
+    assert!(refusal.contains("/routes/0/stops/0") && refusal.contains("no part of this size aboard"), "{refusal}");
+}
+
+#[test]
+fn a_part_counts_for_the_mean_of_its_shares() {
+    let order = splittable(delivery("A", 10).and(json!({"quantity": [100, 4], "priority": 8})));
+    let mut plan = plan(&[van("v1").and(json!({"capacity": [100, 3]}))], &[order], &[]);
+    plan["routes"] = json!([{"vehicle": "v1", "stops": [{"order": "A", "quantity": [100, 3]}]}]);
+    assert_eq!(Library::default().create(&plan).unwrap()["measures"]["unassigned"], 1.0);
+}
+
+#[test]
+fn no_van_is_sent_with_a_crumb() {
+    let vans = [van("v1").capacity(60), van("v2").capacity(2)];
+    let plan = plan(&vans, &[splittable(delivery("A", 10).quantity(100))], &[]).rules(json!({"reloads": "never"}));
+    assert_eq!(SplitDay::planned(&plan).parts("A"), [vec![60.0], vec![40.0]]);
+}
+
+#[test]
+fn an_order_that_is_locked_as_next_keeps_all_of_its_parts() {
+    let orders = [splittable(delivery("A", 10).quantity(16))];
+    let mut day = SplitDay::planned(&plan(&[van("v1").capacity(10)], &orders, &[]).rules(json!({"reloads": "always"})));
+    day.at(0.0, event("lock", json!({"order": "A", "keep": "next"})));
+    assert_eq!((day.parts("A"), &day.version["violations"]), ([vec![6.0, 10.0], vec![]], &json!([])));
+}

@@ -97,7 +97,6 @@ cases! {
     rush_begins_mid_leg
     seconds_late_sends_no_van
     short_delay_keeps_the_day
-    too_big_for_one_van
     work_before_idling
     wrong_cancellation
     wrong_done

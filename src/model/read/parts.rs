@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::faults::Path;
-use super::scope::Scope;
-use crate::model::{Aboard, Amounts, GivenStop, Id, MAX_DIMENSIONS, MAX_PARTS, Plan};
+use super::scope::{Scope, side_name};
+use crate::model::{Aboard, Amounts, GivenStop, Id, MAX_DIMENSIONS, MAX_PARTS, Plan, Side};
 
 /// What the routes have claimed of one order so far.
 #[derive(Default)]
@@ -24,18 +24,34 @@ pub fn check_parts_on_routes(plan: &Plan, scope: &mut Scope) {
         let path = routes.index(route_index);
         let path = path.key("stops");
         let mut collected: Vec<(usize, &Id, &Amounts)> = Vec::new();
+        let mut sources = vec![&route.vehicle];
         for (index, stop) in route.stops.iter().enumerate() {
-            let (GivenStop::Part { order: id, quantity }, path) = (stop, path.index(index)) else { continue };
+            if let GivenStop::Vehicle { vehicle: wreck } = stop {
+                sources.push(wreck);
+            }
+            let (GivenStop::Part { order: id, quantity, stop: side }, path) = (stop, path.index(index)) else {
+                continue;
+            };
             let Some(order) = scope.order(id, path.key("order")) else { continue };
             scope.check_dimensions(quantity.as_slice().len(), path.key("quantity"));
-            if let Some(pickup) = collected.iter().position(|&(_, other, size)| (other, size) == (id, quantity)) {
+            if let Some(side) = side.filter(|&side| order.visits().all(|(own, _)| own != side)) {
+                scope.faults.add(path.key("stop"), format_args!("{:?} has no {}", &**id, side_name(side)));
+                continue;
+            }
+            let is_collected = order.is_shipment() && *side == Some(Side::Pickup);
+            let pickup = collected.iter().position(|&(_, other, size)| (other, size) == (id, quantity));
+            if let Some(pickup) = pickup.filter(|_| !is_collected) {
                 collected.remove(pickup);
                 continue;
             }
-            let is_this_part = |goods: &Aboard| matches!(goods, Aboard::Part { order, quantity: size } if (order, size) == (id, quantity));
-            let held =
-                aboard.iter().position(|(by, goods)| (by.id == route.vehicle || by.broken_down) && is_this_part(goods));
-            if held.map(|held| aboard.remove(held)).is_none() && order.is_shipment() {
+            let is_this_part = |goods: &Aboard| matches!(goods, Aboard::Part { order, quantity: size, .. } if (order, size) == (id, quantity));
+            let held_by = |source: &&Id| aboard.iter().position(|(by, goods)| by.id == **source && is_this_part(goods));
+            let held = sources.iter().find_map(held_by);
+            if held.filter(|_| !is_collected).map(|held| aboard.remove(held)).is_none() && order.is_shipment() {
+                if *side == Some(Side::Delivery) {
+                    scope.faults.add(path, format_args!("{:?} has no part of this size aboard here", &**id));
+                    continue;
+                }
                 collected.push((index, id, quantity));
             }
             let claimed = claimed.entry(id).or_default();

@@ -70,12 +70,12 @@ fn stop(node: Node) -> GivenStop {
     }
     let (load, part) = node.object(|fields| {
         let load = (fields.optional("depot", id), fields.optional("vehicle", id));
-        (load, (fields.optional("order", id), fields.optional("quantity", amounts)))
+        (load, (fields.optional("order", id), fields.optional("quantity", amounts), fields.choice("stop")))
     });
     match (load, part) {
-        ((Some(depot), None), (None, None)) => GivenStop::Depot { depot },
-        ((None, Some(vehicle)), (None, None)) => GivenStop::Vehicle { vehicle },
-        ((None, None), (Some(order), Some(quantity))) => GivenStop::Part { order, quantity },
+        ((Some(depot), None), (None, None, None)) => GivenStop::Depot { depot },
+        ((None, Some(vehicle)), (None, None, None)) => GivenStop::Vehicle { vehicle },
+        ((None, None), (Some(order), Some(quantity), stop)) => GivenStop::Part { order, quantity, stop },
         _ => {
             node.reject(
                 "must be an order's id, a part with `order` and `quantity`, or a call to load with either `depot` or \

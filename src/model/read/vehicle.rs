@@ -181,5 +181,6 @@ fn aboard(node: Node) -> Aboard {
     node.object(|fields| Aboard::Part {
         order: fields.required("order", id),
         quantity: fields.required("quantity", amounts),
+        ride_began: fields.optional("ride_began", instant),
     })
 }

@@ -115,7 +115,9 @@ impl CompiledDay<'_> {
                     goods.at_depot && goods.wreck.is_none()
                 })
         };
-        let must_load = loading.length > Millis::ZERO && self.problem.visits().iter().all(is_loaded);
+        // With another depot, it could leave empty and load there.
+        let has_one_depot = self.state().facts.depots.len() == 1;
+        let must_load = loading.length > Millis::ZERO && has_one_depot && self.problem.visits().iter().all(is_loaded);
         let soonest = self.soonest_departure(index);
         if must_load { self.state().clear_of_breaks(index, soonest.max(loading.planned_goods_by)) } else { soonest }
     }

@@ -59,6 +59,12 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     };
     let (to_id, to) = id_and_name(draft, vehicle);
     // A vehicle has only one next stop.
+    let is_next_there = |&part: &usize| {
+        let lock = draft.state.facts.orders[part].lock.as_ref();
+        part != order && lock.is_some_and(|lock| lock.vehicle == to_id && lock.keep == Keep::Next)
+    };
+    let has_next_part = keep == Keep::Next && draft.state.parts_of(order).iter().any(is_next_there);
+    let keep = if has_next_part { Keep::Vehicle } else { keep };
     for other in draft.state.facts.orders.iter_mut().filter(|other| keep == Keep::Next && other.id != own_id) {
         if let Some(lock) = other.lock.as_mut().filter(|lock| lock.vehicle == to_id && lock.keep == Keep::Next) {
             lock.keep = Keep::Vehicle;

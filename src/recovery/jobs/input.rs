@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::day::{Call, Ledger, Load, Odometer, Regime, State, Totals};
 use crate::model::{
-    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Metres, Order, Plan, Relation, RouteEnd, Seconds, StopKind,
-    Underway, Visit,
+    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, Order, Plan, Relation, RouteEnd, Seconds,
+    StopKind, Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -74,9 +74,20 @@ fn open_orders(state: &State, ledger: &Ledger, orders: Vec<Order>) -> Vec<Order>
         let aboard = open_parts(index).filter(|&part| ledger.holder[part].is_some());
         let began = aboard.filter_map(|part| ledger.rides_began.get(&part)).min();
         let quantity = state.joined(&Vec::from_iter(open_parts(index))).quantity;
-        Order { quantity, ride_began: began.map(|&time| state.clock.instant(time)), ..order }
+        let lock = shared_lock(state, open_parts(index));
+        Order { quantity, lock, ride_began: began.map(|&time| state.clock.instant(time)), ..order }
     };
     firsts.map(whole).collect()
+}
+
+/// An order has one lock, which must not say more than holds for each of these parts.
+fn shared_lock(state: &State, parts: impl Iterator<Item = usize>) -> Option<Lock> {
+    let shared = |one: Option<Lock>, other: Option<Lock>| match one.zip(other)? {
+        (one, other) if one == other => Some(one),
+        (one, other) if one.vehicle == other.vehicle => Some(Lock { keep: Keep::Vehicle, after: None, ..one }),
+        _ => None,
+    };
+    parts.map(|part| state.facts.orders[part].lock.clone()).reduce(shared).flatten()
 }
 
 /// A relation among its open orders, with the vehicles that served the others. There is none if it has no more to say.
@@ -97,9 +108,13 @@ fn given_stop(state: &State, call: &Call) -> Option<GivenStop> {
     match (call.kind, call.wreck) {
         (StopKind::Load, Some(wreck)) => Some(GivenStop::Vehicle { vehicle: state.facts.vehicles[wreck].id.clone() }),
         (StopKind::Load, None) => Some(GivenStop::Depot { depot: state.facts.depots[call.depot?].id.clone() }),
-        _ => call.visit().map(|(order, _)| match (state.facts.orders[order].id.clone(), state.part_number(order)) {
+        _ => call.visit().map(|(order, side)| match (state.facts.orders[order].id.clone(), state.part_number(order)) {
             (id, None) => GivenStop::Order(id),
-            (id, Some(_)) => GivenStop::Part { order: id, quantity: state.amounts(state.size(order)) },
+            (id, Some(_)) => GivenStop::Part {
+                order: id,
+                quantity: state.amounts(state.size(order)),
+                stop: state.facts.orders[order].is_shipment().then_some(side),
+            },
         }),
     }
 }
@@ -116,7 +131,9 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         if lacking.is_zero() && state.part_number(order).is_none() {
             Aboard::Whole(id)
         } else {
-            Aboard::Part { order: id, quantity: amounts(whole - lacking) }
+            let began = state.part_number(order).and(ledger.rides_began.get(&order));
+            let ride_began = began.map(|&time| state.clock.instant(time));
+            Aboard::Part { order: id, quantity: amounts(whole - lacking), ride_began }
         }
     });
     // A broken-down vehicle's stock that a rescuer is to fetch is set aside for those orders.
@@ -126,7 +143,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let aboard = aboard.chain(set_aside.iter().map(|&&(order, load)| {
         match (state.facts.orders[order].id.clone(), state.part_number(order)) {
             (id, None) => Aboard::Whole(id),
-            (id, Some(_)) => Aboard::Part { order: id, quantity: amounts(load) },
+            (id, Some(_)) => Aboard::Part { order: id, quantity: amounts(load), ride_began: None },
         }
     }));
     let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);

@@ -92,7 +92,7 @@ fn first_load(
     let size = |order: usize| Load::of(&facts.orders[order].quantity);
     let listed = underway.aboard.iter().map(|goods| match goods {
         Aboard::Whole(id) => (draft.orders[id], size(draft.orders[id])),
-        Aboard::Part { order, quantity } => (draft.orders[order], Load::of_amounts(quantity)),
+        Aboard::Part { order, quantity, .. } => (draft.orders[order], Load::of_amounts(quantity)),
     });
     let returns = underway.returns.as_ref().map(Load::of_amounts).unwrap_or_default();
     let return_categories = underway.return_categories.clone();

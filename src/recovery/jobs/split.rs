@@ -20,6 +20,8 @@ use crate::units::LoadAmount;
 const ROUNDS: usize = 3;
 /// The most of the job's remaining time that each round's first plan may take.
 const ROUND_SHARE: f64 = 0.1;
+/// A smaller piece is not worth a stop, and such crumbs would use up the parts that an order may have.
+const LEAST_SHARE: f64 = 1.0 / MAX_PARTS as f64;
 
 pub fn cut_what_does_not_fit(day: &Day, draft: &mut Draft, objective: &Objective, job_budget: &JobBudget) {
     for _ in 0..if draft.state.facts.orders.iter().any(|order| order.splittable) { ROUNDS } else { 0 } {
@@ -80,8 +82,11 @@ fn cuts(compiled: &CompiledDay, rules: Rules, first: &Solution) -> Vec<(usize, V
             if piece == rest || parts.len() + pieces.len() == MAX_PARTS {
                 break;
             }
+            if piece.share_of(state.whole_size(order)) < LEAST_SHARE {
+                continue;
+            }
             rooms[vehicle].take(if problem.reloads { Load::default() } else { piece });
-            pieces.extend(Some(piece).filter(|piece| !piece.is_zero()));
+            pieces.push(piece);
             rest = rest - piece;
         }
         cuts.extend((!pieces.is_empty()).then_some((order, pieces)));

@@ -138,7 +138,7 @@ impl<'a> WorkingSolution<'a> {
 
     /// Sets the pull towards fewer routes, from 0 to 1. Nothing may be left to undo.
     pub fn consolidate(&mut self, strength: f64) {
-        let typical_stops = self.problem().visit_count() as f64 / self.fleet().1.busy.len().max(1) as f64;
+        let typical_stops = self.problem().visit_count().max(1) as f64 / self.fleet().1.busy.len().max(1) as f64;
         self.pricer.consolidation = Consolidation { strength, typical_stops, stop_price: self.steering.stop_price };
         self.routes.iter_mut().for_each(|route| route.layout.price = None);
     }

@@ -21,6 +21,7 @@ mod hours;
 mod limits;
 mod measures;
 mod orders;
+mod parts;
 mod promises;
 mod relations;
 mod route;
@@ -38,6 +39,7 @@ use events::Job;
 pub use facts::Facts;
 pub use hours::{Activity, Tachograph};
 pub use measures::running_cost;
+pub use parts::with_parts_as_orders;
 pub use route::{Route, Routes, Stop};
 pub use traffic::Way;
 pub use windows::Wishes;
@@ -95,6 +97,15 @@ impl Checker {
     pub fn trusting(&self, version: &Value) -> Self {
         let routes = list(&version["routes"]).iter().map(Route::read).map(|route| (route.vehicle.clone(), route));
         Self { facts: self.facts.clone(), version: version.clone(), routes: routes.collect() }
+    }
+
+    /// The same day in the version that took a mistake back. Its customers may have been called in between.
+    pub fn set_right(&mut self, version: &Value) {
+        for told in list(&version["routes"]).iter().map(Route::read) {
+            let stops = self.routes.get_mut(&told.vehicle).into_iter().flat_map(|route| &mut route.stops);
+            stops.zip(told.stops).for_each(|(stop, told)| stop.promised = told.promised);
+        }
+        self.version = version.clone();
     }
 
     pub fn at(&self) -> Option<f64> {
