@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use crate::harness::{Database, Service, on_both_databases};
 use crate::remote::Remote;
 use crate::support::check::Checker;
-use crate::support::generate::Generator;
-use crate::support::json::{find, list, text};
+use crate::support::generate::{DAY, Generator};
+use crate::support::json::{find, list, text, with};
+use crate::support::long_days;
 use crate::support::play::{Game, Product, Size, setting};
 
 on_both_databases!(a_retraction_can_itself_be_taken_back);
@@ -136,6 +137,29 @@ fn any_batch_of_a_generated_day_can_be_taken_back() {
         let copy =
             Checker::new(&input, &service.create(&input)).unwrap_or_else(|faults| panic!("seed {seed}: {faults:?}"));
         assert!(list(&copy.version["violations"]).len() <= list(&corrected["plan"]["violations"]).len(), "seed {seed}");
+    }
+}
+
+/// Every third batch is a mistake, at times with an `at` that is hours ahead. The checker never learns of it.
+#[test]
+fn a_day_goes_on_under_the_checker_as_if_its_mistakes_had_never_been_posted() {
+    const SIZE: Size = Size { orders: 20, vehicles: 4, batches: 24, iterations: 30 };
+    let service = Service::sqlite(&["--cache", "1kB"]);
+    for day in setting("SEED").map_or(0..16 * setting("SEEDS").unwrap_or(1), |day| day..day + 1) {
+        let generator = &mut long_days::generator(day);
+        let mut game = Game::morning(Remote::new(&service.url), generator, SIZE).unwrap();
+        for index in 0..SIZE.batches {
+            game.turn(generator, SIZE, index).unwrap_or_else(|failure| panic!("day {day}: {failure:?}"));
+            if index % 3 != 0 {
+                continue;
+            }
+            let now = game.day.at().unwrap() - generator.morning() + generator.one_of([0.0, 60.0, 900.0, DAY]);
+            let mistake = with(generator.mistake(&game.day, now), json!({"search": {"iterations": SIZE.iterations}}));
+            let wrong = game.product.post("disruptions", &mistake).unwrap()["plan"]["version"].take();
+            let undone = game.product.post("retract", &json!({"version": wrong})).unwrap()["plan"].take();
+            assert_eq!(timetable(&undone), timetable(&game.day.version), "day {day}: {mistake}");
+            game.day.set_right(&undone);
+        }
     }
 }
 

@@ -33,9 +33,18 @@ pub const EVENTS: [(&str, usize); 19] = [
 impl Generator {
     /// `now` is in seconds from the start of the working day.
     pub fn batch(&mut self, day: &Checker, now: f64) -> Value {
+        self.batch_without(&[], day, now)
+    }
+
+    /// A batch to be taken back. It adds no order, vehicle or place, since those would stay in the plan, unused.
+    pub fn mistake(&mut self, day: &Checker, now: f64) -> Value {
+        self.batch_without(&["new_order", "new_vehicle", "travel_update"], day, now)
+    }
+
+    fn batch_without(&mut self, left_out: &[&str], day: &Checker, now: f64) -> Value {
         let mut events = if self.features.reported { self.progress(day, now) } else { Vec::new() };
-        let kinds: Vec<&str> =
-            EVENTS.into_iter().flat_map(|(kind, weight)| std::iter::repeat_n(kind, weight)).collect();
+        let kinds = EVENTS.into_iter().filter(|(kind, _)| !left_out.contains(kind));
+        let kinds: Vec<&str> = kinds.flat_map(|(kind, weight)| std::iter::repeat_n(kind, weight)).collect();
         for _ in 0..self.one_of([1, 1, 1, 2, 3, 5]) {
             let kind = self.pick(&kinds).unwrap();
             let event = self.event(kind, day, now).map(|fields| with(json!({"type": kind}), fields));
