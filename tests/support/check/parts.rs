@@ -118,8 +118,8 @@ impl Parts {
     fn add_what_is_left(&mut self) {
         let named = |dimension: usize| self.parts.iter().filter_map(|part| part.quantity.get(dimension)).sum::<f64>();
         let whole = amounts(&self.order["quantity"]).into_iter().enumerate();
-        // Amounts have three decimals.
-        let left: Vec<f64> = whole.map(|(dimension, all)| ((all - named(dimension)) * 1e3).round() / 1e3).collect();
+        // Amounts have six decimals.
+        let left: Vec<f64> = whole.map(|(dimension, all)| ((all - named(dimension)) * 1e6).round() / 1e6).collect();
         if !self.parts.is_empty() && left.iter().any(|&amount| amount != 0.0) {
             self.add(left, None, Value::Null);
         }
