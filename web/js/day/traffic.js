@@ -25,7 +25,8 @@ const LEAST_CHANGE = 0.005;
  * @returns {Traffic}
  */
 export function trafficOf({ slow_hours: slowHours, jams }) {
-  const steps = (/** @type {TrafficFactor[]} */ list) => list.map(({ from, factor }) => ({ from: seconds(from), factor }));
+  const steps = (/** @type {TrafficFactor[]} */ list) =>
+    list.map(({ from, factor }) => ({ from: seconds(from), factor }));
   return {
     usual: new Map(slowHours?.map(({ profile, traffic, periods }) => [profile ?? '', [traffic, periods].map(steps)])),
     jams: (jams ?? []).map(jamOf),
