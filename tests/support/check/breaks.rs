@@ -104,16 +104,19 @@ impl Audit<'_> {
         for rest in owed.iter().filter(|_| route.last().is_pending() && !self.facts.is_broken(id)) {
             let lasts = |stop: &Stop| stop.departure - stop.start > number(&rest["duration"], 0.0) - SLACK;
             let has_begun = |stop: &Stop| stop.start >= time(&rest["earliest"]) - SLACK;
-            let keeps_terms = |stop: &Stop| {
+            let is_in_range = |stop: &Stop| {
                 let is_in = |range: &Value| {
                     (time(&range["earliest"]) - SLACK..time(&range["latest"]) + SLACK).contains(&stop.start)
                 };
+                [rest].into_iter().chain(list(&rest["alternatives"])).any(is_in)
+            };
+            let keeps_terms = |stop: &Stop| {
                 let is_light = stop
                     .load
                     .iter()
                     .enumerate()
                     .all(|(d, &load)| amount(&rest["max_load"], d).is_none_or(|most| load <= most + 1e-5));
-                [rest].into_iter().chain(list(&rest["alternatives"])).any(is_in) && is_light
+                is_in_range(stop) && is_light
             };
             let is_excused = |stop: &Stop| !stop.is_pending() || self.lists(id, "break");
             let is_it = |stop: &&Stop| {
@@ -123,14 +126,20 @@ impl Audit<'_> {
             ensure!(self, found.is_some(), "break", "{id} does not take its required break of {}", rest["earliest"]);
             // One that has run out is taken at once, whatever comes after.
             let last_chance = time(&list(&rest["alternatives"]).last().unwrap_or(rest)["latest"]);
-            let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work());
+            let takes_time = |stop: &Stop| stop.leg.seconds > 0.0 || stop.departure > stop.arrival.max(self.at());
+            let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work() && takes_time(stop));
             let is_prompt =
                 |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
             // On the leg to a committed stop, no other work is to blame for it.
             let is_on_the_way =
                 |stop: &Stop| next_work.is_some_and(|work| work.status == "committed" && stop.start < work.arrival);
-            let is_forced = found
-                .is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_prompt(stop) || is_on_the_way(stop));
+            // Before its first work, a vehicle that is out is as heavy as it would be with no work at all.
+            let is_heavy_anyway = |stop: &Stop| {
+                let is_out = !route.stops[0].is_pending();
+                is_out && is_in_range(stop) && next_work.is_some_and(|work| stop.start < work.arrival)
+            };
+            let is_blameless = |stop: &Stop| is_prompt(stop) || is_on_the_way(stop) || is_heavy_anyway(stop);
+            let is_forced = found.is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_blameless(stop));
             ensure!(self, is_forced || !self.could_do_less(route), "break", "{id} breaks the terms of a break");
         }
     }
