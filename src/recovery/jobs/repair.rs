@@ -43,11 +43,26 @@ impl Repair<'_> {
         // more than that delay, as by moving a break, they must keep their limits as the version will show them.
         let likely = compiled.with_head_starts(search)?;
         compiled.tolerate_bound_stops(&priced.pricing);
-        compiled.tolerate_head_starts(&priced.pricing, &likely);
-        let placed = likely.vehicles_of_tasks(&compiled.problem);
-        let stated = with_context(&compiled.problem, priced, &[], |context| {
-            restored_plan(context, &likely, |task| placed[task].is_some())
-        });
-        Ok((stated, budget.iterations_done()))
+        Ok((as_stated(compiled, priced, likely), budget.iterations_done()))
     }
+}
+
+/// A plan that was made with head starts, mended so that it holds without them. A stop may be late by the head start of
+/// its own vehicle, so one that the mending moves must keep its limit again.
+fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan: Solution) -> Solution {
+    let limits = compiled.problem.stops.map(|stop| stop.closes);
+    compiled.tolerate_head_starts(&priced.pricing, &plan);
+    let (problem, mut must_mend) = (&mut compiled.problem, true);
+    let placed = plan.vehicles_of_tasks(problem);
+    while std::mem::take(&mut must_mend) {
+        plan =
+            with_context(problem, priced, &[], |context| restored_plan(context, &plan, |task| placed[task].is_some()));
+        let mended = plan.vehicles_of_tasks(problem);
+        for (node, stop) in problem.stops.entries_mut() {
+            if stop.closes > limits[node] && stop.task.is_some_and(|task| mended[task] != placed[task]) {
+                (stop.closes, must_mend) = (limits[node], true);
+            }
+        }
+    }
+    plan
 }
