@@ -20,8 +20,8 @@ pub struct Budget<'a> {
     pub iterations: Option<u64>,
     /// No limit was asked for, so the search ends once it stops gaining.
     pub stop_when_stalled: bool,
-    /// How many events the search is to recover from.
-    pub disruptions: usize,
+    /// How long a brief recovery may be: a moment for each event, which searches for the same answer share.
+    pub moments: f64,
     /// How many searches run side by side, and on how many cores.
     pub threads: usize,
     pub cores: usize,

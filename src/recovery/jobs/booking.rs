@@ -62,6 +62,8 @@ impl Booking {
         let (margin, old) =
             (WORTH_ANOTHER_TIME * balanced::unit(repair.day.stop_cost()), Solution::old(&compiled.problem));
         let is_dear = self.added_cost > margin;
+        // Two searches for one event take no longer than one.
+        let repair = &Repair { moments: if is_dear { repair.moments / 2.0 } else { repair.moments }, ..repair.clone() };
         let free = is_dear.then(|| repair.run(compiled, priced, &old, share / 2.0)).transpose()?;
         let stop = &mut compiled.problem.stops[self.node];
         let unheld = (std::mem::replace(&mut stop.opens, self.start), std::mem::replace(&mut stop.closes, self.start));

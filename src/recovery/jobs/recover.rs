@@ -37,7 +37,7 @@ pub fn recover_searching(
     control: &Control,
     searching: Searching,
 ) -> Result<Option<Recovered>, Error> {
-    let mut job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
+    let job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
     let mut batch = batch.clone();
     day.admit(&mut batch, &[], &control.limits)?;
     let mut draft = Draft { road_patience: job_budget.for_roads(), ..Draft::at(day, batch.at) };
@@ -70,9 +70,9 @@ pub fn recover_searching(
     if needs_search && searching == Searching::Never {
         return Ok(None);
     }
-    job_budget.disruptions = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count();
+    let moments = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count().max(1) as f64;
     let disturbed = trouble::disturbed(&compiled, &applied, &before, &worse);
-    let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve };
+    let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve, moments };
 
     // Routes that may stay can still leave a stop late, which the dispatcher may think worth a change.
     let offers_choice = batch.options > Some(1) && (needs_search || before.figures.late_stops > 0);

@@ -7,7 +7,7 @@ use crate::problem::Node;
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::solve::{JobBudget, PricedObjective, solve, with_context};
-use crate::search::{Solution, restored_plan};
+use crate::search::{Budget, Solution, restored_plan};
 use crate::units::Millis;
 
 /// What all the searches of one recovery share.
@@ -19,6 +19,8 @@ pub struct Repair<'a> {
     pub job_budget: &'a JobBudget<'a>,
     /// The time that writing an answer takes.
     pub reserve: Duration,
+    /// See [`Budget::moments`].
+    pub moments: f64,
 }
 
 impl Repair<'_> {
@@ -30,7 +32,7 @@ impl Repair<'_> {
         from: &Solution,
         share: f64,
     ) -> Result<(Solution, u64), Error> {
-        let budget = self.job_budget.for_search(share, self.reserve);
+        let budget = Budget { moments: self.moments, ..self.job_budget.for_search(share, self.reserve) };
         let mut search = |compiled: &mut CompiledDay| {
             let focus = Some(self.disturbed.clone());
             solve(compiled, self.objective, priced, from, focus, self.job_budget.settings, &budget)

@@ -58,7 +58,6 @@ pub struct JobBudget<'a> {
     pub control: &'a Control,
     pub began: Instant,
     pub deadline: Instant,
-    pub disruptions: usize,
 }
 
 impl<'a> JobBudget<'a> {
@@ -66,7 +65,7 @@ impl<'a> JobBudget<'a> {
         // A count of iterations is meant to be reached, so the default limit must not cut it short.
         let default = if settings.iterations.is_some() { control.limits.time_limit } else { default_seconds };
         let (began, limit) = (Instant::now(), settings.time_limit.unwrap_or(default));
-        Self { settings, control, began, deadline: began + Duration::from_secs_f64(limit), disruptions: 0 }
+        Self { settings, control, began, deadline: began + Duration::from_secs_f64(limit) }
     }
 
     pub fn threads(&self) -> usize {
@@ -97,7 +96,7 @@ impl<'a> JobBudget<'a> {
             deadline: began + left.mul_f64(share),
             iterations: self.settings.iterations,
             stop_when_stalled: self.settings.time_limit.is_none() && self.settings.iterations.is_none(),
-            disruptions: self.disruptions,
+            moments: 1.0,
             threads: self.threads(),
             cores: self.control.cores.max(1),
             signals: &self.control.signals,

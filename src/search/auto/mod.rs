@@ -67,7 +67,7 @@ pub fn run(context: &Context, start: Solution, seed: u64, budget: &Budget) -> So
 fn recover_briefly(searchers: &mut [Searcher], incumbent: &mut Incumbent, budget: &Budget) {
     let context = searchers[0].context;
     let thousands = (context.problem.visit_count() as f64 / 1000.0).clamp(1.0, MOST_THOUSANDS);
-    let ends = budget.began + MOMENT.mul_f64(thousands * budget.disruptions.max(1) as f64);
+    let ends = budget.began + MOMENT.mul_f64(thousands * budget.moments);
     let round_of = |round| Phase::of_round(budget, round_length(context, budget, round));
     let dropped_at_first = incumbent.best.total[Term::Dropped];
     searchers.iter_mut().for_each(|searcher| searcher.focus.roams = false);
