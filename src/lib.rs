@@ -13,6 +13,8 @@ mod formats;
 #[cfg(feature = "server")]
 mod geocoder;
 mod model;
+#[cfg(feature = "server")]
+mod outbound;
 mod problem;
 mod recovery;
 mod rules;

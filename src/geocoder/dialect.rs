@@ -1,6 +1,6 @@
 //! How Nominatim and Photon are asked, and how they answer.
 
-use reqwest::Url;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -47,15 +47,15 @@ pub struct Candidate {
 }
 
 impl Dialect {
-    /// Keeps the operator's path and query, which may hold a key, an `email` or a list of countries.
-    pub(super) fn url(self, base: &Url, query: &str, around: Option<Point>) -> Url {
-        let endpoint = match self {
-            Self::Nominatim => "/search",
-            Self::Photon => "/api",
-        };
-        let mut url = base.clone();
-        url.set_path(&format!("{}{endpoint}", base.path().trim_end_matches('/').trim_end_matches(endpoint)));
-        let mut pairs = vec![("q", query.to_owned()), ("limit", MATCHES.to_string())];
+    pub(super) fn search_path(self) -> &'static str {
+        match self {
+            Self::Nominatim => "search",
+            Self::Photon => "api",
+        }
+    }
+
+    pub(super) fn search_query(self, address: &str, around: Option<Point>) -> String {
+        let mut pairs = vec![("q", address.to_owned()), ("limit", MATCHES.to_string())];
         match self {
             Self::Nominatim => {
                 pairs.extend([("format", "jsonv2".into()), ("addressdetails", "1".into())]);
@@ -71,8 +71,9 @@ impl Dialect {
                 pairs.extend(around.into_iter().flat_map(bias));
             }
         }
-        url.query_pairs_mut().extend_pairs(pairs);
-        url
+        let encoded =
+            pairs.iter().map(|(key, value)| format!("{key}={}", utf8_percent_encode(value, NON_ALPHANUMERIC)));
+        encoded.collect::<Vec<_>>().join("&")
     }
 
     /// `None` if it is no answer of this kind of server.

@@ -4,9 +4,9 @@
 //! name in `User-Agent`, and no search as you type.
 
 mod cache;
-mod client;
 mod dialect;
 mod judge;
+mod server;
 mod spelling;
 
 use std::path::PathBuf;
@@ -19,7 +19,7 @@ use utoipa::ToSchema;
 pub use dialect::Dialect;
 
 use cache::Cache;
-use client::Client;
+use server::Server;
 
 /// The licence of both servers' data asks for it wherever results are shown.
 pub const ATTRIBUTION: &str = "© OpenStreetMap contributors";
@@ -43,7 +43,7 @@ pub struct Settings<'a> {
 pub struct Geocoder {
     cache: Cache,
     /// Tokio's lock is fair, so a form's one address does not wait for a whole sheet.
-    client: Mutex<Client>,
+    server: Mutex<Server>,
 }
 
 /// What was found for an address.
@@ -79,9 +79,9 @@ impl Found {
 impl Geocoder {
     /// A fault begins with the flag that it is about.
     pub fn new(settings: Settings) -> Result<Self, String> {
-        let client = Client::new(&settings).map_err(|cause| format!("--geocoder-url: {cause}"))?;
+        let server = Server::new(&settings).map_err(|cause| format!("--geocoder-url: {cause}"))?;
         let cache = Cache::open(settings.cache_file).map_err(|cause| format!("--geocoder-cache: {cause}"))?;
-        Ok(Self { cache, client: Mutex::new(client) })
+        Ok(Self { cache, server: Mutex::new(server) })
     }
 
     /// Blocks until it is this address's turn. Places around `near` are preferred, and those far from it are doubted.
@@ -95,14 +95,14 @@ impl Geocoder {
             Some(known) => known,
             None if query.is_empty() => Vec::new(),
             None => {
-                let mut client = self.client.blocking_lock();
+                let server = self.server.blocking_lock();
                 // Whoever held the lock may have asked the same.
                 match self.cache.get(&key) {
                     Some(known) => known,
                     None if deadline.is_some_and(|deadline| Instant::now() > deadline) => {
                         return Err("The time for one request has run out".into());
                     }
-                    None => client.search(&query, around).inspect(|found| self.cache.keep(key, found))?,
+                    None => server.search(&query, around).inspect(|found| self.cache.keep(key, found))?,
                 }
             }
         };

@@ -98,6 +98,18 @@ fn requests_keep_their_distance_and_stop_when_the_server_objects() {
 }
 
 #[test]
+fn a_server_that_names_a_date_is_left_alone() {
+    let geocoder = StandInGeocoder::start();
+    let service = with(&geocoder, &[]);
+    for address in ["Closed", "Kade 4"] {
+        let refusal = service.get(&format!("/v1/places?address={address}"));
+        refusal.expect_problem(503, "geocoder_unavailable");
+        assert!(refusal.text().contains("left alone for 3"), "{}", refusal.text());
+    }
+    assert_eq!(geocoder.asked().len(), 1);
+}
+
+#[test]
 fn without_a_working_geocoder_the_message_says_what_to_set() {
     let service = Service::sqlite(&[]);
     let lookup = service.get("/v1/places?address=Kade 4");

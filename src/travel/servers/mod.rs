@@ -2,10 +2,9 @@
 //!
 //! A [`Dialect`] makes single requests. `table` and `geometry` cut work of any size into requests that the server takes.
 
-mod client;
+mod asking;
 mod geometry;
 mod osrm;
-mod pace;
 mod polyline;
 mod table;
 #[cfg(test)]
@@ -19,11 +18,11 @@ use std::time::{Duration, Instant};
 use reqwest::Url;
 
 use self::osrm::Osrm;
-use self::pace::Pace;
 use self::table::TableLimits;
 use self::valhalla::Valhalla;
 use super::{Cell, RoadServers, Roads};
 use crate::model::{Costing, Location, RoadProfile};
+use crate::outbound::Pace;
 
 /// Both servers would move a place to a road that is many kilometres away. Beyond this, the place is off the map.
 const MAX_SNAP_METRES: f64 = 2000.0;

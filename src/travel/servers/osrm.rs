@@ -7,9 +7,9 @@ use reqwest::Url;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::client::{Client, Request};
-use super::pace::Pace;
+use super::asking::{ask, manners};
 use super::{Dialect, Largest, MAX_SNAP_METRES, Point, Refusal, cells, wrong_size};
+use crate::outbound::{Client, Pace, Request};
 use crate::travel::Cell;
 
 const NAME: &str = "OSRM";
@@ -60,7 +60,7 @@ struct ErrorReply {
 
 impl Osrm {
     pub fn new(url: Url, pace: Arc<Pace>) -> Self {
-        Self(Client::new(NAME, url, TIMEOUT, pace))
+        Self(Client::new(manners(NAME, TIMEOUT), url, pace))
     }
 
     fn get<T: DeserializeOwned>(
@@ -75,7 +75,7 @@ impl Osrm {
         let path = format!("{service}/v1/driving/{}", places.join(";"));
         let query = format!("{options}&generate_hints=false");
         let request = Request { path: &path, query: Some(&query), body: None, deadline };
-        self.0.ask(&request, |error: ErrorReply| error.refusal(points))
+        ask(&self.0, &request, |error: ErrorReply| error.refusal(points))
     }
 }
 

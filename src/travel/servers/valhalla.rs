@@ -8,10 +8,10 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value, json};
 
-use super::client::{Client, Request};
-use super::pace::Pace;
+use super::asking::{ask, manners};
 use super::{Dialect, Largest, MAX_SNAP_METRES, Point, Refusal, cells, polyline};
 use crate::model::Costing;
+use crate::outbound::{Client, Pace, Request};
 use crate::travel::Cell;
 
 const NAME: &str = "Valhalla";
@@ -78,7 +78,7 @@ struct ErrorReply {
 
 impl Valhalla {
     pub fn client(url: Url, pace: Arc<Pace>) -> Client {
-        Client::new(NAME, url, TIMEOUT, pace)
+        Client::new(manners(NAME, TIMEOUT), url, pace)
     }
 
     pub fn new(client: &Arc<Client>, costing: Costing) -> Self {
@@ -87,7 +87,7 @@ impl Valhalla {
 
     fn post<T: DeserializeOwned>(&self, path: &str, mut body: Value, deadline: Option<Instant>) -> Result<T, Refusal> {
         body["costing"] = json!(self.costing);
-        self.client.ask(&Request { path, query: None, body: Some(&body), deadline }, ErrorReply::refusal)
+        ask(&self.client, &Request { path, query: None, body: Some(&body), deadline }, ErrorReply::refusal)
     }
 
     /// There are none to name if the server does not offer `locate`.

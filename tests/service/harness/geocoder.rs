@@ -33,7 +33,7 @@ pub struct StandInGeocoder {
 }
 
 impl StandInGeocoder {
-    /// It answers an address with `Overload` in it with a 429.
+    /// It answers an address with `Overload` in it with a 429, and one with `Closed` with a 503 that names a date.
     pub fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let (url, asked) = (format!("http://{}", listener.local_addr().unwrap()), Arc::default());
@@ -55,6 +55,7 @@ fn answer(mut stream: TcpStream, log: &Mutex<Vec<Asked>>) {
     let found = MAP.iter().filter(|entry| query["q"].contains(&entry.0[..entry.0.len().min(8)]));
     let (status, body) = match url.path() {
         _ if query["q"].contains("Overload") => ("429 Too Many Requests\r\nRetry-After: 600", Value::Null),
+        _ if query["q"].contains("Closed") => ("503 Away\r\nRetry-After: Fri, 01 Jan 2100 00:00:00 GMT", Value::Null),
         "/search" => ("200 OK", found.map(nominatim).collect()),
         "/api" => ("200 OK", json!({"type": "FeatureCollection", "features": Value::from_iter(found.map(photon))})),
         _ => ("404 Not Found", Value::Null),

@@ -1,4 +1,4 @@
-//! One request to a road server, tried again where that may help.
+//! One request to a server of the operator's, at its pace, and tried again where that may help.
 
 use std::error::Error;
 use std::io::{self, Read};
@@ -7,16 +7,12 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use reqwest::header::RETRY_AFTER;
 use reqwest::{StatusCode, Url, blocking, redirect};
-use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Refusal;
 use super::pace::{Hold, Pace};
+use super::{USER_AGENT, retry_after};
 
-/// Public servers turn away clients that do not name themselves.
-const USER_AGENT: &str = concat!("dispatch-recovery/", env!("CARGO_PKG_VERSION"));
 /// Short, so that a recovery soon falls back on estimates when the server is down.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 /// OSRM closes a connection that has been idle for 5 seconds.
@@ -24,18 +20,26 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(3);
 /// OSRM also closes one after 512 requests, and a gateway may lose one to a server that restarts. Every request only
 /// reads, so it is safe to send again.
 const MAX_TRIES: usize = 4;
-/// How long a server that is asked too much is left alone, unless it says how long.
-const USUAL_RETRY_AFTER: Duration = Duration::from_secs(2);
-/// A mistaken `Retry-After` must not cut the service off for good.
-const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
-/// A block of a table or the line of a long route takes a few MB.
-const MAX_ANSWER: u64 = 64 << 20;
+
+/// How one kind of server is treated.
+pub struct Manners {
+    /// Its name, with which every error begins.
+    pub server: &'static str,
+    /// For one request.
+    pub timeout: Duration,
+    /// In bytes.
+    pub largest_answer: u64,
+    /// The statuses by which it says that it is asked too much.
+    pub objections: &'static [StatusCode],
+    /// How long it is left alone after an objection, unless it says how long.
+    pub usual_pause: Duration,
+    /// The longest that a request with no deadline waits for such a pause to end.
+    pub longest_wait: Duration,
+}
 
 pub struct Client {
-    server: &'static str,
+    manners: Manners,
     base: Url,
-    /// For one request.
-    timeout: Duration,
     pace: Arc<Pace>,
     /// Built at first use, since a blocking client cannot be built on an async thread.
     http: OnceLock<Result<blocking::Client, String>>,
@@ -50,10 +54,10 @@ pub struct Request<'a> {
     pub deadline: Option<Instant>,
 }
 
-struct Reply {
-    status: StatusCode,
+pub struct Reply {
+    pub status: StatusCode,
+    pub body: Vec<u8>,
     retry_after: Option<Duration>,
-    body: Vec<u8>,
 }
 
 enum Failure {
@@ -63,27 +67,17 @@ enum Failure {
 }
 
 impl Client {
-    pub fn new(server: &'static str, base: Url, timeout: Duration, pace: Arc<Pace>) -> Self {
-        Self { server, base, timeout, pace, http: OnceLock::new() }
+    pub fn new(manners: Manners, base: Url, pace: Arc<Pace>) -> Self {
+        Self { manners, base, pace, http: OnceLock::new() }
     }
 
-    /// The server's answer, or what `refusal` makes of the JSON with which it refuses.
-    pub fn ask<T: DeserializeOwned, E: DeserializeOwned>(
-        &self,
-        request: &Request,
-        refusal: impl FnOnce(E) -> Refusal,
-    ) -> Result<T, Refusal> {
-        let failed = |what: String| Refusal::Failed(format!("{} {what}", self.server));
-        let Reply { status, body, .. } = self.send_until_answered(request).map_err(failed)?;
-        match status {
-            StatusCode::URI_TOO_LONG | StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE | StatusCode::PAYLOAD_TOO_LARGE => {
-                Err(Refusal::TooManyPlaces)
-            }
-            _ if status.is_success() => {
-                serde_json::from_slice(&body).map_err(|error| failed(format!("gave an unreadable answer: {error}")))
-            }
-            _ => Err(serde_json::from_slice(&body).map_or_else(|_| failed(format!("answered {status}")), refusal)),
-        }
+    pub fn server(&self) -> &'static str {
+        self.manners.server
+    }
+
+    /// Blocks until the server has answered, with any status that asking again would not change.
+    pub fn ask(&self, request: &Request) -> Result<Reply, String> {
+        self.send_until_answered(request).map_err(|what| format!("{} {what}", self.server()))
     }
 
     /// An error says what the server did, to follow its name.
@@ -91,12 +85,11 @@ impl Client {
         let http = self.http.get_or_init(|| self.connect()).clone()?;
         let mut last_failure = String::new();
         for _ in 0..MAX_TRIES {
-            let (turn, patience) = self.pace.book(Instant::now(), request.deadline, self.timeout).map_err(held)?;
-            thread::sleep(turn.saturating_duration_since(Instant::now()));
+            let patience = self.wait_for_turn(request.deadline).map_err(held)?;
             let reply = match self.send(&http, request, patience) {
                 Ok(reply) => reply,
                 Err(Failure::Silent) => {
-                    tracing::warn!(server = self.server, ?patience, "the road server did not answer in time");
+                    tracing::warn!(server = self.server(), ?patience, "a server did not answer in time");
                     self.pace.note_silence(Instant::now(), patience);
                     return Err("did not answer in time".into());
                 }
@@ -106,28 +99,38 @@ impl Client {
                     continue;
                 }
             };
-            self.pace.note_answer();
-            let pause = match reply.status {
-                StatusCode::TOO_MANY_REQUESTS => reply.retry_after.or(Some(USUAL_RETRY_AFTER)),
-                StatusCode::BAD_GATEWAY | StatusCode::SERVICE_UNAVAILABLE => reply.retry_after,
+            self.pace.note_answer(Instant::now());
+            let usual_pause = match reply.status {
+                status if self.manners.objections.contains(&status) => self.manners.usual_pause,
+                StatusCode::BAD_GATEWAY | StatusCode::SERVICE_UNAVAILABLE => Duration::ZERO,
                 _ => return Ok(reply),
             };
-            self.pace.bar_until(Instant::now() + pause.unwrap_or_default().min(LONGEST_RETRY_AFTER));
+            self.pace.bar_until(Instant::now() + reply.retry_after.unwrap_or(usual_pause), reply.status);
             last_failure = format!("answered {}", reply.status);
         }
         Err(last_failure)
+    }
+
+    /// Returns how long the request may then take.
+    fn wait_for_turn(&self, deadline: Option<Instant>) -> Result<Duration, Hold> {
+        let now = Instant::now();
+        self.pace.check_bar(now, deadline.unwrap_or(now + self.manners.longest_wait))?;
+        let (turn, patience) = self.pace.book(now, deadline, self.manners.timeout)?;
+        thread::sleep(turn.saturating_duration_since(Instant::now()));
+        Ok(patience)
     }
 
     fn send(&self, http: &blocking::Client, request: &Request, patience: Duration) -> Result<Reply, Failure> {
         let url = self.url(request);
         let builder = if let Some(body) = request.body { http.post(url).json(body) } else { http.get(url) };
         let reply = builder.timeout(patience).send().map_err(failure)?;
-        let retry_after = reply.headers().get(RETRY_AFTER).and_then(|value| retry_after(value.to_str().ok()?));
-        let (status, mut body) = (reply.status(), Vec::new());
-        reply.take(MAX_ANSWER).read_to_end(&mut body).map_err(|error: io::Error| {
+        let retry_after = retry_after(reply.headers());
+        let status = reply.status();
+        let mut body = Vec::new();
+        reply.take(self.manners.largest_answer).read_to_end(&mut body).map_err(|error: io::Error| {
             error.downcast::<reqwest::Error>().map_or_else(|error| Failure::BrokeOff(error.kind().to_string()), failure)
         })?;
-        Ok(Reply { status, retry_after, body })
+        Ok(Reply { status, body, retry_after })
     }
 
     fn connect(&self) -> Result<blocking::Client, String> {
@@ -140,7 +143,7 @@ impl Client {
         builder.build().map_err(|error| format!("cannot be reached: {}", cause(error)))
     }
 
-    /// Keeps the operator's path and query, which a gateway in front of the server may need.
+    /// Keeps the operator's path and query, which may hold a gateway's key or a geocoder's options.
     fn url(&self, request: &Request) -> Url {
         let query: Vec<&str> = request.query.into_iter().chain(self.base.query()).collect();
         let mut url = self.base.clone();
@@ -155,20 +158,13 @@ fn is_loopback(url: &Url) -> bool {
     host == "localhost" || host.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
 }
 
-/// The header holds either seconds or a date.
-fn retry_after(value: &str) -> Option<Duration> {
-    let until_date = || {
-        let date = jiff::fmt::rfc2822::parse(value).ok()?.timestamp();
-        Some(date.duration_since(jiff::Timestamp::now()).try_into().unwrap_or_default())
-    };
-    value.trim().parse().ok().map(Duration::from_secs).or_else(until_date)
-}
-
 fn held(hold: Hold) -> String {
     let seconds = |length: Duration| length.as_secs_f64().ceil();
     match hold {
         Hold::Silent(rest) => format!("has not been answering in time, and is left alone for {} s", seconds(rest)),
-        Hold::Barred(rest) => format!("has asked to be left alone for {} s", seconds(rest)),
+        Hold::Barred(status, rest) => {
+            format!("answered {status}, and has asked to be left alone for {} s", seconds(rest))
+        }
         Hold::TooLate => "could not be asked in the time that the job has".into(),
     }
 }
@@ -181,7 +177,7 @@ fn failure(error: reqwest::Error) -> Failure {
     }
 }
 
-/// Leaves out the URL, which may hold a key, since this reaches the API's users.
+/// Leaves out the URL, which may hold a key or a customer's address, since this reaches the API's users.
 fn cause(error: reqwest::Error) -> String {
     let error = error.without_url();
     let cause = std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last();

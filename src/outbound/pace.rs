@@ -3,14 +3,14 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use reqwest::StatusCode;
+
 /// How long a host that did not answer is left alone. The pause doubles for as long as it stays silent, so that few
 /// jobs wait in vain, up to a length after which its return is still noticed soon.
 const FIRST_PAUSE: Duration = Duration::from_secs(5);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// A host may have been only too slow for a job in a hurry. One that can wait this many times as long still asks.
 const MORE_PATIENT: u32 = 2;
-/// The longest that work with no deadline waits out a `Retry-After`, since a client is waiting for that work.
-const LONGEST_WAIT: Duration = Duration::from_secs(60);
 
 pub struct Pace {
     interval: Duration,
@@ -19,8 +19,15 @@ pub struct Pace {
 
 struct State {
     next_turn: Instant,
-    barred_until: Instant,
+    bar: Option<Bar>,
     silence: Option<Silence>,
+}
+
+/// A pause that the host has asked for.
+#[derive(Clone, Copy)]
+struct Bar {
+    until: Instant,
+    status: StatusCode,
 }
 
 #[derive(Clone, Copy)]
@@ -35,15 +42,22 @@ struct Silence {
 #[derive(Debug, PartialEq)]
 pub enum Hold {
     Silent(Duration),
-    Barred(Duration),
+    Barred(StatusCode, Duration),
     /// Its turn would come after its deadline.
     TooLate,
 }
 
 impl Pace {
     pub fn new(interval: Duration) -> Self {
-        let now = Instant::now();
-        Self { interval, state: Mutex::new(State { next_turn: now, barred_until: now, silence: None }) }
+        Self { interval, state: Mutex::new(State { next_turn: Instant::now(), bar: None, silence: None }) }
+    }
+
+    /// Fails if the host has asked for a pause that ends after the last moment that the caller would wait for.
+    pub fn check_bar(&self, now: Instant, last_moment: Instant) -> Result<(), Hold> {
+        match self.state().bar {
+            Some(Bar { until, status }) if until > last_moment.max(now) => Err(Hold::Barred(status, until - now)),
+            _ => Ok(()),
+        }
     }
 
     /// Books the moment at which a request may be sent. Returns it, and how long the request may then take.
@@ -54,10 +68,7 @@ impl Pace {
         timeout: Duration,
     ) -> Result<(Instant, Duration), Hold> {
         let mut state = self.state();
-        if state.barred_until > deadline.unwrap_or(now + LONGEST_WAIT).max(now) {
-            return Err(Hold::Barred(state.barred_until - now));
-        }
-        let turn = now.max(state.next_turn).max(state.barred_until);
+        let turn = now.max(state.next_turn).max(state.bar.map_or(now, |bar| bar.until));
         let patience = deadline.map_or(timeout, |deadline| timeout.min(deadline.saturating_duration_since(turn)));
         if patience.is_zero() {
             return Err(Hold::TooLate);
@@ -69,8 +80,11 @@ impl Pace {
         Ok((turn, patience))
     }
 
-    pub fn note_answer(&self) {
-        self.state().silence = None;
+    pub fn note_answer(&self, now: Instant) {
+        let mut state = self.state();
+        state.silence = None;
+        // Counted from the answer too, so that no delay on the way can bring two requests closer.
+        state.next_turn = state.next_turn.max(now + self.interval);
     }
 
     pub fn note_silence(&self, now: Instant, patience: Duration) {
@@ -84,9 +98,11 @@ impl Pace {
         state.silence = Some(Silence { patience, pause, until: now + pause });
     }
 
-    pub fn bar_until(&self, until: Instant) {
+    pub fn bar_until(&self, until: Instant, status: StatusCode) {
         let mut state = self.state();
-        state.barred_until = state.barred_until.max(until);
+        if state.bar.is_none_or(|earlier| earlier.until < until) {
+            state.bar = Some(Bar { until, status });
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -121,7 +137,7 @@ mod tests {
         }
         pace.note_silence(now, SECOND);
         assert!(pace.book(now, None, TIMEOUT).is_ok(), "work that can wait longer still asks");
-        pace.note_answer();
+        pace.note_answer(now);
         assert!(pace.book(now, Some(now + SECOND), TIMEOUT).is_ok());
     }
 }
