@@ -42,9 +42,10 @@ impl Store {
         rows.iter().map(Message::read).collect()
     }
 
-    pub async fn postpone_message(&self, id: &str, delay: Duration) -> Result<()> {
-        let update = self.database.sql("UPDATE outbox SET due_at = {now} + $2 WHERE id = $1");
-        self.database.write(update.bind(id).bind(delay.as_millis() as i64)).await.map(drop)
+    /// `tries` is how many count against it from now on.
+    pub async fn postpone_message(&self, id: &str, delay: Duration, tries: u32) -> Result<()> {
+        let update = self.database.sql("UPDATE outbox SET due_at = {now} + $2, tries = $3 WHERE id = $1");
+        self.database.write(update.bind(id).bind(delay.as_millis() as i64).bind(i64::from(tries))).await.map(drop)
     }
 
     pub async fn remove_message(&self, id: &str) -> Result<()> {

@@ -2,24 +2,28 @@
 
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use hmac::{Hmac, KeyInit, Mac};
-use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
+use reqwest::header::CONTENT_TYPE;
 use reqwest::{Client, StatusCode, Url};
 use sha2::Sha256;
 use tokio::task::JoinSet;
 
-use crate::store::{Message, POLL_INTERVAL, Store, to_json};
+use crate::outbound::{USER_AGENT, retry_after};
+use crate::store::{Message, POLL_INTERVAL, Store, StoreError, to_json};
 
 const TIMEOUT: Duration = Duration::from_secs(15);
 const AT_ONCE: usize = 8;
 const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
 /// With pauses that double from a second up to an hour, this is about three days.
 const MAX_TRIES: u32 = 84;
+/// After this many tries the pause has stopped growing.
+const TRIES_TO_LONGEST_PAUSE: u32 = 13;
+/// How long nothing is sent after a first 410.
+const FIRST_HOLD: Duration = Duration::from_secs(5);
 
 /// A signing key, written as `whsec_` and base64.
 #[derive(Clone)]
@@ -48,67 +52,99 @@ pub struct Webhooks {
     url: Url,
     /// More than one while a key is being replaced.
     secrets: Vec<Secret>,
-    /// The receiver has answered 410, by which it asks for no more.
-    is_gone: AtomicBool,
 }
 
 struct Undelivered {
     cause: String,
     retry_after: Duration,
+    /// The receiver answered 410, by which it asks for no more.
+    is_gone: bool,
+}
+
+/// While the receiver answers 410 its messages wait in the outbox, and only one now and then asks whether it is back.
+struct Hold {
+    since: Instant,
+    length: Duration,
+}
+
+impl Hold {
+    /// The hold that follows a delivery, if any does.
+    fn after(delivery: Result<(), Undelivered>, earlier: Option<Self>) -> Option<Self> {
+        let refusal = delivery.err().filter(|refusal| refusal.is_gone)?;
+        let length = match earlier {
+            None => FIRST_HOLD,
+            Some(hold) if hold.is_over() => 2 * hold.length,
+            // This message was already on its way.
+            Some(hold) => return Some(hold),
+        };
+        let length = length.max(refusal.retry_after).min(LONGEST_PAUSE);
+        tracing::warn!(seconds = length.as_secs(), "webhooks are held, as the receiver has answered 410 Gone");
+        Some(Self { since: Instant::now(), length })
+    }
+
+    fn is_over(&self) -> bool {
+        self.since.elapsed() >= self.length
+    }
 }
 
 impl Webhooks {
     pub fn new(store: Store, url: Url, secrets: Vec<Secret>) -> reqwest::Result<Self> {
-        let client = Client::builder()
-            .timeout(TIMEOUT)
-            .redirect(reqwest::redirect::Policy::none())
-            .user_agent(concat!(env!("CARGO_PKG_NAME"), "/", env!("CARGO_PKG_VERSION")));
-        Ok(Self { store, client: client.build()?, url, secrets, is_gone: AtomicBool::new(false) })
+        let client =
+            Client::builder().timeout(TIMEOUT).redirect(reqwest::redirect::Policy::none()).user_agent(USER_AGENT);
+        Ok(Self { store, client: client.build()?, url, secrets })
     }
 
     /// Sends for as long as the process lives. A message that is cut short is sent again.
     pub async fn run(self: Arc<Self>) {
         let mut changes = self.store.signals().watch_all();
         let mut sending = JoinSet::new();
+        let mut hold: Option<Hold> = None;
         loop {
-            if sending.len() < AT_ONCE {
+            let at_once = hold.as_ref().map_or(AT_ONCE, |hold| usize::from(hold.is_over()));
+            if sending.len() < at_once {
                 // While the database is away, the worker says so in the log.
-                let claimed = self.store.claim_messages(AT_ONCE - sending.len(), TIMEOUT + 5 * POLL_INTERVAL).await;
+                let claimed = self.store.claim_messages(at_once - sending.len(), TIMEOUT + 5 * POLL_INTERVAL).await;
                 for message in claimed.unwrap_or_default() {
                     sending.spawn(Arc::clone(&self).deliver(message));
                 }
             }
             tokio::select! {
+                biased;
+                Some(Ok(delivery)) = sending.join_next() => hold = Hold::after(delivery, hold),
                 () = changes.wait(POLL_INTERVAL) => {}
-                Some(_) = sending.join_next() => {}
             }
         }
     }
 
-    async fn deliver(self: Arc<Self>, message: Message) {
-        let (outcome, recorded) = match self.send(&message).await {
+    async fn deliver(self: Arc<Self>, message: Message) -> Result<(), Undelivered> {
+        let delivery = self.send(&message).await;
+        let (outcome, recorded) = match &delivery {
             Ok(()) => ("delivered", self.store.remove_message(&message.id).await),
-            Err(Undelivered { cause, .. }) if message.tries >= MAX_TRIES || self.is_gone.load(Ordering::Relaxed) => {
-                tracing::error!(webhook_id = message.id, cause, "webhook given up");
+            // However long the receiver is gone, the message keeps most of its tries for when it is back.
+            Err(refusal) if refusal.is_gone => {
+                ("held", self.postpone(&message.id, message.tries.min(TRIES_TO_LONGEST_PAUSE), refusal).await)
+            }
+            Err(refusal) if message.tries >= MAX_TRIES => {
+                tracing::error!(webhook_id = message.id, cause = refusal.cause, "webhook given up");
                 ("given_up", self.store.remove_message(&message.id).await)
             }
-            Err(Undelivered { cause, retry_after }) => {
-                tracing::warn!(webhook_id = message.id, tries = message.tries, cause, "webhook not delivered");
-                let pause = Duration::from_secs(1 << (message.tries - 1).min(12)).mul_f64(rand::random_range(0.8..1.0));
-                ("retried", self.store.postpone_message(&message.id, pause.max(retry_after).min(LONGEST_PAUSE)).await)
-            }
+            Err(refusal) => ("retried", self.postpone(&message.id, message.tries, refusal).await),
         };
         metrics::counter!("dispatch_webhooks_total", "outcome" => outcome).increment(1);
         if let Err(error) = recorded {
             tracing::warn!(webhook_id = message.id, %error, "the webhook will be sent again");
         }
+        delivery
+    }
+
+    async fn postpone(&self, id: &str, tries: u32, refusal: &Undelivered) -> Result<(), StoreError> {
+        tracing::warn!(webhook_id = id, tries, cause = refusal.cause, "webhook not delivered");
+        let doubled = Duration::from_secs(1 << (tries.min(TRIES_TO_LONGEST_PAUSE) - 1));
+        let pause = doubled.mul_f64(rand::random_range(0.8..1.0)).max(refusal.retry_after).min(LONGEST_PAUSE);
+        self.store.postpone_message(id, pause, tries).await
     }
 
     async fn send(&self, message: &Message) -> Result<(), Undelivered> {
-        if self.is_gone.load(Ordering::Relaxed) {
-            let cause = "the receiver has answered 410 Gone, so nothing is sent until the service restarts".into();
-            return Err(Undelivered { cause, retry_after: Duration::ZERO });
-        }
         let Message { id, name, data, created_at, .. } = message;
         let body = format!(r#"{{"type":{},"timestamp":{},"data":{data}}}"#, to_json(name), to_json(created_at));
         let now = jiff::Timestamp::now().as_second();
@@ -121,15 +157,15 @@ impl Webhooks {
         let response = request.body(body).send().await.map_err(|error| Undelivered {
             cause: format!("{:?}", error.without_url()),
             retry_after: Duration::ZERO,
+            is_gone: false,
         })?;
         if response.status().is_success() {
             return Ok(());
         }
-        self.is_gone.fetch_or(response.status() == StatusCode::GONE, Ordering::Relaxed);
-        let seconds = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
         Err(Undelivered {
             cause: response.status().to_string(),
-            retry_after: Duration::from_secs(seconds.unwrap_or(0)),
+            retry_after: retry_after(response.headers()).unwrap_or_default(),
+            is_gone: response.status() == StatusCode::GONE,
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
+use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -16,7 +17,8 @@ use crate::harness::{Database, Service, command, on_both_databases, wait_for, wa
 on_both_databases!(
     webhooks_are_signed_and_outlive_their_instance,
     a_refused_webhook_is_sent_again,
-    calls_to_customers_are_a_webhook
+    calls_to_customers_are_a_webhook,
+    webhooks_are_held_while_the_receiver_is_gone,
 );
 
 const KEYS: [[u8; 32]; 2] = [[1; 32], [2; 32]];
@@ -46,6 +48,10 @@ impl Receiver {
 
     /// Takes one request, and answers it with this status. A redirect leads back here.
     fn answer(&self, status: u16) -> Delivery {
+        self.answer_with(status, "Location: /moved")
+    }
+
+    fn answer_with(&self, status: u16, more_headers: &str) -> Delivery {
         let (mut socket, _) = wait_for("a webhook", || self.0.accept().ok());
         socket.set_nonblocking(false).unwrap();
         let mut request = BufReader::new(&socket);
@@ -53,7 +59,7 @@ impl Receiver {
         let headers: HashMap<String, String> =
             head.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
         let body = std::io::read_to_string(request.take(headers["content-length"].parse().unwrap())).unwrap();
-        write!(socket, "HTTP/1.1 {status} X\r\nLocation: /moved\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
+        write!(socket, "HTTP/1.1 {status} X\r\n{more_headers}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
             .unwrap();
         Delivery { headers, body }
     }
@@ -122,7 +128,7 @@ fn a_refused_webhook_is_sent_again(database: &Database) {
     }
     wait_until("the outbox to empty", || service.metric("dispatch_webhooks_pending") == Some(0.0));
     // Had the redirect been followed, there would be one retry.
-    assert_eq!(service.metric(r#"dispatch_webhooks_total{outcome="retried"}"#), Some(2.0));
+    wait_until("two retries", || service.metric(r#"dispatch_webhooks_total{outcome="retried"}"#) == Some(2.0));
     wait_until("the log", || service.log().contains("webhook not delivered"));
     assert!(!service.log().contains("hidden"));
 }
@@ -137,15 +143,54 @@ fn a_webhook_needs_a_sound_secret() {
     }
 }
 
-#[test]
-fn nothing_more_is_sent_to_a_receiver_that_is_gone() {
-    let (receiver, database) = (Receiver::new(), Database::sqlite());
-    let service = receiver.service(&database, "all");
-    let given_up = |count| service.metric(r#"dispatch_webhooks_total{outcome="given_up"}"#) == Some(count);
+fn webhooks_are_held_while_the_receiver_is_gone(database: &Database) {
+    let receiver = Receiver::new();
+    let service = receiver.service(database, "all");
     service.create(&plan("p"));
+    let before_the_refusal = Instant::now();
     receiver.answer(410);
-    wait_until("the first to be given up", || given_up(1.0));
+    wait_until("the hold", || service.log().contains("webhooks are held"));
     service.create(&plan("q"));
-    wait_until("the second to be given up", || given_up(2.0));
-    assert!(receiver.0.accept().is_err());
+    service.create(&plan("r"));
+    assert_eq!(service.metric("dispatch_webhooks_pending"), Some(3.0));
+
+    let first = receiver.answer(204);
+    assert!(before_the_refusal.elapsed() >= Duration::from_secs(5), "the receiver was not left alone");
+    let deliveries = [first, receiver.answer(204), receiver.answer(204)];
+    let mut plans = deliveries.map(|delivery| delivery.verified()["data"]["plan"].to_string());
+    plans.sort();
+    assert_eq!(plans, [r#""p""#, r#""q""#, r#""r""#]);
+}
+
+#[test]
+fn a_held_webhook_is_not_given_up_however_often_it_was_tried() {
+    let receiver = Receiver::new();
+    let database = Database::sqlite();
+    receiver.service(&database, "api").create(&plan("p"));
+    database.sql("UPDATE outbox SET tries = 500");
+    let worker = receiver.service(&database, "worker");
+    receiver.answer(410);
+    wait_until("the hold", || worker.metric(r#"dispatch_webhooks_total{outcome="held"}"#) == Some(1.0));
+    drop(worker);
+
+    database.sql("UPDATE outbox SET due_at = 0");
+    let worker = receiver.service(&database, "worker");
+    receiver.answer(500);
+    wait_until("a retry", || worker.metric(r#"dispatch_webhooks_total{outcome="retried"}"#) == Some(1.0));
+    assert_eq!(worker.metric("dispatch_webhooks_pending"), Some(1.0));
+}
+
+#[test]
+fn retry_after_is_obeyed_in_seconds_and_as_a_date() {
+    let as_a_date = "Date: Tue, 03 Mar 2026 07:00:00 GMT\r\nRetry-After: Tue, 03 Mar 2026 07:30:00 GMT";
+    for half_an_hour in ["Retry-After: 1800", as_a_date] {
+        let receiver = Receiver::new();
+        let database = Database::sqlite();
+        let service = receiver.service(&database, "all");
+        service.create(&plan("p"));
+        receiver.answer_with(503, half_an_hour);
+        wait_until("a retry", || service.metric(r#"dispatch_webhooks_total{outcome="retried"}"#) == Some(1.0));
+        let pause = database.sql("SELECT (due_at - created_at) / 1000 FROM outbox").unwrap();
+        assert!((1800..2100).contains(&pause), "{half_an_hour}: {pause} s");
+    }
 }
