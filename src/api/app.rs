@@ -48,7 +48,7 @@ pub struct App {
     pub(super) sheets: Lane,
     /// For single addresses, which must not queue behind those files.
     pub(super) addresses: Lane,
-    allowances: Allowances,
+    pub(super) allowances: Allowances,
 }
 
 pub type Shared = Arc<App>;

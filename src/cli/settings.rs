@@ -112,7 +112,7 @@ pub struct AccessFlags {
     /// Keys that may only read, ask for slots and preview spreadsheets.
     #[arg(long, env = "DISPATCH_READ_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
     pub read_keys: Vec<String>,
-    /// Allows listening beyond loopback without keys.
+    /// Allows listening beyond loopback, and answering through a proxy, without keys.
     #[arg(long, env = "DISPATCH_ALLOW_NO_KEYS", value_parser = BoolishValueParser::new())]
     pub allow_no_keys: bool,
     /// The names that a service without keys answers to, beside localhost and addresses.

@@ -17,6 +17,7 @@ impl Settings {
         let access = Access {
             keys: Keys::new(&flags.api_keys),
             read_keys: Keys::new(&flags.read_keys),
+            allows_no_keys: flags.allow_no_keys,
             hosts: given(&flags.allowed_hosts).map(String::from).collect(),
             origins: given(&flags.cors_origins).map(values::origin).collect::<Result<_, _>>()?,
         };

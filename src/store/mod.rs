@@ -35,7 +35,7 @@ pub use page::{Page, PageRequest};
 pub use plans::{NewPlan, PlanSummary};
 pub use queue::{Claim, Ending};
 pub use records::*;
-pub use results::{Detail, StoredResult};
+pub use results::{Detail, MinimalReport, MinimalVersion, StoredResult};
 pub use retention::Retention;
 pub use signals::{POLL_INTERVAL, Signals, Watcher};
 pub use submit::NewJob;

@@ -1,12 +1,13 @@
 //! What a job that has succeeded answers with.
 
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use serde_json::value::RawValue;
 use sqlx::Row;
+use utoipa::ToSchema;
 
 use super::packing::unpack;
 use super::{JobRecord, Outline, Result, Store, StoreError, to_json};
+use crate::model::{CustomerCall, EventReport, Instant, VehicleChanges};
 
 /// How much of a result is wanted.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,21 +23,40 @@ pub struct StoredResult {
     pub report: String,
 }
 
-/// One that was stored in format 1 has no calls.
-#[derive(Serialize, Deserialize)]
-struct MinimalReport<'a> {
+/// Which version a result is.
+#[derive(Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MinimalVersion<'a> {
+    /// The plan's id.
+    id: &'a str,
+    version: u32,
+    /// Absent until the day has begun.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    at: Option<Instant>,
+}
+
+/// The parts of a report that a TMS acts on.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct MinimalReport<'a> {
     #[serde(borrow)]
+    #[schema(value_type = String)]
     summary: &'a RawValue,
+    #[schema(value_type = Vec<EventReport>)]
     events: &'a RawValue,
+    // A report that was stored in format 1 has none.
     #[serde(default)]
+    #[schema(value_type = Vec<CustomerCall>, required = true)]
     calls: Vec<&'a RawValue>,
+    #[schema(value_type = Vec<String>)]
     warnings: &'a RawValue,
     changes: MinimalChanges<'a>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct MinimalChanges<'a> {
+/// The drivers whose routes changed.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct MinimalChanges<'a> {
     #[serde(borrow)]
+    #[schema(value_type = Vec<VehicleChanges>)]
     vehicles: &'a RawValue,
 }
 
@@ -59,9 +79,8 @@ impl Store {
         if detail == Detail::Whole {
             return Ok(StoredResult { plan: self.document_of(tag).await?.ok_or(StoreError::NoJob)?, report });
         }
-        let mut plan = json!({"id": job.plan, "version": job.base_version.map(|base| base + 1)});
-        outline.at.inspect(|at| plan["at"] = json!(at));
-        Ok(StoredResult { plan: plan.to_string(), report: to_json(&serde_json::from_str::<MinimalReport>(&report)?) })
+        let plan = MinimalVersion { id: &job.plan, version: job.base_version.unwrap_or(0) + 1, at: outline.at };
+        Ok(StoredResult { plan: to_json(&plan), report: to_json(&serde_json::from_str::<MinimalReport>(&report)?) })
     }
 
     pub(super) async fn report(&self, tag: &str) -> Result<(Outline, String)> {

@@ -5,6 +5,7 @@ import sys
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import jsonschema
 from dispatch_client import Client
 from dispatch_client import models as m
 from dispatch_client.api.jobs import apply_job, get_job, list_jobs
@@ -49,14 +50,28 @@ def book_a_slot(client: Client, plan: str) -> None:
     assert "rush" in served(apply_job.sync(preview.id, client=client, body=m.Apply()))
 
 
+def ask_for_short_answers(client: Client, plan: str) -> None:
+    """Each must fit the schema of a job, and so must the whole answer that it shortens."""
+    description = json.loads((EXAMPLES.parent / "openapi/openapi.json").read_text())
+    schema = {"$ref": "#/components/schemas/Job", "components": description["components"]}
+    batch = m.Disruptions.from_dict(example("disruptions.json") | {"dry_run": True, "options": 3})
+    short = post_disruptions.sync_detailed(plan, client=client, body=batch, prefer="wait=60, return=minimal")
+    whole = get_job.sync_detailed(short.parsed.id, client=client)
+    for answer in (short, whole):
+        jsonschema.validate(json.loads(answer.content), schema)
+    assert isinstance(short.parsed.result, m.MinimalJobResult) and isinstance(whole.parsed.result, m.JobResult)
+    assert short.parsed.result.options[0].report.summary == whole.parsed.result.report.summary
+
+
 def main(url: str) -> None:
     client = Client(base_url=url, raise_on_unexpected_status=True)
     first = create_plan.sync(client=client, body=m.Plan.from_dict(example("day.json")))
     assert isinstance(first, m.Version) and "deli-loenen" in served(first), first
+    ask_for_short_answers(client, first.id)
     assert recover(client, first.id) == get_plan.sync(first.id, client=client)
     book_a_slot(client, first.id)
     assert [item.version for item in list_versions.sync(first.id, client=client).items] == [1, 2, 3]
-    assert len(list_jobs.sync(client=client, plan=first.id).items) == 2
+    assert len(list_jobs.sync(client=client, plan=first.id).items) == 3
 
     unknown = m.Cancellation(type_=m.CancellationType.CANCELLATION, order="nobody")
     problem = post_disruptions.sync(first.id, client=client, body=m.Disruptions(at=NOW, events=[unknown]))

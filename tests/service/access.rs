@@ -1,9 +1,9 @@
-//! Keys, and keeping other sites' pages out.
+//! Keys, and keeping proxies and other sites' pages out.
 
 use serde_json::json;
 
 use crate::fixtures::*;
-use crate::harness::{Database, Service, command, wait_until};
+use crate::harness::{Call, Database, Nginx, Service, command, wait_until};
 
 #[test]
 fn keys_guard_the_api_and_stay_out_of_the_log() {
@@ -71,6 +71,40 @@ fn without_keys_other_sites_pages_are_kept_out() {
     }
     assert_eq!(service.get("/v1/plans").json["items"], json!([]));
     service.call("GET", "/healthz").header("host", "other.example").send().expect(200);
+}
+
+#[test]
+fn without_keys_a_forwarded_request_is_refused() {
+    let unguarded = Service::sqlite(&["--allowed-hosts", "dispatch.example"]);
+    let guarded_elsewhere = Service::sqlite(&["--allow-no-keys"]);
+    for (name, value) in [
+        ("forwarded", "for=192.0.2.7"),
+        ("x-forwarded-for", "192.0.2.7"),
+        ("x-forwarded-proto", "https"),
+        ("x-forwarded-host", "dispatch.example"),
+        ("x-real-ip", "192.0.2.7"),
+        ("cf-connecting-ip", "192.0.2.7"),
+        ("via", "1.1 gateway"),
+        ("host", "192.0.2.7:8080"),
+    ] {
+        let refused = unguarded.call("POST", "/v1/plans").header(name, value).json(&plan("p")).send();
+        refused.expect_problem(403, "proxy_not_allowed");
+        assert!(refused.text().contains("Set keys"), "{}", refused.text());
+        unguarded.call("GET", "/readyz").header(name, value).send().expect(200);
+        guarded_elsewhere.call("GET", "/v1/plans").header(name, value).send().expect(200);
+    }
+    assert_eq!(unguarded.get("/v1/plans").expect(200)["items"], json!([]));
+}
+
+#[test]
+fn behind_a_bare_proxy_pass_only_a_service_with_keys_or_consent_answers() {
+    for (flags, status) in [(&[][..], 403), (&["--allow-no-keys"], 200), (&["--api-keys", "k"], 200)] {
+        let service = Service::sqlite(flags);
+        // This is the default before nginx 1.29.7. The test holds later releases to it.
+        let Some(nginx) = Nginx::before(&service, "proxy_http_version 1.0;") else { return };
+        let reply = Call::new("GET", &format!("{}/v1/plans", nginx.url)).header("authorization", "Bearer k").send();
+        assert_eq!(reply.status, status, "{flags:?}: {}", reply.text());
+    }
 }
 
 #[test]

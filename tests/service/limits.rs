@@ -60,15 +60,18 @@ fn bodies_travel_as_gzip_both_ways() {
 
 #[test]
 fn large_bodies_share_a_budget_that_small_ones_do_not_need() {
-    let service = Service::sqlite(&["--max-body", "32MiB"]);
+    let service = Service::sqlite(&["--max-body", "32MiB", "--client-timeout", "10m"]);
     let length = 32 << 20;
     let unfinished = format!("{POST}Content-Length: {length}\r\n\r\n{}", " ".repeat(length - 1));
     let hogs = [connect(&service, &unfinished), connect(&service, &unfinished)];
+    // Sending ends once the system has the bytes, which may be long before the service has read them.
+    wait_until("both to be read", || service.metric("dispatch_upload_bytes") > Some(f64::from(63 << 20)));
     let padded = || service.call("POST", "/v1/plans").body("application/json", " ".repeat(10 << 20)).send();
     padded().expect_problem(503, "busy");
     service.create(&plan("p"));
     drop(hogs);
-    wait_until("the memory to be free", || padded().status == 400);
+    wait_until("the memory to be free", || service.metric("dispatch_upload_bytes") == Some(0.0));
+    padded().expect(400);
 }
 
 #[test]
@@ -100,9 +103,14 @@ fn each_limit_on_a_request_can_be_set() {
 #[test]
 fn a_client_that_stalls_is_cut_off() {
     let service = Service::sqlite(&["--client-timeout", "500ms"]);
+    // On a busy machine the test itself can stall before it sends. It is then cut off early, and tries again.
+    let is_answered = |sent: &str, expected: fn(&str) -> bool| {
+        std::io::read_to_string(connect(&service, sent)).is_ok_and(|answer| expected(&answer))
+    };
     assert_eq!(exchange(&service, ""), "");
-    assert_eq!(exchange(&service, "GET /healthz HTTP/1.1\r\nHost: loc"), "");
-    assert!(exchange(&service, &format!("{POST}Content-Length: 100\r\n\r\n{{")).starts_with("HTTP/1.1 408"));
+    wait_until("half a head to be cut off", || is_answered("GET /healthz HTTP/1.1\r\nHost: loc", str::is_empty));
+    let half_a_body = format!("{POST}Content-Length: 100\r\n\r\n{{");
+    wait_until("a 408", || is_answered(&half_a_body, |answer| answer.starts_with("HTTP/1.1 408")));
 }
 
 #[test]
@@ -159,6 +167,15 @@ fn old_history_is_removed(database: &Database) {
     service.get("/v1/plans/lately-replaced/versions/1").expect(200);
     assert_eq!(column(&service.get("/v1/plans/p/versions").json, "version"), json!([2]));
     assert_eq!(service.get("/v1/plans/p").json, current["plan"]);
+    for format in ["svg", "geojson", "csv", "vroom"] {
+        let file = service.get(&format!("/v1/plans/p/export?format={format}"));
+        assert_eq!(file.status, 200, "{format}: {}", file.text());
+    }
+    assert!(service.get("/v1/plans/p/export?format=svg&version=2").text().contains(r#"<path class="kept" "#));
+    for part in ["input", "facts", "geometry", "vehicles/a", "orders/o1", "versions/2"] {
+        service.get(&format!("/v1/plans/p/{part}")).expect(200);
+    }
+    service.get("/v1/plans/p/export?format=svg&version=1").expect_problem(404, "not_found");
     assert_eq!(service.run("p", "disruptions", &cancellation("o4"))["plan"]["version"], 3);
 }
 

@@ -1,5 +1,7 @@
 //! A version as a file.
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
@@ -7,7 +9,7 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use crate::api::app::Shared;
+use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{Path, PlanPath, Query};
@@ -15,6 +17,9 @@ use crate::api::transport::respond::{Answer, not_modified, version_headers};
 use crate::formats::export::{self, Separator, View};
 use crate::model::Error;
 use crate::model::reading::shortened;
+use crate::recovery::Day;
+use crate::store::{StoreError, VersionRef};
+use crate::worker::WorkError;
 
 /// `geojson`: routes and stops for a map. `svg`: a picture of what changed. `csv`: drivers' sheets. `vroom`: a solution
 /// as VROOM writes it.
@@ -47,7 +52,8 @@ pub struct ExportQuery {
 /// Read a version as a file
 ///
 /// GeoJSON has a line for each route, and a point for each stop and unassigned order. The picture marks the legs that
-/// differ from the version before. The drivers' sheets have a row for each stop, and no cell that can become a formula.
+/// differ from the version before, while that is kept. The drivers' sheets have a row for each stop, and no cell that
+/// can become a formula.
 #[utoipa::path(get, path = "/v1/plans/{id}/export", tag = "plans", params(PlanPath, ExportQuery, IfNoneMatch),
     responses(
         (status = 200, description = "The file.", content(
@@ -70,8 +76,7 @@ pub async fn export_version(
     if query.vehicle.as_ref().is_some_and(|id| !day.facts().vehicles.iter().any(|vehicle| *vehicle.id == **id)) {
         return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));
     }
-    let is_compared = query.format == ExportFormat::Svg && number > 1;
-    let before = if is_compared { Some(app.day(&path.id, Some(number - 1)).await?.1) } else { None };
+    let before = if query.format == ExportFormat::Svg { day_before(&app, &reference).await? } else { None };
     let render = move || {
         let facts = day.facts();
         let view = View::new(day.version(), &facts, query.vehicle.as_deref());
@@ -95,4 +100,14 @@ pub async fn export_version(
         (CONTENT_SECURITY_POLICY, "default-src 'none'; style-src 'unsafe-inline'; sandbox".to_owned()),
     ];
     Ok((version_headers(&reference), headers, bytes).into_response())
+}
+
+/// The first version has none before it, and neither has the oldest one that is still kept.
+async fn day_before(app: &App, reference: &VersionRef) -> Result<Option<Arc<Day>>, ApiError> {
+    let load = async { app.days.any(&app.store.version_of(reference.plan_key, reference.version - 1).await?).await };
+    match load.await {
+        Ok(day) => app.queries.run(move || Some(day.whole())).await,
+        Err(WorkError::Store(StoreError::NoVersion(_))) => Ok(None),
+        Err(error) => Err(error.into()),
+    }
 }

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use crate::api::error::ApiError;
 use crate::api::transport::respond::JsonText;
 use crate::model::{OptionName, Report, Version};
-use crate::store::{JobKind, JobRecord, JobStatus, StoredResult, Timestamp, to_json};
+use crate::store::{JobKind, JobRecord, JobStatus, MinimalReport, MinimalVersion, StoredResult, Timestamp, to_json};
 
 /// One request to change a plan. A plan's jobs run in the order accepted, each on the version that the one before left,
 /// except that none waits for a dry run.
@@ -42,7 +42,16 @@ pub struct Job {
     error: Option<Box<RawValue>>,
     /// Once it has succeeded. Lists leave it out.
     #[serde(skip_serializing_if = "Option::is_none")]
-    result: Option<JobResult>,
+    result: Option<JobAnswer>,
+}
+
+/// A result in full, or in short where the request had `Prefer: return=minimal`.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "it only describes")]
+pub enum JobAnswer {
+    Whole(Box<JobResult>),
+    Minimal(Box<MinimalJobResult<'static>>),
 }
 
 /// The new plan, and what changed.
@@ -62,6 +71,24 @@ pub struct JobOption {
     name: OptionName,
     plan: Version,
     report: Report,
+}
+
+/// Which version was made, and what to act on.
+#[derive(Serialize, ToSchema)]
+pub struct MinimalJobResult<'a> {
+    plan: MinimalVersion<'a>,
+    report: MinimalReport<'a>,
+    /// Where a dry run asked for `options`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    options: Option<Vec<MinimalJobOption<'a>>>,
+}
+
+/// One recovery that can be applied by its name, in short.
+#[derive(Serialize, ToSchema)]
+pub struct MinimalJobOption<'a> {
+    name: OptionName,
+    plan: MinimalVersion<'a>,
+    report: MinimalReport<'a>,
 }
 
 impl From<JobRecord> for Job {

@@ -112,7 +112,7 @@ fn usual_cause(status: &str) -> &'static str {
     match status {
         "400" => "The body, a parameter or a header cannot be read.",
         "401" => "The key is missing or wrong.",
-        "403" => "The key can only read; or, without keys, the Host or the Origin is not allowed.",
+        "403" => "The key can only read; or, without keys, a proxy, the Host or the Origin is not allowed.",
         "404" => "There is no such plan, version or job.",
         "408" => "The body arrived too slowly.",
         "412" => "`If-Match` does not hold.",

@@ -61,5 +61,6 @@ pub async fn read_metrics(State(app): State<Shared>) -> impl IntoResponse {
         gauge!("dispatch_webhooks_pending").set(queue.webhooks);
     }
     gauge!("dispatch_cache_bytes").set(app.days.bytes() as f64);
+    gauge!("dispatch_upload_bytes").set(app.allowances.upload_bytes() as f64);
     ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics.render())
 }

@@ -1,4 +1,4 @@
-//! Who may call: API keys, and keeping other sites' pages away from a service that has none.
+//! Who may call: API keys, and keeping proxies and other sites' pages away from a service that has none.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 use subtle::{Choice, ConstantTimeEq};
 use tower_http::cors::{AllowHeaders, CorsLayer};
 
+use super::forwarding::sign_of_proxy;
 use super::observe::REQUEST_ID;
 use super::respond::Answer;
 use crate::api::error::ApiError;
@@ -42,6 +43,8 @@ fn digest(key: &[u8]) -> [u8; 32] {
 pub struct Access {
     pub keys: Keys,
     pub read_keys: Keys,
+    /// The operator says that something else guards a service without keys.
+    pub allows_no_keys: bool,
     /// The names that a service without keys answers to, beside `localhost` and addresses.
     pub hosts: Vec<String>,
     pub origins: Vec<HeaderValue>,
@@ -80,9 +83,9 @@ impl Access {
 
     /// A page can reach this service under a name of its own only by pointing that name here, so addresses are safe.
     fn check_host(&self, host: &str) -> Result<(), ApiError> {
-        let name = host.parse::<Authority>().map(|host| host.host().to_ascii_lowercase()).unwrap_or_default();
+        let name = name_of(host);
         let is_known = name == "localhost"
-            || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+            || address_of(host).is_some()
             || self
                 .hosts
                 .iter()
@@ -90,6 +93,18 @@ impl Access {
         let detail =
             "A service without API keys does not answer to this Host. Set keys, or list it in --allowed-hosts.";
         if is_known { Ok(()) } else { Err(ApiError::new(StatusCode::FORBIDDEN, "host_not_allowed", detail)) }
+    }
+
+    /// Listening on loopback keeps nobody out once a proxy passes their requests on.
+    fn check_not_forwarded(&self, request: &Request, host: &str) -> Result<(), ApiError> {
+        let Some(sign) = sign_of_proxy(request, address_of(host)).filter(|_| !self.allows_no_keys) else {
+            return Ok(());
+        };
+        let detail = format!(
+            "A service without API keys does not answer through a proxy, and this request seems to have passed one: \
+             {sign}. Set keys in DISPATCH_API_KEYS, or pass --allow-no-keys if something else guards the service."
+        );
+        Err(ApiError::new(StatusCode::FORBIDDEN, "proxy_not_allowed", detail))
     }
 
     fn check_origin(&self, origin: &HeaderValue, host: &str) -> Result<(), ApiError> {
@@ -103,6 +118,15 @@ impl Access {
     }
 }
 
+/// A `Host` without its port, in lower case.
+fn name_of(host: &str) -> String {
+    host.parse::<Authority>().map(|host| host.host().to_ascii_lowercase()).unwrap_or_default()
+}
+
+fn address_of(host: &str) -> Option<IpAddr> {
+    name_of(host).trim_matches(['[', ']']).parse().ok()
+}
+
 pub async fn require_key(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
     if access.has_keys() && request.uri().path().starts_with("/v1") {
         let is_question =
@@ -112,11 +136,12 @@ pub async fn require_key(State(access): State<Arc<Access>>, request: Request, ne
     Ok(next.run(request).await)
 }
 
-/// Without keys, the browser of anyone who can reach the service would lend that reach to any page.
-pub async fn keep_pages_out(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
+/// Without keys, a proxy would lend its reach of the service to anyone, and a browser would lend it to any page.
+pub async fn keep_strangers_out(State(access): State<Arc<Access>>, request: Request, next: Next) -> Answer {
     if !access.has_keys() && !matches!(request.uri().path(), "/healthz" | "/readyz" | "/metrics") {
         // Every browser sends a Host.
         let host = request.headers().get(HOST).map_or("localhost", |host| host.to_str().unwrap_or_default());
+        access.check_not_forwarded(&request, host)?;
         access.check_host(host)?;
         if let Some(origin) = request.headers().get(ORIGIN) {
             access.check_origin(origin, host)?;

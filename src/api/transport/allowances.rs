@@ -21,7 +21,16 @@ pub struct Allowances {
 
 impl Allowances {
     pub fn new(max_body: usize, max_wait: Duration, client_timeout: Duration) -> Self {
-        let all_bodies = (2 * max_body).max(64 * KIB * KIB);
-        Self { max_body, max_wait, client_timeout, upload_memory: Arc::new(Semaphore::new(all_bodies / KIB)) }
+        let upload_memory = Arc::new(Semaphore::new(upload_budget(max_body) / KIB));
+        Self { max_body, max_wait, client_timeout, upload_memory }
     }
+
+    /// How much of their shared budget large bodies hold now.
+    pub fn upload_bytes(&self) -> usize {
+        (upload_budget(self.max_body) / KIB - self.upload_memory.available_permits()) * KIB
+    }
+}
+
+fn upload_budget(max_body: usize) -> usize {
+    (2 * max_body).max(64 * KIB * KIB)
 }

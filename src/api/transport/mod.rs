@@ -4,6 +4,7 @@ mod access;
 mod allowances;
 pub mod conditions;
 pub mod extract;
+mod forwarding;
 pub mod observe;
 pub mod respond;
 mod server;
@@ -40,6 +41,6 @@ pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, access: &Arc<Ac
         None => routes,
     };
     routes
-        .layer(from_fn_with_state(Arc::clone(access), access::keep_pages_out))
+        .layer(from_fn_with_state(Arc::clone(access), access::keep_strangers_out))
         .layer(axum::middleware::from_fn(observe::observe))
 }

@@ -67,6 +67,7 @@ pub fn install_metrics() -> Result<PrometheusHandle, BuildError> {
     describe_gauge!("dispatch_cores", "The cores that this instance may search on.");
     describe_gauge!("dispatch_cores_busy", "The cores that its jobs hold.");
     describe_gauge!("dispatch_cache_bytes", "The size of the compiled plans that it keeps.");
+    describe_gauge!("dispatch_upload_bytes", "How much of their shared budget large request bodies hold.");
     describe_counter!("dispatch_cache_misses_total", "Plans that it compiled from the database.");
     describe_counter!("dispatch_jobs_total", "Jobs that it ended, by kind and outcome.");
     describe_counter!("dispatch_webhooks_total", "Its tries to deliver a webhook, by outcome.");

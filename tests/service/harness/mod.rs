@@ -4,14 +4,17 @@
 mod call;
 mod database;
 mod geocoder;
+mod nginx;
 mod postgres;
 mod process;
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use call::{Call, Reply};
 pub use database::Database;
 pub use geocoder::StandInGeocoder;
+pub use nginx::Nginx;
 pub use postgres::{Postgres, quiet_port};
 pub use process::{Service, command, failure};
 
@@ -37,6 +40,18 @@ macro_rules! on_both_databases {
     )*};
 }
 pub(crate) use on_both_databases;
+
+/// A program on the path, or where Debian keeps servers. `None` on a machine without it, unless this is CI.
+fn find_server(name: &str) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let folders = std::env::split_paths(&path).chain(["/usr/sbin".into()]);
+    let program = folders.map(|folder| folder.join(name)).find(|program| program.exists());
+    if program.is_none() {
+        assert!(std::env::var_os("CI").is_none(), "CI must run this test, and there is no {name}");
+        eprintln!("skipped: there is no {name}");
+    }
+    program
+}
 
 /// Asks again and again until there is an answer.
 #[track_caller]
