@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Service, wait_until};
+use crate::harness::{Database, Service, wait_until};
 
 /// Two vans that share the orders `o0` to `o39`, and leave at 1,000 s. Only new customers need a call.
 pub fn plan(id: &str) -> Value {
@@ -50,6 +50,16 @@ pub fn start_search(service: &Service, plan: &str, request: &Value) -> String {
     let job = service.submit(plan, "optimize", request);
     wait_until("the job to start", || service.get(&job).json["status"] == "running");
     job
+}
+
+/// Whoever claims a running search next finds it short, while its present worker goes on with it as it was.
+pub fn shorten_for_the_next_worker(database: &Database) {
+    database.sql(r#"UPDATE jobs SET request = '{"search": {"iterations": 20}}' WHERE status = 'running'"#);
+}
+
+/// Stands for the time that it takes, so that a test can use leases which no stall of the machine outlasts.
+pub fn let_leases_pass(database: &Database) {
+    database.sql("UPDATE jobs SET lease_until = 0 WHERE status = 'running'");
 }
 
 pub fn serves(version: &Value, order: &str) -> bool {

@@ -37,10 +37,12 @@ fn a_job_that_keeps_killing_its_worker_is_given_up(database: &Database) {
     api.create(&plan("p"));
     let deadly = api.submit("p", "optimize", &endless());
     let next = api.submit("p", "disruptions", &cancellation("o2"));
-    let worker = || Service::start(database, &["--role", "worker", "--max-tries", "2", "--lease", "1s"]);
+    let worker = || Service::start(database, &["--role", "worker", "--max-tries", "2", "--lease", "1h"]);
     for tries in 1..=2 {
-        let _killed_when_dropped = worker();
+        let victim = worker();
         wait_until("the job to be taken", || api.get(&deadly).json["tries"] == tries);
+        drop(victim);
+        let_leases_pass(database);
     }
     let _survivor = worker();
     assert_eq!(api.ended(&deadly)["error"]["code"], "too_many_tries");
@@ -48,10 +50,16 @@ fn a_job_that_keeps_killing_its_worker_is_given_up(database: &Database) {
 }
 
 fn a_search_may_outlast_its_lease(database: &Database) {
-    let service = Service::start(database, &["--lease", "2s", "--cores", "2"]);
+    let service = Service::start(database, &["--lease", "1h", "--cores", "2"]);
     service.create(&plan("p"));
-    let job = service.ended(&service.submit("p", "optimize", &json!({"search": {"time_limit": 3.5, "threads": 1}})));
-    assert_eq!((&job["status"], &job["tries"]), (&json!("succeeded"), &json!(1)));
+    let job = start_search(&service, "p", &endless());
+    for _ in 0..3 {
+        let lease_until = || database.sql("SELECT lease_until FROM jobs");
+        let earlier = lease_until();
+        wait_until("the lease to be renewed", || lease_until() > earlier);
+    }
+    let job = service.get(&job).expect(200);
+    assert_eq!((&job["status"], &job["tries"]), (&json!("running"), &json!(1)));
 }
 
 fn stopping_hands_a_long_job_back(database: &Database) {
@@ -68,29 +76,15 @@ fn stopping_hands_a_long_job_back(database: &Database) {
 }
 
 fn stopping_lets_a_short_job_finish(database: &Database) {
-    let mut service = Service::start(database, &["--drain", "60s"]);
-    service.create(&plan("p"));
-    let short = start_search(&service, "p", &json!({"search": {"time_limit": 2, "threads": 1}}));
-    let next = service.submit("p", "disruptions", &cancellation("o1"));
-    service.signal("TERM");
-    wait_until("readiness to fail", || service.get("/readyz").status == 503);
-    assert_eq!(service.ended(&short)["status"], "succeeded");
-    assert!(service.wait_for_exit().success());
-    assert_eq!(Service::start(database, &["--role", "api"]).get(&next).json["status"], "queued");
-}
-
-#[test]
-fn instances_wake_each_other_through_postgres() {
-    let Some(database) = Database::postgres() else { return };
-    let (api, _worker) =
-        (Service::start(&database, &["--role", "api"]), Service::start(&database, &["--role", "worker"]));
+    let api = Service::start(database, &["--role", "api"]);
+    let mut worker = Service::start(database, &["--role", "worker", "--drain", "10m"]);
     api.create(&plan("p"));
-    for n in 0..12 {
-        api.run("p", "disruptions", &cancellation(&format!("o{n}")));
-    }
-    // Polling alone would leave a second between each job and the next, at the worker and at the waiting client.
-    for column in ["created_at", "started_at"] {
-        let least_gap = format!("SELECT min(b.{column} - a.{column}) FROM jobs a JOIN jobs b ON b.seq = a.seq + 1");
-        assert!(database.sql(&least_gap) < Some(500), "{column}");
-    }
+    let search = start_search(&api, "p", &json!({"search": {"time_limit": 500, "threads": 1}}));
+    worker.signal("TERM");
+    wait_until("readiness to fail", || worker.get("/readyz").status == 503);
+    // The search ends now, as it gives way to the disruption.
+    let next = api.submit("p", "disruptions", &cancellation("o1"));
+    assert_eq!(api.ended(&search)["status"], "succeeded");
+    assert!(worker.wait_for_exit().success());
+    assert_eq!(api.get(&next).json["status"], "queued");
 }

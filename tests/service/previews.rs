@@ -1,7 +1,7 @@
 //! A disruption waits neither for a preview nor for a long search.
 
 use crate::fixtures::*;
-use crate::harness::{Database, Service, on_both_databases};
+use crate::harness::{Database, Service, on_both_databases, wait_until};
 use crate::support::json::list;
 
 on_both_databases!(a_disruption_overtakes_a_dry_run, a_long_search_gives_way_with_its_best_so_far);
@@ -20,6 +20,7 @@ fn a_long_search_gives_way_with_its_best_so_far(database: &Database) {
         service.create(&plan(id));
         let request = serde_json::json!({"search": {"time_limit": 500}, "dry_run": is_dry_run});
         let search = start_search(&service, id, &request);
+        wait_until("the search to get under way", || service.get(&search).json["progress"].as_f64() > Some(0.0));
         assert_eq!(service.run(id, "disruptions", &cancellation("o1"))["plan"]["version"], version);
         let report = service.ended(&search)["result"]["report"].take();
         assert!(list(&report["warnings"])[0].to_string().contains("ended early"));

@@ -1,11 +1,10 @@
 //! While Postgres is away the service says so, and afterwards it heals unaided.
 
+use std::net::TcpListener;
 use std::thread;
 
-use serde_json::json;
-
 use crate::fixtures::*;
-use crate::harness::{Database, Postgres, Service, wait_until};
+use crate::harness::{Database, Postgres, Service, wait_for, wait_until};
 
 fn everything_is_told_to_come_back(service: &Service, job: &str) {
     let calls = [
@@ -34,17 +33,22 @@ fn everything_is_told_to_come_back(service: &Service, job: &str) {
 
 /// Starts a job, has `outage` take the database away and bring it back, and sees the job and its queue through.
 fn rides_out(postgres: &Postgres, outage: impl FnOnce(&dyn Fn())) {
-    let service = Service::start(&Database::at(&postgres.url()), &["--lease", "1s", "--cores", "1"]);
-    service.create(&plan("p"));
-    let running = start_search(&service, "p", &json!({"search": {"time_limit": 2}}));
-    let queued = service.submit("p", "disruptions", &cancellation("o2"));
+    let database = Database::at(&postgres.url());
+    // A stall of the machine can fail a request to an instance with so short a lease, so another takes these.
+    let api = Service::start(&database, &["--role", "api"]);
+    let service = Service::start(&database, &["--lease", "1s", "--max-tries", "100", "--cores", "1"]);
+    api.create(&plan("p"));
+    let running = start_search(&api, "p", &endless());
+    shorten_for_the_next_worker(&database);
+    let queued = api.submit("p", "disruptions", &cancellation("o2"));
     outage(&|| everything_is_told_to_come_back(&service, &running));
 
     wait_until("readiness", || service.get("/readyz").status == 200);
     assert_eq!([&running, &queued].map(|job| service.ended(job)["version"].clone()), [2, 3]);
     assert!(serves(&service.get("/v1/plans/p").json, "o1"), "a refused batch is not applied later");
     service.get("/v1/plans/q").expect(404);
-    assert_eq!(service.run("p", "disruptions", &cancellation("o1"))["plan"]["version"], 4);
+    wait_until("readiness", || api.get("/readyz").status == 200);
+    assert_eq!(api.run("p", "disruptions", &cancellation("o1"))["plan"]["version"], 4);
 }
 
 #[test]
@@ -91,10 +95,13 @@ fn an_instance_that_starts_before_postgres_waits_for_it() {
     let Some(postgres) = Postgres::start() else { return };
     let database = Database::at(&postgres.url());
     postgres.stop("fast");
+    let stand_in = TcpListener::bind(("127.0.0.1", postgres.port)).unwrap();
+    stand_in.set_nonblocking(true).unwrap();
     thread::scope(|scope| {
-        let starting = scope.spawn(|| Service::start(&database, &[]));
-        thread::sleep(std::time::Duration::from_millis(500));
-        assert!(!starting.is_finished());
+        let starting = scope.spawn(|| Service::start(&database, &["--database-wait", "10m"]));
+        // Hanging up on it shows that it has tried, and failed.
+        drop(wait_for("a first try", || stand_in.accept().ok()));
+        drop(stand_in);
         postgres.start_again("");
         starting.join().unwrap().create(&plan("p"));
     });

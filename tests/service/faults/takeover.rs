@@ -3,19 +3,16 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::fixtures::*;
 use crate::harness::{Database, Service, on_both_databases, wait_until};
 
 const API: &[&str] = &["--role", "api"];
-const WORKER: &[&str] = &["--role", "worker", "--cores", "1", "--lease", "1s"];
+const WORKER: &[&str] = &["--role", "worker", "--cores", "1", "--lease", "1h"];
+const WORKER_ON_SHORT_LEASE: &[&str] = &["--role", "worker", "--cores", "1", "--lease", "1s"];
 
 on_both_databases!(a_paused_worker_wakes_to_find_its_job_done, a_stopping_worker_passes_its_job_on_at_once);
-
-fn short_search() -> Value {
-    json!({"search": {"time_limit": 1.5, "threads": 1}})
-}
 
 fn times_logged(worker: &Service, message: &str) -> usize {
     worker.log_entries().iter().filter(|entry| entry["message"] == message).count()
@@ -33,8 +30,10 @@ fn pause_between_writes(worker: &Service, api: &Service) {
 fn a_paused_worker_wakes_to_find_its_job_done(database: &Database) {
     let (api, sleeper) = (Service::start(database, API), Service::start(database, WORKER));
     api.create(&plan("p"));
-    let job = start_search(&api, "p", &json!({"search": {"time_limit": 3, "threads": 1}}));
+    let job = start_search(&api, "p", &endless());
     pause_between_writes(&sleeper, &api);
+    shorten_for_the_next_worker(database);
+    let_leases_pass(database);
     let heir = Service::start(database, WORKER);
     let ended = api.ended(&job);
     assert_eq!((&ended["version"], &ended["tries"]), (&json!(2), &json!(2)));
@@ -47,7 +46,12 @@ fn a_paused_worker_wakes_to_find_its_job_done(database: &Database) {
 }
 
 /// Runs a job up to its commit, where it waits for the plan's lock until `meanwhile` has run.
-fn hold_up_the_commit(database: &Database, api: &Service, meanwhile: impl FnOnce(&Service)) -> (Service, String) {
+fn hold_up_the_commit(
+    database: &Database,
+    api: &Service,
+    flags: &[&str],
+    meanwhile: impl FnOnce(&Service),
+) -> (Service, String) {
     let sessions = |state: &str| {
         database.sql(&format!("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND {state}"))
     };
@@ -61,7 +65,7 @@ fn hold_up_the_commit(database: &Database, api: &Service, meanwhile: impl FnOnce
     thread::scope(|scope| {
         scope.spawn(|| database.sql(hold));
         wait_until("the lock", || sessions("wait_event = 'PgSleep'") == Some(1));
-        let worker = Service::start(database, WORKER);
+        let worker = Service::start(database, flags);
         wait_until("the commit to wait", || sessions("wait_event_type = 'Lock'") > Some(0));
         meanwhile(&worker);
         database.sql("INSERT INTO gate DEFAULT VALUES");
@@ -75,7 +79,7 @@ fn a_result_that_comes_after_its_lease_is_refused() {
     let api = Service::start(&database, API);
     // As if another worker had claimed the job, and were still at it.
     let claim = "UPDATE jobs SET attempt = attempt + 100, lease_until = lease_until + 3600000";
-    let (late, job) = hold_up_the_commit(&database, &api, |_| assert!(database.sql(claim).is_none()));
+    let (late, job) = hold_up_the_commit(&database, &api, WORKER, |_| assert!(database.sql(claim).is_none()));
     wait_until("the late worker to let go", || times_logged(&late, "job let go") > 0);
     assert_eq!((&api.get(&job).json["status"], current_version(&api, "p")), (&json!("running"), 1));
 }
@@ -84,7 +88,7 @@ fn a_result_that_comes_after_its_lease_is_refused() {
 fn a_worker_paused_inside_its_commit_does_not_block_the_plan() {
     let Some(database) = Database::postgres() else { return };
     let api = Service::start(&database, API);
-    let (sleeper, job) = hold_up_the_commit(&database, &api, |worker| worker.signal("STOP"));
+    let (sleeper, job) = hold_up_the_commit(&database, &api, WORKER_ON_SHORT_LEASE, |worker| worker.signal("STOP"));
     let _heir = Service::start(&database, WORKER);
     assert_eq!(api.ended(&job)["version"], 2);
 
@@ -97,7 +101,8 @@ fn a_stopping_worker_passes_its_job_on_at_once(database: &Database) {
     let api = Service::start(database, API);
     let mut leaver = Service::start(database, &["--role", "worker", "--lease", "1h", "--drain", "0s"]);
     api.create(&plan("p"));
-    let job = start_search(&api, "p", &short_search());
+    let job = start_search(&api, "p", &endless());
+    shorten_for_the_next_worker(database);
     leaver.signal("TERM");
     assert!(leaver.wait_for_exit().success());
     let _heir = Service::start(database, WORKER);

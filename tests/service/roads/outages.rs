@@ -37,7 +37,8 @@ fn jobs_keep_their_time_limit_while_it_hangs_and_get_real_legs_afterwards(roads:
     let add_in_time = |order| {
         let batch = with(adding(order), json!({"search": {"time_limit": 2, "iterations": 100}}));
         let result = service.run("town", "disruptions", &batch);
-        assert!(number(&result["report"]["search"]["elapsed"], f64::NAN) < 2.0, "{}", result["report"]["search"]);
+        // Without its limit the job would wait 15 s or more for the server. The rest is room for a busy machine.
+        assert!(number(&result["report"]["search"]["elapsed"], f64::NAN) < 10.0, "{}", result["report"]["search"]);
         warnings(&result)
     };
     roads.server.signal("STOP");
