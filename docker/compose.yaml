@@ -4,6 +4,8 @@ name: dispatch-recovery
 x-instance: &instance
   build: ..
   read_only: true
+  # The one folder that an instance can write to, for DISPATCH_GEOCODER_CACHE.
+  volumes: [/data]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   restart: unless-stopped
@@ -12,14 +14,50 @@ x-instance: &instance
     postgres:
       condition: service_healthy
 
+# A name without a value is passed on from .env or the shell, if it is set there. A test keeps the list complete.
 x-settings: &settings
   DATABASE_URL: postgres://dispatch:${POSTGRES_PASSWORD:?put it in docker/.env}@postgres/dispatch
-  DISPATCH_OSRM_URL: ${DISPATCH_OSRM_URL:-}
-  DISPATCH_OSRM_PROFILES: ${DISPATCH_OSRM_PROFILES:-}
-  DISPATCH_VALHALLA_URL: ${DISPATCH_VALHALLA_URL:-}
-  DISPATCH_ROADS_INTERVAL: ${DISPATCH_ROADS_INTERVAL:-0s}
-  DISPATCH_WEBHOOK_URL: ${DISPATCH_WEBHOOK_URL:-}
-  DISPATCH_WEBHOOK_SECRET: ${DISPATCH_WEBHOOK_SECRET:-}
+  DISPATCH_API_KEYS: ${DISPATCH_API_KEYS:?put it in docker/.env}
+  DISPATCH_ALLOWED_HOSTS:
+  DISPATCH_ALLOW_NO_KEYS:
+  DISPATCH_CACHE:
+  DISPATCH_CLIENT_TIMEOUT:
+  DISPATCH_CORES:
+  DISPATCH_CORS_ORIGINS:
+  DISPATCH_DATABASE_CONNECTIONS:
+  DISPATCH_DATABASE_WAIT:
+  DISPATCH_DRAIN:
+  DISPATCH_GEOCODER:
+  DISPATCH_GEOCODER_CACHE:
+  DISPATCH_GEOCODER_INTERVAL:
+  DISPATCH_GEOCODER_URL:
+  DISPATCH_KEEP_HISTORY:
+  DISPATCH_KEEP_PLANS:
+  DISPATCH_LEASE:
+  DISPATCH_LOG:
+  DISPATCH_LOG_FORMAT:
+  DISPATCH_MAX_BODY:
+  DISPATCH_MAX_CONNECTIONS:
+  DISPATCH_MAX_EVENTS:
+  DISPATCH_MAX_NESTING:
+  DISPATCH_MAX_ORDERS:
+  DISPATCH_MAX_PLACES:
+  DISPATCH_MAX_POPULATION:
+  DISPATCH_MAX_QUEUED:
+  DISPATCH_MAX_THREADS:
+  DISPATCH_MAX_TIME_LIMIT:
+  DISPATCH_MAX_TRIES:
+  DISPATCH_MAX_VEHICLES:
+  DISPATCH_MAX_WAIT:
+  DISPATCH_OSRM_PROFILES:
+  DISPATCH_OSRM_URL:
+  DISPATCH_READ_KEYS:
+  DISPATCH_ROADS_INTERVAL:
+  DISPATCH_TILE_ATTRIBUTION:
+  DISPATCH_TILE_URL:
+  DISPATCH_VALHALLA_URL:
+  DISPATCH_WEBHOOK_SECRET:
+  DISPATCH_WEBHOOK_URL:
 
 services:
   postgres:
@@ -38,10 +76,7 @@ services:
   api:
     <<: *instance
     command: [serve, --role, api]
-    environment:
-      <<: *settings
-      DISPATCH_API_KEYS: ${DISPATCH_API_KEYS:?put it in docker/.env}
-      DISPATCH_READ_KEYS: ${DISPATCH_READ_KEYS:-}
+    environment: *settings
     deploy:
       replicas: 2
 

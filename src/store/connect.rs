@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::database::Database;
-use super::postgres::Address;
+use super::postgres::{Address, Sessions};
 use super::{Result, Signals, Store, StoreError, postgres, sqlite};
 
 /// Where the data is.
@@ -25,9 +25,13 @@ pub struct DatabaseSettings {
 
 impl Store {
     pub async fn open(settings: &DatabaseSettings) -> Result<Self> {
-        let (database, signals) = (open_when_reachable(settings).await?, Arc::new(Signals::default()));
+        let database = open_when_reachable(settings).await?;
+        let signals = Arc::new(Signals::default());
         if let Database::Postgres(pool) = &database {
-            tokio::spawn(Arc::clone(&signals).listen(pool.clone()));
+            match pool.sessions {
+                Sessions::Own => tokio::spawn(Arc::clone(&signals).listen(pool.connections.clone())),
+                Sessions::Shared => tokio::spawn(Arc::clone(&signals).follow_events(database.clone())),
+            };
         }
         Ok(Self { database, signals, webhooks: settings.webhooks })
     }

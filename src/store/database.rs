@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use sqlx::any::{AnyArguments, AnyRow};
-use sqlx::postgres::PgArguments;
-use sqlx::{Any, AnyPool, AssertSqlSafe, Execute, PgExecutor, PgPool, Postgres};
+use sqlx::{Any, AnyPool, AssertSqlSafe, Postgres};
 
 use super::error::TIMED_OUT;
-use super::{Result, StoreError};
+use super::{Result, StoreError, postgres};
 
 /// After this long a database that does not answer is taken to be away.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -23,7 +22,7 @@ pub enum Dialect {
 /// Postgres has its own driver's pool, as sqlx's `Any` cannot leave out a start-up setting that PgBouncer refuses.
 #[derive(Clone)]
 pub enum Database {
-    Postgres(PgPool),
+    Postgres(postgres::Pool),
     /// `writers` has one connection, so that they queue here and not in SQLite's sleeping busy handler.
     Sqlite {
         readers: AnyPool,
@@ -53,7 +52,7 @@ impl Database {
 
     pub async fn read(&self, query: Query) -> Result<Vec<AnyRow>> {
         match self {
-            Self::Postgres(pool) => patiently(on_postgres(query, pool)).await,
+            Self::Postgres(pool) => patiently(pool.run(query)).await,
             Self::Sqlite { readers, .. } => patiently(async { Ok(query.fetch_all(readers).await?) }).await,
         }
     }
@@ -65,7 +64,7 @@ impl Database {
     /// Runs one statement as its own transaction, and gives the rows that it returns.
     pub async fn write(&self, query: Query) -> Result<Vec<AnyRow>> {
         match self {
-            Self::Postgres(pool) => patiently(on_postgres(query, pool)).await,
+            Self::Postgres(pool) => patiently(pool.run(query)).await,
             Self::Sqlite { writers, .. } => patiently(async { Ok(query.fetch_all(writers).await?) }).await,
         }
     }
@@ -79,7 +78,7 @@ impl Database {
 
     pub async fn close(&self) {
         match self {
-            Self::Postgres(pool) => pool.close().await,
+            Self::Postgres(pool) => pool.connections.close().await,
             Self::Sqlite { readers, writers } => {
                 readers.close().await;
                 writers.close().await;
@@ -98,7 +97,7 @@ impl Transaction {
     /// Gives the last row that the statement returns.
     pub async fn run(&mut self, query: Query) -> Result<Option<AnyRow>> {
         let mut rows = match self {
-            Self::Postgres(transaction) => on_postgres(query, &mut **transaction).await?,
+            Self::Postgres(transaction) => postgres::fetch(query, &mut **transaction).await?,
             Self::Sqlite(transaction) => query.fetch_all(&mut **transaction).await?,
         };
         Ok(rows.pop())
@@ -110,13 +109,6 @@ impl Transaction {
             Self::Sqlite(transaction) => Ok(transaction.commit().await?),
         }
     }
-}
-
-/// Converts the arguments and the rows as the `Any` driver does, so that one query serves both databases.
-async fn on_postgres(mut query: Query, executor: impl PgExecutor<'_>) -> Result<Vec<AnyRow>> {
-    let arguments = query.take_arguments().and_then(|own| own.unwrap_or_default().convert_into::<PgArguments>());
-    let rows = sqlx::query_with(query.sql(), arguments.map_err(sqlx::Error::Encode)?).fetch_all(executor).await?;
-    Ok(rows.iter().map(AnyRow::try_from).collect::<sqlx::Result<_>>()?)
 }
 
 /// Runs a transaction to its end, with the signals that follow it, even if the client that asked for it hangs up.

@@ -13,6 +13,7 @@ mod packing;
 mod page;
 mod plans;
 mod postgres;
+mod private_files;
 mod queue;
 mod records;
 mod results;

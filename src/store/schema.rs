@@ -1,7 +1,8 @@
 //! The migrations, embedded in the binary.
 //!
 //! They are listed here and not found by `sqlx::migrate!`, whose macro crate compiles all of sqlx, SQLite and TLS a
-//! second time. To add one, put its file in both folders of `migrations/` and give it a line in both lists.
+//! second time. To add one, put its file in both folders of `migrations/` and give it a line in both lists. Begin
+//! each new table with a line `CREATE TABLE name`, by which [`tables`] finds it.
 
 use sqlx::SqlSafeStr;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
@@ -32,6 +33,13 @@ pub fn migrator(dialect: Dialect) -> Migrator {
         Migration::new(version, description.into(), MigrationType::Simple, sql.into_sql_str(), outside_a_transaction)
     };
     Migrator::with_migrations(steps.iter().map(migration).collect())
+}
+
+/// The name of every table that the migrations make, and that of the migrator's own.
+pub fn tables(migrator: &Migrator) -> Vec<&str> {
+    let lines = migrator.iter().flat_map(|migration| migration.sql.as_str().lines());
+    let created = lines.filter_map(|line| line.strip_prefix("CREATE TABLE ")?.split([' ', '(']).next());
+    created.chain(["_sqlx_migrations"]).collect()
 }
 
 #[cfg(test)]

@@ -4,14 +4,20 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use sqlx::PgPool;
 use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
+use sqlx::{PgPool, Row};
 use tokio::sync::watch;
+
+use super::Result;
+use super::database::Database;
 
 pub(super) const CHANNEL: &str = "dispatch_recovery";
 
 /// How long a lost signal can delay anything.
 pub const POLL_INTERVAL: Duration = Duration::from_secs(1);
+
+/// How often the log of events is read where `LISTEN` does not work.
+const FOLLOW_INTERVAL: Duration = Duration::from_millis(50);
 
 pub struct Signals {
     /// Tells this process's notifications from others'.
@@ -73,10 +79,7 @@ impl Signals {
 
     async fn relay(&self, options: &PgConnectOptions) -> sqlx::Result<()> {
         const QUIET: Duration = Duration::from_secs(60);
-        // A connection of its own, so that it takes none from the requests.
-        let own = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
-        let mut listener = PgListener::connect_with(&own.connect_lazy_with(options.clone())).await?;
-        listener.listen(CHANNEL).await?;
+        let mut listener = listener(options, CHANNEL).await?;
         // A connection that a firewall dropped looks just like a quiet one, so a quiet one is replaced.
         while let Ok(notification) = tokio::time::timeout(QUIET, listener.recv()).await {
             if let Some((instance, plan_key)) = notification?.payload().split_once(' ')
@@ -89,7 +92,44 @@ impl Signals {
         Ok(())
     }
 
+    /// Takes the place of [`Self::listen`] behind a pooler: it wakes each plan that has a new event.
+    pub(super) async fn follow_events(self: Arc<Self>, database: Database) {
+        let mut known = HashMap::new();
+        loop {
+            let Ok(latest) = latest_events(&database).await else {
+                tokio::time::sleep(POLL_INTERVAL).await;
+                continue;
+            };
+            for (&plan_key, seq) in &latest {
+                if known.get(&plan_key) != Some(seq) {
+                    self.wake(plan_key);
+                }
+            }
+            known = latest;
+            tokio::time::sleep(FOLLOW_INTERVAL).await;
+        }
+    }
+
     fn plans(&self) -> MutexGuard<'_, HashMap<i64, watch::Sender<()>>> {
         self.plans.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// It has a connection of its own, so that it takes none from the requests.
+pub(super) async fn listener(options: &PgConnectOptions, channel: &str) -> sqlx::Result<PgListener> {
+    let own = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
+    let mut listener = PgListener::connect_with(&own.connect_lazy_with(options.clone())).await?;
+    listener.listen(channel).await?;
+    Ok(listener)
+}
+
+/// The number of the last event of each plan that has just had one. Only within a plan do they commit in order.
+async fn latest_events(database: &Database) -> Result<HashMap<i64, i64>> {
+    // Materialised, so that Postgres searches by age and does not walk the whole index of plans.
+    let query = database.sql(
+        "WITH recent AS MATERIALIZED (SELECT plan_key, seq FROM events WHERE created_at > {now} - $1)
+         SELECT plan_key, max(seq) AS seq FROM recent GROUP BY plan_key",
+    );
+    let rows = database.read(query.bind(POLL_INTERVAL.as_millis() as i64)).await?;
+    rows.iter().map(|row| Ok((row.try_get("plan_key")?, row.try_get("seq")?))).collect()
 }

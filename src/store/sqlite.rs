@@ -4,10 +4,10 @@ use std::path::Path;
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
-use sqlx::{AnyConnection, ConnectOptions, Connection, Executor};
+use sqlx::{AnyConnection, ConnectOptions, Connection, Executor, Row};
 
 use super::database::{Database, Dialect};
-use super::{DatabaseSettings, Result, StoreError, schema};
+use super::{DatabaseSettings, Result, StoreError, private_files, schema};
 
 const FILE: &str = "dispatch.sqlite";
 const PRAGMAS: &str = "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
@@ -15,7 +15,7 @@ const PRAGMAS: &str = "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; P
 
 /// The address of the file in a folder, which is made if it is not there.
 pub fn url_in(folder: &Path) -> Result<String> {
-    let file = std::fs::create_dir_all(folder)
+    let file = private_files::prepare_folder(folder, FILE)
         .and_then(|()| std::path::absolute(folder.join(FILE)))
         .map_err(|error| StoreError::Broken(format!("cannot use the folder {}: {error}", folder.display())))?;
     Ok(format!("sqlite:{}?mode=rwc", utf8_percent_encode(&file.to_string_lossy(), NON_ALPHANUMERIC)))
@@ -35,6 +35,11 @@ pub async fn open(url: &str, settings: &DatabaseSettings) -> Result<Database> {
 
 async fn migrate(options: &AnyConnectOptions) -> Result<()> {
     let mut connection = AnyConnection::connect_with(options).await?;
+    // A new file is still empty here. One that is only in memory has no name.
+    let file: String = connection.fetch_one("PRAGMA database_list").await?.try_get("file")?;
+    if !file.is_empty() {
+        private_files::restrict_database(&file);
+    }
     connection.execute(PRAGMAS).await?;
     // The migrator takes a lock only on Postgres, and two processes may start together.
     let mut transaction = connection.begin_with("BEGIN IMMEDIATE").await?;

@@ -1,4 +1,4 @@
-//! Postgres as it is really deployed: failovers, narrow roles, poolers, and certificates made by its own manual.
+//! Postgres as it is really deployed: failovers, narrow roles, and certificates made by its own manual.
 
 use serde_json::json;
 
@@ -18,7 +18,7 @@ fn connections_that_have_become_read_only_are_dropped_and_fail_readiness() {
     service.create(&plan("p"));
     // Sessions that begin in between stay read-only, like those on a primary that has been demoted.
     database.sql("ALTER ROLE postgres SET default_transaction_read_only = on");
-    database.sql("SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE pid <> pg_backend_pid() AND usename = 'postgres'");
+    database.sql("SELECT count(pg_terminate_backend(pid, 60000)) FROM pg_stat_activity WHERE pid <> pg_backend_pid() AND usename = 'postgres'");
     wait_until("readiness to fail", || service.get("/readyz").status == 503);
     assert_eq!(service.post("/v1/plans/p/disruptions", &cancellation("o1")).status, 503);
     database.sql("BEGIN READ WRITE; ALTER ROLE postgres RESET default_transaction_read_only; COMMIT");
@@ -88,26 +88,9 @@ fn a_certificate_that_is_its_own_authority_encrypts_but_cannot_be_verified() {
 }
 
 #[test]
-fn pgbouncer_works_with_its_default_settings() {
-    let Some(postgres) = Postgres::start() else { return };
-    let Some(pooler) = postgres.pooler() else { return };
-    let (pooled, direct) = (Database::at(&pooler.url), Database::at(&postgres.url()));
-    let listeners = || direct.sql("SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'LISTEN%'");
-    let service = Service::start(&pooled, &[]);
-    service.create(&plan("p"));
-    service.run("p", "disruptions", &cancellation("o1"));
-    wait_until("the service to listen for other instances", || listeners() == Some(1));
-    // The next instance is given the sessions in which this one prepared its statements.
-    drop(service);
-    let service = Service::start(&pooled, &[]);
-    service.run("p", "disruptions", &cancellation("o2"));
-    assert_eq!(service.get("/v1/plans/p").json["version"], 3);
-}
-
-#[test]
 fn a_result_whose_write_keeps_timing_out_is_given_up() {
     let Some(database) = Database::postgres() else { return };
-    let service = Service::start(&database, &["--lease", "1s", "--max-tries", "2"]);
+    let service = Service::start(&database, &["--max-tries", "2"]);
     service.create(&plan("p"));
     database.sql(
         "CREATE FUNCTION too_slow() RETURNS trigger AS $$ BEGIN RAISE EXCEPTION USING ERRCODE = '57014'; END $$ LANGUAGE plpgsql;

@@ -1,4 +1,4 @@
-//! What to do about a server's certificate that the driver refuses.
+//! What to do about a certificate that the driver refuses, or a pooler that cannot be used.
 
 use crate::store::StoreError;
 
@@ -8,7 +8,7 @@ pub const OLD_CERTIFICATE: &str = "UnsupportedCertVersion";
 const WRONG_AUTHORITY: &str = "Name the authority that signed the server's certificate, as `sslrootcert=FILE`.";
 
 /// Each is a part of the driver's message, and what to do about it.
-const ADVICE: [(&str, &str); 5] = [
+const ADVICE: [(&str, &str); 6] = [
     (
         OLD_CERTIFICATE,
         "The server's certificate is X.509 version 1, which cannot be used for TLS here. Issue it again with an \
@@ -25,6 +25,10 @@ const ADVICE: [(&str, &str); 5] = [
     (
         "not valid for name",
         "Connect by a name in the certificate's `subjectAltName`, as its common name is not read, or use `sslmode=verify-ca`.",
+    ),
+    (
+        "statement pooling mode",
+        "The service needs transactions. Set the pooler's `pool_mode` to `transaction` or `session`.",
     ),
 ];
 

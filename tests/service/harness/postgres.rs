@@ -3,6 +3,11 @@
 use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU16, Ordering};
+
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Executor, Row};
 
 /// Stops the server and removes its folder once its input closes, as it does however the tests end.
 const WATCHDOG: &str = r#"trap '' INT TERM; read _; "$0" stop --mode=immediate --pgdata="$1/data"; rm -rf "$1""#;
@@ -59,19 +64,13 @@ impl Postgres {
         self.folder.join(name)
     }
 
-    /// PgBouncer in front of this server, with its default settings. `None` on a machine without it, unless this is CI.
-    pub fn pooler(&self) -> Option<Pooler> {
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let folders = std::env::split_paths(&path).chain(["/usr/sbin".into()]);
-        let Some(program) = folders.map(|folder| folder.join("pgbouncer")).find(|program| program.exists()) else {
-            assert!(std::env::var_os("CI").is_none(), "CI must run the pooler's test, and there is no pgbouncer");
-            eprintln!("skipped: there is no pgbouncer");
-            return None;
-        };
+    /// PgBouncer in front of this server, with these lines of settings. `None` on a machine without it.
+    pub fn pooler(&self, own_settings: &str) -> Option<Pooler> {
+        let program = super::find_server("pgbouncer")?;
         let (port, users) = (quiet_port(), self.write_private("users", br#""postgres" """#));
         let settings = format!(
             "[databases]\n* = host=127.0.0.1 port={}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\n\
-             unix_socket_dir =\nauth_type = trust\nauth_file = {}\n",
+             unix_socket_dir =\nauth_type = trust\nauth_file = {}\n{own_settings}\n",
             self.port,
             users.display()
         );
@@ -104,6 +103,17 @@ pub struct Pooler {
     child: Child,
 }
 
+impl Pooler {
+    /// Counts the rows of a table or a view, as another of its clients sees them.
+    pub fn count(&self, rows: &str) -> i64 {
+        let options = self.url.parse::<PgConnectOptions>().unwrap().extra_float_digits(None);
+        tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
+            let mut connection = options.connect().await.unwrap();
+            connection.fetch_one(AssertSqlSafe(format!("SELECT count(*) FROM {rows}"))).await.unwrap().get(0)
+        })
+    }
+}
+
 impl Drop for Pooler {
     fn drop(&mut self) {
         let _ = self.child.kill();
@@ -121,7 +131,9 @@ fn find_programs() -> Option<PathBuf> {
 
 /// A free port below those that the system hands out, so that nothing takes it while the server is stopped.
 pub fn quiet_port() -> u16 {
-    let ports = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
+    // Counted up, so that no two tests are given the same one.
+    static NEXT: LazyLock<AtomicU16> = LazyLock::new(|| AtomicU16::new(rand::random_range(20_000..30_000)));
+    let ports = std::iter::repeat_with(|| NEXT.fetch_add(1, Ordering::Relaxed));
     ports.take(100).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).expect("a free port")
 }
 
