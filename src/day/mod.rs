@@ -1,5 +1,6 @@
 //! What is kept of a day between jobs, and what follows from it alone: loads, totals, costs and satisfaction.
 
+mod as_planned;
 mod breaks;
 mod figures;
 mod goods;
@@ -15,7 +16,9 @@ mod track;
 mod variability;
 mod window;
 pub mod words;
+mod zone;
 
+pub use as_planned::AsPlanned;
 pub use figures::{Elsewhere, Figures, Workloads};
 pub use goods::{Ledger, Load, OnBoard, Transfer};
 pub use hours::{DriverClock, Regime, driving_limit};
@@ -27,3 +30,5 @@ pub use totals::{Totals, late_cost, route_cost};
 pub use track::{BeforePlan, Call, Strain, Track, kind_of};
 pub use variability::{TypicalStop, UncertainTime};
 pub use window::{FuzzyWindow, Verdict, judge, window_of};
+#[cfg(feature = "server")]
+pub use zone::{ZONE_FORM, ZONE_KEY, Zone};

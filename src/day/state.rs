@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
+use super::as_planned::AsPlanned;
 use super::hours::driving_limit;
 use super::totals::Totals;
 use super::track::Track;
@@ -41,6 +42,8 @@ pub struct State {
     /// For each part of an order that has been split, all of that order's parts.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parts: BTreeMap<usize, Vec<usize>>,
+    #[serde(default)]
+    pub as_planned: AsPlanned,
 }
 
 impl State {

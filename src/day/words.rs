@@ -1,7 +1,10 @@
 //! Names and numbers as a dispatcher would say them.
 
+use jiff::ZonedDateTime;
+
+use super::State;
 use super::goods::Load;
-use crate::model::{Amount, Clock, Metadata, Order, Vehicle};
+use crate::model::{Amount, Metadata, Order, Vehicle};
 use crate::units::Millis;
 
 /// A longer list is cut, so that a sentence stays readable.
@@ -59,15 +62,43 @@ pub fn punctuality(late: Millis) -> String {
     }
 }
 
-/// The time of day, or the plan's own count of seconds.
-pub fn clock_time(clock: Clock, time: Millis) -> String {
-    let east = match clock {
-        Clock::Seconds => return format!("{} s", nearest_second(time)),
-        Clock::Utc => 0,
-        Clock::Offset(east) => i64::from(east),
+/// The time of day in the plan's zone, with its date unless that is today's; or the plan's own count of seconds.
+pub fn clock_time(state: &State, time: Millis) -> String {
+    let (hour, remarks) = hour_and_remarks(state, time);
+    hour + &remarks
+}
+
+/// "09:00 to 10:00", with whatever else must be said of both said once.
+pub fn clock_range(state: &State, from: Millis, to: Millis) -> String {
+    let (first, first_remarks) = hour_and_remarks(state, from);
+    let (last, last_remarks) = hour_and_remarks(state, to);
+    if first_remarks == last_remarks {
+        format!("{first} to {last}{last_remarks}")
+    } else {
+        format!("{first}{first_remarks} to {last}{last_remarks}")
+    }
+}
+
+/// Such as "09:00" and " UTC on 11 March".
+fn hour_and_remarks(state: &State, time: Millis) -> (String, String) {
+    let zone = state.zone();
+    let Some(local) = zone.local(state.clock.instant(time)) else {
+        return (format!("{} s", nearest_second(time)), String::new());
     };
-    let minute = (time.0.div_euclid(Millis::SECOND.0) + east).div_euclid(60).rem_euclid(24 * 60);
-    format!("{:02}:{:02}", minute / 60, minute % 60)
+    let mut remarks = String::new();
+    if zone.is_only_utc() || comes_twice(&local) {
+        remarks += &local.strftime(" %Z").to_string();
+    }
+    let now = state.at.and_then(|at| zone.local(state.clock.instant(at)));
+    if now.is_some_and(|now| now.date() != local.date()) {
+        remarks += &local.strftime(" on %-d %B").to_string();
+    }
+    (local.strftime("%H:%M").to_string(), remarks)
+}
+
+/// As when the clocks go back.
+fn comes_twice(local: &ZonedDateTime) -> bool {
+    local.time_zone().to_ambiguous_timestamp(local.datetime()).is_ambiguous()
 }
 
 pub fn distance(metres: f64) -> String {

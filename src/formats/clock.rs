@@ -1,41 +1,49 @@
 //! Times as a driver reads them.
 
-use jiff::tz::{Offset, TimeZone};
-use jiff::{Timestamp, ZonedDateTime};
-
+use crate::day::Zone;
 use crate::model::{Clock, Instant, Metadata, Version};
-use crate::units::Millis;
 
-/// Numbers of seconds from here on are Unix times, in 2001 or later.
-const UNIX_TIMES_FROM: Millis = Millis(1_000_000_000_000);
-
-/// Shows a plan's instants in the zone that its metadata names as `time_zone`, or else as they were written.
-pub struct WallClock(Option<TimeZone>);
+/// Shows a version's instants in its plan's zone, for tables and pictures.
+pub struct WallClock {
+    zone: Zone,
+    is_dated: bool,
+}
 
 impl WallClock {
     pub fn of(version: &Version) -> Self {
-        Self(version.metadata.as_ref().and_then(|notes| TimeZone::get(note(notes, "time_zone")?).ok()))
-    }
-
-    /// `None` where the plan counts seconds from a zero of its own.
-    pub(super) fn local(&self, instant: Instant) -> Option<ZonedDateTime> {
-        let written = match instant.clock {
-            Clock::Seconds if instant.millis < UNIX_TIMES_FROM => return None,
-            Clock::Offset(east) => TimeZone::fixed(Offset::from_seconds(east).ok()?),
-            Clock::Seconds | Clock::Utc => TimeZone::UTC,
-        };
-        Some(Timestamp::from_millisecond(instant.millis.0).ok()?.to_zoned_datetime(self.0.clone().unwrap_or(written)))
+        // All of a version's instants are written alike.
+        let sample = version.at.or_else(|| Some(version.routes.iter().flat_map(|route| &route.stops).next()?.start));
+        let zone = Zone::of(version.metadata.as_ref(), sample.map_or(Clock::Seconds, |instant| instant.clock));
+        Self { is_dated: sample.is_some_and(|instant| zone.local(instant).is_some()), zone }
     }
 
     /// As `09:05`.
     pub fn time(&self, instant: Instant) -> String {
-        self.local(instant)
-            .map_or_else(|| hours_and_minutes(instant.seconds()), |local| local.strftime("%H:%M").to_string())
+        let local = self.zone.local(instant);
+        local.map_or_else(|| hours_and_minutes(instant.seconds()), |local| local.strftime("%H:%M").to_string())
+    }
+
+    /// As `09:05`, or `09:05 UTC` when that is all we know: for a time that has no heading to say so.
+    pub fn lone_time(&self, instant: Instant) -> String {
+        self.time(instant) + if self.is_only_utc() { " UTC" } else { "" }
     }
 
     /// As `2026-03-03`, or empty.
     pub fn date(&self, instant: Instant) -> String {
-        self.local(instant).map(|local| local.date().to_string()).unwrap_or_default()
+        self.zone.local(instant).map(|local| local.date().to_string()).unwrap_or_default()
+    }
+
+    pub fn is_only_utc(&self) -> bool {
+        self.is_dated && self.zone.is_only_utc()
+    }
+
+    /// As `Europe/Amsterdam`, `UTC` or `UTC+01:00`, or empty for a plan with no dates.
+    pub fn zone_name(&self) -> String {
+        match self.zone.name() {
+            _ if !self.is_dated => String::new(),
+            offset if offset.starts_with(['+', '-']) => format!("UTC{offset}"),
+            name => name,
+        }
     }
 }
 

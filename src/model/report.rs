@@ -78,6 +78,12 @@ pub struct Impact {
     pub unassigned_orders: BeforeAndAfter,
     /// Pending stops that start after their window's `end`.
     pub late_stops: BeforeAndAfter,
+    /// Of the stops on the old routes, how many more the new plan serves on time. A stop that it leaves out is not on time.
+    #[serde(default)]
+    pub kept_on_time: i32,
+    /// How many seconds less the stops are overdue that both the old routes and the new plan serve.
+    #[serde(default)]
+    pub overdue_saved: f64,
     /// Violations other than overdue stops, such as an overrun or goods that are not aboard.
     pub broken_rules: BeforeAndAfter,
 }

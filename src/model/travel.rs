@@ -110,10 +110,6 @@ impl Travel {
         if let Self::Matrix { periods, .. } = self { periods } else { &[] }
     }
 
-    pub fn periods_mut(&mut self) -> &mut [TravelPeriod] {
-        if let Self::Matrix { periods, .. } = self { periods } else { &mut [] }
-    }
-
     /// Present on real roads.
     pub fn road_profile(&self) -> Option<RoadProfile> {
         match self {

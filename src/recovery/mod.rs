@@ -111,6 +111,17 @@ impl Day {
         self.state.whole_facts()
     }
 
+    /// The zone in which its times are shown.
+    #[cfg(feature = "server")]
+    pub(crate) fn zone(&self) -> crate::day::Zone {
+        self.state.zone()
+    }
+
+    #[cfg(feature = "server")]
+    pub(crate) fn as_planned(&self) -> &crate::day::AsPlanned {
+        &self.state.as_planned
+    }
+
     /// How slow each of its periods is, for the way of travelling at this index.
     #[cfg(feature = "server")]
     pub(crate) fn period_factors(&self, mode: usize) -> impl Iterator<Item = f64> {

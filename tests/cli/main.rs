@@ -80,6 +80,16 @@ fn spreadsheets_are_planned_checked_and_recovered() {
 }
 
 #[test]
+fn tables_are_in_the_plans_zone_or_say_that_they_are_in_utc() {
+    let mut plan: Value = serde_json::from_str(&DAY.replace("+01:00", "Z")).unwrap();
+    let in_utc = Desk::new().run("check - --stops", &plan.to_string(), 0).out;
+    assert!(in_utc.contains("Times are in UTC.") && in_utc.contains("10:00 UTC  delivery"), "{in_utc}");
+    plan["metadata"] = json!({"time_zone": "Asia/Tokyo"});
+    let in_tokyo = Desk::new().run("check - --stops", &plan.to_string(), 0).out;
+    assert!(in_tokyo.contains("19:00  delivery") && !in_tokyo.contains("UTC"), "{in_tokyo}");
+}
+
+#[test]
 fn a_report_reads_as_tables() {
     let ran = Desk::new().run("recover $/day.json $/disruptions.json --iterations 200 --stops", "", 0);
     for words in ["vehicle_delay ", "Old routes", "New plan", "dairy-groenekan"] {

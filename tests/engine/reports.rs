@@ -28,6 +28,54 @@ fn the_summary_names_the_event_and_tells_its_cost_from_the_saving() {
 }
 
 #[test]
+fn a_cost_is_set_against_the_last_version_and_the_plan_by_their_own_names() {
+    let mut day = start(plan(&[van("v1")], &[pickup("A", 10)], &["A"]));
+    let mut move_to = |x: i32| {
+        let report = day.at(0, &[event("address_change", json!({"order": "A", "location": km(x)}))]);
+        text(&report["summary"]).to_owned()
+    };
+    for (x, sentence) in [
+        (20, "costs 40.00, which is 20.00 more than planned."),
+        (25, "costs 50.00, which is 10.00 more than before and 30.00 more than planned."),
+        (15, "costs 30.00, which is 20.00 less than before and 10.00 more than planned."),
+        (10, "costs 20.00, which is 10.00 less than before, and as planned."),
+    ] {
+        let summary = move_to(x);
+        assert!(summary.contains(sentence), "{summary}");
+    }
+}
+
+#[test]
+fn what_was_planned_is_the_last_plan_before_the_day_began() {
+    let mut day = planned(plan(&[van("v1")], &[pickup("A", 10)], &[]));
+    let report = day.at(0, &[new_order(pickup("B", 15))]);
+    assert!(text(&report["summary"]).contains("30.00, which is 10.00 more than planned"), "{}", report["summary"]);
+}
+
+#[test]
+fn a_late_stop_that_is_dropped_is_neither_kept_on_time_nor_less_overdue() {
+    let orders = [pickup("A", 10), pickup("B", 20).window(0, 1500), pickup("C", 30)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B C"]).rules(json!({"max_overdue": 0})).leaving_at_once());
+    let report = day.at(60, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 3600}))]);
+    assert_eq!(day.route("v1"), "delay A C");
+    let impact = &report["impact"];
+    assert_eq!(impact["late_stops"], json!({"before": 1, "after": 0}));
+    assert_eq!([&impact["kept_on_time"], &impact["overdue_saved"]], [0.0, 0.0]);
+    let summary = text(&report["summary"]);
+    assert!(summary.contains("leaves 1 more order out"), "{summary}");
+    assert!(!summary.contains("on time") && !summary.contains("overdue"), "{summary}");
+}
+
+#[test]
+fn a_late_stop_that_another_van_serves_in_time_is_kept_on_time() {
+    let orders = [pickup("A", 10), pickup("B", 20).window(0, 1500)];
+    let mut day = start(plan(&[van("v1"), van("v2")], &orders, &["A B"]).leaving_at_once());
+    let report = day.at(60, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 3600}))]);
+    assert_eq!(report["impact"]["kept_on_time"], 1);
+    assert!(text(&report["summary"]).contains("keeps 1 more stop on time"), "{}", report["summary"]);
+}
+
+#[test]
 fn a_breakdown_does_not_seem_to_raise_satisfaction() {
     let late = json!({"windows": [{"start": 0, "end": 300, "latest": 900}]});
     let orders = [delivery("A", 10).stop(late), pickup("B", 20)];

@@ -35,3 +35,4 @@ mod stream;
 mod tls;
 mod upgrade;
 mod webhooks;
+mod zones;

@@ -10,6 +10,7 @@ use crate::api::app::Shared;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
+use crate::day::Zone;
 use crate::model::{Depot, Id, Jam, Order, Plan, Relation, Rules, TrafficFactor, Vehicle};
 use crate::recovery::Day;
 use crate::store::to_json;
@@ -37,6 +38,14 @@ pub struct Facts<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     #[schema(required = false)]
     jams: &'a [Jam],
+    /// The vehicles that `new_vehicle` brought.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false, value_type = Vec<Id>)]
+    extra_vehicles: Vec<&'a Id>,
+    /// The zone in which to show times, as `Europe/Amsterdam` or `+01:00`. Absent unless the plan's `metadata.time_zone`
+    /// is one that the service knows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time_zone: Option<String>,
 }
 
 /// How one way of travelling depends on the hour. The two lists multiply each other.
@@ -89,7 +98,21 @@ pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>,
 fn facts_of(day: &Day) -> JsonText {
     let plan @ Plan { depots, vehicles, orders, relations, profiles, rules, jams, .. } = &*day.facts();
     let (profiles, slow_hours) = (profiles.keys().collect(), slow_hours(day, plan));
-    JsonText(to_json(&Facts { depots, vehicles, orders, relations, profiles, rules, slow_hours, jams }))
+    let extras = vehicles.iter().filter(|vehicle| day.as_planned().is_extra(vehicle));
+    let extra_vehicles = extras.map(|vehicle| &vehicle.id).collect();
+    let time_zone = Some(day.zone()).filter(Zone::is_given).map(|zone| zone.name());
+    JsonText(to_json(&Facts {
+        depots,
+        vehicles,
+        orders,
+        relations,
+        profiles,
+        rules,
+        slow_hours,
+        jams,
+        extra_vehicles,
+        time_zone,
+    }))
 }
 
 fn slow_hours<'a>(day: &Day, plan: &'a Plan) -> Vec<SlowHours<'a>> {

@@ -258,7 +258,7 @@ impl PlayDemo {
             self.steering.steer(&mut batch.objective, &mut batch.search)?;
             let solved = watched("Recovering", &control, |control| day.recover(&batch, control))?;
             self.show.result(&solved, |report, version| {
-                let time = version.at.map(|at| WallClock::of(version).time(at)).unwrap_or_default();
+                let time = version.at.map(|at| WallClock::of(version).lone_time(at)).unwrap_or_default();
                 format!("\n== {time}  {story}\n\n{}", reports::recovery(report, version, &solved.options))
             })?;
             day = solved.day;

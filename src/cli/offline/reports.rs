@@ -24,7 +24,7 @@ fn short_table<const N: usize>(headers: [&str; N], rows: impl ExactSizeIterator<
 pub fn overview(version: &Version) -> String {
     let (clock, measures) = (WallClock::of(version), &version.measures);
     let headline = format!(
-        "{}: {} on {}, {} unassigned. {:.1} km, cost {:.2}, satisfaction {:.1}%.\n",
+        "{}: {} on {}, {} unassigned. {:.1} km, cost {:.2}, satisfaction {:.1}%.{}\n",
         printable(&version.id),
         count(version.routes.iter().map(served).sum(), "stop"),
         count(version.routes.len(), "vehicle"),
@@ -32,6 +32,7 @@ pub fn overview(version: &Version) -> String {
         measures.distance / 1000.0,
         measures.cost,
         measures.satisfaction * 100.0,
+        if clock.is_only_utc() { " Times are in UTC." } else { "" },
     );
     let routes = version.routes.iter().map(|route| {
         let time = |instant: Option<Instant>| instant.map(|instant| clock.time(instant)).unwrap_or_default();
@@ -70,7 +71,7 @@ pub fn stops(version: &Version) -> String {
         |(route, stop)| {
             [
                 route.vehicle.to_string(),
-                clock.time(stop.start),
+                clock.lone_time(stop.start),
                 word(stop.kind),
                 stop.order.as_deref().or(stop.depot.as_deref()).or(stop.vehicle.as_deref()).unwrap_or_default().into(),
                 word(stop.status),
@@ -124,7 +125,7 @@ fn measures_row(name: String, measures: &Measures, left_out: Option<u32>) -> [St
 }
 
 fn calls(calls: &[CustomerCall], clock: &WallClock) -> String {
-    let time = |instant: Option<Instant>| instant.map_or("-".into(), |instant| clock.time(instant));
+    let time = |instant: Option<Instant>| instant.map_or("-".into(), |instant| clock.lone_time(instant));
     let rows = calls.iter().map(|call| {
         let name = call.metadata.as_ref().and_then(|notes| note(notes, "name")).unwrap_or_default();
         [call.order.to_string(), word(call.stop), time(call.promised), time(call.start), word(call.why), name.into()]

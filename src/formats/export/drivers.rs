@@ -8,9 +8,9 @@ use crate::formats::clock::{WallClock, note};
 use crate::model::{Amount, Location, Route, Side, Stop, StopKind};
 
 #[rustfmt::skip]
-const HEADER: [&str; 17] = [
+const HEADER: [&str; 18] = [
     "vehicle", "stop", "kind", "order", "name", "address", "date", "arrival", "start", "departure", "window",
-    "quantity", "load", "status", "lat", "lon", "notes",
+    "quantity", "load", "status", "lat", "lon", "notes", "time_zone",
 ];
 
 /// What parts the cells. With `semicolon`, numbers have a decimal comma.
@@ -49,7 +49,7 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    fn row(&self, route: &Route, number: usize) -> [String; 17] {
+    fn row(&self, route: &Route, number: usize) -> [String; 18] {
         let stop = &route.stops[number];
         let order = stop.order.as_ref().and_then(|id| self.view.orders.get(id));
         let visit = order
@@ -84,6 +84,7 @@ impl Sheet<'_> {
             coordinate(lat.or(x)),
             coordinate(lon.or(y)),
             as_text(&other_notes(stop)),
+            as_text(&self.clock.zone_name()),
         ]
     }
 

@@ -16,7 +16,7 @@ pub struct Entry<'a> {
 }
 
 pub fn draw(version: &Version, mut vehicles: Vec<Entry>, is_change: bool) -> Vec<String> {
-    let time = version.at.map(|at| format!(" at {}", WallClock::of(version).time(at))).unwrap_or_default();
+    let time = version.at.map(|at| format!(" at {}", WallClock::of(version).lone_time(at))).unwrap_or_default();
     let measures = &version.measures;
     let line = |class: &str, colour: &str| format!(r#"<path class="{class}" stroke="{colour}" d="M0 0h26"/>"#);
     let mut rows = vec![

@@ -103,7 +103,8 @@ fn stop_marks(route: &Route, colour: &str, frame: &Frame, clock: &WallClock) -> 
             let square = format!(r#"x="{:.1}" y="{:.1}" width="14" height="14""#, x - 7.0, y - 7.0);
             return Some(format!(r#"<rect class="depot" {square}><title>{}</title></rect>"#, escaped(name)));
         }
-        let label = escaped(&format!("{name}: {} by {} at {}", word(stop.kind), route.vehicle, clock.time(stop.start)));
+        let label =
+            escaped(&format!("{name}: {} by {} at {}", word(stop.kind), route.vehicle, clock.lone_time(stop.start)));
         let paint =
             format!(r#"fill="{}" stroke="{colour}""#, if stop.status == Status::Done { "#fff" } else { colour });
         Some(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" {paint}><title>{label}</title></circle>"#))

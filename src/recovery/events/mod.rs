@@ -183,7 +183,7 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::NewVehicle { vehicle, .. } => {
             draft.state.facts.vehicles.push((**vehicle).clone());
             draft.state.tracks.push(Track::default());
-            let from = words::clock_time(draft.state.clock, vehicle.shift.start.millis);
+            let from = words::clock_time(&draft.state, vehicle.shift.start.millis);
             let detail = format!("{} can be used from {from}.", words::vehicle(vehicle));
             Applied::to_vehicle(draft.state.tracks.len() - 1, Effect::Absorbed("available", detail))
         }

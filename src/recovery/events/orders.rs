@@ -2,7 +2,7 @@
 
 use super::{Applied, Draft, Effect, Refusal};
 use crate::day::{Load, words};
-use crate::model::{Id, Instant, Location, Metadata, Order, Quantity, Seconds, Side, Visit, Window};
+use crate::model::{Id, Location, Metadata, Order, Quantity, Seconds, Side, Visit, Window};
 
 /// The result of an event for a stop that is cancelled or served. With no `side`, the whole order must be served.
 pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
@@ -40,10 +40,9 @@ fn change_visit(
 }
 
 pub fn change_windows(draft: &mut Draft, order: usize, side: Option<Side>, windows: &[Window]) -> Applied {
-    let time = |instant: Instant| words::clock_time(draft.state.clock, instant.millis);
     let what = match windows {
         [] => "no window any more".into(),
-        [only] => format!("a new window, {} to {}", time(only.start), time(only.end)),
+        [only] => format!("a new window, {}", words::clock_range(&draft.state, only.start.millis, only.end.millis)),
         _ => "new windows".into(),
     };
     change_visit(draft, order, side, &what, |visit| visit.windows = windows.to_vec())

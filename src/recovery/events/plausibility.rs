@@ -43,7 +43,7 @@ pub fn warn_of_a_leap(draft: &mut Draft, before: &State) {
     let Some(next_stop) = starts.iter().min() else { return };
     let leap = draft.now() - before.at.map_or(*next_stop, |at| at.max(*next_stop));
     if leap > LONGEST_SILENCE {
-        let (now, leap) = (words::clock_time(before.clock, draft.now()), words::duration(leap));
+        let (now, leap) = (words::clock_time(&draft.state, draft.now()), words::duration(leap));
         let passed = words::count(starts.len(), "stop");
         draft.warnings.push(format!("`at` ({now}) moves the day on by {leap}, past the time of {passed}. {ADVICE}"));
     }

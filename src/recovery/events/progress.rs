@@ -49,7 +49,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
     }
     let time = possible_time(draft, vehicle, order, side, stated);
     if report.time.is_some() && time != stated {
-        let time = words::clock_time(draft.state.clock, time);
+        let time = words::clock_time(&draft.state, time);
         draft
             .warnings
             .push(format!("The time of the report on {id} is ruled out by what is known, and was read as {time}."));
@@ -66,7 +66,7 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
         StopResult::Arrived | StopResult::Completed => {
             draft.state.facts.orders[order].failed = false;
             let punctuality = expected.map(|expected| format!(", {}", words::punctuality(time - expected)));
-            let time = words::clock_time(draft.state.clock, time);
+            let time = words::clock_time(&draft.state, time);
             Effect::Times(format!("{id} was done at {time}{}.", punctuality.unwrap_or_default()))
         }
     };
@@ -77,11 +77,8 @@ pub fn report(draft: &mut Draft, report: &StopReport) -> Applied {
 fn arrive(draft: &mut Draft, vehicle: usize, order: usize, side: Side, time: Millis) -> Applied {
     let (state, visit) = (&draft.state, draft.state.visit(order, side));
     let (name, location) = (words::vehicle(&state.facts.vehicles[vehicle]), visit.location);
-    let what = format!(
-        "{name} reached {} at {}",
-        words::order(&state.facts.orders[order]),
-        words::clock_time(state.clock, time)
-    );
+    let what =
+        format!("{name} reached {} at {}", words::order(&state.facts.orders[order]), words::clock_time(state, time));
     let about = |effect| Applied { effect, order: Some(order), side: Some(side), vehicle: Some(vehicle) };
     let seen_at = |call: &Call| if call.visit().is_some() && call.reported { call.departure } else { call.start };
     let is_outdated =
@@ -298,11 +295,11 @@ fn apply_failure(draft: &mut Draft, order: usize, side: Side, time: Millis, retr
     if let Some(visit) = facts.visit_mut(side) {
         visit.not_before = retry.map(|millis| clock.instant(millis));
     }
+    let name = words::order(facts);
     let next = match retry {
-        Some(retry) => format!("is tried again from {}", words::clock_time(clock, retry)),
+        Some(retry) => format!("is tried again from {}", words::clock_time(&draft.state, retry)),
         None => "is not tried again".into(),
     };
-    let detail =
-        format!("{} could not be served at {}, and {next}.", words::order(facts), words::clock_time(clock, time));
+    let detail = format!("{name} could not be served at {}, and {next}.", words::clock_time(&draft.state, time));
     Effect::Disruptive("failed", detail)
 }

@@ -44,8 +44,7 @@ fn left_beside(earlier: &Jam, later: &Jam) -> impl Iterator<Item = Jam> + use<> 
 }
 
 fn sentence(draft: &Draft, jam: &Jam) -> String {
-    let time =
-        |word: &str, instant: Instant| format!(" {word} {}", words::clock_time(draft.state.clock, instant.millis));
+    let time = |word: &str, instant: Instant| format!(" {word} {}", words::clock_time(&draft.state, instant.millis));
     let place = jam.area.map_or(String::new(), |area| whereabouts(&draft.state.facts, &area));
     let pace = match jam.factor {
         1.0 if jam.until.is_some() => "takes its usual time".into(),

@@ -124,6 +124,7 @@ impl Finished {
             report::version(&state, ledger, previous.version.version + 1, self.assessment, report.warnings.clone());
         let before = (&previous.state, previous.version.measures.cost);
         report.summary = report::summary(&state, &self.occasion, &report, before, &version);
+        state.as_planned.note(&version, Some(&previous.version));
         report.search.elapsed = job_budget.began.elapsed().as_micros() as f64 / 1e6;
         Recovered { day: Day { state, network, version, elsewhere: previous.elsewhere }, report, options: Vec::new() }
     }

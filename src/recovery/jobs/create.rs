@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::given_parts::cut_as_given;
 use super::join::{join, untimed};
 use super::roads;
-use crate::day::{Call, Ledger, State, Track, kind_of};
+use crate::day::{AsPlanned, Call, Ledger, State, Track, kind_of};
 use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
@@ -27,6 +27,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop, parts) =
         Default::default();
     let state = State {
+        as_planned: AsPlanned::new(&plan.vehicles),
         facts: plan,
         clock,
         at,
@@ -41,6 +42,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         parts,
     };
     let mut draft = Draft::new(state, network);
+    draft.warnings.extend(draft.state.zone_warning());
     if estimates_distances {
         draft
             .warnings
@@ -75,6 +77,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     (state.tracks, state.typical_stop) = (tracks, typical_stop);
     state.make_promises(|_, _| false);
     let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
+    state.as_planned.note(&version, None);
     Ok(Day { state, network, version, elsewhere: None })
 }
 

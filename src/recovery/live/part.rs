@@ -146,6 +146,7 @@ fn state_of(live: &LiveDay, vehicles: &[usize], orders: &[usize]) -> State {
         is_reviewed: whole.is_reviewed,
         typical_stop: whole.typical_stop,
         parts: Default::default(),
+        as_planned: whole.as_planned.clone(),
     }
 }
 

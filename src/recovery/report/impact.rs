@@ -12,6 +12,8 @@ pub fn impact(compiled: &CompiledDay, before: &Assessment, after: &Assessment) -
         planned_satisfaction: planned_satisfaction(compiled),
         unassigned_orders: count(|assessment| assessment.figures.unassigned_orders),
         late_stops: count(|assessment| assessment.figures.late_stops),
+        kept_on_time: after.punctuality.kept_on_time(&before.punctuality),
+        overdue_saved: after.punctuality.overdue_saved(&before.punctuality).seconds(),
         broken_rules: count(|assessment| assessment.broken_rules),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::calls::{DueCall, due_calls};
 use super::changes::changed_arcs;
+use super::punctuality::Punctuality;
 use super::violations::violations;
 use crate::day::{Call, Figures, Track};
 use crate::model::{Code, Measures, Side, Violation};
@@ -23,6 +24,7 @@ pub struct Assessment {
     pub figures: Figures,
     /// Violations other than overdue stops.
     pub broken_rules: usize,
+    pub punctuality: Punctuality,
 }
 
 pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
@@ -57,7 +59,15 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
     let (calls, violations) = (due_calls(compiled, tracks), violations(compiled, tracks));
     measures.calls = calls.len() as u32;
     let broken_rules = elsewhere.broken_rules + broken_rules(&violations);
-    Assessment { measures, violations, unassigned, calls, figures, broken_rules }
+    Assessment {
+        measures,
+        violations,
+        unassigned,
+        calls,
+        figures,
+        broken_rules,
+        punctuality: Punctuality::of(state, tracks),
+    }
 }
 
 pub fn broken_rules(violations: &[Violation]) -> usize {

@@ -6,6 +6,7 @@ mod impact;
 mod measures;
 mod outcomes;
 mod placements;
+mod punctuality;
 mod reasons;
 mod summary;
 mod version;

@@ -200,7 +200,7 @@ impl Judge<'_> {
         };
         let shift = track.pending().iter().filter_map(shift_of).max_by_key(|shift| shift.abs()).unwrap_or_default();
         let when = match call {
-            Some(index) => format!("{id} starts there at {}", words::clock_time(state.clock, track.calls[index].start)),
+            Some(index) => format!("{id} starts there at {}", words::clock_time(state, track.calls[index].start)),
             None if shift.abs() < Millis::SECOND => format!("{id} goes on as planned"),
             None => {
                 let way = if shift > Millis::ZERO { "later" } else { "earlier" };

@@ -58,10 +58,9 @@ pub fn summary(
             format!("The day takes {} and {}", count(after.vehicles as usize, "vehicle"), distance(after.distance))
         }
     };
-    let cost = match (version.at, to_cents(after.cost) - to_cents(previous_cost)) {
-        (None, _) => format!("It costs {:.2}, and satisfaction is {:.1}%", after.cost, 100.0 * after.satisfaction),
-        (_, change) if change.abs() < LEAST_MONEY => format!("The day still costs {:.2}", after.cost),
-        (_, change) => format!("The day now costs {:.2}, which is {} than planned", after.cost, more_or_less(change)),
+    let cost = match version.at {
+        None => format!("It costs {:.2}, and satisfaction is {:.1}%", after.cost, 100.0 * after.satisfaction),
+        Some(_) => cost_of_the_day(after.cost, previous_cost, state.as_planned.cost),
     };
     let saving = against_doing_nothing(report);
     let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
@@ -70,6 +69,19 @@ pub fn summary(
         [] => format!("{opening}. {figures}."),
         troubles => format!("{opening}. {figures}. Needs attention: {}.", troubles.join("; ")),
     }
+}
+
+/// "Planned" is the plan with which the day began, and "before" is the last version.
+fn cost_of_the_day(cost: f64, previous: f64, planned: Option<f64>) -> String {
+    let difference = |other: f64| Some(to_cents(cost) - to_cents(other)).filter(|money| money.abs() >= LEAST_MONEY);
+    let Some(change) = difference(previous).map(more_or_less) else { return format!("The day still costs {cost:.2}") };
+    let comparison = match planned.map(|planned| difference(planned).map(more_or_less)) {
+        None => format!("{change} than before"),
+        Some(None) => format!("{change} than before, and as planned"),
+        Some(Some(in_all)) if in_all == change => format!("{change} than planned"),
+        Some(Some(in_all)) => format!("{change} than before and {in_all} than planned"),
+    };
+    format!("The day now costs {cost:.2}, which is {comparison}")
 }
 
 /// So that a difference is that of the two sums as they were shown.
@@ -82,29 +94,34 @@ fn more_or_less(money: f64) -> String {
 }
 
 fn against_doing_nothing(report: &Report) -> Option<String> {
-    let (impact, Report { before, after, .. }) =
-        (report.impact.filter(|_| !report.changes.vehicles.is_empty())?, report);
-    let (spared, less_overdue) = (before.calls.saturating_sub(after.calls) as usize, before.overdue - after.overdue);
+    let impact = report.impact.filter(|_| !report.changes.vehicles.is_empty())?;
+    let spared = report.before.calls.saturating_sub(report.after.calls) as usize;
     let served = impact.unassigned_orders.before.saturating_sub(impact.unassigned_orders.after) as usize;
-    let punctual = impact.late_stops.before.saturating_sub(impact.late_stops.after) as usize;
+    let dropped = impact.unassigned_orders.after.saturating_sub(impact.unassigned_orders.before) as usize;
+    let punctual = impact.kept_on_time.max(0) as usize;
     let mended = impact.broken_rules.before.saturating_sub(impact.broken_rules.after) as usize;
     // An order that nobody serves costs nothing to drive to, so money alone would make doing nothing look best.
     let gains = [
         (served > 0).then(|| format!("serves {}", count(served, "more order"))),
         (punctual > 0).then(|| format!("keeps {} on time", count(punctual, "more stop"))),
-        (punctual == 0 && less_overdue >= 1.0)
-            .then(|| format!("cuts the time overdue by {}", duration(Millis::from_seconds(less_overdue)))),
+        (punctual == 0 && impact.overdue_saved >= 1.0)
+            .then(|| format!("cuts the time overdue by {}", duration(Millis::from_seconds(impact.overdue_saved)))),
         (served == 0 && spared > 0).then(|| format!("spares {}", count(spared, "call"))),
         (mended > 0).then(|| format!("avoids breaking {}", count(mended, "rule"))),
         (impact.saving >= LEAST_MONEY).then(|| format!("saves {:.2}", impact.saving)),
     ];
     let gains = list(&gains.into_iter().flatten().collect::<Vec<_>>());
-    match (gains.is_empty(), impact.saving <= -LEAST_MONEY) {
-        (true, false) => None,
-        (true, true) => Some(format!("recovering costs {}", more_or_less(-impact.saving))),
-        (false, true) => Some(format!("recovering {gains} for {}", more_or_less(-impact.saving))),
-        (false, false) => Some(format!("recovering {gains}")),
-    }
+    let has_gains = !gains.is_empty();
+    let outcome = match (has_gains, impact.saving <= -LEAST_MONEY) {
+        (false, false) => None,
+        (false, true) => Some(format!("costs {}", more_or_less(-impact.saving))),
+        (true, true) => Some(format!("{gains} for {}", more_or_less(-impact.saving))),
+        (true, false) => Some(gains),
+    };
+    let loss = (dropped > 0).then(|| format!("leaves {} out", count(dropped, "more order")));
+    let clauses: Vec<String> = outcome.into_iter().chain(loss).collect();
+    let conjunction = if has_gains { ", but " } else { " and " };
+    (!clauses.is_empty()).then(|| format!("recovering {}", clauses.join(conjunction)))
 }
 
 /// A driver who is not told of this sets out too late, even for a route that has not changed.
@@ -117,7 +134,7 @@ fn early_departures(state: &State, previous: &State) -> Option<String> {
     });
     match &earlier.collect::<Vec<_>>()[..] {
         [] => None,
-        [(name, time)] => Some(format!("{name} must leave earlier, at {}", words::clock_time(state.clock, *time))),
+        [(name, time)] => Some(format!("{name} must leave earlier, at {}", words::clock_time(state, *time))),
         several => {
             let names: Vec<&String> = several.iter().map(|(name, _)| name).collect();
             Some(format!("{} must leave earlier", list(&names)))
