@@ -54,3 +54,35 @@ test('a plan in seconds shows times of day, unless it is too short to have any',
   assert.equal(clockOf(0, 1236).show(912), '912 s');
   assert.equal(clockOf(0, 1236).read('930'), 930);
 });
+
+const inZone = (known, first, last) => new Clock(first, [seconds(first), seconds(last)], undefined, { known });
+
+test('times are shown and read in the plan’s zone, and sent as the plan was written', () => {
+  for (const [zone, shown, caption] of [
+    ['Europe/Amsterdam', '14:00', 'Tue 7 Jul 2026 · Europe/Amsterdam'],
+    ['Pacific/Honolulu', '02:00 +1d', 'Mon 6 Jul 2026 · Pacific/Honolulu'],
+    ['+05:30', '17:30', 'Tue 7 Jul 2026 · UTC+05:30'],
+    [undefined, '12:00', 'Tue 7 Jul 2026 · UTC'],
+    ['Mars/Olympus', '12:00', 'Tue 7 Jul 2026 · UTC (the zone "Mars/Olympus" is not known)'],
+  ]) {
+    const clock = inZone(zone, '2026-07-07T06:00:00Z', '2026-07-07T15:00:00Z');
+    assert.equal(clock.show(seconds('2026-07-07T12:00:00Z')), shown);
+    assert.equal(clock.instant(clock.read(shown)), '2026-07-07T12:00:00Z');
+    assert.equal(clock.caption, caption);
+  }
+});
+
+test('across a clock change every time is the wall’s, and reads back as itself', () => {
+  const spring = inZone('Europe/Amsterdam', '2026-03-29T01:00:00+01:00', '2026-03-29T17:00:00+02:00');
+  assert.equal(spring.show(seconds('2026-03-29T09:00:00+02:00')), '09:00');
+  assert.equal(spring.remark('02:30'), 'Read as 03:30');
+  const autumn = inZone('Europe/Amsterdam', '2026-10-24T22:00:00+02:00', '2026-10-25T06:00:00+01:00');
+  assert.equal(autumn.show(seconds('2026-10-25T02:30:00+02:00')), '02:30 +1d');
+  assert.equal(autumn.show(seconds('2026-10-25T02:30:00+01:00')), '02:30 +1d (2nd)');
+  const noMidnight = inZone('America/Santiago', '2026-09-06T08:00:00-03:00', '2026-09-06T17:00:00-03:00');
+  for (const clock of [spring, autumn, noMidnight]) {
+    for (let time = clock.span[0] - 100_000; time < clock.span[1] + 100_000; time += 601) {
+      assert.equal(clock.read(clock.show(time, true)), time);
+    }
+  }
+});

@@ -4,7 +4,18 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, dayWithAChoice, smallDay } from './support/plans.js';
-import { apply, block, figure, fillEvent, panel, press, preview, see, setNow } from './support/steps.js';
+import {
+  apply,
+  block,
+  figure,
+  fillEvent,
+  press,
+  preview,
+  see,
+  setNow,
+  seeVersion,
+  openVersion,
+} from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -20,13 +31,6 @@ async function previewLongDelay(t, options) {
   await fillEvent(opened.page, 'van-1', 'Delay', { 'Held up for (minutes)': '130' });
   await preview(opened.page);
   return opened;
-}
-
-async function openVersion(page, number) {
-  await press(page, 'History');
-  await panel(page)
-    .getByRole('button', { name: new RegExp(`^Version ${number}`) })
-    .click();
 }
 
 test('options stand side by side, and the chosen one is shown, applied and kept in the history', async (t) => {
@@ -85,7 +89,7 @@ test('small drifts add up to a call, which is counted from the promise', async (
   const { page, api } = await open(t, smallDay());
   const delay = (minutes) => ({ type: 'vehicle_delay', vehicle: 'van-1', delay: 60 * minutes });
   await api('/disruptions', { at: at('09:15'), events: [delay(55)] });
-  await see(page, 'Version 2 has come in');
+  await seeVersion(page, 2);
   await setNow(page, '10:11');
   await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '10' });
   await preview(page);
@@ -150,3 +154,15 @@ for (const [screen, viewport] of [
     assert.equal(cutNames, 0);
   });
 }
+
+test('a late stop that is dropped is not said to be kept on time', async (t) => {
+  const plan = smallDay();
+  plan.rules.max_overdue = 0;
+  const { page } = await open(t, plan);
+  await setNow(page, '9:15');
+  await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '240' });
+  await preview(page);
+  const said = await page.locator('.impact').innerText();
+  assert.match(said, /leaves \d more orders? out/);
+  assert.doesNotMatch(said, /on time|past limits/);
+});

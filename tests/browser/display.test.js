@@ -20,6 +20,7 @@ import {
   see,
   setNow,
   upload,
+  seeVersion,
 } from './support/steps.js';
 
 const { service, open } = setUp();
@@ -90,7 +91,8 @@ test('tiles come from the operator’s address, with their credit as text', asyn
   await page.locator('.leaflet-tile-loaded').first().waitFor();
   await see(page, '© <b>Maps</b>');
   assert.equal(await page.getByText('For a street map').count(), 0);
-  // The tile that holds the depot.
+  // The tile that holds the depot, which need not be the first to load.
+  await page.locator('.leaflet-tile-loaded[src$="/12/2106/1351.svg"]').waitFor();
   assert.ok(asked.includes('/12/2106/1351.svg'), asked.join());
 });
 
@@ -148,7 +150,7 @@ test('an event is raised and applied by keyboard alone', async (t) => {
   await keys('Enter', '1', 'Enter');
   await see(page, 'Before and after');
   await keys('Control+Enter');
-  await see(page, 'Applied as version 2.');
+  await seeVersion(page, 2);
   assert.equal((await api()).at, '2026-03-03T07:30:00+01:00');
   assert.equal((await api('/facts')).orders[4].quantity, 1);
 });
@@ -183,3 +185,9 @@ for (const colorScheme of ['light', 'dark']) {
     await audit();
   });
 }
+
+test('a zone that the service does not know is named, even if the browser takes it for one', async (t) => {
+  const { page } = await open(t, { ...smallDay(), metadata: { time_zone: 'BST' } });
+  await see(page.getByRole('banner'), 'UTC+01:00 (the zone "BST" is not known)');
+  await block(page, /^Florist Bloem, 10:00–10:10/).waitFor();
+});

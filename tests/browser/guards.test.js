@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay } from './support/plans.js';
-import { apply, block, fillEvent, find, panel, press, preview, see } from './support/steps.js';
+import { apply, block, fillEvent, find, panel, press, preview, see, seeVersion } from './support/steps.js';
 
 const { service, visit } = setUp(['--api-keys', 'writer', '--read-keys', 'reader']);
 service.key = 'writer';
@@ -24,7 +24,7 @@ test('a key is asked for until one is right, and again when it may only read', a
   await enterKey(page, 'not accepted', 'reader');
   await page.getByText('Live', { exact: true }).waitFor();
   await service.api('plans/guarded/disruptions', { at: at('09:00'), events: [] });
-  await see(page, 'Version 2 has come in');
+  await seeVersion(page, 2);
 
   await fillEvent(page, 'van-1', 'Delay');
   await press(page, 'Preview');

@@ -4,7 +4,20 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay } from './support/plans.js';
-import { apply, block, field, figure, fillEvent, panel, press, preview, see, setNow } from './support/steps.js';
+import { relayTo } from './support/relay.js';
+import {
+  apply,
+  block,
+  field,
+  figure,
+  fillEvent,
+  panel,
+  press,
+  preview,
+  see,
+  setNow,
+  planByIterations,
+} from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -42,7 +55,9 @@ test('a re-plan is applied and undone, and the history shows each version', asyn
   const { page, api } = await open(t, { ...smallDay(), routes });
   await press(page, 'Re-plan');
   await field(page, 'Search for (seconds)').fill('1');
+  const searches = await planByIterations(page, 200);
   await preview(page);
+  assert.deepEqual(searches, [{ time_limit: 1 }]);
   await apply(page);
   assert.notDeepEqual(routesOf(await api()), ['AD', 'BE', 'CF']);
   const replanned = await figure(page, 'Distance');
@@ -67,7 +82,7 @@ test('a re-plan is applied and undone, and the history shows each version', asyn
 test('a version made elsewhere appears, moves now on, and leaves a form alone', async (t) => {
   const { page, api } = await open(t, smallDay());
   await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '7' });
-  await api('/disruptions', delay('09:30'));
+  await Promise.all([see(page, 'Version 2 has come in'), api('/disruptions', delay('09:30'))]);
   await block(page, /^Held up, 09:30–09:35 · van-2/).waitFor();
   assert.equal(await page.getByLabel('Now', { exact: true }).inputValue(), '09:30');
   assert.equal(await field(page, 'Held up for (minutes)').inputValue(), '7');
@@ -88,8 +103,8 @@ test('a preview that the plan has outrun is worked out again, or applied to the 
   await block(page, /^Held up, 09:30/).waitFor();
   await see(page, 'Before and after');
   await api('/disruptions', delay('09:45'));
-  await press(page, 'Apply unseen');
-  await see(page, 'Applied as version 4.');
+  // The toast goes by itself, so the watch for it begins first.
+  await Promise.all([see(page, 'Applied as version 4.'), press(page, 'Apply unseen')]);
   assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
 });
 
@@ -108,7 +123,7 @@ test('a plan that was replaced while its tab was hidden is shown anew', async (t
 });
 
 test('the page says when the service is away, and catches up when it is back', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api } = await open(t, smallDay(), { on: await relayTo(service, t) });
   await service.stop();
   await see(page, 'No connection');
   await service.start();

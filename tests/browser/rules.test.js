@@ -4,7 +4,18 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay } from './support/plans.js';
-import { apply, field, fillEvent, find, panel, press, preview, see, setNow } from './support/steps.js';
+import {
+  apply,
+  field,
+  fillEvent,
+  find,
+  panel,
+  press,
+  preview,
+  see,
+  setNow,
+  planByIterations,
+} from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -118,7 +129,7 @@ test('a re-plan for even work shows the gap that it closes', async (t) => {
   const { imbalance } = (await api()).measures;
   await press(page, 'Re-plan');
   await field(page, 'Aim').selectOption('Even work for all vehicles');
-  await field(page, 'Search for (seconds)').fill('1');
+  await planByIterations(page, 1000);
   await preview(page);
   await see(panel(page), 'Gap in workload');
   await apply(page);

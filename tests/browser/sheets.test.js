@@ -85,3 +85,18 @@ test('a vehicle that is back goes out again, and its return is on the timeline, 
   assert.match(first.text, /Back at hub[^]*Load at hub[^]*Atelier[^]*Back at hub/);
   assert.match(second.text, /Fietsen Zuid\s+555 0100 · Side door/);
 });
+
+test('the page, the summary and the paper show a plan that was sent in UTC in its own zone', async (t) => {
+  const plan = JSON.parse(JSON.stringify(smallDay()).replaceAll('+01:00', 'Z').replaceAll('03-03', '07-07'));
+  const { page, api } = await open(t, { ...plan, metadata: { time_zone: 'Europe/Amsterdam' } });
+  await block(page, /^Florist Bloem, 12:00–12:10/).waitFor();
+  await setNow(page, '9:15');
+  await fillEvent(page, 'Bloem', 'Change window', { From: '12:30', Until: '13:00' });
+  await preview(page);
+  assert.match(await page.locator('.summary').innerText(), /a new window, 12:30 to 13:00;/);
+  await apply(page);
+  assert.equal((await api()).at, '2026-07-07T07:15:00Z');
+  assert.equal((await api('/facts')).orders[1].delivery.windows[0].start, '2026-07-07T10:30:00Z');
+  const [{ text }] = await print(page, 'Every driver');
+  assert.match(text, /Europe\/Amsterdam[^]*Florist Bloem\s+555 0100\s+12:30–13:00/);
+});

@@ -5,12 +5,24 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { smallDay } from './support/plans.js';
-import { apply, block, figure, fillEvent, panel, press, preview, see, upload } from './support/steps.js';
+import {
+  apply,
+  block,
+  figure,
+  fillEvent,
+  panel,
+  press,
+  preview,
+  see,
+  upload,
+  planByIterations,
+} from './support/steps.js';
 
 const { service, visit, open } = setUp();
 
 test('one click gives a planned demo day, which recovers from a breakdown', async (t) => {
   const page = await visit(t, '/');
+  await planByIterations(page, 20);
   await press(page, 'Open a demo day');
   await see(page, 'Version 2');
   const { routes } = await service.api('plans/demo');

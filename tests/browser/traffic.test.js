@@ -4,7 +4,19 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, smallDay, spokes, withoutCoordinates } from './support/plans.js';
-import { apply, field, fillEvent, find, openVersion, panel, press, preview, see, setNow } from './support/steps.js';
+import {
+  apply,
+  field,
+  fillEvent,
+  find,
+  openVersion,
+  panel,
+  press,
+  preview,
+  see,
+  setNow,
+  drawn,
+} from './support/steps.js';
 
 const { open, service } = setUp();
 
@@ -23,6 +35,7 @@ const jamKey = (page) => page.getByRole('list', { name: 'Legend' }).getByText('J
 const arrivalAtFlorist = ({ routes }) => routes[0].stops.find(({ order }) => order === 'B').arrival;
 
 async function middleOfMap(page) {
+  await drawn(page);
   const { x, y, width, height } = await page.locator('.map').boundingBox();
   return { x: x + width / 2, y: y + height / 2 };
 }

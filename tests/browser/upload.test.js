@@ -106,16 +106,20 @@ test('tomorrow starts from the running vehicles and the orders that are ticked',
   const events = [
     { type: 'stop_failed', order: 'B' },
     { type: 'vehicle_breakdown', vehicle: 'van-3' },
+    { type: 'new_vehicle', vehicle: { id: 'hired', depot: 'hub', shift: { start: at('16:00') } } },
   ];
   await api('/disruptions', { at: at('10:05'), events });
   await see(page, 'Version 2');
   await setNow(page, '12:30');
   await press(page, 'Tomorrow');
   await see(panel(page), 'Orders left over (1 of 2)');
+  await see(panel(page), 'Vehicles (2 of 4)');
   await panel(page).getByLabel('Fietsen Zuid').check();
+  await field(page, 'Time zone').fill('Europe/Amsterdam');
   await press(page, 'Start the day');
   await opened(page, `${id}-2026-03-04`);
   await see(page, '2 orders and 2 vehicles are ready.');
+  await see(page.getByRole('banner'), 'Wed 4 Mar 2026 · Europe/Amsterdam');
   const { orders } = await service.api(`plans/${id}-2026-03-04/input`);
   assert.deepEqual(
     orders.map((order) => [order.id, order.delivery.windows[0].start]),

@@ -25,6 +25,7 @@
  * @property {string} job
  * @property {Option & { base: Day, options: Option[] }} [result] The option that is chosen, among all of them.
  * @property {string} [failure]
+ * @property {{ save: () => Promise<Option>, isLost: boolean }} [saving] From the press of Apply until the outcome is known.
  */
 
 const blank = () => ({
@@ -32,6 +33,8 @@ const blank = () => ({
   /** An earlier version that is being looked at. */
   past: /** @type {Day | null} */ (null),
   preview: /** @type {Preview | null} */ (null),
+  /** How often a preview has been sent to be applied. */
+  saves: 0,
   /** The report that the panel shows: of the version just applied, or of one from the history. */
   record: /** @type {{ day: Day, report: Report | null } | null} */ (null),
   task: /** @type {Task | null} */ (null),

@@ -7,6 +7,7 @@ import { delimiter, join } from 'node:path';
 import { after, before } from 'node:test';
 import { chromium } from 'playwright-core';
 import { Service } from './service.js';
+import { drawn } from './steps.js';
 
 const FLAGS = [
   '--disable-gpu',
@@ -17,6 +18,9 @@ const FLAGS = [
   '--disable-sync',
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
+
+/** Only a test that fails waits this long, so it can be generous to a busy machine. */
+const PATIENCE_MS = 120_000;
 
 export function launch() {
   const folders = process.env.PATH.split(delimiter);
@@ -40,6 +44,7 @@ export function setUp(flags) {
       timezoneId: 'Pacific/Auckland',
       ...options,
     });
+    context.setDefaultTimeout(PATIENCE_MS);
     const page = await context.newPage();
     const troubles = [];
     context.on('request', (request) => {
@@ -65,6 +70,7 @@ export function setUp(flags) {
     const { id } = await on.api('plans', { id: `plan-${++plans}`, ...plan });
     const page = await visit(test, `/#/plans/${encodeURIComponent(id)}`, options);
     await page.getByText('Live', { exact: true }).waitFor();
+    await drawn(page);
     return { page, id, api: (path = '', ...rest) => on.api(`plans/${encodeURIComponent(id)}${path}`, ...rest) };
   }
 

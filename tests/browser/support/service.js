@@ -15,6 +15,7 @@ export class Service {
   #folder = mkdtempSync(join(tmpdir(), 'dispatch-browser-'));
   #child;
   #flags;
+  isRunning = false;
   url;
   key;
 
@@ -22,19 +23,20 @@ export class Service {
     this.#flags = flags;
   }
 
-  /** A second start keeps the port and the data. */
+  /** A second start keeps the data. It takes a new port, since any other program may have taken the old one. */
   async start() {
-    const address = this.url ? new URL(this.url).host : '127.0.0.1:0';
-    const flags = ['serve', '--listen', address, '--data-dir', this.#folder, '--log', 'warn', ...this.#flags];
+    const flags = ['serve', '--listen', '127.0.0.1:0', '--data-dir', this.#folder, '--log', 'warn', ...this.#flags];
     this.#child = spawn(BINARY, flags, { env: { PATH: process.env.PATH }, stdio: ['ignore', 'pipe', 'inherit'] });
     for await (const line of createInterface(this.#child.stdout)) {
       this.url = /http:\/\/[\d.:]+/.exec(line)[0];
+      this.isRunning = true;
       return this;
     }
     throw new Error(`${BINARY} did not start`);
   }
 
   async stop() {
+    this.isRunning = false;
     if (this.#child.kill()) await once(this.#child, 'exit');
   }
 
@@ -46,6 +48,8 @@ export class Service {
   /** Calls the API as another system would. */
   async api(path, body, method = body ? 'POST' : 'GET') {
     const headers = { 'Content-Type': 'application/json', Prefer: 'wait=60', Authorization: `Bearer ${this.key}` };
+    // A connection that is kept open may be closed as idle just as it is used again.
+    headers.Connection = 'close';
     const response = await fetch(`${this.url}/v1/${path}`, { method, headers, body: body && JSON.stringify(body) });
     const text = await response.text();
     assert.ok(response.ok, text);

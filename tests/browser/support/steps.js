@@ -6,6 +6,24 @@ export const press = (scope, name) => scope.getByRole('button', { name, exact: t
 
 export const see = (scope, text) => scope.getByText(text).first().waitFor();
 
+/** A toast tells of a new version too, but may be gone before a busy machine looks. */
+export const seeVersion = (page, version) => page.getByRole('banner').getByText(`Version ${version}`).waitFor();
+
+/** Gives the page's plans a count of iterations, since what a time limit allows depends on the machine. */
+export async function planByIterations(page, iterations) {
+  const asked = [];
+  await page.route('**/optimize', (route) => {
+    const body = route.request().postDataJSON();
+    asked.push(body.search);
+    return route.continue({ postData: JSON.stringify({ ...body, search: { iterations } }) });
+  });
+  return asked;
+}
+
+/** The map is fitted to its frame once the browser has laid that out, which it does only as it draws. */
+export const drawn = (page) =>
+  page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+
 export const field = (page, label) => panel(page).getByLabel(label, { exact: true });
 
 /** A stop on the timeline. */
@@ -54,7 +72,8 @@ export async function apply(page) {
 }
 
 /** How much of the map's canvas has the colour of the first vehicle, across or down, from 0 to 1. */
-export function paintedExtent(page) {
+export async function paintedExtent(page) {
+  await drawn(page);
   return page.locator('.map-overlay').evaluate((canvas) => {
     const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
     const [columns, rows] = [new Set(), new Set()];

@@ -1,12 +1,12 @@
-// Every change is first a dry run, which is then applied or discarded.
+// Every change is first a dry run, which can be changed until it is applied or discarded.
 
-import { attempt, messageOf, toast } from '../lib/toast.js';
-import { Refusal, call, json, planPath } from '../service/client.js';
+import { attempt, messageOf } from '../lib/toast.js';
+import { planPath } from '../service/client.js';
 import { fetchDay, fetchOptions } from '../service/days.js';
 import { ended } from '../service/jobs.js';
+import { write } from '../service/write.js';
 import { currentDay, state, update } from '../state.js';
 import { nowInstant } from './now.js';
-import { ownJobs, refresh } from './plan.js';
 
 /** @import { Job } from 'api' */
 /** @import { Change, Draft, Option, Preview } from '../state.js' */
@@ -17,12 +17,13 @@ const MOST_OPTIONS = 4;
 /**
  * @param {Change} change
  * @param {boolean} isDry
+ * @param {string} [key]
  * @returns {Promise<Job>}
  */
-function submit({ route, drafts, body }, isDry) {
+export function submit({ route, drafts, body }, isDry, key) {
   const options = isDry ? MOST_OPTIONS : undefined;
   const events = route === 'disruptions' && { events: drafts.map((draft) => draft.event), options };
-  return json(`${planPath(currentDay().version.id)}/${route}`, { body: { ...body, ...events, dry_run: isDry } });
+  return write(`${planPath(currentDay().version.id)}/${route}`, { body: { ...body, ...events, dry_run: isDry } }, key);
 }
 
 /**
@@ -30,8 +31,12 @@ function submit({ route, drafts, body }, isDry) {
  * @param {Change} change
  */
 export async function previewChange(change) {
+  if (state.preview?.saving)
+    throw new Error('The open preview may have been applied already. Go back to it to find out.');
+  const saves = state.saves;
   const job = await submit(change, true);
-  if (state.day?.version.id !== job.plan) return;
+  // If Apply was pressed meanwhile, this would offer the same events a second time.
+  if (state.day?.version.id !== job.plan || state.saves !== saves) return;
   cancelRunning();
   const preview = { change, job: job.id };
   update({ preview, progress: 0, task: null, past: null, record: null });
@@ -68,7 +73,7 @@ export function previewEvents(drafts) {
  * @param {Change} change
  * @param {Record<string, unknown>} [settings]
  */
-function renewed(change, settings = {}) {
+export function renewed(change, settings = {}) {
   if (change.route === 'retract') return change;
   const hasBegun = change.body.at !== undefined || currentDay().at !== null;
   return { ...change, body: { ...change.body, ...settings, at: hasBegun ? nowInstant() : undefined } };
@@ -99,57 +104,13 @@ export function discard() {
 function cancelRunning() {
   const { preview } = state;
   // It may have ended just now, and then there is nothing left to cancel.
-  if (preview && !preview.result && !preview.failure) call(`jobs/${preview.job}`, { method: 'DELETE' }).catch(() => {});
+  if (preview && !preview.result && !preview.failure)
+    write(`jobs/${preview.job}`, { method: 'DELETE' }).catch(() => {});
 }
-
-let isApplying = false;
 
 /** @param {Option} option */
 export function chooseOption(option) {
   const { preview } = state;
-  if (!preview?.result || preview.result.name === option.name || isApplying) return;
+  if (!preview?.result || preview.result.name === option.name || preview.saving) return;
   update({ preview: { ...preview, result: { ...preview.result, ...option } } });
 }
-
-/** @param {(preview: Preview, shown: NonNullable<Preview['result']>) => Promise<Option>} save */
-const applyBy = (save) =>
-  attempt(async () => {
-    const { preview } = state;
-    if (!preview?.result || isApplying) return;
-    isApplying = true;
-    try {
-      const { day, report } = await save(preview, preview.result);
-      if (state.preview !== preview) return;
-      const { version } = day.version;
-      await refresh(version).finally(() => {
-        // The stored day has the vehicles' usual colours, as the map now does.
-        const record = { day: state.day?.version.version === version ? state.day : day, report };
-        update({ preview: null, record, selection: null });
-      });
-      toast(`Applied as version ${version}.`);
-    } finally {
-      isApplying = false;
-    }
-  });
-
-/** Makes exactly what is shown the current version. */
-export const apply = () =>
-  applyBy(async ({ job }, shown) => {
-    ownJobs.add(job);
-    try {
-      const body = shown.options.length > 1 ? { option: shown.name } : {};
-      await call(`jobs/${job}/apply`, { body, headers: { 'Idempotency-Key': `apply-${job}` } });
-    } catch (error) {
-      if (error instanceof Refusal && error.status === 409) await refresh(currentDay().version.version + 1);
-      throw error;
-    }
-    return shown;
-  });
-
-/** For a plan that moves on faster than a preview can be read: solves again on its latest version, and keeps that. */
-export const applyToLatest = () =>
-  applyBy(async ({ change }, { base }) => {
-    const job = await submit(renewed(change), false);
-    ownJobs.add(job.id);
-    return (await fetchOptions(await ended(job), base))[0];
-  });

@@ -1,6 +1,7 @@
 // A plan's own time. Inside the page an instant is a number of seconds; the viewer's time zone never comes into it.
 
 import { duration, number } from '../lib/format.js';
+import { Zone, offsetIn, secondsEast } from './zone.js';
 
 /** @import { Instant } from 'api' */
 
@@ -15,6 +16,8 @@ const MORNING = 7 * 3600;
 const DAWN = 5 * 3600;
 /** With no am or pm, and no leading zero. */
 const BARE_HOUR = /^(?:[1-9]|1[01])(?:[:.]?\d\d)?$/;
+/** Marks a time in the hour that comes again when the clocks go back. */
+const SECOND_TIME = ' (2nd)';
 const TIME_OF_DAY = /^(\d{1,2})(?:[:.h]?(\d\d)(?::(\d\d))?)? ?(am|pm)? ?(?:([+−-]\d+) ?d)?$/;
 
 /** @param {Instant} instant */
@@ -24,20 +27,28 @@ export const seconds = (instant) => (typeof instant === 'number' ? instant : Dat
 const two = (value) => String(Math.floor(value)).padStart(2, '0');
 
 export class Clock {
+  /** The offset in which instants are sent. */
+  #written;
+  /** What the wall's clock reads as the plan's date begins, and at each end of the span. */
+  #dayBegins;
+  #hours;
+
   /**
    * @param {Instant} sample Any instant, as the plan answers it.
    * @param {[number, number]} span The day's first and last moment.
    * @param {number} horizon The last moment that the plan's input names. Unlike the span, routes do not move it.
+   * @param {{ known?: string | null, named?: unknown }} [zone] As the service knows it, and as the plan's metadata has it.
    */
-  constructor(sample, span, horizon = span[1]) {
-    const offset = /([+-])(\d\d):(\d\d)$/.exec(String(sample));
+  constructor(sample, span, horizon = span[1], { known, named } = {}) {
+    this.#written = offsetIn(String(sample));
     this.span = span;
     this.isText = typeof sample === 'string';
     this.isDated = this.isText || span[0] > UNIX;
     this.isCount = !this.isDated && horizon < SHORTEST_DAY;
-    this.zone = offset?.[0] ?? 'Z';
-    this.east = offset ? Number(`${offset[1]}1`) * (Number(offset[2]) * 3600 + Number(offset[3]) * 60) : 0;
-    this.midnight = Math.floor((span[0] + this.east) / DAY) * DAY - this.east;
+    this.zone = this.isDated ? new Zone(this.#written, known, named) : new Zone('Z');
+    this.#hours = span.map((time) => this.zone.reading(time));
+    this.#dayBegins = Math.floor(this.#hours[0] / DAY) * DAY;
+    this.midnight = this.zone.times(this.#dayBegins)[0];
     /** How far one press moves "now". */
     this.step = this.isCount ? Math.max(1, 10 ** Math.floor(Math.log10((span[1] - span[0]) / 10))) : 900;
     /** What durations are typed in. */
@@ -51,7 +62,8 @@ export class Clock {
    */
   instant(time) {
     if (!this.isText) return time;
-    return new Date(Math.round((time + this.east) * 1000)).toISOString().replace(/(\.000)?Z$/, this.zone);
+    const written = new Date(Math.round((time + secondsEast(this.#written)) * 1000));
+    return written.toISOString().replace(/(\.000)?Z$/, this.#written);
   }
 
   /**
@@ -60,11 +72,13 @@ export class Clock {
    */
   show(time, isExact = false) {
     if (this.isCount) return `${isExact ? time : Math.round(time)} s`;
-    const days = Math.floor((time - this.midnight) / DAY);
-    const rest = time - this.midnight - days * DAY;
+    const reading = this.zone.reading(time);
+    const days = Math.floor((reading - this.#dayBegins) / DAY);
+    const rest = reading - this.#dayBegins - days * DAY;
     const tail = isExact && Math.floor(rest % 60) ? `:${two(rest % 60)}` : '';
-    const date = days || (isExact && this.#meansNextDay(time)) ? ` ${days < 0 ? '' : '+'}${days}d` : '';
-    return `${two(rest / 3600)}:${two((rest / 60) % 60)}${tail}${date}`;
+    const date = days || (isExact && this.#meansNextDay(reading)) ? ` ${days < 0 ? '' : '+'}${days}d` : '';
+    const again = time - this.zone.times(reading)[0] >= 1 ? SECOND_TIME : '';
+    return `${two(rest / 3600)}:${two((rest / 60) % 60)}${tail}${date}${again}`;
   }
 
   /** @param {{ start: number, end: number }} range */
@@ -101,12 +115,25 @@ export class Clock {
    * @param {number} [from] The start of the range that it ends.
    */
   read(typed, from = -Infinity) {
-    const time = this.#readAsWritten(typed);
-    if (time === null || this.isCount || !BARE_HOUR.test(typed.trim())) return time;
-    const [[first, last], hour] = [this.span, time - this.midnight];
-    const isTooEarly = time < first && hour < MORNING && (hour < DAWN || time + HALF_DAY <= last);
-    const isAfternoon = from > -Infinity ? time < from && from <= time + HALF_DAY : isTooEarly;
-    return isAfternoon ? time + HALF_DAY : time;
+    const reading = this.#readAsWritten(typed);
+    if (reading === null) return null;
+    const isAfternoon = !this.isCount && BARE_HOUR.test(typed.trim()) && this.#meansAfternoon(reading, from);
+    const times = this.zone.times(isAfternoon ? reading + HALF_DAY : reading);
+    return times[typed.trim().endsWith(SECOND_TIME) ? times.length - 1 : 0];
+  }
+
+  /**
+   * @param {number} reading
+   * @param {number} from
+   */
+  #meansAfternoon(reading, from) {
+    if (from > -Infinity) {
+      const start = this.zone.reading(from);
+      return reading < start && start <= reading + HALF_DAY;
+    }
+    const [first, last] = this.#hours;
+    const hour = reading - this.#dayBegins;
+    return reading < first && hour < MORNING && (hour < DAWN || reading + HALF_DAY <= last);
   }
 
   /**
@@ -116,32 +143,35 @@ export class Clock {
    */
   remark(typed, from) {
     const time = this.read(typed, from);
-    return time === null || time === this.#readAsWritten(typed) ? '' : `Read as ${this.show(time)}`;
+    return time === null || this.zone.reading(time) === this.#readAsWritten(typed) ? '' : `Read as ${this.show(time)}`;
   }
 
-  /** @param {string} typed */
+  /**
+   * Gives what the wall's clock would read.
+   * @param {string} typed
+   */
   #readAsWritten(typed) {
-    const text = typed.trim().toLowerCase();
+    const text = typed.trim().toLowerCase().replace(SECOND_TIME, '');
     const plain = (this.isCount ? /^(-?\d+(?:[.,]\d+)?) ?s?$/ : /^(-?\d+(?:[.,]\d+)?) ?s$/).exec(text);
-    if (plain && !this.isText) return Number(plain[1].replace(',', '.'));
+    if (plain && !this.isText) return this.zone.reading(Number(plain[1].replace(',', '.')));
     const parts = this.isCount ? null : TIME_OF_DAY.exec(text);
     if (!parts) return null;
     const [hour, minute, second] = parts.slice(1, 4).map((part) => Number(part ?? 0));
     const [half, days] = parts.slice(4);
     if (minute > 59 || second > 59 || hour > (half ? 12 : 24)) return null;
     const hours = half ? (hour % 12) + (half === 'pm' ? 12 : 0) : hour;
-    const time = this.midnight + hours * 3600 + minute * 60 + second;
-    if (days) return time + Number(days.replace('−', '-')) * DAY;
-    return this.#meansNextDay(time) ? time + DAY : time;
+    const reading = this.#dayBegins + hours * 3600 + minute * 60 + second;
+    if (days) return reading + Number(days.replace('−', '-')) * DAY;
+    return this.#meansNextDay(reading) ? reading + DAY : reading;
   }
 
   /**
    * On a night shift, 01:00 is after midnight.
-   * @param {number} time
+   * @param {number} reading
    */
-  #meansNextDay(time) {
-    const [first, last] = this.span;
-    return last > this.midnight + DAY && time < first && time + DAY - last < first - time;
+  #meansNextDay(reading) {
+    const [first, last] = this.#hours;
+    return last > this.#dayBegins + DAY && reading < first && reading + DAY - last < first - reading;
   }
 
   /**
@@ -149,13 +179,13 @@ export class Clock {
    * @param {number} days After the plan's own.
    */
   date(days) {
-    return new Date((this.midnight + this.east + days * DAY) * 1000).toISOString().slice(0, 10);
+    return new Date((this.#dayBegins + days * DAY) * 1000).toISOString().slice(0, 10);
   }
 
-  /** Such as "Tue 3 Mar 2026, UTC+01:00". */
+  /** Such as "Tue 3 Mar 2026 · Europe/Amsterdam". */
   get caption() {
     if (!this.isDated) return this.isCount ? 'Times in seconds' : 'Times from the plan’s zero';
-    const date = new Date((this.midnight + this.east) * 1000).toUTCString().slice(0, 16);
-    return `${date.replace(/, 0?/, ' ')} · UTC${this.east ? this.zone : ''}`;
+    const date = new Date(this.#dayBegins * 1000).toUTCString().slice(0, 16);
+    return `${date.replace(/, 0?/, ' ')} · ${this.zone.caption}`;
   }
 }

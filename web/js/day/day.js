@@ -102,7 +102,7 @@ export function buildDay(version, facts, space, apart = []) {
     version,
     facts,
     space,
-    clock: new Clock(sample, span, horizonOf(facts)),
+    clock: new Clock(sample, span, horizonOf(facts), { known: facts.time_zone, named: version.metadata?.time_zone }),
     at: version.at == null ? null : seconds(version.at),
     span,
     orders,

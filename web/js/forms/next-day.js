@@ -9,6 +9,7 @@ import { number } from '../lib/format.js';
 import { shortList } from '../panel/parts.js';
 import { json, planPath } from '../service/client.js';
 import { storeAsNew } from '../service/plans.js';
+import { write } from '../service/write.js';
 import { currentDay, state } from '../state.js';
 import { field, refuse, sideBySide, textInput } from './field.js';
 import { form } from './form.js';
@@ -16,6 +17,10 @@ import { form } from './form.js';
 /** @import { Plan } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @typedef {{ id: string, title: string, remark: string, isTicked: boolean }} Item */
+
+const DAY = 86_400;
+/** A stop that starts so long after the first shift, and on a later date, is no work of that day's. */
+const LONGEST_DAY = 18 * 3600;
 
 /**
  * @param {string} legend
@@ -57,7 +62,8 @@ function tickList(legend, items) {
 }
 
 /**
- * Those with no vehicle come first. One that is still on a route is expected to be served, unless only reports count.
+ * Those with no vehicle come first. One that is still on a route is expected to be served, unless only reports count
+ * or its vehicle would wait a night for it.
  * @param {Day} day
  * @returns {Item[]}
  */
@@ -68,11 +74,27 @@ function leftOver(day) {
     item(order, reasons[0]?.code === 'failed' ? 'Failed' : 'No vehicle', true),
   );
   const isReported = day.facts.rules.progress === 'reported';
+  const nightEnds = Math.max(day.clock.midnight + DAY, day.span[0] + LONGEST_DAY);
   const pending = [...day.visits].flatMap(([id, calls]) => {
     const next = calls.find((call) => statusOf(day, call, state.now) === 'planned');
-    return next && !day.unassigned.has(id) ? item(id, `Due at ${day.clock.show(next.start)}`, isReported) : [];
+    if (!next || day.unassigned.has(id)) return [];
+    return item(id, `Due at ${day.clock.show(next.start)}`, isReported || next.start >= nightEnds);
   });
   return [...unassigned, ...pending];
+}
+
+/**
+ * A vehicle that was added today is not ticked, and is not offered if it is out of service.
+ * @param {Day} day
+ * @returns {Item[]}
+ */
+function fleetOf(day) {
+  const extras = new Set(day.facts.extra_vehicles);
+  const offered = day.facts.vehicles.filter((vehicle) => !(extras.has(vehicle.id) && vehicle.broken_down));
+  return offered.map(({ id, broken_down: isBroken }) => {
+    const remark = isBroken ? 'Broken down' : extras.has(id) ? 'Added today' : '';
+    return { id, title: vehicleName(day, id), remark, isTicked: !remark };
+  });
 }
 
 export function openNextDayForm() {
@@ -82,21 +104,23 @@ export function openNextDayForm() {
   const date = field('Date', dateInput, (text) => (text > clock.date(0) ? text : refuse('Choose a later day.')));
   const name = field('Name of the plan', textInput(), (text) => text, { placeholder: 'Automatic' });
   const orders = tickList('Orders left over', leftOver(day));
-  const vehicles = tickList(
-    'Vehicles',
-    day.facts.vehicles.map(({ id, broken_down: isBroken }) => ({
-      id,
-      title: vehicleName(day, id),
-      remark: isBroken ? 'Broken down' : '',
-      isTicked: !isBroken,
-    })),
-  );
+  const vehicles = tickList('Vehicles', fleetOf(day));
+  const zone = field('Time zone', textInput(), (text) => text, {
+    placeholder: 'Such as Europe/Amsterdam',
+    hint: 'This plan names none. With one, its hours stay right when the clocks change.',
+  });
 
   async function submit() {
     const [when, fleet, kept] = [clock.isDated ? date.read() : '', vehicles.read(), orders.read()];
     if (!fleet.size) throw new Error('Tick at least one vehicle.');
+    const chosen = {
+      extra_vehicles: 'true',
+      ...(when && { date: when }),
+      ...(zone.read() && { time_zone: zone.read() }),
+    };
     /** @type {(which: string) => Promise<Plan>} */
-    const fetchPlan = (which) => json(`${planPath(version.id)}/next-day?left_over=${which}${when && `&date=${when}`}`);
+    const fetchPlan = (which) =>
+      json(`${planPath(version.id)}/next-day?${new URLSearchParams({ ...chosen, left_over: which })}`);
     const plan = await fetchPlan('unserved');
     // Of a split order, the parts that have a vehicle are expected to be served today.
     const isPartly =
@@ -107,13 +131,23 @@ export function openNextDayForm() {
     plan.relations = plan.relations
       ?.map((relation) => ({ ...relation, orders: relation.orders.filter((id) => kept.has(id)) }))
       .filter((relation) => relation.orders.length > 1);
-    const store = (/** @type {string} */ id) => json('plans', { body: { ...plan, id } });
+    const store = (/** @type {string} */ id) => write('plans', { body: { ...plan, id } });
     const stem = version.id.replace(/-(\d{4}-\d\d-\d\d|next)(-\d+)?$/, '');
     const id = name.read() ? (await store(name.read())).id : await storeAsNew(`${stem}-${when || 'next'}`, store);
     location.hash = addressOf(id);
   }
-  const intro = h('p', 'hint', 'A new plan with the same shifts, windows and rules. This one stays as it is.');
-  const content = [intro, clock.isDated ? sideBySide(date, name) : name.element, orders.element, vehicles.element];
+  const intro = h(
+    'p',
+    'hint',
+    'A new plan with the same rules, and the shifts that today was planned with. This one stays as it is.',
+  );
+  const content = [
+    intro,
+    clock.isDated ? sideBySide(date, name) : name.element,
+    clock.isDated && !clock.zone.isGiven && zone.element,
+    orders.element,
+    vehicles.element,
+  ];
   const fieldAt = (/** @type {string} */ pointer) => (pointer === '/id' ? name : undefined);
   openTask({ title: 'The next day', element: form({ content, action: 'Start the day', submit, fieldAt }) });
 }

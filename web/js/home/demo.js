@@ -8,6 +8,7 @@ import { attempt } from '../lib/toast.js';
 import { json, planPath } from '../service/client.js';
 import { ended, resultOf } from '../service/jobs.js';
 import { storeAsNew } from '../service/plans.js';
+import { write } from '../service/write.js';
 
 /** @import { Plan } from 'api' */
 
@@ -19,8 +20,8 @@ const INTO_THE_DAY = 2.5 * 3600;
 async function openDemo() {
   /** @type {Plan} */
   const plan = await json('demo');
-  const id = await storeAsNew('demo', (id) => json('plans', { body: { ...plan, id } }));
-  resultOf(await ended(await json(`${planPath(id)}/optimize`, { body: { search: { time_limit: SEARCH_SECONDS } } })));
+  const id = await storeAsNew('demo', (id) => write('plans', { body: { ...plan, id } }));
+  resultOf(await ended(await write(`${planPath(id)}/optimize`, { body: { search: { time_limit: SEARCH_SECONDS } } })));
   rememberNow(id, Math.min(...plan.vehicles.map(({ shift }) => seconds(shift.start))) + INTO_THE_DAY);
   location.hash = addressOf(id);
 }

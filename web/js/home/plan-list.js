@@ -7,7 +7,8 @@ import { button, h, iconButton, refill } from '../lib/dom.js';
 import { distance, moment, percent } from '../lib/format.js';
 import { attempt, messageOf } from '../lib/toast.js';
 import { chip } from '../panel/parts.js';
-import { call, json, planPath } from '../service/client.js';
+import { json } from '../service/client.js';
+import { deletePlan } from '../service/plans.js';
 
 /** @import { PlanList, PlanSummary } from 'api' */
 
@@ -44,7 +45,7 @@ function row({ id, version, measures, updated_at }) {
   async function remove() {
     const warning = h('p', {}, 'Its versions go with it. This cannot be undone.');
     if (!(await ask(`Delete ${id}?`, warning, { confirm: 'Delete', cancel: 'Keep it', danger: true }))) return;
-    await call(planPath(id), { method: 'DELETE' });
+    await deletePlan(id);
     rememberNow(id, null);
     element.remove();
   }

@@ -31,13 +31,12 @@ export function impactSentences(day, report, impact) {
  * @param {Report} report
  * @param {Impact} impact
  */
-function againstDoingNothing(
-  { clock },
-  { before, after },
-  { saving, unassigned_orders: unassigned, late_stops: late },
-) {
-  const [served, punctual] = [unassigned.before - unassigned.after, late.before - late.after];
-  const pastLimits = before.overdue + before.overrun - (after.overdue + after.overrun);
+function againstDoingNothing({ clock }, { before, after }, impact) {
+  // A report that an earlier release stored has no figures stop by stop.
+  const { saving, kept_on_time: punctual = 0, overdue_saved: overdueSaved = 0 } = impact;
+  const served = impact.unassigned_orders.before - impact.unassigned_orders.after;
+  const newlyLate = impact.late_stops.after - impact.late_stops.before;
+  const pastLimits = overdueSaved + before.overrun - after.overrun;
   const gains = [
     served > 0 && `serves ${count(served, 'more order')}`,
     punctual > 0 && `keeps ${count(punctual, 'more stop')} on time`,
@@ -47,7 +46,7 @@ function againstDoingNothing(
   ];
   const prices = [
     served < 0 && `leaves ${count(-served, 'more order')} out`,
-    punctual < 0 && `has ${count(-punctual, 'more late stop')}`,
+    newlyLate > 0 && `has ${count(newlyLate, 'more late stop')}`,
     saving <= -LEAST_MONEY && `costs ${money(-saving)} more`,
   ];
   const clauses = [gains, prices].map((parts) => IN_A_LIST.format(parts.filter((part) => part !== false)));

@@ -88,7 +88,7 @@ export function beforeAndAfter(day, { before, after, impact, events, objective }
     [all.cost.name]: impact ? money(after.cost - impact.event_cost) : earlier && money(earlier.cost),
   };
   return table(
-    ['As planned', 'Doing nothing', 'New plan'],
+    ['Last version', 'Doing nothing', 'New plan'],
     rows.map(([name, ...cells]) => [name, planned[name] ?? UNKNOWN, ...cells]),
   );
 }

@@ -1,7 +1,8 @@
 // A change that is not applied yet.
 
+import { apply, applyAgain, applyToLatest } from '../actions/apply.js';
 import { openTask } from '../actions/navigate.js';
-import { apply, applyToLatest, discard, isStale, previewAgain, previewEvents } from '../actions/preview.js';
+import { discard, isStale, previewAgain, previewEvents } from '../actions/preview.js';
 import { openMenu } from '../forms/menu.js';
 import { aimField } from '../forms/replan.js';
 import { button, h, iconButton } from '../lib/dom.js';
@@ -16,19 +17,22 @@ import { eventCard, reportSections } from './report.js';
 /** @import { Preview } from '../state.js' */
 /** @import { View } from './parts.js' */
 
+const LOST = 'No answer came, so this may have been applied already. Trying again never applies it twice.';
+
 /**
  * @param {Preview} preview
  * @param {HTMLElement} progressBar
  * @returns {View}
  */
 export function previewView(preview, progressBar) {
-  const { change, result, failure } = preview;
+  const { change, result, failure, saving } = preview;
   const stale = `Version ${currentDay().version.version} has come in since this was worked out.`;
   return {
     key: `preview ${preview.job}`,
-    head: [h('h2', {}, change.title), chip('Preview', 'info'), change.drafts.length > 0 && addEvent()],
+    head: [h('h2', {}, change.title), chip('Preview', 'info'), change.drafts.length > 0 && !saving && addEvent()],
     body: [
-      isStale() && h('p', { class: 'note warn', role: 'alert' }, stale),
+      saving?.isLost && h('p', { class: 'note warn', role: 'alert' }, LOST),
+      !saving && isStale() && h('p', { class: 'note warn', role: 'alert' }, stale),
       change.route === 'restore' && h('p', 'note', 'Only the routes go back. What has happened since still holds.'),
       change.takesBack && h('p', 'note', h('b', {}, 'To take back: '), change.takesBack),
       result && doubtAlarm(result.report.warnings),
@@ -37,10 +41,10 @@ export function previewView(preview, progressBar) {
       !result && !failure && h('div', 'working', h('p', {}, 'Looking for the best plan…'), progressBar),
       result && result.options.length > 1 && optionsTable(result.options, result),
       ...(result ? [...reportSections(result.day, result.report, false), attention(result.day, shownNow())] : []),
-      result && ['disruptions', 'optimize'].includes(change.route) && aim(preview),
-      result && change.route === 'disruptions' && !result.report.alternatives.length && compare(),
+      result && !saving && ['disruptions', 'optimize'].includes(change.route) && aim(preview),
+      result && !saving && change.route === 'disruptions' && !result.report.alternatives.length && compare(),
     ],
-    foot: [button('Discard', discard), ...decisions(preview)],
+    foot: [button(saving ? 'Close' : 'Discard', discard), ...decisions(preview)],
   };
 }
 
@@ -51,7 +55,15 @@ export function previewView(preview, progressBar) {
 const applyOnce = (event) => event.detail < 2 && apply();
 
 /** @param {Preview} preview */
-function decisions({ result, failure }) {
+function decisions({ result, failure, saving }) {
+  // A newer version may be this very change, so it is not offered again.
+  if (saving)
+    return [
+      button(saving.isLost ? 'Try again' : 'Applying…', applyAgain, {
+        class: 'button primary',
+        disabled: !saving.isLost,
+      }),
+    ];
   const again = button('Preview again', () => previewAgain(), { class: 'button primary' });
   if (failure) return [again];
   if (isStale())
@@ -65,7 +77,7 @@ function decisions({ result, failure }) {
 }
 
 /** @param {Preview} preview */
-function events({ change: { drafts }, result }) {
+function events({ change: { drafts }, result, saving }) {
   const cards = drafts.map((draft, index) => {
     const rest = drafts.filter((other) => other !== draft);
     const remove = () => (rest.length ? attempt(() => previewEvents(rest)) : discard());
@@ -74,7 +86,7 @@ function events({ change: { drafts }, result }) {
       task && iconButton('edit', `Edit: ${text}`, () => openTask(task)),
       iconButton('close', `Remove: ${text}`, remove),
     ];
-    return eventCard(text, result?.report.events[index], tools);
+    return eventCard(text, result?.report.events[index], !saving && tools);
   });
   return h('ul', 'events', cards);
 }

@@ -3,7 +3,23 @@
 import { askForKey, storedKey } from './key.js';
 
 /** @import { Problem } from 'api' */
-/** @typedef {{ method?: string, body?: object, headers?: Record<string, string>, signal?: AbortSignal }} Options */
+
+/**
+ * @typedef {object} Options
+ * @property {string} [method]
+ * @property {object} [body]
+ * @property {Record<string, string>} [headers]
+ * @property {AbortSignal} [signal]
+ * @property {number} [patienceMs] How long to wait for the answer, where there is no `signal`. Default for ever.
+ */
+
+/** The request may or may not have reached the service. */
+export class NoAnswer extends Error {
+  /** @param {unknown} cause */
+  constructor(cause) {
+    super('The service cannot be reached. Check the connection, and try again.', { cause });
+  }
+}
 
 export class Refusal extends Error {
   /**
@@ -49,7 +65,7 @@ function whyKey({ status, code }, key) {
  * @param {Options} options
  * @param {string | null} key
  */
-async function send(path, { method, body, headers, signal }, key) {
+async function send(path, { method, body, headers, signal, patienceMs }, key) {
   const isJson = body && !(body instanceof FormData);
   try {
     return await fetch(`v1/${path}`, {
@@ -60,10 +76,10 @@ async function send(path, { method, body, headers, signal }, key) {
         ...(isJson && { 'Content-Type': 'application/json' }),
         ...(key && { Authorization: `Bearer ${key}` }),
       },
-      signal,
+      signal: signal ?? (patienceMs ? AbortSignal.timeout(patienceMs) : null),
     });
   } catch (cause) {
-    throw new Error('The service cannot be reached. Check the connection, and try again.', { cause });
+    throw new NoAnswer(cause);
   }
 }
 
@@ -72,7 +88,13 @@ async function send(path, { method, body, headers, signal }, key) {
  * @param {Options} [options]
  * @returns {Promise<any>}
  */
-export const json = async (path, options) => (await call(path, options)).json();
+export async function json(path, options) {
+  const response = await call(path, options);
+  if (response.status === 204) return null;
+  return response.json().catch((cause) => {
+    throw new NoAnswer(cause);
+  });
+}
 
 /** @param {string} id */
 export const planPath = (id) => `plans/${encodeURIComponent(id)}`;

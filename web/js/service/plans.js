@@ -1,6 +1,7 @@
-// Stores new plans.
+// Stores new plans, and deletes old ones.
 
-import { Refusal } from './client.js';
+import { Refusal, planPath } from './client.js';
+import { write } from './write.js';
 
 /**
  * Tries `name`, `name-2` and so on.
@@ -16,4 +17,14 @@ export async function storeAsNew(name, store) {
       if (!(error instanceof Refusal && error.code === 'id_taken')) throw error;
     }
   }
+}
+
+/**
+ * A plan that is not found is as good as deleted, which it may have been by a try whose answer was lost.
+ * @param {string} id
+ */
+export async function deletePlan(id) {
+  await write(planPath(id), { method: 'DELETE' }).catch((error) => {
+    if (!(error instanceof Refusal && error.status === 404)) throw error;
+  });
 }

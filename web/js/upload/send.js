@@ -2,6 +2,7 @@
 
 import { json } from '../service/client.js';
 import { storeAsNew } from '../service/plans.js';
+import { write } from '../service/write.js';
 
 /** @import { SheetsPreview } from 'api' */
 
@@ -42,7 +43,7 @@ export const previewFiles = async (files, options) => json('sheets/preview', { b
  */
 export async function storeFiles(files, options) {
   const body = await formOf(files, options);
-  const post = () => json('plans?format=auto', { body });
+  const post = () => write('plans?format=auto', { body });
   const name = files[0].name.replace(/\.\w*$/, '').slice(0, LONGEST_NAME);
   if (options.id || !/[^. ]/.test(name) || (await mayNameItself(files[0]))) return (await post()).id;
   return storeAsNew(name, (id) => {

@@ -1,0 +1,81 @@
+// Applies a preview. From the press until the outcome is known, its events go out in no other request.
+
+import { attempt, toast } from '../lib/toast.js';
+import { Refusal } from '../service/client.js';
+import { fetchOptions } from '../service/days.js';
+import { ended } from '../service/jobs.js';
+import { isUnsettled, newKey, write } from '../service/write.js';
+import { currentDay, state, update } from '../state.js';
+import { ownJobs, refresh } from './plan.js';
+import { renewed, submit } from './preview.js';
+
+/** @import { Option, Preview } from '../state.js' */
+
+/** An answer that takes longer than this is taken for lost. */
+const PATIENCE_MS = 20_000;
+
+/**
+ * @param {Preview} preview
+ * @param {() => Promise<Option>} save Sends the same request with the same key each time.
+ */
+async function saveBy(preview, save) {
+  const sent = { ...preview, saving: { save, isLost: false } };
+  update({ preview: sent, saves: state.saves + 1 });
+  const { day, report } = await save().catch((error) => {
+    // A refusal for want of a key says nothing of an earlier try.
+    const isKeyRefused = error instanceof Refusal && [401, 403].includes(error.status);
+    const isLost = isUnsettled(error) || (isKeyRefused && preview.saving !== undefined);
+    if (state.preview === sent) update({ preview: { ...preview, saving: isLost ? { save, isLost } : undefined } });
+    throw error;
+  });
+  if (state.preview !== sent) return;
+  const { version } = day.version;
+  await refresh(version).finally(() => {
+    // The stored day has the vehicles' usual colours, as the map now does.
+    const record = { day: state.day?.version.version === version ? state.day : day, report };
+    if (state.preview === sent) update({ preview: null, record, selection: null });
+  });
+  toast(`Applied as version ${version}.`);
+}
+
+/** Makes exactly what is shown the current version. */
+export function apply() {
+  const { preview } = state;
+  if (!preview?.result || preview.saving) return;
+  const { job, result: shown } = preview;
+  const body = shown.options.length > 1 ? { option: shown.name } : {};
+  const key = newKey();
+  ownJobs.add(job);
+  async function save() {
+    try {
+      await write(`jobs/${job}/apply`, { body, patienceMs: PATIENCE_MS }, key);
+    } catch (error) {
+      if (error instanceof Refusal && error.status === 409) await refresh(currentDay().version.version + 1);
+      throw error;
+    }
+    return shown;
+  }
+  attempt(() => saveBy(preview, save));
+}
+
+/** For a plan that moves on faster than a preview can be read: solves again on its latest version, and keeps that. */
+export function applyToLatest() {
+  const { preview } = state;
+  if (!preview?.result || preview.saving) return;
+  const { base } = preview.result;
+  const change = renewed(preview.change);
+  const key = newKey();
+  async function save() {
+    const job = await submit(change, false, key);
+    ownJobs.add(job.id);
+    return (await fetchOptions(await ended(job), base))[0];
+  }
+  attempt(() => saveBy(preview, save));
+}
+
+/** After an answer was lost. */
+export function applyAgain() {
+  const { preview } = state;
+  const saving = preview?.saving;
+  if (preview && saving?.isLost) attempt(() => saveBy(preview, saving.save));
+}
