@@ -1,8 +1,10 @@
 //! Real roads, from OSRM and Valhalla.
 //!
-//! A [`Dialect`] makes single requests. `table` and `geometry` cut work of any size into requests that the server takes.
+//! A [`Dialect`] makes single requests. `table` and `geometry` cut work of any size into requests that the server takes,
+//! and `gaps` asks for the legs that a table leaves out.
 
 mod asking;
+mod gaps;
 mod geometry;
 mod osrm;
 mod polyline;
@@ -17,6 +19,7 @@ use std::time::{Duration, Instant};
 
 use reqwest::Url;
 
+use self::gaps::Gaps;
 use self::osrm::Osrm;
 use self::table::TableLimits;
 use self::valhalla::Valhalla;
@@ -75,6 +78,16 @@ trait Dialect: Send + Sync {
 
     /// The line along the roads through two or more points.
     fn line(&self, points: &[Point]) -> Result<Vec<Point>, Refusal>;
+
+    /// `None` if its tables have every leg that there is.
+    fn router(&self) -> Option<&dyn Router> {
+        None
+    }
+}
+
+/// Finds one leg, more thoroughly than a table does.
+trait Router {
+    fn leg(&self, from: Point, to: Point, deadline: Option<Instant>) -> Result<Cell, Refusal>;
 }
 
 struct Largest {
@@ -116,7 +129,12 @@ impl<D: Dialect> Roads for Server<D> {
         destinations: &[Location],
         deadline: Option<Instant>,
     ) -> Result<Vec<Cell>, String> {
-        table::fetch(&self.dialect, &self.limits, sources, destinations, deadline)
+        let Self { dialect, limits } = self;
+        let fetched = table::fetch(dialect, limits, sources, destinations, deadline)?;
+        match dialect.router() {
+            Some(router) => Gaps { dialect, limits, sources, destinations, deadline }.fill(router, fetched),
+            None => Ok(fetched.cells),
+        }
     }
 
     fn geometry(&self, places: &[Location]) -> Result<Vec<Point>, String> {

@@ -46,17 +46,24 @@ struct Table<'a> {
     off_the_map: Vec<Point>,
 }
 
+pub struct Fetched {
+    /// Row by row.
+    pub cells: Vec<Cell>,
+    /// Those that the server has named as such.
+    pub off_the_map: Vec<Point>,
+}
+
 pub fn fetch(
     dialect: &dyn Dialect,
     limits: &TableLimits,
     sources: &[Location],
     destinations: &[Location],
     deadline: Option<Instant>,
-) -> Result<Vec<Cell>, String> {
+) -> Result<Fetched, String> {
     let cells = vec![Cell::NO_ROAD; sources.len() * destinations.len()];
     let mut table = Table { dialect, limits, deadline, cells, off_the_map: Vec::new() };
     table.fill(&endpoints(sources, destinations.len()), &endpoints(destinations, 1))?;
-    Ok(table.cells)
+    Ok(Fetched { cells: table.cells, off_the_map: table.off_the_map })
 }
 
 impl Table<'_> {

@@ -93,10 +93,10 @@ fn valhallas_tables_follow_the_roads_whatever_its_limits() {
 }
 
 #[test]
-fn valhalla_routes_for_each_costing_and_no_farther_than_its_limit() {
-    let Some(server) = RoadServer::valhalla(&["--service-limits-pedestrian-max-matrix-distance", "1800"]) else {
-        return;
-    };
+fn valhalla_routes_for_each_costing_and_beyond_the_limit_of_its_table() {
+    let limits =
+        ["--service-limits-pedestrian-max-matrix-distance", "1800", "--service-limits-pedestrian-max-distance", "2200"];
+    let Some(server) = RoadServer::valhalla(&limits) else { return };
     for costing in Costing::ALL.into_iter().filter(|&costing| costing != Costing::Pedestrian) {
         let back = if costing == Costing::Bicycle { 2.1 } else { 4.3 };
         let expected = [[Some(0.0), Some(2.1)], [Some(back), Some(0.0)]];
@@ -104,8 +104,10 @@ fn valhalla_routes_for_each_costing_and_no_farther_than_its_limit() {
     }
     // Only west and east are more than 1,800 m apart.
     let on_foot = square_table(&*valhalla(&server.url, Costing::Pedestrian), &[WEST, (52.0, 5.01), EAST]);
-    let (stay, near) = (Some(0.0), Some(1.0));
-    assert_eq!(on_foot, [[stay, near, None], [near, stay, near], [None, near, stay]]);
+    let [stay, near, far] = [0.0, 1.0, 2.1].map(Some);
+    assert_eq!(on_foot, [[stay, near, far], [near, stay, near], [far, near, stay]]);
+    let too_far = square_table(&*valhalla(&server.url, Costing::Pedestrian), &[WEST, (52.0, 5.029)]);
+    assert_eq!(too_far, [[stay, None], [None, stay]]);
 }
 
 fn along_the_street(steps: u32) -> Vec<Location> {

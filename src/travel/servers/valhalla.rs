@@ -9,7 +9,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Value, json};
 
 use super::asking::{ask, manners};
-use super::{Dialect, Largest, MAX_SNAP_METRES, Point, Refusal, cells, polyline};
+use super::{Dialect, Largest, MAX_SNAP_METRES, Point, Refusal, Router, cells, polyline};
 use crate::model::Costing;
 use crate::outbound::{Client, Pace, Request};
 use crate::travel::Cell;
@@ -31,6 +31,8 @@ const UNCONNECTED_REGIONS: u32 = 170;
 const NO_EDGES_NEAR: u32 = 171;
 const UNREACHABLE: u32 = 441;
 const NO_PATH: u32 = 442;
+/// The `error_code` for a service that the operator has switched off.
+const NO_SUCH_SERVICE: u32 = 106;
 
 /// One costing of a server. All of them share its connections.
 pub struct Valhalla {
@@ -63,6 +65,15 @@ struct RouteReply {
 #[derive(Deserialize)]
 struct Trip {
     legs: Vec<TripLeg>,
+    summary: TripSummary,
+}
+
+#[derive(Deserialize)]
+struct TripSummary {
+    /// In seconds.
+    time: f64,
+    /// In kilometres.
+    length: f64,
 }
 
 #[derive(Deserialize)]
@@ -88,6 +99,15 @@ impl Valhalla {
     fn post<T: DeserializeOwned>(&self, path: &str, mut body: Value, deadline: Option<Instant>) -> Result<T, Refusal> {
         body["costing"] = json!(self.costing);
         ask(&self.client, &Request { path, query: None, body: Some(&body), deadline }, ErrorReply::refusal)
+    }
+
+    /// One place off the map spoils a whole request, under any of these codes, and is not named.
+    fn explained(&self, refusal: Refusal, points: Vec<Point>, deadline: Option<Instant>) -> Refusal {
+        if !matches!(refusal, Refusal::NoRoad | Refusal::TooFar(_)) {
+            return refusal;
+        }
+        let lost = self.off_the_map(points, deadline);
+        if lost.is_empty() { refusal } else { Refusal::OffTheMap(lost) }
     }
 
     /// There are none to name if the server does not offer `locate`.
@@ -116,17 +136,10 @@ impl Dialect for Valhalla {
     ) -> Result<Vec<Cell>, Refusal> {
         let (size, targets) = ((sources.len(), destinations.len()), locations(destinations));
         let body = json!({"sources": locations(sources), "targets": targets, "units": "kilometers", "verbose": false});
-        match self.post("sources_to_targets", body, deadline) {
-            Ok(MatrixReply { sources_to_targets: Matrix { durations, distances } }) => {
-                cells(NAME, size, &durations, &distances, METRES_A_KILOMETRE)
-            }
-            // One place off the map spoils the whole table, under any of these codes, and is not named.
-            Err(refusal @ (Refusal::NoRoad | Refusal::TooFar(_))) => {
-                let lost = self.off_the_map([sources, destinations].concat(), deadline);
-                Err(if lost.is_empty() { refusal } else { Refusal::OffTheMap(lost) })
-            }
-            Err(refusal) => Err(refusal),
-        }
+        let MatrixReply { sources_to_targets: Matrix { durations, distances } } = self
+            .post("sources_to_targets", body, deadline)
+            .map_err(|refusal| self.explained(refusal, [sources, destinations].concat(), deadline))?;
+        cells(NAME, size, &durations, &distances, METRES_A_KILOMETRE)
     }
 
     fn line(&self, points: &[Point]) -> Result<Vec<Point>, Refusal> {
@@ -134,6 +147,25 @@ impl Dialect for Valhalla {
         let RouteReply { trip } = self.post("route", body, None)?;
         let legs: Option<Vec<_>> = trip.legs.iter().map(|leg| polyline::decode(&leg.shape)).collect();
         legs.map(|legs| legs.concat()).ok_or_else(|| Refusal::Failed(format!("{NAME} gave an unreadable shape")))
+    }
+
+    fn router(&self) -> Option<&dyn Router> {
+        Some(self)
+    }
+}
+
+impl Router for Valhalla {
+    fn leg(&self, from: Point, to: Point, deadline: Option<Instant>) -> Result<Cell, Refusal> {
+        let body = json!({"locations": locations(&[from, to]), "units": "kilometers", "directions_type": "none",
+                          "costing": self.costing});
+        let request = Request { path: "route", query: None, body: Some(&body), deadline };
+        let refusal = |error: ErrorReply| match error.error_code {
+            // A server that offers no routes has none of any length.
+            NO_SUCH_SERVICE => Refusal::TooFar(0.0),
+            _ => self.explained(error.refusal(), vec![from, to], deadline),
+        };
+        let RouteReply { trip: Trip { summary, .. } } = ask(&self.client, &request, refusal)?;
+        Ok(Cell::new(summary.time, Some(summary.length * METRES_A_KILOMETRE)))
     }
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Database, Service};
 use crate::support::json::{find, list, number, with};
-use crate::support::roads::{AT_SEA, EAST, ISLAND, NORTH, RoadServer, WEST};
+use crate::support::roads::{AT_SEA, EAST, ISLAND, NORTH, QUAY, RoadServer, WEST};
 
 /// A road server, and the `type` of travel that uses it.
 struct Roads {
@@ -104,6 +104,25 @@ fn routes_follow_one_way_streets_and_leave_out_what_no_road_reaches(roads: Roads
     let depots = json!([{"id": "hub", "location": location(AT_SEA)}]);
     let adrift = service.create(&with(roads.town(&[order("east", EAST)]), json!({"id": "adrift", "depots": depots})));
     assert!(adrift["warnings"].to_string().contains("No road leads from the depot hub"), "{}", adrift["warnings"]);
+}
+
+#[test]
+fn valhalla_serves_the_orders_that_its_table_leaves_out() {
+    // With its stock limits the table lacks only the quay, and with these every leg.
+    for options in [&[][..], &["--service-limits-auto-max-matrix-distance", "1000"]] {
+        let Some(server) = RoadServer::valhalla(options) else { return };
+        let roads = Roads { kind: "valhalla", server };
+        let service = roads.service(&Database::sqlite(), &[]);
+        service.create(&roads.town(&[order("quay", QUAY), order("island", ISLAND)]));
+        service.run("town", "optimize", &json!({"search": {"iterations": 100}}));
+        let added = add(&service, order("quay's end", (51.976, 5.03)));
+        assert_eq!(warnings(&added), "[]");
+        let version = &added["plan"];
+        assert_eq!(visits(version).len(), 2, "{version}");
+        // There by the one-way street, and back round the square.
+        assert!((number(&version["measures"]["distance"], 0.0) - 12_365.0).abs() < 30.0, "{}", version["measures"]);
+        assert_eq!(find(&version["unassigned"], "order", "island")["reasons"][0]["code"], "unreachable");
+    }
 }
 
 #[test]

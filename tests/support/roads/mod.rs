@@ -16,6 +16,8 @@ pub const EAST: (f64, f64) = (52.0, 5.025);
 pub const NORTH: (f64, f64) = (52.01, 5.01);
 /// It has a street, to which no other leads.
 pub const ISLAND: (f64, f64) = (52.05, 5.005);
+/// Only private roads lead there, so that Valhalla's table has no leg to it or from it.
+pub const QUAY: (f64, f64) = (51.977, 5.03);
 /// The nearest street is 2.7 km away.
 pub const IN_THE_FIELDS: (f64, f64) = (52.0, 5.07);
 pub const AT_SEA: (f64, f64) = (54.0, 3.0);
@@ -56,7 +58,7 @@ impl Drop for RoadServer {
 }
 
 /// The folder that a variable names. Without it the caller skips its test, which in CI is a failure.
-fn home(variable: &str) -> Option<PathBuf> {
+pub fn home(variable: &str) -> Option<PathBuf> {
     let home = std::env::var_os(variable).map(PathBuf::from);
     if home.is_none() {
         assert!(std::env::var_os("CI").is_none(), "CI must set {variable}");
@@ -76,14 +78,14 @@ fn free_address() -> SocketAddr {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap()
 }
 
-fn tool(home: &Path, name: &str, folder: &TempDir) -> Command {
+pub fn tool(home: &Path, name: &str, folder: &TempDir) -> Command {
     let mut command = Command::new(home.join("bin").join(name));
     command.current_dir(folder).stdout(Stdio::null());
     command
 }
 
 #[track_caller]
-fn run(command: &mut Command) {
+pub fn run(command: &mut Command) {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
 }
