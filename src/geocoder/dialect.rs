@@ -1,10 +1,13 @@
 //! How Nominatim and Photon are asked, and how they answer.
 
+use std::collections::BTreeSet;
+
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Point;
+use super::candidate::{Candidate, Precision};
+use super::spelling::words;
 use crate::model::reading::shortened;
 
 /// Enough to see that an address is ambiguous, and few enough to choose from.
@@ -17,6 +20,9 @@ const ZOOM: &str = "9";
 const STREET_RANK: u64 = 26;
 const HOUSE_RANK: u64 = 28;
 const LONGEST_TEXT: usize = 300;
+/// The map's keys for stops, signs and the like, which are called after what is near them.
+const WAYSIDE: [&str; 7] =
+    ["highway", "railway", "public_transport", "aerialway", "information", "natural", "waterway"];
 
 /// Whose API the geocoder speaks.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -25,28 +31,12 @@ pub enum Dialect {
     Photon,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Precision {
-    House,
-    Street,
-    Area,
-}
-
-/// One result, in the terms that both servers share. A part that it lacks is empty.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Candidate {
-    pub label: String,
-    pub point: Point,
-    pub precision: Precision,
-    pub name: String,
-    pub number: String,
-    pub street: String,
-    /// The state and the country, by name and by code.
-    pub regions: Vec<String>,
-}
-
 impl Dialect {
+    /// Whether a result has all of its names. Photon gives one.
+    pub(super) fn gives_other_names(self) -> bool {
+        matches!(self, Self::Nominatim)
+    }
+
     pub(super) fn search_path(self) -> &'static str {
         match self {
             Self::Nominatim => "search",
@@ -58,7 +48,11 @@ impl Dialect {
         let mut pairs = vec![("q", address.to_owned()), ("limit", MATCHES.to_string())];
         match self {
             Self::Nominatim => {
-                pairs.extend([("format", "jsonv2".into()), ("addressdetails", "1".into())]);
+                pairs.extend([
+                    ("format", "jsonv2".into()),
+                    ("addressdetails", "1".into()),
+                    ("namedetails", "1".into()),
+                ]);
                 pairs.extend(around.map(|[lat, lon]| {
                     let [west, east] = [lon - VIEW, lon + VIEW].map(|lon| lon.clamp(-180.0, 180.0));
                     let [south, north] = [lat - VIEW, lat + VIEW].map(|lat| lat.clamp(-90.0, 90.0));
@@ -77,17 +71,20 @@ impl Dialect {
     }
 
     /// `None` if it is no answer of this kind of server.
-    pub(super) fn read(self, body: &[u8]) -> Option<Vec<Candidate>> {
+    pub(super) fn read(self, body: &[u8], address: &str) -> Option<Vec<Candidate>> {
         let answer: Value = serde_json::from_slice(body).ok()?;
+        let asked = words(address);
         let candidates: Option<Vec<_>> = match self {
-            Self::Nominatim => answer.as_array()?.iter().take(MATCHES).map(of_nominatim).collect(),
+            Self::Nominatim => {
+                answer.as_array()?.iter().take(MATCHES).map(|place| of_nominatim(place, &asked)).collect()
+            }
             Self::Photon => answer["features"].as_array()?.iter().take(MATCHES).map(of_photon).collect(),
         };
         candidates.filter(|all| all.iter().all(|it| it.point[0].abs() <= 90.0 && it.point[1].abs() <= 180.0))
     }
 }
 
-fn of_nominatim(place: &Value) -> Option<Candidate> {
+fn of_nominatim(place: &Value, asked: &[String]) -> Option<Candidate> {
     let address = &place["address"];
     let number = text(&address["house_number"]);
     // Older releases write the rank as text.
@@ -101,8 +98,9 @@ fn of_nominatim(place: &Value) -> Option<Candidate> {
     Some(Candidate {
         label: text(&place["display_name"]),
         point: [text(&place["lat"]).parse().ok()?, text(&place["lon"]).parse().ok()?],
-        precision,
+        precision: refined(precision, &number, &text(&place["category"]), &text(&place["type"])),
         name: text(&place["name"]),
+        other_names: names_used(&place["namedetails"], asked),
         number,
         street: streets.into_iter().find(|street| !street.is_empty()).unwrap_or_default(),
         regions: ["state", "country", "country_code", "ISO3166-2-lvl4"].map(|key| text(&address[key])).into(),
@@ -127,12 +125,38 @@ fn of_photon(feature: &Value) -> Option<Candidate> {
     Some(Candidate {
         label: lines.join(", "),
         point: [coordinates[1].as_f64()?, coordinates[0].as_f64()?],
-        precision,
+        precision: refined(precision, &number, &part("osm_key"), &part("osm_value")),
         regions: ["state", "country", "countrycode"].map(part).into(),
         name,
+        other_names: Vec::new(),
         number,
         street,
     })
+}
+
+/// Both servers rank a bus stop with the houses, and a park with the towns. The map's tag tells them apart.
+fn refined(rank: Precision, number: &str, key: &str, value: &str) -> Precision {
+    match (rank, key, value) {
+        (Precision::House, _, "station") => rank,
+        (Precision::House, _, _) if number.is_empty() && (WAYSIDE.contains(&key) || value == "information") => {
+            Precision::Landmark
+        }
+        (Precision::Area, "" | "place" | "boundary", _) | (Precision::Area, "landuse", "residential") => rank,
+        (Precision::Area, _, _) => Precision::Landmark,
+        _ => rank,
+    }
+}
+
+/// A country has hundreds of names, of which the cache need keep only those that the address has.
+fn names_used(details: &Value, asked: &[String]) -> Vec<String> {
+    let tags = details.as_object().into_iter().flatten().filter(|(key, _)| key.contains("name"));
+    let values: Vec<_> = tags.map(|(_, value)| text(value)).collect();
+    let names: BTreeSet<_> = values.iter().flat_map(|value| value.split(';')).collect();
+    let is_used = |name: &&str| {
+        let own = words(name);
+        !own.is_empty() && own.iter().all(|word| asked.contains(word))
+    };
+    names.into_iter().filter(is_used).map(String::from).collect()
 }
 
 fn text(value: &Value) -> String {

@@ -1,7 +1,8 @@
 //! Decides whether a geocoder's results leave any doubt. Both servers answer with something merely alike if they can,
 //! so a result counts only if it accounts for every word of the address.
 
-use super::dialect::{Candidate, Precision};
+use super::candidate::{Candidate, Precision};
+use super::comparison::Comparison;
 use super::spelling::words;
 use super::{ATTRIBUTION, Found, Match, Point};
 use crate::model::Location;
@@ -11,18 +12,27 @@ use crate::travel::metres_apart;
 const SAME_PLACE: f64 = 150.0;
 /// Further than a day's deliveries usually reach, in metres.
 const FAR: f64 = 300_000.0;
-/// A longer word is no code for a state or a country.
-const LONGEST_CODE: usize = 3;
 
-pub fn judge(query: &str, near: Option<Point>, mut candidates: Vec<Candidate>) -> Found {
+/// `glossary` has the other names of streets and areas.
+pub fn judge(query: &str, near: Option<Point>, mut candidates: Vec<Candidate>, glossary: &[Candidate]) -> Found {
     let asked = words(query);
     let away = |candidate: &Candidate| near.map_or(0.0, |near| metres(near, candidate.point));
-    let fits = |candidate: &Candidate| candidate.precision == Precision::House && agrees(&asked, candidate);
-    candidates.sort_by_cached_key(|candidate| (!fits(candidate), away(candidate) > FAR));
+    let is_meant = |it: &Candidate| away(it) <= FAR && Comparison::new(&asked, it, glossary).is_all_that_is_meant();
+    // A building that shares its name with a village is not what that name means.
+    let names_no_building = candidates.iter().any(is_meant);
+    let fits = |candidate: &Candidate| {
+        let comparison = Comparison::new(&asked, candidate, glossary);
+        comparison.fits_by_number() || comparison.fits_by_name() && !names_no_building
+    };
+    candidates.sort_by_cached_key(|candidate| (!fits(candidate), !is_meant(candidate), away(candidate) > FAR));
     let doubt = match candidates.split_first() {
         None => Some("Nothing was found.".into()),
         Some((best, _)) if best.precision == Precision::Area => Some("Only a town or an area was found.".into()),
         Some((best, _)) if best.precision == Precision::Street => Some("A street was found, but no house.".into()),
+        Some((best, _)) if best.precision == Precision::Landmark => Some("What was found is no building.".into()),
+        Some((best, _)) if !fits(best) && Comparison::new(&asked, best, glossary).gives_only_areas() => {
+            Some("Only a town or an area is given.".into())
+        }
         Some((best, _)) if !fits(best) => Some("What was found differs from the address.".into()),
         Some((best, _)) if away(best) > FAR => {
             Some(format!("What was found is {:.0} km from the plan's other places.", away(best) / 1000.0))
@@ -34,37 +44,6 @@ pub fn judge(query: &str, near: Option<Point>, mut candidates: Vec<Candidate>) -
     };
     let matches = candidates.into_iter().map(|Candidate { label, point: [lat, lon], .. }| Match { label, lat, lon });
     Found { doubt, matches: matches.collect(), attribution: ATTRIBUTION }
-}
-
-fn agrees(asked: &[String], candidate: &Candidate) -> bool {
-    let is_asked = |text: &str| !text.is_empty() && words(text).iter().all(|word| asked.contains(word));
-    // A building may have a range of numbers, and 12a is next to 12.
-    let numbers: Vec<_> =
-        words(&candidate.number).into_iter().filter(|word| word.starts_with(char::is_numeric)).collect();
-    let street = words(&candidate.street);
-    // The 6 of `6th Street` is not the house's.
-    let times = |all: &[String], word: &String| all.iter().filter(|other| *other == word).count();
-    let has_number = numbers.iter().any(|number| times(asked, number) > times(&street, number));
-    // A bus stop may be called after its street.
-    let is_named = is_asked(&candidate.name) && !words(&candidate.name).iter().all(|word| street.contains(word));
-    let (label, regions) = (words(&candidate.label), candidate.regions.iter().map(|region| words(region)));
-    let regions: Vec<_> = regions.collect();
-    let is_explained = |(index, word): (usize, &String)| {
-        let is_letter =
-            word.len() == 1 && index > 0 && numbers.contains(&asked[index - 1]) && !"nsew0123456789".contains(word);
-        label.contains(word)
-            || is_letter
-            || regions.iter().any(|region| region.contains(word) || is_code(word, &region.concat()))
-    };
-    (has_number && is_asked(&candidate.street) || is_named) && asked.iter().enumerate().all(is_explained)
-}
-
-/// Whether it has the name's first letter and then some of its others, as `tx` has of `texas`.
-fn is_code(word: &str, name: &str) -> bool {
-    let mut letters = name.chars();
-    (2..=LONGEST_CODE).contains(&word.len())
-        && word.chars().next() == name.chars().next()
-        && word.chars().all(|letter| letters.any(|own| own == letter))
 }
 
 fn metres(a: Point, b: Point) -> f64 {
@@ -82,11 +61,20 @@ mod tests {
     fn house(number: &str, street: &str, town: &str, point: Point) -> Candidate {
         let (label, regions) = (format!("{number}, {street}, {town}"), vec!["Texas".into(), "us".into()]);
         let (number, street) = (number.into(), street.into());
-        Candidate { label, point, precision: Precision::House, name: String::new(), number, street, regions }
+        Candidate {
+            label,
+            point,
+            precision: Precision::House,
+            name: String::new(),
+            other_names: Vec::new(),
+            number,
+            street,
+            regions,
+        }
     }
 
     fn doubt(address: &str, candidates: &[Candidate]) -> Option<String> {
-        judge(&query(address), Some(HERE), candidates.into()).doubt
+        judge(&query(address), Some(HERE), candidates.into(), &[]).doubt
     }
 
     #[test]
@@ -97,6 +85,8 @@ mod tests {
             ("Hauptstr. 5a, 50667 Koeln", "5", "Hauptstraße", "50667, Köln"),
             ("Molenstraat 12, 3511AB Utrecht", "10-12", "Molenstraat", "Utrecht, 3511 AB"),
             ("8 rue Rivoli, Paris", "8", "Rue de Rivoli", "Paris"),
+            ("Rue Neuve 9, B-1000 Bruxelles", "9", "Rue Neuve - Nieuwstraat", "Bruxelles - Brussel, 1000"),
+            ("Bahnhofstr. 2, Biel", "2", "Bahnhofstrasse / Rue de la Gare", "Biel/Bienne"),
             ("大连市中山区人民路1号", "1", "人民路", "中山区, 大连市"),
         ] {
             assert_eq!(doubt(address, &[house(number, street, town, HERE)]), None, "{address}");
@@ -122,11 +112,23 @@ mod tests {
     }
 
     #[test]
+    fn a_building_is_known_by_its_own_name_and_not_by_its_towns() {
+        let named = |name: &str| {
+            let plain = house("1", "Mill Lane", "Buda, 78610", HERE);
+            [Candidate { name: name.into(), label: format!("{name}, {}", plain.label), ..plain }]
+        };
+        assert_eq!(doubt("Old Mill, Buda", &named("Old Mill")), None);
+        assert!(doubt("78610, Buda", &named("Buda")).is_some_and(|doubt| doubt.contains("Only a town")));
+        assert_eq!(doubt("Buda Mill", &named("Buda Mill")), None);
+        assert!(doubt("Mill Lane, Buda", &named("Buda Mill Lane")).is_some());
+    }
+
+    #[test]
     fn rivals_count_only_if_they_are_apart_and_within_reach() {
         let at = |lat| house("12", "Mill Lane", "Austin", [lat, HERE[1]]);
         assert_eq!(doubt("12 Mill Lane", &[at(30.27), at(30.2705)]), None);
         assert!(doubt("12 Mill Lane", &[at(30.27), at(30.4)]).unwrap().contains("Several"));
         assert!(doubt("12 Mill Lane", &[at(40.27)]).unwrap().contains("1112 km"));
-        assert_eq!(judge("12 Mill Lane", Some(HERE), vec![at(40.27), at(30.3)]).place(), Some([30.3, HERE[1]]));
+        assert_eq!(judge("12 Mill Lane", Some(HERE), vec![at(40.27), at(30.3)], &[]).place(), Some([30.3, HERE[1]]));
     }
 }

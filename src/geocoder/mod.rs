@@ -4,7 +4,10 @@
 //! name in `User-Agent`, and no search as you type.
 
 mod cache;
+mod candidate;
+mod comparison;
 mod dialect;
+mod glossary;
 mod judge;
 mod server;
 mod spelling;
@@ -19,6 +22,7 @@ use utoipa::ToSchema;
 pub use dialect::Dialect;
 
 use cache::Cache;
+use candidate::Candidate;
 use server::Server;
 
 /// The licence of both servers' data asks for it wherever results are shown.
@@ -41,6 +45,7 @@ pub struct Settings<'a> {
 }
 
 pub struct Geocoder {
+    dialect: Dialect,
     cache: Cache,
     /// Tokio's lock is fair, so a form's one address does not wait for a whole sheet.
     server: Mutex<Server>,
@@ -81,7 +86,7 @@ impl Geocoder {
     pub fn new(settings: Settings) -> Result<Self, String> {
         let server = Server::new(&settings).map_err(|cause| format!("--geocoder-url: {cause}"))?;
         let cache = Cache::open(settings.cache_file).map_err(|cause| format!("--geocoder-cache: {cause}"))?;
-        Ok(Self { cache, server: Mutex::new(server) })
+        Ok(Self { dialect: settings.dialect, cache, server: Mutex::new(server) })
     }
 
     /// Blocks until it is this address's turn. Places around `near` are preferred, and those far from it are doubted.
@@ -90,23 +95,27 @@ impl Geocoder {
         let query = spelling::query(address);
         // Rounded, so that plans of one region share their answers.
         let around = near.map(|point| point.map(|degrees| (2.0 * degrees).round() / 2.0));
-        let key = cache::key(&query, around);
-        let candidates = match self.cache.get(&key) {
-            Some(known) => known,
-            None if query.is_empty() => Vec::new(),
-            None => {
-                let server = self.server.blocking_lock();
-                // Whoever held the lock may have asked the same.
-                match self.cache.get(&key) {
-                    Some(known) => known,
-                    None if deadline.is_some_and(|deadline| Instant::now() > deadline) => {
-                        return Err("The time for one request has run out".into());
-                    }
-                    None => server.search(&query, around).inspect(|found| self.cache.keep(key, found))?,
-                }
-            }
-        };
-        Ok(judge::judge(&query, near, candidates))
+        let search = |query: &str| self.search(query, around, deadline);
+        let candidates = if query.is_empty() { Vec::new() } else { search(&query)? };
+        let glossary =
+            if self.dialect.gives_other_names() { glossary::compile(&query, &candidates, search)? } else { Vec::new() };
+        Ok(judge::judge(&query, near, candidates, &glossary))
+    }
+
+    fn search(&self, query: &str, around: Option<Point>, deadline: Option<Instant>) -> Result<Vec<Candidate>, String> {
+        let key = cache::key(query, around);
+        if let Some(known) = self.cache.get(&key) {
+            return Ok(known);
+        }
+        let server = self.server.blocking_lock();
+        // Whoever held the lock may have asked the same.
+        if let Some(known) = self.cache.get(&key) {
+            return Ok(known);
+        }
+        if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return Err("The time for one request has run out".into());
+        }
+        server.search(query, around).inspect(|found| self.cache.keep(key, found))
     }
 }
 

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use reqwest::{StatusCode, Url};
 
-use super::dialect::{Candidate, Dialect};
+use super::candidate::Candidate;
+use super::dialect::Dialect;
 use super::{Point, Settings};
 use crate::outbound::{Client, Manners, Pace, Reply, Request};
 
@@ -46,6 +47,6 @@ impl Server {
             let advice = if status.is_server_error() { String::new() } else { format!(" ({advice}?)") };
             return Err(format!("The geocoder answered {status}{advice}"));
         }
-        self.dialect.read(&body).ok_or_else(|| format!("The geocoder's answer is unreadable ({advice}?)"))
+        self.dialect.read(&body, address).ok_or_else(|| format!("The geocoder's answer is unreadable ({advice}?)"))
     }
 }

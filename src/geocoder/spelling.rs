@@ -29,7 +29,8 @@ pub fn query(address: &str) -> String {
             let is_unit = word == "#" || is_listed(UNITS, &word.trim_end_matches('.').to_lowercase());
             let may_be_door = index > 0 || !kept.is_empty();
             if !(is_unit && words.next_if(is_door).is_some() || word.starts_with('#') && may_be_door) {
-                kept.push(without_zip_extension(word));
+                let may_be_postcode = index > 0 && kept.is_empty();
+                kept.push(without_zip_extension(if may_be_postcode { without_country_prefix(word) } else { word }));
             }
         }
         kept.join(" ")
@@ -42,6 +43,22 @@ pub fn query(address: &str) -> String {
 fn without_zip_extension(word: &str) -> &str {
     let is_digits = |text: &str, count| text.len() == count && text.bytes().all(|byte| byte.is_ascii_digit());
     word.split_once('-').filter(|(zip, rest)| is_digits(zip, 5) && is_digits(rest, 4)).map_or(word, |(zip, _)| zip)
+}
+
+/// `D-80331` is on the map as `80331`.
+fn without_country_prefix(word: &str) -> &str {
+    let is_prefixed = |(country, code): &(&str, &str)| {
+        (1..=2).contains(&country.len())
+            && country.bytes().all(|byte| byte.is_ascii_uppercase())
+            && (4..=5).contains(&code.len())
+            && code.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    word.split_once('-').filter(is_prefixed).map_or(word, |(_, code)| code)
+}
+
+/// A name, and each of its halves if it is in two languages, as `Rue Neuve - Nieuwstraat` is.
+pub fn languages(name: &str) -> impl Iterator<Item = &str> {
+    [" - ", " – ", " / ", ";"].into_iter().flat_map(move |mark| name.split(mark))
 }
 
 /// In lower case and without accents or particles. Digits stand apart from letters, and each Chinese character alone.

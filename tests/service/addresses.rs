@@ -138,3 +138,27 @@ fn the_command_line_keeps_answers_in_its_cache_file() {
         assert_eq!(geocoder.asked().len(), 2);
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn the_cache_file_is_private_and_loses_what_has_expired() {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::PermissionsExt;
+
+    let geocoder = StandInGeocoder::start();
+    let folder = tempfile::tempdir().unwrap();
+    let [new, old] = ["new", "old"].map(|name| folder.path().join(name));
+    let house = json!({"label": "9, Dijk, Zeist", "point": [52.0, 5.2], "precision": "house", "name": "", "number": "9",
+                       "street": "Dijk", "regions": []});
+    let line = |key: &str, expires: i64| json!([key, {"expires": expires, "candidates": [house]}]).to_string() + "\n";
+    fs::write(&old, line("long gone 1", 1) + &line("dijk 9", 99_999_999_999) + "[\"cut sho").unwrap();
+    fs::set_permissions(&old, Permissions::from_mode(0o644)).unwrap();
+
+    for (file, has_dijk) in [(new, false), (old, true)] {
+        let service = with(&geocoder, &["--geocoder-cache", file.to_str().unwrap()]);
+        assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o600);
+        assert_eq!(service.get("/v1/places?address=Dijk 9").expect(200)["doubt"].is_null(), has_dijk);
+        let kept = fs::read_to_string(&file).unwrap();
+        assert!(kept.lines().count() == 1 && kept.contains("dijk 9"), "{kept}");
+    }
+}

@@ -18,6 +18,7 @@ mod leases;
 mod limits;
 mod live_day;
 mod next_day;
+mod nominatim;
 mod openapi;
 mod operations;
 mod options;

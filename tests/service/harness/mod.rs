@@ -5,6 +5,7 @@ mod call;
 mod database;
 mod geocoder;
 mod nginx;
+mod nominatim;
 mod postgres;
 mod process;
 
@@ -15,6 +16,7 @@ pub use call::{Call, Reply};
 pub use database::Database;
 pub use geocoder::StandInGeocoder;
 pub use nginx::Nginx;
+pub use nominatim::Nominatim;
 pub use postgres::{Postgres, quiet_port};
 pub use process::{Service, command, failure};
 
