@@ -18,7 +18,8 @@ pub struct Options {
     /// The plan's id.
     #[arg(long)]
     pub id: Option<String>,
-    /// For a file with coordinates and no matrix: `straight_line` (the default), `osrm` or `valhalla`.
+    /// For a file with coordinates and no matrix: `straight_line`, `osrm` or `valhalla`. The default is straight lines,
+    /// but VROOM's input takes the road servers that are set.
     #[arg(long)]
     pub travel: Option<String>,
     /// The speed along straight lines. Default 40.

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::formats::export::{self, View};
 use crate::formats::{File, Format, Imported, Options, import};
-use crate::model::{Disruptions, Error, Limits, Optimize, Plan, RoadProfile};
+use crate::model::{Costing, Disruptions, Error, Limits, Optimize, Plan, RoadProfile};
 use crate::recovery::{Control, Day};
 
 pub fn sample() -> Value {
@@ -249,6 +249,47 @@ fn each_profile_takes_its_own_roads() {
     assert_eq!(column(&travels("osrm"), "profile"), json!(["truck", "bike", null, "truck", null]));
     assert_eq!(column(&travels("valhalla"), "costing"), json!(["truck", "bicycle", null, "truck", null]));
     assert_eq!(column(&travels("valhalla"), "type"), json!(vec!["valhalla"; 5]));
+}
+
+/// How a vehicle of this profile travels, where these servers are set.
+fn travel_of(profile: &str, osrm: &[&str], has_valhalla: bool, options: Options) -> Value {
+    let vehicles = [json!({"id": 1, "profile": profile, "start": [5.0, 52.0]})];
+    let input = json!({"vehicles": vehicles, "jobs": [{"id": 1, "location": [5.0, 52.1]}]});
+    let valhalla = Costing::ALL.into_iter().filter(|_| has_valhalla).map(RoadProfile::Valhalla);
+    let road_profiles = osrm.iter().map(|&name| RoadProfile::Osrm(name.into())).chain(valhalla).collect();
+    let plan = read_with(&[&input], &Options { road_profiles, ..options }, &Limits::default()).unwrap().plan;
+    json!(plan.vehicles[0].profile.as_ref().map_or(&plan.travel, |name| &plan.profiles[name]))
+}
+
+#[test]
+fn the_profiles_of_openrouteservice_take_the_server_that_suits_them() {
+    let straight = |speed: f64| json!({"type": "straight_line", "speed_kmh": speed});
+    let cycling = ["cycling-regular", "cycling-road", "cycling-mountain", "cycling-electric"];
+    for (profiles, costing, osrm, with_cars_alone) in [
+        (&["driving-hgv"][..], "truck", "hgv", json!({"type": "osrm"})),
+        (&cycling, "bicycle", "bike", straight(15.0)),
+        (&["foot-walking", "foot-hiking", "wheelchair"], "pedestrian", "foot", straight(5.0)),
+    ] {
+        for profile in profiles {
+            let travel = |osrm, has_valhalla| travel_of(profile, osrm, has_valhalla, Options::default());
+            assert_eq!(travel(&["car"], true), json!({"type": "valhalla", "costing": costing}), "{profile}");
+            assert_eq!(travel(&["bike", "car", "foot", "hgv"], true), json!({"type": "osrm", "profile": osrm}));
+            assert_eq!(travel(&["car"], false), with_cars_alone, "{profile}");
+        }
+    }
+    assert_eq!(travel_of("driving-car", &["auto", "car"], true, Options::default()), json!({"type": "osrm"}));
+    assert_eq!(travel_of("driving-car", &[], true, Options::default()), json!({"type": "valhalla"}));
+    assert_eq!(travel_of("car", &["bike"], false, Options::default()), json!({"type": "straight_line"}));
+}
+
+#[test]
+fn the_options_outrank_the_servers_that_are_set() {
+    let by = |travel: &str| Options { travel: Some(travel.into()), ..Options::default() };
+    assert_eq!(travel_of("car", &["car"], true, by("straight_line")), json!({"type": "straight_line"}));
+    assert_eq!(travel_of("car", &["car"], true, by("valhalla")), json!({"type": "valhalla"}));
+    assert_eq!(travel_of("driving-hgv", &["car"], true, by("osrm")), json!({"type": "osrm"}));
+    let at_speed = Options { speed_kmh: Some("30".into()), ..Options::default() };
+    assert_eq!(travel_of("car", &["car"], true, at_speed), json!({"type": "straight_line", "speed_kmh": 30.0}));
 }
 
 #[test]

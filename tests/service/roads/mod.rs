@@ -3,6 +3,7 @@
 mod outages;
 mod positions;
 mod profiles;
+mod vroom;
 
 use serde_json::{Value, json};
 
