@@ -132,7 +132,7 @@ fn names_stay_text_in_every_output() {
     let output = |arguments| desk.run(arguments, &day.to_string(), 0).out;
     let sheet = output("convert - --to csv --separator semicolon");
     assert!(
-        sheet.contains("\r\n'=1+1<script>;0;start;") && sheet.contains("\"1;'+2\"") && sheet.contains(";52,1071;"),
+        sheet.contains("\r\n'=1+1<script>;;start;") && sheet.contains("\"1;'+2\"") && sheet.contains(";52,1071;"),
         "{sheet}"
     );
     let picture = output("convert - --to svg");

@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::{View, word};
+use super::{View, numbered, word};
 use crate::formats::clock::{WallClock, note};
-use crate::model::{Amount, Location, Route, Side, Stop, StopKind};
+use crate::model::{Amount, Location, Order, Route, Side, Stop, StopKind};
 
 #[rustfmt::skip]
 const HEADER: [&str; 18] = [
@@ -35,7 +35,7 @@ pub fn drivers_csv(view: &View, separator: Separator) -> Vec<u8> {
         "lon" if is_plane => "y".to_owned(),
         _ => name.to_owned(),
     });
-    let rows = view.routes().flat_map(|route| (0..route.stops.len()).map(|number| sheet.row(route, number)));
+    let rows = view.routes().flat_map(|route| numbered(route).map(|(number, stop)| sheet.row(route, stop, number)));
     for row in [header].into_iter().chain(rows) {
         writer.write_record(row).expect("rows are alike, and go to memory");
     }
@@ -49,8 +49,7 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
-    fn row(&self, route: &Route, number: usize) -> [String; 18] {
-        let stop = &route.stops[number];
+    fn row(&self, route: &Route, stop: &Stop, number: Option<usize>) -> [String; 18] {
         let order = stop.order.as_ref().and_then(|id| self.view.orders.get(id));
         let visit = order
             .and_then(|order| order.visit(if stop.kind == StopKind::Pickup { Side::Pickup } else { Side::Delivery }));
@@ -58,9 +57,7 @@ impl Sheet<'_> {
         let windows: Vec<_> = windows
             .map(|window| format!("{}-{}", self.clock.time(window.start), self.clock.time(window.end)))
             .collect();
-        let quantity = order
-            .iter()
-            .flat_map(|order| (0..order.quantity.dimensions()).map(|dimension| order.quantity.expected(dimension)));
+        let quantity = order.iter().flat_map(|order| quantity_at(stop, order));
         let noted = |key| stop.metadata.as_ref().and_then(|notes| note(notes, key));
         let name = noted("name").or(noted("description")).or(stop.depot.as_deref()).or(stop.vehicle.as_deref());
         let orders: Vec<&str> = stop.order.iter().chain(stop.orders.iter().flatten()).map(|id| &**id).collect();
@@ -68,7 +65,7 @@ impl Sheet<'_> {
         let coordinate = |value: Option<f64>| value.map(|value| self.number(value)).unwrap_or_default();
         [
             as_text(&route.vehicle),
-            number.to_string(),
+            number.map(|number| number.to_string()).unwrap_or_default(),
             word(stop.kind),
             as_text(&orders.join(", ")),
             as_text(name.unwrap_or_default()),
@@ -97,6 +94,14 @@ impl Sheet<'_> {
     fn amounts(&self, amounts: impl Iterator<Item = Amount>) -> String {
         let each: Vec<_> = amounts.map(|amount| self.number((amount.value() * 1e3).round() / 1e3)).collect();
         as_text(&each.join(" | "))
+    }
+}
+
+/// The part that is served at the stop, which is all of an order that is not split.
+fn quantity_at(stop: &Stop, order: &Order) -> Vec<Amount> {
+    match &stop.quantity {
+        Some(part) => part.as_slice().into(),
+        None => (0..order.quantity.dimensions()).map(|dimension| order.quantity.expected(dimension)).collect(),
     }
 }
 

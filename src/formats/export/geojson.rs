@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::View;
+use super::{View, numbered};
 use crate::model::{Error, Location};
 
 /// A line for each route, and a point for each stop and each unassigned order. `feature` tells them apart.
@@ -14,9 +14,12 @@ pub fn geojson(view: &View) -> Result<String, Error> {
         let facts = json!({"vehicle": route.vehicle, "distance": route.distance, "duration": route.duration,
                            "cost": route.cost});
         features.push(feature("route", geometry, facts));
-        for (sequence, stop) in route.stops.iter().enumerate().filter(|(_, stop)| stop.location.is_some()) {
+        for (sequence, (number, stop)) in numbered(route).enumerate().filter(|(_, (_, stop))| stop.location.is_some()) {
             let mut facts = json!(stop);
             (facts["vehicle"], facts["sequence"]) = (json!(route.vehicle), json!(sequence));
+            if let Some(number) = number {
+                facts["stop"] = number.into();
+            }
             facts.as_object_mut().map(|facts| facts.remove("location"));
             features.push(feature("stop", point(stop.location), facts));
         }

@@ -17,7 +17,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use crate::model::{Id, Location, Order, Plan, Route, Unassigned, Version};
+use crate::model::{Id, Location, Order, Plan, Route, Stop, Unassigned, Version};
 
 /// A version, or one vehicle's part of it, with the orders that it speaks of.
 pub struct View<'a> {
@@ -45,6 +45,12 @@ impl<'a> View<'a> {
         let place = |left: &Unassigned| Some(self.orders.get(&left.order)?.visits().last()?.1.location);
         self.version.unassigned.iter().filter(|_| self.vehicle.is_none()).map(move |left| (left, place(left)))
     }
+}
+
+/// A route's stops, with the numbers that the page and the paper show: pickups and deliveries count from 1.
+fn numbered(route: &Route) -> impl Iterator<Item = (Option<usize>, &Stop)> {
+    let mut numbers = 1..;
+    route.stops.iter().map(move |stop| (stop.order.as_ref().and_then(|_| numbers.next()), stop))
 }
 
 /// The name that an enum's variant has in JSON.
