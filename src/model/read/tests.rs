@@ -331,16 +331,16 @@ fn encodings_give_the_same_plan_or_name_the_cause() {
     let read = |bytes: &[u8]| Plan::from_json(bytes, &Limits::default());
     let text = small_plan().to_string();
     let clean = read(text.as_bytes()).unwrap();
-    for text in [text.clone(), format!("\u{feff}{text}\r\n")] {
-        let little: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<_> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        for bytes in [text.as_bytes(), &little, &big] {
-            assert_eq!(read(bytes).as_ref(), Ok(&clean));
-        }
+    let marked = format!("\u{feff}{text}\r\n");
+    let little: Vec<_> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let big: Vec<_> = marked.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    for bytes in [marked.as_bytes(), &little, &big] {
+        assert_eq!(read(bytes).as_ref(), Ok(&clean));
     }
     let latin: Vec<_> = text.chars().map(|character| character as u8).collect();
-    let broken: [(&[u8], _); 5] = [
+    let broken: [(&[u8], _); 6] = [
         (&latin, "not UTF-8"),
+        (&little[2..], "not UTF-8"),
         (b"", "empty"),
         (b"{\"a\": [", "cut short"),
         (b"{'a': 1}", "quotes"),
