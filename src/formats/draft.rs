@@ -61,7 +61,9 @@ impl Draft {
             self.travel = travel;
         }
         let json = serde_json::to_vec(&self).expect("a draft is plain data");
+        // Only the origins are needed from here on, and the plan can use the memory of the rest.
         self.travel = Travel::default();
+        self.orders.iter_mut().chain(&mut self.vehicles).for_each(|part| part.json = Value::Null);
         Plan::from_json(&json, limits).map_err(|error| match error {
             Error::Invalid(faults) => Error::Invalid(faults.into_iter().map(|fault| self.trace(fault)).collect()),
             other => other,

@@ -37,7 +37,7 @@ pub struct Options {
     /// Spreadsheets: `point` or `comma`, for numbers such as 1,250.
     #[arg(long, value_name = "MARK")]
     pub decimal: Option<String>,
-    /// CSV: the encoding of a file that does not mark it, as windows-1252. Default UTF-8, or a guess with a warning.
+    /// CSV: the encoding of a file that does not mark it, as windows-1252. Default UTF-8.
     #[arg(long)]
     pub encoding: Option<String>,
     /// Spreadsheets: where vehicles start if no sheet says, as `52.09,5.12` or as an address.

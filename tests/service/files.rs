@@ -43,6 +43,61 @@ fn spreadsheets_go_in_and_each_version_comes_out_as_files() {
 }
 
 #[test]
+fn exports_give_each_part_its_own_quantity_and_number_stops_as_the_page_does() {
+    let service = Service::sqlite(&[]);
+    let at = |time: &str| format!("2026-03-03T{time}:00+01:00");
+    let van = |id| {
+        json!({"id": id, "depot": "hub", "capacity": 20, "shift": {"start": at("08:00")},
+                     "breaks": [{"earliest": at("08:05"), "latest": at("08:10"), "duration": 600}]})
+    };
+    service.create(&json!({
+        "id": "day", "depots": [{"id": "hub", "location": {"lat": 52.09, "lon": 5.12}}], "vehicles": [van("a"), van("b")],
+        "orders": [{"id": "big", "quantity": 30, "splittable": true, "delivery": {"location": {"lat": 52.1, "lon": 5.2}}},
+                   {"id": "small", "quantity": 1, "delivery": {"location": {"lat": 52.11, "lon": 5.2}}}],
+    }));
+    service.run("day", "optimize", &json!({"search": {"iterations": 50}}));
+
+    let sheet = service.get("/v1/plans/day/export?format=csv").text();
+    let rows: Vec<_> = csv::Reader::from_reader(sheet.as_bytes()).into_records().map(Result::unwrap).collect();
+    let (deliveries, others): (Vec<_>, Vec<_>) = rows.iter().partition(|row| &row[2] == "delivery");
+    let mut numbers: Vec<_> = deliveries.iter().map(|row| &row[1]).collect();
+    numbers.sort_unstable();
+    assert_eq!(numbers, ["1", "1", "2"], "{sheet}");
+    assert!(others.iter().any(|row| &row[2] == "break") && others.iter().all(|row| row[1].is_empty()), "{sheet}");
+    let parts = deliveries.iter().filter(|row| &row[3] == "big").map(|row| row[11].parse::<f64>().unwrap());
+    assert_eq!(parts.sum::<f64>(), 30.0, "{sheet}");
+
+    let map = service.get("/v1/plans/day/export?format=geojson").expect(200);
+    let on_map = map["features"].as_array().unwrap().iter().filter_map(|it| it["properties"]["stop"].as_u64());
+    assert!(on_map.map(|number| number.to_string()).eq(deliveries.iter().map(|row| &row[1])));
+    let solution = service.get("/v1/plans/day/export?format=vroom").expect(200);
+    assert_eq!(solution["summary"]["delivery"], json!([31]));
+}
+
+#[test]
+fn a_shops_export_and_a_sheet_of_depots_with_hours_make_the_day() {
+    let orders = "Name,Lineitem quantity,Lineitem name,Shipping Name,dst_lat,dst_lng\n\
+                  #2001,2,Soap,A Example,52.15,5.15\n#2001,1,Towel,,,\n#2002,4,Soap,B Example,52.03,5.18\n";
+    let parts = [
+        (
+            r#"name="file"; filename="a.csv""#,
+            "Name,Latitude,Longitude,StartTime,EndTime\nnorth,52.16,5.10,7:00,19:00\n",
+        ),
+        (r#"name="file"; filename="b.csv""#, orders),
+        (r#"name="file"; filename="c.csv""#, "vehicle_id,depot,vehicle_capacity,TW_START\nv1,north,8,9:00\n"),
+        (r#"name="time_zone""#, "Europe/Berlin"),
+        (r#"name="date""#, "2026-03-03"),
+    ];
+    let service = Service::sqlite(&[]);
+    post_form(&service, &parts).expect(201);
+    let day = service.run("day", "optimize", &json!({"search": {"iterations": 10}}));
+    let stops = day["plan"]["routes"][0]["stops"].as_array().unwrap();
+    assert_eq!(stops.len(), 4);
+    let start = json!([stops[0]["depot"], stops[0]["departure"], stops[0]["load"]]);
+    assert_eq!(start, json!(["north", "2026-03-03T09:00:00+01:00", [7]]));
+}
+
+#[test]
 fn a_file_may_be_the_whole_body_of_any_type() {
     let service = Service::sqlite(&[]);
     let post = |query: &str, body: &[u8]| {

@@ -15,7 +15,9 @@ const MINUTE: f64 = 60.0;
 const KILOMETRE: f64 = 1000.0;
 
 pub fn read(format: Format, file: &File, limits: &Limits, warnings: &mut Warnings) -> Result<Draft, Error> {
-    let text = text::decode(file, None, warnings)?;
+    let text = text::decode(file, encoding_rs::UTF_8)
+        .map_err(|cause| Error::Malformed(format!("{cause}. Save the file as UTF-8.")))?;
+    text::check_not_empty(file, &text)?;
     let source = Source::new(file.name, &text, limits)?;
     let mut draft = Draft {
         travel: Travel::straight_line(Some(60.0), None),

@@ -1,19 +1,15 @@
 //! The tables of an import's files, and which of them are read.
 
-use encoding_rs::{BIG5, Encoding, GBK};
-
 use super::choices::Choices;
 use super::columns::{Kind, Role};
-use super::grid::{Grid, MAX_TITLE_ROWS};
-use super::header::best_header;
+use super::grid::Extent;
+use super::kinds;
+use super::room::Room;
+use super::shelf::Shelf;
 use super::table::Table;
-use super::{csv, xlsx};
-use crate::formats::{File, Options, Warnings, text};
+use crate::formats::{File, Options, Warnings};
 use crate::geocoder::HOW_TO_SET;
 use crate::model::{Error, Limits};
-
-/// The most files and sheets that one import takes.
-const MAX_TABLES: usize = 64;
 
 #[derive(Default)]
 pub struct Book {
@@ -39,17 +35,22 @@ impl Book {
             Some("comma" | ",") => Some(','),
             Some(_) => return Err(Options::fault("decimal", "must be `point` or `comma`")),
         };
-        let (choices, mut book) = (Choices::new(options)?, Self::default());
-        for file in files {
-            let (grids, seen) =
-                (grids(file, options, limits, &choices, warnings)?, book.tables.len() + book.others.len());
-            if seen + grids.len() > MAX_TABLES {
-                let detail = format!("There are more than {MAX_TABLES} files and sheets. Send one day's tables.");
-                return Err(Error::at("", detail));
-            }
-            let tables =
-                grids.into_iter().zip(seen..).filter_map(|(grid, rank)| Table::new(grid, rank, mark, &choices));
-            book.add(file, tables.collect(), &choices, can_place, warnings);
+        let choices = Choices::new(options)?;
+        let mut shelf = Shelf::open(files, options, limits, &choices)?;
+        let mut tops = Vec::new();
+        let mut room = Room::new(limits);
+        for rank in 0..shelf.sheets.len() {
+            tops.extend(Table::new(shelf.grid(rank, Extent::Top, &mut room)?, rank, mark, &choices));
+        }
+        kinds::reconsider(&mut tops, options, &choices);
+        let mut book = Self::default();
+        for (index, file) in files.iter().enumerate() {
+            let own = tops.extract_if(.., |table| shelf.sheets[table.rank].file == index);
+            book.add(file, own.collect(), &choices, can_place, warnings);
+        }
+        let mut room = Room::new(limits);
+        for table in &mut book.tables {
+            table.load(shelf.grid(table.rank, Extent::Whole, &mut room)?, &mut room, limits)?;
         }
         let all = book.tables.iter().chain(&book.others);
         let headers = all.map(|it| (&*it.name, it.kind, it.columns.iter().map(|column| &*column.header).collect()));
@@ -59,6 +60,7 @@ impl Book {
             let refusal = table.tidy(warnings).err();
             book.refusal = book.refusal.take().or(refusal);
         }
+        book.part_depots_from_orders(options, warnings);
         if !book.tables.iter().any(|table| table.kind == Kind::Orders && !table.rows.is_empty()) {
             let detail = "No table has any orders. One needs a header such as `order, lat, lon`, and rows under it.";
             book.refuse(Error::at("", detail));
@@ -116,10 +118,24 @@ impl Book {
         }
     }
 
+    /// Whether an option or a table says where vehicles start.
+    fn has_start(&self, options: &Options) -> bool {
+        let gives_start = |it: &Table| it.kind == Kind::Depots || it.kind == Kind::Vehicles && it.has_coordinates();
+        options.depot.is_some() || self.tables.iter().any(gives_start)
+    }
+
+    /// A depot among the orders is no order. Vehicles start there if nothing else says where.
+    fn part_depots_from_orders(&mut self, options: &Options, warnings: &mut Warnings) {
+        let orders = self.tables.iter_mut().filter(|table| table.kind == Kind::Orders);
+        let depots: Vec<_> = orders.filter_map(|table| kinds::take_depots(table, warnings)).collect();
+        if !self.has_start(options) {
+            self.tables.extend(depots);
+        }
+    }
+
     /// A vehicle's address may be its driver's, so it says where it starts only if nothing else does.
     fn set_aside_needless_addresses(&mut self, options: &Options, can_place: bool) {
-        let gives_start = |it: &Table| it.kind == Kind::Depots || it.kind == Kind::Vehicles && it.has_coordinates();
-        let has_start = options.depot.is_some() || self.tables.iter().any(gives_start);
+        let has_start = self.has_start(options);
         for table in &mut self.tables {
             let kind = table.kind;
             for column in table.columns.iter_mut().filter(|column| !column.is_chosen) {
@@ -130,46 +146,4 @@ impl Book {
             }
         }
     }
-}
-
-fn grids(
-    file: &File,
-    options: &Options,
-    limits: &Limits,
-    choices: &Choices,
-    warnings: &mut Warnings,
-) -> Result<Vec<Grid>, Error> {
-    let most_rows = limits.orders.max(limits.vehicles).saturating_add(2 * MAX_TITLE_ROWS);
-    match file.bytes {
-        [b'P', b'K', 3, 4, ..] => xlsx::read(file, most_rows),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(Error::Malformed(format!(
-            "{} is an old .xls workbook, or has a password. Save it as xlsx or CSV, without one.",
-            file.name
-        ))),
-        _ => {
-            let named = |label: &str| {
-                Encoding::for_label_no_replacement(label.as_bytes())
-                    .ok_or_else(|| Options::fault("encoding", "must be a name such as windows-1252"))
-            };
-            let stated = options.encoding.as_deref().map(named).transpose()?;
-            let shown = || chinese_encoding(file).inspect(|encoding| text::warn_of_guess(file, encoding, warnings));
-            let encoding = stated.or_else(shown);
-            Ok(vec![csv::read(file, &text::decode(file, encoding, warnings)?, most_rows, choices)])
-        }
-    }
-}
-
-/// A few rows are too little to guess a code page by its letters, but Chinese headers make sense in only one.
-fn chinese_encoding(file: &File) -> Option<&'static Encoding> {
-    if str::from_utf8(file.bytes).is_ok() || Encoding::for_bom(file.bytes).is_some() {
-        return None;
-    }
-    [GBK, BIG5].into_iter().find(|encoding| {
-        let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(file.bytes) else { return false };
-        let grid = csv::read(file, &text.replace('\r', "\n"), MAX_TITLE_ROWS, &Choices::default());
-        best_header(&grid, &Choices::default()).is_some_and(|header| {
-            let mut columns = grid.rows[header.row].cells.iter().zip(header.meanings);
-            columns.any(|(cell, meaning)| meaning.is_some() && !cell.text.starts_with(|c: char| c.is_ascii()))
-        })
-    })
 }

@@ -179,10 +179,10 @@ fn date_of(text: &str) -> Option<Reading> {
 /// Every date in a table, with its row's number.
 fn dates(table: &Table) -> impl Iterator<Item = (&Table, usize, Reading)> {
     table.rows.iter().flat_map(move |row| {
-        let readings = table.columns.iter().zip(&row.cells).filter_map(|(column, cell)| match column.key()?.role {
-            Role::Date => date_of(&cell.text),
-            Role::Start | Role::End | Role::Earliest | Role::Latest => time::read(&cell.text).ok()?.date,
-            Role::Hours => time::ranges(&cell.text).ok()?.first()?.0?.date,
+        let readings = table.cells(row).filter_map(|(column, cell)| match column.key()?.role {
+            Role::Date => date_of(cell.text),
+            Role::Start | Role::End | Role::Earliest | Role::Latest => time::read(cell.text).ok()?.date,
+            Role::Hours => time::ranges(cell.text).ok()?.first()?.0?.date,
             _ => None,
         });
         readings.map(move |reading| (table, row.number, reading))

@@ -78,7 +78,8 @@ impl Choices {
             let unit = words(header).pop().filter(|_| plain.unit.is_none());
             let with_unit =
                 unit.and_then(|unit| meaning(&format!("{name} {unit}"), kind)).filter(|it| it.unit.is_some());
-            Some(Meaning { rank: 0, ..with_unit.unwrap_or(plain) })
+            let scope = plain.scope.or_else(|| meaning(header, kind)?.scope);
+            Some(Meaning { rank: 0, scope, ..with_unit.unwrap_or(plain) })
         }))
     }
 

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
 use super::names::{self, Names};
+use super::qualifiers::{edge_of_hours, qualified};
 use super::units::{self, Measures, Unit};
 use crate::formats::text::folded;
 use crate::model::MAX_DIMENSIONS;
@@ -45,7 +46,7 @@ pub enum Role {
     /// Any other goods, from 1. The orders' column counts against the vehicles' with the same number.
     Goods(u8),
     Service, Start, End, Earliest, Latest, Hours,
-    Priority, Type, Vehicle, Sequence, Locked,
+    Priority, Type, Vehicle, Sequence, Locked, IsDepot,
     Count, MaxDuration, MaxDistance, BreakStart, BreakEnd, Break, FixedCost, PerKm, PerMile, PerHour,
     Setup, MaxRide, AvailableFrom, Category, Incompatible, Splittable, SameVehicle, DifferentVehicles, After,
     MaxStops, MaxDriving, Profile, Speed, SpeedMph, SpeedFactor, Unloading, Loading,
@@ -109,10 +110,34 @@ pub struct Meaning {
     pub unit: Option<Unit>,
     /// Of two columns with one meaning, that with the lower rank has it. The user's own choice has 0.
     pub rank: usize,
+    /// For goods, where the name says it.
+    pub scope: Option<Scope>,
+}
+
+/// Whose amount a cell has, where an order has a row for each item.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    Order,
+    Line,
+}
+
+fn scope(words: &[String]) -> Option<Scope> {
+    let has = |list: &str| words.iter().any(|word| is_listed(list, word));
+    if has("line") || has(names::LINES) || has(names::ITEM_SUBJECTS) {
+        Some(Scope::Line)
+    } else if words.iter().any(|word| names::TOTAL_OF.split_whitespace().any(|start| word.starts_with(start))) {
+        Some(Scope::Order)
+    } else if has(names::ITEM_COUNTS) {
+        // To an ERP system, even the `order quantity` is that of one line.
+        Some(Scope::Line)
+    } else {
+        has(names::ORDER_SUBJECTS).then_some(Scope::Order)
+    }
 }
 
 /// The rank of a name that is only made up of known words, which yields to any that is listed.
 const DERIVED: usize = 100;
+const LAST_RESORT: usize = 1_000_000;
 
 /// Lower-case words without accents, split at punctuation, in camelCase and between scripts.
 pub fn words(text: &str) -> Vec<String> {
@@ -145,9 +170,12 @@ pub fn meaning(header: &str, kind: Kind) -> Option<Meaning> {
     // What stands in brackets may be a remark, as in `From (hh:mm)`.
     let unremarked = header.split_once(['(', '[', '（']).map(|(name, _)| words(name));
     let numbered = header.contains('#').then(|| [&all[..], &["no".into()]].concat());
-    let plain = |words: &[String]| keyed(words, kind).map(|(key, rank)| Meaning { key, unit: None, rank });
+    let plain = |words: &[String]| keyed(words, kind).map(|(key, rank)| Meaning { key, unit: None, rank, scope: None });
     let found =
         plain(&all).or_else(|| with_unit(&all, kind)).or_else(|| plain(&unremarked?)).or_else(|| plain(&numbered?));
+    // `City (Billing)` is where an order goes only if no other column says.
+    let handicap = if all.iter().any(|word| word == "billing") { LAST_RESORT } else { 0 };
+    let found = found.map(|found| Meaning { scope: scope(&all), rank: found.rank + handicap, ..found });
     let is_currency = |word: &String| is_listed("eur usd gbp chf 元", word);
     if !header.contains(['€', '$', '£', '¥']) && !all.iter().any(is_currency) {
         return found;
@@ -194,7 +222,7 @@ fn in_unit(name: &[String], unit_name: &str, kind: Kind) -> Option<Meaning> {
             Role::MaxDuration | Role::MaxDistance => kind == Kind::Vehicles,
             _ => true,
         };
-        is_of_kind.then_some(Meaning { key, unit: Some(unit), rank })
+        is_of_kind.then_some(Meaning { key, unit: Some(unit), rank, scope: None })
     })
 }
 
@@ -203,14 +231,22 @@ fn keyed(words: &[String], kind: Kind) -> Option<(Key, usize)> {
     let whole: String =
         others.iter().filter(|word| !is_listed(names::FILLERS, word)).chain([last]).map(String::as_str).collect();
     let listed = role(&whole, kind).or_else(|| goods(&whole, words, kind));
-    listed.map(|(role, rank)| (role.into(), rank)).or_else(|| of_a_stop(&whole, kind))
+    let plain = listed.map(|(role, rank)| (role.into(), rank)).or_else(|| of_a_stop(&whole, kind));
+    // `Time to delivery` is a length of time, and not a window's end.
+    if plain.is_some() || others.ends_with(&["time".into(), "to".into()]) {
+        return plain;
+    }
+    edge_of_hours(words, kind).or_else(|| qualified(words, kind, |rest| keyed(rest, kind)))
 }
 
-/// Reads `goods 2`, and known goods with words around them, as in `No. of cases` and `Max cases`.
+/// Reads `goods 2` and `demand 2`, and known goods with words around them, as in `No. of cases` and `Max cases`.
 fn goods(whole: &str, words: &[String], kind: Kind) -> Option<(Role, usize)> {
+    let numbered = |name: &str| whole.strip_prefix(name)?.parse().ok();
     if kind == Kind::Depots {
         return None;
-    } else if let Some(number) = whole.strip_prefix("goods").and_then(|number| number.parse().ok()) {
+    } else if let Some(number) =
+        ["goods", if kind == Kind::Orders { "demand" } else { "capacity" }].into_iter().find_map(numbered)
+    {
         return (1..=MAX_DIMENSIONS as u8).contains(&number).then_some((Role::Goods(number), 1));
     }
     let (name, is_capacity) = goods_name(words);

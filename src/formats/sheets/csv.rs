@@ -4,64 +4,57 @@
 //! swallow the rest of the file.
 
 use super::choices::Choices;
-use super::grid::{Cell, Cells, Grid, MAX_COLUMNS, MAX_TITLE_ROWS};
+use super::grid::{Cell, Extent, Form, Grid, MAX_COLUMNS, bare};
 use super::header::best_header;
+use super::room::Room;
 use crate::formats::File;
+use crate::model::Error;
 
-pub fn read(file: &File, text: &str, most_rows: usize, choices: &Choices) -> Grid {
-    let parse = |separator: char, most_rows: usize| {
-        let mut grid = Grid {
-            name: file.name.into(),
-            hint: file.hint.into(),
-            rows: Vec::new(),
-            is_cut: false,
-            separator: Some(separator),
-        };
-        fill(&mut grid, text, separator, most_rows);
-        grid
-    };
-    let sense = |separator: &char| {
-        let grid = parse(*separator, MAX_TITLE_ROWS);
-        let header = best_header(&grid, choices)?;
-        // The commas in a single column of addresses part nothing.
-        let width = header.meanings.len();
-        let is_even = grid.rows[header.row..].iter().all(|row| row.cells.len() <= width);
-        let depth = grid.rows[header.row..].iter().filter(|row| row.cells.len() > 1).count();
-        Some((header.score, is_even, depth, width))
-    };
-    // The last of equals wins.
-    parse(['|', '\t', ';', ','].into_iter().max_by_key(sense).unwrap_or(','), most_rows)
+pub struct Csv {
+    text: String,
+    separator: char,
 }
 
-fn fill(grid: &mut Grid, text: &str, separator: char, most_rows: usize) {
-    let mut rest = text;
-    for number in 1.. {
-        if rest.is_empty() {
-            return;
-        }
-        let mut cells = Vec::new();
-        for column in 0.. {
-            let (raw, ending);
-            (raw, ending, rest) = field(rest, separator);
-            let cell = Cell::text(&raw);
-            if !cell.text.is_empty() && column < MAX_COLUMNS {
-                cells.resize(column, Cell::default());
-                cells.push(cell);
-            } else {
-                grid.is_cut |= !cell.text.is_empty();
+impl Csv {
+    pub fn new(file: &File, text: String, choices: &Choices, room: &Room) -> Self {
+        let mut csv = Self { text, separator: ',' };
+        let sense = |separator: &char| {
+            csv.separator = *separator;
+            let grid = csv.grid(file, Extent::Top, &mut room.clone()).ok()?;
+            let header = best_header(&grid, choices)?;
+            // The commas in a single column of addresses part nothing.
+            let width = header.texts.len();
+            let rows = &grid.rows[header.row..];
+            let is_even = rows.iter().all(|row| row.width() <= width);
+            Some((header.score, is_even, rows.iter().filter(|row| row.width() > 1).count(), width))
+        };
+        // The last of equals wins.
+        csv.separator = ['|', '\t', ';', ','].into_iter().max_by_key(sense).unwrap_or(',');
+        csv
+    }
+
+    pub fn grid(&self, file: &File, extent: Extent, room: &mut Room) -> Result<Grid, Error> {
+        let mut grid = Grid::new(file.name.into(), file.hint.into(), Some(self.separator), extent);
+        let mut rest = &*self.text;
+        let mut number = 1;
+        while !rest.is_empty() && grid.keeps(number) {
+            for column in 0.. {
+                let (raw, ending);
+                (raw, ending, rest) = field(rest, self.separator);
+                let text = bare(&raw);
+                if column < MAX_COLUMNS {
+                    grid.push(number, column, Cell::new(&text, Form::Text), room)?;
+                } else {
+                    grid.is_too_wide |= !text.is_empty();
+                }
+                if ending != Some(self.separator) {
+                    break;
+                }
             }
-            if ending != Some(separator) {
-                break;
-            }
+            number += 1;
         }
-        if cells.is_empty() {
-            continue;
-        }
-        if grid.rows.len() == most_rows {
-            grid.is_cut = true;
-            return;
-        }
-        grid.rows.push(Cells { number, cells });
+        grid.unread = rest.lines().filter(|line| line.contains(char::is_alphanumeric)).count();
+        Ok(grid)
     }
 }
 

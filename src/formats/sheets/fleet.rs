@@ -88,7 +88,9 @@ impl Fleet<'_> {
     }
 
     fn depot(&mut self, row: &Row) {
-        let id = row.id(Role::Id).or(row.text(Role::Name));
+        let unnamed = format!("depot-{}", self.draft.depots.len() + 1);
+        let id =
+            row.id(Role::Id).or(row.text(Role::Name)).or(Some(&*unnamed).filter(|_| !row.table.has_role(Role::Id)));
         let service = row.duration(Role::Service, MINUTES, MOST_MINUTES);
         let (location, loading) =
             (location(row, false, self.addresses), row.duration(Role::Loading, MINUTES, MOST_MINUTES));

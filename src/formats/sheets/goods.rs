@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::columns::{Kind, Meaning, Role, goods_name, meaning, words};
+use super::columns::{Kind, Meaning, Role, goods_name, is_listed, meaning, words};
 use super::number;
+use super::qualifiers::subjects;
 use super::row::Row;
 use super::table::Table;
 use super::units::Measures;
@@ -102,22 +103,28 @@ impl Goods {
 
     fn amounts(&self, row: &Row, role: fn(&Dimension) -> Role, empty: f64) -> Value {
         let amounts = self.0.iter().map(|dimension| {
-            let (amount, unit) =
-                row.measure(role(dimension), measures(dimension.orders).or(measures(dimension.vehicles)))?;
-            match (unit, dimension.unit) {
-                (Some(own), Some(kept)) => Some(amount * own.size / kept),
-                (Some(own), None) if own.size != 1.0 => {
-                    row.findings
-                        .warn("The orders' goods have no unit, and are taken to be in that of the vehicles' capacity.");
-                    Some(amount)
-                }
-                _ => Some(amount),
-            }
+            let each = row.with_items().filter_map(|line| dimension.amount(&line, role(dimension)));
+            each.reduce(|sum, amount| sum + amount)
         });
         match &amounts.collect::<Vec<_>>()[..] {
             amounts if amounts.iter().all(Option::is_none) => Value::Null,
             [one] => json!(one),
             several => several.iter().map(|amount| amount.unwrap_or(empty)).collect(),
+        }
+    }
+}
+
+impl Dimension {
+    fn amount(&self, row: &Row, role: Role) -> Option<f64> {
+        let (amount, unit) = row.measure(role, measures(self.orders).or(measures(self.vehicles)))?;
+        match (unit, self.unit) {
+            (Some(own), Some(kept)) => Some(amount * own.size / kept),
+            (Some(own), None) if own.size != 1.0 => {
+                row.findings
+                    .warn("The orders' goods have no unit, and are taken to be in that of the vehicles' capacity.");
+                Some(amount)
+            }
+            _ => Some(amount),
         }
     }
 }
@@ -151,7 +158,9 @@ fn match_by_name(tables: &mut [Table], warnings: &mut Warnings) {
         }
         for it in all {
             if !tables[it.table].has_role(role) {
-                tables[it.table].columns[it.column].meaning = Some(Meaning { key: role.into(), unit: None, rank: 1 });
+                let column = &mut tables[it.table].columns[it.column];
+                let scope = meaning(&column.header, Kind::Orders).and_then(|meaning| meaning.scope);
+                column.meaning = Some(Meaning { key: role.into(), unit: None, rank: 1, scope });
             }
         }
         if !is_certain {
@@ -168,7 +177,8 @@ fn counted(tables: &[Table], kind: Kind) -> Vec<Counted> {
     for (index, table) in tables.iter().enumerate().filter(|(_, table)| table.kind == kind) {
         for (at, column) in table.columns.iter().enumerate().filter(|(_, column)| !column.is_chosen) {
             let role = meaning(&column.header, kind).map(|meaning| meaning.key.role);
-            let (name, is_capacity) = goods_name(&words(&column.header));
+            let own = words(&column.header).into_iter().skip_while(|word| is_listed(subjects(kind), word));
+            let (name, is_capacity) = goods_name(&Vec::from_iter(own));
             let is_number = |text: &str| !number::split(text).0.is_empty() && number::split(text).1.is_empty();
             if role.is_none_or(|role| role == Role::Quantity) && !name.is_empty() && table.texts(at).any(is_number) {
                 let (is_plural, is_certain) =

@@ -15,7 +15,7 @@ pub fn offered(kind: Kind) -> Vec<&'static str> {
             "date, time window, window start, window end, earliest, latest, window start 2, window end 2",
             "service time, service time (min), service time (s), service time (h), quantity",
             GOODS,
-            "type, priority, skills, depot, vehicle, driver, sequence, locked",
+            "type, priority, skills, depot, vehicle, driver, sequence, locked, is depot",
             "pickup address, pickup postcode, pickup city, pickup latitude, pickup longitude, pickup time window",
             "pickup window start, pickup window end, pickup service time",
             "setup, pickup setup, max ride, available from, category, incompatible with, splittable",

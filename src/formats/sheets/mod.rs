@@ -16,19 +16,26 @@ mod goods;
 mod grid;
 mod header;
 mod hours;
+mod items;
+mod kinds;
 mod meanings;
 mod names;
 mod number;
 mod order_rules;
 mod orders;
+mod package;
 mod phrases;
 mod places;
 mod preview;
+mod qualifiers;
+mod room;
 mod roster;
 mod row;
+mod shelf;
 mod table;
 #[cfg(test)]
 mod tests;
+mod tidy;
 mod time;
 mod units;
 mod vehicle_rules;
@@ -105,6 +112,9 @@ fn settle(book: &mut Book, options: &Options, warnings: &mut Warnings) -> Result
         table.warn_of_unused(warnings);
     }
     goods.find_units(rows(&book.tables, Kind::Orders, &Findings::default()).into_iter());
+    for table in book.tables.iter_mut().filter(|table| table.kind == Kind::Orders) {
+        items::gather(table, warnings)?;
+    }
     Ok(goods)
 }
 

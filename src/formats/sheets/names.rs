@@ -24,7 +24,7 @@ pub const COMMON: Names = &[
     (Y, "y ycoord ycoordinate northing y坐标 纵坐标"),
     (
         Address,
-        "address street streetaddress fulladdress addressline streetname addr adresse anschrift strasse strassenr \
+        "address street streetaddress fulladdress addressline address12 streetname addr adresse anschrift strasse strassenr \
          strassehausnummer strasseundhausnummer str adres straat straatnaam rue direccion domicilio calle 地址 详细地址",
     ),
     (HouseNumber, "housenumber houseno streetnumber streetno hausnummer hausnr hnr huisnummer huisnr numerorue 门牌号"),
@@ -51,7 +51,7 @@ pub const WORK: Names = &[
     ),
     (
         Depot,
-        "depot depotid depotname startdepot homedepot warehouse hub base lager entrepot almacen magazijn 仓库 配送中心 车场",
+        "depot depotid depotname startdepot homedepot warehouse hub base depotcode warehouseid warehousecode warehousename hubid lager entrepot almacen magazijn 仓库 配送中心 车场",
     ),
     (
         Driver,
@@ -90,7 +90,7 @@ pub const ORDERS: Names = &[
         "quantity qty demand load units amount parcels packages pieces boxes cartons cases crates items colli menge anzahl \
          aantal quantite cantidad totes bags kegs drums cages rollcages trays pcs stuck pakete packstucke kisten kartons \
          rollcontainer stuks pakketten dozen kratten colis caisses bultos cajas paquetes unidades \
-         需求量 数量 货量 需求 配送量 件数 箱数",
+         liefermenge bestellmenge auftragsmenge quantities 需求量 数量 货量 需求 配送量 件数 箱数",
     ),
     (
         Weight,
@@ -107,7 +107,7 @@ pub const ORDERS: Names = &[
     ),
     (
         Start,
-        "windowstart timewindowstart twstart windowfrom timewindowfrom twfrom windowopen windowopens slotstart start \
+        "windowstart timewindowstart twstart windowfrom timewindowfrom twfrom twearly earlytime windowopen windowopens slotstart start \
          starttime timefrom fromtime from open opens opening openingtime opentime ready readytime deliverfrom \
          deliverafter notbefore after von zeitfenstervon ab vanaf debut desde zeitvon uhrzeitvon lieferzeitvon beginn \
          tijdvan tijdvenstervan begintijd starttijd heuredebut debutcreneau horainicio horadesde inicio \
@@ -115,7 +115,7 @@ pub const ORDERS: Names = &[
     ),
     (
         End,
-        "windowend timewindowend twend windowto timewindowto twto windowclose windowcloses slotend end endtime timeto \
+        "windowend timewindowend twend windowto timewindowto twto twlate latetime windowclose windowcloses slotend end endtime timeto \
          totime to until till close closes closing closingtime closetime due duetime duedate deadline deliverby \
          deliveruntil deliverto deliverbefore notafter before by bis zeitfensterbis tot fin hasta zeitbis uhrzeitbis \
          lieferzeitbis ende tijdtot tijdvenstertot eindtijd heurefin fincreneau horafin horahasta \
@@ -176,6 +176,7 @@ pub const ORDERS: Names = &[
     ),
     (After, "afterorder afterorders predecessor nachauftrag naorder aprescommande despuespedido 前置订单"),
     (Locked, "locked lock pinned fixiert vast verrouille bloqueado 锁定"),
+    (IsDepot, "isdepot depotflag iswarehouse ishub istdepot istlager estdepot esdeposito 是否仓库"),
 ];
 
 pub const VEHICLES: Names = &[
@@ -309,7 +310,8 @@ pub const DEPOTS: Names = &[
     (Loading, "loading depotloading morningloading beladezeit beladung chargement 装车时间"),
     (
         Id,
-        "depot depotid id depotname warehouse hub lager entrepot almacen magazijn 仓库 仓库名称 仓库编号 配送中心 车场",
+        "depot depotid id depotname warehouse hub lager entrepot almacen magazijn 仓库 仓库名称 仓库编号 配送中心 车场 \
+         code ref reference",
     ),
     (Name, "name naam nom nombre 名称"),
     (Service, "reloadtime loadingtime servicetime service ladezeit laadtijd tempschargement tiempocarga 装货时间"),
@@ -327,6 +329,34 @@ pub const VEHICLES_PLACE: &str = "depot start home base 仓库 出发";
 /// French and Spanish put them after it.
 pub const PICKUP_AFTER: &str = "enlevement collecte recogida";
 pub const OWN_PLACE_AFTER: &str = "livraison entrega";
+
+/// Words around a name that say whose it is, as in `order_weight`.
+pub const ORDER_SUBJECTS: &str = "order job task stop visit shipment consignment delivery auftrag commande pedido";
+pub const VEHICLE_SUBJECTS: &str = "vehicle veh van truck car fleet fahrzeug lkw voertuig vehicule vehiculo";
+pub const DEPOT_SUBJECTS: &str = "depot warehouse hub facility lager magazijn entrepot almacen";
+pub const ITEM_SUBJECTS: &str = "lineitem item product article sku artikel";
+pub const LINES: &str = "lines moves operations";
+/// And which place it is about, as in `dst_lat`.
+pub const DESTINATION: &str = "delivery dropoff drop destination dest dst shipto customer cust client recipient consignee \
+                               receiver contact kunde empfanger";
+pub const ORIGIN: &str = "pickup pu collection origin orig src source";
+pub const POSITION: &str = "location loc site stop place point position address addr geo gps coord coords coordinates \
+                            deg degrees wgs84";
+
+/// A name with one of these, and otherwise only [`ABOUT_HOURS`], is an end of a window or a shift.
+pub const STARTS: &str = "start starts begin from open opens opening earliest twearly twstart twopen";
+pub const ENDS: &str = "end ends finish to until till close closes closing latest twlate twend twclose";
+pub const ABOUT_HOURS: &str = "tw time window timewindow slot timeslot hour hours at datetime timestamp shift work working \
+                               operating business availability appointment appt arrival delivery service";
+
+/// Counts that belong to one item's row.
+pub const ITEM_COUNTS: &str = "quantity qty units pieces pcs menge liefermenge bestellmenge auftragsmenge anzahl stuck \
+ aantal stuks quantite cantidad unidades 数量";
+/// How the name of a whole order's amount begins.
+pub const TOTAL_OF: &str = "total gesamt totaal 总";
+
+/// What the row of a depot is called among the orders.
+pub const DEPOT_ROWS: &str = "depot deposito 车场 配送中心";
 
 /// Words that make a capacity of the name of some goods, as in `Max cases`.
 pub const CAPACITY: &str = "maximum maximale maximal maximo maxima max capacity cap limit spaces slots positions kapazitat \

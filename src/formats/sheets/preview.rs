@@ -87,8 +87,13 @@ pub struct WantedAddress {
 }
 
 pub fn tables(book: &Book) -> Vec<TablePreview> {
-    let mut all: Vec<_> =
-        book.tables.iter().map(|it| (it, true)).chain(book.others.iter().map(|it| (it, false))).collect();
+    let mut all: Vec<_> = book
+        .tables
+        .iter()
+        .filter(|it| !it.is_excerpt)
+        .map(|it| (it, true))
+        .chain(book.others.iter().map(|it| (it, false)))
+        .collect();
     all.sort_by_key(|(table, _)| table.rank);
     all.into_iter().map(|(it, is_read)| table(it, is_read)).collect()
 }
@@ -105,14 +110,14 @@ fn table(table: &Table, is_read: bool) -> TablePreview {
         }
     };
     let row = |row: &Cells| {
-        let text = |index: usize| row.cells.get(index).map_or("", |cell| shortened(&cell.text, LONGEST_CELL)).into();
+        let text = |index: usize| shortened(row.text(index), LONGEST_CELL).into();
         (0..table.columns.len()).map(text).collect()
     };
     TablePreview {
         name: table.name.clone(),
         kind: table.kind,
         is_read,
-        count: table.rows.len(),
+        count: table.rows.len() + table.unread,
         columns: table.columns.iter().enumerate().map(column).collect(),
         rows: table.rows.iter().take(ROWS_SHOWN).map(row).collect(),
     }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::addresses::street;
 use super::choices::comparable;
 use super::columns::{Key, Kind, Role};
-use super::grid::{Cell, Cells};
+use super::grid::{Cell, Cells, Form};
 use super::hours::{self, Remark};
 use super::table::{Column, Table};
 use super::time::{self, Range, Time};
@@ -19,6 +19,9 @@ use crate::formats::draft::Origin;
 use crate::formats::text::folded;
 use crate::model::reading::{MAX_FAULTS, shortened};
 use crate::model::{Error, Fault};
+
+/// What parts the items of a cell that lists several.
+pub const LIST_MARKS: [char; 7] = [',', ';', '|', '\n', '，', '；', '、'];
 
 /// What reading the rows has found.
 #[derive(Default)]
@@ -57,6 +60,13 @@ impl<'a> Row<'a> {
         self.table.origin(self.cells.number)
     }
 
+    /// This row, and the amounts of its order's further items.
+    pub fn with_items(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let row = *self;
+        let items = self.table.items.get(&self.cells.number).into_iter().flatten();
+        [row].into_iter().chain(items.map(move |cells| Row { cells, ..row }))
+    }
+
     pub fn fault(&self, detail: impl Display) {
         self.findings.add(self.origin().fault(detail));
     }
@@ -77,25 +87,25 @@ impl<'a> Row<'a> {
         range
     }
 
-    fn cell(&self, key: Key) -> Option<(&'a Column, &'a Cell)> {
+    fn cell(&self, key: Key) -> Option<(&'a Column, Cell<'a>)> {
         const NOTHING: [&str; 14] =
             ["-", "–", "—", "--", "n/a", "na", "null", "none", "nan", "keine", "geen", "aucun", "ninguno", "无"];
         let index = self.table.column(key)?;
-        let cell = self.cells.cells.get(index).filter(|cell| !cell.text.is_empty())?;
+        let cell = self.cells.get(index)?;
         let is_name = matches!(key.role, Role::Id | Role::Name);
         let is_nothing = !is_name && NOTHING.iter().any(|word| cell.text.eq_ignore_ascii_case(word));
         (!is_nothing).then_some((&self.table.columns[index], cell))
     }
 
     pub fn text(&self, key: impl Into<Key>) -> Option<&'a str> {
-        self.cell(key.into()).map(|(_, cell)| &*cell.text)
+        self.cell(key.into()).map(|(_, cell)| cell.text)
     }
 
     /// `None` for an empty cell, and for one that `parse` refuses.
     pub fn read<T>(&self, key: impl Into<Key>, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
         let (column, cell) = self.cell(key.into())?;
         let refuse =
-            |detail| self.fault(format_args!("{:?} under {:?} {detail}", shortened(&cell.text, 60), column.header));
+            |detail| self.fault(format_args!("{:?} under {:?} {detail}", shortened(cell.text, 60), column.header));
         // East Asian keyboards type digits and signs in full width.
         let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
         parse(&cell.text.chars().map(narrow).collect::<String>()).map_err(refuse).ok()
@@ -104,7 +114,10 @@ impl<'a> Row<'a> {
     /// The decimal mark of a cell, and the unit in its header.
     fn style(&self, key: Key) -> (Option<char>, Option<Unit>) {
         let Some((column, cell)) = self.cell(key) else { return (None, None) };
-        (if cell.is_number { Some('.') } else { column.mark }, column.meaning.and_then(|meaning| meaning.unit))
+        (
+            if cell.form == Form::Number { Some('.') } else { column.mark },
+            column.meaning.and_then(|meaning| meaning.unit),
+        )
     }
 
     pub fn id(&self, role: Role) -> Option<&'a str> {
@@ -164,7 +177,7 @@ impl<'a> Row<'a> {
 
     /// The items of a cell that lists several.
     pub fn items(&self, role: Role) -> impl Iterator<Item = &'a str> + use<'a> {
-        let items = self.text(role).unwrap_or_default().split([',', ';', '|', '\n', '，', '；', '、']);
+        let items = self.text(role).unwrap_or_default().split(LIST_MARKS);
         items.map(str::trim).filter(|item| !item.is_empty())
     }
 
@@ -176,11 +189,10 @@ impl<'a> Row<'a> {
     pub fn metadata(&self) -> Value {
         let mut notes = Map::new();
         let is_order = self.table.kind == Kind::Orders;
-        for (column, cell) in self.table.columns.iter().zip(&self.cells.cells).filter(|(_, cell)| !cell.text.is_empty())
-        {
+        for (column, cell) in self.table.cells(self.cells) {
             let header = Some(&*column.header).filter(|header| !header.is_empty());
             let also = |key: &'static str| [header, Some(key).filter(|key| !column.header.eq_ignore_ascii_case(key))];
-            let mut text = cell.text.clone();
+            let mut text = cell.text.to_owned();
             let keys = match column.key().map(|key| (key.role, key.is_pickup)) {
                 Some((Role::Name, _)) => [Some("name"), None],
                 Some((Role::Driver, _)) if !is_order && !self.table.has_role(Role::Name) => [Some("name"), None],

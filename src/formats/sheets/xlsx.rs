@@ -1,126 +1,108 @@
 //! Excel workbooks, read cell by cell so that a stray cell far away costs nothing.
 
-use std::io::{self, Cursor, Read};
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::grid::{Cell, Cells, Grid, MAX_COLUMNS};
+use super::grid::{Cell, Extent, Form, Grid, MAX_COLUMNS, bare};
+use super::package::{Package, Packages};
+use super::room::Room;
 use crate::formats::File;
 use crate::model::Error;
 
-/// The most that a workbook may unpack to, and the most memory that its cells may take.
-const MAX_UNPACKED: usize = 128 << 20;
-
-type Failure = Box<dyn std::error::Error>;
-
-pub fn read(file: &File, most_rows: usize) -> Result<Vec<Grid>, Error> {
-    // The library indexes by what the file says, so a damaged one can make it panic.
-    let grids = std::panic::catch_unwind(|| check_size(file.bytes).and_then(|()| sheets(file, most_rows)));
-    grids.unwrap_or_else(|_| Err("it is damaged".into())).map_err(|cause| {
-        Error::Malformed(format!(
-            "{} cannot be read as a workbook: {cause}. Save its tables as xlsx or CSV.",
-            file.name
-        ))
-    })
+pub struct Workbook {
+    book: Xlsx<Cursor<Vec<u8>>>,
+    /// The names of its visible sheets.
+    pub sheets: Vec<String>,
+    /// Looking for them takes another pass over each sheet.
+    has_merges: bool,
 }
 
-fn too_large() -> Failure {
-    format!("it unpacks to more than the limit of {} MB", MAX_UNPACKED >> 20).into()
-}
-
-/// Unpacks every part, as the sizes that an archive states need not be true.
-fn check_size(bytes: &[u8]) -> Result<(), Failure> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
-    let mut room = MAX_UNPACKED as u64;
-    for index in 0..archive.len() {
-        let size = io::copy(&mut archive.by_index(index)?.take(room + 1), &mut io::sink())?;
-        room = room.checked_sub(size).ok_or_else(too_large)?;
+impl Workbook {
+    pub fn open(file: &File, packages: &mut Packages) -> Result<Self, Error> {
+        let Package { archive, has_merges } = packages.admit(file)?;
+        let book = guarded(file, || Xlsx::new(Cursor::new(archive)).map_err(|cause| unreadable(file.name, cause)))?;
+        let all = book.sheets_metadata().iter();
+        let shown = all.filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
+        Ok(Self { sheets: shown.map(|sheet| sheet.name.clone()).collect(), book, has_merges })
     }
-    Ok(())
-}
 
-fn sheets(file: &File, most_rows: usize) -> Result<Vec<Grid>, Failure> {
-    let mut book = Xlsx::new(Cursor::new(file.bytes))?;
-    let shown = book
-        .sheets_metadata()
-        .iter()
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet);
-    let names: Vec<_> = shown.map(|sheet| sheet.name.clone()).collect();
-    let mut grids = Vec::new();
-    let mut room = MAX_UNPACKED;
-    for name in &names {
-        let hint = if names.len() == 1 { format!("{} {name}", file.hint) } else { name.clone() };
-        let mut grid = Grid {
-            name: format!("{}, sheet {name}", file.name),
-            hint,
-            rows: Vec::new(),
-            is_cut: false,
-            separator: None,
-        };
-        let mut reader = book.worksheet_cells_reader(name)?;
-        while !grid.is_cut
-            && let Some(found) = reader.next_cell_with_formula_metadata()?
-        {
-            let (row, column) = found.pos;
-            let is_uncomputed = found.formula.is_some() && found.value == DataRef::Empty;
-            let cell = if is_uncomputed { Cell::uncomputed() } else { cell(&found.value) };
-            let size = place(&mut grid, row as usize + 1, column as usize, cell, most_rows);
-            room = room.checked_sub(size).ok_or_else(too_large)?;
+    pub fn grid(&mut self, file: &File, sheet: usize, extent: Extent, room: &mut Room) -> Result<Grid, Error> {
+        let name = self.sheets[sheet].clone();
+        let hint = if self.sheets.len() == 1 { format!("{} {name}", file.hint) } else { name.clone() };
+        let mut grid = Grid::new(format!("{}, sheet {name}", file.name), hint, None, extent);
+        guarded(file, || {
+            self.fill(&mut grid, &name, room)?;
+            if !self.has_merges {
+                return Ok(());
+            }
+            let merges = self.book.merge_cells_by_sheet_name(&name).map_err(|cause| unreadable(file.name, cause))?;
+            merges.into_iter().try_for_each(|merged| fill_down(&mut grid, merged, room))
+        })?;
+        Ok(grid)
+    }
+
+    fn fill(&mut self, grid: &mut Grid, sheet: &str, room: &mut Room) -> Result<(), Error> {
+        let name = grid.name.clone();
+        let damaged = |cause| unreadable(&name, cause);
+        let mut reader = self.book.worksheet_cells_reader(sheet).map_err(damaged)?;
+        let mut last_unread = 0;
+        while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+            let number = found.pos.0 as usize + 1;
+            let column = found.pos.1 as usize;
+            if column >= MAX_COLUMNS || found.value == DataRef::Empty && found.formula.is_none() {
+                continue;
+            }
+            if grid.keeps(number) {
+                let (text, form) = content(&found.value);
+                grid.push(number, column, Cell::new(&text, form), room)?;
+            } else if number != last_unread {
+                last_unread = number;
+                grid.unread += 1;
+            }
         }
-        drop(reader);
-        for merged in book.merge_cells_by_sheet_name(name)? {
-            fill_down(&mut grid, merged, &mut room)?;
-        }
-        grids.extend((!grid.rows.is_empty()).then_some(grid));
+        Ok(())
     }
-    Ok(grids)
 }
 
-/// Gives the bytes that the cell takes.
-fn place(grid: &mut Grid, number: usize, column: usize, cell: Cell, most_rows: usize) -> usize {
-    if cell.text.is_empty() || column >= MAX_COLUMNS {
-        return 1;
-    }
-    if grid.rows.last().is_none_or(|row| row.number != number) {
-        grid.is_cut = grid.rows.len() == most_rows;
-        grid.rows.push(Cells { number, cells: Vec::new() });
-    }
-    put(&mut grid.rows.last_mut().expect("a row was just added").cells, column, cell)
+pub fn unreadable(name: &str, cause: impl Display) -> Error {
+    Error::Malformed(format!("{name} cannot be read as a workbook: {cause}. Save its tables as xlsx or CSV."))
+}
+
+/// The library indexes by what the file says, so a damaged one can make it panic.
+fn guarded<T>(file: &File, read: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(unreadable(file.name, "it is damaged")))
 }
 
 /// A workbook keeps a merged cell's value in its first row alone. It is not spread sideways, where it is a title.
-fn fill_down(grid: &mut Grid, Dimensions { start, end }: Dimensions, room: &mut usize) -> Result<(), Failure> {
-    let (top, bottom, column) = (start.0 as usize + 1, end.0 as usize + 1, start.1 as usize);
-    let from = grid.rows.partition_point(|row| row.number < top);
-    let Some((first, rest)) = grid.rows[from..].split_first_mut().filter(|(row, _)| row.number == top) else {
-        return Ok(());
-    };
-    let Some(value) = first.cells.get(column).filter(|cell| !cell.text.is_empty()) else { return Ok(()) };
-    for row in rest.iter_mut().take_while(|row| row.number <= bottom) {
-        let size = size_of::<Cell>() + put(&mut row.cells, column, value.clone());
-        *room = room.checked_sub(size).ok_or_else(too_large)?;
-    }
-    Ok(())
+fn fill_down(grid: &mut Grid, Dimensions { start, end }: Dimensions, room: &mut Room) -> Result<(), Error> {
+    let [top, bottom] = [start.0, end.0].map(|row| row as usize + 1);
+    let column = start.1 as usize;
+    let first = grid.rows.partition_point(|row| row.number < top);
+    let below = first + 1..grid.rows.partition_point(|row| row.number <= bottom);
+    let value =
+        grid.rows.get(first).filter(|row| row.number == top && !below.is_empty()).and_then(|row| row.get(column));
+    let Some((text, form)) = value.map(|cell| (cell.text.to_owned(), cell.form)) else { return Ok(()) };
+    below.into_iter().try_for_each(|row| grid.put(row, column, Cell { text: &text, form, is_copy: true }, room))
 }
 
-fn put(cells: &mut Vec<Cell>, column: usize, cell: Cell) -> usize {
-    let added = (column + 1).saturating_sub(cells.len());
-    cells.resize(cells.len() + added, Cell::default());
-    cells[column] = cell;
-    added * size_of::<Cell>() + cells[column].text.len()
-}
-
-fn cell(value: &DataRef) -> Cell {
+/// Of a cell that has a value or a formula.
+fn content<'a>(value: &'a DataRef) -> (Cow<'a, str>, Form) {
     match value {
-        DataRef::Int(number) => Cell::number(number.to_string()),
+        DataRef::Int(number) => (number.to_string().into(), Form::Number),
         // Excel shows 15 digits, which hides the dust that its sums leave.
-        DataRef::Float(number) => Cell::number(format!("{number:.14e}").parse().unwrap_or(*number).to_string()),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Cell::text(text),
-        DataRef::SharedString(text) => Cell::text(text),
-        DataRef::Bool(flag) => Cell::text(&flag.to_string()),
-        DataRef::DateTime(moment) => Cell::text(&moment_text(moment)),
-        DataRef::Error(error) => Cell::text(&error.to_string()),
-        DataRef::Empty => Cell::default(),
+        DataRef::Float(number) => {
+            (format!("{number:.14e}").parse().unwrap_or(*number).to_string().into(), Form::Number)
+        }
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => (bare(text), Form::Text),
+        DataRef::SharedString(text) => (bare(text), Form::Text),
+        DataRef::Bool(flag) => (flag.to_string().into(), Form::Text),
+        DataRef::DateTime(moment) => (moment_text(moment).into(), Form::Text),
+        DataRef::Error(error) => (error.to_string().into(), Form::Text),
+        DataRef::Empty => ("=…".into(), Form::Uncomputed),
     }
 }
 

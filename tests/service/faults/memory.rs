@@ -15,7 +15,7 @@ use crate::harness::{Database, Reply, Service, command};
 const CAP_KIB: usize = 512 * 1024;
 const MIB: usize = 1 << 20;
 
-fn capped_service() -> Service {
+pub fn capped_service() -> Service {
     let plain = command();
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!(r#"ulimit -d {CAP_KIB} && exec "$0" serve --cores 2"#)]).arg(plain.get_program());
@@ -35,7 +35,7 @@ fn post_swollen(service: &Service, path: &str, template: &str, item: &str, mebib
     service.call("POST", path).body("application/json", body).send()
 }
 
-fn still_works(service: &Service) {
+pub fn still_works(service: &Service) {
     service.create(&plan("afterwards"));
     service.run("afterwards", "disruptions", &cancellation("o1"));
 }

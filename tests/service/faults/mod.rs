@@ -7,3 +7,4 @@ mod memory;
 mod outage;
 mod storm;
 mod takeover;
+mod workbooks;

@@ -55,7 +55,7 @@ export function sheetFields(given) {
       ...travel,
       date_order: ifUnclear('03/04 means', given.date_order, ['dmy', '3 April'], ['mdy', 'March 4']),
       decimal: ifUnclear('Decimal mark', given.decimal, ['point', 'Point'], ['comma', 'Comma']),
-      encoding: text('Encoding', 'From the file', given.encoding),
+      encoding: text('Encoding', 'UTF-8', given.encoding),
     },
   };
 }

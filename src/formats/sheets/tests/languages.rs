@@ -108,13 +108,17 @@ fn windows_in_words() {
 }
 
 #[test]
-fn a_short_chinese_file_is_known_by_its_header() {
-    for (encoding, orders) in
-        [(encoding_rs::GBK, "编号,经纬度\n甲,121.6 38.9\n合计,\n"), (encoding_rs::BIG5, "編號,經緯度\n甲,121.6 38.9\n")]
-    {
-        let options = json!({"date": "2026-03-03", "vehicles": "1", "depot": "38.9,121.5"});
-        let plan = read(&[&encoding.encode(orders).0], options).unwrap();
-        assert_eq!(plan["orders"], json!([{"id": "甲", "delivery": {"location": {"lat": 38.9, "lon": 121.6}}}]));
-        assert_warned(&plan, &[encoding.name()]);
+fn a_code_page_is_named_and_never_guessed() {
+    for (encoding, id, orders) in [
+        (encoding_rs::WINDOWS_1252, "Café", "id,lon lat\nCafé,121.6 38.9\n"),
+        (encoding_rs::GBK, "甲", "编号,经纬度\n甲,121.6 38.9\n合计,\n"),
+        (encoding_rs::BIG5, "甲", "編號,經緯度\n甲,121.6 38.9\n"),
+    ] {
+        let mut options = json!({"date": "2026-03-03", "vehicles": "1", "depot": "38.9,121.5"});
+        let bytes = encoding.encode(orders).0;
+        assert_refused(read(&[&bytes], options.clone()), &["/encoding", "a.csv, line", "windows-1252"]);
+        options["encoding"] = json!(encoding.name());
+        let plan = read(&[&bytes], options).unwrap();
+        assert_eq!(plan["orders"], json!([{"id": id, "delivery": {"location": {"lat": 38.9, "lon": 121.6}}}]));
     }
 }

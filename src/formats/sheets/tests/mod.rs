@@ -2,6 +2,7 @@ mod choices;
 mod fleets;
 mod languages;
 mod rules;
+mod systems;
 mod workbooks;
 
 use std::io::{self, Cursor, Write};
@@ -19,9 +20,13 @@ const WORKBOOK: &[u8] = include_bytes!("../../../../examples/sheets/day.xlsx");
 fn read(files: &[&[u8]], options: Value) -> Result<Value, String> {
     let files: Vec<_> =
         files.iter().zip(["a.csv", "b.csv", "c.csv"]).map(|(bytes, name)| File::new(name, bytes)).collect();
+    read_files(&files, options)
+}
+
+fn read_files(files: &[File], options: Value) -> Result<Value, String> {
     let mut options: Options = serde_json::from_value(options).unwrap();
     options.time_zone.get_or_insert("Europe/Amsterdam".into());
-    let imported = import(Format::Auto, &files, &options, &Limits::default()).map_err(|error| error.to_string())?;
+    let imported = import(Format::Auto, files, &options, &Limits::default()).map_err(|error| error.to_string())?;
     let mut plan = json!(imported.plan);
     plan["warnings"] = json!(imported.warnings);
     Ok(plan)
@@ -97,7 +102,7 @@ fn files_as_people_save_them_give_the_clean_result() {
         format!("\u{feff}{}", ORDERS.replace('\n', "\r\n")).into(),
         ORDERS.replace('\n', "\r").into(),
         format!("sep=;\nTour plan;;\n\n{}", continental.replace(";1050;", ";1.050;")).into(),
-        encoding_rs::WINDOWS_1252.encode(&continental).0.into(),
+        continental.into(),
         format!("\u{feff}{}", ORDERS.replace(',', "\t").replace("Copper\t", "Copper,"))
             .encode_utf16()
             .flat_map(u16::to_le_bytes)
@@ -289,14 +294,6 @@ fn a_stray_cell_in_a_workbooks_far_corner_costs_nothing() {
         copy.write_all(text.replace("</sheetData>", STRAY).as_bytes()).unwrap();
     }
     assert_eq!(read(&[copy.finish().unwrap().get_ref()], json!({})), Ok(read(&[WORKBOOK], json!({})).unwrap()));
-}
-
-#[test]
-fn a_workbook_that_unpacks_past_the_limit_is_refused() {
-    let mut book = zip::ZipWriter::new_append(Cursor::new(WORKBOOK.to_vec())).unwrap();
-    book.start_file("xl/padding", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
-    (0..128).for_each(|_| book.write_all(&vec![b' '; 1 << 20]).unwrap());
-    assert_refused(read(&[book.finish().unwrap().get_ref()], json!({})), &["more than the limit of 128 MB"]);
 }
 
 #[test]

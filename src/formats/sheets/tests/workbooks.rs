@@ -93,3 +93,22 @@ fn lists_of_customers_and_drivers_are_not_taken_for_the_day() {
     assert_eq!([each(&plan["orders"], "/id"), each(&plan["vehicles"], "/id")], [json!(["A"]), json!(["van"])]);
     assert_warned(&plan, &["sheet Customers", "left out"]);
 }
+
+#[test]
+fn an_amount_that_is_merged_over_an_orders_items_counts_once() {
+    let sheet = "order|lat|lon|weight|item\nA|52.1|5.1|30|Desk\n||||Chair";
+    let plan = plan_of(&[("Day", sheet, &["A2:A3", "B2:B3", "C2:C3", "D2:D3"])]).unwrap();
+    assert_eq!(each(&plan["orders"], "/quantity"), json!([30]));
+}
+
+#[test]
+fn a_sheet_that_is_left_out_counts_against_no_limit() {
+    let archive = format!("Remark\n{}", "x\n".repeat(100_001));
+    let today = "id|lat|lon\nA|52.1|5.1";
+    assert_eq!(
+        each(&plan_of(&[("Archive", &archive, &[]), ("Today", today, &[])]).unwrap()["orders"], "/id"),
+        json!(["A"])
+    );
+    let long = format!("{today}\n{archive}");
+    assert_refused(plan_of(&[("Today", &long, &[])]), &["sheet Today", "limit of 100000 rows"]);
+}
