@@ -4,53 +4,21 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 macro_rules! measures {
-    (
-        $($(#[$doc:meta])* $variant:ident $field:ident: $type:ty,)*
-        @added $($(#[$added_doc:meta])* $added:ident $added_field:ident: $added_type:ty,)*
-    ) => {
-        /// The name of one of the measures of version 0.1. Programs match on it exhaustively, so it gains no more.
-        /// [`Level::weight`](super::Level::weight) takes any measure's name.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
-        #[serde(rename_all = "snake_case")]
-        pub enum Measure {
-            $($variant,)*
-        }
-
+    ($($(#[$attribute:meta])* $variant:ident $field:ident: $type:ty,)*) => {
         /// The name of one of the measures.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
         #[serde(rename_all = "snake_case")]
-        #[schema(as = Measure)]
-        pub enum AnyMeasure {
+        #[non_exhaustive]
+        pub enum Measure {
             $($variant,)*
-            $($added,)*
         }
 
         impl Measure {
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub fn name(self) -> &'static str {
-                self.widened().name()
-            }
-
-            pub(super) fn widened(self) -> AnyMeasure {
-                match self {
-                    $(Self::$variant => AnyMeasure::$variant,)*
-                }
-            }
-        }
-
-        impl AnyMeasure {
-            pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => stringify!($field),)*
-                    $(Self::$added => stringify!($added_field),)*
-                }
-            }
-
-            pub(super) fn narrowed(self) -> Option<Measure> {
-                match self {
-                    $(Self::$variant => Some(Measure::$variant),)*
-                    $(Self::$added)|* => None,
                 }
             }
         }
@@ -59,16 +27,13 @@ macro_rules! measures {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
         #[non_exhaustive]
         pub struct Measures {
-            $($(#[$doc])* pub $field: $type,)*
-            // Versions that were stored before these were added do not have them.
-            $($(#[$added_doc])* #[serde(default)] pub $added_field: $added_type,)*
+            $($(#[$attribute])* pub $field: $type,)*
         }
 
         impl Measures {
-            pub(crate) fn get(&self, measure: AnyMeasure) -> f64 {
+            pub(crate) fn get(&self, measure: Measure) -> f64 {
                 match measure {
-                    $(AnyMeasure::$variant => f64::from(self.$field),)*
-                    $(AnyMeasure::$added => f64::from(self.$added_field),)*
+                    $(Measure::$variant => f64::from(self.$field),)*
                 }
             }
         }
@@ -114,15 +79,20 @@ measures! {
     VehiclesChanged vehicles_changed: u32,
     /// Seconds that pending starts moved, summed.
     EtaShift eta_shift: f64,
-    @added
+    // Stored versions may lack the measures from here on.
     /// Stops whose customers are to be called: the length of the report's `calls`.
+    #[serde(default)]
     Calls calls: u32,
     /// Seconds by which pending stops start later than they were promised, beyond `rules.promise_slack`.
+    #[serde(default)]
     Postponement postponement: f64,
     /// With `rules.variability`, how many pending stops can be expected to start after their window's `end`. Else 0.
+    #[serde(default)]
     ExpectedLate expected_late: f64,
     /// How often a vehicle pulls up for pending pickups and deliveries. Those in a row at one place count once.
+    #[serde(default)]
     Stopovers stopovers: u32,
     /// Seconds of driving and service on the busiest vehicle, less those on the least busy. An unused one has none.
+    #[serde(default)]
     Imbalance imbalance: f64,
 }

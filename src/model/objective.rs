@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{AnyMeasure, Measure};
+use super::Measure;
 
 /// The most levels that an objective may name.
 pub const MAX_LEVELS: usize = 8;
@@ -47,42 +47,16 @@ impl Objective {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Levels {
-    #[schema(value_type = Vec<WholeLevel>)]
     pub levels: Vec<Level>,
 }
 
 /// One weighted sum of measures.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(from = "WholeLevel", into = "WholeLevel")]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Level {
-    /// The weights of the measures that [`Measure`] names. [`Level::weight`] gives the others too.
-    pub weights: BTreeMap<Measure, f64>,
-    #[serde(skip)]
-    other_weights: BTreeMap<AnyMeasure, f64>,
-    /// Values a and b tie when `|a−b| / (a+b)` is within this, and the next level decides.
-    pub tolerance: f64,
-    /// Only the excess over this counts.
-    pub target: Option<f64>,
-    /// Divides each measure by its value in the search's first plan.
-    pub normalize: bool,
-}
-
-impl Level {
-    /// The weight of the measure with this name, such as `cost` or `calls`.
-    pub fn weight(&self, measure: &str) -> Option<f64> {
-        WholeLevel::from(self.clone()).weights.into_iter().find(|(own, _)| own.name() == measure).map(|entry| entry.1)
-    }
-}
-
-// A level as JSON and the engine have it, with all of its weights in one map.
-/// One weighted sum of measures.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[schema(as = Level)]
-pub struct WholeLevel {
     /// A weight for each measure, by name. Only that of `satisfaction` may be negative.
-    pub weights: BTreeMap<AnyMeasure, f64>,
+    pub weights: BTreeMap<Measure, f64>,
     /// Values a and b tie when `|a−b| / (a+b)` is within this, and the next level decides. Default 0.
     #[serde(default)]
     pub tolerance: f64,
@@ -92,20 +66,4 @@ pub struct WholeLevel {
     /// Divides each measure by its value in the search's first plan.
     #[serde(default)]
     pub normalize: bool,
-}
-
-impl From<Level> for WholeLevel {
-    fn from(Level { weights, mut other_weights, tolerance, target, normalize }: Level) -> Self {
-        other_weights.extend(weights.into_iter().map(|(measure, weight)| (measure.widened(), weight)));
-        Self { weights: other_weights, tolerance, target, normalize }
-    }
-}
-
-impl From<WholeLevel> for Level {
-    fn from(WholeLevel { weights: mut other_weights, tolerance, target, normalize }: WholeLevel) -> Self {
-        let weights =
-            other_weights.iter().filter_map(|(measure, &weight)| Some((measure.narrowed()?, weight))).collect();
-        other_weights.retain(|measure, _| measure.narrowed().is_none());
-        Self { weights, other_weights, tolerance, target, normalize }
-    }
 }

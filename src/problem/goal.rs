@@ -1,7 +1,7 @@
 //! An objective's levels, over the terms of a tally.
 
 use super::{Tally, Term};
-use crate::model::{AnyMeasure, WholeLevel};
+use crate::model::{self, Measure};
 
 /// Two plans that a search compares seldom differ in more routes than this, and each route is rounded apart.
 const ROUNDED_ROUTES: f64 = 8.0;
@@ -18,14 +18,14 @@ pub struct GoalLevel {
 }
 
 impl GoalLevel {
-    fn new(level: &WholeLevel, previous_cost: f64) -> Self {
+    fn new(level: &model::Level, previous_cost: f64) -> Self {
         let mut built = Self { tolerance: level.tolerance, target: level.target, ..Self::default() };
         for (&measure, &weight) in level.weights.iter().filter(|&(_, &weight)| weight != 0.0) {
             let (term, units) = Term::of(measure);
             built.weights.push((term, weight.abs() / units));
             match measure {
-                AnyMeasure::Satisfaction => built.offset += weight,
-                AnyMeasure::ExtraCost => built.extra_cost = Some((weight, previous_cost)),
+                Measure::Satisfaction => built.offset += weight,
+                Measure::ExtraCost => built.extra_cost = Some((weight, previous_cost)),
                 _ => {}
             }
         }
@@ -79,7 +79,7 @@ pub struct Goal {
 
 impl Goal {
     /// Rules go before the user's levels. Cost goes after them if they leave routes free to wander.
-    pub fn new(levels: &[WholeLevel], previous_cost: f64) -> Self {
+    pub fn new(levels: &[model::Level], previous_cost: f64) -> Self {
         let named = levels.iter().map(|level| GoalLevel::new(level, previous_cost));
         let mut levels = vec![GoalLevel::of(Term::BrokenRules)];
         levels.extend(named.filter(|level| !level.weights.is_empty()));

@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Index, IndexMut, SubAssign};
 
-use crate::model::AnyMeasure;
+use crate::model::Measure;
 
 /// What an objective can weigh. Times are in milliseconds and distances in centimetres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,30 +40,30 @@ const TERMS: usize = Term::EtaShift as usize + 1;
 
 impl Term {
     /// The term behind a measure, and how many of its units make one of the measure's.
-    pub fn of(measure: AnyMeasure) -> (Self, f64) {
+    pub fn of(measure: Measure) -> (Self, f64) {
         match measure {
-            AnyMeasure::Unassigned => (Self::Unassigned, 1.0),
-            AnyMeasure::Dropped => (Self::Dropped, 1.0),
-            AnyMeasure::Overdue => (Self::Overdue, 1000.0),
-            AnyMeasure::Overrun => (Self::Overrun, 1000.0),
-            AnyMeasure::Satisfaction | AnyMeasure::Dissatisfaction => (Self::Dissatisfaction, 1.0),
-            AnyMeasure::WindowDeviation => (Self::Deviation, 1000.0),
-            AnyMeasure::Vehicles => (Self::Vehicles, 1.0),
-            AnyMeasure::Distance => (Self::Distance, 100.0),
-            AnyMeasure::Duration => (Self::Duration, 1000.0),
-            AnyMeasure::Waiting => (Self::Waiting, 1000.0),
-            AnyMeasure::Cost | AnyMeasure::ExtraCost => (Self::Cost, 1.0),
-            AnyMeasure::ArcsAdded => (Self::ArcsAdded, 1.0),
-            AnyMeasure::ArcsRemoved => (Self::ArcsRemoved, 1.0),
-            AnyMeasure::NewVehicleArcs => (Self::NewVehicleArcs, 1.0),
-            AnyMeasure::Reassigned => (Self::Reassigned, 1.0),
-            AnyMeasure::VehiclesChanged => (Self::VehiclesChanged, 1.0),
-            AnyMeasure::EtaShift => (Self::EtaShift, 1000.0),
-            AnyMeasure::Postponement => (Self::Postponement, 1000.0),
-            AnyMeasure::Calls => (Self::Calls, 1.0),
-            AnyMeasure::ExpectedLate => (Self::ExpectedLate, 1.0),
-            AnyMeasure::Imbalance => (Self::Imbalance, 1000.0),
-            AnyMeasure::Stopovers => (Self::Stopovers, 1.0),
+            Measure::Unassigned => (Self::Unassigned, 1.0),
+            Measure::Dropped => (Self::Dropped, 1.0),
+            Measure::Overdue => (Self::Overdue, 1000.0),
+            Measure::Overrun => (Self::Overrun, 1000.0),
+            Measure::Satisfaction | Measure::Dissatisfaction => (Self::Dissatisfaction, 1.0),
+            Measure::WindowDeviation => (Self::Deviation, 1000.0),
+            Measure::Vehicles => (Self::Vehicles, 1.0),
+            Measure::Distance => (Self::Distance, 100.0),
+            Measure::Duration => (Self::Duration, 1000.0),
+            Measure::Waiting => (Self::Waiting, 1000.0),
+            Measure::Cost | Measure::ExtraCost => (Self::Cost, 1.0),
+            Measure::ArcsAdded => (Self::ArcsAdded, 1.0),
+            Measure::ArcsRemoved => (Self::ArcsRemoved, 1.0),
+            Measure::NewVehicleArcs => (Self::NewVehicleArcs, 1.0),
+            Measure::Reassigned => (Self::Reassigned, 1.0),
+            Measure::VehiclesChanged => (Self::VehiclesChanged, 1.0),
+            Measure::EtaShift => (Self::EtaShift, 1000.0),
+            Measure::Postponement => (Self::Postponement, 1000.0),
+            Measure::Calls => (Self::Calls, 1.0),
+            Measure::ExpectedLate => (Self::ExpectedLate, 1.0),
+            Measure::Imbalance => (Self::Imbalance, 1000.0),
+            Measure::Stopovers => (Self::Stopovers, 1.0),
         }
     }
 

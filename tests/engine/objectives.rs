@@ -1,7 +1,9 @@
 //! Presets, levels, tolerances and targets.
 
+use dispatch_recovery::{Control, Measure, Optimize};
 use serde_json::{Value, json};
 
+use crate::library::read;
 use crate::line::*;
 use crate::support::json::find;
 
@@ -80,4 +82,15 @@ fn compare_shows_what_cost_alone_and_hard_windows_would_give() {
     let other = |name| &find(&report["alternatives"], "name", name)["measures"];
     assert_eq!((day.measure("cost"), &other("replan_for_cost")["cost"]), (60.0, &json!(42.0)));
     assert!(other("hard_windows")["overdue"] == 300.0 || other("hard_windows")["unassigned"] == 1.0, "{report}");
+}
+
+#[test]
+fn a_level_in_a_report_has_the_weight_of_any_measure() {
+    let levels = json!({"levels": [{"weights": {"cost": 1, "imbalance": 0.5}}]});
+    let day = start(three_stops().and(json!({"objective": levels})));
+    let request = read(Optimize::from_json, &json!({"search": {"iterations": 10}})).unwrap();
+    let report = day.product.day().optimize(&request, &Control::default()).unwrap().report;
+    let weights = &report.objective.levels.last().unwrap().weights;
+    assert_eq!(*weights, [(Measure::Cost, 1.0), (Measure::Imbalance, 0.5)].into());
+    assert!(Measure::ALL.iter().any(|measure| measure.name() == "imbalance"));
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::bench::{self, Bench, KILOMETRE, MINUTE, mean};
 use crate::cli::offline::{Failure, table};
-use crate::model::{Measures, Report, WholeLevel};
+use crate::model::{Measures, Report};
 
 const DAYS: [u64; 6] = [1, 2, 3, 4, 5, 6];
 const SHIPMENTS: u32 = 10;
@@ -115,8 +115,8 @@ fn weights_table(trials: &[(&u64, Trial)]) -> String {
 
 /// The value of the last level, which is the weighted sum.
 fn score(report: &Report) -> f64 {
-    let weights = report.objective.levels.last().into_iter().flat_map(|level| WholeLevel::from(level.clone()).weights);
-    weights.map(|(measure, weight)| weight * report.after.get(measure)).sum()
+    let weights = report.objective.levels.last().into_iter().flat_map(|level| &level.weights);
+    weights.map(|(&measure, weight)| weight * report.after.get(measure)).sum()
 }
 
 fn rivals_table(trials: &[(&u64, Trial)], algorithm: &str) -> String {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::json::Json;
 use super::node::{Node, REPEATED};
 use super::values::fraction;
-use crate::model::{AnyMeasure, Level, Levels, MAX_LEVELS, Objective, WholeLevel};
+use crate::model::{Level, Levels, MAX_LEVELS, Measure, Objective};
 
 const MAX_WEIGHT: f64 = 1e12;
 
@@ -23,15 +23,15 @@ pub fn objective(node: Node) -> Objective {
 }
 
 fn level(node: Node) -> Level {
-    Level::from(node.object(|fields| WholeLevel {
+    node.object(|fields| Level {
         weights: fields.required("weights", weights),
         tolerance: fields.or_default("tolerance", fraction),
         target: fields.optional("target", |node| node.number(-1e18..=1e18, "")),
         normalize: fields.flag("normalize"),
-    }))
+    })
 }
 
-fn weights(node: Node) -> BTreeMap<AnyMeasure, f64> {
+fn weights(node: Node) -> BTreeMap<Measure, f64> {
     let mut weights = BTreeMap::new();
     let mut given = node.entries().iter().filter(|(_, json)| !json.is_absent()).peekable();
     if given.peek().is_none() {
@@ -47,8 +47,8 @@ fn weights(node: Node) -> BTreeMap<AnyMeasure, f64> {
     weights
 }
 
-fn weight(node: Node, measure: AnyMeasure) -> f64 {
-    if measure != AnyMeasure::Satisfaction {
+fn weight(node: Node, measure: Measure) -> f64 {
+    if measure != Measure::Satisfaction {
         return node.number(0.0..=MAX_WEIGHT, "");
     }
     let weight = node.number(-MAX_WEIGHT..=MAX_WEIGHT, "");

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::strain;
 use crate::day::{Ledger, Track, TypicalStop, words};
-use crate::model::{Alternative, Code, EventReport, Level, Levels, Order, Reason, Report, SearchReport};
+use crate::model::{Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::Draft;
 use crate::recovery::report::{self, Assessment, Occasion, assess};
@@ -60,7 +60,7 @@ impl Answer {
             calls: assessment.calls.iter().map(|call| call.shown(compiled)).collect(),
             changes: report::changes(compiled, &self.tracks),
             alternatives: self.alternatives,
-            objective: Levels { levels: priced.levels.iter().cloned().map(Level::from).collect() },
+            objective: Levels { levels: priced.levels.clone() },
             search: self.search,
             warnings: [compiled.draft.warnings.clone(), self.warnings, unkept_locks(compiled, &assessment)].concat(),
         };

@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Finished};
 use super::repair::Repair;
-use crate::model::{AnyMeasure, Error, Levels, Measures, Objective, OptionName};
+use crate::model::{Error, Levels, Measure, Measures, Objective, OptionName};
 use crate::recovery::compile::{CompileOptions, CompiledDay};
 use crate::recovery::solve::{PricedObjective, balanced};
 use crate::search::Solution;
@@ -52,8 +52,8 @@ pub fn others(
 }
 
 fn objective_of(name: OptionName, compiled: &CompiledDay, stop_cost: f64) -> Objective {
-    use AnyMeasure::*;
-    let first: &[AnyMeasure] = match name {
+    use Measure::*;
+    let first: &[Measure] = match name {
         OptionName::Recommended => &[],
         OptionName::FewestChanges => &[ArcsAdded, ArcsRemoved, Reassigned, VehiclesChanged, Calls, Postponement],
         OptionName::MostPunctual => &[Overdue, Overrun, Dissatisfaction, ExpectedLate],
@@ -63,7 +63,7 @@ fn objective_of(name: OptionName, compiled: &CompiledDay, stop_cost: f64) -> Obj
     for (_, weight) in levels[0].weights.iter_mut().filter(|(measure, _)| first.contains(measure)) {
         *weight *= EMPHASIS;
     }
-    Objective::Levels(Levels { levels: levels.into_iter().map(Into::into).collect() })
+    Objective::Levels(Levels { levels })
 }
 
 /// What a dispatcher compares: orders left out, time past limits, satisfaction, cost, and legs that change.

@@ -2,7 +2,7 @@
 //! any size of fleet.
 
 use super::objective::level;
-use crate::model::{AnyMeasure, WholeLevel};
+use crate::model::{Level, Measure};
 use crate::units::Millis;
 
 /// Moving one stop within its route changes six arcs, and giving it to another vehicle changes six too.
@@ -46,8 +46,8 @@ pub fn unit(stop_cost: f64) -> f64 {
 
 pub fn levels(
     Circumstances { stop_cost, pending_stops, allows_lateness, has_variability }: Circumstances,
-) -> Vec<WholeLevel> {
-    use AnyMeasure::*;
+) -> Vec<Level> {
+    use Measure::*;
     let mut weights = vec![
         (ArcsAdded, ARC),
         (ArcsRemoved, ARC),

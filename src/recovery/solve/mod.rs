@@ -8,7 +8,7 @@ pub use objective::trades_lateness;
 use std::time::{Duration, Instant};
 
 use self::balanced::Circumstances;
-use crate::model::{Error, Objective, Search, WholeLevel};
+use crate::model::{Error, Level, Objective, Search};
 use crate::problem::{Goal, Node, Problem, Term};
 use crate::recovery::Control;
 use crate::recovery::compile::CompiledDay;
@@ -23,7 +23,7 @@ pub const RESERVED_TIMINGS: u32 = 3;
 
 /// The levels of one solve, and what time costs under them.
 pub struct PricedObjective {
-    pub levels: Vec<WholeLevel>,
+    pub levels: Vec<Level>,
     /// Under the whole goal.
     pub pricing: Pricing,
 }
@@ -43,7 +43,7 @@ impl PricedObjective {
         Circumstances { stop_cost, pending_stops, allows_lateness, has_variability }
     }
 
-    fn of_levels(compiled: &CompiledDay, levels: Vec<WholeLevel>) -> Self {
+    fn of_levels(compiled: &CompiledDay, levels: Vec<Level>) -> Self {
         let goal = match compiled.problem.counts_changes {
             true => Goal::new(&levels, compiled.baseline.cost),
             false => Goal::new(&objective::without_changes(&levels), 0.0),

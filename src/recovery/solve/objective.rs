@@ -1,7 +1,7 @@
 //! From a preset or a user's levels to the levels that are used.
 
 use super::balanced::{self, Circumstances};
-use crate::model::{AnyMeasure as Measure, Measures, Objective, Preset, WholeLevel as Level};
+use crate::model::{Level, Measure, Measures, Objective, Preset};
 
 const CHANGES: [Measure; 10] = [
     Measure::Calls,
@@ -46,7 +46,7 @@ fn preset(preset: Preset, circumstances: Circumstances) -> Vec<Level> {
 fn own_levels(objective: &Objective, circumstances: Circumstances) -> Vec<Level> {
     match objective {
         Objective::Preset(name) => preset(*name, circumstances),
-        Objective::Levels(levels) => levels.levels.iter().cloned().map(Level::from).collect(),
+        Objective::Levels(levels) => levels.levels.clone(),
     }
 }
 
