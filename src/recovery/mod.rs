@@ -136,13 +136,15 @@ impl Day {
 
     /// Checks a batch before it is queued behind `queued`, and fills in a missing `at` with now.
     pub(crate) fn admit(&self, batch: &mut Disruptions, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
+        if self.state.clock != Clock::Seconds {
+            batch.at.get_or_insert_with(|| self.state.clock.instant(Millis(jiff::Timestamp::now().as_millisecond())));
+        }
         let checked = self.known(queued, limits, |known| known.check_disruptions(batch));
-        if batch.at.is_none() && self.state.clock == Clock::Seconds {
+        if batch.at.is_none() {
             let mut faults = if let Err(Error::Invalid(faults)) = checked { faults } else { Vec::new() };
             faults.insert(0, crate::model::Fault::new("/at", "is required on a plan that counts in seconds"));
             return Err(Error::Invalid(faults));
         }
-        batch.at.get_or_insert_with(|| self.state.clock.instant(Millis(jiff::Timestamp::now().as_millisecond())));
         checked
     }
 
@@ -152,7 +154,8 @@ impl Day {
             let mut parts = (0..plan.orders.len()).filter(|&order| &*plan.orders[order].id == id);
             parts.all(|part| self.state.cancelled.contains(&part))
         };
-        check(&Known { plan, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
+        let at = self.state.at.map(|at| self.state.clock.instant(at));
+        check(&Known { plan, at, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
     }
 
     /// The routes' mean cost for a pickup or a delivery.

@@ -13,6 +13,7 @@ mod faults;
 mod files;
 mod fixtures;
 mod harness;
+mod jam_feed;
 mod jobs;
 mod leases;
 mod limits;

@@ -7,14 +7,16 @@ use super::faults::{Faults, Path};
 use super::road_places::RoadPlaces;
 use super::scope::{Scope, side_name};
 use crate::model::{
-    Disruptions, Error, Event, Id, Jam, MAX_JAMS, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery, TravelLine,
-    Vehicle,
+    Disruptions, Error, Event, Id, Instant, Jam, MAX_JAMS, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery,
+    TravelLine, Vehicle,
 };
 
 /// The plan that a request is checked against.
 pub struct Known<'a> {
     /// The current facts, cancelled orders included, with no routes and an emptied matrix.
     pub plan: &'a Plan,
+    /// The day's present moment, once it has begun.
+    pub at: Option<Instant>,
     /// How many places a matrix plan has now.
     pub matrix_places: usize,
     /// The events of jobs that run first, whose new orders, vehicles and places may be named.
@@ -36,19 +38,20 @@ impl Known<'_> {
         faults.finish()
     }
 
-    /// Jams that are over make way for new ones. An update with an end may also cut an earlier one in two.
+    /// Counts the jams that would stand after each update. Those that are over do not count.
     fn check_room_for_jams(&self, batch: &Disruptions, faults: &Faults) {
-        let most_added = |event: &Event| match event {
-            Event::TrafficUpdate { factor, until, .. } => usize::from(*factor != 1.0) + usize::from(until.is_some()),
-            _ => 0,
-        };
-        let is_over = |jam: &&Jam| batch.at.is_some_and(|at| jam.is_over_at(at.millis));
-        let mut jams = self.plan.jams.len() - self.plan.jams.iter().filter(is_over).count();
-        jams += self.queued.iter().copied().map(most_added).sum::<usize>();
-        for (index, added) in batch.events.iter().map(most_added).enumerate().filter(|&(_, added)| added > 0) {
-            jams += added;
-            if jams > MAX_JAMS {
-                let detail = format_args!("could pass the limit of {MAX_JAMS} jams: end some with a `factor` of 1");
+        let Some(now) = [batch.at, self.at].into_iter().flatten().max_by_key(|at| at.millis) else { return };
+        let mut standing: Vec<Jam> = self.plan.jams.iter().filter(|jam| !jam.is_over_at(now.millis)).copied().collect();
+        for (index, event) in batch.events.iter().enumerate() {
+            let &Event::TrafficUpdate { factor, from, until, area, .. } = event else { continue };
+            let jam = Jam::reported(now, factor, from, until, area);
+            if jam.is_over_at(now.millis) || jam.repeats(&standing) {
+                continue;
+            }
+            jam.enter_into(&mut standing);
+            standing.retain(|jam| !jam.is_over_at(now.millis));
+            if standing.len() > MAX_JAMS {
+                let detail = format_args!("passes the limit of {MAX_JAMS} jams: first end some with a `factor` of 1");
                 return faults.add(Path::Root.key("events").index(index), detail);
             }
         }

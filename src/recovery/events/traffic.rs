@@ -14,14 +14,15 @@ pub fn update(
 ) -> Applied {
     let (now, clock) = (draft.now(), draft.state.clock);
     let applied = |effect| Applied { effect, order: None, side: None, vehicle: None };
-    // What has been driven stays as it was.
-    let from = clock.instant(from.map_or(now, |from| from.millis.max(now)));
-    let jam = Jam { factor, from, until: until.map(|until| clock.instant(until.millis)), area };
+    let jam = Jam::reported(clock.instant(now), factor, from, until, area);
     if jam.is_over_at(now) {
         return applied(Effect::Ignored("outdated", "The traffic that this reports is already over.".into()));
     }
+    if jam.repeats(&draft.state.facts.jams) {
+        return applied(Effect::Ignored("already_known", "The traffic that this reports is already known.".into()));
+    }
     let jams = &mut draft.state.facts.jams;
-    *jams = jams.iter().flat_map(|earlier| left_beside(earlier, &jam)).chain((factor != 1.0).then_some(jam)).collect();
+    jam.enter_into(jams);
     while let Some(over) = jams.iter().position(|jam| jam.is_over_at(now)).filter(|_| jams.len() > MAX_JAMS) {
         jams.remove(over);
     }
@@ -32,15 +33,6 @@ pub fn update(
         track.finish_leg(&Ways::new(track, &before, profile, now).on(&draft.network));
     }
     applied(Effect::Times(sentence(draft, &jam)))
-}
-
-/// What still holds of an earlier report. A later one replaces it for its own time, if both are about the same area.
-fn left_beside(earlier: &Jam, later: &Jam) -> impl Iterator<Item = Jam> + use<> {
-    let is_apart =
-        earlier.area != later.area || earlier.is_over_at(later.from.millis) || later.is_over_at(earlier.from.millis);
-    let before = (earlier.from.millis < later.from.millis).then_some(Jam { until: Some(later.from), ..*earlier });
-    let after = later.until.filter(|until| !earlier.is_over_at(until.millis)).map(|from| Jam { from, ..*earlier });
-    if is_apart { [Some(*earlier), None] } else { [before, after] }.into_iter().flatten()
 }
 
 fn sentence(draft: &Draft, jam: &Jam) -> String {

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::route::find_visit;
 use super::timing::SAME_SPOT;
+use super::traffic::Jam;
 use super::{Audit, Checker, Facts, SLACK};
 use crate::support::json::{find, instant, list, number, same_place, text};
 
@@ -123,7 +124,12 @@ impl Audit<'_> {
         let is_free = |facts: &Facts| facts.orders.get(order).is_none_or(|order| order["lock"].is_null());
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
-            "traffic_update" => instant(&event["until"]).is_some_and(|until| until <= self.at()),
+            "traffic_update" => {
+                let jam = Jam::read(event, self.at());
+                // The batch's other reports may have come before it or after it.
+                let known = self.old.unwrap().facts.jams.len()..=self.facts.jams.len();
+                jam.until <= self.at() || known.into_iter().any(|count| jam.adds_nothing_to(&self.facts.jams[..count]))
+            }
             "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
             "vehicle_repaired" => {
                 self.job.events.iter().any(|other| other == event)

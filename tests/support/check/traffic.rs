@@ -10,7 +10,7 @@ use crate::support::json::{instant, list, number, same_place, time};
 pub struct Jam {
     factor: f64,
     from: f64,
-    until: f64,
+    pub until: f64,
     area: Value,
 }
 
@@ -22,6 +22,15 @@ impl Jam {
             until: instant(&report["until"]).unwrap_or(f64::INFINITY),
             area: report["area"].clone(),
         }
+    }
+
+    /// Whether, all through its time, the latest of the `earlier` reports on its area has its factor.
+    pub fn adds_nothing_to(&self, earlier: &[Self]) -> bool {
+        let here = || earlier.iter().filter(|jam| is_same_area(&jam.area, &self.area));
+        let holds = |jam: &Self, moment: f64| jam.from <= moment && moment < jam.until;
+        let factor_at = |moment: f64| here().rfind(|jam| holds(jam, moment)).map_or(1.0, |jam| jam.factor);
+        let changes = here().flat_map(|jam| [jam.from, jam.until]).chain([self.from]);
+        changes.filter(|&moment| holds(self, moment)).all(|moment| factor_at(moment) == self.factor)
     }
 }
 
