@@ -2,9 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::duty::Duty;
 use super::track::{Call, Track};
 use crate::model::{Hours, NamedHours, RestAfter, StopKind, Vehicle};
 use crate::units::Millis;
+
+/// A route that needs more rests than this is no one day's. It drives on without, and is reported for that.
+pub const MOST_PAUSES: usize = 100;
 
 const fn minutes(count: i64) -> Millis {
     Millis(count * Millis::MINUTE.0)
@@ -24,12 +28,17 @@ pub struct Regime {
     pub working: Stint,
     /// A rest from driving may be taken as the first of these, and later the second.
     split_rest: Option<[Millis; 2]>,
-    /// A service that is long enough is a rest from driving.
-    service_is_rest: bool,
+    /// Any standstill that is long enough is a rest from driving, whatever the driver does in it.
+    pub standing_is_rest: bool,
+    /// Time that the driver could not foresee is work.
+    pub delay_is_work: bool,
     /// What the day's rests must add up to after so much work, least first.
     daily_rests: &'static [Stint],
     daily_driving: Millis,
+    /// From coming on duty to the end of the route.
     pub longest_day: Millis,
+    /// The most work in a day that reaches into the night.
+    pub night_work: Millis,
 }
 
 const ENDLESS: Stint = Stint { after: Millis::FOREVER, rest: Millis::FOREVER };
@@ -37,12 +46,14 @@ const NO_LIMITS: Regime = Regime {
     driving: ENDLESS,
     working: ENDLESS,
     split_rest: None,
-    service_is_rest: false,
+    standing_is_rest: false,
+    delay_is_work: false,
     daily_rests: &[],
     daily_driving: Millis::FOREVER,
     longest_day: Millis::FOREVER,
+    night_work: Millis::FOREVER,
 };
-/// The figures of these two are from official summaries, and not from the laws themselves.
+/// After summaries of Regulation (EC) 561/2006 and Directive 2002/15/EC. The daily rest of 11 h leaves 13 h of the 24.
 const EU: Regime = Regime {
     driving: Stint { after: minutes(270), rest: minutes(45) },
     working: Stint { after: minutes(6 * 60), rest: minutes(15) },
@@ -52,11 +63,17 @@ const EU: Regime = Regime {
         Stint { after: minutes(9 * 60), rest: minutes(45) },
     ],
     daily_driving: minutes(9 * 60),
+    longest_day: minutes(13 * 60),
+    night_work: minutes(10 * 60),
+    delay_is_work: true,
     ..NO_LIMITS
 };
+/// Before a daily rest that is reduced to 9 h.
+const EU_15H: Regime = Regime { longest_day: minutes(15 * 60), ..EU };
+/// After summaries of 49 CFR 395.3.
 const US: Regime = Regime {
     driving: Stint { after: minutes(8 * 60), rest: minutes(30) },
-    service_is_rest: true,
+    standing_is_rest: true,
     daily_driving: minutes(11 * 60),
     longest_day: minutes(14 * 60),
     ..NO_LIMITS
@@ -67,6 +84,7 @@ impl Regime {
         let stint = |own: Option<RestAfter>| own.map_or(ENDLESS, |own| Stint { after: own.after.0, rest: own.rest.0 });
         match hours {
             Hours::Named(NamedHours::Eu) => EU,
+            Hours::Named(NamedHours::Eu15h) => EU_15H,
             Hours::Named(NamedHours::Us) => US,
             Hours::Own(own) => Self { driving: stint(own.driving), working: stint(own.working), ..NO_LIMITS },
         }
@@ -106,6 +124,9 @@ pub struct DriverClock {
     pub rested_today: Millis,
     /// It has had the first part of a split rest.
     pub is_partly_rested: bool,
+    /// How long it has stood still, where that counts towards a rest.
+    #[serde(default)]
+    pub stood: Millis,
 }
 
 impl DriverClock {
@@ -118,19 +139,58 @@ impl DriverClock {
     #[inline]
     pub fn drive(&mut self, length: Millis) {
         self.driven += length;
+        self.work(length);
+        if length > Millis::ZERO {
+            self.stood = Millis::ZERO;
+        }
+    }
+
+    #[inline]
+    pub fn work(&mut self, length: Millis) {
         self.worked += length;
         self.worked_today += length;
     }
 
-    /// Returns how far that takes it past the limit on work.
+    /// Works at a stop. Returns how far that takes it past the limit on work.
     #[inline]
-    pub fn serve(&mut self, regime: &Regime, setup: Millis, service: Millis) -> Millis {
-        self.worked += setup + service;
-        self.worked_today += setup + service;
-        if regime.service_is_rest && service >= regime.driving.rest {
+    pub fn serve(&mut self, regime: &Regime, length: Millis) -> Millis {
+        self.work(length);
+        if length > Millis::ZERO { self.worked.beyond(regime.working.after) } else { Millis::ZERO }
+    }
+
+    /// Counts time without driving. What the driver does in that time is counted apart.
+    #[inline]
+    pub fn stand(&mut self, regime: &Regime, length: Millis) {
+        if !regime.standing_is_rest {
+            return;
+        }
+        self.stood += length;
+        if self.stood >= regime.driving.rest {
             self.driven = Millis::ZERO;
         }
-        if setup + service > Millis::ZERO { self.worked.beyond(regime.working.after) } else { Millis::ZERO }
+        if self.driven <= Millis::ZERO {
+            self.stood = Millis::ZERO;
+        }
+    }
+
+    /// How much longer it must stand for a standstill that has begun to be a rest.
+    pub fn rest_lacking(&self, regime: &Regime) -> Option<Millis> {
+        (regime.standing_is_rest && self.stood > Millis::ZERO).then(|| regime.driving.rest.beyond(self.stood))
+    }
+
+    fn be_held_up(&mut self, regime: &Regime, length: Millis) {
+        if regime.delay_is_work {
+            self.work(length);
+        }
+    }
+
+    /// Makes a break or a delay, after driving until `halted`.
+    pub fn pause(&mut self, regime: &Regime, pause: &Call, halted: Millis) {
+        match pause.kind {
+            StopKind::Break => self.rest(regime, pause.length()),
+            _ => self.be_held_up(regime, pause.length()),
+        }
+        self.stand(regime, pause.departure.beyond(halted));
     }
 
     #[inline]
@@ -146,10 +206,11 @@ impl DriverClock {
         }
     }
 
-    /// The clock after some calls of this track's vehicle. `note` gets each call's index, and how far a limit is passed
-    /// on the way to it or at it.
-    pub fn after(regime: &Regime, track: &Track, calls: &[Call], mut note: impl FnMut(usize, Millis)) -> Self {
-        let mut clock = track.before_plan.map(|before| before.clock).unwrap_or_default();
+    /// The clock after some calls of a vehicle that has left. `note` gets each call's index, and how far a limit is
+    /// passed on the way to it or at it.
+    pub fn after(duty: &Duty, track: &Track, calls: &[Call], mut note: impl FnMut(usize, Millis)) -> Self {
+        let regime = &duty.regime;
+        let mut clock = track.before_plan.map_or_else(|| duty.clock_on_leaving(), |before| before.clock);
         let mut last_place = track.joining_point().unwrap_or(0);
         for (index, call) in calls.iter().enumerate().skip(last_place + 1).filter(|(_, call)| !call.is_pause()) {
             let (mut time, mut to_drive, mut excess) = (calls[last_place].departure, call.leg.time, Millis::ZERO);
@@ -160,20 +221,22 @@ impl DriverClock {
             for pause in &calls[last_place + 1..index] {
                 let driven = pause.start.beyond(time).min(to_drive);
                 drive(&mut clock, driven);
+                clock.pause(regime, pause, time + driven);
                 (time, to_drive) = (time.max(pause.departure), to_drive - driven);
-                if pause.kind == StopKind::Break {
-                    clock.rest(regime, pause.length());
-                }
             }
             drive(&mut clock, to_drive);
             if call.is_work() {
-                excess = excess.max(clock.serve(regime, call.setup, call.length()));
+                excess = excess.max(clock.serve(regime, call.setup + call.length()));
+            } else if call.is_repair() {
+                clock.be_held_up(regime, call.start.beyond(time));
             }
+            // A leg that took longer than was planned may have been slow driving, so only the time from the arrival counts.
+            let halted = if call.leg.time > Millis::ZERO { call.arrival.max(time) } else { time };
+            clock.stand(regime, call.departure.beyond(halted));
             note(index, excess);
             last_place = index;
         }
-        let last_rests = calls.iter().skip(last_place + 1).filter(|call| call.kind == StopKind::Break);
-        last_rests.for_each(|rest| clock.rest(regime, rest.length()));
+        calls.iter().skip(last_place + 1).for_each(|pause| clock.pause(regime, pause, pause.start));
         clock
     }
 }

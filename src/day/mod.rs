@@ -2,6 +2,7 @@
 
 mod as_planned;
 mod breaks;
+mod duty;
 mod figures;
 mod goods;
 mod hours;
@@ -19,9 +20,10 @@ pub mod words;
 mod zone;
 
 pub use as_planned::AsPlanned;
+pub use duty::{Duty, Nights};
 pub use figures::{Elsewhere, Figures, Workloads};
 pub use goods::{Ledger, Load, OnBoard, Transfer};
-pub use hours::{DriverClock, Regime, driving_limit};
+pub use hours::{DriverClock, MOST_PAUSES, Regime, driving_limit};
 pub use odometer::Odometer;
 pub use promise::Promise;
 pub use retime::{Ways, arrival};

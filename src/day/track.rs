@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::goods::Transfer;
 use super::hours::DriverClock;
-use crate::model::{Location, Progress, Side, StopKind};
+use crate::model::{Location, OnDuty, Progress, Side, StopKind};
 use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
 
@@ -87,6 +87,11 @@ impl Call {
         self.kind == StopKind::Waypoint && self.reported && self.order.is_none() && self.depot.is_none()
     }
 
+    /// Where it went on after a breakdown. Only that waypoint hands goods over.
+    pub fn is_repair(&self) -> bool {
+        self.kind == StopKind::Waypoint && self.transfer.is_some()
+    }
+
     /// Whether goods change hands in the time that it takes.
     pub fn is_work(&self) -> bool {
         matches!(self.kind, StopKind::Pickup | StopKind::Delivery | StopKind::Load)
@@ -154,6 +159,9 @@ pub struct Track {
     pub least_strain: Option<Strain>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub before_plan: Option<BeforePlan>,
+    /// With `hours`, once its driver's day has begun.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_duty: Option<OnDuty>,
 }
 
 /// What a vehicle that was out before the plan began had done by then, and its calls do not show.
@@ -192,9 +200,9 @@ impl Track {
         self.has_left() && self.done == self.calls.len()
     }
 
-    /// When it last went on after a breakdown. Only that waypoint hands goods over.
+    /// When it last went on after a breakdown.
     pub fn repaired_at(&self) -> Option<Millis> {
-        Some(self.history().iter().rfind(|call| call.kind == StopKind::Waypoint && call.transfer.is_some())?.start)
+        Some(self.history().iter().rfind(|call| call.is_repair())?.start)
     }
 
     /// For a vehicle that was out before the plan began: the index of the waypoint at which it then was.

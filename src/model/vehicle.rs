@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Hours, Id, Instant, Location, Metadata, Metres, Seconds, is_default};
+use super::{Amounts, Hours, Id, Instant, Location, Metadata, Metres, OnDuty, Seconds, is_default};
 
 /// Where vehicles start, load and end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -58,6 +58,9 @@ pub struct Vehicle {
     pub unloading: Unloading,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hours: Option<Hours>,
+    /// For `hours`. By default the driver comes on duty just in time to load and leave.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_duty: Option<OnDuty>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub skills: Vec<Id>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -231,10 +234,10 @@ pub struct Underway {
     /// For `hours`. Default all that it has `driven`, but no more than the time since its last break.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub driven_since_rest: Option<Seconds>,
-    /// For `hours`. Default the time since it left, or since its last break.
+    /// For `hours`. Default the time since its driver came on duty, or since its last break.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub worked_since_rest: Option<Seconds>,
-    /// For `eu` hours: the day's work so far. Default the time since it left, less its breaks.
+    /// For `eu` hours: the day's work so far. Default the time since its driver came on duty, less its breaks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub worked: Option<Seconds>,
     /// For `eu` hours: the day's rests so far. Default the breaks that are behind it.
@@ -243,6 +246,9 @@ pub struct Underway {
     /// For `eu` hours: it has had the first 15 minutes of the next rest from driving.
     #[serde(default, skip_serializing_if = "is_default")]
     pub partly_rested: bool,
+    /// For `us` hours: how long it has stood still by then. Default 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stood: Seconds,
     /// The orders whose goods it carries, in the order that they were loaded. A shipment listed here is collected, and its route names it once.
     /// Under `order_specific` goods, the plain deliveries that its route makes before any load count as listed too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

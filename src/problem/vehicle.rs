@@ -1,7 +1,7 @@
 //! A vehicle from the moment that it can be given other work.
 
 use super::{ArcNode, Category, DepotId, Node, SkillSet, TaskId};
-use crate::day::{DriverClock, Load, Regime};
+use crate::day::{DriverClock, Load, Nights, Regime};
 use crate::model::Costs;
 use crate::travel::{Place, Profile};
 use crate::units::{Centimetres, LoadAmount, Millis};
@@ -99,17 +99,34 @@ pub struct RequiredBreak {
 #[derive(Clone, Debug, PartialEq)]
 pub struct DriverHours {
     pub regime: Regime,
-    /// At the origin.
+    /// At the origin, before any loading there.
     pub clock: DriverClock,
+    /// Present once the driver's day has begun.
+    pub on_duty_since: Option<Millis>,
+    /// Present where work at night is limited.
+    pub nights: Option<Nights>,
 }
 
 impl DriverHours {
     /// How much it can drive, and how much it can work, with no rest at all.
     #[inline]
     pub fn without_rest(&self) -> [Millis; 2] {
-        let Self { regime, clock } = self;
+        let Self { regime, clock, .. } = self;
         let work = (regime.working.after - clock.worked).min(regime.work_before_daily_rest(clock));
         [regime.driving.after - clock.driven, work]
+    }
+
+    /// How much more it can work in a day that reaches into the night.
+    #[inline]
+    pub fn night_work_left(&self) -> Millis {
+        if self.nights.is_some() { self.regime.night_work - self.clock.worked_today } else { Millis::FOREVER }
+    }
+
+    /// The end of a day that has begun.
+    #[inline]
+    pub fn off_duty_by(&self) -> Millis {
+        let has_an_end = self.regime.longest_day < Millis::FOREVER;
+        self.on_duty_since.filter(|_| has_an_end).map_or(Millis::FOREVER, |since| since + self.regime.longest_day)
     }
 }
 
@@ -218,10 +235,12 @@ impl Vehicle {
         }
     }
 
-    /// How long it may take from its origin to its end before its driver's `hours` call it a day.
-    pub fn hours_left(&self) -> Millis {
-        let longest = self.hours.as_ref().map_or(Millis::FOREVER, |hours| hours.regime.longest_day);
-        if longest < Millis::FOREVER { longest - (self.ready - self.day_begins(self.ready)) } else { longest }
+    /// How long a vehicle that is still at its depot may be out by its driver's `hours`, if it first loads for this long.
+    #[inline]
+    pub fn hours_left(&self, loading: Millis) -> Millis {
+        let hours =
+            self.hours.as_ref().filter(|hours| self.past.is_none() && hours.regime.longest_day < Millis::FOREVER);
+        hours.map_or(Millis::FOREVER, |hours| hours.regime.longest_day - loading)
     }
 
     /// The most that it may take from its origin to its end.

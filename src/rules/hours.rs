@@ -2,7 +2,7 @@
 //! (`schedule/timing/pauses.rs`), which reports what it cannot keep as this rule's excess.
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
-use crate::day::{DriverClock, Regime, Totals, words};
+use crate::day::{DriverClock, Duty, Nights, Totals, words};
 use crate::model::{Code, StopKind, Violation};
 use crate::problem::{Approach, Node, Problem, VehicleId};
 use crate::travel::Leg;
@@ -14,7 +14,10 @@ pub struct Hours;
 pub enum PastHours {
     /// The rests make it this much too late, or by an amount that is not known, which is given as zero.
     Rests(Millis),
+    /// The day is this much too long, or by an amount that is not known, which is given as zero.
     LongestDay(Millis),
+    /// The day reaches into the night, and has this much more work than such a day may.
+    NightWork(Millis),
     /// One stop takes this much longer than may be worked without a rest.
     Service(Millis),
 }
@@ -30,8 +33,9 @@ impl Segment for StintSegment {
         WORK + 1
     }
 
-    fn origin(_: &Problem, _: VehicleId, _: usize) -> Self {
-        Self::default()
+    /// It takes the route to load first. The exact timing knows whether it does.
+    fn origin(problem: &Problem, vehicle: VehicleId, part: usize) -> Self {
+        Self(if part == WORK { problem.vehicle(vehicle).loading.length } else { Millis::ZERO })
     }
 
     #[inline]
@@ -61,8 +65,10 @@ impl Segment for StintSegment {
     fn excess(&self, problem: &Problem, vehicle: VehicleId, part: usize) -> Verdict {
         let vehicle = problem.vehicle(vehicle);
         let Some(hours) = &vehicle.hours else { return Verdict::Within };
-        let may_be_too_long = vehicle.hours_left() < vehicle.longest_day().min(Millis::FOREVER);
-        if self.0 > hours.without_rest()[part] || may_be_too_long { Verdict::Retimed } else { Verdict::Within }
+        let may_be_too_long = vehicle.hours_left(vehicle.loading.length) < vehicle.longest_day().min(Millis::FOREVER)
+            || hours.off_duty_by() < (vehicle.due_back() + vehicle.max_overrun).min(Millis::FOREVER);
+        let may_be_too_much = self.0 > hours.without_rest()[part] || self.0 > hours.night_work_left();
+        if may_be_too_much || may_be_too_long { Verdict::Retimed } else { Verdict::Within }
     }
 }
 
@@ -96,6 +102,8 @@ impl Rule for Hours {
         let what = match excess {
             PastHours::Rests(Millis::ZERO) => "has no time for it and for its driver's rests".into(),
             PastHours::Rests(late) => format!("would be {} too late, with its driver's rests", words::duration(late)),
+            PastHours::LongestDay(Millis::ZERO) => "would pass its driver's longest day".into(),
+            PastHours::NightWork(over) => format!("would work {} too long for a night shift", words::duration(over)),
             PastHours::LongestDay(over) => format!("would pass its driver's longest day by {}", words::duration(over)),
             PastHours::Service(over) => format!("would work {} too long there without a rest", words::duration(over)),
         };
@@ -105,14 +113,20 @@ impl Rule for Hours {
     /// One for the worst that is still to come. What a driver has done cannot be helped.
     fn violations(route: &TimedRoute, note: &mut impl Note) {
         let (track, mut worst) = (route.track, (Millis::ZERO, None));
-        let Some(regime) = route.facts().hours.map(Regime::of).filter(|_| !track.pending().is_empty()) else { return };
-        let clock = DriverClock::after(&regime, track, &track.calls, |index, excess| {
+        let duty = Duty::of(route.state, route.facts(), track).filter(|_| !track.pending().is_empty());
+        let Some((duty, begins)) = duty.and_then(|duty| Some((duty, duty.begins()?))) else { return };
+        let clock = DriverClock::after(&duty, track, &track.calls, |index, excess| {
             let (call, at) = (&track.calls[index], route.state.at);
             let is_past = index < track.done || (call.kind == StopKind::Waypoint && Some(call.start) <= at);
             worst = if !is_past && excess > worst.0 { (excess, call.visit().map(|(order, _)| order)) } else { worst };
         });
+        let regime = duty.regime;
+        let back = Totals::of(&track.calls).back;
         let lacking = regime.daily_rest(clock.worked_today).beyond(clock.rested_today);
-        let of_the_day = lacking.max(Totals::of(&track.calls).duration.beyond(regime.longest_day));
+        let is_at_night = |_: &Millis| Nights::of(route.state).is_some_and(|nights| nights.touch(begins..back));
+        let at_night =
+            Some(clock.worked_today - regime.night_work).filter(|&over| over > Millis::ZERO).filter(is_at_night);
+        let of_the_day = lacking.max((back - begins).beyond(regime.longest_day)).max(at_night.unwrap_or_default());
         let (excess, order) = if of_the_day > worst.0 { (of_the_day, None) } else { worst };
         if excess > Millis::ZERO {
             note(Code::Hours, order, excess.seconds());

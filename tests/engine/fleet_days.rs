@@ -54,6 +54,24 @@ fn so_does_every_answer_with_the_rules_that_vrooms_inputs_bring() {
 }
 
 #[test]
+fn so_does_every_answer_of_a_day_that_tests_its_drivers_hours() {
+    let for_each = |name, count, play: fn(&mut Generator) -> Result<(), Failure>| {
+        for_each_day(name, count, |generator| {
+            generator.add_long_duties();
+            if generator.chance(0.2) {
+                generator.draw_traffic();
+            }
+            play(generator)
+        });
+    };
+    const FEW_VEHICLES: Size = Size { vehicles: 2, ..SMALL };
+    for_each("duty-day", 60, |generator| play_day(Library::default(), generator, FEW_VEHICLES).map(drop));
+    for_each("duty-given", 20, time_given_routes_and_make_them_feasible);
+    for_each("duty-input", 20, post_back_each_input);
+    for_each("duty-joined", 10, join_halfway);
+}
+
+#[test]
 fn any_given_routes_are_timed_and_then_made_feasible() {
     for_each_day("fleet-given", 120, time_given_routes_and_make_them_feasible);
 }

@@ -12,6 +12,7 @@ mod best_times_in_traffic;
 mod breaks;
 mod common_sense;
 mod corrections;
+mod duty;
 mod fleet;
 mod fleet_days;
 mod fleet_rules;

@@ -33,7 +33,7 @@ fn earliest_return(hours: &Value, calls: &[Call]) -> Option<i32> {
     while let Some((time, states)) = waiting.pop_first().filter(|&(time, _)| time <= SHIFT) {
         for (next, driven, tachograph) in states {
             let call = &calls[next];
-            if !seen.insert((next, driven, format!("{tachograph:?}"))) {
+            if !seen.insert((next, driven, time.min(call.window.0), format!("{tachograph:?}"))) {
                 continue;
             }
             let mut try_next = |activity, until, next, driven| {
@@ -43,12 +43,14 @@ fn earliest_return(hours: &Value, calls: &[Call]) -> Option<i32> {
                 }
             };
             (1..=3).for_each(|length| try_next(Activity::Rest(seconds(length)), time + length, next, driven));
-            let start = time.max(call.window.0);
+            let is_early = time < call.window.0;
             if driven < call.driving {
                 try_next(Activity::Drive(seconds(1)), time + 1, next, driven + 1);
-            } else if next + 1 < calls.len() && start <= call.window.1 {
-                try_next(Activity::Serve(seconds(call.service)), start + call.service, next + 1, 0);
-            } else if next + 1 == calls.len() && tachograph.excess_of_the_day(seconds(time)) == 0.0 {
+            } else if is_early {
+                try_next(Activity::Wait(seconds(1)), time + 1, next, driven);
+            } else if next + 1 < calls.len() && time <= call.window.1 {
+                try_next(Activity::Work(seconds(call.service)), time + call.service, next + 1, 0);
+            } else if next + 1 == calls.len() && tachograph.excess_of_the_day(seconds(time), false) == 0.0 {
                 return Some(time);
             }
         }

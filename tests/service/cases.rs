@@ -56,6 +56,7 @@ cases! {
     breakdown_hand_over
     delay_moves_shipment
     drift_adds_up
+    eu_day_has_an_end
     even_work
     goods_apart
     goods_stay_aboard
@@ -66,6 +67,7 @@ cases! {
     late_beats_unassigned
     leave_after_the_rush
     leave_earlier
+    loading_is_on_duty
     loading_takes_time
     longer_service
     longest_ride

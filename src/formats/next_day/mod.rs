@@ -107,6 +107,7 @@ fn keep_unassigned(orders: &mut Vec<Order>, version: &Version, calendar: &Calend
 
 fn rested(mut vehicle: Vehicle, calendar: &Calendar) -> Vehicle {
     vehicle.underway = None;
+    vehicle.on_duty = None;
     vehicle.broken_down = false;
     calendar.advance([&mut vehicle.shift.start].into_iter().chain(&mut vehicle.shift.end));
     for rest in &mut vehicle.breaks {

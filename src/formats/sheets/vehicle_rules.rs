@@ -27,9 +27,10 @@ pub fn add(vehicle: &mut Value, row: &Row, options: &Options, draft: &mut Draft)
 
 /// The name of a set of rules on driving hours, which may also stand in a column that is just called `hours`.
 pub fn named_hours(text: &str) -> Option<&'static str> {
-    [("eu", "eu ue ec"), ("us", "us usa fmcsa")]
+    let word = folded(text).replace([' ', '_', '-'], "");
+    [("eu", "eu ue ec"), ("eu_15h", "eu15 eu15h ue15 ue15h"), ("us", "us usa fmcsa")]
         .into_iter()
-        .find(|(_, words)| is_listed(words, &folded(text)))
+        .find(|(_, words)| is_listed(words, &word))
         .map(|(name, _)| name)
 }
 
@@ -44,7 +45,7 @@ pub fn unloading(text: &str) -> Result<&'static str, String> {
 
 fn hours(row: &Row) -> Value {
     let read = |text: &str| match named_hours(text) {
-        None if phrases::flag(&folded(text)) != Some(false) => Err("is neither `EU` nor `US`".into()),
+        None if phrases::flag(&folded(text)) != Some(false) => Err("is neither `EU`, `EU 15h` nor `US`".into()),
         name => Ok(name),
     };
     let named = row.read(Role::DriversHours, read).flatten().or(row.text(Role::Hours).and_then(named_hours));

@@ -6,7 +6,7 @@ use super::order::MAX_WINDOWS;
 use super::travel::location;
 use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, money, skills};
 use crate::model::{
-    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OwnHours, RestAfter, RouteEnd, Seconds, Shift,
+    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OwnHours, RestAfter, RouteEnd, Seconds, Shift,
     Underway, Vehicle,
 };
 
@@ -40,6 +40,7 @@ pub fn vehicle(node: Node) -> Vehicle {
         kind: fields.optional("type", id),
         unloading: fields.choice("unloading").unwrap_or_default(),
         hours: fields.optional("hours", hours),
+        on_duty: fields.optional("on_duty", on_duty),
         skills: fields.or_default("skills", skills),
         breaks: fields.or_default("breaks", breaks),
         end: fields.optional("end", route_end),
@@ -81,6 +82,13 @@ pub fn hours(node: Node) -> Hours {
         driving: fields.optional("driving", rest_after),
         working: fields.optional("working", rest_after),
     }))
+}
+
+fn on_duty(node: Node) -> OnDuty {
+    node.object(|fields| OnDuty {
+        since: fields.required("since", instant),
+        other_work: fields.or_default("other_work", duration),
+    })
 }
 
 pub fn breaks(node: Node) -> Vec<Break> {
@@ -164,6 +172,7 @@ fn underway(node: Node) -> Underway {
         worked: fields.optional("worked", duration),
         rested: fields.optional("rested", duration),
         partly_rested: fields.flag("partly_rested"),
+        stood: fields.or_default("stood", duration),
         aboard: fields.list("aboard", aboard),
         stock: fields.optional("stock", amounts),
         returns: fields.optional("returns", amounts),

@@ -1,5 +1,6 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
+use super::hours::add_due_rest;
 use crate::day::{Call, State, Track, Ways};
 use crate::model::{Keep, Location, Progress, StopKind};
 use crate::recovery::events::{Draft, position_at};
@@ -194,18 +195,25 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     } else {
         arrival -= planned.map(Call::length).sum::<Millis>();
     }
-    if facts.has_required_breaks() {
-        return (heading.leg, arrival);
-    }
     let mut leg = heading.leg;
-    for (rank, rest) in draft.state.breaks_owed(vehicle, head[0].departure, head) {
-        let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
-        if arrival <= start.max(rest.latest.millis) {
-            break;
-        }
-        head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, start + rest.duration.0) });
+    let next_pause = |head: &mut Vec<Call>, leg: Leg, arrival: Millis| {
+        add_due_break(draft, vehicle, head, arrival).or_else(|| add_due_rest(&draft.state, vehicle, head, leg.time))
+    };
+    while let Some(paused) = next_pause(head, leg, arrival) {
         let before = std::mem::replace(&mut leg, leg_with(head));
-        arrival += rest.duration.0 + leg.time - before.time;
+        arrival += paused + leg.time - before.time;
     }
     (leg, arrival)
+}
+
+/// Adds the next break to `head` if it cannot wait until the `arrival`, and returns its length.
+fn add_due_break(draft: &Draft, vehicle: usize, head: &mut Vec<Call>, arrival: Millis) -> Option<Millis> {
+    let owed = draft.state.breaks_owed(vehicle, head[0].departure, head);
+    let (rank, rest) = owed.into_iter().next().filter(|(_, rest)| !rest.required)?;
+    let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
+    if arrival <= start.max(rest.latest.millis) {
+        return None;
+    }
+    head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, start + rest.duration.0) });
+    Some(rest.duration.0)
 }

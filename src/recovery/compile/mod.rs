@@ -4,6 +4,7 @@ mod baseline;
 mod freeze;
 mod handling;
 mod history;
+mod hours;
 mod relations;
 mod spread;
 mod tasks;
@@ -14,7 +15,8 @@ mod vehicles;
 
 pub use baseline::{ArcPoint, Baseline, OldStop, arcs, look_back};
 pub use freeze::{Origin, Standing, freeze};
-pub use vehicles::{driver_hours, past};
+pub use hours::driver_hours;
+pub use vehicles::past;
 
 use std::collections::BTreeMap;
 

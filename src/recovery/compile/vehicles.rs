@@ -2,13 +2,14 @@
 
 use super::baseline::arcs;
 use super::freeze::{Origin, Standing};
+use super::hours::driver_hours;
 use super::tasks::Skills;
 use super::{CompileOptions, CompiledDay};
-use crate::day::{Call, DriverClock, Load, Odometer, Regime, State, Totals, Track, UncertainTime, driving_limit};
-use crate::model::{Break, BreakRange, RouteEnd, Seconds, Side, StopKind, Unloading};
+use crate::day::{Call, Load, Odometer, State, Totals, UncertainTime, driving_limit};
+use crate::model::{Break, BreakRange, RouteEnd, Seconds, Side, Unloading};
 use crate::problem::{
-    ArcNode, DistanceLeft, DriverHours, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, SkillSet,
-    Stop, Vehicle, VehicleId,
+    ArcNode, DistanceLeft, End, Kind, LoadSpace, Loading, Node, OwedBreak, Past, RequiredBreak, SkillSet, Stop,
+    Vehicle, VehicleId,
 };
 use crate::units::{LoadAmount, Millis};
 
@@ -66,7 +67,7 @@ impl CompiledDay<'_> {
             }),
             max_driving: driving_limit(facts),
             stops_left: facts.max_stops.map(|most| (most as usize).saturating_sub(track.stops_made())),
-            hours: facts.hours.map(|hours| Box::new(driver_hours(Regime::of(hours), track, origin))),
+            hours: driver_hours(state, index, origin).map(Box::new),
             loading,
             unloads_from_the_top: facts.unloading == Unloading::LastInFirstOut,
             categories_aboard: Vec::new(),
@@ -204,15 +205,6 @@ pub(super) fn required(breaks: &[(usize, Break)], mut ready: Millis) -> Vec<Requ
     breaks.iter().filter(|(_, rest)| rest.required).map(required).collect()
 }
 
-pub fn driver_hours(regime: Regime, track: &Track, origin: Option<&Origin>) -> DriverHours {
-    let clock = origin.map(|origin| {
-        let leg = origin.approach.as_ref().map(|way| way.leg).unwrap_or_default();
-        let here = Call { leg, ..Call::new(StopKind::Waypoint, Some(origin.location), origin.free_at, origin.free_at) };
-        DriverClock::after(&regime, track, &[&origin.head[..], &[here]].concat(), |_, _| {})
-    });
-    DriverHours { regime, clock: clock.unwrap_or_default() }
-}
-
 pub fn past(state: &State, origin: &Origin) -> Past {
     let totals = Totals::of(&origin.head);
     let (leg, arrival) =
@@ -243,9 +235,6 @@ fn count_from_return(vehicle: &mut Vehicle, made: Totals) {
     let (settled_work, setup_done) = (made.driving + made.service, Millis::FOREVER);
     vehicle.past = Some(Past { departed: made.back, is_back: true, settled_work, setup_done, ..Past::default() });
     vehicle.max_driving = vehicle.max_driving.map(|limit| limit.beyond(made.driving));
-    if let Some(hours) = vehicle.hours.as_mut().filter(|hours| hours.regime.longest_day < Millis::FOREVER) {
-        hours.regime.longest_day = hours.regime.longest_day.beyond(made.duration);
-    }
     if vehicle.max_duration < Millis::FOREVER {
         vehicle.max_duration = vehicle.max_duration.beyond(made.duration);
     }

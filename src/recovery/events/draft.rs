@@ -56,6 +56,7 @@ impl Draft {
         }
         state.at = state.at.max(at.map(|at| at.millis));
         if let Some(at) = state.at {
+            (0..state.tracks.len()).for_each(|vehicle| state.put_on_duty(vehicle, at));
             state.tracks.iter_mut().for_each(|track| track.advance(at, state.facts.rules.progress));
         }
         draft

@@ -50,7 +50,7 @@ pub fn settled_hand_overs(state: &State) -> Vec<SettledHandOver> {
         let (wreck, goods) = (call.wreck?, &call.transfer.as_ref()?.on);
         let is_later = |repair: &&Call| repair.start >= call.start;
         let mut repairs =
-            state.tracks[wreck].history().iter().filter(|own| is_repair(own) && own.location == call.location);
+            state.tracks[wreck].history().iter().filter(|own| own.is_repair() && own.location == call.location);
         // A report may have put the hand-over off until after the repair.
         let is_running = !state.facts.vehicles[wreck].broken_down;
         let repair = repairs.clone().find(is_later).or(repairs.next_back().filter(|_| is_running))?;
@@ -69,7 +69,7 @@ pub fn give_back_unfetched(state: &mut State, hand_overs: Vec<SettledHandOver>) 
         if state.tracks[rescuer].history().iter().any(is_it) {
             continue;
         }
-        let repair = state.tracks[wreck].calls.iter_mut().find(|call| is_repair(call) && call.start == repaired);
+        let repair = state.tracks[wreck].calls.iter_mut().find(|call| call.is_repair() && call.start == repaired);
         let Some(transfer) = repair.and_then(|call| call.transfer.as_mut()) else { continue };
         for (order, load) in goods {
             match transfer.off.iter().position(|&(own, _)| own == order) {
@@ -89,10 +89,12 @@ pub struct FetchedStock {
 
 pub fn stock_fetched_before_repairs(state: &State) -> Vec<FetchedStock> {
     let mut fetched = Vec::new();
-    for (wreck, track) in state.tracks.iter().enumerate().filter(|(_, track)| track.history().iter().any(is_repair)) {
+    for (wreck, track) in
+        state.tracks.iter().enumerate().filter(|(_, track)| track.history().iter().any(Call::is_repair))
+    {
         let mut hold = OnBoard::default();
         for call in track.history() {
-            if let Some(transfer) = call.transfer.as_ref().filter(|_| is_repair(call)) {
+            if let Some(transfer) = call.transfer.as_ref().filter(|_| call.is_repair()) {
                 fetched.push(FetchedStock { wreck, repaired: call.start, stock: hold.stock - transfer.stock });
             }
             hold.make(call, &state.facts);
@@ -107,7 +109,7 @@ pub fn recount_goods_aboard(state: &mut State, fetched: &[FetchedStock]) {
         let (mut hold, mut repairs, calls) =
             (OnBoard::default(), repairs.iter().peekable(), &mut state.tracks[repairs[0].wreck].calls);
         for call in calls {
-            let repair = repairs.next_if(|repair| is_repair(call) && call.start == repair.repaired);
+            let repair = repairs.next_if(|repair| call.is_repair() && call.start == repair.repaired);
             if let Some((repair, transfer)) = repair.zip(call.transfer.as_mut()) {
                 (transfer.stock, transfer.returns) = (hold.stock - repair.stock, hold.returns);
                 transfer.return_categories.clone_from(&hold.return_categories);
@@ -115,10 +117,6 @@ pub fn recount_goods_aboard(state: &mut State, fetched: &[FetchedStock]) {
             hold.make(call, &state.facts);
         }
     }
-}
-
-fn is_repair(call: &Call) -> bool {
-    call.kind == StopKind::Waypoint && call.transfer.is_some()
 }
 
 /// The transfer that takes off a wreck what its rescuers have fetched, and leaves the rest aboard.

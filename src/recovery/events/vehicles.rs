@@ -29,6 +29,9 @@ pub fn delay(draft: &mut Draft, vehicle: usize, delay: Millis) -> Applied {
     }
     draft.concerned_vehicles.insert(vehicle);
     let (now, profile) = (draft.now(), draft.state.profile(vehicle));
+    if !draft.state.tracks[vehicle].has_left() {
+        draft.state.hold_up_at_depot(vehicle, now, delay);
+    }
     let (facts, track) = (&draft.state.facts.vehicles[vehicle], &mut draft.state.tracks[vehicle]);
     if track.is_over() {
         track.not_before = Some(track.not_before.unwrap_or(now).max(now) + delay);

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{Call, Ledger, Load, Odometer, Regime, State, Totals};
+use crate::day::{Call, Duty, Ledger, Load, Odometer, State, Totals};
 use crate::model::{
-    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, Order, Plan, Relation, RouteEnd, Seconds,
-    StopKind, Underway, Visit,
+    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, Relation, RouteEnd,
+    Seconds, StopKind, Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -35,7 +35,12 @@ pub fn input(day: &Day) -> Plan {
     let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
+        let duty = Duty::of(state, vehicle, track);
+        vehicle.on_duty = track.on_duty.or(vehicle.on_duty);
         if track.has_left() {
+            // Its other work is part of what `underway` says.
+            let since = duty.and_then(|duty| duty.begins()).map(|time| state.clock.instant(time));
+            vehicle.on_duty = since.map(|since| OnDuty { since, other_work: Seconds::default() });
             let (underway, breaks) = underway(&draft, &ledger, index);
             vehicle.underway = Some(Box::new(underway));
             vehicle.breaks = breaks;
@@ -179,6 +184,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         worked: None,
         rested: None,
         partly_rested: false,
+        stood: Seconds::default(),
     };
     (origin.iter().fold(underway, |underway, origin| with_day_so_far(underway, state, vehicle, origin)), breaks)
 }
@@ -203,11 +209,12 @@ fn with_day_so_far(mut underway: Underway, state: &State, vehicle: usize, origin
     };
     underway.setup_done =
         Seconds(visits.filter(|visit| visit.location == origin.location).map(done).max().unwrap_or_default());
-    if let Some(clock) = facts.hours.map(|hours| driver_hours(Regime::of(hours), track, Some(origin)).clock) {
+    if let Some(clock) = driver_hours(state, vehicle, Some(origin)).map(|hours| hours.clock) {
         (underway.driven_since_rest, underway.worked_since_rest) =
             (Some(Seconds(clock.driven)), Some(Seconds(clock.worked)));
         (underway.worked, underway.rested) = (Some(Seconds(clock.worked_today)), Some(Seconds(clock.rested_today)));
         underway.partly_rested = clock.is_partly_rested;
+        underway.stood = Seconds(clock.stood);
     }
     underway
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::day::{BeforePlan, Call, DriverClock, Load, Odometer, OnBoard, Track, Transfer};
-use crate::model::{Aboard, Break, Goods, Location, RouteEnd, Seconds, StopKind, Underway};
+use crate::model::{Aboard, Break, Goods, Location, OnDuty, RouteEnd, Seconds, StopKind, Underway};
 use crate::recovery::events::Draft;
 use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
@@ -69,7 +69,11 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
     let passed = || state.breaks(vehicle).iter().filter(|rest| rest.last_chance().millis < at).count();
     let breaks_behind = underway.breaks_taken.map_or_else(passed, |taken| taken as usize);
     let breaks = state.breaks(vehicle);
-    let clock = driver_clock(underway, &breaks[..breaks_behind.min(breaks.len())], [departed, free_at], leg.time);
+    // Unless it is stated, the driver is taken to have loaded before leaving, within the shift.
+    let began_loading = (departed - state.facts.depots[depot].loading.0).max(facts.shift.start.millis);
+    let since = facts.on_duty.map_or(began_loading, |stated| stated.since.millis).min(departed);
+    let on_duty = facts.hours.map(|_| OnDuty { since: state.clock.instant(since), other_work: Seconds::default() });
+    let clock = driver_clock(underway, &breaks[..breaks_behind.min(breaks.len())], [since, free_at], leg.time);
     let measured = Odometer::of(state, &draft.network, vehicle).zip(underway.profile_distance);
     let detour = measured.map(|(odometer, driven)| driven.0 - odometer.between(&home, &underway.location));
     let before_plan =
@@ -77,7 +81,7 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
     let done = calls.len();
     calls.extend(rest);
     draft.state.tracks[vehicle] =
-        Track { calls, done, committed: underway.committed, breaks_behind, before_plan, ..Track::default() };
+        Track { calls, done, committed: underway.committed, breaks_behind, before_plan, on_duty, ..Track::default() };
 }
 
 /// What a vehicle that is already out has aboard.
@@ -123,17 +127,18 @@ fn first_load(
 fn driver_clock(
     underway: &Underway,
     behind: &[Break],
-    [departed, free_at]: [Millis; 2],
+    [on_duty_since, free_at]: [Millis; 2],
     driven: Millis,
 ) -> DriverClock {
     let rested: Millis = behind.iter().map(|rest| rest.duration.0).sum();
-    let last_rest = behind.iter().map(|rest| rest.earliest.millis + rest.duration.0).fold(departed, Millis::max);
+    let last_rest = behind.iter().map(|rest| rest.earliest.millis + rest.duration.0).fold(on_duty_since, Millis::max);
     let or = |stated: Option<Seconds>, guess: Millis| stated.map_or(guess, |seconds| seconds.0);
     DriverClock {
         driven: or(underway.driven_since_rest, driven.min(free_at.beyond(last_rest))),
         worked: or(underway.worked_since_rest, free_at.beyond(last_rest)),
-        worked_today: or(underway.worked, (free_at - departed).beyond(rested)),
+        worked_today: or(underway.worked, (free_at - on_duty_since).beyond(rested)),
         rested_today: or(underway.rested, rested),
         is_partly_rested: underway.partly_rested,
+        stood: underway.stood.0,
     }
 }

@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use super::passage::Passages;
-use super::ruled::may_need_rest;
 use super::{Pause, Precision, Timer, Timing, leaves_by};
 use crate::day::judge;
 use crate::rules::{Breach, Cargo, Checked};
@@ -43,12 +42,17 @@ impl Timer {
         }
         self.wait_for_goods(&mut timing, checked, cargo);
         self.find_spans(timing, checked, cargo)?;
+        timing.keep_to_duty(checked)?;
         let departure = match self.choose_times(timing, checked) {
             Ok(()) => {
                 self.meet_traffic(passages, legs);
                 let met = Checked { legs, ..*checked };
-                let is_rested = !may_need_rest(timing, &met) || self.breaks_are_rest_enough(timing, &met);
-                if is_rested && self.keeps_spans() && timing.vehicle.required_breaks.is_empty() {
+                let is_rested = !timing.may_need_rest(&met) || self.breaks_are_rest_enough(timing, &met);
+                // The legs that it meets may add up to too much work for the night.
+                let is_within_duty = timing.keep_to_duty(&met).is_ok()
+                    && timing.leaves_from <= self.times[0]
+                    && self.times[self.times.len() - 1] <= timing.back_by;
+                if is_rested && is_within_duty && self.keeps_spans() && timing.vehicle.required_breaks.is_empty() {
                     return Ok(());
                 }
                 Some(self.times[0])

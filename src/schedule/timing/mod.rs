@@ -2,6 +2,7 @@
 
 mod convex;
 mod departure;
+mod duty;
 mod ends;
 mod general;
 mod in_traffic;
@@ -87,6 +88,8 @@ struct Timing<'a> {
     /// At most the last departure that is not later only to be rid of a break.
     leaves_by: Millis,
     back_by: Millis,
+    /// How long the driver loads before the departure.
+    loading: Millis,
     enforcement: Enforcement,
     precision: Precision,
 }
@@ -105,6 +108,7 @@ impl<'a> Timing<'a> {
             leaves_from: vehicle.ready,
             leaves_by: leaves_by(checked, -Millis::FOREVER),
             back_by: Millis::FOREVER,
+            loading: Millis::ZERO,
             enforcement,
             precision,
         }

@@ -85,6 +85,7 @@ impl Way {
             && (self.breaches, self.cost) <= (other.breaches, other.cost)
             && (self.pauses <= other.pauses || self.busy < other.busy)
             && own.driven <= theirs.driven
+            && (own.stood >= theirs.stood || own.driven <= Millis::ZERO)
             && own.worked <= theirs.worked
             && own.rested_today >= theirs.rested_today
             && (own.is_partly_rested || !theirs.is_partly_rested)
@@ -140,7 +141,8 @@ impl PausePlanner {
         let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
         let mut work_ahead = setup_done + links.iter().map(|link| link.lag).sum();
         let hours = timing.vehicle.hours.as_ref();
-        let daily_rest = hours.map_or(Millis::ZERO, |own| own.regime.daily_rest(own.clock.worked_today + work_ahead));
+        let days_work = timing.clock_on_leaving().worked_today + work_ahead;
+        let daily_rest = hours.map_or(Millis::ZERO, |own| own.regime.daily_rest(days_work));
         self.set_out(outlook);
         for (position, leg) in legs.iter().enumerate() {
             let spans = outlook.spans.iter().filter(|span| (span.from..span.to).contains(&position));
@@ -175,7 +177,7 @@ impl PausePlanner {
 
     fn set_out(&mut self, outlook: &Outlook) {
         let vehicle = outlook.timing.vehicle;
-        let clock = vehicle.hours.as_ref().map(|hours| hours.clock).unwrap_or_default();
+        let clock = outlook.timing.clock_on_leaving();
         let may_avoid = if vehicle.departure_fixed { 0 } else { outlook.timing.breaks.len() };
         self.trail.clear();
         self.ways.clear();
@@ -208,11 +210,13 @@ impl PausePlanner {
         let (timing, link) = (outlook.timing, &outlook.timetable.links[stage.position + 1]);
         if let Some(hours) = &timing.vehicle.hours {
             let may_rest_first = way.clock.worked > Millis::ZERO && !way.is_out_of_rests();
-            if way.clock.serve(&hours.regime, stage.setup_done + stage.setup, stage.service) > Millis::ZERO
+            if way.clock.serve(&hours.regime, stage.setup_done + stage.setup + stage.service) > Millis::ZERO
                 && may_rest_first
             {
                 return;
             }
+            // Waiting is not counted, since a later departure may do away with it. A rest is placed in it instead.
+            way.clock.stand(&hours.regime, stage.setup + stage.service);
             way.forget_what_cannot_matter(&hours.regime, stage);
         }
         let lacks_rest = way.clock.rested_today < stage.daily_rest && !way.is_out_of_rests();

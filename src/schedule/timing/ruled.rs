@@ -42,9 +42,16 @@ impl Timer {
     fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
         self.wait_for_goods(&mut timing, checked, cargo);
         self.find_spans(timing, checked, cargo)?;
-        let needs_rest = may_need_rest(timing, checked);
-        let must_plan_pauses = !timing.vehicle.required_breaks.is_empty() || needs_rest;
-        if !must_plan_pauses || !timing.breaks.is_empty() {
+        let limit = timing.keep_to_duty(checked)?;
+        self.keep_pauses_and_spans(timing, checked, cargo).map_err(|breach| limit.blame(breach))
+    }
+
+    fn keep_pauses_and_spans(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        let needs_rest = timing.may_need_rest(checked);
+        let has_required_breaks = !timing.vehicle.required_breaks.is_empty();
+        let must_plan_pauses = has_required_breaks || needs_rest;
+        let waiting_is_rest = timing.vehicle.hours.as_ref().is_some_and(|hours| hours.regime.standing_is_rest);
+        if !must_plan_pauses || !timing.breaks.is_empty() || (waiting_is_rest && !has_required_breaks) {
             self.choose_times(timing, checked)?;
             if self.keeps_spans() && (!needs_rest || self.breaks_are_rest_enough(timing, checked)) {
                 return Ok(());
@@ -61,7 +68,7 @@ impl Timer {
     /// Whether the times that were chosen keep the driver's hours with no pause but the breaks, as on most days in town.
     pub(super) fn breaks_are_rest_enough(&self, timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
         let Some(hours) = &timing.vehicle.hours else { return true };
-        let (regime, mut clock, mut left) = (&hours.regime, hours.clock, self.times[0]);
+        let (regime, mut clock, mut left) = (&hours.regime, timing.clock_on_leaving(), self.times[0]);
         let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
         let mut is_kept = true;
         for (position, leg) in legs.iter().enumerate() {
@@ -71,14 +78,18 @@ impl Timer {
                 is_kept &= driving <= clock.drivable(regime);
                 clock.drive(driving);
                 clock.rest(regime, pause.duration);
-                (to_drive, left) = (to_drive - driving, left.max(pause.earliest) + pause.duration);
+                let over = left.max(pause.earliest) + pause.duration;
+                clock.stand(regime, over - (left + driving));
+                (to_drive, left) = (to_drive - driving, over);
             }
             is_kept &= to_drive <= clock.drivable(regime);
             clock.drive(to_drive);
             let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
             let service = problem.service_after(route.vehicle, Approach::of_gap(route.nodes, legs, position));
-            is_kept &= clock.serve(regime, std::mem::take(&mut setup_done) + setup, service) == Millis::ZERO;
+            is_kept &= clock.serve(regime, std::mem::take(&mut setup_done) + setup + service) == Millis::ZERO;
+            let arrival = left + to_drive;
             left = self.times[position + 1] + service;
+            clock.stand(regime, left.beyond(arrival));
         }
         is_kept && clock.rested_today >= regime.daily_rest(clock.worked_today)
     }
@@ -92,6 +103,7 @@ impl Timer {
         for (index, &node) in route.nodes.iter().enumerate() {
             let Some((task, position)) = problem.stop(node).task.zip(cargo.loaded_at(index)) else { continue };
             if position == 0 {
+                timing.loading = timing.vehicle.loading.length;
                 timing.leaves_from = timing.leaves_from.max(problem.release_at_start(route.vehicle, task));
             } else if let Some(available) = problem.terms[task].available_from {
                 self.links[position].from = self.links[position].from.max(available);
@@ -113,7 +125,7 @@ impl Timer {
         let plan = self.planner.plan(&outlook, &mut self.pauses).map_err(|(index, late)| {
             let excess = match () {
                 () if !vehicle.required_breaks.is_empty() => Excess::RequiredBreaks(late),
-                () if may_need_rest(*timing, checked) => Excess::Hours(PastHours::Rests(late)),
+                () if timing.may_need_rest(checked) => Excess::Hours(PastHours::Rests(late)),
                 () => Excess::MaxRide(late),
             };
             Breach { excess, index }
@@ -176,18 +188,6 @@ impl Timer {
         let (first, last) = (&self.links[0], &self.links[self.links.len() - 1]);
         (timing.leaves_from, timing.leaves_by, timing.back_by) = (first.from, first.to, last.to);
     }
-}
-
-pub(super) fn may_need_rest(timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
-    let Some(hours) = &timing.vehicle.hours else { return false };
-    let driving: Millis = legs.iter().map(|leg| leg.time).sum();
-    let handling = (0..route.nodes.len()).map(|gap| {
-        let approach = Approach::of_gap(route.nodes, legs, gap);
-        problem.setup(route.vehicle, approach) + problem.service_after(route.vehicle, approach)
-    });
-    let [may_drive, may_work] = hours.without_rest();
-    let done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
-    driving > may_drive || driving + done + handling.sum() > may_work
 }
 
 /// The end of a ride that has begun limits its delivery as a window does, but is not called one.

@@ -68,8 +68,9 @@ impl Timer {
                 from.map(|from| span(from, index + 1, most + service(from).unwrap_or_default(), SpanKind::Ride)),
             );
         }
-        if vehicle.hours_left() < Millis::FOREVER {
-            self.spans.push(span(0, last, vehicle.hours_left(), SpanKind::LongestDay));
+        let hours_left = vehicle.hours_left(timing.loading);
+        if hours_left < Millis::FOREVER {
+            self.spans.push(span(0, last, hours_left, SpanKind::LongestDay));
         }
         let longest = allowed_until(vehicle, vehicle.max_duration, timing.enforcement);
         if longest < Millis::FOREVER && !vehicle.departure_fixed {

@@ -47,6 +47,7 @@ impl Job {
             }
             _ => i64::MAX,
         });
+        old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {
             facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
             job.note(event, old);

@@ -19,6 +19,8 @@ pub struct Facts {
     pub profiles: Value,
     pub relations: Value,
     pub jams: Vec<Jam>,
+    /// Empty if the plan names none.
+    pub time_zone: String,
     /// When the plan began, if it did so mid-day.
     pub joined_at: Option<f64>,
     pub depots: BTreeMap<String, Value>,
@@ -38,6 +40,7 @@ impl Facts {
             profiles: plan["profiles"].clone(),
             relations: plan["relations"].clone(),
             jams: list(&plan["jams"]).iter().map(|jam| Jam::read(jam, f64::MIN)).collect(),
+            time_zone: text(&plan["metadata"]["time_zone"]).into(),
             joined_at: instant(&plan["at"]),
             depots: by_id("depots"),
             vehicles: by_id("vehicles"),
@@ -129,7 +132,11 @@ impl Facts {
                 }
             }
             "vehicle_breakdown" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = true.into(),
-            "vehicle_repaired" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["broken_down"] = false.into(),
+            "vehicle_repaired" => {
+                let vehicle = self.vehicles.get_mut(text(&event["vehicle"])).unwrap();
+                vehicle["broken_down"] = false.into();
+                vehicle["repairs"] = [list(&vehicle["repairs"]), &[at.into()]].concat().into();
+            }
             "vehicle_change" => {
                 if !event["end"].is_null() {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["had_another_end"] = true.into();
@@ -143,7 +150,13 @@ impl Facts {
                     self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();
                 }
             }
-            "vehicle_delay" => self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["was_delayed"] = true.into(),
+            "vehicle_delay" => {
+                let id = text(&event["vehicle"]);
+                self.vehicles.get_mut(id).unwrap()["was_delayed"] = true.into();
+                if routes.get(id).is_none_or(|route| route.frozen_at(at, false) == 0) {
+                    self.hold_up_at_depot(id, routes.get(id), at, number(&event["delay"], 0.0));
+                }
+            }
             "vehicle_position" => {}
             "traffic_update" => self.jams.push(Jam::read(event, at)),
             _ => self.change_order(event, routes),

@@ -27,7 +27,7 @@ impl Audit<'_> {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
         let stops = route.visits().count() as f64 + number(&vehicle["underway"]["stops_made"], 0.0);
         let by_hours = match text(&vehicle["hours"]) {
-            "eu" => 9.0 * 3600.0,
+            "eu" | "eu_15h" => 9.0 * 3600.0,
             "us" => 11.0 * 3600.0,
             _ => f64::INFINITY,
         };
@@ -135,19 +135,13 @@ impl Audit<'_> {
     pub(super) fn loaded_by(&self, route: &Route) -> f64 {
         let vehicle = &self.facts.vehicles[&route.vehicle];
         let loading = number(&self.facts.depots[text(&vehicle["depot"])]["loading"], 0.0);
-        let planned = self.old_route(&route.vehicle).map(|old| self.first_load(old)).unwrap_or_default();
+        let planned = self.old_route(&route.vehicle).map(|old| self.facts.first_load(old)).unwrap_or_default();
         let ready = |order: &str| {
             let known_since = if planned.contains(&order) || self.job.is_given() { f64::MIN } else { self.at() };
             let there = instant(&self.facts.orders[order]["available_from"]).unwrap_or(f64::MIN);
             time(&vehicle["shift"]["start"]).max(known_since).max(there) + loading
         };
-        self.first_load(route).into_iter().map(ready).fold(f64::MIN, f64::max)
-    }
-
-    fn first_load<'r>(&self, route: &'r Route) -> Vec<&'r str> {
-        let is_fetched = |order: &String| route.stops.iter().any(|stop| stop.orders.contains(order));
-        let deliveries = route.visits().filter(|stop| self.facts.sides(&stop.order) == ["delivery"]);
-        deliveries.filter(|stop| !is_fetched(&stop.order)).map(|stop| stop.order.as_str()).collect()
+        self.facts.first_load(route).into_iter().map(ready).fold(f64::MIN, f64::max)
     }
 
     fn check_loading(&self, route: &Route) {

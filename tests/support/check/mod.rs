@@ -12,6 +12,7 @@ macro_rules! ensure {
 
 mod breaks;
 mod changes;
+mod duty;
 mod events;
 mod facts;
 mod fleet_rules;

@@ -19,6 +19,8 @@ pub struct FleetRules {
     pub categories: bool,
     pub stacks: bool,
     pub hours: bool,
+    /// Slow vehicles, long services and open shifts, so that the limits of `eu` and `us` hours bind.
+    pub long_duties: bool,
     pub required_breaks: bool,
     pub empties: bool,
     pub even_work: bool,
@@ -54,6 +56,17 @@ impl Generator {
     pub fn add_vrooms_rules(&mut self) {
         let rules = &mut self.fleet_rules;
         (rules.setups, rules.setups_in_service, rules.profiles, rules.distances_by_profile) = (true, true, true, true);
+    }
+
+    /// The working day begins at 07:00, 14:00, 20:00 or 02:00.
+    pub fn add_long_duties(&mut self) {
+        self.fleet_rules.hours = true;
+        self.fleet_rules.long_duties = true;
+        self.fleet_rules.day_limits = false;
+        self.fleet_rules.releases |= self.chance(0.5);
+        self.features.route_limits &= self.chance(0.3);
+        self.features.dates |= self.chance(0.8);
+        self.later_start = self.one_of([0.0, 7.0, 13.0, 19.0]) * 3600.0;
     }
 
     /// Null, or if the rule is on and with these odds, what `make` gives.
@@ -116,7 +129,12 @@ impl Generator {
             "unloading": self.under(on.stacks, 0.8, |_| "last_in_first_out"),
             "hours": self.under(on.hours, 0.85, Self::hours),
         });
-        with(vehicle, rules)
+        let mut vehicle = with(vehicle, rules);
+        if on.long_duties {
+            vehicle["speed_factor"] = self.one_of([0.25, 0.4, 1.0]).into();
+            vehicle["shift"]["end"] = self.maybe(0.3, |g| g.instant(1.6 * DAY));
+        }
+        vehicle
     }
 
     fn required(&mut self, rest: Value) -> Value {
@@ -130,6 +148,9 @@ impl Generator {
     }
 
     fn hours(&mut self) -> Value {
+        if self.fleet_rules.long_duties {
+            return self.one_of(["eu", "eu", "eu_15h", "us", "us"]).into();
+        }
         let stint =
             |g: &mut Self, least: f64| json!({"after": g.between(least, 3.0 * least), "rest": g.one_of([600, 1800])});
         let own =
@@ -155,6 +176,12 @@ impl Generator {
         for side in ["pickup", "delivery"].into_iter().filter(|_| on.setups) {
             if order[side].is_object() {
                 order[side] = self.visit_with_setup(order[side].take());
+            }
+        }
+        for side in ["pickup", "delivery"].into_iter().filter(|_| on.long_duties) {
+            if order[side].is_object() && self.chance(0.6) {
+                order[side]["service"] = self.one_of([600, 1200, 3600, 7200]).into();
+                order[side]["windows"] = self.maybe(0.4, |g| g.windows(now, 1.6 * DAY));
             }
         }
         let rules = json!({

@@ -52,6 +52,8 @@ pub struct Generator {
     pub features: Features,
     pub fleet_rules: FleetRules,
     pub traffic: Traffic,
+    /// With dates, how many seconds after the usual morning the working day begins.
+    later_start: f64,
     random: Xoshiro256PlusPlus,
     /// Where the places of a matrix plan are.
     places: Vec<[f64; 2]>,
@@ -91,6 +93,7 @@ impl Generator {
             features,
             fleet_rules: FleetRules::default(),
             traffic: Traffic::default(),
+            later_start: 0.0,
             random,
             places: Vec::new(),
             spare_places: 0,
@@ -122,7 +125,7 @@ impl Generator {
 
     /// The clock's reading when the working day begins.
     pub fn morning(&self) -> f64 {
-        if self.features.dates { MORNING } else { 0.0 }
+        if self.features.dates { MORNING + self.later_start } else { 0.0 }
     }
 
     /// Writes a moment that is given in seconds from the start of the working day.

@@ -14,7 +14,7 @@ export const NO_LIMIT = 1e9;
 /** @param {number | null | undefined} limit */
 export const ifLimited = (limit) => (limit != null && limit < NO_LIMIT ? limit : undefined);
 
-export const NAMED_HOURS = { eu: 'EU rules', us: 'US rules' };
+export const NAMED_HOURS = { eu: 'EU rules', eu_15h: 'EU rules, 15-hour day', us: 'US rules' };
 
 /** @type {Partial<Record<Code, string>>} Where the code's own words would not do. */
 const REASONS = {

@@ -104,6 +104,7 @@ function hoursFields(clock, hours) {
     [
       ['', 'Only its breaks'],
       ['eu', NAMED_HOURS.eu],
+      ['eu_15h', NAMED_HOURS.eu_15h],
       ['us', NAMED_HOURS.us],
       ['own', 'Rests of my own'],
     ],

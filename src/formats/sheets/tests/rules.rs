@@ -62,6 +62,8 @@ fn the_rules_of_vehicles_and_depots() {
     }
     let plain = sheets(&[ORDER, "van,hours,lat,lon,depot loading\nv,eu,52,5,0:10\n"]).unwrap();
     assert_eq!(json!([plain["vehicles"][0]["hours"], plain["depots"][0]["loading"]]), json!(["eu", 600]));
+    let longer = sheets(&[ORDER, "van,drivers hours,lat,lon\nv,EU 15 h,52,5\n"]).unwrap();
+    assert_eq!(longer["vehicles"][0]["hours"], "eu_15h");
 }
 
 #[test]

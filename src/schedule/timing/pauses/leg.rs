@@ -1,12 +1,10 @@
 //! Every way of driving one leg.
 
 use super::{Outlook, Pause, PausePlanner, Stage, Way};
-use crate::day::Regime;
+use crate::day::{MOST_PAUSES, Regime};
 use crate::problem::OwedBreak;
 use crate::units::Millis;
 
-/// A route that needs more rests than this is no one day's. It drives on without, and is reported for that.
-const MOST_PAUSES: usize = 100;
 /// After this many pauses on one leg, only the longest kind of rest is tried.
 const MOST_CHOICES_A_LEG: usize = 3;
 
@@ -35,6 +33,7 @@ impl Way {
         let clock = &mut self.clock;
         if clock.driven + stage.driving_ahead - stage.driving <= regime.driving.after {
             (clock.driven, clock.is_partly_rested) = (-Millis::FOREVER, false);
+            clock.stood = Millis::ZERO;
         }
         if clock.worked + stage.work_ahead - stage.work() <= regime.working.after {
             clock.worked = -Millis::FOREVER;
@@ -78,6 +77,9 @@ impl PausePlanner {
             let reach = drivable.map_or(left, |drivable| drivable.clamp(Millis::ZERO, left));
             self.try_next_break(outlook, stage, progress, reach);
             let there = progress.after_driving(reach);
+            if let Some(regime) = regime.filter(|regime| regime.standing_is_rest) {
+                self.try_standing_longer(outlook, regime, stage, progress, there);
+            }
             if let Some(regime) = regime.filter(|_| reach == Millis::ZERO || !there.way.has_missed_a_break(outlook)) {
                 if reach < left || (!stage.is_last && there.way.has_use_for_a_rest(regime, stage, there.driven)) {
                     self.try_rests(regime, stage, there);
@@ -93,20 +95,51 @@ impl PausePlanner {
         }
     }
 
-    /// One rest never follows straight on another, since a longer one is tried as well.
     fn try_rests(&mut self, regime: &Regime, stage: &Stage, progress: Progress) {
-        for duration in lengths(regime, &progress, Millis::ZERO).filter(|_| !progress.is_resting) {
-            let (position, after_driving) = (stage.position, Some(progress.driven));
-            let rest = Pause {
-                position,
-                after_driving,
-                earliest: -Millis::FOREVER,
-                latest: Millis::FOREVER,
-                duration,
-                owed: None,
-            };
-            self.take(Some(regime), stage, Progress { is_resting: true, ..progress }, rest);
+        lengths(regime, &progress, Millis::ZERO).for_each(|duration| self.try_rest(regime, stage, progress, duration));
+    }
+
+    /// Where any standstill counts, a shorter rest can complete the one at either end of the leg. `there` is as far as
+    /// the driver can get from `here`.
+    fn try_standing_longer(
+        &mut self,
+        outlook: &Outlook,
+        regime: &Regime,
+        stage: &Stage,
+        here: Progress,
+        there: Progress,
+    ) {
+        if !here.way.has_use_for_a_rest(regime, stage, here.driven) {
+            return;
         }
+        if let Some(lacking) = here.way.clock.rest_lacking(regime).filter(|_| here.driven == Millis::ZERO) {
+            self.try_rest(regime, stage, here, lacking);
+        }
+        if there.driven < stage.driving || stage.is_last || there.way.has_missed_a_break(outlook) {
+            return;
+        }
+        let lacking = regime.driving.rest.beyond(there.way.clock.stood + stage.setup + stage.service);
+        let wait = outlook.timetable.links[stage.position + 1].from.beyond(there.way.time + stage.setup);
+        self.try_rest(regime, stage, there, lacking);
+        if wait < lacking {
+            self.try_rest(regime, stage, there, wait);
+        }
+    }
+
+    /// One rest never follows straight on another, since a longer one is tried as well.
+    fn try_rest(&mut self, regime: &Regime, stage: &Stage, progress: Progress, duration: Millis) {
+        if progress.is_resting || duration == Millis::ZERO {
+            return;
+        }
+        let rest = Pause {
+            position: stage.position,
+            after_driving: Some(progress.driven),
+            earliest: -Millis::FOREVER,
+            latest: Millis::FOREVER,
+            duration,
+            owed: None,
+        };
+        self.take(Some(regime), stage, Progress { is_resting: true, ..progress }, rest);
     }
 
     /// `reach` is how much of the leg the driver may still drive before a rest.
@@ -171,7 +204,10 @@ impl PausePlanner {
         }
         let way = &mut progress.way;
         way.pass(pause.duration);
-        regime.inspect(|regime| way.clock.rest(regime, pause.duration));
+        if let Some(regime) = regime {
+            way.clock.rest(regime, pause.duration);
+            way.clock.stand(regime, pause.duration);
+        }
         self.trail.push((pause, way.last_pause));
         (way.last_pause, way.pauses) = (Some(self.trail.len() - 1), way.pauses + 1);
         // Many breaks on one long leg could be taken in more ways than there is time to try.
