@@ -210,14 +210,16 @@ impl<'a> Explainer<'a> {
                 return Vec::new();
             }
             // Where there is no road, the rules on times and distances have not been asked.
-            tried += usize::from(breaches.iter().all(|breach| breach.excess != Excess::Roads(())));
+            let counted = usize::from(breaches.iter().all(|breach| breach.excess != Excess::Roads(())));
+            tried += counted;
             for breach in breaches {
-                let found = Obstacle { excess: breach.excess, node: nodes.get(breach.index).copied(), placements: 1 };
+                let found =
+                    Obstacle { excess: breach.excess, node: nodes.get(breach.index).copied(), placements: counted };
                 match obstacles.iter_mut().find(|known| discriminant(&known.excess) == discriminant(&found.excess)) {
                     Some(known) if found.excess < known.excess => {
-                        *known = Obstacle { placements: known.placements + 1, ..found }
+                        *known = Obstacle { placements: known.placements + counted, ..found }
                     }
-                    Some(known) => known.placements += 1,
+                    Some(known) => known.placements += counted,
                     None => obstacles.push(found),
                 }
             }
