@@ -57,7 +57,13 @@ pub fn input(day: &Day) -> Plan {
             // Timed afresh, it could gain a violation, or trade one for another that is just as bad.
             let has_violation = day.version.violations.iter().any(|violation| violation.vehicle == vehicle.id);
             let keeps_times = has_violation || trades_lateness;
-            let departure = track.given_departure.or(keeps_times.then(|| track.calls[0].departure));
+            // Timed afresh, it might have to leave before a break that it now leaves after.
+            let is_left_behind = |rest: &Break| {
+                !rest.required
+                    && (vehicle.shift.start.millis..=track.calls[0].departure).contains(&rest.earliest.millis)
+            };
+            let keeps_departure = keeps_times || vehicle.breaks.iter().any(is_left_behind);
+            let departure = track.given_departure.or(keeps_departure.then(|| track.calls[0].departure));
             let starts = track.pending().iter().filter(|call| keeps_times && call.visit().is_some());
             plan.routes.push(GivenRoute {
                 vehicle: vehicle.id.clone(),
