@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use jiff::Timestamp;
-use jiff::tz::{Offset, TimeZone};
+use jiff::tz::TimeZone;
 
 use super::hours::{DriverClock, Regime};
 use super::state::State;
 use super::track::Track;
-use crate::model::{Clock, OnDuty, Seconds, Vehicle};
+use crate::model::{OnDuty, Seconds, Vehicle};
 use crate::units::Millis;
 
 /// The hour at which the night ends, which begins at midnight. Each country picks at least four hours between 00:00 and
@@ -86,13 +86,10 @@ impl State {
 pub struct Nights(TimeZone);
 
 impl Nights {
-    /// A plan that counts in seconds has no time of day, and so no night.
-    pub fn of(state: &State) -> Option<Self> {
-        match state.clock {
-            Clock::Seconds => None,
-            Clock::Utc => Some(Self(TimeZone::UTC)),
-            Clock::Offset(east) => Some(Self(Offset::from_seconds(east).ok()?.to_time_zone())),
-        }
+    /// A plan that counts seconds from a zero of its own has no time of day, and so no night.
+    pub fn of(state: &State, vehicle: &Vehicle) -> Option<Self> {
+        let local = state.zone().local(state.clock.instant(vehicle.shift.start.millis))?;
+        Some(Self(local.time_zone().clone()))
     }
 
     /// From the end of the night to midnight, on the date of `time`.

@@ -123,7 +123,8 @@ impl Rule for Hours {
         let regime = duty.regime;
         let back = Totals::of(&track.calls).back;
         let lacking = regime.daily_rest(clock.worked_today).beyond(clock.rested_today);
-        let is_at_night = |_: &Millis| Nights::of(route.state).is_some_and(|nights| nights.touch(begins..back));
+        let is_at_night =
+            |_: &Millis| Nights::of(route.state, route.facts()).is_some_and(|nights| nights.touch(begins..back));
         let at_night =
             Some(clock.worked_today - regime.night_work).filter(|&over| over > Millis::ZERO).filter(is_at_night);
         let of_the_day = lacking.max((back - begins).beyond(regime.longest_day)).max(at_night.unwrap_or_default());

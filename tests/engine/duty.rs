@@ -174,6 +174,13 @@ fn a_long_day_that_could_begin_at_night_waits_for_its_end() {
 }
 
 #[test]
+fn the_night_is_that_of_the_plans_time_zone() {
+    let in_amsterdam = json!({"metadata": {"time_zone": "Europe/Amsterdam"}});
+    let day = planned(long_shift("2026-07-03T00:00:00Z").and(in_amsterdam));
+    assert_eq!(day.day.routes["v1"].departure(), time(&json!("2026-07-03T04:00:00+02:00")));
+}
+
+#[test]
 fn a_delay_that_pushes_a_long_day_past_midnight_costs_it_stops() {
     let mut plan = long_shift("2026-03-03T11:00:00+01:00");
     plan["vehicles"][0]["hours"] = "eu_15h".into();

@@ -8,9 +8,10 @@ use crate::units::Millis;
 
 pub fn driver_hours(state: &State, vehicle: usize, origin: Option<&Origin>) -> Option<DriverHours> {
     let track = &state.tracks[vehicle];
-    let duty = Duty::of(state, &state.facts.vehicles[vehicle], track)?;
+    let facts = &state.facts.vehicles[vehicle];
+    let duty = Duty::of(state, facts, track)?;
     let regime = duty.regime;
-    let nights = (regime.night_work < Millis::FOREVER).then(|| Nights::of(state)).flatten();
+    let nights = (regime.night_work < Millis::FOREVER).then(|| Nights::of(state, facts)).flatten();
     let Some(origin) = origin else {
         let on_duty_since = duty.begun.map(|begun| begun.since.millis);
         return Some(DriverHours { regime, clock: duty.clock_before_loading(), on_duty_since, nights });
