@@ -121,8 +121,10 @@ pub fn edge_of_hours(words: &[String], kind: Kind) -> Option<(Key, usize)> {
     let edges: Vec<_> = letters.filter(|word| !word.is_empty() && !is_listed(names::ABOUT_HOURS, word)).collect();
     let role = match (&edges[..], kind) {
         (_, Kind::Depots) => return None,
-        (["earliest"], Kind::Orders) => Role::Earliest,
-        (["latest"], Kind::Orders) => Role::Latest,
+        (["earliest"] | ["earliest", "start"], Kind::Orders) => Role::Earliest,
+        (["latest"] | ["latest", "start" | "end"], Kind::Orders) => Role::Latest,
+        (["earliest", "start" | "departure"], Kind::Vehicles) => Role::Start,
+        (["latest", "end" | "finish" | "return"], Kind::Vehicles) => Role::End,
         ([edge], _) if is_listed(names::STARTS, edge) => Role::Start,
         ([edge], _) if is_listed(names::ENDS, edge) => Role::End,
         _ => return None,

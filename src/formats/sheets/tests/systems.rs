@@ -125,11 +125,11 @@ fn a_name_keeps_its_meaning_among_other_words() {
     let vehicles = [
         ("capacity", "vehicle_capacity|TruckCapacity|VEH_CAP|van_max_load|MAX_CAPACITY_UNITS"),
         ("weight (kg)", "vehicle_capacity_kg|truck_payload_kg"),
-        ("shift start", "vehicle_start|TW_START|TWSTART|driver_start_time|working_hours_from|time_window_start"),
-        ("shift end", "vehicle_end|TW_END|route_end_time"),
+        ("shift start", "vehicle_start|TW_START|TWSTART|driver_start_time|working_hours_from|EarliestStartTime"),
+        ("shift end", "vehicle_end|TW_END|route_end_time|time_window_end|LATEST_END_TIME"),
         ("latitude", "vehicle_start_lat|origin_lat|start_location_lat"),
         ("fixed cost", "vehicle_fixed_cost"),
-        ("", "vehicle_weight|end_lat|driver_id|vehicle_type"),
+        ("", "vehicle_weight|end_lat|driver_id|vehicle_type|LatestStartTime"),
     ];
     for (kind, cases) in [(Kind::Orders, &orders[..]), (Kind::Vehicles, &vehicles)] {
         for (expected, headers) in cases {
