@@ -11,7 +11,7 @@ use super::error::ApiError;
 use super::tiles::Tiles;
 use super::transport::{Access, Allowances};
 use crate::geocoder::Geocoder;
-use crate::recovery::{Day, LiveDay};
+use crate::recovery::Day;
 use crate::store::{Store, VersionRef};
 use crate::worker::{Days, Engine, Shutdown, blocking};
 
@@ -90,16 +90,11 @@ impl App {
     /// The whole day of a version, or of the current one.
     pub(super) async fn day(&self, id: &str, version: Option<u32>) -> Result<(VersionRef, Arc<Day>), ApiError> {
         let reference = self.store.find_version(id, version).await?;
-        let day = self.whole_day(&reference, version.is_none()).await?;
+        let day = self.day_of(&reference, version.is_none()).await?;
         Ok((reference, day))
     }
 
-    pub(super) async fn whole_day(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<Day>, ApiError> {
-        let day = self.live_day(reference, is_current).await?;
-        self.queries.run(move || day.whole()).await
-    }
-
-    pub(super) async fn live_day(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<LiveDay>, ApiError> {
+    pub(super) async fn day_of(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<Day>, ApiError> {
         Ok(if is_current { self.days.current(reference).await } else { self.days.any(reference).await }?)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Break, Hours, Id, RouteEnd, Seconds, Shift, Vehicle, Version};
+use crate::model::{Break, Hours, Id, Measures, RouteEnd, Seconds, Shift, Vehicle};
 
 /// It is empty for a day that an earlier release stored.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -50,10 +50,10 @@ impl AsPlanned {
     }
 
     /// The plan is the last version before the day began. If that had no routes, it is the first one that has.
-    pub fn note(&mut self, version: &Version, previous: Option<&Version>) {
-        let has_routes = |version: &Version| version.measures.vehicles > 0;
-        if version.at.is_none() || self.cost.is_none() && !previous.is_some_and(has_routes) {
-            self.cost = has_routes(version).then_some(version.measures.cost);
+    pub fn note(&mut self, has_begun: bool, measures: &Measures, previous: Option<&Measures>) {
+        let has_routes = |measures: &Measures| measures.vehicles > 0;
+        if !has_begun || self.cost.is_none() && !previous.is_some_and(has_routes) {
+            self.cost = has_routes(measures).then_some(measures.cost);
         }
     }
 

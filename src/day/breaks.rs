@@ -5,7 +5,7 @@
 //! A required break is due on every route, and covers nothing.
 
 use super::state::State;
-use super::track::Call;
+use super::call::Call;
 use crate::model::{Break, Instant, Seconds};
 use crate::units::Millis;
 
@@ -32,6 +32,12 @@ impl State {
         breaks
             .sort_by_key(|rest| (!rest.required).then_some((rest.earliest.millis, rest.latest.millis, rest.duration)));
         breaks
+    }
+
+    /// What is left of a vehicle's breaks if it leaves at `departure`, each with its rank among all of them.
+    pub fn breaks_after(&self, vehicle: usize, departure: Millis) -> Vec<(usize, Break)> {
+        let breaks = self.breaks(vehicle).into_iter().enumerate().skip(self.tracks[vehicle].breaks_behind);
+        breaks.filter_map(|(rank, rest)| Some((rank, left_after(rest, departure)?))).collect()
     }
 
     /// The breaks that a vehicle may still have to take, each with its rank among all of its breaks. It has left at

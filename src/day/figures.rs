@@ -130,7 +130,7 @@ impl Figures {
     }
 }
 
-/// For a day that holds only some of a plan's routes: what the others amount to.
+/// What the routes and the orders that a job leaves alone amount to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Elsewhere {
     pub figures: Figures,

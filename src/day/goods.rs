@@ -6,7 +6,7 @@ use std::ops::{Add, Sub};
 use serde::{Deserialize, Serialize};
 
 use super::state::State;
-use super::track::Call;
+use super::call::Call;
 use crate::model::{Amount, Amounts, Goods, Id, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
 use crate::units::{LoadAmount, Millis};
 
@@ -94,7 +94,7 @@ impl From<Load> for Vec<i64> {
 }
 
 /// What changes hands at a start or a load.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Transfer {
     /// Goods that are loaded for particular orders.
     pub on: Vec<(usize, Load)>,
@@ -228,6 +228,11 @@ struct Served {
 
 impl Ledger {
     pub fn new(state: &State) -> Self {
+        Self::of(state, &state.vehicles_by_id())
+    }
+
+    /// For the goods that these vehicles handle, which no others may. They are in the order of their ids.
+    pub fn of(state: &State, vehicles: &[usize]) -> Self {
         let orders = state.facts.orders.len();
         let mut ledger = Self {
             holds: vec![OnBoard::default(); state.tracks.len()],
@@ -236,15 +241,17 @@ impl Ledger {
             rides_began: BTreeMap::new(),
             served: vec![Served::default(); orders],
         };
-        ledger.replay_histories(state);
-        ledger.empty_wrecks(state);
-        ledger.find_holders(state);
+        ledger.replay_histories(state, vehicles);
+        ledger.empty_wrecks(state, vehicles);
+        ledger.find_holders(state, vehicles);
         ledger
     }
 
-    fn replay_histories(&mut self, state: &State) {
+    fn replay_histories(&mut self, state: &State, vehicles: &[usize]) {
         state.collected_before.iter().for_each(|&order| self.served[order].pickup = true);
-        for (hold, track) in self.holds.iter_mut().zip(&state.tracks) {
+        for &vehicle in vehicles {
+            let hold = &mut self.holds[vehicle];
+            let track = &state.tracks[vehicle];
             for call in track.history() {
                 for (order, began) in hold.rides_begun_by(call, &state.facts) {
                     let known = self.rides_began.entry(order).or_insert(began);
@@ -265,8 +272,8 @@ impl Ledger {
 
     /// A hand-over is a call of the rescuer alone, so the broken-down vehicle's own history does not show it
     /// until it is repaired.
-    fn empty_wrecks(&mut self, state: &State) {
-        for call in state.tracks.iter().flat_map(|track| track.history()).filter(|call| call.kind == StopKind::Load) {
+    fn empty_wrecks(&mut self, state: &State, vehicles: &[usize]) {
+        for call in vehicles.iter().flat_map(|&vehicle| state.tracks[vehicle].history()).filter(|call| call.kind == StopKind::Load) {
             if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer)
                 && state.facts.vehicles[wreck].broken_down
                 && state.tracks[wreck].repaired_at() < Some(call.start)
@@ -278,9 +285,9 @@ impl Ledger {
 
     /// Where an order's goods are split, the broken-down vehicle is the holder, and the running one the rescuer. Of
     /// two running ones, it is the one that is to deliver them.
-    fn find_holders(&mut self, state: &State) {
+    fn find_holders(&mut self, state: &State, vehicles: &[usize]) {
         let is_wreck = |vehicle: usize| state.facts.vehicles[vehicle].broken_down;
-        let mut wrecks_last = state.vehicles_by_id();
+        let mut wrecks_last = vehicles.to_vec();
         wrecks_last.sort_by_key(|&vehicle| is_wreck(vehicle));
         for vehicle in wrecks_last {
             for &order in self.holds[vehicle].goods.keys() {

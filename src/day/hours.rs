@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::duty::Duty;
-use super::track::{Call, Track};
+use super::call::Call;
+use super::track::Track;
 use crate::model::{Hours, NamedHours, RestAfter, StopKind, Vehicle};
 use crate::units::Millis;
 

@@ -17,8 +17,8 @@ impl State {
         Some(self.parts.get(&order)?.iter().position(|&part| part == order)? as u32 + 1)
     }
 
-    pub fn is_first_part(&self, order: usize) -> bool {
-        self.parts.get(&order).is_none_or(|parts| parts[0] == order)
+    pub fn first_part(&self, order: usize) -> usize {
+        self.parts.get(&order).map_or(order, |parts| parts[0])
     }
 
     pub fn size(&self, order: usize) -> Load {
@@ -79,12 +79,12 @@ impl State {
     /// The facts as users gave them, with each order once.
     pub fn whole_facts(&self) -> Cow<'_, Plan> {
         if self.parts.is_empty() {
-            return Cow::Borrowed(&self.facts);
+            return Cow::Borrowed(&*self.facts);
         }
-        let firsts = (0..self.facts.orders.len()).filter(|&order| self.is_first_part(order));
+        let firsts = (0..self.facts.orders.len()).filter(|&order| self.first_part(order) == order);
         Cow::Owned(Plan {
             orders: firsts.map(|order| self.joined(&self.parts_of(order))).collect(),
-            ..self.facts.clone()
+            ..(*self.facts).clone()
         })
     }
 

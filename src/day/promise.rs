@@ -36,16 +36,23 @@ impl State {
         Promise { start, slack: self.facts.rules.promise_slack(), is_late }
     }
 
-    /// Promises its present start to each stop that has no promise yet or that is to be renewed, and forgets the promises
-    /// of stops that are on no route. A stop that came with its own `promised` has that one.
-    pub fn make_promises(&mut self, is_renewed: impl Fn(usize, Side) -> bool) {
-        let mut promised = vec![[None; 2]; self.facts.orders.len()];
-        for call in self.tracks.iter().flat_map(|track| &track.calls) {
+    /// Promises its present start to each stop of these vehicles that has no promise yet or that is to be renewed, and
+    /// forgets those of these orders that are on no route. A stop that came with its own `promised` has that one.
+    pub fn make_promises(&mut self, vehicles: &[usize], orders: &[usize], is_renewed: impl Fn(usize, Side) -> bool) {
+        let mut promises = Vec::new();
+        for call in vehicles.iter().flat_map(|&vehicle| &self.tracks[vehicle].calls) {
             let Some((order, side)) = call.visit() else { continue };
-            let given = self.facts.orders[order].visit_mut(side).and_then(|visit| visit.promised.take());
-            let known = given.map(|instant| instant.millis).or(self.promised(order, side));
-            promised[order][side as usize] = known.filter(|_| !is_renewed(order, side)).or(Some(call.start));
+            let given = self.visit(order, side).promised.map(|instant| instant.millis);
+            let known = given.or(self.promised(order, side)).filter(|_| !is_renewed(order, side));
+            promises.push((order, side, known.unwrap_or(call.start), given.is_some()));
         }
-        self.promised = promised;
+        self.promised.resize(self.facts.orders.len(), [None; 2]);
+        orders.iter().for_each(|&order| self.promised[order] = [None; 2]);
+        for (order, side, start, was_given) in promises {
+            self.promised[order][side as usize] = Some(start);
+            if was_given {
+                self.facts.orders[order].visit_mut(side).into_iter().for_each(|visit| visit.promised = None);
+            }
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::track::{Call, Track};
+use super::call::Call;
+use super::track::Track;
 use crate::model::{Location, StopKind};
 use crate::travel::{Leg, Network, Profile};
 use crate::units::Millis;
@@ -26,15 +27,15 @@ struct BegunLeg {
 }
 
 impl<'a> Ways<'a> {
-    pub fn new(track: &Track, network: &'a Network, profile: Profile, now: Millis) -> Self {
+    pub fn new(calls: &[Call], network: &'a Network, profile: Profile, now: Millis) -> Self {
         let mut ways = Self { now, ..Self::afresh(network, profile) };
-        let places = track.calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.location?)));
+        let places = calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.location?)));
         for ((left, from), (reached, to)) in places.clone().zip(places.skip(1)) {
-            let (departure, leg) = (track.calls[left].departure, track.calls[reached].leg);
+            let (departure, leg) = (calls[left].departure, calls[reached].leg);
             if departure >= now {
                 break;
             }
-            let expected = ways.look_up(&from, &to, departure, &track.calls[left + 1..reached]).time;
+            let expected = ways.look_up(&from, &to, departure, &calls[left + 1..reached]).time;
             ways.begun.push(BegunLeg { from, to, departure, leg, expected });
         }
         ways
@@ -50,17 +51,17 @@ impl<'a> Ways<'a> {
         Self { network, ..self }
     }
 
-    pub fn leg(&self, from: &Call, to: &Location) -> Leg {
-        self.leg_with(from, &[], to)
-    }
-
     /// The leg of a vehicle that makes these pauses on its way.
     pub fn leg_with(&self, from: &Call, pauses: &[Call], to: &Location) -> Leg {
-        let Some(origin) = &from.location else { return Leg::default() };
-        let (has_left, leg) = (from.departure < self.now, self.look_up(origin, to, from.departure, pauses));
-        let same_ends = self.begun.iter().filter(|begun| has_left && begun.from == *origin && begun.to == *to);
+        from.location.map_or(Leg::default(), |origin| self.leg_from(&origin, from.departure, pauses, to))
+    }
+
+    pub fn leg_from(&self, origin: &Location, departure: Millis, pauses: &[Call], to: &Location) -> Leg {
+        let leg = self.look_up(origin, to, departure, pauses);
+        let begun = if departure < self.now { &self.begun[..] } else { &[] };
+        let same_ends = begun.iter().filter(|begun| begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
-        match same_ends.min_by_key(|begun| (begun.departure - from.departure).abs()) {
+        match same_ends.min_by_key(|begun| (begun.departure - departure).abs()) {
             // Once the leg has been given other figures, they say nothing of what is left of it.
             Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => begun.leg,
             Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
@@ -99,19 +100,10 @@ impl Track {
         }
     }
 
-    /// Puts the assumed end of an open route back to its last call, after the one that it ended at was taken out.
-    pub fn end_at_last_call(&mut self) {
-        let Some((end, before)) = self.calls[..self.done].split_last_mut() else { return };
-        let Some(last) = before.iter().rfind(|call| !call.is_pause()) else { return };
-        if end.kind == StopKind::End && end.depot.is_none() && !end.reported && end.location != last.location {
-            end.start_at(before.iter().map(|call| call.departure).fold(last.departure, Millis::max));
-            (end.location, end.leg, end.arrival) = (last.location, Leg::default(), end.start);
-        }
-    }
-
-    /// Retimes the pending calls after a change to history. No pickup or delivery starts sooner than it was to.
+    /// Retimes the pending calls after a change to history. No work starts sooner than it was to.
     pub fn project(&mut self, ways: &Ways) {
         let Some(mut last) = self.history().iter().rposition(|call| !call.is_pause()) else { return };
+        let mut sighting = self.sighting();
         for index in self.done..self.calls.len() {
             let (before, [call, ..]) = self.calls.split_at_mut(index) else { unreachable!() };
             let free = before[last..].iter().map(|earlier| earlier.departure).max().unwrap_or(call.start);
@@ -125,29 +117,19 @@ impl Track {
                 continue;
             };
             call.leg = ways.leg_with(&before[last], &before[last + 1..], to);
-            call.arrival = arrival(before[last].departure, call.leg, &before[last + 1..]);
-            let must_wait = call.visit().is_some() || call.wreck.is_some();
-            let start = (call.arrival + call.setup_ahead()).max(free).max(if must_wait { call.start } else { free });
-            if call.is_between_trips() {
+            let pauses = &before[last + 1..];
+            call.arrival = match sighting.take() {
+                Some((place, time)) => arrival(time, ways.leg_from(&place, time, pauses, to), pauses),
+                None => arrival(before[last].departure, call.leg, pauses),
+            };
+            let start = (call.arrival + call.setup_ahead()).max(free).max(if call.is_work() { call.start } else { free });
+            if call.kind == StopKind::Waypoint {
                 call.stay_from(start)
             } else {
                 call.start_at(start)
             }
             last = index;
         }
-    }
-
-    /// The share of the way to its heading that it has behind it at `at`. In traffic that is not its share of the time.
-    pub fn share_of_way(&self, network: &Network, profile: Profile, at: Millis) -> f64 {
-        let by_time = self.share_driven(at);
-        let in_traffic = || {
-            let (last, to) = (self.last_place()?, network.place(&self.heading()?.location?));
-            let (from, traffic) = (network.place(&last.location?), network.traffic(profile, last.departure)?);
-            let leg = Some(traffic.quickest.leg(&from, &to)).filter(|leg| leg.is_road() && traffic.varies)?;
-            let (drive, pauses) = (traffic.drive(&from, &to, leg), self.calls.iter().filter(|call| call.is_pause()));
-            Some(drive.share_driven(last.departure..at, pauses.map(time_of)))
-        };
-        if 0.0 < by_time && by_time < 1.0 { in_traffic().unwrap_or(by_time) } else { by_time }
     }
 
     /// Retimes the pending calls if the leg under way now takes another time.
@@ -161,29 +143,10 @@ impl Track {
             self.project(ways);
         }
     }
-
-    /// Takes the pending delays off the route. Returns how much of them is still to come.
-    pub fn lift_delays(&mut self, now: Millis) -> Millis {
-        let delays = self.pending().iter().filter(|call| call.kind == StopKind::Delay);
-        let ahead = delays.map(|delay| delay.departure.beyond(delay.start.max(now))).sum();
-        let pending = self.calls.split_off(self.done);
-        self.calls.extend(pending.into_iter().filter(|call| call.kind != StopKind::Delay));
-        ahead
-    }
-
-    /// Adds a delay, from now or from the end of what the vehicle is doing, and retimes the pending calls.
-    pub fn stand_still(&mut self, length: Millis, ways: &Ways) {
-        if length > Millis::ZERO && !self.is_over() {
-            let place = self.done + self.pending().iter().take_while(|call| call.kind == StopKind::Delay).count();
-            let from = self.calls[..place].iter().map(|call| call.departure).fold(ways.now, Millis::max);
-            self.calls.insert(place, Call::new(StopKind::Delay, None, from, from + length));
-        }
-        self.project(ways);
-    }
 }
 
 /// When a vehicle arrives that sets out on `leg` at `left`. A pause that begins before then interrupts the drive.
-pub fn arrival(left: Millis, leg: Leg, pauses: &[Call]) -> Millis {
+fn arrival(left: Millis, leg: Leg, pauses: &[Call]) -> Millis {
     let after = |arrival: Millis, pause: &Call| {
         arrival + if pause.start < arrival { pause.departure.beyond(pause.start.max(left)) } else { Millis::ZERO }
     };

@@ -6,30 +6,31 @@ use serde::{Deserialize, Serialize};
 
 use super::as_planned::AsPlanned;
 use super::hours::driving_limit;
+use super::shared::Shared;
 use super::totals::Totals;
 use super::track::Track;
 use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
-use crate::model::{Clock, Id, Location, Plan, Reason, Side, Visit};
+use crate::model::{Clock, Depot, Id, Location, Lock, Plan, Reason, Side, Visit};
 use crate::travel::Profile;
 use crate::units::Millis;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct State {
     /// Every depot, vehicle and order as it now is, with no routes and an emptied matrix.
-    pub facts: Plan,
+    pub facts: Shared<Plan>,
     pub clock: Clock,
     /// The present moment. `None` until the day has begun.
     pub at: Option<Millis>,
     /// One for each vehicle.
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<Shared<Track>>,
     pub cancelled: BTreeSet<usize>,
     /// Shipments that were collected before the plan began.
     pub collected_before: BTreeSet<usize>,
     /// Under interchangeable goods: deliveries whose share of a broken-down vehicle's stock can be fetched from it.
     pub stranded: BTreeMap<usize, usize>,
     /// Why each unassigned order is, as of the last search.
-    pub reasons: BTreeMap<usize, Vec<Reason>>,
+    pub reasons: Shared<BTreeMap<usize, Vec<Reason>>>,
     /// For each order, the starts that were promised for its pickup and its delivery.
     #[serde(default)]
     pub promised: Vec<[Option<Millis>; 2]>,
@@ -42,6 +43,9 @@ pub struct State {
     /// For each part of an order that has been split, all of that order's parts.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub parts: BTreeMap<usize, Vec<usize>>,
+    /// The locks that were about the pickups of shipments which are collected, as they hold again if those were not.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub spent_locks: BTreeMap<usize, Lock>,
     #[serde(default)]
     pub as_planned: AsPlanned,
 }
@@ -94,7 +98,7 @@ impl State {
     pub fn next_departure(&self, vehicle: usize) -> Option<Millis> {
         let (facts, track, rules) = (&self.facts.vehicles[vehicle], &self.tracks[vehicle], &self.facts.rules);
         let free =
-            (self.at? + rules.notice.0).max(track.back_at()?.departure).max(track.not_before.unwrap_or(Millis::MIN));
+            (self.at? + rules.notice.0).max(track.back_at()?.departure).max(track.earliest_departure().unwrap_or(Millis::MIN));
         let limits =
             [facts.shift.end.map(|end| end.millis), facts.max_duration.map(|most| track.calls[0].departure + most.0)];
         let made = Totals::of(&track.calls);
@@ -103,8 +107,21 @@ impl State {
         (!rules.balance_depots && !is_spent && limits.into_iter().flatten().all(|limit| free < limit)).then_some(free)
     }
 
+    /// Those of these orders that are wanted, and whose last stop is on none of these tracks.
+    pub fn left_out<'a>(&self, orders: &[usize], tracks: impl Iterator<Item = &'a Track>) -> Vec<usize> {
+        let mut has_vehicle = vec![false; self.facts.orders.len()];
+        for (order, side) in tracks.flat_map(|track| &track.calls).filter_map(|call| call.visit()) {
+            has_vehicle[order] |= side == Side::Delivery || self.facts.orders[order].delivery.is_none();
+        }
+        orders.iter().copied().filter(|order| !has_vehicle[*order] && !self.cancelled.contains(order)).collect()
+    }
+
     pub fn depot_index(&self, id: &Id) -> usize {
         self.facts.depots.iter().position(|depot| depot.id == *id).expect("depot ids are validated")
+    }
+
+    pub fn depot_of(&self, vehicle: usize) -> &Depot {
+        &self.facts.depots[self.depot_index(&self.facts.vehicles[vehicle].depot)]
     }
 
     /// Each order's index by its id: that of its first part, if it has several.

@@ -1,7 +1,7 @@
 //! What a route adds up to, and what it costs.
 
 use super::state::State;
-use super::track::Call;
+use super::call::Call;
 use crate::model::{Costs, Vehicle};
 use crate::units::{Centimetres, Millis};
 

@@ -72,6 +72,7 @@ events! {
     #[schema(title = "Cancellation")]
     Cancellation "cancellation" { order: Id, }
     /// A vehicle stands still for `delay`, from `at` or the end of its current service, or leaves that much later.
+    /// It ends sooner if the vehicle is seen to go on, or with a `delay` of 0.
     #[schema(title = "VehicleDelay")]
     VehicleDelay "vehicle_delay" { vehicle: Id, delay: Seconds, }
     /// A vehicle's route ends where it is. Others may fetch its goods there.
@@ -110,14 +111,24 @@ events! {
         #[serde(skip_serializing_if = "Option::is_none")]
         hours: Option<Hours>,
     }
-    /// Where a vehicle was at `time` (default `at`).
+    /// Where a vehicle was at `time` (default `at`). It is ignored for a vehicle that the plan lacks.
     #[schema(title = "VehiclePosition")]
     VehiclePosition "vehicle_position" {
         vehicle: Id,
         location: Location,
         #[serde(skip_serializing_if = "Option::is_none")]
         time: Option<Instant>,
+        /// How many metres the fix may be off.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[schema(minimum = 0)]
+        accuracy: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[schema(minimum = 0)]
+        speed_kmh: Option<f64>,
     }
+    /// A driver began a break at `start`. Without `end`, it lasts as long as the planned one.
+    #[schema(title = "BreakTaken")]
+    BreakTaken "break_taken" { vehicle: Id, start: Instant, end: Option<Instant>, }
     /// A `vehicle` (default the one that has the order) reached a stop at `time` (default `at`).
     #[schema(title = "StopArrived")]
     StopArrived "stop_arrived" { order: Id, stop: Option<Side>, time: Option<Instant>, vehicle: Option<Id>, }
@@ -168,7 +179,15 @@ events! {
 impl Event {
     /// Whether it only tells how far a vehicle has come.
     pub fn is_progress(&self) -> bool {
-        matches!(self, Self::StopCompleted { .. } | Self::StopArrived { .. } | Self::VehiclePosition { .. })
+        use Event::*;
+        matches!(self, StopCompleted { .. } | StopArrived { .. } | VehiclePosition { .. } | BreakTaken { .. })
+    }
+
+    /// Whether it tells what happened to a vehicle, and not what is wanted of the day.
+    pub fn is_observation(&self) -> bool {
+        use Event::*;
+        self.is_progress()
+            || matches!(self, StopFailed { .. } | VehicleDelay { .. } | VehicleBreakdown { .. } | VehicleRepaired { .. })
     }
 
     /// The order of the plan that it is about.
@@ -194,6 +213,7 @@ impl Event {
             | VehicleBreakdown { .. }
             | VehicleRepaired { .. }
             | VehicleChange { .. }
+            | BreakTaken { .. }
             | VehiclePosition { .. } => None,
         }
     }
@@ -207,6 +227,7 @@ impl Event {
             | VehicleRepaired { vehicle, .. }
             | VehicleChange { vehicle, .. }
             | VehiclePosition { vehicle, .. }
+            | BreakTaken { vehicle, .. }
             | Assign { vehicle, .. } => Some(vehicle),
             StopArrived { vehicle, .. } | StopCompleted { vehicle, .. } | StopFailed { vehicle, .. } => {
                 vehicle.as_ref()

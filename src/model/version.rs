@@ -13,6 +13,9 @@ pub struct Version {
     pub id: Id,
     /// Counts from 1.
     pub version: u32,
+    /// Absent from a version that release 0.2 or earlier stored.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<VersionKind>,
     /// The moment up to which the day is history. Absent until the day has begun.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<Instant>,
@@ -29,6 +32,35 @@ pub struct Version {
     pub metadata: Option<Metadata>,
 }
 
+/// A version is `progress` if only observations made it, and no route changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum VersionKind {
+    Decision,
+    Progress,
+}
+
+/// The latest observation of a vehicle, even one that changed nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct LastSeen {
+    pub time: Instant,
+    /// Absent if that observation has no place, or one that cannot be true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+}
+
+/// How a stop is known to have begun: by a driver's tap, from positions, or only from the schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Evidence {
+    Reported,
+    Tracked,
+    Assumed,
+}
+
 /// One vehicle's whole day.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -42,6 +74,8 @@ pub struct Route {
     /// Present, and true, if the vehicle has broken down.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub broken_down: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_seen: Option<LastSeen>,
     /// The vehicle's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Metadata>,
@@ -91,7 +125,10 @@ pub struct Stop {
     /// With `rules.variability`, at a pending pickup or delivery: the chance that it starts by its window's `end`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_time: Option<f64>,
-    /// Present, and true, if an event reported it, so that it can never change.
+    /// At a stop that has begun.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
+    /// Present, and true, if an event reported its end.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub reported: bool,
     /// The order's lock, while the stop is pending.
@@ -102,7 +139,7 @@ pub struct Stop {
     pub metadata: Option<Metadata>,
 }
 
-/// A `load` fetches goods. A `waypoint` marks where a vehicle turned, broke down, was reported, or left a place unserved.
+/// A `load` fetches goods. A `waypoint` marks where a vehicle turned, broke down, went on again, or left a place unserved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]

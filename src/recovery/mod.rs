@@ -1,29 +1,37 @@
 //! A day from version to version.
 //!
-//! Each of `events`, `compile`, `report`, `solve`, `jobs` and `live` imports only those before it.
+//! Each of `history`, `events`, `compile`, `report`, `solve` and `jobs` imports only those before it.
 
 mod compile;
 mod control;
 mod events;
 #[cfg(test)]
 mod fixture;
+mod history;
 mod jobs;
-mod live;
 mod report;
+mod shown;
 mod solve;
 #[cfg(feature = "server")]
 mod storage;
+mod views;
 
 pub use control::Control;
 #[cfg(test)]
 pub use fixture::with_given_routes;
 
-pub use jobs::{PastJob, PastRequest, first_affected, retract};
-pub use live::{LiveDay, OrderView, Revised, RouteRevision};
+pub use jobs::{Choice, Past, PastJob, PastRequest, adopt, first_affected, retract};
+pub use shown::Head;
+pub use views::OrderView;
 
-use crate::day::{Elsewhere, State};
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use self::events::Draft;
+use self::shown::Shown;
+use crate::day::{Figures, Shared, State};
 use crate::model::{
-    Clock, Disruptions, Error, Event, Known, Limits, Optimize, OptionName, Plan, Report, Restore, SlotQuery, Slots,
+    Clock, Disruptions, Error, Event, Id, Known, Limits, Optimize, OptionName, Plan, Report, Restore, SlotQuery, Slots,
     Version,
 };
 use crate::travel::Network;
@@ -33,9 +41,11 @@ use crate::units::Millis;
 pub struct Day {
     state: State,
     network: Network,
-    version: Version,
-    /// Set where this is only the part of a plan that some reports touch.
-    elsewhere: Option<Elsewhere>,
+    /// As [`State::order_indices`] gives them.
+    orders: Shared<HashMap<Id, usize>>,
+    shown: Shown,
+    /// Putting it together takes time in proportion to the plan, which a report is spared.
+    version: OnceLock<Version>,
 }
 
 /// A job's result.
@@ -71,7 +81,16 @@ impl Day {
 
     /// Its timed routes and measures.
     pub fn version(&self) -> &Version {
-        &self.version
+        self.version.get_or_init(|| self.shown.version(&self.state))
+    }
+
+    /// What every version has of its own, whatever the size of the plan.
+    pub(crate) fn head(&self) -> &Head {
+        &self.shown.head
+    }
+
+    fn of_draft(draft: Draft, shown: Shown) -> Self {
+        Self { state: draft.state, network: draft.network, orders: draft.orders, shown, version: OnceLock::new() }
     }
 
     /// The plan as it stands, in the form that [`Day::new`] takes.
@@ -92,7 +111,7 @@ impl Day {
     /// Goes back to the routes of an earlier version of this plan, as far as the day's history allows.
     pub fn restore(&self, earlier: &Version, request: &Restore, control: &Control) -> Result<Recovered, Error> {
         let mut depots = earlier.routes.iter().flat_map(|route| &route.stops).filter_map(|stop| stop.depot.as_ref());
-        if earlier.id != self.version.id
+        if earlier.id != self.version().id
             || !depots.all(|id| self.state.facts.depots.iter().any(|depot| depot.id == *id))
         {
             return Err(Error::at("/version", "that version is of another plan"));
@@ -131,7 +150,8 @@ impl Day {
     /// Puts warnings about how the plan was read before the version's own.
     #[cfg(feature = "server")]
     pub(crate) fn warn(&mut self, warnings: Vec<String>) {
-        self.version.warnings.splice(..0, warnings);
+        self.shown.head.warnings.splice(..0, warnings);
+        self.version = OnceLock::new();
     }
 
     /// Checks a batch before it is queued behind `queued`, and fills in a missing `at` with now.
@@ -139,7 +159,14 @@ impl Day {
         if self.state.clock != Clock::Seconds {
             batch.at.get_or_insert_with(|| self.state.clock.instant(Millis(jiff::Timestamp::now().as_millisecond())));
         }
-        let checked = self.known(queued, limits, |known| known.check_disruptions(batch));
+        // Observations depend only on the orders that they name, unless one is not there.
+        let named = batch.events.iter().map(|event| match event.order() {
+            _ if !event.is_observation() || !queued.is_empty() => None,
+            Some(id) => self.orders.get(id).map(|&order| Some(order)),
+            None => Some(None),
+        });
+        let named = named.collect::<Option<Vec<_>>>().map(|named| named.into_iter().flatten().collect());
+        let checked = self.known(named, queued, limits, |known| known.check_disruptions(batch));
         if batch.at.is_none() {
             let mut faults = if let Err(Error::Invalid(faults)) = checked { faults } else { Vec::new() };
             faults.insert(0, crate::model::Fault::new("/at", "is required on a plan that counts in seconds"));
@@ -148,21 +175,23 @@ impl Day {
         checked
     }
 
-    fn known<T>(&self, queued: &[&Event], limits: &Limits, check: impl FnOnce(&Known) -> T) -> T {
+    /// With `only` some of its orders, or else with all.
+    fn known<T>(&self, only: Option<Vec<usize>>, queued: &[&Event], limits: &Limits, check: impl FnOnce(&Known) -> T) -> T {
         let plan = &self.state.facts;
         let cancelled = |id: &str| {
             let mut parts = (0..plan.orders.len()).filter(|&order| &*plan.orders[order].id == id);
             parts.all(|part| self.state.cancelled.contains(&part))
         };
         let at = self.state.at.map(|at| self.state.clock.instant(at));
-        check(&Known { plan, at, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
+        let orders = match only {
+ Some(only) => only.into_iter().map(|order| &plan.orders[order]).collect(),
+ None => plan.orders.iter().collect(),
+};
+        check(&Known { plan, orders, at, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
     }
 
     /// The routes' mean cost for a pickup or a delivery.
     fn stop_cost(&self) -> f64 {
-        let (routes, elsewhere) = (&self.version.routes, self.elsewhere.unwrap_or_default().figures);
-        let stops = routes.iter().flat_map(|route| &route.stops).filter(|stop| stop.order.is_some()).count();
-        let cost = elsewhere.route_cost + routes.iter().map(|route| route.cost).sum::<f64>();
-        cost / (stops + elsewhere.visits as usize).max(1) as f64
+        self.shown.routes().map(|route| route.figures).sum::<Figures>().stop_cost()
     }
 }

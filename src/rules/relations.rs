@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
-use crate::day::{State, Track, words};
+use crate::day::{Shared, State, Track, words};
 use crate::model::{Code, Relation, RelationKind, Violation};
 use crate::problem::{Node, Problem, Tie, TieKind, VehicleId};
 use crate::travel::Leg;
@@ -146,7 +146,7 @@ struct Served {
 }
 
 /// The orders that break a relation with one that is listed before them, or that has been served.
-pub fn orders_out_of_relation(state: &State, tracks: &[Track]) -> BTreeSet<usize> {
+pub fn orders_out_of_relation(state: &State, tracks: &[Shared<Track>]) -> BTreeSet<usize> {
     let mut broken = BTreeSet::new();
     if state.facts.relations.is_empty() {
         return broken;
@@ -179,7 +179,7 @@ pub fn orders_out_of_relation(state: &State, tracks: &[Track]) -> BTreeSet<usize
 /// `members` are the orders that have a vehicle, each after its place in the relation.
 fn note_broken(
     state: &State,
-    tracks: &[Track],
+    tracks: &[Shared<Track>],
     relation: &Relation,
     members: &[(usize, usize, Served)],
     broken: &mut BTreeSet<usize>,

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use sqlx::Row;
 
 use super::records::{named, number};
-use super::{JobKind, Outline, Result, Store, StoreError};
-use crate::model::{Changes, Id, Version};
+use super::{JobKind, Outline, Result, Store};
+use crate::model::{Changes, Id};
 
 /// What made one version.
 pub struct StoredRequest {
@@ -48,17 +48,13 @@ impl Store {
         rows.iter().map(read).collect()
     }
 
-    /// The version that a request made, and the vehicles whose routes it changed, unless it changed none.
-    pub async fn route_changes(&self, made: &StoredRequest) -> Result<Option<(Version, Vec<Id>)>> {
-        if made.outline.at.is_some() && made.outline.measures.vehicles_changed == 0 {
-            return Ok(None);
+    /// The vehicles whose routes a request changed.
+    pub async fn route_changes(&self, made: &StoredRequest) -> Result<Vec<Id>> {
+        if made.outline.measures.vehicles_changed == 0 {
+            return Ok(Vec::new());
         }
         let (_, report) = self.report(&made.tag).await?;
-        let document = self.document_of(&made.tag).await?.ok_or(StoreError::NoVersion(made.version))?;
-        let read = move || {
-            let ReportedChanges { changes } = serde_json::from_str(&report)?;
-            Ok(Some((serde_json::from_str(&document)?, changes.vehicles.into_iter().map(|own| own.vehicle).collect())))
-        };
-        tokio::task::spawn_blocking(read).await.map_err(|error| StoreError::Broken(error.to_string()))?
+        let ReportedChanges { changes } = serde_json::from_str(&report)?;
+        Ok(changes.vehicles.into_iter().map(|own| own.vehicle).collect())
     }
 }

@@ -13,7 +13,6 @@ use super::database::Transaction;
 use super::packing::{pack, unpack};
 use super::{Result, Snapshot, Store, StoreError, VersionRef, to_json};
 use crate::model::Id;
-use crate::recovery::Revised;
 
 /// What a snapshot stores in place of a whole day.
 pub(super) struct PackedRevisions {
@@ -22,39 +21,6 @@ pub(super) struct PackedRevisions {
     report: Vec<u8>,
     /// Each route's place, what is shown of it, and what is kept.
     routes: Vec<(usize, Vec<u8>, Vec<u8>)>,
-}
-
-/// A checkpoint, and the first revisions since then of some of its routes.
-pub struct FirstRevisions {
-    checkpoint: String,
-    rows: Vec<AnyRow>,
-}
-
-impl FirstRevisions {
-    /// It compresses, which belongs on a blocking thread.
-    pub fn snapshot_of(self, revised: &Revised) -> Result<Snapshot> {
-        let mut routes = Vec::new();
-        for route in &revised.routes {
-            let first = self
-                .rows
-                .iter()
-                .find(|row| row.try_get::<i64, _>("place").is_ok_and(|own| own as usize == route.place));
-            let against_first = |column: &str, json: String| -> Result<Vec<u8>> {
-                let earlier = first.map(|row| unpack(row.try_get(column)?, "")).transpose()?;
-                Ok(pack(&json, &earlier.unwrap_or_default()))
-            };
-            routes.push((
-                route.place,
-                against_first("shown", to_json(&route.shown))?,
-                against_first("kept", to_json(&route.kept))?,
-            ));
-        }
-        let head = revised.day.head();
-        let snapshot = Snapshot::outlined(to_json(head), (head.at, head.measures), Some(&revised.report));
-        let report = pack(&to_json(&revised.report), &snapshot.outline);
-        let packed = PackedRevisions { checkpoint: self.checkpoint, version: head.version, report, routes };
-        Ok(Snapshot { revisions: Some(packed), ..snapshot })
-    }
 }
 
 /// A version's head, and for each revised route its first revision and its latest, in that order.
@@ -151,20 +117,6 @@ fn in_order(mut entries: Vec<(Id, &RawValue)>) -> Vec<&RawValue> {
 }
 
 impl Store {
-    /// What these routes of the version after `head` are packed against.
-    pub async fn first_revisions(&self, head: &VersionRef, places: &[usize]) -> Result<FirstRevisions> {
-        let query = self.database.sql("SELECT coalesce(checkpoint, tag) AS checkpoint FROM snapshots WHERE tag = $1");
-        let row = self.database.read_one(query.bind(&head.tag)).await?.ok_or(StoreError::NoPlan)?;
-        let (checkpoint, mut rows): (String, _) = (row.try_get("checkpoint")?, Vec::new());
-        for &place in places {
-            let query = self.database.sql(
-                "SELECT place, shown, kept FROM revisions WHERE checkpoint = $1 AND place = $2 ORDER BY version LIMIT 1",
-            );
-            rows.extend(self.database.read_one(query.bind(&checkpoint).bind(place as i64)).await?);
-        }
-        Ok(FirstRevisions { checkpoint, rows })
-    }
-
     pub(super) async fn insert_revisions(
         &self,
         transaction: &mut Transaction,

@@ -52,19 +52,16 @@ impl StoredDay {
 
     /// Parses it, which belongs on a blocking thread. `None` means that the relative's matrix would not do.
     pub fn load(&self, relative: Option<&Day>) -> Result<Option<Day>> {
-        let (document, state) = (self.whole.try_get("document")?, self.whole.try_get("state")?);
-        let broken = |error: crate::model::Error| StoreError::Broken(error.to_string());
+        let (checkpoint, state) = (self.whole.try_get("document")?, self.whole.try_get("state")?);
+        let revised = self.revisions.as_ref().map(|revisions| revisions.document(checkpoint)).transpose()?;
+        let document = revised.as_deref().unwrap_or(checkpoint);
+        let kept = self.revisions.as_ref().map(|revisions| revisions.latest("kept")).transpose()?;
+        let kept: Vec<String> = kept.into_iter().flat_map(|kept| kept.into_values()).collect();
         let loaded = match (self.whole.try_get("cells")?, relative) {
-            (None, Some(relative)) => Day::load_beside(document, state, relative),
-            (cells, _) => Day::load(document, state, cells).map(Some),
+            (None, Some(relative)) => Day::load_beside(document, state, &kept, relative),
+            (cells, _) => Day::load(document, state, &kept, cells).map(Some),
         };
-        let mut day = loaded.map_err(broken)?;
-        if let Some((day, revisions)) = day.as_mut().zip(self.revisions.as_ref()) {
-            let routes = revisions.latest("shown")?.into_iter().zip(revisions.latest("kept")?.into_values());
-            let routes: Vec<_> = routes.map(|((place, shown), kept)| (place, shown, kept)).collect();
-            day.load_revisions(&revisions.head, &routes).map_err(broken)?;
-        }
-        Ok(day)
+        loaded.map_err(|error| StoreError::Broken(error.to_string()))
     }
 }
 

@@ -133,6 +133,27 @@ pub fn metres_apart(a: &Location, b: &Location) -> Option<f64> {
         .then(|| line.span(&line.place(a), &line.place(b)) * line.centimetres_per_unit / 100.0)
 }
 
+/// Measures short distances around a place, far quicker than [`metres_apart`] and nearly as well.
+pub struct FlatMap {
+    metres_a_degree_east: f64,
+}
+
+impl FlatMap {
+    const METRES_A_DEGREE: f64 = EARTH_RADIUS * std::f64::consts::PI / 180.0;
+
+    pub fn around(centre: &Location) -> Self {
+        Self { metres_a_degree_east: Self::METRES_A_DEGREE * centre.lat.unwrap_or(0.0).to_radians().cos() }
+    }
+
+    pub fn metres(&self, one: &Location, other: &Location) -> f64 {
+        let apart = |one: Option<f64>, other: Option<f64>| (one.unwrap_or(0.0) - other.unwrap_or(0.0)).abs();
+        let degrees_east = apart(one.lon, other.lon);
+        let east = apart(one.x, other.x) + degrees_east.min(360.0 - degrees_east) * self.metres_a_degree_east;
+        let north = apart(one.y, other.y) + apart(one.lat, other.lat) * Self::METRES_A_DEGREE;
+        (east * east + north * north).sqrt()
+    }
+}
+
 /// The point that lies `share` of the way from `a` to `b`.
 pub fn between(a: &Location, b: &Location, share: f64) -> Location {
     let line = Line::new(a.lat.is_some(), None, None);

@@ -9,7 +9,7 @@ mod servers;
 mod traffic;
 mod view;
 
-pub use line::{between, metres_apart};
+pub use line::{FlatMap, between, metres_apart};
 pub use matrix::Cell;
 pub use network::{Amendment, Network};
 pub use roads::{RoadServers, Roads};

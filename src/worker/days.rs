@@ -4,13 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::cache::Cache;
 use super::{WorkError, blocking};
-use crate::recovery::LiveDay;
+use crate::recovery::Day;
 use crate::store::{Store, VersionRef};
 
 /// Finds days by their snapshot's tag, so that no deletion, restored backup or other instance can make one stale.
 pub struct Days {
     store: Store,
-    cache: Mutex<Cache<Arc<LiveDay>>>,
+    cache: Mutex<Cache<Arc<Day>>>,
     /// Requests for one plan take turns to load it, so that it is parsed once.
     loading: [tokio::sync::Mutex<()>; 16],
 }
@@ -21,7 +21,7 @@ impl Days {
     }
 
     /// A plan's current version. Its earlier ones are forgotten.
-    pub async fn current(&self, head: &VersionRef) -> Result<Arc<LiveDay>, WorkError> {
+    pub async fn current(&self, head: &VersionRef) -> Result<Arc<Day>, WorkError> {
         let day = match self.cached(head) {
             Some(day) => day,
             None => self.load_and_keep(head).await?,
@@ -31,7 +31,7 @@ impl Days {
     }
 
     /// Any version, without keeping it.
-    pub async fn any(&self, reference: &VersionRef) -> Result<Arc<LiveDay>, WorkError> {
+    pub async fn any(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
         match self.cached(reference) {
             Some(day) => Ok(day),
             None => Ok(self.load(reference).await?.0),
@@ -39,8 +39,8 @@ impl Days {
     }
 
     /// `json_bytes` is the size of its stored form, which shows what the day's own estimate misses: users' metadata.
-    pub fn keep(&self, reference: &VersionRef, day: Arc<LiveDay>, json_bytes: usize) {
-        let bytes = day.base().footprint() + json_bytes;
+    pub fn keep(&self, reference: &VersionRef, day: Arc<Day>, json_bytes: usize) {
+        let bytes = day.footprint() + json_bytes;
         discard(self.cache().insert(reference, day, bytes));
     }
 
@@ -52,7 +52,7 @@ impl Days {
         self.cache().bytes
     }
 
-    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<LiveDay>, WorkError> {
+    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
         let _turn = self.loading[reference.plan_key.unsigned_abs() as usize % self.loading.len()].lock().await;
         if let Some(day) = self.cached(reference) {
             return Ok(day);
@@ -63,30 +63,30 @@ impl Days {
     }
 
     /// A matrix is far larger than the rest, so it is taken from a kept version of the plan where that is possible.
-    async fn load(&self, reference: &VersionRef) -> Result<(Arc<LiveDay>, usize), WorkError> {
+    async fn load(&self, reference: &VersionRef) -> Result<(Arc<Day>, usize), WorkError> {
         metrics::counter!("dispatch_cache_misses_total").increment(1);
         let mut relative = self.cache().earliest(reference.plan_key);
         loop {
             let (tag, day) = relative.take().unzip();
             let stored = self.store.stored_day(reference, tag.as_deref()).await?;
             let json_bytes = stored.json_bytes();
-            if let Some(day) = blocking(move || stored.load(day.as_ref().map(|day| &**day.base()))).await?? {
-                return Ok((Arc::new(day.into()), json_bytes));
+            if let Some(day) = blocking(move || stored.load(day.as_deref())).await?? {
+                return Ok((Arc::new(day), json_bytes));
             }
         }
     }
 
-    fn cached(&self, reference: &VersionRef) -> Option<Arc<LiveDay>> {
+    fn cached(&self, reference: &VersionRef) -> Option<Arc<Day>> {
         self.cache().get(reference)
     }
 
-    fn cache(&self) -> MutexGuard<'_, Cache<Arc<LiveDay>>> {
+    fn cache(&self) -> MutexGuard<'_, Cache<Arc<Day>>> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// Freeing a large day takes milliseconds.
-fn discard(days: Vec<Arc<LiveDay>>) {
+fn discard(days: Vec<Arc<Day>>) {
     if !days.is_empty() {
         tokio::task::spawn_blocking(move || drop(days));
     }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::cores::Appetite;
 use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Retract};
-use crate::recovery::{LiveDay, PastRequest};
+use crate::recovery::{Day, PastRequest};
 use crate::store::{JobKind, to_json};
 
 /// Seconds. A search that may take longer than this is a long one.
@@ -93,7 +93,7 @@ impl JobRequest {
     }
 
     /// Checks it against the plan as it will be once the events in `queued` are applied.
-    pub fn admit(&mut self, day: &LiveDay, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
+    pub fn admit(&mut self, day: &Day, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
         match self {
             Self::Disruptions(batch) => day.admit(batch, queued, limits),
             Self::Optimize(Optimize { at: None, .. }) if day.head().at.is_some() => Err(Error::Conflict(

@@ -6,11 +6,11 @@ use std::time::Instant;
 use super::runner::Cores;
 use super::{JobRequest, JobRunner, WorkError, blocking};
 use crate::model::{Error, OptionName, Retract, Version};
-use crate::recovery::{self, Control, Day, LiveDay, PastJob, Recovered, RecoveryOption, Revised};
+use crate::recovery::{self, Control, Day, Past, PastJob, Recovered, RecoveryOption};
 use crate::store::{Snapshot, StoreError, VersionRef};
 
 pub struct Solved {
-    pub day: Arc<LiveDay>,
+    pub day: Arc<Day>,
     pub snapshot: Arc<Snapshot>,
     pub options: Vec<(OptionName, Arc<Snapshot>)>,
 }
@@ -20,14 +20,7 @@ pub enum Earlier {
     Nothing,
     /// The JSON of the version to restore.
     Document(String),
-    /// A version, and the jobs that made all the later ones.
-    History(Arc<LiveDay>, Vec<PastJob>),
-}
-
-/// A job's result: the routes that reports have revised, or a whole day.
-enum Computed<Whole> {
-    Part(Box<Revised>),
-    Whole(Whole),
+    History(Past),
 }
 
 impl JobRunner {
@@ -41,30 +34,12 @@ impl JobRunner {
         let (day, earlier) = (self.days.current(base).await?, self.earlier(base, &request).await?);
         let compute = move || {
             let started = Instant::now();
-            let revised =
-                if let JobRequest::Disruptions(batch) = &request { day.report(batch, &control) } else { None };
-            let computed = match revised {
-                Some(revised) => Ok(Computed::Part(Box::new(revised))),
-                None => solve_whole(&request, &day.whole(), earlier, &control).map(Computed::Whole),
-            };
+            let recovered = solve(&request, &day, earlier, &control);
             drop(cores);
             metrics::histogram!("dispatch_solve_seconds", "kind" => request.kind().name()).record(started.elapsed());
-            computed.map(|computed| match computed {
-                Computed::Whole(recovered) => Computed::Whole(serialised(&request, recovered)),
-                Computed::Part(revised) => Computed::Part(revised),
-            })
+            recovered.map(|recovered| serialised(&request, recovered))
         };
-        let revised = match blocking(compute).await?? {
-            Computed::Whole(solved) => return Ok(solved),
-            Computed::Part(revised) => revised,
-        };
-        let places: Vec<usize> = revised.routes.iter().map(|route| route.place).collect();
-        let first = self.store.first_revisions(base, &places).await?;
-        blocking(move || {
-            let snapshot = Arc::new(first.snapshot_of(&revised)?);
-            Ok(Solved { day: Arc::new(revised.day), snapshot, options: Vec::new() })
-        })
-        .await?
+        blocking(compute).await?
     }
 
     async fn earlier(&self, base: &VersionRef, request: &JobRequest) -> Result<Earlier, WorkError> {
@@ -100,25 +75,27 @@ impl JobRunner {
                 continue;
             }
             for (job, made) in jobs.iter_mut().zip(&stored) {
-                if let Some((version, vehicles)) = self.store.route_changes(made).await? {
-                    job.note_changes(version, &vehicles);
-                }
+                job.changed = self.store.route_changes(made).await?;
             }
-            let start = self.store.version_of(base.plan_key, first - 1).await?;
-            return Ok(Earlier::History(self.days.any(&start).await?, jobs));
+            let start = self.days.any(&self.store.version_of(base.plan_key, first - 1).await?).await?;
+            let before = match first == request.version {
+                true => Arc::clone(&start),
+                false => self.days.any(&self.store.version_of(base.plan_key, request.version - 1).await?).await?,
+            };
+            return Ok(Earlier::History(Past { start, jobs, before }));
         }
     }
 }
 
-fn solve_whole(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -> Result<Recovered, WorkError> {
+fn solve(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -> Result<Recovered, WorkError> {
     Ok(match (request, earlier) {
         (JobRequest::Disruptions(batch), _) => day.recover(batch, control),
         (JobRequest::Optimize(request), _) => day.optimize(request, control),
         (JobRequest::Restore(request), Earlier::Document(json)) => {
             day.restore(&serde_json::from_str::<Version>(&json).map_err(StoreError::from)?, request, control)
         }
-        (JobRequest::Retract(request), Earlier::History(start, jobs)) => {
-            recovery::retract(day, start.whole(), &jobs, request, control)
+        (JobRequest::Retract(request), Earlier::History(past)) => {
+            recovery::retract(day, &past, request, None, control)
         }
         (JobRequest::Restore(_), _) => Err(Error::at("/version", "is no longer kept")),
         (JobRequest::Retract(_), _) => {
@@ -132,5 +109,5 @@ fn serialised(request: &JobRequest, recovered: Recovered) -> Solved {
     let first = request.asks_for_options().then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
     let other = |option: &RecoveryOption| (option.name, Arc::new(Snapshot::new(&option.day, Some(&option.report))));
     let options = first.into_iter().chain(recovered.options.iter().map(other)).collect();
-    Solved { day: Arc::new(recovered.day.into()), snapshot, options }
+    Solved { day: Arc::new(recovered.day), snapshot, options }
 }

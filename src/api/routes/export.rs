@@ -71,7 +71,7 @@ pub async fn export_version(
     if held.names(&reference) {
         return Ok(not_modified(&reference));
     }
-    let day = app.whole_day(&reference, query.version.is_none()).await?;
+    let day = app.day_of(&reference, query.version.is_none()).await?;
     let number = day.version().version;
     if query.vehicle.as_ref().is_some_and(|id| !day.facts().vehicles.iter().any(|vehicle| *vehicle.id == **id)) {
         return Err(ApiError::new(StatusCode::NOT_FOUND, "not_found", "This version has no such vehicle."));

@@ -77,9 +77,8 @@ pub async fn get_facts(
     if held.names(&reference) {
         return Ok(not_modified(&reference));
     }
-    // Reports that are taken route by route change no facts.
-    let day = app.live_day(&reference, query.version.is_none()).await?;
-    Ok((version_headers(&reference), app.queries.run(move || facts_of(day.base())).await?).into_response())
+    let day = app.day_of(&reference, query.version.is_none()).await?;
+    Ok((version_headers(&reference), app.queries.run(move || facts_of(&day)).await?).into_response())
 }
 
 /// Read the orders and vehicles of a job's result
@@ -92,7 +91,7 @@ pub async fn get_facts(
         (status = 409, description = "The job has not succeeded.")))]
 pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Answer {
     let day = app.days.any(&app.store.result_of_job(&path.id).await?).await?;
-    Ok(app.queries.run(move || facts_of(day.base())).await?.into_response())
+    Ok(app.queries.run(move || facts_of(&day)).await?.into_response())
 }
 
 fn facts_of(day: &Day) -> JsonText {

@@ -15,7 +15,7 @@ use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{NoQuery, Path, Query};
 use crate::api::transport::respond::{Answer, JsonText};
 use crate::model::Route;
-use crate::recovery::{LiveDay, OrderView};
+use crate::recovery::{Day, OrderView};
 use crate::store::to_json;
 
 /// 96 bits of a digest are as unlikely to repeat as a snapshot's random tag.
@@ -82,9 +82,9 @@ async fn answer(
     plan: &str,
     held: &IfNoneMatch,
     noun: &str,
-    find: impl FnOnce(&LiveDay) -> Option<String> + Send + 'static,
+    find: impl FnOnce(&Day) -> Option<String> + Send + 'static,
 ) -> Answer {
-    let day = app.live_day(&app.store.head(plan).await?, true).await?;
+    let day = app.day_of(&app.store.head(plan).await?, true).await?;
     let missing = || ApiError::new(StatusCode::NOT_FOUND, "not_found", format!("The plan has no {noun} with this id."));
     let json = app.queries.run(move || find(&day)).await?.ok_or_else(missing)?;
     let tag = BASE64_URL_SAFE_NO_PAD.encode(&Sha256::digest(&json)[..TAG_BYTES]);

@@ -90,7 +90,7 @@ pub async fn get_input(
     if held.names(&reference) {
         return Ok(not_modified(&reference));
     }
-    let day = app.whole_day(&reference, query.version.is_none()).await?;
+    let day = app.day_of(&reference, query.version.is_none()).await?;
     let input = app.queries.run(move || to_json(&day.input())).await?;
     Ok((version_headers(&reference), JsonText(input)).into_response())
 }

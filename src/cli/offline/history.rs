@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::{Disruptions, Error, Limits, Retract};
-use crate::recovery::{self, Control, Day, PastJob, PastRequest, Recovered};
+use crate::recovery::{self, Control, Day, Past, PastJob, PastRequest, Recovered};
 
 pub enum Step {
     Batch(Box<Disruptions>),
@@ -58,8 +58,14 @@ impl History {
                 self.current().recover(batch, control)
             }
             Step::Retract(request) => {
-                let start = (recovery::first_affected(request, &self.jobs) as usize - 2).min(self.jobs.len());
-                recovery::retract(self.current(), Arc::clone(&self.days[start]), &self.jobs[start..], request, control)
+                let before = |version: u32| (version as usize - 2).min(self.jobs.len());
+                let start = before(recovery::first_affected(request, &self.jobs));
+                let past = Past {
+                    start: Arc::clone(&self.days[start]),
+                    jobs: self.jobs[start..].to_vec(),
+                    before: Arc::clone(&self.days[before(request.version)]),
+                };
+                recovery::retract(self.current(), &past, request, None, control)
             }
         }
     }
@@ -69,10 +75,8 @@ impl History {
             Step::Batch(batch) => PastRequest::Batch(batch),
             Step::Retract(request) => PastRequest::Retract(request),
         };
-        let mut job = PastJob { version: solved.day.version().version, request, changed: Vec::new() };
-        let vehicles: Vec<_> = solved.report.changes.vehicles.into_iter().map(|change| change.vehicle).collect();
-        job.note_changes(solved.day.version().clone(), &vehicles);
-        self.jobs.push(job);
+        let changed = solved.report.changes.vehicles.into_iter().map(|change| change.vehicle).collect();
+        self.jobs.push(PastJob { version: solved.day.version().version, request, changed });
         self.days.push(Arc::new(solved.day));
     }
 }

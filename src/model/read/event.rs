@@ -5,9 +5,9 @@ use super::node::{Fields, Node};
 use super::order::{order, priority, windows};
 use super::traffic::{area, factor, until};
 use super::travel::{location, travel_line};
-use super::values::{allowance, amounts, count, duration, id, instant, metadata, quantity, skills};
+use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, quantity, skills, speed};
 use super::vehicle::{breaks, costs, hours, route_end, shift, speed_factor, vehicle};
-use crate::model::{Event, Metadata, Vehicle};
+use crate::model::{Event, Instant, Metadata, Vehicle};
 
 /// `None` if its type is unknown.
 pub fn event(node: Node) -> Option<Event> {
@@ -31,6 +31,12 @@ pub fn event(node: Node) -> Option<Event> {
                 let (factor, from) = (fields.required("factor", factor), fields.optional("from", instant));
                 let (until, area) = (until(fields, from), fields.optional("area", area));
                 Event::TrafficUpdate { factor, from, until, area, metadata }
+            }
+            "break_taken" => {
+                let vehicle = fields.required("vehicle", id);
+                let start = fields.required("start", instant);
+                let end = fields.optional("end", |node| end_of_break(node, start));
+                Event::BreakTaken { vehicle, start, end, metadata }
             }
             _ if kind.starts_with("vehicle_") => about_vehicle(kind, fields, metadata),
             _ => about_order(kind, fields, metadata),
@@ -103,7 +109,9 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
         }
         "vehicle_position" => {
             let (location, time) = (fields.required("location", location), fields.optional("time", instant));
-            Event::VehiclePosition { vehicle, location, time, metadata }
+            let accuracy = fields.optional("accuracy", |node| distance(node).0.metres());
+            let speed_kmh = fields.optional("speed_kmh", speed);
+            Event::VehiclePosition { vehicle, location, time, accuracy, speed_kmh, metadata }
         }
         "vehicle_change" => {
             let (shift, capacity) = (fields.optional("shift", shift), fields.optional("capacity", amounts));
@@ -151,6 +159,14 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
         }
         _ => unreachable!("the event type {kind} has no reader"),
     }
+}
+
+fn end_of_break(node: Node, start: Instant) -> Instant {
+    let end = instant(node);
+    if end.millis < start.millis {
+        node.faults().add(node.path, "is before `start`: give the time at which the break ended");
+    }
+    end
 }
 
 fn new_vehicle(node: Node) -> Vehicle {

@@ -15,6 +15,8 @@ use crate::model::{
 pub struct Known<'a> {
     /// The current facts, cancelled orders included, with no routes and an emptied matrix.
     pub plan: &'a Plan,
+    /// Those of its orders that the request can depend on. Leaving out the others spares a report a walk over them.
+    pub orders: Vec<&'a Order>,
     /// The day's present moment, once it has begun.
     pub at: Option<Instant>,
     /// How many places a matrix plan has now.
@@ -74,10 +76,10 @@ impl Known<'_> {
 
     /// Faults in what came before go to `earlier`: they are not this request's.
     fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
-        let scope = Scope::new(self.plan, self.matrix_places, earlier);
-        let road_places = RoadPlaces::of(self.plan, self.limits.matrix_places);
+        let scope = Scope::with_orders(self.plan, self.orders.iter().copied(), self.matrix_places, earlier);
+        let road_places = RoadPlaces::of(self.plan, &self.orders, self.limits.matrix_places);
         let mut day = Running { scope, known: self, added: HashSet::new(), road_places };
-        day.scope.check_parts(self.plan);
+        day.scope.check_parts(self.plan, self.orders.iter().copied());
         for event in self.queued {
             day.check(event, Path::Root);
         }
@@ -131,13 +133,15 @@ impl<'a> Running<'a> {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_after(order, after.as_ref(), path.key("after"));
             }
+            // A tracker's feed covers the whole fleet, and a plan only some of it.
+            Event::VehiclePosition { location, .. } => self.scope.check_location(location, path.key("location")),
             Event::VehicleDelay { vehicle, .. }
+            | Event::BreakTaken { vehicle, .. }
             | Event::VehicleBreakdown { vehicle, location: None, .. }
             | Event::VehicleRepaired { vehicle, location: None, .. } => {
                 self.check_vehicle(vehicle, path);
             }
-            Event::VehiclePosition { vehicle, location, .. }
-            | Event::VehicleBreakdown { vehicle, location: Some(location), .. }
+            Event::VehicleBreakdown { vehicle, location: Some(location), .. }
             | Event::VehicleRepaired { vehicle, location: Some(location), .. } => {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_location(location, path.key("location"));

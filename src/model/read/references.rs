@@ -15,7 +15,7 @@ pub fn check_plan(plan: &Plan, faults: &Faults) {
     check_unique(plan.orders.iter().map(|order| &order.id), "orders", "id", faults);
     check_unique(plan.routes.iter().map(|route| &route.vehicle), "routes", "vehicle", faults);
     let mut scope = Scope::new(plan, places, faults);
-    scope.check_parts(plan);
+    scope.check_parts(plan, plan.orders.iter());
     if plan.rules.divert && (places > 0 || plan.uses_roads()) {
         faults.add(Path::Root.key("rules").key("divert"), "works only with `straight_line` travel: leave it out");
     }

@@ -6,7 +6,7 @@ use super::faults::{Faults, Path};
 use super::scope::side_name;
 use crate::model::{Location, Order, Plan};
 
-/// The places of its depots and orders. Vehicles' positions do not count, since only the last of each is kept.
+/// The places of its depots and orders. Vehicles' positions do not count, since no roads are fetched for them.
 pub struct RoadPlaces {
     /// There are none to count on a plan that is not on real roads.
     known: Option<HashSet<[u64; 2]>>,
@@ -15,8 +15,8 @@ pub struct RoadPlaces {
 
 impl RoadPlaces {
     /// Takes a stored plan's places as they are, since the limit may have been higher when it was made.
-    pub fn of(plan: &Plan, most: usize) -> Self {
-        let visits = plan.orders.iter().flat_map(Order::visits).map(|(_, visit)| &visit.location);
+    pub fn of(plan: &Plan, orders: &[&Order], most: usize) -> Self {
+        let visits = orders.iter().copied().flat_map(Order::visits).map(|(_, visit)| &visit.location);
         let locations = plan.depots.iter().map(|depot| &depot.location).chain(visits);
         Self { known: plan.uses_roads().then(|| locations.map(Location::road_key).collect()), most }
     }

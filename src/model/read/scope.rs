@@ -49,11 +49,21 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(plan: &'a Plan, matrix_places: usize, faults: &'a Faults) -> Self {
+        Self::with_orders(plan, plan.orders.iter(), matrix_places, faults)
+    }
+
+    /// With only these of the plan's orders.
+    pub fn with_orders(
+        plan: &'a Plan,
+        orders: impl DoubleEndedIterator<Item = &'a Order>,
+        matrix_places: usize,
+        faults: &'a Faults,
+    ) -> Self {
         Self {
             faults,
             depots: plan.depots.iter().rev().map(|depot| (&*depot.id, depot)).collect(),
             vehicles: plan.vehicles.iter().rev().map(|vehicle| (&*vehicle.id, vehicle)).collect(),
-            orders: plan.orders.iter().rev().map(|order| (&*order.id, order)).collect(),
+            orders: orders.rev().map(|order| (&*order.id, order)).collect(),
             places: plan.uses_matrix().then_some(matrix_places),
             travel: &plan.travel,
             profiles: &plan.profiles,
@@ -65,14 +75,14 @@ impl<'a> Scope<'a> {
     }
 
     /// Checks every depot, vehicle and order, each on its own.
-    pub fn check_parts(&mut self, plan: &Plan) {
+    pub fn check_parts<'o>(&mut self, plan: &Plan, orders: impl Iterator<Item = &'o Order>) {
         for (index, depot) in plan.depots.iter().enumerate() {
             self.check_location(&depot.location, Path::Root.key("depots").index(index).key("location"));
         }
         for (index, vehicle) in plan.vehicles.iter().enumerate() {
             self.check_vehicle(vehicle, Path::Root.key("vehicles").index(index));
         }
-        for (index, order) in plan.orders.iter().enumerate() {
+        for (index, order) in orders.enumerate() {
             self.check_order(order, Path::Root.key("orders").index(index));
         }
         for (index, jam) in plan.jams.iter().enumerate() {

@@ -71,6 +71,10 @@ pub fn distance(node: Node) -> Metres {
     Metres::new(node.number(0.0..=1e12, " metres"))
 }
 
+pub fn speed(node: Node) -> f64 {
+    node.number(0.0..=2000.0, " km/h")
+}
+
 pub fn money(node: Node) -> f64 {
     node.number(0.0..=1e9, "")
 }

@@ -1,9 +1,10 @@
 //! The version before, as far as it is still to be driven: what changes are measured against.
 
-use crate::day::{Call, Ledger, Promise, State, Track};
-use crate::model::{Keep, Side, StopKind};
+use crate::day::{Call, Elsewhere, Figures, Ledger, Promise, State, Track};
+use crate::model::{Keep, Lock, Route, Side, StopKind};
 use crate::recovery::Day;
-use crate::recovery::events::Draft;
+use crate::recovery::events::{Draft, Scope};
+use crate::recovery::shown::broken_rules;
 use crate::units::Millis;
 
 /// A stop of the version before.
@@ -44,8 +45,9 @@ pub struct Baseline {
 }
 
 impl Baseline {
-    /// `now` has the history that has happened since, and the orders and vehicles that have come.
-    pub fn new(previous: &State, cost: f64, now: &State, ledger: &Ledger) -> Self {
+    /// The draft has the history that has happened since, and the orders and vehicles that have come.
+    pub fn new(previous: &State, cost: f64, draft: &Draft, ledger: &Ledger) -> Self {
+        let now = &draft.state;
         let orders = now.facts.orders.len();
         let (stops, vehicles, was_assigned) = (vec![[None; 2]; orders], vec![None; orders], vec![false; orders]);
         let promises = vec![[None; 2]; orders];
@@ -59,18 +61,30 @@ impl Baseline {
             cost,
         };
         baseline.routes = now.tracks.iter().map(|_| OldRoute::default()).collect();
-        for (vehicle, (old, new)) in previous.tracks.iter().zip(&now.tracks).enumerate() {
+        for &vehicle in &draft.scope.vehicles {
+            let Some(old) = previous.tracks.get(vehicle) else { continue };
+            let new = &now.tracks[vehicle];
             baseline.note_stops(previous, vehicle, ledger);
             if !old.calls.is_empty() {
                 baseline.routes[vehicle] = old_route(old, new, previous.facts.vehicles[vehicle].broken_down, ledger);
             }
         }
-        for (order, facts) in now.facts.orders.iter().enumerate() {
-            for (side, given) in facts.visits().filter_map(|(side, visit)| Some((side, visit.promised?))) {
+        for &order in &draft.scope.orders {
+            for (side, given) in now.facts.orders[order].visits().filter_map(|(side, visit)| Some((side, visit.promised?))) {
                 baseline.promises[order][side as usize] = Some(now.promise(order, side, given.millis));
             }
         }
         baseline
+    }
+
+    /// Has the stops of a route of another version count as planned, and as promised, for the times that they had there.
+    pub fn take_times_of(&mut self, route: &Route, draft: &Draft) {
+        for stop in &route.stops {
+            let Some((order, side)) = draft.stop_shown_as(stop) else { continue };
+            self.stops[order][side as usize].iter_mut().for_each(|old| old.start = stop.start.millis);
+            let promised = stop.promised.map(|promised| draft.state.promise(order, side, promised.millis));
+            self.promises[order][side as usize] = promised.or(self.promises[order][side as usize]);
+        }
     }
 
     fn note_stops(&mut self, previous: &State, vehicle: usize, ledger: &Ledger) {
@@ -91,25 +105,59 @@ impl Baseline {
     }
 }
 
-/// Where the goods are, and what is left of the version before.
+/// Settles the draft's scope. Returns where the goods are, and what is left of the version before.
 pub fn look_back(day: &Day, draft: &mut Draft) -> (Ledger, Baseline) {
-    let ledger = Ledger::new(&draft.state);
-    // A shipment that was to be collected next is not thereby to be delivered next.
-    for track in &day.state.tracks {
-        for (order, _) in track
-            .pending()
-            .iter()
-            .filter_map(|call| call.visit())
-            .filter(|&(order, side)| side == Side::Pickup && ledger.is_served(order, side))
-        {
-            let lock = &mut draft.state.facts.orders[order].lock;
-            if let Some(lock) = lock.as_mut().filter(|lock| day.state.facts.orders[order].lock.as_ref() == Some(lock)) {
-                (lock.keep, lock.after) = (if lock.keep == Keep::Next { Keep::Vehicle } else { lock.keep }, None);
-            }
+    draft.scope = match draft.touched_vehicles.clone() {
+        Some(touched) => Scope::around(draft, touched),
+        None => Scope::whole(&draft.state),
+    };
+    if !draft.scope.is_whole() {
+        draft.scope.elsewhere = Some(elsewhere(day, &draft.scope));
+        draft.scope.vehicles.clone().into_iter().for_each(|vehicle| draft.touch(vehicle));
+    }
+    let ledger = Ledger::of(&draft.state, &draft.scope.vehicles);
+    spend_locks(day, draft, &ledger);
+    let baseline = Baseline::new(&day.state, day.head().measures.cost, draft, &ledger);
+    (ledger, baseline)
+}
+
+fn elsewhere(day: &Day, scope: &Scope) -> Elsewhere {
+    let mut others = day.shown.routes.clone();
+    scope.vehicles.iter().filter(|&&vehicle| vehicle < day.shown.routes.len()).for_each(|&vehicle| others[vehicle] = None);
+    let within: std::collections::HashSet<usize> = scope.orders.iter().copied().collect();
+    let unassigned = day.shown.unassigned.iter().filter(|(order, _)| !within.contains(order));
+    let unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(&day.state, order));
+    Elsewhere {
+        figures: others.iter().flatten().map(|route| route.figures).chain(unassigned).sum(),
+        broken_rules: others.iter().flatten().map(|route| broken_rules(&route.violations)).sum(),
+    }
+}
+
+/// A shipment that was to be collected next is not thereby to be delivered next. Its lock holds again if a report shows
+/// that it was not collected after all.
+fn spend_locks(day: &Day, draft: &mut Draft, ledger: &Ledger) {
+    let state = &mut draft.state;
+    let before = draft.scope.vehicles.iter().filter_map(|&vehicle| day.state.tracks.get(vehicle));
+    for (order, side) in before.flat_map(|track| track.pending()).filter_map(Call::visit) {
+        let facts = &state.facts.orders[order];
+        let is_collected = side == Side::Pickup && ledger.is_served(order, side);
+        let is_about_pickup = |lock: &&Lock| {
+            (lock.keep == Keep::Next || lock.after.is_some()) && day.state.facts.orders[order].lock.as_ref() == Some(lock)
+        };
+        if let Some(lock) = facts.lock.as_ref().filter(|lock| is_collected && is_about_pickup(lock)).cloned() {
+            let keep = if lock.keep == Keep::Next { Keep::Vehicle } else { lock.keep };
+            state.facts.orders[order].lock = Some(Lock { keep, after: None, ..lock.clone() });
+            state.spent_locks.insert(order, lock);
         }
     }
-    let baseline = Baseline::new(&day.state, day.version.measures.cost, &draft.state, &ledger);
-    (ledger, baseline)
+    let is_undone = |order: &usize| !ledger.is_served(*order, Side::Pickup) && draft.scope.orders.contains(order);
+    for (order, lock) in state.spent_locks.extract_if(.., |order, _| is_undone(order)).collect::<Vec<_>>() {
+        // A vehicle has only one next stop.
+        let is_taken = lock.keep == Keep::Next && state.facts.orders.iter().any(|other| other.lock.as_ref() == Some(&lock));
+        if !is_taken {
+            state.facts.orders[order].lock = Some(lock);
+        }
+    }
 }
 
 fn old_route(old: &Track, new: &Track, was_broken: bool, ledger: &Ledger) -> OldRoute {

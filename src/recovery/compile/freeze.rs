@@ -1,9 +1,9 @@
 //! The state at `at`: what is history, and from where and when each vehicle is free.
 
 use super::hours::add_due_rest;
-use crate::day::{Call, State, Track, Ways};
-use crate::model::{Keep, Location, Progress, StopKind};
-use crate::recovery::events::{Draft, position_at};
+use crate::day::{Call, State, Track, Ways, Whereabouts};
+use crate::model::{Keep, Location, StopKind};
+use crate::recovery::events::Draft;
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -15,7 +15,7 @@ pub const SPLIT_ROUNDING_IN_TRAFFIC: Millis = Millis(10);
 pub enum Standing {
     AtDepot,
     Out(Box<Origin>),
-    /// Back at its end, or broken down.
+    /// Back at its end, broken down, or outside the job's scope.
     Over,
 }
 
@@ -28,8 +28,8 @@ pub struct Origin {
     pub approach: Option<Approach>,
     /// Whether it serves its first pending stop before any other.
     pub committed: bool,
-    /// Under `reported` progress a stop is put back to start now until it is reported, though its driver has probably
-    /// been serving it for this long.
+    /// Under `reported` progress a stop is put back until it is reported, though its driver is probably this much
+    /// further on.
     pub head_start: Millis,
     /// For a vehicle that has ended its route, and may go out again: when it did.
     pub back_since: Option<Millis>,
@@ -41,6 +41,8 @@ pub struct Approach {
     pub arrival: Millis,
     /// For a vehicle that may turn mid-leg: where it is heading, and the whole leg there.
     pub straight_on: Option<(Location, Leg)>,
+    /// It was seen on that leg, and so need not be on the straight way.
+    pub was_seen: bool,
 }
 
 pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
@@ -54,8 +56,8 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     let (Some(at), Some(last), Some(heading)) = (state.at, track.last_place(), track.heading()) else {
         return Standing::AtDepot;
     };
-    let is_concerned = draft.concerned_vehicles.contains(&vehicle)
-        || heading.order.is_some_and(|order| draft.concerned_orders.contains(&order));
+    let has_changed = heading.order.is_some_and(|order| draft.concerned_orders.contains(&order));
+    let is_concerned = has_changed || draft.is_released(vehicle);
     let may_commit = heading.visit().is_some() && !is_concerned;
     let (from, to) = (last.location.expect("it is a place"), heading.location.expect("it is a place"));
     let mut head = track.history().to_vec();
@@ -72,18 +74,24 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         head_start: Millis::ZERO,
         back_since: None,
     };
-    if last.departure >= at {
+    let head_start = |free_at: Millis| track.awaited_since.map_or(Millis::ZERO, |due| free_at.min(at + Millis::TICK).beyond(due));
+    if last.departure >= at && track.sighting().is_none() {
+        origin.head_start = head_start(origin.free_at);
         return Standing::Out(Box::new(origin));
     }
     let is_driving = heading.arrival > at;
-    let diverts = state.facts.rules.divert && !state.facts.uses_matrix() && !state.facts.uses_roads();
     let profile = state.profile(vehicle);
+    let may_turn = match track.whereabouts {
+        Whereabouts::OnTheWay(seen) if seen.is_off_course || is_concerned => true,
+        _ => state.facts.rules.divert && !state.facts.uses_matrix(),
+    };
     // A vehicle that is given another pace finishes its leg at the old one.
     let keeps_pace = || {
         let time = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &to).time;
         time.beyond(heading.leg.time).max(heading.leg.time.beyond(time)) <= SPLIT_ROUNDING
     };
-    let here = (is_driving && diverts && keeps_pace()).then(|| position_at(draft, vehicle, at)).flatten();
+    let here = (is_driving && may_turn && keeps_pace()).then(|| track.position_at(&draft.network, profile, at)).flatten();
+    let here = here.filter(|here| draft.network.knows(profile, here));
     if let Some(here) = here.filter(|here| meets_the_same_traffic(draft, vehicle, here)) {
         let onward = draft.network.leg_between(profile, &here, &to, at);
         // The two parts of the leg are rounded apart, which must not make the vehicle late.
@@ -97,23 +105,17 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         let on_time = arrival_if_nonstop - onward.time;
         origin.free_at += (on_time - at).clamp(-rounding, rounding);
         let leg = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &here);
-        origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)) });
+        origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)), was_seen: track.sighting().is_some() });
         (origin.location, origin.committed) = (here, false);
         return Standing::Out(Box::new(origin));
     }
     let (leg, arrival) = arrival_with_needed_breaks(draft, vehicle, track, &mut origin.head);
     origin.free_at = origin.head.iter().map(|call| call.departure).fold(arrival.max(at), Millis::max);
-    (origin.location, origin.approach) = (to, Some(Approach { leg, arrival, straight_on: None }));
+    (origin.location, origin.approach) = (to, Some(Approach { leg, arrival, straight_on: None, was_seen: false }));
     // A driver who owes a report may be serving the stop right now.
-    let may_be_serving = state.facts.rules.progress == Progress::Reported && heading.start <= at;
+    let may_be_serving = track.awaited_since.is_some() || matches!(track.whereabouts, Whereabouts::Waiting { .. } if heading.start <= at);
     origin.committed = may_commit && (is_driving || may_be_serving || goes_before_a_lock(state, track));
-    if let Some((order, side)) = heading.visit().filter(|_| may_be_serving && origin.committed && origin.free_at == at)
-    {
-        let opened = state.windows(order, side).map(|window| window.start).filter(|&start| start <= at).max();
-        let began =
-            origin.head.iter().map(|call| call.departure).chain(opened).fold(arrival + heading.setup, Millis::max);
-        origin.head_start = at.beyond(began).min(heading.length());
-    }
+    origin.head_start = if has_changed { Millis::ZERO } else { head_start(at) };
     Standing::Out(Box::new(origin))
 }
 
@@ -177,7 +179,7 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     let (last, heading) = track.last_place().zip(track.heading()).expect("it is on a leg");
     let profile = draft.state.profile(vehicle);
     let ways =
-        draft.network.traffic(profile, last.departure).map(|_| Ways::new(track, &draft.network, profile, draft.now()));
+        draft.network.traffic(profile, last.departure).map(|_| Ways::new(&track.calls, &draft.network, profile, draft.now()));
     let first_pause = track.done - track.history().iter().rev().take_while(|call| call.is_pause()).count();
     // In traffic, a pause changes what the rest of the leg meets.
     let leg_with = |head: &[Call]| match ways.as_ref().zip(heading.location) {

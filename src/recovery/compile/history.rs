@@ -10,7 +10,9 @@ impl CompiledDay<'_> {
     pub(super) fn add_history(&mut self) {
         let (state, mut settled) = (self.state(), Tally::default());
         let mut balance = Table::filled(0, self.index.depots.len());
-        for (index, (track, facts)) in state.tracks.iter().zip(&state.facts.vehicles).enumerate() {
+        for &index in &self.draft.scope.vehicles {
+            let track = &state.tracks[index];
+            let facts = &state.facts.vehicles[index];
             settled[Term::Cost] += late_cost(state, track.history());
             if !matches!(self.standings[index], Standing::Over) && !self.is_back(index) {
                 continue;
@@ -39,7 +41,8 @@ impl CompiledDay<'_> {
             }
         }
         let mut failed_weight = 0.0;
-        for (index, order) in state.facts.orders.iter().enumerate() {
+        for &index in &self.draft.scope.orders {
+            let order = &state.facts.orders[index];
             if order.failed && self.ledger.is_open(state, index) {
                 let priority = Term::Unassigned.quantised(state.priority(index));
                 settled[Term::Unassigned] += priority;
@@ -49,7 +52,7 @@ impl CompiledDay<'_> {
             }
         }
         let nodes = self.index.nodes.iter().flatten().flatten().map(|&node| self.problem.stop(node));
-        let elsewhere = self.draft.elsewhere.map_or(0.0, |elsewhere| elsewhere.figures.weight);
+        let elsewhere = self.draft.scope.elsewhere.map_or(0.0, |elsewhere| elsewhere.figures.weight);
         let all_weight = elsewhere + failed_weight + nodes.map(|stop| stop.weight).sum::<f64>();
         if all_weight > 0.0 {
             self.problem.stops.iter_mut().for_each(|stop| stop.weight /= all_weight);

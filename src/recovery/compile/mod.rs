@@ -101,13 +101,14 @@ impl Index {
 impl<'a> CompiledDay<'a> {
     pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, options: CompileOptions) -> Self {
         let state = &draft.state;
-        let standings: Vec<Standing> = (0..state.tracks.len()).map(|vehicle| freeze(draft, vehicle)).collect();
+        let mut standings: Vec<Standing> = state.tracks.iter().map(|_| Standing::Over).collect();
+        draft.scope.vehicles.iter().for_each(|&vehicle| standings[vehicle] = freeze(draft, vehicle));
         let mut index = Index {
             depots: state.depots_by_id().into_iter().collect(),
             vehicle_ids: vec![None; standings.len()],
             ..Index::default()
         };
-        for vehicle in state.vehicles_by_id() {
+        for &vehicle in &draft.scope.vehicles {
             if !matches!(standings[vehicle], Standing::Over) {
                 index.vehicle_ids[vehicle] = Some(index.vehicles.next_key());
                 index.vehicles.push(vehicle);
@@ -191,12 +192,17 @@ impl<'a> CompiledDay<'a> {
         matches!(&self.standings[vehicle], Standing::Out(origin) if origin.back_since.is_some())
     }
 
-    /// How long a vehicle's driver has probably been serving its committed stop without having reported it.
+    /// How much further on than its stated times a vehicle probably is, whose driver owes a report.
     pub fn head_start(&self, vehicle: usize) -> Millis {
         if let Standing::Out(origin) = &self.standings[vehicle] { origin.head_start } else { Millis::ZERO }
     }
 
-    /// Runs `work` on the day as it probably is, in which such drivers are that far through their stops. The routes
+    /// Whether a vehicle's driver owes a report, and nothing but the time has changed its route.
+    pub fn is_silent(&self, vehicle: usize) -> bool {
+        self.head_start(vehicle) > Millis::ZERO && !self.draft.has_news_of(vehicle)
+    }
+
+    /// Runs `work` on the day as it probably is, in which vehicles have their head starts. The routes
     /// that it plans may pass a limit once those stops are put back to start now.
     pub fn with_head_starts<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let stated: Vec<_> = self.problem.vehicles.iter().map(|vehicle| (vehicle.ready, vehicle.past)).collect();
@@ -242,27 +248,6 @@ impl<'a> CompiledDay<'a> {
             }
             if pricing.rules.max_ride {
                 self.tolerate_rides(pricing, &mut evaluator, vehicle, &nodes);
-            }
-        }
-    }
-
-    /// Lets each of these routes be as late as it is, if it passes its allowances by no more than its head start.
-    pub fn tolerate_head_starts(&mut self, pricing: &Pricing, solution: &Solution) {
-        let mut evaluator = Evaluator::default();
-        for (id, route) in solution.routes.entries() {
-            let (problem, head_start) = (&self.problem, self.head_start(self.index.vehicles[id]));
-            if head_start == Millis::ZERO {
-                continue;
-            }
-            let tally = evaluator.evaluate_anyway(problem, pricing, route.sequence(id), Precision::Quick);
-            let (overrun, starts) =
-                (Millis(tally[Term::Overrun] as i64), route.nodes.iter().zip(&evaluator.timer.times[1..]));
-            let is_excused = |(&node, &start): (&Node, &Millis)| start <= problem.stop(node).closes + head_start;
-            if overrun <= problem.vehicle(id).max_overrun + head_start && starts.clone().all(is_excused) {
-                for (&node, &start) in starts {
-                    self.problem.stops[node].closes = self.problem.stops[node].closes.max(start);
-                }
-                self.problem.vehicles[id].max_overrun = self.problem.vehicles[id].max_overrun.max(overrun);
             }
         }
     }

@@ -38,7 +38,7 @@ impl<'a> CompiledDay<'a> {
             }
         }
         let is_live = |&order: &usize| self.ledger.is_open(state, order) && !state.facts.orders[order].failed;
-        let live: Vec<usize> = state.orders_by_id().into_iter().filter(is_live).collect();
+        let live: Vec<usize> = self.draft.scope.orders.iter().copied().filter(is_live).collect();
         for order in live {
             let pending: Vec<(Side, &Visit)> = self.pending_visits(order).collect();
             // A committed pickup cannot move, but its delivery can, so each is a task of its own.

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::CompiledDay;
 use super::freeze::{Origin, SPLIT_ROUNDING_IN_TRAFFIC, Standing};
 use super::vehicles::{owed, required};
-use crate::day::{Call, Load, Track, Transfer, kind_of};
+use crate::day::{Call, Load, Shared, Track, Transfer, Whereabouts, kind_of};
 use crate::model::{Location, StopKind};
 use crate::problem::{Approach, DepotId, Key, Kind, Node, Sequence, VehicleId};
 use crate::rules::Source;
@@ -25,12 +25,12 @@ struct Pricings<'a> {
 
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
-    pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Track> {
+    pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Shared<Track>> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
         let pricings = Pricings { whole: pricing, in_search: OnceCell::new() };
-        let track = |(index, old): (usize, &Track)| match self.index.vehicle_ids[index] {
+        let track = |(index, old): (usize, &Shared<Track>)| match self.index.vehicle_ids[index] {
             Some(id) if self.is_back(index) && solution.routes[id].nodes.is_empty() => old.clone(),
-            Some(id) => self.track(&mut evaluator, &pricings, solution.routes[id].sequence(id), keep_departures),
+            Some(id) => self.track(&mut evaluator, &pricings, solution.routes[id].sequence(id), keep_departures).into(),
             None => old.clone(),
         };
         state.tracks.iter().enumerate().map(track).collect()
@@ -46,7 +46,7 @@ impl CompiledDay<'_> {
         let (state, index) = (self.state(), self.index.vehicles[route.vehicle]);
         let loaded_by = self.loaded_by(route, evaluator);
         let (old, vehicle) = (&state.tracks[index], &mut self.problem.vehicles[route.vehicle]);
-        let mut track = Track { calls: Vec::new(), committed: false, given_departure: None, ..*old };
+        let mut track = Track { done: old.done, given_departure: None, ..old.without_calls() };
         if route.nodes.is_empty() && !old.has_left() {
             return track;
         }
@@ -59,7 +59,7 @@ impl CompiledDay<'_> {
         );
         let is_concerned = |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
         let is_left_alone = route.nodes == vehicle.old_route
-            && !self.draft.concerned_vehicles.contains(&index)
+            && !self.draft.is_released(index)
             && !old.calls.iter().any(is_concerned);
         track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
         let free_to_choose = track.given_departure.map(|departure| {
@@ -73,6 +73,7 @@ impl CompiledDay<'_> {
         self.choose_times(evaluator, pricings, route);
         evaluator.cargo.trace(&self.problem, route);
         self.write_calls(route, evaluator, &mut track);
+        keep_whereabouts(old, &mut track);
         if let Some(vehicle) = free_to_choose {
             self.problem.vehicles[route.vehicle] = vehicle;
         }
@@ -243,6 +244,21 @@ impl CompiledDay<'_> {
     }
 }
 
+/// What was known of a vehicle's way to its next call holds while that is still where it goes.
+fn keep_whereabouts(old: &Track, new: &mut Track) {
+    let headings = old.heading().zip(new.heading());
+    let is_same_place = headings.is_some_and(|(old, new)| old.location == new.location);
+    let holds = match old.whereabouts {
+        Whereabouts::Serving => true,
+        Whereabouts::OnTheWay(_) => is_same_place,
+        Whereabouts::Scheduled | Whereabouts::Waiting { .. } => is_same_place && headings.is_some_and(|(old, new)| old.visit() == new.visit()),
+    };
+    if holds {
+        new.whereabouts = old.whereabouts;
+        new.awaited_since = old.awaited_since;
+    }
+}
+
 /// Marks with a waypoint where a vehicle turns, or leaves a place unserved. If it goes on as it was going instead,
 /// returns the leg to its first stop, and its arrival there.
 fn leave_origin(
@@ -258,7 +274,7 @@ fn leave_origin(
     let adds_up = |whole: Leg| (approach.leg.time + leg.time - whole.time).abs() <= SPLIT_ROUNDING_IN_TRAFFIC * 2;
     match approach.straight_on {
         _ if is_open_end => {}
-        Some((heading, whole)) if first.location == Some(heading) && adds_up(whole) => {
+        Some((heading, whole)) if first.location == Some(heading) && (approach.was_seen || adds_up(whole)) => {
             return Some((whole, origin.free_at + leg.time));
         }
         None if first.location == Some(origin.location) => {

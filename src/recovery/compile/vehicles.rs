@@ -90,7 +90,7 @@ impl CompiledDay<'_> {
         let notice = if self.baseline.routes[index].had_route { Millis::ZERO } else { state.facts.rules.notice.0 };
         let shift = state.facts.vehicles[index].shift;
         let free =
-            state.at.map(|at| at + notice).into_iter().chain(track.not_before).fold(shift.start.millis, Millis::max);
+            state.at.map(|at| at + notice).into_iter().chain(track.earliest_departure()).fold(shift.start.millis, Millis::max);
         state.clear_of_breaks(index, free)
     }
 
@@ -154,7 +154,9 @@ impl CompiledDay<'_> {
                 problem.vehicles[id].old_bare_arcs.push((from, to));
             }
         }
-        let mut route: Vec<Node> = nodes.into_iter().flatten().collect();
+        // Observations may have put what is left of it in another order.
+        let ahead = self.state().tracks[self.index.vehicles[id]].pending().iter().filter(|call| call.is_work());
+        let mut route: Vec<Node> = ahead.filter_map(|call| self.node_of(call)).collect();
         self.make_drivable(id, &mut route);
         self.problem.vehicles[id].old_route = route;
     }

@@ -33,6 +33,7 @@ pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id
         planned.vehicle == vehicle && anchor.is_none_or(|anchor| planned.previous_order == Some(anchor))
     });
     let (to_id, to) = id_and_name(draft, vehicle);
+    draft.state.spent_locks.remove(&order);
     let facts = &mut draft.state.facts.orders[order];
     facts.lock = Some(Lock { vehicle: to_id, keep: Keep::Vehicle, after: after.cloned() });
     facts.failed = false;
@@ -58,6 +59,7 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
         return Applied::to_order(order, Effect::Ignored("no_vehicle", detail));
     };
     let (to_id, to) = id_and_name(draft, vehicle);
+    draft.state.spent_locks.remove(&order);
     // A vehicle has only one next stop.
     let is_next_there = |&part: &usize| {
         let lock = draft.state.facts.orders[part].lock.as_ref();
@@ -75,7 +77,8 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     }
     let (now, track) = (draft.now(), &mut draft.state.tracks[vehicle]);
     // A vehicle that is only waiting at its committed stop is free to go there first.
-    track.committed &= keep != Keep::Next || track.heading().is_some_and(|heading| heading.arrival > now);
+    let is_driving = track.heading().is_some_and(|heading| heading.arrival > now);
+    track.committed &= keep != Keep::Next || is_driving;
     let facts = &mut draft.state.facts.orders[order];
     let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
     facts.lock = Some(Lock { vehicle: to_id, keep, after });
@@ -91,6 +94,7 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
 }
 
 pub fn unlock(draft: &mut Draft, order: usize, keep: Option<Keep>) -> Applied {
+    draft.state.spent_locks.remove(&order);
     let facts = &mut draft.state.facts.orders[order];
     let name = words::order(facts);
     let effect = match (&mut facts.lock, keep) {

@@ -3,27 +3,25 @@
 //! Nothing here judges the routes or searches. Each event only changes the [`Draft`], and returns its [`Effect`].
 
 mod draft;
-mod fixes;
-mod history;
+mod in_service;
 mod locks;
+mod observations;
 mod orders;
 mod parts;
 mod plausibility;
-mod position;
-mod progress;
-mod repair;
+mod scope;
 mod traffic;
 mod vehicles;
 
 pub use draft::Draft;
+pub use observations::{infer, note_state_of_repair};
 pub use plausibility::warn_of_a_leap;
-pub use position::position_at;
+pub use scope::Scope;
+pub use vehicles::replace_breaks;
 
-use self::progress::{StopReport, StopResult};
 use super::Control;
-use crate::day::{Track, words};
+use crate::day::{Halt, Track, words};
 use crate::model::{Error, Event, Id, Location, Side, Vehicle};
-use crate::units::Millis;
 
 /// What applying an event showed, before the routes are retimed.
 ///
@@ -74,16 +72,12 @@ impl Applied {
 }
 
 /// The order in which a batch applies. Events of one phase keep the batch's order.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq)]
 enum Phase {
     /// New orders and vehicles, so that any other event can name them.
     Addition,
-    /// Oldest first, and a position after a stop of the same moment. They decide what is history, and so what the
-    /// later phase can still change.
-    Report {
-        time: Millis,
-        is_position: bool,
-    },
+    /// Positions, taps and breaks. They decide what is history, and so what the later phase can still change.
+    Report,
     Change,
 }
 
@@ -93,13 +87,8 @@ impl Phase {
             // An order that reuses an id must wait for the cancellation that frees it.
             Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => Self::Addition,
             Event::NewVehicle { .. } => Self::Addition,
-            Event::StopArrived { time, .. } | Event::StopCompleted { time, .. } | Event::StopFailed { time, .. } => {
-                Self::Report { time: time.map_or(draft.now(), |time| time.millis), is_position: false }
-            }
-            Event::VehiclePosition { time: Some(time), .. } if time.millis < draft.now() => {
-                Self::Report { time: time.millis, is_position: true }
-            }
-            Event::VehiclePosition { .. } => Self::Report { time: Millis::MAX, is_position: true },
+            Event::StopFailed { .. } => Self::Report,
+            _ if event.is_progress() => Self::Report,
             _ => Self::Change,
         }
     }
@@ -115,19 +104,22 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
         }
         _ => None,
     }));
-    draft.map_new_places(&events.iter().flat_map(locations).collect::<Vec<_>>(), control);
-    let mut ordered: Vec<(usize, &Event)> = events.iter().enumerate().collect();
-    ordered.sort_by_cached_key(|(_, event)| Phase::of(event, draft));
-    let hand_overs = repair::settled_hand_overs(&draft.state);
-    let repairs = repair::stock_fetched_before_repairs(&draft.state);
+    let new_places: Vec<Location> = events.iter().flat_map(|event| locations(draft, event, events)).collect();
+    draft.map_new_places(&new_places, control);
+    let phases: Vec<Phase> = events.iter().map(|event| Phase::of(event, draft)).collect();
+    let of_phase = |phase: Phase| Vec::from_iter((0..events.len()).filter(|&index| phases[index] == phase));
+    let refused = |index: usize, Refusal { field, detail }| Error::at(format!("/events/{index}/{field}"), detail);
     let mut applied = vec![None; events.len()];
-    for (index, event) in ordered {
-        let result = apply_one(draft, event)
-            .map_err(|Refusal { field, detail }| Error::at(format!("/events/{index}/{field}"), detail))?;
-        applied[index] = Some(result);
+    for index in of_phase(Phase::Addition) {
+        applied[index] = Some(apply_one(draft, &events[index]).map_err(|refusal| refused(index, refusal))?);
     }
-    repair::recount_goods_aboard(&mut draft.state, &repairs);
-    repair::give_back_unfetched(&mut draft.state, hand_overs);
+    let reports = of_phase(Phase::Report);
+    let results = observations::observe(draft, &Vec::from_iter(reports.iter().map(|&index| &events[index])));
+    let results = results.map_err(|(rank, refusal)| refused(reports[rank], refusal))?;
+    reports.into_iter().zip(results).for_each(|(index, result)| applied[index] = Some(result));
+    for index in of_phase(Phase::Change) {
+        applied[index] = Some(apply_one(draft, &events[index]).map_err(|refusal| refused(index, refusal))?);
+    }
     locks::drop_impossible_anchors(draft);
     Ok(applied.into_iter().flatten().collect())
 }
@@ -140,19 +132,8 @@ struct Refusal {
 }
 
 fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
-    let order = |id: &Id| {
-        draft
-            .orders
-            .get(id)
-            .copied()
-            .ok_or_else(|| Refusal { field: "order", detail: format!("there is no order {id}") })
-    };
-    let vehicle = |id: &Id| {
-        draft
-            .state
-            .vehicle_index(id)
-            .ok_or_else(|| Refusal { field: "vehicle", detail: format!("there is no vehicle {id}") })
-    };
+    let order = |id: &Id| draft.order(id);
+    let vehicle = |id: &Id| draft.vehicle(id);
     Ok(match event {
         Event::TimeWindowChange { order: id, stop, windows, .. } => {
             let order = order(id)?;
@@ -182,24 +163,22 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::NewOrder { order, .. } => orders::add(draft, order)?,
         Event::NewVehicle { vehicle, .. } => {
             draft.state.facts.vehicles.push((**vehicle).clone());
-            draft.state.tracks.push(Track::default());
+            draft.state.tracks.push(Track::default().into());
             let from = words::clock_time(&draft.state, vehicle.shift.start.millis);
             let detail = format!("{} can be used from {from}.", words::vehicle(vehicle));
             Applied::to_vehicle(draft.state.tracks.len() - 1, Effect::Absorbed("available", detail))
         }
         Event::VehicleDelay { vehicle: id, delay, .. } => {
             let vehicle = vehicle(id)?;
-            vehicles::delay(draft, vehicle, delay.0)
+            observations::delay(draft, vehicle, delay.0)
         }
         Event::VehicleBreakdown { vehicle: id, location, .. } => {
             let vehicle = vehicle(id)?;
-            let location = fixes::unless_bad(draft, vehicle, *location);
-            vehicles::break_down(draft, vehicle, location)
+            observations::break_down(draft, vehicle, *location)
         }
         Event::VehicleRepaired { vehicle: id, location, .. } => {
             let vehicle = vehicle(id)?;
-            let location = fixes::unless_bad(draft, vehicle, *location);
-            repair::put_back_in_service(draft, vehicle, location)
+            observations::repair(draft, vehicle, *location)
         }
         Event::VehicleChange {
             vehicle: id,
@@ -235,23 +214,11 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             };
             vehicles::change(draft, vehicle, change)
         }
-        Event::VehiclePosition { vehicle: id, location, time, .. } => {
-            let vehicle = vehicle(id)?;
-            fixes::ignore_if_bad(draft, vehicle, location)
-                .unwrap_or_else(|| position::report(draft, vehicle, location, time.map(|time| time.millis)))
-        }
-        Event::StopArrived { order: id, stop, time, vehicle: by, .. }
-        | Event::StopCompleted { order: id, stop, time, vehicle: by, .. }
-        | Event::StopFailed { order: id, stop, time, vehicle: by, .. } => {
-            let result = match *event {
-                Event::StopFailed { retry_after, .. } => StopResult::Failed { retry_after },
-                Event::StopArrived { .. } => StopResult::Arrived,
-                _ => StopResult::Completed,
-            };
-            let vehicle = by.as_ref().map(vehicle).transpose()?;
-            let report = StopReport { order: order(id)?, side: *stop, time: *time, vehicle, result };
-            progress::report(draft, &StopReport { order: parts::reported(draft, &report), ..report })
-        }
+        Event::VehiclePosition { .. }
+        | Event::BreakTaken { .. }
+        | Event::StopArrived { .. }
+        | Event::StopCompleted { .. }
+        | Event::StopFailed { .. } => unreachable!("reports are taken together"),
         Event::Assign { order: id, vehicle: to, after, .. } => {
             let (order, vehicle) = (order(id)?, vehicle(to)?);
             parts::for_each(draft, order, |draft, part| locks::assign(draft, part, vehicle, after.as_ref()))
@@ -266,6 +233,7 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         }
         Event::TrafficUpdate { factor, from, until, area, .. } => traffic::update(draft, *factor, *from, *until, *area),
         Event::TravelUpdate { index, .. } => {
+            draft.is_planned_afresh = true;
             let effect = Effect::Limits(format!("Travel to and from place {index} is updated."));
             Applied { effect, order: None, side: None, vehicle: None }
         }
@@ -277,14 +245,16 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
 pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
     match event {
         Event::NewOrder { order, .. } if !draft.orders.contains_key(&order.id) => {
-            draft.map_new_places(&locations(event), control);
+            draft.map_new_places(&locations(draft, event, &[]), control);
             draft.state.cancelled.insert(draft.state.facts.orders.len());
             draft.orders.insert(order.id.clone(), draft.state.facts.orders.len());
             draft.state.facts.orders.push((**order).clone());
         }
         Event::NewVehicle { vehicle, .. } => {
             draft.state.facts.vehicles.push(Vehicle { broken_down: true, ..(**vehicle).clone() });
-            draft.state.tracks.push(Track::default());
+            let mut track = Track::default();
+            track.observations.add_halt(Halt::NEVER_RAN);
+            draft.state.tracks.push(track.into());
         }
         Event::TravelUpdate { index, to, from, profile, .. } if *index as usize == draft.network.matrix_places() => {
             draft.network.update([(draft.state.facts.travel_index(profile.as_ref()), *index, to, from)].into_iter());
@@ -293,11 +263,19 @@ pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
     }
 }
 
-fn locations(event: &Event) -> Vec<Location> {
+/// The places from which routes may have to be planned after an event of a `batch`. A fix is none, until its vehicle
+/// breaks down there.
+fn locations(draft: &Draft, event: &Event, batch: &[Event]) -> Vec<Location> {
     match event {
-        Event::AddressChange { location, .. } | Event::VehiclePosition { location, .. } => vec![*location],
-        Event::VehicleBreakdown { location, .. } | Event::VehicleRepaired { location, .. } => {
-            location.iter().copied().collect()
+        Event::AddressChange { location, .. } => vec![*location],
+        Event::VehicleRepaired { location, .. } => Vec::from_iter(*location),
+        Event::VehicleBreakdown { vehicle: id, location, .. } => {
+            let in_batch = batch.iter().rev().find_map(|other| match other {
+                Event::VehiclePosition { vehicle, location, .. } if vehicle == id => Some(*location),
+                _ => None,
+            });
+            let last_seen = draft.state.vehicle_index(id).and_then(|vehicle| draft.state.tracks[vehicle].last_seen?.location);
+            location.iter().copied().chain(in_batch.or(last_seen)).collect()
         }
         Event::NewOrder { order, .. } => order.visits().map(|(_, visit)| visit.location).collect(),
         _ => Vec::new(),

@@ -1,5 +1,6 @@
 //! Events about orders: new ones, cancellations, and changes of every kind.
 
+use super::in_service::follow_change;
 use super::{Applied, Draft, Effect, Refusal};
 use crate::day::{Load, words};
 use crate::model::{Id, Location, Metadata, Order, Quantity, Seconds, Side, Visit, Window};
@@ -17,6 +18,13 @@ pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Opti
     Some(Applied::to_order(order, effect))
 }
 
+/// Likewise, but a stop that is being served can still change.
+pub fn ignore_if_over(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
+    let last = named_side(&draft.state.facts.orders[order], side);
+    let is_in_service = !draft.state.cancelled.contains(&order) && draft.in_service(order, last).is_some();
+    ignore_if_closed(draft, order, side).filter(|_| !is_in_service)
+}
+
 /// New times or a new address also ask for a failed stop to be tried again.
 fn change_visit(
     draft: &mut Draft,
@@ -26,15 +34,19 @@ fn change_visit(
     change: impl FnOnce(&mut Visit),
 ) -> Applied {
     let side = named_side(&draft.state.facts.orders[order], side);
-    if let Some(ignored) = ignore_if_closed(draft, order, Some(side)) {
+    if let Some(ignored) = ignore_if_over(draft, order, Some(side)) {
         return ignored;
     }
     draft.concerned_orders.insert(order);
     let facts = &mut draft.state.facts.orders[order];
     facts.visit_mut(side).map(change);
-    let effect = match std::mem::take(&mut facts.failed) {
-        true => Effect::Disruptive("retry", format!("{} has {what}, and is to be tried again.", words::order(facts))),
-        false => Effect::Times(format!("{} has {what}.", words::order(facts))),
+    let name = words::order(facts);
+    let effect = if std::mem::take(&mut facts.failed) {
+        Effect::Disruptive("retry", format!("{name} has {what}, and is to be tried again."))
+    } else if follow_change(draft, order, side, None) {
+        Effect::Disruptive("broken_off", format!("{name} has {what}, and its service is broken off."))
+    } else {
+        Effect::Times(format!("{name} has {what}."))
     };
     Applied { side: Some(side), ..Applied::to_order(order, effect) }
 }
@@ -76,9 +88,12 @@ pub struct Change<'a> {
 
 pub fn change(draft: &mut Draft, order: usize, side: Option<Side>, change: Change) -> Applied {
     let side = change.service.map(|_| named_side(&draft.state.facts.orders[order], side));
-    if let Some(ignored) = ignore_if_closed(draft, order, side) {
+    let is_only_details = change.service.is_none() && change.priority.is_none() && change.skills.is_none();
+    if let Some(ignored) = ignore_if_over(draft, order, side).filter(|_| !is_only_details) {
         return ignored;
     }
+    let server = side.and_then(|side| Some((side, draft.in_service(order, side)?.0)));
+    let old_service = server.map(|(side, vehicle)| draft.state.visit(order, side).service_by(&draft.state.facts.vehicles[vehicle]));
     let facts = &mut draft.state.facts.orders[order];
     if let Some((visit, service)) = side.and_then(|side| facts.visit_mut(side)).zip(change.service) {
         visit.service = service;
@@ -99,6 +114,10 @@ pub fn change(draft: &mut Draft, order: usize, side: Option<Side>, change: Chang
     if change.service.is_none() && change.skills.is_none() {
         return Applied::to_order(order, Effect::Absorbed("noted", what));
     }
+    if let Some(side) = side {
+        follow_change(draft, order, side, old_service);
+        draft.retimed_vehicles.extend(draft.find(order, side).map(|(vehicle, _)| vehicle));
+    }
     // A vehicle that is heading there need only be released if it may no longer be able to serve it.
     draft.concerned_orders.extend(change.skills.map(|_| order));
     Applied { side, ..Applied::to_order(order, Effect::Limits(what)) }
@@ -114,11 +133,11 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
     if quantity.is_zero() {
         return cancel(draft, order);
     }
-    if let Some(ignored) = ignore_if_closed(draft, order, None) {
+    if let Some(ignored) = ignore_if_over(draft, order, None) {
         return ignored;
     }
     let (id, dimensions) = (words::order(&draft.state.facts.orders[order]), quantity.dimensions());
-    if draft.is_served(order, Side::Pickup) {
+    if draft.is_served(order, Side::Pickup) && draft.in_service(order, Side::Pickup).is_none() {
         let detail = format!("{id} is already collected, so its quantity stands.");
         return Applied::to_order(order, Effect::Ignored("already_collected", detail));
     }
@@ -129,13 +148,22 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
         draft.state.stranded.remove(&order);
     }
     let [old, new] = [&old, quantity].map(|quantity| words::load(Load::of(quantity), dimensions));
-    Applied::to_order(order, Effect::Goods(format!("{id} goes from {old} to {new}.")))
+    let effect = match break_off_if_need_be(draft, order) {
+        true => Effect::Disruptive("broken_off", format!("{id} goes from {old} to {new}, and its service is broken off.")),
+        false => Effect::Goods(format!("{id} goes from {old} to {new}.")),
+    };
+    Applied::to_order(order, effect)
+}
+
+fn break_off_if_need_be(draft: &mut Draft, order: usize) -> bool {
+    [Side::Pickup, Side::Delivery].into_iter().any(|side| follow_change(draft, order, side, None))
 }
 
 pub fn cancel(draft: &mut Draft, order: usize) -> Applied {
-    ignore_if_closed(draft, order, None).unwrap_or_else(|| {
+    ignore_if_over(draft, order, None).unwrap_or_else(|| {
         draft.concerned_orders.insert(order);
         draft.state.cancelled.insert(order);
+        break_off_if_need_be(draft, order);
         let detail = format!("{} is cancelled.", words::order(&draft.state.facts.orders[order]));
         Applied::to_order(order, Effect::Disruptive("cancelled", detail))
     })

@@ -1,16 +1,15 @@
 //! Events about an order that is served in parts.
 
-use super::orders::{cancel, change_demand, ignore_if_closed};
-use super::progress::StopReport;
+use super::orders::{cancel, change_demand, ignore_if_closed, ignore_if_over};
 use super::{Applied, Draft, Effect};
-use crate::day::{Call, Ledger, Load, words};
+use crate::day::{Ledger, Load, words};
 use crate::model::{Goods, MAX_PARTS, Quantity, Side};
 
 /// Applies an event to each part that is still open, and returns its weightiest result.
 pub fn for_each(draft: &mut Draft, order: usize, mut apply: impl FnMut(&mut Draft, usize) -> Applied) -> Applied {
     let mut parts = draft.state.parts_of(order);
     if parts.len() > 1 {
-        parts.retain(|&part| ignore_if_closed(draft, part, None).is_none());
+        parts.retain(|&part| ignore_if_over(draft, part, None).is_none());
     }
     let weight = |applied: &Applied| match applied.effect {
         Effect::Ignored(..) => 0,
@@ -20,27 +19,6 @@ pub fn for_each(draft: &mut Draft, order: usize, mut apply: impl FnMut(&mut Draf
     };
     let results: Vec<Applied> = parts.into_iter().map(|part| apply(draft, part)).collect();
     results.into_iter().rev().max_by_key(weight).unwrap_or_else(|| apply(draft, order))
-}
-
-/// The part that a driver's report is about: the one that it repeats a report on, or else the first that is not
-/// reported yet, on the report's vehicle if it names one.
-pub fn reported(draft: &Draft, report: &StopReport) -> usize {
-    let time = report.time.map_or(draft.now(), |time| time.millis);
-    let rank = |&part: &usize| {
-        let tracks = draft.state.tracks.iter().enumerate();
-        let calls = tracks.flat_map(|(vehicle, track)| track.calls.iter().map(move |call| (vehicle, call)));
-        let own: Vec<(usize, &Call)> = calls.filter(|(_, call)| call.order == Some(part)).collect();
-        let is_elsewhere = report.vehicle.is_some_and(|named| own.iter().all(|&(vehicle, _)| vehicle != named));
-        let is_repeat = own.iter().any(|(_, call)| call.reported && call.departure == time);
-        let is_meant =
-            |call: &Call| call.visit().is_some_and(|(_, side)| report.side.is_none_or(|named| named == side));
-        let next = own.iter().filter(|(_, call)| !call.reported && is_meant(call)).map(|(_, call)| call.start).min();
-        (draft.state.cancelled.contains(&part), is_elsewhere, !is_repeat, own.is_empty(), next.is_none(), next)
-    };
-    match &draft.state.parts_of(report.order)[..] {
-        &[whole] => whole,
-        parts => parts.iter().copied().min_by_key(rank).expect("an order has a part"),
-    }
 }
 
 /// What is on the road stays as it is. More becomes a part of its own, and less is first taken off what is still to go.

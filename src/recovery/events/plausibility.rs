@@ -1,9 +1,9 @@
-//! Warnings about reports that cannot be true. Such a report is taken all the same, since it may be the schedule that
+//! Warnings about taps and times that cannot be true. Such a report is taken all the same, since it may be the schedule that
 //! is wrong, and it can be taken back.
 
 use super::Draft;
 use crate::day::{Call, State, words};
-use crate::model::{Location, StopKind};
+use crate::recovery::history::Attempt;
 use crate::units::Millis;
 
 /// No vehicle drives this many times as fast as planned.
@@ -15,19 +15,17 @@ const LONGEST_SILENCE: Millis = Millis(3 * Millis::HOUR.0);
 
 const ADVICE: &str = "If that is a mistake, take it back with `retract`.";
 
-/// For a vehicle that is said to be at `location` at `time`, before that is recorded.
-pub fn warn_if_out_of_reach(draft: &mut Draft, vehicle: usize, location: &Location, time: Millis) {
+/// For a tap that is in its vehicle's history by now.
+pub fn warn_if_out_of_reach(draft: &mut Draft, attempt: &Attempt) {
     let state = &draft.state;
-    let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
-    let is_known = |call: &&Call| (call.reported || call.has_arrived) && call.start <= time;
-    // The departure from a position is only a forecast.
-    let seen_at =
-        |call: &Call| if call.reported && call.kind != StopKind::Waypoint { call.departure } else { call.start };
-    let last_seen = track.history().iter().rfind(is_known).and_then(|call| Some((call.location?, seen_at(call))));
-    let depot = state.facts.depots[state.depot_index(&facts.depot)].location;
-    let (from, since) = last_seen.unwrap_or((depot, facts.shift.start.millis));
-    let leg = draft.network.leg_between(state.profile(vehicle), &from, location, since);
-    let elapsed = time.beyond(since);
+    let facts = &state.facts.vehicles[attempt.vehicle];
+    let is_earlier_tap = |call: &&Call| call.reported && call.departure < attempt.time;
+    let last_tap = state.tracks[attempt.vehicle].history().iter().rfind(is_earlier_tap);
+    let last_seen = last_tap.and_then(|call| Some((call.location?, call.departure)));
+    let (from, since) = last_seen.unwrap_or((state.depot_of(attempt.vehicle).location, facts.shift.start.millis));
+    let door = &state.visit(attempt.order, attempt.side).location;
+    let leg = draft.network.leg_between(state.profile(attempt.vehicle), &from, door, since);
+    let elapsed = attempt.time.beyond(since);
     if leg.is_road() && leg.time > (elapsed + SLOPPINESS) * IMPOSSIBLE_SPEED_FACTOR {
         let (name, distance) = (words::vehicle(facts), words::distance(leg.distance.metres()));
         let known = if last_seen.is_some() { "its last report" } else { "its shift began" };
@@ -38,6 +36,9 @@ pub fn warn_if_out_of_reach(draft: &mut Draft, vehicle: usize, location: &Locati
 
 /// For a draft whose clock has just moved on from that of `before`.
 pub fn warn_of_a_leap(draft: &mut Draft, before: &State) {
+    if before.at.is_some_and(|at| draft.now() - at <= LONGEST_SILENCE) {
+        return;
+    }
     let starts = before.tracks.iter().flat_map(|track| track.pending()).filter(|call| call.visit().is_some());
     let starts: Vec<Millis> = starts.map(|call| call.start).filter(|&start| start <= draft.now()).collect();
     let Some(next_stop) = starts.iter().min() else { return };

@@ -26,11 +26,13 @@ pub fn update(
     while let Some(over) = jams.iter().position(|jam| jam.is_over_at(now)).filter(|_| jams.len() > MAX_JAMS) {
         jams.remove(over);
     }
+    draft.is_planned_afresh = true;
     let before = draft.network.clone();
     draft.network.set_traffic(&draft.state.facts);
     for vehicle in 0..draft.state.tracks.len() {
         let (profile, track) = (draft.state.profile(vehicle), &mut draft.state.tracks[vehicle]);
-        track.finish_leg(&Ways::new(track, &before, profile, now).on(&draft.network));
+        let ways = Ways::new(&track.calls, &before, profile, now).on(&draft.network);
+        track.finish_leg(&ways);
     }
     applied(Effect::Times(sentence(draft, &jam)))
 }

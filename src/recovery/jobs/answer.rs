@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::strain;
-use crate::day::{Ledger, Track, TypicalStop, words};
-use crate::model::{Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport};
+use crate::day::{Call, Shared, Ledger, Track, TypicalStop, words};
+use crate::model::{Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, VersionKind, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::Draft;
+use crate::recovery::history::{has_same_work, itinerary_of};
+use crate::recovery::shown::Head;
 use crate::recovery::report::{self, Assessment, Occasion, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective};
 use crate::recovery::{Day, Recovered};
@@ -17,7 +19,7 @@ use crate::search::Solution;
 pub struct Answer {
     occasion: Occasion,
     before: Assessment,
-    tracks: Vec<Track>,
+    tracks: Vec<Shared<Track>>,
     /// Present once it has taken a solution.
     pub reasons: Option<BTreeMap<usize, Vec<Reason>>>,
     pub events: Vec<EventReport>,
@@ -28,7 +30,7 @@ pub struct Answer {
 
 impl Answer {
     /// Until it takes other routes, the answer is the old ones, retimed.
-    pub fn new(occasion: Occasion, job_budget: &JobBudget, before: Assessment, retimed: Vec<Track>) -> Self {
+    pub fn new(occasion: Occasion, job_budget: &JobBudget, before: Assessment, retimed: Vec<Shared<Track>>) -> Self {
         let (algorithm, seed, threads) =
             (job_budget.settings.algorithm, job_budget.settings.seed, job_budget.threads() as u32);
         let search = SearchReport { algorithm, seed, iterations: 0, threads, elapsed: 0.0 };
@@ -95,7 +97,7 @@ fn unkept_locks(compiled: &CompiledDay, assessment: &Assessment) -> Vec<String> 
 /// An answer that no longer borrows the draft, and can be written into it.
 pub struct Finished {
     occasion: Occasion,
-    tracks: Vec<Track>,
+    tracks: Vec<Shared<Track>>,
     reasons: Option<BTreeMap<usize, Vec<Reason>>>,
     assessment: Assessment,
     typical_stop: Option<TypicalStop>,
@@ -103,14 +105,24 @@ pub struct Finished {
 }
 
 impl Finished {
-    pub fn into_day(self, previous: &Day, draft: Draft, ledger: &Ledger, job_budget: &JobBudget) -> Recovered {
-        let (Draft { mut state, mut network, .. }, mut report) = (draft, self.report);
-        (state.tracks, state.typical_stop) = (self.tracks, self.typical_stop);
-        if previous.elsewhere.is_none() {
-            network.keep_road_places(state.locations().chain(state.tracks.iter().flat_map(Track::places_in_use)));
+    pub fn violations(&self) -> &[Violation] {
+        &self.assessment.violations
+    }
+
+    pub fn into_day(self, previous: &Day, mut draft: Draft, ledger: &Ledger, job_budget: &JobBudget) -> Recovered {
+        let mut report = self.report;
+        let tracks = with_itineraries(&draft, self.tracks);
+        let Draft { state, network, scope, .. } = &mut draft;
+        state.tracks = tracks;
+        state.typical_stop = self.typical_stop;
+        if scope.is_whole() {
+            let calls = state.tracks.iter().flat_map(|track| track.calls.iter().chain(&track.itinerary.calls));
+            network.keep_road_places(state.locations().chain(calls.filter_map(|call| call.location.as_ref())));
         }
         state.is_reviewed |= self.reasons.is_some() && state.at.is_some();
-        state.reasons = self.reasons.unwrap_or(state.reasons);
+        if let Some(reasons) = self.reasons {
+            state.reasons = reasons.into();
+        }
         if state.at.is_none() {
             // A day that is planned whole makes its promises anew.
             state.promised.clear();
@@ -119,13 +131,37 @@ impl Finished {
             report.warnings.push("The search ended early with its best so far, since a disruption was waiting.".into());
         }
         let called: HashSet<_> = self.assessment.calls.iter().map(|call| (call.order, call.side)).collect();
-        state.make_promises(|order, side| called.contains(&(order, side)));
-        let version =
-            report::version(&state, ledger, previous.version.version + 1, self.assessment, report.warnings.clone());
-        let before = (&previous.state, previous.version.measures.cost);
-        report.summary = report::summary(&state, &self.occasion, &report, before, &version);
-        state.as_planned.note(&version, Some(&previous.version));
+        state.make_promises(&scope.vehicles, &scope.orders, |order, side| called.contains(&(order, side)));
+        let is_observed = matches!(self.occasion, Occasion::Events { are_observations: true, .. });
+        let head = Head {
+            version: previous.head().version + 1,
+            kind: Some(if is_observed && report.changes.vehicles.is_empty() { VersionKind::Progress } else { VersionKind::Decision }),
+            at: state.at.map(|at| state.clock.instant(at)),
+            measures: self.assessment.measures,
+            warnings: report.warnings.clone(),
+        };
+        let shown = report::shown(state, scope, ledger, self.assessment, head, Some(&previous.shown));
+        let before = (&previous.state, previous.head().measures.cost);
+        report.summary = report::summary(state, &self.occasion, &report, before, &shown);
+        state.as_planned.note(state.at.is_some(), &shown.head.measures, Some(&previous.head().measures));
         report.search.elapsed = job_budget.began.elapsed().as_micros() as f64 / 1e6;
-        Recovered { day: Day { state, network, version, elsewhere: previous.elsewhere }, report, options: Vec::new() }
+        Recovered { day: Day::of_draft(draft, shown), report, options: Vec::new() }
     }
+}
+
+/// A driver is given a new itinerary by a decision about the route, and not by a new forecast of it.
+fn with_itineraries(draft: &Draft, mut tracks: Vec<Shared<Track>>) -> Vec<Shared<Track>> {
+    for &vehicle in &draft.scope.vehicles {
+        let track = &tracks[vehicle];
+        let stops: HashSet<_> = track.calls.iter().filter_map(Call::visit).collect();
+        let has_lost_a_stop = track.itinerary.calls.iter().filter_map(Call::visit).any(|stop| !stops.contains(&stop));
+        if draft.concerns(vehicle) || has_lost_a_stop || !has_same_work(track, &draft.state.tracks[vehicle]) {
+            let itinerary = itinerary_of(&draft.state, vehicle, track);
+            let has_changed = |call: &Call| call.order.is_some_and(|order| draft.concerned_orders.contains(&order));
+            let awaited_since = track.awaited_since.filter(|_| !track.heading().is_some_and(has_changed));
+            tracks[vehicle].itinerary = itinerary.into();
+            tracks[vehicle].awaited_since = awaited_since;
+        }
+    }
+    tracks
 }

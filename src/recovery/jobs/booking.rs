@@ -3,7 +3,7 @@
 
 use super::repair::Repair;
 use super::slots::quote;
-use crate::day::Track;
+use crate::day::{Shared, Track};
 use crate::model::{Error, Event, Objective, Side};
 use crate::problem::{Node, Term};
 use crate::recovery::Day;
@@ -44,7 +44,7 @@ pub fn of(
 
 impl Booking {
     /// The vehicle that has the stop, if its old route would serve it at another time.
-    pub fn vehicle_to_retime(&self, compiled: &CompiledDay, retimed: &[Track]) -> Option<usize> {
+    pub fn vehicle_to_retime(&self, compiled: &CompiledDay, retimed: &[Shared<Track>]) -> Option<usize> {
         let (order, side) = compiled.index.visits[self.node];
         let vehicle = compiled.baseline.vehicles[order]?;
         let call = retimed[vehicle].pending().iter().find(|call| call.visit() == Some((order, side)))?;

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use super::given_parts::cut_as_given;
 use super::join::{join, untimed};
 use super::roads;
-use crate::day::{AsPlanned, Call, Ledger, State, Track, kind_of};
-use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel};
+use crate::day::{Shared, AsPlanned, Call, Halt, Ledger, State, Track, kind_of};
+use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
-use crate::recovery::events::Draft;
+use crate::recovery::events::{Draft, Scope};
+use crate::recovery::history::itinerary_of;
+use crate::recovery::shown::Head;
 use crate::recovery::report::{self, assess};
 use crate::recovery::solve::PricedObjective;
 use crate::recovery::{Control, Day};
@@ -23,12 +25,12 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let network = Network::new(&mut plan);
     let first = plan.vehicles.iter().min_by_key(|vehicle| vehicle.id.natural_key()).expect("a plan has a vehicle");
     let (clock, at, tracks) =
-        (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Track::default(); plan.vehicles.len()]);
+        (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Shared::default(); plan.vehicles.len()]);
     let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop, parts) =
         Default::default();
     let state = State {
         as_planned: AsPlanned::new(&plan.vehicles),
-        facts: plan,
+        facts: plan.into(),
         clock,
         at,
         tracks,
@@ -40,6 +42,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         is_reviewed,
         typical_stop,
         parts,
+        spent_locks: Default::default(),
     };
     let mut draft = Draft::new(state, network);
     draft.warnings.extend(draft.state.zone_warning());
@@ -51,8 +54,9 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     roads::map(&mut draft, &control.roads)?;
     cut_as_given(&mut draft, &mut routes);
     sketch(&mut draft, &routes);
+    draft.scope = Scope::whole(&draft.state);
     let ledger = Ledger::new(&draft.state);
-    let baseline = Baseline::new(&draft.state, 0.0, &draft.state, &ledger);
+    let baseline = Baseline::new(&draft.state, 0.0, &draft, &ledger);
     let mut compiled = CompiledDay::new(
         &draft,
         &ledger,
@@ -73,12 +77,23 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     let mut tracks = compiled.tracks(&priced.pricing, &solution, true);
     let unkept = keep_starts(&compiled, &routes, &solution, &mut tracks);
     let (assessment, typical_stop) = (assess(&compiled, &tracks), compiled.problem.typical_stop);
-    let Draft { mut state, network, warnings, .. } = draft;
-    (state.tracks, state.typical_stop) = (tracks, typical_stop);
-    state.make_promises(|_, _| false);
-    let version = report::version(&state, &ledger, 1, assessment, [warnings, unkept].concat());
-    state.as_planned.note(&version, None);
-    Ok(Day { state, network, version, elsewhere: None })
+    for (vehicle, track) in tracks.iter_mut().enumerate() {
+        track.itinerary = itinerary_of(&draft.state, vehicle, track).into();
+    }
+    let Draft { mut state, network, warnings, scope, .. } = draft;
+    state.tracks = tracks;
+    state.typical_stop = typical_stop;
+    state.make_promises(&scope.vehicles, &scope.orders, |_, _| false);
+    state.as_planned.note(state.at.is_some(), &assessment.measures, None);
+    let head = Head {
+        version: 1,
+        kind: Some(VersionKind::Decision),
+        at: state.at.map(|at| state.clock.instant(at)),
+        measures: assessment.measures,
+        warnings: [warnings, unkept].concat(),
+    };
+    let shown = report::shown(&state, &scope, &ledger, assessment, head, None);
+    Ok(Day::of_draft(Draft::new(state, network), shown))
 }
 
 /// Writes the given routes as untimed calls, after the history of vehicles that are already out.
@@ -99,13 +114,16 @@ fn sketch(draft: &mut Draft, routes: &[GivenRoute]) {
         let (vehicle, calls): (usize, _) = (vehicles[&route.vehicle], calls(draft, route));
         if !route.stops.is_empty() || draft.state.facts.vehicles[vehicle].underway.is_some() {
             let given_departure = route.departure.map(|departure| departure.millis);
-            draft.state.tracks[vehicle] = Track { calls, given_departure, ..Track::default() };
+            draft.state.tracks[vehicle] = Track { calls, given_departure, ..Track::default() }.into();
         }
     }
     for vehicle in 0..draft.state.tracks.len() {
         match draft.state.facts.vehicles[vehicle].underway.take() {
             Some(underway) => join(draft, vehicle, &underway, &aboard),
-            None if draft.state.facts.vehicles[vehicle].broken_down => draft.state.tracks[vehicle].calls.clear(),
+            None if draft.state.facts.vehicles[vehicle].broken_down => {
+ draft.state.tracks[vehicle] = Shared::default();
+ draft.state.tracks[vehicle].observations.add_halt(Halt::NEVER_RAN);
+ }
             None => {}
         }
     }
@@ -129,7 +147,7 @@ fn calls(draft: &Draft, route: &GivenRoute) -> Vec<Call> {
 }
 
 /// Retimes each route that has `starts` to just those. Returns a warning for each that cannot be driven so.
-fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], solution: &Solution, tracks: &mut [Track]) -> Vec<String> {
+fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], solution: &Solution, tracks: &mut [Shared<Track>]) -> Vec<String> {
     let state = usual.state();
     let timed = routes.iter().filter(|route| !route.starts.is_empty());
     let timed: Vec<_> = timed.filter_map(|route| Some((state.vehicle_index(&route.vehicle)?, route))).collect();

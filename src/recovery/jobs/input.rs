@@ -14,9 +14,9 @@ use crate::recovery::solve::trades_lateness;
 use crate::units::Millis;
 
 pub fn input(day: &Day) -> Plan {
-    let draft = Draft::new(day.state.clone(), day.network.clone());
+    let draft = Draft::of(day);
     let (state, ledger) = (&day.state, Ledger::new(&day.state));
-    let mut plan = state.facts.clone();
+    let mut plan = Plan::clone(&state.facts);
     plan.at = state.at.map(|at| state.clock.instant(at));
     day.network.fill(&mut plan);
     for call in state.tracks.iter().flat_map(|track| track.pending()) {
@@ -44,7 +44,7 @@ pub fn input(day: &Day) -> Plan {
             let (underway, breaks) = underway(&draft, &ledger, index);
             vehicle.underway = Some(Box::new(underway));
             vehicle.breaks = breaks;
-        } else if let Some(time) = track.not_before.filter(|&time| time > vehicle.shift.start.millis) {
+        } else if let Some(time) = track.earliest_departure().filter(|&time| time > vehicle.shift.start.millis) {
             // A plan's vehicle loads from the start of its shift, and this one has that behind it by then.
             let has_goods = track.calls.first().and_then(|start| start.transfer.as_ref()?.orders().next()).is_some();
             let loading =
@@ -55,7 +55,7 @@ pub fn input(day: &Day) -> Plan {
         if !track.pending().is_empty() {
             let end = track.calls.last().and_then(|end| end.depot).filter(|_| vehicle.end == Some(RouteEnd::AnyDepot));
             // Timed afresh, it could gain a violation, or trade one for another that is just as bad.
-            let has_violation = day.version.violations.iter().any(|violation| violation.vehicle == vehicle.id);
+            let has_violation = day.version().violations.iter().any(|violation| violation.vehicle == vehicle.id);
             let keeps_times = has_violation || trades_lateness;
             // Timed afresh, it might have to leave before a break that it now leaves after.
             let is_left_behind = |rest: &Break| {
@@ -136,7 +136,9 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let amounts = |load: Load| state.amounts(load);
     let (mut held, stack) = (Vec::from_iter(&hold.goods), state.shipments_aboard(track, ledger, vehicle));
     held.sort_by_key(|(order, _)| stack.iter().position(|other| other == *order));
-    let aboard = held.into_iter().filter(|&(&order, _)| ledger.is_open(state, order)).map(|(&order, &held)| {
+    held.retain(|&(&order, _)| ledger.is_open(state, order));
+    let (held, spare): (Vec<_>, Vec<_>) = held.into_iter().partition(|&(&order, _)| is_its_carrier(state, ledger, vehicle, order));
+    let aboard = held.into_iter().map(|(&order, &held)| {
         let (id, whole) = (state.facts.orders[order].id.clone(), Load::of(&state.facts.orders[order].quantity));
         let lacking = whole.beyond(held);
         if lacking.is_zero() && state.part_number(order).is_none() {
@@ -158,7 +160,9 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         }
     }));
     let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);
-    let returns = ledger.surplus(state, vehicle).into_iter().fold(hold.returns, |sum, (_, load)| sum + load);
+    let is_spare = |order: &usize| spare.iter().any(|(own, _)| *own == order);
+    let surplus = ledger.surplus(state, vehicle).into_iter().filter(|(order, _)| !is_spare(order)).map(|(_, load)| load);
+    let returns = surplus.chain(spare.iter().map(|(_, load)| **load)).fold(hold.returns, |sum, load| sum + load);
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
     let origin = origin.filter(|origin| origin.back_since.is_none());
     let head = origin.as_ref().map_or(&track.calls[..], |origin| &origin.head);
@@ -193,6 +197,17 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         stood: Seconds::default(),
     };
     (origin.iter().fold(underway, |underway, origin| with_day_so_far(underway, state, vehicle, origin)), breaks)
+}
+
+/// A late report can show goods to be on two vehicles. A plan lists them on both only as a wreck's share and its
+/// rescuer's, and any other copy is just something to bring back.
+fn is_its_carrier(state: &State, ledger: &Ledger, vehicle: usize, order: usize) -> bool {
+    let has_all = |vehicle: usize| state.size(order).beyond(ledger.holds[vehicle].goods[&order]).is_zero();
+    match (ledger.holder[order], ledger.rescuers.get(&order).copied()) {
+        (Some(wreck), Some(_)) if has_all(wreck) => vehicle == wreck,
+        (_, Some(rescuer)) if has_all(rescuer) => vehicle == rescuer,
+        (holder, rescuer) => holder == Some(vehicle) || rescuer == Some(vehicle),
+    }
 }
 
 fn return_categories(state: &State, ledger: &Ledger, vehicle: usize) -> Vec<Id> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{BeforePlan, Call, DriverClock, Load, Odometer, OnBoard, Track, Transfer};
+use crate::day::{BeforePlan, Call, DriverClock, Halt, HaltCause, Load, Odometer, OnBoard, Track, Transfer};
 use crate::model::{Aboard, Break, Goods, Location, OnDuty, RouteEnd, Seconds, StopKind, Underway};
 use crate::recovery::events::Draft;
 use crate::travel::Leg;
@@ -80,8 +80,12 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
         Some(BeforePlan { stops: underway.stops_made as usize, clock, detour: detour.unwrap_or_default() });
     let done = calls.len();
     calls.extend(rest);
-    draft.state.tracks[vehicle] =
-        Track { calls, done, committed: underway.committed, breaks_behind, before_plan, on_duty, ..Track::default() };
+    let mut track = Track { calls, done, committed: underway.committed, breaks_behind, before_plan, on_duty, ..Track::default() };
+    if facts.broken_down {
+        let cause = HaltCause::Breakdown { stated: None, presumed: Some(underway.location) };
+        track.observations.add_halt(Halt { time: here, cause });
+    }
+    draft.state.tracks[vehicle] = track.into();
 }
 
 /// What a vehicle that is already out has aboard.

@@ -1,9 +1,11 @@
 //! One file for each thing that can be done with a day. [`recover()`] is the main job.
 
+mod adopt;
 mod alternatives;
 mod answer;
 mod booking;
 mod create;
+mod follow;
 mod given_parts;
 mod input;
 mod join;
@@ -11,7 +13,6 @@ mod optimize;
 mod options;
 mod recover;
 mod repair;
-mod replay;
 mod restore;
 mod retract;
 mod roads;
@@ -20,10 +21,11 @@ mod split;
 mod strain;
 mod trouble;
 
+pub use adopt::{Choice, adopt};
 pub use create::create;
 pub use input::input;
 pub use optimize::optimize;
-pub use recover::{Searching, recover, recover_searching};
+pub use recover::recover;
 pub use restore::restore;
-pub use retract::{PastJob, PastRequest, first_affected, retract};
+pub use retract::{Past, PastJob, PastRequest, first_affected, retract};
 pub use slots::slots;

@@ -17,7 +17,9 @@ pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Reco
         return Err(Error::Conflict("The day has begun, so it cannot be planned whole any more. Give `at`.".into()));
     }
     let job_budget = JobBudget::new(&request.search, OPTIMIZE_SECONDS, control);
-    let mut draft = Draft { road_patience: job_budget.for_roads(), ..Draft::at(day, request.at) };
+    let mut draft = Draft::at(day, request.at);
+    draft.road_patience = job_budget.for_roads();
+    draft.is_planned_afresh = true;
     draft.map_new_places(&[], control);
     let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
     split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);

@@ -1,5 +1,6 @@
 //! The main job, top to bottom: freeze, apply the events, identify what they disrupt, search, report.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::answer::Answer;
@@ -21,14 +22,12 @@ const RECOVER_SECONDS: f64 = 2.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Searching {
     IfNeeded,
-    /// It gives up instead.
-    Never,
     /// Also for the violations and unassigned orders that the version already had.
     ForAnyTrouble,
 }
 
 pub fn recover(day: &Day, batch: &Disruptions, control: &Control) -> Result<Recovered, Error> {
-    Ok(recover_searching(day, batch, control, Searching::IfNeeded)?.expect("it may search"))
+    recover_searching(day, batch, control, Searching::IfNeeded)
 }
 
 pub fn recover_searching(
@@ -36,18 +35,48 @@ pub fn recover_searching(
     batch: &Disruptions,
     control: &Control,
     searching: Searching,
-) -> Result<Option<Recovered>, Error> {
+) -> Result<Recovered, Error> {
     let job_budget = JobBudget::new(&batch.search, RECOVER_SECONDS, control);
     let mut batch = batch.clone();
     day.admit(&mut batch, &[], &control.limits)?;
-    let mut draft = Draft { road_patience: job_budget.for_roads(), ..Draft::at(day, batch.at) };
+    let mut draft = Draft::in_part_at(day, batch.at);
+    draft.road_patience = job_budget.for_roads();
+    if !is_about_some_routes(&batch) {
+        draft.widen();
+    }
     events::warn_of_a_leap(&mut draft, &day.state);
     let applied = events::apply(&mut draft, &batch.events, control)?;
-    let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
-    if searching != Searching::Never && !batch.events.iter().all(Event::is_progress) {
+    if !batch.events.iter().all(Event::is_progress) && draft.touched_vehicles.is_none() {
+        let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
         split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
     }
+    loop {
+        match recover_within_scope(day, &batch, draft, &applied, searching, &job_budget)? {
+            ControlFlow::Break(recovered) => return Ok(recovered),
+            ControlFlow::Continue(too_narrow) => draft = too_narrow,
+        }
+        draft.widen();
+    }
+}
 
+/// Whether the batch bears only on the routes that it names, unless those then need a search.
+fn is_about_some_routes(batch: &Disruptions) -> bool {
+    let is_local = |event: &Event| event.is_progress() || matches!(event, Event::VehicleDelay { .. });
+    let is_plain = !batch.compare && batch.options.is_none() && batch.objective.is_none();
+    is_plain && !batch.events.is_empty() && batch.events.iter().all(is_local)
+}
+
+/// Gives the draft back if its scope is too narrow for what the events have led to.
+fn recover_within_scope(
+    day: &Day,
+    batch: &Disruptions,
+    mut draft: Draft,
+    applied: &[Applied],
+    searching: Searching,
+    job_budget: &JobBudget,
+) -> Result<ControlFlow<Recovered, Draft>, Error> {
+    let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    let known = day.shown.violations();
     let (ledger, baseline) = look_back(day, &mut draft);
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
@@ -57,26 +86,26 @@ pub fn recover_searching(
     let before = assess(&compiled, &retimed);
     let reserve = RESERVED_TIMINGS * timing.elapsed();
 
-    let violations = [&before.violations[..], &day.version.violations];
+    let violations = [&before.violations[..], &known];
     let minds_windows = priced.pricing.goal.weighs(Term::Deviation);
-    let events = report::judge_events(&compiled, &retimed, violations, &batch.events, &applied, minds_windows);
+    let events = report::judge_events(&compiled, &retimed, violations, &batch.events, applied, minds_windows);
     let mut worse = strain::markedly_worse(day, &compiled, &mut retimed, &before.calls);
-    let booking = booking::of(day, &compiled, objective, &batch.events, &applied);
+    let booking = booking::of(day, &compiled, objective, &batch.events, applied);
     worse.extend(booking.as_ref().and_then(|booking| booking.vehicle_to_retime(&compiled, &retimed)));
     let has_trouble = !before.unassigned.is_empty() || !before.violations.is_empty();
     let needs_search = (searching == Searching::ForAnyTrouble && has_trouble)
         || !worse.is_empty()
-        || trouble::needs_search(&compiled, &batch.events, &events, &before, &day.version.violations);
-    if needs_search && searching == Searching::Never {
-        return Ok(None);
+        || trouble::needs_search(&compiled, &batch.events, &events, &before, &known, trouble::has_goods_back(day, &draft));
+    if !draft.scope.is_whole() && (needs_search || !trouble::leaves_out_the_same(day, &compiled, &before)) {
+        return Ok(ControlFlow::Continue(draft));
     }
     let moments = events.iter().filter(|event| event.outcome == Outcome::Disruptive).count().max(1) as f64;
-    let disturbed = trouble::disturbed(&compiled, &applied, &before, &worse);
-    let repair = Repair { day, objective, disturbed, job_budget: &job_budget, reserve, moments };
+    let disturbed = trouble::disturbed(&compiled, applied, &before, &worse);
+    let repair = Repair { day, objective, disturbed, job_budget, reserve, moments };
 
     // Routes that may stay can still leave a stop late, which the dispatcher may think worth a change.
     let offers_choice = batch.options > Some(1) && (needs_search || before.figures.late_stops > 0);
-    let mut answer = Answer::new(occasion(&applied, &events), &job_budget, before, retimed);
+    let mut answer = Answer::new(occasion(&batch.events, applied, &events), job_budget, before, retimed);
     answer.events = events;
     let unrepaired = offers_choice.then(|| answer.clone());
     let searches = f64::from(if unrepaired.is_some() { options::SEARCHES } else { 1 } + u32::from(batch.compare));
@@ -97,21 +126,22 @@ pub fn recover_searching(
     };
     for finished in others.iter_mut().map(|(_, other)| other).chain([&mut finished]) {
         if !finished.report.changes.vehicles.is_empty() {
-            report::blame_for_worse_routes(&draft.state, &worse, &applied, &mut finished.report);
+            report::blame_for_worse_routes(&draft.state, &worse, applied, &mut finished.report);
         }
     }
 
     let options = others.into_iter().map(|(name, other)| {
-        let Recovered { day, report, .. } = other.into_day(day, draft.clone(), &ledger, &job_budget);
+        let Recovered { day, report, .. } = other.into_day(day, draft.clone(), &ledger, job_budget);
         RecoveryOption { name, day, report }
     });
     let options = options.collect();
-    Ok(Some(Recovered { options, ..finished.into_day(day, draft, &ledger, &job_budget) }))
+    Ok(ControlFlow::Break(Recovered { options, ..finished.into_day(day, draft, &ledger, job_budget) }))
 }
 
 /// The summary names the first event that disrupts, or else the first that is not ignored.
-fn occasion(applied: &[Applied], reports: &[EventReport]) -> Occasion {
+pub fn occasion(events: &[Event], applied: &[Applied], reports: &[EventReport]) -> Occasion {
     let rank = |report: &EventReport| (report.outcome != Outcome::Disruptive, report.outcome == Outcome::Ignored);
     let weightiest = applied.iter().zip(reports).min_by_key(|(_, report)| rank(report));
-    Occasion::Events { headline: weightiest.map(|(applied, _)| applied.headline().to_owned()) }
+    let headline = weightiest.map(|(applied, _)| applied.headline().to_owned());
+    Occasion::Events { headline, are_observations: events.iter().all(Event::is_observation) }
 }

@@ -1,9 +1,10 @@
 //! Undo: an earlier version's routes under today's facts and history.
 
 use super::answer::Answer;
+use super::follow::wanted_routes;
 use crate::day::words;
-use crate::model::{Restore, Search, Side, Stop, StopKind, Version};
-use crate::problem::{End, Node, TaskId};
+use crate::model::{Restore, Search, Version};
+use crate::problem::TaskId;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
 use crate::recovery::report::{Occasion, assess};
@@ -15,6 +16,7 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     let settings = Search::default();
     let job_budget = JobBudget::new(&settings, 0.0, control);
     let mut draft = Draft::at(day, request.at);
+    draft.is_planned_afresh = true;
     let (ledger, baseline) = look_back(day, &mut draft);
     // The routes are wanted as they were, so only what cannot be done at all comes off them.
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::however_late(&draft.state));
@@ -23,7 +25,7 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     let occasion = Occasion::Restoring { version: earlier.version };
     let mut answer = Answer::new(occasion, &job_budget, assess(&compiled, &retimed), retimed);
 
-    let wanted = earlier_solution(&compiled, earlier);
+    let wanted = wanted_routes(&compiled, earlier, |_| true);
     let problem = &compiled.problem;
     let id_of = |task: TaskId| &*draft.state.facts.orders[compiled.order_of(task)].id;
     let listed: std::collections::HashSet<&str> =
@@ -51,40 +53,4 @@ pub fn restore(day: &Day, earlier: &Version, request: &Restore, control: &Contro
     answer.reasons.iter_mut().for_each(|reasons| reasons.retain(|order, _| !unplanned.contains(order)));
     answer.warnings.extend(warning);
     answer.finish(&compiled, &priced).into_day(day, draft, &ledger, &job_budget)
-}
-
-fn earlier_solution(compiled: &CompiledDay, earlier: &Version) -> Solution {
-    let (state, mut solution) = (compiled.state(), Solution::old(&compiled.problem));
-    solution.routes.iter_mut().for_each(|route| route.nodes.clear());
-    for route in &earlier.routes {
-        let Some(id) = state.vehicle_index(&route.vehicle).and_then(|index| compiled.index.vehicle_ids[index]) else {
-            continue;
-        };
-        solution.routes[id].nodes = route.stops.iter().filter_map(|stop| node_of(compiled, stop)).collect();
-        let end = route.stops.last().and_then(|end| end.depot.as_ref());
-        if let Some(depot) = end.filter(|_| compiled.problem.vehicle(id).end == End::AnyDepot) {
-            solution.routes[id].end = Some(compiled.index.depot_id(state.depot_index(depot)));
-        }
-    }
-    for (id, route) in solution.routes.entries_mut() {
-        compiled.make_drivable(id, &mut route.nodes);
-    }
-    solution
-}
-
-pub fn node_of(compiled: &CompiledDay, stop: &Stop) -> Option<Node> {
-    let state = compiled.state();
-    let visit = |side: Side| {
-        let parts = state.parts_of(*compiled.draft.orders.get(stop.order.as_ref()?)?);
-        compiled.index.nodes[*parts.get(stop.part.unwrap_or(1).checked_sub(1)? as usize)?][side as usize]
-    };
-    match (stop.kind, &stop.depot) {
-        (StopKind::Pickup, _) => visit(Side::Pickup),
-        (StopKind::Delivery, _) => visit(Side::Delivery),
-        (StopKind::Load, Some(depot)) => {
-            Some(compiled.problem.depot_node(compiled.index.depot_id(state.depot_index(depot))))
-        }
-        (StopKind::Load, None) => compiled.wreck_node(state.vehicle_index(stop.vehicle.as_ref()?)?),
-        _ => None,
-    }
 }

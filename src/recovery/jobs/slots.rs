@@ -13,13 +13,13 @@ use crate::search::{Solution, SolutionRoute, placings};
 use crate::units::Millis;
 
 pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
-    day.known(&[], &control.limits, |known| known.check_slot_query(query))?;
+    day.known(None, &[], &control.limits, |known| known.check_slot_query(query))?;
     let mut draft = Draft::at(day, query.at);
     let (order, side) = enter_order(&mut draft, query, control)?;
     let (ledger, baseline) = look_back(day, &mut draft);
     let objective = query.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let slots = quote(day, &draft, &ledger, &baseline, objective, (order, side, &query.windows));
-    Ok(Slots { version: day.version.version, slots, warnings: draft.warnings })
+    Ok(Slots { version: day.head().version, slots, warnings: draft.warnings })
 }
 
 /// A slot for each of these windows on this stop of this order.

@@ -2,11 +2,11 @@
 //! plan leaves an order out for want of room, it is cut to the room that there is.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
 use crate::day::{Ledger, Load, State};
-use crate::model::{Amount, Id, MAX_PARTS, Objective, Side, Stop};
+use crate::model::{Amount, Id, MAX_PARTS, Objective, Side, Version};
 use crate::problem::{Kind, Problem, Table, Task, VehicleId};
 use crate::recovery::Day;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
@@ -156,8 +156,9 @@ fn piece_for(whole: Load, room: Load) -> Load {
     })
 }
 
-/// Makes the cuts that a past job made, as far as these stops of its routes show them.
-pub fn cut_as_in<'a>(draft: &mut Draft, stops: impl Iterator<Item = &'a Stop>) {
+/// Makes the cuts that another version's routes show.
+pub fn cut_as_in(draft: &mut Draft, version: &Version) {
+    let stops = version.routes.iter().flat_map(|route| &route.stops);
     let mut parts: Vec<_> =
         stops.filter_map(|stop| Some((stop.part?, stop.order.as_ref()?, stop.quantity.as_ref()?))).collect();
     parts.sort_by_key(|&(number, ..)| number);
@@ -171,11 +172,9 @@ pub fn cut_as_in<'a>(draft: &mut Draft, stops: impl Iterator<Item = &'a Stop>) {
     }
 }
 
-/// `state` with every order at the index that it has in `other`, a state of the same plan that may have other parts.
+/// `state` with every order and vehicle at the index that it has in `other`, a state of the same plan that may have
+/// other parts.
 pub fn aligned(state: &State, other: &State) -> State {
-    if state.parts.is_empty() && other.parts.is_empty() {
-        return state.clone();
-    }
     fn key(state: &State, order: usize) -> (&Id, u32) {
         (&state.facts.orders[order].id, state.part_number(order).unwrap_or(1))
     }
@@ -200,9 +199,15 @@ pub fn aligned(state: &State, other: &State) -> State {
         };
         places.push(place);
     }
-    aligned.tracks = state.tracks.iter().map(|track| track.renumbered(|order| places[order], |wreck| wreck)).collect();
+    let vehicle = |own: usize| other.vehicle_index(&state.facts.vehicles[own].id).unwrap_or(own);
+    for (own, track) in state.tracks.iter().enumerate() {
+        aligned.facts.vehicles[vehicle(own)] = state.facts.vehicles[own].clone();
+        aligned.tracks[vehicle(own)] = track.renumbered(|order| places[order], vehicle).into();
+    }
     aligned.collected_before = state.collected_before.iter().map(|&order| places[order]).collect();
-    aligned.stranded = state.stranded.iter().map(|(&order, &wreck)| (places[order], wreck)).collect();
-    aligned.reasons = state.reasons.iter().map(|(&order, reasons)| (places[order], reasons.clone())).collect();
+    aligned.stranded = state.stranded.iter().map(|(&order, &wreck)| (places[order], vehicle(wreck))).collect();
+    aligned.spent_locks = state.spent_locks.iter().map(|(&order, lock)| (places[order], lock.clone())).collect();
+    let reasons = state.reasons.iter().map(|(&order, reasons)| (places[order], reasons.clone()));
+    aligned.reasons = BTreeMap::from_iter(reasons).into();
     aligned
 }

@@ -1,7 +1,7 @@
 //! Whether a route that keeps its limits has become markedly worse. It is judged as `balanced` would, whatever the
 //! objective, and against its best since a search last looked at it, so that small setbacks add up.
 
-use crate::day::{State, Strain, Totals, Track, late_cost};
+use crate::day::{Shared, State, Strain, Totals, Track, late_cost};
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::DueCall;
@@ -10,9 +10,11 @@ use crate::units::Millis;
 
 /// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
 /// brought up to date.
-pub fn markedly_worse(day: &Day, compiled: &CompiledDay, retimed: &mut [Track], calls: &[DueCall]) -> Vec<usize> {
+pub fn markedly_worse(day: &Day, compiled: &CompiledDay, retimed: &mut [Shared<Track>], calls: &[DueCall]) -> Vec<usize> {
     let (stop_cost, mut worse) = (balanced::unit(day.stop_cost()), Vec::new());
-    for (vehicle, (track, old)) in retimed.iter_mut().zip(&day.state.tracks).enumerate() {
+    for &vehicle in compiled.draft.scope.vehicles.iter().filter(|&&vehicle| !compiled.is_silent(vehicle)) {
+        let Some(old) = day.state.tracks.get(vehicle) else { continue };
+        let track = &mut retimed[vehicle];
         let least = track.least_strain.unwrap_or_else(|| strain(&day.state, vehicle, old, Millis::ZERO));
         let now = strain(compiled.state(), vehicle, track, compiled.head_start(vehicle));
         let growth = (now.cost - least.cost) / stop_cost + now.discomfort - least.discomfort;
@@ -39,7 +41,7 @@ fn harm_to_bystanders(compiled: &CompiledDay, vehicle: usize, track: &Track, cal
 }
 
 /// After a search, the routes are as good as they can be made.
-pub fn start_afresh(compiled: &CompiledDay, tracks: &mut [Track]) {
+pub fn start_afresh(compiled: &CompiledDay, tracks: &mut [Shared<Track>]) {
     for (vehicle, track) in tracks.iter_mut().enumerate() {
         track.least_strain = Some(strain(compiled.state(), vehicle, track, compiled.head_start(vehicle)));
     }

@@ -1,9 +1,12 @@
 //! Whether the old routes need a search, and where it should look.
 
+use std::collections::HashSet;
+
 use crate::model::{Code, Event, EventReport, Outcome, Violation};
 use crate::problem::{ArcNode, Node};
+use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
-use crate::recovery::events::Applied;
+use crate::recovery::events::{Applied, Draft};
 use crate::recovery::report::{Assessment, is_doubtful, is_known};
 
 /// Where a whole route is disturbed, every third stop stands for it: a move reaches that far on either side.
@@ -16,9 +19,10 @@ pub fn needs_search(
     reports: &[EventReport],
     before: &Assessment,
     known: &[Violation],
+    has_goods_back: bool,
 ) -> bool {
     let state = compiled.state();
-    let could_help = events.iter().zip(reports).any(|(event, report)| {
+    let could_help = has_goods_back || events.iter().zip(reports).any(|(event, report)| {
         report.outcome != Outcome::Ignored
             && !event.is_progress()
             && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
@@ -45,6 +49,28 @@ pub fn needs_search(
     reports.iter().any(|report| report.outcome == Outcome::Disruptive)
         || before.violations.iter().any(needs_mending)
         || waiting.any(|&order| could_help || compiled.baseline.was_assigned[order])
+}
+
+/// Whether a vehicle has just come back, while an order whose goods have been out has none to take it.
+pub fn has_goods_back(day: &Day, draft: &Draft) -> bool {
+    let state = &draft.state;
+    let has_come_back = |&vehicle: &usize| {
+        state.tracks[vehicle].back_at().is_some() && day.state.tracks.get(vehicle).is_some_and(|old| old.back_at().is_none())
+    };
+    let is_waiting = |order: usize| !state.facts.orders[order].failed && day.shown.unassigned.iter().any(|&(own, _)| own == order);
+    let mut loaded = state.tracks.iter().flat_map(|track| track.history()).filter_map(|call| call.transfer.as_ref());
+    !day.shown.unassigned.is_empty()
+        && draft.scope.vehicles.iter().any(has_come_back)
+        && loaded.any(|transfer| transfer.orders().any(is_waiting))
+}
+
+/// Whether a job on part of the day leaves the same orders out as the version before, with their goods where they were.
+pub fn leaves_out_the_same(day: &Day, compiled: &CompiledDay, assessment: &Assessment) -> bool {
+    let state = compiled.state();
+    let within: HashSet<&usize> = compiled.draft.scope.orders.iter().collect();
+    let before = day.shown.unassigned.iter().filter(|(order, _)| within.contains(order));
+    let holder = |order: usize| compiled.ledger.holder[order].map(|vehicle| &state.facts.vehicles[vehicle].id);
+    before.map(|(order, entry)| (*order, entry.aboard.as_ref())).eq(assessment.unassigned.iter().map(|&order| (order, holder(order))))
 }
 
 /// The stops that events or violations name, those of routes that are worse, and the neighbours of stops that are gone.

@@ -1,8 +1,9 @@
 //! Whom to call: the customers whose promise no longer holds.
 
-use crate::day::Track;
+use crate::day::{Shared, Track};
 use crate::model::{CallReason, CustomerCall, Side};
 use crate::recovery::compile::CompiledDay;
+use crate::recovery::history::has_same_work;
 use crate::units::Millis;
 
 /// A stop whose customer is to be told of this start, or that it has none.
@@ -16,28 +17,32 @@ pub struct DueCall {
 
 /// The most urgent first: by the sooner of the promised and the new start. When a whole day is planned, nobody has been
 /// told anything yet.
-pub fn due_calls(compiled: &CompiledDay, tracks: &[Track]) -> Vec<DueCall> {
+pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCall> {
     let (state, mut calls) = (compiled.state(), Vec::new());
     if !compiled.problem.counts_changes {
         return calls;
     }
-    let mut unkept = compiled.baseline.promises.clone();
-    for (vehicle, track) in tracks.iter().enumerate() {
+    let scope = &compiled.draft.scope;
+    let mut is_on_a_route = vec![[false; 2]; state.facts.orders.len()];
+    for &vehicle in &scope.vehicles {
+        let track = &tracks[vehicle];
+        let is_silent = compiled.is_silent(vehicle) && has_same_work(track, &state.tracks[vehicle]);
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };
+            is_on_a_route[order][side as usize] = true;
             // Nobody is called for a delay that may only be a report which is still to come.
             let starts = [call.start - compiled.head_start(vehicle), call.start];
-            let why = unkept[order][side as usize].take().map_or(Some(CallReason::Assigned), |promise| {
+            let why = compiled.baseline.promises[order][side as usize].map_or(Some(CallReason::Assigned), |promise| {
                 let [likely, stated] =
                     starts.map(|start| promise.broken_by(start, state.verdict(order, side, start).late));
-                likely.and(stated)
+                likely.and(stated).filter(|_| !is_silent)
             });
             calls.extend(why.map(|why| DueCall { order, side, start: Some(call.start), why }));
         }
     }
-    for (order, side) in (0..unkept.len()).flat_map(|order| [(order, Side::Pickup), (order, Side::Delivery)]) {
+    for (order, side) in scope.orders.iter().flat_map(|&order| [(order, Side::Pickup), (order, Side::Delivery)]) {
         let had_vehicle = compiled.baseline.stops[order][side as usize].is_some();
-        if had_vehicle && unkept[order][side as usize].is_some() && !state.cancelled.contains(&order) {
+        if had_vehicle && !is_on_a_route[order][side as usize] && compiled.baseline.promises[order][side as usize].is_some() && !state.cancelled.contains(&order) {
             calls.push(DueCall { order, side, start: None, why: CallReason::Unassigned });
         }
     }

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use super::measures::rounded;
-use crate::day::{State, Track};
+use crate::day::{Shared, State, Track};
 use crate::model::{ArcEnd, Changes, OrderChange, RouteArc, Side, VehicleChanges};
 use crate::recovery::compile::{ArcPoint, CompiledDay, OldStop, arcs};
 use crate::units::Millis;
 
 /// A vehicle's added arcs, and its removed ones.
-pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Track], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
+pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Shared<Track>], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
     let (old, track) = (&compiled.baseline.routes[vehicle], &tracks[vehicle]);
     let before = if old.has_arcs { arcs(old.calls.iter()) } else { Vec::new() };
     let after = if track.pending().is_empty() { Vec::new() } else { arcs(track.pending().iter()) };
@@ -22,11 +22,11 @@ pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Track], vehicle: usize) ->
     })
 }
 
-pub fn changes(compiled: &CompiledDay, tracks: &[Track]) -> Changes {
+pub fn changes(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Changes {
     let (state, mut changes) = (compiled.state(), Changes::default());
     let end = |(kind, order): ArcPoint| ArcEnd { kind, order: order.map(|order| state.facts.orders[order].id.clone()) };
     let mut stops = vec![[None; 2]; state.facts.orders.len()];
-    for vehicle in state.vehicles_by_id() {
+    for &vehicle in &compiled.draft.scope.vehicles {
         let [arcs_added, arcs_removed]: [Vec<RouteArc>; 2] = changed_arcs(compiled, tracks, vehicle)
             .map(|arcs| arcs.into_iter().map(|(from, to)| RouteArc { from: end(from), to: end(to) }).collect());
         if !arcs_added.is_empty() || !arcs_removed.is_empty() {
@@ -40,7 +40,7 @@ pub fn changes(compiled: &CompiledDay, tracks: &[Track]) -> Changes {
             stops[order][side as usize] = Some(OldStop { vehicle, start: call.start, satisfaction });
         }
     }
-    for order in state.orders_by_id() {
+    for &order in &compiled.draft.scope.orders {
         for side in [Side::Pickup, Side::Delivery] {
             let (old, new) = (compiled.baseline.stops[order][side as usize], stops[order][side as usize]);
             changes.orders.extend(order_change(state, order, side, old, new));

@@ -1,12 +1,15 @@
 //! The measures of a version, from its timed stops alone.
 
+use std::collections::BTreeMap;
+
 use super::calls::{DueCall, due_calls};
 use super::changes::changed_arcs;
 use super::punctuality::Punctuality;
 use super::violations::violations;
-use crate::day::{Call, Figures, Track};
-use crate::model::{Code, Measures, Side, Violation};
+use crate::day::{Shared, Call, Figures, Track};
+use crate::model::{Measures, Violation};
 use crate::recovery::compile::CompiledDay;
+use crate::recovery::shown::broken_rules;
 use crate::units::Millis;
 
 /// Money and shares are given to this many parts of one, which hides the noise of adding fractions.
@@ -18,38 +21,32 @@ pub fn rounded(value: f64) -> f64 {
 pub struct Assessment {
     pub measures: Measures,
     pub violations: Vec<Violation>,
-    /// The open orders that have no vehicle, in the order of their ids.
+    /// The open orders of the scope that have no vehicle, in the order of their ids.
     pub unassigned: Vec<usize>,
     pub calls: Vec<DueCall>,
     pub figures: Figures,
+    /// Those of each route of the scope, in its order.
+    pub route_figures: Vec<Figures>,
     /// Violations other than overdue stops.
     pub broken_rules: usize,
     pub punctuality: Punctuality,
 }
 
-pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
-    let (state, baseline, elsewhere) =
-        (compiled.state(), compiled.baseline, compiled.draft.elsewhere.unwrap_or_default());
-    let (mut measures, mut figures) = (Measures::default(), elsewhere.figures);
-    let mut vehicle_of = vec![[None; 2]; state.facts.orders.len()];
-    for vehicle in state.vehicles_by_id() {
-        figures = figures + Figures::of_route(state, &compiled.draft.network, vehicle, &tracks[vehicle]);
-        for (order, side) in tracks[vehicle].calls.iter().filter_map(Call::visit) {
-            vehicle_of[order][side as usize] = Some(vehicle);
-        }
-    }
-    let mut unassigned = Vec::new();
-    for index in state.orders_by_id().into_iter().filter(|index| !state.cancelled.contains(index)) {
-        let (order, [pickup, delivery]) = (&state.facts.orders[index], vehicle_of[index]);
-        let last = if order.delivery.is_some() { Side::Delivery } else { Side::Pickup };
-        measures.reassigned +=
-            u32::from(baseline.vehicles[index].zip(delivery.or(pickup)).is_some_and(|(old, new)| old != new));
-        if vehicle_of[index][last as usize].is_none() {
-            unassigned.push(index);
-            figures = figures + Figures::of_unassigned(state, index);
-            measures.dropped += if baseline.was_assigned[index] { state.priority(index) } else { 0.0 };
-        }
-    }
+pub fn assess(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Assessment {
+    let state = compiled.state();
+    let baseline = compiled.baseline;
+    let scope = &compiled.draft.scope;
+    let elsewhere = scope.elsewhere.unwrap_or_default();
+    let own_tracks = || scope.vehicles.iter().map(|&vehicle| &*tracks[vehicle]);
+    let of_route = |&vehicle: &usize| Figures::of_route(state, &compiled.draft.network, vehicle, &tracks[vehicle]);
+    let route_figures: Vec<Figures> = scope.vehicles.iter().map(of_route).collect();
+    let unassigned = state.left_out(&scope.orders, own_tracks());
+    let of_unassigned = unassigned.iter().map(|&order| Figures::of_unassigned(state, order));
+    let figures: Figures = [elsewhere.figures].into_iter().chain(route_figures.iter().copied()).chain(of_unassigned).sum();
+    let mut measures = Measures::default();
+    let dropped = unassigned.iter().filter(|&&order| baseline.was_assigned[order]);
+    measures.dropped = dropped.fold(0.0, |sum, &order| sum + state.priority(order));
+    measures.reassigned = reassigned(compiled, tracks);
     write_figures(&figures, &mut measures);
     if compiled.problem.counts_changes {
         write_changes(compiled, tracks, &mut measures);
@@ -65,13 +62,25 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Track]) -> Assessment {
         unassigned,
         calls,
         figures,
+        route_figures,
         broken_rules,
-        punctuality: Punctuality::of(state, tracks),
+        punctuality: Punctuality::of(state, own_tracks()),
     }
 }
 
-pub fn broken_rules(violations: &[Violation]) -> usize {
-    violations.iter().filter(|violation| violation.code != Code::Overdue).count()
+/// An order's vehicle is that of its last stop on a route.
+fn reassigned(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> u32 {
+    let mut vehicles = BTreeMap::new();
+    for &vehicle in &compiled.draft.scope.vehicles {
+        for (order, side) in tracks[vehicle].calls.iter().filter_map(Call::visit) {
+            let last = vehicles.entry(order).or_insert((side as u8, vehicle));
+            *last = (side as u8, vehicle).max(*last);
+        }
+    }
+    let has_moved = |(order, (_, new)): &(usize, (u8, usize))| {
+        !compiled.state().cancelled.contains(order) && compiled.baseline.vehicles[*order].is_some_and(|old| old != *new)
+    };
+    vehicles.into_iter().filter(has_moved).count() as u32
 }
 
 fn write_figures(figures: &Figures, measures: &mut Measures) {
@@ -91,9 +100,10 @@ fn write_figures(figures: &Figures, measures: &mut Measures) {
     measures.imbalance = figures.workloads.imbalance().seconds();
 }
 
-fn write_changes(compiled: &CompiledDay, tracks: &[Track], measures: &mut Measures) {
+fn write_changes(compiled: &CompiledDay, tracks: &[Shared<Track>], measures: &mut Measures) {
     let (baseline, mut shift, mut postponement) = (compiled.baseline, Millis::ZERO, Millis::ZERO);
-    for (vehicle, track) in tracks.iter().enumerate() {
+    for &vehicle in &compiled.draft.scope.vehicles {
+        let track = &tracks[vehicle];
         let [added, removed] = changed_arcs(compiled, tracks, vehicle).map(|arcs| arcs.len() as u32);
         measures.arcs_added += added;
         measures.arcs_removed += removed;

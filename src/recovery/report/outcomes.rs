@@ -1,7 +1,7 @@
 //! Is it a disruption? The old routes are retimed under all the new facts at once, so that two harmless events that
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
-use crate::day::{Call, Load, State, Totals, Track, words};
+use crate::day::{Shared, Call, Load, State, Totals, Track, words};
 use crate::model::{Code, Event, EventReport, Id, Outcome, Report, Side, Vehicle, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
@@ -11,9 +11,12 @@ use crate::units::Millis;
 /// A violation that has grown by less than this is the same one, rounded differently.
 const ROUNDING: f64 = 0.01;
 
+/// A driver who has been silent for this long may well have rested, or be home.
+const LONG_SILENCE: Millis = Millis::HOUR;
+
 struct Judge<'a> {
     compiled: &'a CompiledDay<'a>,
-    retimed: &'a [Track],
+    retimed: &'a [Shared<Track>],
     /// Those that are new or worse.
     violations: Vec<&'a Violation>,
     /// The objective counts time outside windows, so missing one disrupts however wide the tolerance is.
@@ -24,7 +27,7 @@ struct Judge<'a> {
 
 pub fn judge_events(
     compiled: &CompiledDay,
-    retimed: &[Track],
+    retimed: &[Shared<Track>],
     [now, before]: [&[Violation]; 2],
     events: &[Event],
     applied: &[Applied],
@@ -42,12 +45,14 @@ fn judge_each(judge: &Judge, events: &[Event], applied: &[Applied]) -> Vec<Event
     let facts = &judge.compiled.state().facts;
     let report = |(event, applied): (&Event, &Applied)| {
         let call = applied.order.and_then(|order| judge.find(order, applied));
-        let vehicle = applied.vehicle.or(call.map(|(vehicle, _)| vehicle));
+        let vehicle = applied.vehicle.or(call.map(|(vehicle, _)| vehicle)).or_else(|| judge.server(applied));
+        // A report may name another vehicle than the one that has the stop.
+        let call = call.filter(|&(planned, _)| Some(planned) == vehicle);
         let (outcome, reason, detail) = judge.outcome(event, applied, vehicle, call.map(|(_, index)| index));
         EventReport {
             kind: event.type_name().into(),
             order: applied.order.map(|order| facts.orders[order].id.clone()),
-            vehicle: vehicle.map(|vehicle| facts.vehicles[vehicle].id.clone()),
+            vehicle: vehicle.map(|vehicle| &facts.vehicles[vehicle].id).or(event.vehicle()).cloned(),
             outcome,
             reason: reason.into(),
             detail,
@@ -67,9 +72,13 @@ pub fn is_known(before: &[Violation], new: &Violation) -> bool {
 
 /// Whether a stop or a vehicle may be late only because its driver has not reported the present stop yet.
 pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
-    let vehicle = compiled.state().vehicle_index(&violation.vehicle);
-    matches!(violation.code, Code::Overdue | Code::Overrun | Code::MaxRide)
-        && vehicle.is_some_and(|vehicle| violation.amount <= compiled.head_start(vehicle).seconds())
+    let Some(vehicle) = compiled.state().vehicle_index(&violation.vehicle) else { return false };
+    let head_start = compiled.head_start(vehicle);
+    match violation.code {
+        Code::Overdue | Code::Overrun | Code::MaxRide => compiled.is_silent(vehicle) || violation.amount <= head_start.seconds(),
+        Code::Hours | Code::Break => compiled.is_silent(vehicle) && head_start > LONG_SILENCE,
+        _ => false,
+    }
 }
 
 /// An event disrupts after all if it made one of these vehicles' routes so much worse that the search has changed it.
@@ -103,6 +112,13 @@ impl Judge<'_> {
             call.visit().is_some_and(|(other, side)| other == order && applied.side.is_none_or(|own| own == side))
         };
         Some((vehicle, self.retimed[vehicle].done + self.retimed[vehicle].pending().iter().position(is_it)?))
+    }
+
+    /// The vehicle that is serving the stop which an event has changed.
+    fn server(&self, applied: &Applied) -> Option<usize> {
+        let order = applied.order.filter(|_| !applied.is_ignored())?;
+        let sides = [Side::Pickup, Side::Delivery].into_iter();
+        sides.filter_map(|side| self.compiled.draft.in_service(order, side)).map(|(vehicle, _)| vehicle).next()
     }
 
     fn outcome(
@@ -254,7 +270,8 @@ fn slack_from(state: &State, vehicle: usize, track: &Track, first: usize) -> Opt
     slack
 }
 
-fn consequence(state: &State, violation: &Violation) -> (&'static str, String) {
+/// The reason and the sentence for an event that has led to a violation.
+pub fn consequence(state: &State, violation: &Violation) -> (&'static str, String) {
     let vehicle = state.vehicle_index(&violation.vehicle).map(|vehicle| words::vehicle(&state.facts.vehicles[vehicle]));
     let order = state.facts.orders.iter().find(|order| violation.order.as_ref() == Some(&order.id)).map(words::order);
     let [vehicle, order] = [vehicle, order].map(|name| name.as_deref().map(Id::from));

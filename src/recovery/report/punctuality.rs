@@ -1,11 +1,14 @@
 //! Compares two sets of routes stop by stop, since their totals would count a late stop that is dropped as a gain.
 
+use std::collections::HashMap;
+
 use crate::day::{State, Track};
+use crate::model::Side;
 use crate::units::Millis;
 
-/// For each order, its pickup and its delivery, where they are pending on a route.
+/// The pickups and deliveries that are pending on some routes.
 #[derive(Clone)]
-pub struct Punctuality(Vec<[Option<Lateness>; 2]>);
+pub struct Punctuality(HashMap<(usize, Side), Lateness>);
 
 #[derive(Clone, Copy)]
 struct Lateness {
@@ -14,13 +17,12 @@ struct Lateness {
 }
 
 impl Punctuality {
-    pub fn of(state: &State, tracks: &[Track]) -> Self {
-        let mut stops = vec![[None; 2]; state.facts.orders.len()];
-        for call in tracks.iter().flat_map(|track| track.pending()) {
+    pub fn of<'a>(state: &State, tracks: impl Iterator<Item = &'a Track>) -> Self {
+        let mut stops = HashMap::new();
+        for call in tracks.flat_map(|track| track.pending()) {
             let Some((order, side)) = call.visit() else { continue };
             let verdict = state.verdict(order, side, call.start);
-            stops[order][side as usize] =
-                Some(Lateness { is_on_time: verdict.late <= Millis::ZERO, overdue: verdict.overdue });
+            stops.insert((order, side), Lateness { is_on_time: verdict.late <= Millis::ZERO, overdue: verdict.overdue });
         }
         Self(stops)
     }
@@ -40,7 +42,6 @@ impl Punctuality {
 
     /// Each stop of the old routes, with what has become of it.
     fn beside(&self, old: &Self) -> impl Iterator<Item = (Lateness, Option<Lateness>)> {
-        let stops = old.0.iter().flatten().zip(self.0.iter().flatten());
-        stops.filter_map(|(&old, &new)| Some((old?, new)))
+        old.0.iter().map(|(stop, &old)| (old, self.0.get(stop).copied()))
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::day::words::{self, count, distance, duration, list};
 use crate::day::{State, Track};
-use crate::model::{Changes, Code, Id, Report, Version};
+use crate::model::{Changes, Code, Id, Report};
+use crate::recovery::shown::Shown;
 use crate::units::Millis;
 
 /// Money is shown to two decimals, and satisfaction to a tenth of a percent.
@@ -17,6 +18,7 @@ pub enum Occasion {
     /// With what the weightiest of them was, as a clause.
     Events {
         headline: Option<String>,
+        are_observations: bool,
     },
     Planning,
     Restoring {
@@ -35,12 +37,12 @@ pub fn summary(
     occasion: &Occasion,
     report: &Report,
     (previous, previous_cost): (&State, f64),
-    version: &Version,
+    shown: &Shown,
 ) -> String {
     let (after, routes) = (&report.after, routes(state, &report.changes));
     let opening = match occasion {
-        Occasion::Events { headline: None } => format!("The clock moves on; {routes}"),
-        Occasion::Events { headline: Some(headline) } => match report.events.len() - 1 {
+        Occasion::Events { headline: None, .. } => format!("The clock moves on; {routes}"),
+        Occasion::Events { headline: Some(headline), .. } => match report.events.len() - 1 {
             0 => format!("{headline}; {routes}"),
             more => format!("{headline}, along with {}; {routes}", count(more, "other event")),
         },
@@ -53,19 +55,19 @@ pub fn summary(
                 if *events == 1 { "is" } else { "are" }
             )
         }
-        Occasion::Planning if version.at.is_some() => format!("The rest of the day is planned again; {routes}"),
+        Occasion::Planning if shown.head.at.is_some() => format!("The rest of the day is planned again; {routes}"),
         Occasion::Planning => {
             format!("The day takes {} and {}", count(after.vehicles as usize, "vehicle"), distance(after.distance))
         }
     };
-    let cost = match version.at {
+    let cost = match shown.head.at {
         None => format!("It costs {:.2}, and satisfaction is {:.1}%", after.cost, 100.0 * after.satisfaction),
         Some(_) => cost_of_the_day(after.cost, previous_cost, state.as_planned.cost),
     };
     let saving = against_doing_nothing(report);
     let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
-    let early = early_departures(state, previous).filter(|_| version.at.is_some());
-    match &troubles(state, report, version).into_iter().chain(early).collect::<Vec<_>>()[..] {
+    let early = early_departures(state, previous).filter(|_| shown.head.at.is_some());
+    match &troubles(state, report, shown).into_iter().chain(early).collect::<Vec<_>>()[..] {
         [] => format!("{opening}. {figures}."),
         troubles => format!("{opening}. {figures}. Needs attention: {}.", troubles.join("; ")),
     }
@@ -142,14 +144,14 @@ fn early_departures(state: &State, previous: &State) -> Option<String> {
     }
 }
 
-fn troubles(state: &State, report: &Report, version: &Version) -> Vec<String> {
+fn troubles(state: &State, report: &Report, shown: &Shown) -> Vec<String> {
     let after = &report.after;
-    let left_out: BTreeSet<&Id> = version.unassigned.iter().map(|unassigned| &unassigned.order).collect();
-    let in_order = state.orders_by_id().into_iter().map(|order| &state.facts.orders[order]);
-    let left_out: Vec<String> = in_order.filter(|order| left_out.contains(&order.id)).map(words::order).collect();
+    let mut left_out: Vec<String> = shown.unassigned.iter().map(|&(order, _)| words::order(&state.facts.orders[order])).collect();
+    left_out.dedup();
+    let all_violations = shown.violations();
     let to_call = report.calls.iter().map(|call| &call.order).collect::<BTreeSet<_>>().len();
     let past_a_limit = |code: Code, noun: &str, what: &str| {
-        let violations = version.violations.iter().filter(|violation| violation.code == code);
+        let violations = all_violations.iter().filter(|violation| violation.code == code);
         let time = duration(Millis::from_seconds(violations.clone().map(|violation| violation.amount).sum()));
         match violations.count() {
             0 => None,

@@ -1,31 +1,46 @@
 //! Writes a day as the API shows it.
 
+use std::sync::Arc;
+
 use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
 use crate::day::{Call, Ledger, Load, OnBoard, State, Totals, late_cost};
-use crate::model::{Code, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Version};
+use crate::model::{
+    Code, Evidence, LastSeen, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Violation,
+};
+use crate::recovery::events::Scope;
+use crate::recovery::shown::{Head, Shown, ShownRoute};
 use crate::units::Millis;
 
-pub fn version(state: &State, ledger: &Ledger, number: u32, assessment: Assessment, warnings: Vec<String>) -> Version {
-    let in_use: Vec<usize> =
-        state.vehicles_by_id().into_iter().filter(|&vehicle| !state.tracks[vehicle].calls.is_empty()).collect();
-    let risk = |&vehicle: &usize| {
-        let amount = overload_risk(state, vehicle, &state.tracks[vehicle].calls)?;
-        Some(OverloadRisk { vehicle: state.facts.vehicles[vehicle].id.clone(), amount })
-    };
+/// The routes outside the scope are shared with the `previous` version.
+pub fn shown(state: &State, scope: &Scope, ledger: &Ledger, assessment: Assessment, head: Head, previous: Option<&Shown>) -> Shown {
+    let (unbalanced, violations): (Vec<Violation>, Vec<Violation>) =
+        assessment.violations.into_iter().partition(|violation| violation.code == Code::DepotBalance);
+    let mut violations = violations.into_iter().peekable();
+    let mut routes = previous.map(|previous| previous.routes.clone()).unwrap_or_default();
+    routes.resize(state.tracks.len(), None);
     let dimensions = state.dimensions();
-    Version {
-        id: state.facts.id.clone().unwrap_or_else(|| "plan".into()),
-        version: number,
-        at: state.at.map(|at| state.clock.instant(at)),
-        routes: in_use.iter().map(|&vehicle| route(state, vehicle, dimensions)).collect(),
-        unassigned: assessment.unassigned.iter().map(|&order| unassigned(state, ledger, order)).collect(),
-        violations: assessment.violations,
-        overload_risks: in_use.iter().filter_map(risk).collect(),
-        measures: assessment.measures,
-        warnings,
-        metadata: state.facts.metadata.clone(),
+    for (&vehicle, figures) in scope.vehicles.iter().zip(assessment.route_figures) {
+        let id = &state.facts.vehicles[vehicle].id;
+        let calls = &state.tracks[vehicle].calls;
+        let shown = || ShownRoute {
+            route: route(state, vehicle, dimensions),
+            violations: std::iter::from_fn(|| violations.next_if(|violation| violation.vehicle == *id)).collect(),
+            overload_risk: overload_risk(state, vehicle, calls).map(|amount| OverloadRisk { vehicle: id.clone(), amount }),
+            figures,
+        };
+        routes[vehicle] = (!calls.is_empty()).then(shown).map(Arc::new);
     }
+    let unassigned = match previous.filter(|_| !scope.is_whole()) {
+        Some(previous) => Arc::clone(&previous.unassigned),
+        None => Arc::new(assessment.unassigned.iter().map(|&order| (order, unassigned(state, ledger, order))).collect()),
+    };
+    Shown { head, routes, unassigned, unbalanced }
+}
+
+pub fn last_seen(state: &State, vehicle: usize) -> Option<LastSeen> {
+    let seen = state.tracks[vehicle].last_seen?;
+    Some(LastSeen { time: state.clock.instant(seen.time), location: seen.location })
 }
 
 fn unassigned(state: &State, ledger: &Ledger, index: usize) -> Unassigned {
@@ -66,6 +81,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
         cost: rounded(totals.cost(facts) + late_cost(state, &track.calls)),
         stops: track.calls.iter().enumerate().map(stop).collect(),
         broken_down: facts.broken_down,
+        last_seen: last_seen(state, vehicle),
         metadata: facts.metadata.clone(),
     }
 }
@@ -95,6 +111,7 @@ fn stop(state: &State, call: &Call, status: Status, dimensions: usize) -> Stop {
             .and_then(|(order, side)| state.promised(order, side))
             .map(|time| state.clock.instant(time)),
         on_time: call.on_time.filter(|_| is_pending),
+        evidence: (!is_pending).then(|| call.evidence().unwrap_or(Evidence::Assumed)),
         reported: call.reported && !is_pending,
         lock: order.and_then(|order| order.lock.as_ref()).filter(|_| is_pending).map(|lock| lock.keep),
         metadata: order.and_then(|order| order.metadata.clone()),

@@ -1,14 +1,14 @@
 //! The limits that routes pass.
 
-use crate::day::{Call, Load, State, Track};
+use crate::day::{Shared, Call, Load, State, Track};
 use crate::model::{Amount, Code, Quantity, Side, StopKind, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::rules::{self, TimedRoute};
 
-pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
+pub fn violations(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<Violation> {
     let (state, ledger, network, mut found) = (compiled.state(), compiled.ledger, &compiled.draft.network, Vec::new());
     let out_of_relation = &rules::orders_out_of_relation(state, tracks);
-    for vehicle in state.vehicles_by_id().into_iter().filter(|&vehicle| !tracks[vehicle].calls.is_empty()) {
+    for vehicle in compiled.draft.scope.vehicles.iter().copied().filter(|&vehicle| !tracks[vehicle].calls.is_empty()) {
         let route = TimedRoute { state, ledger, network, vehicle, track: &tracks[vehicle], out_of_relation };
         rules::violations(&route, &mut |code, order: Option<usize>, amount| {
             let order = order.map(|order| state.facts.orders[order].id.clone());
@@ -22,7 +22,7 @@ pub fn violations(compiled: &CompiledDay, tracks: &[Track]) -> Vec<Violation> {
 }
 
 /// One for each vehicle that a depot sent and does not get back.
-fn unbalanced(state: &State, tracks: &[Track]) -> Vec<Violation> {
+fn unbalanced(state: &State, tracks: &[Shared<Track>]) -> Vec<Violation> {
     let trip = |vehicle: usize| {
         let calls = &tracks[vehicle].calls;
         Some((vehicle, calls.first()?.depot?, calls.last().filter(|end| end.kind == StopKind::End)?.depot?))

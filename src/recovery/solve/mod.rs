@@ -1,6 +1,7 @@
 //! Runs the search on a compiled day.
 
 pub mod balanced;
+mod head_starts;
 mod objective;
 
 pub use objective::trades_lateness;
@@ -34,7 +35,7 @@ impl PricedObjective {
     }
 
     pub fn circumstances(compiled: &CompiledDay, stop_cost: f64) -> Circumstances {
-        let elsewhere = compiled.draft.elsewhere.map_or(0, |elsewhere| elsewhere.figures.pending_visits);
+        let elsewhere = compiled.draft.scope.elsewhere.map_or(0, |elsewhere| elsewhere.figures.pending_visits);
         let pending_stops = elsewhere + compiled.index.nodes.iter().flatten().flatten().count();
         let (problem, rules) = (&compiled.problem, &compiled.state().facts.rules);
         let has_allowance = [rules.max_overdue, rules.max_overrun].iter().flatten().any(|most| most.0 > Millis::ZERO);
@@ -104,8 +105,27 @@ impl<'a> JobBudget<'a> {
     }
 }
 
-/// Mends `from`, and improves on it. Weights that depend on the first plan are settled on the way.
+/// Mends `from`, and improves on it. Routes are not changed for a delay that is only a report still to come.
 pub fn solve(
+    compiled: &mut CompiledDay,
+    objective: &Objective,
+    priced: &mut PricedObjective,
+    from: &Solution,
+    focus: Option<Vec<Node>>,
+    settings: &Search,
+    budget: &Budget,
+) -> Result<Solution, Error> {
+    let search = |compiled: &mut CompiledDay| search(compiled, objective, priced, from, focus, settings, budget);
+    if compiled.index.vehicles.iter().all(|&vehicle| compiled.head_start(vehicle) == Millis::ZERO) {
+        return search(compiled);
+    }
+    let likely = compiled.with_head_starts(search)?;
+    compiled.tolerate_bound_stops(&priced.pricing);
+    Ok(head_starts::as_stated(compiled, priced, likely))
+}
+
+/// Weights that depend on the first plan are settled on the way.
+fn search(
     compiled: &mut CompiledDay,
     objective: &Objective,
     priced: &mut PricedObjective,

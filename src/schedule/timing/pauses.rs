@@ -193,9 +193,9 @@ impl PausePlanner {
     /// A break that is not due loses against a rest that is as long.
     fn best_way(&self, outlook: &Outlook) -> Way {
         let (vehicle, wages) = (outlook.timing.vehicle, outlook.timing.wages);
-        let whole_day =
+        let day_of =
             outlook.spans.iter().filter(|span| span.from == 0 && span.to + 1 == outlook.timetable.links.len());
-        let longest = whole_day.map(|span| span.most).min().unwrap_or(Millis::FOREVER);
+        let longest = day_of.map(|span| span.most).min().unwrap_or(Millis::FOREVER);
         let rank = |way: &&Way| {
             let overrun = way.time.beyond(vehicle.due_back()).max(way.duration().beyond(vehicle.max_duration));
             let cost = way.cost + rise(wages.regular, way.duration()) + rise(wages.overrun, overrun);

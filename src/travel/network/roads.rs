@@ -134,6 +134,11 @@ impl Network {
         Some(line.leg(&line.place(from), &line.place(to)))
     }
 
+    /// Whether routes can be planned from a place. On real roads, that takes a row of the matrix.
+    pub fn knows(&self, profile: Profile, location: &Location) -> bool {
+        !self.is_on_roads(profile) || self.road_rows.contains_key(&location.road_key())
+    }
+
     pub fn is_on_roads(&self, profile: Profile) -> bool {
         self.road_matrix(profile).is_some()
     }

@@ -3,7 +3,8 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::LiveDay;
+use super::Day;
+use super::report::last_seen;
 use crate::model::{Id, Order, Reason, Route, Status, Stop};
 
 /// An order with its state and its times.
@@ -37,34 +38,38 @@ pub enum OrderState {
     Cancelled,
 }
 
-impl LiveDay {
+impl Day {
     /// A vehicle that is not in use has a route with no stops.
-    pub fn route_of(&self, id: &str) -> Option<Route> {
-        let vehicle = *self.directory().vehicles.get(id)?;
-        let facts = &self.base().state.facts.vehicles[vehicle];
-        let (distance, duration, cost, stops) = Default::default();
-        let (id, broken_down, metadata) = (facts.id.clone(), facts.broken_down, facts.metadata.clone());
-        Some(self.route(vehicle).cloned().unwrap_or(Route {
-            vehicle: id,
-            distance,
-            duration,
-            cost,
-            stops,
-            broken_down,
-            metadata,
-        }))
+    pub(crate) fn route_of(&self, id: &str) -> Option<Route> {
+        let vehicle = self.state.vehicle_index(&id.into())?;
+        let facts = &self.state.facts.vehicles[vehicle];
+        let idle = || Route {
+            vehicle: facts.id.clone(),
+            distance: Default::default(),
+            duration: Default::default(),
+            cost: 0.0,
+            stops: Vec::new(),
+            broken_down: facts.broken_down,
+            last_seen: last_seen(&self.state, vehicle),
+            metadata: facts.metadata.clone(),
+        };
+        Some(self.shown.route(vehicle).map_or_else(idle, |shown| shown.route.clone()))
     }
 
-    pub fn order(&self, id: &str) -> Option<OrderView> {
-        let (day, directory) = (self.base(), self.directory());
-        let index = *directory.orders.get(id)?;
-        let parts = day.state.parts_of(index);
+    pub(crate) fn order(&self, id: &str) -> Option<OrderView> {
+        let parts = self.state.parts_of(*self.orders.get(id)?);
+        let mut visits: Vec<(usize, u8, usize)> = Vec::new();
+        for (vehicle, track) in self.state.tracks.iter().enumerate() {
+            let own = track.calls.iter().filter_map(|call| call.visit()).filter(|(order, _)| parts.contains(order));
+            visits.extend(own.map(|(order, side)| (order, side as u8, vehicle)));
+        }
+        visits.sort_unstable();
         let mut vehicles: Vec<usize> = Vec::new();
-        for vehicle in parts.iter().flat_map(|&part| directory.vehicles_of[part]).flatten() {
+        for (.., vehicle) in visits {
             vehicles.retain(|&other| other != vehicle);
             vehicles.push(vehicle);
         }
-        let stops = vehicles.iter().filter_map(|&vehicle| self.route(vehicle)).flat_map(|route| &route.stops);
+        let stops = vehicles.iter().filter_map(|&vehicle| self.shown.route(vehicle)).flat_map(|shown| &shown.route.stops);
         // What else is aboard is no news about this order.
         let own = stops
             .filter(|stop| stop.order.as_deref() == Some(id))
@@ -73,10 +78,10 @@ impl LiveDay {
         if parts.len() > 1 {
             stops.sort_by_key(|stop| stop.start.millis);
         }
-        let unassigned = day.version.unassigned.iter().find(|entry| &*entry.order == id);
-        let is_withdrawn = |part: &usize| day.state.cancelled.contains(part) && !day.state.size(*part).is_zero();
+        let unassigned = self.shown.unassigned.iter().map(|(_, entry)| entry).find(|entry| &*entry.order == id);
+        let is_withdrawn = |part: &usize| self.state.cancelled.contains(part) && !self.state.size(*part).is_zero();
         let is_cancelled =
-            parts.iter().any(is_withdrawn) || parts.iter().all(|part| day.state.cancelled.contains(part));
+            parts.iter().any(is_withdrawn) || parts.iter().all(|part| self.state.cancelled.contains(part));
         let state = match stops.last().map(|stop| stop.status) {
             _ if is_cancelled => OrderState::Cancelled,
             _ if unassigned.is_some() => OrderState::Unassigned,
@@ -86,9 +91,9 @@ impl LiveDay {
             _ => OrderState::Planned,
         };
         Some(OrderView {
-            order: day.state.joined(&parts),
+            order: self.state.joined(&parts),
             state,
-            vehicle: vehicles.last().map(|&vehicle| day.state.facts.vehicles[vehicle].id.clone()),
+            vehicle: vehicles.last().map(|&vehicle| self.state.facts.vehicles[vehicle].id.clone()),
             stops,
             reasons: unassigned.map(|entry| entry.reasons.clone()).unwrap_or_default(),
             aboard: unassigned.and_then(|entry| entry.aboard.clone()),

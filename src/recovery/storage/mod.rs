@@ -1,16 +1,21 @@
 //! The stored form of a day.
 
+mod format_2;
+
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Day, RouteRevision};
+use self::format_2::RevisedRoute;
+use super::Day;
+use super::events::Draft;
+use super::shown::Shown;
 use crate::day::State;
-use crate::model::{Error, Location};
+use crate::model::{Error, Location, Version};
 use crate::travel::{Amendment, Network};
 
 /// Raise this with any change that an earlier release's data would not read as it was meant, and convert in `load`.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Stored<'a> {
@@ -38,14 +43,15 @@ impl Day {
         self.network.matrix_bytes()
     }
 
-    pub(crate) fn load(version: &str, state: &str, matrix: Option<&[u8]>) -> Result<Self, Error> {
-        Self::load_with(version, state, |network, amendments, places| network.restore(matrix, amendments, places))?
+    /// `revised` is what format 2 kept of each route that reports had revised since `state`.
+    pub(crate) fn load(version: &str, state: &str, revised: &[String], matrix: Option<&[u8]>) -> Result<Self, Error> {
+        Self::load_with(version, state, revised, |network, amendments, places| network.restore(matrix, amendments, places))?
             .ok_or_else(|| unreadable(&"its matrix is missing"))
     }
 
     /// Loads it with the matrix of another version of the same plan, unless their matrices have gone different ways.
-    pub(crate) fn load_beside(version: &str, state: &str, relative: &Self) -> Result<Option<Self>, Error> {
-        Self::load_with(version, state, |network, amendments, places| {
+    pub(crate) fn load_beside(version: &str, state: &str, revised: &[String], relative: &Self) -> Result<Option<Self>, Error> {
+        Self::load_with(version, state, revised, |network, amendments, places| {
             network.resume(&relative.network, &amendments, places)
         })
     }
@@ -53,6 +59,7 @@ impl Day {
     fn load_with(
         version: &str,
         state: &str,
+        revised: &[String],
         fill: impl FnOnce(&mut Network, Vec<Amendment>, &[Location]) -> Option<()>,
     ) -> Result<Option<Self>, Error> {
         let stored: Stored = serde_json::from_str(state).map_err(|error| unreadable(&error))?;
@@ -60,26 +67,22 @@ impl Day {
             return Err(unreadable(&format!("its format {} is from a later release", stored.format)));
         }
         let mut state = stored.state.into_owned();
+        let version: Version = serde_json::from_str(version).map_err(|error| unreadable(&error))?;
+        state.at = version.at.map(|at| at.millis);
+        for route in revised {
+            serde_json::from_str::<RevisedRoute>(route).map_err(|error| unreadable(&error))?.put_into(&mut state);
+        }
         if stored.format == 1 {
             // It kept no promises, so the planned starts stand for them.
-            state.make_promises(|_, _| false);
+            state.make_promises(&state.vehicles_by_id(), &[], |_, _| false);
+        }
+        if stored.format <= 2 {
+            format_2::upgrade(&mut state);
         }
         let mut network = Network::new(&mut state.facts);
         let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
-        let version = serde_json::from_str(version).map_err(|error| unreadable(&error))?;
-        Ok(Some(Self { state, network, version, elsewhere: None }))
-    }
-
-    /// Becomes a later version, from the JSON of its head and of each revised route: its place, what is shown of it, and
-    /// what is kept.
-    pub(crate) fn load_revisions(&mut self, head: &str, routes: &[(usize, String, String)]) -> Result<(), Error> {
-        let read = |(place, shown, kept): &(usize, String, String)| {
-            Ok(RouteRevision { place: *place, shown: serde_json::from_str(shown)?, kept: serde_json::from_str(kept)? })
-        };
-        let routes: Vec<_> =
-            routes.iter().map(read).collect::<serde_json::Result<_>>().map_err(|error| unreadable(&error))?;
-        self.revise(&serde_json::from_str(head).map_err(|error| unreadable(&error))?, routes.iter());
-        Ok(())
+        let shown = Shown::of(version, &state, &network);
+        Ok(Some(Self::of_draft(Draft::new(state, network), shown)))
     }
 
     /// Roughly the bytes that it holds, for a cache to bound itself by.
@@ -106,7 +109,7 @@ mod tests {
     #[test]
     fn a_version_in_format_1_opens_whole_and_goes_on() {
         let version = stored("format-1-version");
-        let day = Day::load(&version, &stored("format-1-state"), None).unwrap();
+        let day = Day::load(&version, &stored("format-1-state"), &[], None).unwrap();
         let version: Value = serde_json::from_str(&version).unwrap();
         assert_eq!(to_value(day.version()).unwrap()["routes"], version["routes"]);
 
@@ -118,13 +121,16 @@ mod tests {
         for stop in stops.filter(|stop| stop["order"].is_string()) {
             assert_eq!(stop.as_object_mut().unwrap().remove("promised").as_ref(), Some(&stop["start"]));
         }
+        for stop in routes.as_array_mut().unwrap().iter_mut().flat_map(|route| route["stops"].as_array_mut().unwrap()) {
+            stop.as_object_mut().unwrap().remove("evidence");
+        }
         assert_eq!(routes, version["routes"]);
     }
 
     #[test]
     fn a_later_format_is_refused() {
         let state = stored("format-1-state").replacen(r#""format":1"#, r#""format":999"#, 1);
-        let error = Day::load(&stored("format-1-version"), &state, None).err().unwrap();
+        let error = Day::load(&stored("format-1-version"), &state, &[], None).err().unwrap();
         assert!(error.to_string().contains("later release"), "{error}");
     }
 }

@@ -1,0 +1,127 @@
+//! Enters observations, has the histories that they bear on worked out again, and says what each has shown.
+
+mod fixes;
+mod halts;
+mod taps;
+
+pub use halts::{break_down, delay, note_state_of_repair, repair};
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Applied, Draft, Effect, Refusal};
+use crate::day::{Fix, Shared, Tap, TapResult, Track, words};
+use crate::model::{Event, Id, Instant};
+use crate::recovery::history::{self, Doubt, Taps};
+use crate::units::Millis;
+
+/// What the histories that were worked out again have brought to light.
+pub struct Findings {
+    taps: Taps,
+    doubts: BTreeMap<usize, Vec<Doubt>>,
+    /// The tracks that these vehicles had before.
+    before: BTreeMap<usize, Shared<Track>>,
+}
+
+/// Works out the histories of these vehicles afresh.
+pub fn infer(draft: &mut Draft, vehicles: &BTreeSet<usize>) -> Findings {
+    infer_with(draft, vehicles, Taps::concerning(&draft.state, vehicles.iter().copied()))
+}
+
+fn infer_with(draft: &mut Draft, vehicles: &BTreeSet<usize>, taps: Taps) -> Findings {
+    let mut findings = Findings { taps, doubts: BTreeMap::new(), before: BTreeMap::new() };
+    for &vehicle in vehicles {
+        draft.note_news_of(vehicle);
+        let inferred = history::infer(&draft.state, &draft.network, vehicle, &findings.taps);
+        let track = &mut draft.state.tracks[vehicle];
+        findings.before.insert(vehicle, track.clone());
+        findings.doubts.insert(vehicle, inferred.doubts);
+        if history::is_no_news(track, &inferred.track) {
+            track.last_seen = inferred.track.last_seen;
+        } else {
+            *track = inferred.track.into();
+        }
+    }
+    history::settle_repairs(&mut draft.state);
+    findings
+}
+
+/// An observation that is waiting for what it shows.
+enum Entered {
+    Settled(Applied),
+    Fix(usize, Fix),
+    Tap(taps::Entered),
+    Break(usize, Millis),
+}
+
+/// Takes a batch's positions, taps and breaks together, so that each history is worked out once. A refusal comes with
+/// the index of its event.
+pub(super) fn observe(draft: &mut Draft, events: &[&Event]) -> Result<Vec<Applied>, (usize, Refusal)> {
+    if events.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut vehicles = BTreeSet::new();
+    let mut entered = Vec::new();
+    for (index, event) in events.iter().enumerate() {
+        entered.push(enter(draft, event, &mut vehicles).map_err(|refusal| (index, refusal))?);
+    }
+    let tapped: Vec<&taps::Entered> =
+        entered.iter().filter_map(|own| if let Entered::Tap(tap) = own { Some(tap) } else { None }).collect();
+    vehicles.extend(taps::others_concerned(&draft.state, &tapped));
+    let taps = Taps::concerning(&draft.state, vehicles.iter().copied());
+    tapped.iter().for_each(|tap| taps::update_order(draft, &taps, tap));
+    let findings = infer_with(draft, &vehicles, taps);
+    let result = |own: Entered| match own {
+        Entered::Settled(applied) => applied,
+        Entered::Fix(vehicle, fix) => Applied::to_vehicle(vehicle, fixes::effect(draft, &findings, vehicle, &fix)),
+        Entered::Tap(tap) => taps::result(draft, &findings, &tap),
+        Entered::Break(vehicle, start) => Applied::to_vehicle(vehicle, halts::effect_of_break(draft, vehicle, start)),
+    };
+    Ok(entered.into_iter().map(result).collect())
+}
+
+/// Adds the vehicle whose observation it is to `vehicles`, if that is new.
+fn enter(draft: &mut Draft, event: &Event, vehicles: &mut BTreeSet<usize>) -> Result<Entered, Refusal> {
+    let entered = match event {
+        Event::VehiclePosition { vehicle: id, location, time, accuracy, speed_kmh, .. } => {
+            let Some(vehicle) = draft.state.vehicle_index(id) else { return Ok(Entered::Settled(not_in_the_plan(id))) };
+            let fix = Fix { time: draft.time_of(*time), location: *location, accuracy: *accuracy, speed_kmh: *speed_kmh };
+            match draft.state.tracks[vehicle].observations.add_fix(fix) {
+                true => Entered::Fix(vehicle, fix),
+                false => Entered::Settled(already_reported(draft, vehicle, "position")),
+            }
+        }
+        Event::BreakTaken { vehicle: id, start, end, .. } => halts::enter_break(draft, draft.vehicle(id)?, *start, *end),
+        Event::StopArrived { order, stop, time, vehicle, .. }
+        | Event::StopCompleted { order, stop, time, vehicle, .. }
+        | Event::StopFailed { order, stop, time, vehicle, .. } => {
+            let taken = draft.time_of(*time);
+            let result = match *event {
+                Event::StopFailed { retry_after, .. } => {
+                    TapResult::Failed { retry: retry_after.map(|retry| taps::retry_time(draft, taken, retry)) }
+                }
+                Event::StopArrived { .. } => TapResult::Arrived,
+                _ => TapResult::Completed,
+            };
+            let tap = Tap { time: taken, order: draft.order(order)?, side: *stop, result };
+            let named = vehicle.as_ref().map(|id| draft.vehicle(id)).transpose()?;
+            taps::enter(draft, tap, named, time.map(|time: Instant| time.millis))
+        }
+        _ => unreachable!("{} is applied in its turn", event.type_name()),
+    };
+    vehicles.extend(match &entered {
+        Entered::Settled(_) => None,
+        Entered::Fix(vehicle, _) | Entered::Break(vehicle, _) => Some(*vehicle),
+        Entered::Tap(tap) => Some(tap.vehicle),
+    });
+    Ok(entered)
+}
+
+fn not_in_the_plan(vehicle: &Id) -> Applied {
+    let effect = Effect::Ignored("unknown_vehicle", format!("The plan has no vehicle {vehicle}."));
+    Applied { effect, order: None, side: None, vehicle: None }
+}
+
+fn already_reported(draft: &Draft, vehicle: usize, what: &str) -> Applied {
+    let name = words::vehicle(&draft.state.facts.vehicles[vehicle]);
+    Applied::to_vehicle(vehicle, Effect::Ignored("already_reported", format!("That {what} of {name} is already reported.")))
+}

@@ -1,0 +1,172 @@
+//! What a vehicle did between two moments that are known, as a row of steps, and the times that make them fit.
+
+use super::setting::QUICKEST_PACE;
+use crate::day::Call;
+use crate::units::Millis;
+
+pub enum Act {
+    Drive,
+    Setup,
+    Call(Call),
+    Pause(Call),
+    /// It leaves the call before at the end of this step.
+    Leave,
+}
+
+/// How a step gives way where time is short.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Give {
+    /// It is a guess, and is cut before anything else.
+    First,
+    /// With all the others.
+    Evenly,
+    Never,
+}
+
+pub struct Step {
+    pub act: Act,
+    pub start: Millis,
+    pub length: Millis,
+    not_before: Millis,
+    give: Give,
+}
+
+impl Step {
+    pub fn end(&self) -> Millis {
+        self.start + self.length
+    }
+
+    fn is_drive(&self) -> bool {
+        matches!(self.act, Act::Drive)
+    }
+}
+
+/// Until it is fitted, its steps have the times of the planned pace.
+pub struct Stretch {
+    pub from: Millis,
+    pub steps: Vec<Step>,
+}
+
+impl Stretch {
+    pub fn new(from: Millis) -> Self {
+        Self { from, steps: Vec::new() }
+    }
+
+    pub fn end(&self) -> Millis {
+        self.steps.last().map_or(self.from, Step::end)
+    }
+
+    /// The time that its steps take, waits aside.
+    pub fn length(&self, is_counted: impl Fn(Give) -> bool) -> Millis {
+        self.steps.iter().filter(|step| is_counted(step.give)).map(|step| step.length).sum()
+    }
+
+    pub fn push(&mut self, act: Act, length: Millis, not_before: Millis, give: Give) {
+        self.steps.push(Step { act, start: self.end().max(not_before), length, not_before, give });
+    }
+
+    /// The first moment from `time` on at which a pause can begin. It interrupts driving and waiting, but no work.
+    pub fn free_from(&self, time: Millis) -> Millis {
+        let busy = self.steps.iter().filter(|step| !matches!(step.act, Act::Drive | Act::Setup));
+        busy.fold(time.max(self.from), |time, step| {
+            let is_under_way = step.start < time || (step.start == time && matches!(step.act, Act::Pause(_) | Act::Leave));
+            if is_under_way { time.max(step.end()) } else { time }
+        })
+    }
+
+    /// Puts a pause in at its own start, and the steps after it off.
+    pub fn pause(&mut self, pause: Call, give: Give) {
+        let start = pause.start;
+        let mut place = self.steps.partition_point(|step| step.start < start || step.end() <= start);
+        if let Some(interrupted) = place.checked_sub(1).map(|last| &mut self.steps[last]).filter(|step| step.end() > start) {
+            let rest = interrupted.end() - start;
+            match interrupted.act {
+                Act::Drive => {
+                    interrupted.length -= rest;
+                    let not_before = -Millis::FOREVER;
+                    self.steps.insert(place, Step { act: Act::Drive, start, length: rest, not_before, give: Give::Evenly });
+                }
+                // Work that was mostly still to do at the planned pace was done after the pause.
+                Act::Call(_) | Act::Setup if rest * 2 > interrupted.length => place -= 1,
+                _ => {}
+            }
+        }
+        self.insert(place, pause, give);
+    }
+
+    /// Puts a pause in after all the steps, however late those would end.
+    pub fn pause_last(&mut self, pause: Call) {
+        self.insert(self.steps.len(), pause, Give::Never);
+    }
+
+    fn insert(&mut self, place: usize, pause: Call, give: Give) {
+        let (start, length) = (pause.start, pause.length());
+        self.steps.insert(place, Step { act: Act::Pause(pause), start, length, not_before: start, give });
+        self.retime_after(place);
+    }
+
+    /// Has a step start no sooner than `time`.
+    pub fn put_off(&mut self, place: usize, time: Millis) {
+        let step = &mut self.steps[place];
+        step.not_before = step.not_before.max(time);
+        step.start = step.start.max(time);
+        self.retime_after(place);
+    }
+
+    fn retime_after(&mut self, place: usize) {
+        let mut free = self.steps[place].end();
+        for step in self.steps[place + 1..].iter_mut() {
+            step.start = if step.give == Give::Never { step.start } else { free.max(step.not_before) };
+            free = step.end();
+        }
+    }
+
+    /// Makes the steps end by `until`, and keeps those that never give way where they are.
+    pub fn fit(&mut self, until: Millis) {
+        let mut from = self.from;
+        for run in self.steps.split_inclusive_mut(|step| step.give == Give::Never) {
+            match run.split_last_mut().filter(|(last, _)| last.give == Give::Never) {
+                Some((fixed, before)) => {
+                    let end = fixed.end();
+                    fixed.start = fixed.start.max(from);
+                    fixed.length = end.beyond(fixed.start);
+                    fit(before, from.min(until), fixed.start.min(until));
+                    from = fixed.end();
+                }
+                None => fit(run, from.min(until), until),
+            }
+        }
+    }
+}
+
+/// Waits go first, then guesses. After that the driver was quicker, though on the road only up to a point.
+fn fit(steps: &mut [Step], from: Millis, until: Millis) {
+    let total = |steps: &[Step], is_counted: fn(&&Step) -> bool| steps.iter().filter(is_counted).map(|step| step.length).sum();
+    let available = until - from;
+    let mut excess = Millis::beyond(total(steps, |_| true), available);
+    for guess in steps.iter_mut().rev().filter(|step| step.give == Give::First) {
+        let cut = excess.min(guess.length);
+        guess.length -= cut;
+        excess -= cut;
+    }
+    if excess > Millis::ZERO {
+        let driving: Millis = total(steps, |step| step.is_drive());
+        let working: Millis = total(steps, |step| !step.is_drive());
+        let even = available.as_f64() / (driving + working).as_f64();
+        let driven = driving.scaled(even.max(1.0 / QUICKEST_PACE)).min(available);
+        for step in steps.iter_mut() {
+            let (part, whole) = if step.is_drive() { (driven, driving) } else { (available - driven, working) };
+            step.length = Millis((i128::from(step.length.0) * i128::from(part.0) / i128::from(whole.0.max(1))) as i64);
+        }
+    }
+    let mut free = from;
+    for step in steps.iter_mut() {
+        step.start = free.max(step.not_before);
+        free = step.end();
+    }
+    let mut next_start = until;
+    for step in steps.iter_mut().rev() {
+        step.start = step.start.min(next_start - step.length);
+        next_start = step.start;
+    }
+}
