@@ -34,9 +34,9 @@ pub use cli::run as run_command_line;
 pub use formats::Imported;
 pub use model::{
     Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallReason, Changes, Code,
-    CustomerCall, Disruptions, Error, EventReport, Evidence, Fault, Id, Impact, Instant, Keep, LastSeen, Level, Levels, Limits, Location,
-    Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk, Plan, Reason,
-    Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots, Status, Stop, StopKind,
-    Unassigned, VehicleChanges, Version, VersionKind, Violation, Window,
+    CustomerCall, Disruptions, Error, EventReport, Evidence, Fault, Id, Impact, Instant, Keep, LastSeen, Level, Levels,
+    Limits, Location, Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk,
+    Plan, Reason, Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots, Status, Stop,
+    StopKind, Unassigned, VehicleChanges, Version, VersionKind, Violation, Window,
 };
 pub use recovery::{Control, Day, Recovered, RecoveryOption};

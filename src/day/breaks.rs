@@ -4,8 +4,8 @@
 //! from its `latest` to its `earliest` + `duration`. No work begins in that time, even if the break is not due.
 //! A required break is due on every route, and covers nothing.
 
-use super::state::State;
 use super::call::Call;
+use super::state::State;
 use crate::model::{Break, Instant, Seconds};
 use crate::units::Millis;
 

@@ -5,8 +5,8 @@ use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
 
-use super::state::State;
 use super::call::Call;
+use super::state::State;
 use crate::model::{Amount, Amounts, Goods, Id, MAX_DIMENSIONS, Plan, Quantity, Side, StopKind};
 use crate::units::{LoadAmount, Millis};
 
@@ -273,7 +273,11 @@ impl Ledger {
     /// A hand-over is a call of the rescuer alone, so the broken-down vehicle's own history does not show it
     /// until it is repaired.
     fn empty_wrecks(&mut self, state: &State, vehicles: &[usize]) {
-        for call in vehicles.iter().flat_map(|&vehicle| state.tracks[vehicle].history()).filter(|call| call.kind == StopKind::Load) {
+        for call in vehicles
+            .iter()
+            .flat_map(|&vehicle| state.tracks[vehicle].history())
+            .filter(|call| call.kind == StopKind::Load)
+        {
             if let (Some(wreck), Some(transfer)) = (call.wreck, &call.transfer)
                 && state.facts.vehicles[wreck].broken_down
                 && state.tracks[wreck].repaired_at() < Some(call.start)

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::duty::Duty;
 use super::call::Call;
+use super::duty::Duty;
 use super::track::Track;
 use crate::model::{Hours, NamedHours, RestAfter, StopKind, Vehicle};
 use crate::units::Millis;

@@ -122,7 +122,8 @@ impl Track {
                 Some((place, time)) => arrival(time, ways.leg_from(&place, time, pauses, to), pauses),
                 None => arrival(before[last].departure, call.leg, pauses),
             };
-            let start = (call.arrival + call.setup_ahead()).max(free).max(if call.is_work() { call.start } else { free });
+            let start =
+                (call.arrival + call.setup_ahead()).max(free).max(if call.is_work() { call.start } else { free });
             if call.kind == StopKind::Waypoint {
                 call.stay_from(start)
             } else {

@@ -97,8 +97,9 @@ impl State {
     /// has already driven too much, or where depots are to get their vehicles back.
     pub fn next_departure(&self, vehicle: usize) -> Option<Millis> {
         let (facts, track, rules) = (&self.facts.vehicles[vehicle], &self.tracks[vehicle], &self.facts.rules);
-        let free =
-            (self.at? + rules.notice.0).max(track.back_at()?.departure).max(track.earliest_departure().unwrap_or(Millis::MIN));
+        let free = (self.at? + rules.notice.0)
+            .max(track.back_at()?.departure)
+            .max(track.earliest_departure().unwrap_or(Millis::MIN));
         let limits =
             [facts.shift.end.map(|end| end.millis), facts.max_duration.map(|most| track.calls[0].departure + most.0)];
         let made = Totals::of(&track.calls);

@@ -1,7 +1,7 @@
 //! What a route adds up to, and what it costs.
 
-use super::state::State;
 use super::call::Call;
+use super::state::State;
 use crate::model::{Costs, Vehicle};
 use crate::units::{Centimetres, Millis};
 

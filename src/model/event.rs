@@ -187,7 +187,10 @@ impl Event {
     pub fn is_observation(&self) -> bool {
         use Event::*;
         self.is_progress()
-            || matches!(self, StopFailed { .. } | VehicleDelay { .. } | VehicleBreakdown { .. } | VehicleRepaired { .. })
+            || matches!(
+                self,
+                StopFailed { .. } | VehicleDelay { .. } | VehicleBreakdown { .. } | VehicleRepaired { .. }
+            )
     }
 
     /// The order of the plan that it is about.

@@ -176,7 +176,13 @@ impl Day {
     }
 
     /// With `only` some of its orders, or else with all.
-    fn known<T>(&self, only: Option<Vec<usize>>, queued: &[&Event], limits: &Limits, check: impl FnOnce(&Known) -> T) -> T {
+    fn known<T>(
+        &self,
+        only: Option<Vec<usize>>,
+        queued: &[&Event],
+        limits: &Limits,
+        check: impl FnOnce(&Known) -> T,
+    ) -> T {
         let plan = &self.state.facts;
         let cancelled = |id: &str| {
             let mut parts = (0..plan.orders.len()).filter(|&order| &*plan.orders[order].id == id);
@@ -184,10 +190,18 @@ impl Day {
         };
         let at = self.state.at.map(|at| self.state.clock.instant(at));
         let orders = match only {
- Some(only) => only.into_iter().map(|order| &plan.orders[order]).collect(),
- None => plan.orders.iter().collect(),
-};
-        check(&Known { plan, orders, at, matrix_places: self.network.matrix_places(), queued, limits, cancelled: &cancelled })
+            Some(only) => only.into_iter().map(|order| &plan.orders[order]).collect(),
+            None => plan.orders.iter().collect(),
+        };
+        check(&Known {
+            plan,
+            orders,
+            at,
+            matrix_places: self.network.matrix_places(),
+            queued,
+            limits,
+            cancelled: &cancelled,
+        })
     }
 
     /// The routes' mean cost for a pickup or a delivery.

@@ -69,7 +69,8 @@ impl Day {
             vehicles.retain(|&other| other != vehicle);
             vehicles.push(vehicle);
         }
-        let stops = vehicles.iter().filter_map(|&vehicle| self.shown.route(vehicle)).flat_map(|shown| &shown.route.stops);
+        let stops =
+            vehicles.iter().filter_map(|&vehicle| self.shown.route(vehicle)).flat_map(|shown| &shown.route.stops);
         // What else is aboard is no news about this order.
         let own = stops
             .filter(|stop| stop.order.as_deref() == Some(id))

@@ -94,9 +94,7 @@ fn solve(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -
         (JobRequest::Restore(request), Earlier::Document(json)) => {
             day.restore(&serde_json::from_str::<Version>(&json).map_err(StoreError::from)?, request, control)
         }
-        (JobRequest::Retract(request), Earlier::History(past)) => {
-            recovery::retract(day, &past, request, None, control)
-        }
+        (JobRequest::Retract(request), Earlier::History(past)) => recovery::retract(day, &past, request, None, control),
         (JobRequest::Restore(_), _) => Err(Error::at("/version", "is no longer kept")),
         (JobRequest::Retract(_), _) => {
             Err(Error::at("/version", "cannot be taken back, since what led to it is no longer kept"))

@@ -106,7 +106,7 @@ pub async fn export_version(
 async fn day_before(app: &App, reference: &VersionRef) -> Result<Option<Arc<Day>>, ApiError> {
     let load = async { app.days.any(&app.store.version_of(reference.plan_key, reference.version - 1).await?).await };
     match load.await {
-        Ok(day) => app.queries.run(move || Some(day.whole())).await,
+        Ok(day) => Ok(Some(day)),
         Err(WorkError::Store(StoreError::NoVersion(_))) => Ok(None),
         Err(error) => Err(error.into()),
     }

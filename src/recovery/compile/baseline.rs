@@ -70,7 +70,9 @@ impl Baseline {
             }
         }
         for &order in &draft.scope.orders {
-            for (side, given) in now.facts.orders[order].visits().filter_map(|(side, visit)| Some((side, visit.promised?))) {
+            for (side, given) in
+                now.facts.orders[order].visits().filter_map(|(side, visit)| Some((side, visit.promised?)))
+            {
                 baseline.promises[order][side as usize] = Some(now.promise(order, side, given.millis));
             }
         }
@@ -123,7 +125,11 @@ pub fn look_back(day: &Day, draft: &mut Draft) -> (Ledger, Baseline) {
 
 fn elsewhere(day: &Day, scope: &Scope) -> Elsewhere {
     let mut others = day.shown.routes.clone();
-    scope.vehicles.iter().filter(|&&vehicle| vehicle < day.shown.routes.len()).for_each(|&vehicle| others[vehicle] = None);
+    scope
+        .vehicles
+        .iter()
+        .filter(|&&vehicle| vehicle < day.shown.routes.len())
+        .for_each(|&vehicle| others[vehicle] = None);
     let within: std::collections::HashSet<usize> = scope.orders.iter().copied().collect();
     let unassigned = day.shown.unassigned.iter().filter(|(order, _)| !within.contains(order));
     let unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(&day.state, order));
@@ -142,7 +148,8 @@ fn spend_locks(day: &Day, draft: &mut Draft, ledger: &Ledger) {
         let facts = &state.facts.orders[order];
         let is_collected = side == Side::Pickup && ledger.is_served(order, side);
         let is_about_pickup = |lock: &&Lock| {
-            (lock.keep == Keep::Next || lock.after.is_some()) && day.state.facts.orders[order].lock.as_ref() == Some(lock)
+            (lock.keep == Keep::Next || lock.after.is_some())
+                && day.state.facts.orders[order].lock.as_ref() == Some(lock)
         };
         if let Some(lock) = facts.lock.as_ref().filter(|lock| is_collected && is_about_pickup(lock)).cloned() {
             let keep = if lock.keep == Keep::Next { Keep::Vehicle } else { lock.keep };
@@ -153,7 +160,8 @@ fn spend_locks(day: &Day, draft: &mut Draft, ledger: &Ledger) {
     let is_undone = |order: &usize| !ledger.is_served(*order, Side::Pickup) && draft.scope.orders.contains(order);
     for (order, lock) in state.spent_locks.extract_if(.., |order, _| is_undone(order)).collect::<Vec<_>>() {
         // A vehicle has only one next stop.
-        let is_taken = lock.keep == Keep::Next && state.facts.orders.iter().any(|other| other.lock.as_ref() == Some(&lock));
+        let is_taken =
+            lock.keep == Keep::Next && state.facts.orders.iter().any(|other| other.lock.as_ref() == Some(&lock));
         if !is_taken {
             state.facts.orders[order].lock = Some(lock);
         }

@@ -74,7 +74,8 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         head_start: Millis::ZERO,
         back_since: None,
     };
-    let head_start = |free_at: Millis| track.awaited_since.map_or(Millis::ZERO, |due| free_at.min(at + Millis::TICK).beyond(due));
+    let head_start =
+        |free_at: Millis| track.awaited_since.map_or(Millis::ZERO, |due| free_at.min(at + Millis::TICK).beyond(due));
     if last.departure >= at && track.sighting().is_none() {
         origin.head_start = head_start(origin.free_at);
         return Standing::Out(Box::new(origin));
@@ -90,7 +91,8 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         let time = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &to).time;
         time.beyond(heading.leg.time).max(heading.leg.time.beyond(time)) <= SPLIT_ROUNDING
     };
-    let here = (is_driving && may_turn && keeps_pace()).then(|| track.position_at(&draft.network, profile, at)).flatten();
+    let here =
+        (is_driving && may_turn && keeps_pace()).then(|| track.position_at(&draft.network, profile, at)).flatten();
     let here = here.filter(|here| draft.network.knows(profile, here));
     if let Some(here) = here.filter(|here| meets_the_same_traffic(draft, vehicle, here)) {
         let onward = draft.network.leg_between(profile, &here, &to, at);
@@ -105,7 +107,12 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
         let on_time = arrival_if_nonstop - onward.time;
         origin.free_at += (on_time - at).clamp(-rounding, rounding);
         let leg = Ways::afresh(&draft.network, profile).leg_with(last, pauses_on_the_way(track), &here);
-        origin.approach = Some(Approach { leg, arrival: at, straight_on: Some((to, heading.leg)), was_seen: track.sighting().is_some() });
+        origin.approach = Some(Approach {
+            leg,
+            arrival: at,
+            straight_on: Some((to, heading.leg)),
+            was_seen: track.sighting().is_some(),
+        });
         (origin.location, origin.committed) = (here, false);
         return Standing::Out(Box::new(origin));
     }
@@ -113,7 +120,8 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     origin.free_at = origin.head.iter().map(|call| call.departure).fold(arrival.max(at), Millis::max);
     (origin.location, origin.approach) = (to, Some(Approach { leg, arrival, straight_on: None, was_seen: false }));
     // A driver who owes a report may be serving the stop right now.
-    let may_be_serving = track.awaited_since.is_some() || matches!(track.whereabouts, Whereabouts::Waiting { .. } if heading.start <= at);
+    let may_be_serving = track.awaited_since.is_some()
+        || matches!(track.whereabouts, Whereabouts::Waiting { .. } if heading.start <= at);
     origin.committed = may_commit && (is_driving || may_be_serving || goes_before_a_lock(state, track));
     origin.head_start = if has_changed { Millis::ZERO } else { head_start(at) };
     Standing::Out(Box::new(origin))
@@ -178,8 +186,10 @@ fn goes_before_a_lock(state: &State, track: &Track) -> bool {
 fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head: &mut Vec<Call>) -> (Leg, Millis) {
     let (last, heading) = track.last_place().zip(track.heading()).expect("it is on a leg");
     let profile = draft.state.profile(vehicle);
-    let ways =
-        draft.network.traffic(profile, last.departure).map(|_| Ways::new(&track.calls, &draft.network, profile, draft.now()));
+    let ways = draft
+        .network
+        .traffic(profile, last.departure)
+        .map(|_| Ways::new(&track.calls, &draft.network, profile, draft.now()));
     let first_pause = track.done - track.history().iter().rev().take_while(|call| call.is_pause()).count();
     // In traffic, a pause changes what the rest of the leg meets.
     let leg_with = |head: &[Call]| match ways.as_ref().zip(heading.location) {

@@ -58,9 +58,8 @@ impl CompiledDay<'_> {
                 .filter(|&time| state.at.is_some() && (time > vehicle.loading.planned_goods_by || !vehicle.had_route)),
         );
         let is_concerned = |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
-        let is_left_alone = route.nodes == vehicle.old_route
-            && !self.draft.is_released(index)
-            && !old.calls.iter().any(is_concerned);
+        let is_left_alone =
+            route.nodes == vehicle.old_route && !self.draft.is_released(index) && !old.calls.iter().any(is_concerned);
         track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
         let free_to_choose = track.given_departure.map(|departure| {
             let free_to_choose = vehicle.clone();
@@ -251,7 +250,9 @@ fn keep_whereabouts(old: &Track, new: &mut Track) {
     let holds = match old.whereabouts {
         Whereabouts::Serving => true,
         Whereabouts::OnTheWay(_) => is_same_place,
-        Whereabouts::Scheduled | Whereabouts::Waiting { .. } => is_same_place && headings.is_some_and(|(old, new)| old.visit() == new.visit()),
+        Whereabouts::Scheduled | Whereabouts::Waiting { .. } => {
+            is_same_place && headings.is_some_and(|(old, new)| old.visit() == new.visit())
+        }
     };
     if holds {
         new.whereabouts = old.whereabouts;

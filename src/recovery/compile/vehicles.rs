@@ -89,8 +89,12 @@ impl CompiledDay<'_> {
         let (state, track) = (self.state(), &self.state().tracks[index]);
         let notice = if self.baseline.routes[index].had_route { Millis::ZERO } else { state.facts.rules.notice.0 };
         let shift = state.facts.vehicles[index].shift;
-        let free =
-            state.at.map(|at| at + notice).into_iter().chain(track.earliest_departure()).fold(shift.start.millis, Millis::max);
+        let free = state
+            .at
+            .map(|at| at + notice)
+            .into_iter()
+            .chain(track.earliest_departure())
+            .fold(shift.start.millis, Millis::max);
         state.clear_of_breaks(index, free)
     }
 

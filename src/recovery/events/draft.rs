@@ -88,11 +88,14 @@ impl Draft {
 
     /// Likewise, with only the routes moved on that the time has changed.
     pub fn in_part_at(day: &Day, at: Option<Instant>) -> Self {
-        let mut draft = Self { touched_vehicles: Some(BTreeSet::new()), stated_at: at.map(|at| at.millis), ..Self::of(day) };
+        let mut draft =
+            Self { touched_vehicles: Some(BTreeSet::new()), stated_at: at.map(|at| at.millis), ..Self::of(day) };
         let state = &mut draft.state;
         if let Some((at, current)) = at.zip(state.at).filter(|(at, current)| at.millis < *current) {
             let current = state.clock.instant(current);
-            draft.warnings.push(format!("`at` ({at}) is before the current version's, and the plan stays at {current}."));
+            draft
+                .warnings
+                .push(format!("`at` ({at}) is before the current version's, and the plan stays at {current}."));
         }
         state.at = state.at.max(at.map(|at| at.millis));
         for (vehicle, track) in day.state.tracks.iter().enumerate() {
@@ -159,7 +162,10 @@ impl Draft {
     }
 
     pub(super) fn order(&self, id: &Id) -> Result<usize, Refusal> {
-        self.orders.get(id).copied().ok_or_else(|| Refusal { field: "order", detail: format!("there is no order {id}") })
+        self.orders
+            .get(id)
+            .copied()
+            .ok_or_else(|| Refusal { field: "order", detail: format!("there is no order {id}") })
     }
 
     pub(super) fn vehicle(&self, id: &Id) -> Result<usize, Refusal> {
@@ -188,7 +194,8 @@ impl Draft {
             let track = &self.state.tracks[vehicle];
             index < track.done && self.as_of.is_none_or(|time| track.calls[index].start <= time)
         };
-        (side == Side::Pickup && self.state.collected_before.contains(&order)) || self.find(order, side).is_some_and(has_begun)
+        (side == Side::Pickup && self.state.collected_before.contains(&order))
+            || self.find(order, side).is_some_and(has_begun)
     }
 
     /// The vehicle that is serving a stop, and the index of that call.
@@ -196,7 +203,9 @@ impl Draft {
         self.find(order, side).filter(|&(vehicle, index)| {
             let track = &self.state.tracks[vehicle];
             let is_last = index < track.done && track.history()[index + 1..].iter().all(Call::is_pause);
-            is_last && Some(track.calls[index].departure) > self.state.at && !self.state.facts.vehicles[vehicle].broken_down
+            is_last
+                && Some(track.calls[index].departure) > self.state.at
+                && !self.state.facts.vehicles[vehicle].broken_down
         })
     }
 

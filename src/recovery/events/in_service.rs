@@ -43,10 +43,12 @@ fn can_go_on(draft: &Draft, vehicle: usize, index: usize) -> bool {
         let mut hold = OnBoard::default();
         calls[..index].iter().for_each(|call| _ = hold.make(call, &state.facts));
         let lacks_its_own = hold.make(&calls[index], &state.facts).is_some();
-        let has_endless_stock = state.facts.vehicles[vehicle].capacity.is_none() || state.facts.rules.goods != Goods::Interchangeable;
-        let overflows = state.facts.vehicles[vehicle].capacity.as_ref().is_some_and(|capacity| {
-            side == Side::Pickup && !hold.total().beyond(Load::of_amounts(capacity)).is_zero()
-        });
+        let has_endless_stock =
+            state.facts.vehicles[vehicle].capacity.is_none() || state.facts.rules.goods != Goods::Interchangeable;
+        let overflows = state.facts.vehicles[vehicle]
+            .capacity
+            .as_ref()
+            .is_some_and(|capacity| side == Side::Pickup && !hold.total().beyond(Load::of_amounts(capacity)).is_zero());
         lacks_its_own || overflows || (!has_endless_stock && !Load::default().beyond(hold.stock).is_zero())
     };
     is_open

@@ -274,7 +274,8 @@ fn locations(draft: &Draft, event: &Event, batch: &[Event]) -> Vec<Location> {
                 Event::VehiclePosition { vehicle, location, .. } if vehicle == id => Some(*location),
                 _ => None,
             });
-            let last_seen = draft.state.vehicle_index(id).and_then(|vehicle| draft.state.tracks[vehicle].last_seen?.location);
+            let last_seen =
+                draft.state.vehicle_index(id).and_then(|vehicle| draft.state.tracks[vehicle].last_seen?.location);
             location.iter().copied().chain(in_batch.or(last_seen)).collect()
         }
         Event::NewOrder { order, .. } => order.visits().map(|(_, visit)| visit.location).collect(),

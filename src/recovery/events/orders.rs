@@ -93,7 +93,8 @@ pub fn change(draft: &mut Draft, order: usize, side: Option<Side>, change: Chang
         return ignored;
     }
     let server = side.and_then(|side| Some((side, draft.in_service(order, side)?.0)));
-    let old_service = server.map(|(side, vehicle)| draft.state.visit(order, side).service_by(&draft.state.facts.vehicles[vehicle]));
+    let old_service =
+        server.map(|(side, vehicle)| draft.state.visit(order, side).service_by(&draft.state.facts.vehicles[vehicle]));
     let facts = &mut draft.state.facts.orders[order];
     if let Some((visit, service)) = side.and_then(|side| facts.visit_mut(side)).zip(change.service) {
         visit.service = service;
@@ -149,7 +150,9 @@ pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Ap
     }
     let [old, new] = [&old, quantity].map(|quantity| words::load(Load::of(quantity), dimensions));
     let effect = match break_off_if_need_be(draft, order) {
-        true => Effect::Disruptive("broken_off", format!("{id} goes from {old} to {new}, and its service is broken off.")),
+        true => {
+            Effect::Disruptive("broken_off", format!("{id} goes from {old} to {new}, and its service is broken off."))
+        }
         false => Effect::Goods(format!("{id} goes from {old} to {new}.")),
     };
     Applied::to_order(order, effect)

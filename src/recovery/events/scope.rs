@@ -41,7 +41,8 @@ impl Scope {
             }
             // What a wreck still holds depends on all who have fetched from it.
             let is_linked = |call: &Call| {
-                call.wreck.is_some_and(|wreck| vehicles.contains(&wreck)) || handled_at(call).any(|order| is_within[order])
+                call.wreck.is_some_and(|wreck| vehicles.contains(&wreck))
+                    || handled_at(call).any(|order| is_within[order])
             };
             let others = (0..state.tracks.len()).filter(|other| !vehicles.contains(other));
             linked.extend(others.filter(|&other| state.tracks[other].calls.iter().any(is_linked)));

@@ -42,7 +42,13 @@ impl<'a> AssumedBreaks<'a> {
     }
 
     /// `left` says when the vehicle leaves an entry, if that is its last or is in the stretch.
-    pub fn place(&mut self, stretch: &mut Stretch, departure: Millis, ending: Ending, left: impl Fn(&Stretch, usize) -> Option<Millis>) {
+    pub fn place(
+        &mut self,
+        stretch: &mut Stretch,
+        departure: Millis,
+        ending: Ending,
+        left: impl Fn(&Stretch, usize) -> Option<Millis>,
+    ) {
         if matches!(ending, Ending::Stay { until, .. } if until - stretch.from < SHORTEST_GAP) {
             return;
         }
@@ -128,7 +134,8 @@ impl Wish {
         let spare = free - busy - stretch.length(|give| give == Give::First);
         let enough = self.length.scaled(ENOUGH_OF_A_BREAK);
         let latest = until - work.scaled(1.0 / QUICKEST_PACE) - self.length;
-        let is_under_way = planned.is_some() && until - due >= SHORTEST_GAP && spare >= (until - due).scaled(ENOUGH_OF_A_BREAK);
+        let is_under_way =
+            planned.is_some() && until - due >= SHORTEST_GAP && spare >= (until - due).scaled(ENOUGH_OF_A_BREAK);
         if may_be_resting && due > latest && is_under_way {
             return Some(due);
         }

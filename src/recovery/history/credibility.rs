@@ -119,7 +119,8 @@ fn other_references(setting: &Setting) -> Vec<Reference> {
         _ => None,
     });
     let known = [outset].into_iter().chain(taps).chain(repairs);
-    let mut references: Vec<_> = known.map(|(time, location)| Reference { time, location, slack: SLOPPINESS }).collect();
+    let mut references: Vec<_> =
+        known.map(|(time, location)| Reference { time, location, slack: SLOPPINESS }).collect();
     references.sort_by_key(|reference| reference.time);
     references
 }

@@ -101,7 +101,8 @@ impl<'a> Remaining<'a> {
             self.add_while_they_fit(gap, list.iter().copied(), &mut longest);
             for count in (start.len()..=longest.len()).filter(|_| longest.len() > start.len()) {
                 let made = &longest[..count];
-                let unlikeliness = self.unlikeliness(gap, made, list.iter().copied().find(|entry| !made.contains(entry)));
+                let unlikeliness =
+                    self.unlikeliness(gap, made, list.iter().copied().find(|entry| !made.contains(entry)));
                 if best.as_ref().is_none_or(|(least, _)| unlikeliness <= *least) {
                     best = Some((unlikeliness, made.to_vec()));
                 }
@@ -160,11 +161,13 @@ impl<'a> Remaining<'a> {
         let expected = self.walk(gap, made, wait) + gap.paused;
         let last = made.last().map_or(gap.from, |&entry| self.call(entry).place());
         let drive = |from: &Location, to: &Location| self.setting.drive(from, to, gap.until);
-        let detour = next.map(|entry| self.call(entry)).filter(|call| !call.is_open_end()).map_or(Millis::ZERO, |next| {
-            (drive(&last, &gap.to) + drive(&gap.to, &next.place())).beyond(drive(&last, &next.place()))
-        });
+        let detour =
+            next.map(|entry| self.call(entry)).filter(|call| !call.is_open_end()).map_or(Millis::ZERO, |next| {
+                (drive(&last, &gap.to) + drive(&gap.to, &next.place())).beyond(drive(&last, &next.place()))
+            });
         // Legs are rounded, so only whole seconds tell two stories apart.
-        let time = gap.until.beyond(expected + gap.excused) + expected.beyond(gap.until) * AHEAD + detour * OFF_THE_ROUTE;
+        let time =
+            gap.until.beyond(expected + gap.excused) + expected.beyond(gap.until) * AHEAD + detour * OFF_THE_ROUTE;
         Millis::from_seconds(time.seconds().round())
     }
 }

@@ -66,8 +66,9 @@ fn is_same_call(one: &Call, other: &Call) -> bool {
 /// A stop that is given again is a new attempt, which the taps so far are not about.
 fn after_last_tap(state: &State, call: &Call) -> Option<Millis> {
     let order = state.first_part(call.order?);
-    let latest = state.tracks.iter().flat_map(|track| {
-        track.observations.taps.iter().rev().take_while(|tap| Some(tap.time) >= state.at)
-    });
+    let latest = state
+        .tracks
+        .iter()
+        .flat_map(|track| track.observations.taps.iter().rev().take_while(|tap| Some(tap.time) >= state.at));
     latest.filter(|tap| tap.order == order).map(|tap| tap.time + Millis::TICK).max()
 }

@@ -62,8 +62,9 @@ pub fn is_no_news(old: &Track, new: &Track) -> bool {
     let is_on_course = |track: &Track| matches!(track.whereabouts, Whereabouts::OnTheWay(seen) if !seen.is_off_course);
     let is_on_the_way = old.whereabouts.is_scheduled() || is_on_course(old);
     let is_same_call = |(old, new): (&Call, &Call)| {
- (old.kind, old.order, old.start, old.departure, old.evidence()) == (new.kind, new.order, new.start, new.departure, new.evidence())
-};
+        (old.kind, old.order, old.start, old.departure, old.evidence())
+            == (new.kind, new.order, new.start, new.departure, new.evidence())
+    };
     is_on_course(new)
         && is_on_the_way
         && drift.is_some_and(|drift| drift < UNNOTICED_DRIFT)

@@ -43,12 +43,14 @@ pub fn find(setting: &Setting, stays: &mut Vec<Stay>) -> Pauses {
     while index < stays.len() {
         let (standstill, next) = standstill(setting, stays, index);
         let is_going_on = next == stays.len();
-        let is_free = |time: &Range<Millis>| breaks.iter().all(|own| own.departure <= time.start || time.end <= own.start);
+        let is_free =
+            |time: &Range<Millis>| breaks.iter().all(|own| own.departure <= time.start || time.end <= own.start);
         let taken = standstill.filter(is_free).and_then(|time| break_in(setting, time, is_going_on, &mut owed));
         if let Some(taken) = taken {
             let stay = &mut stays[index];
             if stay.seen_call().is_some() && taken.start >= service_start(setting, stay) {
-                let rest_of_stay = Stay { until: stay.until, ..Stay::passing(stay.location, taken.start.min(stay.until)) };
+                let rest_of_stay =
+                    Stay { until: stay.until, ..Stay::passing(stay.location, taken.start.min(stay.until)) };
                 stay.until = rest_of_stay.from;
                 stays.insert(index + 1, rest_of_stay);
                 index += 1;
@@ -66,7 +68,8 @@ fn reported_breaks(setting: &Setting, owed: &mut Vec<(usize, Break)>) -> Vec<Cal
     for halt in setting.observations().halts.iter() {
         let HaltCause::Break { end } = halt.cause else { continue };
         // A break is often reported as it begins, and again with its end.
-        let is_same = |(start, known): &&mut (Millis, Option<Millis>)| halt.time < known.unwrap_or(*start + BREAK_HAS_BEGUN);
+        let is_same =
+            |(start, known): &&mut (Millis, Option<Millis>)| halt.time < known.unwrap_or(*start + BREAK_HAS_BEGUN);
         match stated.last_mut().filter(is_same) {
             Some((_, known)) => *known = end.max(*known),
             None => stated.push((halt.time, end)),
@@ -101,11 +104,13 @@ fn standstill(setting: &Setting, stays: &[Stay], index: usize) -> (Option<Range<
         Purpose::Unknown { .. } => return standstill_on_the_way(setting, stays, index),
         Purpose::Call(seen) if seen.call.visit().is_some() && seen.arrival != Arrival::Unknown => {
             let begins = service_start(setting, stay);
-            let waited = stay.from..begins.min(stay.until.beyond(if is_last { Millis::ZERO } else { seen.call.length() }));
+            let waited =
+                stay.from..begins.min(stay.until.beyond(if is_last { Millis::ZERO } else { seen.call.length() }));
             // While it is still there, a long service is likelier than a break for a good while.
             let patience = if is_last { seen.call.length() / 2 } else { Millis::ZERO };
             let lingered = begins + seen.call.length()..stay.until;
-            let has_lingered = !seen.call.reported && lingered.end - lingered.start > patience.max(waited.end - waited.start);
+            let has_lingered =
+                !seen.call.reported && lingered.end - lingered.start > patience.max(waited.end - waited.start);
             let is_served_early = is_last && begins <= stay.until;
             if has_lingered { Some(lingered) } else { Some(waited).filter(|_| !is_served_early || seen.call.reported) }
         }
@@ -124,7 +129,8 @@ fn standstill_on_the_way(setting: &Setting, stays: &[Stay], first: usize) -> (Op
             && other.from - stays[index - 1].until <= LONGEST_BLIND_SPELL
     };
     let last = first + (first + 1..stays.len()).take_while(goes_on).count();
-    let is_in_yard = first == 0 && setting.itinerary.first().is_none_or(|start| setting.is_near(&stay.location, &start.place()));
+    let is_in_yard =
+        first == 0 && setting.itinerary.first().is_none_or(|start| setting.is_near(&stay.location, &start.place()));
     if stay.is_driving() || is_in_yard || stays[last].until == stay.from {
         return (None, if is_in_yard { last + 1 } else { first + 1 });
     }
@@ -152,7 +158,8 @@ fn break_in(setting: &Setting, time: Range<Millis>, is_going_on: bool, owed: &mu
         if is_going_on { most.min(BREAK_HAS_BEGUN) } else { most }
     };
     let in_turn = if owed.first().is_some_and(|(_, rest)| rest.required) { 1 } else { owed.len() };
-    let long_enough = owed[..in_turn].iter().enumerate().filter(|(_, (_, rest))| time.end - start_of(rest) >= needed(rest));
+    let long_enough =
+        owed[..in_turn].iter().enumerate().filter(|(_, (_, rest))| time.end - start_of(rest) >= needed(rest));
     if let Some((place, _)) = long_enough.min_by_key(|(_, (_, rest))| time.start.beyond(rest.last_chance().millis)) {
         let (rank, rest) = owed.remove(place);
         let end = start_of(&rest) + rest.duration.0;
@@ -171,7 +178,12 @@ fn delays(setting: &Setting, stays: &[Stay]) -> VecDeque<Delay> {
     for halt in setting.observations().halts.iter() {
         let HaltCause::Delay { length, holds_until } = halt.cause else { continue };
         if length > Millis::ZERO {
-            delays.push_back(Delay { time: halt.time, length, holds_until, over_by: seen_to_go_on(setting, stays, halt.time) });
+            delays.push_back(Delay {
+                time: halt.time,
+                length,
+                holds_until,
+                over_by: seen_to_go_on(setting, stays, halt.time),
+            });
             continue;
         }
         for delay in &mut delays {

@@ -39,7 +39,8 @@ impl<'a> Setting<'a> {
         };
         // Taps of one instant, as when none has a `time`, are taken in the planned order.
         let entry = |attempt: &Attempt| itinerary.iter().position(|call| call.visit() == Some(attempt.stop()));
-        attempts.sort_by_cached_key(|attempt| (attempt.time, entry(attempt), attempt.stop().1 as u8, attempt.tap.result));
+        attempts
+            .sort_by_cached_key(|attempt| (attempt.time, entry(attempt), attempt.stop().1 as u8, attempt.tap.result));
         Self {
             state,
             network,
@@ -132,7 +133,8 @@ impl<'a> Setting<'a> {
 
     /// Whether a stop is no longer this vehicle's to serve: another has, or it has failed since it was given.
     pub fn is_withdrawn(&self, call: &Call) -> bool {
-        call.visit().is_some_and(|(order, side)| self.taps.withdraws(self.state, self.vehicle, order, side, call.given_at))
+        call.visit()
+            .is_some_and(|(order, side)| self.taps.withdraws(self.state, self.vehicle, order, side, call.given_at))
     }
 }
 

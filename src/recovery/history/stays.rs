@@ -31,13 +31,19 @@ pub struct Stay {
 #[derive(Clone)]
 pub enum Purpose {
     /// Only fixes have it there, and they may say that it `is_driving`.
-    Unknown { is_driving: bool },
+    Unknown {
+        is_driving: bool,
+    },
     /// Its driver has reported getting to a stop.
     Arrival(Attempt),
     Call(Box<SeenCall>),
-    Breakdown { is_located: bool },
+    Breakdown {
+        is_located: bool,
+    },
     /// At the stay's location if it was `towed`, and otherwise where it stood.
-    Repair { towed: bool },
+    Repair {
+        towed: bool,
+    },
 }
 
 /// A call that was made at a stay.
@@ -199,7 +205,12 @@ fn breakdowns_and_repairs(setting: &Setting, screened: &Screened, outset: Millis
     stays
 }
 
-fn place_of_breakdown(setting: &Setting, screened: &Screened, halt: &Halt, stated: Option<Location>) -> Option<Location> {
+fn place_of_breakdown(
+    setting: &Setting,
+    screened: &Screened,
+    halt: &Halt,
+    stated: Option<Location>,
+) -> Option<Location> {
     let around = halt.time - FIX_OF_A_BREAKDOWN..=halt.time + FIX_OF_A_BREAKDOWN * 3;
     let fixes = screened.fixes.iter().filter(|fix| around.contains(&fix.time));
     let fixes = fixes.filter(|fix| fix.time <= halt.time || setting.observations().breakdown_at(fix.time).is_some());
@@ -215,11 +226,13 @@ fn drop_errands_before_departure(setting: &Setting, stays: &mut Vec<Stay>) {
     let is_in_yard = |stay: &Stay| setting.is_near(&stay.location, &start.place());
     let is_at_a_stop = |stay: &Stay| {
         let mut stops = setting.itinerary.iter().filter(|call| call.visit().is_some());
-        stay.from >= setting.facts().shift.start.millis && stops.any(|call| setting.is_near(&stay.location, &call.place()))
+        stay.from >= setting.facts().shift.start.millis
+            && stops.any(|call| setting.is_near(&stay.location, &call.place()))
     };
     let mut last_in_yard = 0;
     for (index, stay) in stays.iter().enumerate() {
-        let was_unseen = index > 0 && stay.from > start.departure && stay.from - stays[index - 1].until > LONGEST_GLITCH;
+        let was_unseen =
+            index > 0 && stay.from > start.departure && stay.from - stays[index - 1].until > LONGEST_GLITCH;
         if !stay.is_unexplained() || was_unseen || (!is_in_yard(stay) && is_at_a_stop(stay)) {
             break;
         }

@@ -69,7 +69,8 @@ impl Stretch {
     pub fn free_from(&self, time: Millis) -> Millis {
         let busy = self.steps.iter().filter(|step| !matches!(step.act, Act::Drive | Act::Setup));
         busy.fold(time.max(self.from), |time, step| {
-            let is_under_way = step.start < time || (step.start == time && matches!(step.act, Act::Pause(_) | Act::Leave));
+            let is_under_way =
+                step.start < time || (step.start == time && matches!(step.act, Act::Pause(_) | Act::Leave));
             if is_under_way { time.max(step.end()) } else { time }
         })
     }
@@ -78,13 +79,16 @@ impl Stretch {
     pub fn pause(&mut self, pause: Call, give: Give) {
         let start = pause.start;
         let mut place = self.steps.partition_point(|step| step.start < start || step.end() <= start);
-        if let Some(interrupted) = place.checked_sub(1).map(|last| &mut self.steps[last]).filter(|step| step.end() > start) {
+        if let Some(interrupted) =
+            place.checked_sub(1).map(|last| &mut self.steps[last]).filter(|step| step.end() > start)
+        {
             let rest = interrupted.end() - start;
             match interrupted.act {
                 Act::Drive => {
                     interrupted.length -= rest;
                     let not_before = -Millis::FOREVER;
-                    self.steps.insert(place, Step { act: Act::Drive, start, length: rest, not_before, give: Give::Evenly });
+                    self.steps
+                        .insert(place, Step { act: Act::Drive, start, length: rest, not_before, give: Give::Evenly });
                 }
                 // Work that was mostly still to do at the planned pace was done after the pause.
                 Act::Call(_) | Act::Setup if rest * 2 > interrupted.length => place -= 1,
@@ -141,7 +145,8 @@ impl Stretch {
 
 /// Waits go first, then guesses. After that the driver was quicker, though on the road only up to a point.
 fn fit(steps: &mut [Step], from: Millis, until: Millis) {
-    let total = |steps: &[Step], is_counted: fn(&&Step) -> bool| steps.iter().filter(is_counted).map(|step| step.length).sum();
+    let total =
+        |steps: &[Step], is_counted: fn(&&Step) -> bool| steps.iter().filter(is_counted).map(|step| step.length).sum();
     let available = until - from;
     let mut excess = Millis::beyond(total(steps, |_| true), available);
     for guess in steps.iter_mut().rev().filter(|step| step.give == Give::First) {

@@ -130,7 +130,8 @@ fn attempt(state: &State, earlier: &[Attempt], vehicle: usize, tap: Tap) -> Opti
     let own = given.iter().enumerate().filter(|(_, call)| call.order.is_some_and(|order| parts.contains(&order)));
 
     if matches!(tap.result, TapResult::Failed { .. }) {
-        let is_free = |entry: usize| earlier.iter().all(|other| (other.vehicle, other.marker) != (vehicle, Some(entry)));
+        let is_free =
+            |entry: usize| earlier.iter().all(|other| (other.vehicle, other.marker) != (vehicle, Some(entry)));
         for (entry, marker) in own.clone().filter(|&(entry, call)| call.kind == StopKind::Waypoint && is_free(entry)) {
             let is_there = |&(part, side): &(usize, Side)| Some(state.visit(part, side).location) == marker.location;
             let stops = marker.order.into_iter().flat_map(stops_of).filter(is_meant).filter(is_open);
@@ -143,7 +144,8 @@ fn attempt(state: &State, earlier: &[Attempt], vehicle: usize, tap: Tap) -> Opti
         let is_since = |other: &&Attempt| other.is_failure() && Some(other.time) >= call.given_at;
         earlier.iter().filter(is_since).any(|other| Some(other.order) == call.order)
     };
-    let mut own: Vec<_> = own.filter_map(|(_, call)| Some((call.visit().filter(is_meant)?, has_failed(call)))).collect();
+    let mut own: Vec<_> =
+        own.filter_map(|(_, call)| Some((call.visit().filter(is_meant)?, has_failed(call)))).collect();
     own.sort_by_key(|&(_, has_failed)| has_failed);
     let mut stops: Vec<(usize, Side)> = own.into_iter().map(|(stop, _)| stop).collect();
     if stops.is_empty() || parts.len() == 1 {
@@ -159,7 +161,9 @@ fn is_repeat(earlier: &[Attempt], new: &Attempt) -> bool {
     let mut of_the_part = earlier.iter().filter(|other| other.order == new.order);
     match new.tap.result {
         TapResult::Arrived => is_delivered,
-        TapResult::Failed { .. } => is_delivered || of_the_part.any(|other| other.is_failure() && other.time == new.time),
+        TapResult::Failed { .. } => {
+            is_delivered || of_the_part.any(|other| other.is_failure() && other.time == new.time)
+        }
         // Without a side, a second vehicle's word on the pickup would otherwise be taken for the delivery.
         TapResult::Completed => {
             new.tap.side.is_none() && of_the_part.any(|other| other.is_completion() && other.time == new.time)

@@ -121,7 +121,8 @@ impl<'a> Finder<'a> {
     fn is_in_turn(&self, candidate: usize) -> bool {
         let open = |range: Range<usize>| self.candidates[range].iter().filter(|other| other.is_open);
         let needed = |other: &Candidate| (other.call.leg.time + other.call.length()).max(Millis::MINUTE);
-        let could_precede = || open(self.next..candidate).map(needed).sum::<Millis>() <= self.unseen.scaled(QUICKEST_PACE);
+        let could_precede =
+            || open(self.next..candidate).map(needed).sum::<Millis>() <= self.unseen.scaled(QUICKEST_PACE);
         self.candidates[candidate].entry.is_some()
             && (open(0..candidate).next().is_none() || (candidate >= self.next && could_precede()))
     }
@@ -168,7 +169,9 @@ impl<'a> Finder<'a> {
         let belongs = |&index: &usize| {
             let stay = &self.stays[index];
             let is_own = || match &stay.purpose {
-                Purpose::Unknown { .. } if stay.is_standing() => self.likeliest(index).is_none_or(|own| own == candidate),
+                Purpose::Unknown { .. } if stay.is_standing() => {
+                    self.likeliest(index).is_none_or(|own| own == candidate)
+                }
                 Purpose::Unknown { .. } => true,
                 Purpose::Arrival(attempt) => call.visit() == Some(attempt.stop()),
                 Purpose::Call(_) | Purpose::Breakdown { .. } | Purpose::Repair { .. } => false,
@@ -208,17 +211,19 @@ impl<'a> Finder<'a> {
         let unseen = if self.stays[nearest].is_driving() { spare[0].max(spare[1]) } else { spare[0] + spare[1] };
         let stood = seen.max(longest_stand) + unseen;
 
-        let is_borne_out = if call.kind == StopKind::End || (call.kind == StopKind::Load && call.length() == Millis::ZERO) {
-            metres_off(nearest) <= DRIFT_METRES
-        } else if is_still_there {
-            let (from, left) = self.seen_before(core.start);
-            let could_be_there = left + self.setting.drive(&from, &call.place(), left) <= self.stays[core.end - 1].until;
-            let is_at_door = metres_off(nearest) <= SAME_DOOR_METRES;
-            let has_stopped = is_in_turn && (could_be_there || is_at_door || longest_stand > Millis::ZERO);
-            metres_off(nearest) <= DRIFT_METRES && (has_stopped || stood >= fair_time(call, false).min(SPARSE))
-        } else {
-            stood >= fair_time(call, is_in_turn && metres_off(nearest) <= DRIFT_METRES)
-        };
+        let is_borne_out =
+            if call.kind == StopKind::End || (call.kind == StopKind::Load && call.length() == Millis::ZERO) {
+                metres_off(nearest) <= DRIFT_METRES
+            } else if is_still_there {
+                let (from, left) = self.seen_before(core.start);
+                let could_be_there =
+                    left + self.setting.drive(&from, &call.place(), left) <= self.stays[core.end - 1].until;
+                let is_at_door = metres_off(nearest) <= SAME_DOOR_METRES;
+                let has_stopped = is_in_turn && (could_be_there || is_at_door || longest_stand > Millis::ZERO);
+                metres_off(nearest) <= DRIFT_METRES && (has_stopped || stood >= fair_time(call, false).min(SPARSE))
+            } else {
+                stood >= fair_time(call, is_in_turn && metres_off(nearest) <= DRIFT_METRES)
+            };
         (is_borne_out && !self.comes_nearer(candidate, metres_off(nearest), run.end)).then_some(())?;
         self.found.extend_from_slice(&self.stays[run.start..core.start]);
         let end = if is_still_there { self.stays.len() } else { core.end };
@@ -231,9 +236,11 @@ impl<'a> Finder<'a> {
     fn without_the_drive(&self, run: Range<usize>, nearest: usize, door: &Location) -> Range<usize> {
         let is_parked = |&index: &usize| {
             let stay = &self.stays[index];
-            let is_slow = |next: usize| run.contains(&next) && next > run.start && {
-                let elapsed = self.stays[next].from - self.stays[next - 1].until;
-                self.spare_before(next) * 2 >= elapsed.max(FAIR_TIME.start)
+            let is_slow = |next: usize| {
+                run.contains(&next) && next > run.start && {
+                    let elapsed = self.stays[next].from - self.stays[next - 1].until;
+                    self.spare_before(next) * 2 >= elapsed.max(FAIR_TIME.start)
+                }
             };
             let is_scattered = self.setting.is_near(&stay.location, door) && (is_slow(index) || is_slow(index + 1));
             index == nearest || stay.is_standing() || (is_scattered && !stay.is_driving())
@@ -269,7 +276,8 @@ impl<'a> Finder<'a> {
         let left_to_do = self.stays[first].from + self.candidates[candidate].call.length() - last.from;
         let next = self.candidates[candidate + 1..].iter().find(|other| other.is_open).map(|other| other.call.place());
         let gone = self.setting.metres(&before.location, &last.location);
-        let gained = next.map(|next| self.setting.metres(&before.location, &next) - self.setting.metres(&last.location, &next));
+        let gained =
+            next.map(|next| self.setting.metres(&before.location, &next) - self.setting.metres(&last.location, &next));
         let elapsed = last.from - before.until;
         let is_too_fast = self.setting.drive(&before.location, &last.location, before.until) > elapsed * 2;
         last.is_unexplained()
@@ -307,7 +315,9 @@ impl<'a> Finder<'a> {
         let stood = next.map_or(until, drove_on).max(until) - came;
         let is_cut_short = next.is_some_and(|next| matches!(next.purpose, Purpose::Breakdown { .. }));
         let has_failed = |attempt: &super::Attempt| {
-            matches!(attempt.tap.result, TapResult::Failed { .. }) && Some(attempt.order) == call.order && attempt.time >= came
+            matches!(attempt.tap.result, TapResult::Failed { .. })
+                && Some(attempt.order) == call.order
+                && attempt.time >= came
         };
         let was_served = is_still_there || is_cut_short || stood >= fair_time(call, true).min(call.length());
         (was_served && !self.setting.attempts.iter().any(has_failed)).then_some(())?;
@@ -317,7 +327,15 @@ impl<'a> Finder<'a> {
     }
 
     /// Notes a call, and the others that were served from the same parking place in the time that it `stood`.
-    fn record(&mut self, first: usize, run: Range<usize>, until: Millis, stood: Millis, arrival: Arrival, is_open: bool) {
+    fn record(
+        &mut self,
+        first: usize,
+        run: Range<usize>,
+        until: Millis,
+        stood: Millis,
+        arrival: Arrival,
+        is_open: bool,
+    ) {
         let mut from = self.stays[run.start].from.max(self.candidates[first].since.min(until));
         let mut group = vec![first];
         self.close(first);

@@ -83,7 +83,10 @@ fn misplaced(compiled: &CompiledDay, chosen: &Solution, solution: &Solution) -> 
         let bound = problem.task_at(lost).filter(|task| task.bound).and_then(|task| task.only_vehicle.active());
         let other = bound.map(|other| compiled.index.vehicles[other]).or(compiled.ledger.holder[order]);
         Some(match other.filter(|&other| other != compiled.index.vehicles[id]) {
-            Some(other) => format!("{name} was to go to {vehicle}, and {} is under way with it", words::vehicle(&state.facts.vehicles[other])),
+            Some(other) => format!(
+                "{name} was to go to {vehicle}, and {} is under way with it",
+                words::vehicle(&state.facts.vehicles[other])
+            ),
             None => format!("{vehicle} can no longer serve {name} in its turn"),
         })
     })
@@ -98,7 +101,9 @@ fn too_late(compiled: &CompiledDay, chosen: &Version, violation: &Violation) -> 
         Code::Overrun => options.max_overrun,
         _ => return None,
     };
-    let is_same = |old: &&Violation| (old.code, &old.vehicle, &old.order) == (violation.code, &violation.vehicle, &violation.order);
+    let is_same = |old: &&Violation| {
+        (old.code, &old.vehicle, &old.order) == (violation.code, &violation.vehicle, &violation.order)
+    };
     let accepted = chosen.violations.iter().find(is_same).map_or(0.0, |old| old.amount);
     let head_start = compiled.head_start(state.vehicle_index(&violation.vehicle)?);
     let is_past = accepted <= allowed.seconds() && violation.amount > (allowed + head_start).seconds();

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::strain;
-use crate::day::{Call, Shared, Ledger, Track, TypicalStop, words};
-use crate::model::{Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, VersionKind, Violation};
+use crate::day::{Call, Ledger, Shared, Track, TypicalStop, words};
+use crate::model::{
+    Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, VersionKind, Violation,
+};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::Draft;
 use crate::recovery::history::{has_same_work, itinerary_of};
-use crate::recovery::shown::Head;
 use crate::recovery::report::{self, Assessment, Occasion, assess};
+use crate::recovery::shown::Head;
 use crate::recovery::solve::{JobBudget, PricedObjective};
 use crate::recovery::{Day, Recovered};
 use crate::search::Solution;
@@ -135,7 +137,11 @@ impl Finished {
         let is_observed = matches!(self.occasion, Occasion::Events { are_observations: true, .. });
         let head = Head {
             version: previous.head().version + 1,
-            kind: Some(if is_observed && report.changes.vehicles.is_empty() { VersionKind::Progress } else { VersionKind::Decision }),
+            kind: Some(if is_observed && report.changes.vehicles.is_empty() {
+                VersionKind::Progress
+            } else {
+                VersionKind::Decision
+            }),
             at: state.at.map(|at| state.clock.instant(at)),
             measures: self.assessment.measures,
             warnings: report.warnings.clone(),

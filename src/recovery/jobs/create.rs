@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use super::given_parts::cut_as_given;
 use super::join::{join, untimed};
 use super::roads;
-use crate::day::{Shared, AsPlanned, Call, Halt, Ledger, State, Track, kind_of};
+use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Track, kind_of};
 use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
 use crate::recovery::events::{Draft, Scope};
 use crate::recovery::history::itinerary_of;
-use crate::recovery::shown::Head;
 use crate::recovery::report::{self, assess};
+use crate::recovery::shown::Head;
 use crate::recovery::solve::PricedObjective;
 use crate::recovery::{Control, Day};
 use crate::search::Solution;
@@ -121,9 +121,9 @@ fn sketch(draft: &mut Draft, routes: &[GivenRoute]) {
         match draft.state.facts.vehicles[vehicle].underway.take() {
             Some(underway) => join(draft, vehicle, &underway, &aboard),
             None if draft.state.facts.vehicles[vehicle].broken_down => {
- draft.state.tracks[vehicle] = Shared::default();
- draft.state.tracks[vehicle].observations.add_halt(Halt::NEVER_RAN);
- }
+                draft.state.tracks[vehicle] = Shared::default();
+                draft.state.tracks[vehicle].observations.add_halt(Halt::NEVER_RAN);
+            }
             None => {}
         }
     }
@@ -147,7 +147,12 @@ fn calls(draft: &Draft, route: &GivenRoute) -> Vec<Call> {
 }
 
 /// Retimes each route that has `starts` to just those. Returns a warning for each that cannot be driven so.
-fn keep_starts(usual: &CompiledDay, routes: &[GivenRoute], solution: &Solution, tracks: &mut [Shared<Track>]) -> Vec<String> {
+fn keep_starts(
+    usual: &CompiledDay,
+    routes: &[GivenRoute],
+    solution: &Solution,
+    tracks: &mut [Shared<Track>],
+) -> Vec<String> {
     let state = usual.state();
     let timed = routes.iter().filter(|route| !route.starts.is_empty());
     let timed: Vec<_> = timed.filter_map(|route| Some((state.vehicle_index(&route.vehicle)?, route))).collect();

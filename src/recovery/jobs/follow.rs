@@ -39,7 +39,8 @@ pub fn listed_routes(compiled: &CompiledDay, version: &Version, is_replaced: imp
             loads += usize::from(stop.kind == StopKind::Load);
             stop.kind != StopKind::Load || (loads > loads_made || stop.status.is_pending() && is_needed(compiled, stop))
         };
-        solution.routes[id].nodes = route.stops.iter().filter(is_to_do).filter_map(|stop| node_of(compiled, stop)).collect();
+        solution.routes[id].nodes =
+            route.stops.iter().filter(is_to_do).filter_map(|stop| node_of(compiled, stop)).collect();
         let end = route.stops.last().and_then(|end| end.depot.as_ref());
         if let Some(depot) = end.filter(|_| compiled.problem.vehicle(id).end == End::AnyDepot) {
             solution.routes[id].end = Some(compiled.index.depot_id(state.depot_index(depot)));
@@ -53,7 +54,8 @@ fn is_needed(compiled: &CompiledDay, load: &Stop) -> bool {
     let state = compiled.state();
     let is_to_fetch = |id: &Id| {
         let mut parts = compiled.draft.orders.get(id).into_iter().flat_map(|&order| state.parts_of(order));
-        let is_aboard = |part: usize| compiled.ledger.holder[part].is_some_and(|by| !state.facts.vehicles[by].broken_down);
+        let is_aboard =
+            |part: usize| compiled.ledger.holder[part].is_some_and(|by| !state.facts.vehicles[by].broken_down);
         parts.any(|part| compiled.ledger.is_open(state, part) && !is_aboard(part))
     };
     load.orders.as_deref().is_none_or(|orders| orders.is_empty() || orders.iter().any(is_to_fetch))

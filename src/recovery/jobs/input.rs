@@ -137,7 +137,8 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let (mut held, stack) = (Vec::from_iter(&hold.goods), state.shipments_aboard(track, ledger, vehicle));
     held.sort_by_key(|(order, _)| stack.iter().position(|other| other == *order));
     held.retain(|&(&order, _)| ledger.is_open(state, order));
-    let (held, spare): (Vec<_>, Vec<_>) = held.into_iter().partition(|&(&order, _)| is_its_carrier(state, ledger, vehicle, order));
+    let (held, spare): (Vec<_>, Vec<_>) =
+        held.into_iter().partition(|&(&order, _)| is_its_carrier(state, ledger, vehicle, order));
     let aboard = held.into_iter().map(|(&order, &held)| {
         let (id, whole) = (state.facts.orders[order].id.clone(), Load::of(&state.facts.orders[order].quantity));
         let lacking = whole.beyond(held);
@@ -161,7 +162,8 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     }));
     let stock = set_aside.iter().fold(hold.stock, |stock, (_, load)| stock - *load);
     let is_spare = |order: &usize| spare.iter().any(|(own, _)| *own == order);
-    let surplus = ledger.surplus(state, vehicle).into_iter().filter(|(order, _)| !is_spare(order)).map(|(_, load)| load);
+    let surplus =
+        ledger.surplus(state, vehicle).into_iter().filter(|(order, _)| !is_spare(order)).map(|(_, load)| load);
     let returns = surplus.chain(spare.iter().map(|(_, load)| **load)).fold(hold.returns, |sum, load| sum + load);
     let origin = if let Standing::Out(origin) = freeze(draft, vehicle) { Some(origin) } else { None };
     let origin = origin.filter(|origin| origin.back_since.is_none());

@@ -80,7 +80,8 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
         Some(BeforePlan { stops: underway.stops_made as usize, clock, detour: detour.unwrap_or_default() });
     let done = calls.len();
     calls.extend(rest);
-    let mut track = Track { calls, done, committed: underway.committed, breaks_behind, before_plan, on_duty, ..Track::default() };
+    let mut track =
+        Track { calls, done, committed: underway.committed, breaks_behind, before_plan, on_duty, ..Track::default() };
     if facts.broken_down {
         let cause = HaltCause::Breakdown { stated: None, presumed: Some(underway.location) };
         track.observations.add_halt(Halt { time: here, cause });

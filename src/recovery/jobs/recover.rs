@@ -95,7 +95,14 @@ fn recover_within_scope(
     let has_trouble = !before.unassigned.is_empty() || !before.violations.is_empty();
     let needs_search = (searching == Searching::ForAnyTrouble && has_trouble)
         || !worse.is_empty()
-        || trouble::needs_search(&compiled, &batch.events, &events, &before, &known, trouble::has_goods_back(day, &draft));
+        || trouble::needs_search(
+            &compiled,
+            &batch.events,
+            &events,
+            &before,
+            &known,
+            trouble::has_goods_back(day, &draft),
+        );
     if !draft.scope.is_whole() && (needs_search || !trouble::leaves_out_the_same(day, &compiled, &before)) {
         return Ok(ControlFlow::Continue(draft));
     }

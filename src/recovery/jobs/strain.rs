@@ -10,7 +10,12 @@ use crate::units::Millis;
 
 /// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
 /// brought up to date.
-pub fn markedly_worse(day: &Day, compiled: &CompiledDay, retimed: &mut [Shared<Track>], calls: &[DueCall]) -> Vec<usize> {
+pub fn markedly_worse(
+    day: &Day,
+    compiled: &CompiledDay,
+    retimed: &mut [Shared<Track>],
+    calls: &[DueCall],
+) -> Vec<usize> {
     let (stop_cost, mut worse) = (balanced::unit(day.stop_cost()), Vec::new());
     for &vehicle in compiled.draft.scope.vehicles.iter().filter(|&&vehicle| !compiled.is_silent(vehicle)) {
         let Some(old) = day.state.tracks.get(vehicle) else { continue };

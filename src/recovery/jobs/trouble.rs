@@ -22,11 +22,12 @@ pub fn needs_search(
     has_goods_back: bool,
 ) -> bool {
     let state = compiled.state();
-    let could_help = has_goods_back || events.iter().zip(reports).any(|(event, report)| {
-        report.outcome != Outcome::Ignored
-            && !event.is_progress()
-            && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
-    });
+    let could_help = has_goods_back
+        || events.iter().zip(reports).any(|(event, report)| {
+            report.outcome != Outcome::Ignored
+                && !event.is_progress()
+                && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. })
+        });
     let needs_mending = |violation: &Violation| {
         // What a vehicle that is back has broken cannot be mended.
         let vehicle = state.vehicle_index(&violation.vehicle).filter(|&index| !compiled.is_back(index));
@@ -55,9 +56,11 @@ pub fn needs_search(
 pub fn has_goods_back(day: &Day, draft: &Draft) -> bool {
     let state = &draft.state;
     let has_come_back = |&vehicle: &usize| {
-        state.tracks[vehicle].back_at().is_some() && day.state.tracks.get(vehicle).is_some_and(|old| old.back_at().is_none())
+        state.tracks[vehicle].back_at().is_some()
+            && day.state.tracks.get(vehicle).is_some_and(|old| old.back_at().is_none())
     };
-    let is_waiting = |order: usize| !state.facts.orders[order].failed && day.shown.unassigned.iter().any(|&(own, _)| own == order);
+    let is_waiting =
+        |order: usize| !state.facts.orders[order].failed && day.shown.unassigned.iter().any(|&(own, _)| own == order);
     let mut loaded = state.tracks.iter().flat_map(|track| track.history()).filter_map(|call| call.transfer.as_ref());
     !day.shown.unassigned.is_empty()
         && draft.scope.vehicles.iter().any(has_come_back)
@@ -70,7 +73,9 @@ pub fn leaves_out_the_same(day: &Day, compiled: &CompiledDay, assessment: &Asses
     let within: HashSet<&usize> = compiled.draft.scope.orders.iter().collect();
     let before = day.shown.unassigned.iter().filter(|(order, _)| within.contains(order));
     let holder = |order: usize| compiled.ledger.holder[order].map(|vehicle| &state.facts.vehicles[vehicle].id);
-    before.map(|(order, entry)| (*order, entry.aboard.as_ref())).eq(assessment.unassigned.iter().map(|&order| (order, holder(order))))
+    before
+        .map(|(order, entry)| (*order, entry.aboard.as_ref()))
+        .eq(assessment.unassigned.iter().map(|&order| (order, holder(order))))
 }
 
 /// The stops that events or violations name, those of routes that are worse, and the neighbours of stops that are gone.

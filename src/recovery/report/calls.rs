@@ -42,7 +42,11 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
     }
     for (order, side) in scope.orders.iter().flat_map(|&order| [(order, Side::Pickup), (order, Side::Delivery)]) {
         let had_vehicle = compiled.baseline.stops[order][side as usize].is_some();
-        if had_vehicle && !is_on_a_route[order][side as usize] && compiled.baseline.promises[order][side as usize].is_some() && !state.cancelled.contains(&order) {
+        if had_vehicle
+            && !is_on_a_route[order][side as usize]
+            && compiled.baseline.promises[order][side as usize].is_some()
+            && !state.cancelled.contains(&order)
+        {
             calls.push(DueCall { order, side, start: None, why: CallReason::Unassigned });
         }
     }

@@ -9,7 +9,11 @@ use crate::recovery::compile::{ArcPoint, CompiledDay, OldStop, arcs};
 use crate::units::Millis;
 
 /// A vehicle's added arcs, and its removed ones.
-pub fn changed_arcs(compiled: &CompiledDay, tracks: &[Shared<Track>], vehicle: usize) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
+pub fn changed_arcs(
+    compiled: &CompiledDay,
+    tracks: &[Shared<Track>],
+    vehicle: usize,
+) -> [Vec<(ArcPoint, ArcPoint)>; 2] {
     let (old, track) = (&compiled.baseline.routes[vehicle], &tracks[vehicle]);
     let before = if old.has_arcs { arcs(old.calls.iter()) } else { Vec::new() };
     let after = if track.pending().is_empty() { Vec::new() } else { arcs(track.pending().iter()) };

@@ -24,7 +24,14 @@ fn planned_satisfaction(compiled: &CompiledDay) -> f64 {
     let (state, baseline) = (compiled.state(), compiled.baseline);
     let elsewhere = compiled.draft.scope.elsewhere.unwrap_or_default().figures;
     let (mut weight, mut pleased) = (elsewhere.weight, elsewhere.pleased);
-    for order in compiled.draft.scope.orders.iter().copied().filter(|&order| order < baseline.orders && compiled.ledger.is_open(state, order)) {
+    for order in compiled
+        .draft
+        .scope
+        .orders
+        .iter()
+        .copied()
+        .filter(|&order| order < baseline.orders && compiled.ledger.is_open(state, order))
+    {
         for (side, _) in state.facts.orders[order].visits().filter(|&(side, _)| !compiled.ledger.is_served(order, side))
         {
             weight += state.weight(order);

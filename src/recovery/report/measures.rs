@@ -6,7 +6,7 @@ use super::calls::{DueCall, due_calls};
 use super::changes::changed_arcs;
 use super::punctuality::Punctuality;
 use super::violations::violations;
-use crate::day::{Shared, Call, Figures, Track};
+use crate::day::{Call, Figures, Shared, Track};
 use crate::model::{Measures, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::shown::broken_rules;
@@ -42,7 +42,8 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Assessment {
     let route_figures: Vec<Figures> = scope.vehicles.iter().map(of_route).collect();
     let unassigned = state.left_out(&scope.orders, own_tracks());
     let of_unassigned = unassigned.iter().map(|&order| Figures::of_unassigned(state, order));
-    let figures: Figures = [elsewhere.figures].into_iter().chain(route_figures.iter().copied()).chain(of_unassigned).sum();
+    let figures: Figures =
+        [elsewhere.figures].into_iter().chain(route_figures.iter().copied()).chain(of_unassigned).sum();
     let mut measures = Measures::default();
     let dropped = unassigned.iter().filter(|&&order| baseline.was_assigned[order]);
     measures.dropped = dropped.fold(0.0, |sum, &order| sum + state.priority(order));

@@ -1,7 +1,7 @@
 //! Is it a disruption? The old routes are retimed under all the new facts at once, so that two harmless events that
 //! add up are caught; each event then answers for the limits of its own kind that its route newly breaks.
 
-use crate::day::{Shared, Call, Load, State, Totals, Track, words};
+use crate::day::{Call, Load, Shared, State, Totals, Track, words};
 use crate::model::{Code, Event, EventReport, Id, Outcome, Report, Side, Vehicle, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::events::{Applied, Effect};
@@ -75,7 +75,9 @@ pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
     let Some(vehicle) = compiled.state().vehicle_index(&violation.vehicle) else { return false };
     let head_start = compiled.head_start(vehicle);
     match violation.code {
-        Code::Overdue | Code::Overrun | Code::MaxRide => compiled.is_silent(vehicle) || violation.amount <= head_start.seconds(),
+        Code::Overdue | Code::Overrun | Code::MaxRide => {
+            compiled.is_silent(vehicle) || violation.amount <= head_start.seconds()
+        }
         Code::Hours | Code::Break => compiled.is_silent(vehicle) && head_start > LONG_SILENCE,
         _ => false,
     }

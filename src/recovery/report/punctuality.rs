@@ -22,7 +22,8 @@ impl Punctuality {
         for call in tracks.flat_map(|track| track.pending()) {
             let Some((order, side)) = call.visit() else { continue };
             let verdict = state.verdict(order, side, call.start);
-            stops.insert((order, side), Lateness { is_on_time: verdict.late <= Millis::ZERO, overdue: verdict.overdue });
+            stops
+                .insert((order, side), Lateness { is_on_time: verdict.late <= Millis::ZERO, overdue: verdict.overdue });
         }
         Self(stops)
     }

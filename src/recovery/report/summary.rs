@@ -146,7 +146,8 @@ fn early_departures(state: &State, previous: &State) -> Option<String> {
 
 fn troubles(state: &State, report: &Report, shown: &Shown) -> Vec<String> {
     let after = &report.after;
-    let mut left_out: Vec<String> = shown.unassigned.iter().map(|&(order, _)| words::order(&state.facts.orders[order])).collect();
+    let mut left_out: Vec<String> =
+        shown.unassigned.iter().map(|&(order, _)| words::order(&state.facts.orders[order])).collect();
     left_out.dedup();
     let all_violations = shown.violations();
     let to_call = report.calls.iter().map(|call| &call.order).collect::<BTreeSet<_>>().len();

@@ -6,14 +6,22 @@ use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
 use crate::day::{Call, Ledger, Load, OnBoard, State, Totals, late_cost};
 use crate::model::{
-    Code, Evidence, LastSeen, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned, Violation,
+    Code, Evidence, LastSeen, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned,
+    Violation,
 };
 use crate::recovery::events::Scope;
 use crate::recovery::shown::{Head, Shown, ShownRoute};
 use crate::units::Millis;
 
 /// The routes outside the scope are shared with the `previous` version.
-pub fn shown(state: &State, scope: &Scope, ledger: &Ledger, assessment: Assessment, head: Head, previous: Option<&Shown>) -> Shown {
+pub fn shown(
+    state: &State,
+    scope: &Scope,
+    ledger: &Ledger,
+    assessment: Assessment,
+    head: Head,
+    previous: Option<&Shown>,
+) -> Shown {
     let (unbalanced, violations): (Vec<Violation>, Vec<Violation>) =
         assessment.violations.into_iter().partition(|violation| violation.code == Code::DepotBalance);
     let mut violations = violations.into_iter().peekable();
@@ -26,14 +34,17 @@ pub fn shown(state: &State, scope: &Scope, ledger: &Ledger, assessment: Assessme
         let shown = || ShownRoute {
             route: route(state, vehicle, dimensions),
             violations: std::iter::from_fn(|| violations.next_if(|violation| violation.vehicle == *id)).collect(),
-            overload_risk: overload_risk(state, vehicle, calls).map(|amount| OverloadRisk { vehicle: id.clone(), amount }),
+            overload_risk: overload_risk(state, vehicle, calls)
+                .map(|amount| OverloadRisk { vehicle: id.clone(), amount }),
             figures,
         };
         routes[vehicle] = (!calls.is_empty()).then(shown).map(Arc::new);
     }
     let unassigned = match previous.filter(|_| !scope.is_whole()) {
         Some(previous) => Arc::clone(&previous.unassigned),
-        None => Arc::new(assessment.unassigned.iter().map(|&order| (order, unassigned(state, ledger, order))).collect()),
+        None => {
+            Arc::new(assessment.unassigned.iter().map(|&order| (order, unassigned(state, ledger, order))).collect())
+        }
     };
     Shown { head, routes, unassigned, unbalanced }
 }

@@ -1,6 +1,6 @@
 //! The limits that routes pass.
 
-use crate::day::{Shared, Call, Load, State, Track};
+use crate::day::{Call, Load, Shared, State, Track};
 use crate::model::{Amount, Code, Quantity, Side, StopKind, Violation};
 use crate::recovery::compile::CompiledDay;
 use crate::rules::{self, TimedRoute};

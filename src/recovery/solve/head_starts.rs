@@ -35,7 +35,8 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
     let mut must_mend = true;
     // A stop is excused only on its own vehicle, so one that the mending moves must keep its limit again.
     while std::mem::take(&mut must_mend) {
-        plan = with_context(problem, priced, &[], |context| restored_plan(context, &plan, |task| wanted[task].is_some()));
+        plan =
+            with_context(problem, priced, &[], |context| restored_plan(context, &plan, |task| wanted[task].is_some()));
         let mended = plan.vehicles_of_tasks(problem);
         for (node, stop) in problem.stops.entries_mut() {
             if stop.closes > limits[node] && stop.task.is_some_and(|task| mended[task] != excused_on[task]) {
@@ -48,7 +49,13 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
 }
 
 /// Whether a route passes its allowances by no more than the service that may be under way.
-fn keeps_limits(compiled: &CompiledDay, pricing: &Pricing, evaluator: &mut Evaluator, id: VehicleId, route: &SolutionRoute) -> bool {
+fn keeps_limits(
+    compiled: &CompiledDay,
+    pricing: &Pricing,
+    evaluator: &mut Evaluator,
+    id: VehicleId,
+    route: &SolutionRoute,
+) -> bool {
     let problem = &compiled.problem;
     let service = problem.vehicle(id).pinned.map_or(Millis::ZERO, |node| problem.service(id, node));
     let grace = compiled.head_start(compiled.index.vehicles[id]).min(service);

@@ -45,12 +45,19 @@ impl Day {
 
     /// `revised` is what format 2 kept of each route that reports had revised since `state`.
     pub(crate) fn load(version: &str, state: &str, revised: &[String], matrix: Option<&[u8]>) -> Result<Self, Error> {
-        Self::load_with(version, state, revised, |network, amendments, places| network.restore(matrix, amendments, places))?
-            .ok_or_else(|| unreadable(&"its matrix is missing"))
+        Self::load_with(version, state, revised, |network, amendments, places| {
+            network.restore(matrix, amendments, places)
+        })?
+        .ok_or_else(|| unreadable(&"its matrix is missing"))
     }
 
     /// Loads it with the matrix of another version of the same plan, unless their matrices have gone different ways.
-    pub(crate) fn load_beside(version: &str, state: &str, revised: &[String], relative: &Self) -> Result<Option<Self>, Error> {
+    pub(crate) fn load_beside(
+        version: &str,
+        state: &str,
+        revised: &[String],
+        relative: &Self,
+    ) -> Result<Option<Self>, Error> {
         Self::load_with(version, state, revised, |network, amendments, places| {
             network.resume(&relative.network, &amendments, places)
         })

@@ -193,8 +193,7 @@ impl PausePlanner {
     /// A break that is not due loses against a rest that is as long.
     fn best_way(&self, outlook: &Outlook) -> Way {
         let (vehicle, wages) = (outlook.timing.vehicle, outlook.timing.wages);
-        let day_of =
-            outlook.spans.iter().filter(|span| span.from == 0 && span.to + 1 == outlook.timetable.links.len());
+        let day_of = outlook.spans.iter().filter(|span| span.from == 0 && span.to + 1 == outlook.timetable.links.len());
         let longest = day_of.map(|span| span.most).min().unwrap_or(Millis::FOREVER);
         let rank = |way: &&Way| {
             let overrun = way.time.beyond(vehicle.due_back()).max(way.duration().beyond(vehicle.max_duration));

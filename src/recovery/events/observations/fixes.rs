@@ -72,7 +72,8 @@ pub fn doubt(
         Objection::Inaccurate => ("inaccurate", "its `accuracy` is too poor".into()),
         Objection::OutOfReach { metres, elapsed } => {
             let (distance, elapsed) = (words::distance(metres), words::duration(elapsed));
-            let why = format!("it cannot have come {distance} in the {elapsed} since it was last known to be elsewhere");
+            let why =
+                format!("it cannot have come {distance} in the {elapsed} since it was last known to be elsewhere");
             ("out_of_reach", why + ". It will be if the next fix bears it out")
         }
     };

@@ -27,7 +27,9 @@ pub(super) fn effect_of_break(draft: &Draft, vehicle: usize, start: Millis) -> E
     let name = words::vehicle(&state.facts.vehicles[vehicle]);
     let is_it = |call: &&Call| call.kind == StopKind::Break && call.reported && call.departure > start;
     match state.tracks[vehicle].calls.iter().find(is_it) {
-        Some(call) => Effect::Times(format!("{name} has a break from {}.", words::clock_range(state, call.start, call.departure))),
+        Some(call) => {
+            Effect::Times(format!("{name} has a break from {}.", words::clock_range(state, call.start, call.departure)))
+        }
         None => Effect::Ignored("not_on_the_road", format!("{name} was not on its route then.")),
     }
 }
@@ -66,7 +68,11 @@ pub fn delay(draft: &mut Draft, vehicle: usize, length: Millis) -> Applied {
     }
     draft.released_vehicles.insert(vehicle);
     infer(draft, &BTreeSet::from([vehicle]));
-    let what = if length > Millis::ZERO { format!("held up for {}", words::duration(length)) } else { "no longer held up".into() };
+    let what = if length > Millis::ZERO {
+        format!("held up for {}", words::duration(length))
+    } else {
+        "no longer held up".into()
+    };
     Applied::to_vehicle(vehicle, Effect::Times(format!("{name} is {what}.")))
 }
 
@@ -116,7 +122,10 @@ pub fn repair(draft: &mut Draft, vehicle: usize, location: Option<Location>) -> 
     let was_broken = observations.breakdown_at(time).is_some();
     observations.add_halt(Halt { time, cause: HaltCause::Repair { location } });
     if !was_broken {
-        return Applied::to_vehicle(vehicle, Effect::Ignored("not_broken_down", format!("{name} has not broken down.")));
+        return Applied::to_vehicle(
+            vehicle,
+            Effect::Ignored("not_broken_down", format!("{name} has not broken down.")),
+        );
     }
     note_state_of_repair(draft, vehicle);
     infer(draft, &BTreeSet::from([vehicle]));
@@ -169,7 +178,9 @@ fn presumed_place(draft: &mut Draft, vehicle: usize, is_needed: bool) -> Option<
     let place = passed.location;
     if is_needed {
         let name = words::vehicle(&draft.state.facts.vehicles[vehicle]);
-        draft.warnings.push(format!("{name} is taken to stand at the last place that it passed. Send a `location` to say where."));
+        draft.warnings.push(format!(
+            "{name} is taken to stand at the last place that it passed. Send a `location` to say where."
+        ));
     }
     place
 }

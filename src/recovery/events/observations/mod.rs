@@ -84,13 +84,16 @@ fn enter(draft: &mut Draft, event: &Event, vehicles: &mut BTreeSet<usize>) -> Re
     let entered = match event {
         Event::VehiclePosition { vehicle: id, location, time, accuracy, speed_kmh, .. } => {
             let Some(vehicle) = draft.state.vehicle_index(id) else { return Ok(Entered::Settled(not_in_the_plan(id))) };
-            let fix = Fix { time: draft.time_of(*time), location: *location, accuracy: *accuracy, speed_kmh: *speed_kmh };
+            let fix =
+                Fix { time: draft.time_of(*time), location: *location, accuracy: *accuracy, speed_kmh: *speed_kmh };
             match draft.state.tracks[vehicle].observations.add_fix(fix) {
                 true => Entered::Fix(vehicle, fix),
                 false => Entered::Settled(already_reported(draft, vehicle, "position")),
             }
         }
-        Event::BreakTaken { vehicle: id, start, end, .. } => halts::enter_break(draft, draft.vehicle(id)?, *start, *end),
+        Event::BreakTaken { vehicle: id, start, end, .. } => {
+            halts::enter_break(draft, draft.vehicle(id)?, *start, *end)
+        }
         Event::StopArrived { order, stop, time, vehicle, .. }
         | Event::StopCompleted { order, stop, time, vehicle, .. }
         | Event::StopFailed { order, stop, time, vehicle, .. } => {
@@ -123,5 +126,8 @@ fn not_in_the_plan(vehicle: &Id) -> Applied {
 
 fn already_reported(draft: &Draft, vehicle: usize, what: &str) -> Applied {
     let name = words::vehicle(&draft.state.facts.vehicles[vehicle]);
-    Applied::to_vehicle(vehicle, Effect::Ignored("already_reported", format!("That {what} of {name} is already reported.")))
+    Applied::to_vehicle(
+        vehicle,
+        Effect::Ignored("already_reported", format!("That {what} of {name} is already reported.")),
+    )
 }

@@ -36,7 +36,8 @@ pub fn retry_time(draft: &Draft, failure: Millis, retry: Instant) -> Millis {
 pub fn enter(draft: &mut Draft, tap: Tap, named: Option<usize>, stated: Option<Millis>) -> super::Entered {
     let state = &draft.state;
     let name = || words::order(&state.facts.orders[tap.order]);
-    let ignored = |reason, detail| super::Entered::Settled(Applied::to_order(tap.order, Effect::Ignored(reason, detail)));
+    let ignored =
+        |reason, detail| super::Entered::Settled(Applied::to_order(tap.order, Effect::Ignored(reason, detail)));
     let is_cancelled = state.parts_of(tap.order).iter().all(|part| state.cancelled.contains(part));
     if is_cancelled && tap.result != TapResult::Completed {
         return ignored("already_cancelled", format!("{} is already cancelled.", name()));
@@ -66,8 +67,10 @@ fn already_reported(state: &State, tap: &Tap) -> Applied {
 fn presumed_vehicle(state: &State, tap: &Tap) -> Option<usize> {
     let parts = state.parts_of(tap.order);
     let is_own = |order: usize| parts.contains(&order);
-    let has_sent_it = |track: &Track| track.observations.taps.binary_search_by_key(&tap.time, |own| own.time).is_ok()
-        && track.observations.taps.contains(tap);
+    let has_sent_it = |track: &Track| {
+        track.observations.taps.binary_search_by_key(&tap.time, |own| own.time).is_ok()
+            && track.observations.taps.contains(tap)
+    };
     let mut ranked = Vec::new();
     for (vehicle, track) in state.tracks.iter().enumerate() {
         if has_sent_it(track) {
@@ -125,7 +128,8 @@ pub fn update_order(draft: &mut Draft, taps: &Taps, entered: &Entered) {
     let Some(&attempt) = entered.attempt(&draft.state, taps) else { return };
     let order = attempt.order;
     let ends_a_stop = |other: &&Attempt| other.order == order && other.tap.result != TapResult::Arrived;
-    let is_last_word = taps.on(&draft.state, order).iter().rfind(ends_a_stop).is_some_and(|last| last.tap == attempt.tap);
+    let is_last_word =
+        taps.on(&draft.state, order).iter().rfind(ends_a_stop).is_some_and(|last| last.tap == attempt.tap);
     let state = &mut draft.state;
     match attempt.tap.result {
         TapResult::Failed { retry } if is_last_word => {
@@ -156,14 +160,17 @@ pub fn result(draft: &mut Draft, findings: &Findings, entered: &Entered) -> Appl
     let name = words::order(&draft.state.facts.orders[attempt.order]);
     let time = words::clock_time(&draft.state, attempt.time);
     if entered.stated.is_some_and(|stated| stated != attempt.time) {
-        draft.warnings.push(format!("The time of the report on {name} is ruled out by what is known, and was read as {time}."));
+        draft
+            .warnings
+            .push(format!("The time of the report on {name} is ruled out by what is known, and was read as {time}."));
     }
     warn_if_out_of_reach(draft, attempt);
     let state = &draft.state;
     let effect = match attempt.tap.result {
-        TapResult::Arrived => {
-            Effect::Times(format!("{} reached {name} at {time}.", words::vehicle(&state.facts.vehicles[attempt.vehicle])))
-        }
+        TapResult::Arrived => Effect::Times(format!(
+            "{} reached {name} at {time}.",
+            words::vehicle(&state.facts.vehicles[attempt.vehicle])
+        )),
         TapResult::Completed => {
             let expected = findings.before.values().find_map(|track| expected_end(track, attempt));
             let punctuality = expected.map(|expected| format!(", {}", words::punctuality(attempt.time - expected)));

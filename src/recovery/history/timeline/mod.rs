@@ -94,7 +94,9 @@ impl Timeline<'_> {
     fn take(&mut self, stay: &Stay, next: Option<&Stay>, may_be_over: bool) {
         let is_last = next.is_none();
         match &stay.purpose {
-            Purpose::Call(seen) if seen.call.kind == StopKind::End && may_be_over => self.come_home(stay, seen, is_last),
+            Purpose::Call(seen) if seen.call.kind == StopKind::End && may_be_over => {
+                self.come_home(stay, seen, is_last)
+            }
             Purpose::Call(seen) if seen.call.kind != StopKind::End => self.make_call(stay, seen, is_last),
             Purpose::Breakdown { is_located } => self.break_down(stay, *is_located, next),
             Purpose::Repair { towed } => self.repair(stay, *towed),
@@ -106,7 +108,8 @@ impl Timeline<'_> {
         let until = until.max(self.free);
         let breaks = self.pauses.breaks.iter().map(|call| call.departure.min(until).beyond(call.start.max(self.free)));
         let delays = self.pauses.delays.iter().filter(|delay| delay.time < until).map(|delay| delay.length);
-        let planned = self.setting.itinerary.iter().filter(|call| call.is_pause() && (self.free..until).contains(&call.start));
+        let planned =
+            self.setting.itinerary.iter().filter(|call| call.is_pause() && (self.free..until).contains(&call.start));
         Gap {
             from: self.here,
             left: self.free,
@@ -194,7 +197,9 @@ impl Timeline<'_> {
         let from = made.last().map_or(self.here, |&entry| setting.itinerary[entry].place());
         let Some((order, Side::Delivery)) = delivery.visit().filter(|_| delivery.reported) else { return from };
         let mut so_far = self.calls.iter().chain(made.iter().map(|&entry| &setting.itinerary[entry]));
-        if !setting.taps.implies_pickup(setting.state, order, setting.vehicle) || so_far.any(|own| Setting::supplies(own, delivery)) {
+        if !setting.taps.implies_pickup(setting.state, order, setting.vehicle)
+            || so_far.any(|own| Setting::supplies(own, delivery))
+        {
             return from;
         }
         let pickup = setting.unplanned_call(order, Side::Pickup);
@@ -214,7 +219,8 @@ impl Timeline<'_> {
             self.calls.push(pause);
         }
         let ready = self.calls.iter().map(|own| own.departure).fold(arrival + call.setup_ahead(), Millis::max);
-        let mut start = ready.max(self.setting.opens(call, arrival)).max(call.given_at.filter(|_| call.tracked).unwrap_or(NO_WAIT));
+        let mut start =
+            ready.max(self.setting.opens(call, arrival)).max(call.given_at.filter(|_| call.tracked).unwrap_or(NO_WAIT));
         let is_still_there = is_last && !call.reported;
         if is_still_there && start > self.setting.now && seen.entry.is_some() {
             self.here = stay.location;
@@ -234,12 +240,16 @@ impl Timeline<'_> {
             _ => stay.until.max(start),
         };
         let setup = if call.is_work() { call.setup.min(start - arrival) } else { call.setup };
-        self.push(Call { arrival, setup, start, departure: departure.min(stay.until.max(start)), ..call.clone() }, seen.entry);
+        self.push(
+            Call { arrival, setup, start, departure: departure.min(stay.until.max(start)), ..call.clone() },
+            seen.entry,
+        );
         self.free = self.free.max(start);
         if is_still_there {
             self.whereabouts = Whereabouts::Serving;
             let overrun = (stay.until + Millis::TICK).beyond(planned_end);
-            let steps = if call.length() > Millis::ZERO { (overrun.0 + OVERRUN_STEP.0 - 1) / OVERRUN_STEP.0 } else { 0 };
+            let steps =
+                if call.length() > Millis::ZERO { (overrun.0 + OVERRUN_STEP.0 - 1) / OVERRUN_STEP.0 } else { 0 };
             self.planned_end = Some(planned_end + OVERRUN_STEP * steps);
         } else if !call.reported || departure > stay.until {
             self.planned_end = Some(if call.is_work() { planned_end } else { departure });
@@ -269,8 +279,10 @@ impl Timeline<'_> {
         let time = busy_until.filter(|_| is_there).map_or(stay.from, |end| end.max(stay.from));
         let time = time.min(next.map_or(time, |next| next.from));
         let comes_home = made.last().is_some_and(|&entry| self.setting.itinerary[entry].kind == StopKind::End);
-        let stands_already = made.is_empty() && self.calls.last().is_some_and(|call| call.is_marker_of_place() && call.start == time);
-        let is_over = comes_home || self.is_back() || (stands_already && self.setting.joining_point() == self.last_entry);
+        let stands_already =
+            made.is_empty() && self.calls.last().is_some_and(|call| call.is_marker_of_place() && call.start == time);
+        let is_over =
+            comes_home || self.is_back() || (stands_already && self.setting.joining_point() == self.last_entry);
         let stretch = self.stretch_over(&made, Some(&stay.location).filter(|_| !is_over));
         self.close(stretch, &made, time, false);
         if !is_over {
@@ -285,9 +297,11 @@ impl Timeline<'_> {
             return;
         }
         // A pause keeps it from leaving, but not from being repaired.
-        let time = self.calls.iter().rfind(|call| !call.is_pause()).map_or(stay.from, |call| call.departure.max(stay.from));
+        let time =
+            self.calls.iter().rfind(|call| !call.is_pause()).map_or(stay.from, |call| call.departure.max(stay.from));
         self.free = self.free.max(time);
-        let waypoint = |place, departure| Call { reported: true, ..Call::new(StopKind::Waypoint, Some(place), time, departure) };
+        let waypoint =
+            |place, departure| Call { reported: true, ..Call::new(StopKind::Waypoint, Some(place), time, departure) };
         let is_moved = towed && stay.location != self.here;
         let resumes = waypoint(self.here, if is_moved { time } else { self.free });
         self.push(Call { transfer: Some(Box::new(Transfer::default())), ..resumes }, None);
@@ -379,17 +393,20 @@ impl Timeline<'_> {
             departure = planned.min(until - stretch.length(|_| true).scaled(1.0 / QUICKEST_PACE)).max(self.free);
             self.pauses.breaks.retain(|call| call.start > departure);
         }
-        let ends_the_day = stretch.steps.last().is_some_and(|step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End));
+        let ends_the_day =
+            stretch.steps.last().is_some_and(|step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End));
         let is_within = |time: Millis, stretch: &Stretch| time < until && (!ends_the_day || time < stretch.end());
         while let Some(call) = self.pauses.breaks.pop_front_if(|call| is_within(call.start, stretch)) {
             if call.departure > until { stretch.pause_last(call) } else { stretch.pause(call, Give::Never) }
         }
-        let last_entry = self.last_entry.zip(self.calls.iter().rfind(|call| !call.is_pause()).map(|call| call.departure));
+        let last_entry =
+            self.last_entry.zip(self.calls.iter().rfind(|call| !call.is_pause()).map(|call| call.departure));
         let left = |stretch: &Stretch, entry: usize| {
             let mut calls = stretch.steps.iter().filter(|step| matches!(step.act, Act::Call(_)));
             let in_stretch = made.iter().position(|&own| own == entry).and_then(|rank| calls.nth(rank));
             let lingers = stretch.steps.first().filter(|step| matches!(step.act, Act::Leave));
-            let last = last_entry.filter(|&(own, _)| own == entry).map(|(_, left)| lingers.map_or(left, |step| step.end()));
+            let last =
+                last_entry.filter(|&(own, _)| own == entry).map(|(_, left)| lingers.map_or(left, |step| step.end()));
             in_stretch.map(|step| step.end()).or(last)
         };
         while let Some(delay) = self.pauses.delays.pop_front_if(|delay| is_within(delay.time, stretch)) {
@@ -402,7 +419,9 @@ impl Timeline<'_> {
             });
             let call = Call::new(StopKind::Delay, None, start, (counted_from + delay.length).min(delay.over_by));
             match call.length() > Millis::ZERO {
-                true if call.departure > until => stretch.pause_last(Call { start: start.min(until.max(self.free)), ..call }),
+                true if call.departure > until => {
+                    stretch.pause_last(Call { start: start.min(until.max(self.free)), ..call })
+                }
                 true => stretch.pause(call, Give::First),
                 false => {}
             }
@@ -426,7 +445,9 @@ impl Timeline<'_> {
                     let arrival = if call.visit().is_some() { arrival.min(start) } else { start };
                     self.push(Call { arrival, setup, start, departure, ..call }, entries.next());
                 }
-                Act::Pause(call) if departure > start => self.calls.push(Call { arrival: start, start, departure, ..call }),
+                Act::Pause(call) if departure > start => {
+                    self.calls.push(Call { arrival: start, start, departure, ..call })
+                }
                 Act::Pause(_) => {}
                 Act::Leave => {
                     let left = self.calls.iter_mut().rfind(|call| !call.is_pause());

@@ -38,7 +38,10 @@ impl Timeline<'_> {
         }
         let calls = stretch.steps.iter().filter(|step| matches!(step.act, Act::Call(_)));
         // A vehicle counts as having left only if it did so strictly before.
-        let begun = entries.into_iter().zip(calls).take_while(|(entry, step)| step.start < time || (step.start == time && *entry > 0));
+        let begun = entries
+            .into_iter()
+            .zip(calls)
+            .take_while(|(entry, step)| step.start < time || (step.start == time && *entry > 0));
         begun.map(|(entry, step)| (entry, step.end())).collect()
     }
 
@@ -122,14 +125,19 @@ fn wait_at_dead_end(setting: &Setting, track: &mut Track) {
     let lacks_road = |from: &Location, departure: Millis, to: &Call| {
         let leg = setting.network.leg_between(setting.profile, from, &to.place(), departure);
         // A leg that was begun before its road closed keeps its own figures, and is still driven.
-        !leg.is_road() && setting.ways.leg_from(from, departure, &[], &to.place()) == setting.network.view(setting.profile).or_longest(leg)
+        !leg.is_road()
+            && setting.ways.leg_from(from, departure, &[], &to.place())
+                == setting.network.view(setting.profile).or_longest(leg)
     };
     let Some(mut last) = track.history().iter().rposition(|call| !call.is_pause()) else { return };
     let mut from = track.sets_out_from();
     for next in (track.done..track.calls.len()).filter(|&index| !track.calls[index].is_pause()) {
-        let Some((place, left)) = from.filter(|&(_, left)| left < setting.now || track.sighting().is_some()) else { return };
+        let Some((place, left)) = from.filter(|&(_, left)| left < setting.now || track.sighting().is_some()) else {
+            return;
+        };
         if lacks_road(&place, left, &track.calls[next]) {
-            let index = (last + track.calls[last..next].iter().take_while(|call| call.start < setting.now).count()).max(track.done);
+            let index = (last + track.calls[last..next].iter().take_while(|call| call.start < setting.now).count())
+                .max(track.done);
             let free = track.calls[last..index].iter().map(|call| call.departure).fold(left, Millis::max);
             track.calls.insert(index, Call::new(StopKind::Waypoint, Some(place), free, free.max(setting.now)));
             return track.project(&setting.ways);

@@ -42,16 +42,15 @@ pub fn retract(
     let standing = past.jobs.iter().filter(|job| taken_back.leaves(job));
     let moments = standing.clone().filter_map(PastJob::at).chain(past.start.head().at).chain(request.at);
     let now = moments.max_by_key(|at| at.millis);
-    let only_undoes_later_ones = |job: &PastJob| {
-        matches!(&job.request, PastRequest::Retract(other) if other.version > mistake.version && other.at.is_none())
-    };
+    let only_undoes_later_ones = |job: &PastJob| matches!(&job.request, PastRequest::Retract(other) if other.version > mistake.version && other.at.is_none());
     let later = standing.filter(|job| job.version > mistake.version && !only_undoes_later_ones(job));
     let retraction = Retraction { current, past, mistake, later: later.collect(), taken_back: &taken_back, control };
 
     let millis = |at: Option<Instant>| at.map(|at| at.millis);
     let turns_the_clock_back = millis(now) < current.state.at;
     let is_at_once = retraction.later.is_empty() && millis(now) <= millis(mistake.at()).max(past.before.state.at);
-    let mut day = if turns_the_clock_back || is_at_once { retraction.post_again()? } else { retraction.put_right(now)? };
+    let mut day =
+        if turns_the_clock_back || is_at_once { retraction.post_again()? } else { retraction.put_right(now)? };
     let mut iterations = 0;
     if let Some(choice) = choice {
         day = Arc::new(adopt(&day, None, choice, control)?.day);
@@ -95,7 +94,9 @@ impl Retraction<'_> {
             if self.taken_back.leaves(job) {
                 let events = self.taken_back.events_left(job).into_iter().cloned().collect();
                 let rest = Disruptions { events, dry_run: false, compare: false, options: None, ..(**batch).clone() };
-                day = Arc::new(recover(&day, &rest, self.control).map_err(|error| depends_on_it(job.version, error))?.day);
+                day = Arc::new(
+                    recover(&day, &rest, self.control).map_err(|error| depends_on_it(job.version, error))?.day,
+                );
             }
         }
         let choosers = self.past.jobs.iter().filter(|job| job.version >= first && self.taken_back.leaves(job));
@@ -114,7 +115,8 @@ impl Retraction<'_> {
             |vehicle: &Id| self.mistake.has_changed(vehicle) && self.later.iter().all(|job| !job.has_changed(vehicle));
         let mut misled = subjects::put_right(&mut draft, self.past, self.taken_back, self.control)?;
         let vehicles = 0..draft.state.tracks.len();
-        let put_back: Vec<usize> = vehicles.filter(|&vehicle| is_put_back(&draft.state.facts.vehicles[vehicle].id)).collect();
+        let put_back: Vec<usize> =
+            vehicles.filter(|&vehicle| is_put_back(&draft.state.facts.vehicles[vehicle].id)).collect();
         misled.extend(&put_back);
         draft.concerned_vehicles.extend(put_back);
         // The times that were given under the mistake are no reason to wait.
@@ -145,9 +147,11 @@ impl Retraction<'_> {
         let priced = PricedObjective::new(&compiled, &day.state.facts.objective, day.stop_cost());
         let wanted = wanted_routes(&compiled, version, is_replaced);
         let listed = wanted.vehicles_of_tasks(&compiled.problem);
-        let deserves_place =
-            |task: TaskId| listed[task].is_some() || (draft.state.at.is_some() && baseline.was_assigned[compiled.order_of(task)]);
-        let solution = with_context(&compiled.problem, &priced, &[], |context| restored_plan(context, &wanted, deserves_place));
+        let deserves_place = |task: TaskId| {
+            listed[task].is_some() || (draft.state.at.is_some() && baseline.was_assigned[compiled.order_of(task)])
+        };
+        let solution =
+            with_context(&compiled.problem, &priced, &[], |context| restored_plan(context, &wanted, deserves_place));
         let tracks = compiled.tracks(&priced.pricing, &solution, true);
         let answer = Answer::new(Occasion::Planning, &job_budget, assess(&compiled, &tracks), tracks);
         let mut day = answer.finish(&compiled, &priced).into_day(day, draft, &ledger, &job_budget).day;

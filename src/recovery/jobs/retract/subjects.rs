@@ -48,7 +48,12 @@ struct Posted<'a> {
 }
 
 /// Returns the vehicles whose times the mistake bore on.
-pub fn put_right(draft: &mut Draft, past: &Past, taken_back: &TakenBack, control: &Control) -> Result<BTreeSet<usize>, Error> {
+pub fn put_right(
+    draft: &mut Draft,
+    past: &Past,
+    taken_back: &TakenBack,
+    control: &Control,
+) -> Result<BTreeSet<usize>, Error> {
     let so_far = TakenBack::by(None, &past.jobs);
     let mut posted: Vec<Posted> = Vec::new();
     for (job, at) in past.jobs.iter().filter_map(|job| Some((job, job.at()?.millis))) {
@@ -59,11 +64,13 @@ pub fn put_right(draft: &mut Draft, past: &Past, taken_back: &TakenBack, control
     }
     let turned = || posted.iter().filter(|own| own.is_turned);
     let subjects: BTreeSet<Subject> = turned().filter_map(|own| Subject::of(own.event)).collect();
-    let mut corrector = Corrector { draft, past, posted: &posted, observed: BTreeSet::new(), tappers: Vec::new(), control };
+    let mut corrector =
+        Corrector { draft, past, posted: &posted, observed: BTreeSet::new(), tappers: Vec::new(), control };
     turned().filter(|own| !own.stands && Subject::of(own.event).is_none()).for_each(|own| corrector.leave_out(own));
     subjects.iter().for_each(|&subject| corrector.reset(subject));
     corrector.infer();
-    let is_again = |own: &&Posted| own.stands && Subject::of(own.event).map_or(own.is_turned, |own| subjects.contains(&own));
+    let is_again =
+        |own: &&Posted| own.stands && Subject::of(own.event).map_or(own.is_turned, |own| subjects.contains(&own));
     let again: Vec<&Posted> = posted.iter().filter(is_again).collect();
     for batch in again.chunk_by(|one, next| one.job.version == next.job.version) {
         corrector.apply_again(batch).map_err(|error| depends_on_it(batch[0].job.version, error))?;
@@ -98,10 +105,13 @@ impl<'a> Corrector<'a, '_> {
 
     fn leave_out(&mut self, wrong: &Posted) {
         let Some(vehicle) = wrong.event.vehicle().and_then(|id| self.draft.state.vehicle_index(id)) else { return };
-        let start = self.past.start.state.tracks.get(vehicle).map(|track| track.observations.clone()).unwrap_or_default();
+        let start =
+            self.past.start.state.tracks.get(vehicle).map(|track| track.observations.clone()).unwrap_or_default();
         let time = time_of(wrong);
         let alike = self.posted.iter().filter(|other| {
-            other.stands && other.event.vehicle() == wrong.event.vehicle() && discriminant(other.event) == discriminant(wrong.event)
+            other.stands
+                && other.event.vehicle() == wrong.event.vehicle()
+                && discriminant(other.event) == discriminant(wrong.event)
         });
         if alike.clone().any(|other| time_of(other) == time && states_the_same(other.event, wrong.event)) {
             return;
@@ -109,11 +119,14 @@ impl<'a> Corrector<'a, '_> {
         self.observed.insert(vehicle);
         let observations = &mut self.draft.state.tracks[vehicle].observations;
         if let Event::VehiclePosition { location, .. } = wrong.event {
-            return observations.fixes.retain(|fix| (fix.time, fix.location) != (time, *location) || start.fixes.contains(fix));
+            return observations
+                .fixes
+                .retain(|fix| (fix.time, fix.location) != (time, *location) || start.fixes.contains(fix));
         }
         // Release 0.2 kept only when a halt took effect, which may be after it was reported.
         let next = alike.map(time_of).filter(|&other| other > time).min().unwrap_or(Millis::MAX);
-        let is_it = |halt: &Halt| (time..next).contains(&halt.time) && states(wrong.event, halt) && !start.halts.contains(halt);
+        let is_it =
+            |halt: &Halt| (time..next).contains(&halt.time) && states(wrong.event, halt) && !start.halts.contains(halt);
         let place = observations.halts.iter().position(is_it);
         match (wrong.event, place) {
             (Event::VehicleBreakdown { .. }, Some(place)) => self.leave_out_breakdown(vehicle, place),
@@ -122,7 +135,8 @@ impl<'a> Corrector<'a, '_> {
         }
         let before = self.past.before.state.tracks.get(vehicle);
         let track = &mut self.draft.state.tracks[vehicle];
-        if let Some(before) = before.filter(|_| matches!(wrong.event, Event::VehicleDelay { .. }) && !track.has_left()) {
+        if let Some(before) = before.filter(|_| matches!(wrong.event, Event::VehicleDelay { .. }) && !track.has_left())
+        {
             (track.not_before, track.on_duty) = (before.not_before, before.on_duty);
         }
         if matches!(wrong.event, Event::VehicleBreakdown { .. } | Event::VehicleRepaired { .. }) {
@@ -146,7 +160,10 @@ impl<'a> Corrector<'a, '_> {
         track.observations.halts.remove(place);
         let Some(before) = self.past.before.state.tracks.get(vehicle).filter(|_| was_broken) else { return };
         let is_taken_over = |call: &Call| {
-            let handles = |other: &Call| other.order == call.order || other.transfer.iter().any(|own| own.orders().any(|order| Some(order) == call.order));
+            let handles = |other: &Call| {
+                other.order == call.order
+                    || other.transfer.iter().any(|own| own.orders().any(|order| Some(order) == call.order))
+            };
             call.visit().is_some() && made.iter().filter(|other| other.start >= since).any(handles)
         };
         track.itinerary = before.itinerary.clone();
@@ -208,16 +225,21 @@ impl<'a> Corrector<'a, '_> {
         let start = &self.past.start;
         let state = &mut self.draft.state;
         let parts = state.parts_of(order);
-        let completes = |own: &Posted| own.stands && matches!(own.event, Event::StopCompleted { order, .. } if order == id);
+        let completes =
+            |own: &Posted| own.stands && matches!(own.event, Event::StopCompleted { order, .. } if order == id);
         for vehicle in 0..state.tracks.len() {
             let is_own = |call: &Call| call.order.is_some_and(|own| parts.contains(&own));
             let track = &state.tracks[vehicle];
-            if !track.observations.taps.iter().any(|tap| tap.order == order) && !track.itinerary.calls.iter().any(is_own) {
+            if !track.observations.taps.iter().any(|tap| tap.order == order)
+                && !track.itinerary.calls.iter().any(is_own)
+            {
                 continue;
             }
             let earlier = start.state.tracks.get(vehicle).into_iter().flat_map(|track| track.observations.taps.iter());
-            let earlier: Vec<Tap> =
-                earlier.filter(|tap| start.state.facts.orders[tap.order].id == *id).map(|tap| Tap { order, ..*tap }).collect();
+            let earlier: Vec<Tap> = earlier
+                .filter(|tap| start.state.facts.orders[tap.order].id == *id)
+                .map(|tap| Tap { order, ..*tap })
+                .collect();
             let name = state.facts.vehicles[vehicle].id.clone();
             let track = &mut state.tracks[vehicle];
             let taken_off = track.observations.taps.extract_if(.., |tap| tap.order == order && !earlier.contains(tap));
@@ -237,19 +259,23 @@ impl<'a> Corrector<'a, '_> {
             Event::NewVehicle { vehicle, .. } if vehicle.id == *id => Some((&**vehicle, own)),
             _ => None,
         });
-        let known = start.vehicle_index(id).map(|index| &start.facts.vehicles[index]).or(brought.map(|(facts, _)| facts));
+        let known =
+            start.vehicle_index(id).map(|index| &start.facts.vehicles[index]).or(brought.map(|(facts, _)| facts));
         let Some(known) = known else { return };
         events::replace_breaks(&mut self.draft.state, vehicle, &known.breaks);
         let now = self.draft.now();
         let state: &mut State = &mut self.draft.state;
-        state.facts.vehicles[vehicle] = Vehicle { broken_down: state.facts.vehicles[vehicle].broken_down, ..known.clone() };
+        state.facts.vehicles[vehicle] =
+            Vehicle { broken_down: state.facts.vehicles[vehicle].broken_down, ..known.clone() };
         if let Some((_, own)) = brought.filter(|(_, own)| own.is_turned) {
             let track = &mut state.tracks[vehicle];
             let presumed = track.last_place().and_then(|call| call.location);
             let stops_now = Halt { time: now, cause: HaltCause::Breakdown { stated: None, presumed } };
             match own.stands {
                 true if track.observations.halts.contains(&Halt::NEVER_RAN) => _ = track.observations.halts.remove(0),
-                true => _ = track.observations.add_halt(Halt { time: now, cause: HaltCause::Repair { location: None } }),
+                true => {
+                    _ = track.observations.add_halt(Halt { time: now, cause: HaltCause::Repair { location: None } })
+                }
                 // One that has reported stops has made them.
                 false if !track.observations.taps.is_empty() => _ = track.observations.add_halt(stops_now),
                 false => _ = track.observations.add_halt(Halt::NEVER_RAN),
@@ -277,7 +303,8 @@ impl<'a> Corrector<'a, '_> {
             Event::NewVehicle { .. } => return None,
             Event::NewOrder { order, .. } => {
                 let brings_it = |other: &&Posted| matches!(other.event, Event::NewOrder { order: first, .. } if first.id == order.id);
-                let is_first = self.posted.iter().find(brings_it).is_some_and(|first| std::ptr::eq(first.event, own.event));
+                let is_first =
+                    self.posted.iter().find(brings_it).is_some_and(|first| std::ptr::eq(first.event, own.event));
                 (!is_first || self.past.start.orders.contains_key(&order.id)).then_some(())?;
             }
             Event::DemandChange { quantity, .. } if !quantity.is_zero() => return None,
@@ -338,7 +365,9 @@ fn states(event: &Event, halt: &Halt) -> bool {
     match (event, halt.cause) {
         (Event::BreakTaken { end, .. }, HaltCause::Break { end: known }) => end.map(|end| end.millis) == known,
         // Release 0.2 cut a delay short where a report did.
-        (Event::VehicleDelay { delay, .. }, HaltCause::Delay { length, .. }) => length == delay.0 || (Millis::ZERO < length && length < delay.0),
+        (Event::VehicleDelay { delay, .. }, HaltCause::Delay { length, .. }) => {
+            length == delay.0 || (Millis::ZERO < length && length < delay.0)
+        }
         (Event::VehicleBreakdown { .. }, HaltCause::Breakdown { .. }) => true,
         (Event::VehicleRepaired { .. }, HaltCause::Repair { .. }) => true,
         _ => false,
