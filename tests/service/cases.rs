@@ -51,18 +51,30 @@ macro_rules! cases {
 
 cases! {
     absorbed_event
+    arrival_names_another_van
     bad_events_change_nothing
     bike_and_van
+    break_is_reported
     breakdown_hand_over
     delay_moves_shipment
     drift_adds_up
+    driven_past_is_not_served
+    early_finish_keeps_history
     eu_day_has_an_end
     even_work
+    evening_reports_give_the_true_day
     goods_apart
+    goods_brought_back_go_out_again
     goods_stay_aboard
+    gps_drive_by_is_no_delivery
+    gps_null_island
+    gps_own_order
+    gps_visit_counts_as_served
     history_is_kept
+    impossible_fix_sends_no_van
     infeasible_plan_is_taken
     jam_now
+    job_runs_long_on_site
     last_in_first_out
     late_beats_unassigned
     leave_after_the_rush
@@ -72,8 +84,10 @@ cases! {
     longer_service
     longest_ride
     lunch_is_not_dodged
+    lunch_is_not_taken_twice
     mistyped_time
     most_stops
+    moving_van_is_not_held_up
     needless_break
     new_delivery_needs_reload
     no_road
@@ -90,6 +104,8 @@ cases! {
     paper_mixed_fleet
     paper_no_alliance
     park_once
+    parked_near_the_door
+    phone_back_online
     postponed_stop_does_not_park_the_van
     promise_is_kept
     reason_for_each_vehicle
@@ -99,7 +115,10 @@ cases! {
     rush_begins_mid_leg
     seconds_late_sends_no_van
     short_delay_keeps_the_day
+    silence_drops_no_loaded_order
+    standing_van_serves_nobody
     work_before_idling
     wrong_cancellation
     wrong_done
+    yard_fix_is_no_departure
 }

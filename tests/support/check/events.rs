@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::observations::Observation;
 use super::route::find_visit;
 use super::timing::SAME_SPOT;
 use super::traffic::Jam;
@@ -21,6 +22,8 @@ pub struct Job {
     pub vehicles_concerned: BTreeSet<String>,
     /// The vehicles whose assumed history a report may override.
     pub reported_on: BTreeSet<String>,
+    /// The batch's, whatever their outcomes.
+    pub observations: Vec<Observation>,
     pub delays: BTreeMap<String, f64>,
     /// The calls to customers that the report asks for.
     pub calls: Vec<Value>,
@@ -47,6 +50,10 @@ impl Job {
             }
             _ => i64::MAX,
         });
+        let stated = instant(&body["at"]).or(at).unwrap_or(f64::MIN);
+        let observed = list(&body["events"]).iter().filter_map(|event| Observation::read(event, stated, at?));
+        job.observations = observed.collect();
+        facts.observations.extend(job.observations.clone());
         old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {
             facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
@@ -66,9 +73,10 @@ impl Job {
             "vehicle_position" | "vehicle_breakdown" if event["location"].is_object() => {
                 self.reported_on.insert(vehicle.into());
             }
-            "vehicle_repaired" => _ = self.reported_on.insert(vehicle.into()),
+            "vehicle_repaired" | "break_taken" => _ = self.reported_on.insert(vehicle.into()),
             "stop_arrived" | "stop_completed" | "stop_failed" => {
-                let holders = old.routes.values().filter(|route| route.visits().any(|stop| stop.order == order));
+                let handles = |stop: &super::Stop| stop.order == order || stop.aboard.iter().any(|own| own == order);
+                let holders = old.routes.values().filter(|route| route.stops.iter().any(handles));
                 self.reported_on.extend(holders.map(|route| route.vehicle.clone()));
                 self.reported_on.insert(text(&find(&old.version["unassigned"], "order", order)["aboard"]).into());
                 self.reported_on.insert(vehicle.into());
@@ -94,7 +102,8 @@ impl Audit<'_> {
             let explained = !text(&judgement["reason"]).is_empty() && !text(&judgement["detail"]).is_empty();
             ensure!(self, explained, "report", "no reason for {event}");
             if judgement["outcome"] == "ignored" {
-                ensure!(self, self.may_ignore(event), "ignored", "{event}: {}", judgement["detail"]);
+                let may_ignore = self.is_repeat(event) || self.is_doubted(event, judgement) || self.may_ignore(event);
+                ensure!(self, may_ignore, "ignored", "{event}: {}", judgement["detail"]);
                 continue;
             }
             let always_disrupts = matches!(text(&event["type"]), "new_order" | "cancellation");
@@ -112,6 +121,31 @@ impl Audit<'_> {
             .iter()
             .filter(|event| event["type"] == "vehicle_breakdown")
             .for_each(|e| self.check_breakdown(e));
+    }
+
+    fn is_repeat(&self, event: &Value) -> bool {
+        let own = self.job.observations.iter().find(|own| own.event == *event);
+        own.is_some_and(|own| self.facts.observations.iter().filter(|other| own.is_repeat_of(other)).count() > 1)
+    }
+
+    /// A place that is not believed is said not to be. A fix that can be true never is.
+    fn is_doubted(&self, event: &Value, judgement: &Value) -> bool {
+        let is_warned_of = list(&self.version["warnings"]).contains(&judgement["detail"]);
+        event["type"] == "vehicle_position" && is_warned_of && !self.is_within_reach(event)
+    }
+
+    /// Whether the vehicle can have come to an event's `location` from every place where it is known to have been.
+    fn is_within_reach(&self, event: &Value) -> bool {
+        let vehicle = text(&event["vehicle"]);
+        let when = instant(&event["time"]).unwrap_or(self.at());
+        let Some(route) = self.routes.get(vehicle) else { return false };
+        let stops = route.places().filter(|stop| stop.is_observed()).map(|stop| (stop.departure, &stop.location));
+        let fixes = self.facts.sightings(vehicle).map(|own| (own.time, &own.event["location"]));
+        let outset = (route.departure().min(when), &route.stops[0].location);
+        stops.chain(fixes).chain([outset]).all(|(time, place)| {
+            let [from, to] = if time <= when { [place, &event["location"]] } else { [&event["location"], place] };
+            self.facts.leg(vehicle, from, to).seconds <= (when - time).abs()
+        })
     }
 
     fn may_ignore(&self, event: &Value) -> bool {
@@ -141,9 +175,6 @@ impl Audit<'_> {
                         .vehicles
                         .get(text(&event["vehicle"]))
                         .is_some_and(|own| own["broken_down"] == true)
-            }
-            "vehicle_position" if !event["time"].is_null() && self.has_later_report(text(&event["vehicle"]), event) => {
-                true
             }
             // It may have been out of service until a later event of the batch.
             _ if self.job.events.iter().any(|other| other["type"] == "vehicle_repaired") => true,
@@ -282,7 +313,8 @@ impl Audit<'_> {
             return;
         };
         let stands = &route.places().next_back().unwrap().location;
-        let is_there = event["location"].is_null() || same_place(stands, &event["location"]);
+        let is_doubted = !list(&self.version["warnings"]).is_empty() && !self.is_within_reach(event);
+        let is_there = event["location"].is_null() || same_place(stands, &event["location"]) || is_doubted;
         ensure!(self, is_there, "breakdown", "{} stands at {stands}", route.vehicle);
     }
 }

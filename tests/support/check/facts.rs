@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
+use super::observations::Observation;
 use super::route::{Routes, find_visit};
 use super::traffic::{Jam, Way};
 use super::travel::{self, Leg};
@@ -28,6 +29,7 @@ pub struct Facts {
     /// Cancelled ones too.
     pub orders: BTreeMap<String, Value>,
     pub cancelled: BTreeSet<String>,
+    pub observations: Vec<Observation>,
 }
 
 impl Facts {
@@ -46,6 +48,7 @@ impl Facts {
             vehicles: by_id("vehicles"),
             orders: by_id("orders"),
             cancelled: BTreeSet::new(),
+            observations: Vec::new(),
         }
     }
 
@@ -157,7 +160,7 @@ impl Facts {
                     self.hold_up_at_depot(id, routes.get(id), at, number(&event["delay"], 0.0));
                 }
             }
-            "vehicle_position" => {}
+            "vehicle_position" | "break_taken" | "stop_arrived" => {}
             "traffic_update" => self.jams.push(Jam::read(event, at)),
             _ => self.change_order(event, routes),
         }
@@ -168,16 +171,6 @@ impl Facts {
         for (_, order) in self.orders.iter_mut().filter(|(id, _)| concerned.contains(*id)) {
             if self.vehicles.get(text(&order["lock"]["vehicle"])).is_some_and(|own| own["broken_down"] == true) {
                 order["lock"]["after"] = Value::Null;
-            }
-        }
-    }
-
-    /// A shipment that was to be collected next has been, even if a later report shows that it was not.
-    pub fn spend_locks_of_collected_shipments(&mut self, before: &Routes, after: &Routes) {
-        for (id, order) in self.orders.iter_mut().filter(|(_, order)| order["lock"]["keep"] == "next") {
-            let is_pending = |routes| find_visit(routes, id, "pickup").map(|(_, stop)| stop.is_pending());
-            if (is_pending(before), is_pending(after)) == (Some(true), Some(false)) {
-                order["lock"]["keep"] = Value::Null;
             }
         }
     }
@@ -202,7 +195,6 @@ impl Facts {
                     order[field] = event[field].clone();
                 }
             }
-            "stop_arrived" => order[side]["is_reached"] = true.into(),
             "stop_completed" => {
                 order["failed"] = false.into();
                 if side == last_side {

@@ -31,7 +31,7 @@ impl Audit<'_> {
 
     fn check_statuses(&self, route: &Route) {
         let (vehicle, at) = (&route.vehicle, self.at());
-        for stop in &route.stops {
+        for stop in route.stops.iter().filter(|_| !self.is_within_grace(route)) {
             let name = stop.name();
             if stop.is_pending() {
                 let begins = if stop.kind == "waypoint" { stop.departure } else { stop.start };
@@ -53,16 +53,6 @@ impl Audit<'_> {
                     "{vehicle}: {name} ends at {} and is {}",
                     stop.departure,
                     stop.status
-                );
-                // A shipment that a later report has on its way was collected.
-                let is_implied =
-                    stop.kind == "pickup" && self.facts.is_shipment(&stop.order) && route.is_squeezed(stop);
-                let is_assumed = stop.is_visit() && !stop.reported && !stop.has_arrived && !is_implied;
-                ensure!(
-                    self,
-                    !(is_assumed && self.facts.needs_reports()),
-                    "status",
-                    "{vehicle}: nobody reported {name}"
                 );
             }
         }
@@ -112,10 +102,29 @@ impl Audit<'_> {
         })
     }
 
+    /// A new observation can change the past only from the last reported stop before it, and at the stop that it is about.
     fn check_reports_kept(&self, old: &Route, route: &Route) {
-        for stop in old.stops.iter().filter(|stop| stop.reported) {
-            let kept = route.stops.iter().any(|new| new.reported && is_unchanged(stop, new));
-            ensure!(self, kept, "history", "{}: reported {} changed", route.vehicle, stop.name());
+        let is_tapped = |stop: &Stop| self.job.observations.iter().any(|own| own.event["order"] == stop.order);
+        for stop in old.stops.iter().filter(|stop| stop.reported && stop.is_visit() && !is_tapped(stop)) {
+            let is_kept = |new: &Stop| new.reported && new.is_same_task(stop) && new.departure == stop.departure;
+            ensure!(
+                self,
+                route.stops.iter().any(is_kept),
+                "history",
+                "{}: reported {} changed",
+                route.vehicle,
+                stop.name()
+            );
+        }
+        let earliest = self.job.observations.iter().map(|own| own.time).fold(f64::MAX, f64::min);
+        let is_beyond_news = |stop: &&Stop| {
+            !stop.is_pending() && stop.departure < earliest && !is_tapped(stop) && stop.evidence != "tracked"
+        };
+        let untouched: Vec<&Stop> = old.stops.iter().take_while(is_beyond_news).collect();
+        let settled = untouched.iter().rposition(|stop| stop.reported && stop.is_visit()).map_or(0, |last| last + 1);
+        for stop in untouched[..settled].iter().filter(|stop| stop.is_visit()) {
+            let is_kept = route.stops.iter().any(|new| !new.is_pending() && new.is_same_task(stop));
+            ensure!(self, is_kept, "history", "{}: {} is no longer history", route.vehicle, stop.name());
         }
     }
 
@@ -143,6 +152,12 @@ impl Audit<'_> {
             && self.facts.travel["type"] == "matrix"
             && same_place(&first.location, &last.location)
         {
+            return;
+        }
+        if old.was_sighted_since(last) {
+            // It may be off its course, and then turns where it is.
+            let goes_on = first.kind == "waypoint" || same_place(&first.location, &heading.location);
+            ensure!(self, goes_on, "heading", "{vehicle} never reaches {}", heading.name());
             return;
         }
         let is_driving = driven < heading.leg.seconds - SLACK;

@@ -21,6 +21,7 @@ mod history;
 mod hours;
 mod limits;
 mod measures;
+mod observations;
 mod orders;
 mod parts;
 mod promises;
@@ -85,12 +86,11 @@ impl Checker {
     /// Checks the `{plan, report}` that answered a post to `disruptions`, `optimize` or `restore`.
     pub fn after(&self, action: &str, body: &Value, result: &Value) -> Result<Self, Vec<Fault>> {
         let (version, report) = (&result["plan"], &result["report"]);
-        let (mut facts, job) = Job::read(self, action, body, report);
+        let (facts, job) = Job::read(self, action, body, report);
         let audit = Audit::run(&facts, &job, Some(self), version);
         audit.check_events(body, report);
         audit.check_report(report);
         let routes = audit.finish()?;
-        facts.spend_locks_of_collected_shipments(&self.routes, &routes);
         Ok(Self { facts, version: version.clone(), routes })
     }
 
@@ -123,14 +123,14 @@ impl<'a> Audit<'a> {
             audit.routes.clear();
             return audit;
         }
-        for stop in audit.routes.values_mut().flat_map(|route| &mut route.stops).filter(|stop| stop.is_visit()) {
-            let is_reached = facts.orders[&stop.order][&stop.kind]["is_reached"] == true;
-            stop.has_arrived = is_reached && !stop.is_pending() && !stop.reported;
+        for route in audit.routes.values_mut() {
+            route.sighted_until = facts.sightings(&route.vehicle).map(|own| own.time).fold(f64::MIN, f64::max);
         }
         audit.measure_legs();
         audit.follow_goods();
         audit.check_history();
         for route in audit.routes.values() {
+            audit.check_evidence(route);
             audit.check_timing(route);
             audit.check_breaks(route);
             audit.check_limits(route);

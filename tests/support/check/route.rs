@@ -16,6 +16,9 @@ pub type Routes = BTreeMap<String, Route>;
 pub struct Route {
     pub vehicle: String,
     pub stops: Vec<Stop>,
+    pub last_seen: Option<f64>,
+    /// The last time for which its place was reported, other than at a stop.
+    pub sighted_until: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +36,8 @@ pub struct Stop {
     pub departure: f64,
     pub status: String,
     pub reported: bool,
+    /// Empty while it is pending.
+    pub evidence: String,
     pub load: Vec<f64>,
     pub satisfaction: Option<f64>,
     pub promised: Option<f64>,
@@ -44,7 +49,7 @@ pub struct Stop {
     pub handling: Handling,
     /// The orders whose goods are aboard after it.
     pub aboard: Vec<String>,
-    /// Its driver has reported getting there, and has not reported it done.
+    /// The vehicle is known to have got there, and its driver has not reported it done.
     pub has_arrived: bool,
 }
 
@@ -67,7 +72,10 @@ impl Stop {
             satisfaction: stop["satisfaction"].as_f64(),
             promised: instant(&stop["promised"]),
             on_time: stop["on_time"].as_f64(),
-            has_arrived: false,
+            evidence: text(&stop["evidence"]).into(),
+            has_arrived: stop["order"].is_string()
+                && stop["reported"] != true
+                && matches!(text(&stop["evidence"]), "reported" | "tracked"),
             leg: Leg::default(),
             pauses: Vec::new(),
             handling: Handling::default(),
@@ -90,6 +98,10 @@ impl Stop {
 
     pub fn is_pending(&self) -> bool {
         self.status == "planned" || self.status == "committed"
+    }
+
+    pub fn is_observed(&self) -> bool {
+        self.reported || self.has_arrived || self.evidence == "tracked"
     }
 
     pub fn is_same_task(&self, other: &Self) -> bool {
@@ -116,7 +128,8 @@ impl Route {
                 false => stop.pauses = std::mem::take(&mut pauses),
             }
         }
-        Self { vehicle: text(&route["vehicle"]).into(), stops }
+        let last_seen = instant(&route["last_seen"]["time"]);
+        Self { vehicle: text(&route["vehicle"]).into(), stops, last_seen, sighted_until: f64::MIN }
     }
 
     pub fn places(&self) -> impl DoubleEndedIterator<Item = &Stop> + Clone {
@@ -167,13 +180,15 @@ impl Route {
         known + self.stops[known..].iter().take_while(happens).count()
     }
 
-    /// Whether a report came after this stop, so that its times had to give way.
+    /// Whether an observation came after this stop began, so that its times may have had to give way.
     pub fn is_squeezed(&self, stop: &Stop) -> bool {
-        !stop.is_pending()
-            && self
-                .stops
-                .iter()
-                .any(|later| (later.reported || later.has_arrived) && later.departure >= stop.start - SLACK)
+        let is_later = |other: &Stop| other.is_observed() && other.departure >= stop.start - SLACK;
+        !stop.is_pending() && (self.sighted_until >= stop.start - SLACK || self.stops.iter().any(is_later))
+    }
+
+    /// Whether it was sighted after it had come to a stop, so that its next leg need not have gone as planned.
+    pub fn was_sighted_since(&self, stop: &Stop) -> bool {
+        !stop.is_pending() && self.sighted_until >= stop.start - SLACK
     }
 }
 
@@ -182,7 +197,7 @@ impl fmt::Display for Route {
         write!(f, "{}:", self.vehicle)?;
         for stop in &self.stops {
             let Stop { arrival, start, departure, status, load, orders, .. } = stop;
-            let status = if stop.reported { "reported" } else { status };
+            let status = if stop.reported { "completed" } else { &format!("{status} {}", stop.evidence) };
             write!(f, " | {} {} {arrival}/{start}/{departure} {status} {load:?}", stop.name(), orders.join(","))?;
         }
         Ok(())

@@ -4,10 +4,13 @@ use serde_json::Value;
 
 use super::travel::Leg;
 use super::{Audit, Route, SLACK, Stop, Way};
-use crate::support::json::{instant, list, number, same_place, text, time};
+use crate::support::json::{find, instant, list, number, same_place, text, time};
 
 /// A vehicle that breaks down within 150 m of a stop is taken to be there. A detour stretches that to this.
 pub const SAME_SPOT: f64 = 195.0;
+
+/// A forecast stands until a fix is this many seconds off it.
+const UNNOTICED_DRIFT: f64 = 61.0;
 
 impl Audit<'_> {
     /// The rest of the checks rely on these.
@@ -160,6 +163,9 @@ impl Audit<'_> {
             "{id} reaches {name} before it left the last stop"
         );
         let stands_there = self.facts.is_broken(id) && to.kind == "waypoint" && to.leg.metres <= SAME_SPOT;
+        if route.was_sighted_since(from) {
+            return self.check_rest_of_leg(route, to);
+        }
         if route.is_squeezed(to) || to.leg.seconds.is_infinite() || stands_there {
             return;
         }
@@ -175,6 +181,18 @@ impl Audit<'_> {
         );
         let dawdles = from.departure >= self.at() && driving > to.leg.seconds + slack;
         ensure!(self, !dawdles, "speed", "{id} takes {driving} s to {name}, not {}", to.leg.seconds);
+    }
+
+    /// From where it was last seen, it is not expected to be quicker than its roads allow.
+    fn check_rest_of_leg(&self, route: &Route, to: &Stop) {
+        let id = &route.vehicle;
+        let seen = &find(&self.version["routes"], "vehicle", id)["last_seen"];
+        if !to.is_pending() || seen["location"].is_null() || to.arrival < self.at() {
+            return;
+        }
+        let least = self.facts.way(id, &seen["location"], &to.location).quickest();
+        let is_possible = to.arrival - time(&seen["time"]) >= least - UNNOTICED_DRIFT || least.is_infinite();
+        ensure!(self, is_possible, "speed", "{id} cannot come from {seen} to {} by {}", to.name(), to.arrival);
     }
 
     pub(super) fn check_given_routes(&self, plan: &Value) {

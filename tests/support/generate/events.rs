@@ -168,7 +168,11 @@ impl Generator {
         let stop = visits.get(index)?;
         let left = route.departure() - self.morning();
         let when = (stop.departure - self.morning() + self.between(-600.0, 1200.0)).max(left + 1.0).min(now);
-        let (time, by) = (self.maybe(0.7, |g| g.instant(when)), self.maybe(0.3, |_| vehicle));
+        let time = self.maybe(0.7, |g| g.instant(when));
+        // Now and then the report names another van, whose driver went there instead or mistyped.
+        let vehicles: Vec<&str> = day.facts.vehicles.keys().map(String::as_str).collect();
+        let named = if self.chance(0.15) { self.pick(&vehicles)? } else { vehicle };
+        let by = self.maybe(0.3, |_| named);
         Some(json!({"order": stop.order, "stop": stop.kind, "time": time, "vehicle": by}))
     }
 
