@@ -81,7 +81,7 @@ impl Sum for Figures {
 impl Figures {
     pub fn of_route(state: &State, network: &Network, vehicle: usize, track: &Track) -> Self {
         if track.calls.is_empty() {
-            return Self { workloads: Workloads::of(Millis::ZERO), ..Self::default() };
+            return Self::of_idle_vehicle();
         }
         let (facts, totals) = (&state.facts.vehicles[vehicle], Totals::of(&track.calls));
         let mut figures = Self {
@@ -113,6 +113,10 @@ impl Figures {
         figures
     }
 
+    pub fn of_idle_vehicle() -> Self {
+        Self { workloads: Workloads::of(Millis::ZERO), ..Self::default() }
+    }
+
     pub fn of_unassigned(state: &State, order: usize) -> Self {
         let facts = &state.facts.orders[order];
         Self {
@@ -136,4 +140,5 @@ pub struct Elsewhere {
     pub figures: Figures,
     /// Violations other than overdue stops.
     pub broken_rules: usize,
+    pub postponement: Millis,
 }

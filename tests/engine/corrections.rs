@@ -15,22 +15,23 @@ fn metadata(day: &TestDay, list: &str, id: &str) -> Value {
 }
 
 #[test]
-fn a_report_that_cannot_be_true_is_taken_with_a_warning() {
+fn a_fix_that_cannot_be_true_changes_nothing_but_a_warning() {
     let mut day = start(three_stops());
     assert_eq!(warnings(&day.at(610, &[event("stop_completed", json!({"order": "A"}))])), "[]");
     let report = day.at(611, &[event("vehicle_position", json!({"vehicle": "v1", "location": km(24)}))]);
     assert!(warnings(&report).contains("cannot have come 14.0 km in the 1 s"), "{report}");
-    assert_eq!(day.first("v1", "waypoint").location["x"], 24_000.0);
+    assert_eq!((day.route("v1").as_str(), day.visit("B").start), ("A B C", 1210.0));
     assert!(warnings(&day.at(36_700, &[])).contains("moves the day on by 9 h"));
 }
 
 #[test]
-fn a_position_counts_from_its_own_time_unless_a_later_report_has_come() {
+fn a_position_counts_from_its_own_time_and_the_latest_gives_the_forecast() {
     let fix = |x, time| event("vehicle_position", json!({"vehicle": "v1", "location": km(x), "time": time}));
     let mut day = start(three_stops());
     day.at(500, &[fix(2, 300)]);
-    assert_eq!((day.first("v1", "waypoint").start, day.visit("A").start), (300.0, 780.0));
-    assert_eq!(outcomes(&day.at(510, &[fix(1, 290)])), ["ignored"]);
+    assert_eq!((day.day.routes["v1"].last_seen, day.visit("A").start), (Some(300.0), 780.0));
+    day.at(510, &[fix(1, 200)]);
+    assert_eq!((day.day.routes["v1"].last_seen, day.visit("A").start), (Some(300.0), 780.0));
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn a_position_from_before_a_delay_leaves_the_delay_at_its_time() {
     let mut day = start(three_stops());
     day.at(400, &[to_v1("vehicle_delay").and(json!({"delay": 60}))]);
     day.at(500, &[seen(km(2), 300)]);
-    assert_eq!(day.route("v1"), "waypoint delay A B C");
+    assert_eq!(day.route("v1"), "delay A B C");
     assert_eq!((day.first("v1", "delay").start, day.visit("A").start), (400.0, 840.0));
 }
 
@@ -63,7 +63,7 @@ fn a_report_moves_nothing_that_lies_before_an_earlier_one() {
     let mut day = start(plan(&[van_with_breaks(&[300], true)], &orders, &["A B"]).leaving_at_once());
     day.at(1300, &[seen(km(13), 1300)]);
     day.at(3000, &[completed("B", 3000)]);
-    assert_eq!(day.route("v1"), "break A waypoint B");
+    assert_eq!(day.route("v1"), "break A B");
     assert_eq!((day.first("v1", "break").start, day.visit("A").start), (300.0, 1200.0));
 }
 
@@ -90,7 +90,7 @@ fn a_pickup_that_is_reported_after_a_position_still_comes_before_its_delivery() 
     let mut day = start(plan(&[van("v1")], &[shipment("S", 10, 20), delivery("B", 60)], &["S S B"]));
     day.at(1500, &[seen(km(23), 1500)]);
     day.at(2400, &[collected("S")]);
-    assert_eq!((day.route("v1").as_str(), day.visit("S").start), ("waypoint S S B", 3000.0));
+    assert_eq!((day.route("v1").as_str(), day.visit("S").start), ("S S B", 3000.0));
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn a_van_that_broke_down_once_it_was_back_does_not_drive_on_for_a_late_report() 
     let mut day = start(three_stops());
     day.at(4000, &[to_v1("vehicle_breakdown")]);
     day.at(5000, &[completed("C", 3500)]);
-    assert_eq!((day.route("v1").as_str(), day.first("v1", "waypoint").start), ("A B C waypoint", 3600.0));
+    assert_eq!((day.route("v1").as_str(), day.first("v1", "waypoint").start), ("A B C waypoint", 4000.0));
 }
 
 #[test]
@@ -132,9 +132,9 @@ fn a_report_that_leaves_the_van_too_full_for_its_next_stop_is_disruptive() {
 #[test]
 fn a_van_that_is_back_from_driving_too_far_stays_there() {
     let mut day = start(plan(&[van("v1").and(json!({"max_distance": 21_000}))], &[delivery("A", 10)], &["A"]));
-    day.at(700, &[seen(km(11), 700)]);
+    day.at(700, &[to_v1("vehicle_breakdown").and(json!({"location": km(11)})), to_v1("vehicle_repaired")]);
     day.at(2000, &[new_order(pickup("B", 0))]);
-    assert_eq!((day.route("v1").as_str(), day.work().len()), ("A waypoint", 0));
+    assert_eq!((day.measure("distance"), day.work().len()), (22_000.0, 0));
 }
 
 #[test]

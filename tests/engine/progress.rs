@@ -151,11 +151,11 @@ fn a_late_report_of_its_pickup_does_not_revive_a_cancelled_shipment() {
 }
 
 #[test]
-fn a_late_report_leaves_no_leftover_leg_on_an_open_route() {
+fn a_late_report_that_bears_out_the_schedule_leaves_an_open_route_where_it_ended() {
     let mut open = three_stops();
     open["vehicles"][0]["end"] = json!({"type": "open"});
     let mut day = start(open);
     day.at(1500, &[event("cancellation", json!({"order": "C"}))]);
     day.at(3000, &[event("stop_completed", json!({"order": "B", "time": 1200}))]);
-    assert_eq!(day.route("v1"), "A B");
+    assert_eq!((day.route("v1").as_str(), day.measure("distance")), ("A B waypoint", 25_000.0));
 }

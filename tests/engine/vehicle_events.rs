@@ -107,7 +107,7 @@ fn a_position_a_few_metres_off_changes_nothing() {
 fn a_position_further_off_retimes_the_route_from_there() {
     let mut day = start(three_stops());
     assert_eq!(outcomes(&day.at(900, &[position(km(12))])), ["absorbed"]);
-    assert_eq!((day.route("v1").as_str(), day.visit("B").start), ("A waypoint B C", 1380.0));
+    assert_eq!((day.route("v1").as_str(), day.visit("B").start), ("A B C", 1380.0));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The version before, as far as it is still to be driven: what changes are measured against.
 
+use std::collections::HashSet;
+
 use crate::day::{Call, Elsewhere, Figures, Ledger, Promise, State, Track};
 use crate::model::{Keep, Lock, Route, Side, StopKind};
 use crate::recovery::Day;
@@ -124,18 +126,23 @@ pub fn look_back(day: &Day, draft: &mut Draft) -> (Ledger, Baseline) {
 }
 
 fn elsewhere(day: &Day, scope: &Scope) -> Elsewhere {
-    let mut others = day.shown.routes.clone();
-    scope
-        .vehicles
-        .iter()
-        .filter(|&&vehicle| vehicle < day.shown.routes.len())
-        .for_each(|&vehicle| others[vehicle] = None);
-    let within: std::collections::HashSet<usize> = scope.orders.iter().copied().collect();
+    let state = &day.state;
+    let others = || (0..state.tracks.len()).filter(|vehicle| !scope.vehicles.contains(vehicle));
+    let routes = || others().map(|vehicle| day.shown.routes[vehicle].as_ref());
+    let of_routes = routes().map(|route| route.map_or(Figures::of_idle_vehicle(), |route| route.figures));
+    let within: HashSet<usize> = scope.orders.iter().copied().collect();
     let unassigned = day.shown.unassigned.iter().filter(|(order, _)| !within.contains(order));
-    let unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(&day.state, order));
+    let of_unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(state, order));
+    // Any other vehicle's customers have been called, and have new promises.
+    let silent = others().map(|vehicle| &state.tracks[vehicle]).filter(|track| track.awaited_since.is_some());
+    let postponement = |call: &Call| {
+        let (order, side) = call.visit()?;
+        Some(state.promise(order, side, state.promised(order, side)?).postponement(call.start))
+    };
     Elsewhere {
-        figures: others.iter().flatten().map(|route| route.figures).chain(unassigned).sum(),
-        broken_rules: others.iter().flatten().map(|route| broken_rules(&route.violations)).sum(),
+        figures: of_routes.chain(of_unassigned).sum(),
+        broken_rules: routes().flatten().map(|route| broken_rules(&route.violations)).sum(),
+        postponement: silent.flat_map(|track| track.pending()).filter_map(postponement).sum(),
     }
 }
 

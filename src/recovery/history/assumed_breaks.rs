@@ -17,6 +17,8 @@ pub enum Ending {
     Stay { until: Millis, work: Millis, may_be_resting: bool },
     /// With the itinerary, as far as it is known at this time.
     Present(Millis),
+    /// With the itinerary, which a breakdown cuts short at this time.
+    Breakdown(Millis),
 }
 
 /// A break that is still to be placed.
@@ -69,7 +71,7 @@ impl<'a> AssumedBreaks<'a> {
                     let departure = call.departure.min(until - work.scaled(1.0 / QUICKEST_PACE));
                     stretch.pause(Call { departure, ..call }, Give::Never);
                 }
-                Ending::Present(_) => stretch.pause(call, Give::Evenly),
+                Ending::Present(_) | Ending::Breakdown(_) => stretch.pause(call, Give::Evenly),
             }
             self.taken.extend(wish.rank);
             self.rests_taken.extend(entry);
@@ -121,6 +123,9 @@ impl Wish {
         let due = stretch.free_from(self.due(planned)?.max(soonest));
         let is_required = self.terms.as_ref().is_some_and(|terms| terms.required);
         let (until, work, may_be_resting) = match ending {
+            Ending::Breakdown(time) => {
+                return self.start(stretch, departure, planned, Ending::Present(time)).filter(|&start| start <= time);
+            }
             Ending::Present(now) => {
                 let last_chance = self.terms.as_ref().map_or(due, |terms| terms.latest.millis);
                 let is_owed = is_required || last_chance < stretch.end() + self.length * i64::from(planned.is_some());

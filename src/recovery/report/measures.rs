@@ -102,7 +102,9 @@ fn write_figures(figures: &Figures, measures: &mut Measures) {
 }
 
 fn write_changes(compiled: &CompiledDay, tracks: &[Shared<Track>], measures: &mut Measures) {
-    let (baseline, mut shift, mut postponement) = (compiled.baseline, Millis::ZERO, Millis::ZERO);
+    let baseline = compiled.baseline;
+    let mut shift = Millis::ZERO;
+    let mut postponement = compiled.draft.scope.elsewhere.unwrap_or_default().postponement;
     for &vehicle in &compiled.draft.scope.vehicles {
         let track = &tracks[vehicle];
         let [added, removed] = changed_arcs(compiled, tracks, vehicle).map(|arcs| arcs.len() as u32);

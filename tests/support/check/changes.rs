@@ -55,7 +55,8 @@ impl Audit<'_> {
     fn old_arcs(&self, old: &Route, new: Option<&Route>) -> Arcs {
         let is_back = new.is_some_and(|new| new.last().kind == "end" && !new.last().is_pending());
         let goes_out_again = new.is_some_and(|new| self.has_just_gone_out_again(old, new));
-        if old.last().kind != "end" || is_back || goes_out_again {
+        let was_broken = self.old.is_some_and(|day| day.facts.is_broken(&old.vehicle));
+        if old.last().kind != "end" || was_broken || is_back || goes_out_again {
             return Arcs::new();
         }
         let done = |stop: &&Stop| stop.kind == "load" && !stop.is_pending();

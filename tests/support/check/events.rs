@@ -51,38 +51,35 @@ impl Job {
             _ => i64::MAX,
         });
         let stated = instant(&body["at"]).or(at).unwrap_or(f64::MIN);
-        let observed = list(&body["events"]).iter().filter_map(|event| Observation::read(event, stated, at?));
+        let observed =
+            list(&body["events"]).iter().filter_map(|event| Observation::read(event, stated, at?, &old.routes));
         job.observations = observed.collect();
         facts.observations.extend(job.observations.clone());
         old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {
             facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
-            job.note(event, old);
+            job.note(event);
         }
         facts.drop_anchors_on_wrecks(&job.orders_concerned);
         (facts, job)
     }
 
-    fn note(&mut self, event: &Value, old: &Checker) {
+    fn note(&mut self, event: &Value) {
         let (order, vehicle) = (text(&event["order"]), text(&event["vehicle"]));
         self.events.push(event.clone());
         self.orders_concerned.insert(order.into());
         self.vehicles_concerned.insert(vehicle.into());
-        match text(&event["type"]) {
-            "vehicle_delay" => *self.delays.entry(vehicle.into()).or_default() += number(&event["delay"], 0.0),
-            "vehicle_position" | "vehicle_breakdown" if event["location"].is_object() => {
-                self.reported_on.insert(vehicle.into());
-            }
-            "vehicle_repaired" | "break_taken" => _ = self.reported_on.insert(vehicle.into()),
-            "stop_arrived" | "stop_completed" | "stop_failed" => {
-                let handles = |stop: &super::Stop| stop.order == order || stop.aboard.iter().any(|own| own == order);
-                let holders = old.routes.values().filter(|route| route.stops.iter().any(handles));
-                self.reported_on.extend(holders.map(|route| route.vehicle.clone()));
-                self.reported_on.insert(text(&find(&old.version["unassigned"], "order", order)["aboard"]).into());
-                self.reported_on.insert(vehicle.into());
-            }
-            _ => {}
+        if event["type"] == "vehicle_delay" {
+            *self.delays.entry(vehicle.into()).or_default() += number(&event["delay"], 0.0);
         }
+        // A delay, or a breakdown that has no place, says nothing of the past.
+        let says_where = |own: &&Observation| match own.kind() {
+            "vehicle_delay" => false,
+            "vehicle_breakdown" => own.event["location"].is_object(),
+            _ => true,
+        };
+        let observed = self.observations.iter().filter(|own| own.event == *event).filter(says_where);
+        self.reported_on.extend(observed.flat_map(|own| own.vehicles.clone()));
     }
 
     pub fn is_given(&self) -> bool {
@@ -138,7 +135,7 @@ impl Audit<'_> {
     fn is_within_reach(&self, event: &Value) -> bool {
         let vehicle = text(&event["vehicle"]);
         let when = instant(&event["time"]).unwrap_or(self.at());
-        let Some(route) = self.routes.get(vehicle) else { return false };
+        let Some(route) = self.routes.get(vehicle).filter(|_| event["location"].is_object()) else { return false };
         let stops = route.places().filter(|stop| stop.is_observed()).map(|stop| (stop.departure, &stop.location));
         let fixes = self.facts.sightings(vehicle).map(|own| (own.time, &own.event["location"]));
         let outset = (route.departure().min(when), &route.stops[0].location);

@@ -64,6 +64,9 @@ impl Audit<'_> {
         let vehicle = &route.vehicle;
         let mut expected = frozen.iter().peekable();
         for stop in route.stops.iter().filter(|stop| !stop.is_pending()) {
+            if expected.next_if(|old| self.is_changed_in_service(old, stop)).is_some() {
+                continue;
+            }
             if let Some(old) = expected.next_if(|old| is_unchanged(old, stop)) {
                 let same_load = old.load.iter().zip(&stop.load).all(|(a, b)| (a - b).abs() < 1e-5);
                 let is_unloaded = old.kind == "end" && stop.kind == "waypoint";
@@ -90,6 +93,15 @@ impl Audit<'_> {
         }
         let lost = expected.next();
         ensure!(self, lost.is_none(), "history", "{vehicle}: frozen {} changed", lost.unwrap().name());
+    }
+
+    /// An event may make a service that is under way longer or shorter, or break it off.
+    fn is_changed_in_service(&self, old: &Stop, new: &Stop) -> bool {
+        let is_in_service = old.is_visit() && (old.departure > self.at() || old.has_arrived);
+        let is_broken_off = new.kind == "waypoint" && same_place(&old.location, &new.location);
+        is_in_service
+            && self.job.orders_concerned.contains(&old.order)
+            && (is_broken_off || old.is_same_task(new) && old.start == new.start)
     }
 
     /// Whether a report has shown that a rescuer never came, so that a vehicle which has gone on still has the goods.

@@ -8,13 +8,11 @@ use crate::support::json::{instant, list, number};
 impl Audit<'_> {
     pub(super) fn check_limits(&self, route: &Route) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
-        // A stop that awaits its report is shown as starting now, though its service may be all but over.
-        let awaited = route
-            .pending_visits()
-            .next()
-            .filter(|stop| self.facts.needs_reports() && stop.arrival < self.at() && stop.status == "committed");
-        let doubt = awaited.map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
-        let grace = |name: &str, default| {
+        let (silence, service) = self.silence(route);
+        // Silence takes no stop off a vehicle. Any other that it is given must allow for the service that may be under way.
+        let is_own = |stop: &Stop| self.old_route(id).is_some_and(|old| old.visits().any(|own| own.is_same_task(stop)));
+        let grace = |name: &str, default, is_own: bool| {
+            let doubt = if is_own { silence } else { silence.min(service) };
             doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
         };
         // Routes that are restored are wanted however late they have become.
@@ -28,7 +26,7 @@ impl Audit<'_> {
             };
             let overdue = verdict.overdue;
             self.check_listed(id, &["overdue"], &stop.order, overdue);
-            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0) + SLACK;
+            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0, is_own(stop)) + SLACK;
             ensure!(self, in_grace || !is_chosen(stop), "overdue", "{id}: {name} is overdue by {overdue} s");
             let is_skilled = list(&order["skills"]).iter().all(|skill| list(&vehicle["skills"]).contains(skill));
             let is_excused = !is_chosen(stop) && self.listed(id, &["skill"], &stop.order).next().is_some();
@@ -45,7 +43,7 @@ impl Audit<'_> {
         let metres = self.profile_distance(route).unwrap_or(on_roads);
         let (overrun, too_far) = (self.overrun(route), metres - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
-        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
+        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0, route.pending_visits().all(is_own)) + SLACK;
         ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");
         let is_excused = !could_do_less && self.lists(id, "max_distance");
         ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
@@ -55,6 +53,13 @@ impl Audit<'_> {
             let is_pending = route.pending_visits().any(|stop| violation["order"] == stop.order);
             ensure!(self, is_pending, "violations", "{violation} is about no pending stop");
         }
+    }
+
+    /// A stop that awaits its report is shown as starting, or as ending, now. Returns how much further on the driver may
+    /// be, and that stop's service.
+    fn silence(&self, route: &Route) -> (f64, f64) {
+        let awaited = route.visits().find(|stop| stop.status != "done").filter(|_| self.facts.needs_reports());
+        awaited.map_or((0.0, 0.0), |stop| ((self.at() - stop.arrival).max(0.0), stop.departure - stop.start))
     }
 
     /// Committed stops and collected shipments are served, however late.

@@ -124,7 +124,7 @@ impl<'a> Audit<'a> {
             return audit;
         }
         for route in audit.routes.values_mut() {
-            route.sighted_until = facts.sightings(&route.vehicle).map(|own| own.time).fold(f64::MIN, f64::max);
+            route.sighted_until = facts.sighted_until(&route.vehicle);
         }
         audit.measure_legs();
         audit.follow_goods();

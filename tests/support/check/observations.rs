@@ -1,8 +1,10 @@
 //! What has been reported of each vehicle, and whether a version's evidence has that behind it.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
-use super::{Audit, Facts, Route, SLACK, Stop};
+use super::{Audit, Facts, Route, Routes, SLACK, Stop};
 use crate::support::json::{instant, text};
 
 /// A driver parks no farther from the door than this. A detour stretches that by a third.
@@ -15,18 +17,24 @@ const REPORT_GRACE: f64 = 300.0;
 pub struct Observation {
     pub event: Value,
     pub time: f64,
+    /// Those that it may be about.
+    pub vehicles: BTreeSet<String>,
 }
 
 impl Observation {
     /// `stated` is its batch's own `at`, and `now` the version's.
-    pub fn read(event: &Value, stated: f64, now: f64) -> Option<Self> {
+    pub fn read(event: &Value, stated: f64, now: f64, routes: &Routes) -> Option<Self> {
         let time = match text(&event["type"]) {
             "stop_arrived" | "stop_completed" | "stop_failed" | "vehicle_position" => instant(&event["time"]),
             "break_taken" => instant(&event["start"]),
             "vehicle_delay" | "vehicle_breakdown" | "vehicle_repaired" => None,
             _ => return None,
         };
-        Some(Self { event: event.clone(), time: time.unwrap_or(stated).min(now) })
+        let is_its_order = |order: &String| event["order"] == *order;
+        let handles = |stop: &Stop| is_its_order(&stop.order) || stop.aboard.iter().any(is_its_order);
+        let holders = routes.values().filter(|route| route.stops.iter().any(handles));
+        let vehicles = holders.map(|route| route.vehicle.clone()).chain(event["vehicle"].as_str().map(Into::into));
+        Some(Self { event: event.clone(), time: time.unwrap_or(stated).min(now), vehicles: vehicles.collect() })
     }
 
     pub fn kind(&self) -> &str {
@@ -48,6 +56,13 @@ impl Facts {
     /// The observations that say where a vehicle was, other than at a stop.
     pub fn sightings(&self, vehicle: &str) -> impl Iterator<Item = &Observation> {
         self.observations.iter().filter(move |own| own.event["vehicle"] == vehicle && own.event["location"].is_object())
+    }
+
+    /// The last time at which it is known to have been somewhere that its history need not show.
+    pub fn sighted_until(&self, vehicle: &str) -> f64 {
+        let arrivals =
+            self.observations.iter().filter(|own| own.kind() == "stop_arrived" && own.vehicles.contains(vehicle));
+        self.sightings(vehicle).chain(arrivals).map(|own| own.time).fold(f64::MIN, f64::max)
     }
 
     pub fn taps_on(&self, order: &str) -> impl Iterator<Item = &Observation> {

@@ -1,5 +1,6 @@
 //! Writes a vehicle's calls, from one stay to the next and on to the present.
 
+mod breakdowns;
 mod tail;
 
 use super::assumed_breaks::{AssumedBreaks, Ending};
@@ -8,7 +9,7 @@ use super::pauses::Pauses;
 use super::setting::{QUICKEST_PACE, Setting};
 use super::stays::{Arrival, Purpose, SeenCall, Stay};
 use super::stretch::{Act, Give, Stretch};
-use crate::day::{Call, FRESH_FIX, Track, Transfer, Whereabouts};
+use crate::day::{Call, FRESH_FIX, Track, Whereabouts};
 use crate::model::{Location, Side, StopKind};
 use crate::units::Millis;
 
@@ -257,60 +258,6 @@ impl Timeline<'_> {
         true
     }
 
-    /// A vehicle that breaks down at a stop finishes serving it. One that has not left, or is back, stays where it is.
-    fn break_down(&mut self, stay: &Stay, is_located: bool, next: Option<&Stay>) {
-        let scheduled = self.begun_by(stay.from);
-        let last = scheduled.last().map(|&(entry, _)| &self.setting.itinerary[entry]);
-        let last_place = last.map_or(self.here, Call::place);
-        let is_there = self.setting.is_near(&last_place, &stay.location);
-        if !self.has_left() && scheduled.is_empty() {
-            self.free = self.free.max(stay.from);
-            return;
-        }
-        let made: Vec<usize> = if is_located && !is_there {
-            self.remaining.before_fix(&self.gap_to(stay.location, stay.from, Millis::ZERO))
-        } else {
-            scheduled.iter().map(|&(entry, _)| entry).collect()
-        };
-        let busy_until = match (last, scheduled.last()) {
-            (Some(call), Some(&(_, end))) => call.is_work().then_some(end),
-            _ => self.planned_end.filter(|_| self.calls.last().is_some_and(Call::is_work)),
-        };
-        let time = busy_until.filter(|_| is_there).map_or(stay.from, |end| end.max(stay.from));
-        let time = time.min(next.map_or(time, |next| next.from));
-        let comes_home = made.last().is_some_and(|&entry| self.setting.itinerary[entry].kind == StopKind::End);
-        let stands_already =
-            made.is_empty() && self.calls.last().is_some_and(|call| call.is_marker_of_place() && call.start == time);
-        let is_over =
-            comes_home || self.is_back() || (stands_already && self.setting.joining_point() == self.last_entry);
-        let stretch = self.stretch_over(&made, Some(&stay.location).filter(|_| !is_over));
-        self.close(stretch, &made, time, false);
-        if !is_over {
-            self.push(Call { reported: true, ..Call::new(StopKind::Waypoint, Some(stay.location), time, time) }, None);
-            self.here = stay.location;
-        }
-    }
-
-    fn repair(&mut self, stay: &Stay, towed: bool) {
-        if !self.has_left() || self.is_back() {
-            self.free = self.free.max(stay.from);
-            return;
-        }
-        // A pause keeps it from leaving, but not from being repaired.
-        let time =
-            self.calls.iter().rfind(|call| !call.is_pause()).map_or(stay.from, |call| call.departure.max(stay.from));
-        self.free = self.free.max(time);
-        let waypoint =
-            |place, departure| Call { reported: true, ..Call::new(StopKind::Waypoint, Some(place), time, departure) };
-        let is_moved = towed && stay.location != self.here;
-        let resumes = waypoint(self.here, if is_moved { time } else { self.free });
-        self.push(Call { transfer: Some(Box::new(Transfer::default())), ..resumes }, None);
-        if is_moved {
-            self.push(waypoint(stay.location, self.free), None);
-            self.here = stay.location;
-        }
-    }
-
     fn push(&mut self, call: Call, entry: Option<usize>) {
         self.calls.push(call);
         self.last_entry = entry;
@@ -349,7 +296,8 @@ impl Timeline<'_> {
                 stretch.push(Act::Call(call), Millis::ZERO, leaves, Give::Evenly);
             }
             StopKind::Waypoint => {
-                stretch.push(Act::Call(call), Millis::ZERO, NO_WAIT, Give::Evenly);
+                let start = call.start;
+                stretch.push(Act::Call(call), Millis::ZERO, start, Give::Evenly);
                 stretch.push(Act::Leave, Millis::ZERO, departure, Give::Evenly);
             }
             StopKind::End => stretch.push(Act::Call(call), Millis::ZERO, NO_WAIT, Give::Evenly),
@@ -384,7 +332,11 @@ impl Timeline<'_> {
     }
 
     fn add_pauses(&mut self, stretch: &mut Stretch, made: &[usize], ending: Ending) {
-        let until = if let Ending::Stay { until, .. } = ending { until } else { Millis::FOREVER };
+        let (until, known_until) = match ending {
+            Ending::Stay { until, .. } => (until, until),
+            Ending::Breakdown(time) => (Millis::FOREVER, time + Millis::TICK),
+            Ending::Present(_) => (Millis::FOREVER, Millis::FOREVER),
+        };
         let mut departure = self.calls.first().map_or(NO_WAIT, |start| start.departure);
         if !self.has_left() {
             let (planned, heeded) = self.delayed_departure(self.setting.itinerary[0].departure);
@@ -395,7 +347,7 @@ impl Timeline<'_> {
         }
         let ends_the_day =
             stretch.steps.last().is_some_and(|step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End));
-        let is_within = |time: Millis, stretch: &Stretch| time < until && (!ends_the_day || time < stretch.end());
+        let is_within = |time: Millis, stretch: &Stretch| time < known_until && (!ends_the_day || time < stretch.end());
         while let Some(call) = self.pauses.breaks.pop_front_if(|call| is_within(call.start, stretch)) {
             if call.departure > until { stretch.pause_last(call) } else { stretch.pause(call, Give::Never) }
         }
@@ -431,6 +383,10 @@ impl Timeline<'_> {
 
     fn write(&mut self, mut stretch: Stretch, made: &[usize], until: Millis) -> Millis {
         stretch.fit(until);
+        self.write_as_timed(stretch, made, until)
+    }
+
+    fn write_as_timed(&mut self, stretch: Stretch, made: &[usize], until: Millis) -> Millis {
         let mut arrival = stretch.from.min(until);
         let mut setup = Millis::ZERO;
         self.free = self.free.max(stretch.end()).max(until);

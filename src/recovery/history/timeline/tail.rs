@@ -22,29 +22,6 @@ impl Timeline<'_> {
         Whereabouts::OnTheWay(Sighting { time, location, is_off_course: false })
     }
 
-    /// The entries that it would have begun by `time`, each with when it would end.
-    pub(super) fn begun_by(&self, time: Millis) -> Vec<(usize, Millis)> {
-        let itinerary = &self.setting.itinerary;
-        let needs_no_report = |entry: &usize| self.setting.assumes_visits() || itinerary[*entry].visit().is_none();
-        let was_given = |entry: &usize| itinerary[*entry].given_at <= Some(time);
-        let entries = self.remaining.unseen().take_while(|entry| needs_no_report(entry) && was_given(entry));
-        let entries: Vec<usize> = entries.collect();
-        let mut stretch = self.stretch_over(&entries, None);
-        let heeded = if self.has_left() { 0 } else { self.delayed_departure(itinerary[0].departure).1 };
-        for delay in self.pauses.delays.iter().skip(heeded).filter(|delay| delay.time < time) {
-            let start = stretch.free_from(delay.time);
-            let end = (start + delay.length).min(delay.over_by).max(start);
-            stretch.pause(Call::new(StopKind::Delay, None, start, end), super::Give::First);
-        }
-        let calls = stretch.steps.iter().filter(|step| matches!(step.act, Act::Call(_)));
-        // A vehicle counts as having left only if it did so strictly before.
-        let begun = entries
-            .into_iter()
-            .zip(calls)
-            .take_while(|(entry, step)| step.start < time || (step.start == time && *entry > 0));
-        begun.map(|(entry, step)| (entry, step.end())).collect()
-    }
-
     pub(super) fn run_on(mut self) -> Track {
         let setting = self.setting;
         let is_broken = setting.observations().breakdown_at(setting.now).is_some();
@@ -62,7 +39,7 @@ impl Timeline<'_> {
         if !is_broken && !self.is_back() {
             let entries = self.remaining.entries.clone();
             let mut stretch = self.stretch_over(&entries, None);
-            let awaited = self.put_back_unreported(&mut stretch);
+            let awaited = self.put_back_unreported(&mut stretch, setting.now);
             self.add_pauses(&mut stretch, &entries, Ending::Present(setting.now));
             self.write(stretch, &entries, Millis::FOREVER);
             let delays = self.calls.iter().filter(|call| call.kind == StopKind::Delay).map(|call| call.departure);
@@ -80,14 +57,15 @@ impl Timeline<'_> {
         track
     }
 
-    /// Under `reported` progress, the next stop starts no sooner than now. Returns when it would have, if that is sooner.
-    fn put_back_unreported(&self, stretch: &mut Stretch) -> Option<Millis> {
+    /// Under `reported` progress, the next stop starts after `time`. Returns when it would have.
+    pub(super) fn put_back_unreported(&self, stretch: &mut Stretch, time: Millis) -> Option<Millis> {
         let is_there = matches!(self.whereabouts, Whereabouts::Serving | Whereabouts::Waiting { .. });
+        let is_there = is_there && time == self.setting.now;
         let is_visit = |act: &Act| matches!(act, Act::Call(call) if call.visit().is_some());
         let next = stretch.steps.iter().position(|step| is_visit(&step.act));
         let next = next.filter(|_| !self.setting.assumes_visits() && !is_there)?;
         let due = stretch.steps[next].start;
-        stretch.put_off(next, self.setting.now);
+        stretch.put_off(next, time + Millis::TICK);
         Some(due)
     }
 }
