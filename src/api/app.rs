@@ -12,7 +12,7 @@ use super::tiles::Tiles;
 use super::transport::{Access, Allowances};
 use crate::geocoder::Geocoder;
 use crate::recovery::Day;
-use crate::store::{Store, VersionRef};
+use crate::store::{Detail, JobRecord, Store, StoreError, StoredVersion, VersionRef};
 use crate::worker::{Days, Engine, Shutdown, blocking};
 
 /// Work that waits for another server takes a thread, but no core.
@@ -92,6 +92,16 @@ impl App {
         let reference = self.store.find_version(id, version).await?;
         let day = self.day_of(&reference, version.is_none()).await?;
         Ok((reference, day))
+    }
+
+    pub(super) async fn document(&self, reference: VersionRef) -> Result<StoredVersion, StoreError> {
+        let held = self.days.lineages(reference.plan_key);
+        self.store.document(reference, &held).await
+    }
+
+    pub(super) async fn read_result(&self, job: &mut JobRecord, detail: Detail) -> Result<(), StoreError> {
+        let held = self.days.lineages(job.plan_key);
+        self.store.read_result(job, detail, &held).await
     }
 
     pub(super) async fn day_of(&self, reference: &VersionRef, is_current: bool) -> Result<Arc<Day>, ApiError> {

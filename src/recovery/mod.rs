@@ -22,6 +22,8 @@ pub use fixture::with_given_routes;
 
 pub use jobs::{Choice, Past, PastJob, PastRequest, adopt, first_affected, retract};
 pub use shown::Head;
+#[cfg(feature = "server")]
+pub(crate) use storage::{Pieces, SavedDay, StoredState};
 pub use views::OrderView;
 
 use std::collections::HashMap;

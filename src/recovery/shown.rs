@@ -2,19 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::day::{Figures, State};
 use crate::model::{Code, Instant, Measures, OverloadRisk, Route, Unassigned, Version, VersionKind, Violation};
 use crate::travel::Network;
 
 /// The fields of a version that every job changes.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Head {
     pub version: u32,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<VersionKind>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<Instant>,
     pub measures: Measures,
     pub warnings: Vec<String>,
@@ -62,14 +58,25 @@ impl Shown {
         let routes: Vec<&ShownRoute> =
             state.vehicles_by_id().into_iter().filter_map(|vehicle| self.route(vehicle)).collect();
         Version {
-            id: state.facts.id.clone().unwrap_or_else(|| "plan".into()),
-            version: self.head.version,
-            kind: self.head.kind,
-            at: self.head.at,
             routes: routes.iter().map(|own| own.route.clone()).collect(),
             unassigned: self.unassigned.iter().map(|(_, entry)| entry.clone()).collect(),
             violations: routes.iter().flat_map(|own| &own.violations).chain(&self.unbalanced).cloned().collect(),
             overload_risks: routes.iter().filter_map(|own| own.overload_risk.clone()).collect(),
+            ..self.frame(state)
+        }
+    }
+
+    /// The version with its lists left empty.
+    pub fn frame(&self, state: &State) -> Version {
+        Version {
+            id: state.facts.id.clone().unwrap_or_else(|| "plan".into()),
+            version: self.head.version,
+            kind: self.head.kind,
+            at: self.head.at,
+            routes: Vec::new(),
+            unassigned: Vec::new(),
+            violations: Vec::new(),
+            overload_risks: Vec::new(),
             measures: self.head.measures,
             warnings: self.head.warnings.clone(),
             metadata: state.facts.metadata.clone(),

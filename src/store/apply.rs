@@ -1,13 +1,47 @@
 //! Makes a dry run's result the current version.
+//!
+//! If the plan has not moved, its snapshot becomes the version at once. Otherwise the engine has to put its routes on the
+//! newest state. That is a job of its own, which takes its turn among the reports so that no feed can starve it. Clients
+//! never see that job: its version counts as the dry run's.
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use sqlx::Row;
+use sqlx::any::AnyRow;
 
-use super::database::uninterrupted;
+use super::database::{Query, Transaction, uninterrupted};
 use super::jobs::JOB_COLUMNS;
-use super::{JobRecord, JobStatus, Notice, Outline, Precondition, Result, Store, StoreError, VersionRef};
+use super::plans::LockedPlan;
+use super::records::number;
+use super::{
+    JobRecord, JobStatus, Notice, Precondition, Result, Store, StoreError, StoredResult, VersionRef, random_name,
+};
 use crate::model::OptionName;
+
+#[derive(Clone)]
+pub struct ApplyRequest {
+    /// The dry run's id.
+    pub job: String,
+    pub option: Option<OptionName>,
+    pub idempotency_key: Option<String>,
+    pub precondition: Option<Precondition>,
+    pub max_queued: u32,
+}
+
+pub enum Applied {
+    Made(VersionRef),
+    /// The job that is to make the version.
+    Queued(Box<JobRecord>),
+}
+
+/// What a job that applies a dry run knows of it.
+#[derive(Clone)]
+pub struct Application {
+    /// The dry run's id.
+    pub job: String,
+    /// The tag of the snapshot that was chosen.
+    pub chosen: String,
+}
 
 /// The part of a stored report that is announced. One of format 1 has no calls.
 #[derive(Deserialize)]
@@ -17,67 +51,182 @@ struct Announced<'a> {
 }
 
 impl Store {
-    pub async fn apply_job(
-        &self,
-        id: String,
-        option: Option<OptionName>,
-        idempotency_key: Option<String>,
-        precondition: Option<Precondition>,
-    ) -> Result<VersionRef> {
+    pub async fn apply_job(&self, request: ApplyRequest) -> Result<Applied> {
         let store = self.clone();
-        uninterrupted(async move {
-            let plan_key = store.plan_of_job(&id).await?;
-            let mut transaction = store.database.begin().await?;
-            let plan = store.lock_plan(&mut transaction, plan_key).await?;
-            let query = store.database.sql(&format!(
-                "SELECT {JOB_COLUMNS}, jobs.apply_key, s.tag, s.outline, s.report,
-                     (SELECT tag FROM versions v WHERE v.plan_key = jobs.plan_key AND v.version = jobs.made_version) AS made
-                 FROM jobs LEFT JOIN snapshots s ON s.tag = CASE WHEN $2 IS NULL THEN jobs.tag
-                     ELSE (SELECT tag FROM options WHERE job_seq = jobs.seq AND name = $2) END
-                 WHERE jobs.id = $1"
-            ));
-            let other = option.filter(|&option| option != OptionName::Recommended).map(OptionName::as_str);
-            let row = transaction.run(query.bind(&id).bind(other)).await?.ok_or(StoreError::NoJob)?;
-            let (job, tag, made) = (JobRecord::read(&row)?, row.try_get::<Option<String>, _>("tag")?, row.try_get::<Option<String>, _>("made")?);
-            let is_retry = idempotency_key.is_some() && idempotency_key == row.try_get("apply_key")?;
-            if let Some(version) = job.made_version.filter(|_| is_retry) {
-                let tag = tag.filter(|tag| made.is_none_or(|made| made == *tag)).ok_or(StoreError::KeyReused)?;
-                return Ok(VersionRef { plan_key, version, tag });
+        uninterrupted(async move { store.apply(request).await }).await
+    }
+
+    /// The version that the same choice has made, if it has been applied.
+    pub async fn version_made_by(&self, request: &ApplyRequest) -> Result<Option<VersionRef>> {
+        let (_, application) = self.find_choice(request).await?;
+        made_before(self.database.read_one(self.version_made(&application)).await?, &application, request)
+    }
+
+    async fn find_choice(&self, request: &ApplyRequest) -> Result<(JobRecord, Application)> {
+        let job = self.job(&request.job).await?;
+        if let Some(obstacle) = obstacle(&job) {
+            return Err(StoreError::Conflict(obstacle));
+        }
+        let chosen = match request.option.filter(|&option| option != OptionName::Recommended) {
+            Some(option) => {
+                let mut options = self.options_of(job.seq).await?.into_iter();
+                options.find(|(name, _)| name == option.as_str()).map(|(_, tag)| tag)
             }
-            if let Some(precondition) = precondition {
-                precondition.check(&plan.head)?;
-            }
-            let queue_changes_plan = store.open_jobs(&mut transaction, plan_key).await?.change_the_plan;
-            if let Some(obstacle) = obstacle(&job, plan.head.version, queue_changes_plan) {
-                return Err(StoreError::Conflict(obstacle));
-            }
-            let tag = tag.ok_or(StoreError::NoOption)?;
-            let Announced { calls } = serde_json::from_str(row.try_get("report")?)?;
-            let outline: Outline = serde_json::from_str(row.try_get("outline")?)?;
-            let notice = Notice::about(&plan.id).job(&id, job.kind, job.dry_run).summary(outline.summary.as_deref());
+            None => job.tag.clone(),
+        };
+        let application = Application { job: job.id.clone(), chosen: chosen.ok_or(StoreError::NoOption)? };
+        Ok((job, application))
+    }
+
+    async fn apply(&self, request: ApplyRequest) -> Result<Applied> {
+        let (job, application) = self.find_choice(&request).await?;
+        let (outline, report) = self.report(&application.chosen).await?;
+
+        let mut transaction = self.database.begin().await?;
+        let plan = self.lock_plan(&mut transaction, job.plan_key).await?;
+        if let Some(made) =
+            made_before(transaction.run(self.version_made(&application)).await?, &application, &request)?
+        {
+            return Ok(Applied::Made(made));
+        }
+        let open = self.open_jobs(&mut transaction, job.plan_key).await?;
+        if let Some(precondition) = &request.precondition {
+            open.check(precondition, &plan.head)?;
+        }
+        let key = request.idempotency_key.as_deref();
+        let applied = if job.base_version == Some(plan.head.version) && !open.change_the_plan {
+            let Announced { calls } = serde_json::from_str(&report)?;
             let calls = calls.filter(|calls| calls.get() != "[]");
-            let new = store.advance(&mut transaction, &plan, &tag, notice, calls).await?;
-            let update = store.database.sql("UPDATE jobs SET made_version = $2, apply_key = $3 WHERE id = $1");
-            transaction.run(update.bind(&id).bind(i64::from(new.version)).bind(idempotency_key)).await?;
-            store.commit(transaction, plan_key).await?;
-            Ok(new)
-        })
-        .await
+            let notice = Notice::about(&plan.id).job(&job.id, job.kind, true);
+            let new = self.advance(&mut transaction, &plan, (&application.chosen, &outline), notice, calls).await?;
+            self.note_applied(&mut transaction, &application, new.version, key).await?;
+            Applied::Made(new)
+        } else {
+            self.check_only_progress(&mut transaction, &plan, &job).await?;
+            if open.count >= request.max_queued {
+                return Err(StoreError::QueueFull(request.max_queued));
+            }
+            Applied::Queued(Box::new(self.queue_application(&mut transaction, &application, key).await?))
+        };
+        self.commit(transaction, job.plan_key).await?;
+        Ok(applied)
+    }
+
+    fn version_made(&self, application: &Application) -> Query {
+        let query = self.database.sql(
+            "SELECT j.plan_key, j.made_version AS version, j.apply_key, v.tag, coalesce(j.chosen, v.tag) AS chosen
+             FROM jobs j LEFT JOIN versions v ON v.plan_key = j.plan_key AND v.version = j.made_version
+             WHERE j.id = $1 AND j.made_version IS NOT NULL",
+        );
+        query.bind(&application.job)
+    }
+
+    /// Refuses what would only be refused later, perhaps after a long search.
+    async fn check_only_progress(
+        &self,
+        transaction: &mut Transaction,
+        plan: &LockedPlan,
+        job: &JobRecord,
+    ) -> Result<()> {
+        let query = self.progress_since(&plan.head, job.base_version.unwrap_or(0));
+        check_no_decision(&plan.head, job.base_version.unwrap_or(0), transaction.run(query).await?)?;
+        let query = self.database.sql(
+            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0 AND kind <> 'disruptions'
+                 AND applies IS NULL LIMIT 1",
+        );
+        match transaction.run(query.bind(job.plan_key)).await? {
+            None => Ok(()),
+            Some(_) => Err(StoreError::Conflict(format!(
+                "Another decision is about to replace version {}. Post the dry run again.",
+                plan.head.version
+            ))),
+        }
+    }
+
+    /// The JSON of the chosen version and of its report, unless a decision has come between it and `head`.
+    pub async fn choice(&self, application: &Application, head: &VersionRef) -> Result<StoredResult> {
+        let job = self.job(&application.job).await?;
+        if let Some(version) = job.made_version {
+            return Err(applied_as(version));
+        }
+        let base = job.base_version.unwrap_or(0);
+        check_no_decision(head, base, self.database.read_one(self.progress_since(head, base)).await?)?;
+        let plan = self.document_of(&application.chosen, &[]).await?.ok_or(StoreError::NoJob)?;
+        Ok(StoredResult { plan, report: self.report(&application.chosen).await?.1 })
+    }
+
+    fn progress_since(&self, head: &VersionRef, base: u32) -> Query {
+        let query = self.database.sql(
+            "SELECT count(*) FILTER (WHERE kind = 'progress') AS progress,
+                 coalesce(min(version) FILTER (WHERE kind <> 'progress'), $2 + 1) AS decision
+             FROM versions WHERE plan_key = $1 AND version > $2 AND version <= $3",
+        );
+        query.bind(head.plan_key).bind(i64::from(base)).bind(i64::from(head.version))
+    }
+
+    async fn queue_application(
+        &self,
+        transaction: &mut Transaction,
+        application: &Application,
+        key: Option<&str>,
+    ) -> Result<JobRecord> {
+        let insert = self.database.sql(&format!(
+            "INSERT INTO jobs
+                 (id, applies, chosen, apply_key, dry_run, created_at, plan_key, kind, request_id, request, packed_request)
+             SELECT $1, id, $3, $4, 0, {{now}}, plan_key, kind, request_id, request, packed_request FROM jobs WHERE id = $2
+             RETURNING {JOB_COLUMNS}"
+        ));
+        let insert = insert.bind(random_name("job_")).bind(&application.job).bind(&application.chosen).bind(key);
+        JobRecord::read(&transaction.run(insert).await?.ok_or(StoreError::NoJob)?)
+    }
+
+    pub(super) async fn note_applied(
+        &self,
+        transaction: &mut Transaction,
+        application: &Application,
+        version: u32,
+        key: Option<&str>,
+    ) -> Result<()> {
+        let update = self.database.sql("UPDATE jobs SET made_version = $2, chosen = $3, apply_key = $4 WHERE id = $1");
+        let update = update.bind(&application.job).bind(i64::from(version)).bind(&application.chosen).bind(key);
+        transaction.run(update).await.map(drop)
     }
 }
 
-fn obstacle(job: &JobRecord, current: u32, queue_changes_plan: bool) -> Option<String> {
-    Some(if !job.dry_run {
-        "This job is not a dry run: its result is applied when it succeeds.".into()
-    } else if job.status != JobStatus::Succeeded {
+/// Fails if the dry run has made a version with another of its options, or one that is no longer kept.
+fn made_before(made: Option<AnyRow>, application: &Application, request: &ApplyRequest) -> Result<Option<VersionRef>> {
+    let Some(row) = made else { return Ok(None) };
+    let is_kept = row.try_get::<Option<&str>, _>("tag")?.is_some();
+    if is_kept && row.try_get::<&str, _>("chosen")? == application.chosen {
+        return VersionRef::read(&row).map(Some);
+    }
+    if is_kept && request.idempotency_key.is_some() && request.idempotency_key == row.try_get("apply_key")? {
+        return Err(StoreError::KeyReused);
+    }
+    Err(applied_as(number(&row, "version")?))
+}
+
+fn applied_as(version: u32) -> StoreError {
+    StoreError::Conflict(format!("This dry run has been applied, as version {version}."))
+}
+
+fn obstacle(job: &JobRecord) -> Option<String> {
+    if !job.dry_run {
+        return Some("This job is not a dry run: its result is applied when it succeeds.".into());
+    }
+    (job.status != JobStatus::Succeeded).then(|| {
         format!("Only a dry run that has succeeded can be applied, and this one's status is {}.", job.status.name())
-    } else if let Some(version) = job.made_version {
-        format!("This dry run has been applied, as version {version}.")
-    } else if let Some(base) = job.base_version.filter(|&base| base != current) {
-        format!("The plan has moved on from version {base} to {current}. Post the dry run again.")
-    } else if queue_changes_plan {
-        format!("The plan is moving on: a job is about to replace version {current}. Post the dry run again.")
-    } else {
-        return None;
     })
+}
+
+/// A version that is no longer kept may have been a decision, so those of progress are counted.
+fn check_no_decision(head: &VersionRef, base: u32, since: Option<AnyRow>) -> Result<()> {
+    let since = since.ok_or(StoreError::NoPlan)?;
+    if base + number(&since, "progress")? == head.version {
+        return Ok(());
+    }
+    Err(StoreError::Conflict(format!(
+        "Another decision has made version {} since this dry run started from version {base}. Post the dry run again.",
+        number(&since, "decision")?
+    )))
 }

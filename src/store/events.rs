@@ -6,6 +6,7 @@ use sqlx::Row;
 use utoipa::ToSchema;
 
 use super::database::{Dialect, Transaction};
+use super::packing::{pack, text_in};
 use super::records::number;
 use super::signals::CHANNEL;
 use super::{JobKind, Result, Store, StoreError, random_name, to_json};
@@ -79,13 +80,13 @@ impl Store {
 
     /// The next few of a plan's events.
     pub async fn events_after(&self, plan_key: i64, seq: i64) -> Result<Vec<LoggedEvent>> {
-        let query = self
-            .database
-            .sql("SELECT seq, name, data FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200");
+        let query = self.database.sql(
+            "SELECT seq, name, data, packed_data FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200",
+        );
         let rows = self.database.read(query.bind(plan_key).bind(seq)).await?;
         rows.iter()
             .map(|row| {
-                Ok(LoggedEvent { seq: row.try_get("seq")?, name: row.try_get("name")?, data: row.try_get("data")? })
+                Ok(LoggedEvent { seq: row.try_get("seq")?, name: row.try_get("name")?, data: text_in(row, "data")? })
             })
             .collect()
     }
@@ -95,6 +96,7 @@ impl Store {
         let query = self.database.sql(
             "SELECT j.id, j.thousandths FROM plans p
              LEFT JOIN jobs j ON j.plan_key = p.plan_key AND j.ended_at IS NULL AND j.status = 'running'
+                 AND j.applies IS NULL
              WHERE p.plan_key = $1",
         );
         let row = self.database.read_one(query.bind(plan_key)).await?.ok_or(StoreError::NoPlan)?;
@@ -121,9 +123,10 @@ impl Store {
         name: &str,
         notice: &Notice<'_>,
     ) -> Result<()> {
-        let insert =
-            self.database.sql("INSERT INTO events (plan_key, name, data, created_at) VALUES ($1, $2, $3, {now})");
-        transaction.run(insert.bind(plan_key).bind(name).bind(to_json(notice))).await.map(drop)
+        let insert = self
+            .database
+            .sql("INSERT INTO events (plan_key, name, data, packed_data, created_at) VALUES ($1, $2, '', $3, {now})");
+        transaction.run(insert.bind(plan_key).bind(name).bind(pack(&to_json(notice), ""))).await.map(drop)
     }
 
     /// Puts a webhook in the outbox, if the operator has set one.

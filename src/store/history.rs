@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use serde::Deserialize;
 use sqlx::Row;
 
+use super::packing::text_in;
 use super::records::{named, number};
-use super::{JobKind, Outline, Result, Store};
+use super::snapshots::{OUTLINE_COLUMNS, Outline};
+use super::{JobKind, Result, Store};
 use crate::model::{Changes, Id};
 
 /// What made one version.
@@ -27,11 +29,11 @@ struct ReportedChanges {
 impl Store {
     /// For these versions, as far as their jobs are kept.
     pub async fn requests_in(&self, plan_key: i64, versions: RangeInclusive<u32>) -> Result<Vec<StoredRequest>> {
-        let query = self.database.sql(
-            "SELECT v.version, v.tag, j.kind, j.request, s.outline
+        let query = self.database.sql(&format!(
+            "SELECT v.version, v.tag, j.kind, j.request, j.packed_request, {OUTLINE_COLUMNS}
              FROM versions v JOIN jobs j ON j.id = v.job_id JOIN snapshots s ON s.tag = v.tag
-             WHERE v.plan_key = $1 AND v.version BETWEEN $2 AND $3 ORDER BY v.version",
-        );
+             WHERE v.plan_key = $1 AND v.version BETWEEN $2 AND $3 ORDER BY v.version"
+        ));
         let rows = self
             .database
             .read(query.bind(plan_key).bind(i64::from(*versions.start())).bind(i64::from(*versions.end())))
@@ -40,9 +42,9 @@ impl Store {
             Ok(StoredRequest {
                 version: number(row, "version")?,
                 kind: named(row, "kind")?,
-                request: row.try_get("request")?,
+                request: text_in(row, "request")?,
                 tag: row.try_get("tag")?,
-                outline: serde_json::from_str(row.try_get("outline")?)?,
+                outline: Outline::read(row)?,
             })
         };
         rows.iter().map(read).collect()
@@ -54,7 +56,12 @@ impl Store {
             return Ok(Vec::new());
         }
         let (_, report) = self.report(&made.tag).await?;
-        let ReportedChanges { changes } = serde_json::from_str(&report)?;
-        Ok(changes.vehicles.into_iter().map(|own| own.vehicle).collect())
+        vehicles_changed_in(&report)
     }
+}
+
+/// From the JSON of a report.
+pub fn vehicles_changed_in(report: &str) -> Result<Vec<Id>> {
+    let ReportedChanges { changes } = serde_json::from_str(report)?;
+    Ok(changes.vehicles.into_iter().map(|own| own.vehicle).collect())
 }

@@ -93,7 +93,7 @@ impl Store {
             None => "$2 IS NULL",
         };
         let query = self.database.sql(&format!(
-            "SELECT {JOB_COLUMNS} FROM jobs WHERE {of_plan} AND ($3 IS NULL OR status = $3) AND {}",
+            "SELECT {JOB_COLUMNS} FROM jobs WHERE {of_plan} AND applies IS NULL AND ($3 IS NULL OR status = $3) AND {}",
             page.clause("seq")
         ));
         let query = query.bind(page.start()).bind(&filter.plan).bind(filter.status.map(JobStatus::name));
@@ -109,15 +109,17 @@ impl Store {
             let plan = store.lock_plan(&mut transaction, plan_key).await?;
             let update = store.database.sql(&format!(
                 "UPDATE jobs SET status = 'cancelled', ended_at = {{now}} WHERE id = $1 AND ended_at IS NULL
-                 RETURNING {JOB_COLUMNS}"
+                 RETURNING {JOB_COLUMNS}, applies"
             ));
             let Some(row) = transaction.run(update.bind(&id)).await? else {
                 drop(transaction);
                 return store.job(&id).await;
             };
             let job = JobRecord::read(&row)?;
-            let notice = Notice::about(&plan.id).job(&id, job.kind, job.dry_run);
-            store.announce(&mut transaction, plan_key, "job.cancelled", &notice).await?;
+            if row.try_get::<Option<&str>, _>("applies")?.is_none() {
+                let notice = Notice::about(&plan.id).job(&id, job.kind, job.dry_run);
+                store.announce(&mut transaction, plan_key, "job.cancelled", &notice).await?;
+            }
             store.commit(transaction, plan_key).await?;
             metrics::counter!("dispatch_jobs_total", "kind" => job.kind.name(), "outcome" => "cancelled").increment(1);
             Ok(job)
@@ -125,7 +127,7 @@ impl Store {
         .await
     }
 
-    pub(super) async fn plan_of_job(&self, id: &str) -> Result<i64> {
+    async fn plan_of_job(&self, id: &str) -> Result<i64> {
         let query = self.database.sql("SELECT plan_key FROM jobs WHERE id = $1").bind(id);
         Ok(self.database.read_one(query).await?.ok_or(StoreError::NoJob)?.try_get("plan_key")?)
     }

@@ -19,10 +19,10 @@ impl Store {
     ) -> Result<()> {
         for (place, (name, snapshot)) in (0_i64..).zip(options) {
             if place > 0 {
-                self.insert_snapshot(transaction, plan_key, snapshot).await?;
+                self.insert_preview(transaction, plan_key, snapshot).await?;
             }
             let insert = self.database.sql("INSERT INTO options (job_seq, place, name, tag) VALUES ($1, $2, $3, $4)");
-            transaction.run(insert.bind(job_seq).bind(place).bind(name.as_str()).bind(&snapshot.tag)).await?;
+            transaction.run(insert.bind(job_seq).bind(place).bind(name.as_str()).bind(snapshot.tag())).await?;
         }
         Ok(())
     }

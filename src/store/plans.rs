@@ -7,13 +7,16 @@ use utoipa::ToSchema;
 
 use super::database::{Transaction, uninterrupted};
 use super::records::number;
-use super::{Idempotency, Notice, Outline, Page, PageRequest, Precondition, Result, Snapshot, Store, StoreError};
+use super::snapshots::{OUTLINE_COLUMNS, Outline};
+use super::{Idempotency, Notice, Page, PageRequest, Precondition, Result, Snapshot, Store, StoreError};
 use super::{StoredVersion, Timestamp, VersionRef};
 use crate::model::{Instant, Measures};
 
 pub struct NewPlan {
     pub id: String,
     pub snapshot: Snapshot,
+    /// The JSON of version 1, for the answer.
+    pub document: String,
     pub matrix: Option<Vec<u8>>,
     pub idempotency: Option<Idempotency>,
 }
@@ -34,7 +37,7 @@ pub struct PlanSummary {
 
 impl PlanSummary {
     fn read(row: &AnyRow) -> Result<Self> {
-        let Outline { at, measures, .. } = serde_json::from_str(row.try_get("outline")?)?;
+        let Outline { at, measures, .. } = Outline::read(row)?;
         Ok(Self {
             id: row.try_get("id")?,
             version: number(row, "version")?,
@@ -64,16 +67,16 @@ impl Store {
                 "INSERT INTO plans (id, version, tag, idempotency_key, fingerprint, created_at, updated_at)
                  VALUES ($1, 1, $2, $3, $4, {now}, {now}) ON CONFLICT DO NOTHING RETURNING plan_key, version, tag",
             );
-            let insert = insert.bind(&plan.id).bind(&plan.snapshot.tag).bind(key).bind(fingerprint);
+            let insert = insert.bind(&plan.id).bind(plan.snapshot.tag()).bind(key).bind(fingerprint);
             let reference = VersionRef::read(&transaction.run(insert).await?.ok_or(StoreError::IdTaken)?)?;
             if let Some(cells) = plan.matrix {
                 let insert = database.sql("INSERT INTO matrices (plan_key, cells) VALUES ($1, $2)");
                 transaction.run(insert.bind(reference.plan_key).bind(cells)).await?;
             }
             store.insert_snapshot(&mut transaction, reference.plan_key, &plan.snapshot).await?;
-            store.insert_version(&mut transaction, &reference, Notice::about(&plan.id)).await?;
+            store.insert_version(&mut transaction, &reference, &plan.snapshot.outline, Notice::about(&plan.id)).await?;
             store.commit(transaction, reference.plan_key).await?;
-            Ok(StoredVersion { reference, document: plan.snapshot.document })
+            Ok(StoredVersion { reference, document: plan.document })
         })
         .await
     }
@@ -87,7 +90,7 @@ impl Store {
         );
         let Some(row) = self.database.read_one(query.bind(&idempotency.key)).await? else { return Ok(None) };
         idempotency.check_same_request(&row)?;
-        Ok(Some((row.try_get("id")?, self.document(VersionRef::read(&row)?).await?)))
+        Ok(Some((row.try_get("id")?, self.document(VersionRef::read(&row)?, &[]).await?)))
     }
 
     /// The current version.
@@ -98,7 +101,7 @@ impl Store {
 
     pub async fn plans(&self, page: PageRequest) -> Result<Page<PlanSummary>> {
         let query = self.database.sql(&format!(
-            "SELECT p.plan_key, p.id, p.version, p.created_at, p.updated_at, s.outline
+            "SELECT p.plan_key, p.id, p.version, p.created_at, p.updated_at, {OUTLINE_COLUMNS}
              FROM plans p JOIN snapshots s ON s.tag = p.tag WHERE {}",
             page.clause("p.plan_key")
         ));

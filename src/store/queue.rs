@@ -7,9 +7,10 @@ use sqlx::Row;
 use sqlx::any::AnyRow;
 
 use super::database::{Query, Transaction, uninterrupted};
+use super::packing::text_in;
 use super::plans::LockedPlan;
 use super::records::{named, number};
-use super::{JobKind, Notice, Result, Snapshot, Store, StoreError};
+use super::{Application, JobKind, Notice, Result, Snapshot, Store, StoreError};
 use crate::model::OptionName;
 
 /// The condition under which the holder of a lease (`$1`, `$2`) may still act.
@@ -23,6 +24,8 @@ pub struct Lease {
     pub plan_key: i64,
     pub kind: JobKind,
     pub dry_run: bool,
+    /// Present if it applies a dry run that progress has overtaken.
+    pub application: Option<Application>,
     seq: i64,
     attempt: i64,
 }
@@ -39,12 +42,14 @@ pub struct Claim {
 
 impl Claim {
     fn read(row: &AnyRow) -> Result<Self> {
+        let applies: Option<String> = row.try_get("applies")?;
         let lease = Lease {
             id: row.try_get("id")?,
             plan: row.try_get("plan")?,
             plan_key: row.try_get("plan_key")?,
             kind: named(row, "kind")?,
             dry_run: number(row, "dry_run")? == 1,
+            application: applies.zip(row.try_get("chosen")?).map(|(job, chosen)| Application { job, chosen }),
             seq: row.try_get("seq")?,
             attempt: row.try_get("attempt")?,
         };
@@ -53,7 +58,7 @@ impl Claim {
             tries: number(row, "tries")?,
             waited: Duration::from_millis(row.try_get::<i64, _>("waited")?.max(0).unsigned_abs()),
             request_id: row.try_get("request_id")?,
-            request: row.try_get("request")?,
+            request: text_in(row, "request")?,
         })
     }
 }
@@ -86,7 +91,7 @@ impl Store {
     pub async fn claim(&self, most: usize, lease: Duration) -> Result<Vec<Claim>> {
         // Materialised, or Postgres may run the limited selection more than once and claim too many.
         let update = self.database.sql(
-            "WITH chosen AS MATERIALIZED (
+            "WITH taken AS MATERIALIZED (
                  SELECT seq FROM jobs
                  WHERE seq IN (SELECT min(seq) FROM jobs WHERE ended_at IS NULL GROUP BY plan_key
                                UNION SELECT min(seq) FROM jobs WHERE ended_at IS NULL AND dry_run = 0 GROUP BY plan_key)
@@ -94,8 +99,8 @@ impl Store {
                  ORDER BY dry_run, seq LIMIT $1 {skip_locked})
              UPDATE jobs SET status = 'running', attempt = attempt + 1, tries = tries + 1, thousandths = 0,
                  lease_until = {now} + $2, started_at = {now}
-             WHERE seq IN (SELECT seq FROM chosen)
-             RETURNING seq, id, plan_key, kind, dry_run, attempt, tries, request_id, request,
+             WHERE seq IN (SELECT seq FROM taken)
+             RETURNING seq, id, plan_key, kind, dry_run, attempt, tries, request_id, request, packed_request, applies, chosen,
                  started_at - created_at AS waited, (SELECT id FROM plans WHERE plans.plan_key = jobs.plan_key) AS plan",
         );
         let rows = self.database.write(update.bind(most as i64).bind(lease.as_millis() as i64)).await?;
@@ -199,20 +204,28 @@ impl Store {
         let update = format!(
             "UPDATE jobs SET status = 'succeeded', ended_at = {{now}}, thousandths = 1000, base_version = $3,
                  made_version = $4, tag = $5
-             WHERE {HELD} RETURNING seq"
+             WHERE {HELD} RETURNING apply_key"
         );
         let update = self.fenced(&update, lease).bind(i64::from(base_version)).bind(made_version.map(i64::from));
         let overtaken = !lease.dry_run && base_version != plan.head.version;
-        if overtaken || transaction.run(update.bind(&snapshot.tag)).await?.is_none() {
+        if overtaken {
             return Ok(false);
         }
-        self.insert_snapshot(transaction, lease.plan_key, snapshot).await?;
-        let notice = lease.notice().summary(snapshot.summary.as_deref());
-        if !lease.dry_run {
-            self.advance(transaction, plan, &snapshot.tag, notice, snapshot.calls.as_deref()).await?;
+        let Some(row) = transaction.run(update.bind(snapshot.tag())).await? else { return Ok(false) };
+        let notice = lease.notice().summary(snapshot.outline.summary.as_deref());
+        if lease.dry_run {
+            self.insert_preview(transaction, lease.plan_key, snapshot).await?;
+        } else {
+            self.insert_snapshot(transaction, lease.plan_key, snapshot).await?;
+            let content = (snapshot.tag(), &snapshot.outline);
+            self.advance(transaction, plan, content, notice, snapshot.calls.as_deref()).await?;
         }
-        self.announce(transaction, lease.plan_key, "job.succeeded", &Notice { version: made_version, ..notice })
-            .await?;
+        if let Some(application) = &lease.application {
+            self.note_applied(transaction, application, base_version + 1, row.try_get("apply_key")?).await?;
+        } else {
+            let notice = Notice { version: made_version, ..notice };
+            self.announce(transaction, lease.plan_key, "job.succeeded", &notice).await?;
+        }
         Ok(true)
     }
 
@@ -222,7 +235,9 @@ impl Store {
         if transaction.run(self.fenced(&update, lease).bind(problem)).await?.is_none() {
             return Ok(false);
         }
-        self.announce(transaction, lease.plan_key, "job.failed", &lease.notice()).await?;
+        if lease.application.is_none() {
+            self.announce(transaction, lease.plan_key, "job.failed", &lease.notice()).await?;
+        }
         Ok(true)
     }
 
@@ -233,6 +248,9 @@ impl Store {
 
 impl Lease {
     fn notice(&self) -> Notice<'_> {
-        Notice::about(&self.plan).job(&self.id, self.kind, self.dry_run)
+        match &self.application {
+            Some(application) => Notice::about(&self.plan).job(&application.job, self.kind, true),
+            None => Notice::about(&self.plan).job(&self.id, self.kind, self.dry_run),
+        }
     }
 }

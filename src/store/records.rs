@@ -2,15 +2,11 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize, Serializer};
-use serde_json::value::{RawValue, to_raw_value};
 use sqlx::Row;
 use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
-use super::revisions::PackedRevisions;
-use super::{Result, StoreError, random_name, to_json};
-use crate::model::{Instant, Measures, Report};
-use crate::recovery::Day;
+use super::{Result, StoreError};
 
 /// A time on the database's clock, in UTC.
 #[derive(Clone, Copy, ToSchema)]
@@ -48,59 +44,6 @@ impl VersionRef {
 pub struct StoredVersion {
     pub reference: VersionRef,
     pub document: String,
-}
-
-/// What lists show of a version.
-#[derive(Serialize, Deserialize)]
-pub struct Outline {
-    pub at: Option<Instant>,
-    pub measures: Measures,
-    pub summary: Option<String>,
-}
-
-/// A day, serialised once for storing and for answering.
-pub struct Snapshot {
-    pub tag: String,
-    pub document: String,
-    pub(super) outline: String,
-    pub(super) report: Option<String>,
-    pub(super) state: String,
-    pub(super) revisions: Option<PackedRevisions>,
-    pub(super) summary: Option<String>,
-    /// The report's `calls`, if it has any.
-    pub(super) calls: Option<Box<RawValue>>,
-}
-
-impl Snapshot {
-    pub fn new(day: &Day, report: Option<&Report>) -> Self {
-        let version = day.version();
-        let outlined = Self::outlined(to_json(version), (version.at, version.measures), report);
-        Self { report: report.map(to_json), state: day.save_state(), ..outlined }
-    }
-
-    /// With neither its report nor its state.
-    pub(super) fn outlined(
-        document: String,
-        (at, measures): (Option<Instant>, Measures),
-        report: Option<&Report>,
-    ) -> Self {
-        let summary = report.map(|report| report.summary.clone());
-        Self {
-            tag: random_name(""),
-            document,
-            outline: to_json(&Outline { at, measures, summary: summary.clone() }),
-            report: None,
-            state: String::new(),
-            revisions: None,
-            summary,
-            calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
-        }
-    }
-
-    /// The size of the JSON that its day is rebuilt from.
-    pub fn json_bytes(&self) -> usize {
-        self.document.len() + self.state.len()
-    }
 }
 
 /// An `Idempotency-Key`, and a digest of the request that came with it.

@@ -2,11 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use sqlx::Row;
 use utoipa::ToSchema;
 
-use super::packing::unpack;
-use super::{JobRecord, Outline, Result, Store, StoreError, to_json};
+use super::{JobRecord, Lineage, Result, Store, StoreError, to_json};
 use crate::model::{CustomerCall, EventReport, Instant, VehicleChanges};
 
 /// How much of a result is wanted.
@@ -61,38 +59,25 @@ pub struct MinimalChanges<'a> {
 }
 
 impl Store {
-    /// Gives a job its result and its options, if it has any.
-    pub async fn read_result(&self, job: &mut JobRecord, detail: Detail) -> Result<()> {
+    /// Gives a job its result and its options, if it has any. `held` are snapshots that need not be read.
+    pub async fn read_result(&self, job: &mut JobRecord, detail: Detail, held: &[Lineage]) -> Result<()> {
         let Some(tag) = &job.tag else { return Ok(()) };
-        job.result = Some(self.result(job, tag, detail).await?);
+        job.result = Some(self.result(job, tag, detail, held).await?);
         if job.dry_run {
             for (name, tag) in self.options_of(job.seq).await? {
-                let result = self.result(job, &tag, detail).await?;
+                let result = self.result(job, &tag, detail, held).await?;
                 job.options.push((name, result));
             }
         }
         Ok(())
     }
 
-    async fn result(&self, job: &JobRecord, tag: &str, detail: Detail) -> Result<StoredResult> {
+    async fn result(&self, job: &JobRecord, tag: &str, detail: Detail, held: &[Lineage]) -> Result<StoredResult> {
         let (outline, report) = self.report(tag).await?;
         if detail == Detail::Whole {
-            return Ok(StoredResult { plan: self.document_of(tag).await?.ok_or(StoreError::NoJob)?, report });
+            return Ok(StoredResult { plan: self.document_of(tag, held).await?.ok_or(StoreError::NoJob)?, report });
         }
         let plan = MinimalVersion { id: &job.plan, version: job.base_version.unwrap_or(0) + 1, at: outline.at };
         Ok(StoredResult { plan: to_json(&plan), report: to_json(&serde_json::from_str::<MinimalReport>(&report)?) })
-    }
-
-    pub(super) async fn report(&self, tag: &str) -> Result<(Outline, String)> {
-        let query = self.database.sql(
-            "SELECT s.outline, s.report, p.report AS packed FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag
-             WHERE s.tag = $1",
-        );
-        let row = self.database.read_one(query.bind(tag)).await?.ok_or(StoreError::NoJob)?;
-        let report = match row.try_get("report")? {
-            Some(report) => report,
-            None => unpack(row.try_get("packed")?, row.try_get("outline")?)?,
-        };
-        Ok((serde_json::from_str(row.try_get("outline")?)?, report))
     }
 }

@@ -34,7 +34,8 @@ const HISTORY: [(&str, &str, &str); 4] = [
         "created_at < {now} - $1 AND NOT EXISTS (SELECT 1 FROM versions WHERE versions.tag = snapshots.tag)
          AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag)
          AND NOT EXISTS (SELECT 1 FROM options WHERE options.tag = snapshots.tag)
-         AND NOT EXISTS (SELECT 1 FROM snapshots revised WHERE revised.checkpoint = snapshots.tag)",
+         AND NOT EXISTS (SELECT 1 FROM snapshots revised WHERE revised.checkpoint = snapshots.tag)
+         AND NOT EXISTS (SELECT 1 FROM snapshots later WHERE later.base = snapshots.tag)",
     ),
 ];
 
@@ -49,7 +50,8 @@ impl Store {
                 "DELETE FROM {table} WHERE {key} IN (SELECT {key} FROM {table} WHERE {old} LIMIT {BATCH} {{skip_locked}})
                  RETURNING {key}"
             );
-            while self.database.write(self.database.sql(&delete).bind(age.as_millis() as i64)).await?.len() >= BATCH {}
+            // Even a short batch may have freed the snapshots that its own were stored against.
+            while !self.database.write(self.database.sql(&delete).bind(age.as_millis() as i64)).await?.is_empty() {}
         }
         Ok(())
     }

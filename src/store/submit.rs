@@ -4,17 +4,27 @@ use sqlx::Row;
 
 use super::database::{Query, Transaction, uninterrupted};
 use super::jobs::JOB_COLUMNS;
+use super::packing::pack;
 use super::records::number;
 use super::{
     Idempotency, JobKind, JobRecord, Notice, Precondition, Result, Store, StoreError, VersionRef, random_name,
 };
 
+/// The JSON of a request, as it is stored.
+pub struct PackedRequest(Vec<u8>);
+
+impl PackedRequest {
+    /// It compresses, which belongs on a blocking thread.
+    pub fn new(json: &str) -> Self {
+        Self(pack(json, ""))
+    }
+}
+
 pub struct NewJob {
     pub plan_key: i64,
     pub kind: JobKind,
     pub dry_run: bool,
-    /// JSON.
-    pub request: String,
+    pub request: PackedRequest,
     /// A JSON list of the events that later batches may depend on.
     pub additions: Option<String>,
     pub request_id: String,
@@ -101,12 +111,13 @@ impl Store {
         let (key, fingerprint) = job.idempotency.map(|given| (given.key, given.fingerprint)).unzip();
         let insert = self.database.sql(&format!(
             "INSERT INTO jobs
-                 (id, plan_key, kind, dry_run, idempotency_key, fingerprint, request_id, additions, request, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, {{now}}) RETURNING {JOB_COLUMNS}"
+                 (id, plan_key, kind, dry_run, idempotency_key, fingerprint, request_id, additions,
+                  request, packed_request, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, '', $9, {{now}}) RETURNING {JOB_COLUMNS}"
         ));
         let insert = insert.bind(random_name("job_")).bind(job.plan_key).bind(job.kind.name());
         let insert = insert.bind(i64::from(job.dry_run)).bind(key).bind(fingerprint);
-        insert.bind(job.request_id).bind(job.additions).bind(job.request)
+        insert.bind(job.request_id).bind(job.additions).bind(job.request.0)
     }
 }
 

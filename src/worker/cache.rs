@@ -37,6 +37,10 @@ impl<T: Clone> Cache<T> {
         Some((entry.reference.tag.clone(), entry.value.clone()))
     }
 
+    pub fn of_plan(&self, plan_key: i64) -> impl Iterator<Item = &T> {
+        self.plans.get(&plan_key).into_iter().flatten().map(|entry| &entry.value)
+    }
+
     /// Gives what it evicted.
     pub fn insert(&mut self, reference: &VersionRef, value: T, bytes: usize) -> Vec<T> {
         if bytes > self.budget || self.get(reference).is_some() {

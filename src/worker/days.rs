@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::cache::Cache;
 use super::{WorkError, blocking};
 use crate::recovery::Day;
-use crate::store::{Store, VersionRef};
+use crate::store::{HeldDay, Lineage, Store, VersionRef};
 
 /// Finds days by their snapshot's tag, so that no deletion, restored backup or other instance can make one stale.
 pub struct Days {
     store: Store,
-    cache: Mutex<Cache<Arc<Day>>>,
+    cache: Mutex<Cache<Arc<HeldDay>>>,
     /// Requests for one plan take turns to load it, so that it is parsed once.
     loading: [tokio::sync::Mutex<()>; 16],
 }
@@ -22,26 +22,35 @@ impl Days {
 
     /// A plan's current version. Its earlier ones are forgotten.
     pub async fn current(&self, head: &VersionRef) -> Result<Arc<Day>, WorkError> {
-        let day = match self.cached(head) {
-            Some(day) => day,
+        Ok(Arc::clone(&self.held(head).await?.day))
+    }
+
+    /// Likewise, with what the next version is stored against.
+    pub(super) async fn held(&self, head: &VersionRef) -> Result<Arc<HeldDay>, WorkError> {
+        let held = match self.cached(head) {
+            Some(held) => held,
             None => self.load_and_keep(head).await?,
         };
         discard(self.cache().take_before(head.plan_key, head.version));
-        Ok(day)
+        Ok(held)
     }
 
     /// Any version, without keeping it.
     pub async fn any(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
         match self.cached(reference) {
-            Some(day) => Ok(day),
-            None => Ok(self.load(reference).await?.0),
+            Some(held) => Ok(Arc::clone(&held.day)),
+            None => Ok(self.load(reference).await?.day),
         }
     }
 
-    /// `json_bytes` is the size of its stored form, which shows what the day's own estimate misses: users' metadata.
-    pub fn keep(&self, reference: &VersionRef, day: Arc<Day>, json_bytes: usize) {
-        let bytes = day.footprint() + json_bytes;
-        discard(self.cache().insert(reference, day, bytes));
+    /// The snapshots of a plan that need not be read from the database.
+    pub fn lineages(&self, plan_key: i64) -> Vec<Lineage> {
+        self.cache().of_plan(plan_key).filter_map(|held| held.lineage.clone()).collect()
+    }
+
+    pub fn keep(&self, reference: &VersionRef, held: Arc<HeldDay>) {
+        let bytes = held.bytes;
+        discard(self.cache().insert(reference, held, bytes));
     }
 
     pub fn forget(&self, plan_key: i64) {
@@ -52,41 +61,40 @@ impl Days {
         self.cache().bytes
     }
 
-    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<Day>, WorkError> {
+    async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<HeldDay>, WorkError> {
         let _turn = self.loading[reference.plan_key.unsigned_abs() as usize % self.loading.len()].lock().await;
-        if let Some(day) = self.cached(reference) {
-            return Ok(day);
+        if let Some(held) = self.cached(reference) {
+            return Ok(held);
         }
-        let (day, json_bytes) = self.load(reference).await?;
-        self.keep(reference, Arc::clone(&day), json_bytes);
-        Ok(day)
+        let held = Arc::new(self.load(reference).await?);
+        self.keep(reference, Arc::clone(&held));
+        Ok(held)
     }
 
     /// A matrix is far larger than the rest, so it is taken from a kept version of the plan where that is possible.
-    async fn load(&self, reference: &VersionRef) -> Result<(Arc<Day>, usize), WorkError> {
+    async fn load(&self, reference: &VersionRef) -> Result<HeldDay, WorkError> {
         metrics::counter!("dispatch_cache_misses_total").increment(1);
         let mut relative = self.cache().earliest(reference.plan_key);
         loop {
-            let (tag, day) = relative.take().unzip();
+            let (tag, other) = relative.take().unzip();
             let stored = self.store.stored_day(reference, tag.as_deref()).await?;
-            let json_bytes = stored.json_bytes();
-            if let Some(day) = blocking(move || stored.load(day.as_deref())).await?? {
-                return Ok((Arc::new(day), json_bytes));
+            if let Some(held) = blocking(move || stored.load(other.as_ref().map(|other| &*other.day))).await?? {
+                return Ok(held);
             }
         }
     }
 
-    fn cached(&self, reference: &VersionRef) -> Option<Arc<Day>> {
+    fn cached(&self, reference: &VersionRef) -> Option<Arc<HeldDay>> {
         self.cache().get(reference)
     }
 
-    fn cache(&self) -> MutexGuard<'_, Cache<Arc<Day>>> {
+    fn cache(&self) -> MutexGuard<'_, Cache<Arc<HeldDay>>> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// Freeing a large day takes milliseconds.
-fn discard(days: Vec<Arc<Day>>) {
+fn discard(days: Vec<Arc<HeldDay>>) {
     if !days.is_empty() {
         tokio::task::spawn_blocking(move || drop(days));
     }

@@ -66,8 +66,12 @@ impl JobRequest {
         }
     }
 
+    pub(super) fn batch(&self) -> Option<&Disruptions> {
+        if let Self::Disruptions(batch) = self { Some(batch) } else { None }
+    }
+
     pub fn event_count(&self) -> usize {
-        if let Self::Disruptions(batch) = self { batch.events.len() } else { 0 }
+        self.batch().map_or(0, |batch| batch.events.len())
     }
 
     pub fn asks_for_options(&self) -> bool {

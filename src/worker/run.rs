@@ -78,7 +78,8 @@ impl Run {
 
     async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, WorkError> {
         let base = self.runner.store.head(&self.claim.lease.plan).await?;
-        let solved = self.runner.solve(&base, request, self.control.clone(), cores).await?;
+        let application = self.claim.lease.application.as_ref();
+        let solved = self.runner.solve(&base, request, application, self.control.clone(), cores).await?;
         Ok(Outcome::Solved(base, solved))
     }
 
@@ -121,8 +122,8 @@ impl Run {
         match outcome {
             Outcome::Solved(base, Solved { day, snapshot, options }) => {
                 // Kept before the commit, so that the plan's next job finds it.
-                let made = VersionRef { version: base.version + 1, tag: snapshot.tag.clone(), ..base };
-                self.runner.days.keep(&made, day, snapshot.json_bytes());
+                let made = VersionRef { version: base.version + 1, tag: snapshot.tag().into(), ..base };
+                self.runner.days.keep(&made, day);
                 self.finish(Ending::Succeeded { base_version: base.version, snapshot, options }, "succeeded").await;
             }
             Outcome::Refused(error) => self.fail(error).await,

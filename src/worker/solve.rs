@@ -6,11 +6,11 @@ use std::time::Instant;
 use super::runner::Cores;
 use super::{JobRequest, JobRunner, WorkError, blocking};
 use crate::model::{Error, OptionName, Retract, Version};
-use crate::recovery::{self, Control, Day, Past, PastJob, Recovered, RecoveryOption};
-use crate::store::{Snapshot, StoreError, VersionRef};
+use crate::recovery::{self, Choice, Control, Day, Past, PastJob, Recovered};
+use crate::store::{Application, HeldDay, Snapshot, StoreError, StoredResult, VersionRef, vehicles_changed_in};
 
 pub struct Solved {
-    pub day: Arc<Day>,
+    pub day: Arc<HeldDay>,
     pub snapshot: Arc<Snapshot>,
     pub options: Vec<(OptionName, Arc<Snapshot>)>,
 }
@@ -28,16 +28,25 @@ impl JobRunner {
         &self,
         base: &VersionRef,
         request: JobRequest,
+        application: Option<&Application>,
         control: Control,
         cores: Cores,
     ) -> Result<Solved, WorkError> {
-        let (day, earlier) = (self.days.current(base).await?, self.earlier(base, &request).await?);
+        let chosen = match application {
+            Some(application) => Some(self.store.choice(application, base).await?),
+            None => None,
+        };
+        let held = self.days.held(base).await?;
+        let earlier = self.earlier(base, &request).await?;
         let compute = move || {
             let started = Instant::now();
-            let recovered = solve(&request, &day, earlier, &control);
+            let recovered = match &chosen {
+                Some(chosen) => adopt(&request, &held.day, earlier, chosen, &control),
+                None => solve(&request, &held.day, earlier, &control),
+            };
             drop(cores);
             metrics::histogram!("dispatch_solve_seconds", "kind" => request.kind().name()).record(started.elapsed());
-            recovered.map(|recovered| serialised(&request, recovered))
+            recovered.map(|recovered| serialised(recovered, &held, request.asks_for_options() && chosen.is_none()))
         };
         blocking(compute).await?
     }
@@ -56,7 +65,7 @@ impl JobRunner {
 
     async fn document(&self, base: &VersionRef, version: u32) -> Result<Earlier, WorkError> {
         let reference = self.store.version_of(base.plan_key, version).await?;
-        Ok(Earlier::Document(self.store.document(reference).await?.document))
+        Ok(Earlier::Document(self.store.document(reference, &[]).await?.document))
     }
 
     async fn history(&self, base: &VersionRef, request: &Retract) -> Result<Earlier, WorkError> {
@@ -102,10 +111,38 @@ fn solve(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -
     }?)
 }
 
-fn serialised(request: &JobRequest, recovered: Recovered) -> Solved {
-    let snapshot = Arc::new(Snapshot::new(&recovered.day, Some(&recovered.report)));
-    let first = request.asks_for_options().then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
-    let other = |option: &RecoveryOption| (option.name, Arc::new(Snapshot::new(&option.day, Some(&option.report))));
-    let options = first.into_iter().chain(recovered.options.iter().map(other)).collect();
-    Solved { day: Arc::new(recovered.day), snapshot, options }
+/// Puts the routes that a dry run of the request chose on a later day.
+fn adopt(
+    request: &JobRequest,
+    day: &Day,
+    earlier: Earlier,
+    chosen: &StoredResult,
+    control: &Control,
+) -> Result<Recovered, WorkError> {
+    let version = serde_json::from_str(&chosen.plan).map_err(StoreError::from)?;
+    let choice = Choice { version: &version, changed: &vehicles_changed_in(&chosen.report)? };
+    let adopted = match (request, earlier) {
+        (JobRequest::Retract(request), Earlier::History(past)) => {
+            recovery::retract(day, &past, request, Some(&choice), control)
+        }
+        (JobRequest::Retract(_), _) => Err(Error::Conflict("What it would take back is no longer kept.".into())),
+        _ => recovery::adopt(day, request.batch(), &choice, control),
+    };
+    // The request was sound when it was posted, so it is the day that no longer fits.
+    Ok(adopted.map_err(|error| match error {
+        Error::Invalid(faults) => Error::Conflict(format!(
+            "The dry run no longer fits the day: {} {}. Post it again.",
+            faults[0].pointer, faults[0].detail
+        )),
+        other => other,
+    })?)
+}
+
+fn serialised(recovered: Recovered, earlier: &HeldDay, has_options: bool) -> Solved {
+    let pack = |day, report| Arc::new(Snapshot::new(day, Some(report), Some(earlier)));
+    let snapshot = pack(&recovered.day, &recovered.report);
+    let first = has_options.then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
+    let others = recovered.options.iter().map(|option| (option.name, pack(&option.day, &option.report)));
+    let options = first.into_iter().chain(others).collect();
+    Solved { day: Arc::new(snapshot.held(recovered.day)), snapshot, options }
 }

@@ -1,7 +1,10 @@
 //! Polls, lists, cancels and applies jobs.
 
+use std::time::Duration;
+
 use axum::Json;
 use axum::extract::State;
+use axum::http::StatusCode;
 use serde::Deserialize;
 use tokio::time::Instant;
 use utoipa::IntoParams;
@@ -14,8 +17,14 @@ use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{JobPath, NoQuery, Path, Query};
 use crate::api::transport::upload::Upload;
 use crate::model::{Apply, Version};
-use crate::store::{JobFilter, JobRecord, JobStatus, POLL_INTERVAL, StoreError, StoredVersion};
+use crate::store::{
+    Applied, ApplyRequest, Detail, JobFilter, JobRecord, JobStatus, POLL_INTERVAL, StoreError, StoredVersion,
+    VersionRef,
+};
 use crate::worker::Phase;
+
+/// How long applying waits behind the plan's other jobs. Proxies commonly give up after a minute.
+const LONGEST_TURN: Duration = Duration::from_secs(30);
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -58,7 +67,7 @@ pub async fn get_job(
     prefer: Prefer,
 ) -> Result<JobRecord, ApiError> {
     let mut job = wait_for(&app, app.store.job(&path.id).await?, prefer).await?;
-    app.store.read_result(&mut job, prefer.detail).await?;
+    app.read_result(&mut job, prefer.detail).await?;
     Ok(job)
 }
 
@@ -106,13 +115,17 @@ pub async fn cancel_job(
 
 /// Apply a dry run
 ///
-/// Its result, or the `option` that is named, becomes the current version, exactly as it was shown.
+/// Its result, or the `option` that is named, becomes the current version, exactly as it was shown. If only progress
+/// has come since the dry run, its events happen now, and the routes that it chose are put on the newest state. Applying
+/// the same result again makes no further version, and answers with the one that it made.
 #[utoipa::path(post, path = "/v1/jobs/{id}/apply", tag = "jobs", params(JobPath, IfMatch, IdempotencyKey),
     request_body(content = Option<Apply>, example = json!({})),
     responses(
-        (status = 200, description = "The new current version.", body = Version, headers(
+        (status = 200, description = "The version that it made.", body = Version, headers(
             ("ETag" = String, description = "Names this version."))),
-        (status = 409, description = "The plan has moved on, or the job is not a dry run that has succeeded.")))]
+        (status = 409, description = "Another decision has come since, the chosen routes can no longer be driven, or \
+            the job is not a dry run that has succeeded."),
+        (status = 429, description = "The plan has too many jobs waiting.")))]
 pub async fn apply_job(
     State(app): State<Shared>,
     Path(path): Path<JobPath>,
@@ -125,6 +138,31 @@ pub async fn apply_job(
     // The body is optional, so whatever type a client declares for it is not held against it.
     let read = move || Ok::<_, ApiError>(Apply::from_json(&upload.bytes()?, &limits)?);
     let request = if is_small { read() } else { app.uploads.run(read).await? }?;
-    let applied = app.store.apply_job(path.id, request.option, key, precondition).await?;
-    Ok(app.store.document(applied).await?)
+    let max_queued = app.settings.max_queued;
+    let request = ApplyRequest { job: path.id, option: request.option, idempotency_key: key, precondition, max_queued };
+    let made = match app.store.apply_job(request.clone()).await? {
+        Applied::Made(version) => version,
+        Applied::Queued(job) => await_turn(&app, *job, &request).await?,
+    };
+    Ok(app.document(made).await?)
+}
+
+/// Waits for the job that puts a dry run's routes on the newest state.
+async fn await_turn(app: &App, job: JobRecord, request: &ApplyRequest) -> Result<VersionRef, ApiError> {
+    let mut job = wait_for(app, job, Prefer { wait: Some(LONGEST_TURN), detail: Detail::Minimal }).await?;
+    if !job.status.has_ended() {
+        job = app.store.cancel_job(job.id).await?;
+    }
+    // Another request may have applied the same dry run first.
+    if let Some(version) = app.store.version_made_by(request).await? {
+        return Ok(version);
+    }
+    Err(match job.error {
+        Some(problem) => serde_json::from_str(&problem).map_err(StoreError::from)?,
+        None => {
+            let detail =
+                "The dry run was not applied, since the plan's earlier jobs have not ended. Try again shortly.";
+            ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "busy", detail)
+        }
+    })
 }

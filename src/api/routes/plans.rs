@@ -21,7 +21,7 @@ use crate::api::transport::upload::Upload;
 use crate::formats::{Imported, Options};
 use crate::model::{Error, Plan, Version};
 use crate::recovery::Day;
-use crate::store::{Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
+use crate::store::{HeldDay, Idempotency, NewPlan, Snapshot, StoreError, StoredVersion, random_name};
 
 const MAX_ID_BYTES: usize = 256;
 const PATH_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
@@ -56,10 +56,10 @@ pub async fn create_plan(
         return Ok(created(earlier));
     }
     let (day, new) = compile(&app, imported, idempotency.clone()).await?;
-    let (id, json_bytes) = (new.id.clone(), new.snapshot.json_bytes());
+    let id = new.id.clone();
     match app.store.create_plan(new).await {
         Ok(stored) => {
-            app.days.keep(&stored.reference, Arc::new(day.into()), json_bytes);
+            app.days.keep(&stored.reference, Arc::new(day));
             Ok(created((id, stored)))
         }
         // The first request with this key may have committed in the meantime.
@@ -75,7 +75,11 @@ async fn replay(app: &App, idempotency: Option<&Idempotency>) -> Result<Option<(
     }
 }
 
-async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>) -> Result<(Day, NewPlan), ApiError> {
+async fn compile(
+    app: &App,
+    imported: Imported,
+    idempotency: Option<Idempotency>,
+) -> Result<(HeldDay, NewPlan), ApiError> {
     let Imported { mut plan, warnings } = imported;
     let id = plan.id.get_or_insert_with(|| random_name("plan_").as_str().into()).to_string();
     if matches!(&*id, "" | "." | "..") || id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
@@ -86,8 +90,9 @@ async fn compile(app: &App, imported: Imported, idempotency: Option<Idempotency>
     let compile = move || {
         let mut day = Day::of_valid(plan, &control)?;
         day.warn(warnings);
-        let new = NewPlan { id, snapshot: Snapshot::new(&day, None), matrix: day.save_matrix(), idempotency };
-        Ok((day, new))
+        let snapshot = Snapshot::new(&day, None, None);
+        let matrix = day.save_matrix();
+        Ok((snapshot.held(day), NewPlan { id, document: snapshot.document()?, snapshot, matrix, idempotency }))
     };
     lane.run(compile).await?
 }

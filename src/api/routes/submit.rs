@@ -16,7 +16,7 @@ use crate::api::transport::observe::RequestId;
 use crate::api::transport::respond::Answer;
 use crate::api::transport::upload::Upload;
 use crate::model::{Disruptions, Error, Event, Optimize, Restore, Retract};
-use crate::store::{JobKind, JobRecord, NewJob, StoreError, VersionRef, to_json};
+use crate::store::{JobKind, JobRecord, NewJob, PackedRequest, StoreError, VersionRef, to_json};
 use crate::worker::{JobRequest, blocking};
 
 /// Plan the day
@@ -115,7 +115,7 @@ impl Submission {
         let mut job = jobs::wait_for(&app, self.accept(kind).await?, prefer).await?;
         let mut has_ended = prefer.wait.is_some() && job.status.has_ended();
         // The job is accepted: an error now would invite its sender to post it again.
-        if let Err(error) = app.store.read_result(&mut job, prefer.detail).await {
+        if let Err(error) = app.read_result(&mut job, prefer.detail).await {
             tracing::warn!(%error, "cannot read the job's result");
             has_ended = false;
         }
@@ -151,13 +151,13 @@ impl Submission {
     }
 }
 
-/// Checks a request against its plan, and gives the JSON of the request and of its additions.
+/// Checks a request against its plan, and gives it as it is stored, with the JSON of its additions.
 async fn admit(
     app: &App,
     head: &VersionRef,
     mut request: JobRequest,
     queued: Vec<String>,
-) -> Result<(String, Option<String>), ApiError> {
+) -> Result<(PackedRequest, Option<String>), ApiError> {
     if let Some(version) = request.earlier_version() {
         app.store.version_of(head.plan_key, version).await.map_err(|error| match error {
             StoreError::NoVersion(_) => {
@@ -178,7 +178,7 @@ async fn admit(
         let queued = queued.iter().map(|json| serde_json::from_str(json)).collect::<Result<Vec<Vec<Event>>, _>>();
         let queued = queued.map_err(StoreError::from)?;
         request.admit(&day, &queued.iter().flatten().collect::<Vec<_>>(), &limits)?;
-        Ok((to_json(&request), request.additions()))
+        Ok((PackedRequest::new(&to_json(&request)), request.additions()))
     })
     .await?
 }

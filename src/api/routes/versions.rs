@@ -6,13 +6,13 @@ use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::paging::{Paging, VersionList};
+use super::paging::{ListOrder, Paging, VersionList};
 use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
-use crate::model::{Plan, Version};
+use crate::model::{Plan, Version, VersionKind};
 use crate::store::to_json;
 
 #[derive(Deserialize, IntoParams)]
@@ -35,17 +35,34 @@ pub struct VersionQuery {
     pub version: Option<u32>,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct HistoryQuery {
+    /// Only the versions of this kind.
+    kind: Option<VersionKind>,
+    // `Paging` describes these three; serde cannot flatten it into a query.
+    #[param(ignore)]
+    cursor: Option<String>,
+    #[param(ignore)]
+    limit: Option<u32>,
+    #[param(ignore)]
+    order: Option<ListOrder>,
+}
+
 /// List a plan's versions
 ///
-/// Each with its measures, and the summary of the job that made it.
-#[utoipa::path(get, path = "/v1/plans/{id}/versions", tag = "plans", params(PlanPath, Paging),
+/// Each with its kind, its measures, and the summary of the job that made it.
+#[utoipa::path(get, path = "/v1/plans/{id}/versions", tag = "plans", params(PlanPath, HistoryQuery, Paging),
     responses((status = 200, description = "A page of the history.", body = VersionList)))]
 pub async fn list_versions(
     State(app): State<Shared>,
     Path(path): Path<PlanPath>,
-    Query(paging): Query<Paging>,
+    Query(query): Query<HistoryQuery>,
 ) -> Result<Json<VersionList>, ApiError> {
-    Ok(Json(app.store.versions(&path.id, paging.request()?).await?.into()))
+    let HistoryQuery { kind, cursor, limit, order } = query;
+    let page = Paging { cursor, limit, order }.request()?;
+    Ok(Json(app.store.versions(&path.id, kind, page).await?.into()))
 }
 
 /// Read one version
@@ -70,7 +87,7 @@ pub async fn answer(app: &App, id: &str, version: Option<u32>, held: &IfNoneMatc
     if held.names(&reference) {
         return Ok(not_modified(&reference));
     }
-    Ok(app.store.document(reference).await?.into_response())
+    Ok(app.document(reference).await?.into_response())
 }
 
 /// Read a plan as input

@@ -1,10 +1,10 @@
 //! The stored form of a day.
 
 mod format_2;
+mod pieces;
 
-use std::borrow::Cow;
-
-use serde::{Deserialize, Serialize};
+pub use pieces::{Pieces, SavedDay};
+use serde::Deserialize;
 
 use self::format_2::RevisedRoute;
 use super::Day;
@@ -15,70 +15,76 @@ use crate::model::{Error, Location, Version};
 use crate::travel::{Amendment, Network};
 
 /// Raise this with any change that an earlier release's data would not read as it was meant, and convert in `load`.
+/// A day that was converted must then be saved whole, since its pieces are no longer what it would write.
 const FORMAT: u32 = 3;
 
-#[derive(Serialize, Deserialize)]
-struct Stored<'a> {
+#[derive(Deserialize)]
+struct Stored {
     format: u32,
-    state: Cow<'a, State>,
-    amendments: Cow<'a, [Amendment]>,
-    road_places: Cow<'a, [Location]>,
+    state: State,
+    amendments: Vec<Amendment>,
+    road_places: Vec<Location>,
+}
+
+/// What is stored beside a version for the engine.
+#[derive(Clone, Copy)]
+pub enum StoredState<'a> {
+    Pieces(&'a Pieces),
+    /// Before format 3. `revised` is what format 2 kept of each route that reports had revised since `state`.
+    Whole {
+        state: &'a str,
+        revised: &'a [String],
+    },
+}
+
+impl StoredState<'_> {
+    fn read(self) -> serde_json::Result<Stored> {
+        let (state, revised) = match self {
+            Self::Pieces(pieces) => return pieces::read(pieces),
+            Self::Whole { state, revised } => (state, revised),
+        };
+        let mut stored: Stored = serde_json::from_str(state)?;
+        for route in revised {
+            serde_json::from_str::<RevisedRoute>(route)?.put_into(&mut stored.state);
+        }
+        Ok(stored)
+    }
+}
+
+fn check_format(format: u32) -> serde_json::Result<()> {
+    if format > FORMAT {
+        return Err(serde::de::Error::custom(format!("its format {format} is from a later release")));
+    }
+    Ok(())
 }
 
 impl Day {
-    /// What must be stored with each version, beside the version itself: JSON with a format number.
-    pub(crate) fn save_state(&self) -> String {
-        let (amendments, road_places) = self.network.changes();
-        let stored = Stored {
-            format: FORMAT,
-            state: Cow::Borrowed(&self.state),
-            amendments: amendments.into(),
-            road_places: road_places.into(),
-        };
-        serde_json::to_string(&stored).expect("a state has only string and number keys")
-    }
-
     /// What must be stored once, with version 1. Later changes to the matrix are part of the state.
     pub(crate) fn save_matrix(&self) -> Option<Vec<u8>> {
         self.network.matrix_bytes()
     }
 
-    /// `revised` is what format 2 kept of each route that reports had revised since `state`.
-    pub(crate) fn load(version: &str, state: &str, revised: &[String], matrix: Option<&[u8]>) -> Result<Self, Error> {
-        Self::load_with(version, state, revised, |network, amendments, places| {
-            network.restore(matrix, amendments, places)
-        })?
-        .ok_or_else(|| unreadable(&"its matrix is missing"))
+    pub(crate) fn load(version: &str, state: StoredState, matrix: Option<&[u8]>) -> Result<Self, Error> {
+        Self::load_with(version, state, |network, amendments, places| network.restore(matrix, amendments, places))?
+            .ok_or_else(|| unreadable(&"its matrix is missing"))
     }
 
     /// Loads it with the matrix of another version of the same plan, unless their matrices have gone different ways.
-    pub(crate) fn load_beside(
-        version: &str,
-        state: &str,
-        revised: &[String],
-        relative: &Self,
-    ) -> Result<Option<Self>, Error> {
-        Self::load_with(version, state, revised, |network, amendments, places| {
+    pub(crate) fn load_beside(version: &str, state: StoredState, relative: &Self) -> Result<Option<Self>, Error> {
+        Self::load_with(version, state, |network, amendments, places| {
             network.resume(&relative.network, &amendments, places)
         })
     }
 
     fn load_with(
         version: &str,
-        state: &str,
-        revised: &[String],
+        state: StoredState,
         fill: impl FnOnce(&mut Network, Vec<Amendment>, &[Location]) -> Option<()>,
     ) -> Result<Option<Self>, Error> {
-        let stored: Stored = serde_json::from_str(state).map_err(|error| unreadable(&error))?;
-        if stored.format > FORMAT {
-            return Err(unreadable(&format!("its format {} is from a later release", stored.format)));
-        }
-        let mut state = stored.state.into_owned();
+        let stored = state.read().map_err(|error| unreadable(&error))?;
+        let mut state = stored.state;
         let version: Version = serde_json::from_str(version).map_err(|error| unreadable(&error))?;
         state.at = version.at.map(|at| at.millis);
-        for route in revised {
-            serde_json::from_str::<RevisedRoute>(route).map_err(|error| unreadable(&error))?.put_into(&mut state);
-        }
         if stored.format == 1 {
             // It kept no promises, so the planned starts stand for them.
             state.make_promises(&state.vehicles_by_id(), &[], |_, _| false);
@@ -87,7 +93,7 @@ impl Day {
             format_2::upgrade(&mut state);
         }
         let mut network = Network::new(&mut state.facts);
-        let Some(()) = fill(&mut network, stored.amendments.into_owned(), &stored.road_places) else { return Ok(None) };
+        let Some(()) = fill(&mut network, stored.amendments, &stored.road_places) else { return Ok(None) };
         let shown = Shown::of(version, &state, &network);
         Ok(Some(Self::of_draft(Draft::new(state, network), shown)))
     }
@@ -106,6 +112,7 @@ fn unreadable(why: &dyn std::fmt::Display) -> Error {
 mod tests {
     use serde_json::{Value, to_value};
 
+    use super::{Pieces, StoredState};
     use crate::{Control, Day, Disruptions, Limits};
 
     fn stored(name: &str) -> String {
@@ -116,7 +123,8 @@ mod tests {
     #[test]
     fn a_version_in_format_1_opens_whole_and_goes_on() {
         let version = stored("format-1-version");
-        let day = Day::load(&version, &stored("format-1-state"), &[], None).unwrap();
+        let day =
+            Day::load(&version, StoredState::Whole { state: &stored("format-1-state"), revised: &[] }, None).unwrap();
         let version: Value = serde_json::from_str(&version).unwrap();
         assert_eq!(to_value(day.version()).unwrap()["routes"], version["routes"]);
 
@@ -136,8 +144,8 @@ mod tests {
 
     #[test]
     fn a_later_format_is_refused() {
-        let state = stored("format-1-state").replacen(r#""format":1"#, r#""format":999"#, 1);
-        let error = Day::load(&stored("format-1-version"), &state, &[], None).err().unwrap();
+        let pieces = Pieces::from([("format".into(), "999".into())]);
+        let error = Day::load(&stored("format-1-version"), StoredState::Pieces(&pieces), None).err().unwrap();
         assert!(error.to_string().contains("later release"), "{error}");
     }
 }

@@ -1,4 +1,4 @@
-//! Versions that are stored as the routes which reports have revised since a whole snapshot, their checkpoint.
+//! Versions that format 2 stored as the routes which reports had revised since a whole snapshot, their checkpoint.
 //!
 //! Such a version is put together from stored JSON alone, so it reads the same whatever becomes of the engine.
 
@@ -9,23 +9,13 @@ use serde_json::value::RawValue;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 
-use super::database::Transaction;
-use super::packing::{pack, unpack};
-use super::{Result, Snapshot, Store, StoreError, VersionRef, to_json};
+use super::packing::unpack;
 use crate::model::Id;
-
-/// What a snapshot stores in place of a whole day.
-pub(super) struct PackedRevisions {
-    pub checkpoint: String,
-    pub version: u32,
-    report: Vec<u8>,
-    /// Each route's place, what is shown of it, and what is kept.
-    routes: Vec<(usize, Vec<u8>, Vec<u8>)>,
-}
+use crate::store::{Result, Store, StoreError};
 
 /// A version's head, and for each revised route its first revision and its latest, in that order.
 pub(super) struct StoredRevisions {
-    pub head: String,
+    head: String,
     rows: Vec<AnyRow>,
 }
 
@@ -117,24 +107,6 @@ fn in_order(mut entries: Vec<(Id, &RawValue)>) -> Vec<&RawValue> {
 }
 
 impl Store {
-    pub(super) async fn insert_revisions(
-        &self,
-        transaction: &mut Transaction,
-        tag: &str,
-        packed: &PackedRevisions,
-    ) -> Result<()> {
-        let insert = self.database.sql("INSERT INTO packed_reports (tag, report) VALUES ($1, $2)");
-        transaction.run(insert.bind(tag).bind(&packed.report)).await?;
-        for (place, shown, kept) in &packed.routes {
-            let insert = self
-                .database
-                .sql("INSERT INTO revisions (checkpoint, place, version, shown, kept) VALUES ($1, $2, $3, $4, $5)");
-            let insert = insert.bind(&packed.checkpoint).bind(*place as i64).bind(i64::from(packed.version));
-            transaction.run(insert.bind(shown).bind(kept)).await?;
-        }
-        Ok(())
-    }
-
     /// For a row of `snapshots` with its `document`, `checkpoint` and `version`. There are none if it is whole.
     pub(super) async fn revisions_of(
         &self,

@@ -1,0 +1,256 @@
+//! Writes and reads the content of versions and dry runs.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
+use sqlx::Row;
+use sqlx::any::AnyRow;
+
+use super::database::Transaction;
+use super::format_2::{self, OldDay};
+use super::packing::{pack, text_in, unpack};
+use super::pieces::{document, pack_changes};
+use super::{Lineage, Result, Store, StoreError, VersionRef, to_json};
+use crate::model::{Instant, Measures, Report, VersionKind};
+use crate::recovery::{Day, SavedDay, StoredState};
+
+/// What [`Outline::read`] needs of the table `snapshots s`.
+pub(super) const OUTLINE_COLUMNS: &str = "s.outline, s.packed_outline";
+
+/// What lists show of a version.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Outline {
+    pub at: Option<Instant>,
+    pub kind: Option<VersionKind>,
+    pub measures: Measures,
+    pub summary: Option<String>,
+}
+
+impl Outline {
+    pub fn read(row: &AnyRow) -> Result<Self> {
+        Ok(serde_json::from_str(&text_in(row, "outline")?)?)
+    }
+}
+
+/// A day with what is stored of it. One from before format 3 has no lineage.
+pub struct HeldDay {
+    pub day: Arc<Day>,
+    pub lineage: Option<Lineage>,
+    /// Roughly what both take of memory.
+    pub bytes: usize,
+}
+
+/// A day and its report, packed for storing.
+pub struct Snapshot {
+    lineage: Lineage,
+    changes: Changes,
+    packed_outline: Vec<u8>,
+    packed_report: Option<Vec<u8>>,
+    pub(super) outline: Outline,
+    /// The report's `calls`, if it has any.
+    pub(super) calls: Option<Box<RawValue>>,
+}
+
+struct Changes {
+    /// The tag of the snapshot that they are changes to, unless they are the whole day.
+    base: Option<String>,
+    shown: Vec<u8>,
+    kept: Vec<u8>,
+}
+
+impl Changes {
+    fn between(saved: &SavedDay, base: Option<(&str, &SavedDay)>) -> Self {
+        let nothing = SavedDay::default();
+        let earlier = base.map_or(&nothing, |(_, earlier)| earlier);
+        Self {
+            base: base.map(|(tag, _)| tag.into()),
+            shown: pack_changes(&saved.shown, &earlier.shown),
+            kept: pack_changes(&saved.kept, &earlier.kept),
+        }
+    }
+}
+
+impl Snapshot {
+    /// `earlier` is the version that the day was made from. It compresses, which belongs on a blocking thread.
+    pub fn new(day: &Day, report: Option<&Report>, earlier: Option<&HeldDay>) -> Self {
+        let earlier = earlier.and_then(|held| Some((&*held.day, held.lineage.as_ref()?)));
+        let saved = day.save(earlier.map(|(day, lineage)| (day, lineage.saved())));
+        let (lineage, base) = Lineage::next(earlier.map(|(_, lineage)| lineage), saved);
+        let head = day.head();
+        let summary = report.map(|report| report.summary.clone());
+        let outline = Outline { at: head.at, kind: head.kind, measures: head.measures, summary };
+        let outline_json = to_json(&outline);
+        Self {
+            changes: Changes::between(lineage.saved(), base.as_ref().map(|base| (&*base.tag, &base.saved))),
+            lineage,
+            packed_outline: pack(&outline_json, ""),
+            packed_report: report.map(|report| pack(&to_json(report), &outline_json)),
+            outline,
+            calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
+        }
+    }
+
+    pub fn tag(&self) -> &str {
+        &self.lineage.own().tag
+    }
+
+    pub fn document(&self) -> Result<String> {
+        document(&self.lineage.saved().shown)
+    }
+
+    /// With the day that it is of.
+    pub fn held(&self, day: Day) -> HeldDay {
+        HeldDay::new(day, self.lineage.clone())
+    }
+}
+
+impl HeldDay {
+    fn new(day: Day, lineage: Lineage) -> Self {
+        Self { bytes: day.footprint() + lineage.bytes(), day: day.into(), lineage: Some(lineage) }
+    }
+}
+
+/// All that a day is rebuilt from, left in its rows so that nothing large is copied again.
+pub struct StoredDay {
+    content: Content,
+    matrix: Option<AnyRow>,
+}
+
+enum Content {
+    Chain(Vec<AnyRow>),
+    Old(OldDay),
+}
+
+impl StoredDay {
+    /// Parses it, which belongs on a blocking thread. `None` means that the relative's matrix would not do.
+    pub fn load(&self, relative: Option<&Day>) -> Result<Option<HeldDay>> {
+        let cells: Option<&[u8]> = self.matrix.as_ref().map(|row| row.try_get("cells")).transpose()?;
+        let load = |document: &str, state: StoredState| {
+            let loaded = match (cells, relative) {
+                (None, Some(relative)) => Day::load_beside(document, state, relative),
+                _ => Day::load(document, state, cells).map(Some),
+            };
+            loaded.map_err(|error| StoreError::Broken(error.to_string()))
+        };
+        match &self.content {
+            Content::Chain(chain) => {
+                let lineage = Lineage::read(chain)?;
+                let day = load(&document(&lineage.saved().shown)?, StoredState::Pieces(&lineage.saved().kept))?;
+                Ok(day.map(|day| HeldDay::new(day, lineage)))
+            }
+            Content::Old(old) => {
+                let document = old.document()?;
+                let state = old.state()?;
+                let day = load(&document, StoredState::Whole { state, revised: &old.revised_routes()? })?;
+                let bytes = document.len() + state.len();
+                Ok(day.map(|day| HeldDay { bytes: day.footprint() + bytes, day: day.into(), lineage: None }))
+            }
+        }
+    }
+}
+
+impl Store {
+    /// `held` are snapshots that are in memory, which need not be read.
+    pub(super) async fn document_of(&self, tag: &str, held: &[Lineage]) -> Result<Option<String>> {
+        let write: Box<dyn FnOnce() -> Result<String> + Send> =
+            match held.iter().find(|lineage| lineage.own().tag == tag).cloned() {
+                Some(lineage) => Box::new(move || document(&lineage.saved().shown)),
+                None => match self.content(tag, false).await? {
+                    Some(Content::Chain(chain)) => Box::new(move || Lineage::read_document(&chain)),
+                    Some(Content::Old(old)) => Box::new(move || old.document()),
+                    None => return Ok(None),
+                },
+            };
+        tokio::task::spawn_blocking(write).await.map_err(|error| StoreError::Broken(error.to_string()))?.map(Some)
+    }
+
+    /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
+    pub async fn stored_day(&self, reference: &VersionRef, relative: Option<&str>) -> Result<StoredDay> {
+        let query = self.database.sql(
+            "SELECT cells FROM matrices WHERE plan_key = $1
+             AND NOT EXISTS (SELECT 1 FROM snapshots WHERE tag = $2 AND plan_key = $1)",
+        );
+        let matrix = self.database.read_one(query.bind(reference.plan_key).bind(relative)).await?;
+        // Read last: while the snapshot is there, so was its matrix.
+        let content = self.content(&reference.tag, true).await?.ok_or(StoreError::NoVersion(reference.version))?;
+        Ok(StoredDay { content, matrix })
+    }
+
+    async fn content(&self, tag: &str, with_state: bool) -> Result<Option<Content>> {
+        let kept = if with_state { ", s.kept" } else { "" };
+        let query = self.database.sql(&format!(
+            "WITH RECURSIVE chain AS (
+                 SELECT s.tag, s.base, s.step, s.shown {kept} FROM snapshots s WHERE s.tag = $1 AND s.step IS NOT NULL
+                 UNION ALL
+                 SELECT s.tag, s.base, s.step, s.shown {kept} FROM chain JOIN snapshots s ON s.tag = chain.base)
+             SELECT * FROM chain ORDER BY step"
+        ));
+        let chain = self.database.read(query.bind(tag)).await?;
+        if chain.is_empty() {
+            return Ok(self.old_day(tag, with_state).await?.map(Content::Old));
+        }
+        Ok(Some(Content::Chain(chain)))
+    }
+
+    pub(super) async fn report(&self, tag: &str) -> Result<(Outline, String)> {
+        let query = self.database.sql(&format!(
+            "SELECT {OUTLINE_COLUMNS}, s.packed_report, s.report, p.report AS revised_report
+             FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag WHERE s.tag = $1"
+        ));
+        let row = self.database.read_one(query.bind(tag)).await?.ok_or(StoreError::NoJob)?;
+        let outline = text_in(&row, "outline")?;
+        let report = match (row.try_get("packed_report")?, row.try_get("revised_report")?) {
+            (Some(packed), _) => unpack(packed, &outline)?,
+            (None, Some(packed)) => format_2::unpack(packed, &outline)?,
+            (None, None) => row.try_get("report")?,
+        };
+        Ok((serde_json::from_str(&outline)?, report))
+    }
+
+    /// Stores the result of a dry run, whose base may have passed its retention while it ran.
+    pub(super) async fn insert_preview(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        if let Some(base) = &snapshot.changes.base {
+            let query = self.database.sql("SELECT tag FROM snapshots WHERE tag = $1 {lock}");
+            if transaction.run(query.bind(base)).await?.is_none() {
+                let lineage = snapshot.lineage.clone();
+                let whole = tokio::task::spawn_blocking(move || Changes::between(lineage.saved(), None)).await;
+                let whole = whole.map_err(|error| StoreError::Broken(error.to_string()))?;
+                return self.insert_changes(transaction, plan_key, snapshot, &whole).await;
+            }
+        }
+        self.insert_snapshot(transaction, plan_key, snapshot).await
+    }
+
+    /// For the successor of the current version, whose chain is never removed.
+    pub(super) async fn insert_snapshot(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        self.insert_changes(transaction, plan_key, snapshot, &snapshot.changes).await
+    }
+
+    async fn insert_changes(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: i64,
+        snapshot: &Snapshot,
+        changes: &Changes,
+    ) -> Result<()> {
+        let insert = self.database.sql(
+            "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, state,
+                 step, base, packed_outline, packed_report, shown, kept)
+             VALUES ($1, $2, {now}, '', '', '', $3, $4, $5, $6, $7, $8)",
+        );
+        let insert = insert.bind(snapshot.tag()).bind(plan_key).bind(i64::from(snapshot.lineage.own().step));
+        let insert = insert.bind(&changes.base).bind(&snapshot.packed_outline).bind(&snapshot.packed_report);
+        transaction.run(insert.bind(&changes.shown).bind(&changes.kept)).await.map(drop)
+    }
+}
