@@ -2,12 +2,11 @@
 
 import json
 import random
-import sqlite3
 import statistics
 import time
 from argparse import Namespace
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from itertools import pairwise
 
 from .facts import VISITS
@@ -16,6 +15,8 @@ from .service import Answer, Json, Service
 from .setting import Setting
 
 MINIMAL = "wait=30, return=minimal"
+STOPS_A_ROUTE = 95
+BATCH = 500
 FIX_EVERY = 15  # seconds between one van's positions
 GPS_ERROR = 0.002  # degrees: about 200 m, so that most fixes differ from the schedule
 
@@ -33,55 +34,77 @@ def parcel_day(orders: int, stops_a_route: int) -> Json:
     return plan | {"vehicles": [van | {"id": route["vehicle"]} for route in routes], "routes": routes}
 
 
-def stored_bytes(service: Service) -> int:
-    """0 on Postgres."""
-    file = service.folder / "dispatch.sqlite"
-    if not file.exists():
-        return 0
-    with closing(sqlite3.connect(f"file:{file}?mode=ro", uri=True)) as database:
-        names = ("page_count", "freelist_count", "page_size")
-        pages, free, size = (database.execute(f"PRAGMA {name}").fetchone()[0] for name in names)
-        return int((pages - free) * size)
-
-
 def post(service: Service, plan: str, at: float, event: Json, prefer: str = MINIMAL) -> Answer:
     return service.call("POST", f"/v1/plans/{plan}/disruptions", {"at": at, "events": [event]}, prefer=prefer)
 
 
-def completions(service: Service, orders: int, count: int) -> Json:
-    version, rng = service.create(parcel_day(orders, stops_a_route=95)).body, random.Random(1)
-    stops = [stop for route in version["routes"] for stop in route["stops"] if stop["kind"] in VISITS]
-    due = sorted((stop["departure"] + rng.uniform(0, 40), stop["order"]) for stop in stops)[:count]
-    before = stored_bytes(service)
-    answers = [post(service, version["id"], at, {"type": "stop_completed", "order": order}) for at, order in due]
+def reading_ms(service: Service, plan: str, number: int) -> float:
+    path = f"/v1/plans/{plan}/versions/{number}"
+    return 1000 * statistics.median(service.call("GET", path).seconds for _ in range(5))
 
-    def reading(number: int) -> float:
-        path = f"/v1/plans/{version['id']}/versions/{number}"
-        return 1000 * statistics.median(service.call("GET", path).seconds for _ in range(5))
 
+def plans(sizes: list[int]) -> Iterator[tuple[str, Json]]:
+    for orders in sizes:
+        yield f"{orders} stops", parcel_day(orders, STOPS_A_ROUTE)
+    balanced = parcel_day(1000, STOPS_A_ROUTE)
+    balanced["rules"]["balance_depots"] = True
+    yield "1000 stops, balance_depots", balanced
+    split = parcel_day(1000, STOPS_A_ROUTE)
+    at_the_depot = {"location": split["depots"][0]["location"]}
+    split["orders"].append({"id": "large", "quantity": 2, "splittable": True, "pickup": at_the_depot})
+    for route in split["routes"][:2]:
+        route["stops"].append({"order": "large", "quantity": 1})
+    yield "1000 stops, a split order", split
+
+
+def reports_of(version: Json) -> list[tuple[float, Json]]:
+    """In time order: for each stop, a position on the way there, and its completion."""
+    rng, reports = random.Random(1), []
+    for route in version["routes"]:
+        for stop in (stop for stop in route["stops"] if stop["kind"] in VISITS and "part" not in stop):
+            done, on_the_way = stop["departure"] + rng.uniform(0, 40), stop["arrival"] - 20
+            reports.append((on_the_way, position(route, on_the_way, rng)))
+            reports.append((done, {"type": "stop_completed", "order": stop["order"], "time": done}))
+    return sorted(reports, key=lambda report: report[0])
+
+
+def singly(service: Service, name: str, plan: str, reports: list[tuple[float, Json]]) -> Json:
+    before = service.stored_bytes()
+    answers = [post(service, plan, at, event) for at, event in reports]
     row: Json = {
         "ms": 1000 * statistics.median(answer.seconds for answer in answers),
-        "stored": (stored_bytes(service) - before) / count,
+        "stored": (service.stored_bytes() - before) / len(reports),
         "answered": statistics.mean(len(json.dumps(answer.body, separators=(",", ":"))) for answer in answers),
-        "read": [reading(number) for number in (1, count // 2, count + 1)],
+        "read": reading_ms(service, plan, answers[-2].body["version"] - 1),
     }
-    print(
-        "{orders:6} stops: {ms:.1f} ms, {stored:.0f} bytes stored and {answered:.0f} answered for each report; reading "
-        "the first, a middle and the last version takes {read[0]:.0f}, {read[1]:.0f} and {read[2]:.0f} ms".format(
-            orders=orders, **row
-        ),
-        flush=True,
-    )
+    figures = "{ms:.1f} ms, {stored:.0f} bytes stored and {answered:.0f} answered; {read:.0f} ms to read a past version"
+    print(f"{name:36}", figures.format(**row), flush=True)
     return row
 
 
-def position(route: Json, at: float, rng: random.Random) -> Json:
+def morning_and_evening(service: Service, name: str, plan: Json, count: int) -> Json:
+    """The day's first reports, and some near its end. The completions in between are posted in large batches."""
+    version = service.create(plan).body
+    reports = reports_of(version)
+    evening = max(count, len(reports) * 9 // 10 - count)
+    rows = {f"{name}, morning": singly(service, f"{name}, morning", version["id"], reports[:count])}
+    between = [event for _, event in reports[count:evening] if event["type"] == "stop_completed"]
+    for first in range(0, len(between), BATCH):
+        events = between[first : first + BATCH]
+        batch = {"at": events[-1]["time"], "events": events}
+        service.call("POST", f"/v1/plans/{version['id']}/disruptions", batch, prefer=MINIMAL)
+    if late := reports[evening : evening + count]:
+        rows[f"{name}, evening"] = singly(service, f"{name}, evening", version["id"], late)
+    return rows
+
+
+def position(route: Json, at: float, rng: random.Random, error: float = GPS_ERROR) -> Json:
     """About where the morning's schedule has the van."""
     places = [stop for stop in route["stops"] if "location" in stop]
     last, heading = next((a, b) for a, b in pairwise(places) if b["departure"] > at or b is places[-1])
     share = min(1, max(0, (at - last["departure"]) / max(1, heading["arrival"] - last["departure"])))
     between = {key: (1 - share) * last["location"][key] + share * heading["location"][key] for key in ("lat", "lon")}
-    location = {key: value + rng.uniform(-GPS_ERROR, GPS_ERROR) for key, value in between.items()}
+    location = {key: round(value + rng.uniform(-error, error), 6) for key, value in between.items()}
     return {"type": "vehicle_position", "vehicle": route["vehicle"], "location": location}
 
 
@@ -108,5 +131,9 @@ def fleet(service: Service, vans: int, seconds: float) -> Json:
 
 def run(setting: Setting, options: Namespace) -> Json:
     with setting.serve() as service:
-        rows = {str(orders): completions(service, orders, options.count) for orders in options.orders}
-        return rows | {"fleet": fleet(service, options.vans, options.duration)}
+        rows: Json = {}
+        for name, plan in plans(options.orders):
+            rows |= morning_and_evening(service, name, plan, options.count)
+        times = [row["ms"] for row in rows.values()]
+        print(f"The slowest takes {max(times) / min(times):.1f} times as long as the quickest")
+        return rows | ({"fleet": fleet(service, options.vans, options.duration)} if options.duration else {})

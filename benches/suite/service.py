@@ -4,11 +4,12 @@ import http.client
 import json
 import os
 import re
+import sqlite3
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -67,9 +68,20 @@ class Client:
 
 
 class Service(Client):
-    def __init__(self, port: int, pid: int, folder: Path) -> None:
+    def __init__(self, port: int, pid: int, folder: Path, database_url: str | None) -> None:
         super().__init__(port)
         self.pid, self.folder = pid, folder
+        self.database_url = database_url
+
+    def stored_bytes(self) -> int:
+        """The size of its tables and indexes. On Postgres it needs `psql`."""
+        if self.database_url:
+            query = "SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables"
+            return int(subprocess.check_output(["psql", "--no-psqlrc", "-At", "-c", query, self.database_url]))
+        with closing(sqlite3.connect(f"file:{self.folder / 'dispatch.sqlite'}?mode=ro", uri=True)) as database:
+            names = ("page_count", "freelist_count", "page_size")
+            pages, free, size = (database.execute(f"PRAGMA {name}").fetchone()[0] for name in names)
+            return int((pages - free) * size)
 
     def peak_megabytes(self) -> float:
         """The most resident memory so far. Linux only."""
@@ -89,6 +101,6 @@ def serve(binary: Path, database_url: str | None, *flags: str) -> Iterator[Servi
                 address = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline() if process.stdout else "")
                 if not address:
                     raise Refused(f"{binary} did not start")
-                yield Service(int(address[1]), process.pid, Path(folder))
+                yield Service(int(address[1]), process.pid, Path(folder), database_url)
             finally:
                 process.terminate()

@@ -54,7 +54,8 @@ pub fn start_search(service: &Service, plan: &str, request: &Value) -> String {
 
 /// Whoever claims a running search next finds it short, while its present worker goes on with it as it was.
 pub fn shorten_for_the_next_worker(database: &Database) {
-    database.sql(r#"UPDATE jobs SET request = '{"search": {"iterations": 20}}' WHERE status = 'running'"#);
+    let request = json!({"search": {"iterations": 20}});
+    database.sql(&format!("UPDATE jobs SET request = '{request}', packed_request = NULL WHERE status = 'running'"));
 }
 
 /// Stands for the time that it takes, so that a test can use leases which no stall of the machine outlasts.

@@ -67,7 +67,7 @@ fn a_dry_run_changes_nothing_until_it_is_applied(database: &Database) {
     assert_eq!(apply(&service, &job).expect(200), preview["result"]["plan"]);
     assert_eq!(service.get("/v1/plans/p").json, preview["result"]["plan"]);
     assert_eq!(service.get(&job).json["version"], 2);
-    apply(&service, &job).expect_problem(409, "conflict");
+    assert_eq!(apply(&service, &job).expect(200), preview["result"]["plan"], "it makes no second version");
     assert_eq!(service.run("p", "disruptions", &cancellation("n"))["plan"]["version"], 3);
 }
 

@@ -19,7 +19,9 @@ fn a_job_that_keeps_crashing_is_given_up(database: &Database) {
     // The first cannot be read. The second, which no client could post, makes the engine panic.
     let poisoned = ["not a request", r#"{"search": {"time_limit": -1}}"#].map(|request| {
         let job = api.submit("p", "optimize", &json!({}));
-        database.sql(&format!("UPDATE jobs SET request = '{request}' WHERE seq = (SELECT max(seq) FROM jobs)"));
+        database.sql(&format!(
+            "UPDATE jobs SET request = '{request}', packed_request = NULL WHERE seq = (SELECT max(seq) FROM jobs)"
+        ));
         job
     });
     let next = api.submit("p", "disruptions", &cancellation("o2"));

@@ -162,7 +162,8 @@ fn old_history_is_removed(database: &Database) {
     let recent = service.ended(&service.submit("p", "disruptions", &dry_run(cancellation("o3"))));
 
     let service = Service::start(database, &["--keep-history", "1d"]);
-    wait_until("old snapshots to go", || database.sql("SELECT count(*) FROM snapshots") == Some(4));
+    // The old dry run goes. Version 1 of `p` stays only as what version 2 is stored against.
+    wait_until("old snapshots to go", || database.sql("SELECT count(*) FROM snapshots") == Some(5));
     assert_eq!(column(&service.get("/v1/jobs?plan=p").json, "id"), json!([recent["id"]]));
     service.get("/v1/plans/lately-replaced/versions/1").expect(200);
     assert_eq!(column(&service.get("/v1/plans/p/versions").json, "version"), json!([2]));

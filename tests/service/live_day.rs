@@ -1,4 +1,4 @@
-//! Reports on a large plan, which are taken and stored route by route.
+//! Reports, which are taken and stored route by route.
 
 use serde_json::{Value, json};
 
@@ -11,7 +11,9 @@ use crate::support::play::Game;
 
 on_both_databases!(
     every_version_passes_the_checker_and_reads_back_as_it_was,
-    a_checkpoint_is_kept_while_a_version_needs_it
+    a_snapshot_is_kept_while_another_is_stored_against_it,
+    a_dry_run_outlives_the_version_that_it_started_from,
+    a_report_adds_little_to_the_database,
 );
 
 /// Ten vans with thirty stops each, along spokes. The windows of some are missed already.
@@ -47,10 +49,6 @@ fn next_report(version: &Value, generator: &mut Generator) -> Value {
     json!({"at": at, "events": [{"type": "stop_completed", "order": stop["order"]}], "search": {"iterations": 20}})
 }
 
-fn revised_versions(database: &Database) -> i64 {
-    database.sql("SELECT count(*) FROM snapshots WHERE checkpoint IS NOT NULL").unwrap()
-}
-
 fn every_version_passes_the_checker_and_reads_back_as_it_was(database: &Database) {
     // With no cache, each job rebuilds its day from what is stored.
     let (cached, uncached) = (Service::start(database, &[]), Service::start(database, &["--cache", "1"]));
@@ -69,7 +67,6 @@ fn every_version_passes_the_checker_and_reads_back_as_it_was(database: &Database
         }
         versions.push(game.post("disruptions", &batch).unwrap()["plan"].take());
     }
-    assert!(revised_versions(database) >= 20, "only {} were stored route by route", revised_versions(database));
     drop(cached);
     for version in &versions {
         assert_eq!(uncached.get(&format!("/v1/plans/p/versions/{}", version["version"])).expect(200), *version);
@@ -80,16 +77,67 @@ fn every_version_passes_the_checker_and_reads_back_as_it_was(database: &Database
     }
 }
 
-fn a_checkpoint_is_kept_while_a_version_needs_it(database: &Database) {
-    let (service, mut generator) = (Service::start(database, &["--keep-history", "1s"]), Generator::new(1));
+fn a_snapshot_is_kept_while_another_is_stored_against_it(database: &Database) {
+    let service = Service::start(database, &["--keep-history", "1s", "--cache", "1"]);
+    let mut generator = Generator::new(1);
     let mut version = service.create(&large("p", "reported"));
-    for _ in 0..4 {
+    for _ in 0..17 {
         version = service.run("p", "disruptions", &next_report(&version, &mut generator))["plan"].take();
     }
-    wait_until("old versions to go", || database.sql("SELECT count(*) FROM snapshots") == Some(2));
+    wait_until("old versions to go", || column(&service.get("/v1/plans/p/versions").json, "version") == json!([18]));
+    // Versions 1, 9 and 17 lead up to 18.
+    wait_until("old snapshots to go", || database.sql("SELECT count(*) FROM snapshots") == Some(4));
     assert_eq!(service.get("/v1/plans/p").expect(200), version);
-    service.run("p", "disruptions", &cancellation("o50"));
-    wait_until("the checkpoint to go", || database.sql("SELECT count(*) FROM revisions") == Some(0));
+
+    // A chain that has run its length gives way to a whole snapshot.
+    database.sql("UPDATE snapshots SET step = 4095 WHERE step = 17");
+    version = service.run("p", "disruptions", &next_report(&version, &mut generator))["plan"].take();
+    wait_until("the old chain to go", || database.sql("SELECT count(*) FROM snapshots") == Some(1));
+    assert_eq!(service.get("/v1/plans/p").expect(200), version);
+    service.run("p", "disruptions", &next_report(&version, &mut generator));
+}
+
+fn a_dry_run_outlives_the_version_that_it_started_from(database: &Database) {
+    let service = Service::start(database, &["--cores", "2", "--cache", "1"]);
+    service.create(&plan("p"));
+    let cancel = |n: u32| service.run("p", "disruptions", &cancellation(&format!("o{n}")));
+    cancel(0);
+    let search = json!({"at": 0, "search": {"time_limit": 8, "iterations": 1_000_000_000_000_u64, "threads": 1}});
+    let preview = start_search(&service, "p", &dry_run(search));
+    wait_until("the search to get under way", || service.get(&preview).json["progress"].as_f64() > Some(0.0));
+    (1..8).for_each(|n| _ = cancel(n));
+    let pruner = Service::start(database, &["--keep-history", "1s"]);
+    wait_until("version 2 to go", || pruner.get("/v1/plans/p/versions/2").status == 404);
+    wait_until("its snapshot to go", || database.sql("SELECT count(*) FROM snapshots WHERE step = 1") == Some(0));
+    drop(pruner);
+    let job = service.ended(&preview);
+    assert!(job["tries"] == 1 && job["base_version"] == 2, "{job}");
+    assert!(!serves(&job["result"]["plan"], "o0") && serves(&job["result"]["plan"], "o1"));
+}
+
+fn a_report_adds_little_to_the_database(database: &Database) {
+    const REPORTS: i64 = 150;
+    let size = || {
+        let query = match database.dialect() {
+            "sqlite" => "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()",
+            _ => "SELECT sum(pg_relation_size(oid))::bigint FROM pg_class WHERE relnamespace = 'public'::regnamespace",
+        };
+        database.sql(query).unwrap()
+    };
+    let service = Service::start(database, &[]);
+    let mut generator = Generator::new(1);
+    let mut versions = vec![service.create(&large("p", "reported"))];
+    let before = size();
+    for _ in 0..REPORTS {
+        let report = next_report(versions.last().unwrap(), &mut generator);
+        versions.push(service.run("p", "disruptions", &report)["plan"].take());
+    }
+    let each = (size() - before) / REPORTS;
+    assert!(each <= 3000, "{each} bytes");
+    let restarted = Service::start(database, &[]);
+    for version in versions.iter().step_by(7).chain(&versions[63..66]) {
+        assert_eq!(restarted.get(&format!("/v1/plans/p/versions/{}", version["version"])).expect(200), *version);
+    }
 }
 
 #[test]
@@ -117,7 +165,7 @@ fn a_report_retimes_its_own_route_as_the_whole_day_would_and_leaves_the_others()
 }
 
 #[test]
-fn a_report_is_taken_back_from_among_revised_versions() {
+fn a_report_is_taken_back_from_among_many() {
     let (service, mut generator) = (Service::sqlite(&[]), Generator::new(3));
     let mut version = service.create(&large("p", "reported"));
     for _ in 0..8 {

@@ -5,6 +5,7 @@ mod support;
 
 mod access;
 mod addresses;
+mod apply;
 mod cases;
 mod compose;
 mod conditions;

@@ -58,7 +58,7 @@ fn each_option_is_sound_and_can_be_applied(database: &Database) {
         checker.after("disruptions", &preview(), option).unwrap();
         assert!(apply(&service, &job, &option["name"]).status < 300);
         assert_eq!(service.get(&format!("/v1/plans/{id}")).expect(200)["routes"], option["plan"]["routes"]);
-        apply(&service, &job, &first["name"]).expect(409);
+        apply(&service, &job, &[second, first][chosen]["name"]).expect(409);
         let next = service.run(id, "disruptions", &json!({"at": 61}));
         assert_eq!(next["plan"]["measures"]["vehicles"], option["plan"]["measures"]["vehicles"]);
     }

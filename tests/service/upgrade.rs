@@ -1,31 +1,61 @@
-//! Databases that the first release wrote open whole. `tests/stored` has their dumps, and what that release answered.
+//! Databases that earlier releases wrote open whole. `tests/stored` has their dumps, and what those releases answered.
 
 use serde_json::{Value, json};
 
-use crate::fixtures::{current_version, serves};
+use crate::fixtures::{column, current_version, serves};
 use crate::harness::{Database, Service, on_both_databases};
-use crate::remote::project_file;
-use crate::support::json::text;
+use crate::support::json::{find, list, text, with};
 
-on_both_databases!(every_answer_reads_as_it_did, the_day_goes_on);
+on_both_databases!(
+    format_1_reads_as_it_did,
+    format_2_reads_as_it_did,
+    a_day_in_format_1_goes_on,
+    a_day_in_format_2_goes_on,
+    mistakes_in_format_2_are_taken_back,
+);
 
-fn upgraded(database: &Database) -> (Service, Value) {
-    let name = format!("tests/stored/format-1-{}", database.dialect());
-    database.restore(&std::fs::read_to_string(format!("{}/{name}.sql", env!("CARGO_MANIFEST_DIR"))).unwrap());
-    (Service::start(database, &["--keep-history", "forever"]), project_file(&format!("{name}.json")))
+/// The large files are kept as gzip.
+fn stored(name: &str) -> String {
+    let path = format!("{}/tests/stored/{name}", env!("CARGO_MANIFEST_DIR"));
+    match std::fs::File::open(format!("{path}.gz")) {
+        Ok(file) => std::io::read_to_string(flate2::read::GzDecoder::new(file)).unwrap(),
+        Err(_) => std::fs::read_to_string(path).unwrap(),
+    }
 }
 
-fn every_answer_reads_as_it_did(database: &Database) {
-    let (service, known) = upgraded(database);
+/// With no cache, each job rebuilds its day from what is stored.
+fn upgraded(database: &Database, format: u32) -> (Service, Value) {
+    let name = format!("format-{format}-{}", database.dialect());
+    database.restore(&stored(&format!("{name}.sql")));
+    let known = serde_json::from_str(&stored(&format!("{name}.json"))).unwrap();
+    (Service::start(database, &["--keep-history", "forever", "--cache", "1"]), known)
+}
+
+fn assert_reads_as_it_did(service: &Service, known: &Value, decisions: Value) {
     for (path, answer) in known["answers"].as_object().unwrap() {
-        assert_eq!(service.get(path).expect(200), *answer, "{path}");
+        assert!(service.get(path).expect(200) == *answer, "{path}");
     }
     let held = service.call("GET", "/v1/plans/old").header("if-none-match", text(&known["etag"]));
     assert_eq!(held.send().status, 304);
+    assert_eq!(column(&service.get("/v1/plans/old/versions?kind=decision").json, "version"), decisions);
 }
 
-fn the_day_goes_on(database: &Database) {
-    let (service, known) = upgraded(database);
+fn format_1_reads_as_it_did(database: &Database) {
+    let (service, known) = upgraded(database, 1);
+    assert_reads_as_it_did(&service, &known, json!([1, 2]));
+}
+
+/// Four vans drive east, north, west and south, with a stop at each kilometre. Version 2 has their first completions, 3 a
+/// position of `e`, 4 the arrival at `n2`, 5 and 6 the completions of `w2` and `s2`, 7 the failure of `e2`, 8 a delay of
+/// `w`, 9 the breakdown of `s`, 10 the completion of `n2`, 11 a position of `n`, and 12 the completion of `e3`. Versions
+/// 1 and 7 to 9 are whole, and the others are revisions.
+fn format_2_reads_as_it_did(database: &Database) {
+    let (service, known) = upgraded(database, 2);
+    assert_reads_as_it_did(&service, &known, json!([1, 7, 9]));
+}
+
+fn a_day_in_format_1_goes_on(database: &Database) {
+    let (service, known) = upgraded(database, 1);
     assert!(!serves(&service.ended(text(&known["queued"]))["result"]["plan"], "B"));
 
     service.call("POST", &format!("{}/apply", text(&known["preview"]))).send();
@@ -35,4 +65,66 @@ fn the_day_goes_on(database: &Database) {
     assert!(["A", "B", "C", "N"].iter().all(|order| serves(&result["plan"], order)), "{result}");
     assert_eq!(result["report"]["calls"][0]["why"], "moved", "the old starts stand for promises");
     service.run("old", "restore", &json!({"version": 3}));
+    assert!(!serves(&service.run("old", "retract", &json!({"version": 2}))["plan"], "N"));
+}
+
+fn route<'a>(version: &'a Value, vehicle: &str) -> &'a Value {
+    find(&version["routes"], "vehicle", vehicle)
+}
+
+fn stop<'a>(version: &'a Value, order: &str) -> &'a Value {
+    find(&route(version, &order[..1])["stops"], "order", order)
+}
+
+/// Each order whose completion was reported, with its time.
+fn completions(version: &Value) -> Vec<Value> {
+    let stops = list(&version["routes"]).iter().flat_map(|route| list(&route["stops"]));
+    let reported = stops.filter(|stop| stop["order"].is_string() && stop["reported"] == true);
+    reported.map(|stop| json!([stop["order"], stop["departure"]])).collect()
+}
+
+fn is_delayed(version: &Value) -> bool {
+    !find(&route(version, "w")["stops"], "kind", "delay").is_null()
+}
+
+fn a_day_in_format_2_goes_on(database: &Database) {
+    let (service, known) = upgraded(database, 2);
+    let last = &known["answers"]["/v1/plans/old/versions/12"];
+    let same = service.run("old", "disruptions", &json!({"at": 650}))["plan"].take();
+    assert_eq!(completions(&same), completions(last));
+    assert!(is_delayed(&same) && route(&same, "s")["broken_down"] == true && !serves(&same, "e2"));
+    assert_eq!(stop(&same, "w3")["start"], stop(last, "w3")["start"]);
+    assert_eq!(same["measures"]["distance"], last["measures"]["distance"]);
+
+    let events = ["n3", "e4"].map(|order| json!({"type": "stop_completed", "order": order}));
+    let next = service.run("old", "disruptions", &json!({"at": 850, "events": events}))["plan"].take();
+    assert_eq!(completions(&next).len(), completions(last).len() + 2);
+    let applied = service.call("POST", &format!("{}/apply", text(&known["preview"]))).send().expect(200);
+    assert!(serves(&next, "n5") && !serves(&applied, "n5"));
+    assert_eq!(completions(&applied), completions(&next));
+    service.post("/v1/plans", &with(service.get("/v1/plans/old/input").json, json!({"id": "copy"}))).expect(201);
+    service.delete("/v1/plans/old").expect(204);
+}
+
+fn mistakes_in_format_2_are_taken_back(database: &Database) {
+    let (service, known) = upgraded(database, 2);
+    let without = |version: u32| {
+        let corrected = service.run("old", "retract", &json!({"version": version, "dry_run": true}))["plan"].take();
+        let missing = completions(&known["answers"]["/v1/plans/old/versions/12"]).into_iter();
+        let missing: Value = missing.filter(|own| !completions(&corrected).contains(own)).collect();
+        (corrected, missing)
+    };
+    assert_eq!(without(5).1, json!([["w2", 420]]));
+    assert_eq!(without(12).1, json!([["e3", 650]]));
+    let puts_right: [(u32, fn(&Value) -> bool); 4] = [
+        (7, |version| serves(version, "e2")),
+        (8, |version| !is_delayed(version)),
+        (9, |version| route(version, "s")["broken_down"].is_null() && !stop(version, "s3").is_null()),
+        (11, |version| route(version, "n")["last_seen"]["time"] == 470),
+    ];
+    for (version, is_right) in puts_right {
+        let (corrected, missing) = without(version);
+        assert!(is_right(&corrected), "version {version}");
+        assert_eq!(missing, json!([]), "version {version}");
+    }
 }
