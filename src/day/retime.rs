@@ -46,6 +46,12 @@ impl<'a> Ways<'a> {
         Self { network, profile, now: Millis::MIN, begun: Vec::new() }
     }
 
+    /// With the legs that were begun by another account of the same day, too.
+    pub fn or(mut self, other: Self) -> Self {
+        self.begun.extend(other.begun);
+        self
+    }
+
     /// The same, on a network that differs only in its traffic.
     pub fn on(self, network: &'a Network) -> Self {
         Self { network, ..self }

@@ -151,8 +151,19 @@ impl Track {
         true
     }
 
+    /// Whether it is driving to a stop that only the event of the version at `at` had released it from.
+    fn is_still_to_commit(&self, at: Millis) -> bool {
+        let is_off_course = matches!(self.whereabouts, Whereabouts::OnTheWay(seen) if seen.is_off_course);
+        let is_driving = |(last, heading): (&Call, &Call)| last.departure < at && at < heading.arrival;
+        let leg = self.last_place().zip(self.heading().filter(|heading| heading.visit().is_some()));
+        !self.committed && !is_off_course && leg.is_some_and(is_driving)
+    }
+
     /// When the passing of time alone will change what a version that is as of `at` shows of it.
-    pub fn next_change(&self, at: Option<Millis>, progress: Progress) -> Option<Millis> {
+    pub fn next_change(&self, at: Option<Millis>, progress: Progress, may_divert: bool) -> Option<Millis> {
+        if !may_divert && at.is_some_and(|at| self.is_still_to_commit(at)) {
+            return at;
+        }
         let is_awaited = |call: &Call| progress == Progress::Reported && call.visit().is_some();
         if let Some(serving) = self.history().last().filter(|_| self.whereabouts == Whereabouts::Serving) {
             return Some(serving.departure + if is_awaited(serving) { REPORT_GRACE } else { Millis::ZERO });

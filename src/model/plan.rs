@@ -65,6 +65,11 @@ impl Plan {
     pub(crate) fn uses_matrix(&self) -> bool {
         self.travels().any(Travel::is_matrix)
     }
+
+    /// Whether a vehicle may turn in the middle of a leg. A matrix has no such places.
+    pub(crate) fn may_divert(&self) -> bool {
+        self.rules.divert && !self.uses_matrix()
+    }
 }
 
 /// The stops that one vehicle is to make.

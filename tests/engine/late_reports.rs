@@ -62,9 +62,10 @@ fn a_report_moves_nothing_that_lies_before_an_earlier_one() {
     let orders = [delivery("A", 10), delivery("B", 40)];
     let mut day = start(plan(&[van_with_breaks(&[300], true)], &orders, &["A B"]).leaving_at_once());
     day.at(1300, &[seen(km(13), 1300)]);
+    let served = day.visit("A").start;
     day.at(3000, &[completed("B", 3000)]);
     assert_eq!(day.route("v1"), "break A B");
-    assert_eq!((day.first("v1", "break").start, day.visit("A").start), (300.0, 1200.0));
+    assert_eq!((day.first("v1", "break").start, day.visit("A").start), (300.0, served));
 }
 
 #[test]

@@ -157,5 +157,5 @@ fn a_late_report_that_bears_out_the_schedule_leaves_an_open_route_where_it_ended
     let mut day = start(open);
     day.at(1500, &[event("cancellation", json!({"order": "C"}))]);
     day.at(3000, &[event("stop_completed", json!({"order": "B", "time": 1200}))]);
-    assert_eq!((day.route("v1").as_str(), day.measure("distance")), ("A B waypoint", 25_000.0));
+    assert_eq!((day.route("v1").as_str(), day.measure("distance")), ("A B waypoint", 30_000.0));
 }

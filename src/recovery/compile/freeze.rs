@@ -84,7 +84,7 @@ pub fn freeze(draft: &Draft, vehicle: usize) -> Standing {
     let profile = state.profile(vehicle);
     let may_turn = match track.whereabouts {
         Whereabouts::OnTheWay(seen) if seen.is_off_course || is_concerned => true,
-        _ => state.facts.rules.divert && !state.facts.uses_matrix(),
+        _ => state.facts.may_divert(),
     };
     // A vehicle that is given another pace finishes its leg at the old one.
     let keeps_pace = || {

@@ -99,7 +99,7 @@ impl Draft {
         }
         state.at = state.at.max(at.map(|at| at.millis));
         for (vehicle, track) in day.state.tracks.iter().enumerate() {
-            let change = track.next_change(day.state.at, day.state.facts.rules.progress);
+            let change = track.next_change(day.state.at, day.state.facts.rules.progress, day.state.facts.may_divert());
             if change.is_some_and(|change| Some(change) <= draft.state.at) {
                 draft.touch(vehicle);
             }

@@ -28,6 +28,8 @@ struct Wish {
     terms: Option<Break>,
     /// The entry after which the itinerary has it, and how long after.
     planned: Option<(usize, Millis)>,
+    /// Of one that had begun when the vehicle left: the end of the time that it must cover. It is not made up for later.
+    lapses: Option<Millis>,
 }
 
 pub struct AssumedBreaks<'a> {
@@ -60,7 +62,7 @@ impl<'a> AssumedBreaks<'a> {
             let planned = wish.planned.and_then(|(after, later)| Some(left(stretch, after)? + later));
             let planned = planned.filter(|&time| time >= stretch.from);
             let start = wish.start(stretch, departure, planned, ending).filter(|_| !(is_required && is_out_of_turn));
-            let Some(start) = start else {
+            let Some(start) = start.filter(|&start| wish.lapses.is_none_or(|lapses| start < lapses)) else {
                 is_out_of_turn |= is_required;
                 continue;
             };
@@ -87,17 +89,20 @@ impl<'a> AssumedBreaks<'a> {
             let leaves = if call.kind == StopKind::Waypoint { call.start } else { call.departure };
             Some((after, itinerary[entry].start.beyond(leaves)))
         };
+        let whole_breaks = self.setting.state.breaks(self.setting.vehicle);
         let mut wishes = Vec::new();
         for (rank, terms) in self.setting.state.breaks_after(self.setting.vehicle, departure) {
             let entry = itinerary.iter().position(|call| call.rest == Some(rank));
             // Where it doubles as a rest, it may have been planned longer than its terms ask.
             let length = entry.map_or(Millis::ZERO, |entry| itinerary[entry].length()).max(terms.duration.0);
             let length = if self.setting.facts().hours.is_some() { length } else { terms.duration.0 };
-            let wish = Wish { rank: Some(rank), length, terms: Some(terms), planned: entry.and_then(planned) };
+            let had_begun = !terms.required && whole_breaks[rank].earliest.millis <= departure;
+            let lapses = had_begun.then(|| terms.earliest.millis + terms.duration.0);
+            let wish = Wish { rank: Some(rank), length, terms: Some(terms), planned: entry.and_then(planned), lapses };
             wishes.extend((!self.taken.contains(&rank)).then_some((entry, wish)));
         }
         for (entry, call) in itinerary.iter().enumerate().filter(|(_, call)| call.is_pause() && call.rest.is_none()) {
-            let wish = Wish { rank: None, length: call.length(), terms: None, planned: planned(entry) };
+            let wish = Wish { rank: None, length: call.length(), terms: None, planned: planned(entry), lapses: None };
             wishes.extend((!self.rests_taken.contains(&entry)).then_some((Some(entry), wish)));
         }
         wishes.sort_by_key(|(entry, wish)| match &wish.terms {

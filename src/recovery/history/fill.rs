@@ -95,10 +95,14 @@ impl<'a> Remaining<'a> {
     pub fn before_fix(&self, gap: &Gap) -> Vec<usize> {
         let start: Vec<usize> = self.entries.first().copied().filter(|&entry| entry == 0).into_iter().collect();
         let skipped = self.entries.partition_point(|&other| other < self.last_made);
+        // The last decision has taken account of the fixes before it, with the facts as they then were.
+        let decided = self.setting.track().itinerary.at.filter(|&decided| gap.until <= decided);
+        let may_be_made =
+            |&entry: &usize| entry == 0 || decided.is_none_or(|decided| self.call(entry).start <= decided);
         let mut best: Option<(Millis, Vec<usize>)> = None;
         for list in [&self.entries[skipped..], &self.entries[..]].into_iter().take(1 + usize::from(skipped > 0)) {
             let mut longest = start.clone();
-            self.add_while_they_fit(gap, list.iter().copied(), &mut longest);
+            self.add_while_they_fit(gap, list.iter().copied().take_while(may_be_made), &mut longest);
             for count in (start.len()..=longest.len()).filter(|_| longest.len() > start.len()) {
                 let made = &longest[..count];
                 let unlikeliness =

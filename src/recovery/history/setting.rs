@@ -32,6 +32,8 @@ impl<'a> Setting<'a> {
     pub fn new(state: &'a State, network: &'a Network, vehicle: usize, taps: &'a Taps) -> Self {
         let given = &state.tracks[vehicle].itinerary;
         let profile = state.profile(vehicle);
+        let now = state.at.expect("an observation comes with a time");
+        let given_ways = Ways::new(&given.calls, network, profile, given.at.unwrap_or(Millis::MIN));
         let mut attempts = taps.by(vehicle);
         let itinerary = match attempts.iter().find(|attempt| attempt.tap.result != TapResult::Arrived) {
             Some(first) if given.calls.is_empty() => Cow::Owned(unplanned_trip(state, &attempts, first)),
@@ -46,11 +48,11 @@ impl<'a> Setting<'a> {
             network,
             vehicle,
             profile,
-            now: state.at.expect("an observation comes with a time"),
+            now,
             taps,
             attempts,
             itinerary,
-            ways: Ways::new(&given.calls, network, profile, given.at.unwrap_or(Millis::MIN)),
+            ways: Ways::new(&state.tracks[vehicle].calls, network, profile, now).or(given_ways),
             map: FlatMap::around(&state.depot_of(vehicle).location),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::setting::QUICKEST_PACE;
 use crate::day::Call;
+use crate::model::StopKind;
 use crate::units::Millis;
 
 pub enum Act {
@@ -75,6 +76,12 @@ impl Stretch {
         })
     }
 
+    /// Likewise, for a pause that is only heard of at `time`, when the work that begins then has begun.
+    pub fn free_after(&self, time: Millis) -> Millis {
+        let free = self.free_from(time + Millis::TICK);
+        if free == time + Millis::TICK { self.free_from(time) } else { free }
+    }
+
     /// Puts a pause in at its own start, and the steps after it off.
     pub fn pause(&mut self, pause: Call, give: Give) {
         let start = pause.start;
@@ -95,7 +102,8 @@ impl Stretch {
                 _ => {}
             }
         }
-        self.insert(place, pause, give);
+        let is_end = |step: &Step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End);
+        self.insert(self.steps.iter().position(is_end).map_or(place, |end| end.min(place)), pause, give);
     }
 
     /// Puts a pause in after all the steps, however late those would end.

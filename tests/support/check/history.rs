@@ -80,11 +80,12 @@ impl Audit<'_> {
                 );
             } else {
                 let marks_the_present = stop.kind == "waypoint" || stop.start >= self.at() - SLACK && !stop.is_work();
+                let waited_there = stop.has_arrived && route.sighted_until >= stop.arrival - SLACK;
                 let rested_between_trips = stop.kind == "break"
                     && frozen.last().is_some_and(|end| end.kind == "end" && end.start <= stop.start);
                 ensure!(
                     self,
-                    marks_the_present || rested_between_trips,
+                    marks_the_present || rested_between_trips || waited_there,
                     "history",
                     "{vehicle}: {} is new in the history",
                     stop.name()
@@ -96,7 +97,7 @@ impl Audit<'_> {
     }
 
     /// An event may make a service that is under way longer or shorter, or break it off.
-    fn is_changed_in_service(&self, old: &Stop, new: &Stop) -> bool {
+    pub(super) fn is_changed_in_service(&self, old: &Stop, new: &Stop) -> bool {
         let is_in_service = old.is_visit() && (old.departure > self.at() || old.has_arrived);
         let is_broken_off = new.kind == "waypoint" && same_place(&old.location, &new.location);
         is_in_service

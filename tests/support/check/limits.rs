@@ -59,7 +59,10 @@ impl Audit<'_> {
     /// be, and that stop's service.
     fn silence(&self, route: &Route) -> (f64, f64) {
         let awaited = route.visits().find(|stop| stop.status != "done").filter(|_| self.facts.needs_reports());
-        awaited.map_or((0.0, 0.0), |stop| ((self.at() - stop.arrival).max(0.0), stop.departure - stop.start))
+        // Its breaks may fall between other stops than they would have.
+        let overdue = awaited.filter(|stop| stop.arrival < self.at());
+        let pauses = route.paused(self.at(), f64::INFINITY);
+        overdue.map_or((0.0, 0.0), |stop| (self.at() - stop.arrival + pauses, stop.departure - stop.start))
     }
 
     /// Committed stops and collected shipments are served, however late.

@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::observations::Observation;
 use super::travel::Leg;
 use super::{Audit, Route, SLACK, Stop, Way};
 use crate::support::json::{find, instant, list, number, same_place, text, time};
@@ -187,11 +188,14 @@ impl Audit<'_> {
     fn check_rest_of_leg(&self, route: &Route, to: &Stop) {
         let id = &route.vehicle;
         let seen = &find(&self.version["routes"], "vehicle", id)["last_seen"];
-        if !to.is_pending() || seen["location"].is_null() || to.arrival < self.at() {
+        let when = instant(&seen["time"]).unwrap_or(f64::MIN);
+        let is_tapped_then = |own: &Observation| own.is_tap() && own.vehicles.contains(id) && own.time >= when;
+        let is_by_fix = seen["location"].is_object() && !self.facts.observations.iter().any(is_tapped_then);
+        if !to.is_pending() || !is_by_fix || to.arrival < self.at() {
             return;
         }
         let least = self.facts.way(id, &seen["location"], &to.location).quickest();
-        let is_possible = to.arrival - time(&seen["time"]) >= least - UNNOTICED_DRIFT || least.is_infinite();
+        let is_possible = to.arrival - when >= least - UNNOTICED_DRIFT || least.is_infinite();
         ensure!(self, is_possible, "speed", "{id} cannot come from {seen} to {} by {}", to.name(), to.arrival);
     }
 

@@ -9,7 +9,7 @@ pub use halts::{break_down, delay, note_state_of_repair, repair};
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Applied, Draft, Effect, Refusal};
-use crate::day::{Fix, Shared, Tap, TapResult, Track, words};
+use crate::day::{Call, Fix, Shared, Tap, TapResult, Track, words};
 use crate::model::{Event, Id, Instant};
 use crate::recovery::history::{self, Doubt, Taps};
 use crate::units::Millis;
@@ -76,7 +76,22 @@ pub(super) fn observe(draft: &mut Draft, events: &[&Event]) -> Result<Vec<Applie
         Entered::Tap(tap) => taps::result(draft, &findings, &tap),
         Entered::Break(vehicle, start) => Applied::to_vehicle(vehicle, halts::effect_of_break(draft, vehicle, start)),
     };
-    Ok(entered.into_iter().map(result).collect())
+    let mut results: Vec<Applied> = entered.into_iter().map(result).collect();
+    for (&vehicle, before) in &findings.before {
+        let is_news = |own: &&mut Applied| own.vehicle == Some(vehicle) && matches!(own.effect, Effect::Times(_));
+        let is_out_of_turn = |_: &&mut Applied| is_at_a_stop_out_of_turn(before, &draft.state.tracks[vehicle]);
+        if let Some(last) = results.iter_mut().rfind(is_news).filter(is_out_of_turn) {
+            last.effect = Effect::Disruptive("out_of_turn", format!("{}, out of turn.", last.headline()));
+        }
+    }
+    Ok(results)
+}
+
+/// Whether a vehicle waits at a stop that was to follow another, which changes the order of its route.
+fn is_at_a_stop_out_of_turn(before: &Track, after: &Track) -> bool {
+    let ahead: Vec<_> = after.pending().iter().filter_map(Call::visit).collect();
+    let was_next = before.calls.iter().filter_map(Call::visit).find(|stop| ahead.contains(stop));
+    was_next.is_some_and(|stop| Some(&stop) != ahead.first())
 }
 
 /// Adds the vehicle whose observation it is to `vehicles`, if that is new.

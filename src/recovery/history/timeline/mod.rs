@@ -362,7 +362,7 @@ impl Timeline<'_> {
             in_stretch.map(|step| step.end()).or(last)
         };
         while let Some(delay) = self.pauses.delays.pop_front_if(|delay| is_within(delay.time, stretch)) {
-            let start = stretch.free_from(delay.time);
+            let start = stretch.free_after(delay.time);
             // A service that runs over has used it up.
             let is_in_service = |call: &&Call| call.is_work() && delay.time < call.departure;
             let served = self.calls.last().filter(is_in_service).zip(self.last_entry);

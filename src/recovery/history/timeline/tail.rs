@@ -5,7 +5,7 @@ use crate::day::{Call, Sighting, Totals, Track, Whereabouts};
 use crate::model::{Location, StopKind};
 use crate::recovery::history::pauses::Pauses;
 use crate::recovery::history::setting::Setting;
-use crate::recovery::history::stretch::{Act, Stretch};
+use crate::recovery::history::stretch::{Act, Step, Stretch};
 use crate::units::Millis;
 
 /// A vehicle is off course once its place adds both this much time and this share to the leg that it is on.
@@ -57,16 +57,23 @@ impl Timeline<'_> {
         track
     }
 
-    /// Under `reported` progress, the next stop starts after `time`. Returns when it would have.
+    /// Under `reported` progress, nothing that follows an unreported stop is before `time`. Returns when the next stop
+    /// would have started, unless the vehicle is known to be there.
     pub(super) fn put_back_unreported(&self, stretch: &mut Stretch, time: Millis) -> Option<Millis> {
-        let is_there = matches!(self.whereabouts, Whereabouts::Serving | Whereabouts::Waiting { .. });
-        let is_there = is_there && time == self.setting.now;
-        let is_visit = |act: &Act| matches!(act, Act::Call(call) if call.visit().is_some());
-        let next = stretch.steps.iter().position(|step| is_visit(&step.act));
-        let next = next.filter(|_| !self.setting.assumes_visits() && !is_there)?;
+        let is_present = time == self.setting.now;
+        let is_serving =
+            self.whereabouts == Whereabouts::Serving && self.calls.last().is_some_and(|call| call.visit().is_some());
+        let is_held_back = |step: &Step| match &step.act {
+            Act::Drive => is_serving,
+            Act::Call(call) => call.visit().is_some(),
+            Act::Setup | Act::Pause(_) | Act::Leave => false,
+        };
+        let is_waiting = is_present && matches!(self.whereabouts, Whereabouts::Waiting { .. });
+        let next =
+            stretch.steps.iter().position(is_held_back).filter(|_| !self.setting.assumes_visits() && !is_waiting)?;
         let due = stretch.steps[next].start;
         stretch.put_off(next, time + Millis::TICK);
-        Some(due)
+        Some(due).filter(|_| !is_serving)
     }
 }
 
