@@ -75,8 +75,7 @@ test('a mistyped time raises an alarm, and taking it back turns the clock back',
 
 test('an impossible report from elsewhere is pointed out, also once the plan has moved on', async (t) => {
   const { page, api } = await open(t, smallDay());
-  const farAway = { type: 'vehicle_position', vehicle: 'van-1', location: { lat: 48.85, lon: 2.35 } };
-  await api('/disruptions', { at: at('07:30'), events: [farAway] });
+  await api('/disruptions', { at: at('07:00'), events: [{ type: 'stop_completed', order: 'C' }] });
   await see(alarm(page), /van-1 cannot have come/);
   await api('/disruptions', { at: at('07:35'), events: [delay] });
   await see(page.getByRole('banner'), 'Version 3');
@@ -85,7 +84,7 @@ test('an impossible report from elsewhere is pointed out, also once the plan has
   await openVersion(page, 2);
   await press(alarm(page), 'Take it back');
   await apply(page);
-  assert.ok(!(await api()).routes[0].stops.some(({ location }) => location?.lat === 48.85));
+  assert.equal((await api()).routes[0].stops.find(({ order }) => order === 'C').status, 'planned');
 });
 
 test('one event of an earlier batch is taken back, and a second try says why it fails', async (t) => {

@@ -57,7 +57,7 @@ test('a vehicle is delayed, moved, changed and joined by another', async (t) => 
 
   const [version, { vehicles }] = [await api(), await api('/facts')];
   assert.equal(stopsOf(version, 'van-1').find(({ kind }) => kind === 'delay').departure, at('09:40'));
-  assert.ok(stopsOf(version, 'van-2').some(({ location }) => location?.lat === 52.07));
+  assert.equal(version.routes.find(({ vehicle }) => vehicle === 'van-2').last_seen.location.lat, 52.07);
   const { shift, capacity, skills } = byId(vehicles, 'van-3');
   assert.deepEqual([shift.end, capacity, skills], [at('15:00'), 12, ['fridge', 'lift']]);
   assert.equal(byId(vehicles, 'hired').shift.start, at('09:15'));

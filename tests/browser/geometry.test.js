@@ -3,8 +3,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { layOut } from '../../web/js/day/layout.js';
+import { positionOf } from '../../web/js/day/progress.js';
 import { learnRoads, legsOf, shapeOf } from '../../web/js/day/roads.js';
-import { gap } from '../../web/js/day/space.js';
+import { gap, makeSpace } from '../../web/js/day/space.js';
 
 test('a matrix of distances on a plane is laid out as that plane', () => {
   const places = [0, 1, 2, 3, 4].map((index) => [(index * 37) % 11, index * index]);
@@ -61,4 +62,14 @@ test('a stop that the route passes more closely on its way home does not swallow
     legs.map((leg) => shapeOf(day, leg).slice(1, -1)),
     [line.slice(0, 2), line.slice(1, 4), line.slice(3)],
   );
+});
+
+test('a vehicle goes on from where it was last seen, and not along its planned line', () => {
+  const call = (x, time) => ({ stop: { location: { x, y: 0 } }, point: [0, x], arrival: time, departure: time });
+  const calls = [call(0, 0), call(1000, 300)];
+  const tour = { calls, legs: legsOf(calls), route: { last_seen: { time: 100, location: { x: 200, y: 400 } } } };
+  const day = { space: makeSpace([], null) };
+  assert.deepEqual(positionOf(day, tour, 100), [400, 200]);
+  assert.deepEqual(positionOf(day, tour, 200), [200, 600]);
+  assert.deepEqual(positionOf(day, tour, 300), null);
 });

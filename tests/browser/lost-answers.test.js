@@ -84,7 +84,7 @@ test('while the outcome of Apply is not known, its events can only be sent again
 test('Apply unseen counts once, even if the time has moved on when it is tried again', async (t) => {
   const opened = await previewDelay(t);
   const { page, api } = opened;
-  await api('/disruptions', { at: at('09:15'), events: [] });
+  await api('/disruptions', { at: at('09:15'), events: [{ type: 'order_change', order: 'C', priority: 2 }] });
   const line = await loseAnswers(page, '**/disruptions', Infinity);
   await press(page, 'Apply unseen');
   await see(panel(page), 'may have been applied already');

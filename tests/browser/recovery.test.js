@@ -108,6 +108,19 @@ test('a preview that the plan has outrun is worked out again, or applied to the 
   assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
 });
 
+test('a preview is still applied after positions have come in', async (t) => {
+  const { page, api } = await open(t, smallDay());
+  await fillEvent(page, 'Centraal', 'Cancel order');
+  await preview(page);
+  const { location } = (await api()).routes[0].stops[0];
+  for (const time of ['07:01', '07:02', '07:03'])
+    await api('/disruptions', { at: at(time), events: [{ type: 'vehicle_position', vehicle: 'van-1', location }] });
+  await see(page.getByRole('banner'), 'Version 4');
+  assert.equal(await page.getByRole('button', { name: 'Preview again' }).count(), 0);
+  await Promise.all([see(page, 'Applied as version 5.'), press(page, 'Apply')]);
+  assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
+});
+
 test('a plan that was replaced while its tab was hidden is shown anew', async (t) => {
   const { page, id, api } = await open(t, smallDay());
   const setHidden = (value) =>

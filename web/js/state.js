@@ -25,6 +25,7 @@
  * @property {string} job
  * @property {Option & { base: Day, options: Option[] }} [result] The option that is chosen, among all of them.
  * @property {string} [failure]
+ * @property {boolean} [isOvertaken] The service would not apply it, since its routes can no longer be driven.
  * @property {{ save: () => Promise<Option>, isLost: boolean }} [saving] From the press of Apply until the outcome is known.
  */
 
@@ -41,6 +42,8 @@ const blank = () => ({
   tab: /** @type {'today' | 'history'} */ ('today'),
   versions: /** @type {VersionSummary[]} */ ([]),
   hasOlderVersions: false,
+  /** The latest version that is more than progress, once one has come in since the plan was opened. */
+  lastDecision: 0,
   selection: /** @type {Subject | null} */ (null),
   /** Takes the next click on the map. */
   picking: /** @type {((point: [number, number]) => void) | null} */ (null),

@@ -2,17 +2,21 @@
 
 import { attempt, toast } from '../lib/toast.js';
 import { Refusal } from '../service/client.js';
-import { fetchOptions } from '../service/days.js';
+import { fetchDay, fetchOptions } from '../service/days.js';
 import { ended } from '../service/jobs.js';
 import { isUnsettled, newKey, write } from '../service/write.js';
 import { currentDay, state, update } from '../state.js';
 import { ownJobs, refresh } from './plan.js';
 import { renewed, submit } from './preview.js';
 
+/** @import { Version } from 'api' */
 /** @import { Option, Preview } from '../state.js' */
 
 /** An answer that takes longer than this is taken for lost. */
 const PATIENCE_MS = 20_000;
+
+/** @param {unknown} error */
+const isConflict = (error) => error instanceof Refusal && error.status === 409;
 
 /**
  * @param {Preview} preview
@@ -25,7 +29,8 @@ async function saveBy(preview, save) {
     // A refusal for want of a key says nothing of an earlier try.
     const isKeyRefused = error instanceof Refusal && [401, 403].includes(error.status);
     const isLost = isUnsettled(error) || (isKeyRefused && preview.saving !== undefined);
-    if (state.preview === sent) update({ preview: { ...preview, saving: isLost ? { save, isLost } : undefined } });
+    const saving = isLost ? { save, isLost } : undefined;
+    if (state.preview === sent) update({ preview: { ...preview, saving, isOvertaken: isConflict(error) } });
     throw error;
   });
   if (state.preview !== sent) return;
@@ -38,7 +43,7 @@ async function saveBy(preview, save) {
   toast(`Applied as version ${version}.`);
 }
 
-/** Makes exactly what is shown the current version. */
+/** Makes what is shown the current version, with any progress that has come in since. */
 export function apply() {
   const { preview } = state;
   if (!preview?.result || preview.saving) return;
@@ -48,17 +53,19 @@ export function apply() {
   ownJobs.add(job);
   async function save() {
     try {
-      await write(`jobs/${job}/apply`, { body, patienceMs: PATIENCE_MS }, key);
+      /** @type {Version} */
+      const applied = await write(`jobs/${job}/apply`, { body, patienceMs: PATIENCE_MS }, key);
+      if (applied.version === shown.day.version.version) return shown;
+      return { ...shown, day: await fetchDay(applied.id, applied.version, shown.base) };
     } catch (error) {
-      if (error instanceof Refusal && error.status === 409) await refresh(currentDay().version.version + 1);
+      if (isConflict(error)) await refresh(currentDay().version.version + 1);
       throw error;
     }
-    return shown;
   }
   attempt(() => saveBy(preview, save));
 }
 
-/** For a plan that moves on faster than a preview can be read: solves again on its latest version, and keeps that. */
+/** For a plan that is changed faster than a preview can be read: solves again on its latest version, and keeps that. */
 export function applyToLatest() {
   const { preview } = state;
   if (!preview?.result || preview.saving) return;

@@ -9,7 +9,7 @@ import { follow } from '../service/stream.js';
 import { currentDay, reset, state, update } from '../state.js';
 import { followPlan, startNow } from './now.js';
 
-/** @import { Notice, VersionList } from 'api' */
+/** @import { Notice, Version, VersionList } from 'api' */
 
 const HISTORY_PAGE = 50;
 const RETRY_MS = 3000;
@@ -91,15 +91,25 @@ export function refresh(version) {
     if (signal.aborted || currentDay().version.version >= version) return;
     const { id } = currentDay().version;
     const [day, history] = await Promise.all([fetchDay(id, null, state.day), fetchHistory(id)]);
+    const lastDecision = await findLastDecision(day.version);
     if (signal.aborted) return;
     const earlier = currentDay();
-    update({ day, ...history });
+    update({ day, ...history, lastDecision });
     followPlan(earlier);
     warnOfDoubts();
     drawRoads();
   };
   latestRefresh = latestRefresh.then(load, load);
   return latestRefresh;
+}
+
+/** @param {Version} newest */
+async function findLastDecision({ id, version, kind }) {
+  if (kind !== 'progress') return version;
+  if (version === currentDay().version.version + 1) return state.lastDecision;
+  /** @type {VersionList} */
+  const { items } = await json(`${planPath(id)}/versions?kind=decision&order=newest&limit=1`);
+  return items[0]?.version ?? 0;
 }
 
 /** The panel's alarm goes with the next version, which on a busy feed is seconds away. This stays until dismissed. */

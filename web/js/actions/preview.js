@@ -91,9 +91,10 @@ export function previewRestore(version) {
   );
 }
 
+/** Mere progress leaves a preview good, since the service puts its routes on the newest state. */
 export const isStale = () => {
   const base = state.preview?.result?.base;
-  return Boolean(base && base.version.version < currentDay().version.version);
+  return Boolean(base && (base.version.version < state.lastDecision || state.preview?.isOvertaken));
 };
 
 export function discard() {

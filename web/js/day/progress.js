@@ -5,6 +5,7 @@ import { shapeOf } from './roads.js';
 import { gap } from './space.js';
 
 /** @import { Call, Day, Tour } from './day.js' */
+/** @import { Leg } from './roads.js' */
 /** @import { Point } from './space.js' */
 
 /**
@@ -48,7 +49,7 @@ export function isBackOnShift(day, { calls, vehicle: { shift, broken_down } }, n
 }
 
 /**
- * Where the schedule puts a vehicle, or null while it is not out.
+ * Where the schedule puts a vehicle, going on from where it was last seen. Null while it is not out.
  * @param {Day} day
  * @param {Tour} tour
  * @param {number} now
@@ -58,6 +59,8 @@ export function positionOf(day, tour, now) {
   const leg = tour.legs.find(({ to }) => to.departure > now);
   if (!leg) return tour.route?.broken_down ? (tour.calls.findLast((call) => call.point)?.point ?? null) : null;
   if (now <= tour.calls[0].departure) return null;
+  const seen = sightingOn(day, tour, leg, now);
+  if (seen && now <= seen.time) return seen.point;
   if (now >= leg.to.arrival) return leg.ends[1];
   const pauses = tour.calls.filter((call) => !call.stop.location && call.start >= leg.from.departure);
   const drivenBy = (/** @type {number} */ time) =>
@@ -65,7 +68,34 @@ export function positionOf(day, tour, now) {
       (sum, pause) => sum - Math.max(0, Math.min(time, pause.departure) - pause.start),
       time - leg.from.departure,
     );
-  return along(shapeOf(day, leg), Math.max(0, drivenBy(now) / (drivenBy(leg.to.arrival) || 1)));
+  const behind = seen ? drivenBy(seen.time) : 0;
+  const share = Math.max(0, (drivenBy(now) - behind) / (drivenBy(leg.to.arrival) - behind || 1));
+  const line = shapeOf(day, leg);
+  return along(seen ? onwardFrom(seen.point, line) : line, share);
+}
+
+/**
+ * Where and when the vehicle was last seen, if that was on this leg and by `now`.
+ * @param {Day} day
+ * @param {Tour} tour
+ * @param {Leg} leg
+ * @param {number} now
+ */
+function sightingOn(day, { route }, leg, now) {
+  const point = day.space.locate(route?.last_seen?.location);
+  if (!route?.last_seen || !point) return null;
+  const time = seconds(route.last_seen.time);
+  return leg.from.departure < time && time <= now ? { point, time } : null;
+}
+
+/**
+ * From a point to the end of a line, which it joins after the nearest bend.
+ * @param {Point} point
+ * @param {Point[]} line
+ */
+function onwardFrom(point, line) {
+  const gaps = line.slice(0, -1).map((bend) => gap(bend, point));
+  return [point, ...line.slice(gaps.indexOf(Math.min(...gaps)) + 1)];
 }
 
 /**

@@ -1,6 +1,7 @@
 // What orders, stops and vehicles are called, and what they are doing.
 
 import { quantity } from '../lib/format.js';
+import { seconds } from './clock.js';
 import { isReturn } from './day.js';
 import { isAtRisk } from './outlook.js';
 import { isBackOnShift, statusOf } from './progress.js';
@@ -123,13 +124,12 @@ export function activityOf(day, tour, now) {
  * @param {Day} day
  * @param {Tour} tour
  */
-export function lastReportOf({ clock }, { calls }) {
-  const call = calls.findLast(({ stop }) => stop.reported);
-  if (!call) return undefined;
-  // A stop is reported as it is left, while the departure from a position is a forecast.
-  return call.order
-    ? { time: clock.show(call.departure), place: `at ${nameOf(call.order)}` }
-    : { time: clock.show(call.start), place: 'on the road' };
+export function lastReportOf({ clock }, { route, visits }) {
+  if (!route?.last_seen) return undefined;
+  const time = seconds(route.last_seen.time);
+  const isShownThere = (/** @type {Call} */ { stop }) => stop.evidence === 'reported' || stop.evidence === 'tracked';
+  const order = visits.findLast((call) => isShownThere(call) && call.arrival <= time && time <= call.departure)?.order;
+  return { time: clock.show(time), place: order ? `at ${nameOf(order)}` : 'on the road' };
 }
 
 /**
