@@ -30,6 +30,11 @@ def visit_of(stop: Json) -> Visit:
     return stop["order"], stop["kind"]
 
 
+def luck(seed: int, subject: str, deviation: float) -> float:
+    """A factor with a mean of 1, which is the same however the day is routed."""
+    return random.Random(f"{seed}/{subject}").gammavariate(1 / deviation**2, deviation**2)
+
+
 @dataclass
 class Driver:
     vehicle: Json
@@ -69,10 +74,6 @@ class Playthrough:
         self.counts["missed"] = due - self.counts["stops"]
         return self.counts
 
-    def _luck(self, subject: str, deviation: float) -> float:
-        """A factor with a mean of 1, which is the same however the day is routed."""
-        return random.Random(f"{self.seed}/{subject}").gammavariate(1 / deviation**2, deviation**2)
-
     def _act(self, driver: Driver) -> None:
         if driver.to_report and self.reports:
             self._report(driver, *driver.to_report)
@@ -99,9 +100,9 @@ class Playthrough:
 
     def _serve(self, driver: Driver, stop: Json, *, rests_first: bool) -> None:
         key, visit = visit_of(stop), self.facts.orders[stop["order"]][stop["kind"]]
-        pace = self._luck(driver.vehicle["id"], PACE)
+        pace = luck(self.seed, driver.vehicle["id"], PACE)
         metres, seconds = self.facts.leg(driver.place, visit["location"])
-        arrival = driver.clock + seconds * pace * self._luck(f"to {key}", TRAVEL)
+        arrival = driver.clock + seconds * pace * luck(self.seed, f"to {key}", TRAVEL)
         if rests_first and not driver.has_rested:
             lunch, driver.has_rested = driver.vehicle["breaks"][0], True
             arrival = max(arrival, lunch["earliest"]) + lunch["duration"]
@@ -113,7 +114,7 @@ class Playthrough:
         self.counts["far"] += abs(start - self.first_times.get(key, start)) > FAR_FROM_FIRST_TIME
         self.begun[key] = driver.vehicle["id"]
         driver.left_at = driver.clock if driver.left_at is None else driver.left_at
-        driver.clock = driver.last_done = start + visit["service"] * pace * self._luck(f"at {key}", SERVICE)
+        driver.clock = driver.last_done = start + visit["service"] * pace * luck(self.seed, f"at {key}", SERVICE)
         driver.place, driver.to_report, driver.metres = visit["location"], key, driver.metres + metres
 
     def _cost(self, driver: Driver) -> float:
