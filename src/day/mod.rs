@@ -10,6 +10,7 @@ mod hours;
 mod observations;
 mod odometer;
 mod parts;
+mod planned_legs;
 mod promise;
 mod retime;
 mod shared;

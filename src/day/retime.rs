@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::call::Call;
+use super::planned_legs::PlannedLegs;
 use super::track::Track;
 use crate::model::{Location, StopKind};
 use crate::travel::{Leg, Network, Profile};
@@ -15,6 +16,7 @@ pub struct Ways<'a> {
     profile: Profile,
     now: Millis,
     begun: Vec<BegunLeg>,
+    planned: PlannedLegs,
 }
 
 struct BegunLeg {
@@ -28,7 +30,8 @@ struct BegunLeg {
 
 impl<'a> Ways<'a> {
     pub fn new(calls: &[Call], network: &'a Network, profile: Profile, now: Millis) -> Self {
-        let mut ways = Self { now, ..Self::afresh(network, profile) };
+        let mut ways =
+            Self { now, planned: PlannedLegs::of(calls, network, profile), ..Self::afresh(network, profile) };
         let places = calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.location?)));
         for ((left, from), (reached, to)) in places.clone().zip(places.skip(1)) {
             let (departure, leg) = (calls[left].departure, calls[reached].leg);
@@ -43,7 +46,7 @@ impl<'a> Ways<'a> {
 
     /// For a vehicle that has begun none.
     pub fn afresh(network: &'a Network, profile: Profile) -> Self {
-        Self { network, profile, now: Millis::MIN, begun: Vec::new() }
+        Self { network, profile, now: Millis::MIN, begun: Vec::new(), planned: PlannedLegs::default() }
     }
 
     /// With the legs that were begun by another account of the same day, too.
@@ -76,8 +79,8 @@ impl<'a> Ways<'a> {
     }
 
     fn look_up(&self, from: &Location, to: &Location, departure: Millis, pauses: &[Call]) -> Leg {
-        if let Some(leg) = self.network.forgotten_leg(self.profile, from, to) {
-            return leg;
+        if let Some(rough) = self.network.unknown_leg(self.profile, from, to) {
+            return self.planned.estimate(from, to).unwrap_or(rough);
         }
         let (from, to, plain) = (self.network.place(from), self.network.place(to), self.network.view(self.profile));
         plain.or_longest(match self.network.traffic(self.profile, departure) {

@@ -53,6 +53,10 @@ impl RoadProfile {
 }
 
 impl Location {
+    pub(crate) fn has_coordinates(&self) -> bool {
+        self.lat.or(self.x).is_some()
+    }
+
     /// The same for locations that share a row on real roads.
     pub(crate) fn road_key(&self) -> [u64; 2] {
         [self.lat, self.lon].map(|degrees| (degrees.unwrap_or(0.0) + 0.0).to_bits())

@@ -145,7 +145,11 @@ impl FlatMap {
         Self { metres_a_degree_east: Self::METRES_A_DEGREE * centre.lat.unwrap_or(0.0).to_radians().cos() }
     }
 
+    /// Infinite if either lacks coordinates.
     pub fn metres(&self, one: &Location, other: &Location) -> f64 {
+        if !one.has_coordinates() || !other.has_coordinates() {
+            return f64::INFINITY;
+        }
         let apart = |one: Option<f64>, other: Option<f64>| (one.unwrap_or(0.0) - other.unwrap_or(0.0)).abs();
         let degrees_east = apart(one.lon, other.lon);
         let east = apart(one.x, other.x) + degrees_east.min(360.0 - degrees_east) * self.metres_a_degree_east;

@@ -142,7 +142,7 @@ impl Network {
 
     /// A vehicle's leg, which may have no road, when it sets out at a known time and does not stop.
     pub fn leg_between(&self, profile: Profile, from: &Location, to: &Location, departure: Millis) -> Leg {
-        if let Some(leg) = self.forgotten_leg(profile, from, to) {
+        if let Some(leg) = self.unknown_leg(profile, from, to) {
             return leg;
         }
         let (from, to) = (self.place(from), self.place(to));

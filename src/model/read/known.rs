@@ -134,7 +134,7 @@ impl<'a> Running<'a> {
                 self.scope.check_after(order, after.as_ref(), path.key("after"));
             }
             // A tracker's feed covers the whole fleet, and a plan only some of it.
-            Event::VehiclePosition { location, .. } => self.scope.check_location(location, path.key("location")),
+            Event::VehiclePosition { location, .. } => self.scope.check_fix(location, path.key("location")),
             Event::VehicleDelay { vehicle, .. }
             | Event::BreakTaken { vehicle, .. }
             | Event::VehicleBreakdown { vehicle, location: None, .. }

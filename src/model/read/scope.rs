@@ -220,6 +220,16 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// On a matrix whose depots have coordinates, a fix needs no `index`.
+    pub fn check_fix(&mut self, location: &Location, path: Path) {
+        let of_depots = self.depots.values().map(|depot| Coordinates::of(&depot.location));
+        let settled = of_depots.reduce(|one, other| one.and(other)).flatten().filter(|_| location.index.is_none());
+        match Coordinates::of(location).zip(settled) {
+            Some((given, settled)) => self.check_same_coordinates(given, settled, path),
+            None => self.check_location(location, path),
+        }
+    }
+
     pub fn check_quantity(&mut self, quantity: &Quantity, path: Path) {
         match quantity {
             Quantity::Exact(amounts) => self.check_goods(amounts, path),

@@ -202,6 +202,11 @@ impl<'a> CompiledDay<'a> {
         self.head_start(vehicle) > Millis::ZERO && !self.draft.has_news_of(vehicle)
     }
 
+    /// Whether its lateness causes no search yet, because it is silent or its times are still drifting.
+    pub fn awaits_review(&self, vehicle: usize) -> bool {
+        self.is_silent(vehicle) || self.draft.drifting_vehicles.get(&vehicle).is_some_and(|drift| !drift.is_review_due)
+    }
+
     /// Runs `work` on the day as it probably is, in which vehicles have their head starts. The routes
     /// that it plans may pass a limit once those stops are put back to start now.
     pub fn with_head_starts<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -1,6 +1,6 @@
 //! A day while a job changes its facts.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
 use super::Refusal;
@@ -13,6 +13,12 @@ use crate::units::Millis;
 
 /// How long work that has no `time_limit` waits for the legs of new places.
 const USUAL_ROAD_PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Copy)]
+pub struct Drift {
+    /// Whether the vehicle's lateness may cause a search this time.
+    pub is_review_due: bool,
+}
 
 #[derive(Clone)]
 pub struct Draft {
@@ -28,6 +34,8 @@ pub struct Draft {
     pub is_planned_afresh: bool,
     /// Those that need not keep to their committed stops, besides the concerned ones.
     pub released_vehicles: BTreeSet<usize>,
+    /// Those whose times a steady feed has only nudged.
+    pub drifting_vehicles: BTreeMap<usize, Drift>,
     /// Those whose histories were worked out again, or else all.
     observed_vehicles: BTreeSet<usize>,
     pub has_news_of_all: bool,
@@ -63,6 +71,7 @@ impl Draft {
             retimed_vehicles: BTreeSet::new(),
             is_planned_afresh: false,
             released_vehicles: BTreeSet::new(),
+            drifting_vehicles: BTreeMap::new(),
             observed_vehicles: BTreeSet::new(),
             has_news_of_all: false,
             enlarged_orders: BTreeSet::new(),

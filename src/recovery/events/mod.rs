@@ -13,7 +13,7 @@ mod scope;
 mod traffic;
 mod vehicles;
 
-pub use draft::Draft;
+pub use draft::{Draft, Drift};
 pub use observations::{infer, note_state_of_repair};
 pub use plausibility::warn_of_a_leap;
 pub use scope::Scope;

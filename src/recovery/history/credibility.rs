@@ -141,7 +141,6 @@ pub fn is_far_astray(state: &State, vehicle: usize, location: &Location) -> bool
     let calls = &state.tracks[vehicle].itinerary.calls;
     let is_within = |place: &Location, metres: f64| metres_apart(place, location).is_none_or(|apart| apart <= metres);
     let is_near_call = |(place, leg): (Location, f64)| is_within(&place, leg + FARTHEST_ASTRAY_METRES);
-    location.index.is_none()
-        && !is_within(&state.depot_of(vehicle).location, FARTHEST_ASTRAY_METRES)
+    !is_within(&state.depot_of(vehicle).location, FARTHEST_ASTRAY_METRES)
         && !calls.iter().filter_map(|call| Some((call.location?, call.leg.distance.metres()))).any(is_near_call)
 }

@@ -108,7 +108,9 @@ fn standstill(setting: &Setting, stays: &[Stay], index: usize) -> (Option<Range<
                 stay.from..begins.min(stay.until.beyond(if is_last { Millis::ZERO } else { seen.call.length() }));
             // While it is still there, a long service is likelier than a break for a good while.
             let patience = if is_last { seen.call.length() / 2 } else { Millis::ZERO };
-            let lingered = begins + seen.call.length()..stay.until;
+            let before = index.checked_sub(1).filter(|_| seen.arrival == Arrival::Tracked && begins == stay.from);
+            let unseen = before.map_or(Millis::ZERO, |before| spare(setting, &stays[before], stay));
+            let lingered = begins + seen.call.length().beyond(unseen)..stay.until;
             let has_lingered =
                 !seen.call.reported && lingered.end - lingered.start > patience.max(waited.end - waited.start);
             let is_served_early = is_last && begins <= stay.until;

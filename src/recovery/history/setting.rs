@@ -73,13 +73,10 @@ impl<'a> Setting<'a> {
         self.state.facts.rules.progress == Progress::Assumed
     }
 
-    /// In a straight line. On a matrix, a place is near to none but itself.
+    /// In a straight line. A place of a matrix that has no coordinates is near to none but itself.
     pub fn metres(&self, one: &Location, other: &Location) -> f64 {
-        match one.index.zip(other.index) {
-            Some((one, other)) if one == other => 0.0,
-            Some(_) => f64::INFINITY,
-            None => self.map.metres(one, other),
-        }
+        let metres = self.map.metres(one, other);
+        if metres.is_infinite() && one.index.is_some() && one.index == other.index { 0.0 } else { metres }
     }
 
     pub fn is_near(&self, one: &Location, other: &Location) -> bool {

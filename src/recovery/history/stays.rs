@@ -14,6 +14,8 @@ const DRIVING_KMH: f64 = 10.0;
 pub const LONGEST_BLIND_SPELL: Millis = Millis(20 * Millis::MINUTE.0);
 /// A lone fix is a glitch if those before and after it are at one place, and no further apart than this.
 const LONGEST_GLITCH: Millis = Millis(5 * Millis::MINUTE.0);
+/// So is one that would make their way this many times as long, both as it is and as the time between them allows.
+const SPIKE: i64 = 2;
 /// Drivers tap as late as this after they have driven off.
 const LATE_TAP: Millis = Millis(10 * Millis::MINUTE.0);
 /// A fix tells where a vehicle broke down if it is at most this much earlier, or three times as much later.
@@ -107,7 +109,7 @@ pub fn in_a_row(setting: &Setting, screened: &Screened) -> Vec<Stay> {
         while let Some(other) = others.next_if(|other| other.from <= fix.time) {
             add_other(setting, &mut stays, other);
         }
-        add_fix(setting, &mut stays, fix);
+        add_fix(setting, &mut stays, &Fix { location: without_false_index(setting, fix.location), ..*fix });
     }
     others.for_each(|other| add_other(setting, &mut stays, other));
     drop_errands_before_departure(setting, &mut stays);
@@ -119,9 +121,14 @@ fn without_glitches<'a>(setting: &Setting, fixes: Vec<&'a Fix>) -> Vec<&'a Fix> 
         let Some([before, fix, after]) = index.checked_sub(1).and_then(|first| fixes[first..].first_chunk()) else {
             return false;
         };
-        after.time - before.time <= LONGEST_GLITCH
-            && setting.metres(&before.location, &after.location) <= 2.0 * STANDING_METRES
-            && !setting.is_near(&before.location, &fix.location)
+        let elapsed = after.time - before.time;
+        let drive = |from: &Fix, to: &Fix| setting.drive(&from.location, &to.location, from.time);
+        let has_stood = setting.metres(&before.location, &after.location) <= 2.0 * STANDING_METRES;
+        let is_spike = || {
+            let detour = drive(before, fix) + drive(fix, after);
+            !setting.is_near(&after.location, &fix.location) && detour > elapsed.max(drive(before, after)) * SPIKE
+        };
+        elapsed <= LONGEST_GLITCH && !setting.is_near(&before.location, &fix.location) && (has_stood || is_spike())
     };
     (0..fixes.len()).filter(|&index| !is_glitch(index)).map(|index| fixes[index]).collect()
 }
@@ -137,9 +144,37 @@ fn add_fix(setting: &Setting, stays: &mut Vec<Stay>, fix: &Fix) {
             && setting.metres(&stay.location, &fix.location) <= radius
     };
     match stays.last_mut().filter(is_same_stay) {
-        Some(stay) => stay.until = fix.time,
+        Some(stay) => {
+            let share = (fix.time - stay.until).as_f64() / (fix.time - stay.from).max(Millis::TICK).as_f64();
+            stay.location = moved_towards(stay.location, &fix.location, share);
+            stay.until = fix.time;
+        }
         None => stays.push(Stay { purpose: Purpose::Unknown { is_driving }, ..Stay::passing(fix.location, fix.time) }),
     }
+}
+
+/// A stay is at the mean of its fixes, since the first is often of driving up.
+fn moved_towards(mean: Location, fix: &Location, share: f64) -> Location {
+    let moved = |own: Option<f64>, other: Option<f64>| match own.zip(other) {
+        Some((own, other)) => Some(((own + share * (other - own)) * 1e7).round() / 1e7),
+        None => own,
+    };
+    let is_across_the_date_line = mean.lon.zip(fix.lon).is_some_and(|(own, other)| (own - other).abs() > 180.0);
+    if mean == *fix || is_across_the_date_line {
+        return mean;
+    }
+    let Location { index, lat, lon, x, y } = mean;
+    Location { index, lat: moved(lat, fix.lat), lon: moved(lon, fix.lon), x: moved(x, fix.x), y: moved(y, fix.y) }
+}
+
+/// On a matrix, a fix may name the nearest stop's `index`, though its coordinates have it far from there.
+fn without_false_index(setting: &Setting, location: Location) -> Location {
+    let mut places = setting.itinerary.iter().filter_map(|call| call.location);
+    let is_elsewhere = |place: Location| {
+        place.index == location.index && place.has_coordinates() && !setting.is_near(&place, &location)
+    };
+    let is_false = location.index.is_some() && location.has_coordinates() && places.any(is_elsewhere);
+    Location { index: location.index.filter(|_| !is_false), ..location }
 }
 
 fn of_tap(setting: &Setting, attempt: &Attempt) -> Stay {

@@ -5,6 +5,7 @@ mod alternatives;
 mod answer;
 mod booking;
 mod create;
+mod drift;
 mod follow;
 mod given_parts;
 mod input;

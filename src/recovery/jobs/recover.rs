@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::answer::Answer;
 use super::repair::Repair;
-use super::{alternatives, booking, options, split, strain, trouble};
+use super::{alternatives, booking, drift, options, split, strain, trouble};
 use crate::model::{Disruptions, Error, Event, EventReport, Outcome};
 use crate::problem::Term;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
@@ -78,6 +78,9 @@ fn recover_within_scope(
     let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let known = day.shown.violations();
     let (ledger, baseline) = look_back(day, &mut draft);
+    if is_about_some_routes(batch) && batch.events.iter().all(Event::is_progress) && searching == Searching::IfNeeded {
+        drift::note_drifting_vehicles(&day.state, &mut draft);
+    }
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let timing = Instant::now();

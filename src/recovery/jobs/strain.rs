@@ -17,7 +17,7 @@ pub fn markedly_worse(
     calls: &[DueCall],
 ) -> Vec<usize> {
     let (stop_cost, mut worse) = (balanced::unit(day.stop_cost()), Vec::new());
-    for &vehicle in compiled.draft.scope.vehicles.iter().filter(|&&vehicle| !compiled.is_silent(vehicle)) {
+    for &vehicle in compiled.draft.scope.vehicles.iter().filter(|&&vehicle| !compiled.awaits_review(vehicle)) {
         let Some(old) = day.state.tracks.get(vehicle) else { continue };
         let track = &mut retimed[vehicle];
         let least = track.least_strain.unwrap_or_else(|| strain(&day.state, vehicle, old, Millis::ZERO));

@@ -1,10 +1,13 @@
 //! Whom to call: the customers whose promise no longer holds.
 
-use crate::day::{Shared, Track};
+use crate::day::{Promise, Shared, Track};
 use crate::model::{CallReason, CustomerCall, Side};
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::history::has_same_work;
 use crate::units::Millis;
+
+/// While a vehicle's times still drift, a customer is not called until the promised time is this near.
+const LAST_NOTICE: Millis = Millis(20 * Millis::MINUTE.0);
 
 /// A stop whose customer is to be told of this start, or that it has none.
 #[derive(Clone, Copy)]
@@ -26,7 +29,12 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
     let mut is_on_a_route = vec![[false; 2]; state.facts.orders.len()];
     for &vehicle in &scope.vehicles {
         let track = &tracks[vehicle];
-        let is_silent = compiled.is_silent(vehicle) && has_same_work(track, &state.tracks[vehicle]);
+        let keeps_its_work = has_same_work(track, &state.tracks[vehicle]);
+        let is_drifting = compiled.draft.drifting_vehicles.contains_key(&vehicle);
+        let can_wait = |promise: &Promise| {
+            let is_far_off = |start: Millis| state.at.is_some_and(|now| start - now > LAST_NOTICE);
+            keeps_its_work && (compiled.is_silent(vehicle) || (is_drifting && is_far_off(promise.start)))
+        };
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };
             is_on_a_route[order][side as usize] = true;
@@ -35,7 +43,7 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
             let why = compiled.baseline.promises[order][side as usize].map_or(Some(CallReason::Assigned), |promise| {
                 let [likely, stated] =
                     starts.map(|start| promise.broken_by(start, state.verdict(order, side, start).late));
-                likely.and(stated).filter(|_| !is_silent)
+                likely.and(stated).filter(|_| !can_wait(&promise))
             });
             calls.extend(why.map(|why| DueCall { order, side, start: Some(call.start), why }));
         }

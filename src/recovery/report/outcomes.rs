@@ -76,7 +76,7 @@ pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
     let head_start = compiled.head_start(vehicle);
     match violation.code {
         Code::Overdue | Code::Overrun | Code::MaxRide => {
-            compiled.is_silent(vehicle) || violation.amount <= head_start.seconds()
+            compiled.awaits_review(vehicle) || violation.amount <= head_start.seconds()
         }
         Code::Hours | Code::Break => compiled.is_silent(vehicle) && head_start > LONG_SILENCE,
         _ => false,

@@ -126,17 +126,26 @@ impl Network {
         self.amend(amendments[self.amendments.len()..].to_vec());
     }
 
-    /// A leg to or from a place that is forgotten. Only history has those, when a late report comes between positions.
-    pub fn forgotten_leg(&self, profile: Profile, from: &Location, to: &Location) -> Option<Leg> {
-        let is_forgotten = |place: &&Location| !self.road_rows.contains_key(&place.road_key());
-        let matrix = self.road_matrix(profile).filter(|_| [from, to].iter().any(is_forgotten))?;
-        let line = self.likely_line(matrix).slowed(profile.slowness);
-        Some(line.leg(&line.place(from), &line.place(to)))
+    /// A rough leg to or from a place that no matrix has, such as a fix.
+    pub fn unknown_leg(&self, profile: Profile, from: &Location, to: &Location) -> Option<Leg> {
+        if self.knows(profile, from) && self.knows(profile, to) {
+            return None;
+        }
+        let usual = || Line::new(from.lat.or(to.lat).is_some(), None, None);
+        let line = self.road_matrix(profile).map_or_else(usual, |matrix| self.likely_line(matrix));
+        Some(line.slowed(profile.slowness).leg(&line.place(from), &line.place(to)))
     }
 
-    /// Whether routes can be planned from a place. On real roads, that takes a row of the matrix.
+    /// Whether routes can be planned from a place. On real roads or a matrix, that takes a row of the matrix.
     pub fn knows(&self, profile: Profile, location: &Location) -> bool {
-        !self.is_on_roads(profile) || self.road_rows.contains_key(&location.road_key())
+        match self.is_on_roads(profile) {
+            true => self.road_rows.contains_key(&location.road_key()),
+            false => location.index.is_some() || self.matrices.is_empty() || !self.roads.is_empty(),
+        }
+    }
+
+    pub fn knows_every_place(&self, profile: Profile) -> bool {
+        self.knows(profile, &Location::default()) && !self.is_on_roads(profile)
     }
 
     pub fn is_on_roads(&self, profile: Profile) -> bool {

@@ -1,9 +1,11 @@
 //! Finds the stays at which a vehicle worked, by weighing distance, time standing and the planned order together.
 
+mod on_foot;
+
 use std::ops::Range;
 
 use super::setting::{DRIFT_METRES, QUICKEST_PACE, Setting};
-use super::stays::{Arrival, LONGEST_BLIND_SPELL, Purpose, SeenCall, Stay};
+use super::stays::{Arrival, LONGEST_BLIND_SPELL, Purpose, Stay};
 use crate::day::{Call, TapResult};
 use crate::model::{Location, Side, StopKind};
 use crate::units::Millis;
@@ -14,13 +16,15 @@ const FARTHEST_PARKING_METRES: f64 = 400.0;
 const OUT_OF_TURN_METRES: f64 = 80.0;
 /// Less than this is the noise of a fix, and does not tell two doors apart.
 const SAME_DOOR_METRES: f64 = 50.0;
-/// The share of its service that a vehicle must stand for: at the stop that is next, and at any other.
+/// The share of its service that a vehicle must stand for: at a very door or near the next stop, and elsewhere.
 const FAIR_PART: f64 = 0.25;
 const FAIR_PART_OUT_OF_TURN: f64 = 0.4;
 /// Less than the first is a traffic light, and more than the second is no accident however long the service.
-const FAIR_TIME: Range<Millis> = Millis(30 * Millis::SECOND.0)..Millis(10 * Millis::MINUTE.0);
+const FAIR_TIME: Range<Millis> = Millis(30 * Millis::SECOND.0)..Millis(8 * Millis::MINUTE.0);
 /// Between two fixes, the time beyond this many times the planned drive was spent standing.
 const SLOW_PACE: f64 = 1.25;
+/// A service as short as this hides in that allowance, so for one of those all the time beyond the drive counts.
+const SHORT_SERVICE: Millis = Millis(4 * Millis::MINUTE.0);
 /// Fixes that lie further apart than this leave room for a stop that neither shows.
 const SPARSE: Millis = Millis(3 * Millis::MINUTE.0);
 /// A vehicle that stands near a stop this long before its shift is not at work.
@@ -130,17 +134,29 @@ impl<'a> Finder<'a> {
     fn may_be(&self, candidate: usize, stay: &Stay) -> bool {
         let own = &self.candidates[candidate];
         let lacks_goods = || {
-            let mut unmade = self.candidates.iter().filter(|other| other.is_open);
             let is_collected_later = |(order, _)| {
                 let pickup = self.setting.taps.completion(self.setting.state, order, Side::Pickup);
                 pickup.is_some_and(|pickup| pickup.time > stay.from)
             };
+            let supply =
+                self.candidates.iter().position(|other| other.is_open && Setting::supplies(&other.call, &own.call));
+            // One call that went unseen must not hide all the deliveries of its goods.
+            let may_be_made = |supply: usize| supply < self.next || (self.unseen > SPARSE && self.is_in_turn(supply));
             own.call.visit().is_some_and(is_collected_later)
-                || (unmade.any(|other| Setting::supplies(&other.call, &own.call)) && !self.is_in_turn(candidate))
+                || supply.is_some_and(|supply| !may_be_made(supply) && !self.is_in_turn(candidate))
+        };
+        // A driver who has skipped a stop, or served it unseen, still comes back to load.
+        let ends_the_trip = || {
+            let since_last_seen = self.candidates.get(self.next..candidate).unwrap_or_default();
+            own.call.kind == StopKind::Load
+                && self.candidates[..self.next].last().is_some_and(|last| last.call.visit().is_some())
+                && since_last_seen.iter().all(|other| other.call.visit().is_some())
+                && candidate >= self.next
+                && own.call.length() > Millis::ZERO
         };
         own.is_open
             && own.since <= stay.until
-            && if own.call.visit().is_some() { !lacks_goods() } else { self.is_in_turn(candidate) }
+            && if own.call.visit().is_some() { !lacks_goods() } else { self.is_in_turn(candidate) || ends_the_trip() }
     }
 
     /// The call that a stay would be for, if it is for any. It is for none where the door of a tap is nearer.
@@ -169,6 +185,7 @@ impl<'a> Finder<'a> {
         let belongs = |&index: &usize| {
             let stay = &self.stays[index];
             let is_own = || match &stay.purpose {
+                Purpose::Unknown { .. } if self.has_moved_next_door(candidate, first, index) => false,
                 Purpose::Unknown { .. } if stay.is_standing() => {
                     self.likeliest(index).is_none_or(|own| own == candidate)
                 }
@@ -183,11 +200,33 @@ impl<'a> Finder<'a> {
         first..first + 1 + (first + 1..self.stays.len()).take_while(belongs).count()
     }
 
+    /// Whether a vehicle that has been at a call since `first` is at the door of the next by `index`, and keeps away.
+    fn has_moved_next_door(&self, candidate: usize, first: usize, index: usize) -> bool {
+        let Some(next) = self.candidates[candidate + 1..].iter().find(|other| other.is_open) else { return false };
+        let door = self.candidates[candidate].call.place();
+        let metres_to = |place: &Location, stay: &Stay| self.setting.metres(&stay.location, place);
+        let gain = |stay: &Stay| metres_to(&door, stay) - metres_to(&next.call.place(), stay);
+        let stay = &self.stays[index];
+        let was_at_own = |earlier: usize| {
+            let own = &self.stays[earlier];
+            let stood = own.until - own.from + self.spare_before(earlier + 1, SLOW_PACE);
+            gain(own) < 0.0 && stood >= FAIR_TIME.start
+        };
+        let keeps_away = match self.stays.get(index + 1) {
+            Some(after) => stay.is_standing() || metres_to(&door, after) > SAME_DOOR_METRES,
+            None => stay.is_standing(),
+        };
+        metres_to(&next.call.place(), stay) <= SAME_DOOR_METRES
+            && gain(stay) > SAME_DOOR_METRES
+            && keeps_away
+            && (first..index).any(was_at_own)
+    }
+
     /// The time between the stay at `index` and the one before it that driving does not account for.
-    fn spare_before(&self, index: usize) -> Millis {
+    fn spare_before(&self, index: usize, pace: f64) -> Millis {
         let Some(stay) = self.stays.get(index) else { return Millis::ZERO };
         let (from, left) = self.seen_before(index);
-        (stay.from - left).beyond(self.setting.drive(&from, &stay.location, left).scaled(SLOW_PACE))
+        (stay.from - left).beyond(self.setting.drive(&from, &stay.location, left).scaled(pace))
     }
 
     /// Makes a call of the fixes from `first` on, if they bear it out. Returns the index of the stay after them.
@@ -206,7 +245,10 @@ impl<'a> Finder<'a> {
         let within = self.setting.drive(&came.location, &left.location, came.until).scaled(QUICKEST_PACE);
         let seen = (left.until - came.from.max(self.candidates[candidate].since)).beyond(within);
         let longest_stand = core.clone().map(|index| self.stays[index].until - self.stays[index].from).max()?;
-        let spare = [core.start, core.end].map(|index| self.spare_before(index));
+        let is_at_door = metres_off(nearest) <= SAME_DOOR_METRES;
+        let is_expected = is_at_door || (is_in_turn && metres_off(nearest) <= DRIFT_METRES);
+        let pace = if is_expected && call.length() <= SHORT_SERVICE { 1.0 } else { SLOW_PACE };
+        let spare = [core.start, core.end].map(|index| self.spare_before(index, pace));
         let spare = spare.map(|time| if is_in_turn { time } else { time.min(FAIR_TIME.start) });
         let unseen = if self.stays[nearest].is_driving() { spare[0].max(spare[1]) } else { spare[0] + spare[1] };
         let stood = seen.max(longest_stand) + unseen;
@@ -218,11 +260,10 @@ impl<'a> Finder<'a> {
                 let (from, left) = self.seen_before(core.start);
                 let could_be_there =
                     left + self.setting.drive(&from, &call.place(), left) <= self.stays[core.end - 1].until;
-                let is_at_door = metres_off(nearest) <= SAME_DOOR_METRES;
                 let has_stopped = is_in_turn && (could_be_there || is_at_door || longest_stand > Millis::ZERO);
                 metres_off(nearest) <= DRIFT_METRES && (has_stopped || stood >= fair_time(call, false).min(SPARSE))
             } else {
-                stood >= fair_time(call, is_in_turn && metres_off(nearest) <= DRIFT_METRES)
+                stood >= fair_time(call, is_expected)
             };
         (is_borne_out && !self.comes_nearer(candidate, metres_off(nearest), run.end)).then_some(())?;
         self.found.extend_from_slice(&self.stays[run.start..core.start]);
@@ -239,7 +280,7 @@ impl<'a> Finder<'a> {
             let is_slow = |next: usize| {
                 run.contains(&next) && next > run.start && {
                     let elapsed = self.stays[next].from - self.stays[next - 1].until;
-                    self.spare_before(next) * 2 >= elapsed.max(FAIR_TIME.start)
+                    self.spare_before(next, SLOW_PACE) * 2 >= elapsed.max(FAIR_TIME.start)
                 }
             };
             let is_scattered = self.setting.is_near(&stay.location, door) && (is_slow(index) || is_slow(index + 1));
@@ -269,8 +310,8 @@ impl<'a> Finder<'a> {
         is_unconfirmed
     }
 
-    /// One fix that has the vehicle gone with much of its service to do, and not on its way to the next call, is more
-    /// likely a glitch. In a dense feed the next fix tells.
+    /// One fix that has the vehicle gone too fast, or with much of its service to do and not on its way to the next
+    /// call, is more likely a glitch. In a dense feed the next fix tells.
     fn is_unconfirmed_exit(&self, candidate: usize, first: usize) -> bool {
         let [.., before, last] = self.stays else { return false };
         let left_to_do = self.stays[first].from + self.candidates[candidate].call.length() - last.from;
@@ -279,14 +320,14 @@ impl<'a> Finder<'a> {
         let gained =
             next.map(|next| self.setting.metres(&before.location, &next) - self.setting.metres(&last.location, &next));
         let elapsed = last.from - before.until;
-        let is_too_fast = self.setting.drive(&before.location, &last.location, before.until) > elapsed * 2;
+        let is_too_fast =
+            self.setting.drive(&before.location, &last.location, before.until) > elapsed.scaled(QUICKEST_PACE);
         last.is_unexplained()
             && !last.is_standing()
             && !last.is_driving()
             && before.is_standing()
             && elapsed * 2 <= SPARSE
-            && left_to_do > SPARSE
-            && (is_too_fast || gained.is_none_or(|gained| gained < gone / 2.0))
+            && (is_too_fast || (left_to_do > SPARSE && gained.is_none_or(|gained| gained < gone / 2.0)))
     }
 
     /// Whether the vehicle later stands clearly nearer to a stop than `metres`, or soon passes so.
@@ -324,73 +365,6 @@ impl<'a> Finder<'a> {
         let seen = if next.is_some_and(|next| next.from - until <= SPARSE) { stood } else { until - came };
         self.record(candidate, first..last + 1, until, seen, Arrival::Reported, is_still_there);
         Some(if is_still_there { self.stays.len() } else { last + 1 })
-    }
-
-    /// Notes a call, and the others that were served from the same parking place in the time that it `stood`.
-    fn record(
-        &mut self,
-        first: usize,
-        run: Range<usize>,
-        until: Millis,
-        stood: Millis,
-        arrival: Arrival,
-        is_open: bool,
-    ) {
-        let mut from = self.stays[run.start].from.max(self.candidates[first].since.min(until));
-        let mut group = vec![first];
-        self.close(first);
-        while let Some(other) = self.served_on_foot(&group, &run, if is_open { until - from } else { stood }, is_open) {
-            group.push(other);
-            self.close(other);
-        }
-        let planned: Millis = group.iter().map(|&own| self.candidates[own].call.length()).sum();
-        let pace = if is_open { 1.0 } else { ((until - from).as_f64() / planned.as_f64().max(1.0)).min(1.0) };
-        for (rank, &candidate) in group.iter().enumerate() {
-            let Candidate { entry, call, .. } = &self.candidates[candidate];
-            let ends = if rank + 1 == group.len() { until } else { (from + call.length().scaled(pace)).min(until) };
-            let arrival = if rank == 0 { arrival } else { Arrival::Tracked };
-            let call = Call { has_arrived: true, tracked: arrival == Arrival::Tracked, ..call.clone() };
-            let location = call.place();
-            let purpose = Purpose::Call(Box::new(SeenCall { call, entry: *entry, arrival }));
-            self.found.push(Stay { location, from, until: ends, purpose });
-            from = ends;
-        }
-    }
-
-    fn close(&mut self, candidate: usize) {
-        // A vehicle that is home too soon may still go out for what it has skipped.
-        self.candidates[candidate].is_open = self.candidates[candidate].call.kind == StopKind::End;
-        if self.candidates[candidate].entry.is_some() && self.candidates[candidate].call.kind != StopKind::End {
-            (self.next, self.unseen) = (candidate + 1, Millis::ZERO);
-        }
-    }
-
-    fn served_on_foot(&self, group: &[usize], run: &Range<usize>, stood: Millis, is_open: bool) -> Option<usize> {
-        let last = &self.stays[run.end - 1];
-        let door = self.candidates[group[0]].call.place();
-        let planned: Millis = group.iter().map(|&own| self.candidates[own].call.length()).sum();
-        let is_served = |&candidate: &usize| {
-            let call = &self.candidates[candidate].call;
-            let metres_to = |place: &Location| self.setting.metres(place, &call.place());
-            let is_same_door = metres_to(&door) <= SAME_DOOR_METRES;
-            let parked = self.stays[run.clone()].iter().filter(|stay| stay.is_standing());
-            let metres = parked.map(|stay| metres_to(&stay.location)).fold(metres_to(&door), f64::min);
-            let is_possible = metres <= DRIFT_METRES
-                && call.visit().is_some()
-                && self.candidates[group[0]].call.kind != StopKind::End
-                && self.may_be(candidate, last)
-                && self.setting.opens(call, last.until) <= last.until;
-            if !is_possible || is_open {
-                return is_possible && is_same_door && stood > planned;
-            }
-            let is_within_reach = metres <= SAME_DOOR_METRES || self.is_in_turn(candidate);
-            let needed = match is_same_door && self.is_in_turn(candidate) {
-                true => (planned + call.length()).scaled(FAIR_PART),
-                false => planned + fair_time(call, false),
-            };
-            is_within_reach && stood >= needed && !self.comes_nearer(candidate, metres, run.end)
-        };
-        (self.next..self.candidates.len()).chain(0..self.next).find(is_served)
     }
 }
 
