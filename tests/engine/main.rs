@@ -39,6 +39,7 @@ mod stopping;
 mod tampering;
 mod traffic;
 mod traffic_days;
+mod truth;
 mod undo;
 mod vehicle_events;
 mod windows;

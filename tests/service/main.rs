@@ -19,6 +19,7 @@ mod jobs;
 mod leases;
 mod limits;
 mod live_day;
+mod mistakes;
 mod next_day;
 mod nominatim;
 mod openapi;

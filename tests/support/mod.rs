@@ -8,3 +8,4 @@ pub mod json;
 pub mod long_days;
 pub mod play;
 pub mod roads;
+pub mod world;
