@@ -3,6 +3,8 @@ ALTER TABLE jobs ADD COLUMN packed_request BYTEA;
 ALTER TABLE events ADD COLUMN packed_data BYTEA;
 ALTER TABLE snapshots ADD COLUMN packed_outline BYTEA;
 ALTER TABLE snapshots ADD COLUMN packed_report BYTEA;
+-- The longest list of the report, which is packed against the version's routes.
+ALTER TABLE snapshots ADD COLUMN order_changes BYTEA;
 
 -- A snapshot is what changed since its base, in the version that is shown and in the state that the engine keeps. One
 -- with no base is whole. Its step is higher than its base's, and only a snapshot of an earlier format has none.

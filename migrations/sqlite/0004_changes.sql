@@ -3,6 +3,8 @@ ALTER TABLE jobs ADD COLUMN packed_request BLOB;
 ALTER TABLE events ADD COLUMN packed_data BLOB;
 ALTER TABLE snapshots ADD COLUMN packed_outline BLOB;
 ALTER TABLE snapshots ADD COLUMN packed_report BLOB;
+-- The longest list of the report, which is packed against the version's routes.
+ALTER TABLE snapshots ADD COLUMN order_changes BLOB;
 
 -- A snapshot is what changed since its base, in the version that is shown and in the state that the engine keeps. One
 -- with no base is whole. Its step is higher than its base's, and only a snapshot of an earlier format has none.

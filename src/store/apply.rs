@@ -13,10 +13,8 @@ use super::database::{Query, Transaction, uninterrupted};
 use super::jobs::JOB_COLUMNS;
 use super::plans::LockedPlan;
 use super::records::number;
-use super::{
-    JobRecord, JobStatus, Notice, Precondition, Result, Store, StoreError, StoredResult, VersionRef, random_name,
-};
-use crate::model::OptionName;
+use super::{JobRecord, JobStatus, Notice, Precondition, Result, Store, StoreError, VersionRef, random_name};
+use crate::model::{Id, OptionName};
 
 #[derive(Clone)]
 pub struct ApplyRequest {
@@ -41,6 +39,14 @@ pub struct Application {
     pub job: String,
     /// The tag of the snapshot that was chosen.
     pub chosen: String,
+}
+
+/// The result of a dry run.
+pub struct Chosen {
+    /// The JSON of its version.
+    pub document: String,
+    /// The vehicles whose routes it changed.
+    pub changed: Vec<Id>,
 }
 
 /// The part of a stored report that is announced. One of format 1 has no calls.
@@ -80,7 +86,7 @@ impl Store {
 
     async fn apply(&self, request: ApplyRequest) -> Result<Applied> {
         let (job, application) = self.find_choice(&request).await?;
-        let (outline, report) = self.report(&application.chosen).await?;
+        let report = self.report(&application.chosen).await?;
 
         let mut transaction = self.database.begin().await?;
         let plan = self.lock_plan(&mut transaction, job.plan_key).await?;
@@ -95,10 +101,11 @@ impl Store {
         }
         let key = request.idempotency_key.as_deref();
         let applied = if job.base_version == Some(plan.head.version) && !open.change_the_plan {
-            let Announced { calls } = serde_json::from_str(&report)?;
+            let Announced { calls } = serde_json::from_str(&report.brief)?;
             let calls = calls.filter(|calls| calls.get() != "[]");
             let notice = Notice::about(&plan.id).job(&job.id, job.kind, true);
-            let new = self.advance(&mut transaction, &plan, (&application.chosen, &outline), notice, calls).await?;
+            let new =
+                self.advance(&mut transaction, &plan, (&application.chosen, &report.outline), notice, calls).await?;
             self.note_applied(&mut transaction, &application, new.version, key).await?;
             Applied::Made(new)
         } else {
@@ -143,16 +150,16 @@ impl Store {
         }
     }
 
-    /// The JSON of the chosen version and of its report, unless a decision has come between it and `head`.
-    pub async fn choice(&self, application: &Application, head: &VersionRef) -> Result<StoredResult> {
+    /// Fails if a decision has come between the dry run and `head`.
+    pub async fn choice(&self, application: &Application, head: &VersionRef) -> Result<Chosen> {
         let job = self.job(&application.job).await?;
         if let Some(version) = job.made_version {
             return Err(applied_as(version));
         }
         let base = job.base_version.unwrap_or(0);
         check_no_decision(head, base, self.database.read_one(self.progress_since(head, base)).await?)?;
-        let plan = self.document_of(&application.chosen, &[]).await?.ok_or(StoreError::NoJob)?;
-        Ok(StoredResult { plan, report: self.report(&application.chosen).await?.1 })
+        let shown = self.shown(&application.chosen, &[]).await?.ok_or(StoreError::NoJob)?;
+        Ok(Chosen { document: shown.document, changed: self.report(&application.chosen).await?.route_changes()? })
     }
 
     fn progress_since(&self, head: &VersionRef, base: u32) -> Query {

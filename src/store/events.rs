@@ -3,10 +3,11 @@
 use serde::Serialize;
 use serde_json::value::RawValue;
 use sqlx::Row;
+use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
 use super::database::{Dialect, Transaction};
-use super::packing::{pack, text_in};
+use super::packing::{pack, unpack};
 use super::records::number;
 use super::signals::CHANNEL;
 use super::{JobKind, Result, Store, StoreError, random_name, to_json};
@@ -60,6 +61,16 @@ pub struct LoggedEvent {
     pub data: String,
 }
 
+impl LoggedEvent {
+    fn read(row: &AnyRow) -> Result<Self> {
+        let data = match row.try_get("packed_data")? {
+            Some(packed) => unpack(packed, row.try_get("plan")?)?,
+            None => row.try_get("data")?,
+        };
+        Ok(Self { seq: row.try_get("seq")?, name: row.try_get("name")?, data })
+    }
+}
+
 /// How far a running job is.
 #[derive(PartialEq)]
 pub struct Progress {
@@ -81,14 +92,10 @@ impl Store {
     /// The next few of a plan's events.
     pub async fn events_after(&self, plan_key: i64, seq: i64) -> Result<Vec<LoggedEvent>> {
         let query = self.database.sql(
-            "SELECT seq, name, data, packed_data FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200",
+            "SELECT seq, name, data, packed_data, (SELECT id FROM plans WHERE plan_key = $1) AS plan
+             FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200",
         );
-        let rows = self.database.read(query.bind(plan_key).bind(seq)).await?;
-        rows.iter()
-            .map(|row| {
-                Ok(LoggedEvent { seq: row.try_get("seq")?, name: row.try_get("name")?, data: text_in(row, "data")? })
-            })
-            .collect()
+        self.database.read(query.bind(plan_key).bind(seq)).await?.iter().map(LoggedEvent::read).collect()
     }
 
     /// The job that is running on a plan. Fails with [`StoreError::NoPlan`] once the plan is gone.
@@ -126,7 +133,7 @@ impl Store {
         let insert = self
             .database
             .sql("INSERT INTO events (plan_key, name, data, packed_data, created_at) VALUES ($1, $2, '', $3, {now})");
-        transaction.run(insert.bind(plan_key).bind(name).bind(pack(&to_json(notice), ""))).await.map(drop)
+        transaction.run(insert.bind(plan_key).bind(name).bind(pack(&to_json(notice), notice.plan))).await.map(drop)
     }
 
     /// Puts a webhook in the outbox, if the operator has set one.

@@ -2,14 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use serde::Deserialize;
 use sqlx::Row;
 
 use super::packing::text_in;
 use super::records::{named, number};
 use super::snapshots::{OUTLINE_COLUMNS, Outline};
 use super::{JobKind, Result, Store};
-use crate::model::{Changes, Id};
+use crate::model::Id;
 
 /// What made one version.
 pub struct StoredRequest {
@@ -19,11 +18,6 @@ pub struct StoredRequest {
     pub request: String,
     tag: String,
     outline: Outline,
-}
-
-#[derive(Deserialize)]
-struct ReportedChanges {
-    changes: Changes,
 }
 
 impl Store {
@@ -55,13 +49,6 @@ impl Store {
         if made.outline.measures.vehicles_changed == 0 {
             return Ok(Vec::new());
         }
-        let (_, report) = self.report(&made.tag).await?;
-        vehicles_changed_in(&report)
+        self.report(&made.tag).await?.route_changes()
     }
-}
-
-/// From the JSON of a report.
-pub fn vehicles_changed_in(report: &str) -> Result<Vec<Id>> {
-    let ReportedChanges { changes } = serde_json::from_str(report)?;
-    Ok(changes.vehicles.into_iter().map(|own| own.vehicle).collect())
 }

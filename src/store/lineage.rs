@@ -9,10 +9,10 @@ use std::sync::Arc;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 
-use super::pieces::{document, replay};
+use super::pieces::replay;
 use super::records::number;
 use super::{Result, random_name};
-use crate::recovery::SavedDay;
+use crate::recovery::{Pieces, SavedDay};
 
 const STRIDES: [u32; 4] = [1, 8, 64, 512];
 const STEPS_BETWEEN_WHOLE_ONES: u32 = 4096;
@@ -55,9 +55,9 @@ impl Lineage {
         Ok(Self { links: links.collect::<Result<_>>()? })
     }
 
-    /// The JSON of the last version of a chain.
-    pub(super) fn read_document(chain: &[AnyRow]) -> Result<String> {
-        document(&replay(&column(chain, "shown")?, &[chain.len() - 1])?[0])
+    /// Only what the last version of a chain shows.
+    pub(super) fn read_shown(chain: &[AnyRow]) -> Result<Pieces> {
+        Ok(replay(&column(chain, "shown")?, &[chain.len() - 1])?.remove(0))
     }
 
     pub(super) fn own(&self) -> &Link {

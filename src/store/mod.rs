@@ -19,6 +19,7 @@ mod postgres;
 mod private_files;
 mod queue;
 mod records;
+mod reports;
 mod results;
 mod retention;
 mod schema;
@@ -30,11 +31,10 @@ mod versions;
 
 use std::sync::Arc;
 
-pub use apply::{Application, Applied, ApplyRequest};
+pub use apply::{Application, Applied, ApplyRequest, Chosen};
 pub use connect::{DatabaseSettings, Source, migrate_only};
 pub use error::StoreError;
 pub use events::{Notice, Progress};
-pub use history::vehicles_changed_in;
 pub use jobs::{JobFilter, JobRecord};
 pub use lineage::Lineage;
 pub use outbox::Message;
@@ -80,6 +80,11 @@ impl Store {
     pub async fn close(&self) {
         self.database.close().await;
     }
+}
+
+/// Runs work that packs or unpacks much, off the threads that serve requests.
+async fn computed<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(|error| StoreError::Broken(error.to_string()))?
 }
 
 /// A name that nothing else has, with 96 random bits.

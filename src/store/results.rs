@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::{JobRecord, Lineage, Result, Store, StoreError, to_json};
+use super::{JobRecord, Lineage, Result, Store, StoreError, computed, to_json};
 use crate::model::{CustomerCall, EventReport, Instant, VehicleChanges};
 
 /// How much of a result is wanted.
@@ -73,11 +73,16 @@ impl Store {
     }
 
     async fn result(&self, job: &JobRecord, tag: &str, detail: Detail, held: &[Lineage]) -> Result<StoredResult> {
-        let (outline, report) = self.report(tag).await?;
+        let report = self.report(tag).await?;
         if detail == Detail::Whole {
-            return Ok(StoredResult { plan: self.document_of(tag, held).await?.ok_or(StoreError::NoJob)?, report });
+            let shown = self.shown(tag, held).await?.ok_or(StoreError::NoJob)?;
+            return computed(move || Ok(StoredResult { report: report.whole(&shown.pieces)?, plan: shown.document }))
+                .await;
         }
-        let plan = MinimalVersion { id: &job.plan, version: job.base_version.unwrap_or(0) + 1, at: outline.at };
-        Ok(StoredResult { plan: to_json(&plan), report: to_json(&serde_json::from_str::<MinimalReport>(&report)?) })
+        let plan = MinimalVersion { id: &job.plan, version: job.base_version.unwrap_or(0) + 1, at: report.outline.at };
+        Ok(StoredResult {
+            plan: to_json(&plan),
+            report: to_json(&serde_json::from_str::<MinimalReport>(&report.brief)?),
+        })
     }
 }

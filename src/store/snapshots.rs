@@ -8,12 +8,13 @@ use sqlx::Row;
 use sqlx::any::AnyRow;
 
 use super::database::Transaction;
-use super::format_2::{self, OldDay};
-use super::packing::{pack, text_in, unpack};
+use super::format_2::OldDay;
+use super::packing::{pack, text_in};
 use super::pieces::{document, pack_changes};
-use super::{Lineage, Result, Store, StoreError, VersionRef, to_json};
+use super::reports::PackedReport;
+use super::{Lineage, Result, Store, StoreError, VersionRef, computed, to_json};
 use crate::model::{Instant, Measures, Report, VersionKind};
-use crate::recovery::{Day, SavedDay, StoredState};
+use crate::recovery::{Day, Pieces, SavedDay, StoredState};
 
 /// What [`Outline::read`] needs of the table `snapshots s`.
 pub(super) const OUTLINE_COLUMNS: &str = "s.outline, s.packed_outline";
@@ -46,7 +47,7 @@ pub struct Snapshot {
     lineage: Lineage,
     changes: Changes,
     packed_outline: Vec<u8>,
-    packed_report: Option<Vec<u8>>,
+    report: Option<PackedReport>,
     pub(super) outline: Outline,
     /// The report's `calls`, if it has any.
     pub(super) calls: Option<Box<RawValue>>,
@@ -83,9 +84,9 @@ impl Snapshot {
         let outline_json = to_json(&outline);
         Self {
             changes: Changes::between(lineage.saved(), base.as_ref().map(|base| (&*base.tag, &base.saved))),
-            lineage,
             packed_outline: pack(&outline_json, ""),
-            packed_report: report.map(|report| pack(&to_json(report), &outline_json)),
+            report: report.map(|report| PackedReport::new(report, day, &outline_json, &lineage.saved().shown)),
+            lineage,
             outline,
             calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
         }
@@ -108,6 +109,18 @@ impl Snapshot {
 impl HeldDay {
     fn new(day: Day, lineage: Lineage) -> Self {
         Self { bytes: day.footprint() + lineage.bytes(), day: day.into(), lineage: Some(lineage) }
+    }
+}
+
+/// A version's JSON, and the pieces that it is made of. One from before format 3 has none.
+pub(super) struct Shown {
+    pub document: String,
+    pub pieces: Pieces,
+}
+
+impl Shown {
+    fn of(pieces: Pieces) -> Result<Self> {
+        Ok(Self { document: document(&pieces)?, pieces })
     }
 }
 
@@ -152,17 +165,16 @@ impl StoredDay {
 
 impl Store {
     /// `held` are snapshots that are in memory, which need not be read.
-    pub(super) async fn document_of(&self, tag: &str, held: &[Lineage]) -> Result<Option<String>> {
-        let write: Box<dyn FnOnce() -> Result<String> + Send> =
-            match held.iter().find(|lineage| lineage.own().tag == tag).cloned() {
-                Some(lineage) => Box::new(move || document(&lineage.saved().shown)),
-                None => match self.content(tag, false).await? {
-                    Some(Content::Chain(chain)) => Box::new(move || Lineage::read_document(&chain)),
-                    Some(Content::Old(old)) => Box::new(move || old.document()),
-                    None => return Ok(None),
-                },
-            };
-        tokio::task::spawn_blocking(write).await.map_err(|error| StoreError::Broken(error.to_string()))?.map(Some)
+    pub(super) async fn shown(&self, tag: &str, held: &[Lineage]) -> Result<Option<Shown>> {
+        if let Some(lineage) = held.iter().find(|lineage| lineage.own().tag == tag).cloned() {
+            return computed(move || Shown::of(lineage.saved().shown.clone())).await.map(Some);
+        }
+        let Some(content) = self.content(tag, false).await? else { return Ok(None) };
+        let read = move || match content {
+            Content::Chain(chain) => Shown::of(Lineage::read_shown(&chain)?),
+            Content::Old(old) => Ok(Shown { document: old.document()?, pieces: Pieces::new() }),
+        };
+        computed(read).await.map(Some)
     }
 
     /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
@@ -193,21 +205,6 @@ impl Store {
         Ok(Some(Content::Chain(chain)))
     }
 
-    pub(super) async fn report(&self, tag: &str) -> Result<(Outline, String)> {
-        let query = self.database.sql(&format!(
-            "SELECT {OUTLINE_COLUMNS}, s.packed_report, s.report, p.report AS revised_report
-             FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag WHERE s.tag = $1"
-        ));
-        let row = self.database.read_one(query.bind(tag)).await?.ok_or(StoreError::NoJob)?;
-        let outline = text_in(&row, "outline")?;
-        let report = match (row.try_get("packed_report")?, row.try_get("revised_report")?) {
-            (Some(packed), _) => unpack(packed, &outline)?,
-            (None, Some(packed)) => format_2::unpack(packed, &outline)?,
-            (None, None) => row.try_get("report")?,
-        };
-        Ok((serde_json::from_str(&outline)?, report))
-    }
-
     /// Stores the result of a dry run, whose base may have passed its retention while it ran.
     pub(super) async fn insert_preview(
         &self,
@@ -219,8 +216,7 @@ impl Store {
             let query = self.database.sql("SELECT tag FROM snapshots WHERE tag = $1 {lock}");
             if transaction.run(query.bind(base)).await?.is_none() {
                 let lineage = snapshot.lineage.clone();
-                let whole = tokio::task::spawn_blocking(move || Changes::between(lineage.saved(), None)).await;
-                let whole = whole.map_err(|error| StoreError::Broken(error.to_string()))?;
+                let whole = computed(move || Ok(Changes::between(lineage.saved(), None))).await?;
                 return self.insert_changes(transaction, plan_key, snapshot, &whole).await;
             }
         }
@@ -246,11 +242,14 @@ impl Store {
     ) -> Result<()> {
         let insert = self.database.sql(
             "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, state,
-                 step, base, packed_outline, packed_report, shown, kept)
-             VALUES ($1, $2, {now}, '', '', '', $3, $4, $5, $6, $7, $8)",
+                 step, base, packed_outline, packed_report, order_changes, shown, kept)
+             VALUES ($1, $2, {now}, '', '', '', $3, $4, $5, $6, $7, $8, $9)",
         );
         let insert = insert.bind(snapshot.tag()).bind(plan_key).bind(i64::from(snapshot.lineage.own().step));
-        let insert = insert.bind(&changes.base).bind(&snapshot.packed_outline).bind(&snapshot.packed_report);
+        let insert = insert.bind(&changes.base).bind(&snapshot.packed_outline);
+        let report = snapshot.report.as_ref();
+        let insert = insert.bind(report.map(|report| report.brief.clone()));
+        let insert = insert.bind(report.and_then(|report| report.order_changes.clone()));
         transaction.run(insert.bind(&changes.shown).bind(&changes.kept)).await.map(drop)
     }
 }

@@ -71,8 +71,8 @@ impl Store {
 
     /// `held` are snapshots that are in memory, which need not be read.
     pub async fn document(&self, reference: VersionRef, held: &[Lineage]) -> Result<StoredVersion> {
-        let document = self.document_of(&reference.tag, held).await?.ok_or(StoreError::NoVersion(reference.version))?;
-        Ok(StoredVersion { reference, document })
+        let shown = self.shown(&reference.tag, held).await?.ok_or(StoreError::NoVersion(reference.version))?;
+        Ok(StoredVersion { reference, document: shown.document })
     }
 
     pub async fn versions(

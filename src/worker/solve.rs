@@ -7,7 +7,7 @@ use super::runner::Cores;
 use super::{JobRequest, JobRunner, WorkError, blocking};
 use crate::model::{Error, OptionName, Retract, Version};
 use crate::recovery::{self, Choice, Control, Day, Past, PastJob, Recovered};
-use crate::store::{Application, HeldDay, Snapshot, StoreError, StoredResult, VersionRef, vehicles_changed_in};
+use crate::store::{Application, Chosen, HeldDay, Snapshot, StoreError, VersionRef};
 
 pub struct Solved {
     pub day: Arc<HeldDay>,
@@ -116,11 +116,11 @@ fn adopt(
     request: &JobRequest,
     day: &Day,
     earlier: Earlier,
-    chosen: &StoredResult,
+    chosen: &Chosen,
     control: &Control,
 ) -> Result<Recovered, WorkError> {
-    let version = serde_json::from_str(&chosen.plan).map_err(StoreError::from)?;
-    let choice = Choice { version: &version, changed: &vehicles_changed_in(&chosen.report)? };
+    let version = serde_json::from_str(&chosen.document).map_err(StoreError::from)?;
+    let choice = Choice { version: &version, changed: &chosen.changed };
     let adopted = match (request, earlier) {
         (JobRequest::Retract(request), Earlier::History(past)) => {
             recovery::retract(day, &past, request, Some(&choice), control)

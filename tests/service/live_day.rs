@@ -148,13 +148,13 @@ fn a_report_retimes_its_own_route_as_the_whole_day_would_and_leaves_the_others()
     version = service.run("p", "disruptions", &next_report(&version, &mut generator))["plan"].take();
     for _ in 0..12 {
         let batch = next_report(&version, &mut generator);
-        let whole = service.run("p", "disruptions", &dry_run(batch.clone()));
+        let whole = service.run("p", "disruptions", &dry_run(with(batch.clone(), json!({"compare": true}))));
         let result = service.run("p", "disruptions", &batch);
         let own = text(&result["report"]["events"][0]["vehicle"]);
         assert_eq!(find(&result["plan"]["routes"], "vehicle", own), find(&whole["plan"]["routes"], "vehicle", own));
         let differ =
             list(&version["routes"]).iter().zip(list(&result["plan"]["routes"])).filter(|(old, new)| old != new);
-        assert_eq!(differ.count(), 1);
+        assert_eq!(differ.map(|(_, new)| text(&new["vehicle"])).collect::<Vec<_>>(), [own], "at {}", batch["at"]);
         version = result["plan"].clone();
     }
     // A driver who stays silent is not forgotten.

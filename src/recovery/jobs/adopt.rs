@@ -47,6 +47,9 @@ pub fn adopt(day: &Day, batch: Option<&Disruptions>, choice: &Choice, control: &
 
     // A day that was planned whole lists no changes.
     let is_chosen = |vehicle: &Id| choice.version.at.is_none() || choice.changed.contains(vehicle);
+    if let Some(cause) = out_of_service(&compiled, choice.version, is_chosen) {
+        return Err(no_longer(&cause));
+    }
     let wanted = wanted_routes(&compiled, choice.version, is_chosen);
     let problem = &compiled.problem;
     let listed = wanted.vehicles_of_tasks(problem);
@@ -66,6 +69,20 @@ pub fn adopt(day: &Day, batch: Option<&Disruptions>, choice: &Choice, control: &
 
 fn no_longer(cause: &str) -> Error {
     Error::Conflict(format!("The chosen routes can no longer be driven: {cause}. Post the dry run again."))
+}
+
+/// Names a vehicle that is to make stops, and can make none.
+fn out_of_service(compiled: &CompiledDay, chosen: &Version, is_chosen: impl Fn(&Id) -> bool) -> Option<String> {
+    let state = compiled.state();
+    chosen.routes.iter().filter(|route| is_chosen(&route.vehicle)).find_map(|route| {
+        let vehicle = state.vehicle_index(&route.vehicle).filter(|&own| compiled.index.vehicle_ids[own].is_none())?;
+        let pending = route.stops.iter().filter(|stop| stop.status.is_pending());
+        let mut visits = pending.filter_map(|stop| compiled.draft.stop_shown_as(stop));
+        let (order, _) = visits.find(|&(order, side)| compiled.index.nodes[order][side as usize].is_some())?;
+        let facts = &state.facts.vehicles[vehicle];
+        let why = if facts.broken_down { "it has broken down" } else { "its day is over" };
+        Some(format!("{} was to serve {}, and {why}", words::vehicle(facts), words::order(&state.facts.orders[order])))
+    })
 }
 
 /// Names a stop that cannot be where it was chosen to be. A stop that a vehicle has set out for since may come first.

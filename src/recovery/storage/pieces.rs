@@ -1,6 +1,6 @@
 //! A day as named pieces of JSON. Only those that a job has changed are written again, so a report costs by its route.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, LazyLock};
 
 use serde::Serialize;
@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::{FORMAT, Stored, check_format};
 use crate::day::{Observations, Shared, State, Track};
-use crate::model::{Plan, Version};
+use crate::model::{Id, Plan, Version};
 use crate::recovery::Day;
 use crate::recovery::shown::ShownRoute;
 
@@ -39,6 +39,12 @@ impl Day {
         self.save_shown(&mut Edit(&mut saved.shown), earlier);
         self.save_kept(&mut Edit(&mut saved.kept), earlier);
         saved
+    }
+
+    /// The numbers that these vehicles have in the names of pieces.
+    pub(crate) fn vehicle_indices(&self, ids: &HashSet<&Id>) -> Vec<usize> {
+        let vehicles = &self.state.facts.vehicles;
+        (0..vehicles.len()).filter(|&vehicle| ids.contains(&vehicles[vehicle].id)).collect()
     }
 
     fn save_shown(&self, pieces: &mut Edit, earlier: Option<&Self>) {
