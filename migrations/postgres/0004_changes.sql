@@ -19,6 +19,12 @@ CREATE INDEX snapshots_by_base ON snapshots (base) WHERE base IS NOT NULL;
 ALTER TABLE jobs ADD COLUMN applies TEXT;
 ALTER TABLE jobs ADD COLUMN chosen TEXT;
 
+-- Each index costs every report some bytes. Any job but a dry run is reached through its version.
+DROP INDEX jobs_by_tag;
+CREATE INDEX dry_runs_by_tag ON jobs (tag) WHERE dry_run = 1;
+ALTER TABLE events DROP CONSTRAINT events_pkey, ADD PRIMARY KEY (plan_key, seq);
+DROP INDEX events_of_plan;
+
 -- An earlier version is progress if it changed no route, and its batch had no event but observations.
 ALTER TABLE versions ADD COLUMN kind TEXT NOT NULL DEFAULT 'decision';
 UPDATE versions SET kind = 'progress'

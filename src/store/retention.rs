@@ -21,18 +21,19 @@ pub struct Retention {
 /// Each table, its key, and which of its rows are older than `$1` and not needed. Snapshots go once nothing names them.
 const HISTORY: [(&str, &str, &str); 4] = [
     ("jobs", "seq", "ended_at < {now} - $1"),
-    ("events", "seq", "created_at < {now} - $1"),
+    ("events", "plan_key, seq", "created_at < {now} - $1"),
     (
         "versions",
         "tag",
         "created_at < {now} - $1 AND EXISTS (SELECT 1 FROM versions later WHERE later.plan_key = versions.plan_key
-         AND later.version > versions.version AND later.created_at < {now} - $1)",
+         AND later.version > versions.version AND later.created_at < {now} - $1)
+         AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.id = versions.job_id)",
     ),
     (
         "snapshots",
         "tag",
         "created_at < {now} - $1 AND NOT EXISTS (SELECT 1 FROM versions WHERE versions.tag = snapshots.tag)
-         AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag)
+         AND NOT EXISTS (SELECT 1 FROM jobs WHERE jobs.tag = snapshots.tag AND jobs.dry_run = 1)
          AND NOT EXISTS (SELECT 1 FROM options WHERE options.tag = snapshots.tag)
          AND NOT EXISTS (SELECT 1 FROM snapshots revised WHERE revised.checkpoint = snapshots.tag)
          AND NOT EXISTS (SELECT 1 FROM snapshots later WHERE later.base = snapshots.tag)",
@@ -47,7 +48,7 @@ impl Store {
         let Some(age) = retention.history else { return Ok(()) };
         for (table, key, old) in HISTORY {
             let delete = format!(
-                "DELETE FROM {table} WHERE {key} IN (SELECT {key} FROM {table} WHERE {old} LIMIT {BATCH} {{skip_locked}})
+                "DELETE FROM {table} WHERE ({key}) IN (SELECT {key} FROM {table} WHERE {old} LIMIT {BATCH} {{skip_locked}})
                  RETURNING {key}"
             );
             // Even a short batch may have freed the snapshots that its own were stored against.
