@@ -40,7 +40,12 @@ pub fn post_back_each_input(generator: &mut Generator) -> Result<(), Failure> {
         let [old, new] = [version, copy].map(pending);
         game.ensure(new == old, "work", format!("{new:?} against {old:?}"), copy)?;
         let [old, new] = [version, copy].map(|v| listed(&v["violations"], &["code", "vehicle", "order"]));
-        game.ensure(new.is_subset(&old), "new-violation", format!("{new:?} against {old:?}"), copy)?;
+        game.ensure(
+            new.is_subset(&old) || game.day.lags_behind(),
+            "new-violation",
+            format!("{new:?} against {old:?}"),
+            copy,
+        )?;
         let [old, new] = [version, copy].map(|v| listed(&v["unassigned"], &["order", "aboard"]));
         game.ensure(new == old, "left-out", format!("{new:?} against {old:?}"), copy)?;
         game.turn(generator, SMALL, index)?;

@@ -57,7 +57,12 @@ fn post_and_judge(game: &mut Game<Library>, action: &str, body: &Value) -> Resul
         let [old, new] = [&game.day.version, copy].map(work_ahead);
         game.ensure(new == old, "work", format!("{new:?} against {old:?}"), copy)?;
         let [old, new] = [&game.day.version, copy].map(broken_rules);
-        game.ensure(new.is_subset(&old), "new-violation", format!("{new:?} against {old:?}"), copy)?;
+        game.ensure(
+            new.is_subset(&old) || game.day.lags_behind(),
+            "new-violation",
+            format!("{new:?} against {old:?}"),
+            copy,
+        )?;
     }
     Ok(())
 }

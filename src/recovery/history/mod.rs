@@ -10,12 +10,15 @@
 //! 5. [`pauses`] finds its breaks, and where its delays ended.
 //! 6. [`timeline`] writes the calls. Between two stays, [`fill`] assumes the planned calls that fit, and [`stretch`]
 //!    times them. After the last, the itinerary runs on to the present.
+//!
+//! The passing of time, and news of the [`present`] alone, only add to the history that this has found.
 
 mod assumed_breaks;
 mod credibility;
 mod fill;
 mod itinerary;
 mod pauses;
+pub mod present;
 mod setting;
 mod stays;
 mod stretch;
@@ -26,6 +29,7 @@ mod wrecks;
 
 pub use credibility::{Doubt, Objection, is_far_astray};
 pub use itinerary::{has_same_work, itinerary_of};
+pub use stays::FIX_OF_A_BREAKDOWN;
 pub use taps::{Attempt, Taps};
 pub use wrecks::settle_repairs;
 

@@ -153,7 +153,8 @@ fn spare(setting: &Setting, earlier: &Stay, later: &Stay) -> Millis {
 
 /// The break that a standstill was, if it was one. One that the plan does not know is a rest for a driver with `hours`.
 fn break_in(setting: &Setting, time: Range<Millis>, is_going_on: bool, owed: &mut Vec<(usize, Break)>) -> Option<Call> {
-    let call = |rest, start, end| Call { rest, tracked: true, ..Call::new(StopKind::Break, None, start, end) };
+    let tracked = !setting.observations().fixes.is_empty();
+    let call = |rest, start, end| Call { rest, tracked, ..Call::new(StopKind::Break, None, start, end) };
     let start_of = |rest: &Break| time.start.max(rest.earliest.millis);
     let needed = |rest: &Break| {
         let most = rest.duration.0.scaled(ENOUGH_OF_A_BREAK);

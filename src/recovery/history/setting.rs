@@ -149,7 +149,8 @@ fn unplanned_trip(state: &State, attempts: &[Attempt], first: &Attempt) -> Vec<C
         let mut transfers = others.flat_map(|(_, track)| track.history()).filter_map(|call| call.transfer.as_ref());
         transfers.any(|transfer| transfer.on.iter().any(|&(loaded, _)| loaded == order))
     };
-    let mut orders: Vec<usize> = attempts.iter().map(|attempt| attempt.order).collect();
+    let mut orders: Vec<usize> =
+        attempts.iter().filter(|attempt| attempt.is_completion()).map(|attempt| attempt.order).collect();
     orders.sort_unstable();
     orders.dedup();
     orders.retain(|&order| state.facts.orders[order].pickup.is_none() && !is_loaded_elsewhere(order));

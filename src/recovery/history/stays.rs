@@ -19,7 +19,7 @@ const SPIKE: i64 = 2;
 /// Drivers tap as late as this after they have driven off.
 const LATE_TAP: Millis = Millis(10 * Millis::MINUTE.0);
 /// A fix tells where a vehicle broke down if it is at most this much earlier, or three times as much later.
-const FIX_OF_A_BREAKDOWN: Millis = Millis(5 * Millis::MINUTE.0);
+pub const FIX_OF_A_BREAKDOWN: Millis = Millis(5 * Millis::MINUTE.0);
 
 #[derive(Clone)]
 pub struct Stay {

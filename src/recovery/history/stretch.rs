@@ -85,7 +85,12 @@ impl Stretch {
     /// Puts a pause in at its own start, and the steps after it off.
     pub fn pause(&mut self, pause: Call, give: Give) {
         let start = pause.start;
-        let mut place = self.steps.partition_point(|step| step.start < start || step.end() <= start);
+        // A delay holds a vehicle up on its way to a turn, and is lost behind one that is still to come.
+        let is_before = |step: &Step| match &step.act {
+            Act::Call(call) if call.kind == StopKind::Waypoint && pause.kind == StopKind::Delay => step.start < start,
+            _ => step.start < start || step.end() <= start,
+        };
+        let mut place = self.steps.iter().take_while(|step| is_before(step)).count();
         if let Some(interrupted) =
             place.checked_sub(1).map(|last| &mut self.steps[last]).filter(|step| step.end() > start)
         {

@@ -7,22 +7,58 @@ use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::{Solution, SolutionRoute, restored_plan};
 use crate::units::Millis;
 
+/// Mending can shorten a silent vehicle's route, and then fill the time that was excused with other work.
+const MOST_MENDINGS: usize = 3;
+
 /// A vehicle whose driver owes a report keeps its own stops however late they then seem. It takes others only if it
 /// would keep its limits were the report to come now.
 pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan: Solution) -> Solution {
-    let limits = compiled.problem.stops.map(|stop| stop.closes);
+    let closing_times = compiled.problem.stops.map(|stop| stop.closes);
+    let allowances = compiled.problem.vehicles.map(|vehicle| vehicle.max_overrun);
     let wanted = plan.vehicles_of_tasks(&compiled.problem);
+    let mut mendings = 0;
+    loop {
+        compiled.problem.stops.entries_mut().for_each(|(node, stop)| stop.closes = closing_times[node]);
+        compiled.problem.vehicles.entries_mut().for_each(|(id, vehicle)| vehicle.max_overrun = allowances[id]);
+        let has_shed_work = keep_to_own_stops(compiled, &priced.pricing, &mut plan);
+        if mendings == MOST_MENDINGS || (mendings > 0 && !has_shed_work) {
+            return plan;
+        }
+        mendings += 1;
+        let problem = &mut compiled.problem;
+        let excused_on = plan.vehicles_of_tasks(problem);
+        let mut must_mend = true;
+        // A stop is excused only on its own vehicle, so one that the mending moves must keep its limit again.
+        while std::mem::take(&mut must_mend) {
+            let is_wanted = |task| wanted[task].is_some();
+            plan = with_context(problem, priced, &[], |context| restored_plan(context, &plan, is_wanted));
+            let mended = plan.vehicles_of_tasks(problem);
+            for (node, stop) in problem.stops.entries_mut() {
+                if stop.closes > closing_times[node] && stop.task.is_some_and(|task| mended[task] != excused_on[task]) {
+                    stop.closes = closing_times[node];
+                    must_mend = true;
+                }
+            }
+        }
+    }
+}
+
+/// Takes the new stops off each silent vehicle that cannot keep its limits, and excuses the rest. Returns whether it took
+/// any.
+fn keep_to_own_stops(compiled: &mut CompiledDay, pricing: &Pricing, plan: &mut Solution) -> bool {
     let mut evaluator = Evaluator::default();
+    let mut has_shed_work = false;
     for (id, route) in plan.routes.entries_mut() {
         if compiled.head_start(compiled.index.vehicles[id]) == Millis::ZERO {
             continue;
         }
         let problem = &compiled.problem;
         let is_own = |node: &Node| problem.is_load(*node) || problem.vehicle(id).old_route.contains(node);
-        if !route.nodes.iter().all(is_own) && !keeps_limits(compiled, &priced.pricing, &mut evaluator, id, route) {
+        if !route.nodes.iter().all(is_own) && !keeps_limits(compiled, pricing, &mut evaluator, id, route) {
             route.nodes.retain(is_own);
+            has_shed_work = true;
         }
-        let tally = evaluator.evaluate_anyway(problem, &priced.pricing, route.sequence(id), Precision::Quick);
+        let tally = evaluator.evaluate_anyway(problem, pricing, route.sequence(id), Precision::Quick);
         for (&node, &start) in route.nodes.iter().zip(&evaluator.timer.times[1..]) {
             let stop = &mut compiled.problem.stops[node];
             stop.closes = stop.closes.max(start);
@@ -30,22 +66,7 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
         let vehicle = &mut compiled.problem.vehicles[id];
         vehicle.max_overrun = vehicle.max_overrun.max(Millis(tally[Term::Overrun] as i64));
     }
-    let problem = &mut compiled.problem;
-    let excused_on = plan.vehicles_of_tasks(problem);
-    let mut must_mend = true;
-    // A stop is excused only on its own vehicle, so one that the mending moves must keep its limit again.
-    while std::mem::take(&mut must_mend) {
-        plan =
-            with_context(problem, priced, &[], |context| restored_plan(context, &plan, |task| wanted[task].is_some()));
-        let mended = plan.vehicles_of_tasks(problem);
-        for (node, stop) in problem.stops.entries_mut() {
-            if stop.closes > limits[node] && stop.task.is_some_and(|task| mended[task] != excused_on[task]) {
-                stop.closes = limits[node];
-                must_mend = true;
-            }
-        }
-    }
-    plan
+    has_shed_work
 }
 
 /// Whether a route passes its allowances by no more than the service that may be under way.

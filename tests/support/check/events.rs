@@ -51,9 +51,8 @@ impl Job {
             _ => i64::MAX,
         });
         let stated = instant(&body["at"]).or(at).unwrap_or(f64::MIN);
-        let observed =
-            list(&body["events"]).iter().filter_map(|event| Observation::read(event, stated, at?, &old.routes));
-        job.observations = observed.collect();
+        let read = |(event, judgement)| Observation::read(event, judgement, stated, at?, &old.routes);
+        job.observations = list(&body["events"]).iter().zip(list(&report["events"])).filter_map(read).collect();
         facts.observations.extend(job.observations.clone());
         old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {

@@ -162,7 +162,7 @@ impl Facts {
             }
             "vehicle_position" | "break_taken" | "stop_arrived" => {}
             "traffic_update" => self.jams.push(Jam::read(event, at)),
-            _ => self.change_order(event, routes),
+            _ => self.change_order(event, routes, at),
         }
     }
 
@@ -175,9 +175,10 @@ impl Facts {
         }
     }
 
-    fn change_order(&mut self, event: &Value, routes: &Routes) {
+    fn change_order(&mut self, event: &Value, routes: &Routes, at: f64) {
         let (id, side) = (text(&event["order"]), self.side(event));
         let last_side = self.sides(id).pop().unwrap();
+        let is_last_word = self.is_last_word(event);
         let order = self.orders.get_mut(id).unwrap();
         let is_nothing = |quantity| (0..8).all(|dimension| amount(quantity, dimension).unwrap_or(0.0) == 0.0);
         match text(&event["type"]) {
@@ -189,6 +190,7 @@ impl Facts {
             }
             "address_change" => (order[side]["location"], order["failed"]) = (event["location"].clone(), false.into()),
             "order_change" => {
+                order[side]["changed_at"] = at.into();
                 order[side]["service"] =
                     if event["service"].is_null() { &order[side]["service"] } else { &event["service"] }.clone();
                 for field in ["priority", "skills"].into_iter().filter(|field| !event[field].is_null()) {
@@ -196,11 +198,12 @@ impl Facts {
                 }
             }
             "stop_completed" => {
-                order["failed"] = false.into();
+                order["failed"] = (order["failed"] == true && !is_last_word).into();
                 if side == last_side {
                     self.cancelled.remove(id);
                 }
             }
+            "stop_failed" if !is_last_word => {}
             "stop_failed" => {
                 order["failed"] = event["retry_after"].is_null().into();
                 order[side]["not_before"] = event["retry_after"].clone();

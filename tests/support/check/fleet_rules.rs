@@ -20,7 +20,7 @@ impl Audit<'_> {
 
     /// Whether it has a stop that the service was free to leave off.
     pub(super) fn could_do_less(&self, route: &Route) -> bool {
-        !self.job.is_given() && route.pending_visits().any(|stop| !self.is_bound(route, stop))
+        route.pending_visits().any(|stop| self.is_chosen(route, stop))
     }
 
     fn check_day_limits(&self, route: &Route) {

@@ -8,11 +8,9 @@ use crate::support::json::{instant, list, number};
 impl Audit<'_> {
     pub(super) fn check_limits(&self, route: &Route) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
-        let (silence, service) = self.silence(route);
-        // Silence takes no stop off a vehicle. Any other that it is given must allow for the service that may be under way.
-        let is_own = |stop: &Stop| self.old_route(id).is_some_and(|old| old.visits().any(|own| own.is_same_task(stop)));
-        let grace = |name: &str, default, is_own: bool| {
-            let doubt = if is_own { silence } else { silence.min(service) };
+        // A stop that awaits its report is shown as starting now, though its service may be all but over.
+        let doubt = self.awaited(route).map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
+        let grace = |name: &str, default| {
             doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
         };
         // Routes that are restored are wanted however late they have become.
@@ -26,8 +24,13 @@ impl Audit<'_> {
             };
             let overdue = verdict.overdue;
             self.check_listed(id, &["overdue"], &stop.order, overdue);
-            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0, is_own(stop)) + SLACK;
-            ensure!(self, in_grace || !is_chosen(stop), "overdue", "{id}: {name} is overdue by {overdue} s");
+            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0) + SLACK;
+            ensure!(
+                self,
+                in_grace || !self.is_chosen(route, stop),
+                "overdue",
+                "{id}: {name} is overdue by {overdue} s"
+            );
             let is_skilled = list(&order["skills"]).iter().all(|skill| list(&vehicle["skills"]).contains(skill));
             let is_excused = !is_chosen(stop) && self.listed(id, &["skill"], &stop.order).next().is_some();
             ensure!(self, is_skilled || is_excused, "skill", "{id} lacks a skill for {name}");
@@ -43,8 +46,8 @@ impl Audit<'_> {
         let metres = self.profile_distance(route).unwrap_or(on_roads);
         let (overrun, too_far) = (self.overrun(route), metres - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
-        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0, route.pending_visits().all(is_own)) + SLACK;
-        ensure!(self, in_grace || !could_do_less, "overrun", "{id} overruns by {overrun} s");
+        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
+        ensure!(self, in_grace || !self.could_do_less(route), "overrun", "{id} overruns by {overrun} s");
         let is_excused = !could_do_less && self.lists(id, "max_distance");
         ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
         for violation in
@@ -55,17 +58,24 @@ impl Audit<'_> {
         }
     }
 
-    /// A stop that awaits its report is shown as starting, or as ending, now. Returns how much further on the driver may
-    /// be, and that stop's service.
-    fn silence(&self, route: &Route) -> (f64, f64) {
-        let awaited = route.visits().find(|stop| stop.status != "done").filter(|_| self.facts.needs_reports());
-        // Its breaks may fall between other stops than they would have.
-        let overdue = awaited.filter(|stop| stop.arrival < self.at());
-        let pauses = route.paused(self.at(), f64::INFINITY);
-        overdue.map_or((0.0, 0.0), |stop| (self.at() - stop.arrival + pauses, stop.departure - stop.start))
+    /// The stop that it has reached by now, and whose report is still to come.
+    fn awaited<'r>(&self, route: &'r Route) -> Option<&'r Stop> {
+        let next = route.visits().find(|stop| stop.status != "done").filter(|_| self.facts.needs_reports());
+        next.filter(|stop| {
+            stop.start < self.at() + SLACK || stop.arrival < self.at() && route.paused(self.at(), stop.start) > 0.0
+        })
+        .filter(|stop| stop.arrival < self.at())
     }
 
-    /// Committed stops and collected shipments are served, however late.
+    /// Whether this job is to blame for a stop's time. Silence takes no stop off the vehicle that has it.
+    pub(super) fn is_chosen(&self, route: &Route, stop: &Stop) -> bool {
+        let was_its_own =
+            self.old_route(&route.vehicle).is_some_and(|old| old.visits().any(|own| own.is_same_task(stop)));
+        let is_kept = was_its_own && self.awaited(route).is_some() || self.is_left_alone(route);
+        !self.job.is_given() && !self.is_bound(route, stop) && !is_kept
+    }
+
+    /// Committed stops and collected    /// Committed stops and collected shipments are served, however late.
     pub(super) fn is_bound(&self, route: &Route, stop: &Stop) -> bool {
         let binds = |other: &Stop| {
             let is_fetched = other.orders.contains(&stop.order) && self.facts.is_shipment(&stop.order);

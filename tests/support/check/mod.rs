@@ -109,6 +109,15 @@ impl Checker {
         self.version = version.clone();
     }
 
+    /// Whether a route still shows a stop at a time that has just passed, since its report may be on its way.
+    pub fn lags_behind(&self) -> bool {
+        let lags = |stop: &Stop| match stop.status.as_str() {
+            "in_service" => Some(stop.departure) < self.at(),
+            _ => stop.is_pending() && Some(stop.start) < self.at(),
+        };
+        self.routes.values().flat_map(Route::visits).any(lags)
+    }
+
     pub fn at(&self) -> Option<f64> {
         instant(&self.version["at"])
     }

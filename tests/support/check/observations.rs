@@ -17,13 +17,15 @@ const REPORT_GRACE: f64 = 300.0;
 pub struct Observation {
     pub event: Value,
     pub time: f64,
+    /// The report did not call it `ignored`.
+    pub counts: bool,
     /// Those that it may be about.
     pub vehicles: BTreeSet<String>,
 }
 
 impl Observation {
     /// `stated` is its batch's own `at`, and `now` the version's.
-    pub fn read(event: &Value, stated: f64, now: f64, routes: &Routes) -> Option<Self> {
+    pub fn read(event: &Value, judgement: &Value, stated: f64, now: f64, routes: &Routes) -> Option<Self> {
         let time = match text(&event["type"]) {
             "stop_arrived" | "stop_completed" | "stop_failed" | "vehicle_position" => instant(&event["time"]),
             "break_taken" => instant(&event["start"]),
@@ -34,7 +36,12 @@ impl Observation {
         let handles = |stop: &Stop| is_its_order(&stop.order) || stop.aboard.iter().any(is_its_order);
         let holders = routes.values().filter(|route| route.stops.iter().any(handles));
         let vehicles = holders.map(|route| route.vehicle.clone()).chain(event["vehicle"].as_str().map(Into::into));
-        Some(Self { event: event.clone(), time: time.unwrap_or(stated).min(now), vehicles: vehicles.collect() })
+        Some(Self {
+            event: event.clone(),
+            time: time.unwrap_or(stated).min(now),
+            counts: judgement["outcome"] != "ignored",
+            vehicles: vehicles.collect(),
+        })
     }
 
     pub fn kind(&self) -> &str {
@@ -63,6 +70,14 @@ impl Facts {
         let arrivals =
             self.observations.iter().filter(|own| own.kind() == "stop_arrived" && own.vehicles.contains(vehicle));
         self.sightings(vehicle).chain(arrivals).map(|own| own.time).fold(f64::MIN, f64::max)
+    }
+
+    /// Whether no later tap ends a stop of its order. Of two at one instant, the completion counts.
+    pub fn is_last_word(&self, event: &Value) -> bool {
+        let rank = |tap: &Observation| (tap.time, tap.kind() == "stop_completed");
+        let taps = || self.taps_on(text(&event["order"])).filter(|tap| tap.kind() != "stop_arrived");
+        let own = taps().filter(|tap| tap.event == *event).last();
+        own.is_none_or(|own| taps().all(|other| !other.counts || rank(other) <= rank(own)))
     }
 
     pub fn taps_on(&self, order: &str) -> impl Iterator<Item = &Observation> {
@@ -103,21 +118,27 @@ impl Audit<'_> {
     /// A shipment that is known to have been brought to its door was collected.
     pub(super) fn is_implied(&self, route: &Route, stop: &Stop) -> bool {
         let is_known = |other: &Stop| other.order == stop.order && other.kind == "delivery" && other.is_observed();
-        let has_failed = || self.facts.taps_on(&stop.order).any(|tap| tap.kind() == "stop_failed");
+        let is_tapped = || self.facts.taps_on(&stop.order).any(|tap| tap.event["stop"] != "pickup");
         stop.kind == "pickup"
             && self.facts.is_shipment(&stop.order)
-            && (route.stops.iter().any(is_known) || has_failed())
+            && (route.stops.iter().any(is_known) || is_tapped())
+    }
+
+    /// Whether it is as it was, after a batch that only told how other vehicles are getting on.
+    pub(super) fn is_left_alone(&self, route: &Route) -> bool {
+        let is_same = |(old, new): (&Stop, &Stop)| (&old.status, old.departure) == (&new.status, new.departure);
+        let is_unchanged =
+            self.old_route(&route.vehicle).is_some_and(|old| old.stops.iter().zip(&route.stops).all(is_same));
+        let is_about_others =
+            self.job.observations.iter().all(|own| !own.counts || !own.vehicles.contains(&route.vehicle));
+        is_unchanged && is_about_others && self.job.observations.len() >= self.job.events.len().max(1)
     }
 
     /// Whether it still shows the times of the version before, since the report that it awaits is hardly late.
     pub(super) fn is_within_grace(&self, route: &Route) -> bool {
-        let is_same = |(old, new): (&Stop, &Stop)| (&old.status, old.departure) == (&new.status, new.departure);
-        let is_unchanged =
-            self.old_route(&route.vehicle).is_some_and(|old| old.stops.iter().zip(&route.stops).all(is_same));
         let awaited = route.visits().find(|stop| stop.status != "done");
         self.facts.needs_reports()
-            && is_unchanged
-            && !self.job.reported_on.contains(&route.vehicle)
+            && self.is_left_alone(route)
             && awaited.is_some_and(|stop| self.at() < stop.departure + REPORT_GRACE)
     }
 }

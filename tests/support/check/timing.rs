@@ -149,6 +149,8 @@ impl Audit<'_> {
         let takes = stop.departure - stop.start;
         let (least, most) = self.setup_in_service(route, stop, site);
         let is_right = takes - service > least - SLACK && takes - service < most + SLACK;
+        // One that is shortened to less than it has taken ends at once.
+        let is_right = is_right || takes > service && site["changed_at"].as_f64() == Some(stop.departure);
         ensure!(self, is_right, "service", "{id}: {name} takes {takes} s");
         ensure!(self, same_place(&stop.location, &site["location"]), "place", "{id}: {name} is at the wrong place");
         let not_before = instant(&site["not_before"]).unwrap_or(f64::NEG_INFINITY);

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{Entered, already_reported, fixes, infer};
-use crate::day::{Call, FRESH_FIX, Halt, HaltCause, Ledger, Load, Track, words};
+use crate::day::{Call, FRESH_FIX, Halt, HaltCause, Ledger, Load, Track, Ways, words};
 use crate::model::{Goods, Instant, Location, Order, StopKind};
 use crate::recovery::events::{Applied, Draft, Effect};
-use crate::recovery::history::is_far_astray;
+use crate::recovery::history::{FIX_OF_A_BREAKDOWN, is_far_astray, present};
 use crate::units::Millis;
 
 pub(super) fn enter_break(draft: &mut Draft, vehicle: usize, start: Instant, end: Option<Instant>) -> Entered {
@@ -49,7 +49,20 @@ fn ignore_if_out_of_service(draft: &Draft, vehicle: usize) -> Option<Applied> {
     Some(Applied::to_vehicle(vehicle, effect))
 }
 
+/// Whether the event is not late, and is about a vehicle that is on the road.
+fn is_news_of_the_present(draft: &Draft, vehicle: usize) -> bool {
+    let track = &draft.state.tracks[vehicle];
+    draft.stated_at() == draft.now() && track.has_left() && !track.is_over()
+}
+
+fn add_to_track(draft: &mut Draft, vehicle: usize, add: impl FnOnce(&mut Track, &Ways)) {
+    draft.note_news_of(vehicle);
+    let ways = Ways::new(&draft.state.tracks[vehicle].calls, &draft.network, draft.state.profile(vehicle), draft.now());
+    add(&mut draft.state.tracks[vehicle], &ways);
+}
+
 pub fn delay(draft: &mut Draft, vehicle: usize, length: Millis) -> Applied {
+    draft.touch(vehicle);
     if let Some(ignored) = ignore_if_out_of_service(draft, vehicle) {
         return ignored;
     }
@@ -67,7 +80,16 @@ pub fn delay(draft: &mut Draft, vehicle: usize, length: Millis) -> Applied {
         draft.state.hold_up_at_depot(vehicle, time, length);
     }
     draft.released_vehicles.insert(vehicle);
-    infer(draft, &BTreeSet::from([vehicle]));
+    if length > Millis::ZERO && is_news_of_the_present(draft, vehicle) {
+        add_to_track(draft, vehicle, |track, ways| present::hold_up(track, ways, time, length));
+    } else if length > Millis::ZERO && time == draft.now() {
+        draft.note_news_of(vehicle);
+        let track = &mut draft.state.tracks[vehicle];
+        track.held_until = Some(holds_until);
+        present::note_contact(track, time);
+    } else {
+        infer(draft, &BTreeSet::from([vehicle]));
+    }
     let what = if length > Millis::ZERO {
         format!("held up for {}", words::duration(length))
     } else {
@@ -90,9 +112,17 @@ pub fn break_down(draft: &mut Draft, vehicle: usize, location: Option<Location>)
     let halt = Halt { time, cause: HaltCause::Breakdown { stated, presumed } };
     draft.state.tracks[vehicle].observations.add_halt(halt);
     note_state_of_repair(draft, vehicle);
-    let findings = infer(draft, &BTreeSet::from([vehicle]));
-    let doubt = stated.and_then(|stated| fixes::doubt(draft, &findings, vehicle, time, &stated));
-    draft.warnings.extend(doubt.map(|(_, warning)| warning));
+    let is_placed =
+        stated.is_some() || before.observations.fixes.last().is_some_and(|fix| time - fix.time <= FIX_OF_A_BREAKDOWN);
+    if let Some(place) = presumed.filter(|_| !is_placed && is_news_of_the_present(draft, vehicle)) {
+        add_to_track(draft, vehicle, |track, ways| present::break_down(track, ways, time, place));
+    } else if stated.is_none() && before.back_at().is_some() && time == draft.now() {
+        present::note_contact(&mut draft.state.tracks[vehicle], time);
+    } else {
+        let findings = infer(draft, &BTreeSet::from([vehicle]));
+        let doubt = stated.and_then(|stated| fixes::doubt(draft, &findings, vehicle, time, &stated));
+        draft.warnings.extend(doubt.map(|(_, warning)| warning));
+    }
 
     let facts = &draft.state.facts.vehicles[vehicle];
     let name = words::vehicle(facts);

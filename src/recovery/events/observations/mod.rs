@@ -24,18 +24,25 @@ pub struct Findings {
 
 /// Works out the histories of these vehicles afresh.
 pub fn infer(draft: &mut Draft, vehicles: &BTreeSet<usize>) -> Findings {
-    infer_with(draft, vehicles, Taps::concerning(&draft.state, vehicles.iter().copied()))
+    infer_with(draft, vehicles, Taps::concerning(&draft.state, vehicles.iter().copied()), |_, _| true)
 }
 
-fn infer_with(draft: &mut Draft, vehicles: &BTreeSet<usize>, taps: Taps) -> Findings {
+/// A vehicle keeps its track unless something that is not doubted `is_news` of it.
+fn infer_with(
+    draft: &mut Draft,
+    vehicles: &BTreeSet<usize>,
+    taps: Taps,
+    is_news: impl Fn(usize, &[Doubt]) -> bool,
+) -> Findings {
     let mut findings = Findings { taps, doubts: BTreeMap::new(), before: BTreeMap::new() };
     for &vehicle in vehicles {
         draft.note_news_of(vehicle);
         let inferred = history::infer(&draft.state, &draft.network, vehicle, &findings.taps);
         let track = &mut draft.state.tracks[vehicle];
         findings.before.insert(vehicle, track.clone());
+        let is_kept = !is_news(vehicle, &inferred.doubts) || history::is_no_news(track, &inferred.track);
         findings.doubts.insert(vehicle, inferred.doubts);
-        if history::is_no_news(track, &inferred.track) {
+        if is_kept {
             track.last_seen = inferred.track.last_seen;
         } else {
             *track = inferred.track.into();
@@ -66,10 +73,24 @@ pub(super) fn observe(draft: &mut Draft, events: &[&Event]) -> Result<Vec<Applie
     }
     let tapped: Vec<&taps::Entered> =
         entered.iter().filter_map(|own| if let Entered::Tap(tap) = own { Some(tap) } else { None }).collect();
-    vehicles.extend(taps::others_concerned(&draft.state, &tapped));
+    let counts = Taps::concerning(&draft.state, tapped.iter().map(|tap| tap.vehicle));
+    let counted = Vec::from_iter(tapped.into_iter().filter(|tap| tap.attempt(&draft.state, &counts).is_some()));
+    let mut tapped_on = BTreeSet::from_iter(taps::others_concerned(&draft.state, &counted));
+    tapped_on.extend(counted.iter().map(|tap| tap.vehicle));
+    vehicles.extend(&tapped_on);
     let taps = Taps::concerning(&draft.state, vehicles.iter().copied());
-    tapped.iter().for_each(|tap| taps::update_order(draft, &taps, tap));
-    let findings = infer_with(draft, &vehicles, taps);
+    counted.iter().for_each(|tap| taps::update_order(draft, &taps, tap));
+    let is_news = |vehicle: usize, doubts: &[Doubt]| {
+        let is_believed =
+            |fix: &Fix| doubts.iter().all(|doubt| (doubt.time, doubt.location) != (fix.time, fix.location));
+        tapped_on.contains(&vehicle)
+            || entered.iter().any(|own| match own {
+                Entered::Fix(by, fix) => *by == vehicle && is_believed(fix),
+                Entered::Break(by, _) => *by == vehicle,
+                Entered::Tap(_) | Entered::Settled(_) => false,
+            })
+    };
+    let findings = infer_with(draft, &vehicles, taps, is_news);
     let result = |own: Entered| match own {
         Entered::Settled(applied) => applied,
         Entered::Fix(vehicle, fix) => Applied::to_vehicle(vehicle, fixes::effect(draft, &findings, vehicle, &fix)),

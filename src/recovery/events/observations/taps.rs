@@ -23,7 +23,7 @@ pub struct Entered {
 
 impl Entered {
     /// There is none if it only repeats another tap, or comes too late to count.
-    fn attempt<'a>(&self, state: &State, taps: &'a Taps) -> Option<&'a Attempt> {
+    pub fn attempt<'a>(&self, state: &State, taps: &'a Taps) -> Option<&'a Attempt> {
         taps.on(state, self.tap.order).iter().find(|attempt| (attempt.vehicle, attempt.tap) == (self.vehicle, self.tap))
     }
 }

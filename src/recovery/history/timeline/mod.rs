@@ -361,6 +361,13 @@ impl Timeline<'_> {
                 last_entry.filter(|&(own, _)| own == entry).map(|(_, left)| lingers.map_or(left, |step| step.end()));
             in_stretch.map(|step| step.end()).or(last)
         };
+        self.add_delays(stretch, until, is_within);
+        self.assumed_breaks.place(stretch, departure, ending, left);
+        // Those breaks may have kept it out for long enough to be held up again.
+        self.add_delays(stretch, until, is_within);
+    }
+
+    fn add_delays(&mut self, stretch: &mut Stretch, until: Millis, is_within: impl Fn(Millis, &Stretch) -> bool) {
         while let Some(delay) = self.pauses.delays.pop_front_if(|delay| is_within(delay.time, stretch)) {
             let start = stretch.free_after(delay.time);
             // A service that runs over has used it up.
@@ -378,7 +385,6 @@ impl Timeline<'_> {
                 false => {}
             }
         }
-        self.assumed_breaks.place(stretch, departure, ending, left);
     }
 
     fn write(&mut self, mut stretch: Stretch, made: &[usize], until: Millis) -> Millis {

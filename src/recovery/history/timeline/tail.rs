@@ -34,7 +34,9 @@ impl Timeline<'_> {
                 self.whereabouts = Whereabouts::Scheduled;
             }
         }
-        let (done, whereabouts) = (self.calls.len(), self.whereabouts);
+        let still_to_come = self.calls.iter().rev().take_while(|call| call.is_pause() && call.start > setting.now);
+        let done = self.calls.len() - if is_broken { 0 } else { still_to_come.count() };
+        let whereabouts = self.whereabouts;
         let mut awaited_since = None;
         if !is_broken && !self.is_back() {
             let entries = self.remaining.entries.clone();
