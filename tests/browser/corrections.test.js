@@ -111,7 +111,7 @@ test('a retraction that the plan has outrun is worked out again without the wron
   await see(page.getByRole('banner'), 'Version 2');
   await press(page, 'Undo');
   await page.locator('.summary').waitFor();
-  await api('/disruptions', { at: at('09:20'), events: [delay] });
+  await api('/disruptions', { at: at('09:20'), events: [cancel('C')] });
   await press(page, 'Preview again');
   await apply(page);
   assert.deepEqual([(await api()).at, await now(page)], [at('09:20'), '09:20']);

@@ -98,11 +98,12 @@ test('a preview that the plan has outrun is worked out again, or applied to the 
   const { page, api } = await open(t, smallDay());
   await fillEvent(page, 'Centraal', 'Cancel order');
   await preview(page);
-  await api('/disruptions', delay('09:30'));
+  const raised = (priority) => ({ type: 'order_change', order: 'F', priority });
+  await api('/disruptions', { at: at('09:30'), events: [...delay('09:30').events, raised(2)] });
   await press(page, 'Preview again');
   await block(page, /^Held up, 09:30/).waitFor();
   await see(page, 'Before and after');
-  await api('/disruptions', delay('09:45'));
+  await api('/disruptions', { at: at('09:45'), events: [raised(3)] });
   // The toast goes by itself, so the watch for it begins first.
   await Promise.all([see(page, 'Applied as version 4.'), press(page, 'Apply unseen')]);
   assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);

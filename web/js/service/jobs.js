@@ -2,7 +2,7 @@
 
 import { json } from './client.js';
 
-/** @import { Job, Version } from 'api' */
+/** @import { Job, JobResult, Version } from 'api' */
 
 /**
  * Gives the job once it has ended, or as soon as `goOn` says no.
@@ -16,9 +16,17 @@ export async function ended(job, goOn = () => true) {
   return job;
 }
 
+/**
+ * The page never asks for a minimal answer.
+ * @param {Job} job
+ */
+const wholeResult = ({ result }) => /** @type {JobResult | null | undefined} */ (result);
+
 /** @param {Job} job */
-export function resultOf({ result, error }) {
+export function resultOf(job) {
+  const result = wholeResult(job);
   if (result) return result;
+  const { error } = job;
   const faults = error?.errors.map((fault) => fault.detail).filter((detail) => !error.detail.includes(detail));
   throw new Error([error?.detail ?? 'The job was cancelled.', ...(faults ?? [])].join(' '));
 }
@@ -28,7 +36,13 @@ export function resultOf({ result, error }) {
  * @param {Job} job The one that made the version.
  * @param {Version} version
  */
-export function reportOf({ result }, { routes }) {
-  const applied = result?.options?.find(({ plan }) => JSON.stringify(plan.routes) === JSON.stringify(routes));
+export function reportOf(job, version) {
+  const result = wholeResult(job);
+  const whole = (/** @type {Version} */ { routes }) => JSON.stringify(routes);
+  // Progress that came before it was applied has changed its times.
+  const orders = (/** @type {Version} */ { routes }) =>
+    JSON.stringify(routes.map(({ vehicle, stops }) => [vehicle, stops.flatMap(({ order }) => order ?? [])]));
+  const likeBy = (/** @type {typeof whole} */ key) => result?.options?.find(({ plan }) => key(plan) === key(version));
+  const applied = likeBy(whole) ?? likeBy(orders);
   return (applied ?? result)?.report ?? null;
 }
