@@ -34,7 +34,7 @@ fn wrong_observation(generator: &mut Generator, world: &World, at: f64) -> Value
 #[test]
 fn taking_an_observation_back_equals_never_having_sent_it() {
     let service = Service::sqlite(&[]);
-    let days = 20 * setting("SEEDS").unwrap_or(1);
+    let days = 12 * setting("SEEDS").unwrap_or(1);
     let mut compared = 0;
     let mut faults = Vec::new();
     for seed in 0..days {

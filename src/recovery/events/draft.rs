@@ -18,6 +18,8 @@ const USUAL_ROAD_PATIENCE: Duration = Duration::from_secs(2);
 pub struct Drift {
     /// Whether the vehicle's lateness may cause a search this time.
     pub is_review_due: bool,
+    /// Customers who were promised a later time than this are not called yet.
+    pub calls_up_to: Millis,
 }
 
 #[derive(Clone)]

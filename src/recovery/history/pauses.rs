@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::setting::Setting;
-use super::stays::{Arrival, LONGEST_BLIND_SPELL, Purpose, Stay};
+use super::stays::{Arrival, LONGEST_BLIND_SPELL, Purpose, SeenCall, Stay};
 use crate::day::{Call, HaltCause, Regime};
 use crate::model::{Break, StopKind};
 use crate::units::Millis;
@@ -13,8 +13,8 @@ use crate::units::Millis;
 pub const ENOUGH_OF_A_BREAK: f64 = 0.85;
 /// A vehicle that has stood this long in a break's range, and stands still, is taken to be on that break.
 const BREAK_HAS_BEGUN: Millis = Millis(5 * Millis::MINUTE.0);
-/// A reported break may begin this long before its range and still be that break.
-const EARLY_BREAK: Millis = Millis(30 * Millis::MINUTE.0);
+/// A break may begin this far outside its range and still be that break.
+const OUT_OF_RANGE: Millis = Millis(30 * Millis::MINUTE.0);
 /// For a break that is reported with no end, and that the plan does not know.
 const USUAL_BREAK: Millis = Millis(30 * Millis::MINUTE.0);
 
@@ -41,7 +41,7 @@ pub fn find(setting: &Setting, stays: &mut Vec<Stay>) -> Pauses {
     let mut breaks = reported_breaks(setting, &mut owed);
     let mut index = 0;
     while index < stays.len() {
-        let (standstill, next) = standstill(setting, stays, index);
+        let (standstill, next) = standstill(setting, stays, index, &owed);
         let is_going_on = next == stays.len();
         let is_free =
             |time: &Range<Millis>| breaks.iter().all(|own| own.departure <= time.start || time.end <= own.start);
@@ -78,7 +78,7 @@ fn reported_breaks(setting: &Setting, owed: &mut Vec<(usize, Break)>) -> Vec<Cal
     let usual = setting.facts().hours.and_then(|hours| Regime::of(hours).rest_lengths().max()).unwrap_or(USUAL_BREAK);
     let call = |(start, end): (Millis, Option<Millis>)| {
         let is_it = |(_, rest): &(usize, Break)| {
-            start >= rest.earliest.millis - EARLY_BREAK && end.is_none_or(|end| (end - start) * 2 >= rest.duration.0)
+            start >= rest.earliest.millis - OUT_OF_RANGE && end.is_none_or(|end| (end - start) * 2 >= rest.duration.0)
         };
         let meant = owed.iter().enumerate().filter(|(_, rest)| is_it(rest));
         let meant = meant.min_by_key(|(_, (_, rest))| start.beyond(rest.last_chance().millis)).map(|(place, _)| place);
@@ -97,7 +97,12 @@ fn service_start(setting: &Setting, stay: &Stay) -> Millis {
 }
 
 /// The time from the stay at `index` on in which the vehicle stood without working, and the index of the stay after it.
-fn standstill(setting: &Setting, stays: &[Stay], index: usize) -> (Option<Range<Millis>>, usize) {
+fn standstill(
+    setting: &Setting,
+    stays: &[Stay],
+    index: usize,
+    owed: &[(usize, Break)],
+) -> (Option<Range<Millis>>, usize) {
     let stay = &stays[index];
     let is_last = index + 1 == stays.len();
     let time = match &stay.purpose {
@@ -106,11 +111,10 @@ fn standstill(setting: &Setting, stays: &[Stay], index: usize) -> (Option<Range<
             let begins = service_start(setting, stay);
             let waited =
                 stay.from..begins.min(stay.until.beyond(if is_last { Millis::ZERO } else { seen.call.length() }));
-            // While it is still there, a long service is likelier than a break for a good while.
-            let patience = if is_last { seen.call.length() / 2 } else { Millis::ZERO };
             let before = index.checked_sub(1).filter(|_| seen.arrival == Arrival::Tracked && begins == stay.from);
             let unseen = before.map_or(Millis::ZERO, |before| spare(setting, &stays[before], stay));
             let lingered = begins + seen.call.length().beyond(unseen)..stay.until;
+            let patience = patience(setting, seen, lingered.start, is_last, owed);
             let has_lingered =
                 !seen.call.reported && lingered.end - lingered.start > patience.max(waited.end - waited.start);
             let is_served_early = is_last && begins <= stay.until;
@@ -119,6 +123,20 @@ fn standstill(setting: &Setting, stays: &[Stay], index: usize) -> (Option<Range<
         _ => None,
     };
     (time.filter(|time| !time.is_empty()).map(|time| with_spare_after(setting, stays, index, time)), index + 1)
+}
+
+/// How long a vehicle may stay on after a service was `due` to end, before a break is likelier than a long service.
+fn patience(setting: &Setting, seen: &SeenCall, due: Millis, is_still_there: bool, owed: &[(usize, Break)]) -> Millis {
+    let next = seen.entry.and_then(|entry| setting.itinerary.get(entry + 1));
+    let is_planned_here = next.is_some_and(|next| next.kind == StopKind::Break);
+    let is_in_range = owed.iter().any(|(_, rest)| due <= rest.last_chance().millis + OUT_OF_RANGE);
+    let half = seen.call.length() / 2;
+    match (is_still_there, is_planned_here) {
+        (_, false) if !is_in_range && setting.facts().hours.is_none() => Millis::FOREVER,
+        (true, true) => half.min(BREAK_HAS_BEGUN * 2),
+        (true, false) => half.max(USUAL_BREAK.scaled(ENOUGH_OF_A_BREAK)),
+        (false, _) => Millis::ZERO,
+    }
 }
 
 fn standstill_on_the_way(setting: &Setting, stays: &[Stay], first: usize) -> (Option<Range<Millis>>, usize) {

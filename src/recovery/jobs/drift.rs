@@ -8,7 +8,10 @@ use crate::recovery::history::has_same_work;
 use crate::units::Millis;
 
 /// How often its route may be searched in between.
-const REVIEW_EVERY: Millis = Millis(10 * Millis::MINUTE.0);
+const REVIEW_EVERY: Millis = Millis(20 * Millis::MINUTE.0);
+/// How near a promised time must be for a call: when the vehicle has just left a stop, and in between.
+const NOTICE_ON_LEAVING: Millis = Millis(90 * Millis::MINUTE.0);
+const LAST_NOTICE: Millis = Millis(20 * Millis::MINUTE.0);
 /// A feed is steady once this many fixes have come, each while the one before was fresh.
 const STEADY_FIXES: usize = 3;
 /// A forecast that moves by this much at once is news.
@@ -22,12 +25,14 @@ pub fn note_drifting_vehicles(before: &State, draft: &mut Draft) {
         let new = &draft.state.tracks[vehicle];
         let left = last_left(new, now);
         let has_left_a_stop = last_left(old, then).map(Call::visit) != left.map(Call::visit);
-        if has_left_a_stop || !is_only_tracked(old, new, now) || has_jumped(old, new) {
+        if !is_only_tracked(old, new, now) || has_jumped(old, new) {
             continue;
         }
         let since = left.map_or(Millis::ZERO, |call| call.departure);
         let reviews = |track: &Track| Some((track.last_seen?.time - since).0.div_euclid(REVIEW_EVERY.0));
-        draft.drifting_vehicles.insert(vehicle, Drift { is_review_due: reviews(old) != reviews(new) });
+        let is_review_due = has_left_a_stop || reviews(old) != reviews(new);
+        let calls_up_to = now + if has_left_a_stop { NOTICE_ON_LEAVING } else { LAST_NOTICE };
+        draft.drifting_vehicles.insert(vehicle, Drift { is_review_due, calls_up_to });
     }
 }
 

@@ -6,9 +6,6 @@ use crate::recovery::compile::CompiledDay;
 use crate::recovery::history::has_same_work;
 use crate::units::Millis;
 
-/// While a vehicle's times still drift, a customer is not called until the promised time is this near.
-const LAST_NOTICE: Millis = Millis(20 * Millis::MINUTE.0);
-
 /// A stop whose customer is to be told of this start, or that it has none.
 #[derive(Clone, Copy)]
 pub struct DueCall {
@@ -30,10 +27,10 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
     for &vehicle in &scope.vehicles {
         let track = &tracks[vehicle];
         let keeps_its_work = has_same_work(track, &state.tracks[vehicle]);
-        let is_drifting = compiled.draft.drifting_vehicles.contains_key(&vehicle);
+        let drift = compiled.draft.drifting_vehicles.get(&vehicle);
         let can_wait = |promise: &Promise| {
-            let is_far_off = |start: Millis| state.at.is_some_and(|now| start - now > LAST_NOTICE);
-            keeps_its_work && (compiled.is_silent(vehicle) || (is_drifting && is_far_off(promise.start)))
+            let is_far_off = drift.is_some_and(|drift| promise.start > drift.calls_up_to);
+            keeps_its_work && (compiled.is_silent(vehicle) || is_far_off)
         };
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };

@@ -257,3 +257,10 @@ fn a_delay_that_creeps_is_called_about_when_the_promised_time_draws_near() {
     assert_eq!(minutes_of("A"), [17, 33, 49]);
     assert_eq!(minutes_of("F"), [39]);
 }
+
+#[test]
+fn a_long_service_is_no_break_outside_the_range_of_one() {
+    let mut plan = a_b_and_far(900);
+    plan["vehicles"][0]["breaks"] = json!([{"earliest": 20_000, "latest": 21_000, "duration": 1800}]);
+    for_each_feed(&plan, 300.0, |van| van.go(A).stand(3000).has_made("A*"));
+}
