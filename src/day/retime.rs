@@ -49,12 +49,6 @@ impl<'a> Ways<'a> {
         Self { network, profile, now: Millis::MIN, begun: Vec::new(), planned: PlannedLegs::default() }
     }
 
-    /// With the legs that were begun by another account of the same day, too.
-    pub fn or(mut self, other: Self) -> Self {
-        self.begun.extend(other.begun);
-        self
-    }
-
     /// The same, on a network that differs only in its traffic.
     pub fn on(self, network: &'a Network) -> Self {
         Self { network, ..self }
@@ -71,8 +65,11 @@ impl<'a> Ways<'a> {
         let same_ends = begun.iter().filter(|begun| begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
         match same_ends.min_by_key(|begun| (begun.departure - departure).abs()) {
-            // Once the leg has been given other figures, they say nothing of what is left of it.
-            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => begun.leg,
+            // Once the leg has been given other figures, traffic changes its own in the same proportion.
+            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => {
+                let proportion = leg.time.max(Millis::TICK).as_f64() / begun.expected.max(Millis::TICK).as_f64();
+                Leg { time: begun.leg.time.scaled(proportion), ..begun.leg }
+            }
             Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
             None => leg,
         }

@@ -50,9 +50,9 @@ impl<'a> Remaining<'a> {
         &self.setting.itinerary[entry]
     }
 
-    /// Those that no stay is about.
+    /// Those before the first that a stay is about.
     pub fn unseen(&self) -> impl Iterator<Item = usize> {
-        self.entries.iter().copied().filter(|&entry| !self.is_seen[entry])
+        self.entries.iter().copied().take_while(|&entry| !self.is_seen[entry])
     }
 
     pub fn make(&mut self, entry: usize) {

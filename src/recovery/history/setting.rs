@@ -33,7 +33,6 @@ impl<'a> Setting<'a> {
         let given = &state.tracks[vehicle].itinerary;
         let profile = state.profile(vehicle);
         let now = state.at.expect("an observation comes with a time");
-        let given_ways = Ways::new(&given.calls, network, profile, given.at.unwrap_or(Millis::MIN));
         let mut attempts = taps.by(vehicle);
         let itinerary = match attempts.iter().find(|attempt| attempt.tap.result != TapResult::Arrived) {
             Some(first) if given.calls.is_empty() => Cow::Owned(unplanned_trip(state, &attempts, first)),
@@ -52,7 +51,7 @@ impl<'a> Setting<'a> {
             taps,
             attempts,
             itinerary,
-            ways: Ways::new(&state.tracks[vehicle].calls, network, profile, now).or(given_ways),
+            ways: Ways::new(&state.tracks[vehicle].calls, network, profile, now),
             map: FlatMap::around(&state.depot_of(vehicle).location),
         }
     }

@@ -130,15 +130,12 @@ impl Audit<'_> {
             let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work() && takes_time(stop));
             let is_prompt =
                 |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
-            // On the leg to a committed stop, no other work is to blame for it.
-            let is_on_the_way =
-                |stop: &Stop| next_work.is_some_and(|work| work.status == "committed" && stop.start < work.arrival);
             // Before its first work, a vehicle that is out is as heavy as it would be with no work at all.
             let is_heavy_anyway = |stop: &Stop| {
                 let is_out = !route.stops[0].is_pending();
                 is_out && is_in_range(stop) && next_work.is_some_and(|work| stop.start < work.arrival)
             };
-            let is_blameless = |stop: &Stop| is_prompt(stop) || is_on_the_way(stop) || is_heavy_anyway(stop);
+            let is_blameless = |stop: &Stop| is_prompt(stop) || is_heavy_anyway(stop);
             let is_forced = found.is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_blameless(stop));
             ensure!(self, is_forced || !self.could_do_less(route), "break", "{id} breaks the terms of a break");
         }

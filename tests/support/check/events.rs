@@ -53,6 +53,10 @@ impl Job {
         let stated = instant(&body["at"]).or(at).unwrap_or(f64::MIN);
         let read = |(event, judgement)| Observation::read(event, judgement, stated, at?, &old.routes);
         job.observations = list(&body["events"]).iter().zip(list(&report["events"])).filter_map(read).collect();
+        for tap in job.observations.iter_mut().filter(|own| own.is_tap()) {
+            // It may overrule what another vehicle has reported of the order.
+            tap.vehicles.extend(facts.taps_on(text(&tap.event["order"])).flat_map(|earlier| earlier.vehicles.clone()));
+        }
         facts.observations.extend(job.observations.clone());
         old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {

@@ -1,7 +1,8 @@
 //! History stays as it was, nothing new is in the past, and a vehicle goes on from where it is.
 
+use super::observations::Observation;
 use super::{Audit, Route, SLACK, Stop};
-use crate::support::json::{instant, same_place};
+use crate::support::json::{instant, list, same_place, time};
 
 impl Audit<'_> {
     pub(super) fn check_history(&self) {
@@ -23,7 +24,10 @@ impl Audit<'_> {
                     self.check_heading(old, frozen, route);
                 }
                 None => {
-                    ensure!(self, frozen == 0, "history", "{vehicle} had left, and has no route");
+                    let is_in_its_yard = |own: &Observation| same_place(&own.event["location"], &old.stops[0].location);
+                    let was_seen = self.facts.sightings(vehicle).any(is_in_its_yard)
+                        && old.stops.iter().all(|stop| !stop.reported);
+                    ensure!(self, frozen == 0 || was_seen, "history", "{vehicle} had left, and has no route");
                 }
             }
         }
@@ -72,7 +76,7 @@ impl Audit<'_> {
                 let is_unloaded = old.kind == "end" && stop.kind == "waypoint";
                 ensure!(
                     self,
-                    same_load || is_unloaded || self.has_lost_a_hand_over(vehicle),
+                    same_load || is_unloaded || self.follows_a_lost_hand_over(vehicle, stop),
                     "history",
                     "{vehicle}: the load after {} was {:?}",
                     stop.name(),
@@ -105,14 +109,17 @@ impl Audit<'_> {
             && (is_broken_off || old.is_same_task(new) && old.start == new.start)
     }
 
-    /// Whether a report has shown that a rescuer never came, so that a vehicle which has gone on still has the goods.
-    fn has_lost_a_hand_over(&self, wreck: &str) -> bool {
+    /// Whether a report has shown that a rescuer never came, so that a vehicle which has gone on still has the goods at this stop.
+    fn follows_a_lost_hand_over(&self, wreck: &str, stop: &Stop) -> bool {
+        let is_repaired =
+            list(&self.facts.vehicles[wreck]["repairs"]).iter().any(|at| time(at) <= stop.departure + SLACK);
         let count =
             |stops: &[Stop]| stops.iter().filter(|stop| stop.from_vehicle == wreck && !stop.is_pending()).count();
-        self.job.reported_on.iter().any(|rescuer| {
-            let routes = self.old_route(rescuer).zip(self.routes.get(rescuer));
-            routes.is_some_and(|(old, new)| count(&new.stops) < count(&old.stops))
-        })
+        is_repaired
+            && self.job.reported_on.iter().any(|rescuer| {
+                let routes = self.old_route(rescuer).zip(self.routes.get(rescuer));
+                routes.is_some_and(|(old, new)| count(&new.stops) < count(&old.stops))
+            })
     }
 
     /// A new observation can change the past only from the last reported stop before it, and at the stop that it is about.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::route::find_visit;
 use super::{Audit, Route, SLACK, Stop};
 use crate::support::json::{instant, list, number};
 
@@ -61,10 +62,11 @@ impl Audit<'_> {
     /// The stop that it has reached by now, and whose report is still to come.
     fn awaited<'r>(&self, route: &'r Route) -> Option<&'r Stop> {
         let next = route.visits().find(|stop| stop.status != "done").filter(|_| self.facts.needs_reports());
-        next.filter(|stop| {
-            stop.start < self.at() + SLACK || stop.arrival < self.at() && route.paused(self.at(), stop.start) > 0.0
-        })
-        .filter(|stop| stop.arrival < self.at())
+        let was_due = |stop: &Stop| {
+            let old = self.old.and_then(|old| find_visit(&old.routes, &stop.order, &stop.kind));
+            old.map_or(stop.start, |(_, old)| old.start.min(stop.start)) < self.at() + SLACK
+        };
+        next.filter(|stop| stop.arrival < self.at() && was_due(stop))
     }
 
     /// Whether this job is to blame for a stop's time. Silence takes no stop off the vehicle that has it.

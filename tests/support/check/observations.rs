@@ -74,7 +74,7 @@ impl Facts {
 
     /// Whether no later tap ends a stop of its order. Of two at one instant, the completion counts.
     pub fn is_last_word(&self, event: &Value) -> bool {
-        let rank = |tap: &Observation| (tap.time, tap.kind() == "stop_completed");
+        let rank = |tap: &Observation| (tap.time, self.side(&tap.event) == "delivery", tap.kind() == "stop_completed");
         let taps = || self.taps_on(text(&event["order"])).filter(|tap| tap.kind() != "stop_arrived");
         let own = taps().filter(|tap| tap.event == *event).last();
         own.is_none_or(|own| taps().all(|other| !other.counts || rank(other) <= rank(own)))

@@ -173,7 +173,9 @@ impl Route {
         if known == 0 && self.departure() >= at {
             return 0;
         }
-        if only_reported_visits && self.stops[..known].last().is_some_and(|stop| stop.has_arrived) {
+        if only_reported_visits
+            && self.stops[..known].last().is_some_and(|stop| stop.has_arrived && stop.status != "done")
+        {
             return known;
         }
         let happens = |stop: &&Stop| stop.start <= at + 1e-4 && !(only_reported_visits && stop.is_visit());

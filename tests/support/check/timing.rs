@@ -10,6 +10,8 @@ use crate::support::json::{find, instant, list, number, same_place, text, time};
 /// A vehicle that breaks down within 150 m of a stop is taken to be there. A detour stretches that to this.
 pub const SAME_SPOT: f64 = 195.0;
 
+/// A driver is not assumed to have been more times as quick as planned.
+const QUICKEST_PACE: f64 = 1.5;
 /// A forecast stands until a fix is this many seconds off it.
 const UNNOTICED_DRIFT: f64 = 61.0;
 
@@ -57,7 +59,9 @@ impl Audit<'_> {
                     Some((pair, old)) => {
                         let expected = Way { jams: &old.facts.jams, ..way }.seconds(pair[0].departure, &pair[1].pauses);
                         let has_its_figures = (pair[1].leg.seconds - expected).abs() <= 1.0;
-                        let change = if has_its_figures { seconds - expected } else { 0.0 };
+                        let scale = if has_its_figures { 1.0 } else { pair[1].leg.seconds / expected };
+                        let change =
+                            Some((seconds - expected) * scale).filter(|change| change.is_finite()).unwrap_or(0.0);
                         Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
                     }
                     None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },
@@ -94,6 +98,8 @@ impl Audit<'_> {
             }
             if stop.is_work() && !route.is_squeezed(stop) {
                 self.check_service(route, stop);
+            } else if stop.is_visit() && stop.evidence == "assumed" {
+                self.check_hurried_service(route, stop);
             }
         }
         for (from, to) in route.places().zip(route.places().skip(1)) {
@@ -157,6 +163,24 @@ impl Audit<'_> {
         ensure!(self, stop.start >= not_before - SLACK, "early", "{id}: {name} is tried again too soon");
     }
 
+    /// A stop that is only assumed to have been made before an observation is one that a quick driver had time for.
+    fn check_hurried_service(&self, route: &Route, stop: &Stop) {
+        let (id, name) = (&route.vehicle, stop.name());
+        let site = &self.facts.orders[&stop.order][&stop.kind];
+        ensure!(self, same_place(&stop.location, &site["location"]), "place", "{id}: {name} is at the wrong place");
+        let service = self.facts.time_at(site, id, "service");
+        let takes = stop.departure - stop.start;
+        let was_changed = site["changed_at"].is_number();
+        let is_too_long = takes > service + self.facts.time_at(site, id, "setup") + SLACK;
+        let is_too_short = takes < service / QUICKEST_PACE - 1.0 && !self.is_implied(route, stop);
+        ensure!(
+            self,
+            was_changed || !is_too_long && !is_too_short,
+            "service",
+            "{id}: {name} takes {takes} s of {service}"
+        );
+    }
+
     fn check_leg(&self, route: &Route, from: &Stop, to: &Stop) {
         let (id, name) = (&route.vehicle, to.name());
         ensure!(
@@ -168,6 +192,11 @@ impl Audit<'_> {
         let stands_there = self.facts.is_broken(id) && to.kind == "waypoint" && to.leg.metres <= SAME_SPOT;
         if route.was_sighted_since(from) {
             return self.check_rest_of_leg(route, to);
+        }
+        if route.is_squeezed(to) && to.is_visit() && to.evidence == "assumed" && !self.is_implied(route, to) {
+            let least = self.facts.way(id, &from.location, &to.location).quickest().min(to.leg.seconds) / QUICKEST_PACE;
+            let is_possible = to.arrival - from.departure >= least - 1.0 || least.is_infinite();
+            ensure!(self, is_possible, "speed", "{id} is assumed to have reached {name} in less than {least} s");
         }
         if route.is_squeezed(to) || to.leg.seconds.is_infinite() || stands_there {
             return;

@@ -8,7 +8,7 @@ use crate::support::check::{Checker, Route, Stop};
 use crate::support::json::{number, time, with};
 
 /// The kinds of event, each with how often it is drawn.
-pub const EVENTS: [(&str, usize); 19] = [
+pub const EVENTS: [(&str, usize); 20] = [
     ("time_window_change", 8),
     ("demand_change", 8),
     ("address_change", 6),
@@ -28,6 +28,7 @@ pub const EVENTS: [(&str, usize); 19] = [
     ("order_change", 4),
     ("stop_arrived", 4),
     ("vehicle_repaired", 4),
+    ("break_taken", 2),
 ];
 
 impl Generator {
@@ -110,6 +111,14 @@ impl Generator {
                     json!({"skills": self.skills()}),
                 ];
                 with(json!({"order": order, "stop": side}), self.one_of(changes))
+            }
+            "break_taken" => {
+                let route = day.routes.get(vehicle)?;
+                let is_due = |stop: &&Stop| stop.kind == "break" && stop.start < self.morning() + now;
+                let planned = route.stops.iter().rfind(is_due)?;
+                let start = (planned.start - self.morning() + self.between(0.0, 600.0)).min(now);
+                let end = Some(start + planned.departure - planned.start).filter(|&end| end <= now);
+                json!({"vehicle": vehicle, "start": self.instant(start), "end": end.map(|end| self.instant(end))})
             }
             "stop_arrived" => self.report(day, now, vehicle)?,
             "stop_completed" => self.report(day, now, vehicle)?,

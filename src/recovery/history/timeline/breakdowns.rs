@@ -11,7 +11,7 @@ impl Timeline<'_> {
     /// A vehicle that breaks down at a stop finishes serving it. One that has not left, or is back, stays where it is.
     pub(super) fn break_down(&mut self, stay: &Stay, is_located: bool, next: Option<&Stay>) {
         let has_set_out = self.has_left() || self.delayed_departure(self.setting.itinerary[0].departure).0 < stay.from;
-        if !has_set_out || self.is_back() {
+        if !has_set_out || self.is_at_depot(stay.from) {
             self.free = self.free.max(stay.from);
             return;
         }
@@ -26,11 +26,21 @@ impl Timeline<'_> {
         let time = last.departure.max(stay.from);
         let joined_here =
             last.is_marker_of_place() && last.start == time && self.setting.joining_point() == self.last_entry;
-        if !self.is_back() && !joined_here {
+        if !self.is_at_depot(stay.from) && !joined_here {
             self.push(Call { reported: true, ..Call::new(StopKind::Waypoint, Some(stay.location), time, time) }, None);
             self.here = stay.location;
         }
         self.free = self.free.max(time);
+        if self.is_at_depot(stay.from) {
+            self.planned_end = self.last_entry.map(|entry| self.setting.itinerary[entry].departure);
+        }
+    }
+
+    /// Whether it is back, and has not been given another trip by `time`.
+    fn is_at_depot(&self, time: Millis) -> bool {
+        let is_given_later = |&entry: &usize| self.setting.itinerary[entry].given_at >= Some(time);
+        let is_between_trips = self.calls.iter().rfind(|call| !call.is_pause()).is_some_and(Call::is_between_trips);
+        self.is_back() || (is_between_trips && self.remaining.entries.iter().any(is_given_later))
     }
 
     /// The entries that it was to make before a breakdown, and their steps at the planned pace.
@@ -69,7 +79,7 @@ impl Timeline<'_> {
     }
 
     pub(super) fn repair(&mut self, stay: &Stay, towed: bool) {
-        if !self.has_left() || self.is_back() {
+        if !self.has_left() || self.is_at_depot(stay.from) {
             self.free = self.free.max(stay.from);
             return;
         }

@@ -166,6 +166,10 @@ impl Timeline<'_> {
     }
 
     fn make_call(&mut self, stay: &Stay, seen: &SeenCall, is_last: bool) {
+        if let Some(end) = self.calls.last_mut().filter(|last| last.kind == StopKind::End) {
+            // It has gone out again.
+            end.kind = StopKind::Waypoint;
+        }
         let call = &seen.call;
         let work = if seen.arrival == Arrival::Unknown { call.setup_ahead() + call.length() } else { Millis::ZERO };
         let gap = self.gap_to(stay.location, stay.from, work);
