@@ -264,3 +264,8 @@ fn a_long_service_is_no_break_outside_the_range_of_one() {
     plan["vehicles"][0]["breaks"] = json!([{"earliest": 20_000, "latest": 21_000, "duration": 1800}]);
     for_each_feed(&plan, 300.0, |van| van.go(A).stand(3000).has_made("A*"));
 }
+
+#[test]
+fn a_brief_call_at_the_very_door_has_served_the_stop() {
+    for_each_feed(&a_b_and_far(600), 60.0, |van| van.go(A).stand(140).go(B).stand(400).has_made("A B*"));
+}

@@ -19,6 +19,9 @@ const SAME_DOOR_METRES: f64 = 50.0;
 /// The share of its service that a vehicle must stand for: at a very door or near the next stop, and elsewhere.
 const FAIR_PART: f64 = 0.25;
 const FAIR_PART_OUT_OF_TURN: f64 = 0.4;
+/// At the very door this share will do, if it is this long. A stop that is missed spoils every forecast after it.
+const BRIEF_PART: f64 = 0.15;
+const BRIEF_TIME: Millis = Millis(50 * Millis::SECOND.0);
 /// Less than the first is a traffic light, and more than the second is no accident however long the service.
 const FAIR_TIME: Range<Millis> = Millis(30 * Millis::SECOND.0)..Millis(8 * Millis::MINUTE.0);
 /// Between two fixes, the time beyond this many times the planned drive was spent standing.
@@ -263,7 +266,9 @@ impl<'a> Finder<'a> {
                 let has_stopped = is_in_turn && (could_be_there || is_at_door || longest_stand > Millis::ZERO);
                 metres_off(nearest) <= DRIFT_METRES && (has_stopped || stood >= fair_time(call, false).min(SPARSE))
             } else {
-                stood >= fair_time(call, is_expected)
+                let is_brief_call =
+                    is_at_door && stood >= call.length().scaled(BRIEF_PART).clamp(BRIEF_TIME, FAIR_TIME.end);
+                is_brief_call || stood >= fair_time(call, is_expected)
             };
         (is_borne_out && !self.comes_nearer(candidate, metres_off(nearest), run.end)).then_some(())?;
         self.found.extend_from_slice(&self.stays[run.start..core.start]);
