@@ -220,7 +220,9 @@ impl DriverClock {
                 clock.drive(length);
             };
             for pause in &calls[last_place + 1..index] {
-                let driven = pause.start.beyond(time).min(to_drive);
+                // It may have been seen to be quicker than its leg, all of which is behind it once it has arrived.
+                let has_arrived = pause.start >= call.arrival;
+                let driven = if has_arrived { to_drive } else { pause.start.beyond(time).min(to_drive) };
                 drive(&mut clock, driven);
                 clock.pause(regime, pause, time + driven);
                 (time, to_drive) = (time.max(pause.departure), to_drive - driven);

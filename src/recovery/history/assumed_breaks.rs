@@ -71,7 +71,7 @@ impl<'a> AssumedBreaks<'a> {
                 Ending::Stay { until, may_be_resting: true, .. } if call.departure > until => stretch.pause_last(call),
                 Ending::Stay { until, work, .. } => {
                     let departure = call.departure.min(until - work.scaled(1.0 / QUICKEST_PACE));
-                    stretch.pause(Call { departure, ..call }, Give::Never);
+                    stretch.assume_pause(Call { departure, ..call }, until - work.scaled(1.0 / QUICKEST_PACE));
                 }
                 Ending::Present(_) | Ending::Breakdown(_) => stretch.pause(call, Give::Evenly),
             }
@@ -140,7 +140,8 @@ impl Wish {
             Ending::Stay { until, work, may_be_resting } => (until, work, may_be_resting),
         };
         let busy = stretch.length(|give| give == Give::Evenly) + work;
-        let free = until - stretch.from.max(departure) - stretch.length(|give| give == Give::Never);
+        let free =
+            until - stretch.from.max(departure) - stretch.length(|give| matches!(give, Give::InTime | Give::Never));
         let spare = free - busy - stretch.length(|give| give == Give::First);
         let enough = self.length.scaled(ENOUGH_OF_A_BREAK);
         let latest = until - work.scaled(1.0 / QUICKEST_PACE) - self.length;

@@ -141,20 +141,23 @@ impl<'a> Remaining<'a> {
 
     /// The one test of reach: a quick driver could have made these calls in the gap.
     fn is_in_reach(&self, gap: &Gap, made: &[usize]) -> bool {
-        let needed = self.walk(gap, made, |_, time| time) - gap.left;
-        needed <= (gap.until - gap.left - gap.paused).scaled(QUICKEST_PACE)
+        let opens = |call: &Call, time: Millis| time.max(self.setting.opens(call, time));
+        self.walk(gap, made, QUICKEST_PACE, |_, time| time) + gap.paused <= gap.until
+            && self.walk(gap, made, QUICKEST_PACE, opens) <= gap.until
     }
 
-    /// When it would be at the gap's end, at the planned pace. `wait` gives the start of a call that is reached at a time.
-    fn walk(&self, gap: &Gap, made: &[usize], wait: impl Fn(&Call, Millis) -> Millis) -> Millis {
+    /// When it would be at the gap's end, `pace` times as quick as planned. `wait` gives the start of a call that is
+    /// reached at a time.
+    fn walk(&self, gap: &Gap, made: &[usize], pace: f64, wait: impl Fn(&Call, Millis) -> Millis) -> Millis {
+        let at_pace = |length: Millis| length.scaled(1.0 / pace);
         let mut here = gap.from;
-        let mut time = gap.left + gap.work;
+        let mut time = gap.left + at_pace(gap.work);
         for call in made.iter().map(|&entry| self.call(entry)) {
-            time += self.setting.drive(&here, &call.place(), time) + call.setup_ahead();
-            time = wait(call, time) + if call.is_work() { call.length() } else { Millis::ZERO };
+            time += at_pace(self.setting.drive(&here, &call.place(), time) + call.setup_ahead());
+            time = wait(call, time) + if call.is_work() { at_pace(call.length()) } else { Millis::ZERO };
             here = call.place();
         }
-        time + self.setting.drive(&here, &gap.to, time)
+        time + at_pace(self.setting.drive(&here, &gap.to, time))
     }
 
     fn unlikeliness(&self, gap: &Gap, made: &[usize], next: Option<usize>) -> Millis {
@@ -162,7 +165,7 @@ impl<'a> Remaining<'a> {
             true => time.max(self.setting.opens(call, time)),
             false => time.max(call.departure.min(gap.until)),
         };
-        let expected = self.walk(gap, made, wait) + gap.paused;
+        let expected = self.walk(gap, made, 1.0, wait) + gap.paused;
         let last = made.last().map_or(gap.from, |&entry| self.call(entry).place());
         let drive = |from: &Location, to: &Location| self.setting.drive(from, to, gap.until);
         let detour =

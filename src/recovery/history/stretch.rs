@@ -21,6 +21,8 @@ pub enum Give {
     First,
     /// With all the others.
     Evenly,
+    /// It keeps its length, and is moved as far as the others need.
+    InTime,
     Never,
 }
 
@@ -111,6 +113,29 @@ impl Stretch {
         self.insert(self.steps.iter().position(is_end).map_or(place, |end| end.min(place)), pause, give);
     }
 
+    /// Likewise for a break that is only assumed. It keeps its time unless a quick driver could not then do what follows
+    /// it by `until`, or what comes before it.
+    pub fn assume_pause(&mut self, pause: Call, until: Millis) {
+        let time = pause.start..pause.departure;
+        self.pause(pause, Give::Never);
+        let Some(place) = self.steps.iter().position(|step| step.give == Give::Never && step.start == time.start)
+        else {
+            return;
+        };
+        let needed = |steps: &[Step]| {
+            let quickest = |step: &Step| match step.give {
+                Give::First => Millis::ZERO,
+                Give::Evenly => step.length.scaled(1.0 / QUICKEST_PACE),
+                Give::InTime | Give::Never => step.length,
+            };
+            steps.iter().map(quickest).sum::<Millis>()
+        };
+        if needed(&self.steps[place + 1..]) > until - time.end || needed(&self.steps[..place]) > time.start - self.from
+        {
+            self.steps[place].give = Give::InTime;
+        }
+    }
+
     /// Puts a pause in after all the steps, however late those would end.
     pub fn pause_last(&mut self, pause: Call) {
         self.insert(self.steps.len(), pause, Give::Never);
@@ -168,11 +193,19 @@ fn fit(steps: &mut [Step], from: Millis, until: Millis) {
         excess -= cut;
     }
     if excess > Millis::ZERO {
+        let kept: Millis = total(steps, |step| step.give == Give::InTime);
+        let gives_way = |step: &&mut Step| step.give != Give::InTime;
+        let mut room = available;
+        for pause in steps.iter_mut().filter(|step| !gives_way(step)) {
+            pause.length = pause.length.min(room);
+            room -= pause.length;
+        }
+        let available = available.beyond(kept);
         let driving: Millis = total(steps, |step| step.is_drive());
-        let working: Millis = total(steps, |step| !step.is_drive());
-        let even = available.as_f64() / (driving + working).as_f64();
+        let working: Millis = total(steps, |step| !step.is_drive() && step.give != Give::InTime);
+        let even = available.as_f64() / (driving + working).max(Millis::TICK).as_f64();
         let driven = driving.scaled(even.max(1.0 / QUICKEST_PACE)).min(available);
-        for step in steps.iter_mut() {
+        for step in steps.iter_mut().filter(gives_way) {
             let (part, whole) = if step.is_drive() { (driven, driving) } else { (available - driven, working) };
             step.length = Millis((i128::from(step.length.0) * i128::from(part.0) / i128::from(whole.0.max(1))) as i64);
         }

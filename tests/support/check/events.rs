@@ -11,6 +11,9 @@ use super::traffic::Jam;
 use super::{Audit, Checker, Facts, SLACK};
 use crate::support::json::{find, instant, list, number, same_place, text};
 
+/// A fix that is this recent says where a vehicle has broken down.
+const FIX_OF_A_BREAKDOWN: f64 = 300.0;
+
 #[derive(Default)]
 pub struct Job {
     /// Empty for version 1.
@@ -53,21 +56,21 @@ impl Job {
         let stated = instant(&body["at"]).or(at).unwrap_or(f64::MIN);
         let read = |(event, judgement)| Observation::read(event, judgement, stated, at?, &old.routes);
         job.observations = list(&body["events"]).iter().zip(list(&report["events"])).filter_map(read).collect();
-        for tap in job.observations.iter_mut().filter(|own| own.is_tap()) {
-            // It may overrule what another vehicle has reported of the order.
-            tap.vehicles.extend(facts.taps_on(text(&tap.event["order"])).flat_map(|earlier| earlier.vehicles.clone()));
-        }
         facts.observations.extend(job.observations.clone());
+        for own in &mut job.observations {
+            // A tap may overrule what another vehicle has reported of its order.
+            own.vehicles.extend(facts.taps_on(text(&own.event["order"])).flat_map(|other| other.vehicles.clone()));
+        }
         old.routes.values().for_each(|route| facts.put_on_duty(route, at.unwrap_or(f64::MIN)));
         for event in events {
             facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
-            job.note(event);
+            job.note(event, &facts);
         }
         facts.drop_anchors_on_wrecks(&job.orders_concerned);
         (facts, job)
     }
 
-    fn note(&mut self, event: &Value) {
+    fn note(&mut self, event: &Value, facts: &Facts) {
         let (order, vehicle) = (text(&event["order"]), text(&event["vehicle"]));
         self.events.push(event.clone());
         self.orders_concerned.insert(order.into());
@@ -78,7 +81,7 @@ impl Job {
         // A delay, or a breakdown that has no place, says nothing of the past.
         let says_where = |own: &&Observation| match own.kind() {
             "vehicle_delay" => false,
-            "vehicle_breakdown" => own.event["location"].is_object(),
+            "vehicle_breakdown" => facts.sightings(vehicle).any(|seen| own.time - seen.time <= FIX_OF_A_BREAKDOWN),
             _ => true,
         };
         let observed = self.observations.iter().filter(|own| own.event == *event).filter(says_where);
@@ -142,7 +145,11 @@ impl Audit<'_> {
         let stops = route.places().filter(|stop| stop.is_observed()).map(|stop| (stop.departure, &stop.location));
         let fixes = self.facts.sightings(vehicle).map(|own| (own.time, &own.event["location"]));
         let outset = (route.departure().min(when), &route.stops[0].location);
-        stops.chain(fixes).chain([outset]).all(|(time, place)| {
+        let arrivals =
+            self.facts.observations.iter().filter(|own| own.kind() == "stop_arrived" && own.vehicles.contains(vehicle));
+        let door =
+            |tap: &Observation| &self.facts.orders[text(&tap.event["order"])][self.facts.side(&tap.event)]["location"];
+        stops.chain(fixes).chain(arrivals.map(|tap| (tap.time, door(tap)))).chain([outset]).all(|(time, place)| {
             let [from, to] = if time <= when { [place, &event["location"]] } else { [&event["location"], place] };
             self.facts.leg(vehicle, from, to).seconds <= (when - time).abs()
         })
@@ -166,6 +173,7 @@ impl Audit<'_> {
                 jam.until <= self.at() || known.into_iter().any(|count| jam.adds_nothing_to(&self.facts.jams[..count]))
             }
             "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
+            "vehicle_position" if self.was_repaired_since(event) => true,
             "vehicle_repaired" => {
                 self.job.events.iter().any(|other| other == event)
                     || !self
@@ -222,6 +230,11 @@ impl Audit<'_> {
         };
         let is_back = |end: &super::Stop| !end.is_pending() && (end.reported || is_at(end));
         self.facts.is_broken(vehicle) || self.routes.get(vehicle).is_some_and(|route| is_back(route.last()))
+    }
+
+    fn was_repaired_since(&self, event: &Value) -> bool {
+        let repairs = list(&self.facts.vehicles[text(&event["vehicle"])]["repairs"]);
+        instant(&event["time"]).is_some_and(|time| repairs.iter().any(|at| instant(at) > Some(time)))
     }
 
     fn has_later_report(&self, vehicle: &str, event: &Value) -> bool {

@@ -84,7 +84,7 @@ impl Audit<'_> {
                 "load" => {
                     old_loads.iter().position(|old| old.orders == stop.orders).map(|index| old_loads.remove(index))
                 }
-                "pickup" if old.iter().any(|old| self.is_changed_in_service(old, stop)) => None,
+                "pickup" if stop.status == "in_service" && self.job.orders_concerned.contains(&stop.order) => None,
                 "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
                 _ => None,
             };

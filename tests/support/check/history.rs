@@ -101,7 +101,7 @@ impl Audit<'_> {
     }
 
     /// An event may make a service that is under way longer or shorter, or break it off.
-    pub(super) fn is_changed_in_service(&self, old: &Stop, new: &Stop) -> bool {
+    fn is_changed_in_service(&self, old: &Stop, new: &Stop) -> bool {
         let is_in_service = old.is_visit() && (old.departure > self.at() || old.has_arrived);
         let is_broken_off = new.kind == "waypoint" && same_place(&old.location, &new.location);
         is_in_service

@@ -150,7 +150,9 @@ impl Audit<'_> {
         let stop = &route.stops[to];
         let (mut free, mut to_drive, mut activities) = (route.stops[from].departure, stop.leg.seconds, Vec::new());
         for pause in &route.stops[from + 1..to] {
-            let driving = (pause.start - free).clamp(0.0, to_drive);
+            // It may have been seen to be quicker than its leg, all of which is behind it once it has arrived.
+            let has_arrived = pause.start >= stop.arrival - SLACK;
+            let driving = if has_arrived { to_drive } else { (pause.start - free).clamp(0.0, to_drive) };
             let length = pause.departure - pause.start;
             activities.push(Activity::Drive(driving));
             activities.push(Activity::Wait((pause.start - free - driving).max(0.0)));

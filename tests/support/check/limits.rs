@@ -66,7 +66,7 @@ impl Audit<'_> {
             let old = self.old.and_then(|old| find_visit(&old.routes, &stop.order, &stop.kind));
             old.map_or(stop.start, |(_, old)| old.start.min(stop.start)) < self.at() + SLACK
         };
-        next.filter(|stop| stop.arrival < self.at() && was_due(stop))
+        next.filter(|stop| stop.arrival < self.at() && (was_due(stop) || stop.status == "committed"))
     }
 
     /// Whether this job is to blame for a stop's time. Silence takes no stop off the vehicle that has it.

@@ -171,6 +171,10 @@ pub fn result(draft: &mut Draft, findings: &Findings, entered: &Entered) -> Appl
             "{} reached {name} at {time}.",
             words::vehicle(&state.facts.vehicles[attempt.vehicle])
         )),
+        TapResult::Completed if findings.before[&attempt.vehicle].calls.is_empty() => {
+            let by = words::vehicle(&state.facts.vehicles[attempt.vehicle]);
+            Effect::Disruptive("out_of_turn", format!("{name} was done at {time} by {by}, which had no route."))
+        }
         TapResult::Completed => {
             let expected = findings.before.values().find_map(|track| expected_end(track, attempt));
             let punctuality = expected.map(|expected| format!(", {}", words::punctuality(attempt.time - expected)));

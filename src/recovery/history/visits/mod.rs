@@ -98,6 +98,7 @@ impl<'a> Finder<'a> {
                 if let Some(candidate) = seen.entry.map(|entry| self.candidate_from(entry + 1)) {
                     (self.next, self.unseen) = (candidate, Millis::ZERO);
                 }
+                self.close_supplies(&seen.call);
                 None
             }
             Purpose::Breakdown { .. } | Purpose::Repair { .. } => None,
@@ -107,6 +108,12 @@ impl<'a> Finder<'a> {
             self.found.push(if is_arrival { Stay::passing(stay.location, stay.from) } else { stay.clone() });
             index + 1
         })
+    }
+
+    /// The calls that took the goods of a delivery aboard were made before it, seen or not.
+    fn close_supplies(&mut self, delivery: &Call) {
+        let supplies = self.candidates.iter_mut().filter(|other| Setting::supplies(&other.call, delivery));
+        supplies.for_each(|supply| supply.is_open = false);
     }
 
     fn candidate_from(&self, entry: usize) -> usize {

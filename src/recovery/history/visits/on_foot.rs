@@ -47,6 +47,7 @@ impl Finder<'_> {
     }
 
     fn close(&mut self, candidate: usize) {
+        self.close_supplies(&self.candidates[candidate].call.clone());
         // A vehicle that is home too soon may still go out for what it has skipped.
         self.candidates[candidate].is_open = self.candidates[candidate].call.kind == StopKind::End;
         if self.candidates[candidate].entry.is_some() && self.candidates[candidate].call.kind != StopKind::End {

@@ -118,7 +118,7 @@ impl Retraction<'_> {
         let put_back: Vec<usize> =
             vehicles.filter(|&vehicle| is_put_back(&draft.state.facts.vehicles[vehicle].id)).collect();
         misled.extend(&put_back);
-        draft.concerned_vehicles.extend(put_back);
+        draft.retimed_vehicles.extend(put_back);
         // The times that were given under the mistake are no reason to wait.
         let times_before = |(baseline, draft): (&mut Baseline, &Draft)| {
             for route in before.shown.routes().map(|shown| &shown.route) {
@@ -143,6 +143,11 @@ impl Retraction<'_> {
         let job_budget = JobBudget::new(&settings, 0.0, self.control);
         let (ledger, mut baseline) = look_back(day, &mut draft);
         amend((&mut baseline, &draft));
+        // Any search that follows goes by these promises too.
+        let promised = baseline.promises.iter().map(|sides| sides.map(|promise| Some(promise?.start)));
+        let known = draft.state.promised.iter().copied().chain(std::iter::repeat([None; 2]));
+        draft.state.promised =
+            promised.zip(known).map(|(new, known)| [0, 1].map(|side| new[side].or(known[side]))).collect();
         let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::however_late(&draft.state));
         let priced = PricedObjective::new(&compiled, &day.state.facts.objective, day.stop_cost());
         let wanted = wanted_routes(&compiled, version, is_replaced);
