@@ -119,12 +119,12 @@ impl Store {
         Ok(self.database.read_one(query).await?.is_some())
     }
 
-    /// Whether a batch of events has waited this long for the job of this lease: behind it in its plan's order, or, if
-    /// it is a dry run, for its core.
+    /// Whether a batch of events, or a dry run that is being applied, has waited this long for the job of this lease:
+    /// behind it in its plan's order, or, if it is a dry run, for its core.
     pub async fn holds_up_a_disruption(&self, lease: &Lease, patience: Duration) -> Result<bool> {
         let query = self.database.sql(
-            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND kind = 'disruptions' AND dry_run = 0
-                 AND status = 'queued' AND created_at < {now} - $2
+            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0
+                 AND (kind = 'disruptions' OR applies IS NOT NULL) AND status = 'queued' AND created_at < {now} - $2
                  AND ($3 = 0 OR seq = (SELECT min(seq) FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0))
              LIMIT 1",
         );

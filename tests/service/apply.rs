@@ -14,10 +14,11 @@ on_both_databases!(
     a_feed_holds_no_choice_up_and_a_race_makes_one_version,
 );
 
-/// A kilometre takes a minute. `a` is to collect A, B, C and D at 10, 20, 30 and 40 km, and `b` is idle.
+/// A kilometre takes a minute. `a` is to collect A, B, C and D at 10, 20, 30 and 40 km, and `b` is idle. Only `a` may
+/// take the first two.
 fn day(id: &str) -> Value {
-    let van = |id| json!({"id": id, "depot": "hub", "shift": {"start": 0, "end": 60_000}});
-    let order = |(id, km): (&str, i32)| json!({"id": id, "pickup": {"location": {"x": 1000 * km, "y": 0}}});
+    let van = |id| json!({"id": id, "depot": "hub", "shift": {"start": 0, "end": 60_000}, "skills": [id]});
+    let order = |(id, km): (&str, i32)| json!({"id": id, "pickup": {"location": {"x": 1000 * km, "y": 0}}, "skills": (km <= 20).then_some(["a"])});
     json!({
         "id": id,
         "depots": [{"id": "hub", "location": {"x": 0, "y": 0}}],

@@ -152,9 +152,11 @@ fn a_report_retimes_its_own_route_as_the_whole_day_would_and_leaves_the_others()
         let result = service.run("p", "disruptions", &batch);
         let own = text(&result["report"]["events"][0]["vehicle"]);
         assert_eq!(find(&result["plan"]["routes"], "vehicle", own), find(&whole["plan"]["routes"], "vehicle", own));
-        let differ =
-            list(&version["routes"]).iter().zip(list(&result["plan"]["routes"])).filter(|(old, new)| old != new);
-        assert_eq!(differ.map(|(_, new)| text(&new["vehicle"])).collect::<Vec<_>>(), [own], "at {}", batch["at"]);
+        // A van that has since set out for its next stop has changed too.
+        let is_under_way = |route: &Value| !find(&route["stops"], "status", "committed").is_null();
+        for (old, new) in list(&version["routes"]).iter().zip(list(&result["plan"]["routes"])) {
+            assert!(old == new || new["vehicle"] == own || (!is_under_way(old) && is_under_way(new)), "{new}");
+        }
         version = result["plan"].clone();
     }
     // A driver who stays silent is not forgotten.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Roads, location, on_both_servers, order, visits, warnings};
 use crate::harness::{Database, Service};
 use crate::support::json::{list, number, with};
-use crate::support::roads::{AT_SEA, EAST, IN_THE_FIELDS, ISLAND, NORTH, NULL_ISLAND, RoadServer};
+use crate::support::roads::{AT_SEA, EAST, IN_THE_FIELDS, ISLAND, NORTH, NULL_ISLAND, RoadServer, WEST};
 
 on_both_servers!(a_bad_fix_costs_nothing_but_a_warning);
 
@@ -32,15 +32,17 @@ fn crawling(step: u32) -> Value {
 fn a_bad_fix_costs_nothing_but_a_warning(roads: Roads) {
     let service = roads.service(&Database::sqlite(), &[]);
     ["told", "spared"].iter().for_each(|id| create(&service, &roads, id));
-    let assert_is_ignored = |at: u32, place: (f64, f64)| {
+    let stops = |result: &Value| result["plan"]["routes"][0]["stops"].clone();
+    let assert_is_ignored = |at: u32, place: (f64, f64), reason: &str| {
         let told = tell(&service, "told", at, &[at_place("vehicle_position", place)]);
-        assert_eq!(told["plan"]["routes"], tell(&service, "spared", at, &[])["plan"]["routes"], "{place:?}");
-        assert_eq!(told["report"]["events"][0]["reason"], "off_the_map");
+        assert_eq!(stops(&told), stops(&tell(&service, "spared", at, &[])), "{place:?}");
+        assert_eq!(told["report"]["events"][0]["reason"], reason);
         assert!(warnings(&told).contains("is not used"), "{}", warnings(&told));
     };
-    for (at, place) in [(990, IN_THE_FIELDS), (1010, IN_THE_FIELDS), (1020, ISLAND), (1030, NULL_ISLAND)] {
-        assert_is_ignored(at, place);
-    }
+    ["told", "spared"].iter().for_each(|id| _ = tell(&service, id, 990, &[at_place("vehicle_position", WEST)]));
+    assert_is_ignored(1010, IN_THE_FIELDS, "out_of_reach");
+    assert_is_ignored(1020, ISLAND, "out_of_reach");
+    assert_is_ignored(1030, NULL_ISLAND, "off_the_map");
     let [told, spared] = ["told", "spared"].map(|id| tell(&service, id, 1150, &[crawling(0)]));
     assert_eq!((&told["plan"]["routes"], &*warnings(&told)), (&spared["plan"]["routes"], "[]"));
     assert_eq!(visits(&told["plan"]), ["east", "north"]);
@@ -56,45 +58,35 @@ fn a_bad_fix_costs_nothing_but_a_warning(roads: Roads) {
     assert_eq!(unchecked["report"]["events"][0]["reason"], "off_the_map");
 }
 
-fn stored_places(database: &Database) -> Option<i64> {
-    database.sql("SELECT json_array_length(state, '$.road_places') FROM snapshots ORDER BY rowid DESC LIMIT 1")
-}
-
 #[test]
-fn only_the_last_position_is_kept_and_any_instance_can_go_on_from_it() {
+fn positions_need_no_road_server_and_any_instance_can_go_on_from_them() {
     let Some(server) = RoadServer::osrm(&[]) else { return };
     let (roads, database) = (Roads { kind: "osrm", server }, Database::sqlite());
     let services = [(); 2].map(|()| roads.service(&database, &[]));
     let alone = roads.service(&Database::sqlite(), &[]);
     [&services[0], &alone].iter().for_each(|service| create(service, &roads, "town"));
     for step in 0..20 {
-        // The order's row comes after a position's, and so moves up when that is forgotten.
         let corner = (step == 5).then(|| json!({"type": "new_order", "order": order("corner", (52.01, 5.0))}));
         let events = Vec::from_iter([crawling(step)].into_iter().chain(corner));
         let [shared, own] =
             [&services[step as usize % 2], &alone].map(|service| tell(service, "town", 1150 + 60 * step, &events));
         assert_eq!((&shared["plan"]["routes"], &*warnings(&shared)), (&own["plan"]["routes"], "[]"), "{step}");
-        assert_eq!(stored_places(&database), Some(if step < 5 { 4 } else { 5 }), "{step}");
     }
     let distance = |version: &Value| number(&version["measures"]["distance"], 0.0);
     let version = services[0].get("/v1/plans/town").expect(200);
     assert!(visits(&version).len() == 3 && (distance(&version) - 6347.0).abs() < 10.0, "{version}");
 
-    // This report comes between positions that are forgotten, so the ways there and back are estimated at 1.9 km each.
-    // The positions span 0.5 km, and 5.1 km are still to be driven.
-    let late = tell(&services[0], "town", 2300, &[json!({"type": "stop_completed", "order": "east", "time": 1600})]);
-    assert!((distance(&late["plan"]) - 9400.0).abs() < 100.0, "{}", late["plan"]);
+    drop(roads);
+    assert_eq!(warnings(&tell(&services[0], "town", 2350, &[crawling(20)])), "[]");
 }
 
 /// The dump stands for databases in the field, which have a row for every position, and is never written again.
 #[test]
-fn a_plan_that_was_stored_with_all_its_positions_goes_on_without_them() {
+fn a_plan_that_was_stored_with_all_its_positions_goes_on() {
     let Some(server) = RoadServer::osrm(&[]) else { return };
     let (roads, database) = (Roads { kind: "osrm", server }, Database::sqlite());
     database.restore(include_str!("../../stored/format-2-roads-sqlite.sql"));
-    assert_eq!(stored_places(&database), Some(7));
     let next = tell(&roads.service(&database, &[]), "town", 1400, &[crawling(4)]);
     assert_eq!((visits(&next["plan"]), &*warnings(&next)), (vec!["east", "north", "corner"], "[]"));
     assert!((number(&next["plan"]["measures"]["distance"], 0.0) - 6347.0).abs() < 10.0, "{}", next["plan"]);
-    assert_eq!(stored_places(&database), Some(5));
 }
