@@ -31,7 +31,8 @@ def run(setting: Setting, options: Namespace) -> Json:
         times = []
         for elapsed in range(BATCH_EVERY, int(options.hours * HOUR) + 1, BATCH_EVERY):
             fixes = [position(route, morning + pace * elapsed, rng, GPS_ERROR) for route, pace in paces]
-            job = service.call("POST", f"{path}/disruptions", {"at": morning + elapsed, "events": fixes}, prefer=MINIMAL)
+            batch = {"at": morning + elapsed, "events": fixes}
+            job = service.call("POST", f"{path}/disruptions", batch, prefer=MINIMAL)
             if job.body["status"] != "succeeded":
                 raise Refused(str(job.body)[:600])
             times.append(job.seconds)

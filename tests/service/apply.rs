@@ -99,12 +99,13 @@ fn every_kind_of_job_can_be_applied_after_progress(database: &Database) {
     let search = json!({"iterations": 100});
     let new_order = json!({"type": "new_order", "order": {"id": "N", "pickup": {"location": {"x": 25_000, "y": 0}}}});
     let cancellation = batch(100, json!({"type": "cancellation", "order": "C"}));
+    let d_after_a = batch(0, json!({"type": "assign", "order": "D", "vehicle": "a", "after": "A"}));
     let roundabout = json!({"routes": [{"vehicle": "a", "stops": ["A", "D", "B", "C"]}]});
     let cases = [
         ("optimize", json!({"search": search}), roundabout.clone(), None),
         ("optimize", json!({"at": 100, "search": search, "objective": "cheapest"}), roundabout, None),
         ("disruptions", batch(100, new_order), json!({}), None),
-        ("restore", json!({"version": 1}), json!({}), Some(batch(0, give_d_to_b()["events"][0].take()))),
+        ("restore", json!({"version": 1}), json!({}), Some(d_after_a)),
         ("retract", json!({"version": 2}), json!({}), Some(cancellation)),
     ];
     for (index, (action, request, changes, earlier)) in cases.into_iter().enumerate() {
@@ -165,4 +166,15 @@ fn a_refusal_names_its_cause_and_changes_nothing() {
         assert!(refusal.text().contains(cause), "{}", refusal.text());
         assert_eq!(current_version(&service, id), 3);
     }
+}
+
+#[test]
+fn a_stop_that_another_van_has_since_set_out_for_is_not_taken_from_it() {
+    let service = Service::sqlite(&[]);
+    service.create(&day("p"));
+    service.run("p", "disruptions", &with(give_d_to_b(), json!({"at": 0})));
+    let (job, _) = preview(&service, "p", "restore", json!({"version": 1}));
+    complete_a(&service, "p");
+    let refusal = apply(&service, &job);
+    assert!(refusal.status == 409 && refusal.text().contains("b is under way with it"), "{}", refusal.text());
 }

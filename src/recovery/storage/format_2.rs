@@ -6,6 +6,7 @@ use serde::Deserialize;
 use crate::day::{Call, Fix, Halt, HaltCause, Observations, State, Tap, TapResult, Track, Whereabouts};
 use crate::model::StopKind;
 use crate::recovery::history::itinerary_of;
+use crate::travel::Leg;
 use crate::units::Millis;
 
 /// What format 2 kept of a route that reports had revised.
@@ -31,7 +32,7 @@ pub fn upgrade(state: &mut State) {
     for vehicle in 0..state.tracks.len() {
         let track = &state.tracks[vehicle];
         let observations = observations(state, vehicle);
-        let mut itinerary = itinerary_of(state, vehicle, track);
+        let mut itinerary = itinerary_of(state, vehicle, &with_whole_legs(track));
         for call in &mut itinerary.calls {
             // It did not keep when a stop was given, but one that has failed was given again after that.
             let failures = state.tracks.iter().flat_map(|track| track.history()).filter(|own| is_failure(own));
@@ -44,6 +45,18 @@ pub fn upgrade(state: &mut State) {
         track.itinerary = itinerary.into();
         track.whereabouts = if is_serving { Whereabouts::Serving } else { Whereabouts::Scheduled };
     }
+}
+
+/// A position cut its leg in two. An itinerary has no positions, so the call after one takes the whole leg.
+fn with_whole_legs(track: &Track) -> Track {
+    let mut whole = track.clone();
+    let mut driven = Leg::default();
+    for (index, call) in whole.calls.iter_mut().enumerate().filter(|(_, call)| !call.is_pause()) {
+        call.leg = Leg { distance: driven.distance + call.leg.distance, time: driven.time + call.leg.time };
+        let is_left_out = call.is_marker_of_place() && Some(index) != track.joining_point();
+        driven = if is_left_out { call.leg } else { Leg::default() };
+    }
+    whole
 }
 
 fn is_failure(call: &Call) -> bool {

@@ -39,7 +39,7 @@ fn a_bad_fix_costs_nothing_but_a_warning(roads: Roads) {
         assert_eq!(told["report"]["events"][0]["reason"], reason);
         assert!(warnings(&told).contains("is not used"), "{}", warnings(&told));
     };
-    ["told", "spared"].iter().for_each(|id| _ = tell(&service, id, 990, &[at_place("vehicle_position", WEST)]));
+    ["told", "spared"].iter().for_each(|id| _ = tell(&service, id, 1005, &[at_place("vehicle_position", WEST)]));
     assert_is_ignored(1010, IN_THE_FIELDS, "out_of_reach");
     assert_is_ignored(1020, ISLAND, "out_of_reach");
     assert_is_ignored(1030, NULL_ISLAND, "off_the_map");
