@@ -91,7 +91,8 @@ fn read_plan(plan: &Value) -> Result<Plan, Error> {
 /// Runs `check` against [`full_plan`], whose order `P` counts as cancelled.
 fn with_known<T>(queued: &[&Event], limits: &Limits, check: impl FnOnce(Known) -> T) -> T {
     let plan = read_plan(&full_plan()).unwrap();
-    check(Known { plan: &plan, at: None, matrix_places: 3, queued, cancelled: &|id| id == "P", limits })
+    let orders = plan.orders.iter().collect();
+    check(Known { plan: &plan, orders, at: None, matrix_places: 3, queued, cancelled: &|id| id == "P", limits })
 }
 
 fn read_batch(batch: &Value) -> Result<Disruptions, Error> {
