@@ -7,4 +7,4 @@ resources:
 images:
   - name: dispatch-recovery
     newName: registry.example.com/dispatch-recovery
-    newTag: 0.2.0
+    newTag: 0.3.0

@@ -115,10 +115,6 @@ impl Halt {
 
 /// The `add` methods return whether the observation is new.
 impl Observations {
-    pub fn is_empty(&self) -> bool {
-        self.fixes.is_empty() && self.taps.is_empty() && self.halts.is_empty()
-    }
-
     pub fn add_fix(&mut self, fix: Fix) -> bool {
         let key = |fix: &Fix| {
             let Location { index, lat, lon, x, y } = fix.location;

@@ -38,7 +38,8 @@ impl<'a> Ways<'a> {
             if departure >= now {
                 break;
             }
-            let expected = ways.look_up(&from, &to, departure, &calls[left + 1..reached]).time;
+            let expected =
+                ways.look_up(&from, &to, departure, on_the_way(&calls[left + 1..reached], calls[reached].arrival)).time;
             ways.begun.push(BegunLeg { from, to, departure, leg, expected });
         }
         ways
@@ -65,11 +66,8 @@ impl<'a> Ways<'a> {
         let same_ends = begun.iter().filter(|begun| begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
         match same_ends.min_by_key(|begun| (begun.departure - departure).abs()) {
-            // Once the leg has been given other figures, traffic changes its own in the same proportion.
-            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => {
-                let proportion = leg.time.max(Millis::TICK).as_f64() / begun.expected.max(Millis::TICK).as_f64();
-                Leg { time: begun.leg.time.scaled(proportion), ..begun.leg }
-            }
+            // Once the leg has been given other figures, they say nothing of what is left of it.
+            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => begun.leg,
             Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
             None => leg,
         }
@@ -87,6 +85,11 @@ impl<'a> Ways<'a> {
     }
 }
 
+/// The pauses of a leg that begin before its `arrival`. A later one does not change the traffic that it meets.
+fn on_the_way(pauses: &[Call], arrival: Millis) -> &[Call] {
+    &pauses[..pauses.iter().take_while(|pause| pause.start < arrival).count()]
+}
+
 fn time_of(pause: &Call) -> Range<Millis> {
     pause.start..pause.departure
 }
@@ -97,7 +100,8 @@ impl Track {
         let mut last = 0;
         for index in 1..self.calls.len() {
             if let Some(to) = self.calls[index].location {
-                self.calls[index].leg = ways.leg_with(&self.calls[last], &self.calls[last + 1..index], &to);
+                let pauses = on_the_way(&self.calls[last + 1..index], self.calls[index].arrival);
+                self.calls[index].leg = ways.leg_with(&self.calls[last], pauses, &to);
                 if self.calls[index].leg.is_stay() && self.calls[last].setup_done() == Millis::FOREVER {
                     self.calls[index].setup = Millis::ZERO;
                 }
@@ -122,8 +126,9 @@ impl Track {
                 call.arrival = call.start;
                 continue;
             };
-            call.leg = ways.leg_with(&before[last], &before[last + 1..], to);
             let pauses = &before[last + 1..];
+            let arrived = sighting.filter(|(place, _)| place == to).map_or(Millis::MAX, |(_, time)| time);
+            call.leg = ways.leg_with(&before[last], on_the_way(pauses, arrived), to);
             call.arrival = match sighting.take() {
                 Some((place, time)) => arrival(time, ways.leg_from(&place, time, pauses, to), pauses),
                 None => arrival(before[last].departure, call.leg, pauses),

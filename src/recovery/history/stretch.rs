@@ -132,7 +132,8 @@ impl Stretch {
         };
         if needed(&self.steps[place + 1..]) > until - time.end || needed(&self.steps[..place]) > time.start - self.from
         {
-            self.steps[place].give = Give::InTime;
+            let is_assumed = |step: &&mut Step| matches!(&step.act, Act::Pause(call) if call.evidence().is_none());
+            self.steps.iter_mut().filter(is_assumed).for_each(|step| step.give = Give::InTime);
         }
     }
 

@@ -6,7 +6,7 @@ use super::given_parts::cut_as_given;
 use super::join::{join, untimed};
 use super::roads;
 use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Track, kind_of};
-use crate::model::{Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
+use crate::model::{Code, Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
 use crate::recovery::events::{Draft, Scope};
@@ -170,10 +170,27 @@ fn keep_starts(
         }
     }
     let priced = PricedObjective::new(&compiled, &state.facts.objective, 0.0);
-    let (mut pinned, mut warnings) = (compiled.tracks(&priced.pricing, solution, true), Vec::new());
+    let mut pinned = compiled.tracks(&priced.pricing, solution, true);
+    let fits = |track: &Track, route: &GivenRoute| {
+        let starts = track.pending().iter().filter(|call| call.visit().is_some()).map(|call| call.start);
+        starts.eq(route.starts.iter().map(|start| start.millis))
+    };
+    if timed.iter().any(|&(vehicle, route)| !fits(&pinned[vehicle], route)) {
+        // In traffic, the choice of rests can overlook the one timing that fits, though that needs none.
+        compiled.problem.vehicles.iter_mut().for_each(|vehicle| vehicle.hours = None);
+        let restless =
+            compiled.tracks(&PricedObjective::new(&compiled, &state.facts.objective, 0.0).pricing, solution, true);
+        let violations = assess(usual, &restless).violations;
+        for &(vehicle, route) in &timed {
+            let needs_rest = violations.iter().any(|own| own.code == Code::Hours && own.vehicle == route.vehicle);
+            if !needs_rest && !fits(&pinned[vehicle], route) {
+                pinned[vehicle] = restless[vehicle].clone();
+            }
+        }
+    }
+    let mut warnings = Vec::new();
     for (vehicle, route) in timed {
-        let starts = pinned[vehicle].pending().iter().filter(|call| call.visit().is_some()).map(|call| call.start);
-        if starts.eq(route.starts.iter().map(|start| start.millis)) {
+        if fits(&pinned[vehicle], route) {
             tracks[vehicle] = std::mem::take(&mut pinned[vehicle]);
         } else {
             warnings.push(format!("The `starts` of {} do not fit its stops, which are timed afresh.", route.vehicle));

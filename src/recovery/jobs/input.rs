@@ -171,6 +171,12 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
     let last = track.last_place().expect("it has left");
     let approach = origin.as_ref().and_then(|origin| origin.approach.as_ref()).map(|approach| approach.leg);
     let (so_far, approach) = (Totals::of(head), approach.unwrap_or_default());
+    // A vehicle that was seen off the straight way is planned on from there, which must add no zigzag to its distance.
+    let distance = origin.as_ref().and_then(|origin| {
+        let (heading, whole) = origin.approach.as_ref().filter(|way| way.was_seen)?.straight_on?;
+        let rest = draft.network.leg_between(state.profile(vehicle), &origin.location, &heading, origin.free_at);
+        Some((so_far.distance + whole.distance).beyond(rest.distance))
+    });
     let (mut breaks, owed) = (state.breaks(vehicle), state.breaks_owed(vehicle, head[0].departure, head));
     let taken = owed.first().map_or(breaks.len(), |&(rank, _)| rank);
     breaks.splice(taken.., owed.into_iter().map(|(_, rest)| rest));
@@ -178,7 +184,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         location: origin.as_ref().map_or(last.location.expect("it is a place"), |origin| origin.location),
         free_at: Some(state.clock.instant(origin.as_ref().map_or(last.departure, |origin| origin.free_at))),
         departed: Some(state.clock.instant(head[0].departure)),
-        distance: Some(Metres(so_far.distance + approach.distance)),
+        distance: Some(Metres(distance.unwrap_or(so_far.distance + approach.distance))),
         profile_distance: Odometer::of(state, &draft.network, vehicle)
             .map(|odometer| Metres(odometer.reading(head, origin.as_ref().map(|origin| origin.location)))),
         aboard: aboard.collect(),

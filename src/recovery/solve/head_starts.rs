@@ -53,6 +53,10 @@ fn keep_to_own_stops(compiled: &mut CompiledDay, pricing: &Pricing, plan: &mut S
             continue;
         }
         let problem = &compiled.problem;
+        // One that is called off the stop that it awaits goes on from there now, and has no excuse.
+        if route.nodes.first() != problem.vehicle(id).old_route.first() {
+            continue;
+        }
         let is_own = |node: &Node| problem.is_load(*node) || problem.vehicle(id).old_route.contains(node);
         if !route.nodes.iter().all(is_own) && !keeps_limits(compiled, pricing, &mut evaluator, id, route) {
             route.nodes.retain(is_own);

@@ -85,7 +85,8 @@ impl Audit<'_> {
         // One that is on no route now may have been cancelled while the vehicle still waited for it.
         let is_done = |stop: &Stop| {
             let now = find_visit(&self.routes, &stop.order, &stop.kind);
-            has_failed(stop) || now.map_or(stop.start <= self.at(), |(_, now)| !now.is_pending())
+            has_failed(stop)
+                || now.map_or(stop.start <= self.at() && !self.facts.needs_reports(), |(_, now)| !now.is_pending())
         };
         let mut history = new.places().rev().skip_while(|stop| stop.is_pending());
         // A report drops the unreported waypoints that follow it, so one that is there now is new.

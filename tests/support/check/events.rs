@@ -66,6 +66,9 @@ impl Job {
             facts.apply(event, &old.routes, at.unwrap_or(f64::MIN));
             job.note(event, &facts);
         }
+        // A break that is not on the route may still show that the one which was assumed was not taken.
+        let breaks = job.observations.iter().filter(|own| own.kind() == "break_taken");
+        job.reported_on.extend(breaks.flat_map(|own| own.vehicles.clone()));
         facts.drop_anchors_on_wrecks(&job.orders_concerned);
         (facts, job)
     }

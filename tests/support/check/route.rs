@@ -125,7 +125,7 @@ impl Route {
         for stop in &mut stops {
             match stop.is_pause() {
                 true => pauses.push([stop.start, stop.departure]),
-                false => stop.pauses = std::mem::take(&mut pauses),
+                false => stop.pauses = pauses.drain(..).filter(|&[start, _]| start < stop.arrival).collect(),
             }
         }
         let last_seen = instant(&route["last_seen"]["time"]);

@@ -59,9 +59,7 @@ impl Audit<'_> {
                     Some((pair, old)) => {
                         let expected = Way { jams: &old.facts.jams, ..way }.seconds(pair[0].departure, &pair[1].pauses);
                         let has_its_figures = (pair[1].leg.seconds - expected).abs() <= 1.0;
-                        let scale = if has_its_figures { 1.0 } else { pair[1].leg.seconds / expected };
-                        let change =
-                            Some((seconds - expected) * scale).filter(|change| change.is_finite()).unwrap_or(0.0);
+                        let change = if has_its_figures { seconds - expected } else { 0.0 };
                         Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
                     }
                     None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },
