@@ -116,7 +116,8 @@ fn mistakes_in_format_2_are_taken_back(database: &Database) {
     };
     assert_eq!(without(5).1, json!([["w2", 420]]));
     assert_eq!(without(12).1, json!([["e3", 650]]));
-    let puts_right: [(u32, fn(&Value) -> bool); 4] = [
+    type IsRight = fn(&Value) -> bool;
+    let puts_right: [(u32, IsRight); 4] = [
         (7, |version| serves(version, "e2")),
         (8, |version| !is_delayed(version)),
         (9, |version| route(version, "s")["broken_down"].is_null() && !stop(version, "s3").is_null()),

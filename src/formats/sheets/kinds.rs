@@ -48,7 +48,8 @@ fn other_kind(table: &Table, all: &[&Table]) -> Option<Kind> {
     }
     // A sheet called `Depot north` may hold that depot's orders, and one called `Deliveries` may list their vans.
     let has_demand = has_goods && table.kind == Kind::Orders;
-    table.hinted.filter(|kind| ![table.kind, Kind::Orders].contains(kind) && !(has_demand && *kind == Kind::Depots))
+    let hinted = table.hinted.filter(|kind| ![table.kind, Kind::Orders].contains(kind));
+    hinted.filter(|kind| !(has_demand && *kind == Kind::Depots))
 }
 
 /// Whether its rows are what the other tables' `depot` columns name.
