@@ -75,6 +75,7 @@ fn full_batch() -> Value {
         {"type": "order_change", "order": "A", "service": 60, "priority": 2, "skills": []},
         {"type": "traffic_update", "factor": 1.5, "from": 300, "until": 900,
          "area": {"center": {"lat": 52.1, "lon": 5.1}, "radius": 2000}},
+        {"type": "break_taken", "vehicle": "v1", "start": 100, "end": 200},
         {"type": "vehicle_repaired", "vehicle": "v1", "location": {"index": 1}}]})
 }
 

@@ -18,6 +18,7 @@ use super::answer::Answer;
 use super::follow::wanted_routes;
 use super::recover::{Searching, recover, recover_searching};
 use super::split;
+use crate::day::Call;
 use crate::model::{Disruptions, Error, Id, Instant, Retract, Search, Version};
 use crate::problem::TaskId;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay, look_back};
@@ -118,7 +119,16 @@ impl Retraction<'_> {
         let put_back: Vec<usize> =
             vehicles.filter(|&vehicle| is_put_back(&draft.state.facts.vehicles[vehicle].id)).collect();
         misled.extend(&put_back);
-        draft.retimed_vehicles.extend(put_back);
+        for vehicle in put_back {
+            // A driver keeps to the stop ahead, unless only the mistake sent them there.
+            let ahead = draft.state.tracks[vehicle].heading().and_then(Call::visit);
+            let planned = before.state.tracks.get(vehicle).map_or(&[][..], |track| &track.calls);
+            if planned.iter().any(|call| call.visit() == ahead) {
+                draft.retimed_vehicles.insert(vehicle);
+            } else {
+                draft.concerned_vehicles.insert(vehicle);
+            }
+        }
         // The times that were given under the mistake are no reason to wait.
         let times_before = |(baseline, draft): (&mut Baseline, &Draft)| {
             for route in before.shown.routes().map(|shown| &shown.route) {
