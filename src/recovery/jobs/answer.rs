@@ -161,7 +161,8 @@ fn with_itineraries(draft: &Draft, mut tracks: Vec<Shared<Track>>) -> Vec<Shared
         let track = &tracks[vehicle];
         let stops: HashSet<_> = track.calls.iter().filter_map(Call::visit).collect();
         let has_lost_a_stop = track.itinerary.calls.iter().filter_map(Call::visit).any(|stop| !stops.contains(&stop));
-        if draft.concerns(vehicle) || has_lost_a_stop || !has_same_work(track, &draft.state.tracks[vehicle]) {
+        let is_given_anew = has_lost_a_stop || !has_same_work(track, &draft.state.tracks[vehicle]);
+        if draft.concerns(vehicle) || is_given_anew || has_another_departure(draft, vehicle, track) {
             let itinerary = itinerary_of(&draft.state, vehicle, track);
             let has_changed = |call: &Call| call.order.is_some_and(|order| draft.concerned_orders.contains(&order));
             let awaited_since = track.awaited_since.filter(|_| !track.heading().is_some_and(has_changed));
@@ -170,4 +171,11 @@ fn with_itineraries(draft: &Draft, mut tracks: Vec<Shared<Track>>) -> Vec<Shared
         }
     }
     tracks
+}
+
+/// When to leave is a decision too, unless positions have only shown that the vehicle is still in its yard.
+fn has_another_departure(draft: &Draft, vehicle: usize, track: &Track) -> bool {
+    let departure = |calls: &[Call]| calls.first().map(|start| start.departure);
+    let is_seen = draft.has_news_of(vehicle) && !track.observations.fixes.is_empty();
+    !track.has_left() && !is_seen && departure(&track.calls) != departure(&track.itinerary.calls)
 }
