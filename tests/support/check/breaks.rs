@@ -49,10 +49,12 @@ impl Audit<'_> {
             self.check_not_dodged(route, rest);
             rest.shorten_for(route.departure());
         }
-        // A report that moves the departure into a break's range leaves only its cover owed, and that may be past.
+        // A report that moves the departure into a break's range leaves only its cover owed, and that may be past. So it
+        // may be while a report is awaited.
         let is_past = |rest: &Rest| {
             let is_taken = route.stops.iter().any(|stop| stop.kind == "break" && stop.start <= rest.covered_until());
-            rest.is_shortened && rest.covered_until() <= self.at() && !is_taken && route.is_squeezed(&route.stops[0])
+            let was_put_off = route.is_squeezed(&route.stops[0]) || self.facts.needs_reports();
+            rest.is_shortened && rest.covered_until() <= self.at() && !is_taken && was_put_off
         };
         rests.retain(|rest| !is_past(rest));
         if has_hours {
