@@ -53,6 +53,15 @@ pub fn hours_and_minutes(seconds: f64) -> String {
     format!("{}{:02}:{:02}", if seconds <= -60.0 { "-" } else { "" }, minutes / 60, minutes % 60)
 }
 
+/// The key of a plan's metadata that says what each dimension of its quantities counts.
+pub const UNITS_KEY: &str = "units";
+
+/// Such as `kg` and `pallets`. One that is not known is empty.
+pub fn units(notes: Option<&Metadata>) -> Vec<&str> {
+    let listed = notes.and_then(|notes| notes.0.get(UNITS_KEY)?.as_array());
+    listed.into_iter().flatten().map(|unit| unit.as_str().unwrap_or_default()).collect()
+}
+
 /// A text among someone's metadata.
 pub fn note<'a>(notes: &'a Metadata, key: &str) -> Option<&'a str> {
     notes.0.get(key)?.as_str()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::Options;
 use crate::model::{Error, Fault, Limits, Plan, Travel};
@@ -21,6 +21,9 @@ pub struct Draft {
     pub rules: Value,
     pub objective: Value,
     pub metadata: Value,
+    /// The plan's other fields.
+    #[serde(flatten)]
+    pub rest: Map<String, Value>,
 }
 
 /// A depot, a vehicle, an order, a route, a relation or a profile.
@@ -56,7 +59,7 @@ impl Origin {
 
 impl Draft {
     pub fn finish(mut self, options: &Options, limits: &Limits) -> Result<Plan, Error> {
-        self.id = options.id.clone();
+        self.id = options.id.clone().or(self.id.take());
         if let Some(travel) = options.chosen_travel(&self.travel)? {
             self.travel = travel;
         }

@@ -21,6 +21,7 @@ pub use options::Options;
 pub use sheets::{Lookup, Preview};
 
 use crate::model::{Error, Limits, Plan};
+use sheets::Base;
 use warnings::Warnings;
 
 /// One input.
@@ -47,7 +48,7 @@ pub struct Imported {
     pub warnings: Vec<String>,
 }
 
-/// Reads one file, or several spreadsheets, as a plan. It looks no address up.
+/// Reads one file, or several spreadsheets and perhaps a plan that they add to, as a plan. It looks no address up.
 pub fn import(format: Format, files: &[File], options: &Options, limits: &Limits) -> Result<Imported, Error> {
     import_with(None, format, files, options, limits)
 }
@@ -60,8 +61,11 @@ pub fn preview(
     limits: &Limits,
     has_geocoder: bool,
 ) -> Result<Preview, Error> {
+    if let Some((base, sheets)) = Base::among(files, limits)? {
+        return sheets::preview(&sheets, Some(&base), options, limits, has_geocoder);
+    }
     match first_file(format, files)? {
-        (_, Format::Csv | Format::Xlsx) => sheets::preview(files, options, limits, has_geocoder),
+        (_, Format::Csv | Format::Xlsx) => sheets::preview(files, None, options, limits, has_geocoder),
         _ => Ok(Preview::default()),
     }
 }
@@ -81,6 +85,10 @@ pub fn import_with(
 ) -> Result<Imported, Error> {
     let (first, format) = first_file(format, files)?;
     let mut warnings = Warnings::default();
+    if let Some((base, sheets)) = Base::among(files, limits)? {
+        let plan = sheets::read(&sheets, Some(&base), options, limits, lookup, &mut warnings)?;
+        return Ok(Imported { plan, warnings: warnings.into_list() });
+    }
     if !matches!(format, Format::Csv | Format::Xlsx) {
         if files.len() > 1 && format != Format::Vroom {
             return Err(Error::Malformed(format!("{} is a whole plan: send it alone.", first.name)));
@@ -89,7 +97,7 @@ pub fn import_with(
     }
     let plan = match format {
         Format::Auto | Format::Json => options.apply_to_plan(Plan::from_json(first.bytes, limits)?, limits)?,
-        Format::Csv | Format::Xlsx => sheets::read(files, options, limits, lookup, &mut warnings)?,
+        Format::Csv | Format::Xlsx => sheets::read(files, None, options, limits, lookup, &mut warnings)?,
         Format::Vroom => vroom::read(files, options, limits, &mut warnings)?.finish(options, limits)?,
         _ => benchmarks::read(format, first, limits, &mut warnings)?.finish(options, limits)?,
     };

@@ -61,6 +61,9 @@ pub struct Options {
     /// Spreadsheets: where addresses are, so that they are not looked up, as `{"12 Mill Lane, Utrecht": "52.09,5.12"}`.
     #[arg(long, value_name = "PAIRS")]
     pub places: Option<String>,
+    /// Spreadsheets: the right addresses for wrong ones, as `{"12 Mil Lane": "12 Mill Lane, Utrecht"}`.
+    #[arg(long, value_name = "PAIRS")]
+    pub addresses: Option<String>,
     /// Not the user's to give: the profiles that the operator has set a road server for.
     #[serde(skip)]
     #[arg(skip)]
@@ -74,7 +77,7 @@ impl Options {
     }
 
     /// The options that hold many values, and so may run over several lines.
-    pub const LISTS: [&str; 3] = ["columns", "tables", "places"];
+    pub const LISTS: [&str; 4] = ["columns", "tables", "places", "addresses"];
 
     /// Reads one of the [`Self::LISTS`].
     pub(super) fn pairs(name: &str, text: &Option<String>) -> Result<Vec<(String, String)>, Error> {
@@ -148,6 +151,7 @@ impl Options {
             ("columns", &self.columns),
             ("tables", &self.tables),
             ("places", &self.places),
+            ("addresses", &self.addresses),
         ];
         for (name, _) in options.into_iter().filter(|(_, value)| value.is_some()) {
             warnings.add(format!("The option `{name}` is for spreadsheets, and was not used."));

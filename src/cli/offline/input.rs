@@ -43,7 +43,9 @@ impl Reading {
         let format = if self.format == Format::Auto { Format::detect(files[0].bytes) } else { self.format };
         let mut options = self.options.clone();
         options.road_profiles = self.control()?.roads.profiles().cloned().collect();
-        let is_local = matches!(format, Format::Csv | Format::Xlsx) && options.time_zone.is_none();
+        // A plan that comes with the sheets has its own zone.
+        let has_plan = files.iter().any(|file| Format::detect(file.bytes) == Format::Json);
+        let is_local = matches!(format, Format::Csv | Format::Xlsx) && !has_plan && options.time_zone.is_none();
         if is_local {
             options.time_zone = TimeZone::try_system().ok().and_then(|zone| zone.iana_name().map(String::from));
         }

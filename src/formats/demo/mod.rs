@@ -46,7 +46,7 @@ impl Demo {
             "travel": {"type": "straight_line", "speed_kmh": 28, "traffic": traffic},
             "rules": {"min_satisfaction": 0.2, "tolerance": {"early": 900, "late": 1800},
                       "variability": {"travel": 0.2, "service": 0.3}},
-            "metadata": {"name": "A demo day in Utrecht", "time_zone": ZONE},
+            "metadata": {"name": "A demo day in Utrecht", "time_zone": ZONE, "units": ["crates"], "demo": true},
         });
         Plan::from_json(plan.to_string().as_bytes(), &Limits::default()).expect("the demo day is valid")
     }

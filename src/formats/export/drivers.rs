@@ -4,7 +4,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{View, numbered, word};
-use crate::formats::clock::{WallClock, note};
+use crate::formats::clock::{WallClock, note, units};
 use crate::model::{Amount, Location, Order, Route, Side, Stop, StopKind};
 
 #[rustfmt::skip]
@@ -57,9 +57,11 @@ impl Sheet<'_> {
         let windows: Vec<_> = windows
             .map(|window| format!("{}-{}", self.clock.time(window.start), self.clock.time(window.end)))
             .collect();
-        let quantity = order.iter().flat_map(|order| quantity_at(stop, order));
+        let quantity = order.map(|order| quantity_at(stop, order)).unwrap_or_default();
+        let notes = Vec::from_iter(self.with_units(&quantity).into_iter().chain(other_notes(stop)));
         let noted = |key| stop.metadata.as_ref().and_then(|notes| note(notes, key));
         let name = noted("name").or(noted("description")).or(stop.depot.as_deref()).or(stop.vehicle.as_deref());
+        let address = noted("pickup address").filter(|_| stop.kind == StopKind::Pickup).or(noted("address"));
         let orders: Vec<&str> = stop.order.iter().chain(stop.orders.iter().flatten()).map(|id| &**id).collect();
         let Location { lat, lon, x, y, .. } = stop.location.unwrap_or_default();
         let coordinate = |value: Option<f64>| value.map(|value| self.number(value)).unwrap_or_default();
@@ -69,18 +71,18 @@ impl Sheet<'_> {
             word(stop.kind),
             as_text(&orders.join(", ")),
             as_text(name.unwrap_or_default()),
-            as_text(noted("address").unwrap_or_default()),
+            as_text(address.unwrap_or_default()),
             self.clock.date(stop.start),
             as_text(&self.clock.time(stop.arrival)),
             as_text(&self.clock.time(stop.start)),
             as_text(&self.clock.time(stop.departure)),
             as_text(&windows.join(", ")),
-            self.amounts(quantity),
+            self.amounts(quantity.into_iter()),
             self.amounts(stop.load.iter().copied()),
             word(stop.status),
             coordinate(lat.or(x)),
             coordinate(lon.or(y)),
-            as_text(&other_notes(stop)),
+            as_text(&notes.join(" | ")),
             as_text(&self.clock.zone_name()),
         ]
     }
@@ -88,6 +90,15 @@ impl Sheet<'_> {
     fn number(&self, value: f64) -> String {
         let text = value.to_string();
         if self.separator == Separator::Semicolon { text.replace('.', ",") } else { text }
+    }
+
+    /// Such as `120 kg, 3 pallets`, if the plan names its units. The column of quantities stays one of numbers.
+    fn with_units(&self, quantity: &[Amount]) -> Option<String> {
+        let named =
+            quantity.iter().zip(units(self.view.version.metadata.as_ref())).filter(|(_, unit)| !unit.is_empty());
+        let each: Vec<_> =
+            named.map(|(&amount, unit)| format!("{} {unit}", self.amounts([amount].into_iter()))).collect();
+        (!each.is_empty()).then(|| each.join(", "))
     }
 
     /// A bar between dimensions, as a spreadsheet would take `3 / 4` for a date.
@@ -106,13 +117,10 @@ fn quantity_at(stop: &Stop, order: &Order) -> Vec<Amount> {
 }
 
 /// Such as a phone number or a door code.
-fn other_notes(stop: &Stop) -> String {
+fn other_notes(stop: &Stop) -> Vec<String> {
     let notes = stop.metadata.iter().flat_map(|notes| notes.0.iter());
-    let others = notes.clone().filter(|(key, _)| !["name", "description", "address"].contains(&key.as_str()));
-    // A spreadsheet's phone and note are also kept under their own headers.
-    let is_repeated = |value: &serde_json::Value| notes.clone().filter(|(_, other)| *other == value).count() > 1;
-    let others = others.filter(|(key, value)| !(["phone", "note"].contains(&key.as_str()) && is_repeated(value)));
-    others.filter_map(|(key, value)| Some(format!("{key}: {}", value.as_str()?))).collect::<Vec<_>>().join(" | ")
+    let others = notes.filter(|(key, _)| !["name", "description", "address", "pickup address"].contains(&key.as_str()));
+    others.filter_map(|(key, value)| Some(format!("{key}: {}", value.as_str()?))).collect()
 }
 
 /// Puts an apostrophe wherever a formula could begin. A spreadsheet that expects another separator begins a cell

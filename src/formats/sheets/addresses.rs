@@ -35,6 +35,8 @@ pub struct Lookup<'a> {
 pub struct Addresses {
     /// By the address, as [`comparable`] gives it.
     known: HashMap<String, Point>,
+    /// What is to stand for a wrong address, by the same keys.
+    corrections: HashMap<String, String>,
     has_geocoder: bool,
     /// Each once, with the first row that has it.
     wanted: RefCell<Vec<(String, Origin)>>,
@@ -54,7 +56,20 @@ impl Addresses {
             Ok((comparable(&address), point.map_err(fault)?))
         };
         let known = Options::pairs("places", &options.places)?.into_iter().map(place).collect::<Result<_, Error>>()?;
-        Ok(Self { known, has_geocoder, wanted: RefCell::default(), seen: RefCell::default(), near: Cell::default() })
+        let corrections = Options::pairs("addresses", &options.addresses)?.into_iter();
+        let corrections = corrections.filter(|(_, right)| !right.is_empty());
+        Ok(Self {
+            known,
+            corrections: corrections.map(|(wrong, right)| (comparable(&wrong), right)).collect(),
+            has_geocoder,
+            wanted: RefCell::default(),
+            seen: RefCell::default(),
+            near: Cell::default(),
+        })
+    }
+
+    pub fn corrected<'a>(&'a self, address: &'a str) -> &'a str {
+        self.corrections.get(&comparable(address)).map_or(address, String::as_str)
     }
 
     pub fn can_place(&self) -> bool {
@@ -67,8 +82,10 @@ impl Addresses {
 
     /// Until [`Self::look_up`] has run, this may be a placeholder.
     pub fn place(&self, address: &str, origin: impl FnOnce() -> Origin) -> Result<Value, String> {
+        let given = self.known.get(&comparable(address));
+        let address = self.corrected(address);
         let key = comparable(address);
-        let [lat, lon] = match self.known.get(&key) {
+        let [lat, lon] = match given.or(self.known.get(&key)) {
             Some(point) => {
                 self.note(*point);
                 *point
@@ -149,7 +166,7 @@ pub fn address(row: &Row, is_pickup: bool) -> Option<String> {
 }
 
 /// The street with its house number, on the side where the sheet has it.
-pub fn street(row: &Row, is_pickup: bool) -> Option<String> {
+fn street(row: &Row, is_pickup: bool) -> Option<String> {
     let [street, number] = [Role::Address, Role::HouseNumber].map(|role| Key { role, is_pickup, window: 1 });
     Some(match (row.text(street)?, row.text(number)) {
         (street, None) => street.into(),

@@ -68,6 +68,14 @@ impl Book {
         Ok(book)
     }
 
+    /// For sheets that add to a plan, which has its own depots and vehicles.
+    pub fn keep_only_orders(&mut self, warnings: &mut Warnings) {
+        for table in self.tables.extract_if(.., |table| table.kind != Kind::Orders).filter(|table| !table.is_excerpt) {
+            warnings.add(format!("{} is left out, as the plan has its depots and vehicles already.", table.name));
+            self.others.push(table);
+        }
+    }
+
     fn refuse(&mut self, error: Error) {
         self.refusal.get_or_insert(error);
     }

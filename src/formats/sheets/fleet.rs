@@ -134,7 +134,7 @@ impl Fleet<'_> {
         json!({
             "id": row.id(Role::Id).or(row.text(Role::Name)).or(row.text(Role::Driver)), "depot": depot, "shift": shift, "skills": row.skills(),
             "breaks": Vec::from_iter(breaks), "max_duration": row.duration(Role::MaxDuration, HOURS, MOST_HOURS),
-            "max_distance": max_distance, "metadata": row.metadata(),
+            "max_distance": max_distance, "metadata": row.metadata(self.addresses),
             "costs": {"fixed": row.number(Role::FixedCost), "per_km": per_km, "per_hour": row.number(Role::PerHour)},
         })
     }

@@ -4,6 +4,7 @@
 //! What could be read in two ways is refused with the row and the cause, and what is assumed gets a warning.
 
 mod addresses;
+mod base;
 mod book;
 mod breaks;
 mod calendar;
@@ -45,10 +46,13 @@ mod xlsx;
 use serde_json::json;
 
 pub use addresses::Lookup;
+pub use base::Base;
 pub use preview::Preview;
 
+use super::clock::UNITS_KEY;
 use super::draft::Draft;
 use super::{File, Options, Warnings};
+use crate::day::ZONE_KEY;
 use crate::model::{Error, Limits, Location, Plan};
 use addresses::Addresses;
 use book::Book;
@@ -63,29 +67,38 @@ use table::Table;
 
 pub fn read(
     files: &[File],
+    base: Option<&Base>,
     options: &Options,
     limits: &Limits,
     lookup: Option<&Lookup>,
     warnings: &mut Warnings,
 ) -> Result<Plan, Error> {
+    let options = &*Base::complete(base, options);
     let mut addresses = Addresses::new(options, lookup.is_some())?;
     let mut book = Book::open(files, options, limits, addresses.can_place(), warnings)?;
-    let goods = settle(&mut book, options, warnings)?;
+    let goods = settle(&mut book, base, options, warnings)?;
     let mut of_tables = warnings.clone();
-    let plan = plan(&book.tables, &goods, &addresses, options, limits, warnings)?;
+    let plan = plan(&book.tables, base, &goods, &addresses, options, limits, warnings)?;
     let Some(lookup) = lookup.filter(|_| !addresses.is_complete()) else { return Ok(plan) };
     // The sheets are sound, so their addresses are worth the requests. They are then read again with the places.
     addresses.look_up(lookup, &mut of_tables)?;
     *warnings = of_tables;
-    self::plan(&book.tables, &goods, &addresses, options, limits, warnings)
+    self::plan(&book.tables, base, &goods, &addresses, options, limits, warnings)
 }
 
 /// Reads as [`read`] does, but looks nothing up. Only files and options that cannot be used at all are an error.
-pub fn preview(files: &[File], options: &Options, limits: &Limits, has_geocoder: bool) -> Result<Preview, Error> {
+pub fn preview(
+    files: &[File],
+    base: Option<&Base>,
+    options: &Options,
+    limits: &Limits,
+    has_geocoder: bool,
+) -> Result<Preview, Error> {
+    let options = &*Base::complete(base, options);
     let (addresses, mut warnings) = (Addresses::new(options, has_geocoder)?, Warnings::default());
     let mut book = Book::open(files, options, limits, addresses.can_place(), &mut warnings)?;
-    let plan = settle(&mut book, options, &mut warnings)
-        .and_then(|goods| plan(&book.tables, &goods, &addresses, options, limits, &mut warnings));
+    let plan = settle(&mut book, base, options, &mut warnings)
+        .and_then(|goods| plan(&book.tables, base, &goods, &addresses, options, limits, &mut warnings));
     let errors = match plan {
         Ok(_) => Vec::new(),
         Err(Error::Invalid(faults)) => faults,
@@ -103,9 +116,15 @@ pub fn preview(files: &[File], options: &Options, limits: &Limits, has_geocoder:
 }
 
 /// Gives the columns the meanings that take more than one table to tell.
-fn settle(book: &mut Book, options: &Options, warnings: &mut Warnings) -> Result<Goods, Error> {
+fn settle(book: &mut Book, base: Option<&Base>, options: &Options, warnings: &mut Warnings) -> Result<Goods, Error> {
     book.refusal.take().map_or(Ok(()), Err)?;
-    let mut goods = Goods::pair(&mut book.tables, options.capacity.is_some(), warnings)?;
+    if base.is_some() {
+        book.keep_only_orders(warnings);
+    }
+    let mut goods = match base.map(Base::goods).filter(|names| !names.is_empty()) {
+        Some(names) => Goods::pair_with_plan(&mut book.tables, &names, warnings)?,
+        None => Goods::pair(&mut book.tables, options.capacity.is_some(), warnings)?,
+    };
     for table in &mut book.tables {
         table.check_formulas(warnings)?;
         table.find_marks();
@@ -120,6 +139,7 @@ fn settle(book: &mut Book, options: &Options, warnings: &mut Warnings) -> Result
 
 fn plan(
     tables: &[Table],
+    base: Option<&Base>,
     goods: &Goods,
     addresses: &Addresses,
     options: &Options,
@@ -128,13 +148,14 @@ fn plan(
 ) -> Result<Plan, Error> {
     let findings = Findings::default();
     findings.warnings.replace(std::mem::take(warnings));
-    let draft = draft(tables, goods, addresses, options, limits, &findings);
+    let draft = draft(tables, base, goods, addresses, options, limits, &findings);
     *warnings = findings.warnings.take();
     draft?.finish(options, limits)
 }
 
 fn draft(
     tables: &[Table],
+    base: Option<&Base>,
     goods: &Goods,
     addresses: &Addresses,
     options: &Options,
@@ -153,17 +174,29 @@ fn draft(
         }
     }
     let (mut draft, mut roster) = (Draft::default(), Roster::default());
-    Fleet { draft: &mut draft, calendar: &mut calendar, roster: &mut roster, addresses, findings, options, limits }
-        .read(&depots, &vehicles, goods)?;
-    if vehicles.is_empty() {
-        roster.seat_drivers(&orders, &mut draft);
+    if let Some(base) = base {
+        base.lay_out(&mut draft, &mut calendar, &mut roster, addresses)?;
+    } else {
+        Fleet { draft: &mut draft, calendar: &mut calendar, roster: &mut roster, addresses, findings, options, limits }
+            .read(&depots, &vehicles, goods)?;
+        if vehicles.is_empty() {
+            roster.seat_drivers(&orders, &mut draft);
+        }
     }
     orders::read(&orders, goods, &calendar, &roster, addresses, &mut draft);
     if addresses.is_complete() {
         places::check_swaps(&draft, &calendar, findings);
     }
     findings.check()?;
-    draft.metadata = json!(calendar.zone.iana_name().map(|name| json!({"time_zone": name})));
+    if let Some(name) = calendar.zone.iana_name() {
+        draft.metadata[ZONE_KEY] = json!(name);
+    }
+    if let Some(names) = goods.names() {
+        draft.metadata[UNITS_KEY] = json!(names);
+    }
+    if let Some(base) = base {
+        base.join(&mut draft, findings);
+    }
     Ok(draft)
 }
 

@@ -55,7 +55,7 @@ pub fn read(
         }
         let mut order = json!({
             "id": id, "pickup": pickup, "delivery": delivery, "quantity": goods.quantity(row), "skills": row.skills(),
-            "priority": priority(row), "depot": named_depot(row, &draft.depots), "lock": lock, "metadata": row.metadata(),
+            "priority": priority(row), "depot": named_depot(row, &draft.depots), "lock": lock, "metadata": row.metadata(addresses),
         });
         order_rules::add_own(&mut order, row, calendar);
         draft.orders.push(row.origin().part(order));

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use serde_json::{Map, Value};
 
-use super::addresses::street;
+use super::addresses::{Addresses, address};
 use super::choices::comparable;
 use super::columns::{Key, Kind, Role};
 use super::grid::{Cell, Cells, Form};
@@ -185,29 +185,30 @@ impl<'a> Row<'a> {
         self.items(Role::Skills).map(comparable).collect()
     }
 
-    /// What people read rather than the plan, under its header, and under the key that the page looks for.
-    pub fn metadata(&self) -> Value {
+    /// What people read rather than the plan. Each thing has one key, so that replacing it leaves no old copy: the one
+    /// that the page looks for, or else its header.
+    pub fn metadata(&self, addresses: &Addresses) -> Value {
         let mut notes = Map::new();
         let is_order = self.table.kind == Kind::Orders;
+        let [own, pickup] = [false, true].map(|is_pickup| address(self, is_pickup).filter(|_| is_order));
+        for (key, address) in [("address", &own), ("pickup address", &pickup)] {
+            notes.extend(address.as_deref().map(|address| (key.into(), addresses.corrected(address).into())));
+        }
         for (column, cell) in self.table.cells(self.cells) {
-            let header = Some(&*column.header).filter(|header| !header.is_empty());
-            let also = |key: &'static str| [header, Some(key).filter(|key| !column.header.eq_ignore_ascii_case(key))];
-            let mut text = cell.text.to_owned();
-            let keys = match column.key().map(|key| (key.role, key.is_pickup)) {
-                Some((Role::Name, _)) => [Some("name"), None],
-                Some((Role::Driver, _)) if !is_order && !self.table.has_role(Role::Name) => [Some("name"), None],
-                Some((Role::Driver, _)) if !is_order => also("driver"),
-                Some((Role::Phone, _)) => also("phone"),
-                Some((Role::Note, _)) => also("note"),
-                Some((Role::Address, false)) if is_order => {
-                    text = street(self, false).unwrap_or(text);
-                    [Some("address"), None]
-                }
+            let key = match column.key().map(|key| (key.role, key.is_pickup)) {
+                Some((Role::Name, _)) => "name",
+                Some((Role::Driver, _)) if !is_order => "driver",
+                Some((Role::Phone, _)) => "phone",
+                Some((Role::Note, _)) => "note",
+                Some((role, false)) if role.is_address() && own.is_some() => continue,
+                Some((role, true)) if role.is_address() && pickup.is_some() => continue,
                 Some((role, _)) if !role.is_address() && !matches!(role, Role::Driver | Role::Category) => continue,
-                _ => [header, None],
+                _ => &column.header,
             };
-            for key in keys.into_iter().flatten() {
-                notes.entry(key).or_insert_with(|| text.as_str().into());
+            if let Some(key) =
+                [key, &column.header].into_iter().find(|key| !key.is_empty() && !notes.contains_key(*key))
+            {
+                notes.insert(key.into(), cell.text.into());
             }
         }
         if notes.is_empty() { Value::Null } else { notes.into() }

@@ -44,10 +44,7 @@ fn addresses_need_a_geocoder_or_their_places() {
     assert_refused(read(&[orders], options(json!("Dam 1, Zeist=here"))), &["/places", "Dam 1"]);
     let plan = read(&[orders], options(json!("quay 4, 3511 ab, utrecht=52.1,5.1; Dam 1, Zeist=52.2,5.2"))).unwrap();
     assert_eq!(each(&plan["orders"], "/delivery/location/lat"), json!([52.1, 52.2]));
-    assert_eq!(
-        plan["orders"][0]["metadata"],
-        json!({"name": "Mill", "address": "Quay 4", "House no": "4", "Zip": "3511 AB", "City": "Utrecht"})
-    );
+    assert_eq!(plan["orders"][0]["metadata"], json!({"name": "Mill", "address": "Quay 4, 3511 AB, Utrecht"}));
 
     let list = read(&[b"Address\nDam 1, Zeist\n"], options(json!("Dam 1, Zeist=52.2,5.2"))).unwrap();
     assert_eq!(each(&list["orders"], "/metadata/address"), json!(["Dam 1, Zeist"]));

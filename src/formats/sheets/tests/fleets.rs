@@ -107,7 +107,7 @@ fn a_driver_names_the_vehicle_and_holds_the_order_there() {
     let plan = sheets(&[orders, "Truck,Driver,Lat,Lon\nT1,Ada B,52,5\nT2,Bo,52,5\n"]).unwrap();
     assert_eq!(plan["routes"], json!([{"vehicle": "T1", "stops": ["B", "A"]}, {"vehicle": "T2", "stops": ["C"]}]));
     assert_eq!(each(&plan["orders"], "/lock/vehicle"), json!(["T1", null, "T2", null, null]));
-    assert_eq!(plan["vehicles"][0]["metadata"], json!({"name": "Ada B"}));
+    assert_eq!(plan["vehicles"][0]["metadata"], json!({"driver": "Ada B"}));
     assert_warned(&plan, &["row 5", "\"Eve\" is not the driver"]);
 
     let alike = read(&[orders.as_bytes()], json!({"date": "2026-03-03", "vehicles": "2", "depot": "52,5"})).unwrap();

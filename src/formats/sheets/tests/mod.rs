@@ -254,7 +254,7 @@ fn three_tables_with_shipments_routes_breaks_and_two_dimensions() {
     assert_eq!(shipment["quantity"], json!([500, 1.5]));
     assert_eq!(shipment["delivery"], json!({"location": {"lat": 52.2, "lon": 5.2}}));
     assert_eq!(shipment["pickup"]["windows"][0]["end"], "2026-03-03T10:00:00+01:00");
-    assert_eq!(shipment["metadata"], json!({"Boxes": "3", "Phone": "030 123"}));
+    assert_eq!(shipment["metadata"], json!({"Boxes": "3", "phone": "030 123"}));
     assert_eq!([&truck["id"], &truck["capacity"]], [&json!("t-2"), &json!([1200, 8])]);
     assert_eq!([&truck["max_duration"], &truck["max_distance"]], [&json!(27_000), &json!(160_934.4)]);
     assert_eq!(truck["breaks"][0]["duration"], 1800);
