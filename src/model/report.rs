@@ -242,3 +242,27 @@ pub struct Slot {
     /// Why it is not feasible.
     pub reasons: Vec<Reason>,
 }
+
+impl Report {
+    /// Ends each warning about a report that cannot be true.
+    const ADVICE: &str = " If that is a mistake, take it back with `retract`.";
+
+    /// The warning about a report that cannot be true, and is taken all the same.
+    pub(crate) fn doubt(sentence: &str) -> String {
+        format!("{sentence}{}", Self::ADVICE)
+    }
+
+    /// Those warnings, without their advice.
+    #[cfg(feature = "server")]
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        self.warnings.iter().filter_map(|warning| warning.strip_suffix(Self::ADVICE)).map(String::from).collect()
+    }
+
+    /// Whether an event took effect that is none of those which come all day long.
+    #[cfg(feature = "server")]
+    pub(crate) fn has_news(&self) -> bool {
+        const ROUTINE: [&str; 5] =
+            ["vehicle_position", "stop_arrived", "stop_completed", "break_taken", "customer_told"];
+        self.events.iter().any(|event| event.outcome != Outcome::Ignored && !ROUTINE.contains(&&*event.kind))
+    }
+}

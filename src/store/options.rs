@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sqlx::Row;
 
 use super::database::Transaction;
-use super::{Result, Snapshot, Store};
+use super::{Result, Snapshot, Store, StoreError, VersionRef};
 use crate::model::OptionName;
 
 impl Store {
@@ -25,6 +25,15 @@ impl Store {
             transaction.run(insert.bind(job_seq).bind(place).bind(name.as_str()).bind(snapshot.tag())).await?;
         }
         Ok(())
+    }
+
+    /// The result of a job, or of one of the options that it offers.
+    pub async fn result_of_option(&self, id: &str, option: Option<OptionName>) -> Result<VersionRef> {
+        let result = self.result_of_job(id).await?;
+        let Some(option) = option.filter(|&option| option != OptionName::Recommended) else { return Ok(result) };
+        let mut options = self.options_of(self.job(id).await?.seq).await?.into_iter();
+        let (_, tag) = options.find(|(name, _)| name == option.as_str()).ok_or(StoreError::NoOption)?;
+        Ok(VersionRef { tag, ..result })
     }
 
     /// Each one's name, and the tag of its snapshot.

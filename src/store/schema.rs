@@ -17,12 +17,14 @@ const POSTGRES: &[Step] = &[
     (2, "options", include_str!("../../migrations/postgres/0002_options.sql")),
     (3, "revisions", include_str!("../../migrations/postgres/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/postgres/0004_changes.sql")),
+    (7, "routine", include_str!("../../migrations/postgres/0007_routine.sql")),
 ];
 const SQLITE: &[Step] = &[
     (1, "plans and jobs", include_str!("../../migrations/sqlite/0001_plans_and_jobs.sql")),
     (2, "options", include_str!("../../migrations/sqlite/0002_options.sql")),
     (3, "revisions", include_str!("../../migrations/sqlite/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/sqlite/0004_changes.sql")),
+    (7, "routine", include_str!("../../migrations/sqlite/0007_routine.sql")),
 ];
 
 pub fn migrator(dialect: Dialect) -> Migrator {

@@ -26,6 +26,11 @@ pub(super) struct Outline {
     pub kind: Option<VersionKind>,
     pub measures: Measures,
     pub summary: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
+    /// Whether it has an event that no feed sends all day long.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_news: bool,
 }
 
 impl Outline {
@@ -80,7 +85,9 @@ impl Snapshot {
         let (lineage, base) = Lineage::next(earlier.map(|(_, lineage)| lineage), saved);
         let head = day.head();
         let summary = report.map(|report| report.summary.clone());
-        let outline = Outline { at: head.at, kind: head.kind, measures: head.measures, summary };
+        let doubts = report.map(Report::doubts).unwrap_or_default();
+        let has_news = report.is_some_and(Report::has_news);
+        let outline = Outline { at: head.at, kind: head.kind, measures: head.measures, summary, doubts, has_news };
         let outline_json = to_json(&outline);
         Self {
             changes: Changes::between(lineage.saved(), base.as_ref().map(|base| (&*base.tag, &base.saved))),

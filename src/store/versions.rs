@@ -10,7 +10,9 @@ use super::database::Transaction;
 use super::plans::LockedPlan;
 use super::records::{named, number};
 use super::snapshots::{OUTLINE_COLUMNS, Outline};
-use super::{Lineage, Notice, Page, PageRequest, Result, Store, StoreError, StoredVersion, Timestamp, VersionRef};
+use super::{
+    JobKind, Lineage, Notice, Page, PageRequest, Result, Store, StoreError, StoredVersion, Timestamp, VersionRef,
+};
 use crate::model::{Instant, Measures, VersionKind};
 
 /// A version in a plan's history.
@@ -18,6 +20,12 @@ use crate::model::{Instant, Measures, VersionKind};
 pub struct VersionSummary {
     version: u32,
     kind: VersionKind,
+    /// Only positions, arrivals, completions, breaks, calls or ignored events made it, with no dry run and no doubt.
+    routine: bool,
+    /// What cannot be true of the reports that made it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    doubts: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     at: Option<Instant>,
     /// The job that made it. Version 1 has none.
@@ -32,10 +40,12 @@ pub struct VersionSummary {
 
 impl VersionSummary {
     fn read(row: &AnyRow) -> Result<Self> {
-        let Outline { at, measures, summary, .. } = Outline::read(row)?;
+        let Outline { at, measures, summary, doubts, .. } = Outline::read(row)?;
         Ok(Self {
             version: number(row, "version")?,
             kind: named(row, "kind")?,
+            routine: number(row, "routine")? == 1,
+            doubts,
             at,
             job: row.try_get("job_id")?,
             summary,
@@ -79,16 +89,19 @@ impl Store {
         &self,
         id: &str,
         kind: Option<VersionKind>,
+        only_notable: bool,
         page: PageRequest,
     ) -> Result<Page<VersionSummary>> {
         let plan_key = self.head(id).await?.plan_key;
         let query = self.database.sql(&format!(
-            "SELECT v.version, v.kind, v.job_id, v.created_at, {OUTLINE_COLUMNS}
+            "SELECT v.version, v.kind, v.routine, v.job_id, v.created_at, {OUTLINE_COLUMNS}
              FROM versions v JOIN snapshots s ON s.tag = v.tag
-             WHERE v.plan_key = $2 AND ($3 IS NULL OR v.kind = $3) AND {}",
+             WHERE v.plan_key = $2 AND ($3 IS NULL OR v.kind = $3)
+                 AND ($4 = 0 OR v.routine = 0 OR v.kind = 'decision') AND {}",
             page.clause("v.version")
         ));
-        let rows = self.database.read(query.bind(page.start()).bind(plan_key).bind(kind.map(name_of))).await?;
+        let query = query.bind(page.start()).bind(plan_key).bind(kind.map(name_of)).bind(i64::from(only_notable));
+        let rows = self.database.read(query).await?;
         page.collect(&rows, "version", VersionSummary::read)
     }
 
@@ -100,9 +113,13 @@ impl Store {
         notice: Notice<'_>,
     ) -> Result<()> {
         let insert = self.database.sql(
-            "INSERT INTO versions (plan_key, version, tag, job_id, kind, created_at) VALUES ($1, $2, $3, $4, $5, {now})",
+            "INSERT INTO versions (plan_key, version, tag, job_id, routine, kind, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, {now})",
         );
+        let is_from_a_feed = notice.kind == Some(JobKind::Disruptions) && notice.dry_run == Some(false);
+        let is_routine = is_from_a_feed && !outline.has_news && outline.doubts.is_empty();
         let insert = insert.bind(new.plan_key).bind(i64::from(new.version)).bind(&new.tag).bind(notice.job);
+        let insert = insert.bind(i64::from(is_routine));
         transaction.run(insert.bind(name_of(outline.kind.unwrap_or(VersionKind::Decision)))).await?;
         let notice = Notice { version: Some(new.version), ..notice };
         self.announce(transaction, new.plan_key, "version.created", &notice).await

@@ -12,6 +12,7 @@ on_both_databases!(
     the_chosen_routes_are_put_on_the_newest_state,
     every_kind_of_job_can_be_applied_after_progress,
     a_feed_holds_no_choice_up_and_a_race_makes_one_version,
+    slots_are_found_in_the_result_of_a_dry_run,
 );
 
 /// A kilometre takes a minute. `a` is to collect A, B, C and D at 10, 20, 30 and 40 km, and `b` is idle. Only `a` may
@@ -177,4 +178,20 @@ fn a_stop_that_another_van_has_since_set_out_for_is_not_taken_from_it() {
     complete_a(&service, "p");
     let refusal = apply(&service, &job);
     assert!(refusal.status == 409 && refusal.text().contains("b is under way with it"), "{}", refusal.text());
+}
+
+fn slots_are_found_in_the_result_of_a_dry_run(database: &Database) {
+    let service = Service::start(database, &[]);
+    service.create(&day("p"));
+    let caller = json!({"id": "N", "pickup": {"location": {"x": 35_000, "y": 0}}});
+    let query = json!({"at": 100, "order": caller, "windows": [{"start": 2000, "end": 30_000}]});
+    let ask = |path: &str| service.post(path, &query);
+    let offered = |path: &str| ask(path).expect(200)["slots"][0]["vehicle"].clone();
+    let (job, _) =
+        preview(&service, "p", "disruptions", batch(100, json!({"type": "vehicle_breakdown", "vehicle": "a"})));
+    assert_eq!(offered("/v1/plans/p/slots"), "a");
+    assert_eq!(offered(&format!("{job}/slots")), "b");
+    ask(&format!("{job}/slots?option=cheapest")).expect_problem(422, "invalid");
+    apply(&service, &job).expect(200);
+    assert_eq!(offered("/v1/plans/p/slots"), "b");
 }

@@ -60,6 +60,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::cancel_job))
         .routes(routes!(facts::get_job_facts))
+        .routes(routes!(slots::find_slots_after_job))
         .routes(routes!(jobs::apply_job))
 }
 

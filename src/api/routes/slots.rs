@@ -1,15 +1,20 @@
 //! "When could you come?"
 
+use std::sync::Arc;
+
 use axum::extract::State;
+use serde::Deserialize;
+use utoipa::IntoParams;
 
 use super::openapi;
-use crate::api::app::Shared;
+use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfMatch;
-use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
+use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::JsonText;
 use crate::api::transport::upload::Upload;
-use crate::model::{SlotQuery, Slots};
+use crate::model::{OptionName, SlotQuery, Slots};
+use crate::recovery::Day;
 use crate::store::to_json;
 
 /// Ask when an order could be served
@@ -28,6 +33,37 @@ pub async fn find_slots(
 ) -> Result<JsonText, ApiError> {
     let (head, day) = app.day(&path.id, None).await?;
     if_match.check(&head)?;
+    answer(&app, day, upload).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct OptionQuery {
+    /// One of the job's `result.options`. Default its `result.plan`.
+    option: Option<OptionName>,
+}
+
+/// Ask when an order could be served after a job
+///
+/// Answers as a plan's `slots` does, but from the job's result. While a dry run is being looked at, this takes its
+/// events and its routes into account.
+#[utoipa::path(post, path = "/v1/jobs/{id}/slots", tag = "jobs", params(JobPath, OptionQuery),
+    request_body(content = SlotQuery, example = json!(openapi::example("slots"))),
+    responses(
+        (status = 200, description = "One answer for each window.", body = Slots),
+        (status = 409, description = "The job has not succeeded.")))]
+pub async fn find_slots_after_job(
+    State(app): State<Shared>,
+    Path(path): Path<JobPath>,
+    Query(query): Query<OptionQuery>,
+    upload: Upload,
+) -> Result<JsonText, ApiError> {
+    let day = app.days.any(&app.store.result_of_option(&path.id, query.option).await?).await?;
+    answer(&app, day, upload).await
+}
+
+async fn answer(app: &App, day: Arc<Day>, upload: Upload) -> Result<JsonText, ApiError> {
     let control = app.engine.control(1);
     let lane = if upload.is_small() { &app.queries } else { &app.uploads };
     lane.run(move || {

@@ -41,6 +41,8 @@ pub struct VersionQuery {
 pub struct HistoryQuery {
     /// Only the versions of this kind.
     kind: Option<VersionKind>,
+    /// Leaves out the `progress` that is `routine`, which under a feed is nearly every version. Default false.
+    notable: Option<bool>,
     // `Paging` describes these three; serde cannot flatten it into a query.
     #[param(ignore)]
     cursor: Option<String>,
@@ -60,9 +62,9 @@ pub async fn list_versions(
     Path(path): Path<PlanPath>,
     Query(query): Query<HistoryQuery>,
 ) -> Result<Json<VersionList>, ApiError> {
-    let HistoryQuery { kind, cursor, limit, order } = query;
+    let HistoryQuery { kind, notable, cursor, limit, order } = query;
     let page = Paging { cursor, limit, order }.request()?;
-    Ok(Json(app.store.versions(&path.id, kind, page).await?.into()))
+    Ok(Json(app.store.versions(&path.id, kind, notable.unwrap_or(false), page).await?.into()))
 }
 
 /// Read one version

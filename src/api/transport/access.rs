@@ -19,7 +19,7 @@ use super::respond::Answer;
 use crate::api::error::ApiError;
 
 /// The POSTs that change nothing.
-const QUESTIONS: [&str; 2] = ["/v1/plans/{id}/slots", "/v1/sheets/preview"];
+const QUESTIONS: [&str; 3] = ["/v1/plans/{id}/slots", "/v1/jobs/{id}/slots", "/v1/sheets/preview"];
 
 /// Only digests are kept, so that a comparison takes the same time whatever the lengths.
 pub struct Keys(Vec<[u8; 32]>);

@@ -3,6 +3,7 @@
 
 use super::Draft;
 use crate::day::{Call, State, words};
+use crate::model::Report;
 use crate::recovery::history::Attempt;
 use crate::units::Millis;
 
@@ -12,8 +13,6 @@ const IMPOSSIBLE_SPEED_FACTOR: i64 = 3;
 const SLOPPINESS: Millis = Millis(2 * Millis::MINUTE.0);
 /// A fleet that is at work is not silent for this long, but a slip of one digit in the hour is a leap of ten.
 const LONGEST_SILENCE: Millis = Millis(3 * Millis::HOUR.0);
-
-const ADVICE: &str = "If that is a mistake, take it back with `retract`.";
 
 /// For a tap that is in its vehicle's history by now.
 pub fn warn_if_out_of_reach(draft: &mut Draft, attempt: &Attempt) {
@@ -30,7 +29,9 @@ pub fn warn_if_out_of_reach(draft: &mut Draft, attempt: &Attempt) {
         let (name, distance) = (words::vehicle(facts), words::distance(leg.distance.metres()));
         let known = if last_seen.is_some() { "its last report" } else { "its shift began" };
         let elapsed = words::duration(elapsed);
-        draft.warnings.push(format!("{name} cannot have come {distance} in the {elapsed} since {known}. {ADVICE}"));
+        draft
+            .warnings
+            .push(Report::doubt(&format!("{name} cannot have come {distance} in the {elapsed} since {known}.")));
     }
 }
 
@@ -46,6 +47,8 @@ pub fn warn_of_a_leap(draft: &mut Draft, before: &State) {
     if leap > LONGEST_SILENCE {
         let (now, leap) = (words::clock_time(&draft.state, draft.now()), words::duration(leap));
         let passed = words::count(starts.len(), "stop");
-        draft.warnings.push(format!("`at` ({now}) moves the day on by {leap}, past the time of {passed}. {ADVICE}"));
+        draft
+            .warnings
+            .push(Report::doubt(&format!("`at` ({now}) moves the day on by {leap}, past the time of {passed}.")));
     }
 }
