@@ -34,7 +34,9 @@ impl Audit<'_> {
                 f64::from(vehicle(&old.routes).zip(vehicle(&self.routes)).is_some_and(|(a, b)| a != b)),
             );
         }
-        let had_a_vehicle = |id: &String| old.facts.orders.contains_key(id) && !old.is_unassigned(id);
+        let had_a_vehicle = |id: &String| {
+            old.facts.orders.contains_key(id) && !old.facts.cancelled.contains(id) && !old.is_unassigned(id)
+        };
         for (id, _) in self.facts.live_orders().filter(|(id, _)| self.is_unassigned(id) && had_a_vehicle(id)) {
             totals.add("dropped", self.facts.priority(id));
         }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
+use super::facts::{STOP_FIELDS, changed_fields};
 use super::observations::Observation;
 use super::route::find_visit;
 use super::timing::SAME_SPOT;
@@ -202,7 +203,9 @@ impl Audit<'_> {
                     || find_visit(&self.routes, order, "delivery").is_some_and(|(_, stop)| stop.reported)
                     || self.old.unwrap().is_unassigned(order)
             }
-            "order_change" if !event["service"].is_null() => self.was_served(order, self.facts.side(event)),
+            "order_change" if changed_fields(event).any(|(field, _)| STOP_FIELDS.contains(&field)) => {
+                self.was_served(order, self.facts.side(event))
+            }
             "stop_completed" | "stop_failed" => {
                 let visit = |routes| find_visit(routes, order, self.facts.side(event)).map(|(_, stop)| stop.reported);
                 let was_left_out = visit(&self.old.unwrap().routes).is_none();

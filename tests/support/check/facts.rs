@@ -9,9 +9,21 @@ use super::route::{Routes, find_visit};
 use super::traffic::{Jam, Way};
 use super::travel::{self, Leg};
 use super::windows::Wishes;
-use crate::support::json::{amount, instant, list, number, text};
+use crate::support::json::{amount, instant, list, number, text, with};
 
 pub const SIDES: [&str; 2] = ["pickup", "delivery"];
+
+pub const STOP_FIELDS: [&str; 8] =
+    ["location", "service", "setup", "setup_in_service", "by_vehicle_type", "windows", "not_before", "promised"];
+
+/// What an `order_change` or a `vehicle_change` gives, with null for what it takes away.
+pub fn changed_fields(event: &Value) -> impl Iterator<Item = (&str, &Value)> {
+    let fields = event.as_object().into_iter().flatten().map(|(field, value)| (field.as_str(), value));
+    let is_a_change = |(field, value): &(&str, &Value)| {
+        !value.is_null() && !["type", "order", "vehicle", "stop", "metadata", "remove"].contains(field)
+    };
+    fields.filter(is_a_change).chain(list(&event["remove"]).iter().map(|field| (text(field), &Value::Null)))
+}
 
 #[derive(Clone)]
 pub struct Facts {
@@ -127,7 +139,14 @@ impl Facts {
                 self.cancelled.remove(id);
                 self.orders.insert(id.into(), event["order"].clone());
             }
-            "new_vehicle" => _ = self.vehicles.insert(text(&event["vehicle"]["id"]).into(), event["vehicle"].clone()),
+            "new_vehicle" => {
+                let mut vehicle = event["vehicle"].clone();
+                if vehicle["underway"].is_object() {
+                    let from_here = json!({"departed": at, "distance": 0, "profile_distance": 0, "driven": 0});
+                    vehicle["underway"] = with(from_here, vehicle["underway"].take());
+                }
+                self.vehicles.insert(text(&vehicle["id"]).into(), vehicle);
+            }
             "travel_update" => {
                 let profiles = self.profiles.as_object_mut().into_iter().flatten();
                 for (name, travel) in profiles.map(|(name, own)| (name.as_str(), own)).chain([("", &mut self.travel)]) {
@@ -141,16 +160,12 @@ impl Facts {
                 vehicle["repairs"] = [list(&vehicle["repairs"]), &[at.into()]].concat().into();
             }
             "vehicle_change" => {
-                if !event["end"].is_null() {
-                    self.vehicles.get_mut(text(&event["vehicle"])).unwrap()["had_another_end"] = true.into();
-                }
-                let fleet_rules = ["max_stops", "max_driving", "profile", "speed_factor", "unloading", "hours"];
-                for field in ["shift", "capacity", "skills", "breaks", "costs", "end"]
-                    .into_iter()
-                    .chain(fleet_rules)
-                    .filter(|field| !event[field].is_null())
-                {
-                    self.vehicles.get_mut(text(&event["vehicle"])).unwrap()[field] = event[field].clone();
+                let vehicle = self.vehicles.get_mut(text(&event["vehicle"])).unwrap();
+                for (field, value) in changed_fields(event) {
+                    if field == "end" || field == "depot" {
+                        vehicle["had_another_end"] = true.into();
+                    }
+                    vehicle[if field == "vehicle_type" { "type" } else { field }] = value.clone();
                 }
             }
             "vehicle_delay" => {
@@ -191,10 +206,13 @@ impl Facts {
             "address_change" => (order[side]["location"], order["failed"]) = (event["location"].clone(), false.into()),
             "order_change" => {
                 order[side]["changed_at"] = at.into();
-                order[side]["service"] =
-                    if event["service"].is_null() { &order[side]["service"] } else { &event["service"] }.clone();
-                for field in ["priority", "skills"].into_iter().filter(|field| !event[field].is_null()) {
-                    order[field] = event[field].clone();
+                let is_moved = changed_fields(event).any(|(field, _)| matches!(field, "location" | "windows"));
+                if is_moved || event["lock"].is_object() {
+                    order["failed"] = false.into();
+                }
+                for (field, value) in changed_fields(event) {
+                    let owner = if STOP_FIELDS.contains(&field) { &mut order[side] } else { &mut *order };
+                    owner[field] = value.clone();
                 }
             }
             "stop_completed" => {

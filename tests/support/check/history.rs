@@ -11,7 +11,8 @@ impl Audit<'_> {
         for route in self.routes.values() {
             self.check_statuses(route);
             let is_new = self.old.is_some() && self.old_route(&route.vehicle).is_none();
-            if is_new && !self.job.reported_on.contains(&route.vehicle) {
+            let came_underway = self.facts.vehicles[&route.vehicle]["underway"].is_object();
+            if is_new && !came_underway && !self.job.reported_on.contains(&route.vehicle) {
                 ensure!(self, route.stops[0].is_pending(), "past", "{} has a past that it never drove", route.vehicle);
             }
         }
