@@ -35,8 +35,8 @@ pub use formats::Imported;
 pub use model::{
     Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallReason, Changes, Code,
     CustomerCall, Disruptions, Error, EventReport, Evidence, Fault, Id, Impact, Instant, Keep, LastSeen, Level, Levels,
-    Limits, Location, Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk,
-    Plan, Reason, Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots, Status, Stop,
-    StopKind, Unassigned, VehicleChanges, Version, VersionKind, Violation, Window,
+    Limits, Lists, Location, Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome,
+    OverloadRisk, Plan, Reason, Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots,
+    Status, Stop, StopKind, Unassigned, VehicleChanges, Version, VersionKind, Violation, Window,
 };
-pub use recovery::{Control, Day, Recovered, RecoveryOption};
+pub use recovery::{Control, Day, Recovered, RecoveryOption, Synced};

@@ -21,6 +21,25 @@ impl State {
         self.parts.get(&order).map_or(order, |parts| parts[0])
     }
 
+    /// Whether it is a part that is no longer needed.
+    pub fn is_spare(&self, part: usize) -> bool {
+        self.parts.contains_key(&part) && self.size(part).is_zero()
+    }
+
+    /// Whether the order was cancelled, though parts of it may have been served.
+    pub fn is_withdrawn(&self, order: usize) -> bool {
+        let parts = self.parts_of(order);
+        let mut cancelled = parts.iter().filter(|part| self.cancelled.contains(part));
+        cancelled.clone().count() == parts.len() || cancelled.any(|&part| !self.is_spare(part))
+    }
+
+    /// Whether an order can have other facts in place of its own. Its calls name its stops and its parts.
+    pub fn can_become(&self, order: usize, other: &Order) -> bool {
+        let sides = |order: &Order| (order.pickup.is_some(), order.delivery.is_some());
+        let may_have_parts = other.splittable && !other.quantity.is_zero();
+        sides(&self.facts.orders[order]) == sides(other) && (may_have_parts || !self.parts.contains_key(&order))
+    }
+
     pub fn size(&self, order: usize) -> Load {
         Load::of(&self.facts.orders[order].quantity)
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::as_planned::AsPlanned;
 use super::hours::driving_limit;
 use super::shared::Shared;
+use super::stated::Stated;
 use super::totals::Totals;
 use super::track::Track;
 use super::variability::TypicalStop;
@@ -48,6 +49,8 @@ pub struct State {
     pub spent_locks: BTreeMap<usize, Lock>,
     #[serde(default)]
     pub as_planned: AsPlanned,
+    #[serde(skip)]
+    pub stated: Shared<Stated>,
 }
 
 impl State {

@@ -120,6 +120,28 @@ pub fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The fields of an order or a vehicle that have changed, with "details" for its metadata.
+pub fn fields<'a>(names: impl Iterator<Item = &'a str>, has_details: bool) -> String {
+    let spoken = |name: &str| match name {
+        "service" => "service time".into(),
+        "speed_factor" => "speed".into(),
+        "max_ride" => "longest ride".into(),
+        "max_duration" => "longest day".into(),
+        "max_distance" => "longest distance".into(),
+        "max_driving" => "most driving".into(),
+        "max_stops" => "most stops".into(),
+        "not_before" => "earliest start".into(),
+        "promised" => "promised time".into(),
+        "available_from" => "the time when its goods are ready".into(),
+        "by_vehicle_type" => "times by type of vehicle".into(),
+        "collects" => "goods to collect".into(),
+        "splittable" => "whether it may be split".into(),
+        "on_duty" => "time on duty".into(),
+        other => other.replace('_', " "),
+    };
+    list(&names.map(spoken).chain(has_details.then(|| "details".into())).collect::<Vec<String>>())
+}
+
 /// "A", "A and B", "A, B and C"; a long list ends in how many more there are.
 pub fn list(items: &[impl AsRef<str>]) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();

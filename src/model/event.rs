@@ -1,11 +1,13 @@
 //! What happens during the day.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Amounts, Area, Break, Costs, Hours, Id, Instant, Keep, Location, Metadata, Order, Quantity, RouteEnd, Seconds,
-    Shift, Side, TravelLine, Unloading, Vehicle, Window,
+    Amounts, Area, Break, Costs, Hours, Id, Instant, Keep, Location, Lock, Metadata, Metres, OnDuty, Order, OwnTimes,
+    Quantity, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
 };
 
 macro_rules! events {
@@ -55,8 +57,8 @@ events! {
         #[serde(skip_serializing_if = "Option::is_none")]
         address: Option<String>,
     }
-    /// A stop's `service`, or an order's `priority` or `skills`, are replaced. `metadata` is merged into the order's,
-    /// where `null` removes a key.
+    /// Each field that is given replaces that of the order, or of its `stop`. A `quantity` of 0 does not cancel it.
+    /// `metadata` is merged into the order's, where `null` removes a key.
     #[schema(title = "ChangeOrder")]
     OrderChange "order_change" {
         order: Id,
@@ -64,6 +66,52 @@ events! {
         service: Option<Seconds>,
         priority: Option<f64>,
         skills: Option<Vec<Id>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        location: Option<Box<Location>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        setup: Option<Seconds>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        setup_in_service: Option<bool>,
+        #[schema(value_type = Option<BTreeMap<String, OwnTimes>>)]
+        #[serde(skip_serializing_if = "Option::is_none")]
+        by_vehicle_type: Option<BTreeMap<Id, OwnTimes>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        windows: Option<Vec<Window>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        not_before: Option<Instant>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        promised: Option<Instant>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        quantity: Option<Quantity>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        collects: Option<Amounts>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        splittable: Option<bool>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        depot: Option<Id>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        available_from: Option<Instant>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_ride: Option<Seconds>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        ride_began: Option<Instant>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        category: Option<Id>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        min_satisfaction: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        sensitivity: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        late_cost_per_hour: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cancel_cost: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lock: Option<Lock>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        failed: Option<bool>,
+        /// The names of the fields that go back to their defaults.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        remove: Vec<String>,
     }
     /// A new order. The type `new_customer` is read as this.
     #[schema(title = "NewOrder")]
@@ -78,7 +126,7 @@ events! {
     /// A vehicle's route ends where it is. Others may fetch its goods there.
     #[schema(title = "VehicleBreakdown")]
     VehicleBreakdown "vehicle_breakdown" { vehicle: Id, location: Option<Location>, }
-    /// One more vehicle can be used.
+    /// One more vehicle can be used. It starts from its depot, or from where its `underway` has it.
     #[schema(title = "NewVehicle")]
     NewVehicle "new_vehicle" { vehicle: Box<Vehicle>, }
     /// A broken-down vehicle goes on with what is still aboard, from `location` or from where it stood.
@@ -110,6 +158,22 @@ events! {
         unloading: Option<Unloading>,
         #[serde(skip_serializing_if = "Option::is_none")]
         hours: Option<Hours>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        depot: Option<Id>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_duration: Option<Seconds>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_distance: Option<Metres>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_distance_profile: Option<Id>,
+        /// The vehicle's `type`.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        vehicle_type: Option<Id>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        on_duty: Option<OnDuty>,
+        /// The names of the fields that go back to their defaults.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        remove: Vec<String>,
     }
     /// Where a vehicle was at `time` (default `at`). It is ignored for a vehicle that the plan lacks.
     #[schema(title = "VehiclePosition")]

@@ -27,13 +27,17 @@ pub struct Disruptions {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 4)]
     pub(crate) options: Option<u32>,
+    /// Its events were worked out by a `sync`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[schema(ignore)]
+    pub(crate) is_from_lists: bool,
 }
 
 impl Disruptions {
     /// One that only moves the clock on.
     pub(crate) fn empty(at: Instant) -> Self {
         let (events, objective, search, dry_run, compare, options) = Default::default();
-        Self { at: Some(at), events, objective, search, dry_run, compare, options }
+        Self { at: Some(at), events, objective, search, dry_run, compare, options, is_from_lists: false }
     }
 }
 

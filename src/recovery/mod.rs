@@ -20,7 +20,7 @@ pub use control::Control;
 #[cfg(test)]
 pub use fixture::with_given_routes;
 
-pub use jobs::{Choice, Past, PastJob, PastRequest, adopt, first_affected, retract};
+pub use jobs::{AbridgedLists, Choice, Past, PastJob, PastRequest, Synced, adopt, first_affected, retract};
 pub use shown::Head;
 #[cfg(feature = "server")]
 pub(crate) use storage::{Pieces, SavedDay, StoredState};
@@ -33,8 +33,8 @@ use self::events::Draft;
 use self::shown::Shown;
 use crate::day::{Figures, Shared, State};
 use crate::model::{
-    Clock, Disruptions, Error, Event, Id, Known, Limits, Optimize, OptionName, Plan, Report, Restore, SlotQuery, Slots,
-    Version,
+    Clock, Disruptions, Error, Event, Id, Instant, Known, Limits, Lists, Optimize, OptionName, Plan, Report, Restore,
+    SlotQuery, Slots, Version,
 };
 use crate::travel::Network;
 use crate::units::Millis;
@@ -105,6 +105,22 @@ impl Day {
         jobs::recover(self, batch, control)
     }
 
+    /// Works out the events that bring the day into line with whole lists of orders and vehicles, and recovers from them.
+    pub fn sync(&self, lists: &Lists, control: &Control) -> Result<Synced, Error> {
+        let checked = AbridgedLists::new(self, lists.clone(), &[], &control.limits)?;
+        self.sync_abridged(&checked, self, control)
+    }
+
+    /// Likewise, for lists that were checked and abridged against this version or an `earlier` one.
+    pub(crate) fn sync_abridged(
+        &self,
+        lists: &AbridgedLists,
+        earlier: &Self,
+        control: &Control,
+    ) -> Result<Synced, Error> {
+        jobs::sync(self, &lists.whole(earlier), control)
+    }
+
     /// Plans the whole day, or what is left of it.
     pub fn optimize(&self, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
         jobs::optimize(self, request, control)
@@ -149,8 +165,7 @@ impl Day {
         self.network.period_factors(mode)
     }
 
-    /// Puts warnings about how the plan was read before the version's own.
-    #[cfg(feature = "server")]
+    /// Puts warnings about how a request was read before the version's own.
     pub(crate) fn warn(&mut self, warnings: Vec<String>) {
         self.shown.head.warnings.splice(..0, warnings);
         self.version = OnceLock::new();
@@ -158,9 +173,7 @@ impl Day {
 
     /// Checks a batch before it is queued behind `queued`, and fills in a missing `at` with now.
     pub(crate) fn admit(&self, batch: &mut Disruptions, queued: &[&Event], limits: &Limits) -> Result<(), Error> {
-        if self.state.clock != Clock::Seconds {
-            batch.at.get_or_insert_with(|| self.state.clock.instant(Millis(jiff::Timestamp::now().as_millisecond())));
-        }
+        batch.at = batch.at.or_else(|| self.now());
         // Observations depend only on the orders that they name, unless one is not there.
         let named = batch.events.iter().map(|event| match event.order() {
             _ if !event.is_observation() || !queued.is_empty() => None,
@@ -169,7 +182,18 @@ impl Day {
         });
         let named = named.collect::<Option<Vec<_>>>().map(|named| named.into_iter().flatten().collect());
         let checked = self.known(named, queued, limits, |known| known.check_disruptions(batch));
-        if batch.at.is_none() {
+        Self::ensure_a_time(batch.at, checked)
+    }
+
+    /// A plan that counts in seconds has no such time.
+    fn now(&self) -> Option<Instant> {
+        let now = Millis(jiff::Timestamp::now().as_millisecond());
+        (self.state.clock != Clock::Seconds).then(|| self.state.clock.instant(now))
+    }
+
+    /// Adds a missing `at` to what was found of a request.
+    fn ensure_a_time(at: Option<Instant>, checked: Result<(), Error>) -> Result<(), Error> {
+        if at.is_none() {
             let mut faults = if let Err(Error::Invalid(faults)) = checked { faults } else { Vec::new() };
             faults.insert(0, crate::model::Fault::new("/at", "is required on a plan that counts in seconds"));
             return Err(Error::Invalid(faults));
@@ -186,10 +210,7 @@ impl Day {
         check: impl FnOnce(&Known) -> T,
     ) -> T {
         let plan = &self.state.facts;
-        let cancelled = |id: &str| {
-            let mut parts = (0..plan.orders.len()).filter(|&order| &*plan.orders[order].id == id);
-            parts.all(|part| self.state.cancelled.contains(&part))
-        };
+        let cancelled = |id: &str| self.orders.get(id).is_some_and(|&order| self.state.is_withdrawn(order));
         let at = self.state.at.map(|at| self.state.clock.instant(at));
         let orders = match only {
             Some(only) => only.into_iter().map(|order| &plan.orders[order]).collect(),

@@ -80,11 +80,8 @@ impl Day {
             stops.sort_by_key(|stop| stop.start.millis);
         }
         let unassigned = self.shown.unassigned.iter().map(|(_, entry)| entry).find(|entry| &*entry.order == id);
-        let is_withdrawn = |part: &usize| self.state.cancelled.contains(part) && !self.state.size(*part).is_zero();
-        let is_cancelled =
-            parts.iter().any(is_withdrawn) || parts.iter().all(|part| self.state.cancelled.contains(part));
         let state = match stops.last().map(|stop| stop.status) {
-            _ if is_cancelled => OrderState::Cancelled,
+            _ if self.state.is_withdrawn(parts[0]) => OrderState::Cancelled,
             _ if unassigned.is_some() => OrderState::Unassigned,
             Some(Status::Committed) => OrderState::Committed,
             Some(Status::InService) => OrderState::InService,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dispatch_recovery::{Control, Day, Disruptions, Error, Limits, Optimize, Plan, Restore, SlotQuery, Version};
+use dispatch_recovery::{Control, Day, Disruptions, Error, Limits, Lists, Optimize, Plan, Restore, SlotQuery, Version};
 use serde_json::{Value, json};
 
 use crate::support::play::{Product, setting};
@@ -25,6 +25,16 @@ impl Library {
 
     pub fn slots(&self, query: &Value) -> Result<Value, String> {
         guarded(|| Ok(json!(self.day().slots(&read(SlotQuery::from_json, query)?, &Control::default())?)))
+    }
+
+    /// Returns the batch that the lists came to, and the job's `{plan, report}`.
+    pub fn sync(&mut self, lists: &Value) -> Result<(Value, Value), String> {
+        let synced = guarded(|| self.day().sync(&read(Lists::from_json, lists)?, &Control::default()))?;
+        let result = json!({"plan": synced.recovered.day.version(), "report": synced.recovered.report});
+        if lists["dry_run"] != true {
+            self.keep(synced.recovered.day);
+        }
+        Ok((json!(synced.batch), result))
     }
 
     fn keep(&mut self, day: Day) {

@@ -15,7 +15,7 @@ use crate::support::play::{Failure, Game, Product};
 /// Enough to make most orders too big for the room that a van has left.
 const GROWTH: f64 = 5.0;
 
-fn make_big_and_splittable(order: &mut Value) {
+pub fn make_big_and_splittable(order: &mut Value) {
     if order["collects"].is_null() && !order["quantity"].is_null() {
         let grown = (0..).map_while(|dimension| amount(&order["quantity"], dimension)).map(|amount| amount * GROWTH);
         (order["quantity"], order["splittable"]) = (grown.collect(), true.into());

@@ -97,8 +97,8 @@ impl PlanDay {
 pub struct Recover {
     /// The plan with its routes, as `plan -o` writes it.
     plan: PathBuf,
-    /// Batches of events, each a body for `POST /v1/plans/{id}/disruptions`, or for `retract`. They apply in turn, and
-    /// the first makes version 2.
+    /// Batches of events, each a body for `POST /v1/plans/{id}/disruptions`, for `sync` or for `retract`. They apply in
+    /// turn, and the first makes version 2.
     #[arg(required = true, value_name = "EVENTS")]
     batches: Vec<PathBuf>,
     /// Also shows what re-planning for cost, and recovering under hard windows, would give.
@@ -147,10 +147,13 @@ impl Recover {
     fn batch(&self, path: &Path) -> Result<(String, Step), Failure> {
         let (name, bytes) = input::read(path)?;
         let mut step = Step::from_json(&bytes).map_err(|error| Failure::from(error).within(&name))?;
-        if let Step::Batch(batch) = &mut step {
-            self.steering.steer(&mut batch.objective, &mut batch.search)?;
-            batch.compare |= self.compare;
-        }
+        let (objective, search, compare) = match &mut step {
+            Step::Batch(batch) => (&mut batch.objective, &mut batch.search, &mut batch.compare),
+            Step::Lists(lists) => (&mut lists.objective, &mut lists.search, &mut lists.compare),
+            Step::Retract(_) => return Ok((name, step)),
+        };
+        self.steering.steer(objective, search)?;
+        *compare |= self.compare;
         Ok((name, step))
     }
 }

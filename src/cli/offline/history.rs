@@ -2,29 +2,34 @@
 
 use std::sync::Arc;
 
-use crate::model::{Disruptions, Error, Limits, Retract};
+use crate::model::{Disruptions, Error, Limits, Lists, Retract};
 use crate::recovery::{self, Control, Day, Past, PastJob, PastRequest, Recovered};
 
 pub enum Step {
     Batch(Box<Disruptions>),
+    Lists(Box<Lists>),
     Retract(Retract),
 }
 
 impl Step {
-    /// Only a retraction has a `version`.
+    /// Only a retraction has a `version`, and only lists have `orders` or `vehicles`.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let limits = &Limits::default();
-        match Disruptions::from_json(bytes, limits) {
-            Err(Error::Invalid(faults)) if faults.iter().any(|fault| fault.pointer == "/version") => {
-                Retract::from_json(bytes, limits).map(Self::Retract)
-            }
-            batch => batch.map(|batch| Self::Batch(Box::new(batch))),
+        let batch = Disruptions::from_json(bytes, limits);
+        let has = |pointer: &str| matches!(&batch, Err(Error::Invalid(faults)) if faults.iter().any(|fault| fault.pointer == pointer));
+        if has("/version") {
+            Retract::from_json(bytes, limits).map(Self::Retract)
+        } else if has("/orders") || has("/vehicles") {
+            Lists::from_json(bytes, limits).map(|lists| Self::Lists(Box::new(lists)))
+        } else {
+            batch.map(|batch| Self::Batch(Box::new(batch)))
         }
     }
 
     pub fn is_dry_run(&self) -> bool {
         match self {
             Self::Batch(batch) => batch.dry_run,
+            Self::Lists(lists) => lists.dry_run,
             Self::Retract(request) => request.dry_run,
         }
     }
@@ -50,12 +55,17 @@ impl History {
         &self.days[self.days.len() - 1]
     }
 
-    /// It fills in a batch's missing `at`.
+    /// It fills in a batch's missing `at`, and turns lists into the batch that they come to.
     pub fn solve(&self, step: &mut Step, control: &Control) -> Result<Recovered, Error> {
         match step {
             Step::Batch(batch) => {
                 self.current().admit(batch, &[], &control.limits)?;
                 self.current().recover(batch, control)
+            }
+            Step::Lists(lists) => {
+                let synced = self.current().sync(lists, control)?;
+                *step = Step::Batch(Box::new(synced.batch));
+                Ok(synced.recovered)
             }
             Step::Retract(request) => {
                 let before = |version: u32| (version as usize - 2).min(self.jobs.len());
@@ -73,6 +83,7 @@ impl History {
     pub fn keep(&mut self, step: Step, solved: Recovered) {
         let request = match step {
             Step::Batch(batch) => PastRequest::Batch(batch),
+            Step::Lists(_) => unreachable!("solving has made a batch of them"),
             Step::Retract(request) => PastRequest::Retract(request),
         };
         let changed = solved.report.changes.vehicles.into_iter().map(|change| change.vehicle).collect();

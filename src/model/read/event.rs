@@ -1,12 +1,13 @@
 //! Events.
 
+use super::changes::{order_change, vehicle_change};
 use super::json::Json;
 use super::node::{Fields, Node};
-use super::order::{order, priority, windows};
+use super::order::{order, windows};
 use super::traffic::{area, factor, until};
 use super::travel::{location, travel_line};
-use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, quantity, skills, speed};
-use super::vehicle::{breaks, costs, hours, route_end, shift, speed_factor, vehicle};
+use super::values::{count, distance, duration, id, instant, metadata, quantity, speed};
+use super::vehicle::{check_newcomer, vehicle};
 use crate::model::{Event, Instant, Metadata, Vehicle};
 
 /// `None` if its type is unknown.
@@ -57,13 +58,7 @@ fn about_order(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) -> E
             let address = fields.optional("address", |node| node.text().unwrap_or_default().to_owned());
             Event::AddressChange { order, stop: fields.choice("stop"), location, address, metadata }
         }
-        "order_change" => {
-            let (service, priority) = (fields.optional("service", duration), fields.optional("priority", priority));
-            let skills = fields.present("skills", skills);
-            let changes = service.is_some() || priority.is_some() || skills.is_some() || metadata.is_some();
-            fields.ensure(changes, "changes nothing: give `service`, `priority`, `skills` or `metadata`");
-            Event::OrderChange { order, stop: fields.choice("stop"), service, priority, skills, metadata }
-        }
+        "order_change" => order_change(order, fields, metadata),
         "stop_arrived" => Event::StopArrived {
             order,
             stop: fields.choice("stop"),
@@ -113,50 +108,7 @@ fn about_vehicle(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) ->
             let speed_kmh = fields.optional("speed_kmh", speed);
             Event::VehiclePosition { vehicle, location, time, accuracy, speed_kmh, metadata }
         }
-        "vehicle_change" => {
-            let (shift, capacity) = (fields.optional("shift", shift), fields.optional("capacity", amounts));
-            let (skills, breaks) = (fields.present("skills", skills), fields.present("breaks", breaks));
-            let (costs, end) = (fields.optional("costs", costs).map(Box::new), fields.optional("end", route_end));
-            let (max_driving, max_stops) =
-                (fields.optional("max_driving", allowance), fields.optional("max_stops", count));
-            let (profile, speed_factor) =
-                (fields.optional("profile", id), fields.optional("speed_factor", speed_factor));
-            let (unloading, hours) = (fields.choice("unloading"), fields.optional("hours", hours));
-            let given = [
-                shift.is_some(),
-                capacity.is_some(),
-                skills.is_some(),
-                breaks.is_some(),
-                costs.is_some(),
-                end.is_some(),
-                max_driving.is_some(),
-                max_stops.is_some(),
-                profile.is_some(),
-                speed_factor.is_some(),
-                unloading.is_some(),
-                hours.is_some(),
-            ];
-            fields.ensure(
-                given.contains(&true) || metadata.is_some(),
-                "changes nothing: give `shift`, `capacity`, `skills`, `breaks`, `costs`, `end`, a fleet rule or `metadata`",
-            );
-            Event::VehicleChange {
-                vehicle,
-                shift,
-                capacity,
-                skills,
-                breaks,
-                costs,
-                end,
-                max_driving,
-                max_stops,
-                profile,
-                speed_factor,
-                unloading,
-                hours,
-                metadata,
-            }
-        }
+        "vehicle_change" => vehicle_change(vehicle, fields, metadata),
         _ => unreachable!("the event type {kind} has no reader"),
     }
 }
@@ -171,10 +123,7 @@ fn end_of_break(node: Node, start: Instant) -> Instant {
 
 fn new_vehicle(node: Node) -> Vehicle {
     let vehicle = vehicle(node);
-    if vehicle.underway.is_some() {
-        let detail = "is only for a plan that starts mid-day: a new vehicle starts from its depot, so leave it out";
-        node.faults().add(node.path.key("underway"), detail);
-    }
+    check_newcomer(&vehicle, node.path, node.faults());
     if vehicle.broken_down {
         node.faults().add(node.path.key("broken_down"), "cannot be true of a new vehicle: leave it out");
     }

@@ -7,8 +7,8 @@ use super::faults::{Faults, Path};
 use super::road_places::RoadPlaces;
 use super::scope::{Scope, side_name};
 use crate::model::{
-    Disruptions, Error, Event, Id, Instant, Jam, MAX_JAMS, Order, Plan, RouteEnd, Side, SlotOrder, SlotQuery,
-    TravelLine, Vehicle,
+    Disruptions, Error, Event, Id, Instant, Jam, MAX_JAMS, ORDER_FIELDS, Order, Patch, Plan, Quantity, RouteEnd,
+    STOP_FIELDS, Side, SlotOrder, SlotQuery, TravelLine, Vehicle,
 };
 
 /// The plan that a request is checked against.
@@ -75,10 +75,10 @@ impl Known<'_> {
     }
 
     /// Faults in what came before go to `earlier`: they are not this request's.
-    fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
+    pub(super) fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
         let scope = Scope::with_orders(self.plan, self.orders.iter().copied(), self.matrix_places, earlier);
         let road_places = RoadPlaces::of(self.plan, &self.orders, self.limits.matrix_places);
-        let mut day = Running { scope, known: self, added: HashSet::new(), road_places };
+        let mut day = Running { scope, known: self, added: HashSet::new(), cancelled: HashSet::new(), road_places };
         day.scope.check_parts(self.plan, self.orders.iter().copied());
         for event in self.queued {
             day.check(event, Path::Root);
@@ -89,12 +89,14 @@ impl Known<'_> {
 }
 
 /// What is known after each event in turn.
-struct Running<'a> {
-    scope: Scope<'a>,
+pub(super) struct Running<'a> {
+    pub scope: Scope<'a>,
     known: &'a Known<'a>,
     /// The orders that events brought.
     added: HashSet<&'a str>,
-    road_places: RoadPlaces,
+    /// Those that events cancelled.
+    cancelled: HashSet<&'a str>,
+    pub road_places: RoadPlaces,
 }
 
 impl<'a> Running<'a> {
@@ -113,13 +115,31 @@ impl<'a> Running<'a> {
                 self.scope.check_location(location, path.key("location"));
                 self.road_places.add(location, path.key("location"), self.scope.faults);
             }
-            Event::OrderChange { order, stop, service: Some(_), .. } => self.check_named_stop(order, *stop, path),
-            Event::OrderChange { order, stop, .. } => _ = self.check_stop(order, *stop, path),
+            Event::OrderChange { order, stop, location, quantity, collects, depot, lock, .. } => {
+                self.check_changed_fields(event, order, *stop, path);
+                if let Some(location) = location {
+                    self.scope.check_location(location, path.key("location"));
+                    self.road_places.add(location, path.key("location"), self.scope.faults);
+                }
+                quantity.iter().for_each(|quantity| self.scope.check_quantity(quantity, path.key("quantity")));
+                if let Some(goods) = collects {
+                    self.scope.check_quantity(&Quantity::Exact(goods.clone()), path.key("collects"));
+                }
+                depot.iter().for_each(|depot| _ = self.scope.depot(depot, path.key("depot")));
+                if let Some(lock) = lock {
+                    self.check_vehicle(&lock.vehicle, path.key("lock"));
+                    self.scope.check_after(order, lock.after.as_ref(), path.key("lock").key("after"));
+                }
+            }
             Event::DemandChange { order, quantity, .. } => {
                 self.scope.order(order, path.key("order"));
                 self.scope.check_quantity(quantity, path.key("quantity"));
             }
-            Event::Cancellation { order, .. } | Event::Lock { order, .. } | Event::Unlock { order, .. } => {
+            Event::Cancellation { order, .. } => {
+                self.scope.order(order, path.key("order"));
+                self.cancelled.insert(order);
+            }
+            Event::Lock { order, .. } | Event::Unlock { order, .. } => {
                 self.scope.order(order, path.key("order"));
             }
             Event::StopArrived { order, stop, vehicle, .. }
@@ -146,8 +166,12 @@ impl<'a> Running<'a> {
                 self.check_vehicle(vehicle, path);
                 self.scope.check_location(location, path.key("location"));
             }
-            Event::VehicleChange { vehicle, capacity, breaks, end, profile, .. } => {
+            Event::VehicleChange { vehicle, capacity, breaks, end, profile, depot, max_distance_profile, .. } => {
                 self.check_vehicle(vehicle, path);
+                depot.iter().for_each(|depot| _ = self.scope.depot(depot, path.key("depot")));
+                if let Some(profile) = max_distance_profile {
+                    self.scope.profile(profile, path.key("max_distance_profile"));
+                }
                 profile.iter().for_each(|profile| _ = self.scope.profile(profile, path.key("profile")));
                 breaks.iter().for_each(|breaks| self.scope.check_breaks(breaks, path.key("breaks")));
                 if let Some(RouteEnd::Depot { depot }) = end {
@@ -180,12 +204,24 @@ impl<'a> Running<'a> {
         }
     }
 
+    fn check_changed_fields(&self, change: &Event, id: &Id, stop: Option<Side>, event: Path) {
+        if Patch::of(change, &STOP_FIELDS).is_empty() {
+            self.check_stop(id, stop, event);
+        } else {
+            self.check_named_stop(id, stop, event);
+        }
+        let Some(&old) = self.scope.orders.get(&**id) else { return };
+        for (field, detail) in Patch::of(change, &ORDER_FIELDS).applied_to(old).misfits_since(old) {
+            self.scope.faults.add(event.key(field), detail);
+        }
+    }
+
     fn add_order(&mut self, order: &'a Order, path: Path) {
         self.scope.check_order(order, path);
         self.road_places.add_order(order, path, self.scope.faults);
         let (id, most) = (&*order.id, self.known.limits.orders);
         let is_known = self.scope.orders.insert(id, order).is_some();
-        if !self.added.insert(id) || (is_known && !(self.known.cancelled)(id)) {
+        if !self.added.insert(id) || (is_known && !self.cancelled.contains(id) && !(self.known.cancelled)(id)) {
             let detail = format_args!("the plan already has an order {id:?}: give a new order its own id");
             self.scope.faults.add(path.key("id"), detail);
         } else if !is_known && self.scope.orders.len() > most {
@@ -195,7 +231,7 @@ impl<'a> Running<'a> {
         }
     }
 
-    fn add_vehicle(&mut self, vehicle: &'a Vehicle, path: Path) {
+    pub fn add_vehicle(&mut self, vehicle: &'a Vehicle, path: Path) {
         self.scope.check_vehicle(vehicle, path);
         let (id, most) = (&*vehicle.id, self.known.limits.vehicles);
         if self.scope.vehicles.insert(id, vehicle).is_some() {

@@ -5,10 +5,12 @@
 //! answer lists them all. The engine trusts whatever passes.
 
 mod algorithms;
+mod changes;
 mod event;
 mod faults;
 mod json;
 mod known;
+mod lists;
 mod node;
 mod objective;
 mod order;

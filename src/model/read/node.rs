@@ -184,6 +184,10 @@ impl Fields<'_> {
         Some(read(self.node.child(self.node.path.key(name), json)))
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.entries.iter().any(|(key, json)| key == name && !matches!(json, Json::Null))
+    }
+
     pub fn or_default<T: Default>(&mut self, name: &'static str, read: impl FnOnce(Node) -> T) -> T {
         self.optional(name, read).unwrap_or_default()
     }

@@ -1,11 +1,13 @@
 //! Orders, their stops and their windows.
 
+use std::collections::BTreeMap;
+
 use super::node::Node;
 use super::travel::location;
 use super::values::{
     allowance, amounts, duration, fraction, id, instant, metadata, money, positive, quantity, sensitivity, skills,
 };
-use crate::model::{Lock, Order, OwnTimes, Quantity, Visit, Window};
+use crate::model::{Id, Lock, Order, OwnTimes, Quantity, Visit, Window};
 
 /// The most windows that one stop may have.
 pub const MAX_WINDOWS: usize = 64;
@@ -38,17 +40,29 @@ pub fn order(node: Node) -> Order {
     if order.visits().next().is_none() {
         node.faults().add(node.path, "has no stop: give it a `delivery`, a `pickup`, or both");
     }
-    let is_fuzzy = matches!(order.quantity, Quantity::Fuzzy(_));
-    let misfits = [
-        ("collects", order.collects.is_some() && order.pickup.is_some(), "is only for an order with no `pickup`"),
-        ("max_ride", order.max_ride.is_some() && order.delivery.is_none(), "is only for an order with a `delivery`"),
-        ("splittable", order.splittable && is_fuzzy, "needs an exact `quantity`"),
-        ("splittable", order.splittable && order.collects.is_some(), "cannot go with `collects`"),
-    ];
-    for (field, _, detail) in misfits.into_iter().filter(|&(_, is_misfit, _)| is_misfit) {
+    for (field, detail) in order.misfits() {
         node.faults().add(node.path.key(field), format_args!("{detail}: leave it out"));
     }
     order
+}
+
+impl Order {
+    /// The fields that do not go with its others, each with why.
+    fn misfits(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let is_fuzzy = matches!(self.quantity, Quantity::Fuzzy(_));
+        let misfits = [
+            ("collects", self.collects.is_some() && self.pickup.is_some(), "is only for an order with no `pickup`"),
+            ("max_ride", self.max_ride.is_some() && self.delivery.is_none(), "is only for an order with a `delivery`"),
+            ("splittable", self.splittable && is_fuzzy, "needs an exact `quantity`"),
+            ("splittable", self.splittable && self.collects.is_some(), "cannot go with `collects`"),
+        ];
+        misfits.into_iter().filter_map(|(field, is_misfit, detail)| is_misfit.then_some((field, detail)))
+    }
+
+    /// Those that a change from `old` has brought.
+    pub(crate) fn misfits_since(&self, old: &Self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        self.misfits().filter(|misfit| old.misfits().all(|known| known != *misfit))
+    }
 }
 
 pub fn priority(node: Node) -> f64 {
@@ -61,11 +75,15 @@ fn visit(node: Node) -> Visit {
         service: fields.or_default("service", duration),
         setup: fields.or_default("setup", duration),
         setup_in_service: fields.flag("setup_in_service"),
-        by_vehicle_type: fields.or_default("by_vehicle_type", |node| node.by_name(MAX_TYPES, own_times)),
+        by_vehicle_type: fields.or_default("by_vehicle_type", by_vehicle_type),
         windows: fields.or_default("windows", windows),
         not_before: fields.optional("not_before", instant),
         promised: fields.optional("promised", instant),
     })
+}
+
+pub fn by_vehicle_type(node: Node) -> BTreeMap<Id, OwnTimes> {
+    node.by_name(MAX_TYPES, own_times)
 }
 
 fn own_times(node: Node) -> OwnTimes {
@@ -97,7 +115,7 @@ pub fn window(node: Node) -> Window {
     })
 }
 
-fn lock(node: Node) -> Lock {
+pub fn lock(node: Node) -> Lock {
     node.object(|fields| Lock {
         vehicle: fields.required("vehicle", id),
         keep: fields.choice("keep").unwrap_or_default(),

@@ -45,7 +45,7 @@ fn check_travels(plan: &Plan, faults: &Faults) -> usize {
     places
 }
 
-fn check_unique<'a>(ids: impl Iterator<Item = &'a Id>, list: &str, field: &str, faults: &Faults) {
+pub fn check_unique<'a>(ids: impl Iterator<Item = &'a Id>, list: &str, field: &str, faults: &Faults) {
     let mut first_use = HashMap::new();
     for (index, id) in ids.enumerate().filter(|(_, id)| !id.is_empty()) {
         let first = *first_use.entry(id).or_insert(index);

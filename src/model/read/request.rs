@@ -20,11 +20,12 @@ pub fn disruptions(node: Node, limits: &Limits) -> Disruptions {
         let search = fields.or_default("search", |node| search(node, limits));
         let (dry_run, compare) = (fields.flag("dry_run"), fields.flag("compare"));
         let options = fields.optional("options", |node| options(node, dry_run));
-        Disruptions { at, events: events.into_iter().flatten().collect(), objective, search, dry_run, compare, options }
+        let events = events.into_iter().flatten().collect();
+        Disruptions { at, events, objective, search, dry_run, compare, options, is_from_lists: false }
     })
 }
 
-fn options(node: Node, is_dry_run: bool) -> u32 {
+pub fn options(node: Node, is_dry_run: bool) -> u32 {
     let wanted = node.whole(1..=OptionName::ALL.len() as u64) as u32;
     if wanted > 1 && !is_dry_run {
         node.reject("needs `dry_run: true`, since only one of the options can be applied");
@@ -81,7 +82,7 @@ pub fn slot_query(node: Node) -> SlotQuery {
     })
 }
 
-fn search(node: Node, limits: &Limits) -> Search {
+pub fn search(node: Node, limits: &Limits) -> Search {
     node.object(|fields| {
         let search = Search {
             algorithm: fields.choice("algorithm").unwrap_or_default(),

@@ -1,5 +1,6 @@
 //! Depots and vehicles.
 
+use super::faults::{Faults, Path};
 use super::json::Json;
 use super::node::{Fields, Node};
 use super::order::MAX_WINDOWS;
@@ -51,6 +52,16 @@ pub fn vehicle(node: Node) -> Vehicle {
     })
 }
 
+/// A vehicle that joins a running day has none of its work yet.
+pub fn check_newcomer(vehicle: &Vehicle, path: Path, faults: &Faults) {
+    let Some(underway) = &vehicle.underway else { return };
+    let stated =
+        [("aboard", !underway.aboard.is_empty()), ("committed", underway.committed), ("finished", underway.finished)];
+    for (field, _) in stated.into_iter().filter(|&(_, is_stated)| is_stated) {
+        faults.add(path.key("underway").key(field), "is not for a new vehicle, which has no stops yet: leave it out");
+    }
+}
+
 pub fn shift(node: Node) -> Shift {
     node.object(|fields| {
         let start = fields.required("start", instant);
@@ -84,7 +95,7 @@ pub fn hours(node: Node) -> Hours {
     }))
 }
 
-fn on_duty(node: Node) -> OnDuty {
+pub fn on_duty(node: Node) -> OnDuty {
     node.object(|fields| OnDuty {
         since: fields.required("since", instant),
         other_work: fields.or_default("other_work", duration),

@@ -4,8 +4,10 @@
 
 mod draft;
 mod in_service;
+mod join;
 mod locks;
 mod observations;
+mod order_change;
 mod orders;
 mod parts;
 mod plausibility;
@@ -14,13 +16,14 @@ mod traffic;
 mod vehicles;
 
 pub use draft::{Draft, Drift};
+pub use join::{join, untimed};
 pub use observations::{infer, note_state_of_repair};
 pub use plausibility::warn_of_a_leap;
 pub use scope::Scope;
 pub use vehicles::replace_breaks;
 
 use super::Control;
-use crate::day::{Halt, Track, words};
+use crate::day::{Halt, Track};
 use crate::model::{Error, Event, Id, Location, Side, Vehicle};
 
 /// What applying an event showed, before the routes are retimed.
@@ -121,7 +124,28 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
         applied[index] = Some(apply_one(draft, &events[index]).map_err(|refusal| refused(index, refusal))?);
     }
     locks::drop_impossible_anchors(draft);
-    Ok(applied.into_iter().flatten().collect())
+    let applied: Vec<Applied> = applied.into_iter().flatten().collect();
+    let heeded = events.iter().zip(&applied).filter(|(_, result)| !result.is_ignored());
+    heeded.for_each(|(event, _)| note_time_of_change(draft, event));
+    Ok(applied)
+}
+
+fn note_time_of_change(draft: &mut Draft, event: &Event) {
+    let time = draft.stated_at();
+    let stated = &mut draft.state.stated;
+    let (times, id) = match event {
+        Event::NewOrder { order, .. } => (&mut stated.orders_changed, &order.id),
+        Event::TimeWindowChange { order, .. }
+        | Event::DemandChange { order, .. }
+        | Event::AddressChange { order, .. }
+        | Event::OrderChange { order, .. }
+        | Event::Cancellation { order, .. } => (&mut stated.orders_changed, order),
+        Event::NewVehicle { vehicle, .. } => (&mut stated.vehicles_changed, &vehicle.id),
+        Event::VehicleChange { vehicle, .. } => (&mut stated.vehicles_changed, vehicle),
+        _ => return,
+    };
+    let known = times.entry(id.clone()).or_insert(time);
+    *known = time.max(*known);
 }
 
 /// Why an event makes its whole batch invalid.
@@ -145,29 +169,20 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
                 orders::change_address(draft, part, *stop, location, address.as_deref())
             })
         }
-        Event::OrderChange { order: id, stop, service, priority, skills, metadata } => {
+        Event::OrderChange { order: id, .. } => {
             let order = order(id)?;
-            let (service, priority, skills, metadata) = (*service, *priority, skills.as_deref(), metadata.as_ref());
-            parts::for_each(draft, order, |draft, part| {
-                orders::change(draft, part, *stop, orders::Change { service, priority, skills, metadata })
-            })
+            order_change::change(draft, order, event)?
         }
-        Event::DemandChange { order: id, quantity, .. } => {
+        Event::DemandChange { order: id, quantity, .. } if !quantity.is_zero() => {
             let order = order(id)?;
             parts::change_total(draft, order, quantity)
         }
-        Event::Cancellation { order: id, .. } => {
+        Event::Cancellation { order: id, .. } | Event::DemandChange { order: id, .. } => {
             let order = order(id)?;
             parts::for_each(draft, order, orders::cancel)
         }
         Event::NewOrder { order, .. } => orders::add(draft, order)?,
-        Event::NewVehicle { vehicle, .. } => {
-            draft.state.facts.vehicles.push((**vehicle).clone());
-            draft.state.tracks.push(Track::default().into());
-            let from = words::clock_time(&draft.state, vehicle.shift.start.millis);
-            let detail = format!("{} can be used from {from}.", words::vehicle(vehicle));
-            Applied::to_vehicle(draft.state.tracks.len() - 1, Effect::Absorbed("available", detail))
-        }
+        Event::NewVehicle { vehicle, .. } => vehicles::add(draft, vehicle),
         Event::VehicleDelay { vehicle: id, delay, .. } => {
             let vehicle = vehicle(id)?;
             observations::delay(draft, vehicle, delay.0)
@@ -180,39 +195,9 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
             let vehicle = vehicle(id)?;
             observations::repair(draft, vehicle, *location)
         }
-        Event::VehicleChange {
-            vehicle: id,
-            shift,
-            capacity,
-            skills,
-            breaks,
-            costs,
-            end,
-            max_driving,
-            max_stops,
-            profile,
-            speed_factor,
-            unloading,
-            hours,
-            metadata,
-        } => {
+        Event::VehicleChange { vehicle: id, .. } => {
             let vehicle = vehicle(id)?;
-            let change = vehicles::Change {
-                shift: *shift,
-                capacity: capacity.as_ref(),
-                skills: skills.as_deref(),
-                breaks: breaks.as_deref(),
-                costs: costs.as_deref().copied(),
-                end: end.as_ref(),
-                max_driving: *max_driving,
-                max_stops: *max_stops,
-                profile: profile.as_ref(),
-                speed_factor: *speed_factor,
-                unloading: *unloading,
-                hours: *hours,
-                metadata: metadata.as_ref(),
-            };
-            vehicles::change(draft, vehicle, change)
+            vehicles::change(draft, vehicle, event)
         }
         Event::VehiclePosition { .. }
         | Event::BreakTaken { .. }
@@ -251,7 +236,7 @@ pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
             draft.state.facts.orders.push((**order).clone());
         }
         Event::NewVehicle { vehicle, .. } => {
-            draft.state.facts.vehicles.push(Vehicle { broken_down: true, ..(**vehicle).clone() });
+            draft.state.facts.vehicles.push(Vehicle { broken_down: true, underway: None, ..(**vehicle).clone() });
             let mut track = Track::default();
             track.observations.add_halt(Halt::NEVER_RAN);
             draft.state.tracks.push(track.into());
@@ -268,6 +253,10 @@ pub fn withdraw(draft: &mut Draft, event: &Event, control: &Control) {
 fn locations(draft: &Draft, event: &Event, batch: &[Event]) -> Vec<Location> {
     match event {
         Event::AddressChange { location, .. } => vec![*location],
+        Event::OrderChange { location, .. } => Vec::from_iter(location.as_deref().copied()),
+        Event::NewVehicle { vehicle, .. } => {
+            Vec::from_iter(vehicle.underway.as_ref().map(|underway| underway.location))
+        }
         Event::VehicleRepaired { location, .. } => Vec::from_iter(*location),
         Event::VehicleBreakdown { vehicle: id, location, .. } => {
             let in_batch = batch.iter().rev().find_map(|other| match other {

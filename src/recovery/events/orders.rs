@@ -2,8 +2,8 @@
 
 use super::in_service::follow_change;
 use super::{Applied, Draft, Effect, Refusal};
-use crate::day::{Load, words};
-use crate::model::{Id, Location, Metadata, Order, Quantity, Seconds, Side, Visit, Window};
+use crate::day::{Holds, Load, words};
+use crate::model::{Id, Location, Metadata, Order, Quantity, Side, Visit, Window};
 
 /// The result of an event for a stop that is cancelled or served. With no `side`, the whole order must be served.
 pub fn ignore_if_closed(draft: &Draft, order: usize, side: Option<Side>) -> Option<Applied> {
@@ -78,62 +78,13 @@ pub fn change_address(
     applied
 }
 
-/// What an `order_change` gives.
-pub struct Change<'a> {
-    pub service: Option<Seconds>,
-    pub priority: Option<f64>,
-    pub skills: Option<&'a [Id]>,
-    pub metadata: Option<&'a Metadata>,
-}
-
-pub fn change(draft: &mut Draft, order: usize, side: Option<Side>, change: Change) -> Applied {
-    let side = change.service.map(|_| named_side(&draft.state.facts.orders[order], side));
-    let is_only_details = change.service.is_none() && change.priority.is_none() && change.skills.is_none();
-    if let Some(ignored) = ignore_if_over(draft, order, side).filter(|_| !is_only_details) {
-        return ignored;
-    }
-    let server = side.and_then(|side| Some((side, draft.in_service(order, side)?.0)));
-    let old_service =
-        server.map(|(side, vehicle)| draft.state.visit(order, side).service_by(&draft.state.facts.vehicles[vehicle]));
-    let facts = &mut draft.state.facts.orders[order];
-    if let Some((visit, service)) = side.and_then(|side| facts.visit_mut(side)).zip(change.service) {
-        visit.service = service;
-    }
-    facts.priority = change.priority.or(facts.priority);
-    facts.skills = change.skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
-    if let Some(changes) = change.metadata {
-        facts.metadata = Metadata::merged(facts.metadata.as_ref(), changes.entries());
-    }
-    let changed = [
-        change.service.map(|_| "service time"),
-        change.priority.map(|_| "priority"),
-        change.skills.map(|_| "skills"),
-        change.metadata.map(|_| "details"),
-    ];
-    let changed: Vec<&str> = changed.into_iter().flatten().collect();
-    let what = format!("{} has a change of {}.", words::order(facts), words::list(&changed));
-    if change.service.is_none() && change.skills.is_none() {
-        return Applied::to_order(order, Effect::Absorbed("noted", what));
-    }
-    if let Some(side) = side {
-        follow_change(draft, order, side, old_service);
-        draft.retimed_vehicles.extend(draft.find(order, side).map(|(vehicle, _)| vehicle));
-    }
-    // A vehicle that is heading there need only be released if it may no longer be able to serve it.
-    draft.concerned_orders.extend(change.skills.map(|_| order));
-    Applied { side, ..Applied::to_order(order, Effect::Limits(what)) }
-}
-
 /// Only a shipment has a choice, and its delivery is meant unless the event says otherwise.
-fn named_side(order: &Order, side: Option<Side>) -> Side {
+pub fn named_side(order: &Order, side: Option<Side>) -> Side {
     let has = |side: &Side| order.visit(*side).is_some();
     side.filter(has).or(Some(Side::Delivery).filter(has)).unwrap_or(Side::Pickup)
 }
 
 pub fn change_demand(draft: &mut Draft, order: usize, quantity: &Quantity) -> Applied {
-    if quantity.is_zero() {
-        return cancel(draft, order);
-    }
     if let Some(ignored) = ignore_if_over(draft, order, None) {
         return ignored;
     }
@@ -172,33 +123,61 @@ pub fn cancel(draft: &mut Draft, order: usize) -> Applied {
     })
 }
 
-/// An order may take the id of a cancelled one, and with it any of that one's goods that are on the road.
 pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
     let index = match draft.orders.get(&order.id) {
-        None => {
-            draft.orders.insert(order.id.clone(), draft.state.facts.orders.len());
-            draft.state.facts.orders.push(order.clone());
-            draft.state.facts.orders.len() - 1
-        }
-        Some(&index) => {
-            let old = &draft.state.facts.orders[index];
-            let is_same_kind =
-                order.pickup.is_some() == old.pickup.is_some() && order.delivery.is_some() == old.delivery.is_some();
-            let parts = draft.state.parts_of(index);
-            let reusable =
-                parts.iter().all(|&part| draft.state.cancelled.contains(&part) && !draft.is_served(part, Side::Pickup));
-            if !reusable || !is_same_kind {
-                let detail =
-                    format!("the id {} is taken by an order that is live, begun, or of another kind", order.id);
-                return Err(Refusal { field: "order/id", detail });
-            }
-            parts[1..].iter().for_each(|&part| draft.state.resize(part, Load::default()));
-            draft.state.cancelled.remove(&index);
-            draft.state.stranded.remove(&index);
-            draft.state.facts.orders[index] = order.clone();
-            index
-        }
+        None => push(draft, order),
+        Some(&old) => take_id(draft, old, order)?,
     };
+    draft.state.stated.note_holds(&order.id, Holds::of(order));
     draft.concerned_orders.insert(index);
     Ok(Applied::to_order(index, Effect::Disruptive("new_order", format!("{} is a new order.", words::order(order)))))
+}
+
+fn push(draft: &mut Draft, order: &Order) -> usize {
+    let index = draft.state.facts.orders.len();
+    draft.orders.insert(order.id.clone(), index);
+    draft.state.facts.orders.push(order.clone());
+    index
+}
+
+/// An order may take the id of a cancelled one, and with it any of that one's goods that are on the road. One that had
+/// begun can only go on as it was.
+fn take_id(draft: &mut Draft, old: usize, order: &Order) -> Result<usize, Refusal> {
+    let parts = draft.state.parts_of(old);
+    let has_begun =
+        parts.iter().any(|&part| draft.is_served(part, Side::Pickup) || draft.is_served(part, Side::Delivery));
+    if !draft.state.is_withdrawn(old) || (has_begun && *order != draft.state.joined(&parts)) {
+        let detail =
+            format!("the id {} is taken by an order that is live, or that has begun with other facts", order.id);
+        return Err(Refusal { field: "order/id", detail });
+    }
+    if has_begun {
+        let wanted: Vec<usize> = parts.into_iter().filter(|&part| !draft.state.is_spare(part)).collect();
+        draft.state.cancelled.retain(|part| !wanted.contains(part));
+        draft.concerned_orders.extend(wanted);
+    } else if draft.state.can_become(old, order) {
+        parts[1..].iter().for_each(|&part| draft.state.resize(part, Load::default()));
+        draft.state.cancelled.remove(&old);
+        draft.state.stranded.remove(&old);
+        draft.state.facts.orders[old] = order.clone();
+    } else {
+        set_aside(draft, &parts);
+        return Ok(push(draft, order));
+    }
+    Ok(old)
+}
+
+/// A cancelled order stays in the plan for the calls that name it, and gives up its id.
+fn set_aside(draft: &mut Draft, parts: &[usize]) {
+    let mut id = draft.state.facts.orders[parts[0]].id.clone();
+    while draft.orders.contains_key(&id) {
+        id = Id::from(&*format!("{id} (replaced)"));
+    }
+    for &part in parts {
+        let facts = &mut draft.state.facts.orders[part];
+        facts.id = id.clone();
+        // Nobody would think to erase it under this id.
+        facts.metadata = None;
+    }
+    draft.orders.insert(id, parts[0]);
 }

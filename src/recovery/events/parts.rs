@@ -1,6 +1,6 @@
 //! Events about an order that is served in parts.
 
-use super::orders::{cancel, change_demand, ignore_if_closed, ignore_if_over};
+use super::orders::{change_demand, ignore_if_closed, ignore_if_over};
 use super::{Applied, Draft, Effect};
 use crate::day::{Ledger, Load, words};
 use crate::model::{Goods, MAX_PARTS, Quantity, Side};
@@ -11,22 +11,24 @@ pub fn for_each(draft: &mut Draft, order: usize, mut apply: impl FnMut(&mut Draf
     if parts.len() > 1 {
         parts.retain(|&part| ignore_if_over(draft, part, None).is_none());
     }
+    let results: Vec<Applied> = parts.into_iter().map(|part| apply(draft, part)).collect();
+    weightiest(results).unwrap_or_else(|| apply(draft, order))
+}
+
+/// Of several that weigh the same, the first.
+pub fn weightiest(results: Vec<Applied>) -> Option<Applied> {
     let weight = |applied: &Applied| match applied.effect {
         Effect::Ignored(..) => 0,
         Effect::Absorbed(..) => 1,
         Effect::Times(_) | Effect::Goods(_) | Effect::Limits(_) => 2,
         Effect::Disruptive(..) => 3,
     };
-    let results: Vec<Applied> = parts.into_iter().map(|part| apply(draft, part)).collect();
-    results.into_iter().rev().max_by_key(weight).unwrap_or_else(|| apply(draft, order))
+    results.into_iter().rev().max_by_key(weight)
 }
 
 /// What is on the road stays as it is. More becomes a part of its own, and less is first taken off what is still to go.
 pub fn change_total(draft: &mut Draft, order: usize, quantity: &Quantity) -> Applied {
     let is_whole = !draft.state.parts.contains_key(&order);
-    if quantity.is_zero() {
-        return for_each(draft, order, cancel);
-    }
     let mut open = draft.state.parts_of(order);
     open.retain(|&part| ignore_if_closed(draft, part, None).is_none());
     if open.is_empty() || !draft.state.facts.orders[order].splittable {
@@ -37,6 +39,7 @@ pub fn change_total(draft: &mut Draft, order: usize, quantity: &Quantity) -> App
     open.sort_by_key(|&part| (has_set_out(part), std::cmp::Reverse(part)));
     let (more, first) = (new.beyond(old), open[0]);
     let needs_new_part = !more.is_zero()
+        && !old.is_zero()
         && (has_set_out(first) || exceeds_stock(draft, &ledger, first, more))
         && draft.state.parts_of(order).len() < MAX_PARTS;
     if is_whole && !needs_new_part {

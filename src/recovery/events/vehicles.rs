@@ -1,67 +1,92 @@
-//! Changes to a vehicle.
+//! New vehicles, and changes to a vehicle.
 
-use super::{Applied, Draft, Effect};
-use crate::day::{Call, State, words};
-use crate::model::{Amounts, Break, Costs, Hours, Id, Metadata, RouteEnd, Seconds, Shift, StopKind, Unloading};
+use std::collections::BTreeSet;
 
-/// What a `vehicle_change` gives.
-pub struct Change<'a> {
-    pub shift: Option<Shift>,
-    pub capacity: Option<&'a Amounts>,
-    pub skills: Option<&'a [Id]>,
-    pub breaks: Option<&'a [Break]>,
-    pub costs: Option<Costs>,
-    pub end: Option<&'a RouteEnd>,
-    pub max_driving: Option<Seconds>,
-    pub max_stops: Option<u32>,
-    pub profile: Option<&'a Id>,
-    pub speed_factor: Option<f64>,
-    pub unloading: Option<Unloading>,
-    pub hours: Option<Hours>,
-    pub metadata: Option<&'a Metadata>,
+use super::{Applied, Draft, Effect, join};
+use crate::day::{Call, State, Track, words};
+use crate::model::{Break, Event, Metadata, Metres, Patch, RouteEnd, StopKind, Underway, VEHICLE_FIELDS, Vehicle};
+use crate::recovery::history::itinerary_of;
+use crate::units::Millis;
+
+pub fn add(draft: &mut Draft, vehicle: &Vehicle) -> Applied {
+    let index = draft.state.tracks.len();
+    draft.state.facts.vehicles.push(Vehicle { underway: None, ..vehicle.clone() });
+    draft.state.tracks.push(Track::default().into());
+    let from = match &vehicle.underway {
+        Some(underway) => start_at_own_place(draft, index, underway),
+        None => vehicle.shift.start.millis,
+    };
+    let detail = format!("{} can be used from {}.", words::vehicle(vehicle), words::clock_time(&draft.state, from));
+    // One that is out has a route from the first, if only to its end.
+    let effect = if vehicle.underway.is_some() { Effect::Disruptive } else { Effect::Absorbed };
+    Applied::to_vehicle(index, effect("available", detail))
+}
+
+/// Unless it says otherwise, its day begins there and now. Returns when it is free.
+fn start_at_own_place(draft: &mut Draft, vehicle: usize, underway: &Underway) -> Millis {
+    let now = draft.now();
+    let state = &draft.state;
+    let facts = &state.facts.vehicles[vehicle];
+    let free_at = underway.free_at.map_or(now, |own| own.millis.max(now)).max(facts.shift.start.millis);
+    let underway = Underway {
+        free_at: Some(state.clock.instant(free_at)),
+        departed: underway.departed.or(Some(state.clock.instant(now))),
+        distance: underway.distance.or(Some(Metres::default())),
+        profile_distance: underway.profile_distance.or(Some(Metres::default())),
+        ..underway.clone()
+    };
+    let end = way_home(draft, vehicle, &underway, free_at);
+    draft.state.tracks[vehicle].calls.push(end);
+    join(draft, vehicle, &underway, &BTreeSet::new());
+    // The reports of the same batch need it.
+    let itinerary = itinerary_of(&draft.state, vehicle, &draft.state.tracks[vehicle]);
+    draft.state.tracks[vehicle].itinerary = itinerary.into();
+    draft.concerned_vehicles.insert(vehicle);
+    free_at
+}
+
+fn way_home(draft: &Draft, vehicle: usize, underway: &Underway, free_at: Millis) -> Call {
+    let state = &draft.state;
+    let facts = &state.facts.vehicles[vehicle];
+    let depot = match &facts.end {
+        Some(RouteEnd::Open) => None,
+        Some(RouteEnd::Depot { depot }) => Some(state.depot_index(depot)),
+        Some(RouteEnd::AnyDepot) | None => Some(state.depot_index(&facts.depot)),
+    };
+    let place = depot.map_or(underway.location, |depot| state.facts.depots[depot].location);
+    let profile = state.profile(vehicle);
+    let leg =
+        draft.network.view(profile).or_longest(draft.network.leg_between(profile, &underway.location, &place, free_at));
+    let arrival = free_at + leg.time.max(Millis::TICK);
+    Call { depot, leg, ..Call::new(StopKind::End, Some(place), arrival, arrival) }
 }
 
 /// It also applies to a vehicle that is back or broken down, since either may be used again.
-pub fn change(draft: &mut Draft, vehicle: usize, change: Change) -> Applied {
-    change.breaks.inspect(|breaks| replace_breaks(&mut draft.state, vehicle, breaks));
-    let (facts, track) = (&mut draft.state.facts.vehicles[vehicle], &draft.state.tracks[vehicle]);
-    if let Some(shift) = change.shift {
-        // A departure that has happened cannot move.
-        let has_left_before = track.history().first().is_some_and(|start| start.departure < shift.start.millis);
-        facts.shift = Shift { start: if has_left_before { facts.shift.start } else { shift.start }, ..shift };
+pub fn change(draft: &mut Draft, vehicle: usize, event: &Event) -> Applied {
+    let patch = Patch::of(event, &VEHICLE_FIELDS);
+    let state = &mut draft.state;
+    let mut facts = patch.applied_to(&state.facts.vehicles[vehicle]);
+    // A departure that has happened cannot move.
+    if state.tracks[vehicle].history().first().is_some_and(|start| start.departure < facts.shift.start.millis) {
+        facts.shift.start = state.facts.vehicles[vehicle].shift.start;
     }
-    facts.capacity = change.capacity.cloned().or(facts.capacity.take());
-    facts.skills = change.skills.map_or(std::mem::take(&mut facts.skills), <[Id]>::to_vec);
-    (facts.costs, facts.end) = (change.costs.unwrap_or(facts.costs), change.end.cloned().or(facts.end.take()));
-    (facts.max_driving, facts.max_stops) =
-        (change.max_driving.or(facts.max_driving), change.max_stops.or(facts.max_stops));
-    facts.profile = change.profile.cloned().or(facts.profile.take());
-    facts.speed_factor = change.speed_factor.or(facts.speed_factor);
-    (facts.unloading, facts.hours) = (change.unloading.unwrap_or(facts.unloading), change.hours.or(facts.hours));
-    if let Some(changes) = change.metadata {
+    if patch.has("breaks") {
+        replace_breaks(state, vehicle, &facts.breaks);
+    }
+    if patch.has("on_duty") && !state.tracks[vehicle].has_left() {
+        state.tracks[vehicle].on_duty = None;
+    }
+    if let Some(changes) = event.metadata() {
         facts.metadata = Metadata::merged(facts.metadata.as_ref(), changes.entries());
     }
-    let changed = [
-        change.shift.map(|_| "shift"),
-        change.capacity.map(|_| "capacity"),
-        change.skills.map(|_| "skills"),
-        change.breaks.map(|_| "breaks"),
-        change.costs.map(|_| "costs"),
-        change.end.map(|_| "end"),
-        change.max_driving.map(|_| "most driving"),
-        change.max_stops.map(|_| "most stops"),
-        change.profile.map(|_| "profile"),
-        change.speed_factor.map(|_| "speed"),
-        change.unloading.map(|_| "unloading"),
-        change.hours.map(|_| "hours"),
-    ];
-    let changed: Vec<&str> = changed.into_iter().flatten().collect();
-    let name = words::vehicle(facts);
-    if changed.is_empty() {
+    let name = words::vehicle(&facts);
+    state.facts.vehicles[vehicle] = facts;
+    if patch.is_empty() {
         return Applied::to_vehicle(vehicle, Effect::Absorbed("noted", format!("{name} has a change of details.")));
     }
     draft.concerned_vehicles.insert(vehicle);
-    Applied::to_vehicle(vehicle, Effect::Limits(format!("{name} has a change of {}.", words::list(&changed))))
+    let what = format!("{name} has a change of {}.", words::fields(patch.fields(), false));
+    Applied::to_vehicle(vehicle, Effect::Limits(what))
 }
 
 /// A break that was taken counts for the first new one that it is long and late enough for, and whose range it is in.

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::given_parts::cut_as_given;
-use super::join::{join, untimed};
 use super::roads;
-use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Track, kind_of};
+use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Stated, Track, kind_of};
 use crate::model::{Code, Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
-use crate::recovery::events::{Draft, Scope};
+use crate::recovery::events::{Draft, Scope, join, untimed};
 use crate::recovery::history::itinerary_of;
 use crate::recovery::report::{self, assess};
 use crate::recovery::shown::Head;
@@ -30,6 +29,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         Default::default();
     let state = State {
         as_planned: AsPlanned::new(&plan.vehicles),
+        stated: Stated::by(&plan).into(),
         facts: plan.into(),
         clock,
         at,

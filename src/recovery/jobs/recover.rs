@@ -63,7 +63,8 @@ pub fn recover_searching(
 fn is_about_some_routes(batch: &Disruptions) -> bool {
     let is_local = |event: &Event| event.is_progress() || matches!(event, Event::VehicleDelay { .. });
     let is_plain = !batch.compare && batch.options.is_none() && batch.objective.is_none();
-    is_plain && !batch.events.is_empty() && batch.events.iter().all(is_local)
+    // A batch with no events asks for a look at the whole day. Lists with no news come too often for that.
+    is_plain && (batch.is_from_lists || !batch.events.is_empty()) && batch.events.iter().all(is_local)
 }
 
 /// Gives the draft back if its scope is too narrow for what the events have led to.

@@ -51,7 +51,7 @@ fn judge_each(judge: &Judge, events: &[Event], applied: &[Applied]) -> Vec<Event
         let (outcome, reason, detail) = judge.outcome(event, applied, vehicle, call.map(|(_, index)| index));
         EventReport {
             kind: event.type_name().into(),
-            order: applied.order.map(|order| facts.orders[order].id.clone()),
+            order: applied.order.map(|order| event.order().unwrap_or(&facts.orders[order].id).clone()),
             vehicle: vehicle.map(|vehicle| &facts.vehicles[vehicle].id).or(event.vehicle()).cloned(),
             outcome,
             reason: reason.into(),

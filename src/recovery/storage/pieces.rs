@@ -90,6 +90,9 @@ impl Day {
         if !old.is_some_and(|old| old.reasons.is_same(&state.reasons)) {
             pieces.put("reasons", Some(&state.reasons));
         }
+        if !old.is_some_and(|old| old.stated.is_same(&state.stated)) {
+            pieces.put("stated", Some(&state.stated));
+        }
         pieces.put_list("promised", &state.promised, old.map_or(&[], |old| &old.promised));
 
         let old_tracks = old.map_or(&[][..], |old| &old.tracks);
@@ -178,6 +181,7 @@ pub(super) fn read(pieces: &Pieces) -> serde_json::Result<Stored> {
         reasons: piece(pieces, "reasons")?,
         promised: list(pieces, "promised")?,
         as_planned: piece(pieces, "as_planned")?,
+        stated: if pieces.contains_key("stated") { piece(pieces, "stated")? } else { Shared::default() },
         ..piece(pieces, "state")?
     };
     Ok(Stored { format, state, amendments: list(pieces, "amendments")?, road_places: list(pieces, "road_places")? })

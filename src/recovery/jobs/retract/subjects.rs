@@ -8,7 +8,7 @@ use std::mem::discriminant;
 
 use super::past::{Past, PastJob, TakenBack, depends_on_it};
 use crate::day::{Call, Halt, HaltCause, State, Tap, TapResult};
-use crate::model::{Error, Event, Id, Order, Quantity, Vehicle};
+use crate::model::{Error, Event, Id, ORDER_FIELDS, Order, Patch, Quantity, Vehicle};
 use crate::recovery::Control;
 use crate::recovery::events::{self, Draft};
 use crate::units::Millis;
@@ -66,6 +66,11 @@ pub fn put_right(
     let subjects: BTreeSet<Subject> = turned().filter_map(|own| Subject::of(own.event)).collect();
     let mut corrector =
         Corrector { draft, past, posted: &posted, observed: BTreeSet::new(), tappers: Vec::new(), control };
+    for subject in &subjects {
+        if let Subject::Order(id) = subject {
+            corrector.check_kind(id)?;
+        }
+    }
     turned().filter(|own| !own.stands && Subject::of(own.event).is_none()).for_each(|own| corrector.leave_out(own));
     subjects.iter().for_each(|&subject| corrector.reset(subject));
     corrector.infer();
@@ -76,7 +81,7 @@ pub fn put_right(
         corrector.apply_again(batch).map_err(|error| depends_on_it(batch[0].job.version, error))?;
     }
     for own in turned() {
-        if let Event::DemandChange { order, .. } = own.event {
+        if let Some((order, _)) = stated_total(own.event) {
             corrector.settle_quantity(order)?;
         }
     }
@@ -266,7 +271,7 @@ impl<'a> Corrector<'a, '_> {
         let now = self.draft.now();
         let state: &mut State = &mut self.draft.state;
         state.facts.vehicles[vehicle] =
-            Vehicle { broken_down: state.facts.vehicles[vehicle].broken_down, ..known.clone() };
+            Vehicle { broken_down: state.facts.vehicles[vehicle].broken_down, underway: None, ..known.clone() };
         if let Some((_, own)) = brought.filter(|(_, own)| own.is_turned) {
             let track = &mut state.tracks[vehicle];
             let presumed = track.last_place().and_then(|call| call.location);
@@ -327,14 +332,35 @@ impl<'a> Corrector<'a, '_> {
     /// An order gets the last total that stands.
     fn settle_quantity(&mut self, id: &Id) -> Result<(), Error> {
         let stated = self.posted.iter().rev().filter(|own| own.stands).find_map(|own| match own.event {
-            Event::DemandChange { order, quantity, .. } if order == id && !quantity.is_zero() => Some(quantity.clone()),
             Event::NewOrder { order, .. } if order.id == *id => Some(order.quantity.clone()),
-            _ => None,
+            event => stated_total(event).filter(|(order, _)| *order == id)?.1,
         });
-        let quantity: Option<Quantity> = stated.or_else(|| Some(self.first_known(id)?.0.quantity));
-        let change = quantity.filter(|quantity| !quantity.is_zero());
-        let change = change.map(|quantity| Event::DemandChange { order: id.clone(), quantity, metadata: None });
+        let quantity = stated.or_else(|| Some(self.first_known(id)?.0.quantity));
+        let change = quantity.map(|quantity| Patch::setting("quantity", &quantity).into_order_change(id, None, None));
         events::apply(self.draft, change.as_slice(), self.control).map(drop)
+    }
+
+    /// The calls of an order name its stops, so one that another kind of order has replaced cannot come back to them.
+    fn check_kind(&self, id: &Id) -> Result<(), Error> {
+        let Some(((known, _), &order)) = self.first_known(id).zip(self.draft.orders.get(id)) else { return Ok(()) };
+        let now = &self.draft.state.facts.orders[order];
+        if known.visits().map(|(side, _)| side).eq(now.visits().map(|(side, _)| side)) {
+            return Ok(());
+        }
+        Err(Error::Conflict(format!("{id} has been given other stops. Post it anew, as it should be.")))
+    }
+}
+
+/// The order whose quantity an event is about, with its new total unless the event cancels it.
+fn stated_total(event: &Event) -> Option<(&Id, Option<Quantity>)> {
+    match event {
+        Event::DemandChange { order, quantity, .. } => {
+            Some((order, Some(quantity.clone()).filter(|own| !own.is_zero())))
+        }
+        Event::OrderChange { order, quantity, .. } if Patch::of(event, &ORDER_FIELDS).has("quantity") => {
+            Some((order, Some(quantity.clone().unwrap_or_default())))
+        }
+        _ => None,
     }
 }
 

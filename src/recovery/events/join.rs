@@ -1,4 +1,4 @@
-//! A vehicle that is already out when its plan begins.
+//! A vehicle that is already out when its plan begins, or when it joins the day.
 
 use std::collections::BTreeSet;
 
