@@ -18,6 +18,7 @@ x-instance: &instance
 x-settings: &settings
   DATABASE_URL: postgres://dispatch:${POSTGRES_PASSWORD:?put it in docker/.env}@postgres/dispatch
   DISPATCH_API_KEYS: ${DISPATCH_API_KEYS:?put it in docker/.env}
+  DISPATCH_ADMIN_KEYS:
   DISPATCH_ALLOWED_HOSTS:
   DISPATCH_ALLOW_NO_KEYS:
   DISPATCH_CACHE:
@@ -56,6 +57,7 @@ x-settings: &settings
   DISPATCH_TILE_ATTRIBUTION:
   DISPATCH_TILE_URL:
   DISPATCH_VALHALLA_URL:
+  DISPATCH_WEBHOOK_NETWORKS:
   DISPATCH_WEBHOOK_SECRET:
   DISPATCH_WEBHOOK_URL:
 

@@ -1,19 +1,23 @@
-//! The state that handlers share.
+//! The state that handlers share, and the two views of it that a key opens: a tenant's and an admin's.
 
+use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::extract::FromRef;
+use axum::extract::{FromRef, FromRequestParts};
+use axum::http::request::Parts;
 use metrics_exporter_prometheus::PrometheusHandle;
-use tokio::sync::Semaphore;
 
 use super::error::ApiError;
+use super::lanes::{Lane, SharedLane};
 use super::tiles::Tiles;
-use super::transport::{Access, Allowances};
+use super::transport::{Access, Allowances, Caller, Gate};
 use crate::geocoder::Geocoder;
+use crate::outbound::Guard;
 use crate::recovery::Day;
-use crate::store::{Detail, JobRecord, Store, StoreError, StoredVersion, VersionRef};
-use crate::worker::{Days, Engine, Shutdown, blocking};
+use crate::store::{Detail, JobRecord, QueueState, Storage, Store, StoreError, StoredVersion, VersionRef};
+use crate::travel::RoadServers;
+use crate::worker::{Days, Engine, Shutdown, forget_addresses_of_deleted_tenants};
 
 /// Work that waits for another server takes a thread, but no core.
 const WAITING_AT_ONCE: usize = 4;
@@ -27,17 +31,88 @@ pub struct ApiSettings {
     pub client_timeout: Duration,
     pub cores: usize,
     pub tiles: Option<Tiles>,
-    pub geocoder: Option<Arc<Geocoder>>,
+    pub guard: Guard,
 }
 
-/// What handlers share.
-pub struct App {
-    pub(super) store: Store,
+/// What all requests share. A handler reaches what belongs to tenants only as an [`App`] or an [`Admin`].
+pub struct Instance {
+    storage: Storage,
+    engine: Engine,
+    geocoder: Option<Arc<Geocoder>>,
+    lanes: SharedLanes,
     pub(super) days: Arc<Days>,
-    pub(super) engine: Engine,
     pub(super) settings: ApiSettings,
     pub(super) shutdown: Shutdown,
     pub(super) metrics: PrometheusHandle,
+    pub(super) allowances: Allowances,
+}
+
+struct SharedLanes {
+    uploads: Arc<SharedLane>,
+    queries: Arc<SharedLane>,
+    roads: Arc<SharedLane>,
+    sheets: Arc<SharedLane>,
+    addresses: Arc<SharedLane>,
+}
+
+pub type Shared = Arc<Instance>;
+
+impl FromRef<Shared> for Allowances {
+    fn from_ref(instance: &Shared) -> Self {
+        instance.allowances.clone()
+    }
+}
+
+impl Instance {
+    pub fn new(
+        days: Arc<Days>,
+        storage: Storage,
+        engine: Engine,
+        geocoder: Option<Arc<Geocoder>>,
+        settings: ApiSettings,
+        shutdown: Shutdown,
+        metrics: PrometheusHandle,
+    ) -> Shared {
+        let lanes = SharedLanes {
+            uploads: SharedLane::new(settings.cores.max(2)),
+            queries: SharedLane::new(2 * settings.cores.max(2)),
+            roads: SharedLane::new(WAITING_AT_ONCE),
+            sheets: SharedLane::new(WAITING_AT_ONCE),
+            addresses: SharedLane::new(WAITING_AT_ONCE),
+        };
+        let allowances = Allowances::new(settings.max_body, settings.max_wait, settings.client_timeout);
+        Arc::new(Self { storage, engine, geocoder, lanes, days, settings, shutdown, metrics, allowances })
+    }
+
+    pub(super) fn gate(&self) -> Gate {
+        Gate::new(Arc::clone(&self.settings.access), self.storage.clone())
+    }
+
+    pub(super) fn road_servers(&self) -> &RoadServers {
+        &self.engine.roads
+    }
+
+    pub(super) fn has_geocoder(&self) -> bool {
+        self.geocoder.is_some()
+    }
+
+    pub(super) async fn ping(&self) -> Result<(), StoreError> {
+        self.storage.ping().await
+    }
+
+    pub(super) async fn queue_state(&self) -> Result<QueueState, StoreError> {
+        self.storage.queue_state().await
+    }
+}
+
+/// The service as the tenant whose key a request has sees it.
+#[derive(Clone)]
+pub struct App {
+    instance: Shared,
+    pub(super) store: Store,
+    /// With the tenant's limits, and the request's trace.
+    pub(super) engine: Engine,
+    pub(super) geocoder: Option<Geocoder>,
     /// For reading plans and other large bodies.
     pub(super) uploads: Lane,
     /// For answers that are computed from a stored day.
@@ -48,43 +123,42 @@ pub struct App {
     pub(super) sheets: Lane,
     /// For single addresses, which must not queue behind those files.
     pub(super) addresses: Lane,
-    pub(super) allowances: Allowances,
 }
 
-pub type Shared = Arc<App>;
+impl FromRequestParts<Shared> for App {
+    type Rejection = ApiError;
 
-impl FromRef<Shared> for Allowances {
-    fn from_ref(app: &Shared) -> Self {
-        app.allowances.clone()
+    async fn from_request_parts(parts: &mut Parts, instance: &Shared) -> Result<Self, ApiError> {
+        let store = Caller::store(&parts.extensions)?.clone();
+        let tenant = store.tenant().key;
+        // The addresses of `default` are filed as the command line files them, which knows no tenants.
+        let shelf = (!store.tenant().is_default()).then(|| tenant.number());
+        let lanes = &instance.lanes;
+        Ok(Self {
+            instance: Arc::clone(instance),
+            engine: instance.engine.of(&store),
+            geocoder: instance.geocoder.as_ref().map(|geocoder| geocoder.of(shelf, store.origin().trace.clone())),
+            uploads: lanes.uploads.of(tenant),
+            queries: lanes.queries.of(tenant),
+            roads: lanes.roads.of(tenant),
+            sheets: lanes.sheets.of(tenant),
+            addresses: lanes.addresses.of(tenant),
+            store,
+        })
+    }
+}
+
+impl Deref for App {
+    type Target = Instance;
+
+    fn deref(&self) -> &Instance {
+        &self.instance
     }
 }
 
 impl App {
-    pub fn new(
-        days: Arc<Days>,
-        store: Store,
-        engine: Engine,
-        settings: ApiSettings,
-        shutdown: Shutdown,
-        metrics: PrometheusHandle,
-    ) -> Shared {
-        let (uploads, queries) = (Lane::new(settings.cores.max(2)), Lane::new(2 * settings.cores.max(2)));
-        let [roads, sheets, addresses] = [WAITING_AT_ONCE; 3].map(Lane::new);
-        let allowances = Allowances::new(settings.max_body, settings.max_wait, settings.client_timeout);
-        Arc::new(Self {
-            store,
-            days,
-            engine,
-            settings,
-            shutdown,
-            metrics,
-            uploads,
-            queries,
-            roads,
-            sheets,
-            addresses,
-            allowances,
-        })
+    pub(super) fn max_queued(&self) -> u32 {
+        self.store.tenant().settings.limits.max_queued.unwrap_or(self.settings.max_queued)
     }
 
     /// The whole day of a version, or of the current one.
@@ -95,12 +169,12 @@ impl App {
     }
 
     pub(super) async fn document(&self, reference: VersionRef) -> Result<StoredVersion, StoreError> {
-        let held = self.days.lineages(reference.plan_key);
+        let held = self.days.lineages(reference.plan_key, reference.edition);
         self.store.document(reference, &held).await
     }
 
     pub(super) async fn read_result(&self, job: &mut JobRecord, detail: Detail) -> Result<(), StoreError> {
-        let held = self.days.lineages(job.plan_key);
+        let held = self.days.lineages(job.plan_key, job.edition);
         self.store.read_result(job, detail, &held).await
     }
 
@@ -109,21 +183,33 @@ impl App {
     }
 }
 
-/// Runs a bounded number of computations at once, apart from both the solves and the threads that serve requests.
-pub struct Lane(Arc<Semaphore>);
+/// The service as an admin key sees it.
+pub struct Admin(Shared);
 
-impl Lane {
-    fn new(width: usize) -> Self {
-        Self(Arc::new(Semaphore::new(width)))
+impl FromRequestParts<Shared> for Admin {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, instance: &Shared) -> Result<Self, ApiError> {
+        Caller::check_admin(&parts.extensions).map(|()| Self(Arc::clone(instance)))
+    }
+}
+
+impl Admin {
+    pub(super) fn storage(&self) -> &Storage {
+        &self.0.storage
     }
 
-    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
-        let permit = Arc::clone(&self.0).acquire_owned().await;
-        blocking(move || {
-            let _held = permit;
-            work()
-        })
-        .await
-        .map_err(ApiError::from)
+    pub(super) fn guard(&self) -> &Guard {
+        &self.0.settings.guard
+    }
+
+    /// Also from what this instance keeps outside the database.
+    pub(super) async fn delete_tenant(&self, id: &str) -> Result<(), StoreError> {
+        let Instance { storage, days, geocoder, .. } = &*self.0;
+        storage.delete_tenant(id).await?.into_iter().for_each(|plan_key| days.forget(plan_key));
+        match geocoder {
+            Some(geocoder) => forget_addresses_of_deleted_tenants(storage, geocoder).await,
+            None => Ok(()),
+        }
     }
 }

@@ -115,10 +115,14 @@ impl From<StoreError> for ApiError {
     fn from(error: StoreError) -> Self {
         let refusal = |status, code| Self::new(status, code, error.to_string());
         match &error {
-            StoreError::NoPlan | StoreError::NoJob | StoreError::NoVersion(_) => {
-                refusal(StatusCode::NOT_FOUND, "not_found")
-            }
-            StoreError::IdTaken => refusal(StatusCode::CONFLICT, "id_taken").at("/id"),
+            StoreError::NoTenant
+            | StoreError::NoKey
+            | StoreError::NoPlan
+            | StoreError::NoJob
+            | StoreError::NoVersion(_) => refusal(StatusCode::NOT_FOUND, "not_found"),
+            StoreError::TooManyPlans(_) => refusal(StatusCode::CONFLICT, "too_many_plans"),
+            StoreError::Invalid(error) => error.clone().into(),
+            StoreError::IdTaken | StoreError::TenantIdTaken => refusal(StatusCode::CONFLICT, "id_taken").at("/id"),
             StoreError::NoOption => refusal(StatusCode::UNPROCESSABLE_ENTITY, "invalid").at("/option"),
             StoreError::KeyReused => refusal(StatusCode::UNPROCESSABLE_ENTITY, "idempotency_key_reused"),
             StoreError::VersionMismatch(_) | StoreError::VersionBeingReplaced(_) => {

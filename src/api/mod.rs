@@ -2,13 +2,14 @@
 
 mod app;
 mod error;
+mod lanes;
 mod routes;
 mod tiles;
 mod transport;
 
 use axum::Router;
 
-pub use app::{ApiSettings, App};
+pub use app::{ApiSettings, Instance};
 pub use error::problem_document;
 pub use tiles::Tiles;
 pub use transport::observe::install_metrics;
@@ -17,11 +18,11 @@ pub use transport::{Access, Keys, ServerSettings, serve};
 use app::Shared;
 
 /// The whole service.
-pub fn router(app: Shared) -> Router {
-    transport::wrap(routes::all(&app), &app.settings.access).with_state(app)
+pub fn router(instance: Shared) -> Router {
+    transport::wrap(routes::all(&instance), instance.gate()).with_state(instance)
 }
 
 /// What an instance that only solves still answers.
-pub fn operations_router(app: Shared) -> Router {
-    transport::wrap(routes::operation_routes().into(), &app.settings.access).with_state(app)
+pub fn operations_router(instance: Shared) -> Router {
+    transport::wrap(routes::operation_routes().into(), instance.gate()).with_state(instance)
 }

@@ -1,8 +1,8 @@
 //! The command line. To add a subcommand, give [`Command`] a variant and [`run`] an arm.
 
+mod database;
 mod geocoding;
 mod logging;
-mod migrate;
 mod offline;
 mod reproduce;
 mod roads;
@@ -29,7 +29,11 @@ enum Command {
     /// Runs the HTTP service (the default).
     Serve(Box<settings::Settings>),
     /// Brings the database's schema up to date, and exits. `serve` does so too, if its role may.
-    Migrate(settings::DatabaseFlags),
+    Migrate(database::Migrate),
+    /// Manages the firms that share the service.
+    Tenants(database::Tenants),
+    /// Manages their keys.
+    Keys(database::Keys),
     #[command(flatten)]
     Offline(offline::Offline),
     /// Reruns the experiments of the papers that the methods come from.
@@ -42,7 +46,9 @@ enum Command {
 pub fn run() -> ExitCode {
     match Cli::parse_from(arguments()).command {
         Command::Serve(settings) => serve::run(&settings),
-        Command::Migrate(flags) => migrate::run(&flags),
+        Command::Migrate(command) => command.run(),
+        Command::Tenants(command) => command.run(),
+        Command::Keys(command) => command.run(),
         Command::Offline(command) => command.run(),
         Command::Reproduce(command) => command.run(),
         Command::Completions { shell } => offline::print_completions(shell, Cli::command()),

@@ -6,15 +6,14 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use reqwest::Url;
 use tokio::net::TcpListener;
 
 use super::logging;
 use super::settings::{Role, Settings};
 use super::stop::StopSignals;
-use crate::api::{self, App};
-use crate::store::{Retention, Store};
-use crate::worker::{Days, JobRunner, Phase, Secret, Shutdown, Webhooks, keep_pruning};
+use crate::api::{self, Instance};
+use crate::store::{Retention, Storage};
+use crate::worker::{Days, JobRunner, Phase, Shutdown, Webhooks, keep_forgetting_addresses, keep_pruning};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -32,25 +31,41 @@ pub fn run(settings: &Settings) -> ExitCode {
 }
 
 async fn serve(settings: &Settings) -> Result<(), Failure> {
-    let (api_settings, webhook, engine) = (settings.api()?, settings.webhook()?, settings.engine()?);
+    let api_settings = settings.api()?;
+    let geocoder = settings.addresses.geocoder()?.map(Arc::new);
+    let webhook = settings.webhook()?;
+    let engine = settings.engine()?;
     let _log = logging::start(settings.log_format, &settings.log)?;
     let metrics = api::install_metrics()?;
-    let store = Store::open(&settings.database(webhook.is_some())).await?;
+    let storage = Storage::open(&settings.database(webhook.is_some())).await?;
     let listener = TcpListener::bind(settings.listen).await;
     let listener = listener.map_err(|error| format!("cannot listen on {}: {error}. Try --listen.", settings.listen))?;
-    let (days, shutdown) = (Arc::new(Days::new(store.clone(), settings.solving.cache)), Shutdown::default());
+    let days = Arc::new(Days::new(storage.clone(), settings.solving.cache));
+    let shutdown = Shutdown::default();
 
-    let app = App::new(Arc::clone(&days), store.clone(), engine.clone(), api_settings, shutdown.clone(), metrics);
-    let router = if settings.role == Role::Worker { api::operations_router(app) } else { api::router(app) };
+    if let Some(geocoder) = &geocoder {
+        tokio::spawn(keep_forgetting_addresses(storage.clone(), Arc::clone(geocoder)));
+    }
+    let webhooks = Webhooks::new(storage.clone(), api_settings.guard.clone(), webhook)?;
+    let instance = Instance::new(
+        Arc::clone(&days),
+        storage.clone(),
+        engine.clone(),
+        geocoder,
+        api_settings,
+        shutdown.clone(),
+        metrics,
+    );
+    let router = if settings.role == Role::Worker { api::operations_router(instance) } else { api::router(instance) };
     let runner = JobRunner {
-        store: store.clone(),
+        storage: storage.clone(),
         days,
         engine,
         settings: settings.runner(),
         shutdown: shutdown.clone(),
         describe_failure: api::problem_document,
     };
-    let runner = (settings.role != Role::Api).then(|| start_work(runner, settings, webhook)).transpose()?;
+    let runner = (settings.role != Role::Api).then(|| start_work(runner, webhooks, settings));
     let mut stop = StopSignals::new()?;
     announce(listener.local_addr()?, settings.role);
     let server = tokio::spawn(api::serve(listener, router, settings.server(), shutdown.clone()));
@@ -64,7 +79,7 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
         }
         shutdown.enter(Phase::Closing);
         let _ = server.await;
-        let _ = tokio::time::timeout(Duration::from_secs(1), store.close()).await;
+        let _ = tokio::time::timeout(Duration::from_secs(1), storage.close()).await;
     };
     tokio::select! {
         () = stopping => Ok(()),
@@ -72,17 +87,11 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
     }
 }
 
-fn start_work(
-    runner: JobRunner,
-    settings: &Settings,
-    webhook: Option<(Url, Vec<Secret>)>,
-) -> Result<tokio::task::JoinHandle<()>, Failure> {
-    if let Some((url, secrets)) = webhook {
-        tokio::spawn(Arc::new(Webhooks::new(runner.store.clone(), url, secrets)?).run());
-    }
+fn start_work(runner: JobRunner, webhooks: Webhooks, settings: &Settings) -> tokio::task::JoinHandle<()> {
+    tokio::spawn(Arc::new(webhooks).run());
     let retention = Retention { history: settings.storage.keep_history.0, plans: settings.storage.keep_plans.0 };
-    tokio::spawn(keep_pruning(runner.store.clone(), retention));
-    Ok(tokio::spawn(Arc::new(runner).run()))
+    tokio::spawn(keep_pruning(runner.storage.clone(), retention));
+    tokio::spawn(Arc::new(runner).run())
 }
 
 /// The one line on standard output. Scripts read the port from it.

@@ -60,13 +60,13 @@ pub struct Settings {
 #[derive(Args)]
 pub struct DatabaseFlags {
     /// Postgres, as postgres://USER:PASSWORD@HOST/NAME. DATABASE_URL works too. Without it, SQLite is used.
-    #[arg(long, env = "DISPATCH_DATABASE_URL", value_name = "URL", hide_env_values = true)]
+    #[arg(long, global = true, env = "DISPATCH_DATABASE_URL", value_name = "URL", hide_env_values = true)]
     pub database_url: Option<String>,
     /// The folder for the SQLite file.
-    #[arg(long, env = "DISPATCH_DATA_DIR", value_name = "DIR", default_value = "data")]
+    #[arg(long, global = true, env = "DISPATCH_DATA_DIR", value_name = "DIR", default_value = "data")]
     pub data_dir: PathBuf,
     /// How long to wait at the start for a database that is away.
-    #[arg(long, env = "DISPATCH_DATABASE_WAIT", value_name = "TIME", default_value = "30s", value_parser = values::duration)]
+    #[arg(long, global = true, env = "DISPATCH_DATABASE_WAIT", value_name = "TIME", default_value = "30s", value_parser = values::duration)]
     pub database_wait: Duration,
 }
 
@@ -87,7 +87,7 @@ pub struct StorageFlags {
 
 #[derive(Args)]
 pub struct SolvingFlags {
-    /// The most search threads, over all jobs. Default: the cores that the process may use.
+    /// The most cores that searches keep busy, over all jobs. Default: those that the process may use.
     #[arg(long, env = "DISPATCH_CORES", value_name = "N")]
     pub cores: Option<NonZeroU16>,
     /// The memory for compiled plans that are kept between jobs.
@@ -106,12 +106,15 @@ pub struct SolvingFlags {
 
 #[derive(Args)]
 pub struct AccessFlags {
-    /// Keys that may do anything, separated by commas. Prefer the variable: others can see a process's flags.
+    /// Keys that may do anything as the tenant `default`, separated by commas. Prefer the variable: others can see a process's flags.
     #[arg(long, env = "DISPATCH_API_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
     pub api_keys: Vec<String>,
     /// Keys that may only read, ask for slots and preview spreadsheets.
     #[arg(long, env = "DISPATCH_READ_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
     pub read_keys: Vec<String>,
+    /// Keys that manage tenants and their keys, and read no plan.
+    #[arg(long, env = "DISPATCH_ADMIN_KEYS", value_name = "KEYS", value_delimiter = ',', hide_env_values = true)]
+    pub admin_keys: Vec<String>,
     /// Allows listening beyond loopback, and answering through a proxy, without keys.
     #[arg(long, env = "DISPATCH_ALLOW_NO_KEYS", value_parser = BoolishValueParser::new())]
     pub allow_no_keys: bool,
@@ -135,12 +138,21 @@ pub struct PageFlags {
 
 #[derive(Args)]
 pub struct WebhookFlags {
-    /// Where to post ended jobs and new versions.
+    /// Where to post the ended jobs and new versions of the tenant `default`.
     #[arg(long, env = "DISPATCH_WEBHOOK_URL", value_name = "URL", hide_env_values = true)]
     pub webhook_url: Option<String>,
     /// The signing secret, as whsec_ and base64. Give two, separated by a comma, while replacing one.
     #[arg(long, env = "DISPATCH_WEBHOOK_SECRET", value_name = "SECRET", value_delimiter = ',', hide_env_values = true)]
     pub webhook_secret: Vec<String>,
+    #[command(flatten)]
+    pub networks: NetworkFlags,
+}
+
+#[derive(Args)]
+pub struct NetworkFlags {
+    /// The private networks that tenants' webhooks may lead to, such as `10.20.0.0/16`. Default none.
+    #[arg(long, global = true, env = "DISPATCH_WEBHOOK_NETWORKS", value_name = "NETWORKS", value_delimiter = ',')]
+    pub webhook_networks: Vec<String>,
 }
 
 #[derive(Args)]

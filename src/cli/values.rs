@@ -1,9 +1,10 @@
 //! Reads the values of flags: lengths of time, sizes and addresses.
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use axum::http::HeaderValue;
+use ipnet::IpNet;
 use reqwest::Url;
 
 const DAY: f64 = 86_400.0;
@@ -62,6 +63,12 @@ pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
     // Of `localhost`'s addresses, the one that every machine has.
     let found = text.to_socket_addrs().ok().and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
     found.ok_or("write an address and a port, such as 127.0.0.1:8080")
+}
+
+/// A single address is a network too.
+pub fn network(text: &str) -> Result<IpNet, String> {
+    let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network.map_err(|_| format!("--webhook-networks: write {text:?} as a network, such as 10.20.0.0/16"))
 }
 
 /// In the form that a browser sends it.

@@ -5,25 +5,32 @@ use std::time::Duration;
 
 use reqwest::Url;
 
-use super::settings::{DatabaseFlags, Role, Settings};
+use super::settings::{DatabaseFlags, NetworkFlags, Role, Settings};
 use super::values::{self, given};
 use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
+use crate::outbound::Guard;
+use crate::store::tenant::Secret;
 use crate::store::{DatabaseSettings, Source};
-use crate::worker::{Engine, RunnerSettings, Secret};
+use crate::worker::{Engine, OperatorsWebhook, RunnerSettings};
 
 impl Settings {
     pub fn api(&self) -> Result<ApiSettings, String> {
         let (flags, limits) = (&self.access, &self.limits);
         let access = Access {
-            keys: Keys::new(&flags.api_keys),
-            read_keys: Keys::new(&flags.read_keys),
+            keys: Keys::new("api-key", given(&flags.api_keys)),
+            read_keys: Keys::new("read-key", given(&flags.read_keys)),
+            admin_keys: Keys::new("admin-key", given(&flags.admin_keys)),
             allows_no_keys: flags.allow_no_keys,
             hosts: given(&flags.allowed_hosts).map(String::from).collect(),
             origins: given(&flags.cors_origins).map(values::origin).collect::<Result<_, _>>()?,
         };
+        if access.admin_keys.shares_one_with(&access.keys) || access.admin_keys.shares_one_with(&access.read_keys) {
+            return Err("an admin key reads no plan, so it cannot also be in --api-keys or --read-keys".into());
+        }
         let is_exposed = !self.listen.ip().is_loopback() && self.role != Role::Worker;
         if is_exposed && !access.has_keys() && !flags.allow_no_keys {
-            let advice = "Set DISPATCH_API_KEYS, or pass --allow-no-keys if something else guards it.";
+            let advice =
+                "Set DISPATCH_API_KEYS or DISPATCH_ADMIN_KEYS, or pass --allow-no-keys if something else guards it.";
             return Err(format!("anyone who can reach {} could read and change every plan. {advice}", self.listen));
         }
         Ok(ApiSettings {
@@ -34,7 +41,7 @@ impl Settings {
             client_timeout: limits.client_timeout,
             cores: self.cores(),
             tiles: self.tiles()?,
-            geocoder: self.addresses.geocoder()?.map(Arc::new),
+            guard: self.webhooks.networks.guard()?,
         })
     }
 
@@ -60,11 +67,15 @@ impl Settings {
         Ok(Engine { limits: self.limits.of_requests(), roads: self.roads.servers()? })
     }
 
-    pub fn database(&self, webhooks: bool) -> DatabaseSettings {
-        self.storage.database.settings(self.storage.database_connections.get(), self.solving.lease, webhooks)
+    pub fn database(&self, has_operators_webhook: bool) -> DatabaseSettings {
+        self.storage.database.settings(
+            self.storage.database_connections.get(),
+            self.solving.lease,
+            has_operators_webhook,
+        )
     }
 
-    pub fn webhook(&self) -> Result<Option<(Url, Vec<Secret>)>, &'static str> {
+    pub fn webhook(&self) -> Result<Option<OperatorsWebhook>, &'static str> {
         let Some(url) = given(&self.webhooks.webhook_url).next() else { return Ok(None) };
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or("--webhook-url must start with https:// or http://")?;
@@ -72,7 +83,7 @@ impl Settings {
         if secrets.is_empty() {
             return Err("webhooks are signed: set DISPATCH_WEBHOOK_SECRET to whsec_$(openssl rand -base64 32)");
         }
-        Ok(Some((url, secrets)))
+        Ok(Some(OperatorsWebhook { url, secrets }))
     }
 
     fn cores(&self) -> usize {
@@ -81,11 +92,17 @@ impl Settings {
     }
 }
 
+impl NetworkFlags {
+    pub fn guard(&self) -> Result<Guard, String> {
+        given(&self.webhook_networks).map(values::network).collect::<Result<_, _>>().map(Guard::new)
+    }
+}
+
 impl DatabaseFlags {
-    pub fn settings(&self, connections: u32, lease: Duration, webhooks: bool) -> DatabaseSettings {
+    pub fn settings(&self, connections: u32, lease: Duration, has_operators_webhook: bool) -> DatabaseSettings {
         let usual = std::env::var("DATABASE_URL").ok();
         let url = given(&self.database_url).chain(given(&usual)).next();
         let source = url.map_or_else(|| Source::Folder(self.data_dir.clone()), |url| Source::Url(url.into()));
-        DatabaseSettings { source, connections, wait: self.database_wait, lease, webhooks }
+        DatabaseSettings { source, connections, wait: self.database_wait, lease, has_operators_webhook }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! They hold customers' addresses, so the file is its owner's alone, and what has expired is taken out of it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -27,6 +27,7 @@ const MAX_ENTRIES: usize = 50_000;
 const ENTRIES_LEFT: usize = 40_000;
 const SWEEP_INTERVAL: Duration = Duration::from_secs(3600);
 
+#[derive(Clone)]
 pub struct Cache(Arc<Mutex<Entries>>);
 
 struct Entries {
@@ -36,6 +37,7 @@ struct Entries {
 }
 
 type ByKey = HashMap<String, Entry>;
+type IsKept<'a> = dyn Fn(&str, &Entry) -> bool + 'a;
 
 #[derive(Serialize, Deserialize)]
 struct Entry {
@@ -44,9 +46,15 @@ struct Entry {
     candidates: Vec<Candidate>,
 }
 
-pub fn key(query: &str, around: Option<Point>) -> String {
+/// A query is in lower case, so none can pass for the mark of a tenant.
+pub fn key(tenant: Option<i64>, query: &str, around: Option<Point>) -> String {
+    let tenant = tenant.map(|number| format!("T{number} ")).unwrap_or_default();
     let around = around.map(|[lat, lon]| format!(" @{lat},{lon}")).unwrap_or_default();
-    format!("{}{around}", query.to_lowercase())
+    format!("{tenant}{}{around}", query.to_lowercase())
+}
+
+fn tenant_of(key: &str) -> Option<i64> {
+    key.strip_prefix('T')?.split_once(' ')?.0.parse().ok()
 }
 
 impl Cache {
@@ -70,6 +78,17 @@ impl Cache {
         let entry = Entry { expires: now() + life, candidates: candidates.into() };
         warn_of(lock(&self.0).add(key, entry));
     }
+
+    pub fn tenants(&self) -> HashSet<i64> {
+        lock(&self.0).by_key.keys().filter_map(|key| tenant_of(key)).collect()
+    }
+
+    pub fn forget(&self, tenants: &HashSet<i64>) {
+        let is_kept = |key: &str, entry: &Entry| {
+            entry.expires > now() && tenant_of(key).is_none_or(|tenant| !tenants.contains(&tenant))
+        };
+        warn_of(lock(&self.0).keep_only(&is_kept));
+    }
 }
 
 impl Entries {
@@ -85,9 +104,13 @@ impl Entries {
 
     /// Forgets what has expired or has no room, and takes in what other processes have added to the file.
     fn sweep(&mut self, now: i64) -> io::Result<()> {
-        self.by_key.retain(|_, entry| entry.expires > now);
+        self.keep_only(&|_, entry| entry.expires > now)
+    }
+
+    fn keep_only(&mut self, is_kept: &IsKept<'_>) -> io::Result<()> {
+        self.by_key.retain(|key, entry| is_kept(key, entry));
         make_room(&mut self.by_key);
-        self.file.as_ref().map_or(Ok(()), |file| locked(file, || sweep_file(file, &mut self.by_key, now)))
+        self.file.as_ref().map_or(Ok(()), |file| locked(file, || sweep_file(file, &mut self.by_key, is_kept)))
     }
 }
 
@@ -101,7 +124,7 @@ fn keep_sweeping(entries: &Weak<Mutex<Entries>>) {
 }
 
 /// Rewrites it in place, since it may be a mount of its own, and other processes may have it open.
-fn sweep_file(mut file: &File, by_key: &mut ByKey, now: i64) -> io::Result<()> {
+fn sweep_file(mut file: &File, by_key: &mut ByKey, is_kept: &IsKept<'_>) -> io::Result<()> {
     let mut own_lines = 0;
     // The operator may have named the wrong file, which must lose nothing.
     let mut foreign_lines = Vec::new();
@@ -115,7 +138,7 @@ fn sweep_file(mut file: &File, by_key: &mut ByKey, now: i64) -> io::Result<()> {
         own_lines += 1;
         // A line that a crash has cut short only costs its request again.
         if let Ok((key, entry)) = serde_json::from_slice::<(String, Entry)>(&line)
-            && entry.expires > now
+            && is_kept(&key, &entry)
         {
             by_key.insert(key, entry);
             make_room(by_key);

@@ -12,7 +12,9 @@ mod judge;
 mod server;
 mod spelling;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
@@ -21,6 +23,7 @@ use utoipa::ToSchema;
 
 pub use dialect::Dialect;
 
+use crate::outbound::Trace;
 use cache::Cache;
 use candidate::Candidate;
 use server::Server;
@@ -44,11 +47,16 @@ pub struct Settings<'a> {
     pub cache_file: Option<PathBuf>,
 }
 
+/// Clones share their server and their cache.
+#[derive(Clone)]
 pub struct Geocoder {
     dialect: Dialect,
     cache: Cache,
     /// Tokio's lock is fair, so a form's one address does not wait for a whole sheet.
-    server: Mutex<Server>,
+    server: Arc<Mutex<Server>>,
+    /// The number of the tenant that asks. Each has its own answers, or a quick one would show what another has asked.
+    tenant: Option<i64>,
+    trace: Option<Trace>,
 }
 
 /// What was found for an address.
@@ -86,7 +94,22 @@ impl Geocoder {
     pub fn new(settings: Settings) -> Result<Self, String> {
         let server = Server::new(&settings).map_err(|cause| format!("--geocoder-url: {cause}"))?;
         let cache = Cache::open(settings.cache_file).map_err(|cause| format!("--geocoder-cache: {cause}"))?;
-        Ok(Self { dialect: settings.dialect, cache, server: Mutex::new(server) })
+        Ok(Self { dialect: settings.dialect, cache, server: Arc::new(Mutex::new(server)), tenant: None, trace: None })
+    }
+
+    /// For one request of one tenant.
+    pub fn of(&self, tenant: Option<i64>, trace: Option<Trace>) -> Self {
+        Self { tenant, trace, ..self.clone() }
+    }
+
+    /// Those that have answers in the cache.
+    pub fn tenants(&self) -> HashSet<i64> {
+        self.cache.tenants()
+    }
+
+    /// Takes their answers out of the cache and its file.
+    pub fn forget(&self, tenants: &HashSet<i64>) {
+        self.cache.forget(tenants);
     }
 
     /// Blocks until it is this address's turn. Places around `near` are preferred, and those far from it are doubted.
@@ -103,7 +126,7 @@ impl Geocoder {
     }
 
     fn search(&self, query: &str, around: Option<Point>, deadline: Option<Instant>) -> Result<Vec<Candidate>, String> {
-        let key = cache::key(query, around);
+        let key = cache::key(self.tenant, query, around);
         if let Some(known) = self.cache.get(&key) {
             return Ok(known);
         }
@@ -115,7 +138,7 @@ impl Geocoder {
         if deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Err("The time for one request has run out".into());
         }
-        server.search(query, around).inspect(|found| self.cache.keep(key, found))
+        Trace::around(self.trace.as_ref(), || server.search(query, around)).inspect(|found| self.cache.keep(key, found))
     }
 }
 
@@ -125,7 +148,7 @@ fn past_the_deadline_only_the_cache_answers() {
     let url = format!("http://{}", silent.local_addr().unwrap());
     let settings = Settings { url: &url, dialect: Dialect::Photon, interval: Duration::ZERO, cache_file: None };
     let (geocoder, past) = (Geocoder::new(settings).unwrap(), Some(Instant::now() - Duration::from_secs(1)));
-    geocoder.cache.keep(cache::key("Kade 4", None), &[]);
+    geocoder.cache.keep(cache::key(None, "Kade 4", None), &[]);
     assert!(geocoder.find("kade  4", None, past).is_ok_and(|found| found.doubt.is_some()));
     assert!(geocoder.find("Kade 5", None, past).is_err_and(|cause| cause.contains("run out")));
 }

@@ -11,7 +11,7 @@ use reqwest::{StatusCode, Url, blocking, redirect};
 use serde_json::Value;
 
 use super::pace::{Hold, Pace};
-use super::{USER_AGENT, retry_after};
+use super::{Trace, USER_AGENT, retry_after};
 
 /// Short, so that a recovery soon falls back on estimates when the server is down.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -123,7 +123,7 @@ impl Client {
     fn send(&self, http: &blocking::Client, request: &Request, patience: Duration) -> Result<Reply, Failure> {
         let url = self.url(request);
         let builder = if let Some(body) = request.body { http.post(url).json(body) } else { http.get(url) };
-        let reply = builder.timeout(patience).send().map_err(failure)?;
+        let reply = builder.headers(Trace::current_headers()).timeout(patience).send().map_err(failure)?;
         let retry_after = retry_after(reply.headers());
         let status = reply.status();
         let mut body = Vec::new();
@@ -177,8 +177,8 @@ fn failure(error: reqwest::Error) -> Failure {
     }
 }
 
-/// Leaves out the URL, which may hold a key or a customer's address, since this reaches the API's users.
-fn cause(error: reqwest::Error) -> String {
+/// Leaves out the URL, which may hold a key or a customer's address, since this reaches the API's users and the log.
+pub fn cause(error: reqwest::Error) -> String {
     let error = error.without_url();
     let cause = std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last();
     cause.unwrap_or(&error).to_string()

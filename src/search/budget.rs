@@ -3,12 +3,18 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+/// A search that lends its cores pauses for a part of each such cycle, with all its threads at once.
+const LENDING_CYCLE: Duration = Duration::from_millis(50);
+const LENDING_STEP: Duration = Duration::from_millis(2);
+
 /// What a search and its caller tell each other.
 #[derive(Default)]
 pub struct Signals {
     pub cancelled: AtomicBool,
     /// Its time is up, whatever its deadline.
     pub hurried: AtomicBool,
+    /// The share of its time for which it pauses, so that other jobs have its cores. Its deadline stays.
+    pub thousandths_lent: AtomicU32,
     pub thousandths_done: AtomicU32,
     pub iterations: AtomicU64,
 }
@@ -29,8 +35,23 @@ pub struct Budget<'a> {
 }
 
 impl Budget<'_> {
+    /// Every long loop asks this, so it is also where a search pauses while its cores are lent.
     pub fn is_cancelled(&self) -> bool {
-        self.signals.cancelled.load(Ordering::Relaxed)
+        while !self.signals.cancelled.load(Ordering::Relaxed) {
+            if !self.is_turn_of_others() {
+                return false;
+            }
+            std::thread::sleep(LENDING_STEP);
+        }
+        true
+    }
+
+    fn is_turn_of_others(&self) -> bool {
+        let lent = self.signals.thousandths_lent.load(Ordering::Relaxed);
+        if lent == 0 || self.signals.hurried.load(Ordering::Relaxed) || self.time_left().is_zero() {
+            return false;
+        }
+        self.began.elapsed().div_duration_f64(LENDING_CYCLE).fract() < f64::from(lent) / 1000.0
     }
 
     pub fn is_out_of_time(&self) -> bool {

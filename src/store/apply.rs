@@ -9,11 +9,14 @@ use serde_json::value::RawValue;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 
-use super::database::{Query, Transaction, uninterrupted};
+use super::database::{Transaction, uninterrupted};
 use super::jobs::JOB_COLUMNS;
 use super::plans::LockedPlan;
 use super::records::number;
-use super::{JobRecord, JobStatus, Notice, Precondition, Result, Store, StoreError, VersionRef, random_name};
+use super::reports::StoredReport;
+use super::{
+    JobRecord, JobStatus, Notice, Precondition, Query, Result, Store, StoreError, VersionRef, random_name, sql,
+};
 use crate::model::{Id, OptionName};
 
 #[derive(Clone)]
@@ -36,9 +39,9 @@ pub enum Applied {
 #[derive(Clone)]
 pub struct Application {
     /// The dry run's id.
-    pub job: String,
+    pub(super) job: String,
     /// The tag of the snapshot that was chosen.
-    pub chosen: String,
+    pub(super) chosen: String,
 }
 
 /// The result of a dry run.
@@ -86,8 +89,6 @@ impl Store {
 
     async fn apply(&self, request: ApplyRequest) -> Result<Applied> {
         let (job, application) = self.find_choice(&request).await?;
-        let report = self.report(&application.chosen).await?;
-
         let mut transaction = self.database.begin().await?;
         let plan = self.lock_plan(&mut transaction, job.plan_key).await?;
         if let Some(made) =
@@ -101,6 +102,8 @@ impl Store {
         }
         let key = request.idempotency_key.as_deref();
         let applied = if job.base_version == Some(plan.head.version) && !open.change_the_plan {
+            // Read under the lock, so that nothing is announced that has just been erased.
+            let report = StoredReport::read(transaction.run(StoredReport::query(&application.chosen)).await?)?;
             let Announced { calls } = serde_json::from_str(&report.brief)?;
             let calls = calls.filter(|calls| calls.get() != "[]");
             let notice = Notice::about(&plan.id).job(&job.id, job.kind, true);
@@ -120,9 +123,11 @@ impl Store {
     }
 
     fn version_made(&self, application: &Application) -> Query {
-        let query = self.database.sql(
-            "SELECT j.plan_key, j.made_version AS version, j.apply_key, v.tag, coalesce(j.chosen, v.tag) AS chosen
-             FROM jobs j LEFT JOIN versions v ON v.plan_key = j.plan_key AND v.version = j.made_version
+        let query = sql!(
+            "SELECT j.plan_key, j.made_version AS version, j.apply_key, v.tag, coalesce(j.chosen, v.tag) AS chosen,
+                 p.edition
+             FROM jobs j JOIN plans p ON p.plan_key = j.plan_key
+             LEFT JOIN versions v ON v.plan_key = j.plan_key AND v.version = j.made_version
              WHERE j.id = $1 AND j.made_version IS NOT NULL",
         );
         query.bind(&application.job)
@@ -137,7 +142,7 @@ impl Store {
     ) -> Result<()> {
         let query = self.progress_since(&plan.head, job.base_version.unwrap_or(0));
         check_no_decision(&plan.head, job.base_version.unwrap_or(0), transaction.run(query).await?)?;
-        let query = self.database.sql(
+        let query = sql!(
             "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0 AND kind <> 'disruptions'
                  AND applies IS NULL LIMIT 1",
         );
@@ -163,7 +168,7 @@ impl Store {
     }
 
     fn progress_since(&self, head: &VersionRef, base: u32) -> Query {
-        let query = self.database.sql(
+        let query = sql!(
             "SELECT count(*) FILTER (WHERE kind = 'progress') AS progress,
                  coalesce(min(version) FILTER (WHERE kind <> 'progress'), $2 + 1) AS decision
              FROM versions WHERE plan_key = $1 AND version > $2 AND version <= $3",
@@ -177,14 +182,16 @@ impl Store {
         application: &Application,
         key: Option<&str>,
     ) -> Result<JobRecord> {
-        let insert = self.database.sql(&format!(
+        let insert = sql!(
             "INSERT INTO jobs
-                 (id, applies, chosen, apply_key, dry_run, created_at, plan_key, kind, request_id, request, packed_request)
-             SELECT $1, id, $3, $4, 0, {{now}}, plan_key, kind, request_id, request, packed_request FROM jobs WHERE id = $2
+                 (id, applies, chosen, apply_key, request_id, acting_key, trace, dry_run, created_at,
+                  tenant_key, plan_key, kind, request, packed_request)
+             SELECT $1, id, $3, $4, $5, $6, $7, 0, @now, tenant_key, plan_key, kind, request, packed_request
+             FROM jobs WHERE id = $2
              RETURNING {JOB_COLUMNS}"
-        ));
+        );
         let insert = insert.bind(random_name("job_")).bind(&application.job).bind(&application.chosen).bind(key);
-        JobRecord::read(&transaction.run(insert).await?.ok_or(StoreError::NoJob)?)
+        JobRecord::read(&transaction.run(self.bind_origin(insert)).await?.ok_or(StoreError::NoJob)?)
     }
 
     pub(super) async fn note_applied(
@@ -194,7 +201,7 @@ impl Store {
         version: u32,
         key: Option<&str>,
     ) -> Result<()> {
-        let update = self.database.sql("UPDATE jobs SET made_version = $2, chosen = $3, apply_key = $4 WHERE id = $1");
+        let update = sql!("UPDATE jobs SET made_version = $2, chosen = $3, apply_key = $4 WHERE id = $1");
         let update = update.bind(&application.job).bind(i64::from(version)).bind(&application.chosen).bind(key);
         transaction.run(update).await.map(drop)
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::database::Database;
 use super::postgres::{Address, Sessions};
-use super::{Result, Signals, Store, StoreError, postgres, sqlite};
+use super::{Result, Signals, Storage, StoreError, postgres, sqlite, statement};
 
 /// Where the data is.
 pub enum Source {
@@ -20,10 +20,10 @@ pub struct DatabaseSettings {
     /// How long to wait at the start for a database that is away.
     pub wait: Duration,
     pub lease: Duration,
-    pub webhooks: bool,
+    pub has_operators_webhook: bool,
 }
 
-impl Store {
+impl Storage {
     pub async fn open(settings: &DatabaseSettings) -> Result<Self> {
         let database = open_when_reachable(settings).await?;
         let signals = Arc::new(Signals::default());
@@ -33,14 +33,23 @@ impl Store {
                 Sessions::Shared => tokio::spawn(Arc::clone(&signals).follow_events(database.clone())),
             };
         }
-        Ok(Self { database, signals, webhooks: settings.webhooks })
+        Ok(Self { database, signals, has_operators_webhook: settings.has_operators_webhook })
     }
-}
 
-/// Brings the schema up to date, and does nothing else.
-pub async fn migrate_only(settings: &DatabaseSettings) -> Result<()> {
-    open_when_reachable(settings).await?.close().await;
-    Ok(())
+    /// Has the database prepare every statement of this release, and runs none. Gives how many there are.
+    pub async fn check_statements(&self) -> Result<usize> {
+        let mut faults = Vec::new();
+        for statement in statement::all(self.database.dialect()) {
+            match self.database.prepare(statement).await {
+                Err(StoreError::Broken(cause)) => faults.push(format!("{}: {cause}", statement.place)),
+                other => other?,
+            }
+        }
+        if !faults.is_empty() {
+            return Err(StoreError::Broken(format!("it refuses these statements:\n{}", faults.join("\n"))));
+        }
+        Ok(statement::all(self.database.dialect()).count())
+    }
 }
 
 async fn open_when_reachable(settings: &DatabaseSettings) -> Result<Database> {

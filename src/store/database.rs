@@ -1,17 +1,17 @@
-//! Connections and transactions, and the little SQL that differs between the two databases.
+//! Connections and transactions.
 
 use std::time::Duration;
 
-use sqlx::any::{AnyArguments, AnyRow};
-use sqlx::{Any, AnyPool, AssertSqlSafe, Postgres};
+use sqlx::any::AnyRow;
+use sqlx::{Any, AnyPool, Executor, Postgres};
+use tracing::Instrument;
 
 use super::error::TIMED_OUT;
-use super::{Result, StoreError, postgres};
+use super::statement::Statement;
+use super::{Query, Result, StoreError, postgres, sqlite};
 
 /// After this long a database that does not answer is taken to be away.
 const PATIENCE: Duration = Duration::from_secs(30);
-
-pub type Query = sqlx::query::Query<'static, Any, AnyArguments>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -38,22 +38,28 @@ impl Database {
         }
     }
 
-    /// Fills in `{now}`, `{lock}` and `{skip_locked}`. Users' values are bound, and never part of `template`.
-    pub fn sql(&self, template: &str) -> Query {
-        let (now, lock, skip_locked) = match self.dialect() {
-            Dialect::Postgres => {
-                ("(extract(epoch FROM statement_timestamp()) * 1000)::bigint", "FOR UPDATE", "FOR UPDATE SKIP LOCKED")
-            }
-            Dialect::Sqlite => ("CAST(unixepoch('subsec') * 1000 AS INTEGER)", "", ""),
-        };
-        let text = template.replace("{now}", now).replace("{lock}", lock).replace("{skip_locked}", skip_locked);
-        sqlx::query(AssertSqlSafe(text))
+    pub async fn prepare(&self, statement: &Statement) -> Result<()> {
+        let text = statement.text(self.dialect());
+        match self.begin().await? {
+            Transaction::Postgres(mut transaction) => drop((&mut *transaction).prepare(text).await?),
+            Transaction::Sqlite(mut transaction) => drop((&mut *transaction).prepare(text).await?),
+        }
+        Ok(())
+    }
+
+    /// Wipes what was deleted or overwritten from the files, as far as the service can: Postgres does it by itself.
+    pub async fn wipe(&self) {
+        if let Self::Sqlite { writers, .. } = self
+            && let Err(error) = sqlite::wipe(writers).await
+        {
+            tracing::warn!(%error, "what was erased may be left in the SQLite files until the next erasure");
+        }
     }
 
     pub async fn read(&self, query: Query) -> Result<Vec<AnyRow>> {
         match self {
             Self::Postgres(pool) => patiently(pool.run(query)).await,
-            Self::Sqlite { readers, .. } => patiently(async { Ok(query.fetch_all(readers).await?) }).await,
+            Self::Sqlite { readers, .. } => patiently(sqlite::fetch(query, readers)).await,
         }
     }
 
@@ -65,7 +71,7 @@ impl Database {
     pub async fn write(&self, query: Query) -> Result<Vec<AnyRow>> {
         match self {
             Self::Postgres(pool) => patiently(pool.run(query)).await,
-            Self::Sqlite { writers, .. } => patiently(async { Ok(query.fetch_all(writers).await?) }).await,
+            Self::Sqlite { writers, .. } => patiently(sqlite::fetch(query, writers)).await,
         }
     }
 
@@ -96,11 +102,14 @@ pub enum Transaction {
 impl Transaction {
     /// Gives the last row that the statement returns.
     pub async fn run(&mut self, query: Query) -> Result<Option<AnyRow>> {
-        let mut rows = match self {
-            Self::Postgres(transaction) => postgres::fetch(query, &mut **transaction).await?,
-            Self::Sqlite(transaction) => query.fetch_all(&mut **transaction).await?,
-        };
-        Ok(rows.pop())
+        Ok(self.all(query).await?.pop())
+    }
+
+    pub async fn all(&mut self, query: Query) -> Result<Vec<AnyRow>> {
+        match self {
+            Self::Postgres(transaction) => postgres::fetch(query, &mut **transaction).await,
+            Self::Sqlite(transaction) => sqlite::fetch(query, &mut **transaction).await,
+        }
     }
 
     pub async fn commit(self) -> Result<()> {
@@ -113,9 +122,14 @@ impl Transaction {
 
 /// Runs a transaction to its end, with the signals that follow it, even if the client that asked for it hangs up.
 pub async fn uninterrupted<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> Result<T> {
-    tokio::spawn(patiently(work)).await.map_err(|error| StoreError::Broken(error.to_string()))?
+    to_its_end(patiently(work)).await
 }
 
-async fn patiently<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+/// Likewise for work of many transactions, which may take long.
+pub async fn to_its_end<T: Send + 'static>(work: impl Future<Output = Result<T>> + Send + 'static) -> Result<T> {
+    tokio::spawn(work.in_current_span()).await.map_err(|error| StoreError::Broken(error.to_string()))?
+}
+
+pub async fn patiently<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     tokio::time::timeout(PATIENCE, work).await.map_err(|_| StoreError::Unavailable(TIMED_OUT.into()))?
 }

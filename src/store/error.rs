@@ -5,6 +5,10 @@ use sqlx::migrate::MigrateError;
 /// A refusal, or a fault of the database. Either way nothing was changed, unless the connection broke during a commit.
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
+    #[error("There is no tenant with this id.")]
+    NoTenant,
+    #[error("The tenant has no key with this id.")]
+    NoKey,
     #[error("There is no plan with this id.")]
     NoPlan,
     #[error("There is no job with this id.")]
@@ -15,6 +19,10 @@ pub enum StoreError {
     NoOption,
     #[error("A plan with this id exists. Choose another id, or delete that plan first.")]
     IdTaken,
+    #[error("A tenant with this id exists. Choose another id.")]
+    TenantIdTaken,
+    #[error("The limit of {0} stored plans is reached. Delete one first.")]
+    TooManyPlans(u32),
     #[error("This Idempotency-Key was used for a different request. Use a new key for each new request.")]
     KeyReused,
     #[error("If-Match does not name the current version, which is {0}.")]
@@ -25,6 +33,9 @@ pub enum StoreError {
     QueueFull(u32),
     #[error("{0}")]
     Conflict(String),
+    /// The request does not fit what is stored.
+    #[error(transparent)]
+    Invalid(#[from] crate::model::Error),
     /// It may work if it is tried again.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),

@@ -10,13 +10,14 @@ use super::database::{Dialect, Transaction};
 use super::packing::{pack, unpack};
 use super::records::number;
 use super::signals::CHANNEL;
-use super::{JobKind, Result, Store, StoreError, random_name, to_json};
+use super::{JobKind, PlanKey, Result, Store, StoreError, sql, to_json};
 use crate::model::CustomerCall;
 
 /// The data of an event in a plan's stream, and of a webhook.
 #[derive(Clone, Copy, Default, Serialize, ToSchema)]
 pub struct Notice<'a> {
     /// The plan's id.
+    // It stays first: the outbox finds a plan's messages by how they begin.
     pub plan: &'a str,
     /// The job's id.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -80,8 +81,8 @@ pub struct Progress {
 
 impl Store {
     /// A plan's current version, and the number of the last event up to it.
-    pub async fn latest_event(&self, plan_key: i64) -> Result<(u32, i64)> {
-        let query = self.database.sql(
+    pub async fn latest_event(&self, plan_key: PlanKey) -> Result<(u32, i64)> {
+        let query = sql!(
             "SELECT version, (SELECT coalesce(max(seq), 0) FROM events WHERE plan_key = $1) AS seq
              FROM plans WHERE plan_key = $1",
         );
@@ -90,8 +91,8 @@ impl Store {
     }
 
     /// The next few of a plan's events.
-    pub async fn events_after(&self, plan_key: i64, seq: i64) -> Result<Vec<LoggedEvent>> {
-        let query = self.database.sql(
+    pub async fn events_after(&self, plan_key: PlanKey, seq: i64) -> Result<Vec<LoggedEvent>> {
+        let query = sql!(
             "SELECT seq, name, data, packed_data, (SELECT id FROM plans WHERE plan_key = $1) AS plan
              FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200",
         );
@@ -99,8 +100,8 @@ impl Store {
     }
 
     /// The job that is running on a plan. Fails with [`StoreError::NoPlan`] once the plan is gone.
-    pub async fn progress(&self, plan_key: i64) -> Result<Option<Progress>> {
-        let query = self.database.sql(
+    pub async fn progress(&self, plan_key: PlanKey) -> Result<Option<Progress>> {
+        let query = sql!(
             "SELECT j.id, j.thousandths FROM plans p
              LEFT JOIN jobs j ON j.plan_key = p.plan_key AND j.ended_at IS NULL AND j.status = 'running'
                  AND j.applies IS NULL
@@ -111,11 +112,11 @@ impl Store {
         Ok(row.try_get::<Option<String>, _>("id")?.map(|job| Progress { job, done }))
     }
 
-    /// Tells both the plan's stream and the webhook.
+    /// Tells both the plan's stream and the webhooks.
     pub(super) async fn announce(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         name: &str,
         notice: &Notice<'_>,
     ) -> Result<()> {
@@ -126,31 +127,19 @@ impl Store {
     pub(super) async fn log_event(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         name: &str,
         notice: &Notice<'_>,
     ) -> Result<()> {
-        let insert = self
-            .database
-            .sql("INSERT INTO events (plan_key, name, data, packed_data, created_at) VALUES ($1, $2, '', $3, {now})");
+        let insert =
+            sql!("INSERT INTO events (plan_key, name, data, packed_data, created_at) VALUES ($1, $2, '', $3, @now)");
         transaction.run(insert.bind(plan_key).bind(name).bind(pack(&to_json(notice), notice.plan))).await.map(drop)
     }
 
-    /// Puts a webhook in the outbox, if the operator has set one.
-    pub(super) async fn post(&self, transaction: &mut Transaction, name: &str, notice: &Notice<'_>) -> Result<()> {
-        if self.webhooks {
-            let insert = self
-                .database
-                .sql("INSERT INTO outbox (id, name, data, due_at, created_at) VALUES ($1, $2, $3, {now}, {now})");
-            transaction.run(insert.bind(random_name("msg_")).bind(name).bind(to_json(notice))).await?;
-        }
-        Ok(())
-    }
-
     /// Commits, and wakes whoever waits for this plan or for work, here and on other instances.
-    pub(super) async fn commit(&self, mut transaction: Transaction, plan_key: i64) -> Result<()> {
+    pub(super) async fn commit(&self, mut transaction: Transaction, plan_key: PlanKey) -> Result<()> {
         if self.database.dialect() == Dialect::Postgres {
-            let notify = self.database.sql("SELECT 1 FROM pg_notify($1, $2)");
+            let notify = sql!(Postgres only: "SELECT 1 FROM pg_notify($1, $2)");
             transaction.run(notify.bind(CHANNEL).bind(self.signals.payload(plan_key))).await?;
         }
         transaction.commit().await?;

@@ -7,7 +7,7 @@ use sqlx::Row;
 use super::packing::text_in;
 use super::records::{named, number};
 use super::snapshots::{OUTLINE_COLUMNS, Outline};
-use super::{JobKind, Result, Store};
+use super::{JobKind, PlanKey, Result, Store, sql};
 use crate::model::Id;
 
 /// What made one version.
@@ -22,12 +22,12 @@ pub struct StoredRequest {
 
 impl Store {
     /// For these versions, as far as their jobs are kept.
-    pub async fn requests_in(&self, plan_key: i64, versions: RangeInclusive<u32>) -> Result<Vec<StoredRequest>> {
-        let query = self.database.sql(&format!(
+    pub async fn requests_in(&self, plan_key: PlanKey, versions: RangeInclusive<u32>) -> Result<Vec<StoredRequest>> {
+        let query = sql!(
             "SELECT v.version, v.tag, j.kind, j.request, j.packed_request, {OUTLINE_COLUMNS}
              FROM versions v JOIN jobs j ON j.id = v.job_id JOIN snapshots s ON s.tag = v.tag
              WHERE v.plan_key = $1 AND v.version BETWEEN $2 AND $3 ORDER BY v.version"
-        ));
+        );
         let rows = self
             .database
             .read(query.bind(plan_key).bind(i64::from(*versions.start())).bind(i64::from(*versions.end())))

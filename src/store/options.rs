@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sqlx::Row;
 
 use super::database::Transaction;
-use super::{Result, Snapshot, Store, StoreError, VersionRef};
+use super::{PlanKey, Result, Snapshot, Store, StoreError, VersionRef, sql};
 use crate::model::OptionName;
 
 impl Store {
@@ -13,7 +13,7 @@ impl Store {
     pub(super) async fn insert_options(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         job_seq: i64,
         options: &[(OptionName, Arc<Snapshot>)],
     ) -> Result<()> {
@@ -21,7 +21,7 @@ impl Store {
             if place > 0 {
                 self.insert_preview(transaction, plan_key, snapshot).await?;
             }
-            let insert = self.database.sql("INSERT INTO options (job_seq, place, name, tag) VALUES ($1, $2, $3, $4)");
+            let insert = sql!("INSERT INTO options (job_seq, place, name, tag) VALUES ($1, $2, $3, $4)");
             transaction.run(insert.bind(job_seq).bind(place).bind(name.as_str()).bind(snapshot.tag())).await?;
         }
         Ok(())
@@ -38,7 +38,7 @@ impl Store {
 
     /// Each one's name, and the tag of its snapshot.
     pub(super) async fn options_of(&self, job_seq: i64) -> Result<Vec<(String, String)>> {
-        let query = self.database.sql("SELECT name, tag FROM options WHERE job_seq = $1 ORDER BY place");
+        let query = sql!("SELECT name, tag FROM options WHERE job_seq = $1 ORDER BY place");
         let rows = self.database.read(query.bind(job_seq)).await?;
         rows.iter().map(|row| Ok((row.try_get("name")?, row.try_get("tag")?))).collect()
     }

@@ -18,14 +18,21 @@ pub struct Page<T> {
     pub next: Option<i64>,
 }
 
-impl PageRequest {
-    /// The end of a query: a condition on `column`, with `$1` for [`Self::start`], then the order and the limit.
-    pub(super) fn clause(&self, column: &str) -> String {
-        let (beyond, order) = if self.newest_first { ("<", "DESC") } else { (">", "ASC") };
+/// A query that ends with `AND` and gets a page by a column. Its own parameters begin with `$3`.
+macro_rules! paged {
+    ($page:expr, $select:literal, by $column:literal) => {{
+        let query = if $page.newest_first {
+            $crate::store::sql!($select, $column, "< $1 ORDER BY", $column, "DESC LIMIT $2")
+        } else {
+            $crate::store::sql!($select, $column, "> $1 ORDER BY", $column, "LIMIT $2")
+        };
         // The extra row tells whether there is another page.
-        format!("{column} {beyond} $1 ORDER BY {column} {order} LIMIT {}", self.limit + 1)
-    }
+        query.bind($page.start()).bind(i64::from($page.limit) + 1)
+    }};
+}
+pub(super) use paged;
 
+impl PageRequest {
     pub(super) fn start(&self) -> i64 {
         self.after.unwrap_or(if self.newest_first { i64::MAX } else { 0 })
     }

@@ -2,11 +2,78 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize, Serializer};
-use sqlx::Row;
-use sqlx::any::AnyRow;
+use sqlx::any::{AnyRow, AnyTypeInfo, AnyValueRef};
+use sqlx::encode::IsNull;
+use sqlx::error::BoxDynError;
+use sqlx::{Any, Database, Decode, Encode, Row, Type};
 use utoipa::ToSchema;
 
 use super::{Result, StoreError};
+use crate::outbound::Trace;
+
+macro_rules! row_keys {
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub(super) i64);
+
+        impl $name {
+            pub fn number(self) -> i64 {
+                self.0
+            }
+
+            #[cfg(test)]
+            pub fn made_up(number: i64) -> Self {
+                Self(number)
+            }
+        }
+
+        impl Type<Any> for $name {
+            fn type_info() -> AnyTypeInfo {
+                <i64 as Type<Any>>::type_info()
+            }
+
+            fn compatible(other: &AnyTypeInfo) -> bool {
+                <i64 as Type<Any>>::compatible(other)
+            }
+        }
+
+        impl Encode<'_, Any> for $name {
+            fn encode_by_ref(
+                &self,
+                buffer: &mut <Any as Database>::ArgumentBuffer,
+            ) -> std::result::Result<IsNull, BoxDynError> {
+                Encode::<Any>::encode_by_ref(&self.0, buffer)
+            }
+        }
+
+        impl Decode<'_, Any> for $name {
+            fn decode(value: AnyValueRef<'_>) -> std::result::Result<Self, BoxDynError> {
+                <i64 as Decode<Any>>::decode(value).map(Self)
+            }
+        }
+    )*};
+}
+
+row_keys! {
+    /// Stands for one tenant, and is never used for another.
+    TenantKey
+    /// Likewise for a plan. Only the store can make one, so whoever holds it has found the plan as its tenant.
+    PlanKey
+}
+
+/// The request from which something comes.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub request_id: String,
+    /// The id of the key that acted.
+    pub key: Option<String>,
+    pub trace: Option<Trace>,
+}
+
+pub(super) fn trace_in(row: &AnyRow) -> Result<Option<Trace>> {
+    Ok(row.try_get::<Option<&str>, _>("trace")?.and_then(Trace::from_stored))
+}
 
 /// A time on the database's clock, in UTC.
 #[derive(Clone, Copy, ToSchema)]
@@ -23,20 +90,28 @@ impl Serialize for Timestamp {
 /// One version of one plan.
 #[derive(Clone)]
 pub struct VersionRef {
-    pub plan_key: i64,
+    pub plan_key: PlanKey,
     pub version: u32,
-    /// Names its content: unlike an id and a number, it never stands for anything else.
+    /// With the edition, it names its content: unlike an id and a number, they never stand for anything else.
     pub tag: String,
+    /// How many erasures have rewritten the plan's snapshots.
+    pub edition: u32,
 }
 
 impl VersionRef {
     pub(super) fn read(row: &AnyRow) -> Result<Self> {
-        Ok(Self { plan_key: row.try_get("plan_key")?, version: number(row, "version")?, tag: row.try_get("tag")? })
+        Ok(Self {
+            plan_key: row.try_get("plan_key")?,
+            version: number(row, "version")?,
+            tag: row.try_get("tag")?,
+            edition: number(row, "edition")?,
+        })
     }
 
     /// The text of its `ETag`.
     pub fn entity_tag(&self) -> String {
-        format!("{}-{}", self.version, &self.tag[..self.tag.len().min(8)])
+        let edition = if self.edition == 0 { String::new() } else { format!("-{}", self.edition) };
+        format!("{}-{}{edition}", self.version, &self.tag[..self.tag.len().min(8)])
     }
 }
 
@@ -89,6 +164,22 @@ impl JobKind {
             Self::Retract => "retract",
         }
     }
+}
+
+/// Which jobs go first, and take their cores from which. Its number is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Urgency {
+    /// A change to a plan whose search, if it needs one, is short.
+    Prompt = 0,
+    /// A recovery with a long search, or the preview of a short one.
+    Patient = 1,
+    /// Any `optimize`, and a preview with a long search.
+    Planning = 2,
+}
+
+impl Urgency {
+    /// The most urgent first.
+    pub const ALL: [Self; 3] = [Self::Prompt, Self::Patient, Self::Planning];
 }
 
 /// The last three are final.

@@ -7,10 +7,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use sqlx::Row;
+use sqlx::any::AnyRow;
 
 use super::packing::{Inflated, Writer, damaged, pack, text_in, tokens, unpack, written};
 use super::snapshots::{OUTLINE_COLUMNS, Outline};
-use super::{Result, Store, StoreError, format_2, to_json};
+use super::{Query, Result, Store, StoreError, format_2, sql, to_json};
 use crate::model::{Changes, Id, Report};
 use crate::recovery::{Day, Pieces};
 
@@ -60,6 +61,25 @@ pub(super) struct StoredReport {
 }
 
 impl StoredReport {
+    pub fn query(tag: &str) -> Query {
+        let query = sql!(
+            "SELECT {OUTLINE_COLUMNS}, s.packed_report, s.order_changes, s.report, p.report AS revised_report
+             FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag WHERE s.tag = $1"
+        );
+        query.bind(tag)
+    }
+
+    pub fn read(row: Option<AnyRow>) -> Result<Self> {
+        let row = row.ok_or(StoreError::NoJob)?;
+        let outline = text_in(&row, "outline")?;
+        let brief = match (row.try_get("packed_report")?, row.try_get("revised_report")?) {
+            (Some(packed), _) => unpack(packed, &outline)?,
+            (None, Some(packed)) => format_2::unpack(packed, &outline)?,
+            (None, None) => row.try_get("report")?,
+        };
+        Ok(Self { outline: serde_json::from_str(&outline)?, brief, order_changes: row.try_get("order_changes")? })
+    }
+
     /// From the pieces of its version. It belongs on a blocking thread.
     pub fn whole(mut self, shown: &Pieces) -> Result<String> {
         let Some(packed) = &self.order_changes else { return Ok(self.brief) };
@@ -125,21 +145,6 @@ fn suggested(shown: &Pieces, vehicles: &[usize]) -> Result<String> {
 
 impl Store {
     pub(super) async fn report(&self, tag: &str) -> Result<StoredReport> {
-        let query = self.database.sql(&format!(
-            "SELECT {OUTLINE_COLUMNS}, s.packed_report, s.order_changes, s.report, p.report AS revised_report
-             FROM snapshots s LEFT JOIN packed_reports p ON p.tag = s.tag WHERE s.tag = $1"
-        ));
-        let row = self.database.read_one(query.bind(tag)).await?.ok_or(StoreError::NoJob)?;
-        let outline = text_in(&row, "outline")?;
-        let brief = match (row.try_get("packed_report")?, row.try_get("revised_report")?) {
-            (Some(packed), _) => unpack(packed, &outline)?,
-            (None, Some(packed)) => format_2::unpack(packed, &outline)?,
-            (None, None) => row.try_get("report")?,
-        };
-        Ok(StoredReport {
-            outline: serde_json::from_str(&outline)?,
-            brief,
-            order_changes: row.try_get("order_changes")?,
-        })
+        StoredReport::read(self.database.read_one(StoredReport::query(tag)).await?)
     }
 }

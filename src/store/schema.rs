@@ -17,6 +17,7 @@ const POSTGRES: &[Step] = &[
     (2, "options", include_str!("../../migrations/postgres/0002_options.sql")),
     (3, "revisions", include_str!("../../migrations/postgres/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/postgres/0004_changes.sql")),
+    (5, "tenants", include_str!("../../migrations/postgres/0005_tenants.sql")),
     (7, "routine", include_str!("../../migrations/postgres/0007_routine.sql")),
 ];
 const SQLITE: &[Step] = &[
@@ -24,6 +25,7 @@ const SQLITE: &[Step] = &[
     (2, "options", include_str!("../../migrations/sqlite/0002_options.sql")),
     (3, "revisions", include_str!("../../migrations/sqlite/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/sqlite/0004_changes.sql")),
+    (5, "tenants", include_str!("../../migrations/sqlite/0005_tenants.sql")),
     (7, "routine", include_str!("../../migrations/sqlite/0007_routine.sql")),
 ];
 

@@ -8,8 +8,8 @@ use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use sqlx::{PgPool, Row};
 use tokio::sync::watch;
 
-use super::Result;
 use super::database::Database;
+use super::{PlanKey, Result, sql};
 
 pub(super) const CHANNEL: &str = "dispatch_recovery";
 
@@ -23,7 +23,7 @@ pub struct Signals {
     /// Tells this process's notifications from others'.
     instance: u64,
     any_plan: watch::Sender<()>,
-    plans: Mutex<HashMap<i64, watch::Sender<()>>>,
+    plans: Mutex<HashMap<PlanKey, watch::Sender<()>>>,
 }
 
 /// Remembers every signal since it was made, so make it before reading what it watches.
@@ -47,7 +47,7 @@ impl Signals {
         Watcher(self.any_plan.subscribe())
     }
 
-    pub fn watch(&self, plan_key: i64) -> Watcher {
+    pub(super) fn watch(&self, plan_key: PlanKey) -> Watcher {
         let mut plans = self.plans();
         // Sweeping only when the table would grow keeps the cost constant on average.
         if plans.len() == plans.capacity() {
@@ -56,15 +56,15 @@ impl Signals {
         Watcher(plans.entry(plan_key).or_insert_with(|| watch::Sender::new(())).subscribe())
     }
 
-    pub(super) fn wake(&self, plan_key: i64) {
+    pub(super) fn wake(&self, plan_key: PlanKey) {
         if let Some(sender) = self.plans().get(&plan_key) {
             sender.send_replace(());
         }
         self.any_plan.send_replace(());
     }
 
-    pub(super) fn payload(&self, plan_key: i64) -> String {
-        format!("{} {plan_key}", self.instance)
+    pub(super) fn payload(&self, plan_key: PlanKey) -> String {
+        format!("{} {}", self.instance, plan_key.0)
     }
 
     /// Passes on other instances' signals, for as long as the process lives.
@@ -86,7 +86,7 @@ impl Signals {
                 && instance.parse() != Ok(self.instance)
                 && let Ok(plan_key) = plan_key.parse()
             {
-                self.wake(plan_key);
+                self.wake(PlanKey(plan_key));
             }
         }
         Ok(())
@@ -110,7 +110,7 @@ impl Signals {
         }
     }
 
-    fn plans(&self) -> MutexGuard<'_, HashMap<i64, watch::Sender<()>>> {
+    fn plans(&self) -> MutexGuard<'_, HashMap<PlanKey, watch::Sender<()>>> {
         self.plans.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -124,10 +124,10 @@ pub(super) async fn listener(options: &PgConnectOptions, channel: &str) -> sqlx:
 }
 
 /// The number of the last event of each plan that has just had one. Only within a plan do they commit in order.
-async fn latest_events(database: &Database) -> Result<HashMap<i64, i64>> {
+async fn latest_events(database: &Database) -> Result<HashMap<PlanKey, i64>> {
     // Materialised, so that Postgres searches by age and does not walk the whole index of plans.
-    let query = database.sql(
-        "WITH recent AS MATERIALIZED (SELECT plan_key, seq FROM events WHERE created_at > {now} - $1)
+    let query = sql!(
+        "WITH recent AS MATERIALIZED (SELECT plan_key, seq FROM events WHERE created_at > @now - $1)
          SELECT plan_key, max(seq) AS seq FROM recent GROUP BY plan_key",
     );
     let rows = database.read(query.bind(POLL_INTERVAL.as_millis() as i64)).await?;

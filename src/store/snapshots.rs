@@ -12,7 +12,9 @@ use super::format_2::OldDay;
 use super::packing::{pack, text_in};
 use super::pieces::{document, pack_changes};
 use super::reports::PackedReport;
-use super::{Lineage, Result, Store, StoreError, VersionRef, computed, to_json};
+use super::{
+    Database, Lineage, PlanKey, Query, Result, Storage, Store, StoreError, VersionRef, computed, sql, to_json,
+};
 use crate::model::{Instant, Measures, Report, VersionKind};
 use crate::recovery::{Day, Pieces, SavedDay, StoredState};
 
@@ -170,13 +172,51 @@ impl StoredDay {
     }
 }
 
+impl Storage {
+    /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
+    pub async fn stored_day(&self, reference: &VersionRef, relative: Option<&str>) -> Result<StoredDay> {
+        let query = sql!(
+            "SELECT cells FROM matrices WHERE plan_key = $1
+             AND NOT EXISTS (SELECT 1 FROM snapshots WHERE tag = $2 AND plan_key = $1)",
+        );
+        let matrix = self.database.read_one(query.bind(reference.plan_key).bind(relative)).await?;
+        // Read last: while the snapshot is there, so was its matrix.
+        let content =
+            self.database.content(&reference.tag, true).await?.ok_or(StoreError::NoVersion(reference.version))?;
+        Ok(StoredDay { content, matrix })
+    }
+}
+
+impl Database {
+    async fn content(&self, tag: &str, with_state: bool) -> Result<Option<Content>> {
+        let chain = self.read(chain_of(tag, with_state)).await?;
+        if chain.is_empty() {
+            return Ok(self.old_day(tag, with_state).await?.map(Content::Old));
+        }
+        Ok(Some(Content::Chain(chain)))
+    }
+}
+
+/// The rows that a snapshot is put together from, the whole one first. One from before format 3 has none.
+pub(super) fn chain_of(tag: &str, with_state: bool) -> Query {
+    const LINK_COLUMNS: &str = "s.tag, s.base, s.step, s.shown, CASE WHEN $2 = 1 THEN s.kept END AS kept";
+    let query = sql!(
+        "WITH RECURSIVE chain AS (
+             SELECT {LINK_COLUMNS} FROM snapshots s WHERE s.tag = $1 AND s.step IS NOT NULL
+             UNION ALL
+             SELECT {LINK_COLUMNS} FROM chain JOIN snapshots s ON s.tag = chain.base)
+         SELECT * FROM chain ORDER BY step"
+    );
+    query.bind(tag).bind(i64::from(with_state))
+}
+
 impl Store {
     /// `held` are snapshots that are in memory, which need not be read.
     pub(super) async fn shown(&self, tag: &str, held: &[Lineage]) -> Result<Option<Shown>> {
         if let Some(lineage) = held.iter().find(|lineage| lineage.own().tag == tag).cloned() {
             return computed(move || Shown::of(lineage.saved().shown.clone())).await.map(Some);
         }
-        let Some(content) = self.content(tag, false).await? else { return Ok(None) };
+        let Some(content) = self.database.content(tag, false).await? else { return Ok(None) };
         let read = move || match content {
             Content::Chain(chain) => Shown::of(Lineage::read_shown(&chain)?),
             Content::Old(old) => Ok(Shown { document: old.document()?, pieces: Pieces::new() }),
@@ -184,43 +224,15 @@ impl Store {
         computed(read).await.map(Some)
     }
 
-    /// Leaves the matrix out if `relative` is the tag of another snapshot of the same plan.
-    pub async fn stored_day(&self, reference: &VersionRef, relative: Option<&str>) -> Result<StoredDay> {
-        let query = self.database.sql(
-            "SELECT cells FROM matrices WHERE plan_key = $1
-             AND NOT EXISTS (SELECT 1 FROM snapshots WHERE tag = $2 AND plan_key = $1)",
-        );
-        let matrix = self.database.read_one(query.bind(reference.plan_key).bind(relative)).await?;
-        // Read last: while the snapshot is there, so was its matrix.
-        let content = self.content(&reference.tag, true).await?.ok_or(StoreError::NoVersion(reference.version))?;
-        Ok(StoredDay { content, matrix })
-    }
-
-    async fn content(&self, tag: &str, with_state: bool) -> Result<Option<Content>> {
-        let kept = if with_state { ", s.kept" } else { "" };
-        let query = self.database.sql(&format!(
-            "WITH RECURSIVE chain AS (
-                 SELECT s.tag, s.base, s.step, s.shown {kept} FROM snapshots s WHERE s.tag = $1 AND s.step IS NOT NULL
-                 UNION ALL
-                 SELECT s.tag, s.base, s.step, s.shown {kept} FROM chain JOIN snapshots s ON s.tag = chain.base)
-             SELECT * FROM chain ORDER BY step"
-        ));
-        let chain = self.database.read(query.bind(tag)).await?;
-        if chain.is_empty() {
-            return Ok(self.old_day(tag, with_state).await?.map(Content::Old));
-        }
-        Ok(Some(Content::Chain(chain)))
-    }
-
     /// Stores the result of a dry run, whose base may have passed its retention while it ran.
     pub(super) async fn insert_preview(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         snapshot: &Snapshot,
     ) -> Result<()> {
         if let Some(base) = &snapshot.changes.base {
-            let query = self.database.sql("SELECT tag FROM snapshots WHERE tag = $1 {lock}");
+            let query = sql!("SELECT tag FROM snapshots WHERE tag = $1 @lock");
             if transaction.run(query.bind(base)).await?.is_none() {
                 let lineage = snapshot.lineage.clone();
                 let whole = computed(move || Ok(Changes::between(lineage.saved(), None))).await?;
@@ -234,7 +246,7 @@ impl Store {
     pub(super) async fn insert_snapshot(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         snapshot: &Snapshot,
     ) -> Result<()> {
         self.insert_changes(transaction, plan_key, snapshot, &snapshot.changes).await
@@ -243,14 +255,14 @@ impl Store {
     async fn insert_changes(
         &self,
         transaction: &mut Transaction,
-        plan_key: i64,
+        plan_key: PlanKey,
         snapshot: &Snapshot,
         changes: &Changes,
     ) -> Result<()> {
-        let insert = self.database.sql(
+        let insert = sql!(
             "INSERT INTO snapshots (tag, plan_key, created_at, outline, document, state,
                  step, base, packed_outline, packed_report, order_changes, shown, kept)
-             VALUES ($1, $2, {now}, '', '', '', $3, $4, $5, $6, $7, $8, $9)",
+             VALUES ($1, $2, @now, '', '', '', $3, $4, $5, $6, $7, $8, $9)",
         );
         let insert = insert.bind(snapshot.tag()).bind(plan_key).bind(i64::from(snapshot.lineage.own().step));
         let insert = insert.bind(&changes.base).bind(&snapshot.packed_outline);

@@ -2,13 +2,15 @@
 
 use sqlx::Row;
 
-use super::database::{Query, Transaction, uninterrupted};
+use super::database::{Transaction, uninterrupted};
 use super::jobs::JOB_COLUMNS;
 use super::packing::pack;
 use super::records::number;
 use super::{
-    Idempotency, JobKind, JobRecord, Notice, Precondition, Result, Store, StoreError, VersionRef, random_name,
+    Idempotency, JobKind, JobRecord, Notice, PlanKey, Precondition, Query, Result, Store, StoreError, Urgency,
+    VersionRef, random_name, sql,
 };
+use crate::outbound::Trace;
 
 /// The JSON of a request, as it is stored.
 pub struct PackedRequest(Vec<u8>);
@@ -21,13 +23,13 @@ impl PackedRequest {
 }
 
 pub struct NewJob {
-    pub plan_key: i64,
+    pub plan_key: PlanKey,
     pub kind: JobKind,
     pub dry_run: bool,
     pub request: PackedRequest,
     /// A JSON list of the events that later batches may depend on.
     pub additions: Option<String>,
-    pub request_id: String,
+    pub urgency: Urgency,
     pub idempotency: Option<Idempotency>,
     pub precondition: Option<Precondition>,
     pub max_queued: u32,
@@ -51,19 +53,19 @@ impl OpenJobs {
 impl Store {
     /// The current version, and the additions of the jobs still to run on it, as they were at one moment.
     pub async fn head_and_additions(&self, id: &str) -> Result<(VersionRef, Vec<String>)> {
-        let query = self.database.sql(
-            "SELECT p.plan_key, p.version, p.tag, j.additions FROM plans p
+        let query = sql!(
+            "SELECT p.plan_key, p.version, p.tag, p.edition, j.additions FROM plans p
              LEFT JOIN jobs j ON j.plan_key = p.plan_key AND j.ended_at IS NULL AND j.additions IS NOT NULL
-             WHERE p.id = $1 ORDER BY j.seq",
+             WHERE p.id = $1 AND p.tenant_key = $2 ORDER BY j.seq",
         );
-        let rows = self.database.read(query.bind(id)).await?;
+        let rows = self.database.read(query.bind(id).bind(self.tenant.key)).await?;
         let head = VersionRef::read(rows.first().ok_or(StoreError::NoPlan)?)?;
         let additions = rows.iter().filter_map(|row| row.try_get::<Option<String>, _>("additions").transpose());
         Ok((head, additions.collect::<sqlx::Result<_>>()?))
     }
 
     /// The id of the job that an earlier request with this key made.
-    pub async fn job_submitted_with(&self, plan_key: i64, idempotency: &Idempotency) -> Result<Option<String>> {
+    pub async fn job_submitted_with(&self, plan_key: PlanKey, idempotency: &Idempotency) -> Result<Option<String>> {
         let Some(row) = self.database.read_one(self.by_key(plan_key, idempotency)).await? else { return Ok(None) };
         idempotency.check_same_request(&row)?;
         Ok(Some(row.try_get("id")?))
@@ -93,8 +95,8 @@ impl Store {
         .await
     }
 
-    pub(super) async fn open_jobs(&self, transaction: &mut Transaction, plan_key: i64) -> Result<OpenJobs> {
-        let query = self.database.sql(
+    pub(super) async fn open_jobs(&self, transaction: &mut Transaction, plan_key: PlanKey) -> Result<OpenJobs> {
+        let query = sql!(
             "SELECT count(*) AS jobs, count(*) FILTER (WHERE dry_run = 0) AS changes FROM jobs
              WHERE plan_key = $1 AND ended_at IS NULL",
         );
@@ -102,22 +104,27 @@ impl Store {
         Ok(OpenJobs { count: number(&row, "jobs")?, change_the_plan: number(&row, "changes")? > 0 })
     }
 
-    fn by_key(&self, plan_key: i64, idempotency: &Idempotency) -> Query {
-        let query = self.database.sql("SELECT id, fingerprint FROM jobs WHERE plan_key = $1 AND idempotency_key = $2");
+    fn by_key(&self, plan_key: PlanKey, idempotency: &Idempotency) -> Query {
+        let query = sql!("SELECT id, fingerprint FROM jobs WHERE plan_key = $1 AND idempotency_key = $2");
         query.bind(plan_key).bind(&idempotency.key)
     }
 
     fn insert_job(&self, job: NewJob) -> Query {
         let (key, fingerprint) = job.idempotency.map(|given| (given.key, given.fingerprint)).unzip();
-        let insert = self.database.sql(&format!(
+        let insert = sql!(
             "INSERT INTO jobs
-                 (id, plan_key, kind, dry_run, idempotency_key, fingerprint, request_id, additions,
-                  request, packed_request, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, '', $9, {{now}}) RETURNING {JOB_COLUMNS}"
-        ));
-        let insert = insert.bind(random_name("job_")).bind(job.plan_key).bind(job.kind.name());
-        let insert = insert.bind(i64::from(job.dry_run)).bind(key).bind(fingerprint);
-        insert.bind(job.request_id).bind(job.additions).bind(job.request.0)
+                 (id, tenant_key, plan_key, kind, dry_run, urgency, idempotency_key, fingerprint, additions,
+                  packed_request, request_id, acting_key, trace, request, created_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, '', @now) RETURNING {JOB_COLUMNS}"
+        );
+        let insert = insert.bind(random_name("job_")).bind(self.tenant.key).bind(job.plan_key).bind(job.kind.name());
+        let insert = insert.bind(i64::from(job.dry_run)).bind(job.urgency as i64).bind(key).bind(fingerprint);
+        self.bind_origin(insert.bind(job.additions).bind(job.request.0))
+    }
+
+    /// Binds a job's `request_id`, `acting_key` and `trace`.
+    pub(super) fn bind_origin(&self, query: Query) -> Query {
+        query.bind(&self.origin.request_id).bind(&self.origin.key).bind(self.origin.trace.as_ref().map(Trace::stored))
     }
 }
 

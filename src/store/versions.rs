@@ -7,11 +7,13 @@ use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
 use super::database::Transaction;
+use super::page::paged;
 use super::plans::LockedPlan;
 use super::records::{named, number};
 use super::snapshots::{OUTLINE_COLUMNS, Outline};
 use super::{
-    JobKind, Lineage, Notice, Page, PageRequest, Result, Store, StoreError, StoredVersion, Timestamp, VersionRef,
+    JobKind, Lineage, Notice, Page, PageRequest, PlanKey, Result, Store, StoreError, StoredVersion, Timestamp,
+    VersionRef, sql,
 };
 use crate::model::{Instant, Measures, VersionKind};
 
@@ -72,9 +74,11 @@ impl Store {
         }
     }
 
-    pub async fn version_of(&self, plan_key: i64, version: u32) -> Result<VersionRef> {
-        let query =
-            self.database.sql("SELECT plan_key, version, tag FROM versions WHERE plan_key = $1 AND version = $2");
+    pub async fn version_of(&self, plan_key: PlanKey, version: u32) -> Result<VersionRef> {
+        let query = sql!(
+            "SELECT v.plan_key, v.version, v.tag, p.edition FROM versions v JOIN plans p ON p.plan_key = v.plan_key
+             WHERE v.plan_key = $1 AND v.version = $2"
+        );
         let row = self.database.read_one(query.bind(plan_key).bind(i64::from(version))).await?;
         VersionRef::read(&row.ok_or(StoreError::NoVersion(version))?)
     }
@@ -93,14 +97,14 @@ impl Store {
         page: PageRequest,
     ) -> Result<Page<VersionSummary>> {
         let plan_key = self.head(id).await?.plan_key;
-        let query = self.database.sql(&format!(
+        let query = paged!(page,
             "SELECT v.version, v.kind, v.routine, v.job_id, v.created_at, {OUTLINE_COLUMNS}
              FROM versions v JOIN snapshots s ON s.tag = v.tag
-             WHERE v.plan_key = $2 AND ($3 IS NULL OR v.kind = $3)
-                 AND ($4 = 0 OR v.routine = 0 OR v.kind = 'decision') AND {}",
-            page.clause("v.version")
-        ));
-        let query = query.bind(page.start()).bind(plan_key).bind(kind.map(name_of)).bind(i64::from(only_notable));
+             WHERE v.plan_key = $3 AND (v.kind = $4 OR $4 IS NULL)
+                 AND ($5 = 0 OR v.routine = 0 OR v.kind = 'decision') AND",
+            by "v.version"
+        );
+        let query = query.bind(plan_key).bind(kind.map(name_of)).bind(i64::from(only_notable));
         let rows = self.database.read(query).await?;
         page.collect(&rows, "version", VersionSummary::read)
     }
@@ -112,9 +116,9 @@ impl Store {
         outline: &Outline,
         notice: Notice<'_>,
     ) -> Result<()> {
-        let insert = self.database.sql(
+        let insert = sql!(
             "INSERT INTO versions (plan_key, version, tag, job_id, routine, kind, created_at)
-             VALUES ($1, $2, $3, $4, $5, $6, {now})",
+             VALUES ($1, $2, $3, $4, $5, $6, @now)",
         );
         let is_from_a_feed = notice.kind == Some(JobKind::Disruptions) && notice.dry_run == Some(false);
         let is_routine = is_from_a_feed && !outline.has_news && outline.doubts.is_empty();
@@ -134,9 +138,8 @@ impl Store {
         notice: Notice<'_>,
         calls: Option<&RawValue>,
     ) -> Result<VersionRef> {
-        let new = VersionRef { plan_key: plan.head.plan_key, version: plan.head.version + 1, tag: tag.into() };
-        let update =
-            self.database.sql("UPDATE plans SET version = $2, tag = $3, updated_at = {now} WHERE plan_key = $1");
+        let new = VersionRef { version: plan.head.version + 1, tag: tag.into(), ..plan.head };
+        let update = sql!("UPDATE plans SET version = $2, tag = $3, updated_at = @now WHERE plan_key = $1");
         transaction.run(update.bind(new.plan_key).bind(i64::from(new.version)).bind(tag)).await?;
         let notice = notice.summary(outline.summary.as_deref());
         self.insert_version(transaction, &new, outline, notice).await?;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::store::VersionRef;
+use crate::store::{PlanKey, VersionRef};
 
 struct Entry<T> {
     reference: VersionRef,
@@ -13,7 +13,7 @@ struct Entry<T> {
 
 /// Evicts what was used longest ago.
 pub struct Cache<T> {
-    plans: HashMap<i64, Vec<Entry<T>>>,
+    plans: HashMap<PlanKey, Vec<Entry<T>>>,
     pub bytes: usize,
     budget: usize,
     clock: u64,
@@ -25,20 +25,22 @@ impl<T: Clone> Cache<T> {
     }
 
     pub fn get(&mut self, wanted: &VersionRef) -> Option<T> {
-        let entry = self.plans.get_mut(&wanted.plan_key)?.iter_mut().find(|entry| entry.reference.tag == wanted.tag)?;
+        let is_wanted = |own: &VersionRef| own.tag == wanted.tag && own.edition == wanted.edition;
+        let entry = self.plans.get_mut(&wanted.plan_key)?.iter_mut().find(|entry| is_wanted(&entry.reference))?;
         self.clock += 1;
         entry.last_used = self.clock;
         Some(entry.value.clone())
     }
 
     /// The tag and the value of the plan's earliest version here, which the others most likely descend from.
-    pub fn earliest(&self, plan_key: i64) -> Option<(String, T)> {
+    pub fn earliest(&self, plan_key: PlanKey) -> Option<(String, T)> {
         let entry = self.plans.get(&plan_key)?.iter().min_by_key(|entry| entry.reference.version)?;
         Some((entry.reference.tag.clone(), entry.value.clone()))
     }
 
-    pub fn of_plan(&self, plan_key: i64) -> impl Iterator<Item = &T> {
-        self.plans.get(&plan_key).into_iter().flatten().map(|entry| &entry.value)
+    pub fn of_plan(&self, plan_key: PlanKey, edition: u32) -> impl Iterator<Item = &T> {
+        let entries = self.plans.get(&plan_key).into_iter().flatten();
+        entries.filter(move |entry| entry.reference.edition == edition).map(|entry| &entry.value)
     }
 
     /// Gives what it evicted.
@@ -60,11 +62,18 @@ impl<T: Clone> Cache<T> {
         evicted
     }
 
-    pub fn take_before(&mut self, plan_key: i64, version: u32) -> Vec<T> {
-        self.take(plan_key, |entry| entry.reference.version < version)
+    /// The earlier versions of its plan, and all of an earlier edition.
+    pub fn take_before(&mut self, head: &VersionRef) -> Vec<T> {
+        self.take(head.plan_key, |entry| {
+            entry.reference.version < head.version || entry.reference.edition < head.edition
+        })
     }
 
-    fn take(&mut self, plan_key: i64, unwanted: impl Fn(&Entry<T>) -> bool) -> Vec<T> {
+    pub fn take_all(&mut self, plan_key: PlanKey) -> Vec<T> {
+        self.take(plan_key, |_| true)
+    }
+
+    fn take(&mut self, plan_key: PlanKey, unwanted: impl Fn(&Entry<T>) -> bool) -> Vec<T> {
         let Some(entries) = self.plans.get_mut(&plan_key) else { return Vec::new() };
         let taken: Vec<_> = entries.extract_if(.., |entry| unwanted(entry)).collect();
         if entries.is_empty() {
@@ -80,7 +89,7 @@ mod tests {
     use super::*;
 
     fn version(plan_key: i64, version: u32, tag: &str) -> VersionRef {
-        VersionRef { plan_key, version, tag: tag.into() }
+        VersionRef { plan_key: PlanKey::made_up(plan_key), version, tag: tag.into(), edition: 0 }
     }
 
     #[test]
@@ -100,7 +109,7 @@ mod tests {
         cache.insert(&version(1, 1, "a"), 'a', 10);
         cache.insert(&version(1, 2, "dry"), 'd', 10);
         assert_eq!(cache.get(&version(1, 2, "real")), None);
-        assert_eq!(cache.take_before(1, 2), ['a']);
+        assert_eq!(cache.take_before(&version(1, 2, "real")), ['a']);
         assert_eq!(cache.get(&version(1, 2, "dry")), Some('d'));
     }
 }

@@ -1,51 +1,144 @@
-//! Shares the free cores among the jobs that start together.
+//! This instance's cores, and the jobs that hold them. [`fairness`] has the rules.
+
+use std::collections::HashMap;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::Notify;
+
+use super::fairness::{self, Load};
+use crate::recovery::Control;
+use crate::search::Signals;
+use crate::store::{TenantKey, WaitingJob};
+
+/// After this long, what a tenant has had of the cores counts half when its next turn is decided.
+const HALF_LIFE: Duration = Duration::from_secs(60);
+/// Seconds of a core. Less than this is forgotten.
+const NEGLIGIBLE: f64 = 1e-4;
 
 /// How many cores a job would take.
 #[derive(Clone, Copy)]
 pub enum Appetite {
     UpTo(usize),
-    /// A long search that names no number of threads leaves a core for other plans' urgent jobs.
+    /// A long search that names no number of threads leaves a core for requests.
     AllButOne,
 }
 
-/// Gives each job one core, and deals out the rest in turn. There are no more jobs than `free` cores.
-pub fn share(free: usize, appetites: &[Appetite]) -> Vec<usize> {
-    let mut shares = vec![1; appetites.len()];
-    let mut spare = free - appetites.len();
-    loop {
-        let before = spare;
-        for (share, appetite) in shares.iter_mut().zip(appetites) {
-            let takes_more = match *appetite {
-                Appetite::UpTo(most) => spare > 0 && *share < most,
-                Appetite::AllButOne => spare > 1,
-            };
-            if takes_more {
-                *share += 1;
-                spare -= 1;
-            }
-        }
-        if spare == before {
-            return shares;
-        }
+pub struct Cores {
+    total: usize,
+    state: Mutex<State>,
+    freed: Notify,
+}
+
+struct State {
+    holders: Vec<Holder>,
+    /// Seconds of a core, as of `counted_at`.
+    used: HashMap<TenantKey, f64>,
+    counted_at: Instant,
+}
+
+struct Holder {
+    load: Load,
+    share: f64,
+    signals: Arc<Signals>,
+}
+
+/// A job's hold on the cores, which ends when this is dropped.
+pub struct Grant {
+    cores: Arc<Cores>,
+    signals: Arc<Signals>,
+}
+
+impl Cores {
+    pub fn new(total: usize) -> Arc<Self> {
+        metrics::gauge!("dispatch_cores").set(total as f64);
+        let state = State { holders: Vec::new(), used: HashMap::new(), counted_at: Instant::now() };
+        let cores = Self { total, state: Mutex::new(state), freed: Notify::new() };
+        cores.state().share_out(total);
+        Arc::new(cores)
+    }
+
+    pub fn choose(&self, waiting: &mut Vec<WaitingJob>) -> Vec<WaitingJob> {
+        let mut state = self.state();
+        state.count_use();
+        fairness::choose(self.total, &state.loads(), waiting, |tenant| state.used.get(&tenant).copied().unwrap_or(0.0))
+    }
+
+    /// Gives a job that was chosen its threads, in `control`. It is one of `starting` that are still to get theirs.
+    pub fn grant(
+        self: &Arc<Self>,
+        job: WaitingJob,
+        appetite: Appetite,
+        starting: usize,
+        control: &mut Control,
+    ) -> Grant {
+        let wanted = match appetite {
+            Appetite::UpTo(most) => most,
+            Appetite::AllButOne => self.total - 1,
+        };
+        let mut state = self.state();
+        let offered = fairness::threads(self.total, &state.loads(), job.urgency, starting);
+        control.cores = offered.min(wanted).min(control.limits.threads as usize).max(1);
+        state.count_use();
+        let load = Load { tenant: job.tenant, urgency: job.urgency, threads: control.cores };
+        state.holders.push(Holder { load, share: 0.0, signals: Arc::clone(&control.signals) });
+        state.share_out(self.total);
+        Grant { cores: Arc::clone(self), signals: Arc::clone(&control.signals) }
+    }
+
+    pub fn are_all_busy(&self) -> bool {
+        self.state().threads() >= self.total
+    }
+
+    /// Returns once a job has let go since the last call.
+    pub async fn freed(&self) {
+        self.freed.notified().await;
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::Appetite::{AllButOne, UpTo};
-    use super::share;
-
-    #[test]
-    fn never_gives_more_than_is_free_or_wanted() {
-        assert_eq!(share(8, &[UpTo(usize::MAX)]), [8]);
-        assert_eq!(share(8, &[UpTo(2), UpTo(64), UpTo(1)]), [2, 5, 1]);
-        assert_eq!(share(2, &[UpTo(2), UpTo(2)]), [1, 1]);
-        assert_eq!(share(8, &[UpTo(3)]), [3]);
+impl State {
+    fn loads(&self) -> Vec<Load> {
+        self.holders.iter().map(|holder| holder.load).collect()
     }
 
-    #[test]
-    fn a_long_search_leaves_a_core() {
-        assert_eq!(share(4, &[AllButOne]), [3]);
-        assert_eq!(share(1, &[AllButOne]), [1]);
+    fn threads(&self) -> usize {
+        self.holders.iter().map(|holder| holder.load.threads).sum()
+    }
+
+    /// It must be called before the holders change.
+    fn count_use(&mut self) {
+        let elapsed = std::mem::replace(&mut self.counted_at, Instant::now()).elapsed();
+        let remembered = 0.5_f64.powf(elapsed.div_duration_f64(HALF_LIFE));
+        self.used.values_mut().for_each(|used| *used *= remembered);
+        self.used.retain(|_, used| *used > NEGLIGIBLE);
+        for holder in &self.holders {
+            *self.used.entry(holder.load.tenant).or_default() += holder.share * elapsed.as_secs_f64();
+        }
+    }
+
+    fn share_out(&mut self, total: usize) {
+        let shares = fairness::shares(total, &self.loads());
+        for (holder, share) in self.holders.iter_mut().zip(shares) {
+            holder.share = share;
+            let lent = 1.0 - share / holder.load.threads as f64;
+            holder.signals.thousandths_lent.store((1000.0 * lent).round() as u32, Ordering::Relaxed);
+        }
+        metrics::gauge!("dispatch_cores_busy").set(self.threads().min(total) as f64);
+        metrics::gauge!("dispatch_cores_lent").set(self.threads().saturating_sub(total) as f64);
+    }
+}
+
+impl Drop for Grant {
+    fn drop(&mut self) {
+        let mut state = self.cores.state();
+        state.count_use();
+        state.holders.retain(|holder| !Arc::ptr_eq(&holder.signals, &self.signals));
+        state.share_out(self.cores.total);
+        self.cores.freed.notify_one();
     }
 }

@@ -5,19 +5,19 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::cache::Cache;
 use super::{WorkError, blocking};
 use crate::recovery::Day;
-use crate::store::{HeldDay, Lineage, Store, VersionRef};
+use crate::store::{HeldDay, Lineage, PlanKey, Storage, VersionRef};
 
-/// Finds days by their snapshot's tag, so that no deletion, restored backup or other instance can make one stale.
+/// Finds days by their snapshot's tag and edition, so that no deletion, restored backup or other instance can make one stale.
 pub struct Days {
-    store: Store,
+    storage: Storage,
     cache: Mutex<Cache<Arc<HeldDay>>>,
     /// Requests for one plan take turns to load it, so that it is parsed once.
     loading: [tokio::sync::Mutex<()>; 16],
 }
 
 impl Days {
-    pub fn new(store: Store, budget: usize) -> Self {
-        Self { store, cache: Mutex::new(Cache::new(budget)), loading: Default::default() }
+    pub fn new(storage: Storage, budget: usize) -> Self {
+        Self { storage, cache: Mutex::new(Cache::new(budget)), loading: Default::default() }
     }
 
     /// A plan's current version. Its earlier ones are forgotten.
@@ -31,7 +31,7 @@ impl Days {
             Some(held) => held,
             None => self.load_and_keep(head).await?,
         };
-        discard(self.cache().take_before(head.plan_key, head.version));
+        discard(self.cache().take_before(head));
         Ok(held)
     }
 
@@ -44,8 +44,8 @@ impl Days {
     }
 
     /// The snapshots of a plan that need not be read from the database.
-    pub fn lineages(&self, plan_key: i64) -> Vec<Lineage> {
-        self.cache().of_plan(plan_key).filter_map(|held| held.lineage.clone()).collect()
+    pub fn lineages(&self, plan_key: PlanKey, edition: u32) -> Vec<Lineage> {
+        self.cache().of_plan(plan_key, edition).filter_map(|held| held.lineage.clone()).collect()
     }
 
     pub fn keep(&self, reference: &VersionRef, held: Arc<HeldDay>) {
@@ -53,8 +53,8 @@ impl Days {
         discard(self.cache().insert(reference, held, bytes));
     }
 
-    pub fn forget(&self, plan_key: i64) {
-        discard(self.cache().take_before(plan_key, u32::MAX));
+    pub fn forget(&self, plan_key: PlanKey) {
+        discard(self.cache().take_all(plan_key));
     }
 
     pub fn bytes(&self) -> usize {
@@ -62,7 +62,7 @@ impl Days {
     }
 
     async fn load_and_keep(&self, reference: &VersionRef) -> Result<Arc<HeldDay>, WorkError> {
-        let _turn = self.loading[reference.plan_key.unsigned_abs() as usize % self.loading.len()].lock().await;
+        let _turn = self.loading[reference.plan_key.number().unsigned_abs() as usize % self.loading.len()].lock().await;
         if let Some(held) = self.cached(reference) {
             return Ok(held);
         }
@@ -77,7 +77,7 @@ impl Days {
         let mut relative = self.cache().earliest(reference.plan_key);
         loop {
             let (tag, other) = relative.take().unzip();
-            let stored = self.store.stored_day(reference, tag.as_deref()).await?;
+            let stored = self.storage.stored_day(reference, tag.as_deref()).await?;
             if let Some(held) = blocking(move || stored.load(other.as_ref().map(|other| &*other.day))).await?? {
                 return Ok(held);
             }

@@ -4,6 +4,8 @@ mod cache;
 mod cores;
 mod days;
 mod error;
+mod fairness;
+mod pruning;
 mod request;
 mod run;
 mod runner;
@@ -12,18 +14,18 @@ mod solve;
 mod webhooks;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 pub use days::Days;
 pub use error::WorkError;
+pub use pruning::{forget_addresses_of_deleted_tenants, keep_forgetting_addresses, keep_pruning};
 pub use request::JobRequest;
 pub use runner::{JobRunner, RunnerSettings};
 pub use shutdown::{Phase, Shutdown};
-pub use webhooks::{Secret, Webhooks};
+pub use webhooks::{OperatorsWebhook, Webhooks};
 
 use crate::model::Limits;
 use crate::recovery::Control;
-use crate::store::{Retention, Store};
+use crate::store::Store;
 use crate::travel::RoadServers;
 
 /// What every call of the engine is given.
@@ -34,6 +36,12 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// With the limits of the store's tenant, and the trace of its request.
+    pub fn of(&self, store: &Store) -> Self {
+        let roads = store.origin().trace.as_ref().map_or_else(|| self.roads.clone(), |trace| self.roads.traced(trace));
+        Self { limits: store.tenant().settings.limits.over(self.limits), roads }
+    }
+
     pub fn control(&self, cores: usize) -> Control {
         Control { cores, limits: self.limits, roads: self.roads.clone(), signals: Arc::default() }
     }
@@ -43,15 +51,4 @@ impl Engine {
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, WorkError> {
     let span = tracing::Span::current();
     tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(WorkError::Panic)
-}
-
-/// Removes old data now and then, for as long as the process lives.
-pub async fn keep_pruning(store: Store, retention: Retention) {
-    let Some(shortest) = retention.history.into_iter().chain(retention.plans).min() else { return };
-    loop {
-        if let Err(error) = store.prune(retention).await {
-            tracing::warn!(%error, "old data was not removed");
-        }
-        tokio::time::sleep((shortest / 4).clamp(Duration::from_millis(250), Duration::from_secs(600))).await;
-    }
 }

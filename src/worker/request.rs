@@ -3,12 +3,14 @@
 use serde::Serialize;
 
 use super::cores::Appetite;
-use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Retract};
+use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Retract, Search};
 use crate::recovery::{Day, PastRequest};
-use crate::store::{JobKind, to_json};
+use crate::store::{JobKind, Urgency, to_json};
 
 /// Seconds. A search that may take longer than this is a long one.
 const SHORT: f64 = 2.0;
+/// So is one that is asked for more iterations than this, and has no time limit.
+const FEW_ITERATIONS: u64 = 10_000;
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -57,12 +59,26 @@ impl JobRequest {
         }
     }
 
-    /// Whether its search gives way to a disruption. One with a count of iterations is meant to repeat exactly.
+    /// Whether its search ends early for a disruption of its own plan. Nothing waits behind a dry run, and a search with
+    /// a count of iterations is meant to repeat exactly.
     pub(super) fn may_be_hurried(&self) -> bool {
-        match self {
-            Self::Disruptions(batch) => batch.dry_run && batch.search.iterations.is_none(),
-            Self::Optimize(request) => request.search.iterations.is_none(),
+        matches!(self, Self::Optimize(request) if !request.dry_run && request.search.iterations.is_none())
+    }
+
+    pub fn urgency(&self) -> Urgency {
+        let is_long = |search: &Search| match search.time_limit {
+            Some(limit) => limit > SHORT,
+            None => search.iterations.is_some_and(|count| count > FEW_ITERATIONS),
+        };
+        let has_long_search = match self {
+            Self::Optimize(_) => return Urgency::Planning,
+            Self::Disruptions(batch) => is_long(&batch.search),
             Self::Restore(_) | Self::Retract(_) => false,
+        };
+        match (has_long_search, self.is_dry_run()) {
+            (false, false) => Urgency::Prompt,
+            (true, true) => Urgency::Planning,
+            _ => Urgency::Patient,
         }
     }
 

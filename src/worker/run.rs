@@ -4,18 +4,17 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::runner::Cores;
-use super::solve::Solved;
+use super::cores::Grant;
+use super::solve::{Solved, Solver};
 use super::{JobRequest, JobRunner, Phase, WorkError};
 use crate::model::Error;
 use crate::recovery::Control;
-use crate::store::{Claim, Ending, StoreError, VersionRef, Watcher};
+use crate::store::{Claim, Ending, POLL_INTERVAL, StoreError, VersionRef, Watcher};
 
 /// How often a lease is renewed and the progress stored, at the least.
 const HEARTBEAT: Duration = Duration::from_millis(500);
-/// A long search gives way once a disruption has waited this long. It is far more than claiming a job takes, so one
-/// that has a core of its own hurries nobody.
-const DISRUPTIONS_PATIENCE: Duration = Duration::from_millis(200);
+/// How long planning goes on once a disruption of its plan waits for it.
+const DISRUPTIONS_PATIENCE: Duration = Duration::from_millis(100);
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
 enum Outcome {
@@ -53,12 +52,12 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(runner: Arc<JobRunner>, claim: Claim, cores: usize) -> Self {
-        Self { control: runner.engine.control(cores), runner, claim }
+    pub fn new(runner: Arc<JobRunner>, claim: Claim, control: Control) -> Self {
+        Self { runner, claim, control }
     }
 
-    pub async fn execute(self, request: Result<JobRequest, WorkError>, cores: Cores) {
-        let changes = self.runner.store.signals().watch(self.claim.lease.plan_key);
+    pub async fn execute(self, request: Result<JobRequest, WorkError>, grant: Grant) {
+        let changes = self.claim.store.watch(self.claim.lease.plan_key);
         metrics::histogram!("dispatch_job_wait_seconds").record(self.claim.waited);
         tracing::debug!(tries = self.claim.tries, cores = self.control.cores, "job started");
         let outcome = match request {
@@ -66,7 +65,7 @@ impl Run {
             Err(error) => error.into(),
             Ok(request) => tokio::select! {
                 never = self.give_way(request.may_be_hurried()) => match never {},
-                solved = self.solve(request, cores) => solved.unwrap_or_else(Outcome::from),
+                solved = self.solve(request, grant) => solved.unwrap_or_else(Outcome::from),
                 () = self.keep_lease(changes) => Outcome::Interrupted,
                 () = self.drain_deadline() => Outcome::Interrupted,
             },
@@ -76,27 +75,31 @@ impl Run {
         self.settle(outcome).await;
     }
 
-    async fn solve(&self, request: JobRequest, cores: Cores) -> Result<Outcome, WorkError> {
-        let base = self.runner.store.head(&self.claim.lease.plan).await?;
+    async fn solve(&self, request: JobRequest, grant: Grant) -> Result<Outcome, WorkError> {
+        let base = self.claim.store.head(&self.claim.lease.plan).await?;
         let application = self.claim.lease.application.as_ref();
-        let solved = self.runner.solve(&base, request, application, self.control.clone(), cores).await?;
+        let solver = Solver { store: &self.claim.store, days: &self.runner.days };
+        let solved = solver.solve(&base, request, application, self.control.clone(), grant).await?;
         Ok(Outcome::Solved(base, solved))
     }
 
     /// Ends the search early once it holds up a disruption.
     async fn give_way(&self, may_be_hurried: bool) -> Infallible {
-        while may_be_hurried && !self.control.was_hurried() {
-            tokio::time::sleep(DISRUPTIONS_PATIENCE).await;
-            if self.runner.store.holds_up_a_disruption(&self.claim.lease, DISRUPTIONS_PATIENCE).await.unwrap_or(false) {
-                self.control.hurry();
+        if may_be_hurried {
+            let Claim { store, lease, .. } = &self.claim;
+            let mut changes = store.watch(lease.plan_key);
+            while !store.holds_up_a_disruption(lease).await.unwrap_or(false) {
+                changes.wait(POLL_INTERVAL).await;
             }
+            tokio::time::sleep(DISRUPTIONS_PATIENCE).await;
+            self.control.hurry();
         }
         std::future::pending().await
     }
 
     /// Returns once the job is no longer ours: it was cancelled, its plan was deleted, or the lease has passed.
     async fn keep_lease(&self, mut changes: Watcher) {
-        let (store, lease, length) = (&self.runner.store, &self.claim.lease, self.runner.settings.lease);
+        let (store, lease, length) = (&self.claim.store, &self.claim.lease, self.runner.settings.lease);
         let period = HEARTBEAT.min(length / 4);
         let (mut renewed, mut tried) = (Instant::now(), Instant::now());
         // The first look finds a cancellation that came between the claim and the watch.
@@ -139,7 +142,7 @@ impl Run {
 
     async fn finish(&self, ending: Ending, outcome: &'static str) {
         let lease = &self.claim.lease;
-        match self.persist(|| self.runner.store.finish(lease.clone(), ending.clone())).await {
+        match self.persist(|| self.claim.store.finish(lease.clone(), ending.clone())).await {
             Ok(true) => {
                 metrics::counter!("dispatch_jobs_total", "kind" => lease.kind.name(), "outcome" => outcome)
                     .increment(1);
@@ -154,7 +157,7 @@ impl Run {
     }
 
     async fn hand_back(&self, counts_as_try: bool) {
-        match self.persist(|| self.runner.store.hand_back(&self.claim.lease, counts_as_try)).await {
+        match self.persist(|| self.claim.store.hand_back(&self.claim.lease, counts_as_try)).await {
             Ok(()) => tracing::info!(counts_as_try, "job let go"),
             Err(error) => tracing::warn!(%error, "the job is left until its lease passes"),
         }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::runner::Cores;
-use super::{JobRequest, JobRunner, WorkError, blocking};
+use super::cores::Grant;
+use super::{Days, JobRequest, WorkError, blocking};
 use crate::model::{Error, OptionName, Retract, Version};
 use crate::recovery::{self, Choice, Control, Day, Past, PastJob, Recovered};
-use crate::store::{Application, Chosen, HeldDay, Snapshot, StoreError, VersionRef};
+use crate::store::{Application, Chosen, HeldDay, Snapshot, Store, StoreError, VersionRef};
 
 pub struct Solved {
     pub day: Arc<HeldDay>,
@@ -23,14 +23,20 @@ pub enum Earlier {
     History(Past),
 }
 
-impl JobRunner {
+pub struct Solver<'a> {
+    /// That of the job's tenant.
+    pub store: &'a Store,
+    pub days: &'a Days,
+}
+
+impl Solver<'_> {
     pub(super) async fn solve(
         &self,
         base: &VersionRef,
         request: JobRequest,
         application: Option<&Application>,
         control: Control,
-        cores: Cores,
+        grant: Grant,
     ) -> Result<Solved, WorkError> {
         let chosen = match application {
             Some(application) => Some(self.store.choice(application, base).await?),
@@ -44,7 +50,7 @@ impl JobRunner {
                 Some(chosen) => adopt(&request, &held.day, earlier, chosen, &control),
                 None => solve(&request, &held.day, earlier, &control),
             };
-            drop(cores);
+            drop(grant);
             metrics::histogram!("dispatch_solve_seconds", "kind" => request.kind().name()).record(started.elapsed());
             recovered.map(|recovered| serialised(recovered, &held, request.asks_for_options() && chosen.is_none()))
         };

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Database, Service, wait_until};
+use crate::harness::{Api, Database, wait_until};
 
 /// Two vans that share the orders `o0` to `o39`, and leave at 1,000 s. Only new customers need a call.
 pub fn plan(id: &str) -> Value {
@@ -46,7 +46,7 @@ pub fn endless() -> Value {
 }
 
 /// Posts `request` to `optimize`, and gives the job's address once it runs.
-pub fn start_search(service: &Service, plan: &str, request: &Value) -> String {
+pub fn start_search(service: &Api, plan: &str, request: &Value) -> String {
     let job = service.submit(plan, "optimize", request);
     wait_until("the job to start", || service.get(&job).json["status"] == "running");
     job
@@ -68,7 +68,7 @@ pub fn serves(version: &Value, order: &str) -> bool {
     routes.flat_map(|route| route["stops"].as_array().unwrap()).any(|stop| stop["order"] == order)
 }
 
-pub fn current_version(service: &Service, plan: &str) -> u64 {
+pub fn current_version(service: &Api, plan: &str) -> u64 {
     service.get(&format!("/v1/plans/{plan}")).expect(200)["version"].as_u64().unwrap()
 }
 

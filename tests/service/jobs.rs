@@ -159,7 +159,7 @@ fn a_day_that_has_begun_is_not_planned_afresh() {
 #[test]
 fn searches_share_the_cores_and_questions_do_not_wait_for_them() {
     let service = Service::sqlite(&["--cores", "3"]);
-    for id in ["p", "q", "r"] {
+    for id in ["p", "q", "r", "s"] {
         service.create(&plan(id));
     }
     let busy = |cores| wait_until("the cores to be taken", || service.metric("dispatch_cores_busy") == Some(cores));
@@ -167,13 +167,15 @@ fn searches_share_the_cores_and_questions_do_not_wait_for_them() {
     busy(2.0);
     start_search(&service, "q", &json!({"search": {"time_limit": 500, "threads": 8}}));
     busy(3.0);
-    let third = service.submit("r", "disruptions", &cancellation("o1"));
+    assert_eq!(service.metric("dispatch_cores_lent"), Some(0.0));
+    start_search(&service, "r", &endless());
+    let fourth = service.submit("s", "optimize", &json!({"search": {"iterations": 20}}));
 
     let windows = json!([{"start": 1000, "end": 70_000}, {"start": 0, "end": 10}]);
     let slots = service.post("/v1/plans/p/slots", &json!({"order": "o5", "windows": windows})).expect(200);
     assert_eq!((&slots["slots"][0]["feasible"], &slots["slots"][1]["feasible"]), (&json!(true), &json!(false)));
-    assert_eq!(service.get(&third).json["status"], "queued");
+    assert_eq!(service.get(&fourth).json["status"], "queued");
 
     service.delete(&first).expect(200);
-    assert_eq!(service.ended(&third)["status"], "succeeded");
+    assert_eq!(service.ended(&fourth)["status"], "succeeded");
 }

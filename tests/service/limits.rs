@@ -139,7 +139,7 @@ fn a_full_queue_is_told_to_come_back(database: &Database) {
 }
 
 /// Moves everything that is stored so far two days into the past.
-fn age(database: &Database) {
+pub fn age(database: &Database) {
     for (table, column) in [
         ("plans", "updated_at"),
         ("jobs", "ended_at"),

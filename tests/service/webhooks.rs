@@ -1,18 +1,13 @@
 //! Signed webhooks, from the outbox.
 
-use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpListener;
 use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use hmac::{Hmac, KeyInit, Mac};
 use serde_json::{Value, json};
-use sha2::Sha256;
 
 use crate::fixtures::*;
-use crate::harness::{Database, Service, command, on_both_databases, wait_for, wait_until};
+use crate::harness::{Database, Delivery, Receiver, Service, command, on_both_databases, wait_until};
 
 on_both_databases!(
     webhooks_are_signed_and_outlive_their_instance,
@@ -23,60 +18,18 @@ on_both_databases!(
 
 const KEYS: [[u8; 32]; 2] = [[1; 32], [2; 32]];
 
-struct Receiver(TcpListener);
-
-struct Delivery {
-    headers: HashMap<String, String>,
-    body: String,
-}
-
 impl Receiver {
-    fn new() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        listener.set_nonblocking(true).unwrap();
-        Self(listener)
-    }
-
-    fn url(&self) -> String {
-        format!("http://{}/hook?token=hidden", self.0.local_addr().unwrap())
-    }
-
     fn service(&self, database: &Database, role: &str) -> Service {
         let secrets = KEYS.map(|key| format!("whsec_{}", BASE64_STANDARD.encode(key))).join(",");
         Service::start(database, &["--role", role, "--webhook-url", &self.url(), "--webhook-secret", &secrets])
-    }
-
-    /// Takes one request, and answers it with this status. A redirect leads back here.
-    fn answer(&self, status: u16) -> Delivery {
-        self.answer_with(status, "Location: /moved")
-    }
-
-    fn answer_with(&self, status: u16, more_headers: &str) -> Delivery {
-        let (mut socket, _) = wait_for("a webhook", || self.0.accept().ok());
-        socket.set_nonblocking(false).unwrap();
-        let mut request = BufReader::new(&socket);
-        let head = request.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
-        let headers: HashMap<String, String> =
-            head.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
-        let body = std::io::read_to_string(request.take(headers["content-length"].parse().unwrap())).unwrap();
-        write!(socket, "HTTP/1.1 {status} X\r\n{more_headers}\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
-            .unwrap();
-        Delivery { headers, body }
     }
 }
 
 impl Delivery {
     /// Checks it as a receiver would, with each key.
     fn verified(&self) -> Value {
-        let (id, timestamp) = (&self.headers["webhook-id"], &self.headers["webhook-timestamp"]);
-        assert!((jiff::Timestamp::now().as_second() - timestamp.parse::<i64>().unwrap()).abs() < 300);
-        for key in KEYS {
-            let mac =
-                Hmac::<Sha256>::new_from_slice(&key).unwrap().chain_update(format!("{id}.{timestamp}.{}", self.body));
-            let expected = format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes()));
-            assert!(self.headers["webhook-signature"].split(' ').any(|signature| signature == expected));
-        }
-        serde_json::from_str(&self.body).unwrap()
+        assert!(KEYS.iter().all(|key| self.is_signed_with(key)));
+        self.json()
     }
 }
 

@@ -1,10 +1,9 @@
 //! The demo day.
 
-use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Query, bad_query};
 use crate::api::transport::respond::JsonText;
@@ -29,7 +28,7 @@ pub struct DemoQuery {
 /// to `/v1/plans`, and then to its `optimize`.
 #[utoipa::path(get, path = "/v1/demo", tag = "plans", params(DemoQuery),
     responses((status = 200, description = "A plan with no id and no routes.", body = Plan)))]
-pub async fn get_demo(State(app): State<Shared>, Query(query): Query<DemoQuery>) -> Result<JsonText, ApiError> {
+pub async fn get_demo(app: App, Query(query): Query<DemoQuery>) -> Result<JsonText, ApiError> {
     let wrong_date = || bad_query("date must be written as 2026-03-03, in the years 1970 to 2999");
     let date = query.date.map(|date| date.parse()).transpose().map_err(|_| wrong_date())?;
     let mut demo = Demo::new(query.seed.unwrap_or(0), date).ok_or_else(wrong_date)?;

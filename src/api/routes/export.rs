@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{Path, PlanPath, Query};
@@ -62,7 +61,7 @@ pub struct ExportQuery {
         (status = 304, description = "It is of the version that `If-None-Match` names."),
         (status = 409, description = "The plan's places lack the coordinates that the format needs.")))]
 pub async fn export_version(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<ExportQuery>,
     held: IfNoneMatch,

@@ -1,12 +1,11 @@
 //! What a version's routes refer to.
 
-use axum::extract::State;
 use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::versions::VersionQuery;
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::{Answer, JsonText, not_modified, version_headers};
@@ -68,7 +67,7 @@ pub struct SlowHours<'a> {
         ("ETag" = String, description = "Names their version."))),
         (status = 304, description = "It is of the version that `If-None-Match` names.")))]
 pub async fn get_facts(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<VersionQuery>,
     held: IfNoneMatch,
@@ -89,7 +88,7 @@ pub async fn get_facts(
     responses(
         (status = 200, description = "The facts.", body = Facts),
         (status = 409, description = "The job has not succeeded.")))]
-pub async fn get_job_facts(State(app): State<Shared>, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Answer {
+pub async fn get_job_facts(app: App, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Answer {
     let day = app.days.any(&app.store.result_of_job(&path.id).await?).await?;
     Ok(app.queries.run(move || facts_of(&day)).await?.into_response())
 }

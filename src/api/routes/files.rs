@@ -6,14 +6,13 @@ use std::time::{Duration, Instant};
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::State;
 use futures_util::stream;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::{IntoParams, ToSchema};
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Query, bad_query};
 use crate::api::transport::upload::Upload;
@@ -69,11 +68,11 @@ struct Part {
     request_body(content((PlanFiles = "multipart/form-data"))),
     responses((status = 200, description = "How the files would be read.", body = Preview)))]
 pub async fn preview_sheets(
-    State(app): State<Shared>,
+    app: App,
     Query(mut import): Query<Import>,
     upload: Upload,
 ) -> Result<Json<Preview>, ApiError> {
-    let (limits, has_geocoder) = (app.engine.limits, app.settings.geocoder.is_some());
+    let (limits, has_geocoder) = (app.engine.limits, app.geocoder.is_some());
     import.0.entry("format".into()).or_insert_with(|| "auto".into());
     let preview = move || {
         import.with_files(&upload, |format, files, options| {

@@ -1,11 +1,10 @@
 //! Routes as lines along the roads, for drawing.
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Path, PlanPath, Query};
 use crate::api::transport::respond::JsonText;
@@ -52,7 +51,7 @@ pub struct RouteLine {
         (status = 200, description = "A line for each route.", body = Geometry),
         (status = 409, description = "The plan's places have no latitude and longitude.")))]
 pub async fn get_geometry(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<GeometryQuery>,
 ) -> Result<JsonText, ApiError> {

@@ -21,6 +21,12 @@ pub struct Job {
     status: JobStatus,
     /// Its result becomes a version only if it is applied.
     dry_run: bool,
+    /// The id of the key that posted it. The operator's own are `api-key-1` and so on, in the order of their list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<String>,
+    /// That key's name, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key_name: Option<String>,
     /// How much of its budget the search has used, from 0 to 1.
     progress: f64,
     /// How often a worker has taken it: more than once if a worker was lost.
@@ -99,6 +105,8 @@ impl From<JobRecord> for Job {
             kind: job.kind,
             status: job.status,
             dry_run: job.dry_run,
+            key: job.key,
+            key_name: job.key_name,
             progress: job.progress,
             tries: job.tries,
             base_version: job.base_version,

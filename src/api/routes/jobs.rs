@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use tokio::time::Instant;
@@ -11,7 +10,7 @@ use utoipa::IntoParams;
 
 use super::job_view::Job;
 use super::paging::{JobList, ListOrder, Paging};
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{JobPath, NoQuery, Path, Query};
@@ -49,7 +48,7 @@ pub struct JobQuery {
 /// In the order accepted, without their results.
 #[utoipa::path(get, path = "/v1/jobs", tag = "jobs", params(JobQuery, Paging),
     responses((status = 200, description = "A page of jobs.", body = JobList)))]
-pub async fn list_jobs(State(app): State<Shared>, Query(query): Query<JobQuery>) -> Result<Json<JobList>, ApiError> {
+pub async fn list_jobs(app: App, Query(query): Query<JobQuery>) -> Result<Json<JobList>, ApiError> {
     let JobQuery { plan, status, cursor, limit, order } = query;
     let page = Paging { cursor, limit, order }.request()?;
     Ok(Json(app.store.jobs(&JobFilter { plan, status }, page).await?.into()))
@@ -61,7 +60,7 @@ pub async fn list_jobs(State(app): State<Shared>, Query(query): Query<JobQuery>)
 #[utoipa::path(get, path = "/v1/jobs/{id}", tag = "jobs", params(JobPath, Prefer),
     responses((status = 200, description = "The job, ended or not.", body = Job)))]
 pub async fn get_job(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<JobPath>,
     _: Query<NoQuery>,
     prefer: Prefer,
@@ -75,7 +74,7 @@ pub async fn get_job(
 pub async fn wait_for(app: &App, mut job: JobRecord, prefer: Prefer) -> Result<JobRecord, ApiError> {
     let Some(wait) = prefer.wait.filter(|_| !job.status.has_ended()) else { return Ok(job) };
     let deadline = Instant::now() + wait;
-    let mut changes = app.store.signals().watch(job.plan_key);
+    let mut changes = app.store.watch(job.plan_key);
     loop {
         match app.store.job(&job.id).await {
             Ok(seen) => job = seen,
@@ -101,11 +100,7 @@ pub async fn wait_for(app: &App, mut job: JobRecord, prefer: Prefer) -> Result<J
     responses(
         (status = 200, description = "The cancelled job.", body = Job),
         (status = 409, description = "It has already succeeded or failed.")))]
-pub async fn cancel_job(
-    State(app): State<Shared>,
-    Path(path): Path<JobPath>,
-    _: Query<NoQuery>,
-) -> Result<JobRecord, ApiError> {
+pub async fn cancel_job(app: App, Path(path): Path<JobPath>, _: Query<NoQuery>) -> Result<JobRecord, ApiError> {
     let job = app.store.cancel_job(path.id).await?;
     match job.status {
         JobStatus::Cancelled => Ok(job),
@@ -127,7 +122,7 @@ pub async fn cancel_job(
             the job is not a dry run that has succeeded."),
         (status = 429, description = "The plan has too many jobs waiting.")))]
 pub async fn apply_job(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<JobPath>,
     _: Query<NoQuery>,
     IfMatch(precondition): IfMatch,
@@ -138,7 +133,7 @@ pub async fn apply_job(
     // The body is optional, so whatever type a client declares for it is not held against it.
     let read = move || Ok::<_, ApiError>(Apply::from_json(&upload.bytes()?, &limits)?);
     let request = if is_small { read() } else { app.uploads.run(read).await? }?;
-    let max_queued = app.settings.max_queued;
+    let max_queued = app.max_queued();
     let request = ApplyRequest { job: path.id, option: request.option, idempotency_key: key, precondition, max_queued };
     let made = match app.store.apply_job(request.clone()).await? {
         Applied::Made(version) => version,

@@ -1,6 +1,7 @@
 //! The handlers, and the shapes of what they take and give.
 //!
-//! To add a route, write its handler with `#[utoipa::path]` and list it in [`api_routes`].
+//! To add a route, write its handler with `#[utoipa::path]` and list it in [`api_routes`]. Its first argument is an
+//! `App`, which is all that the caller's tenant may see.
 
 mod demo;
 mod export;
@@ -9,6 +10,7 @@ mod files;
 mod geometry;
 mod job_view;
 mod jobs;
+mod listing;
 mod next_day;
 mod openapi;
 mod operations;
@@ -20,24 +22,25 @@ mod plans;
 mod slots;
 mod stream;
 mod submit;
+mod tenants;
 mod versions;
 
 use axum::Router;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::app::{App, Shared};
+use super::app::{Instance, Shared};
 
 /// The API, its description, and the dispatcher's page.
-pub fn all(app: &App) -> Router<Shared> {
+pub fn all(instance: &Instance) -> Router<Shared> {
     let (routes, description) = api_routes().merge(operation_routes()).split_for_parts();
-    routes.merge(openapi::routes(description)).merge(page::routes(app))
+    routes.merge(openapi::routes(description)).merge(page::routes(instance))
 }
 
 /// In the order that the docs show them.
 fn api_routes() -> OpenApiRouter<Shared> {
     OpenApiRouter::with_openapi(openapi::base())
-        .routes(routes!(plans::create_plan, plans::list_plans))
+        .routes(routes!(plans::create_plan, listing::list_plans))
         .routes(routes!(plans::get_plan, plans::delete_plan))
         .routes(routes!(versions::list_versions))
         .routes(routes!(versions::get_version))
@@ -62,6 +65,10 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(facts::get_job_facts))
         .routes(routes!(slots::find_slots_after_job))
         .routes(routes!(jobs::apply_job))
+        .routes(routes!(tenants::create_tenant, tenants::list_tenants))
+        .routes(routes!(tenants::get_tenant, tenants::change_tenant, tenants::delete_tenant))
+        .routes(routes!(tenants::create_key, tenants::list_keys))
+        .routes(routes!(tenants::get_key, tenants::revoke_key))
 }
 
 pub fn operation_routes() -> OpenApiRouter<Shared> {

@@ -1,11 +1,10 @@
 //! Tomorrow's plan from today's.
 
-use axum::extract::State;
 use jiff::civil::Date;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Path, PlanPath, Query, bad_query};
 use crate::api::transport::respond::JsonText;
@@ -45,7 +44,7 @@ pub struct NextDayQuery {
 #[utoipa::path(get, path = "/v1/plans/{id}/next-day", tag = "plans", params(PlanPath, NextDayQuery),
     responses((status = 200, description = "A plan with no routes.", body = Plan)))]
 pub async fn get_next_day(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<NextDayQuery>,
 ) -> Result<JsonText, ApiError> {

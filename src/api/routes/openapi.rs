@@ -27,6 +27,7 @@ const KEY_SCHEME: &str = "api_key";
         (name = "plans", description = "Store a day's plan, and read its versions."),
         (name = "recovery", description = "Change a plan, or ask what would fit into it."),
         (name = "jobs", description = "Follow, cancel and apply the changes."),
+        (name = "tenants", description = "Manage the firms that share the service, with an admin key."),
         (name = "operations", description = "For probes and scrapers. These need no key."),
     ),
     components(schemas(ApiError, Notice, ListOrder))
@@ -52,7 +53,8 @@ pub fn example(name: &str) -> Value {
 
 pub fn routes(mut description: OpenApi) -> Router<Shared> {
     for (path, item) in &mut description.paths.paths {
-        let writes = [(&mut item.get, false), (&mut item.post, true), (&mut item.delete, true)];
+        let writes =
+            [(&mut item.get, false), (&mut item.post, true), (&mut item.patch, true), (&mut item.delete, true)];
         for (operation, writes) in writes.into_iter().filter_map(|(found, writes)| Some((found.as_mut()?, writes))) {
             if path.starts_with("/v1") {
                 add_shared_refusals(operation, writes);
@@ -112,8 +114,10 @@ fn usual_cause(status: &str) -> &'static str {
     match status {
         "400" => "The body, a parameter or a header cannot be read.",
         "401" => "The key is missing or wrong.",
-        "403" => "The key can only read; or, without keys, a proxy, the Host or the Origin is not allowed.",
-        "404" => "There is no such plan, version or job.",
+        "403" => {
+            "The key can only read, or is not of the kind that the route needs; or, without keys, a proxy, the Host or the Origin is not allowed."
+        }
+        "404" => "There is no such thing, or it is another tenant's.",
         "408" => "The body arrived too slowly.",
         "412" => "`If-Match` does not hold.",
         "413" => "The body is too large.",

@@ -38,11 +38,11 @@ pub async fn health() -> Json<Health> {
 /// It fails while the database is away, and once the process has been told to stop.
 #[utoipa::path(get, path = "/readyz", tag = "operations",
     responses((status = 200, description = "It is ready.", body = Health), (status = 503)))]
-pub async fn readiness(State(app): State<Shared>) -> Result<Json<Health>, ApiError> {
-    if app.shutdown.has_reached(Phase::Draining) {
+pub async fn readiness(State(instance): State<Shared>) -> Result<Json<Health>, ApiError> {
+    if instance.shutdown.has_reached(Phase::Draining) {
         return Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "stopping", "The process is stopping."));
     }
-    app.store.ping().await?;
+    instance.ping().await?;
     Ok(HEALTHY)
 }
 
@@ -51,16 +51,17 @@ pub async fn readiness(State(app): State<Shared>) -> Result<Json<Health>, ApiErr
 /// The queue's depth and age, solve times, outcomes and requests, for Prometheus.
 #[utoipa::path(get, path = "/metrics", tag = "operations",
     responses((status = 200, description = "Prometheus's text format.", body = String, content_type = "text/plain")))]
-pub async fn read_metrics(State(app): State<Shared>) -> impl IntoResponse {
-    let queue = app.store.queue_state().await;
+pub async fn read_metrics(State(instance): State<Shared>) -> impl IntoResponse {
+    let queue = instance.queue_state().await;
     gauge!("dispatch_database_up").set(u8::from(queue.is_ok()));
     if let Ok(queue) = queue {
         gauge!("dispatch_jobs_queued").set(queue.queued);
         gauge!("dispatch_jobs_running").set(queue.running);
         gauge!("dispatch_queue_age_seconds").set(queue.oldest);
+        gauge!("dispatch_recovery_queue_age_seconds").set(queue.oldest_recovery);
         gauge!("dispatch_webhooks_pending").set(queue.webhooks);
     }
-    gauge!("dispatch_cache_bytes").set(app.days.bytes() as f64);
-    gauge!("dispatch_upload_bytes").set(app.allowances.upload_bytes() as f64);
-    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics.render())
+    gauge!("dispatch_cache_bytes").set(instance.days.bytes() as f64);
+    gauge!("dispatch_upload_bytes").set(instance.allowances.upload_bytes() as f64);
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], instance.metrics.render())
 }

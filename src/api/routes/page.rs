@@ -16,7 +16,7 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use crate::api::app::{App, Shared};
+use crate::api::app::{Instance, Shared};
 use crate::api::tiles::Tiles;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::respond;
@@ -107,8 +107,8 @@ impl Site {
 }
 
 /// They need no key: the page holds no data, and asks for a key when the API does.
-pub fn routes(app: &App) -> Router<Shared> {
-    let site = Arc::new(Site::new(app.settings.tiles.as_ref(), &app.engine.roads, app.settings.geocoder.is_some()));
+pub fn routes(instance: &Instance) -> Router<Shared> {
+    let site = Arc::new(Site::new(instance.settings.tiles.as_ref(), instance.road_servers(), instance.has_geocoder()));
     let serve = get(async move |uri: Uri, held: IfNoneMatch| match site.answer(uri.path(), &held) {
         Some(answer) => answer,
         None => respond::no_route().await.into_response(),

@@ -6,7 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::job_view::Job;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::bad_query;
-use crate::store::{Page, PageRequest, PlanSummary, VersionSummary};
+use crate::store::{KeyView, Page, PageRequest, PlanSummary, TenantView, VersionSummary};
 
 const DEFAULT_LIMIT: u32 = 100;
 const MAX_LIMIT: u32 = 1000;
@@ -72,4 +72,8 @@ lists! {
     VersionList of VersionSummary
     /// A page of jobs, without their results.
     JobList of Job
+    /// A page of tenants.
+    TenantList of TenantView
+    /// A page of a tenant's keys.
+    KeyList of KeyView
 }

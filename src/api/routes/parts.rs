@@ -1,6 +1,5 @@
 //! One route or one order of the current version, for a driver's app or a customer's tracking page.
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::{CACHE_CONTROL, ETAG};
 use axum::response::IntoResponse;
@@ -9,7 +8,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use utoipa::IntoParams;
 
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{NoQuery, Path, Query};
@@ -51,12 +50,7 @@ pub struct OrderPath {
         (status = 200, description = "Its route in the current version.", body = Route, headers(
             ("ETag" = String, description = "Changes only when this route does."))),
         (status = 304, description = "It is the route that `If-None-Match` names.")))]
-pub async fn get_vehicle(
-    State(app): State<Shared>,
-    Path(path): Path<VehiclePath>,
-    _: Query<NoQuery>,
-    held: IfNoneMatch,
-) -> Answer {
+pub async fn get_vehicle(app: App, Path(path): Path<VehiclePath>, _: Query<NoQuery>, held: IfNoneMatch) -> Answer {
     answer(&app, &path.id, &held, "vehicle", move |day| Some(to_json(&day.route_of(&path.vehicle)?))).await
 }
 
@@ -68,12 +62,7 @@ pub async fn get_vehicle(
         (status = 200, description = "The order in the current version.", body = OrderView, headers(
             ("ETag" = String, description = "Changes only when this answer does."))),
         (status = 304, description = "It is as `If-None-Match` names it.")))]
-pub async fn get_order(
-    State(app): State<Shared>,
-    Path(path): Path<OrderPath>,
-    _: Query<NoQuery>,
-    held: IfNoneMatch,
-) -> Answer {
+pub async fn get_order(app: App, Path(path): Path<OrderPath>, _: Query<NoQuery>, held: IfNoneMatch) -> Answer {
     answer(&app, &path.id, &held, "order", move |day| Some(to_json(&day.order(&path.order)?))).await
 }
 

@@ -1,12 +1,11 @@
 //! Looks up one address.
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{Query, bad_query};
 use crate::geocoder::{Found, HOW_TO_SET, MAX_ADDRESS, Point};
@@ -31,13 +30,13 @@ pub struct PlacesQuery {
     responses(
         (status = 200, description = "The matches, and any doubt about them.", body = Found),
         (status = 409, description = "No geocoder is set.")))]
-pub async fn find_places(State(app): State<Shared>, Query(query): Query<PlacesQuery>) -> Result<Json<Found>, ApiError> {
+pub async fn find_places(app: App, Query(query): Query<PlacesQuery>) -> Result<Json<Found>, ApiError> {
     if !(1..=MAX_ADDRESS).contains(&query.address.trim().chars().count()) {
         return Err(bad_query(&format!("address must have 1 to {MAX_ADDRESS} characters")));
     }
     let wrong_place = || bad_query("near must be a latitude and a longitude, as 52.09,5.12");
     let near = query.near.as_deref().map(|text| point(text).ok_or_else(wrong_place)).transpose()?;
-    let Some(geocoder) = app.settings.geocoder.clone() else {
+    let Some(geocoder) = app.geocoder.clone() else {
         return Err(ApiError::new(StatusCode::CONFLICT, "no_geocoder", format!("No geocoder is set. {HOW_TO_SET}")));
     };
     let found = app.addresses.run(move || geocoder.find(&query.address, near, None)).await?;

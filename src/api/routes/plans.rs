@@ -1,18 +1,16 @@
-//! Stores, lists, reads and deletes plans.
+//! Stores, reads and deletes plans.
 
 use std::sync::Arc;
 
-use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::files::{FormatQuery, Import, PlanFiles};
-use super::paging::{Paging, PlanList};
+use super::listing::listing_of;
 use super::{openapi, versions};
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::{IdempotencyKey, IfMatch, IfNoneMatch};
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
@@ -40,17 +38,12 @@ const PATH_SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remo
         (status = 201, description = "Version 1.", body = Version, headers(
             ("Location" = String, description = "The plan's address."),
             ("ETag" = String, description = "Names this version, for `If-Match`."))),
-        (status = 409, description = "The id is taken.")))]
-pub async fn create_plan(
-    State(app): State<Shared>,
-    Query(import): Query<Import>,
-    key: IdempotencyKey,
-    upload: Upload,
-) -> Answer {
-    let (limits, geocoder) = (app.engine.limits, app.settings.geocoder.clone().filter(|_| import.may_be_sheets()));
+        (status = 409, description = "The id is taken, or the tenant has its `max_plans`.")))]
+pub async fn create_plan(app: App, Query(import): Query<Import>, key: IdempotencyKey, upload: Upload) -> Answer {
+    let (limits, geocoder) = (app.engine.limits, app.geocoder.clone().filter(|_| import.may_be_sheets()));
     let lane = if geocoder.is_some() { &app.sheets } else { &app.uploads };
     let roads = app.engine.roads.clone();
-    let read = move || import.read(&upload, &limits, geocoder.as_deref(), &roads).map(|it| (key.with(&it.plan), it));
+    let read = move || import.read(&upload, &limits, geocoder.as_ref(), &roads).map(|it| (key.with(&it.plan), it));
     let (idempotency, imported) = lane.run(read).await??;
     if let Some(earlier) = replay(&app, idempotency.as_ref()).await? {
         return Ok(created(earlier));
@@ -63,7 +56,9 @@ pub async fn create_plan(
             Ok(created((id, stored)))
         }
         // The first request with this key may have committed in the meantime.
-        Err(StoreError::IdTaken) => Ok(created(replay(&app, idempotency.as_ref()).await?.ok_or(StoreError::IdTaken)?)),
+        Err(refusal @ (StoreError::IdTaken | StoreError::TooManyPlans(_))) => {
+            Ok(created(replay(&app, idempotency.as_ref()).await?.ok_or(refusal)?))
+        }
         Err(error) => Err(error.into()),
     }
 }
@@ -92,7 +87,8 @@ async fn compile(
         day.warn(warnings);
         let snapshot = Snapshot::new(&day, None, None);
         let matrix = day.save_matrix();
-        Ok((snapshot.held(day), NewPlan { id, document: snapshot.document()?, snapshot, matrix, idempotency }))
+        let listing = listing_of(&day);
+        Ok((snapshot.held(day), NewPlan { id, document: snapshot.document()?, snapshot, listing, matrix, idempotency }))
     };
     lane.run(compile).await?
 }
@@ -100,15 +96,6 @@ async fn compile(
 fn created((id, version): (String, StoredVersion)) -> axum::response::Response {
     let location = format!("/v1/plans/{}", utf8_percent_encode(&id, PATH_SEGMENT));
     (StatusCode::CREATED, [(LOCATION, location)], version).into_response()
-}
-
-/// List the plans
-///
-/// In the order that they were stored, each with its current version's measures.
-#[utoipa::path(get, path = "/v1/plans", tag = "plans", params(Paging),
-    responses((status = 200, description = "A page of plans.", body = PlanList)))]
-pub async fn list_plans(State(app): State<Shared>, Query(paging): Query<Paging>) -> Result<Json<PlanList>, ApiError> {
-    Ok(Json(app.store.plans(paging.request()?).await?.into()))
 }
 
 /// Read a plan's current version
@@ -119,12 +106,7 @@ pub async fn list_plans(State(app): State<Shared>, Query(paging): Query<Paging>)
         (status = 200, description = "The current version.", body = Version, headers(
             ("ETag" = String, description = "Names this version, for `If-Match` and `If-None-Match`."))),
         (status = 304, description = "It is the version that `If-None-Match` names.")))]
-pub async fn get_plan(
-    State(app): State<Shared>,
-    Path(path): Path<PlanPath>,
-    _: Query<NoQuery>,
-    held: IfNoneMatch,
-) -> Answer {
+pub async fn get_plan(app: App, Path(path): Path<PlanPath>, _: Query<NoQuery>, held: IfNoneMatch) -> Answer {
     versions::answer(&app, &path.id, None, &held).await
 }
 
@@ -134,7 +116,7 @@ pub async fn get_plan(
 #[utoipa::path(delete, path = "/v1/plans/{id}", tag = "plans", params(PlanPath, IfMatch),
     responses((status = 204, description = "It is gone.")))]
 pub async fn delete_plan(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     _: Query<NoQuery>,
     IfMatch(precondition): IfMatch,

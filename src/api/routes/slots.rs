@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::openapi;
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfMatch;
 use crate::api::transport::extract::{JobPath, NoQuery, Path, PlanPath, Query};
@@ -25,7 +24,7 @@ use crate::store::to_json;
     request_body(content = SlotQuery, example = json!(openapi::example("slots"))),
     responses((status = 200, description = "One answer for each window.", body = Slots)))]
 pub async fn find_slots(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     _: Query<NoQuery>,
     if_match: IfMatch,
@@ -54,7 +53,7 @@ pub struct OptionQuery {
         (status = 200, description = "One answer for each window.", body = Slots),
         (status = 409, description = "The job has not succeeded.")))]
 pub async fn find_slots_after_job(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<JobPath>,
     Query(query): Query<OptionQuery>,
     upload: Upload,

@@ -2,18 +2,17 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 
-use crate::api::app::Shared;
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::Answer;
-use crate::store::{Notice, POLL_INTERVAL, Progress, StoreError, Watcher, to_json};
+use crate::store::{Notice, POLL_INTERVAL, PlanKey, Progress, StoreError, Watcher, to_json};
 use crate::worker::Phase;
 
 /// How often a running job's progress is looked at.
@@ -29,15 +28,10 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
     params(PlanPath, ("Last-Event-ID" = Option<String>, Header, nullable = false, pattern = "^[0-9]{1,18}$",
         description = "Resumes after this event, on any instance. 0 gives every event that is kept.")),
     responses((status = 200, description = "The stream.", body = String, content_type = "text/event-stream")))]
-pub async fn stream_events(
-    State(app): State<Shared>,
-    Path(path): Path<PlanPath>,
-    _: Query<NoQuery>,
-    headers: HeaderMap,
-) -> Answer {
+pub async fn stream_events(app: App, Path(path): Path<PlanPath>, _: Query<NoQuery>, headers: HeaderMap) -> Answer {
     let resume = last_event_id(&headers)?;
     let plan_key = app.store.head(&path.id).await?.plan_key;
-    let changes = app.store.signals().watch(plan_key);
+    let changes = app.store.watch(plan_key);
     let (version, latest) = app.store.latest_event(plan_key).await?;
     let seen = resume.map_or(latest, |resume| resume.min(latest));
     let ready = event("ready", Notice { version: Some(version), ..Notice::about(&path.id) }).id(seen.to_string());
@@ -49,6 +43,7 @@ pub async fn stream_events(
         seen,
         progress: None,
         pending: [ready].into(),
+        key_checked: Instant::now(),
         is_over: false,
     };
     let events = futures_util::stream::unfold(follower, async |mut follower| {
@@ -71,13 +66,14 @@ fn event(name: &str, notice: Notice) -> Event {
 }
 
 struct Follower {
-    app: Shared,
+    app: App,
     plan: String,
-    plan_key: i64,
+    plan_key: PlanKey,
     changes: Watcher,
     seen: i64,
     progress: Option<Progress>,
     pending: VecDeque<Event>,
+    key_checked: Instant,
     is_over: bool,
 }
 
@@ -91,6 +87,9 @@ impl Follower {
                 self.pending.push_back(event("plan.deleted", Notice::about(&self.plan)));
                 self.is_over = true;
             }
+            if !self.is_over && self.has_lost_its_key().await {
+                return None;
+            }
             if self.pending.is_empty() {
                 tokio::select! {
                     () = self.changes.wait(pause) => {}
@@ -100,6 +99,15 @@ impl Follower {
             }
         }
         self.pending.pop_front()
+    }
+
+    /// Nothing is sent on a key that has been revoked, and an idle stream ends soon after.
+    async fn has_lost_its_key(&mut self) -> bool {
+        if self.pending.is_empty() && self.key_checked.elapsed() < POLL_INTERVAL {
+            return false;
+        }
+        self.key_checked = Instant::now();
+        self.app.store.has_lost_its_key().await.unwrap_or(false)
     }
 
     async fn look(&mut self) -> Result<(), StoreError> {

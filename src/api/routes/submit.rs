@@ -1,10 +1,10 @@
 //! The routes that make a job.
 
+use axum::RequestExt;
 use axum::extract::{FromRequest, Request};
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
-use axum::{Extension, RequestExt};
 
 use super::job_view::Job;
 use super::{jobs, openapi};
@@ -12,7 +12,6 @@ use crate::api::app::{App, Shared};
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
-use crate::api::transport::observe::RequestId;
 use crate::api::transport::respond::Answer;
 use crate::api::transport::upload::Upload;
 use crate::model::{Disruptions, Error, Event, Optimize, Restore, Retract};
@@ -81,9 +80,8 @@ enum Submitted {
 }
 
 pub struct Submission {
-    app: Shared,
+    app: App,
     plan: String,
-    request_id: RequestId,
     prefer: Prefer,
     if_match: IfMatch,
     key: IdempotencyKey,
@@ -93,25 +91,25 @@ pub struct Submission {
 impl FromRequest<Shared> for Submission {
     type Rejection = ApiError;
 
-    async fn from_request(mut request: Request, app: &Shared) -> Result<Self, ApiError> {
+    async fn from_request(mut request: Request, instance: &Shared) -> Result<Self, ApiError> {
+        let app = request.extract_parts_with_state(instance).await?;
         let Path(PlanPath { id }) = request.extract_parts().await?;
         let Query(NoQuery {}) = request.extract_parts().await?;
-        let Extension(request_id) = request.extract_parts().await.map_err(|error| ApiError::internal(&error))?;
         Ok(Self {
-            app: Shared::clone(app),
+            app,
             plan: id,
-            request_id,
-            prefer: request.extract_parts_with_state(app).await?,
+            prefer: request.extract_parts_with_state(instance).await?,
             if_match: request.extract_parts().await?,
             key: request.extract_parts().await?,
-            upload: Upload::from_request(request, app).await?,
+            upload: Upload::from_request(request, instance).await?,
         })
     }
 }
 
 impl Submission {
     async fn answer(self, kind: JobKind) -> Answer {
-        let (app, prefer) = (Shared::clone(&self.app), self.prefer);
+        let app = self.app.clone();
+        let prefer = self.prefer;
         let mut job = jobs::wait_for(&app, self.accept(kind).await?, prefer).await?;
         let mut has_ended = prefer.wait.is_some() && job.status.has_ended();
         // The job is accepted: an error now would invite its sender to post it again.
@@ -124,7 +122,7 @@ impl Submission {
     }
 
     async fn accept(self, kind: JobKind) -> Result<JobRecord, ApiError> {
-        let Self { app, plan, request_id, if_match, key, upload, .. } = self;
+        let Self { app, plan, if_match, key, upload, .. } = self;
         // Read before the key is looked up: if it shows the effects of a first request, the look-up finds that request.
         let (head, additions) = app.store.head_and_additions(&plan).await?;
         let (limits, is_small) = (app.engine.limits, upload.is_small());
@@ -140,11 +138,19 @@ impl Submission {
         }
         if_match.check(&head)?;
         let dry_run = request.is_dry_run();
+        let urgency = request.urgency();
         let (request, additions) = admit(&app, &head, request, additions).await?;
-        let (plan_key, request_id, max_queued) = (head.plan_key, request_id.0, app.settings.max_queued);
-        let precondition = if_match.0;
-        let job =
-            NewJob { plan_key, kind, dry_run, request, additions, request_id, idempotency, precondition, max_queued };
+        let job = NewJob {
+            plan_key: head.plan_key,
+            kind,
+            dry_run,
+            request,
+            additions,
+            urgency,
+            idempotency,
+            precondition: if_match.0,
+            max_queued: app.max_queued(),
+        };
         let job = app.store.enqueue(job).await?;
         tracing::debug!(job_id = job.id, "job accepted");
         Ok(job)

@@ -1,13 +1,12 @@
 //! A plan's history, and any version as input.
 
 use axum::Json;
-use axum::extract::State;
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::paging::{ListOrder, Paging, VersionList};
-use crate::api::app::{App, Shared};
+use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::IfNoneMatch;
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
@@ -58,7 +57,7 @@ pub struct HistoryQuery {
 #[utoipa::path(get, path = "/v1/plans/{id}/versions", tag = "plans", params(PlanPath, HistoryQuery, Paging),
     responses((status = 200, description = "A page of the history.", body = VersionList)))]
 pub async fn list_versions(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<HistoryQuery>,
 ) -> Result<Json<VersionList>, ApiError> {
@@ -75,12 +74,7 @@ pub async fn list_versions(
         (status = 200, description = "The version.", body = Version, headers(
             ("ETag" = String, description = "Names this version."))),
         (status = 304, description = "It is the version that `If-None-Match` names.")))]
-pub async fn get_version(
-    State(app): State<Shared>,
-    Path(path): Path<VersionPath>,
-    _: Query<NoQuery>,
-    held: IfNoneMatch,
-) -> Answer {
+pub async fn get_version(app: App, Path(path): Path<VersionPath>, _: Query<NoQuery>, held: IfNoneMatch) -> Answer {
     answer(&app, &path.id, Some(path.version), &held).await
 }
 
@@ -100,7 +94,7 @@ pub async fn answer(app: &App, id: &str, version: Option<u32>, held: &IfNoneMatc
         ("ETag" = String, description = "Names its version."))),
         (status = 304, description = "It is of the version that `If-None-Match` names.")))]
 pub async fn get_input(
-    State(app): State<Shared>,
+    app: App,
     Path(path): Path<PlanPath>,
     Query(query): Query<VersionQuery>,
     held: IfNoneMatch,

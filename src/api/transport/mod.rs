@@ -5,6 +5,7 @@ mod allowances;
 pub mod conditions;
 pub mod extract;
 mod forwarding;
+mod keys;
 pub mod observe;
 pub mod respond;
 mod server;
@@ -20,12 +21,14 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::predicate::{Predicate, SizeAbove};
 use tower_http::compression::{CompressionLayer, DefaultPredicate};
 
-pub use access::{Access, Keys};
+pub use access::Access;
 pub use allowances::Allowances;
+pub use keys::{Caller, Gate, Keys};
 pub use server::{ServerSettings, serve};
 
 /// Puts the layers around the routes. The last layer is the first to see a request.
-pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, access: &Arc<Access>) -> Router<S> {
+pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, gate: Gate) -> Router<S> {
+    let access = Arc::clone(&gate.access);
     let compression = CompressionLayer::new()
         .quality(CompressionLevel::Fastest)
         .compress_when(DefaultPredicate::new().and(SizeAbove::new(4096)));
@@ -35,12 +38,12 @@ pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, access: &Arc<Ac
         .layer(CatchPanicLayer::custom(respond::panicked))
         .layer(compression)
         .layer(axum::middleware::map_response(respond::weaken_tag_if_compressed))
-        .layer(from_fn_with_state(Arc::clone(access), access::require_key));
+        .layer(from_fn_with_state(gate, keys::require_key));
     let routes = match access.cors() {
         Some(cors) => routes.layer(cors),
         None => routes,
     };
     routes
-        .layer(from_fn_with_state(Arc::clone(access), access::keep_strangers_out))
+        .layer(from_fn_with_state(access, access::keep_strangers_out))
         .layer(axum::middleware::from_fn(observe::observe))
 }

@@ -14,6 +14,7 @@ use futures_util::StreamExt;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
+use super::Caller;
 use super::allowances::{Allowances, KIB};
 use crate::api::error::ApiError;
 
@@ -114,7 +115,10 @@ where
 
     async fn from_request(request: Request, state: &S) -> Result<Self, ApiError> {
         let allowances = Allowances::from_ref(state);
-        let (headers, max_body) = (request.headers(), allowances.max_body);
+        let headers = request.headers();
+        let own_limit =
+            Caller::store(request.extensions()).ok().and_then(|store| store.tenant().settings.limits.max_body);
+        let max_body = own_limit.unwrap_or(usize::MAX).min(allowances.max_body);
         let is_gzip = match first_word(headers, CONTENT_ENCODING).as_deref() {
             None | Some("identity") => false,
             Some("gzip" | "x-gzip") => true,
@@ -136,7 +140,9 @@ fn first_word(headers: &HeaderMap, name: HeaderName) -> Option<String> {
 }
 
 fn too_large(max_body: usize) -> ApiError {
-    let detail = format!("The body, unpacked, is larger than the limit of {max_body} bytes (--max-body).");
+    let detail = format!(
+        "The body, unpacked, is larger than the limit of {max_body} bytes (--max-body, or the tenant's max_body)."
+    );
     ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, "too_large", detail)
 }
 

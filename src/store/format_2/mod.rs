@@ -8,7 +8,7 @@ use sqlx::Row;
 use sqlx::any::AnyRow;
 
 use self::revisions::StoredRevisions;
-use super::{Result, Store};
+use super::{Database, Result, sql};
 
 pub struct OldDay {
     whole: AnyRow,
@@ -32,13 +32,17 @@ impl OldDay {
     }
 }
 
-impl Store {
+impl Database {
     pub(super) async fn old_day(&self, tag: &str, with_state: bool) -> Result<Option<OldDay>> {
-        let (state, revised) = if with_state { (", state", "r.shown, r.kept") } else { ("", "r.shown") };
-        let select = format!("SELECT document, checkpoint, version {state} FROM snapshots WHERE tag = $1");
-        let read = |tag: &str| self.database.read_one(self.database.sql(&select).bind(tag.to_owned()));
+        let read = |tag: &str| {
+            let query = sql!(
+                "SELECT document, checkpoint, version, CASE WHEN $2 = 1 THEN state END AS state
+                 FROM snapshots WHERE tag = $1"
+            );
+            self.read_one(query.bind(tag).bind(i64::from(with_state)))
+        };
         let Some(row) = read(tag).await? else { return Ok(None) };
-        let Some((checkpoint, revisions)) = self.revisions_of(&row, revised).await? else {
+        let Some((checkpoint, revisions)) = self.revisions_of(&row).await? else {
             return Ok(Some(OldDay { whole: row, revisions: None }));
         };
         // Read last: while the checkpoint is there, so were all of its revisions.

@@ -11,7 +11,7 @@ use sqlx::any::AnyRow;
 
 use super::packing::unpack;
 use crate::model::Id;
-use crate::store::{Result, Store, StoreError};
+use crate::store::{Database, Result, StoreError, sql};
 
 /// A version's head, and for each revised route its first revision and its latest, in that order.
 pub(super) struct StoredRevisions {
@@ -106,23 +106,19 @@ fn in_order(mut entries: Vec<(Id, &RawValue)>) -> Vec<&RawValue> {
     entries.into_iter().map(|(_, entry)| entry).collect()
 }
 
-impl Store {
+impl Database {
     /// For a row of `snapshots` with its `document`, `checkpoint` and `version`. There are none if it is whole.
-    pub(super) async fn revisions_of(
-        &self,
-        snapshot: &AnyRow,
-        columns: &'static str,
-    ) -> Result<Option<(String, StoredRevisions)>> {
+    pub(super) async fn revisions_of(&self, snapshot: &AnyRow) -> Result<Option<(String, StoredRevisions)>> {
         let Some(checkpoint) = snapshot.try_get::<Option<String>, _>("checkpoint")? else { return Ok(None) };
-        let query = self.database.sql(&format!(
-            "SELECT r.place, {columns}
+        let query = sql!(
+            "SELECT r.place, r.shown, r.kept
              FROM (SELECT place, min(version) AS earliest, max(version) AS latest FROM revisions
                    WHERE checkpoint = $1 AND version <= $2 GROUP BY place) ends
              CROSS JOIN revisions r
              WHERE r.checkpoint = $1 AND r.place = ends.place AND r.version IN (ends.earliest, ends.latest)
              ORDER BY r.place, r.version"
-        ));
-        let rows = self.database.read(query.bind(&checkpoint).bind(snapshot.try_get::<i64, _>("version")?)).await?;
+        );
+        let rows = self.read(query.bind(&checkpoint).bind(snapshot.try_get::<i64, _>("version")?)).await?;
         Ok(Some((checkpoint, StoredRevisions { head: snapshot.try_get("document")?, rows })))
     }
 }

@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use sqlx::any::AnyRow;
 use sqlx::postgres::{PgArguments, PgConnectOptions, PgPoolOptions};
-use sqlx::{AssertSqlSafe, Execute, Executor, PgExecutor, PgPool, Postgres, Row, Transaction};
+use sqlx::{AssertSqlSafe, Executor, PgExecutor, PgPool, Postgres, Row, Transaction};
 
 use super::{Address, Sessions, WAIT};
-use crate::store::database::Query;
-use crate::store::{DatabaseSettings, Result};
+use crate::store::{DatabaseSettings, Dialect, Query, Result};
 
 /// How soon new connections use a renewed certificate or password file.
 const CREDENTIALS_KEPT: Duration = Duration::from_secs(10);
@@ -78,8 +77,9 @@ pub(super) fn begin_statement(longest_idle: Duration) -> AssertSqlSafe<String> {
 }
 
 /// Converts the arguments and the rows as the `Any` driver does, so that one query serves both databases.
-pub async fn fetch(mut query: Query, executor: impl PgExecutor<'_>) -> Result<Vec<AnyRow>> {
-    let arguments = query.take_arguments().and_then(|own| own.unwrap_or_default().convert_into::<PgArguments>());
-    let rows = sqlx::query_with(query.sql(), arguments.map_err(sqlx::Error::Encode)?).fetch_all(executor).await?;
+pub async fn fetch(query: Query, executor: impl PgExecutor<'_>) -> Result<Vec<AnyRow>> {
+    let (text, arguments) = query.into_parts(Dialect::Postgres);
+    let arguments = arguments.convert_into::<PgArguments>().map_err(sqlx::Error::Encode)?;
+    let rows = sqlx::query_with(text, arguments).fetch_all(executor).await?;
     Ok(rows.iter().map(AnyRow::try_from).collect::<sqlx::Result<_>>()?)
 }

@@ -11,6 +11,7 @@ mod polyline;
 mod table;
 #[cfg(test)]
 mod tests;
+mod traced;
 mod valhalla;
 
 use std::collections::{BTreeMap, HashMap};

@@ -5,13 +5,16 @@ use std::sync::LazyLock;
 use reqwest::Method;
 use reqwest::blocking::{Client, RequestBuilder, Response};
 use reqwest::header::HeaderMap;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::{PATIENCE, Service};
+use super::PATIENCE;
 
 /// It keeps no connections, so that none leads to an earlier process on the same port.
 static CLIENT: LazyLock<Client> =
     LazyLock::new(|| Client::builder().no_proxy().pool_max_idle_per_host(0).timeout(2 * PATIENCE).build().unwrap());
+
+/// What [`Api::admin`] sends.
+pub const ADMIN_KEY: &str = "the-admins-secret";
 
 pub struct Call(RequestBuilder);
 
@@ -89,6 +92,13 @@ impl Reply {
         self.json.clone()
     }
 
+    /// Asserts that something was made, and gives its address.
+    #[track_caller]
+    pub fn expect_location(&self) -> String {
+        self.expect(201);
+        self.header("location").into()
+    }
+
     /// Asserts that it is a problem document with this status and code, and gives the pointers of its faults.
     #[track_caller]
     pub fn expect_problem(&self, status: u16, code: &str) -> Vec<String> {
@@ -99,9 +109,43 @@ impl Reply {
     }
 }
 
-impl Service {
+/// An instance, as the holder of one key, or of none, calls it.
+#[derive(Clone)]
+pub struct Api {
+    /// Such as `http://127.0.0.1:41234`.
+    pub url: String,
+    pub key: Option<String>,
+}
+
+impl Api {
+    pub fn with_key(&self, key: &str) -> Self {
+        Self { url: self.url.clone(), key: Some(key.into()) }
+    }
+
+    /// The same key, on another instance.
+    pub fn on(&self, other: &Self) -> Self {
+        Self { url: other.url.clone(), key: self.key.clone() }
+    }
+
+    pub fn admin(&self) -> Self {
+        self.with_key(ADMIN_KEY)
+    }
+
+    /// Makes a tenant, and a key that may write.
+    #[track_caller]
+    pub fn new_tenant(&self, tenant: &Value) -> Self {
+        let keys = format!("{}/keys", self.admin().post("/v1/tenants", tenant).expect_location());
+        self.with_key(self.admin().post(&keys, &json!({"role": "write"})).expect(201)["key"].as_str().unwrap())
+    }
+
     pub fn call(&self, method: &str, path: &str) -> Call {
-        Call::new(method, &format!("{}{path}", self.url))
+        let call = Call::new(method, &format!("{}{path}", self.url));
+        self.key.iter().fold(call, |call, key| call.header("authorization", &format!("Bearer {key}")))
+    }
+
+    #[track_caller]
+    pub fn patch(&self, path: &str, body: &Value) -> Reply {
+        self.call("PATCH", path).json(body).send()
     }
 
     #[track_caller]

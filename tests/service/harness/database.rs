@@ -1,9 +1,10 @@
 //! An empty database for one test.
 
-use std::process::Command;
+use std::process::{Command, Output};
 use std::sync::{Arc, LazyLock};
 
 use reqwest::Url;
+use sqlx::any::AnyRow;
 use sqlx::{AnyConnection, AssertSqlSafe, Connection, Executor, Row};
 use tempfile::TempDir;
 
@@ -46,12 +47,7 @@ impl Database {
 
     /// Runs SQL behind the service's back, and gives the number in the first row's first column, if there is one.
     pub fn sql(&self, sql: &str) -> Option<i64> {
-        match &*self.0 {
-            Kind::Sqlite(folder) => {
-                execute(&format!("sqlite:{}", folder.path().join("dispatch.sqlite").display()), sql)
-            }
-            Kind::Postgres { url, .. } => execute(url, sql),
-        }
+        execute(&self.url(), sql)
     }
 
     /// Runs a dump, before any service has opened the database.
@@ -60,6 +56,41 @@ impl Database {
             std::fs::File::create(folder.path().join("dispatch.sqlite")).unwrap();
         }
         self.sql(dump);
+    }
+
+    /// Every byte of SQLite's files. Postgres has none here.
+    pub fn files(&self) -> Vec<u8> {
+        let Kind::Sqlite(folder) = &*self.0 else { return Vec::new() };
+        std::fs::read_dir(folder).unwrap().flat_map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect()
+    }
+
+    /// The values in the first column of each row, whether they are texts or bytes.
+    pub fn values(&self, sql: &str) -> Vec<Vec<u8>> {
+        let value = |row: &AnyRow| row.try_get(0).or_else(|_| row.try_get(0).map(String::into_bytes)).ok();
+        rows(&self.url(), sql).iter().filter_map(value).collect()
+    }
+
+    /// The service's tables.
+    pub fn tables(&self) -> Vec<String> {
+        let names = self.values(match &*self.0 {
+            Kind::Sqlite(_) => "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE '%sql%'",
+            Kind::Postgres { .. } => "SELECT relname::text FROM pg_stat_user_tables WHERE relname NOT LIKE '%sql%'",
+        });
+        names.into_iter().map(|name| String::from_utf8(name).unwrap()).collect()
+    }
+
+    /// Runs a command of the binary on it.
+    pub fn run(&self, arguments: &[&str]) -> Output {
+        let mut command = super::command();
+        self.configure(&mut command);
+        command.args(arguments).output().unwrap()
+    }
+
+    fn url(&self) -> String {
+        match &*self.0 {
+            Kind::Sqlite(folder) => format!("sqlite:{}", folder.path().join("dispatch.sqlite").display()),
+            Kind::Postgres { url, .. } => url.clone(),
+        }
     }
 
     pub fn dialect(&self) -> &'static str {
@@ -85,11 +116,15 @@ impl Drop for Kind {
 }
 
 fn execute(url: &str, sql: &str) -> Option<i64> {
+    rows(url, sql).first().map(|row| row.get(0))
+}
+
+fn rows(url: &str, sql: &str) -> Vec<AnyRow> {
     sqlx::any::install_default_drivers();
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(async {
         let mut connection = AnyConnection::connect(url).await.unwrap();
         let rows = connection.fetch_all(AssertSqlSafe(sql)).await.unwrap();
         connection.close().await.unwrap();
-        rows.first().map(|row| row.get(0))
+        rows
     })
 }

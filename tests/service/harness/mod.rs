@@ -8,17 +8,19 @@ mod nginx;
 mod nominatim;
 mod postgres;
 mod process;
+mod receiver;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-pub use call::{Call, Reply};
+pub use call::{ADMIN_KEY, Api, Call, Reply};
 pub use database::Database;
 pub use geocoder::StandInGeocoder;
 pub use nginx::Nginx;
 pub use nominatim::Nominatim;
 pub use postgres::{Postgres, quiet_port};
 pub use process::{Service, command, failure};
+pub use receiver::{Delivery, Receiver};
 
 /// Long enough for a loaded machine. Only a test that fails waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);

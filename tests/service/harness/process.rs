@@ -6,7 +6,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
-use super::{Database, wait_for};
+use super::{ADMIN_KEY, Api, Database, wait_for};
 
 /// The binary, with none of the settings of whoever runs the tests.
 pub fn command() -> Command {
@@ -28,11 +28,18 @@ pub fn failure(flags: &[&str]) -> String {
 
 /// It is killed when dropped, and shows the end of its log if the test failed.
 pub struct Service {
-    /// Such as `http://127.0.0.1:41234`.
-    pub url: String,
+    api: Api,
     child: Child,
     log: NamedTempFile,
     _database: Database,
+}
+
+impl std::ops::Deref for Service {
+    type Target = Api;
+
+    fn deref(&self) -> &Api {
+        &self.api
+    }
 }
 
 impl Service {
@@ -45,6 +52,11 @@ impl Service {
         Self::spawn(command().arg("serve").args(flags), database)
     }
 
+    /// One on which tenants can be made.
+    pub fn shared(database: &Database, flags: &[&str]) -> Self {
+        Self::spawn(command().arg("serve").args(flags).env("DISPATCH_ADMIN_KEYS", ADMIN_KEY), database)
+    }
+
     /// Returns once it listens.
     pub fn spawn(command: &mut Command, database: &Database) -> Self {
         let log = NamedTempFile::new().unwrap();
@@ -54,7 +66,7 @@ impl Service {
         let mut announcement = String::new();
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut announcement).unwrap();
         let url = announcement.split_whitespace().find(|word| word.starts_with("http://")).unwrap_or_default().into();
-        let service = Self { url, child, log, _database: database.clone() };
+        let service = Self { api: Api { url, key: None }, child, log, _database: database.clone() };
         assert!(!service.url.is_empty(), "the service did not start");
         service
     }

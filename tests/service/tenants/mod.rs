@@ -1,0 +1,9 @@
+//! Many firms on one deployment.
+
+mod isolation;
+mod keys;
+mod limits;
+mod listing;
+mod statements;
+mod tracing;
+mod webhooks;
