@@ -19,10 +19,9 @@ const now = (page) => page.getByLabel('Now', { exact: true }).inputValue();
 const alarm = (page) => panel(page).getByRole('alert').filter({ hasText: 'This may be a mistake' });
 
 test('Undo takes back a breakdown and says whom to call, and History takes back the Undo', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api, post, changes } = await open(t, smallDay());
   const isBrokenDown = async () => Boolean((await api('/facts')).vehicles[0].broken_down);
-  await api('/disruptions', { at: at('09:15'), events: [{ type: 'vehicle_breakdown', vehicle: 'van-1' }] });
-  await see(page.getByRole('banner'), 'Version 2');
+  await post({ at: at('09:15'), events: [{ type: 'vehicle_breakdown', vehicle: 'van-1' }] });
   await press(page, 'Undo');
   await see(page.locator('.contact'), 'van-1');
   assert.equal(await isBrokenDown(), true);
@@ -30,23 +29,20 @@ test('Undo takes back a breakdown and says whom to call, and History takes back 
   assert.equal(await isBrokenDown(), false);
 
   await press(page, 'Done');
-  await openVersion(page, 3);
+  await openVersion(page, (await changes())[1]);
   await press(page, 'Take back this version');
   await apply(page);
   assert.equal(await isBrokenDown(), true);
 });
 
 test('each Undo goes one change further back, also after a reload, until none is left', async (t) => {
-  const { page, api } = await open(t, smallDay());
-  for (const order of ['B', 'C', 'F']) await api('/disruptions', { at: at('07:00'), events: [cancel(order)] });
-  for (const [version, expected] of [
-    [4, 'ADEF'],
-    [3, 'ACDEF'],
-    [2, 'ABCDEF'],
-  ]) {
+  const { page, api, post, changes } = await open(t, smallDay());
+  for (const order of ['B', 'C', 'F']) await post({ at: at('07:00'), events: [cancel(order)] });
+  const versions = await changes();
+  for (const expected of ['ADEF', 'ACDEF', 'ABCDEF']) {
     await page.reload();
     await press(page, 'Undo');
-    await see(panel(page), `Take back version ${version}`);
+    await see(panel(page), `Take back version ${versions.pop()}`);
     await apply(page);
     assert.equal(served(await api()), expected);
   }
@@ -54,7 +50,7 @@ test('each Undo goes one change further back, also after a reload, until none is
 });
 
 test('a mistyped time raises an alarm, and taking it back turns the clock back', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api } = await open(t, smallDay(), { quiet: true });
   await api('/disruptions', { at: at('09:15'), events: [delay] });
   await block(page, /^Held up/).waitFor();
   await setNow(page, '19:15');
@@ -74,39 +70,42 @@ test('a mistyped time raises an alarm, and taking it back turns the clock back',
 });
 
 test('an impossible report from elsewhere is pointed out, also once the plan has moved on', async (t) => {
-  const { page, api } = await open(t, smallDay());
-  await api('/disruptions', { at: at('07:00'), events: [{ type: 'stop_completed', order: 'C' }] });
+  const { page, api, post } = await open(t, smallDay());
+  const doubtful = await post({ at: at('07:00'), events: [{ type: 'stop_completed', order: 'C' }] });
+  await post({ at: at('07:35'), events: [delay] });
+  await page.reload();
   await see(alarm(page), /van-1 cannot have come/);
-  await api('/disruptions', { at: at('07:35'), events: [delay] });
-  await see(page.getByRole('banner'), 'Version 3');
-  await see(page, /^Version 2 may be a mistake/);
+  await press(page, 'History');
+  await see(panel(page).getByRole('button', { name: `Version ${doubtful}` }), 'May be a mistake');
 
-  await openVersion(page, 2);
+  await openVersion(page, doubtful);
   await press(alarm(page), 'Take it back');
   await apply(page);
   assert.equal((await api()).routes[0].stops.find(({ order }) => order === 'C').status, 'planned');
+  await press(page, 'Done');
+  assert.equal(await alarm(page).count(), 0);
 });
 
 test('one event of an earlier batch is taken back, and a second try says why it fails', async (t) => {
-  const { page, api } = await open(t, smallDay());
-  await api('/disruptions', { at: at('09:00'), events: [cancel('C'), cancel('F')] });
+  const { page, api, post, changes } = await open(t, smallDay());
+  const both = await post({ at: at('09:00'), events: [cancel('C'), cancel('F')] });
   await api('/disruptions', { at: at('09:10'), events: [delay] });
   await block(page, /^Held up/).waitFor();
-  await openVersion(page, 2);
+  await openVersion(page, both);
   await press(page, 'Take back: Cancellation: Fietsen Zuid');
   await apply(page);
   assert.equal(served(await api()), 'ABDEF');
   await block(page, /^Held up, 09:10/).waitFor();
 
   await press(page, 'Done');
-  await openVersion(page, 2);
+  await openVersion(page, both);
   await press(page, 'Take back: Cancellation: Fietsen Zuid');
   await see(panel(page).getByRole('alert'), /already taken back/);
-  assert.equal((await api()).version, 4);
+  assert.equal((await changes()).length, 3);
 });
 
 test('a retraction that the plan has outrun is worked out again without the wrong time', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api } = await open(t, smallDay(), { quiet: true });
   await api('/disruptions', { at: at('19:15'), events: [cancel('F')] });
   await see(page.getByRole('banner'), 'Version 2');
   await press(page, 'Undo');

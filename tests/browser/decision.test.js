@@ -4,18 +4,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
 import { at, dayWithAChoice, smallDay } from './support/plans.js';
-import {
-  apply,
-  block,
-  figure,
-  fillEvent,
-  press,
-  preview,
-  see,
-  setNow,
-  seeVersion,
-  openVersion,
-} from './support/steps.js';
+import { apply, block, figure, fillEvent, press, preview, see, setNow, openVersion } from './support/steps.js';
 
 const { service, open } = setUp();
 
@@ -34,7 +23,7 @@ async function previewLongDelay(t, options) {
 }
 
 test('options stand side by side, and the chosen one is shown, applied and kept in the history', async (t) => {
-  const { page, id, api } = await previewLongDelay(t);
+  const { page, id, api, changes } = await previewLongDelay(t);
   const { options } = await service.lastResult(id);
   const table = page.getByRole('table', { name: 'Options' });
   for (const [name, of] of [
@@ -52,11 +41,12 @@ test('options stand side by side, and the chosen one is shown, applied and kept 
   assert.equal(await figure(page, 'Running late'), '2');
   await apply(page);
   const { plan, report } = options.find(({ name }) => name === 'fewest_changes');
-  assert.deepEqual((await api()).routes, plan.routes);
+  const stops = ({ routes }) => routes.map((route) => route.stops.map(({ order, start }) => [order, start]));
+  assert.deepEqual(stops(await api()), stops(plan));
   assert.equal(await page.locator('.summary').innerText(), report.summary);
 
   await page.reload();
-  await openVersion(page, 2);
+  await openVersion(page, (await changes())[0]);
   assert.equal(await page.locator('.summary').innerText(), report.summary);
 });
 
@@ -86,10 +76,9 @@ test('a call gives the name, the phone, the promise, what to say and why', async
 });
 
 test('small drifts add up to a call, which is counted from the promise', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, post } = await open(t, smallDay());
   const delay = (minutes) => ({ type: 'vehicle_delay', vehicle: 'van-1', delay: 60 * minutes });
-  await api('/disruptions', { at: at('09:15'), events: [delay(55)] });
-  await seeVersion(page, 2);
+  await post({ at: at('09:15'), events: [delay(55)] });
   await setNow(page, '10:11');
   await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '10' });
   await preview(page);
@@ -108,7 +97,7 @@ test('a breakdown counts orders and not priorities, and is set against the plan 
   await preview(page);
 
   const { impact } = (await service.lastResult(id)).report;
-  assert.ok((await api()).measures.satisfaction < impact.planned_satisfaction);
+  assert.ok((await api('/versions/1')).measures.satisfaction < impact.planned_satisfaction);
   assert.equal(
     await page.locator('.impact').innerText(),
     `This event costs ${impact.event_cost.toFixed(2)}. Against doing nothing, this plan serves 2 more orders, ` +
@@ -123,15 +112,15 @@ test('a breakdown counts orders and not priorities, and is set against the plan 
 test('a report that was stored without calls or impact is still shown', async (t) => {
   const plan = smallDay();
   plan.orders[2].skills = plan.vehicles[0].skills = ['fridge'];
-  const { page, api } = await open(t, plan);
-  await api('/disruptions', { at: at('09:15'), events: [{ type: 'vehicle_breakdown', vehicle: 'van-1' }] });
+  const { page, post } = await open(t, plan);
+  const version = await post({ at: at('09:15'), events: [{ type: 'vehicle_breakdown', vehicle: 'van-1' }] });
   await page.route('**/v1/jobs/*', async (route) => {
     const json = await (await route.fetch()).json();
     delete json.result.report.calls;
     delete json.result.report.impact;
     await route.fulfill({ json });
   });
-  await openVersion(page, 2);
+  await openVersion(page, version);
   assert.match(await contact(page, 'Café Centraal').innerText(), /Promised 11:00, say we cannot come\s+No vehicle/);
   assert.deepEqual(await cells(page.locator('.measures'), 'Orders with no vehicle'), ['–', '2', '1']);
 });

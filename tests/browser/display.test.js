@@ -20,7 +20,6 @@ import {
   see,
   setNow,
   upload,
-  seeVersion,
 } from './support/steps.js';
 
 const { service, open } = setUp();
@@ -54,9 +53,14 @@ test('today’s plan follows the real clock until now is set by hand', async (t)
   for (const vehicle of plan.vehicles) vehicle.shift = { start: hoursOn(-3), end: hoursOn(7) };
   const { page } = await open(t, plan);
   assert.equal(await figure(page, 'Stops done'), '2 of 4');
-  await page.locator('.ruler').click({ position: { x: 2, y: 10 } });
+  const clickTheFirstHour = () => page.locator('.ruler').click({ position: { x: 2, y: 10 } });
+  await clickTheFirstHour();
+  assert.equal(await figure(page, 'Stops done'), '2 of 4');
+  await page.getByRole('button', { name: 'Real time', pressed: true }).click();
+  await clickTheFirstHour();
   assert.equal(await figure(page, 'Stops done'), '0 of 4');
-  await page.getByRole('button', { name: 'Real time', pressed: false }).click();
+  await see(page.getByRole('banner'), 'Time set by hand');
+  await page.getByRole('button', { name: 'Back to real time' }).click();
   assert.equal(await figure(page, 'Stops done'), '2 of 4');
 });
 
@@ -150,7 +154,7 @@ test('an event is raised and applied by keyboard alone', async (t) => {
   await keys('Enter', '1', 'Enter');
   await see(page, 'Before and after');
   await keys('Control+Enter');
-  await seeVersion(page, 2);
+  await panel(page).getByRole('button', { name: 'Done', exact: true }).waitFor();
   assert.equal((await api()).at, '2026-03-03T07:30:00+01:00');
   assert.equal((await api('/facts')).orders[4].quantity, 1);
 });

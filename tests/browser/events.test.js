@@ -24,23 +24,24 @@ async function openAt(t, time, plan = smallDay()) {
 test('a preview shows an order as the events would leave it', async (t) => {
   const { page, api, raise } = await openAt(t, '9:15');
   await raise('centraal', 'Change quantity', { 'New total': '1,5' });
+  await see(page.locator('.event'), 'Quantity: 2 → 1.5');
   await find(page, 'centraal');
   await panel(page).getByText('1.5', { exact: true }).waitFor();
   assert.equal(byId((await api('/facts')).orders, 'C').quantity, 2);
 });
 
 test('changes to orders go in as one batch', async (t) => {
-  const { page, api, raise } = await openAt(t, '9:15');
+  const { page, api, raise, changes } = await openAt(t, '9:15');
   await raise('Bloem', 'Change window', { From: '2 pm', Until: '14.45', Late: '10' });
   await block(page, /^Florist Bloem, .*Window 14:00–14:45/).waitFor();
   await raise('centraal', 'Change quantity', { 'New total': '1,5' });
   await raise('Oost', 'Change address', { 'New place': '52.05, 5.11' });
   await raise('Zuid', 'Cancel order');
-  assert.equal((await api()).version, 1);
+  assert.deepEqual(await changes(), []);
   await apply(page);
 
   const [version, { orders }] = [await api(), await api('/input')];
-  assert.deepEqual([version.version, version.at], [2, at('09:15')]);
+  assert.deepEqual([(await changes()).length, version.at], [1, at('09:15')]);
   assert.deepEqual(byId(orders, 'B').delivery.windows, [{ start: at('14:00'), end: at('14:45'), latest: at('14:55') }]);
   assert.equal(byId(orders, 'C').quantity, 1.5);
   assert.deepEqual(byId(orders, 'E').delivery.location, { lat: 52.05, lon: 5.11 });
@@ -115,7 +116,7 @@ test('a new shipment is placed on the map, and one of its stops is changed', asy
   await raise('Atelier', 'Change window', { Stop: { label: 'Its pickup' }, From: '14:00', Until: '15:00' });
   await apply(page);
 
-  const { pickup, delivery, metadata } = byId((await api('/facts')).orders, 'new-1');
+  const { pickup, delivery, metadata } = (await api('/facts')).orders.at(-1);
   assert.deepEqual(metadata, { name: 'Atelier', address: 'Oudegracht 12', phone: '030 555 0199' });
   // The middle of the map is near the middle of the stops.
   assert.ok(Math.abs(pickup.location.lat - 52.095) < 0.01 && Math.abs(pickup.location.lon - 5.12) < 0.01);
@@ -136,7 +137,7 @@ test('"When could you come?" offers times, and books one for an order and for a 
 
   const { orders } = await api('/facts');
   assert.deepEqual(byId(orders, 'C').delivery.windows, [{ start: at('14:00'), end: at('15:00') }]);
-  assert.deepEqual(byId(orders, 'new-1').pickup.windows, [{ start: at('15:00'), end: at('16:00') }]);
+  assert.deepEqual(orders.at(-1).pickup.windows, [{ start: at('15:00'), end: at('16:00') }]);
 });
 
 test('a mistake is shown at its field, whether the page or the service finds it, and nothing typed is lost', async (t) => {

@@ -3,8 +3,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
-import { at, smallDay } from './support/plans.js';
-import { fillEvent, panel, press, preview, see, seeVersion, setNow, upload } from './support/steps.js';
+import { smallDay } from './support/plans.js';
+import { fillEvent, panel, press, preview, see, setNow, upload } from './support/steps.js';
 
 const { service, open, visit } = setUp();
 
@@ -40,12 +40,12 @@ async function previewDelay(t) {
   return opened;
 }
 
-async function assertDelayedOnce({ page, api }, versions) {
+async function assertDelayedOnce({ page, api, changes }) {
   await panel(page).getByRole('button', { name: 'Done', exact: true }).waitFor();
-  const { version, routes } = await api();
+  const { routes } = await api();
   const delays = routes[0].stops.filter(({ kind }) => kind === 'delay');
   const minutes = delays.reduce((sum, stop) => sum + (Date.parse(stop.departure) - Date.parse(stop.start)) / 60_000, 0);
-  assert.deepEqual({ version, minutes }, { version: versions, minutes: 30 });
+  assert.deepEqual({ changes: (await changes()).length, minutes }, { changes: 1, minutes: 30 });
 }
 
 const plansNamed = async (stem) =>
@@ -56,7 +56,7 @@ for (const [name, fault] of Object.entries(FAULTS)) {
     const opened = await previewDelay(t);
     const line = await loseAnswers(opened.page, '**/apply', 1, fault);
     await press(opened.page, 'Apply');
-    await assertDelayedOnce(opened, 2);
+    await assertDelayedOnce(opened);
     assertOneKey(line);
   });
 }
@@ -66,9 +66,8 @@ test('while the outcome of Apply is not known, its events can only be sent again
   const { page } = opened;
   const line = await loseAnswers(page, '**/apply', Infinity);
   await press(page, 'Apply');
-  await seeVersion(page, 2);
   await see(panel(page), 'may have been applied already');
-  assert.equal(await page.getByRole('button', { name: /Apply unseen|Preview again|Try this aim|^Edit:/ }).count(), 0);
+  assert.equal(await page.getByRole('button', { name: /Preview again|Try this aim|^Edit:/ }).count(), 0);
   await fillEvent(page, 'van-2', 'Delay');
   await press(page, 'Preview');
   await see(panel(page), 'Go back to it to find out.');
@@ -77,23 +76,18 @@ test('while the outcome of Apply is not known, its events can only be sent again
 
   line.toLose = 0;
   await press(page, 'Try again');
-  await assertDelayedOnce(opened, 2);
+  await assertDelayedOnce(opened);
   assertOneKey(line);
 });
 
-test('Apply unseen counts once, even if the time has moved on when it is tried again', async (t) => {
-  const opened = await previewDelay(t);
-  const { page, api } = opened;
-  await api('/disruptions', { at: at('09:15'), events: [{ type: 'order_change', order: 'C', priority: 2 }] });
-  const line = await loseAnswers(page, '**/disruptions', Infinity);
-  await press(page, 'Apply unseen');
+test('a reload while the outcome of Apply is not known does not offer its events again', async (t) => {
+  const { page, changes } = await previewDelay(t);
+  await loseAnswers(page, '**/apply', Infinity);
+  await press(page, 'Apply');
   await see(panel(page), 'may have been applied already');
-  await api('/disruptions', { at: at('09:20'), events: [] });
-  await seeVersion(page, 4);
-  line.toLose = 0;
-  await press(page, 'Try again');
-  await assertDelayedOnce(opened, 4);
-  assertOneKey(line);
+  await page.reload();
+  await see(panel(page), 'Vehicles');
+  assert.equal((await changes()).length, 1);
 });
 
 test('a preview is one job however often it is sent, and the same one asked for anew is another', async (t) => {
@@ -102,7 +96,7 @@ test('a preview is one job however often it is sent, and the same one asked for 
   for (const jobs of [1, 2]) {
     await fillEvent(page, 'van-1', 'Delay');
     await preview(page);
-    assert.equal((await service.api(`jobs?plan=${id}`)).items.length, jobs);
+    assert.equal((await service.previews(id)).length, jobs);
     await press(page, 'Discard');
   }
   assert.equal(new Set(line.keys).size, 2);

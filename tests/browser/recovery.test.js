@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setUp } from './support/browser.js';
-import { at, smallDay } from './support/plans.js';
+import { at, dayWithAChoice, smallDay } from './support/plans.js';
 import { relayTo } from './support/relay.js';
 import {
   apply,
@@ -25,7 +25,7 @@ const delay = (time) => ({ at: at(time), events: [{ type: 'vehicle_delay', vehic
 const routesOf = ({ routes }) => routes.map(({ stops }) => stops.flatMap(({ order }) => order ?? []).join('')).sort();
 
 test('a preview shows the overlay, the measures, other methods and whom to call, and can be discarded', async (t) => {
-  const { page, id, api } = await open(t, smallDay());
+  const { page, id, api, changes: applied } = await open(t, smallDay());
   await setNow(page, '9:15');
   assert.equal(await figure(page, 'Stops done'), '2 of 6');
   await fillEvent(page, 'van-1', 'Breakdown');
@@ -47,12 +47,12 @@ test('a preview shows the overlay, the measures, other methods and whom to call,
 
   await press(page, 'Discard');
   await block(page, /^Florist Bloem, 10:00–10:10 · van-1/).waitFor();
-  assert.equal((await api()).version, 1);
+  assert.deepEqual(await applied(), []);
 });
 
 test('a re-plan is applied and undone, and the history shows each version', async (t) => {
   const routes = ['AD', 'BE', 'CF'].map((stops, index) => ({ vehicle: `van-${index + 1}`, stops: [...stops] }));
-  const { page, api } = await open(t, { ...smallDay(), routes });
+  const { page, api } = await open(t, { ...smallDay(), routes }, { quiet: true });
   await press(page, 'Re-plan');
   await field(page, 'Search for (seconds)').fill('1');
   const searches = await planByIterations(page, 200);
@@ -80,7 +80,7 @@ test('a re-plan is applied and undone, and the history shows each version', asyn
 });
 
 test('a version made elsewhere appears, moves now on, and leaves a form alone', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api } = await open(t, smallDay(), { quiet: true });
   await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '7' });
   await Promise.all([see(page, 'Version 2 has come in'), api('/disruptions', delay('09:30'))]);
   await block(page, /^Held up, 09:30–09:35 · van-2/).waitFor();
@@ -94,36 +94,22 @@ test('a version made elsewhere appears, moves now on, and leaves a form alone', 
   await see(page, 'This plan has been deleted.');
 });
 
-test('a preview that the plan has outrun is worked out again, or applied to the latest version', async (t) => {
-  const { page, api } = await open(t, smallDay());
-  await fillEvent(page, 'Centraal', 'Cancel order');
+test('a previewed batch outlasts a reload, with the option that was chosen', async (t) => {
+  const { page, api } = await open(t, dayWithAChoice());
+  await setNow(page, '9:15');
+  await fillEvent(page, 'van-1', 'Delay', { 'Held up for (minutes)': '130' });
   await preview(page);
-  const raised = (priority) => ({ type: 'order_change', order: 'F', priority });
-  await api('/disruptions', { at: at('09:30'), events: [...delay('09:30').events, raised(2)] });
-  await press(page, 'Preview again');
-  await block(page, /^Held up, 09:30/).waitFor();
-  await see(page, 'Before and after');
-  await api('/disruptions', { at: at('09:45'), events: [raised(3)] });
-  // The toast goes by itself, so the watch for it begins first.
-  await Promise.all([see(page, 'Applied as version 4.'), press(page, 'Apply unseen')]);
-  assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
-});
-
-test('a preview is still applied after positions have come in', async (t) => {
-  const { page, api } = await open(t, smallDay());
-  await fillEvent(page, 'Centraal', 'Cancel order');
-  await preview(page);
-  const { location } = (await api()).routes[0].stops[0];
-  for (const time of ['07:01', '07:02', '07:03'])
-    await api('/disruptions', { at: at(time), events: [{ type: 'vehicle_position', vehicle: 'van-1', location }] });
-  await see(page.getByRole('banner'), 'Version 4');
-  assert.equal(await page.getByRole('button', { name: 'Preview again' }).count(), 0);
-  await Promise.all([see(page, 'Applied as version 5.'), press(page, 'Apply')]);
-  assert.deepEqual(routesOf(await api()), ['AB', 'DEF']);
+  await page.getByRole('radio', { name: 'Fewest changes' }).check();
+  await page.reload();
+  await page.getByRole('radio', { name: 'Fewest changes', checked: true }).waitFor();
+  await apply(page);
+  assert.deepEqual(routesOf(await api()), ['ABC', 'DEF']);
+  await page.reload();
+  await see(panel(page), 'Vehicles');
 });
 
 test('a plan that was replaced while its tab was hidden is shown anew', async (t) => {
-  const { page, id, api } = await open(t, smallDay());
+  const { page, id, api } = await open(t, smallDay(), { quiet: true });
   const setHidden = (value) =>
     page.evaluate((value) => {
       Object.defineProperty(document, 'hidden', { value, configurable: true });
@@ -137,11 +123,15 @@ test('a plan that was replaced while its tab was hidden is shown anew', async (t
 });
 
 test('the page says when the service is away, and catches up when it is back', async (t) => {
-  const { page, api } = await open(t, smallDay(), { on: await relayTo(service, t) });
+  const { page, api } = await open(t, smallDay(), { on: await relayTo(service, t), quiet: true });
   await service.stop();
   await see(page, 'No connection');
+  await press(page, 'History');
+  await panel(page).getByLabel('Show positions and taps too').check();
+  await see(page, 'No answer came');
   await service.start();
   await api('/disruptions', delay('09:30'));
   await block(page, /^Held up/).waitFor();
   await page.getByText('Live', { exact: true }).waitFor();
+  await page.getByText('No answer came').waitFor({ state: 'detached' });
 });

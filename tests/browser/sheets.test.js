@@ -37,14 +37,14 @@ test('each driver gets a sheet with links, and the next one marks what changed',
   await api('/disruptions', { at: at('07:00'), events: [{ type: 'cancellation', order: 'C' }] });
   await page.reload();
   const [changed, ...others] = await print(page, 'Only those that changed');
-  assert.match(changed.text, /^van-1[^]*since the sheet of version 1[^]*No longer yours: Café Centraal/);
+  assert.match(changed.text, /^van-1[^]*since the sheet of version \d+[^]*No longer yours: Café Centraal/);
   assert.deepEqual(others, []);
   // The first print may have been cancelled.
   assert.deepEqual(await print(page, 'van-1'), [changed]);
 });
 
 test('a stop that is new, elsewhere or out of its old sequence is marked, and its neighbours are not', async (t) => {
-  const { page, api } = await open(t, spokes(2, 5));
+  const { page, post } = await open(t, spokes(2, 5));
   await print(page, 'Every driver');
   const events = [
     { type: 'address_change', order: 'o1-3', location: { x: 1400, y: 10 } },
@@ -52,8 +52,7 @@ test('a stop that is new, elsewhere or out of its old sequence is marked, and it
     { type: 'assign', order: 'o1-1', vehicle: 'v1', after: 'o1-5' },
     { type: 'assign', order: 'o2-5', vehicle: 'v1', after: 'o1-1' },
   ];
-  await api('/disruptions', { at: 7 * 3600, events });
-  await page.getByRole('banner').getByText('Version 2').waitFor();
+  await post({ at: 7 * 3600, events });
   const [{ marked }] = await print(page, 'v1');
   assert.deepEqual(
     marked.map((row) => /(o\d-\d).* (New place|New|Moved)/.exec(row).slice(1)),
@@ -63,6 +62,23 @@ test('a stop that is new, elsewhere or out of its old sequence is marked, and it
       ['o2-5', 'New'],
     ],
   );
+});
+
+test('a new quantity, window, phone or note is marked, and a quantity has its unit', async (t) => {
+  const { page, post } = await open(t, { ...smallDay(), metadata: { units: ['crates'] } });
+  await print(page, 'Every driver');
+  const events = [
+    { type: 'demand_change', order: 'A', quantity: 1 },
+    { type: 'time_window_change', order: 'B', windows: [{ start: at('10:00'), end: at('10:45') }] },
+    { type: 'order_change', order: 'C', metadata: { phone: '555 0199', note: 'Side door' } },
+  ];
+  await post({ at: at('06:30'), events });
+  const [{ marked }, ...others] = await print(page, 'Only those that changed');
+  assert.match(
+    marked.join('\n'),
+    /Anders.* 1 crate .*New quantity.*\n.*Bloem.*New window.*\n.*2 crates .*New phone New note/,
+  );
+  assert.deepEqual(others, []);
 });
 
 test('a vehicle that is back goes out again, and its return is on the timeline, the panel and the sheet', async (t) => {

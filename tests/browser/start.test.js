@@ -27,6 +27,7 @@ test('one click gives a planned demo day, which recovers from a breakdown', asyn
   await see(page, 'Version 2');
   const { routes } = await service.api('plans/demo');
   const [done, all] = (await figure(page, 'Stops done')).split(' of ').map(Number);
+  assert.ok(await page.getByRole('button', { name: 'Undo', exact: true }).isDisabled());
   assert.ok(done > 0 && done < all && all >= 140, `${done} of ${all}`);
 
   // A vehicle that breaks down before it has left has no route to show that on.
@@ -37,6 +38,36 @@ test('one click gives a planned demo day, which recovers from a breakdown', asyn
   await apply(page);
   const recovered = await service.api('plans/demo');
   assert.equal(recovered.routes.find((route) => route.vehicle === vehicle).broken_down, true);
+});
+
+test('the demo plays live: visits are found from positions, and a breakdown is mended', async (t) => {
+  const page = await visit(t, '/');
+  await planByIterations(page, 20);
+  await press(page, 'Watch a day live');
+  const bar = page.getByRole('group', { name: 'Demo' });
+  await see(bar, /GPS shows that \S+ has served/);
+  await see(bar, 'has broken down');
+  await see(panel(page), 'Whom to call');
+  await press(bar, 'Pause');
+  const { routes, unassigned } = await service.api(`plans/${page.url().split('/').at(-1)}`);
+  assert.equal(routes.filter((route) => route.broken_down).length, 1);
+  assert.deepEqual(unassigned, []);
+});
+
+test('today’s sheet, planned at noon, has its routes from noon on', async (t) => {
+  const page = await visit(t, '/', { timezoneId: 'UTC' });
+  await page.clock.setFixedTime('2026-03-03T12:00:00Z');
+  await page.reload();
+  await upload(page, {
+    'noon.csv': 'Order,Lat,Lon\n1,52.13,5.08\n2,52.06,5.16\n',
+    'vans.csv': 'Van,Lat,Lon,Shift,Date\nv1,52.1,5.1,07:00-17:00,2026-03-03\n',
+  });
+  await press(page, 'Open the day');
+  await press(page, 'Plan the day');
+  await preview(page);
+  await apply(page);
+  assert.equal(await figure(page, 'Stops done'), '0 of 2');
+  assert.equal((await service.api('plans/noon')).routes[0].stops[0].departure, '2026-03-03T12:00:00+00:00');
 });
 
 test('a spreadsheet is asked for what it lacks, and is then planned', async (t) => {
@@ -76,7 +107,7 @@ test('a file that cannot be read says why, and the next one opens', async (t) =>
 });
 
 test('the version on view is saved in each format', async (t) => {
-  const { page, id } = await open(t, smallDay());
+  const { page, id } = await open(t, smallDay(), { quiet: true });
   await press(page, 'Export');
   for (const [name, ending, content] of [
     [/^Drivers’ sheets CSV/, 'csv', /van-1,.*Florist Bloem/],

@@ -53,7 +53,7 @@ function tagOnMap(page) {
 }
 
 test('a jam is dragged on the map, previewed, applied and told in the history', async (t) => {
-  const { page, api } = await open(t, smallDay());
+  const { page, api, changes } = await open(t, smallDay());
   await setNow(page, '7:30');
   await press(page, 'Draw a jam');
   const { x, y } = await middleOfMap(page);
@@ -77,7 +77,7 @@ test('a jam is dragged on the map, previewed, applied and told in the history', 
   assert.ok(Math.abs(area.radius / (150 * metresAPixel) - 1) < 0.05, `${area.radius} m at ${metresAPixel} m a pixel`);
   await press(page, 'Done');
   await see(page.locator('.jam'), /Driving takes 3 times as long within [\d.]+ km, until 11:00/);
-  await openVersion(page, 2);
+  await openVersion(page, (await changes())[0]);
   await see(panel(page), 'Traffic report');
   await see(page.locator('.event'), /3 times as long until 11:00/);
 });

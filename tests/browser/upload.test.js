@@ -28,8 +28,10 @@ test('columns that nobody could know are named once, and are remembered for the 
     ['Dł.', 'Longitude'],
     ['Priority', 'Keep as text'],
   ]) {
+    await meaning(page, header).focus();
     await meaning(page, header).selectOption({ label });
     await page.locator('main[aria-busy=false]').waitFor();
+    assert.equal(await page.locator(':focus').getAttribute('aria-label'), `Meaning of ${header}`);
   }
   await see(page, 'Ready: 1 order.');
   assert.equal(await meaning(page, 'Kegs').inputValue(), 'Quantity');
@@ -56,15 +58,29 @@ test('a doubtful address holds the day back until its place is chosen, which is 
   await press(page, 'Open the day');
   await page.locator('.open-places input:focus').waitFor();
   await press(page, '3, Kerkstraat, <b>Maarssen</b>, Nederland');
-  await page.getByLabel('Kaade 4', { exact: true }).fill('Kade 4, Zeist');
-  await page.keyboard.press('Enter');
+  for (const [typed, answer] of [
+    ['46.2, 6.1', /That is 66\d km from the day’s other places/],
+    ['Kade 4, Zeist', '4, Kade, Zeist, Nederland'],
+  ]) {
+    await see(page, '1 place to choose.');
+    await page.getByLabel('Kaade 4', { exact: true }).fill(typed);
+    await page.keyboard.press('Enter');
+    await see(page, answer);
+  }
+  await page.getByText('found beyond doubt').click();
+  await press(page, 'Correct Molenstraat 12, Utrecht');
+  await page.locator(':focus').fill('52.091, 5.111');
   await see(page, 'Ready: 3 orders.');
   await press(page, 'Open the day');
   await opened(page, 'streets');
   const { orders } = await service.api('plans/streets/input');
   assert.deepEqual(
-    orders.map(({ delivery }) => delivery.location.lat),
-    [52.09, 52.14, 52.08],
+    orders.map(({ delivery, metadata }) => [delivery.location.lat, metadata.address]),
+    [
+      [52.091, 'Molenstraat 12, Utrecht'],
+      [52.14, '3, Kerkstraat, <b>Maarssen</b>, Nederland'],
+      [52.08, 'Kade 4, Zeist'],
+    ],
   );
 
   const asked = geocoder.asked.length;
@@ -73,6 +89,7 @@ test('a doubtful address holds the day back until its place is chosen, which is 
   await see(page, 'Ready: 3 orders.');
   await see(page, 'You chose this place before');
   assert.equal(geocoder.asked.length, asked);
+  assert.equal(await page.getByLabel('On the driver’s sheet').last().inputValue(), 'Kade 4, Zeist');
 });
 
 test('the forms look an address up once it is typed, and read bare hours by the working day', async (t) => {
@@ -99,17 +116,17 @@ test('the forms look an address up once it is typed, and read bare hours by the 
   const { location, windows } = orders.get('N').delivery;
   assert.deepEqual([location, windows], [{ lat: 52.08, lon: 5.23 }, [{ start: at('13:00'), end: at('15:00') }]]);
   assert.deepEqual(orders.get('E').delivery.location, { lat: 52.03, lon: 5.17 });
+  assert.equal(orders.get('E').metadata.address, '3, Kerkstraat, Houten, Nederland');
 });
 
 test('tomorrow starts from the running vehicles and the orders that are ticked', async (t) => {
-  const { page, id, api } = await open(t, smallDay());
+  const { page, id, post } = await open(t, smallDay());
   const events = [
     { type: 'stop_failed', order: 'B' },
     { type: 'vehicle_breakdown', vehicle: 'van-3' },
     { type: 'new_vehicle', vehicle: { id: 'hired', depot: 'hub', shift: { start: at('16:00') } } },
   ];
-  await api('/disruptions', { at: at('10:05'), events });
-  await see(page, 'Version 2');
+  await post({ at: at('10:05'), events });
   await setNow(page, '12:30');
   await press(page, 'Tomorrow');
   await see(panel(page), 'Orders left over (1 of 2)');
@@ -128,4 +145,37 @@ test('tomorrow starts from the running vehicles and the orders that are ticked',
       ['F', '2026-03-04T13:00:00+01:00'],
     ],
   );
+});
+
+test('tomorrow takes its own orders from a sheet, beside those left over', async (t) => {
+  const { page, id, post } = await open(t, smallDay());
+  await post({ at: at('10:05'), events: [{ type: 'stop_failed', order: 'B' }] });
+  await press(page, 'Tomorrow');
+  await upload(page, { 'wednesday.csv': 'Order,Lat,Lon,Quantity,Window\nW,52.1,5.2,3,9-11\n' });
+  await press(page, 'Start the day');
+  await see(page, 'Ready: 1 order.');
+  await press(page, 'Open the day');
+  await see(page, '2 orders and 3 vehicles are ready.');
+  const [own] = (await service.api(`plans/${id}-2026-03-04/input`)).orders;
+  assert.deepEqual([own.id, own.quantity, own.delivery.windows[0].start], ['W', 3, '2026-03-04T09:00:00+01:00']);
+});
+
+test('files are added one after the other, and a vehicle sheet takes nothing from an earlier day’s fleet', async (t) => {
+  const page = await visit(t, '/', { timezoneId: 'Europe/Amsterdam' });
+  const orders = 'Order,Lat,Lon,Quantity,Date\nA,52.13,5.08,4,2026-03-03\n';
+  await upload(page, { 'alike.csv': orders });
+  const fleet = { Depot: '52.09,5.12', 'Number of vehicles': '2', 'Capacity of each': '5', 'Working hours': '6-10' };
+  for (const [label, value] of Object.entries(fleet)) await page.getByLabel(label, { exact: true }).fill(value);
+  await press(page, 'Open the day');
+  await opened(page, 'alike');
+
+  await page.goto(service.url);
+  await upload(page, { 'listed.csv': orders });
+  await see(page, 'Ready: 1 order.');
+  await upload(page, { 'vans.csv': 'Van,Driver,Lat,Lon\nv1,Ada,52.1,5.1\n' });
+  await page.getByRole('heading', { name: 'vans.csv' }).waitFor();
+  await press(page, 'Open the day');
+  await opened(page, 'listed');
+  const [{ id, capacity, shift }] = (await service.api('plans/listed/input')).vehicles;
+  assert.deepEqual([id, capacity, shift], ['v1', undefined, { start: at('08:00') }]);
 });

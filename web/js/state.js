@@ -1,12 +1,20 @@
 // What the board shows. Actions change it through `update`, and each part of the board watches its share.
 
-/** @import { Event, OptionName, Report, VersionSummary } from 'api' */
+/** @import { Event, Measures, OptionName, Order, Report, Side, Vehicle, VersionList } from 'api' */
 /** @import { Day } from './day/day.js' */
 
 /** @typedef {{ vehicle: string, order?: undefined } | { order: string, side?: string, vehicle?: undefined }} Subject */
 /** @typedef {{ title: string, element: HTMLElement }} Task A form, which keeps what was typed while the plan moves on. */
 /** @typedef {(middle: [number, number], radius: number) => void} Drawing The radius is in metres, and 0 for a click. */
-/** @typedef {{ event: Event, text: string, task?: Task }} Draft */
+
+/**
+ * @typedef {object} Draft An event that is not applied yet.
+ * @property {Event} event
+ * @property {string} text
+ * @property {Task} [task]
+ * @property {Order | Vehicle} [seen] What it edits, as that was when its form was opened.
+ * @property {{ order: string, side: Side, start: number }} [offered] The time that the slot which it books showed.
+ */
 
 /**
  * @typedef {object} Change
@@ -24,10 +32,13 @@
  * @property {Change} change
  * @property {string} job
  * @property {Option & { base: Day, options: Option[] }} [result] The option that is chosen, among all of them.
+ * @property {OptionName} [wanted] The option that was chosen before it was worked out again.
  * @property {string} [failure]
- * @property {boolean} [isOvertaken] The service would not apply it, since its routes can no longer be driven.
+ * @property {string} [conflict] Why the service would not apply it.
  * @property {{ save: () => Promise<Option>, isLost: boolean }} [saving] From the press of Apply until the outcome is known.
  */
+
+/** @typedef {{ day: Day, report: Report | null, earlier?: Measures }} Recorded `earlier` is of the version before. */
 
 const blank = () => ({
   day: /** @type {Day | null} */ (null),
@@ -37,13 +48,15 @@ const blank = () => ({
   /** How often a preview has been sent to be applied. */
   saves: 0,
   /** The report that the panel shows: of the version just applied, or of one from the history. */
-  record: /** @type {{ day: Day, report: Report | null } | null} */ (null),
+  record: /** @type {Recorded | null} */ (null),
   task: /** @type {Task | null} */ (null),
   tab: /** @type {'today' | 'history'} */ ('today'),
-  versions: /** @type {VersionSummary[]} */ ([]),
-  hasOlderVersions: false,
-  /** The latest version that is more than progress, once one has come in since the plan was opened. */
-  lastDecision: 0,
+  /** The versions that are more than routine progress, the newest first. */
+  history: /** @type {VersionList} */ ({ items: [], next: null }),
+  /** Every version up to the moment at which the dispatcher asked for them. */
+  fullHistory: /** @type {VersionList | null} */ (null),
+  /** The versions whose doubts the dispatcher has waved away. */
+  trusted: /** @type {number[]} */ ([]),
   selection: /** @type {Subject | null} */ (null),
   /** Takes the next click on the map. */
   picking: /** @type {((point: [number, number]) => void) | null} */ (null),
@@ -56,6 +69,8 @@ const blank = () => ({
   now: 0,
   followsClock: false,
   progress: 0,
+  /** Whether a demo day's simulated feed is on. */
+  isPlaying: false,
   link: /** @type {'connecting' | 'live' | 'offline' | 'deleted'} */ ('connecting'),
 });
 

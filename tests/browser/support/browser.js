@@ -6,8 +6,9 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { after, before } from 'node:test';
 import { chromium } from 'playwright-core';
+import { startRoadFeed, startYardFeed } from './feed.js';
 import { Service } from './service.js';
-import { drawn } from './steps.js';
+import { drawn, seeVersion } from './steps.js';
 
 const FLAGS = [
   '--disable-gpu',
@@ -20,7 +21,7 @@ const FLAGS = [
 ];
 
 /** Only a test that fails waits this long, so it can be generous to a busy machine. */
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120_000);
 
 export function launch() {
   const folders = process.env.PATH.split(delimiter);
@@ -64,14 +65,32 @@ export function setUp(flags) {
     return page;
   }
 
-  /** Stores a plan, and opens it. */
-  async function open(test, plan, options) {
-    const on = options?.on ?? service;
+  /**
+   * Stores a plan, and opens it under a feed of positions. With `drivenFrom` they are of vans on the road, and the
+   * clock moves. Only a test that needs the plan to stand still, or to go away, asks for `quiet`.
+   */
+  async function open(test, plan, { drivenFrom, quiet, ...options } = {}) {
+    const on = options.on ?? service;
     const { id } = await on.api('plans', { id: `plan-${++plans}`, ...plan });
+    const api = (path = '', ...rest) => on.api(`plans/${encodeURIComponent(id)}${path}`, ...rest);
     const page = await visit(test, `/#/plans/${encodeURIComponent(id)}`, options);
     await page.getByText('Live', { exact: true }).waitFor();
     await drawn(page);
-    return { page, id, api: (path = '', ...rest) => on.api(`plans/${encodeURIComponent(id)}${path}`, ...rest) };
+    if (!quiet) test.after(await (drivenFrom ? startRoadFeed(api, drivenFrom) : startYardFeed(api)));
+
+    /** Posts a batch as another system would, and gives its version's number once the page has it. */
+    async function post(batch) {
+      const { version } = (await api('/disruptions', batch)).result.plan;
+      await seeVersion(page, version);
+      return version;
+    }
+    /** The numbers of the versions that are not the feed's, without the first. */
+    const changes = async () =>
+      (await api('/versions?notable=true')).items
+        .filter(({ routine }) => !routine)
+        .map(({ version }) => version)
+        .slice(1);
+    return { page, id, api, post, changes };
   }
 
   return { service, visit, open };

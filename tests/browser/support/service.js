@@ -56,9 +56,14 @@ export class Service {
     return text && JSON.parse(text);
   }
 
-  /** The result of a plan's newest job. */
+  /** A plan's dry runs, the newest first. */
+  async previews(plan) {
+    return (await this.api(`jobs?plan=${plan}&order=newest&limit=200`)).items.filter((job) => job.dry_run);
+  }
+
+  /** The result of a plan's newest dry run. */
   async lastResult(plan) {
-    const [{ id }] = (await this.api(`jobs?plan=${plan}&order=newest`)).items;
+    const [{ id }] = await this.previews(plan);
     return (await this.api(`jobs/${id}`)).result;
   }
 }

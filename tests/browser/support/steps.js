@@ -6,8 +6,12 @@ export const press = (scope, name) => scope.getByRole('button', { name, exact: t
 
 export const see = (scope, text) => scope.getByText(text).first().waitFor();
 
-/** A toast tells of a new version too, but may be gone before a busy machine looks. */
-export const seeVersion = (page, version) => page.getByRole('banner').getByText(`Version ${version}`).waitFor();
+/** Waits for this version or a later one. */
+export const seeVersion = (page, version) =>
+  page.waitForFunction(
+    (version) => Number(/Version (\d+)/.exec(document.querySelector('.plan-title')?.textContent)?.[1]) >= version,
+    version,
+  );
 
 /** Gives the page's plans a count of iterations, since what a time limit allows depends on the machine. */
 export async function planByIterations(page, iterations) {
@@ -89,6 +93,6 @@ export async function paintedExtent(page) {
 export async function openVersion(page, version) {
   await press(page, 'History');
   await panel(page)
-    .getByRole('button', { name: new RegExp(`^Version ${version}`) })
+    .getByRole('button', { name: new RegExp(`^Version ${version}\\b`) })
     .click();
 }

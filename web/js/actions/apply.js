@@ -1,13 +1,11 @@
 // Applies a preview. From the press until the outcome is known, its events go out in no other request.
 
-import { attempt, toast } from '../lib/toast.js';
+import { attempt, messageOf, toast } from '../lib/toast.js';
 import { Refusal } from '../service/client.js';
-import { fetchDay, fetchOptions } from '../service/days.js';
-import { ended } from '../service/jobs.js';
+import { fetchDay } from '../service/days.js';
 import { isUnsettled, newKey, write } from '../service/write.js';
 import { currentDay, state, update } from '../state.js';
 import { ownJobs, refresh } from './plan.js';
-import { renewed, submit } from './preview.js';
 
 /** @import { Version } from 'api' */
 /** @import { Option, Preview } from '../state.js' */
@@ -25,19 +23,23 @@ const isConflict = (error) => error instanceof Refusal && error.status === 409;
 async function saveBy(preview, save) {
   const sent = { ...preview, saving: { save, isLost: false } };
   update({ preview: sent, saves: state.saves + 1 });
-  const { day, report } = await save().catch((error) => {
+  const saved = await save().catch((error) => {
     // A refusal for want of a key says nothing of an earlier try.
     const isKeyRefused = error instanceof Refusal && [401, 403].includes(error.status);
     const isLost = isUnsettled(error) || (isKeyRefused && preview.saving !== undefined);
     const saving = isLost ? { save, isLost } : undefined;
-    if (state.preview === sent) update({ preview: { ...preview, saving, isOvertaken: isConflict(error) } });
-    throw error;
+    const conflict = isConflict(error) ? messageOf(error) : undefined;
+    if (state.preview === sent) update({ preview: { ...preview, saving, conflict } });
+    // The preview tells of a conflict itself.
+    if (!conflict) throw error;
   });
-  if (state.preview !== sent) return;
+  if (!saved || state.preview !== sent) return;
+  const { day, report } = saved;
+  const earlier = preview.result?.base.version.measures;
   const { version } = day.version;
   await refresh(version).finally(() => {
     // The stored day has the vehicles' usual colours, as the map now does.
-    const record = { day: state.day?.version.version === version ? state.day : day, report };
+    const record = { day: state.day?.version.version === version ? state.day : day, report, earlier };
     if (state.preview === sent) update({ preview: null, record, selection: null });
   });
   toast(`Applied as version ${version}.`);
@@ -61,21 +63,6 @@ export function apply() {
       if (isConflict(error)) await refresh(currentDay().version.version + 1);
       throw error;
     }
-  }
-  attempt(() => saveBy(preview, save));
-}
-
-/** For a plan that is changed faster than a preview can be read: solves again on its latest version, and keeps that. */
-export function applyToLatest() {
-  const { preview } = state;
-  if (!preview?.result || preview.saving) return;
-  const { base } = preview.result;
-  const change = renewed(preview.change);
-  const key = newKey();
-  async function save() {
-    const job = await submit(change, false, key);
-    ownJobs.add(job.id);
-    return (await fetchOptions(await ended(job), base))[0];
   }
   attempt(() => saveBy(preview, save));
 }

@@ -27,7 +27,7 @@ export const openTask = (task) =>
   });
 
 /** @param {'today' | 'history'} tab */
-export const openTab = (tab) => update({ tab, selection: null, record: null, past: null });
+export const openTab = (tab) => update({ tab, selection: null, record: null, past: null, fullHistory: null });
 
 /** One step out. A preview is left only by its own buttons, so that a stray key loses no work. */
 export function goBack() {

@@ -1,5 +1,6 @@
 // "Now": the moment at which events are raised. It follows the real clock on today's plan, and is set by hand on others.
 
+import { keptByPlan } from '../lib/session.js';
 import { currentDay, state, update } from '../state.js';
 
 /** @import { Day } from '../day/day.js' */
@@ -8,21 +9,32 @@ const TICK_MS = 15_000;
 /** How long before the first shift and after the last one a plan still counts as today's. */
 const MARGIN = 6 * 3600;
 
-/** @param {string} plan */
-const storageName = (plan) => `dispatch-now:${plan}`;
+/** @type {ReturnType<typeof keptByPlan<number>>} */
+export const timeSetByHand = keptByPlan('now');
 
 const realNow = () => Math.floor(Date.now() / 1000);
 
 /** @param {Day} day */
-export const isToday = ({ clock, span }) =>
-  clock.isDated && span[0] - MARGIN <= realNow() && realNow() <= span[1] + MARGIN;
+export const isDemo = ({ version }) => version.metadata?.demo === true;
+
+/**
+ * A demo has a time of its own, whatever its date.
+ * @param {Day} day
+ */
+export const isToday = (day) => day.clock.isDated && !isDemo(day) && isNear(day.span);
+
+/** What the board shows of today is then not what is happening. */
+export const isOffTheClock = () => isToday(currentDay()) && !state.followsClock;
+
+/** @param {[number, number]} span */
+const isNear = (span) => span[0] - MARGIN <= realNow() && realNow() <= span[1] + MARGIN;
 
 /** @param {AbortSignal} signal */
 export function startNow(signal) {
   const day = currentDay();
-  const kept = sessionStorage.getItem(storageName(day.version.id));
+  const kept = timeSetByHand.get(day.version.id);
   const followsClock = kept === null && isToday(day);
-  update({ followsClock, now: kept === null ? (day.at ?? day.span[0]) : Number(kept) });
+  update({ followsClock, now: kept ?? day.at ?? day.span[0] });
   catchUp();
   const timer = setInterval(catchUp, TICK_MS);
   signal.addEventListener('abort', () => clearInterval(timer));
@@ -49,16 +61,7 @@ export function followPlan(earlier) {
 export function setNow(time) {
   update({ followsClock: false, now: time });
   catchUp();
-  rememberNow(currentDay().version.id, state.now);
-}
-
-/**
- * @param {string} plan
- * @param {number | null} time
- */
-export function rememberNow(plan, time) {
-  if (time === null) sessionStorage.removeItem(storageName(plan));
-  else sessionStorage.setItem(storageName(plan), String(time));
+  timeSetByHand.set(currentDay().version.id, state.now);
 }
 
 /** @param {1 | -1} direction */
@@ -69,7 +72,7 @@ export function stepNow(direction) {
 }
 
 export function followClock() {
-  rememberNow(currentDay().version.id, null);
+  timeSetByHand.set(currentDay().version.id, null);
   update({ followsClock: true });
   catchUp();
 }

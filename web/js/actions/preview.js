@@ -1,7 +1,8 @@
 // Every change is first a dry run, which can be changed until it is applied or discarded.
 
+import { rebased } from '../day/edits.js';
 import { attempt, messageOf } from '../lib/toast.js';
-import { planPath } from '../service/client.js';
+import { json, planPath } from '../service/client.js';
 import { fetchDay, fetchOptions } from '../service/days.js';
 import { ended } from '../service/jobs.js';
 import { write } from '../service/write.js';
@@ -16,14 +17,15 @@ const MOST_OPTIONS = 4;
 
 /**
  * @param {Change} change
- * @param {boolean} isDry
- * @param {string} [key]
  * @returns {Promise<Job>}
  */
-export function submit({ route, drafts, body }, isDry, key) {
-  const options = isDry ? MOST_OPTIONS : undefined;
-  const events = route === 'disruptions' && { events: drafts.map((draft) => draft.event), options };
-  return write(`${planPath(currentDay().version.id)}/${route}`, { body: { ...body, ...events, dry_run: isDry } }, key);
+function submit({ route, drafts, body }) {
+  const day = currentDay();
+  const batch = route === 'disruptions' && {
+    events: drafts.map((draft) => rebased(day, draft)),
+    options: MOST_OPTIONS,
+  };
+  return write(`${planPath(day.version.id)}/${route}`, { body: { ...body, ...batch, dry_run: true } });
 }
 
 /**
@@ -34,29 +36,42 @@ export async function previewChange(change) {
   if (state.preview?.saving)
     throw new Error('The open preview may have been applied already. Go back to it to find out.');
   const saves = state.saves;
-  const job = await submit(change, true);
+  const job = await submit(change);
   // If Apply was pressed meanwhile, this would offer the same events a second time.
   if (state.day?.version.id !== job.plan || state.saves !== saves) return;
   cancelRunning();
-  const preview = { change, job: job.id };
+  const wanted =
+    openDrafts().length && change.drafts.length ? (state.preview?.result?.name ?? state.preview?.wanted) : undefined;
+  show({ change, job: job.id, wanted }, Promise.resolve(job));
+}
+
+/** @param {Preview} preview One that was open before a reload. */
+export const resume = (preview) => show(preview, json(`jobs/${preview.job}`));
+
+/**
+ * @param {Preview} preview
+ * @param {Promise<Job>} accepted
+ */
+function show(preview, accepted) {
   update({ preview, progress: 0, task: null, past: null, record: null });
-  complete(preview, job).catch((error) => {
+  complete(preview, accepted).catch((error) => {
     if (state.preview === preview) update({ preview: { ...preview, failure: messageOf(error) } });
   });
 }
 
 /**
  * @param {Preview} preview
- * @param {Job} accepted
+ * @param {Promise<Job>} accepted
  */
 async function complete(preview, accepted) {
-  const job = await ended(accepted, () => state.preview === preview);
+  const job = await ended(await accepted, () => state.preview === preview);
   if (state.preview !== preview) return;
   const current = currentDay();
   const isOnCurrent = !job.result || job.base_version === current.version.version;
   const base = isOnCurrent ? current : await fetchDay(job.plan, job.base_version ?? null, current);
   const options = await fetchOptions(job, base);
-  if (state.preview === preview) update({ preview: { ...preview, result: { ...options[0], base, options } } });
+  const chosen = options.find(({ name }) => name === preview.wanted) ?? options[0];
+  if (state.preview === preview) update({ preview: { ...preview, result: { ...chosen, base, options } } });
 }
 
 /** The events of the open preview, which a further event joins. */
@@ -73,7 +88,7 @@ export function previewEvents(drafts) {
  * @param {Change} change
  * @param {Record<string, unknown>} [settings]
  */
-export function renewed(change, settings = {}) {
+function renewed(change, settings = {}) {
   if (change.route === 'retract') return change;
   const hasBegun = change.body.at !== undefined || currentDay().at !== null;
   return { ...change, body: { ...change.body, ...settings, at: hasBegun ? nowInstant() : undefined } };
@@ -91,11 +106,15 @@ export function previewRestore(version) {
   );
 }
 
-/** Mere progress leaves a preview good, since the service puts its routes on the newest state. */
-export const isStale = () => {
-  const base = state.preview?.result?.base;
-  return Boolean(base && (base.version.version < state.lastDecision || state.preview?.isOvertaken));
-};
+/**
+ * The decisions that have come since a preview was worked out. Mere progress leaves it good, since the service puts its
+ * routes on the newest state.
+ * @param {Preview} preview
+ */
+export const decisionsSince = ({ result }) =>
+  state.history.items.filter(
+    ({ kind, version }) => kind === 'decision' && result && version > result.base.version.version,
+  );
 
 export function discard() {
   cancelRunning();
@@ -113,5 +132,5 @@ function cancelRunning() {
 export function chooseOption(option) {
   const { preview } = state;
   if (!preview?.result || preview.result.name === option.name || preview.saving) return;
-  update({ preview: { ...preview, result: { ...preview.result, ...option } } });
+  update({ preview: { ...preview, wanted: undefined, result: { ...preview.result, ...option } } });
 }

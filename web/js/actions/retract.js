@@ -1,10 +1,10 @@
 // Takes back a mistake. Like every change, it is previewed first.
 
-import { versionToUndo } from '../day/history.js';
+import { headlineOf, versionToUndo } from '../day/history.js';
 import { attempt } from '../lib/toast.js';
 import { state } from '../state.js';
+import { showOlderVersions } from './history.js';
 import { select } from './navigate.js';
-import { showOlderVersions } from './plan.js';
 import { previewChange } from './preview.js';
 
 /**
@@ -14,11 +14,13 @@ import { previewChange } from './preview.js';
  */
 export const previewRetraction = (version, event) =>
   attempt(async () => {
-    const summary = state.versions.find((entry) => entry.version === version)?.summary;
+    const listed = [...state.history.items, ...(state.fullHistory?.items ?? [])].find(
+      (entry) => entry.version === version,
+    );
     await previewChange({
       route: 'retract',
       title: event ? `Take back part of version ${version}` : `Take back version ${version}`,
-      takesBack: event?.title ?? summary ?? undefined,
+      takesBack: event?.title ?? (listed && headlineOf(listed)),
       drafts: [],
       body: { version, events: event && [event.index] },
     });
@@ -32,17 +34,17 @@ export const previewRetraction = (version, event) =>
 export const canTakeBack = (version) => version > 1;
 
 export function canUndo() {
-  const version = versionToUndo(state.versions);
-  return version === undefined ? state.hasOlderVersions : canTakeBack(version);
+  const version = versionToUndo(state.history.items);
+  return version === undefined ? Boolean(state.history.next) : version !== null;
 }
 
 /** Each press goes one change further back. */
 export async function previewUndo() {
   let known = 0;
-  while (versionToUndo(state.versions) === undefined && state.hasOlderVersions && state.versions.length > known) {
-    known = state.versions.length;
-    await showOlderVersions();
+  while (versionToUndo(state.history.items) === undefined && state.history.next && state.history.items.length > known) {
+    known = state.history.items.length;
+    await showOlderVersions('history');
   }
-  const version = versionToUndo(state.versions);
-  if (version && canTakeBack(version) && !state.preview) await previewRetraction(version);
+  const version = versionToUndo(state.history.items);
+  if (version && !state.preview) await previewRetraction(version);
 }

@@ -31,7 +31,12 @@ export function nowControl() {
     write();
   }
   function write() {
-    input.value = written = shownDay().clock.show(shownNow());
+    const isSelected = input.matches(':focus') && input.selectionStart !== input.selectionEnd;
+    written = shownDay().clock.show(shownNow());
+    if (input.value === written) return;
+    input.value = written;
+    // So that what is typed next still replaces it.
+    if (isSelected) input.select();
     input.style.width = `${Math.max(5, written.length) + 2}ch`;
   }
 

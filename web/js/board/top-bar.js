@@ -1,5 +1,6 @@
 // The bar above a plan: its name, "now", search, and what can be done to it as a whole.
 
+import { isOffTheClock } from '../actions/now.js';
 import { canUndo, previewUndo } from '../actions/retract.js';
 import { openMenu } from '../forms/menu.js';
 import { openNextDayForm } from '../forms/next-day.js';
@@ -12,7 +13,13 @@ import { nowControl } from './now-control.js';
 import { search } from './search.js';
 import { showShortcuts } from './shortcuts.js';
 
-const LINKS = { connecting: 'Connecting', live: 'Live', offline: 'Offline', deleted: 'Deleted' };
+const LINKS = {
+  connecting: 'Connecting',
+  live: 'Live',
+  offline: 'Offline',
+  deleted: 'Deleted',
+  'by-hand': 'Time set by hand',
+};
 
 export function topBar() {
   const { version, clock } = currentDay();
@@ -55,10 +62,11 @@ export function topBar() {
   const raise = button('New event', openMenu, { icon: 'bolt', class: 'button primary', 'data-key': 'n' });
   const help = iconButton('help', 'Keyboard shortcuts', showShortcuts, { 'data-key': '?' });
 
-  watch(['day', 'versions', 'link', 'preview'], () => {
+  watch(['day', 'history', 'link', 'preview', 'followsClock'], () => {
     const [isGone, current] = [state.link === 'deleted', currentDay().version.version];
     number.textContent = `Version ${current}`;
-    Object.assign(link, { textContent: LINKS[state.link], className: `link ${state.link}` });
+    const standing = state.link === 'live' && isOffTheClock() ? 'by-hand' : state.link;
+    Object.assign(link, { textContent: LINKS[standing], className: `link ${standing}` });
     undo.disabled = isGone || !canUndo() || state.preview !== null;
     replan.disabled = print.disabled = download.disabled = next.disabled = isGone || state.preview !== null;
     raise.disabled = isGone;

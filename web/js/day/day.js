@@ -52,6 +52,7 @@ import { trafficOf } from './traffic.js';
  * @property {Map<string, Call[]>} visits By order.
  * @property {Map<string, Unassigned>} unassigned
  * @property {Traffic} traffic
+ * @property {string[]} units What each dimension of a quantity counts, where the plan says.
  */
 
 /**
@@ -110,6 +111,7 @@ export function buildDay(version, facts, space, apart = []) {
     visits,
     unassigned: new Map(version.unassigned.map((entry) => [entry.order, entry])),
     traffic: trafficOf(facts),
+    units: [version.metadata?.units].flat().map((unit) => (typeof unit === 'string' ? unit : '')),
   };
 }
 

@@ -96,7 +96,7 @@ export function orderRules(day, { id, max_ride, available_from, category, splitt
   const ties = (facts.relations ?? []).filter(({ orders }) => orders.includes(id));
   const apart = (facts.rules.incompatible ?? []).flatMap(([a, b]) => (a === category ? b : b === category ? a : []));
   return [
-    ['Takes back', collects != null && quantity(collects)],
+    ['Takes back', collects != null && quantity(collects, day.units)],
     ['May be split', splittable && 'Yes'],
     ['Goods ready', available_from != null && clock.show(seconds(available_from))],
     ['Longest ride', max_ride != null && clock.length(max_ride)],

@@ -44,3 +44,30 @@ export function placeText({ index, lat, lon, x, y }) {
  * @param {Point} b
  */
 export const gap = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+/** Further than a day's deliveries reach. The service doubts an address at the same distance. */
+const FAR_KM = 300;
+const EARTH_RADIUS_KM = 6371;
+
+/**
+ * @param {Point} a
+ * @param {Point} b
+ */
+function kilometres(a, b) {
+  const [northA, eastA, northB, eastB] = [...a, ...b].map((degrees) => (degrees * Math.PI) / 180);
+  const cosine = Math.sin(northA) * Math.sin(northB) + Math.cos(northA) * Math.cos(northB) * Math.cos(eastA - eastB);
+  return EARTH_RADIUS_KM * Math.acos(Math.max(-1, Math.min(1, cosine)));
+}
+
+/**
+ * Why typed coordinates look like a slip, or nothing.
+ * @param {Point} point On the Earth.
+ * @param {Point[]} known The day's other places.
+ */
+export function doubtAbout([north, east], known) {
+  const away = (/** @type {Point} */ point) =>
+    known.reduce((least, other) => Math.min(least, kilometres(point, other)), Infinity);
+  if (!known.length || away([north, east]) <= FAR_KM) return '';
+  const distance = `That is ${Math.round(away([north, east]))} km from the day’s other places.`;
+  return away([east, north]) <= FAR_KM ? `${distance} Are the two numbers swapped?` : distance;
+}

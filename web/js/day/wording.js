@@ -1,13 +1,13 @@
 // What orders, stops and vehicles are called, and what they are doing.
 
-import { quantity } from '../lib/format.js';
+import { quantity, words } from '../lib/format.js';
 import { seconds } from './clock.js';
 import { isReturn } from './day.js';
 import { isAtRisk } from './outlook.js';
 import { isBackOnShift, statusOf } from './progress.js';
 
-/** @import { Order, Vehicle } from 'api' */
-/** @import { Call, Day, Tour } from './day.js' */
+/** @import { Metadata, Order, Vehicle } from 'api' */
+/** @import { Call, Day, Span, Tour } from './day.js' */
 
 /** Where in `metadata` an order's name is looked for, the first being the usual. */
 export const NAME_KEYS = ['name', 'customer', 'description'];
@@ -38,14 +38,32 @@ export const noteOf = (order) => note(order, 'note');
 /** @param {Order} order */
 export const nameOf = (order) => note(order, ...NAME_KEYS) || order.id;
 
-/** @param {Order} order */
-export const addressOf = (order) => note(order, 'address');
+/**
+ * @param {Order} order
+ * @param {string} [side] A shipment may have another address for its pickup.
+ */
+export const addressOf = (order, side) =>
+  (side === 'pickup' && note(order, 'pickup address')) || note(order, 'address');
 
 /** @param {Vehicle} vehicle */
 export const driverOf = (vehicle) => note(vehicle, 'driver', 'name', 'description');
 
 /** @param {Order | Vehicle | undefined} owner */
 export const phoneOf = (owner) => note(owner, 'phone');
+
+/**
+ * @param {Metadata | null | undefined} metadata
+ * @param {string[]} [shown] Values that are on view already.
+ * @returns {[string, string][]}
+ */
+export function metadataPairs(metadata, shown = []) {
+  /** @type {[string, string][]} */
+  const pairs = Object.entries(metadata ?? {}).map(([key, value]) => [
+    words(key),
+    typeof value === 'string' ? value : JSON.stringify(value),
+  ]);
+  return pairs.filter(([, value]) => !shown.includes(value));
+}
 
 /**
  * @param {Day} day
@@ -73,11 +91,19 @@ export function titleOf({ stop, order }) {
 }
 
 /**
- * Such as "10 of 14", at a stop that serves only a part of its order.
+ * Such as "10 of 14 crates", at a stop that serves only a part of its order.
+ * @param {Day} day
  * @param {Call} call
  */
-export const partOf = ({ stop, order }) =>
-  stop.part == null ? '' : `${quantity(stop.quantity ?? 0)} of ${quantity(order?.quantity ?? 0)}`;
+export const partOf = ({ units }, { stop, order }) =>
+  stop.part == null ? '' : `${quantity(stop.quantity ?? 0)} of ${quantity(order?.quantity ?? 0, units)}`;
+
+/**
+ * Says how a stop is known to be done.
+ * @param {Call} call
+ */
+export const doneText = ({ stop }) =>
+  stop.reported ? 'Reported done' : stop.evidence === 'tracked' ? 'Done, by GPS' : 'Done';
 
 /**
  * Such as "12 min late", or nothing for a stop in its window.
@@ -99,6 +125,17 @@ export const riskOf = (call) => (isAtRisk(call) ? `${Math.round(100 * (1 - (call
  */
 export const windowsText = ({ clock }, { windows }) =>
   windows.map((span) => clock.range(span)).join(', ') || 'any time';
+
+/**
+ * The wider ranges that a customer would put up with, where there are any.
+ * @param {Day} day
+ * @param {Span[]} windows
+ */
+export const toleratedText = ({ clock }, windows) =>
+  windows
+    .filter(({ earliest, start, end, latest }) => earliest < start || latest > end)
+    .map(({ earliest, latest }) => clock.range({ start: earliest, end: latest }))
+    .join(', ');
 
 /**
  * @param {Day} day
@@ -149,7 +186,7 @@ export function linesOf(day, call) {
     call.departure > call.start ? clock.range({ start: call.start, end: call.departure }) : clock.show(call.start);
   return [
     titleOf(call),
-    [times, call.tour.id, call.order && `stop ${call.rank}`, partOf(call), call.stop.lock && 'locked']
+    [times, call.tour.id, call.order && `stop ${call.rank}`, partOf(day, call), call.stop.lock && 'locked']
       .filter(Boolean)
       .join(' · '),
     call.order

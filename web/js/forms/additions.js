@@ -15,6 +15,7 @@ import {
   toAmounts,
   toList,
   toNumber,
+  unitsHint,
 } from './field.js';
 import { orderRuleFields } from './order-rules.js';
 import { canSearch, placeField } from './place-field.js';
@@ -45,7 +46,7 @@ export const ADDITIONS = {
     label: 'Extra vehicle',
     icon: 'truck',
     ask({ day }) {
-      const id = idField(day.tours, 'extra');
+      const id = idField(extraVehicleId(day));
       const model = vehicleField('Costs, breaks and limits as', day);
       const depots = day.facts.depots.map(({ id }) => /** @type {[string, string]} */ ([id, id]));
       const depot = choiceField('Depot', depots);
@@ -97,14 +98,22 @@ export const ADDITIONS = {
   },
 };
 
-/**
- * @param {Map<string, unknown>} taken
- * @param {string} stem
- */
-function idField(taken, stem) {
+/** @param {string} suggested */
+const idField = (suggested) => field('Id', textInput(suggested), (text) => text || refuse('Give it an id.'));
+
+/** @param {Day} day */
+function extraVehicleId({ tours }) {
   let number = 1;
-  while (taken.has(`${stem}-${number}`)) number++;
-  return field('Id', textInput(`${stem}-${number}`), (text) => text || refuse('Give it an id.'));
+  while (tours.has(`extra-${number}`)) number++;
+  return `extra-${number}`;
+}
+
+/** Two dispatchers may each have a caller on the line, so the next free number would not do. */
+function newOrderId() {
+  // None of these is mistaken for another over the phone or on paper.
+  const signs = '23456789ACDEFHJKLPRTUVWXY';
+  const drawn = [...crypto.getRandomValues(new Uint32Array(5))].map((number) => signs[number % signs.length]);
+  return `new-${drawn.join('')}`;
 }
 
 /**
@@ -112,7 +121,7 @@ function idField(taken, stem) {
  * @param {boolean} hasWindows A caller who asks when we could come has none yet.
  */
 export function newOrderFields(day, hasWindows) {
-  const id = idField(day.orders, 'new');
+  const id = idField(newOrderId());
   const name = field('Customer', textInput(), (text) => text);
   const phone = field('Phone', h('input', { type: 'tel', autocomplete: 'off' }), (text) => text);
   const hint = `For the driver. ${canSearch(day.space) ? 'Its place is looked up below.' : 'Give its place below.'}`;
@@ -122,7 +131,10 @@ export function newOrderFields(day, hasWindows) {
     ['pickup', 'Pickup'],
     ['both', 'Pickup, then delivery'],
   ]);
-  const quantity = field('Quantity', textInput(), optional(toAmounts), { placeholder: '0' });
+  const quantity = field('Quantity', textInput(), optional(toAmounts), {
+    placeholder: '0',
+    hint: unitsHint(day.units),
+  });
   const priority = field('Priority', textInput(), optional(toNumber), { placeholder: '1' });
   const skills = field('Skills needed', textInput(), toList, { placeholder: 'None' });
   const rules = orderRuleFields(day);
@@ -138,7 +150,11 @@ export function newOrderFields(day, hasWindows) {
     element.addEventListener('change', () => ownStop().place.follow(address.read()));
 
   function metadata() {
-    const typed = Object.entries({ name: name.read(), address: address.read(), phone: phone.read() });
+    const typed = Object.entries({
+      name: name.read(),
+      address: ownStop().place.address(address.read()),
+      phone: phone.read(),
+    });
     const given = typed.filter(([, text]) => text);
     return given.length ? Object.fromEntries(given) : undefined;
   }

@@ -10,24 +10,25 @@ import { findPlaces } from '../service/places.js';
 
 /**
  * @param {() => Point | null} near
- * @param {(point: Point) => void} take
+ * @param {(point: Point, address: string) => void} take Gets what was searched for if that was certain, or else the match's own words.
  */
 export function addressSearch(near, take) {
   const element = h('div', { class: 'matches', 'aria-live': 'polite' });
   let searches = 0;
 
   /**
+   * @param {string} address
    * @param {FoundPlaces} found
    * @param {PlaceMatch} [chosen]
    */
-  function show(found, chosen = found.doubt ? undefined : found.matches[0]) {
+  function show(address, found, chosen = found.doubt ? undefined : found.matches[0]) {
     const offer = (/** @type {PlaceMatch} */ match) =>
-      button(match.label, () => show(found, match), {
+      button(match.label, () => show(address, found, match), {
         icon: match === chosen ? 'check' : 'pin',
         class: 'button match',
         'aria-pressed': match === chosen,
       });
-    if (chosen) take([chosen.lat, chosen.lon]);
+    if (chosen) take([chosen.lat, chosen.lon], found.doubt || chosen !== found.matches[0] ? chosen.label : address);
     refill(
       element,
       found.doubt && h('p', chosen ? 'hint' : 'doubt', !chosen && icon('alert'), found.doubt),
@@ -42,7 +43,7 @@ export function addressSearch(near, take) {
     refill(element, h('p', 'hint', 'Looking it up…'));
     try {
       const found = await findPlaces(address, near());
-      if (own === searches) show(found);
+      if (own === searches) show(address, found);
     } catch (error) {
       if (own === searches) refill(element, h('p', 'fault', messageOf(error)));
     }

@@ -3,6 +3,7 @@
 import { openTask, select } from '../actions/navigate.js';
 import { openDrafts, previewEvents } from '../actions/preview.js';
 import { selectedTour } from '../board/focus.js';
+import { editedBy } from '../day/edits.js';
 import { nameOf } from '../day/wording.js';
 import { h, refill } from '../lib/dom.js';
 import { currentDay, state } from '../state.js';
@@ -45,6 +46,7 @@ export const dayForEvents = () => (openDrafts().length && state.preview?.result?
  */
 export function openEventForm(type, subject = state.selection, preset = {}) {
   const day = dayForEvents();
+  const stored = (openDrafts().length && state.preview?.result?.base) || day;
   const question =
     type in ORDER_EVENTS
       ? aboutOrder(day, subject, ORDER_EVENTS[type].isOfOneStop, (about) =>
@@ -59,7 +61,8 @@ export function openEventForm(type, subject = state.selection, preset = {}) {
     const drafts = [...openDrafts()];
     const edited = drafts.findIndex((draft) => draft.task === task);
     place = edited < 0 ? drafts.length : edited;
-    drafts[place] = { ...question.read(), task };
+    const draft = question.read();
+    drafts[place] = { ...draft, task, seen: editedBy(stored, draft.event) };
     await previewEvents(drafts);
     openTask(null);
     select(null);

@@ -88,6 +88,13 @@ export function toAmounts(text) {
   return amounts.length === 1 ? amounts[0] : amounts;
 }
 
+/**
+ * What to type at a field of amounts, such as "In kg / pallets".
+ * @param {string[]} units
+ */
+export const unitsHint = (units) =>
+  units.some(Boolean) ? `In ${units.map((unit) => unit || 'units').join(' / ')}` : '';
+
 /** @param {string} text */
 export const toList = (text) =>
   text

@@ -2,6 +2,7 @@
 
 import { openTask } from '../actions/navigate.js';
 import { button, h } from '../lib/dom.js';
+import { faultText, inPlainWords } from '../lib/plain-words.js';
 import { messageOf } from '../lib/toast.js';
 import { Refusal } from '../service/client.js';
 import { Mistake } from './field.js';
@@ -28,8 +29,8 @@ export function form({ content, action, submit, fieldAt }) {
     if (!listed.length) faults.append(h('p', {}, messageOf(error)));
     for (const { pointer, detail } of listed) {
       const field = fieldAt?.(pointer);
-      if (field) field.complain(detail.charAt(0).toUpperCase() + detail.slice(1));
-      else faults.append(h('p', {}, `${pointer}: ${detail}`));
+      if (field) field.complain(inPlainWords(detail.charAt(0).toUpperCase() + detail.slice(1)));
+      else faults.append(h('p', {}, faultText({ pointer, detail })));
     }
   }
 

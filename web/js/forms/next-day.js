@@ -3,6 +3,7 @@
 import { openTask } from '../actions/navigate.js';
 import { statusOf } from '../day/progress.js';
 import { nameOf, vehicleName } from '../day/wording.js';
+import { takeToUpload } from '../home/upload.js';
 import { addressOf } from '../lib/address.js';
 import { button, h, refill } from '../lib/dom.js';
 import { number } from '../lib/format.js';
@@ -109,6 +110,10 @@ export function openNextDayForm() {
     placeholder: 'Such as Europe/Amsterdam',
     hint: 'This plan names none. With one, its hours stay right when the clocks change.',
   });
+  const chooser = h('input', { type: 'file', multiple: true });
+  const sheets = field('That day’s own orders', chooser, () => [...(chooser.files ?? [])], {
+    hint: 'CSV or Excel. You check their columns next.',
+  });
 
   async function submit() {
     const [when, fleet, kept] = [clock.isDated ? date.read() : '', vehicles.read(), orders.read()];
@@ -131,9 +136,11 @@ export function openNextDayForm() {
     plan.relations = plan.relations
       ?.map((relation) => ({ ...relation, orders: relation.orders.filter((id) => kept.has(id)) }))
       .filter((relation) => relation.orders.length > 1);
+    const usualName = `${version.id.replace(/-(\d{4}-\d\d-\d\d|next)(-\d+)?$/, '')}-${when || 'next'}`;
+    if (sheets.read().length)
+      return takeToUpload([new File([JSON.stringify(plan)], `${usualName}.json`), ...sheets.read()], name.read());
     const store = (/** @type {string} */ id) => write('plans', { body: { ...plan, id } });
-    const stem = version.id.replace(/-(\d{4}-\d\d-\d\d|next)(-\d+)?$/, '');
-    const id = name.read() ? (await store(name.read())).id : await storeAsNew(`${stem}-${when || 'next'}`, store);
+    const id = name.read() ? (await store(name.read())).id : await storeAsNew(usualName, store);
     location.hash = addressOf(id);
   }
   const intro = h(
@@ -145,6 +152,7 @@ export function openNextDayForm() {
     intro,
     clock.isDated ? sideBySide(date, name) : name.element,
     clock.isDated && !clock.zone.isGiven && zone.element,
+    clock.isDated && sheets.element,
     orders.element,
     vehicles.element,
   ];

@@ -49,14 +49,14 @@ export const ORDER_EVENTS = {
   demand_change: {
     label: 'Change quantity',
     icon: 'box',
-    ask({ order }) {
-      const hint = `It is now ${quantity(order.quantity ?? 0)}. 0 cancels the order.`;
+    ask({ day: { units }, order }) {
+      const hint = `It is now ${quantity(order.quantity ?? 0, units)}. 0 cancels the order.`;
       const total = field('New total', textInput(), toAmounts, { hint });
       return {
         fields: { quantity: total },
         read: () => ({
           event: { type: 'demand_change', order: order.id, quantity: total.read() },
-          text: `${nameOf(order)} becomes ${quantity(total.read())}`,
+          text: `${nameOf(order)} becomes ${quantity(total.read(), units)}`,
         }),
       };
     },
@@ -67,8 +67,9 @@ export const ORDER_EVENTS = {
     isOfOneStop: true,
     ask({ day, order, stop }) {
       const location = placeField('New place', day.space);
-      const hint = addressOf(order)
-        ? `For the driver. Left empty, “${addressOf(order)}” is removed.`
+      const old = addressOf(order, stop);
+      const hint = old
+        ? `For the driver. It replaces “${old}”, which is removed if no address is given.`
         : 'For the driver.';
       const address = field(
         'New address',
@@ -80,7 +81,13 @@ export const ORDER_EVENTS = {
       return {
         fields: { address, location },
         read: () => ({
-          event: { type: 'address_change', order: order.id, stop, location: location.read(), address: address.read() },
+          event: {
+            type: 'address_change',
+            order: order.id,
+            stop,
+            location: location.read(),
+            address: location.address(address.read()),
+          },
           text: `${nameOf(order)} is somewhere else`,
         }),
       };

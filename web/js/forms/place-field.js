@@ -1,6 +1,6 @@
 // A place: typed, pasted, picked on the map or found by its address. On a matrix plan it is one of the matrix's places.
 
-import { gap } from '../day/space.js';
+import { doubtAbout, gap, placesOf } from '../day/space.js';
 import { button } from '../lib/dom.js';
 import { settings } from '../service/settings.js';
 import { currentDay, update } from '../state.js';
@@ -50,6 +50,19 @@ function textAt({ kind, byIndex, locate }, point) {
 }
 
 /**
+ * @param {Space} space
+ * @param {Location} place One that is not on the Earth at all is left for the service to refuse.
+ */
+function doubtOf({ kind, locate }, { lat, lon }) {
+  if (kind !== 'earth' || lat == null || lon == null || Math.abs(lat) > 90) return '';
+  const known = placesOf(currentDay().facts).map(locate);
+  return doubtAbout(
+    [lat, lon],
+    known.filter((point) => point !== null),
+  );
+}
+
+/**
  * @template T
  * @param {string} label
  * @param {Space} space
@@ -76,7 +89,15 @@ function build(label, space, need, { hint, picker }) {
     input.focus();
     update({ picking: null });
   }
-  const search = addressSearch(() => space.locate(currentDay().facts.depots[0]?.location), put);
+  /** The last match that was taken, and the coordinates that it put here. */
+  let found = { address: '', text: '' };
+  const search = addressSearch(
+    () => space.locate(currentDay().facts.depots[0]?.location),
+    (point, address) => {
+      put(point);
+      found = { address, text: input.value };
+    },
+  );
   const isAddress = (/** @type {string} */ text) => /\p{L}/u.test(text);
   input.addEventListener('input', (event) => event.isTrusted && search.clear());
   if (canSearch(space)) input.addEventListener('change', () => isAddress(input.value) && search.search(input.value));
@@ -89,11 +110,21 @@ function build(label, space, need, { hint, picker }) {
     return `Enter ${form}, or pick it on the map. To search by address, start the service with --geocoder-url.`;
   }
   const beside = picker ?? button('Pick on map', () => update({ picking }), { icon: 'pin' });
-  const read = (/** @type {string} */ text) => parse(space, text) ?? refuse(advice(text));
+  let doubted = '';
+  /** @param {string} text */
+  function read(text) {
+    const place = parse(space, text) ?? refuse(advice(text));
+    const doubt = text !== doubted && doubtOf(space, place);
+    if (!doubt) return place;
+    doubted = text;
+    return refuse(`${doubt} Correct it, or send the form again if it is right.`);
+  }
   const placeholder = canSearch(space) ? 'Address or coordinates' : form;
   const own = field(label, input, need(read), { placeholder, beside, hint });
   own.element.append(search.element);
 
+  /** @type {string | undefined} */
+  let followed;
   /**
    * Looks up an address that another field holds, unless a place was typed or picked here.
    * @param {string} address
@@ -103,9 +134,16 @@ function build(label, space, need, { hint, picker }) {
     if (!canSearch(space) || !address || isByHand) return;
     input.value = '';
     update({ pin: null });
+    followed = address;
     search.search(address);
   }
-  return { ...own, follow, put, peek: () => parse(space, input.value.trim()) };
+
+  /**
+   * The address for the driver: that of the match which this place is from, or else the one that was typed.
+   * @param {string | undefined} typed
+   */
+  const address = (typed) => (found.text === input.value && (followed === typed || !typed) && found.address) || typed;
+  return { ...own, follow, address, put, peek: () => parse(space, input.value.trim()) };
 }
 
 /**

@@ -1,7 +1,7 @@
 // The events that are about one vehicle: what each asks for, and what it sends.
 
 import { seconds } from '../day/clock.js';
-import { metadataFields, requireAny } from './changes.js';
+import { ifEdited, metadataFields, requireAny } from './changes.js';
 import {
   field,
   lengthField,
@@ -12,6 +12,7 @@ import {
   timeField,
   toAmounts,
   toList,
+  unitsHint,
 } from './field.js';
 import { optionalPlaceField, placeField } from './place-field.js';
 import { ruleFields } from './vehicle-rules.js';
@@ -89,7 +90,13 @@ export const VEHICLE_EVENTS = {
     label: 'Shift, load, skills',
     icon: 'edit',
     ask({ day, vehicle }) {
-      const { fields, content, read } = equipmentFields(day, vehicle, seconds(vehicle.shift.start), 'Unchanged');
+      const { fields, content, shift } = equipmentFields(day, vehicle, seconds(vehicle.shift.start), 'Unchanged');
+      const edited = {
+        shift: ifEdited(shift),
+        capacity: ifEdited(fields.capacity.read),
+        skills: ifEdited(fields.skills.read),
+      };
+      const read = () => requireAny({ shift: edited.shift(), capacity: edited.capacity(), skills: edited.skills() });
       return {
         fields,
         content,
@@ -154,16 +161,18 @@ export const VEHICLE_EVENTS = {
  * @param {number} from The shift's start.
  * @param {string} noCapacity What an empty capacity means.
  */
-export function equipmentFields({ clock }, like, from, noCapacity) {
+export function equipmentFields({ clock, units }, like, from, noCapacity) {
   const until = like?.shift.end == null ? null : seconds(like.shift.end);
   const start = timeField('Shift starts', clock, from);
   const end = optionalTimeField('Shift ends', clock, until, { placeholder: 'Open', after: start });
   const amounts = textInput([like?.capacity ?? []].flat().join(' / '));
-  const capacity = field('Capacity', amounts, optional(toAmounts), { placeholder: noCapacity });
+  const capacity = field('Capacity', amounts, optional(toAmounts), { placeholder: noCapacity, hint: unitsHint(units) });
   const skills = field('Skills', textInput(like?.skills?.join(', ')), toList, { placeholder: 'With commas between' });
+  const shift = () => ({ start: start.read(), end: end.read() });
   return {
     fields: { start, end, shift: end, capacity, skills },
     content: [sideBySide(start, end), sideBySide(capacity, skills)],
-    read: () => ({ shift: { start: start.read(), end: end.read() }, capacity: capacity.read(), skills: skills.read() }),
+    shift,
+    read: () => ({ shift: shift(), capacity: capacity.read(), skills: skills.read() }),
   };
 }

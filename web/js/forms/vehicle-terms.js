@@ -75,8 +75,14 @@ function costFields(costs = {}) {
     per_km: rate('Per km', costs.per_km ?? 1),
     per_hour: rate('Per hour', costs.per_hour ?? 0),
   };
-  const { fixed, per_km, per_hour } = fields;
-  return { fields, read: () => ({ ...costs, fixed: fixed.read(), per_km: per_km.read(), per_hour: per_hour.read() }) };
+  const [fixed, perKm, perHour] = Object.values(fields).map(({ read }) => ifEdited(read));
+  const read = () => ({
+    ...costs,
+    fixed: fixed() ?? costs.fixed,
+    per_km: perKm() ?? costs.per_km,
+    per_hour: perHour() ?? costs.per_hour,
+  });
+  return { fields, read };
 }
 
 /**

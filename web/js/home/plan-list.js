@@ -1,6 +1,5 @@
 // The stored plans, newest first.
 
-import { rememberNow } from '../actions/now.js';
 import { addressOf } from '../lib/address.js';
 import { ask } from '../lib/dialog.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
@@ -46,7 +45,6 @@ function row({ id, version, measures, updated_at }) {
     const warning = h('p', {}, 'Its versions go with it. This cannot be undone.');
     if (!(await ask(`Delete ${id}?`, warning, { confirm: 'Delete', cancel: 'Keep it', danger: true }))) return;
     await deletePlan(id);
-    rememberNow(id, null);
     element.remove();
   }
   const { vehicles, unassigned, overdue, overrun, satisfaction } = measures;

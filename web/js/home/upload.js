@@ -4,15 +4,29 @@ import { addressOf } from '../lib/address.js';
 import { h, refill } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
 import { faultsOf, showFaults } from '../upload/faults.js';
+import { fileChooser, takeDrops } from '../upload/files.js';
 import { commonFields, gridOf, valuesOf } from '../upload/options.js';
 import { review } from '../upload/review.js';
 import { isJson, previewFiles, storeFiles } from '../upload/send.js';
 
 const PROMPT = 'Choose files, or drop them here';
 
+/** @type {{ files: File[], id: string } | null} */
+let brought = null;
+
+/**
+ * Leaves the open plan, and goes on with these files as if they had been chosen here.
+ * @param {File[]} files
+ * @param {string} id The new plan's, or empty.
+ */
+export function takeToUpload(files, id) {
+  brought = { files, id };
+  location.hash = '#/';
+}
+
 export function uploadCard() {
-  const options = commonFields();
-  const input = h('input', { type: 'file', multiple: true, class: 'unseen', onchange: () => take(input.files) });
+  const options = commonFields(brought ? { id: brought.id } : {});
+  const input = fileChooser(take);
   const chosen = h('b', {}, PROMPT);
   const zone = h(
     'label',
@@ -28,12 +42,9 @@ export function uploadCard() {
   /** @type {File[]} */
   let files = [];
 
-  /** @param {FileList | null | undefined} list */
+  /** @param {File[]} list */
   function take(list) {
-    if (!list?.length) return;
-    files = [...list];
-    // So that choosing the same file again, once it is mended, counts as a change.
-    input.value = '';
+    files = list;
     send();
   }
 
@@ -44,7 +55,7 @@ export function uploadCard() {
     zone.ariaBusy = 'true';
     refill(faults);
     try {
-      const preview = isJson(files[0]) ? null : await previewFiles(files, {});
+      const preview = files.every(isJson) ? null : await previewFiles(files, {});
       if (preview?.tables.length) check(preview, given);
       else location.hash = addressOf(await storeFiles(files, given));
     } catch (error) {
@@ -62,7 +73,7 @@ export function uploadCard() {
   function check(preview, given) {
     const home = zone.closest('main');
     const screen = review(files, preview, given, () => {
-      screen.replaceWith(home ?? '');
+      document.querySelector('main')?.replaceWith(home ?? '');
       input.focus();
     });
     home?.replaceWith(screen);
@@ -70,20 +81,24 @@ export function uploadCard() {
     [chosen.textContent, again.hidden, files] = [PROMPT, true, []];
   }
 
-  /** @type {(act: (event: DragEvent) => void) => (event: DragEvent) => void} */
-  const instead = (act) => (event) => {
+  /** @param {Event} event */
+  function onsubmit(event) {
     event.preventDefault();
-    zone.classList.toggle('over', event.type === 'dragover');
-    act(event);
-  };
-  const hover = instead(() => {});
-  const props = {
-    class: 'card',
-    onsubmit: instead(send),
-    ondragover: hover,
-    ondragleave: hover,
-    ondrop: instead((event) => take(event.dataTransfer?.files)),
-  };
+    send();
+  }
   const text = 'Orders and vehicles as you keep them, in one workbook or in several files.';
-  return h('form', props, zone, h('h2', {}, 'Bring your own day'), h('p', {}, text), faults, details, again);
+  const card = h(
+    'form',
+    { class: 'card', onsubmit },
+    zone,
+    h('h2', {}, 'Bring your own day'),
+    h('p', {}, text),
+    faults,
+    details,
+    again,
+  );
+  takeDrops(card, zone, take);
+  if (brought) take(brought.files);
+  brought = null;
+  return card;
 }

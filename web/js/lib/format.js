@@ -40,12 +40,16 @@ export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 
 
 /**
  * @param {Quantity} value
+ * @param {string[]} [units] What each dimension counts, such as `kg` or `boxes`.
  * @returns {string}
  */
-export function quantity(value) {
-  if (typeof value === 'number') return number(value, 3);
-  if (Array.isArray(value)) return value.map((part) => quantity(part)).join(' / ');
-  return `about ${quantity(value.likely)} (${quantity(value.low)} to ${quantity(value.high)})`;
+export function quantity(value, units = []) {
+  if (typeof value === 'number') {
+    const [unit = ''] = units;
+    return `${number(value, 3)} ${value === 1 ? unit.replace(/(?<=x|ch|sh|ss)es$|s$/, '') : unit}`.trim();
+  }
+  if (Array.isArray(value)) return value.map((part, index) => quantity(part, units.slice(index))).join(' / ');
+  return `about ${quantity(value.likely, units)} (${quantity(value.low)} to ${quantity(value.high)})`;
 }
 
 /** @param {string} code Such as `time_window`. */

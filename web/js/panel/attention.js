@@ -17,7 +17,7 @@ export function attention(day, now) {
   const { unassigned, violations, overload_risks: risks } = day.version;
   const unassignedItems = unassigned.map(({ order, reasons, quantity: part }) => ({
     lead: () => sign('alert', 'bad'),
-    title: part == null ? orderName(day, order) : `${quantity(part)} of ${orderName(day, order)}`,
+    title: part == null ? orderName(day, order) : `${quantity(part, day.units)} of ${orderName(day, order)}`,
     detail: reasons[0]?.detail,
     end: () => chip('No vehicle', 'bad'),
     subject: { order },

@@ -115,5 +115,5 @@ function contactItem({ version }, { key, lead, title, lines, phone }, canTick) {
     canTick && h('input', { type: 'checkbox', checked: made.has(name), 'aria-label': `Called ${title}`, onchange });
   const link = phone && h('a', { href: `tel:${phone.replace(/\(0\)|[^\d+]/g, '')}` }, phone);
   const text = h('span', 'entry-text wrap', h('span', 'contact-head', h('b', {}, title), link), lines);
-  return h('li', 'entry contact', tick, lead, text);
+  return h('li', { class: 'entry contact', 'data-id': key }, tick, lead, text);
 }

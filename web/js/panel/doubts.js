@@ -1,24 +1,39 @@
 // The alarm about a report that cannot be true, with the way to put it right.
 
+import { trust } from '../actions/history.js';
 import { previewRetraction } from '../actions/retract.js';
-import { doubtsAmong } from '../day/doubts.js';
 import { button, h } from '../lib/dom.js';
 import { icon } from '../lib/icons.js';
+import { inPlainWords } from '../lib/plain-words.js';
+
+/** @import { VersionSummary } from 'api' */
 
 /**
- * @param {string[]} warnings
- * @param {number} [version] The one that the report made. A preview has made none.
+ * @param {string[]} doubts
+ * @param {HTMLElement} remedy
  */
-export function doubtAlarm(warnings, version) {
-  const doubts = doubtsAmong(warnings);
-  if (!doubts.length) return null;
-  return h(
+const alarm = (doubts, remedy) =>
+  h(
     'div',
-    { class: 'note bad doubts', role: 'alert' },
+    { class: 'note bad doubts', role: 'alert', 'data-id': 'doubts' },
     h('b', {}, icon('alert'), 'This may be a mistake'),
-    doubts.map((doubt) => h('p', {}, doubt)),
-    version === undefined
-      ? h('p', {}, 'If it is, correct the event, or discard this preview and check the time.')
-      : button('Take it back', () => previewRetraction(version), { icon: 'undo', class: 'button small' }),
+    doubts.map((doubt) => h('p', {}, inPlainWords(doubt))),
+    remedy,
   );
-}
+
+/** @param {string[]} doubts */
+export const previewAlarm = (doubts) =>
+  doubts.length > 0 &&
+  alarm(doubts, h('p', {}, 'If it is, correct the event, or discard this preview and check the time.'));
+
+/** @param {VersionSummary} entry */
+export const versionAlarm = ({ version, doubts = [] }) =>
+  alarm(
+    doubts,
+    h(
+      'div',
+      'inputs',
+      button('Take it back', () => previewRetraction(version), { icon: 'undo', class: 'button small' }),
+      button('It is right', () => trust(version), { class: 'button small' }),
+    ),
+  );

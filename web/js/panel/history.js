@@ -1,35 +1,57 @@
-// The plan's versions, newest first.
+// The plan's versions, newest first. Those that a feed makes all day long are left out, unless they are asked for.
 
-import { showOlderVersions, showVersion } from '../actions/plan.js';
+import { showEveryVersion, showOlderVersions, showVersion } from '../actions/history.js';
 import { seconds } from '../day/clock.js';
+import { takenBack } from '../day/history.js';
 import { button, h } from '../lib/dom.js';
 import { moment } from '../lib/format.js';
+import { inPlainWords } from '../lib/plain-words.js';
 import { currentDay, state } from '../state.js';
 import { chip } from './parts.js';
 
 /** @import { VersionSummary } from 'api' */
 
 export function history() {
+  const { items, next } = state.fullHistory ?? state.history;
+  const gone = takenBack(state.history.items);
+  const onchange = () => showEveryVersion(!state.fullHistory);
+  const older = () => showOlderVersions(state.fullHistory ? 'fullHistory' : 'history');
+  const box = h('input', { type: 'checkbox', checked: state.fullHistory !== null, onchange });
   return [
-    h('ol', 'history', state.versions.map(item)),
-    state.hasOlderVersions && button('Show older versions', showOlderVersions, { class: 'button small quiet' }),
+    h('label', 'tick history-filter', box, 'Show positions and taps too'),
+    h(
+      'ol',
+      'history',
+      items.map((entry) => item(entry, gone.has(entry.version))),
+    ),
+    next && button('Show older versions', older, { class: 'button small quiet' }),
   ];
 }
 
-/** @param {VersionSummary} summary */
-function item(summary) {
-  const { clock, version } = currentDay();
+/**
+ * @param {VersionSummary} entry
+ * @param {boolean} isTakenBack
+ */
+function item(entry, isTakenBack) {
+  const { version, at, summary, doubts = [], created_at: saved } = entry;
   const heading = h(
     'span',
     'history-head',
-    h('b', {}, `Version ${summary.version}`),
-    summary.version === version.version && chip('Current', 'info'),
+    h('b', {}, `Version ${version}`),
+    isTakenBack ? chip('Taken back') : doubts.length > 0 && chip('May be a mistake', 'bad'),
+    entry.routine && chip('From the feed'),
     h(
       'small',
-      { title: `Saved ${moment(summary.created_at)}` },
-      summary.at == null ? 'Before the day' : clock.show(seconds(summary.at)),
+      { title: `Saved ${moment(saved)}` },
+      at == null ? 'Before the day' : currentDay().clock.show(seconds(at)),
     ),
   );
-  const text = h('span', 'history-text', summary.summary ?? 'The plan as it was stored.');
-  return h('li', {}, h('button', { type: 'button', onclick: () => showVersion(summary) }, heading, text));
+  const text = [...doubts.map(inPlainWords), summary ?? 'The plan as it was stored.'].join(' ');
+  const open = h(
+    'button',
+    { type: 'button', onclick: () => showVersion(entry) },
+    heading,
+    h('span', 'history-text', text),
+  );
+  return h('li', { 'data-id': version }, open);
 }

@@ -8,7 +8,7 @@ import { money, number, signed } from '../lib/format.js';
 /** @import { Option } from '../state.js' */
 /** @typedef {{ name: string, of: (option: Option) => number, write?: (value: number) => string }} Row */
 
-const NAMES = {
+export const OPTION_NAMES = {
   recommended: 'Recommended',
   fewest_changes: 'Fewest changes',
   most_punctual: 'Most punctual',
@@ -55,7 +55,7 @@ export function optionsTable(options, chosen) {
   });
   const heads = options.map((option) => {
     const radio = h('input', { type: 'radio', name: 'option', checked: option.name === chosen.name });
-    return h('th', { scope: 'col', ...column(option) }, h('label', {}, radio, NAMES[option.name]));
+    return h('th', { scope: 'col', ...column(option) }, h('label', {}, radio, OPTION_NAMES[option.name]));
   });
   const rows = rowsOf(options).map(({ name, of, write = number }) => {
     const texts = options.map((option) => write(of(option)));

@@ -7,12 +7,22 @@ import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
 import { orderRules, reasonText } from '../day/rules.js';
 import { placeText } from '../day/space.js';
-import { addressOf, nameOf, partOf, vehicleName, windowsText } from '../day/wording.js';
+import {
+  addressOf,
+  doneText,
+  metadataPairs,
+  nameOf,
+  partOf,
+  toleratedText,
+  vehicleName,
+  windowsText,
+} from '../day/wording.js';
 import { eventButtons, slotsButton } from '../forms/menu.js';
 import { ORDER_EVENTS } from '../forms/order-events.js';
 import { h } from '../lib/dom.js';
 import { percent, quantity, words } from '../lib/format.js';
-import { badge, chip, entry, factList, lateChip, metadataPairs, riskChip, section } from './parts.js';
+import { inPlainWords } from '../lib/plain-words.js';
+import { badge, chip, entry, factList, lateChip, riskChip, section } from './parts.js';
 
 /** @import { Order, Side, Unassigned } from 'api' */
 /** @import { Call, Day } from '../day/day.js' */
@@ -48,7 +58,7 @@ export function orderDetails(day, order, now, canChange) {
     section(
       'Order',
       factList([
-        ['Quantity', quantity(order.quantity ?? 0)],
+        ['Quantity', quantity(order.quantity ?? 0, day.units)],
         ['Priority', order.priority],
         ['Skills', order.skills?.join(', ')],
         ['Goods at', order.depot],
@@ -72,11 +82,11 @@ function reasons(day, { reasons, aboard, quantity: part }) {
       'li',
       'entry',
       vehicle && badge(day.tours.get(vehicle)),
-      h('span', 'entry-text wrap', h('b', {}, title), h('small', {}, detail)),
+      h('span', 'entry-text wrap', h('b', {}, title), h('small', {}, inPlainWords(detail))),
     );
   });
   return section(
-    part == null ? 'Why it has no vehicle' : `Why a part of ${quantity(part)} has no vehicle`,
+    part == null ? 'Why it has no vehicle' : `Why a part of ${quantity(part, day.units)} has no vehicle`,
     h('ul', 'entries', items),
     aboard && h('p', 'note', `Its goods are aboard ${aboard}.`),
   );
@@ -93,7 +103,6 @@ function visitSection(day, order, side, calls, now) {
   const { clock, facts } = day;
   const visit = /** @type {NonNullable<Order[Side]>} */ (order[side]);
   const windows = windowsOf(visit, facts);
-  const tolerated = windows.filter(({ earliest, start, end, latest }) => earliest < start || latest > end);
   const call = calls.length === 1 ? calls[0] : undefined;
   const waiting = call ? call.start - call.arrival - (call.stop.setup ?? 0) : 0;
   return section(
@@ -101,7 +110,7 @@ function visitSection(day, order, side, calls, now) {
     calls.toSorted((a, b) => a.start - b.start).map((each) => timing(day, each, now)),
     factList([
       ['Window', windowsText(day, { windows })],
-      ['Acceptable', tolerated.map(({ earliest, latest }) => clock.range({ start: earliest, end: latest })).join(', ')],
+      ['Acceptable', toleratedText(day, windows)],
       ['Promised', call?.stop.promised != null && clock.show(seconds(call.stop.promised))],
       ['Waits', waiting >= 1 && clock.length(waiting)],
       ['Parking', visit.setup ? parking(day, visit.setup, call) : null],
@@ -120,11 +129,11 @@ function visitSection(day, order, side, calls, now) {
 function timing(day, call, now) {
   const { tour, stop } = call;
   const status = statusOf(day, call, now);
-  const progress = { done: stop.reported ? 'Reported done' : 'Done', in_service: 'Being served', planned: '' }[status];
+  const progress = { done: doneText(call), in_service: 'Being served', planned: '' }[status];
   const chips = [
     call.late ? lateChip(day, call) : chip('In its window', 'good'),
     status === 'planned' && isAtRisk(call) && riskChip(call),
-    partOf(call) && chip(partOf(call), 'info'),
+    partOf(day, call) && chip(partOf(day, call), 'info'),
     progress && chip(progress),
     stop.lock && chip(LOCKS[stop.lock], 'info'),
   ];

@@ -4,7 +4,8 @@ import { goBack, openTab } from '../actions/navigate.js';
 import { nameOf } from '../day/wording.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
 import { words } from '../lib/format.js';
-import { SHOWN, shownDay, shownNow, state, watch } from '../state.js';
+import { redraw } from '../lib/redraw.js';
+import { shownDay, shownNow, state, watch } from '../state.js';
 import { history } from './history.js';
 import { orderDetails } from './order.js';
 import { badge, foldLists } from './parts.js';
@@ -20,7 +21,6 @@ const back = () => iconButton('back', 'Back', goBack);
 
 /** @param {HTMLElement} panel */
 export function mountPanel(panel) {
-  const progressBar = h('progress', { 'aria-label': 'Search' });
   const [head, body, foot] = [
     h('header', 'panel-head'),
     h('div', { class: 'panel-scroll', tabindex: -1 }),
@@ -35,12 +35,13 @@ export function mountPanel(panel) {
     panel.classList.toggle('deciding', isDeciding);
     if (task) return task === shown || showTask((shown = task));
     const { preview, record } = state;
-    const view =
-      selectionView() ?? (preview ? previewView(preview, progressBar) : record ? recordView(record) : tabsView());
+    const view = selectionView() ?? (preview ? previewView(preview) : record ? recordView(record) : tabsView());
     if (body.parentNode !== panel) panel.replaceChildren(head, body, foot);
-    refill(head, view.head);
-    refill(body, view.body);
-    refill(foot, view.foot);
+    const fill = view.key === shown ? redraw : refill;
+    fill(head, view.head);
+    fill(body, view.body);
+    fill(foot, view.foot);
+    if (hadFocus && !panel.contains(document.activeElement)) body.focus({ preventScroll: true });
     if (view.key === shown) return;
     shown = view.key;
     body.scrollTop = 0;
@@ -66,12 +67,12 @@ export function mountPanel(panel) {
   }
 
   watch(['selection', 'preview', 'record', 'tab'], foldLists);
-  watch([...SHOWN, 'task', 'selection', 'record', 'tab', 'versions'], draw);
-  // A preview or a report does not depend on the time, and would lose what is unfolded or chosen in it.
-  watch(['now'], () => ((state.preview || state.record) && !state.selection ? undefined : draw()));
-  watch(['progress'], () =>
-    state.progress ? (progressBar.value = state.progress) : progressBar.removeAttribute('value'),
+  watch(
+    ['past', 'preview', 'progress', 'task', 'selection', 'record', 'tab', 'history', 'fullHistory', 'trusted'],
+    draw,
   );
+  // A preview does not follow the day, and would lose an aim that is chosen in it and not yet tried.
+  watch(['day', 'now'], () => (state.preview && !state.selection ? undefined : draw()));
 }
 
 /** @returns {View | undefined} */

@@ -3,10 +3,9 @@
 import { isDoubt } from '../day/doubts.js';
 import { punctualityOf, riskOf } from '../day/wording.js';
 import { button, h } from '../lib/dom.js';
-import { words } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
+import { inPlainWords } from '../lib/plain-words.js';
 
-/** @import { Metadata } from 'api' */
 /** @import { Call, Day, Tour } from '../day/day.js' */
 /** @import { Child, Leaf } from '../lib/dom.js' */
 
@@ -26,7 +25,8 @@ export const badge = (tour) =>
  * @param {string} title
  * @param {Child[]} content
  */
-export const section = (title, ...content) => h('section', 'section', h('h3', {}, title), ...content);
+export const section = (title, ...content) =>
+  h('section', { class: 'section', 'data-id': title.replace(/( \(|:).*/, '') }, h('h3', {}, title), ...content);
 
 /**
  * @param {string} text
@@ -56,7 +56,7 @@ export function entry({ lead, title, detail, end, open }) {
   const text = h('span', 'entry-text', h('b', {}, title), detail && h('small', {}, detail));
   return h(
     'li',
-    {},
+    { 'data-id': title },
     h('button', { type: 'button', class: 'entry', onclick: open }, lead, text, h('span', 'entry-end', end)),
   );
 }
@@ -79,15 +79,17 @@ const unfolded = new Set();
  */
 export function shortList(name, items, build, most = 6) {
   const shown = unfolded.has(name) || items.length <= most + 1 ? items.length : most;
-  const list = h('ul', 'entries', items.slice(0, shown).map(build));
-  function unfold() {
+  /** @param {Event} event */
+  function unfold(event) {
+    const more = /** @type {HTMLElement} */ (event.currentTarget);
+    const list = /** @type {HTMLElement} */ (more.previousElementSibling);
     unfolded.add(name);
     more.remove();
     list.append(...items.slice(shown).map(build));
     /** @type {HTMLElement | null} */ (list.children[shown].querySelector('button, input'))?.focus();
   }
-  const more = button(`Show all ${items.length}`, unfold, { class: 'button small quiet' });
-  return h('div', {}, list, shown < items.length && more);
+  const more = button(`Show all ${items.length}`, unfold, { class: 'button small quiet', 'data-id': 'more' });
+  return h('div', {}, h('ul', 'entries', items.slice(0, shown).map(build)), shown < items.length && more);
 }
 
 export const foldLists = () => unfolded.clear();
@@ -102,24 +104,6 @@ export const factList = (pairs) =>
       .map(([name, value]) => h('div', {}, h('dt', {}, name), h('dd', {}, value))),
   );
 
-/** A spreadsheet's columns of these are also kept under their own headers. */
-const COPIED = ['Phone', 'Note'];
-
-/**
- * @param {Metadata | null | undefined} metadata
- * @param {string[]} shown Values that are on view already.
- * @returns {[string, string][]}
- */
-export function metadataPairs(metadata, shown) {
-  return Object.entries(metadata ?? {})
-    .map(
-      ([key, value]) =>
-        /** @type {[string, string]} */ ([words(key), typeof value === 'string' ? value : JSON.stringify(value)]),
-    )
-    .filter(([, value]) => !shown.includes(value))
-    .filter(([name, value], _, all) => !COPIED.includes(name) || all.filter(([, other]) => other === value).length < 2);
-}
-
 /** @param {string[]} warnings Those about a report that cannot be true are left to their own alarm. */
 export function warningNotes(warnings) {
   const notes = warnings.filter((warning) => !isDoubt(warning));
@@ -127,7 +111,7 @@ export function warningNotes(warnings) {
     notes.length > 0 &&
     section(
       'Notes',
-      shortList('notes', notes, (text) => h('li', 'note', text), 3),
+      shortList('notes', notes, (text) => h('li', 'note', inPlainWords(text)), 3),
     )
   );
 }

@@ -1,27 +1,30 @@
 // A stored version's report, and the ways to go back on it.
 
+import { openDoubts } from '../actions/history.js';
 import { goBack, openTab } from '../actions/navigate.js';
 import { previewRestore } from '../actions/preview.js';
 import { canTakeBack, previewRetraction } from '../actions/retract.js';
 import { orderName, vehicleName } from '../day/wording.js';
 import { button, h, iconButton } from '../lib/dom.js';
 import { words } from '../lib/format.js';
-import { currentDay, state } from '../state.js';
-import { doubtAlarm } from './doubts.js';
+import { state } from '../state.js';
+import { versionAlarm } from './doubts.js';
 import { chip } from './parts.js';
 import { eventCard, reportSections } from './report.js';
 
 /** @import { Report } from 'api' */
 /** @import { Day } from '../day/day.js' */
+/** @import { Recorded } from '../state.js' */
 /** @import { View } from './parts.js' */
 
 /**
- * @param {{ day: Day, report: Report | null }} record
+ * @param {Recorded} record
  * @returns {View}
  */
-export function recordView({ day, report }) {
-  const { version, warnings } = day.version;
-  const isCurrent = version === currentDay().version.version;
+export function recordView({ day, report, earlier }) {
+  const { version } = day.version;
+  // Positions that have come since do not outdate it.
+  const isCurrent = state.history.items.every((entry) => entry.version <= version);
   return {
     key: `version ${version}`,
     head: [
@@ -30,14 +33,16 @@ export function recordView({ day, report }) {
       isCurrent ? chip('Current', 'good') : chip('Earlier'),
     ],
     body: [
-      doubtAlarm(report?.warnings ?? warnings, version),
+      ...openDoubts()
+        .filter((entry) => entry.version === version)
+        .map(versionAlarm),
       ...(report
-        ? [eventCards(day, report), ...reportSections(day, report, true)]
+        ? [eventCards(day, report), ...reportSections(day, report, earlier, true)]
         : [h('p', 'summary', 'There is no report for this version.')]),
     ],
     foot: [
       canTakeBack(version) && button('Take back this version', () => previewRetraction(version), { icon: 'undo' }),
-      state.past
+      state.past && !isCurrent
         ? button('Restore these routes', () => previewRestore(version), {
             title: 'Use these routes again, without taking back any event',
           })

@@ -2,13 +2,13 @@
 
 import { h } from '../lib/dom.js';
 import { number } from '../lib/format.js';
-import { state } from '../state.js';
+import { inPlainWords } from '../lib/plain-words.js';
 import { whomToCall } from './calls.js';
 import { impactSentences } from './impact.js';
 import { alternatives, beforeAndAfter } from './measures.js';
 import { chip, section, warningNotes } from './parts.js';
 
-/** @import { EventReport, Report } from 'api' */
+/** @import { EventReport, Measures, Report } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Child } from '../lib/dom.js' */
 
@@ -22,8 +22,9 @@ const OUTCOMES = /** @type {const} */ ({
  * @param {string} title
  * @param {EventReport | undefined} report
  * @param {Child} [tools]
+ * @param {Child} [more]
  */
-export function eventCard(title, report, tools) {
+export function eventCard(title, report, tools, more) {
   const [outcome, tone] = report ? OUTCOMES[report.outcome] : [];
   // The service may open with what the title says, adding only a driver's name or an order's id in brackets.
   const [opening, ...rest] = report?.detail.split('. ') ?? [];
@@ -32,29 +33,29 @@ export function eventCard(title, report, tools) {
     'li',
     'event',
     h('div', 'event-head', h('b', {}, title), outcome && chip(outcome, tone), tools),
-    detail && h('p', {}, detail),
+    detail && h('p', {}, inPlainWords(detail)),
+    more,
   );
 }
 
 /**
  * @param {Day} day
  * @param {Report} report
+ * @param {Measures | undefined} earlier Of the version before.
  * @param {boolean} isApplied
  */
-export function reportSections(day, report, isApplied) {
+export function reportSections(day, report, earlier, isApplied) {
   const { before, events, impact } = report;
   const isFirstPlan = !before.vehicles && !events.length;
-  const earlier = state.versions.find(({ version }) => version === day.version.version - 1);
   // A retraction can go back to before the day began, and those who were told something wrong still need a call.
-  const hasBegun = day.at !== null || earlier?.at != null;
+  const hasBegun = day.at !== null || Boolean(report.calls?.length);
   const summary = h('p', 'summary', report.summary);
   // The summary is long, and would push the calls out of sight, so it leads only where nothing shorter can.
   const lead = impact && events.length > 0 ? impactSentences(day, report, impact) : summary;
   return [
     lead,
-    hasBegun && whomToCall(day, report, isApplied),
-    !isFirstPlan &&
-      section('Before and after', beforeAndAfter(day, report, earlier?.measures), lead !== summary && summary),
+    hasBegun && !isFirstPlan && whomToCall(day, report, isApplied),
+    !isFirstPlan && section('Before and after', beforeAndAfter(day, report, earlier), lead !== summary && summary),
     report.alternatives.length > 0 && section('Other methods', alternatives(day, report)),
     warningNotes(report.warnings),
     h('p', 'hint small-print', `Worked out in ${number(report.search.elapsed, 2)} s.`),

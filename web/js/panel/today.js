@@ -1,5 +1,6 @@
 // The panel at rest: what needs attention, and what each vehicle is doing.
 
+import { openDoubts } from '../actions/history.js';
 import { select } from '../actions/navigate.js';
 import { countDone } from '../day/progress.js';
 import { activityOf, lastReportOf, vehicleName } from '../day/wording.js';
@@ -8,7 +9,7 @@ import { button, h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { attention } from './attention.js';
-import { doubtAlarm } from './doubts.js';
+import { versionAlarm } from './doubts.js';
 import { jamList } from './jams.js';
 import { badge, entry, section, shortList, warningNotes } from './parts.js';
 
@@ -19,12 +20,12 @@ import { badge, entry, section, shortList, warningNotes } from './parts.js';
  * @param {number} now
  */
 export function today(day, now) {
-  const { routes, unassigned, warnings, version } = day.version;
+  const { routes, unassigned, warnings } = day.version;
   const isUnplanned = !routes.length && unassigned.some(({ reasons }) => reasons[0]?.code === 'not_planned');
   const allWell = h('p', 'all-well', icon('check'), 'Every order has a vehicle, and none is running late.');
   const tours = [...day.tours.values()].sort((a, b) => Number(!a.route) - Number(!b.route));
   return [
-    doubtAlarm(warnings, version),
+    ...openDoubts().slice(0, 1).map(versionAlarm),
     isUnplanned ? invitation(day) : attention(day, now) || allWell,
     jamList(day, now),
     warningNotes(warnings),

@@ -6,12 +6,21 @@ import { isListed } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
 import { vehicleRules, violationText } from '../day/rules.js';
-import { activityOf, driverOf, lastReportOf, partOf, titleOf, windowNote } from '../day/wording.js';
+import {
+  activityOf,
+  doneText,
+  driverOf,
+  lastReportOf,
+  metadataPairs,
+  partOf,
+  titleOf,
+  windowNote,
+} from '../day/wording.js';
 import { vehicleButtons } from '../forms/menu.js';
 import { h } from '../lib/dom.js';
 import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
-import { entry, factList, lateChip, metadataPairs, riskChip, section, shortList } from './parts.js';
+import { entry, factList, lateChip, riskChip, section, shortList } from './parts.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 
@@ -29,7 +38,7 @@ export function vehicleDetails(day, tour, now, canChange) {
   const { vehicle, route, calls } = tour;
   const { start, end } = vehicle.shift;
   const peak = calls[0]?.stop.load.map((_, dimension) => Math.max(...calls.map(({ stop }) => stop.load[dimension])));
-  const capacity = vehicle.capacity == null ? 'Unlimited' : quantity(vehicle.capacity);
+  const capacity = vehicle.capacity == null ? 'Unlimited' : quantity(vehicle.capacity, day.units);
   const passed = day.version.violations.filter(
     (violation) => violation.vehicle === tour.id && violation.code !== 'overdue',
   );
@@ -46,7 +55,7 @@ export function vehicleDetails(day, tour, now, canChange) {
       ],
       ['Route', route && `${distance(route.distance)} · ${clock.length(route.duration)} · cost ${money(route.cost)}`],
       ['Capacity', capacity],
-      ['Most aboard', peak?.some(Boolean) && quantity(peak)],
+      ['Most aboard', peak?.some(Boolean) && quantity(peak, day.units)],
       ['Skills', vehicle.skills?.join(', ')],
       ...vehicleRules(day, vehicle),
       ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
@@ -69,8 +78,8 @@ function stopEntry(day, call, now) {
   const isDone = statusOf(day, call, now) === 'done';
   const mark = call.order ? (isDone ? icon('check') : call.rank) : icon(PICTURES[call.stop.kind]);
   const notes = [
-    isDone && call.order && 'Done',
-    partOf(call),
+    isDone && call.order && doneText(call),
+    partOf(day, call),
     call.order && windowNote(day, call),
     call.stop.lock && 'locked',
   ];

@@ -1,5 +1,6 @@
 // Calls the API. Addresses are relative, so that the page works under a proxy's prefix.
 
+import { faultText, inPlainWords } from '../lib/plain-words.js';
 import { askForKey, storedKey } from './key.js';
 
 /** @import { Problem } from 'api' */
@@ -15,9 +16,11 @@ import { askForKey, storedKey } from './key.js';
 
 /** The request may or may not have reached the service. */
 export class NoAnswer extends Error {
+  name = 'NoAnswer';
+
   /** @param {unknown} cause */
   constructor(cause) {
-    super('The service cannot be reached. Check the connection, and try again.', { cause });
+    super('No answer came from the service. Check the connection, and try again.', { cause });
   }
 }
 
@@ -27,7 +30,8 @@ export class Refusal extends Error {
    * @param {Partial<Problem>} problem
    */
   constructor(status, problem) {
-    super(problem.detail ?? `The service answered with status ${status}.`);
+    const detail = inPlainWords(problem.detail ?? `The service answered with status ${status}.`);
+    super(problem.errors?.map(faultText).join(' ') || detail);
     this.status = status;
     this.code = problem.code;
     this.faults = problem.errors ?? [];

@@ -57,7 +57,8 @@ export async function fetchOptions(job, { space, version }) {
  * @param {Day} day
  */
 export async function fetchRoads(day) {
-  if (!settings.roads || day.space.kind !== 'earth') return false;
+  const lacksShape = [...day.tours.values()].some(({ legs }) => legs.some(({ key }) => !day.space.roads.has(key)));
+  if (!settings.roads || day.space.kind !== 'earth' || !lacksShape) return false;
   const { id, version } = day.version;
   const geometry = await json(`${planPath(id)}/geometry?version=${version}`).catch(() => null);
   if (geometry?.on_roads) learnRoads(day, geometry);

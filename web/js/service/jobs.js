@@ -1,6 +1,6 @@
 // Waits for jobs.
 
-import { json } from './client.js';
+import { Refusal, json } from './client.js';
 
 /** @import { Job, JobResult, Version } from 'api' */
 
@@ -26,9 +26,9 @@ const wholeResult = ({ result }) => /** @type {JobResult | null | undefined} */ 
 export function resultOf(job) {
   const result = wholeResult(job);
   if (result) return result;
-  const { error } = job;
-  const faults = error?.errors.map((fault) => fault.detail).filter((detail) => !error.detail.includes(detail));
-  throw new Error([error?.detail ?? 'The job was cancelled.', ...(faults ?? [])].join(' '));
+  throw job.error
+    ? new Refusal(job.error.status, job.error)
+    : new Error('This was cancelled before it was worked out.');
 }
 
 /**

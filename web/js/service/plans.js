@@ -1,5 +1,6 @@
 // Stores new plans, and deletes old ones.
 
+import { forgetPlan } from '../lib/session.js';
 import { Refusal, planPath } from './client.js';
 import { write } from './write.js';
 
@@ -27,4 +28,5 @@ export async function deletePlan(id) {
   await write(planPath(id), { method: 'DELETE' }).catch((error) => {
     if (!(error instanceof Refusal && error.status === 404)) throw error;
   });
+  forgetPlan(id);
 }

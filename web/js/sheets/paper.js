@@ -1,9 +1,8 @@
 // A driver's sheet, laid out for paper.
 
 import { placeText } from '../day/space.js';
-import { addressOf, noteOf, orderName, partOf, phoneOf, titleOf, vehicleName, windowsText } from '../day/wording.js';
+import { orderName, titleOf, vehicleName } from '../day/wording.js';
 import { h } from '../lib/dom.js';
-import { quantity } from '../lib/format.js';
 import { countChanges } from './sheet.js';
 
 /** @import { Call, Day } from '../day/day.js' */
@@ -40,23 +39,26 @@ export function paperOf(day, sheet) {
  * @param {Day} day
  * @param {Line} line
  */
-function row(day, { call, change, oldStart }) {
+function row(day, { call, stop: { details }, changes, oldStart }) {
   const { order, stop } = call;
-  const notes = order
-    ? [addressOf(order), phoneOf(order), noteOf(order)]
+  const notes = details
+    ? [details.address, details.phone, details.note]
     : (stop.orders ?? []).map((id) => orderName(day, id));
   const cells = [
     order && call.rank,
     day.clock.show(call.start),
     [h('b', {}, titleOf(call)), h('div', {}, notes.filter(Boolean).join(' · '))],
-    order && windowsText(day, call),
-    partOf(call) || (order?.quantity ? quantity(order.quantity) : ''),
+    details?.window,
+    details?.quantity,
     navigation(day, call),
-    [h('b', {}, change), oldStart !== undefined && h('div', {}, `Was ${day.clock.show(oldStart)}`)],
+    [
+      ...changes.map((change) => h('div', {}, h('b', {}, change))),
+      oldStart !== undefined && h('div', {}, `Was ${day.clock.show(oldStart)}`),
+    ],
   ];
   return h(
     'tr',
-    change ? 'changed' : '',
+    changes.length ? 'changed' : '',
     cells.map((cell) => h('td', {}, cell)),
   );
 }

@@ -20,8 +20,11 @@ function currentSheets() {
   const printed = printedSheets(day);
   return [...day.tours.values()]
     .map((tour) => {
-      const { earlier, isPrinted = false } = printed.get(tour.id) ?? {};
-      return { ...sheetOf(day, tour, state.now, earlier), isPrinted };
+      const { last, before } = printed.get(tour.id) ?? {};
+      const sheet = sheetOf(day, tour, state.now, last);
+      const isPrinted = last !== undefined && last.version >= state.history.items[0]?.version && !countChanges(sheet);
+      // A browser does not say whether printing was cancelled, so a second print is marked as the first was.
+      return { ...(isPrinted ? sheetOf(day, tour, state.now, before) : sheet), isPrinted };
     })
     .filter(({ lines, dropped }) => lines.length || dropped.length);
 }

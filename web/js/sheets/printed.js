@@ -4,7 +4,7 @@ import { state } from '../state.js';
 
 /** @import { Day } from '../day/day.js' */
 
-/** @typedef {{ key: string, order?: string, start: number, place: string }} PrintedStop */
+/** @typedef {{ key: string, order?: string, start: number, place: string, details?: Record<string, string> }} PrintedStop */
 /** @typedef {{ version: number, saved?: string, stops: PrintedStop[] }} Printed */
 /** @typedef {{ plan: string, vehicle: string, last: Printed, before?: Printed }} Entry */
 
@@ -21,14 +21,16 @@ function entries() {
   }
 }
 
-/** @param {number} number */
-const savedAt = (number) => state.versions.find(({ version }) => version === number)?.created_at;
+/**
+ * When the last notable version up to this one was saved, which tells a plan from another with its id.
+ * @param {number} number
+ */
+const savedAt = (number) => state.history.items.find(({ version }) => version <= number)?.created_at;
 
 /**
- * The sheet that each vehicle's next one is compared with. A browser does not say whether printing was cancelled, so a
- * second print of one version is marked as the first was.
+ * What was last printed for each vehicle.
  * @param {Day} day
- * @returns {Map<string, { earlier?: Printed, isPrinted: boolean }>}
+ * @returns {Map<string, Entry>}
  */
 export function printedSheets({ version: { id, version } }) {
   // The plan may have been deleted, and another stored under its id.
@@ -37,10 +39,7 @@ export function printedSheets({ version: { id, version } }) {
   return new Map(
     entries()
       .filter(isOfThisPlan)
-      .map(({ vehicle, last, before }) => {
-        const isPrinted = last.version === version;
-        return [vehicle, { earlier: isPrinted ? before : last, isPrinted }];
-      }),
+      .map((entry) => [entry.vehicle, entry]),
   );
 }
 

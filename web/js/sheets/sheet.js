@@ -3,7 +3,8 @@
 import { isListed, isReturn } from '../day/day.js';
 import { statusOf } from '../day/progress.js';
 import { placeText } from '../day/space.js';
-import { orderName } from '../day/wording.js';
+import { addressOf, nameOf, noteOf, orderName, partOf, phoneOf, windowsText } from '../day/wording.js';
+import { quantity } from '../lib/format.js';
 
 /** @import { Call, Day, Tour } from '../day/day.js' */
 /** @import { Printed, PrintedStop } from './printed.js' */
@@ -12,7 +13,7 @@ import { orderName } from '../day/wording.js';
  * @typedef {object} Line
  * @property {Call} call
  * @property {PrintedStop} stop
- * @property {'New' | 'New place' | 'Moved'} [change] What the driver must do differently.
+ * @property {string[]} changes What the driver must do differently, such as `New place` or `Moved`.
  * @property {number} [oldStart] If its time has shifted noticeably.
  */
 
@@ -27,20 +28,28 @@ import { orderName } from '../day/wording.js';
 /** Nearly every time drifts a little with each version, and marking those would hide what matters. In seconds. */
 const NOTICEABLE_SHIFT = 300;
 
+/** @param {Call} call */
+const keyOf = ({ stop }) =>
+  JSON.stringify([isReturn(stop) ? 'end' : stop.kind, stop.order ?? stop.orders, ...(stop.part ? [stop.part] : [])]);
+
 /**
+ * The paper prints an order's details from here, so that none can change unmarked.
+ * @param {Day} day
  * @param {Call} call
  * @returns {PrintedStop}
  */
-const printedStop = ({ stop, start }) => ({
-  key: JSON.stringify([
-    isReturn(stop) ? 'end' : stop.kind,
-    stop.order ?? stop.orders,
-    ...(stop.part ? [stop.part] : []),
-  ]),
-  order: stop.order ?? undefined,
-  start,
-  place: stop.location ? placeText(stop.location) : '',
-});
+function printedStop(day, call) {
+  const { stop, start, order } = call;
+  const details = order && {
+    name: nameOf(order),
+    address: addressOf(order, stop.kind),
+    phone: phoneOf(order),
+    note: noteOf(order),
+    window: windowsText(day, call),
+    quantity: partOf(day, call) || (order.quantity ? quantity(order.quantity, day.units) : ''),
+  };
+  return { key: keyOf(call), order: order?.id, start, place: stop.location ? placeText(stop.location) : '', details };
+}
 
 /**
  * @param {Day} day
@@ -52,38 +61,43 @@ const printedStop = ({ stop, start }) => ({
 export function sheetOf(day, tour, now, earlier) {
   const calls = tour.calls.filter((call) => isListed(call) && call.stop.kind !== 'delay');
   const isDone = (/** @type {Call} */ call) => statusOf(day, call, now) === 'done';
-  // A return heads the sheet of the next trip, until that trip's first customer is served.
+  // A return and a load head the sheet of the next trip, until that trip's first customer is served.
+  const isHeading = (/** @type {Call} */ { stop }) => isReturn(stop) || stop.kind === 'load';
   const lastServed = calls.findLastIndex((call) => call.order && isDone(call));
-  const ahead = calls.filter((call, index) => !isDone(call) || (isReturn(call.stop) && index > lastServed));
-  const [stops, old] = [ahead.map(printedStop), earlier?.stops ?? []];
+  const ahead = calls.filter((call, index) => !isDone(call) || (isHeading(call) && index > lastServed));
+  const [stops, old] = [ahead.map((call) => printedStop(day, call)), earlier?.stops ?? []];
   const resequenced = outOfSequence(stops, old);
   const lines = stops.map((stop, index) => ({
     call: ahead[index],
     stop,
+    changes: [],
     ...(earlier && difference(stop, old, resequenced.has(stop.key))),
   }));
-  const kept = new Set(calls.map((call) => printedStop(call).key));
+  const kept = new Set(calls.map(keyOf));
   const dropped = new Set(old.flatMap(({ key, order }) => (order === undefined || kept.has(key) ? [] : order)));
   return { tour, lines, dropped: [...dropped].map((order) => orderName(day, order)), earlier };
 }
 
 /** @param {Sheet} sheet */
 export const countChanges = ({ lines, dropped }) =>
-  lines.filter(({ change, oldStart }) => change || oldStart !== undefined).length + dropped.length;
+  lines.filter(({ changes, oldStart }) => changes.length || oldStart !== undefined).length + dropped.length;
 
 /**
  * @param {PrintedStop} stop
  * @param {PrintedStop[]} old
  * @param {boolean} isResequenced
- * @returns {Pick<Line, 'change' | 'oldStart'>}
+ * @returns {Pick<Line, 'changes' | 'oldStart'>}
  */
-function difference({ key, start, place }, old, isResequenced) {
+function difference({ key, start, place, details }, old, isResequenced) {
   // Breaks share a key, so the nearest in time is taken for the same one.
   const apart = (/** @type {PrintedStop} */ other) => Math.abs(other.start - start);
   const [was] = old.filter((other) => other.key === key).sort((a, b) => apart(a) - apart(b));
-  if (!was) return { change: 'New' };
+  if (!was) return { changes: ['New'] };
+  const hasMoved = was.place !== place;
+  const edited = Object.entries(was.details ?? {}).filter(([name, text]) => text !== details?.[name]);
+  const names = edited.map(([name]) => name).filter((name) => !(hasMoved && name === 'address'));
   return {
-    change: was.place !== place ? 'New place' : isResequenced ? 'Moved' : undefined,
+    changes: [...(hasMoved ? ['New place'] : isResequenced ? ['Moved'] : []), ...names.map((name) => `New ${name}`)],
     oldStart: apart(was) >= NOTICEABLE_SHIFT ? was.start : undefined,
   };
 }

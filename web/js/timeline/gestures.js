@@ -74,6 +74,35 @@ export function listen(body, drawn) {
 }
 
 /**
+ * Gives a function that runs `rebuild`, or puts that off while a click or a drag is under way, which it would break.
+ * @param {HTMLElement} element
+ * @param {() => void} rebuild
+ * @param {AbortSignal} signal
+ */
+export function whenLetGo(element, rebuild, signal) {
+  /** @type {'pointer' | 'drag' | null} */
+  let hold = null;
+  let isDue = false;
+  function run() {
+    isDue = hold !== null;
+    if (!isDue && !signal.aborted) rebuild();
+  }
+  function letGo() {
+    hold = null;
+    // The click comes after the pointer is up.
+    setTimeout(() => isDue && run());
+  }
+  element.addEventListener('pointerdown', ({ button }) => (hold = button === 0 ? 'pointer' : null));
+  element.addEventListener('dragstart', () => (hold = 'drag'));
+  for (const name of ['pointerup', 'dragend']) addEventListener(name, letGo, { signal });
+  // The browser cancels the pointer as a drag begins.
+  addEventListener('pointercancel', () => hold === 'pointer' && letGo(), { signal });
+  // A scroll bar or a menu may keep the pointer's release to itself.
+  addEventListener('pointermove', ({ buttons }) => hold && !buttons && letGo(), { signal });
+  return run;
+}
+
+/**
  * The timeline is one stop for Tab, however many blocks it has.
  * @param {HTMLElement} body
  * @param {HTMLElement | undefined} element

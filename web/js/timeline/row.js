@@ -27,7 +27,7 @@ export function buildRow(day, tour, scale, change) {
   const flag = tour.vehicle.broken_down ? 'Broken down' : change && (change.isRerouted ? 'Changed' : 'New times');
   const head = h(
     'button',
-    { class: 'row-head', tabindex: -1 },
+    { class: 'row-head', tabindex: -1, 'data-id': tour.id },
     badge(tour),
     name,
     flag ? h('em', `row-flag ${tour.vehicle.broken_down ? 'bad' : ''}`, flag) : tally,
@@ -101,6 +101,7 @@ function block(day, call, { place, x }) {
     style: place(call.start, call.departure),
     tabindex: -1,
     draggable: call.order && 'true',
+    'data-id': call.order && JSON.stringify([call.order.id, kind, call.stop.part]),
     'aria-label': linesOf(day, call).filter(Boolean).join(', '),
   };
   return h('button', props, isRoomy && (call.order ? call.rank : picture && icon(picture)));

@@ -1,4 +1,4 @@
-// The hours along the top of the timeline. Dragging on them sets "now".
+// The hours along the top of the timeline. Dragging on them sets "now", unless that follows the real clock.
 
 import { setNow } from '../actions/now.js';
 import { h } from '../lib/dom.js';
@@ -17,7 +17,7 @@ const HALF_LABEL = 18;
 export function buildRuler({ clock }, scale) {
   /** @param {PointerEvent} event */
   const drag = (event) => {
-    if (event.buttons !== 1 || shownDay() !== state.day) return;
+    if (event.buttons !== 1 || shownDay() !== state.day || state.followsClock) return;
     ruler.setPointerCapture(event.pointerId);
     const grain = clock.isCount ? 1 : 60;
     setNow(Math.round(scale.time(event.clientX - ruler.getBoundingClientRect().left) / grain) * grain);
@@ -29,6 +29,6 @@ export function buildRuler({ clock }, scale) {
   const ticks = scale.ticks.map((time) =>
     h('span', { style: { left: `${Math.round(inView(time))}px` } }, clock.show(time)),
   );
-  const ruler = h('div', { class: 'ruler', title: 'Drag to set now', onpointerdown: drag, onpointermove }, ticks);
+  const ruler = h('div', { class: 'ruler', onpointerdown: drag, onpointermove }, ticks);
   return { ruler, gridLines: scale.ticks.map((time) => h('i', { class: 'grid-line', style: left(time) })) };
 }

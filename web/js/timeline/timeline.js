@@ -3,8 +3,8 @@
 import { baseDay, changedVehicles, isRerouted, isSelected, selectedTour } from '../board/focus.js';
 import { countDone, statusOf } from '../day/progress.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
-import { SHOWN, shownDay, shownNow, watch } from '../state.js';
-import { listen, makeTabStop } from './gestures.js';
+import { SHOWN, shownDay, shownNow, state, watch } from '../state.js';
+import { listen, makeTabStop, whenLetGo } from './gestures.js';
 import { buildLane, buildRow } from './row.js';
 import { buildRuler } from './ruler.js';
 import { makeScale } from './scale.js';
@@ -69,6 +69,7 @@ class Timeline {
     const [day, now] = [shownDay(), shownNow()];
     const left = `${Math.round(this.drawn.scale.x(now))}px`;
     for (const { style } of [this.nowLine, this.nowLabel]) style.left = left;
+    this.top.classList.toggle('settable', !state.followsClock && day === state.day);
     this.nowLabel.textContent = day.clock.show(now);
     for (const tick of this.top.querySelectorAll('.ruler span')) {
       const apart = Math.abs(parseFloat(/** @type {HTMLElement} */ (tick).style.left) - parseFloat(left));
@@ -145,10 +146,13 @@ export function mountTimeline(parent, signal) {
   timeline.top.append(timeline.corner, h('div'));
   parent.append(timeline.scroller);
   listen(timeline.body, () => timeline.drawn);
-  watch([...SHOWN], () => timeline.build());
+  watch(
+    [...SHOWN],
+    whenLetGo(timeline.scroller, () => timeline.build(), signal),
+  );
   watch(['preview'], () => timeline.scroller.scrollTo({ top: 0 }));
   watch(['selection'], () => timeline.followSelection());
-  watch(['now', 'selection'], () => timeline.markProgress());
+  watch(['now', 'selection', 'followsClock'], () => timeline.markProgress());
 
   let width = parent.clientWidth;
   const resizes = new ResizeObserver(() => {

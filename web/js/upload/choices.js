@@ -37,6 +37,16 @@ export class Choices {
     layouts.keep(signatureOf(table), layout);
   }
 
+  /**
+   * What it will be read as, if at all.
+   * @param {TablePreview} table As it is read with nothing chosen.
+   */
+  kindOf(table) {
+    const { kind, leftOut } = this.of(table);
+    if (leftOut.includes(sheetOf(table))) return undefined;
+    return kind ?? (table.is_read ? table.kind : undefined);
+  }
+
   /** @param {TablePreview} table */
   isCorrected(table) {
     const { kind, leftOut } = this.of(table);

@@ -45,3 +45,6 @@ export const layouts = shelf('dispatch-layouts', 50);
 
 /** @type {ReturnType<typeof shelf<Point>>} The places that were chosen by hand, by their addresses. */
 export const corrections = shelf('dispatch-places', 5000);
+
+/** @type {ReturnType<typeof shelf<string>>} What the drivers' sheets say in place of those addresses. */
+export const spellings = shelf('dispatch-spellings', 5000);

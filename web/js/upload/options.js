@@ -42,7 +42,7 @@ export function sheetFields(given) {
   return {
     day: {
       id,
-      date: field('Date', h('input', { type: 'date' }), (typed) => typed),
+      date: field('Date', h('input', { type: 'date', value: given.date }), (typed) => typed),
       time_zone: text('Time zone', 'Europe/Amsterdam', zone),
     },
     fleet: {

@@ -1,20 +1,20 @@
 // Looks up a sheet's addresses one by one, and asks about each that leaves a doubt.
 
-import { addressSearch } from '../forms/address-search.js';
-import { field, textInput } from '../forms/field.js';
-import { pairIn } from '../forms/place-field.js';
+import { doubtAbout } from '../day/space.js';
 import { button, h, refill } from '../lib/dom.js';
 import { count, number } from '../lib/format.js';
 import { messageOf } from '../lib/toast.js';
 import { findPlaces } from '../service/places.js';
-import { corrections } from './memory.js';
+import { corrections, spellings } from './memory.js';
+import { placeQuestion } from './place-question.js';
 
 /** @import { FoundPlaces, WantedAddress } from 'api' */
 /** @import { Point } from '../day/space.js' */
+/** @import { Answer } from './place-question.js' */
 
 /** @param {() => void} changed */
 export function placeFinder(changed) {
-  /** @type {Map<string, { point: Point | null, element: HTMLElement, isCertain: boolean }>} */
+  /** @type {Map<string, { answer: Answer, element: HTMLElement, isCertain: boolean }>} */
   const entries = new Map();
   const [status, doubts, certain] = [h('div', { role: 'status' }), h('ul', 'open-places'), h('ul', 'certain-places')];
   const [summary, credit] = [h('summary'), h('small')];
@@ -28,14 +28,18 @@ export function placeFinder(changed) {
   /** @param {WantedAddress[]} list */
   async function lookUp(list) {
     const remembered = corrections.load();
+    const spelled = spellings.load();
     refill(doubts);
     refill(certain);
     for (const [done, each] of list.entries()) {
       if (!entries.has(each.address)) {
-        const known = remembered.get(each.address);
+        const point = remembered.get(each.address);
+        // Another depot's customers may have the same street and number.
+        const isKnown = point && !doubtAbout(point, near ? [near] : []);
         refill(status, h('progress', { value: done, max: list.length, 'aria-label': 'Addresses looked up' }));
         try {
-          add(each, known ? null : await findPlaces(each.address, near), known ?? null);
+          if (isKnown) ask(each, null, { point, spelling: spelled.get(each.address) });
+          else add(each, await findPlaces(each.address, near));
         } catch (error) {
           const again = button('Go on', () => start(list, near), { class: 'button small' });
           if (list === wanted) refill(status, h('p', 'note bad', messageOf(error), ' ', again));
@@ -45,55 +49,50 @@ export function placeFinder(changed) {
       if (list !== wanted) return;
       const entry = entries.get(each.address);
       if (entry) (entry.isCertain ? certain : doubts).append(entry.element);
-      near ??= entry?.point ?? null;
-      summary.textContent = `${number(certain.children.length)} of ${number(list.length)} found beyond doubt`;
-      changed();
+      near ??= entry?.answer.point ?? null;
+      tally();
     }
     refill(status);
+  }
+
+  function tally() {
+    summary.textContent = `${number(certain.children.length)} of ${number(wanted.length)} found beyond doubt`;
+    changed();
+  }
+
+  /**
+   * @param {WantedAddress} subject
+   * @param {FoundPlaces} found
+   */
+  function add(subject, found) {
+    const { address } = subject;
+    const [best] = found.matches;
+    credit.textContent = found.attribution;
+    if (found.doubt || !best) return ask(subject, found, { point: null });
+    /** @type {Answer} */
+    const answer = { point: [best.lat, best.lon] };
+    function correct() {
+      element.remove();
+      doubts
+        .appendChild(ask(subject, found, answer))
+        .querySelector('input')
+        ?.focus();
+      tally();
+    }
+    const mend = button('Correct', correct, { class: 'button small quiet', 'aria-label': `Correct ${address}` });
+    const element = h('li', {}, h('b', {}, address), h('span', {}, best.label), mend);
+    entries.set(address, { answer, element, isCertain: true });
   }
 
   /**
    * @param {WantedAddress} subject
    * @param {FoundPlaces | null} found
-   * @param {Point | null} point Where it was put on an earlier day.
+   * @param {Answer} answer
    */
-  function add(subject, found, point) {
-    const best = found?.doubt ? undefined : found?.matches[0];
-    if (found) credit.textContent = found.attribution;
-    const element = best
-      ? h('li', {}, h('b', {}, subject.address), h('span', {}, best.label))
-      : question(subject, found, point);
-    entries.set(subject.address, { point: best ? [best.lat, best.lon] : point, element, isCertain: Boolean(best) });
-  }
-
-  /** @type {(subject: WantedAddress, found: FoundPlaces | null, point: Point | null) => HTMLElement} */
-  function question({ address, origin }, found, point) {
-    const input = textInput(point?.join(', '));
-    /** @param {Point | null} point */
-    function settle(point) {
-      Object.assign(entries.get(address) ?? {}, { point });
-      corrections.keep(address, point);
-      item.classList.toggle('settled', point !== null);
-      changed();
-    }
-    const search = addressSearch(
-      () => near,
-      (point) => {
-        input.value = point.join(', ');
-        settle(point);
-      },
-    );
-    const find = () => pairIn(input.value) || search.search(input.value.trim() || address);
-    input.addEventListener('input', () => settle(pairIn(input.value)));
-    input.addEventListener('keydown', (event) => event.key === 'Enter' && find());
-    const extras = {
-      placeholder: 'Another address, or coordinates',
-      beside: button('Find', find, { icon: 'search' }),
-      hint: found ? origin : `${origin}. You chose this place before.`,
-    };
-    const item = h('li', point ? 'settled' : '', field(address, input, String, extras).element, search.element);
-    if (found) search.show(found);
-    return item;
+  function ask(subject, found, answer) {
+    const element = placeQuestion(subject, { found, answer }, () => near, changed);
+    entries.set(subject.address, { answer, element, isCertain: false });
+    return element;
   }
 
   /**
@@ -110,12 +109,20 @@ export function placeFinder(changed) {
   /** What is still in the way, in a few words. */
   function obstacle() {
     const waiting = wanted.filter(({ address }) => !entries.has(address)).length;
-    const open = wanted.filter(({ address }) => !entries.get(address)?.point).length;
+    const open = wanted.filter(({ address }) => !entries.get(address)?.answer.point).length;
     if (waiting) return `Looking up addresses: ${number(waiting)} to go.`;
     return open ? `${count(open, 'place')} to choose.` : '';
   }
 
-  const asOption = () =>
-    JSON.stringify(Object.fromEntries(wanted.map(({ address }) => [address, entries.get(address)?.point?.join(', ')])));
-  return { element, start, obstacle, asOption };
+  /** As the options `places` and `addresses`. */
+  function asOptions() {
+    /** @param {(answer?: Answer) => string | undefined} part */
+    const byAddress = (part) =>
+      JSON.stringify(Object.fromEntries(wanted.map(({ address }) => [address, part(entries.get(address)?.answer)])));
+    return {
+      places: byAddress((answer) => answer?.point?.join(', ')),
+      addresses: byAddress((answer) => answer?.spelling),
+    };
+  }
+  return { element, start, obstacle, asOptions };
 }

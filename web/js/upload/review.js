@@ -3,31 +3,29 @@
 import { addressOf } from '../lib/address.js';
 import { button, h, refill } from '../lib/dom.js';
 import { count } from '../lib/format.js';
+import { inPlainWords } from '../lib/plain-words.js';
+import { redraw } from '../lib/redraw.js';
 import { Choices } from './choices.js';
 import { faultsOf, showFaults } from './faults.js';
-import { gridOf, sheetFields, valuesOf } from './options.js';
+import { fileList } from './files.js';
 import { placeFinder } from './places.js';
-import { previewFiles, storeFiles } from './send.js';
+import { isJson, previewFiles, storeFiles } from './send.js';
+import { sheetSettings } from './settings.js';
 import { tableView } from './table.js';
 
 /** @import { Fault, SheetsPreview } from 'api' */
-
-/** These differ from day to day. */
-const NOT_REMEMBERED = ['id', 'date'];
 
 /**
  * @param {File[]} files
  * @param {SheetsPreview} preview As they are read with nothing chosen.
  * @param {Record<string, string>} given The options that were set beforehand.
  * @param {() => void} close
+ * @returns {HTMLElement}
  */
 export function review(files, preview, given, close) {
   const choices = new Choices();
-  const main = preview.tables.find(({ kind }) => kind === 'orders') ?? preview.tables[0];
-  const hasFleet = () => preview.tables.some(({ kind, is_read }) => kind === 'vehicles' && is_read);
-  const remembered = { ...choices.of(main).options, ...(hasFleet() && { vehicles: '' }) };
-  const groups = sheetFields({ ...remembered, ...given });
-  const fields = { ...groups.day, ...groups.fleet, ...groups.rare };
+  const settings = sheetSettings(preview.tables, choices, given, files.some(isJson));
+  const { fields } = settings;
   const [tables, notes, faults] = [h('div'), h('section'), h('div', { class: 'note bad', role: 'alert' })];
   const [standing, open] = [h('p', { role: 'status' }), button('Open the day', store, { class: 'button primary' })];
   const toNotes = button('', () => notes.scrollIntoView(), { class: 'button quiet', hidden: true });
@@ -36,7 +34,7 @@ export function review(files, preview, given, close) {
   let errors = [];
   let [readings, reading, isStoring] = [0, Promise.resolve(), false];
 
-  const options = () => ({ ...valuesOf(fields), ...choices.asOptions(preview.tables) });
+  const options = () => ({ ...settings.read(), ...choices.asOptions(preview.tables) });
 
   function showStanding() {
     const rows = (/** @type {string} */ kind) =>
@@ -54,13 +52,10 @@ export function review(files, preview, given, close) {
   }
 
   function showTables() {
-    const frames = () => [...tables.querySelectorAll('.table-frame')];
-    const scrolled = frames().map((frame) => frame.scrollLeft);
-    refill(
+    redraw(
       tables,
       preview.tables.map((table) => tableView(table, preview.meanings, choices, read)),
     );
-    frames().forEach((frame, index) => (frame.scrollLeft = scrolled[index] ?? 0));
   }
 
   function read() {
@@ -72,7 +67,7 @@ export function review(files, preview, given, close) {
         preview = answer;
         const { near, warnings, errors, addresses } = answer;
         showTables();
-        const lines = warnings.map((text) => h('li', 'note', text));
+        const lines = warnings.map((text) => h('li', 'note', inPlainWords(text)));
         refill(notes, lines.length > 0 && [h('h2', {}, 'Notes'), h('ul', {}, lines)]);
         Object.assign(toNotes, { textContent: count(lines.length, 'note'), hidden: !lines.length });
         // Addresses wait until the sheets are sound, since the wrong column would waste the geocoder's time.
@@ -91,9 +86,8 @@ export function review(files, preview, given, close) {
     await reading;
     if (!errors.length && !places.obstacle()) {
       try {
-        const id = await storeFiles(files, { ...options(), places: places.asOption() });
-        const kept = Object.entries(valuesOf(fields)).filter(([name]) => !NOT_REMEMBERED.includes(name));
-        choices.change(main, { options: Object.fromEntries(kept) });
+        const id = await storeFiles(files, { ...options(), ...places.asOptions() });
+        settings.remember();
         location.hash = addressOf(id);
       } catch (error) {
         refuse(faultsOf(error));
@@ -107,17 +101,35 @@ export function review(files, preview, given, close) {
     if (first instanceof HTMLElement) first.focus();
   }
 
-  function cancel() {
+  function stop() {
     readings++;
     places.start([], null);
+  }
+
+  function cancel() {
+    stop();
     close();
   }
 
-  const more = h('details', {}, h('summary', {}, 'More options'), gridOf(groups.rare));
-  const day = h('section', { onchange: read }, h('h2', {}, 'The day'), gridOf(groups.day), more);
-  // Where a table lists the fleet, these are seldom needed.
-  if (hasFleet()) more.append(gridOf(groups.fleet));
-  else more.before(gridOf(groups.fleet));
+  /**
+   * Other files may have other remembered settings, so the screen is made anew.
+   * @param {File[]} others
+   */
+  async function changeFiles(others) {
+    if (others.every(isJson)) return cancel();
+    try {
+      const answer = await previewFiles(others, settings.ofFiles());
+      if (!element.isConnected) return;
+      stop();
+      const screen = review(others, answer, settings.typed(), close);
+      element.replaceWith(screen);
+      screen.querySelector('h1')?.focus();
+    } catch (error) {
+      showFaults(faultsOf(error), fields, faults);
+    }
+  }
+
+  settings.element.addEventListener('change', read);
   const element = h(
     'main',
     'review',
@@ -125,12 +137,13 @@ export function review(files, preview, given, close) {
     h('p', 'pitch', 'Change any that is taken for the wrong thing. This browser remembers your choices.'),
     faults,
     tables,
-    day,
+    settings.element,
     places.element,
     notes,
     h('footer', {}, standing, toNotes, button('Cancel', cancel), open),
   );
-  addEventListener('hashchange', () => places.start([], null), { once: true });
+  faults.before(fileList(files, element, changeFiles));
+  addEventListener('hashchange', stop, { once: true });
   showTables();
   read();
   return element;

@@ -24,10 +24,9 @@ const KINDS = [
  */
 function select(label, choices, chosen, choose) {
   const options = choices.map(([value, text]) => h('option', { selected: value === chosen }, text));
-  const onchange = () => choose(choices[element.selectedIndex][0]);
-  /** @type {HTMLSelectElement} */
-  const element = h('select', { 'aria-label': label, class: chosen === IGNORE ? '' : 'taken', onchange }, options);
-  return element;
+  /** @param {Event} event */
+  const onchange = ({ target }) => choose(choices[/** @type {HTMLSelectElement} */ (target).selectedIndex][0]);
+  return h('select', { 'aria-label': label, class: chosen === IGNORE ? '' : 'taken', onchange }, options);
 }
 
 /**
