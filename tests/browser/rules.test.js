@@ -89,6 +89,14 @@ test('a new order takes its rules, and its panel tells them', async (t) => {
   );
   await find(page, 'N');
   assert.deepEqual([await fact(page, 'Never with'), await fact(page, 'Parking')], ['bleach', '4 min']);
+  await fillEvent(page, 'N', 'Change details', { 'Parking (minutes)': '' });
+  await panel(page).getByText('Rules for its goods').click();
+  await field(page, 'Longest ride (minutes)').fill('');
+  await preview(page);
+  assert.deepEqual(await page.locator('.edit').allInnerTexts(), [
+    'Parking: 4 min → 0 min',
+    'Longest ride: 45 min → none',
+  ]);
   await find(page, 'Bloem');
   assert.deepEqual([await fact(page, 'After'), await fact(page, 'Before')], ['Bakery Anders', 'Café Centraal']);
 });

@@ -129,6 +129,7 @@ test('the version on view is saved in each format', async (t) => {
 test('a plan is deleted only once that is confirmed, and its address then says so', async (t) => {
   await service.api('plans', { id: 'old', ...smallDay() });
   const page = await visit(t, '/');
+  await see(page.getByRole('row', { name: /^old/ }), 'Tue 3 Mar 2026');
   await press(page, 'Delete old');
   await press(page, 'Keep it');
   await service.api('plans/old');

@@ -81,3 +81,16 @@ fn an_address_is_whole_and_corrected_and_a_replaced_note_leaves_no_copy() {
     assert_eq!(orders[0]["metadata"], json!({"address": "Kade 4, 3701 AB Zeist", "phone": "030 1", "note": "Ring"}));
     assert_eq!(orders[1]["metadata"], json!({"address": "Hof 2, Houten", "phone": "030 3"}));
 }
+
+#[test]
+fn each_stop_of_a_shipment_has_its_own_address() {
+    let service = Service::sqlite(&[]);
+    let orders = "Order,Pickup address,Address\nA,Dam 1,Kade 4\n";
+    let places = "Dam 1=52.09,5.12; Kade 4=52.08,5.23";
+    let options = [("id", "p"), ("date", "2026-03-03"), ("time_zone", "UTC"), ("places", places)];
+    post_files(&service, &[("orders.csv", orders), ("vans.csv", FLEET)], &options).expect(201);
+    let moved = json!({"type": "address_change", "order": "A", "stop": "pickup", "address": "Hof 2",
+                       "location": {"lat": 52.03, "lon": 5.17}});
+    service.run("p", "disruptions", &json!({"at": "2026-03-03T06:00:00Z", "events": [moved]}));
+    assert_eq!(input(&service, "p")["orders"][0]["metadata"], json!({"address": "Kade 4", "pickup address": "Hof 2"}));
+}

@@ -73,7 +73,13 @@ pub fn change_address(
     });
     if !applied.is_ignored() && (has_moved || address.is_some()) {
         let metadata = &mut draft.state.facts.orders[order].metadata;
-        *metadata = Metadata::merged(metadata.as_ref(), [("address", &address.into())]);
+        let has_own = metadata.as_ref().is_some_and(|notes| notes.0.contains_key("pickup address"));
+        // A pickup's own address is emptied and not removed, or the delivery's would be shown in its place.
+        let (key, text) = match has_own && applied.side == Some(Side::Pickup) {
+            true => ("pickup address", address.unwrap_or_default().into()),
+            false => ("address", address.into()),
+        };
+        *metadata = Metadata::merged(metadata.as_ref(), [(key, &text)]);
     }
     applied
 }

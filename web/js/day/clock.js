@@ -1,6 +1,6 @@
 // A plan's own time. Inside the page an instant is a number of seconds; the viewer's time zone never comes into it.
 
-import { duration, number } from '../lib/format.js';
+import { dayName, duration, number } from '../lib/format.js';
 import { Zone, offsetIn, secondsEast } from './zone.js';
 
 /** @import { Instant } from 'api' */
@@ -185,7 +185,6 @@ export class Clock {
   /** Such as "Tue 3 Mar 2026 · Europe/Amsterdam". */
   get caption() {
     if (!this.isDated) return this.isCount ? 'Times in seconds' : 'Times from the plan’s zero';
-    const date = new Date(this.#dayBegins * 1000).toUTCString().slice(0, 16);
-    return `${date.replace(/, 0?/, ' ')} · ${this.zone.caption}`;
+    return `${dayName(this.date(0))} · ${this.zone.caption}`;
   }
 }

@@ -8,8 +8,8 @@ import { orderName } from './wording.js';
 /** @import { Day } from './day.js' */
 /** @typedef {[string, string | false | null | undefined][]} Pairs */
 
-/** An event can replace a limit but not remove it, so one this high stands for none. */
-export const NO_LIMIT = 1e9;
+/** A limit this high stands for none. */
+const NO_LIMIT = 1e9;
 
 /** @param {number | null | undefined} limit */
 export const ifLimited = (limit) => (limit != null && limit < NO_LIMIT ? limit : undefined);

@@ -43,7 +43,7 @@ export const nameOf = (order) => note(order, ...NAME_KEYS) || order.id;
  * @param {string} [side] A shipment may have another address for its pickup.
  */
 export const addressOf = (order, side) =>
-  (side === 'pickup' && note(order, 'pickup address')) || note(order, 'address');
+  side === 'pickup' ? note(order, 'pickup address', 'address') : note(order, 'address');
 
 /** @param {Vehicle} vehicle */
 export const driverOf = (vehicle) => note(vehicle, 'driver', 'name', 'description');

@@ -2,7 +2,7 @@
 
 import { h, refill } from '../lib/dom.js';
 import { shownNow } from '../state.js';
-import { metadataFields } from './changes.js';
+import { metadataFields, readAll } from './changes.js';
 import {
   choiceField,
   field,
@@ -50,14 +50,14 @@ export const ADDITIONS = {
       const model = vehicleField('Costs, breaks and limits as', day);
       const depots = day.facts.depots.map(({ id }) => /** @type {[string, string]} */ ([id, id]));
       const depot = choiceField('Depot', depots);
-      const equipment = equipmentFields(day, day.facts.vehicles[0], shownNow(), 'Unlimited');
+      const equipment = equipmentFields(day, day.facts.vehicles[0], shownNow());
       const hasModel = day.tours.size > 0;
       const crew = metadataFields(undefined, { Driver: ['driver'], Phone: ['phone'] });
       const like = () => (hasModel ? day.tours.get(model.read())?.vehicle : undefined);
-      let rules = ruleFields(day, like() ?? {}, true);
+      let rules = ruleFields(day, like() ?? {});
       const slot = h('div', 'fields', rules.content);
       model.element.addEventListener('change', () => {
-        rules = ruleFields(day, like() ?? {}, true);
+        rules = ruleFields(day, like() ?? {});
         refill(slot, rules.content);
       });
       function read() {
@@ -66,7 +66,7 @@ export const ADDITIONS = {
         const vehicle = {
           id: id.read(),
           depot: depot.read(),
-          ...equipment.read(),
+          ...readAll(equipment.readers),
           costs,
           breaks,
           max_duration,
@@ -166,7 +166,7 @@ export function newOrderFields(day, hasWindows) {
     delivery: delivery.element.hidden ? undefined : delivery.read(),
     priority: priority.read(),
     skills: skills.read(),
-    ...rules.read(),
+    ...readAll(rules.readers),
     metadata: metadata(),
   });
   return {

@@ -18,12 +18,28 @@ export function ifEdited(read) {
 }
 
 /**
- * @template {object} T
- * @param {T} changes
+ * @template {Record<string, () => unknown>} Readers
+ * @param {Readers} readers
+ * @returns {{ [Name in keyof Readers]: ReturnType<Readers[Name]> }}
  */
-export function requireAny(changes) {
-  if (Object.values(changes).every((value) => value === undefined)) throw new Error('Nothing has been changed.');
-  return changes;
+export const readAll = (readers) =>
+  /** @type {any} */ (Object.fromEntries(Object.entries(readers).map(([name, read]) => [name, read()])));
+
+/**
+ * Reads the fields of an `order_change` or a `vehicle_change`: those that were edited, with the emptied ones in `remove`.
+ * @template {Record<string, () => unknown>} Readers
+ * @param {Readers} readers
+ * @returns {() => { [Name in keyof Readers]?: ReturnType<Readers[Name]> } & { remove?: string[] }}
+ */
+export function editedFields(readers) {
+  const first = readAll(readers);
+  return () => {
+    const all = Object.entries(readAll(readers));
+    const edited = all.filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(first[name]));
+    if (!edited.length) throw new Error('Nothing has been changed.');
+    const remove = edited.filter(([, value]) => value === undefined).map(([name]) => name);
+    return /** @type {any} */ ({ ...Object.fromEntries(edited), remove: remove.length ? remove : undefined });
+  };
 }
 
 /**

@@ -6,12 +6,13 @@ import { NAME_KEYS, addressOf, nameOf, titleOf, vehicleName } from '../day/wordi
 import { h } from '../lib/dom.js';
 import { quantity } from '../lib/format.js';
 import { shownNow } from '../state.js';
-import { ifEdited, metadataFields, requireAny } from './changes.js';
+import { editedFields, metadataFields } from './changes.js';
 import {
   choiceField,
   field,
   lengthField,
   optional,
+  optionalLengthField,
   optionalTimeField,
   sideBySide,
   textInput,
@@ -19,6 +20,7 @@ import {
   toList,
   toNumber,
 } from './field.js';
+import { orderRuleFields } from './order-rules.js';
 import { placeField } from './place-field.js';
 import { vehicleField } from './subject-fields.js';
 import { windowsField } from './windows-field.js';
@@ -103,21 +105,25 @@ export const ORDER_EVENTS = {
       const skills = field('Skills needed', textInput(order.skills?.join(', ')), toList, { placeholder: 'None' });
       const metadata = metadataFields(order, { Customer: NAME_KEYS, Phone: ['phone'], Note: ['note'] });
       const [name, phone, note] = metadata.fields;
-      const edited = {
-        service: ifEdited(service.read),
-        priority: ifEdited(priority.read),
-        skills: ifEdited(skills.read),
-      };
-      const changes = () =>
-        requireAny({
-          service: edited.service(),
-          priority: edited.priority(),
-          skills: edited.skills(),
-          metadata: metadata.read(),
-        });
+      const setup = optionalLengthField('Parking', day.clock, visit.setup || undefined, { placeholder: '0' });
+      const rules = orderRuleFields(day, order);
+      const changes = editedFields({
+        service: service.read,
+        setup: setup.read,
+        priority: priority.read,
+        skills: skills.read,
+        metadata: metadata.read,
+        ...rules.readers,
+      });
       return {
-        fields: { service, priority, skills, metadata: note },
-        content: [sideBySide(service, priority), skills.element, sideBySide(name, phone), note.element],
+        fields: { service, setup, priority, skills, metadata: note, ...rules.fields },
+        content: [
+          sideBySide(service, setup),
+          sideBySide(priority, skills),
+          sideBySide(name, phone),
+          note.element,
+          rules.element,
+        ],
         read: () => ({
           event: { type: 'order_change', order: order.id, stop, ...changes() },
           text: `${nameOf(order)} has new details`,

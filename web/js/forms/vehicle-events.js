@@ -1,7 +1,7 @@
 // The events that are about one vehicle: what each asks for, and what it sends.
 
 import { seconds } from '../day/clock.js';
-import { ifEdited, metadataFields, requireAny } from './changes.js';
+import { editedFields, metadataFields } from './changes.js';
 import {
   field,
   lengthField,
@@ -90,13 +90,8 @@ export const VEHICLE_EVENTS = {
     label: 'Shift, load, skills',
     icon: 'edit',
     ask({ day, vehicle }) {
-      const { fields, content, shift } = equipmentFields(day, vehicle, seconds(vehicle.shift.start), 'Unchanged');
-      const edited = {
-        shift: ifEdited(shift),
-        capacity: ifEdited(fields.capacity.read),
-        skills: ifEdited(fields.skills.read),
-      };
-      const read = () => requireAny({ shift: edited.shift(), capacity: edited.capacity(), skills: edited.skills() });
+      const { fields, content, readers } = equipmentFields(day, vehicle, seconds(vehicle.shift.start));
+      const read = editedFields(readers);
       return {
         fields,
         content,
@@ -113,11 +108,12 @@ export const VEHICLE_EVENTS = {
     ask({ vehicle }) {
       // A vehicle's `name` stands in for a missing driver on screen, but a new driver must not overwrite it.
       const { fields, read } = metadataFields(vehicle, { Driver: ['driver'], Phone: ['phone'] });
+      const changes = editedFields({ metadata: read });
       return {
         fields: { metadata: fields[0] },
         content: [sideBySide(...fields)],
         read: () => ({
-          event: { type: 'vehicle_change', vehicle: vehicle.id, ...requireAny({ metadata: read() }) },
+          event: { type: 'vehicle_change', vehicle: vehicle.id, ...changes() },
           text: `${vehicle.id} has another driver or phone`,
         }),
       };
@@ -142,7 +138,7 @@ export const VEHICLE_EVENTS = {
     label: 'Limits, speed, hours',
     icon: 'clock',
     ask({ day, vehicle }) {
-      const { fields, content, changes } = ruleFields(day, vehicle, false);
+      const { fields, content, changes } = ruleFields(day, vehicle);
       return {
         fields,
         content,
@@ -159,20 +155,21 @@ export const VEHICLE_EVENTS = {
  * @param {Day} day
  * @param {Vehicle | undefined} like What the fields start from.
  * @param {number} from The shift's start.
- * @param {string} noCapacity What an empty capacity means.
  */
-export function equipmentFields({ clock, units }, like, from, noCapacity) {
+export function equipmentFields({ clock, units }, like, from) {
   const until = like?.shift.end == null ? null : seconds(like.shift.end);
   const start = timeField('Shift starts', clock, from);
   const end = optionalTimeField('Shift ends', clock, until, { placeholder: 'Open', after: start });
   const amounts = textInput([like?.capacity ?? []].flat().join(' / '));
-  const capacity = field('Capacity', amounts, optional(toAmounts), { placeholder: noCapacity, hint: unitsHint(units) });
+  const capacity = field('Capacity', amounts, optional(toAmounts), {
+    placeholder: 'Unlimited',
+    hint: unitsHint(units),
+  });
   const skills = field('Skills', textInput(like?.skills?.join(', ')), toList, { placeholder: 'With commas between' });
   const shift = () => ({ start: start.read(), end: end.read() });
   return {
     fields: { start, end, shift: end, capacity, skills },
     content: [sideBySide(start, end), sideBySide(capacity, skills)],
-    shift,
-    read: () => ({ shift: shift(), capacity: capacity.read(), skills: skills.read() }),
+    readers: { shift, capacity: capacity.read, skills: skills.read },
   };
 }

@@ -1,8 +1,8 @@
 // The fields for a vehicle's fleet rules.
 
-import { NAMED_HOURS, NO_LIMIT, ifLimited } from '../day/rules.js';
+import { NAMED_HOURS, ifLimited } from '../day/rules.js';
 import { h } from '../lib/dom.js';
-import { ifEdited, requireAny } from './changes.js';
+import { editedFields, readAll } from './changes.js';
 import {
   Mistake,
   choiceField,
@@ -32,13 +32,12 @@ const toShare = (text) => toNumber(text.replace(/ ?%$/, '')) / 100 || refuse('En
 /**
  * @param {Day} day
  * @param {Partial<Vehicle>} vehicle What the fields start from.
- * @param {boolean} isNew One that exists cannot go back to the plan's own way of travelling.
  */
-export function ruleFields({ clock, facts }, vehicle, isNew) {
+export function ruleFields({ clock, facts }, vehicle) {
   const none = { placeholder: 'No limit' };
   /** @type {[string, string][]} */
   const profiles = (facts.profiles ?? []).map((name) => [name, name]);
-  if (isNew || !vehicle.profile) profiles.unshift(['', 'The plan’s usual']);
+  profiles.unshift(['', 'The plan’s usual']);
   const hours = hoursFields(clock, vehicle.hours ?? undefined);
   const fields = {
     max_stops: field('Most stops', textInput(ifLimited(vehicle.max_stops)), optional(toCount), none),
@@ -56,32 +55,14 @@ export function ruleFields({ clock, facts }, vehicle, isNew) {
     hours: hours.choice,
   };
   const { max_stops, max_driving, speed_factor, profile, unloading } = fields;
-  const read = () => ({
-    max_stops: max_stops.read(),
-    max_driving: max_driving.read(),
-    speed_factor: speed_factor.read() === 1 ? undefined : speed_factor.read(),
-    profile: profile.read() || undefined,
-    unloading: unloading.read(),
-    hours: hours.read(),
-  });
-  // A change leaves alone what it does not name, so a rule is lifted by a value that asks for nothing.
-  const edited = {
-    max_stops: ifEdited(() => max_stops.read() ?? NO_LIMIT),
-    max_driving: ifEdited(() => max_driving.read() ?? NO_LIMIT),
-    speed_factor: ifEdited(speed_factor.read),
-    profile: ifEdited(profile.read),
-    unloading: ifEdited(unloading.read),
-    hours: ifEdited(() => hours.read() ?? {}),
+  const readers = {
+    max_stops: max_stops.read,
+    max_driving: max_driving.read,
+    speed_factor: () => (speed_factor.read() === 1 ? undefined : speed_factor.read()),
+    profile: () => profile.read() || undefined,
+    unloading: unloading.read,
+    hours: hours.read,
   };
-  const changes = () =>
-    requireAny({
-      max_stops: edited.max_stops(),
-      max_driving: edited.max_driving(),
-      speed_factor: edited.speed_factor(),
-      profile: edited.profile(),
-      unloading: edited.unloading(),
-      hours: edited.hours(),
-    });
   const content = [
     sideBySide(max_stops, max_driving),
     sideBySide(speed_factor, unloading),
@@ -89,7 +70,12 @@ export function ruleFields({ clock, facts }, vehicle, isNew) {
     hours.choice.element,
     hours.own,
   ];
-  return { fields: { ...fields, ...hours.fields }, content, read, changes };
+  return {
+    fields: { ...fields, ...hours.fields },
+    content,
+    read: () => readAll(readers),
+    changes: editedFields(readers),
+  };
 }
 
 /**

@@ -1,7 +1,7 @@
 // The fields for a vehicle's breaks, its costs and where its route ends.
 
 import { seconds } from '../day/clock.js';
-import { ifEdited, requireAny } from './changes.js';
+import { editedFields, ifEdited } from './changes.js';
 import {
   Mistake,
   choiceField,
@@ -28,15 +28,10 @@ export function termsFields(day, vehicle) {
   const breaks = vehicle.breaks ?? [];
   const rows = [...breaks, undefined].map((rest, index) => breakRow(day.clock, index + 1, rest, breaks[0]?.required));
   const [costs, end] = [costFields(vehicle.costs), endField(day, vehicle)];
-  const edited = {
-    breaks: ifEdited(() => rows.flatMap((row) => row.read() ?? [])),
-    costs: ifEdited(costs.read),
-    end: ifEdited(end.read),
-  };
   return {
     fields: { breaks: rows[0].first, ...costs.fields, end: end.choice },
     content: [...rows.map(({ element }) => element), sideBySide(...Object.values(costs.fields)), end.choice.element],
-    read: () => requireAny({ breaks: edited.breaks(), costs: edited.costs(), end: edited.end() }),
+    read: editedFields({ breaks: () => rows.flatMap((row) => row.read() ?? []), costs: costs.read, end: end.read }),
   };
 }
 

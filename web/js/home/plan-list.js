@@ -3,7 +3,7 @@
 import { addressOf } from '../lib/address.js';
 import { ask } from '../lib/dialog.js';
 import { button, h, iconButton, refill } from '../lib/dom.js';
-import { distance, moment, percent } from '../lib/format.js';
+import { dayName, distance, moment, number, percent } from '../lib/format.js';
 import { attempt, messageOf } from '../lib/toast.js';
 import { chip } from '../panel/parts.js';
 import { json } from '../service/client.js';
@@ -12,7 +12,7 @@ import { deletePlan } from '../service/plans.js';
 /** @import { PlanList, PlanSummary } from 'api' */
 
 const PAGE = 20;
-const COLUMNS = ['Plan', 'State', 'Vehicles', 'Distance', 'Satisfaction', 'Version', 'Last change'];
+const COLUMNS = ['Plan', 'Day', 'State', 'Orders', 'Vehicles', 'Distance', 'Satisfaction', 'Last change'];
 
 export function planList() {
   const [element, rows, tail] = [h('section', 'plan-list'), h('tbody'), h('div')];
@@ -40,7 +40,7 @@ export function planList() {
 }
 
 /** @param {PlanSummary} plan */
-function row({ id, version, measures, updated_at }) {
+function row({ id, date, counts, measures, updated_at }) {
   async function remove() {
     const warning = h('p', {}, 'Its versions go with it. This cannot be undone.');
     if (!(await ask(`Delete ${id}?`, warning, { confirm: 'Delete', cancel: 'Keep it', danger: true }))) return;
@@ -55,11 +55,12 @@ function row({ id, version, measures, updated_at }) {
       : chip('On track', 'good');
   const cells = [
     h('a', { href: addressOf(id) }, id),
+    date ? dayName(date) : '–',
     standing,
+    number(counts.orders),
     vehicles,
     distance(measures.distance),
     vehicles ? percent(satisfaction) : '–',
-    version,
     moment(updated_at),
     iconButton('trash', `Delete ${id}`, () => attempt(remove)),
   ];

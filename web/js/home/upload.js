@@ -55,7 +55,7 @@ export function uploadCard() {
     zone.ariaBusy = 'true';
     refill(faults);
     try {
-      const preview = files.every(isJson) ? null : await previewFiles(files, {});
+      const preview = files.every(isJson) ? null : await previewFiles(files, { encoding: given.encoding ?? '' });
       if (preview?.tables.length) check(preview, given);
       else location.hash = addressOf(await storeFiles(files, given));
     } catch (error) {

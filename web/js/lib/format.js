@@ -55,6 +55,12 @@ export function quantity(value, units = []) {
 /** @param {string} code Such as `time_window`. */
 export const words = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll('_', ' ');
 
+/**
+ * Such as "Tue 3 Mar 2026".
+ * @param {string} date As 2026-03-03.
+ */
+export const dayName = (date) => new Date(date).toUTCString().slice(0, 16).replace(/, 0?/, ' ');
+
 /** @param {string} timestamp A moment by the viewer's own clock, such as when a version was saved. */
 export const moment = (timestamp) =>
   new Date(timestamp).toLocaleString('en-GB', { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' });

@@ -25,6 +25,7 @@ export function commonFields(given = {}) {
   ]);
   return {
     id: text('Name of the plan', 'Automatic', given.id),
+    encoding: text('Encoding', 'UTF-8', given.encoding),
     speed_kmh: text('Speed (km/h)', '40', given.speed_kmh),
     ...(roads.length > 0 && { travel: choiceField('Travel', [['', 'As in the file'], ...roads], given.travel) }),
   };
@@ -35,7 +36,7 @@ export function commonFields(given = {}) {
  * @returns {{ day: Fields, fleet: Fields, rare: Fields }}
  */
 export function sheetFields(given) {
-  const { id, ...travel } = commonFields(given);
+  const { id, ...reading } = commonFields(given);
   const zone = given.time_zone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   /** @type {(label: string, chosen: string, ...choices: [string, string][]) => Field<string>} */
   const ifUnclear = (label, chosen, ...choices) => choiceField(label, [['', 'Ask if unclear'], ...choices], chosen);
@@ -52,10 +53,9 @@ export function sheetFields(given) {
       shift: text('Working hours', '8:00-17:00', given.shift),
     },
     rare: {
-      ...travel,
+      ...reading,
       date_order: ifUnclear('03/04 means', given.date_order, ['dmy', '3 April'], ['mdy', 'March 4']),
       decimal: ifUnclear('Decimal mark', given.decimal, ['point', 'Point'], ['comma', 'Comma']),
-      encoding: text('Encoding', 'UTF-8', given.encoding),
     },
   };
 }
