@@ -51,6 +51,7 @@ import { trafficOf } from './traffic.js';
  * @property {Map<string, Tour>} tours
  * @property {Map<string, Call[]>} visits By order.
  * @property {Map<string, Unassigned>} unassigned
+ * @property {string[]} fleet The vehicles' ids, in the order in which they take their colours.
  * @property {Traffic} traffic
  * @property {string[]} units What each dimension of a quantity counts, where the plan says.
  */
@@ -59,15 +60,16 @@ import { trafficOf } from './traffic.js';
  * @param {Version} version
  * @param {Facts} facts
  * @param {Space} space
- * @param {string[]} [apart] Vehicles that must not look alike.
+ * @param {{ known?: string[], apart?: string[] }} [colouring] Another version's `fleet`, and vehicles that must not look alike.
  * @returns {Day}
  */
-export function buildDay(version, facts, space, apart = []) {
+export function buildDay(version, facts, space, { known = [], apart = [] } = {}) {
   const orders = new Map(facts.orders.map((order) => [order.id, order]));
   const routes = new Map(version.routes.map((route) => [route.vehicle, route]));
   const overdue = new Set(version.violations.filter(({ code }) => code === 'overdue').map(({ order }) => order));
   const badges = badgesOf(facts.vehicles);
-  const fleet = facts.vehicles.map(({ id }) => id);
+  // There are few colours, so those in use come first. No vehicle changes its colour while the plan is open.
+  const fleet = [...new Set([...known, ...routes.keys(), ...facts.vehicles.map(({ id }) => id)])];
   const colours = coloursOf(fleet, apart);
   /** @type {Map<string, Call[]>} */
   const visits = new Map();
@@ -109,6 +111,7 @@ export function buildDay(version, facts, space, apart = []) {
     orders,
     tours: new Map(tours.map((tour) => [tour.id, tour])),
     visits,
+    fleet,
     unassigned: new Map(version.unassigned.map((entry) => [entry.order, entry])),
     traffic: trafficOf(facts),
     units: [version.metadata?.units].flat().map((unit) => (typeof unit === 'string' ? unit : '')),

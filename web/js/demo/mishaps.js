@@ -48,7 +48,7 @@ function onTheRoad(day, now) {
 /** @type {typeof MISHAPS[0][1]} */
 function breakdown(day, now) {
   const tour = onTheRoad(day, now).findLast((tour) => stopsAhead(day, tour, now).length > 3);
-  const story = `${tour?.id} has broken down, with goods aboard.`;
+  const story = `${tour?.id} has broken down.`;
   return tour && { story, event: { type: 'vehicle_breakdown', vehicle: tour.id } };
 }
 

@@ -97,6 +97,14 @@ async function strike({ story, event }, now, tell) {
   const { version, clock } = currentDay();
   tell(`${clock.show(now)} ${story}`);
   const { report } = await post([event], now, 'wait=0', true);
-  const isAtRest = state.day?.version.id === version.id && !isHeld() && !state.selection && state.tab === 'today';
+  const remedy = /; (.*?)\. The day/.exec(report.summary)?.[1];
+  if (remedy) tell(`${clock.show(now)} ${story} Now ${remedy}.`);
+  // On a narrow screen a report would push the map away.
+  const isAtRest =
+    matchMedia('(width >= 860px)').matches &&
+    state.day?.version.id === version.id &&
+    !isHeld() &&
+    !state.selection &&
+    state.tab === 'today';
   if (isAtRest) update({ record: { day: currentDay(), report, earlier: version.measures } });
 }

@@ -6,7 +6,7 @@ import { shownDay, shownNow } from '../state.js';
 
 /** @import { Scene } from './scene.js' */
 
-const FRAME = { paddingTopLeft: L.point(40, 44), paddingBottomRight: L.point(56, 52), animate: false };
+const FRAME = { paddingTopLeft: L.point(32, 26), paddingBottomRight: L.point(56, 38), animate: false };
 /** Zoom levels by which a route must be too small before the map closes in on it. */
 const TOO_SMALL = 1;
 

@@ -74,7 +74,7 @@ export function buildScene() {
     ...tours.flatMap((tour) => tour.visits.flatMap((call) => stopMark(day, call, now, isFaint(tour), tour === chosen))),
     ...depotMarks(day),
     ...unassignedMarks(day),
-    ...tours.flatMap((tour) => (isFaint(tour) ? [] : vehicleMark(day, tour, now))),
+    ...tours.flatMap((tour) => (isFaint(tour) && !tour.route?.broken_down ? [] : vehicleMark(day, tour, now))),
   ];
   if (state.pin) marks.push({ point: state.pin, shape: 'pin' });
   return { zones: zones(day, now), lines, marks: marks.sort((a, b) => height(a) - height(b)) };

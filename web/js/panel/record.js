@@ -30,7 +30,7 @@ export function recordView({ day, report, earlier }) {
     head: [
       iconButton('back', 'Back', goBack),
       h('h2', {}, `Version ${version}`),
-      isCurrent ? chip('Current', 'good') : chip('Earlier'),
+      isCurrent ? chip('Latest change', 'good') : chip('Earlier'),
     ],
     body: [
       ...openDoubts()

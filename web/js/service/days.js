@@ -31,7 +31,9 @@ export async function fetchDay(id, number, known) {
   if (isSketch && places.some((place) => !layout?.[place.index ?? 0])) {
     layout = layOut((await json(`${plan}/input${query}`)).travel.durations);
   }
-  return buildDay(version, facts, makeSpace(places, layout, known?.space.roads));
+  return buildDay(version, facts, makeSpace(places, layout, known?.space.roads), {
+    known: known?.version.routes.length ? known.fleet : [],
+  });
 }
 
 /**
@@ -40,7 +42,7 @@ export async function fetchDay(id, number, known) {
  * @param {Day} base The day that it started from, whose layout and roads are used again.
  * @returns {Promise<Option[]>}
  */
-export async function fetchOptions(job, { space, version }) {
+export async function fetchOptions(job, { space, version, fleet }) {
   const { plan, report, options } = resultOf(job);
   const offered = options ?? [{ name: /** @type {const} */ ('recommended'), plan, report }];
   /** @type {Facts} */
@@ -49,7 +51,11 @@ export async function fetchOptions(job, { space, version }) {
   // Taken over all the options, so that a vehicle keeps its colour from one to the next.
   const changed = offered.flatMap(({ report }) => report.changes.vehicles.map(({ vehicle }) => vehicle));
   const apart = job.dry_run && version.routes.length ? changed : [];
-  return offered.map(({ name, plan, report }) => ({ name, report, day: buildDay(plan, facts, shared, apart) }));
+  return offered.map(({ name, plan, report }) => ({
+    name,
+    report,
+    day: buildDay(plan, facts, shared, { known: version.routes.length ? fleet : [], apart }),
+  }));
 }
 
 /**

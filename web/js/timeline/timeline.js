@@ -14,6 +14,8 @@ import { buildTrafficRows, slowTints } from './slow-hours.js';
 
 const MOST_ZOOM = 32;
 const LABEL_WIDTH = 42;
+/** On less than this, the stops of a whole day would run together. */
+const PHONE_WIDTH = 500;
 
 class Timeline {
   zoom = 1;
@@ -155,6 +157,7 @@ export function mountTimeline(parent, signal) {
   watch(['now', 'selection', 'followsClock'], () => timeline.markProgress());
 
   let width = parent.clientWidth;
+  if (width < PHONE_WIDTH) timeline.zoomBy(2);
   const resizes = new ResizeObserver(() => {
     if (parent.clientWidth !== width) timeline.build();
     width = parent.clientWidth;
