@@ -1,5 +1,5 @@
 // Simulated drivers. They drive the routes that they were last given, each a little slower than planned, and their
-// trackers say only where they are. What they have served is for the service to work out.
+// trackers say only where they are. They tap nothing but their breaks. What they have served is for the service to work out.
 
 import { positionOf } from '../day/progress.js';
 
@@ -8,7 +8,7 @@ import { positionOf } from '../day/progress.js';
 
 /** The share of each minute that a driver loses lies between these. Below 0, time is made up. */
 const LEAST_LOSS = -0.2;
-const MOST_LOSS = 0.3;
+const MOST_LOSS = 0.25;
 /** A fix is off by up to so many degrees, which is about 15 m. */
 const NOISE = 0.00015;
 /** A tracker is switched off so many seconds after its route has ended. */
@@ -38,12 +38,24 @@ export class Drivers {
     const out = [...this.#day.tours.values()].filter(({ route }) => route && !route.broken_down);
     return out.flatMap((tour) => {
       const loss = LEAST_LOSS + (MOST_LOSS - LEAST_LOSS) * this.#random();
-      const lag = Math.max(0, (this.#lags.get(tour.id) ?? 0) + loss * (now - from));
+      const before = this.#lags.get(tour.id) ?? 0;
+      const lag = Math.max(0, before + loss * (now - from));
       this.#lags.set(tour.id, lag);
       const point = this.#placeOf(tour, now - lag);
       if (!point) return [];
       const [lat, lon] = point.map((degrees) => Number((degrees + NOISE * (2 * this.#random() - 1)).toFixed(6)));
-      return { type: 'vehicle_position', vehicle: tour.id, location: { lat, lon } };
+      /** @type {Event[]} */
+      const events = [{ type: 'vehicle_position', vehicle: tour.id, location: { lat, lon } }];
+      const rest = tour.calls.find(
+        ({ stop, start }) => stop.kind === 'break' && from - before <= start && start < now - lag,
+      );
+      if (rest)
+        events.push({
+          type: 'break_taken',
+          vehicle: tour.id,
+          start: this.#day.clock.instant(Math.round(rest.start + lag)),
+        });
+      return events;
     });
   }
 
