@@ -23,6 +23,7 @@ from . import (
     rules,
     scale,
     search,
+    tenants,
     time_limit,
     tracking,
     trades,
@@ -60,6 +61,7 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "paper": (search.paper, "the fuzzy-window paper's case on 100 seeds"),
     "cancel": (cancel.run, "the time from cancelling a search until its core is free"),
     "load": (load.run, "polls and jobs a second, and accepting batches while every core solves"),
+    "tenants": (tenants.run, "200 tenants' positions and breakdowns, while another floods the queue with planning"),
 }
 OTHERS = {
     "race": "`recover`, `plan` and `chart` in turn",
@@ -126,7 +128,11 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--work", "threads", {"nargs": "+", "choices": ["recover", "plan"], "default": ["recover", "plan"]}),
     ("--limit", "paper", {"type": float, "default": 0.02, "help": "seconds for each seed"}),
     ("--duration", "load", {"type": float, "default": 8, "help": "seconds for each rate"}),
-    ("--postgres-pid", "load", {"type": int, "help": "a local server's main process, to measure its share with psql"}),
+    ("--tenants", "tenants", {"type": int, "default": 200, "help": "besides the one that floods"}),
+    ("--vans", "tenants", {"type": int, "default": 20, "help": "of each tenant"}),
+    ("--every", "tenants", {"type": float, "default": 30, "help": "the seconds between one tenant's batches"}),
+    ("--duration", "tenants", {"type": float, "default": 180, "help": "for how many seconds"}),
+    ("--postgres-pid", "load tenants", {"type": int, "help": "a local server's main process, to measure its share with psql"}),
 ]
 
 

@@ -35,8 +35,9 @@ def speed(result: Answer) -> float:
 
 
 class Client:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, key: str | None = None) -> None:
         self.port = port
+        self.key = key
 
     def call(
         self, method: str, path: str, body: Json | str | None = None, *, wait: bool = False, prefer: str = ""
@@ -45,6 +46,7 @@ class Client:
         data = None if body is None else (body if isinstance(body, str) else json.dumps(body)).encode()
         media_type = "text/plain" if isinstance(body, str) else "application/json"
         headers = {"Content-Type": media_type} | ({"Prefer": prefer or "wait=600"} if wait or prefer else {})
+        headers |= {"Authorization": f"Bearer {self.key}"} if self.key else {}
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=660)
         began = time.perf_counter()
         connection.request(method, path, data, headers)

@@ -119,6 +119,7 @@ impl From<StoreError> for ApiError {
             | StoreError::NoKey
             | StoreError::NoPlan
             | StoreError::NoJob
+            | StoreError::NoOrder
             | StoreError::NoVersion(_) => refusal(StatusCode::NOT_FOUND, "not_found"),
             StoreError::TooManyPlans(_) => refusal(StatusCode::CONFLICT, "too_many_plans"),
             StoreError::Invalid(error) => error.clone().into(),

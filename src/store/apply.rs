@@ -103,7 +103,8 @@ impl Store {
         let key = request.idempotency_key.as_deref();
         let applied = if job.base_version == Some(plan.head.version) && !open.change_the_plan {
             // Read under the lock, so that nothing is announced that has just been erased.
-            let report = StoredReport::read(transaction.run(StoredReport::query(&application.chosen)).await?)?;
+            let row = transaction.run(StoredReport::query(&application.chosen)).await?;
+            let report = StoredReport::read(&row.ok_or(StoreError::NoJob)?)?;
             let Announced { calls } = serde_json::from_str(&report.brief)?;
             let calls = calls.filter(|calls| calls.get() != "[]");
             let notice = Notice::about(&plan.id).job(&job.id, job.kind, true);

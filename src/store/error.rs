@@ -13,6 +13,8 @@ pub enum StoreError {
     NoPlan,
     #[error("There is no job with this id.")]
     NoJob,
+    #[error("The plan has no order with this id.")]
+    NoOrder,
     #[error("The plan has no version {0}.")]
     NoVersion(u32),
     #[error("The job has no such option. Its `result.options` lists those that it has.")]

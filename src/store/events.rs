@@ -10,7 +10,7 @@ use super::database::{Dialect, Transaction};
 use super::packing::{pack, unpack};
 use super::records::number;
 use super::signals::CHANNEL;
-use super::{JobKind, PlanKey, Result, Store, StoreError, sql, to_json};
+use super::{JobKind, PlanKey, Query, Result, Store, StoreError, sql, to_json};
 use crate::model::CustomerCall;
 
 /// The data of an event in a plan's stream, and of a webhook.
@@ -63,7 +63,16 @@ pub struct LoggedEvent {
 }
 
 impl LoggedEvent {
-    fn read(row: &AnyRow) -> Result<Self> {
+    /// The next few of a plan's events.
+    pub(super) fn after(plan_key: PlanKey, seq: i64) -> Query {
+        let query = sql!(
+            "SELECT seq, name, data, packed_data, (SELECT id FROM plans WHERE plan_key = $1) AS plan
+             FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200"
+        );
+        query.bind(plan_key).bind(seq)
+    }
+
+    pub(super) fn read(row: &AnyRow) -> Result<Self> {
         let data = match row.try_get("packed_data")? {
             Some(packed) => unpack(packed, row.try_get("plan")?)?,
             None => row.try_get("data")?,
@@ -92,11 +101,7 @@ impl Store {
 
     /// The next few of a plan's events.
     pub async fn events_after(&self, plan_key: PlanKey, seq: i64) -> Result<Vec<LoggedEvent>> {
-        let query = sql!(
-            "SELECT seq, name, data, packed_data, (SELECT id FROM plans WHERE plan_key = $1) AS plan
-             FROM events WHERE plan_key = $1 AND seq > $2 ORDER BY seq LIMIT 200",
-        );
-        self.database.read(query.bind(plan_key).bind(seq)).await?.iter().map(LoggedEvent::read).collect()
+        self.database.read(LoggedEvent::after(plan_key, seq)).await?.iter().map(LoggedEvent::read).collect()
     }
 
     /// The job that is running on a plan. Fails with [`StoreError::NoPlan`] once the plan is gone.

@@ -7,6 +7,7 @@ mod apply;
 mod claims;
 mod connect;
 mod database;
+mod erasure;
 mod error;
 mod events;
 mod format_2;

@@ -31,6 +31,19 @@ pub fn pack_changes(pieces: &Pieces, earlier: &Pieces) -> Vec<u8> {
     writer.finish("")
 }
 
+/// What [`pack_changes`] was given: the name and the text of each piece that differs from `earlier`.
+pub fn unpack_changes(packed: &[u8], earlier: &Pieces) -> Result<Vec<(Arc<str>, Arc<str>)>> {
+    let inflated = Inflated::of(packed, "").ok_or_else(damaged)?;
+    let mut reader = inflated.reader().ok_or_else(damaged)?;
+    let mut changes = Vec::new();
+    while reader.has_more() {
+        let name = written(&reader.take(&tokens("")).ok_or_else(damaged)?);
+        let old = tokens(earlier.get(&*name).map_or("", |old| old));
+        changes.push((name.into(), written(&reader.take(&old).ok_or_else(damaged)?).into()));
+    }
+    Ok(changes)
+}
+
 /// Follows changes from no pieces at all. It gives the pieces after each of the `wanted` changes, which are in order.
 pub fn replay(changes: &[&[u8]], wanted: &[usize]) -> Result<Vec<Pieces>> {
     let inflated: Option<Vec<Inflated>> = changes.iter().map(|packed| Inflated::of(packed, "")).collect();

@@ -40,16 +40,22 @@ impl PackedReport {
         // Users' metadata may have the same keys, and comes earlier.
         let end = json.rfind(AFTER_ORDER_CHANGES).expect("a report's alternatives follow its changes");
         let offset = json[..end].rfind(BEFORE_ORDER_CHANGES).expect("changes have orders") + BEFORE_ORDER_CHANGES.len();
-        let order_changes = (offset < end).then(|| {
+        let changes = (offset < end).then(|| {
             let named = report.changes.orders.iter().filter_map(|change| change.new_vehicle.as_ref());
-            let placement = Placement { offset, vehicles: day.vehicle_indices(&named.collect()) };
+            (Placement { offset, vehicles: day.vehicle_indices(&named.collect()) }, json[offset..end].to_owned())
+        });
+        Self::of(&[&json[..offset], &json[end..]].concat(), changes, outline, shown)
+            .expect("the routes were just written")
+    }
+
+    fn of(brief: &str, changes: Option<(Placement, String)>, outline: &str, shown: &Pieces) -> Result<Self> {
+        let pack_changes = |(placement, entries): (Placement, String)| {
             let mut writer = Writer::default();
             writer.put(&to_json(&placement), "");
-            writer
-                .put(&json[offset..end], &suggested(shown, &placement.vehicles).expect("the routes were just written"));
-            writer.finish("")
-        });
-        Self { brief: pack(&[&json[..offset], &json[end..]].concat(), outline), order_changes }
+            writer.put(&entries, &suggested(shown, &placement.vehicles)?);
+            Ok::<_, StoreError>(writer.finish(""))
+        };
+        Ok(Self { brief: pack(brief, outline), order_changes: changes.map(pack_changes).transpose()? })
     }
 }
 
@@ -69,9 +75,8 @@ impl StoredReport {
         query.bind(tag)
     }
 
-    pub fn read(row: Option<AnyRow>) -> Result<Self> {
-        let row = row.ok_or(StoreError::NoJob)?;
-        let outline = text_in(&row, "outline")?;
+    pub fn read(row: &AnyRow) -> Result<Self> {
+        let outline = text_in(row, "outline")?;
         let brief = match (row.try_get("packed_report")?, row.try_get("revised_report")?) {
             (Some(packed), _) => unpack(packed, &outline)?,
             (None, Some(packed)) => format_2::unpack(packed, &outline)?,
@@ -82,17 +87,28 @@ impl StoredReport {
 
     /// From the pieces of its version. It belongs on a blocking thread.
     pub fn whole(mut self, shown: &Pieces) -> Result<String> {
-        let Some(packed) = &self.order_changes else { return Ok(self.brief) };
-        let inflated = Inflated::of(packed, "").ok_or_else(damaged)?;
-        let mut reader = inflated.reader().ok_or_else(damaged)?;
-        let placement: Placement = serde_json::from_str(&written(&reader.take(&tokens("")).ok_or_else(damaged)?))?;
-        let suggested = suggested(shown, &placement.vehicles)?;
-        let entries = written(&reader.take(&tokens(&suggested)).ok_or_else(damaged)?);
+        let Some((placement, entries)) = self.changes(shown)? else { return Ok(self.brief) };
         if !self.brief.is_char_boundary(placement.offset) {
             return Err(damaged());
         }
         self.brief.insert_str(placement.offset, &entries);
         Ok(self.brief)
+    }
+
+    /// With other texts for its brief part and its outline, and the same `changes.orders`.
+    pub fn repacked(&self, brief: &str, outline: &str, shown: &Pieces) -> Result<PackedReport> {
+        let offset = brief.rfind(AFTER_ORDER_CHANGES).ok_or_else(damaged)?;
+        let changes = self.changes(shown)?.map(|(placement, entries)| (Placement { offset, ..placement }, entries));
+        PackedReport::of(brief, changes, outline, shown)
+    }
+
+    fn changes(&self, shown: &Pieces) -> Result<Option<(Placement, String)>> {
+        let Some(packed) = &self.order_changes else { return Ok(None) };
+        let inflated = Inflated::of(packed, "").ok_or_else(damaged)?;
+        let mut reader = inflated.reader().ok_or_else(damaged)?;
+        let placement: Placement = serde_json::from_str(&written(&reader.take(&tokens("")).ok_or_else(damaged)?))?;
+        let suggested = suggested(shown, &placement.vehicles)?;
+        Ok(Some((placement, written(&reader.take(&tokens(&suggested)).ok_or_else(damaged)?))))
     }
 
     /// The vehicles whose routes changed.
@@ -145,6 +161,6 @@ fn suggested(shown: &Pieces, vehicles: &[usize]) -> Result<String> {
 
 impl Store {
     pub(super) async fn report(&self, tag: &str) -> Result<StoredReport> {
-        StoredReport::read(self.database.read_one(StoredReport::query(tag)).await?)
+        StoredReport::read(&self.database.read_one(StoredReport::query(tag)).await?.ok_or(StoreError::NoJob)?)
     }
 }

@@ -2,13 +2,17 @@
 
 use serde_json::{Value, json};
 
-use crate::fixtures::{column, current_version, serves};
-use crate::harness::{Database, Service, on_both_databases};
+use crate::fixtures::{column, current_version, plan, serves};
+use crate::harness::{ADMIN_KEY, Database, Receiver, Service, on_both_databases};
 use crate::support::json::{find, list, text, with};
 
 on_both_databases!(
     format_1_reads_as_it_did,
     format_2_reads_as_it_did,
+    format_3_reads_as_it_did,
+    format_1_becomes_the_tenant_default,
+    format_2_becomes_the_tenant_default,
+    format_3_becomes_the_tenant_default,
     a_day_in_format_1_goes_on,
     a_day_in_format_2_goes_on,
     mistakes_in_format_2_are_taken_back,
@@ -23,12 +27,19 @@ fn stored(name: &str) -> String {
     }
 }
 
-/// With no cache, each job rebuilds its day from what is stored.
-fn upgraded(database: &Database, format: u32) -> (Service, Value) {
+/// Gives what the release that wrote the database answered.
+pub fn restore(database: &Database, format: u32) -> Value {
     let name = format!("format-{format}-{}", database.dialect());
     database.restore(&stored(&format!("{name}.sql")));
-    let known = serde_json::from_str(&stored(&format!("{name}.json"))).unwrap();
-    (Service::start(database, &["--keep-history", "forever", "--cache", "1"]), known)
+    serde_json::from_str(&stored(&format!("{name}.json"))).unwrap()
+}
+
+/// With no cache, each job rebuilds its day from what is stored.
+pub const READING_AFRESH: [&str; 4] = ["--keep-history", "forever", "--cache", "1"];
+
+fn upgraded(database: &Database, format: u32) -> (Service, Value) {
+    let known = restore(database, format);
+    (Service::start(database, &READING_AFRESH), known)
 }
 
 fn assert_reads_as_it_did(service: &Service, known: &Value, decisions: Value) {
@@ -52,6 +63,61 @@ fn format_1_reads_as_it_did(database: &Database) {
 fn format_2_reads_as_it_did(database: &Database) {
     let (service, known) = upgraded(database, 2);
     assert_reads_as_it_did(&service, &known, json!([1, 7, 9]));
+}
+
+/// Version 2 adds the order `n`, 3 to 11 are positions, and 12 is a delay. A later plan was deleted, one webhook is
+/// pending, and the cancellation of `o2` is queued.
+fn format_3_reads_as_it_did(database: &Database) {
+    let known = restore(database, 3);
+    let api = Service::start(database, &["--role", "api"]);
+    assert_reads_as_it_did(&api, &known, json!([1, 2]));
+    api.create(&plan("new"));
+    assert_eq!(database.sql("SELECT max(plan_key) FROM plans"), Some(3), "the deleted plan's key is not used again");
+
+    let receiver = Receiver::new();
+    let secret = format!("whsec_{}", "A".repeat(32));
+    let webhook = ["--webhook-url", &receiver.url(), "--webhook-secret", &secret];
+    let _worker = Service::start(database, &[&READING_AFRESH[..], &webhook].concat());
+    assert!(!serves(&api.ended(text(&known["queued"]))["result"]["plan"], "o2"));
+    assert!((0..10).map(|_| receiver.answer(204).json()).any(|message| message["data"]["calls"][0]["order"] == "n"));
+}
+
+fn format_1_becomes_the_tenant_default(database: &Database) {
+    assert_becomes_the_tenant_default(database, 1);
+}
+
+fn format_2_becomes_the_tenant_default(database: &Database) {
+    assert_becomes_the_tenant_default(database, 2);
+}
+
+fn format_3_becomes_the_tenant_default(database: &Database) {
+    assert_becomes_the_tenant_default(database, 3);
+}
+
+fn assert_becomes_the_tenant_default(database: &Database, format: u32) {
+    let known = restore(database, format);
+    let tables = database.tables();
+    let rows = || tables.iter().map(|table| database.sql(&format!("SELECT count(*) FROM {table}"))).collect::<Vec<_>>();
+    let before = rows();
+    let service = Service::start(database, &["--role", "api", "--api-keys", "operator", "--admin-keys", ADMIN_KEY]);
+    assert_eq!(rows(), before, "{tables:?}");
+
+    let operator = service.with_key("operator");
+    let other = service.new_tenant(&json!({"id": "other"}));
+    for path in known["answers"].as_object().unwrap().keys() {
+        assert_eq!([&operator, &other].map(|caller| caller.get(path).status), [200, 404], "{path}");
+    }
+    let listed = operator.get("/v1/plans?prefix=old").expect(200);
+    assert!(listed["items"][0]["counts"]["orders"].as_u64() > Some(0), "{listed}");
+    assert!(operator.get("/v1/jobs").json["items"] != json!([]) && other.get("/v1/jobs").json["items"] == json!([]));
+    operator.post("/v1/plans", &plan("old")).expect_problem(409, "id_taken");
+    other.create(&plan("old"));
+
+    for id in list(&column(&operator.get("/v1/plans").json, "id")) {
+        operator.delete(&format!("/v1/plans/{}", text(id))).expect(204);
+    }
+    let left = ["plans", "snapshots", "jobs"].map(|table| database.sql(&format!("SELECT count(*) FROM {table}")));
+    assert_eq!(left, [Some(1), Some(1), Some(0)], "a plan still takes its rows with it");
 }
 
 fn a_day_in_format_1_goes_on(database: &Database) {

@@ -4,6 +4,7 @@
 //! `App`, which is all that the caller's tenant may see.
 
 mod demo;
+mod erasure;
 mod export;
 mod facts;
 mod files;
@@ -46,6 +47,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(versions::get_version))
         .routes(routes!(parts::get_vehicle))
         .routes(routes!(parts::get_order))
+        .routes(routes!(erasure::erase_metadata))
         .routes(routes!(versions::get_input))
         .routes(routes!(next_day::get_next_day))
         .routes(routes!(facts::get_facts))

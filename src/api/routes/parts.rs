@@ -36,10 +36,10 @@ pub struct VehiclePath {
 pub struct OrderPath {
     /// The plan's id.
     #[param(example = "north-tuesday")]
-    id: String,
+    pub id: String,
     /// The order's id.
     #[param(example = "A-17")]
-    order: String,
+    pub order: String,
 }
 
 /// Read one vehicle's route

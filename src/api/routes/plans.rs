@@ -112,7 +112,8 @@ pub async fn get_plan(app: App, Path(path): Path<PlanPath>, _: Query<NoQuery>, h
 
 /// Delete a plan
 ///
-/// Its versions and jobs go with it, and a running job stops. Its id can be used again.
+/// Its versions and jobs go with it, and a running job stops. Its pending webhooks lose all that they say of its orders.
+/// Its id can be used again.
 #[utoipa::path(delete, path = "/v1/plans/{id}", tag = "plans", params(PlanPath, IfMatch),
     responses((status = 204, description = "It is gone.")))]
 pub async fn delete_plan(

@@ -3,7 +3,7 @@
 mod packing;
 mod revisions;
 
-pub use packing::unpack;
+pub use packing::{pack, unpack};
 use sqlx::Row;
 use sqlx::any::AnyRow;
 

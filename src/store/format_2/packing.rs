@@ -1,9 +1,12 @@
-//! Unpacks a text that format 2 compressed against an earlier one.
+//! Texts that format 2 compressed against earlier ones.
 //!
 //! Deflate looks back only 32 kB. So a text is cut into blocks, and each is a stream of its own whose dictionary is the
 //! stretch of the earlier text around the same offset. Each stream follows its length, as four bytes, lowest first.
 
-use flate2::{Decompress, FlushDecompress, Status};
+use std::io::Write;
+
+use flate2::write::DeflateEncoder;
+use flate2::{Compression, Decompress, FlushDecompress, Status};
 
 use crate::store::Result;
 use crate::store::packing::damaged;
@@ -15,6 +18,18 @@ const DRIFT: usize = 8 << 10;
 fn dictionary(earlier: &str, block: usize) -> &[u8] {
     let end = ((block + 1) * BLOCK + DRIFT).min(earlier.len());
     &earlier.as_bytes()[(block * BLOCK).saturating_sub(DRIFT).min(end)..end]
+}
+
+/// Only an erasure still writes this format. It uses no dictionary, so what it packs unpacks against any earlier text.
+pub fn pack(text: &str) -> Vec<u8> {
+    let mut packed = Vec::new();
+    for block in text.as_bytes().chunks(BLOCK) {
+        let mut deflate = DeflateEncoder::new(Vec::new(), Compression::default());
+        let stream = deflate.write_all(block).and_then(|()| deflate.finish()).expect("it only writes to memory");
+        packed.extend((stream.len() as u32).to_le_bytes());
+        packed.extend(stream);
+    }
+    packed
 }
 
 pub fn unpack(packed: &[u8], earlier: &str) -> Result<String> {

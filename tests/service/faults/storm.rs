@@ -1,4 +1,4 @@
-//! Concurrent clients, while instances and Postgres are killed at random moments.
+//! Concurrent clients of several tenants, while instances and Postgres are killed at random moments.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 use super::audit::{Damage, Receipt};
-use super::cluster::Cluster;
+use super::cluster::{Client, Cluster};
 use crate::fixtures::{cancellation, plan};
 use crate::harness::{Database, Postgres, on_both_databases, wait_for, wait_until};
 
@@ -45,19 +45,24 @@ fn blows(postgres: &Postgres, kills: usize, of_each_other_kind: usize) -> Vec<Bl
     [vec![Blow::Signal("KILL"); kills], others.repeat(of_each_other_kind)].concat()
 }
 
-/// Deals the blows evenly among the batches, and then audits every version of every plan.
+/// Deals the blows evenly among the batches, and then audits every version of every plan. Each plan is another tenant's,
+/// and all have the same id and the same idempotency keys. Each has a phone number erased halfway.
 fn weather(database: &Database, instances: usize, plans: usize, batches: usize, mut blows: Vec<Blow>) {
     let (cluster, began) = (&Cluster::start(database, instances), Instant::now());
-    let plans: Vec<_> = (0..plans).map(|number| format!("p{number}")).collect();
-    for id in &plans {
-        cluster.send("POST", "/v1/plans", |call| call.json(&plan(id)).header("idempotency-key", id)).expect(201);
+    let ids: Vec<_> = (0..plans).map(|number| format!("tenant-{number}")).collect();
+    let tenants: Vec<_> = ids.iter().map(|id| cluster.new_tenant(id)).collect();
+    for (id, tenant) in ids.iter().zip(&tenants) {
+        let mut plan = plan("p");
+        plan["metadata"] = json!({"of": id});
+        plan["orders"][5]["metadata"] = json!({"phone": "030 1234567"});
+        tenant.send("POST", "/v1/plans", |call| call.json(&plan).header("idempotency-key", "p")).expect(201);
     }
     blows.shuffle(&mut rand::rng());
-    let (accepted, each) = (&AtomicUsize::new(0), batches / plans.len() / CLIENTS_A_PLAN);
+    let (accepted, each) = (&AtomicUsize::new(0), batches / plans / CLIENTS_A_PLAN);
     let receipts: Vec<Vec<Receipt>> = thread::scope(|scope| {
-        let start = |id, client| scope.spawn(move || post_batches(cluster, id, client, each, accepted));
+        let start = |tenant, client| scope.spawn(move || post_batches(tenant, client, each, accepted));
         let clients: Vec<Vec<_>> =
-            plans.iter().map(|id| (0..CLIENTS_A_PLAN).map(|client| start(id, client)).collect()).collect();
+            tenants.iter().map(|tenant| (0..CLIENTS_A_PLAN).map(|client| start(tenant, client)).collect()).collect();
         for (number, &blow) in blows.iter().enumerate() {
             wait_until("more batches", || accepted.load(Relaxed) > batches * number / blows.len());
             thread::sleep(Duration::from_millis(rand::random_range(0..50)));
@@ -70,9 +75,9 @@ fn weather(database: &Database, instances: usize, plans: usize, batches: usize, 
 
     let jobs = |condition: &str| database.sql(&format!("SELECT count(*) FROM jobs WHERE {condition}")).unwrap();
     let mut damage = Damage::default();
-    for (id, receipts) in plans.iter().zip(&receipts) {
-        let made = jobs(&format!("plan_key = (SELECT plan_key FROM plans WHERE id = '{id}')"));
-        damage.add(receipts, &batches_in_each_version(cluster, id), made as usize);
+    for ((id, tenant), receipts) in ids.iter().zip(&tenants).zip(&receipts) {
+        let made = jobs(&format!("tenant_key = (SELECT tenant_key FROM tenants WHERE id = '{id}')"));
+        damage.add(receipts, &batches_in_each_version(tenant, id), made as usize);
     }
     let (restarted, failed) = (jobs("attempt > 1"), jobs("status <> 'succeeded'"));
     println!("{batches} batches and {} blows in {seconds} s: {damage:?}", blows.len());
@@ -93,44 +98,50 @@ fn deal(cluster: &Cluster, blow: Blow) {
 }
 
 /// Each batch adds an order and cancels the client's last one. Every third is waited for, so that queues stay short.
-fn post_batches(cluster: &Cluster, plan: &str, client: usize, count: usize, accepted: &AtomicUsize) -> Vec<Receipt> {
+fn post_batches(tenant: &Client, client: usize, count: usize, accepted: &AtomicUsize) -> Vec<Receipt> {
     let post = |number: usize| {
         let name = |number| format!("batch-{client}-{number}");
         let order = json!({"id": name(number), "delivery": {"location": {"lat": 52.02, "lon": 5.03}}});
         let mut events = vec![json!({"type": "new_order", "order": order})];
         events.extend(number.checked_sub(1).map(|last| json!({"type": "cancellation", "order": name(last)})));
         let body = json!({"at": 0, "events": events, "search": {"time_limit": 0.02, "threads": 1}});
-        let (path, first_sent) = (format!("/v1/plans/{plan}/disruptions"), Instant::now());
-        let reply = cluster.send("POST", &path, |call| call.json(&body).header("idempotency-key", &name(number)));
+        let first_sent = Instant::now();
+        let reply = tenant
+            .send("POST", "/v1/plans/p/disruptions", |call| call.json(&body).header("idempotency-key", &name(number)));
         reply.expect(202);
         let receipt = Receipt { name: name(number), first_sent, accepted: Instant::now() };
         accepted.fetch_add(1, Relaxed);
+        if client == 0 && number == count / 2 {
+            tenant.send("DELETE", "/v1/plans/p/orders/o5/metadata", |call| call).expect(204);
+        }
         if number % 3 == 2 {
-            cluster.send("GET", reply.header("location"), |call| call.waiting()).expect(200);
+            tenant.send("GET", reply.header("location"), |call| call.waiting()).expect(200);
         }
         receipt
     };
     (0..count).map(post).collect()
 }
 
-fn batches_in_each_version(cluster: &Cluster, plan: &str) -> Vec<Vec<String>> {
+fn batches_in_each_version(tenant: &Client, id: &str) -> Vec<Vec<String>> {
     let list = |value: &Value| value.as_array().unwrap().clone();
     let names = |number| {
-        let version = cluster.get(&format!("/v1/plans/{plan}/versions/{number}"));
+        let version = tenant.get(&format!("/v1/plans/p/versions/{number}"));
+        assert!(version["metadata"]["of"] == id && !version.to_string().contains("phone"), "{id}, version {number}");
         let stops = list(&version["routes"]).into_iter().flat_map(|route| list(&route["stops"]));
         let orders = stops.chain(list(&version["unassigned"]));
         orders.filter_map(|entry| entry["order"].as_str().map(String::from)).collect()
     };
-    (2..=cluster.get(&format!("/v1/plans/{plan}"))["version"].as_u64().unwrap()).map(names).collect()
+    (2..=tenant.get("/v1/plans/p")["version"].as_u64().unwrap()).map(names).collect()
 }
 
 fn conditional_requests_act_on_the_version_that_they_read(database: &Database) {
-    let cluster = &Cluster::start(database, 2);
-    cluster.send("POST", "/v1/plans", |call| call.json(&plan("p"))).expect(201);
+    let cluster = Cluster::start(database, 2);
+    let tenant = &cluster.new_tenant("a");
+    tenant.send("POST", "/v1/plans", |call| call.json(&plan("p"))).expect(201);
     let change = |order: String| {
         let (read, job) = wait_for("a turn", || {
-            let read = cluster.send("GET", "/v1/plans/p", |call| call);
-            let reply = cluster.send("POST", "/v1/plans/p/disruptions", |call| {
+            let read = tenant.send("GET", "/v1/plans/p", |call| call);
+            let reply = tenant.send("POST", "/v1/plans/p/disruptions", |call| {
                 let call = call.header("if-match", read.header("etag")).header("idempotency-key", &order);
                 call.json(&cancellation(&order)).waiting()
             });
@@ -143,5 +154,5 @@ fn conditional_requests_act_on_the_version_that_they_read(database: &Database) {
             scope.spawn(move || (0..5).for_each(|number| change(format!("o{}", 5 * client + number))));
         }
     });
-    assert_eq!(cluster.get("/v1/plans/p")["version"], 21);
+    assert_eq!(tenant.get("/v1/plans/p")["version"], 21);
 }

@@ -64,10 +64,11 @@ impl Database {
         std::fs::read_dir(folder).unwrap().flat_map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect()
     }
 
-    /// The values in the first column of each row, whether they are texts or bytes.
+    /// The texts and the bytes in all the rows and columns that it gives.
     pub fn values(&self, sql: &str) -> Vec<Vec<u8>> {
-        let value = |row: &AnyRow| row.try_get(0).or_else(|_| row.try_get(0).map(String::into_bytes)).ok();
-        rows(&self.url(), sql).iter().filter_map(value).collect()
+        let value = |row: &AnyRow, column| row.try_get(column).or_else(|_| row.try_get(column).map(String::into_bytes));
+        let rows = rows(&self.url(), sql);
+        rows.iter().flat_map(|row| (0..row.len()).filter_map(move |column: usize| value(row, column).ok())).collect()
     }
 
     /// The service's tables.

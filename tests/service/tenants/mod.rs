@@ -1,5 +1,6 @@
 //! Many firms on one deployment.
 
+mod erasure;
 mod isolation;
 mod keys;
 mod limits;
