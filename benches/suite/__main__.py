@@ -132,7 +132,11 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--vans", "tenants", {"type": int, "default": 20, "help": "of each tenant"}),
     ("--every", "tenants", {"type": float, "default": 30, "help": "the seconds between one tenant's batches"}),
     ("--duration", "tenants", {"type": float, "default": 180, "help": "for how many seconds"}),
-    ("--postgres-pid", "load tenants", {"type": int, "help": "a local server's main process, to measure its share with psql"}),
+    (
+        "--postgres-pid",
+        "load tenants",
+        {"type": int, "help": "a local server's main process, to measure its share with psql"},
+    ),
 ]
 
 
