@@ -17,7 +17,7 @@ use crate::outbound::Guard;
 use crate::recovery::Day;
 use crate::store::{Detail, JobRecord, QueueState, Storage, Store, StoreError, StoredVersion, VersionRef};
 use crate::travel::RoadServers;
-use crate::worker::{Days, Engine, Shutdown, forget_addresses_of_deleted_tenants};
+use crate::worker::{Cores, Days, Engine, Shutdown, forget_addresses_of_deleted_tenants};
 
 /// Work that waits for another server takes a thread, but no core.
 const WAITING_AT_ONCE: usize = 4;
@@ -29,7 +29,7 @@ pub struct ApiSettings {
     pub max_queued: u32,
     pub max_wait: Duration,
     pub client_timeout: Duration,
-    pub cores: usize,
+    pub cores: Arc<Cores>,
     pub tiles: Option<Tiles>,
     pub guard: Guard,
 }
@@ -74,8 +74,8 @@ impl Instance {
         metrics: PrometheusHandle,
     ) -> Shared {
         let lanes = SharedLanes {
-            uploads: SharedLane::new(settings.cores.max(2)),
-            queries: SharedLane::new(2 * settings.cores.max(2)),
+            uploads: SharedLane::new(settings.cores.total().max(2)),
+            queries: SharedLane::new(2 * settings.cores.total().max(2)),
             roads: SharedLane::new(WAITING_AT_ONCE),
             sheets: SharedLane::new(WAITING_AT_ONCE),
             addresses: SharedLane::new(WAITING_AT_ONCE),

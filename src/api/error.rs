@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use axum::Extension;
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::response::{IntoResponse, Response};
@@ -15,7 +16,7 @@ use crate::worker::WorkError;
 pub const PROBLEM_JSON: &str = "application/problem+json";
 
 /// An RFC 9457 problem document.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Problem)]
 pub struct ApiError {
     /// Always `about:blank`: `code` tells the kinds apart.
@@ -51,6 +52,19 @@ impl ApiError {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "The service has a fault. Its log holds the cause.")
     }
 
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
+    pub fn is_of_roads(&self) -> bool {
+        &*self.code == "roads_unavailable"
+    }
+
+    /// Whether the request is too large. The faults of a reader say so in their words alone.
+    pub fn is_past_a_limit(&self) -> bool {
+        &*self.code == "too_large" || self.errors.iter().any(|fault| fault.detail.contains(" the limit of "))
+    }
+
     fn at(mut self, pointer: &str) -> Self {
         self.errors = vec![Fault::new(pointer, &self.detail)];
         self
@@ -74,7 +88,9 @@ impl IntoResponse for ApiError {
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => Some([(RETRY_AFTER, "2")]),
             _ => None,
         };
-        (status, [(CONTENT_TYPE, PROBLEM_JSON)], advice, to_json(&self)).into_response()
+        let json = to_json(&self);
+        // A layer may word it anew for another kind of client.
+        (status, [(CONTENT_TYPE, PROBLEM_JSON)], advice, Extension(self), json).into_response()
     }
 }
 

@@ -31,12 +31,14 @@ pub fn run(settings: &Settings) -> ExitCode {
 }
 
 async fn serve(settings: &Settings) -> Result<(), Failure> {
+    // Before the cores are counted out, which it records.
+    let metrics = api::install_metrics()?;
     let api_settings = settings.api()?;
+    let cores = Arc::clone(&api_settings.cores);
     let geocoder = settings.addresses.geocoder()?.map(Arc::new);
     let webhook = settings.webhook()?;
     let engine = settings.engine()?;
     let _log = logging::start(settings.log_format, &settings.log)?;
-    let metrics = api::install_metrics()?;
     let storage = Storage::open(&settings.database(webhook.is_some())).await?;
     let listener = TcpListener::bind(settings.listen).await;
     let listener = listener.map_err(|error| format!("cannot listen on {}: {error}. Try --listen.", settings.listen))?;
@@ -61,11 +63,15 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
         storage: storage.clone(),
         days,
         engine,
+        cores: Arc::clone(&cores),
         settings: settings.runner(),
         shutdown: shutdown.clone(),
         describe_failure: api::problem_document,
     };
     let runner = (settings.role != Role::Api).then(|| start_work(runner, webhooks, settings));
+    if runner.is_none() {
+        tokio::spawn(cores.serve_only_guests());
+    }
     let mut stop = StopSignals::new()?;
     announce(listener.local_addr()?, settings.role);
     let server = tokio::spawn(api::serve(listener, router, settings.server(), shutdown.clone()));

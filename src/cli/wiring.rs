@@ -11,7 +11,7 @@ use crate::api::{Access, ApiSettings, Keys, ServerSettings, Tiles};
 use crate::outbound::Guard;
 use crate::store::tenant::Secret;
 use crate::store::{DatabaseSettings, Source};
-use crate::worker::{Engine, OperatorsWebhook, RunnerSettings};
+use crate::worker::{Cores, Engine, OperatorsWebhook, RunnerSettings};
 
 impl Settings {
     pub fn api(&self) -> Result<ApiSettings, String> {
@@ -39,7 +39,7 @@ impl Settings {
             max_queued: limits.max_queued.get(),
             max_wait: limits.max_wait,
             client_timeout: limits.client_timeout,
-            cores: self.cores(),
+            cores: Cores::new(self.cores()),
             tiles: self.tiles()?,
             guard: self.webhooks.networks.guard()?,
         })

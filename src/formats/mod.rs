@@ -19,6 +19,7 @@ mod warnings;
 pub use format::Format;
 pub use options::Options;
 pub use sheets::{Lookup, Preview};
+pub use vroom::Call as VroomCall;
 
 use crate::model::{Error, Limits, Plan};
 use sheets::Base;

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, Rules, Side, Travel, Vehicle};
+use super::{
+    Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, RoadProfile, Rules, Side, Travel, Vehicle,
+};
 
 /// A day's depots, vehicles and orders, with the routes that are planned so far.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -56,6 +58,11 @@ impl Plan {
     /// The index among [`Self::travels`] of a profile, or of none.
     pub(crate) fn travel_index(&self, profile: Option<&Id>) -> usize {
         profile.and_then(|name| self.profiles.keys().position(|own| own == name)).map_or(0, |rank| rank + 1)
+    }
+
+    /// Present for a vehicle that travels on real roads.
+    pub(crate) fn road_profile_of(&self, vehicle: &Vehicle) -> Option<RoadProfile> {
+        self.travels().nth(self.travel_index(vehicle.profile.as_ref()))?.road_profile()
     }
 
     pub(crate) fn uses_roads(&self) -> bool {

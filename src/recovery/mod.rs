@@ -107,7 +107,7 @@ impl Day {
 
     /// Works out the events that bring the day into line with whole lists of orders and vehicles, and recovers from them.
     pub fn sync(&self, lists: &Lists, control: &Control) -> Result<Synced, Error> {
-        let checked = AbridgedLists::new(self, lists.clone(), &[], &control.limits)?;
+        let checked = AbridgedLists::new(self, lists, &[], &control.limits)?;
         self.sync_abridged(&checked, self, control)
     }
 
@@ -124,6 +124,20 @@ impl Day {
     /// Plans the whole day, or what is left of it.
     pub fn optimize(&self, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
         jobs::optimize(self, request, control)
+    }
+
+    /// Likewise, with another cap than the usual one on a search that ends once it stalls.
+    pub(crate) fn optimize_within(
+        &self,
+        seconds: f64,
+        request: &Optimize,
+        control: &Control,
+    ) -> Result<Recovered, Error> {
+        jobs::optimize_within(self, seconds, request, control)
+    }
+
+    pub(crate) fn network(&self) -> &Network {
+        &self.network
     }
 
     /// Goes back to the routes of an earlier version of this plan, as far as the day's history allows.

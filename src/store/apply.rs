@@ -144,7 +144,7 @@ impl Store {
         let query = self.progress_since(&plan.head, job.base_version.unwrap_or(0));
         check_no_decision(&plan.head, job.base_version.unwrap_or(0), transaction.run(query).await?)?;
         let query = sql!(
-            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0 AND kind <> 'disruptions'
+            "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0 AND kind NOT IN ('disruptions', 'sync')
                  AND applies IS NULL LIMIT 1",
         );
         match transaction.run(query.bind(job.plan_key)).await? {

@@ -7,7 +7,7 @@ use sqlx::Row;
 
 use super::database::{Transaction, uninterrupted};
 use super::plans::LockedPlan;
-use super::{Application, JobKind, Notice, PlanKey, Query, Result, Snapshot, Store, StoreError, sql};
+use super::{Application, JobKind, Notice, PackedRequest, PlanKey, Query, Result, Snapshot, Store, StoreError, sql};
 use crate::model::OptionName;
 
 /// The condition under which the holder of a lease (`$1`, `$2`) may still act.
@@ -35,6 +35,8 @@ pub enum Ending {
         snapshot: Arc<Snapshot>,
         /// Where a dry run asked for them, beginning with `snapshot`.
         options: Vec<(OptionName, Arc<Snapshot>)>,
+        /// For a `sync`: the batch that it came to, which is kept in place of its lists.
+        batch: Option<PackedRequest>,
     },
     /// With the JSON of a problem.
     Failed(String),
@@ -57,7 +59,7 @@ impl Store {
     pub async fn holds_up_a_disruption(&self, lease: &Lease) -> Result<bool> {
         let query = sql!(
             "SELECT seq FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0
-                 AND (kind = 'disruptions' OR applies IS NOT NULL) AND status = 'queued'
+                 AND (kind IN ('disruptions', 'sync') OR applies IS NOT NULL) AND status = 'queued'
              LIMIT 1"
         );
         Ok(self.database.read_one(query.bind(lease.plan_key)).await?.is_some())
@@ -94,10 +96,13 @@ impl Store {
                 found => found?,
             };
             let ended = match &ending {
-                Ending::Succeeded { base_version, snapshot, options } => {
+                Ending::Succeeded { base_version, snapshot, options, batch } => {
                     let is_held = store.succeed(&mut transaction, &plan, &lease, *base_version, snapshot).await?;
                     if is_held {
                         store.insert_options(&mut transaction, lease.plan_key, lease.seq, options).await?;
+                    }
+                    if let Some(batch) = batch.clone().filter(|_| is_held) {
+                        transaction.run(batch.in_place_of(lease.seq)).await?;
                     }
                     is_held
                 }

@@ -153,6 +153,7 @@ pub enum JobKind {
     Optimize,
     Restore,
     Retract,
+    Sync,
 }
 
 impl JobKind {
@@ -162,6 +163,7 @@ impl JobKind {
             Self::Optimize => "optimize",
             Self::Restore => "restore",
             Self::Retract => "retract",
+            Self::Sync => "sync",
         }
     }
 }

@@ -13,12 +13,17 @@ use super::{
 use crate::outbound::Trace;
 
 /// The JSON of a request, as it is stored.
+#[derive(Clone)]
 pub struct PackedRequest(Vec<u8>);
 
 impl PackedRequest {
     /// It compresses, which belongs on a blocking thread.
     pub fn new(json: &str) -> Self {
         Self(pack(json, ""))
+    }
+
+    pub(super) fn in_place_of(self, job: i64) -> Query {
+        sql!("UPDATE jobs SET packed_request = $2 WHERE seq = $1").bind(job).bind(self.0)
     }
 }
 
@@ -62,6 +67,15 @@ impl Store {
         let head = VersionRef::read(rows.first().ok_or(StoreError::NoPlan)?)?;
         let additions = rows.iter().filter_map(|row| row.try_get::<Option<String>, _>("additions").transpose());
         Ok((head, additions.collect::<sqlx::Result<_>>()?))
+    }
+
+    /// Whether a job that is accepted now would start from this version.
+    pub async fn is_settled_at(&self, head: &VersionRef) -> Result<bool> {
+        let query = sql!(
+            "SELECT plan_key FROM plans WHERE plan_key = $1 AND version = $2
+             AND NOT EXISTS (SELECT 1 FROM jobs WHERE plan_key = $1 AND ended_at IS NULL AND dry_run = 0)"
+        );
+        Ok(self.database.read_one(query.bind(head.plan_key).bind(i64::from(head.version))).await?.is_some())
     }
 
     /// The id of the job that an earlier request with this key made.

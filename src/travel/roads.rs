@@ -31,6 +31,11 @@ impl RoadServers {
         self.0.get(profile).map(|roads| &**roads)
     }
 
+    /// The roads along which a route is drawn: its own, or else those of a car.
+    pub fn for_drawing(&self, own: Option<RoadProfile>) -> Option<&dyn Roads> {
+        self.of(&own.or_else(|| self.usual_profiles().next())?)
+    }
+
     pub fn profiles(&self) -> impl Iterator<Item = &RoadProfile> {
         self.0.keys()
     }

@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use tokio::sync::Notify;
+use tokio::sync::{Notify, oneshot};
 
 use super::fairness::{self, Load};
 use crate::recovery::Control;
 use crate::search::Signals;
-use crate::store::{TenantKey, WaitingJob};
+use crate::store::{TenantKey, Urgency, WaitingJob};
 
 /// After this long, what a tenant has had of the cores counts half when its next turn is decided.
 const HALF_LIFE: Duration = Duration::from_secs(60);
@@ -28,7 +28,7 @@ pub enum Appetite {
 pub struct Cores {
     total: usize,
     state: Mutex<State>,
-    freed: Notify,
+    changed: Notify,
 }
 
 struct State {
@@ -36,6 +36,17 @@ struct State {
     /// Seconds of a core, as of `counted_at`.
     used: HashMap<TenantKey, f64>,
     counted_at: Instant,
+    guests: Vec<Guest>,
+    guests_so_far: i64,
+}
+
+/// Planning that a request to this instance waits for, and that is no job of the queue. It takes its turn among those.
+struct Guest {
+    /// Its `seq` is below zero, which no job's is.
+    job: WaitingJob,
+    appetite: Appetite,
+    control: Control,
+    turn: oneshot::Sender<(Control, Grant)>,
 }
 
 struct Holder {
@@ -53,16 +64,72 @@ pub struct Grant {
 impl Cores {
     pub fn new(total: usize) -> Arc<Self> {
         metrics::gauge!("dispatch_cores").set(total as f64);
-        let state = State { holders: Vec::new(), used: HashMap::new(), counted_at: Instant::now() };
-        let cores = Self { total, state: Mutex::new(state), freed: Notify::new() };
+        let state = State {
+            holders: Vec::new(),
+            used: HashMap::new(),
+            counted_at: Instant::now(),
+            guests: Vec::new(),
+            guests_so_far: 0,
+        };
+        let cores = Self { total, state: Mutex::new(state), changed: Notify::new() };
         cores.state().share_out(total);
         Arc::new(cores)
     }
 
-    pub fn choose(&self, waiting: &mut Vec<WaitingJob>) -> Vec<WaitingJob> {
+    /// Takes the jobs that should start now out of `waiting`, and starts the guests whose turn has come.
+    pub fn choose(self: &Arc<Self>, waiting: &mut Vec<WaitingJob>) -> Vec<WaitingJob> {
         let mut state = self.state();
         state.count_use();
-        fairness::choose(self.total, &state.loads(), waiting, |tenant| state.used.get(&tenant).copied().unwrap_or(0.0))
+        state.guests.retain(|guest| !guest.turn.is_closed());
+        waiting.extend(state.guests.iter().map(|guest| guest.job));
+        let used = |tenant| state.used.get(&tenant).copied().unwrap_or(0.0);
+        let mut chosen = fairness::choose(self.total, &state.loads(), waiting, used);
+        let is_chosen = |guest: &mut Guest| chosen.iter().any(|job| job.seq == guest.job.seq);
+        let guests: Vec<Guest> = state.guests.extract_if(.., is_chosen).collect();
+        drop(state);
+        for (starting, Guest { job, appetite, mut control, turn }) in (1..=chosen.len()).rev().zip(guests) {
+            let grant = self.grant(job, appetite, starting, &mut control);
+            _ = turn.send((control, grant));
+        }
+        waiting.retain(|job| job.seq >= 0);
+        chosen.retain(|job| job.seq >= 0);
+        chosen
+    }
+
+    /// Waits for a turn to plan on up to so many `threads`. There is none if `most` of the tenant's guests are waiting.
+    pub async fn ask(
+        &self,
+        tenant: TenantKey,
+        threads: Option<usize>,
+        control: Control,
+        most: u32,
+    ) -> Option<(Control, Grant)> {
+        let (turn, granted) = oneshot::channel();
+        {
+            let mut state = self.state();
+            let waiting = state.guests.iter().filter(|guest| guest.job.tenant == tenant && !guest.turn.is_closed());
+            if waiting.count() >= most as usize {
+                return None;
+            }
+            state.guests_so_far += 1;
+            let job = WaitingJob { seq: i64::MIN + state.guests_so_far, tenant, urgency: Urgency::Planning };
+            state.guests.push(Guest {
+                job,
+                appetite: threads.map_or(Appetite::AllButOne, Appetite::UpTo),
+                control,
+                turn,
+            });
+        }
+        self.changed.notify_one();
+        granted.await.ok()
+    }
+
+    /// For an instance that takes no jobs.
+    pub async fn serve_only_guests(self: Arc<Self>) {
+        loop {
+            self.changed().await;
+            self.choose(&mut Vec::new());
+        }
     }
 
     /// Gives a job that was chosen its threads, in `control`. It is one of `starting` that are still to get theirs.
@@ -87,13 +154,17 @@ impl Cores {
         Grant { cores: Arc::clone(self), signals: Arc::clone(&control.signals) }
     }
 
+    pub fn total(&self) -> usize {
+        self.total
+    }
+
     pub fn are_all_busy(&self) -> bool {
         self.state().threads() >= self.total
     }
 
-    /// Returns once a job has let go since the last call.
-    pub async fn freed(&self) {
-        self.freed.notified().await;
+    /// Returns once a job has let go, or a guest has come, since the last call.
+    pub async fn changed(&self) {
+        self.changed.notified().await;
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -139,6 +210,6 @@ impl Drop for Grant {
         state.count_use();
         state.holders.retain(|holder| !Arc::ptr_eq(&holder.signals, &self.signals));
         state.share_out(self.cores.total);
-        self.cores.freed.notify_one();
+        self.cores.changed.notify_one();
     }
 }

@@ -15,6 +15,7 @@ mod webhooks;
 
 use std::sync::Arc;
 
+pub use cores::Cores;
 pub use days::Days;
 pub use error::WorkError;
 pub use pruning::{forget_addresses_of_deleted_tenants, keep_forgetting_addresses, keep_pruning};

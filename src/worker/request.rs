@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::cores::Appetite;
-use crate::model::{Disruptions, Error, Event, Limits, Optimize, Restore, Retract, Search};
-use crate::recovery::{Day, PastRequest};
+use crate::model::{Disruptions, Error, Event, Limits, Lists, Optimize, Restore, Retract, Search};
+use crate::recovery::{AbridgedLists, Day, PastRequest};
 use crate::store::{JobKind, Urgency, to_json};
 
 /// Seconds. A search that may take longer than this is a long one.
@@ -19,6 +19,9 @@ pub enum JobRequest {
     Optimize(Optimize),
     Restore(Restore),
     Retract(Retract),
+    /// A `sync` as it was posted, and as it waits. Once it has run, it is stored as its batch.
+    Lists(Box<Lists>),
+    AbridgedLists(Box<AbridgedLists>),
 }
 
 impl JobRequest {
@@ -29,6 +32,7 @@ impl JobRequest {
             JobKind::Optimize => Optimize::from_json(json, limits).map(Self::Optimize),
             JobKind::Restore => Restore::from_json(json, limits).map(Self::Restore),
             JobKind::Retract => Retract::from_json(json, limits).map(Self::Retract),
+            JobKind::Sync => Lists::from_json(json, limits).map(|lists| Self::Lists(Box::new(lists))),
         }
     }
 
@@ -38,6 +42,9 @@ impl JobRequest {
             JobKind::Optimize => serde_json::from_str(json).map(Self::Optimize),
             JobKind::Restore => serde_json::from_str(json).map(Self::Restore),
             JobKind::Retract => serde_json::from_str(json).map(Self::Retract),
+            JobKind::Sync => serde_json::from_str(json)
+                .map(Self::Disruptions)
+                .or_else(|_| serde_json::from_str(json).map(Self::AbridgedLists)),
         }
     }
 
@@ -47,6 +54,8 @@ impl JobRequest {
             Self::Optimize(request) => request.dry_run,
             Self::Restore(request) => request.dry_run,
             Self::Retract(request) => request.dry_run,
+            Self::Lists(lists) => lists.dry_run,
+            Self::AbridgedLists(abridged) => abridged.lists.dry_run,
         }
     }
 
@@ -56,6 +65,7 @@ impl JobRequest {
             Self::Optimize(_) => JobKind::Optimize,
             Self::Restore(_) => JobKind::Restore,
             Self::Retract(_) => JobKind::Retract,
+            Self::Lists(_) | Self::AbridgedLists(_) => JobKind::Sync,
         }
     }
 
@@ -70,15 +80,24 @@ impl JobRequest {
             Some(limit) => limit > SHORT,
             None => search.iterations.is_some_and(|count| count > FEW_ITERATIONS),
         };
-        let has_long_search = match self {
-            Self::Optimize(_) => return Urgency::Planning,
-            Self::Disruptions(batch) => is_long(&batch.search),
-            Self::Restore(_) | Self::Retract(_) => false,
-        };
+        if matches!(self, Self::Optimize(_)) {
+            return Urgency::Planning;
+        }
+        let has_long_search = self.search().is_some_and(is_long);
         match (has_long_search, self.is_dry_run()) {
             (false, false) => Urgency::Prompt,
             (true, true) => Urgency::Planning,
             _ => Urgency::Patient,
+        }
+    }
+
+    fn search(&self) -> Option<&Search> {
+        match self {
+            Self::Disruptions(batch) => Some(&batch.search),
+            Self::Optimize(request) => Some(&request.search),
+            Self::Lists(lists) => Some(&lists.search),
+            Self::AbridgedLists(abridged) => Some(&abridged.lists.search),
+            Self::Restore(_) | Self::Retract(_) => None,
         }
     }
 
@@ -91,25 +110,31 @@ impl JobRequest {
     }
 
     pub fn asks_for_options(&self) -> bool {
-        matches!(self, Self::Disruptions(batch) if batch.dry_run && batch.options.is_some())
+        let options = match self {
+            Self::AbridgedLists(abridged) => abridged.lists.options,
+            _ => self.batch().and_then(|batch| batch.options),
+        };
+        self.is_dry_run() && options.is_some()
     }
 
     /// The earlier version that it needs.
     pub fn earlier_version(&self) -> Option<u32> {
         match self {
             Self::Restore(Restore { version, .. }) | Self::Retract(Retract { version, .. }) => Some(*version),
-            Self::Disruptions(_) | Self::Optimize(_) => None,
+            Self::Disruptions(_) | Self::Optimize(_) | Self::Lists(_) | Self::AbridgedLists(_) => None,
         }
     }
 
     /// The JSON of the events that decide what later batches may name.
-    pub fn additions(&self) -> Option<String> {
-        let Self::Disruptions(batch) = self else { return None };
+    pub fn additions(&self, day: &Day) -> Option<String> {
         let adds = |event: &&Event| {
             matches!(event, Event::NewOrder { .. } | Event::NewVehicle { .. } | Event::TravelUpdate { .. })
         };
-        let additions: Vec<_> = batch.events.iter().filter(adds).collect();
-        (!batch.dry_run && !additions.is_empty()).then(|| to_json(&additions))
+        let additions = match self {
+            Self::AbridgedLists(abridged) => abridged.additions(day),
+            _ => self.batch()?.events.iter().filter(adds).cloned().collect(),
+        };
+        (!self.is_dry_run() && !additions.is_empty()).then(|| to_json(&additions))
     }
 
     /// Checks it against the plan as it will be once the events in `queued` are applied.
@@ -119,16 +144,22 @@ impl JobRequest {
             Self::Optimize(Optimize { at: None, .. }) if day.head().at.is_some() => Err(Error::Conflict(
                 "The day has begun, so it cannot be planned afresh. Give `at` to plan what is left of it.".into(),
             )),
-            Self::Optimize(_) | Self::Restore(_) | Self::Retract(_) => Ok(()),
+            Self::Lists(lists) => {
+                *self = Self::AbridgedLists(Box::new(AbridgedLists::new(day, lists, queued, limits)?));
+                Ok(())
+            }
+            Self::Optimize(_) | Self::Restore(_) | Self::Retract(_) | Self::AbridgedLists(_) => Ok(()),
         }
     }
 
+    /// Why it would fail on this very day. The jobs that run before it may change that.
+    pub fn foreseen_refusal(&self, day: &Day) -> Option<Error> {
+        if let Self::AbridgedLists(abridged) = self { abridged.check_losses(day).err() } else { None }
+    }
+
     pub(super) fn appetite(&self) -> Appetite {
-        let (search, long_by_default) = match self {
-            Self::Disruptions(batch) => (&batch.search, false),
-            Self::Optimize(request) => (&request.search, true),
-            Self::Restore(_) | Self::Retract(_) => return Appetite::UpTo(1),
-        };
+        let Some(search) = self.search() else { return Appetite::UpTo(1) };
+        let long_by_default = matches!(self, Self::Optimize(_));
         match (search.threads, search.iterations) {
             (Some(threads), _) => Appetite::UpTo(threads as usize),
             (None, Some(_)) => Appetite::UpTo(1),
@@ -144,6 +175,9 @@ impl From<JobRequest> for PastRequest {
             JobRequest::Disruptions(batch) => Self::Batch(Box::new(batch)),
             JobRequest::Optimize(Optimize { at, .. }) | JobRequest::Restore(Restore { at, .. }) => Self::Routes(at),
             JobRequest::Retract(request) => Self::Retract(request),
+            JobRequest::Lists(_) | JobRequest::AbridgedLists(_) => {
+                unreachable!("a sync that ran is stored as its batch")
+            }
         }
     }
 }

@@ -123,11 +123,12 @@ impl Run {
     async fn settle(&self, outcome: Outcome) {
         let max_tries = self.runner.settings.max_tries;
         match outcome {
-            Outcome::Solved(base, Solved { day, snapshot, options }) => {
+            Outcome::Solved(base, Solved { day, snapshot, options, batch }) => {
                 // Kept before the commit, so that the plan's next job finds it.
                 let made = VersionRef { version: base.version + 1, tag: snapshot.tag().into(), ..base };
                 self.runner.days.keep(&made, day);
-                self.finish(Ending::Succeeded { base_version: base.version, snapshot, options }, "succeeded").await;
+                self.finish(Ending::Succeeded { base_version: base.version, snapshot, options, batch }, "succeeded")
+                    .await;
             }
             Outcome::Refused(error) => self.fail(error).await,
             Outcome::Crashed if self.claim.tries >= max_tries => self.fail(WorkError::TooManyTries(max_tries)).await,

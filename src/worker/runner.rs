@@ -31,6 +31,7 @@ pub struct JobRunner {
     pub storage: Storage,
     pub days: Arc<Days>,
     pub engine: Engine,
+    pub cores: Arc<Cores>,
     pub settings: RunnerSettings,
     pub shutdown: Shutdown,
     /// Writes the document that is stored with a failed job.
@@ -46,7 +47,7 @@ struct Claimed {
 impl JobRunner {
     /// Works until the process drains, and returns once each of its jobs has ended or been handed back.
     pub async fn run(self: Arc<Self>) {
-        let cores = Cores::new(self.settings.cores);
+        let cores = Arc::clone(&self.cores);
         let mut changes = self.storage.signals().watch_all();
         let mut running = JoinSet::new();
         while !self.shutdown.has_reached(Phase::Draining) {
@@ -60,7 +61,7 @@ impl JobRunner {
             };
             tokio::select! {
                 () = next_look => {}
-                () = cores.freed() => {}
+                () = cores.changed() => {}
                 () = self.shutdown.reached(Phase::Draining) => {}
             }
         }

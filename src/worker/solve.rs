@@ -5,14 +5,16 @@ use std::time::Instant;
 
 use super::cores::Grant;
 use super::{Days, JobRequest, WorkError, blocking};
-use crate::model::{Error, OptionName, Retract, Version};
+use crate::model::{Disruptions, Error, OptionName, Retract, Version};
 use crate::recovery::{self, Choice, Control, Day, Past, PastJob, Recovered};
-use crate::store::{Application, Chosen, HeldDay, Snapshot, Store, StoreError, VersionRef};
+use crate::store::{Application, Chosen, HeldDay, PackedRequest, Snapshot, Store, StoreError, VersionRef, to_json};
 
 pub struct Solved {
     pub day: Arc<HeldDay>,
     pub snapshot: Arc<Snapshot>,
     pub options: Vec<(OptionName, Arc<Snapshot>)>,
+    /// What a `sync` came to.
+    pub batch: Option<PackedRequest>,
 }
 
 /// What a request needs of the versions before the current one.
@@ -21,6 +23,8 @@ pub enum Earlier {
     /// The JSON of the version to restore.
     Document(String),
     History(Past),
+    /// The version that lists were abridged against.
+    Day(Arc<Day>),
 }
 
 pub struct Solver<'a> {
@@ -42,17 +46,22 @@ impl Solver<'_> {
             Some(application) => Some(self.store.choice(application, base).await?),
             None => None,
         };
-        let held = self.days.held(base).await?;
+        // In this order, since holding a version lets the cache forget those before it.
         let earlier = self.earlier(base, &request).await?;
+        let held = self.days.held(base).await?;
         let compute = move || {
             let started = Instant::now();
             let recovered = match &chosen {
-                Some(chosen) => adopt(&request, &held.day, earlier, chosen, &control),
+                Some(chosen) => {
+                    adopt(&request, &held.day, earlier, chosen, &control).map(|recovered| (recovered, None))
+                }
                 None => solve(&request, &held.day, earlier, &control),
             };
             drop(grant);
             metrics::histogram!("dispatch_solve_seconds", "kind" => request.kind().name()).record(started.elapsed());
-            recovered.map(|recovered| serialised(recovered, &held, request.asks_for_options() && chosen.is_none()))
+            let (recovered, batch) = recovered?;
+            let batch = batch.map(|batch| PackedRequest::new(&to_json(&batch)));
+            Ok(Solved { batch, ..serialised(recovered, &held, request.asks_for_options() && chosen.is_none()) })
         };
         blocking(compute).await?
     }
@@ -61,12 +70,20 @@ impl Solver<'_> {
         let found = match request {
             JobRequest::Restore(request) => self.document(base, request.version).await,
             JobRequest::Retract(request) => self.history(base, request).await,
-            JobRequest::Disruptions(_) | JobRequest::Optimize(_) => Ok(Earlier::Nothing),
+            JobRequest::AbridgedLists(lists) => self.day(base, lists.version).await.map(Earlier::Day),
+            JobRequest::Disruptions(_) | JobRequest::Optimize(_) | JobRequest::Lists(_) => Ok(Earlier::Nothing),
         };
         match found {
             Err(WorkError::Store(StoreError::NoVersion(_))) => Ok(Earlier::Nothing),
             found => found,
         }
+    }
+
+    async fn day(&self, base: &VersionRef, version: u32) -> Result<Arc<Day>, WorkError> {
+        if version == base.version {
+            return self.days.current(base).await;
+        }
+        self.days.any(&self.store.version_of(base.plan_key, version).await?).await
     }
 
     async fn document(&self, base: &VersionRef, version: u32) -> Result<Earlier, WorkError> {
@@ -92,18 +109,31 @@ impl Solver<'_> {
             for (job, made) in jobs.iter_mut().zip(&stored) {
                 job.changed = self.store.route_changes(made).await?;
             }
-            let start = self.days.any(&self.store.version_of(base.plan_key, first - 1).await?).await?;
+            let start = self.day(base, first - 1).await?;
             let before = match first == request.version {
                 true => Arc::clone(&start),
-                false => self.days.any(&self.store.version_of(base.plan_key, request.version - 1).await?).await?,
+                false => self.day(base, request.version - 1).await?,
             };
             return Ok(Earlier::History(Past { start, jobs, before }));
         }
     }
 }
 
-fn solve(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -> Result<Recovered, WorkError> {
-    Ok(match (request, earlier) {
+/// For a `sync`, it also gives the batch that was worked out.
+fn solve(
+    request: &JobRequest,
+    day: &Day,
+    earlier: Earlier,
+    control: &Control,
+) -> Result<(Recovered, Option<Disruptions>), WorkError> {
+    let recovered = match (request, earlier) {
+        (JobRequest::AbridgedLists(lists), Earlier::Day(earlier)) => {
+            let synced = day.sync_abridged(lists, &earlier, control)?;
+            return Ok((synced.recovered, Some(synced.batch)));
+        }
+        (JobRequest::Lists(_) | JobRequest::AbridgedLists(_), _) => {
+            Err(Error::Conflict("The version that the lists were posted to is no longer kept. Post them again.".into()))
+        }
         (JobRequest::Disruptions(batch), _) => day.recover(batch, control),
         (JobRequest::Optimize(request), _) => day.optimize(request, control),
         (JobRequest::Restore(request), Earlier::Document(json)) => {
@@ -114,7 +144,8 @@ fn solve(request: &JobRequest, day: &Day, earlier: Earlier, control: &Control) -
         (JobRequest::Retract(_), _) => {
             Err(Error::at("/version", "cannot be taken back, since what led to it is no longer kept"))
         }
-    }?)
+    };
+    Ok((recovered?, None))
 }
 
 /// Puts the routes that a dry run of the request chose on a later day.
@@ -150,5 +181,5 @@ fn serialised(recovered: Recovered, earlier: &HeldDay, has_options: bool) -> Sol
     let first = has_options.then(|| (OptionName::Recommended, Arc::clone(&snapshot)));
     let others = recovered.options.iter().map(|option| (option.name, pack(&option.day, &option.report)));
     let options = first.into_iter().chain(others).collect();
-    Solved { day: Arc::new(snapshot.held(recovered.day)), snapshot, options }
+    Solved { day: Arc::new(snapshot.held(recovered.day)), snapshot, options, batch: None }
 }

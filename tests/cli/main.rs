@@ -98,6 +98,17 @@ fn a_report_reads_as_tables() {
 }
 
 #[test]
+fn whole_lists_are_recovered_from_as_events_are() {
+    let mut orders = serde_json::from_str::<Value>(DAY).unwrap()["orders"].take();
+    let dropped = orders.as_array_mut().unwrap().remove(0);
+    let lists = json!({"at": "2026-03-03T05:00:00+01:00", "orders": orders});
+    let ran = Desk::new().run("recover $/day.json - --iterations 20 --json", &lists.to_string(), 0);
+    let events = ran.json()[0]["report"]["events"].take();
+    assert_eq!(events.as_array().unwrap().len(), 1);
+    assert_eq!((&events[0]["type"], &events[0]["order"]), (&json!("cancellation"), &dropped["id"]), "{events}");
+}
+
+#[test]
 fn exit_codes_tell_what_went_wrong() {
     let desk = Desk::new();
     assert!(desk.run("check nothing.json", "", 1).err.starts_with("error: cannot read nothing.json"));

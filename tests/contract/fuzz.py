@@ -65,7 +65,7 @@ def before_call(context, case, kwargs) -> None:
     if "id" in (case.path_parameters or {}):
         case.path_parameters["id"] = subject_of(case)
     if case.meta.generation.mode.is_positive:
-        Steering(EXAMPLES["plan"], rng).steer(case)
+        Steering(EXAMPLES["plan"], EXAMPLES["vroom"], rng).steer(case)
 
 
 @schemathesis.hook
@@ -73,7 +73,7 @@ def after_call(context, case, response) -> None:
     if case.method != case.operation.method.upper():
         return
     is_success = response.status_code < 300
-    if is_success and case.path.endswith(("optimize", "disruptions", "restore", "retract")):
+    if is_success and case.path.endswith(("optimize", "disruptions", "sync", "restore", "retract")):
         is_success = response.json()["status"] == "succeeded"
     calls[case.operation.label] += 1
     successes[case.operation.label] += is_success
@@ -82,6 +82,8 @@ def after_call(context, case, response) -> None:
 def main() -> None:
     arguments = ["run", str(ROOT / "openapi/openapi.json"), "--url", URL, "--checks", CHECKS, "--seed", "1"]
     arguments += ["--phases", "examples,fuzzing", "--max-examples", "40", "--exclude-operation-id", ENDLESS]
+    # Those routes take the addresses of webhooks, which must never be made up.
+    arguments += ["--exclude-tag", "tenants"]
     arguments += ["--suppress-health-check", "all", "--generation-database", "none", "--request-timeout", "60"]
     try:
         command_line([*arguments, *ARGUMENTS])

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 MORNING = datetime.fromisoformat("2026-03-03T07:00:00+01:00")
 EDGES = ("earliest", "start", "end", "latest")
-INSTANTS = {"at", "time", "retry_after", "not_before", "departure"}
+INSTANTS = {"at", "time", "retry_after", "not_before", "departure", "promised", "available_from", "since"}
 # These need one another to agree in ways that chance does not find. The engine's own random days cover them.
 LEFT_OUT = {"underway", "lock", "travel", "end_depot", "after", "stop", "option"}
 SHEET = b"order,address,window\nA,Domplein 29,1-3\n"
@@ -13,8 +13,10 @@ SHEET_OPTIONS = {"date": "2026-03-03", "time_zone": "UTC", "depot": "52.1,5.1", 
 
 
 class Steering:
-    def __init__(self, plan: dict, rng: random.Random) -> None:
-        self.plan, self.rng = plan, rng
+    def __init__(self, plan: dict, vroom_input: dict, rng: random.Random) -> None:
+        self.plan = plan
+        self.vroom_input = vroom_input
+        self.rng = rng
 
     def steer(self, case) -> None:
         case.headers = {"Prefer": "wait=60"}
@@ -28,15 +30,19 @@ class Steering:
             case.query = {"address": address, "near": self.rng.choice(("52.1,5.1", "-33.9,151.2"))}
         if case.path == "/v1/sheets/preview":
             case.query, case.body = SHEET_OPTIONS | case.query, {"file": [SHEET]}
+        elif case.path.startswith("/v1/vroom") and isinstance(case.body, dict):
+            case.body = case.body | self.vroom_input
         elif isinstance(case.body, dict):
             case.body = self.mend(case.body)
             if case.path == "/v1/plans":
                 # The query is for files, and one drawn value among so many options is enough for a refusal.
                 case.query, case.body = {}, case.body | self.fleet_and_routes(case.body)
-            elif case.path.endswith(("optimize", "disruptions")):
+            elif case.path.endswith(("optimize", "disruptions", "sync")):
                 case.body["search"] = case.body.get("search", {}) | {"time_limit": 0.03, "threads": 1}
-            if case.path.endswith("disruptions"):
+            if case.path.endswith(("disruptions", "sync")):
                 case.body["at"] = self.instant()
+            if case.path.endswith("sync"):
+                case.body |= {name: self.list_with(name, case.body.get(name) or []) for name in ("orders", "vehicles")}
             if case.path.endswith("retract"):
                 case.body["version"] = 2
                 if case.body.get("events"):
@@ -45,6 +51,12 @@ class Steering:
     def fleet_and_routes(self, drawn: dict) -> dict:
         lists = {name: self.plan[name] + drawn.get(name, []) for name in ("depots", "vehicles", "orders")}
         return lists | {"routes": self.plan["routes"], "at": None}
+
+    def list_with(self, name: str, drawn: list[dict]) -> list[dict]:
+        """The plan's own list, in which the drawn entries take the place of some, with their ids."""
+        own = self.plan[name]
+        changed = [entry | {"id": known["id"]} for known, entry in zip(own[:2], drawn, strict=False)]
+        return changed + own[len(changed) :] + drawn[len(changed) :]
 
     def mend(self, thing: dict) -> dict:
         mended = {name: self.value(name, value) for name, value in thing.items() if name not in LEFT_OUT}

@@ -84,7 +84,7 @@ pub async fn export_version(
             ExportFormat::Svg => {
                 ("image/svg+xml", "svg", export::svg(&view, before.as_ref().map(|day| day.version()))?.into())
             }
-            ExportFormat::Vroom => ("application/json", "json", export::vroom(&view, day.input())),
+            ExportFormat::Vroom => ("application/json", "json", export::vroom(&view, day.network())),
             ExportFormat::Csv => {
                 ("text/csv; charset=utf-8", "csv", export::drivers_csv(&view, query.separator.unwrap_or_default()))
             }

@@ -75,8 +75,7 @@ fn draw(day: &Day, vehicle: Option<&str>, servers: &RoadServers) -> Result<Geome
 
 fn roads_of<'a>(vehicle: &Id, plan: &Plan, servers: &'a RoadServers) -> Option<&'a dyn Roads> {
     let vehicle = plan.vehicles.iter().find(|own| own.id == *vehicle)?;
-    let travel = plan.travels().nth(plan.travel_index(vehicle.profile.as_ref()))?;
-    servers.of(&travel.road_profile().or_else(|| servers.usual_profiles().next())?)
+    servers.for_drawing(plan.road_profile_of(vehicle))
 }
 
 fn line(route: &Route, roads: Option<&dyn Roads>) -> Result<RouteLine, Error> {

@@ -25,6 +25,7 @@ mod stream;
 mod submit;
 mod tenants;
 mod versions;
+mod vroom;
 
 use axum::Router;
 use utoipa_axum::router::OpenApiRouter;
@@ -35,7 +36,7 @@ use super::app::{Instance, Shared};
 /// The API, its description, and the dispatcher's page.
 pub fn all(instance: &Instance) -> Router<Shared> {
     let (routes, description) = api_routes().merge(operation_routes()).split_for_parts();
-    routes.merge(openapi::routes(description)).merge(page::routes(instance))
+    routes.merge(vroom::aliases()).merge(openapi::routes(description)).merge(page::routes(instance))
 }
 
 /// In the order that the docs show them.
@@ -58,6 +59,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(demo::get_demo))
         .routes(routes!(submit::optimize))
         .routes(routes!(submit::post_disruptions))
+        .routes(routes!(submit::sync_lists))
         .routes(routes!(submit::restore))
         .routes(routes!(submit::retract))
         .routes(routes!(slots::find_slots))
@@ -67,6 +69,9 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(facts::get_job_facts))
         .routes(routes!(slots::find_slots_after_job))
         .routes(routes!(jobs::apply_job))
+        .routes(routes!(vroom::solve_vroom))
+        .routes(routes!(vroom::solve_openrouteservice))
+        .routes(routes!(vroom::vroom_health))
         .routes(routes!(tenants::create_tenant, tenants::list_tenants))
         .routes(routes!(tenants::get_tenant, tenants::change_tenant, tenants::delete_tenant))
         .routes(routes!(tenants::create_key, tenants::list_keys))

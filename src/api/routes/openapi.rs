@@ -16,6 +16,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 use super::paging::ListOrder;
 use crate::api::app::Shared;
 use crate::api::error::{ApiError, PROBLEM_JSON};
+use crate::api::transport::vroom::{self, VroomError};
 use crate::store::Notice;
 
 const KEY_SCHEME: &str = "api_key";
@@ -27,10 +28,11 @@ const KEY_SCHEME: &str = "api_key";
         (name = "plans", description = "Store a day's plan, and read its versions."),
         (name = "recovery", description = "Change a plan, or ask what would fit into it."),
         (name = "jobs", description = "Follow, cancel and apply the changes."),
+        (name = "vroom", description = "Solve in one call, for the clients of vroom-express and openrouteservice."),
         (name = "tenants", description = "Manage the firms that share the service, with an admin key."),
         (name = "operations", description = "For probes and scrapers. These need no key."),
     ),
-    components(schemas(ApiError, Notice, ListOrder))
+    components(schemas(ApiError, VroomError, Notice, ListOrder))
 )]
 struct Base;
 
@@ -51,15 +53,22 @@ pub fn example(name: &str) -> Value {
     examples[name].take()
 }
 
+/// The plan's own orders, of which one has become urgent.
+pub fn example_of_lists() -> Value {
+    let mut orders = example("plan")["orders"].take();
+    orders[0]["priority"] = 2.into();
+    serde_json::json!({"at": example("disruptions")["at"], "orders": orders})
+}
+
 pub fn routes(mut description: OpenApi) -> Router<Shared> {
     for (path, item) in &mut description.paths.paths {
         let writes =
             [(&mut item.get, false), (&mut item.post, true), (&mut item.patch, true), (&mut item.delete, true)];
         for (operation, writes) in writes.into_iter().filter_map(|(found, writes)| Some((found.as_mut()?, writes))) {
-            if path.starts_with("/v1") {
+            if path.starts_with("/v1") && !vroom::is_probe(path) {
                 add_shared_refusals(operation, writes);
             }
-            describe_refusals(operation);
+            describe_refusals(operation, vroom::is_vrooms(path));
         }
     }
     let json = Bytes::from(description.to_pretty_json().expect("the description serialises") + "\n");
@@ -98,12 +107,14 @@ fn add_shared_refusals(operation: &mut Operation, writes: bool) {
 }
 
 /// Gives every refusal its problem document, and a description if it has none.
-fn describe_refusals(operation: &mut Operation) {
+fn describe_refusals(operation: &mut Operation, is_vrooms: bool) {
+    let (media_type, schema) =
+        if is_vrooms { ("application/json", VroomError::name()) } else { (PROBLEM_JSON, ApiError::name()) };
+    // vroom-express answers both with a 400.
+    operation.responses.responses.retain(|status, _| !is_vrooms || !matches!(status.as_str(), "415" | "422"));
     for (status, response) in operation.responses.responses.iter_mut().filter(|(status, _)| status.as_str() >= "400") {
         let RefOr::T(response) = response else { continue };
-        response
-            .content
-            .insert(PROBLEM_JSON.into(), Content::new(Some(Ref::from_schema_name(ApiError::name()))).into());
+        response.content.insert(media_type.into(), Content::new(Some(Ref::from_schema_name(schema.clone()))).into());
         if response.description.is_empty() {
             response.description = usual_cause(status).into();
         }

@@ -40,10 +40,14 @@ pub async fn health() -> Json<Health> {
     responses((status = 200, description = "It is ready.", body = Health), (status = 503)))]
 pub async fn readiness(State(instance): State<Shared>) -> Result<Json<Health>, ApiError> {
     if instance.shutdown.has_reached(Phase::Draining) {
-        return Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "stopping", "The process is stopping."));
+        return Err(stopping());
     }
     instance.ping().await?;
     Ok(HEALTHY)
+}
+
+pub fn stopping() -> ApiError {
+    ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "stopping", "The process is stopping.")
 }
 
 /// Read the metrics

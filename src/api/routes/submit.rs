@@ -14,7 +14,7 @@ use crate::api::transport::conditions::{IdempotencyKey, IfMatch, Prefer};
 use crate::api::transport::extract::{NoQuery, Path, PlanPath, Query};
 use crate::api::transport::respond::Answer;
 use crate::api::transport::upload::Upload;
-use crate::model::{Disruptions, Error, Event, Optimize, Restore, Retract};
+use crate::model::{Disruptions, Error, Event, Lists, Optimize, Restore, Retract};
 use crate::store::{JobKind, JobRecord, NewJob, PackedRequest, StoreError, VersionRef, to_json};
 use crate::worker::{JobRequest, blocking};
 
@@ -39,6 +39,19 @@ pub async fn optimize(submission: Submission) -> Answer {
     responses(Submitted, (status = 409, description = "The batch does not fit the plan as it now stands.")))]
 pub async fn post_disruptions(submission: Submission) -> Answer {
     submission.answer(JobKind::Disruptions).await
+}
+
+/// Send the whole lists
+///
+/// The service works out the events that bring the plan into line with the lists, and recovers from them. They are in
+/// `report.events`, and with no difference there are none. An open order that is not listed is cancelled, and a served
+/// one stays served. Lists that leave out most of the day are refused, unless they have `confirm`.
+#[utoipa::path(post, path = "/v1/plans/{id}/sync", tag = "recovery",
+    params(PlanPath, Prefer, IfMatch, IdempotencyKey),
+    request_body(content = Lists, example = json!(openapi::example_of_lists())),
+    responses(Submitted))]
+pub async fn sync_lists(submission: Submission) -> Answer {
+    submission.answer(JobKind::Sync).await
 }
 
 /// Go back to an earlier version's routes
@@ -180,11 +193,15 @@ async fn admit(
         )?;
     }
     let (day, limits) = (app.days.current(head).await?, app.engine.limits);
-    blocking(move || {
+    let admitted = blocking(move || {
         let queued = queued.iter().map(|json| serde_json::from_str(json)).collect::<Result<Vec<Vec<Event>>, _>>();
         let queued = queued.map_err(StoreError::from)?;
         request.admit(&day, &queued.iter().flatten().collect::<Vec<_>>(), &limits)?;
-        Ok((PackedRequest::new(&to_json(&request)), request.additions()))
-    })
-    .await?
+        let stored = (PackedRequest::new(&to_json(&request)), request.additions(&day));
+        Ok::<_, ApiError>((stored, request.foreseen_refusal(&day)))
+    });
+    match admitted.await?? {
+        (_, Some(refusal)) if app.store.is_settled_at(head).await? => Err(refusal.into()),
+        (stored, _) => Ok(stored),
+    }
 }

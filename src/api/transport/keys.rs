@@ -8,8 +8,8 @@ use axum::http::{Extensions, HeaderMap, StatusCode};
 use axum::middleware::Next;
 use subtle::ConstantTimeEq;
 
-use super::Access;
 use super::respond::Answer;
+use super::{Access, vroom};
 use crate::api::error::ApiError;
 use crate::store::tenant::{KEY_PREFIX, Role, digest};
 use crate::store::{Admission, Origin, Storage, Store};
@@ -113,12 +113,12 @@ impl Gate {
 }
 
 pub async fn require_key(State(gate): State<Gate>, mut request: Request, next: Next) -> Answer {
-    if request.uri().path().starts_with("/v1") {
+    if request.uri().path().starts_with("/v1") && !vroom::is_probe(request.uri().path()) {
         let is_question =
             request.extensions().get::<MatchedPath>().is_some_and(|route| QUESTIONS.contains(&route.as_str()));
         let only_reads = request.method().is_safe() || is_question;
         let origin = request.extensions_mut().remove::<Origin>().unwrap_or_default();
-        let key = bearer(request.headers()).unwrap_or_default().to_vec();
+        let key = bearer(request.headers()).map(<[u8]>::to_vec).or_else(|| vroom::key(&request)).unwrap_or_default();
         let caller = gate.identify(&key, only_reads, origin).await?;
         request.extensions_mut().insert(caller);
     }

@@ -11,6 +11,7 @@ pub mod respond;
 mod server;
 mod socket;
 pub mod upload;
+pub mod vroom;
 
 use std::sync::Arc;
 
@@ -45,5 +46,6 @@ pub fn wrap<S: Clone + Send + Sync + 'static>(routes: Router<S>, gate: Gate) -> 
     };
     routes
         .layer(from_fn_with_state(access, access::keep_strangers_out))
+        .layer(axum::middleware::from_fn(vroom::reword_refusals))
         .layer(axum::middleware::from_fn(observe::observe))
 }

@@ -67,7 +67,7 @@ impl Files {
             Target::Geojson => (export::geojson(&view)? + "\n").into(),
             Target::Svg => export::svg(&view, before)?.into(),
             Target::Csv => export::drivers_csv(&view, self.separator),
-            Target::Vroom => export::vroom(&view, day.input()),
+            Target::Vroom => export::vroom(&view, day.network()),
         })
     }
 

@@ -11,7 +11,7 @@ mod vroom;
 pub use drivers::{Separator, drivers_csv};
 pub use geojson::geojson;
 pub use svg::svg;
-pub use vroom::vroom;
+pub use vroom::{vroom, vroom_solution};
 
 use std::collections::HashMap;
 

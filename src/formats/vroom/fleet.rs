@@ -51,7 +51,7 @@ impl Import<'_> {
         let id = fields.required("id", name);
         let profile = fields.or_default("profile", |node| node.text().map(String::from)).unwrap_or("car".into());
         let kind = fields.or_default("type", |node| node.text().filter(|text| !text.is_empty()).map(Id::from));
-        let (start, depot, end) = self.ends(fields, node, depots, &profile);
+        let (start, depot, end) = self.ends(fields, node, depots, &id, &profile);
         let hours = fields.optional("time_window", window);
         let (opens, closes) = hours.unzip();
         let mut breaks = fields.or_default("breaks", |node| node.list_up_to(MAX_BREAKS, |node| self.rest(node)));
@@ -80,7 +80,14 @@ impl Import<'_> {
     }
 
     /// The vehicle's start, its `depot` and its `end`.
-    fn ends(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots, profile: &str) -> (Value, String, Value) {
+    fn ends(
+        &mut self,
+        fields: &mut Fields,
+        node: Node,
+        depots: &mut Depots,
+        id: &str,
+        profile: &str,
+    ) -> (Value, String, Value) {
         let start = self.location(fields, "start", "start_index");
         let end = self.location(fields, "end", "end_index");
         fields.ensure(start.is_some() || end.is_some(), "needs a `start` or an `end`");
@@ -88,7 +95,7 @@ impl Import<'_> {
         let has_coordinates = start.iter().chain(&end).all(|place| !place["lat"].is_null());
         fields.ensure(has_matrix || has_coordinates, format_args!("has the profile {profile:?}, which has no matrix"));
         let start = start.or_else(|| has_matrix.then(|| self.matrices.anywhere())).or_else(|| {
-            self.warnings.add_at(node.path, "Without a matrix, a vehicle with no `start` starts from its `end`.");
+            self.startless.push((id.into(), node.path.to_string()));
             end.clone()
         });
         let mut depot = |location: Value| {
@@ -131,12 +138,14 @@ impl Import<'_> {
     }
 
     fn given_route(&mut self, fields: &mut Fields, node: Node, vehicle: &str) {
+        let mut first_timed = None;
         let stops = self.steps.stops(fields, |fields| {
             fields.rest(|key, node| match key {
                 "description" | "job" => {}
                 "service_at" | "service_after" | "service_before" => {
                     let message = "A step's `service_*` is not used, as when VROOM solves: the steps are timed afresh.";
                     self.warnings.add_at(node.path, message);
+                    first_timed.get_or_insert_with(|| node.path.to_string());
                 }
                 _ => self.warnings.add_at(node.path, "This field has no effect here, and is left out."),
             });
@@ -144,6 +153,7 @@ impl Import<'_> {
         if !stops.is_empty() {
             self.draft.routes.push(origin(node).part(json!({"vehicle": vehicle, "stops": stops})));
         }
+        self.steps.first_timed = self.steps.first_timed.take().or(first_timed);
     }
 }
 

@@ -1,6 +1,7 @@
 //! VROOM's JSON input, and a solution to it as the plan's routes.
 
 mod amounts;
+mod call;
 mod diagonal;
 mod fleet;
 mod morning;
@@ -19,11 +20,13 @@ use serde_json::{Map, Value, json};
 use super::draft::{Draft, Origin};
 use super::{File, Options, Warnings};
 use crate::model::reading::{Fields, Json, List, MAX_WINDOWS, Node, free_value, id, shortened};
-use crate::model::{Error, Limits, read_document};
+use crate::model::{Error, Id, Limits, read_document};
+use call::CallOptions;
 use notes::PlanNotes;
 use routes::Steps;
 use travel::Matrices;
 
+pub use call::Call;
 pub use routes::is_solution;
 
 /// The largest time, amount or cell that VROOM takes.
@@ -33,10 +36,10 @@ const MAX_VALUE: f64 = u32::MAX as f64;
 pub fn read(files: &[File], options: &Options, limits: &Limits, warnings: &mut Warnings) -> Result<Draft, Error> {
     let (solutions, inputs): (Vec<&File>, Vec<&File>) = files.iter().partition(|file| routes::holds_solution(file));
     match (&inputs[..], &solutions[..]) {
-        ([input], []) => read_input(input.bytes, options, limits, warnings).map(|(draft, _)| draft),
+        ([input], []) => read_input(input.bytes, Purpose::Plan, options, limits, warnings).map(|input| input.draft),
         ([input], [solution]) => {
-            let (mut draft, steps) =
-                read_input(input.bytes, options, limits, warnings).map_err(|error| within(input, error))?;
+            let Input { mut draft, steps, .. } = read_input(input.bytes, Purpose::Plan, options, limits, warnings)
+                .map_err(|error| within(input, error))?;
             draft.routes = routes::of_solution(solution, &steps, limits).map_err(|error| within(solution, error))?;
             Ok(draft)
         }
@@ -78,17 +81,45 @@ fn list_under(key: &str, limits: &Limits) -> List {
     }
 }
 
+/// What an input is read for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Plan,
+    /// It is solved at once, as its `options` say.
+    Call,
+}
+
+/// Beside the draft, it has what a [`Call`] needs to know.
+struct Input {
+    draft: Draft,
+    steps: Steps,
+    call_options: CallOptions,
+    startless: Vec<Id>,
+    has_distances: bool,
+}
+
 fn read_input(
     bytes: &[u8],
+    purpose: Purpose,
     options: &Options,
     limits: &Limits,
     warnings: &mut Warnings,
-) -> Result<(Draft, Steps), Error> {
+) -> Result<Input, Error> {
+    let mut call_options = CallOptions::default();
     let (import, mut orders, mut vehicles, metadata) =
         read_document(bytes, limits, &|key| list_under(key, limits), |node| {
             node.object(|fields| {
                 let matrices = Matrices::read(fields, warnings);
-                let mut import = Import { draft: Draft::default(), matrices, warnings, steps: Steps::default() };
+                let mut import = Import {
+                    draft: Draft::default(),
+                    matrices,
+                    warnings,
+                    steps: Steps::default(),
+                    startless: Vec::new(),
+                };
+                if purpose == Purpose::Call {
+                    call_options = CallOptions::of(&fields.or_default("options", free_value));
+                }
                 let mut orders = fields.list("jobs", |node| import.job(node));
                 orders.extend(fields.list("shipments", |node| import.shipment(node)));
                 fields.ensure(!orders.is_empty(), "has no `jobs` or `shipments`: give at least one");
@@ -97,10 +128,16 @@ fn read_input(
                 (import, orders, vehicles, metadata)
             })
         })?;
-    let Import { mut draft, mut matrices, warnings, steps } = import;
+    let Import { mut draft, mut matrices, warnings, steps, mut startless } = import;
+    if purpose == Purpose::Plan || matrices.places() > 0 {
+        for (_, place) in startless.drain(..) {
+            warnings.add_at(place, "Without a matrix, a vehicle with no `start` starts from its `end`.");
+        }
+    }
     morning::set_starts(&mut vehicles, &orders, &matrices, warnings);
     let has_setup = orders.iter().flat_map(tasks::Order::tasks).any(|task| task.has_setup());
     matrices.keep_used(&vehicles);
+    let has_distances = matrices.have_distances();
     diagonal::separate_tasks(&mut orders, &draft.depots, &mut matrices, limits, warnings);
     draft.orders = tasks::as_parts(orders, &vehicles);
     let mut notes = PlanNotes::default();
@@ -108,7 +145,8 @@ fn read_input(
     draft.vehicles = vehicles.into_iter().map(|vehicle| vehicle.part).collect();
     notes.amount_units = amounts::fit(&mut draft, warnings);
     draft.metadata = notes::attached(metadata, &notes);
-    Ok((draft, steps))
+    let startless = startless.into_iter().map(|(vehicle, _)| vehicle).collect();
+    Ok(Input { draft, steps, call_options, startless, has_distances })
 }
 
 struct Import<'a> {
@@ -116,6 +154,8 @@ struct Import<'a> {
     matrices: Matrices,
     warnings: &'a mut Warnings,
     steps: Steps,
+    /// The vehicles that have no `start` and no matrix, each with its place in the input.
+    startless: Vec<(Id, String)>,
 }
 
 impl Import<'_> {

@@ -11,13 +11,17 @@ use crate::formats::{File, text};
 use crate::model::reading::{Fields, List, Node, shortened};
 use crate::model::{Error, Limits, read_document};
 
-/// The order that each step stands for, by the step's type and id.
 #[derive(Default)]
-pub struct Steps(HashMap<(&'static str, String), String>);
+pub struct Steps {
+    /// The order that each step stands for, by the step's type and id.
+    orders: HashMap<(&'static str, String), String>,
+    /// Where the input first gives a step a time of its own.
+    pub first_timed: Option<String>,
+}
 
 impl Steps {
     pub fn add(&mut self, node: Node, kind: &'static str, id: &str, order: &str) {
-        if self.0.insert((kind, id.into()), order.into()).is_some() && !id.is_empty() {
+        if self.orders.insert((kind, id.into()), order.into()).is_some() && !id.is_empty() {
             node.faults().add(node.path, format_args!("repeats the {kind} id {id}: each needs its own"));
         }
     }
@@ -48,7 +52,7 @@ impl Steps {
             return fields.or_default("id", |_| None);
         }
         let order = |node: Node| {
-            let order = self.0.get(&(kind, name(node)));
+            let order = self.orders.get(&(kind, name(node)));
             if order.is_none() {
                 node.reject(format_args!("is not the id of any {kind}: name one that the input has"));
             }

@@ -43,7 +43,7 @@ fn planned(input: &Value) -> Value {
 }
 
 fn solution(day: &Day) -> Value {
-    serde_json::from_slice(&export::vroom(&View::new(day.version(), &day.facts(), None), day.input())).unwrap()
+    serde_json::from_slice(&export::vroom(&View::new(day.version(), &day.facts(), None), day.network())).unwrap()
 }
 
 /// One vehicle, at the first of four places that are 100 s apart.

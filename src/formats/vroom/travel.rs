@@ -55,6 +55,10 @@ impl Matrices {
         self.profiles.iter().any(|profile| profile.name == name)
     }
 
+    pub fn have_distances(&self) -> bool {
+        self.profiles.iter().all(|profile| !profile.distances.is_empty())
+    }
+
     /// In seconds.
     pub fn longest_leg(&self) -> Option<f64> {
         let cells = self.profiles.iter().flat_map(|profile| &profile.durations).flat_map(|row| &row.0);

@@ -25,7 +25,7 @@ mod trouble;
 pub use adopt::{Choice, adopt};
 pub use create::create;
 pub use input::input;
-pub use optimize::optimize;
+pub use optimize::{optimize, optimize_within};
 pub use recover::recover;
 pub use restore::restore;
 pub use retract::{Past, PastJob, PastRequest, first_affected, retract};

@@ -13,10 +13,15 @@ use crate::search::Solution;
 const OPTIMIZE_SECONDS: f64 = 10.0;
 
 pub fn optimize(day: &Day, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
+    optimize_within(day, OPTIMIZE_SECONDS, request, control)
+}
+
+/// Unless the request has limits of its own, it ends after `seconds`, or sooner once it stalls.
+pub fn optimize_within(day: &Day, seconds: f64, request: &Optimize, control: &Control) -> Result<Recovered, Error> {
     if request.at.is_none() && day.state.at.is_some() {
         return Err(Error::Conflict("The day has begun, so it cannot be planned whole any more. Give `at`.".into()));
     }
-    let job_budget = JobBudget::new(&request.search, OPTIMIZE_SECONDS, control);
+    let job_budget = JobBudget::new(&request.search, seconds, control);
     let mut draft = Draft::at(day, request.at);
     draft.road_patience = job_budget.for_roads();
     draft.is_planned_afresh = true;

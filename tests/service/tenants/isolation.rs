@@ -39,7 +39,7 @@ fn every_route_keeps_a_tenants_things_from_other_keys(database: &Database) {
 
     let strangers = [service.new_tenant(&json!({"id": "rival"})), service.with_key("operator")];
     let mut routes = operations(&description);
-    routes.retain(|(path, _, _)| path.starts_with("/v1"));
+    routes.retain(|(path, _, _)| path.starts_with("/v1") && *path != "/v1/vroom/health");
     // A stranger's own plan of that name would hide a leak, so it is made last.
     routes.sort_by_key(|(_, _, operation)| operation["operationId"] == "create_plan");
     for (path, method, operation) in routes {

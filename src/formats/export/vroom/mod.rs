@@ -7,20 +7,19 @@ use serde_json::{Map, Value, json};
 
 use super::View;
 use crate::formats::vroom::notes::{self, PlanNotes};
-use crate::model::{Location, Metadata, Order, Plan, Side};
+use crate::model::{Location, Metadata, Order, Side};
 use crate::travel::Network;
 
 /// The figures of a route that the summary adds up.
 const TOTALS: [&str; 7] = ["cost", "setup", "service", "duration", "waiting_time", "priority", "distance"];
 
-/// `whole` is the plan with its matrices, which give the distance to each step.
-pub fn vroom(view: &View, mut whole: Plan) -> Vec<u8> {
-    let export = Export {
-        view,
-        notes: notes::found_in(entries(view.version.metadata.as_ref())),
-        // Real roads are not part of a plan.
-        network: (!whole.uses_roads()).then(|| Network::new(&mut whole)),
-    };
+/// The day's `network` gives the distance to each step.
+pub fn vroom(view: &View, network: &Network) -> Vec<u8> {
+    format!("{}\n", vroom_solution(view, network)).into_bytes()
+}
+
+pub fn vroom_solution(view: &View, network: &Network) -> Value {
+    let export = Export { view, notes: notes::found_in(entries(view.version.metadata.as_ref())), network };
     let routes: Vec<_> = view.routes().map(|route| export.route(route)).collect();
     let left_out = view.unassigned().filter_map(|(left, _)| view.orders.get(&left.order));
     let tasks = |order: &&Order| Vec::from_iter(order.visits().map(|(side, _)| export.task(order, side)));
@@ -38,14 +37,13 @@ pub fn vroom(view: &View, mut whole: Plan) -> Vec<u8> {
         }
     }
     summary["violations"] = violations::merged(&routes).into();
-    let solution = json!({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes});
-    format!("{solution}\n").into_bytes()
+    json!({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes})
 }
 
 struct Export<'a> {
     view: &'a View<'a>,
     notes: PlanNotes,
-    network: Option<Network>,
+    network: &'a Network,
 }
 
 impl Export<'_> {

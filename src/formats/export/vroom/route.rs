@@ -100,9 +100,7 @@ impl Export<'_> {
             ] {
                 step[key] = seconds.into();
             }
-            if self.network.is_some() {
-                step["distance"] = whole(progress.metres).into();
-            }
+            step["distance"] = whole(progress.metres).into();
             if self.has_goods() {
                 step["load"] = self.amounts(stop.load.iter().map(|amount| amount.value()).collect());
             }
@@ -120,9 +118,10 @@ impl Export<'_> {
         let (left, arrival) = (stops[0].departure.millis, stops[next].arrival.millis);
         let on_the_way = |pause: &Stop| pause.departure.millis.min(arrival).beyond(pause.start.millis.max(left));
         let driving = arrival.beyond(left + stops[1..next].iter().map(on_the_way).sum());
-        let (Some(network), Some(from), Some(to)) = (&self.network, &stops[0].location, &stops[next].location) else {
+        let Some((from, to)) = stops[0].location.as_ref().zip(stops[next].location.as_ref()) else {
             return (driving, 0.0);
         };
+        let network = self.network;
         let leg = |profile| network.view(profile).or_longest(network.leg_between(profile, from, to, left));
         let own = Profile::of(self.view.facts, vehicle);
         let real = match vehicle.profile.as_ref().and_then(|name| self.notes.cost_profiles.get(&**name)) {

@@ -90,7 +90,10 @@ impl Retraction<'_> {
             if wrong.clone().next().is_some() {
                 let mut draft = Draft::of(&day);
                 wrong.for_each(|(_, event)| events::withdraw(&mut draft, event, self.control));
-                day = Arc::new(Day::of_draft(draft, day.shown.clone()));
+                let mut shown = day.shown.clone();
+                // A withdrawn vehicle is known from now on, and has no route.
+                shown.routes.resize(draft.state.tracks.len(), None);
+                day = Arc::new(Day::of_draft(draft, shown));
             }
             if self.taken_back.leaves(job) {
                 let events = self.taken_back.events_left(job).into_iter().cloned().collect();

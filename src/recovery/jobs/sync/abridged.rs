@@ -23,7 +23,7 @@ pub struct AbridgedLists {
 
 impl AbridgedLists {
     /// Checks lists before they are queued behind `queued`, and fills in a missing `at` with now.
-    pub fn new(day: &Day, mut lists: Lists, queued: &[&Event], limits: &Limits) -> Result<Self, Error> {
+    pub fn new(day: &Day, lists: &Lists, queued: &[&Event], limits: &Limits) -> Result<Self, Error> {
         let state = &day.state;
         let vehicle_indices: HashMap<&Id, usize> = state.facts.vehicles.iter().map(|own| &own.id).zip(0..).collect();
         let orders = Entries::of(lists.orders.as_deref(), |listed| {
@@ -34,12 +34,18 @@ impl AbridgedLists {
         });
         let checked = match orders.news.is_empty() && vehicles.news.is_empty() {
             true => Ok(()),
-            false => day.known(None, queued, limits, |known| known.check_lists(&lists, &orders.news, &vehicles.news)),
+            false => day.known(None, queued, limits, |known| known.check_lists(lists, &orders.news, &vehicles.news)),
         };
-        lists.at = lists.at.or_else(|| day.now());
-        Day::ensure_a_time(lists.at, checked)?;
-        lists.orders = lists.orders.map(|listed| orders.news_among(&listed));
-        lists.vehicles = lists.vehicles.map(|listed| vehicles.news_among(&listed));
+        let at = lists.at.or_else(|| day.now());
+        Day::ensure_a_time(at, checked)?;
+        let lists = Lists {
+            at,
+            orders: lists.orders.as_ref().map(|listed| orders.news_among(listed)),
+            vehicles: lists.vehicles.as_ref().map(|listed| vehicles.news_among(listed)),
+            objective: lists.objective.clone(),
+            search: lists.search.clone(),
+            ..*lists
+        };
         Ok(Self {
             lists,
             version: day.head().version,
@@ -49,7 +55,6 @@ impl AbridgedLists {
     }
 
     /// Refuses lists that leave out too much of `day`, the version that they were abridged against.
-    #[allow(dead_code)]
     pub fn check_losses(&self, day: &Day) -> Result<(), Error> {
         let state = &day.state;
         let is_repeated = |order: usize| {
@@ -83,7 +88,6 @@ impl AbridgedLists {
     }
 
     /// The events that bring the orders and the vehicles which `day` lacks, and which later batches may name.
-    #[allow(dead_code)]
     pub fn additions(&self, day: &Day) -> Vec<Event> {
         let vehicles = self.lists.vehicles.iter().flatten().filter(|own| day.state.vehicle_index(&own.id).is_none());
         let orders = self.lists.orders.iter().flatten().filter(|own| !day.orders.contains_key(&own.id));
