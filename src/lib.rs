@@ -12,6 +12,7 @@ mod day;
 mod formats;
 #[cfg(feature = "server")]
 mod geocoder;
+mod learning;
 mod model;
 #[cfg(feature = "server")]
 mod outbound;
@@ -32,11 +33,14 @@ mod worker;
 pub use cli::run as run_command_line;
 #[cfg(feature = "server")]
 pub use formats::Imported;
+pub use learning::{Learned, Lesson};
 pub use model::{
-    Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallReason, Changes, Code,
-    CustomerCall, Disruptions, Error, EventReport, Evidence, Fault, Id, Impact, Instant, Keep, LastSeen, Level, Levels,
-    Limits, Lists, Location, Measure, Measures, Metadata, Metres, Optimize, OptionName, OrderChange, Outcome,
-    OverloadRisk, Plan, Reason, Report, Restore, Route, RouteArc, SearchReport, Seconds, Side, Slot, SlotQuery, Slots,
-    Status, Stop, StopKind, Unassigned, VehicleChanges, Version, VersionKind, Violation, Window,
+    Accuracy, ActualVisit, Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallList,
+    CallReason, Changes, Code, CustomerCall, DayOutcome, Disruptions, Error, Eta, EtaChange, EventReport, Evidence,
+    Fault, FleetOutcome, Id, Impact, Instant, Keep, LastSeen, LearnedCustomer, LearnedDriver, LearnedFactor,
+    LearnedFigures, LearnedHour, Level, Levels, Limits, Lists, Location, Measure, Measures, Metadata, Metres, Optimize,
+    OptionName, OrderChange, Outcome, OverloadRisk, Pace, Plan, PlannedVisit, Reason, Report, Restore, Route, RouteArc,
+    SearchReport, Seconds, Side, SilentVehicle, Slot, SlotQuery, Slots, Status, Stop, StopKind, StopOutcome,
+    Unassigned, VehicleChanges, VehicleOutcome, Version, VersionKind, Violation, Window, Work,
 };
 pub use recovery::{Control, Day, Recovered, RecoveryOption, Synced};

@@ -11,6 +11,7 @@ from . import (
     algorithms,
     cancel,
     chart,
+    couriers,
     cvrp,
     feed,
     latency,
@@ -29,6 +30,7 @@ from . import (
     trades,
     traffic_day,
     traffic_sets,
+    week,
 )
 from .service import Json, Refused
 from .setting import ROOT, Setting
@@ -42,6 +44,8 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "trades-vroom": (trades.against_vroom, "plan days with breaks, beside VROOM"),
     "live": (live.run, "play days whose times vary, with and without recoveries"),
     "tracking": (tracking.run, "how true times and statuses are under GPS, against under taps"),
+    "week": (week.run, "a firm's days in a row, with and without `learn`"),
+    "couriers": (couriers.run, "how true the times are on real couriers' days, with and without `learn`"),
     "cvrp": (cvrp.run, "the gap to the best known cost on the X and Belgium instances"),
     "rich": (rich.run, "mixed fleets, allowed clients, several trips and prizes, beside PyVRP"),
     "traffic-dabia": (traffic_sets.dabia, "travel that depends on the hour, against 22 proven optima"),
@@ -81,7 +85,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     (
         "--only",
-        f"race recover plan live tracking cvrp rich rules algorithms time-limit {TRADES} {TRAFFIC_SETS} traffic-day",
+        f"race recover plan live tracking week cvrp rich rules algorithms time-limit {TRADES} {TRAFFIC_SETS} traffic-day",
         {"default": "", "help": "only the days whose names hold this"},
     ),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
@@ -95,6 +99,12 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seeds", "tracking", {"type": int, "nargs": "+", "default": [1, 2], "help": "draw each day's luck"}),
     ("--seconds", "tracking", {"type": float, "default": 2, "help": "the limit for planning each morning"}),
     ("--every", "tracking", {"type": int, "default": 60, "help": "the seconds between one van's fixes"}),
+    ("--seeds", "week", {"type": int, "nargs": "+", "default": [1], "help": "draw each firm and its days"}),
+    ("--seconds", "week", {"type": float, "default": 1, "help": "the limit for planning each morning"}),
+    ("--days", "week", {"type": int, "default": 7, "help": "of which the last two are measured"}),
+    ("--feeds", "week", {"nargs": "+", "choices": list(week.WAYS), "default": list(week.WAYS)}),
+    ("--history", "couriers", {"type": int, "default": 40, "help": "the days that are learned from first"}),
+    ("--tested", "couriers", {"type": int, "default": 20, "help": "the days that are measured"}),
     ("--seeds", "cvrp rich time-limit", {"type": int, "nargs": "+", "default": [1], "help": "seed our search"}),
     ("--seconds", "cvrp", {"type": float, "help": "one limit, in place of 10 for X and 30 for Belgium"}),
     ("--matrix", "cvrp", {"action": "store_true", "help": "give our search the rounded legs, up to 4,000 places"}),

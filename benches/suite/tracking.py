@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from .facts import VISITS, Facts
 from .fleets import KM_A_DEGREE_EAST, KM_A_DEGREE_NORTH
 from .generated import HOUR
-from .live import CLOSING_TIME, PACE, SERVICE, TRAVEL, Visit, luck, visit_of, with_morning_routes
+from .live import CLOSING_TIME, PACE, SERVICE, TRAVEL, Visit, cost_of, luck, visit_of, window_meant, with_morning_routes
 from .service import Client, Json
 from .setting import Setting
 
@@ -23,6 +23,7 @@ WILD_METRES = 1000
 WILD_SHARE = 0.005
 LOST_SHARE = 0.05
 LOOK_EVERY = 10 * MINUTE
+ROUNDING = MINUTE / 2  # of the ends of an `eta`
 GRACE = 3 * MINUTE  # for showing that a stop is done
 
 
@@ -48,6 +49,13 @@ class Served:
     arrival: float
     start: float
     end: float
+    set_out: float
+    """When its driver was free to go there."""
+    mean_way: float
+    """From then until its arrival, but for the luck of that one leg."""
+    mean_service: float
+    opens: float
+    closes: float
     left: float = CLOSING_TIME
 
 
@@ -59,6 +67,8 @@ class Van:
     trail: list[tuple[float, Json]]
     last_stop: Served | None = None
     has_rested: bool = False
+    left_at: float | None = None
+    metres: float = 0
 
     def position(self, at: float) -> Json:
         index = bisect_right(self.trail, at, key=lambda point: point[0])
@@ -83,6 +93,8 @@ class TrackedDay:
     served: dict[Visit, Served] = field(default_factory=dict)
     looks: dict[int, dict[Visit, Json]] = field(default_factory=dict)
     calls: int = 0
+    reversals: int = 0
+    was_put_off: dict[Visit, bool] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.facts = Facts(self.plan)
@@ -101,12 +113,21 @@ class TrackedDay:
                 batch = {"at": now, "events": events, "search": {"threads": 1}}
                 result = self.client.run(self.version["id"], "disruptions", batch).body
                 self.version = result["plan"]
-                self.calls += len(result["report"]["calls"])
+                self._count_calls(result["report"]["calls"])
             if now % LOOK_EVERY == 0:
                 stops = (stop for route in self.version["routes"] for stop in route["stops"])
                 self.looks[now] = {visit_of(stop): stop for stop in stops if stop["kind"] in VISITS}
         self.client.call("DELETE", f"/v1/plans/{self.version['id']}")
         return self._judge()
+
+    def _count_calls(self, calls: list[Json]) -> None:
+        """A call reverses the last if it moves the stop the other way."""
+        self.calls += len(calls)
+        for call in (call for call in calls if call["start"] and call["promised"]):
+            key = call["order"], call["stop"]
+            is_put_off = call["start"] > call["promised"]
+            self.reversals += self.was_put_off.get(key, is_put_off) != is_put_off
+            self.was_put_off[key] = is_put_off
 
     def _depot(self, vehicle: Json) -> Json:
         return self.facts.depots[vehicle["depot"]]
@@ -123,12 +144,13 @@ class TrackedDay:
             return not is_home
         if is_home:
             van.stand_until(max(stops[0]["departure"], now - MINUTE))
+        set_out = van.trail[-1][0]
         lunch = van.vehicle["breaks"][0]
         is_lunch_next = any(stop["kind"] == "break" for stop in stops[:ahead])
         if is_lunch_next and not van.has_rested and van.trail[-1][0] >= lunch["earliest"]:
             van.stand_until(van.trail[-1][0] + lunch["duration"])
             van.has_rested = True
-        self._serve(van, stops[ahead])
+        self._serve(van, stops[ahead], set_out)
         return True
 
     def _is_open_to(self, vehicle: str, stop: Json) -> bool:
@@ -137,25 +159,37 @@ class TrackedDay:
         pickup = self.served.get((stop["order"], "pickup"))
         return pickup is None or pickup.vehicle == vehicle
 
-    def _really(self, van: Van, seconds: float, subject: str, deviation: float) -> float:
-        return seconds * OPTIMISM * luck(self.seed, van.vehicle["id"], PACE) * luck(self.seed, subject, deviation)
+    def _mean_drive(self, van: Van, seconds: float, left: float) -> float:
+        return seconds * OPTIMISM * luck(self.seed, van.vehicle["id"], PACE)
+
+    def _mean_service(self, van: Van, seconds: float, key: Visit) -> float:
+        return seconds * OPTIMISM * luck(self.seed, van.vehicle["id"], PACE)
 
     def _drive(self, van: Van, goal: Json, name: str) -> float:
+        """Returns when it would have arrived, but for the leg's own luck."""
         left, origin = van.trail[-1]
         if van.last_stop:
             van.last_stop.left = min(van.last_stop.left, left)
-        van.trail.append((left + self._really(van, self.facts.leg(origin, goal)[1], f"to {name}", TRAVEL), goal))
-        return van.trail[-1][0]
+        metres, seconds = self.facts.leg(origin, goal)
+        mean = self._mean_drive(van, seconds, left)
+        van.trail.append((left + mean * luck(self.seed, f"to {name}", TRAVEL), goal))
+        van.left_at = left if van.left_at is None else van.left_at
+        van.metres += metres
+        return left + mean
 
-    def _serve(self, van: Van, stop: Json) -> None:
+    def _serve(self, van: Van, stop: Json, set_out: float) -> None:
         key = visit_of(stop)
         visit = self.facts.orders[stop["order"]][stop["kind"]]
-        arrival = self._drive(van, visit["location"], str(key))
-        openings = [window["start"] for window in visit.get("windows", []) if window["end"] >= stop["start"]]
-        start = max(arrival, min([*openings, stop["start"]]) if openings else arrival)
-        end = start + self._really(van, visit["service"], f"at {key}", SERVICE)
+        mean_way = self._drive(van, visit["location"], str(key)) - set_out
+        arrival = van.trail[-1][0]
+        window = window_meant(visit, stop["start"])
+        opens = min(window["start"], stop["start"])
+        start = max(arrival, opens)
+        mean = self._mean_service(van, visit["service"], key)
+        end = start + mean * luck(self.seed, f"at {key}", SERVICE)
         van.stand_until(end)
-        van.last_stop = self.served[key] = Served(van.vehicle["id"], arrival, start, end)
+        served = Served(van.vehicle["id"], arrival, start, end, set_out, mean_way, mean, opens, window["end"])
+        van.last_stop = self.served[key] = served
 
     def _taps(self, now: int) -> list[Json]:
         return [
@@ -186,7 +220,10 @@ class TrackedDay:
         }
 
     def _judge(self) -> Counter[str]:
-        counts = Counter({"stops": len(self.served), "calls": self.calls})
+        counts = Counter({"stops": len(self.served), "calls": self.calls, "reversals": self.reversals})
+        counts["late"] = sum(truth.start > truth.closes + 1 for truth in self.served.values())
+        worked = ((van, van.trail[-1][0] - van.left_at) for van in self.vans if van.left_at is not None)
+        counts["cost"] = round(sum(cost_of(van.vehicle, van.metres, seconds) for van, seconds in worked))
         for now, shown in self.looks.items():
             for key, truth in self.served.items():
                 stop = shown.get(key, {"status": "planned", "start": now})
@@ -194,7 +231,9 @@ class TrackedDay:
                     is_wrong = truth.end > now + GRACE if stop["status"] == "done" else truth.left < now - GRACE
                     counts.update({"shown": 1, "shown wrongly": is_wrong})
                 if HOUR / 2 <= truth.start - now <= 3 * HOUR / 2:
-                    counts.update({"forecasts": 1, "seconds off": round(abs(stop["start"] - truth.start))})
+                    eta = stop.get("eta") or dict.fromkeys(("low", "likely", "high"), stop["start"])
+                    counts.update({"forecasts": 1, "seconds off": round(abs(eta["likely"] - truth.start))})
+                    counts["in range"] += eta["low"] - ROUNDING <= truth.start <= eta["high"] + ROUNDING
         return counts
 
 

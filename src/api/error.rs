@@ -136,6 +136,7 @@ impl From<StoreError> for ApiError {
             | StoreError::NoPlan
             | StoreError::NoJob
             | StoreError::NoOrder
+            | StoreError::NothingLearned
             | StoreError::NoVersion(_) => refusal(StatusCode::NOT_FOUND, "not_found"),
             StoreError::TooManyPlans(_) => refusal(StatusCode::CONFLICT, "too_many_plans"),
             StoreError::Invalid(error) => error.clone().into(),

@@ -13,7 +13,9 @@ use super::settings::{Role, Settings};
 use super::stop::StopSignals;
 use crate::api::{self, Instance};
 use crate::store::{Retention, Storage};
-use crate::worker::{Days, JobRunner, Phase, Shutdown, Webhooks, keep_forgetting_addresses, keep_pruning};
+use crate::worker::{
+    Days, JobRunner, Phase, Shutdown, Webhooks, keep_forgetting_addresses, keep_pruning, keep_watching,
+};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -96,7 +98,8 @@ async fn serve(settings: &Settings) -> Result<(), Failure> {
 fn start_work(runner: JobRunner, webhooks: Webhooks, settings: &Settings) -> tokio::task::JoinHandle<()> {
     tokio::spawn(Arc::new(webhooks).run());
     let retention = Retention { history: settings.storage.keep_history.0, plans: settings.storage.keep_plans.0 };
-    tokio::spawn(keep_pruning(runner.storage.clone(), retention));
+    tokio::spawn(keep_pruning(runner.storage.clone(), Arc::clone(&runner.days), retention));
+    tokio::spawn(keep_watching(runner.storage.clone(), Arc::clone(&runner.days)));
     tokio::spawn(Arc::new(runner).run())
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{PlannedRoute, Shared, State};
 use crate::model::{Break, Hours, Id, Measures, RouteEnd, Seconds, Shift, Vehicle};
 
 /// It is empty for a day that an earlier release stored.
@@ -14,6 +15,9 @@ pub struct AsPlanned {
     roster: Arc<BTreeMap<Id, Duty>>,
     /// What the routes cost with which the day began.
     pub cost: Option<f64>,
+    /// Those routes. They are stored apart.
+    #[serde(skip)]
+    pub routes: Shared<Vec<PlannedRoute>>,
 }
 
 /// The terms of a vehicle's working day. An event changes them for that day alone.
@@ -34,6 +38,17 @@ struct Duty {
     speed_factor: Option<f64>,
 }
 
+impl State {
+    /// The plan is the last version before the day began. If that had no routes, it is the first one that has.
+    pub fn note_as_planned(&mut self, measures: &Measures, previous: Option<&Measures>) {
+        let has_routes = |measures: &Measures| measures.vehicles > 0;
+        if self.at.is_none() || self.as_planned.cost.is_none() && !previous.is_some_and(has_routes) {
+            self.as_planned.cost = has_routes(measures).then_some(measures.cost);
+            self.as_planned.routes = self.routes_as_planned().into();
+        }
+    }
+}
+
 impl AsPlanned {
     pub fn new(vehicles: &[Vehicle]) -> Self {
         let duty = |vehicle: &Vehicle| Duty {
@@ -46,15 +61,7 @@ impl AsPlanned {
             speed_factor: vehicle.speed_factor,
         };
         let roster = vehicles.iter().map(|vehicle| (vehicle.id.clone(), duty(vehicle))).collect();
-        Self { roster: Arc::new(roster), cost: None }
-    }
-
-    /// The plan is the last version before the day began. If that had no routes, it is the first one that has.
-    pub fn note(&mut self, has_begun: bool, measures: &Measures, previous: Option<&Measures>) {
-        let has_routes = |measures: &Measures| measures.vehicles > 0;
-        if !has_begun || self.cost.is_none() && !previous.is_some_and(has_routes) {
-            self.cost = has_routes(measures).then_some(measures.cost);
-        }
+        Self { roster: Arc::new(roster), cost: None, routes: Shared::default() }
     }
 
     /// Whether an event brought this vehicle into the day.

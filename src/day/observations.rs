@@ -108,7 +108,7 @@ impl Halt {
         differ(self.breaks_down(), other.breaks_down()) || differ(ends_delay(self), ends_delay(other))
     }
 
-    fn is_break(&self) -> bool {
+    pub fn is_break(&self) -> bool {
         matches!(self.cause, HaltCause::Break { .. })
     }
 }

@@ -1,22 +1,30 @@
 //! What customers have been told, and when they must be told again.
 
+use serde::{Deserialize, Serialize};
+
+use super::call::Call;
+use super::contacts::Belief;
 use super::state::State;
-use crate::model::{CallReason, Side};
+use crate::model::{CallReason, PromiseKind, Side, is_default};
 use crate::units::Millis;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The starts that need no call.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Promise {
-    pub start: Millis,
-    /// How far the start may move without a call.
-    pub slack: Millis,
+    pub from: Millis,
+    pub until: Millis,
     /// The promised start misses the window, so a miss is no news.
+    #[serde(default, skip_serializing_if = "is_default")]
     pub is_late: bool,
 }
 
 impl Promise {
+    /// Any start that keeps the window.
+    pub const WINDOW: Self = Self { from: Millis(-Millis::FOREVER.0), until: Millis::FOREVER, is_late: false };
+
     #[inline]
     pub fn postponement(&self, start: Millis) -> Millis {
-        start.beyond(self.start + self.slack)
+        start.beyond(self.until)
     }
 
     /// Why a start that is this far past its window's end calls for a call, if it does.
@@ -25,15 +33,86 @@ impl Promise {
         if late > Millis::ZERO && !self.is_late {
             return Some(CallReason::WindowMissed);
         }
-        ((start - self.start).abs() > self.slack).then_some(CallReason::Moved)
+        (start < self.from || start > self.until).then_some(CallReason::Moved)
+    }
+}
+
+/// What one stop's customer has been told.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Told {
+    /// The stop's `promised`. One that has a window and was never on a route has none.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub start: Option<Millis>,
+    pub promise: Promise,
+}
+
+impl Told {
+    pub const ONLY_THE_WINDOW: Self = Self { start: None, promise: Promise::WINDOW };
+
+    /// The promise as routes are timed by it. Coming sooner costs nothing back to the time that was promised `first`,
+    /// so after good news a vehicle goes on, and its customer is called.
+    pub fn to_wait_for(&self, first: Option<Millis>) -> Promise {
+        let put_off = self.start.zip(first).map_or(Millis::ZERO, |(start, first)| start.beyond(first));
+        Promise { from: (self.promise.from - put_off).max(Promise::WINDOW.from), ..self.promise }
     }
 }
 
 impl State {
-    /// The promise of this start for a stop.
-    pub fn promise(&self, order: usize, side: Side, start: Millis) -> Promise {
+    /// Whether a stop's customer expects a time, and not only that the window is kept.
+    pub fn promises_a_time(&self, order: usize, side: Side) -> bool {
+        let visit = self.visit(order, side);
+        match visit.promise.unwrap_or(self.facts.rules.promise) {
+            PromiseKind::Time => true,
+            PromiseKind::Window => false,
+            PromiseKind::Auto => {
+                visit.windows.is_empty() || visit.promised.is_some() || self.contacts.of(order, side).has_a_time
+            }
+        }
+    }
+
+    /// What it means to have promised this start. A customer whose window is missed has been told a time.
+    pub fn promise(&self, order: usize, side: Side, start: Millis) -> Told {
         let is_late = self.verdict(order, side, start).late > Millis::ZERO;
-        Promise { start, slack: self.facts.rules.promise_slack(), is_late }
+        let slack = self.facts.rules.promise_slack();
+        let promise = match is_late || self.promises_a_time(order, side) {
+            true => Promise { from: start - slack, until: start + slack, is_late },
+            false => Promise::WINDOW,
+        };
+        Told { start: Some(start), promise }
+    }
+
+    /// What the customer of a stop that is on a route has been told.
+    pub fn told(&self, order: usize, side: Side) -> Option<Told> {
+        self.promised(order, side).map(|start| self.promise(order, side, start))
+    }
+
+    /// By how much a vehicle's pending stops are later than promised, beyond the slack.
+    pub fn postponement(&self, vehicle: usize) -> Millis {
+        let postponement = |call: &Call| {
+            let (order, side) = call.visit()?;
+            Some(self.told(order, side)?.promise.postponement(call.start))
+        };
+        self.tracks[vehicle].pending().iter().filter_map(postponement).sum()
+    }
+
+    /// Notes that a call has fallen due to a customer who had been told this, and whether the stop has a vehicle.
+    pub fn note_due_call(&mut self, order: usize, side: Side, told: Option<Told>, has_vehicle: bool) {
+        self.contacts.change(order, side, |contact| {
+            contact.uncalled.get_or_insert(told.map_or(Belief::NoVehicle, Belief::Told));
+            contact.is_dropped = !has_vehicle;
+            contact.first = contact.first.or(told.and_then(|told| told.start)).filter(|_| has_vehicle);
+        });
+    }
+
+    /// A customer who has asked for other windows expects nothing of the old times. A call may be due all the same.
+    pub fn note_new_windows(&mut self, order: usize, side: Side, is_to_call: bool) {
+        let expects_a_time = self.promises_a_time(order, side);
+        self.contacts.change(order, side, |contact| {
+            contact.first = None;
+            if !expects_a_time {
+                contact.uncalled = is_to_call.then_some(Belief::Told(Told::ONLY_THE_WINDOW));
+            }
+        });
     }
 
     /// Promises its present start to each stop of these vehicles that has no promise yet or that is to be renewed, and
@@ -52,7 +131,21 @@ impl State {
             self.promised[order][side as usize] = Some(start);
             if was_given {
                 self.facts.orders[order].visit_mut(side).into_iter().for_each(|visit| visit.promised = None);
+                self.contacts.change(order, side, |contact| contact.has_a_time = true);
             }
+        }
+    }
+
+    /// For a day that is planned whole: the customers who know only their window are owed a call if the plan misses it.
+    pub fn note_missed_windows(&mut self) {
+        let pending = self.tracks.iter().flat_map(|track| track.pending());
+        let late = pending.filter_map(|call| call.visit().zip(Some(call.start))).filter(|&((order, side), start)| {
+            self.verdict(order, side, start).late > Millis::ZERO
+                && !self.promises_a_time(order, side)
+                && self.promised(order, side) == Some(start)
+        });
+        for ((order, side), _) in late.collect::<Vec<_>>() {
+            self.note_due_call(order, side, Some(Told::ONLY_THE_WINDOW), true);
         }
     }
 }

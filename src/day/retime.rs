@@ -9,6 +9,9 @@ use crate::model::{Location, StopKind};
 use crate::travel::{Leg, Network, Profile};
 use crate::units::Millis;
 
+/// What rounding can make a leg differ by from the same leg, looked up again.
+const ROUNDING: Millis = Millis(20);
+
 /// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now. Only
 /// meeting other traffic changes that time.
 pub struct Ways<'a> {
@@ -43,6 +46,24 @@ impl<'a> Ways<'a> {
             ways.begun.push(BegunLeg { from, to, departure, leg, expected });
         }
         ways
+    }
+
+    /// By its `usual` profile, even for the legs that it began at today's pace.
+    pub fn without_pace(calls: &[Call], network: &'a Network, [usual, paced]: [Profile; 2], now: Millis) -> Self {
+        let mut ways = Self::new(calls, network, usual, now);
+        if usual != paced {
+            for (begun, at_pace) in ways.begun.iter_mut().zip(Self::new(calls, network, paced, now).begun) {
+                if (begun.leg.time - at_pace.expected).abs() <= ROUNDING {
+                    begun.leg.time = begun.expected;
+                }
+            }
+        }
+        ways
+    }
+
+    /// For the rest of a vehicle's route at another pace, from wherever it is on the leg under way.
+    pub fn ahead_of(calls: &[Call], network: &'a Network, profile: Profile) -> Self {
+        Self::new(calls, network, profile, Millis::MIN)
     }
 
     /// For a vehicle that has begun none.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use serde::{Deserialize, Serialize};
 
 use super::as_planned::AsPlanned;
+use super::contacts::Contacts;
 use super::hours::driving_limit;
 use super::shared::Shared;
 use super::stated::Stated;
@@ -12,8 +13,8 @@ use super::totals::Totals;
 use super::track::Track;
 use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
+use crate::learning::Habits;
 use crate::model::{Clock, Depot, Id, Location, Lock, Plan, Reason, Side, Visit};
-use crate::travel::Profile;
 use crate::units::Millis;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,6 +52,11 @@ pub struct State {
     pub as_planned: AsPlanned,
     #[serde(skip)]
     pub stated: Shared<Stated>,
+    /// What the plan took from all that was learned, when it was made.
+    #[serde(skip)]
+    pub habits: Option<Shared<Habits>>,
+    #[serde(skip)]
+    pub contacts: Contacts,
 }
 
 impl State {
@@ -85,10 +91,6 @@ impl State {
             crate::model::SatisfactionWeight::Equal => 1.0,
             crate::model::SatisfactionWeight::Quantity => self.facts.orders[order].quantity.expected(0).value(),
         }
-    }
-
-    pub fn profile(&self, vehicle: usize) -> Profile {
-        Profile::of(&self.facts, &self.facts.vehicles[vehicle])
     }
 
     /// What a stop's customer was last told, if the stop is on a route.

@@ -7,7 +7,8 @@ use super::hours::DriverClock;
 use super::observations::Observations;
 use super::shared::Shared;
 use super::whereabouts::{LastSeen, Whereabouts};
-use crate::model::{OnDuty, StopKind};
+use crate::learning::PaceEstimate;
+use crate::model::{OnDuty, Pace, StopKind, is_default};
 use crate::units::{Centimetres, Millis};
 
 /// The calls that a driver was given by the last decision about the route, with the times that they then had.
@@ -56,6 +57,12 @@ pub struct Track {
     /// With `hours`, once its driver's day has begun.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub on_duty: Option<OnDuty>,
+    /// Today's, once its observations show any of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<PaceEstimate>,
+    /// While it owes news: from when it counts as silent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub silent_from: Option<Millis>,
 }
 
 /// What a vehicle that was out before the plan began had done by then, and its calls do not show.
@@ -66,6 +73,8 @@ pub struct BeforePlan {
     /// By its `max_distance_profile`: how much farther it had driven than the direct way to where it then was.
     #[serde(default)]
     pub detour: Centimetres,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pace: Pace,
 }
 
 /// How a route fares, in two parts that the mean cost of a stop converts.
@@ -93,6 +102,10 @@ impl Track {
 
     pub fn earliest_departure(&self) -> Option<Millis> {
         self.not_before.max(self.held_until)
+    }
+
+    pub fn is_silent(&self, at: Option<Millis>) -> bool {
+        self.silent_from.is_some_and(|from| Some(from) <= at)
     }
 
     pub fn history(&self) -> &[Call] {

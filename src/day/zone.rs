@@ -15,6 +15,8 @@ pub const ZONE_FORM: &str = "a name such as Europe/Amsterdam, or an offset such 
 
 /// Numbers of seconds from here on are Unix times, in 2001 or later.
 const UNIX_TIMES_FROM: Millis = Millis(1_000_000_000_000);
+pub const DAY: Millis = Millis(24 * Millis::HOUR.0);
+
 /// So much of an unknown zone's name is quoted.
 const LONGEST_NAME: usize = 80;
 
@@ -67,6 +69,20 @@ impl Zone {
             return None;
         }
         Some(Timestamp::from_millisecond(instant.millis.0).ok()?.to_zoned_datetime(self.rules.clone()))
+    }
+
+    /// The time on the wall since midnight. A plan's own zero counts as a midnight.
+    pub fn time_of_day(&self, instant: Instant) -> Millis {
+        Millis(self.on_the_wall(instant).unwrap_or(instant.millis).0.rem_euclid(DAY.0))
+    }
+
+    /// Its local date, in days since 1970.
+    pub fn day_number(&self, instant: Instant) -> Option<i32> {
+        Some(self.on_the_wall(instant)?.0.div_euclid(DAY.0) as i32)
+    }
+
+    fn on_the_wall(&self, instant: Instant) -> Option<Millis> {
+        Some(instant.millis + Millis::SECOND * self.local(instant)?.offset().seconds().into())
     }
 }
 

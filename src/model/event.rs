@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::{
     Amounts, Area, Break, Costs, Hours, Id, Instant, Keep, Location, Lock, Metadata, Metres, OnDuty, Order, OwnTimes,
-    Quantity, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
+    PromiseKind, Quantity, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
 };
 
 macro_rules! events {
@@ -81,6 +81,10 @@ events! {
         not_before: Option<Instant>,
         #[serde(skip_serializing_if = "Option::is_none")]
         promised: Option<Instant>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        promise: Option<PromiseKind>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        site: Option<Id>,
         #[serde(skip_serializing_if = "Option::is_none")]
         quantity: Option<Quantity>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -238,6 +242,15 @@ events! {
     /// Releases an order. With `keep` of `sequence` or `next`, it releases only that, and the vehicle is still held.
     #[schema(title = "UnlockOrder")]
     Unlock "unlock" { order: Id, keep: Option<Keep>, }
+    /// A customer has been called, and told `start` (default the stop's present one) or that the stop has no vehicle.
+    /// Without `stop` it holds for both stops of a shipment.
+    #[schema(title = "CustomerTold")]
+    CustomerTold "customer_told" {
+        order: Id,
+        stop: Option<Side>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        start: Option<Instant>,
+    }
 }
 
 impl Event {
@@ -247,10 +260,15 @@ impl Event {
         matches!(self, StopCompleted { .. } | StopArrived { .. } | VehiclePosition { .. } | BreakTaken { .. })
     }
 
-    /// Whether it tells what happened to a vehicle, and not what is wanted of the day.
+    /// Whether it tells only that, or of a call that was made.
+    pub fn is_routine(&self) -> bool {
+        self.is_progress() || matches!(self, Self::CustomerTold { .. })
+    }
+
+    /// Whether it tells what happened, and not what is wanted of the day.
     pub fn is_observation(&self) -> bool {
         use Event::*;
-        self.is_progress()
+        self.is_routine()
             || matches!(
                 self,
                 StopFailed { .. } | VehicleDelay { .. } | VehicleBreakdown { .. } | VehicleRepaired { .. }
@@ -271,7 +289,8 @@ impl Event {
             | StopFailed { order, .. }
             | Assign { order, .. }
             | Lock { order, .. }
-            | Unlock { order, .. } => Some(order),
+            | Unlock { order, .. }
+            | CustomerTold { order, .. } => Some(order),
             NewOrder { .. }
             | NewVehicle { .. }
             | TravelUpdate { .. }
@@ -306,6 +325,7 @@ impl Event {
             | Cancellation { .. }
             | Lock { .. }
             | Unlock { .. }
+            | CustomerTold { .. }
             | NewOrder { .. }
             | NewVehicle { .. }
             | TravelUpdate { .. }

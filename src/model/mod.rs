@@ -3,12 +3,15 @@
 mod algorithms;
 mod event;
 mod fault;
+mod forecast;
 mod hours;
 mod id;
+mod learned;
 mod lists;
 mod measures;
 mod objective;
 mod order;
+mod outcome;
 mod patch;
 mod plan;
 mod read;
@@ -27,12 +30,15 @@ mod version;
 pub use algorithms::*;
 pub use event::*;
 pub use fault::*;
+pub use forecast::*;
 pub use hours::*;
 pub use id::*;
+pub use learned::*;
 pub use lists::*;
 pub use measures::*;
 pub use objective::*;
 pub use order::*;
+pub use outcome::*;
 pub(crate) use patch::*;
 pub use plan::*;
 pub use read::*;
@@ -73,6 +79,6 @@ impl Metadata {
     }
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amounts, Id, Instant, Location, Metadata, Quantity, Seconds, Vehicle, is_default};
+use super::{Amounts, Id, Instant, Location, Metadata, PromiseKind, Quantity, Seconds, Vehicle, is_default};
 use crate::units::Millis;
 
 /// The most parts that one order is split into.
@@ -138,6 +138,12 @@ pub struct Visit {
     /// The start that the customer has been told already. Default its start when it is first planned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promised: Option<Instant>,
+    /// Overrides the plan's rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promise: Option<PromiseKind>,
+    /// What `learn` knows its customer by from day to day. Default its coordinates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub site: Option<Id>,
 }
 
 impl Visit {

@@ -41,6 +41,10 @@ pub struct Plan {
     pub(crate) rules: Rules,
     #[serde(default)]
     pub(crate) objective: Objective,
+    /// A name. The service learns from every plan with this name how long legs and stops really take, and this plan
+    /// starts from what is known when it is made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) learn: Option<Id>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) metadata: Option<Metadata>,
 }

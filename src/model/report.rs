@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Algorithm, Id, Instant, Levels, Measures, Metadata, Reason, Seconds, Side, StopKind, Window};
+use super::{
+    Algorithm, EtaChange, Id, Instant, Levels, Measures, Metadata, Reason, Seconds, Side, SilentVehicle, StopKind,
+    Window,
+};
 
 /// What changed, and why.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -20,9 +23,15 @@ pub struct Report {
     /// For a batch of events: what they cost, and what recovering saved.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub impact: Option<Impact>,
-    /// Whom to call. Each of these stops has its `promised` time renewed.
+    /// The calls that have now fallen due. Each of these stops has its `promised` time renewed.
     #[serde(default)]
     pub calls: Vec<CustomerCall>,
+    /// The stops whose `eta.likely` has moved by more than `rules.promise_slack` since it was last listed here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub etas: Vec<EtaChange>,
+    /// The vehicles that have now fallen silent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub silent: Vec<SilentVehicle>,
     pub changes: Changes,
     /// With `compare: true`, what other ways of recovering would give.
     pub alternatives: Vec<Alternative>,

@@ -29,6 +29,8 @@ pub struct Rules {
     pub progress: Progress,
     /// Whether each depot gets back as many vehicles as it sent.
     pub balance_depots: bool,
+    #[serde(skip_serializing_if = "super::is_default")]
+    pub promise: PromiseKind,
     /// How far a start may move from its `promised` time before the customer is to be called. Default 900.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promise_slack: Option<Seconds>,
@@ -37,6 +39,10 @@ pub struct Rules {
     pub notice: Seconds,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variability: Option<Variability>,
+    /// While a vehicle is out, the service moves the clock on by itself when no batch has come for this long. At least
+    /// 1. Default never.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub watch: Option<Seconds>,
     /// Pairs of categories whose goods are never aboard together.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(value_type = Vec<Vec<String>>)]
@@ -53,7 +59,20 @@ impl Rules {
     }
 }
 
-/// How much times vary. With it, each pending stop has `on_time`, and `balanced` prices the expected late stops.
+/// What customers were told. `window`: only their window, so a call is due only if that will be missed, or the stop loses
+/// its vehicle. `time`: a time, give or take `promise_slack`. `auto`: the window, for a stop that has one and was given
+/// no `promised` or `starts`, and otherwise a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum PromiseKind {
+    #[default]
+    Auto,
+    Window,
+    Time,
+}
+
+/// How much times vary. With it, each pending stop has `on_time`, `balanced` prices the expected late stops, and a
+/// vehicle's observations correct its times for the rest of the day.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Variability {
@@ -77,9 +96,11 @@ impl Default for Rules {
             divert: false,
             progress: Progress::default(),
             balance_depots: false,
+            promise: PromiseKind::default(),
             promise_slack: None,
             notice: Seconds::default(),
             variability: None,
+            watch: None,
             incompatible: Vec::new(),
         }
     }

@@ -249,6 +249,9 @@ pub struct Underway {
     /// For `us` hours: how long it has stood still by then. Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub stood: Seconds,
+    /// With `rules.variability` or `learn`: its pace so far today.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pace: super::Pace,
     /// The orders whose goods it carries, in the order that they were loaded. A shipment listed here is collected, and its route names it once.
     /// Under `order_specific` goods, the plain deliveries that its route makes before any load count as listed too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amount, Amounts, Id, Instant, Keep, Location, Measures, Metadata, Metres, Seconds};
+use super::{Amount, Amounts, Eta, Id, Instant, Keep, Location, Measures, Metadata, Metres, Pace, Seconds};
 
 /// The timed routes of a whole day. A version never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -76,6 +76,12 @@ pub struct Route {
     pub broken_down: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub last_seen: Option<LastSeen>,
+    /// Present, and true, if the vehicle was reporting and has stopped.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub silent: bool,
+    /// With `rules.variability` or `learn`, once its observations show it to be slower or quicker than was expected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<Pace>,
     /// The vehicle's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Metadata>,
@@ -113,6 +119,9 @@ pub struct Stop {
     pub setup: Option<Seconds>,
     pub start: Instant,
     pub departure: Instant,
+    /// At a pending pickup, delivery, load or end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub eta: Option<Eta>,
     pub status: Status,
     /// What is aboard after the stop, in each dimension.
     pub load: Vec<Amount>,
@@ -122,7 +131,7 @@ pub struct Stop {
     /// At a pickup or a delivery: its start when it was first planned, or when its customer was last called.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promised: Option<Instant>,
-    /// With `rules.variability`, at a pending pickup or delivery: the chance that it starts by its window's `end`.
+    /// With `rules.variability` or what was learned, at a pending pickup or delivery: the chance that it starts by its window's `end`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_time: Option<f64>,
     /// At a stop that has begun.

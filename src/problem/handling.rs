@@ -32,7 +32,7 @@ impl Approach {
 }
 
 impl Problem {
-    /// Whether any stop has a setup, or other times for some type of vehicle.
+    /// Whether any stop has a setup, or other times for some type of vehicle or some driver.
     #[inline(always)]
     pub fn has_handling(&self) -> bool {
         !self.handling.is_empty()
@@ -40,7 +40,12 @@ impl Problem {
 
     #[inline(always)]
     pub fn handling(&self, vehicle: VehicleId, node: Node) -> Handling {
-        self.handling[self.vehicle(vehicle).kind][node]
+        let vehicle = self.vehicle(vehicle);
+        let usual = self.handling[vehicle.kind][node];
+        if vehicle.service_pace == 1.0 || self.is_load(node) {
+            return usual;
+        }
+        Handling { service: usual.service.scaled(vehicle.service_pace), ..usual }
     }
 
     /// The least that the service takes, wherever the vehicle comes from.

@@ -12,6 +12,10 @@ pub struct Vehicle {
     pub profile: Profile,
     /// Into [`Problem::handling`](super::Problem::handling).
     pub kind: usize,
+    /// How many times as long as those say its driver takes over a pickup or a delivery.
+    pub service_pace: f64,
+    /// With variability: the standard deviation of its pace, which makes all of its times longer or shorter together.
+    pub pace_spread: f64,
     pub origin: Place,
     /// The earliest that it can leave its origin. One that is under way leaves just then.
     pub ready: Millis,

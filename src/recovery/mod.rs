@@ -9,12 +9,15 @@ mod events;
 mod fixture;
 mod history;
 mod jobs;
+mod outcome;
 mod report;
 mod shown;
 mod solve;
 #[cfg(feature = "server")]
 mod storage;
 mod views;
+#[cfg(feature = "server")]
+mod watch;
 
 pub use control::Control;
 #[cfg(test)]
@@ -25,6 +28,8 @@ pub use shown::Head;
 #[cfg(feature = "server")]
 pub(crate) use storage::{Pieces, SavedDay, StoredState};
 pub use views::OrderView;
+#[cfg(feature = "server")]
+pub(crate) use watch::Watch;
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -32,9 +37,10 @@ use std::sync::OnceLock;
 use self::events::Draft;
 use self::shown::Shown;
 use crate::day::{Figures, Shared, State};
+use crate::learning::{Learned, Lesson};
 use crate::model::{
-    Clock, Disruptions, Error, Event, Id, Instant, Known, Limits, Lists, Optimize, OptionName, Plan, Report, Restore,
-    SlotQuery, Slots, Version,
+    CallList, Clock, Disruptions, Error, Event, Id, Instant, Known, Limits, Lists, Optimize, OptionName, Plan, Report,
+    Restore, SlotQuery, Slots, Version,
 };
 use crate::travel::Network;
 use crate::units::Millis;
@@ -70,15 +76,24 @@ pub struct RecoveryOption {
 impl Day {
     /// Times and checks the given routes, as version 1. A plan without an id is called `plan`.
     pub fn new(plan: Plan, control: &Control) -> Result<Self, Error> {
+        Self::checked(plan, None, control)
+    }
+
+    /// Likewise, with the times that were learned. A plan that has no `learn` makes no use of them.
+    pub fn with_learned(plan: Plan, learned: &Learned, control: &Control) -> Result<Self, Error> {
+        Self::checked(plan, Some(learned), control)
+    }
+
+    pub(crate) fn checked(plan: Plan, learned: Option<&Learned>, control: &Control) -> Result<Self, Error> {
         // A plan can also be deserialised, which checks nothing.
         let json = serde_json::to_vec(&plan).map_err(|error| Error::Malformed(error.to_string()))?;
         Plan::from_json(&json, &Limits::NONE)?;
-        Self::of_valid(plan, control)
+        Self::of_valid(plan, learned, control)
     }
 
-    /// Likewise, for a plan that a reader has checked.
-    pub(crate) fn of_valid(plan: Plan, control: &Control) -> Result<Self, Error> {
-        jobs::create(plan, control)
+    /// For a plan that a reader has checked.
+    pub(crate) fn of_valid(plan: Plan, learned: Option<&Learned>, control: &Control) -> Result<Self, Error> {
+        jobs::create(plan, learned, control)
     }
 
     /// Its timed routes and measures.
@@ -154,6 +169,19 @@ impl Day {
     /// Says for each candidate window how it could be served, or why not. It changes nothing.
     pub fn slots(&self, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
         jobs::slots(self, query, control)
+    }
+
+    /// The calls that have fallen due, and that no `customer_told` has ticked off.
+    pub fn calls(&self) -> CallList {
+        let calls = report::open_calls(&self.state).iter().map(|call| call.shown(&self.state)).collect();
+        CallList { version: self.head().version, calls }
+    }
+
+    /// What its observations have shown so far. It takes the place of any lesson from an earlier version.
+    pub fn lesson(&self) -> Lesson {
+        let mut stated = self.network.clone();
+        stated.set_learned_hours(&[], &self.state.facts);
+        self.state.lesson(&stated)
     }
 
     /// Every depot, vehicle and order of the day as it now is, served and cancelled ones too; no routes, no matrix.

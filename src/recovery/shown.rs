@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::day::{Figures, State};
 use crate::model::{Code, Instant, Measures, OverloadRisk, Route, Unassigned, Version, VersionKind, Violation};
 use crate::travel::Network;
+use crate::units::Millis;
 
 /// The fields of a version that every job changes.
 #[derive(Clone)]
@@ -22,6 +23,8 @@ pub struct ShownRoute {
     pub violations: Vec<Violation>,
     pub overload_risk: Option<OverloadRisk>,
     pub figures: Figures,
+    /// Against the promises that the version has left its stops with.
+    pub postponement: Millis,
 }
 
 #[derive(Clone)]
@@ -95,6 +98,7 @@ impl Shown {
                 violations: violations.iter().filter(|own| own.vehicle == route.vehicle).cloned().collect(),
                 overload_risk: overload_risks.iter().find(|own| own.vehicle == route.vehicle).cloned(),
                 figures: Figures::of_route(state, network, vehicle, &state.tracks[vehicle]),
+                postponement: state.postponement(vehicle),
                 route,
             }));
         }

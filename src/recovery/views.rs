@@ -51,6 +51,8 @@ impl Day {
             stops: Vec::new(),
             broken_down: facts.broken_down,
             last_seen: last_seen(&self.state, vehicle),
+            silent: false,
+            pace: None,
             metadata: facts.metadata.clone(),
         };
         Some(self.shown.route(vehicle).map_or_else(idle, |shown| shown.route.clone()))

@@ -105,8 +105,8 @@ impl CurveBuilder {
             if rates.call > 0.0 && stop.task.is_some() {
                 self.charge_call(rates.call.round() as i128, stop, window);
             }
-            if let Some(promise) = stop.promise.filter(|_| rates.postponement > 0) {
-                piecewise::with_ramp(&self.window, promise.start + promise.slack, rates.postponement, &mut self.lower);
+            if let Some(promise) = stop.promise.filter(|own| rates.postponement > 0 && own.until < Millis::FOREVER) {
+                piecewise::with_ramp(&self.window, promise.until, rates.postponement, &mut self.lower);
                 std::mem::swap(&mut self.window, &mut self.lower);
             }
             if let Some(ends) = ride_ends.filter(|_| rates.overdue > 0) {
@@ -200,7 +200,7 @@ impl CurveBuilder {
     /// Adds the price of a call to the starts in this window that would cause one.
     fn charge_call(&mut self, price: i128, stop: &Stop, window: &FuzzyWindow) {
         let (from, to) = stop.promise.map_or((Millis::ZERO, -Millis::TICK), |promise| {
-            let (from, to) = (promise.start - promise.slack, promise.start + promise.slack);
+            let (from, to) = (promise.from, promise.until);
             (from, if promise.is_late { to } else { to.min(window.end).max(from - Millis::TICK) })
         });
         let parts = [(Millis::MIN, from - Millis::TICK, price), (from, to, 0), (to + Millis::TICK, Millis::MAX, price)];

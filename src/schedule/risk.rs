@@ -19,14 +19,14 @@ pub fn chances_on_time(
 ) {
     let vehicle = problem.vehicle(route.vehicle);
     let (past, mut planned_departure) = (vehicle.past.unwrap_or_default(), timer.times[0]);
-    let mut time = UncertainTime { mean: (planned_departure - past.head_start).as_f64(), variance: past.variance };
+    let mut time = UncertainTime::new(planned_departure - past.head_start, past.variance, vehicle.pace_spread);
     chances.clear();
     for (position, ((&node, leg), &start)) in route.nodes.iter().zip(legs).zip(&timer.times[1..]).enumerate() {
         let (stop, mut planned_arrival) = (problem.stop(node), planned_departure + leg.time);
         time.add(leg.time, variability.travel);
         for pause in timer.pauses.iter().filter(|pause| pause.position == position) {
             time.wait_until(pause.earliest);
-            time.add(pause.duration, 0.0);
+            time.pause(pause.duration);
             planned_arrival = planned_arrival.max(pause.earliest) + pause.duration;
         }
         let approach = Approach::of_gap(route.nodes, legs, position);

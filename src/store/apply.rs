@@ -4,8 +4,6 @@
 //! newest state. That is a job of its own, which takes its turn among the reports so that no feed can starve it. Clients
 //! never see that job: its version counts as the dry run's.
 
-use serde::Deserialize;
-use serde_json::value::RawValue;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 
@@ -50,13 +48,6 @@ pub struct Chosen {
     pub document: String,
     /// The vehicles whose routes it changed.
     pub changed: Vec<Id>,
-}
-
-/// The part of a stored report that is announced. One of format 1 has no calls.
-#[derive(Deserialize)]
-struct Announced<'a> {
-    #[serde(borrow)]
-    calls: Option<&'a RawValue>,
 }
 
 impl Store {
@@ -105,11 +96,10 @@ impl Store {
             // Read under the lock, so that nothing is announced that has just been erased.
             let row = transaction.run(StoredReport::query(&application.chosen)).await?;
             let report = StoredReport::read(&row.ok_or(StoreError::NoJob)?)?;
-            let Announced { calls } = serde_json::from_str(&report.brief)?;
-            let calls = calls.filter(|calls| calls.get() != "[]");
+            let news = serde_json::from_str(&report.brief)?;
             let notice = Notice::about(&plan.id).job(&job.id, job.kind, true);
             let new =
-                self.advance(&mut transaction, &plan, (&application.chosen, &report.outline), notice, calls).await?;
+                self.advance(&mut transaction, &plan, (&application.chosen, &report.outline), notice, &news).await?;
             self.note_applied(&mut transaction, &application, new.version, key).await?;
             Applied::Made(new)
         } else {

@@ -15,6 +15,8 @@ pub enum StoreError {
     NoJob,
     #[error("The plan has no order with this id.")]
     NoOrder,
+    #[error("No plan has had this name as its `learn`.")]
+    NothingLearned,
     #[error("The plan has no version {0}.")]
     NoVersion(u32),
     #[error("The job has no such option. Its `result.options` lists those that it has.")]

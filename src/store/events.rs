@@ -11,7 +11,7 @@ use super::packing::{pack, unpack};
 use super::records::number;
 use super::signals::CHANNEL;
 use super::{JobKind, PlanKey, Query, Result, Store, StoreError, sql, to_json};
-use crate::model::CustomerCall;
+use crate::model::{CustomerCall, Eta, LastSeen, Side};
 
 /// The data of an event in a plan's stream, and of a webhook.
 #[derive(Clone, Copy, Default, Serialize, ToSchema)]
@@ -36,6 +36,18 @@ pub struct Notice<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<CustomerCall>>)]
     pub calls: Option<&'a RawValue>,
+    /// In `order.eta`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stop: Option<Side>,
+    /// In `order.eta` and `vehicle.silent`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vehicle: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eta: Option<Eta>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_seen: Option<&'a LastSeen>,
     /// In `job.progress`: how much of its budget the search has used, from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub progress: Option<f64>,
@@ -127,6 +139,25 @@ impl Store {
     ) -> Result<()> {
         self.log_event(transaction, plan_key, name, notice).await?;
         self.post(transaction, name, notice).await
+    }
+
+    /// Likewise for the JSON of any number of notices. A jam may have thousands, so all go in one statement.
+    pub(super) async fn announce_each(
+        &self,
+        transaction: &mut Transaction,
+        plan_key: PlanKey,
+        name: &str,
+        notices: Vec<String>,
+    ) -> Result<()> {
+        if notices.is_empty() {
+            return Ok(());
+        }
+        let notices = to_json(&notices);
+        let insert = sql!(
+            "INSERT INTO events (plan_key, name, data, created_at) SELECT $2, $3, value, @now FROM @texts ORDER BY key"
+        );
+        transaction.run(insert.bind(&notices).bind(plan_key).bind(name)).await?;
+        self.post_each(transaction, name, &notices).await
     }
 
     pub(super) async fn log_event(

@@ -14,8 +14,10 @@ mod format_2;
 mod history;
 mod jobs;
 mod keys;
+mod lessons;
 mod lineage;
 mod listings;
+mod news;
 mod options;
 mod outbox;
 mod packing;
@@ -38,6 +40,7 @@ mod submit;
 pub mod tenant;
 mod tenants;
 mod versions;
+mod watches;
 
 use std::sync::Arc;
 
@@ -48,6 +51,7 @@ pub use error::StoreError;
 pub use events::{Notice, Progress};
 pub use jobs::{JobFilter, JobRecord};
 pub use keys::{Admission, CreatedKey, KeyView};
+pub use lessons::PackedLesson;
 pub use lineage::Lineage;
 pub use listings::{Counts, ListedPlan, Listing, PlanFilter, PlanSummary};
 pub use outbox::{Message, Receiver};
@@ -62,6 +66,7 @@ pub use snapshots::{HeldDay, Snapshot};
 pub use submit::{NewJob, PackedRequest};
 pub use tenants::{Tenant, TenantView};
 pub use versions::VersionSummary;
+pub use watches::{DueWatch, WATCHES_AT_ONCE};
 
 pub use crate::store::tenant::random_name;
 

@@ -69,10 +69,7 @@ struct BareNotice {
 impl Store {
     /// Puts a message in the outbox for each of the tenant's webhooks that wants it.
     pub(super) async fn post(&self, transaction: &mut Transaction, name: &str, notice: &Notice<'_>) -> Result<()> {
-        let operators = (self.has_operators_webhook && self.tenant.is_default()).then_some(OPERATORS);
-        let own = self.tenant.settings.webhooks.iter().filter(|webhook| webhook.wants(name));
-        let receivers: Vec<&str> = own.filter_map(|webhook| webhook.id.as_deref()).chain(operators).collect();
-        for receiver in receivers {
+        for receiver in self.receivers_of(name) {
             let insert = sql!(
                 "INSERT INTO outbox (id, tenant_key, receiver, name, data, trace, due_at, created_at)
                  VALUES ($1, $2, $3, $4, $5, $6, @now, @now)"
@@ -81,6 +78,25 @@ impl Store {
             transaction.run(insert.bind(to_json(notice)).bind(self.origin.trace.as_ref().map(Trace::stored))).await?;
         }
         Ok(())
+    }
+
+    /// Likewise for each text in a JSON list.
+    pub(super) async fn post_each(&self, transaction: &mut Transaction, name: &str, notices: &str) -> Result<()> {
+        for receiver in self.receivers_of(name) {
+            let insert = sql!(
+                "INSERT INTO outbox (id, tenant_key, receiver, name, data, trace, due_at, created_at)
+                 SELECT $2 || CAST(key AS TEXT), $3, $4, $5, value, $6, @now, @now FROM @texts"
+            );
+            let insert = insert.bind(notices).bind(random_name("msg_")).bind(self.tenant.key).bind(receiver).bind(name);
+            transaction.run(insert.bind(self.origin.trace.as_ref().map(Trace::stored))).await?;
+        }
+        Ok(())
+    }
+
+    fn receivers_of(&self, name: &str) -> Vec<&str> {
+        let operators = (self.has_operators_webhook && self.tenant.is_default()).then_some(OPERATORS);
+        let own = self.tenant.settings.webhooks.iter().filter(|webhook| webhook.wants(name));
+        own.filter_map(|webhook| webhook.id.as_deref()).chain(operators).collect()
     }
 
     /// The `id`, `name` and `data` of each message about the plan with this id.

@@ -6,6 +6,8 @@ use super::database::{Transaction, to_its_end, uninterrupted};
 use super::records::number;
 use super::{Idempotency, Listing, Notice, PlanKey, Precondition, Result, Snapshot, Store, StoreError};
 use super::{StoredVersion, VersionRef, sql};
+use crate::model::Id;
+use crate::units::Millis;
 
 pub struct NewPlan {
     pub id: String,
@@ -15,6 +17,9 @@ pub struct NewPlan {
     pub listing: Listing,
     pub matrix: Option<Vec<u8>>,
     pub idempotency: Option<Idempotency>,
+    pub learn: Option<Id>,
+    /// Its `rules.watch`.
+    pub watch: Option<Millis>,
 }
 
 /// A plan that no one else can change until the transaction ends.
@@ -42,6 +47,12 @@ impl Store {
             if let Some(cells) = plan.matrix {
                 let insert = sql!("INSERT INTO matrices (plan_key, cells) VALUES ($1, $2)");
                 transaction.run(insert.bind(reference.plan_key).bind(cells)).await?;
+            }
+            if let Some(name) = &plan.learn {
+                store.enrol(&mut transaction, reference.plan_key, name).await?;
+            }
+            if let Some(period) = plan.watch {
+                store.begin_watch(&mut transaction, reference.plan_key, period).await?;
             }
             transaction.run(plan.listing.save(&reference)).await?;
             store.insert_snapshot(&mut transaction, reference.plan_key, &plan.snapshot).await?;
@@ -108,6 +119,7 @@ impl Store {
                 store.open_jobs(&mut transaction, plan_key).await?.check(&precondition, &plan.head)?;
             }
             transaction.run(sql!("DELETE FROM plans WHERE plan_key = $1").bind(plan_key)).await?;
+            store.drop_empty_lesson(&mut transaction, plan_key).await?;
             store.strip_messages(&mut transaction, &plan.id).await?;
             store.post(&mut transaction, "plan.deleted", &Notice::about(&plan.id)).await?;
             store.commit(transaction, plan_key).await

@@ -142,7 +142,7 @@ impl Store {
         } else {
             self.insert_snapshot(transaction, lease.plan_key, snapshot).await?;
             let content = (snapshot.tag(), &snapshot.outline);
-            self.advance(transaction, plan, content, notice, snapshot.calls.as_deref()).await?;
+            self.advance(transaction, plan, content, notice, &snapshot.news).await?;
         }
         if let Some(application) = &lease.application {
             self.note_applied(transaction, application, base_version + 1, row.try_get("apply_key")?).await?;

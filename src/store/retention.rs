@@ -26,7 +26,7 @@ pub struct Retention {
 /// The removal of one kind of thing, for all the tenants that keep it equally long.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sweep {
-    is_of_plans: bool,
+    pub is_of_plans: bool,
     pub age: Duration,
 }
 

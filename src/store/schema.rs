@@ -18,6 +18,7 @@ const POSTGRES: &[Step] = &[
     (3, "revisions", include_str!("../../migrations/postgres/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/postgres/0004_changes.sql")),
     (5, "tenants", include_str!("../../migrations/postgres/0005_tenants.sql")),
+    (6, "forecasts", include_str!("../../migrations/postgres/0006_forecasts.sql")),
     (7, "routine", include_str!("../../migrations/postgres/0007_routine.sql")),
 ];
 const SQLITE: &[Step] = &[
@@ -26,6 +27,7 @@ const SQLITE: &[Step] = &[
     (3, "revisions", include_str!("../../migrations/sqlite/0003_revisions.sql")),
     (4, "changes", include_str!("../../migrations/sqlite/0004_changes.sql")),
     (5, "tenants", include_str!("../../migrations/sqlite/0005_tenants.sql")),
+    (6, "forecasts", include_str!("../../migrations/sqlite/0006_forecasts.sql")),
     (7, "routine", include_str!("../../migrations/sqlite/0007_routine.sql")),
 ];
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use serde_json::value::{RawValue, to_raw_value};
 use sqlx::Row;
 use sqlx::any::AnyRow;
 
 use super::database::Transaction;
 use super::format_2::OldDay;
+use super::news::News;
 use super::packing::{pack, text_in};
 use super::pieces::{document, pack_changes};
 use super::reports::PackedReport;
@@ -33,6 +33,9 @@ pub(super) struct Outline {
     /// Whether it has an event that no feed sends all day long.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_news: bool,
+    /// Whether its plan has a `rules.watch`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_watched: bool,
 }
 
 impl Outline {
@@ -56,8 +59,7 @@ pub struct Snapshot {
     packed_outline: Vec<u8>,
     report: Option<PackedReport>,
     pub(super) outline: Outline,
-    /// The report's `calls`, if it has any.
-    pub(super) calls: Option<Box<RawValue>>,
+    pub(super) news: News,
 }
 
 struct Changes {
@@ -89,7 +91,15 @@ impl Snapshot {
         let summary = report.map(|report| report.summary.clone());
         let doubts = report.map(Report::doubts).unwrap_or_default();
         let has_news = report.is_some_and(Report::has_news);
-        let outline = Outline { at: head.at, kind: head.kind, measures: head.measures, summary, doubts, has_news };
+        let outline = Outline {
+            at: head.at,
+            kind: head.kind,
+            measures: head.measures,
+            summary,
+            doubts,
+            has_news,
+            is_watched: day.watch_period().is_some(),
+        };
         let outline_json = to_json(&outline);
         Self {
             changes: Changes::between(lineage.saved(), base.as_ref().map(|base| (&*base.tag, &base.saved))),
@@ -97,7 +107,7 @@ impl Snapshot {
             report: report.map(|report| PackedReport::new(report, day, &outline_json, &lineage.saved().shown)),
             lineage,
             outline,
-            calls: report.filter(|report| !report.calls.is_empty()).and_then(|report| to_raw_value(&report.calls).ok()),
+            news: report.map(News::of).unwrap_or_default(),
         }
     }
 

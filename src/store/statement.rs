@@ -8,12 +8,14 @@ use sqlx::{Any, Arguments, AssertSqlSafe, Encode, SqlSafeStr, SqlStr, Type};
 use super::database::Dialect;
 
 /// What each mark in a statement stands for, on Postgres and on SQLite.
-const MARKS: [(&str, &str, &str); 4] = [
+const MARKS: [(&str, &str, &str); 5] = [
     (
         "@now",
         "(extract(epoch FROM statement_timestamp()) * 1000)::bigint",
         "CAST(unixepoch('subsec') * 1000 AS INTEGER)",
     ),
+    // The rows `key` and `value` of the JSON list of texts in `$1`.
+    ("@texts", "json_array_elements_text($1::text::json) WITH ORDINALITY AS texts (value, key)", "json_each($1)"),
     ("@lock", "FOR UPDATE", ""),
     ("@keep", "FOR KEY SHARE", ""),
     ("@skip_locked", "FOR UPDATE SKIP LOCKED", ""),

@@ -1,12 +1,12 @@
 //! Writes and reads versions.
 
 use serde::Serialize;
-use serde_json::value::RawValue;
 use sqlx::Row;
 use sqlx::any::AnyRow;
 use utoipa::ToSchema;
 
 use super::database::Transaction;
+use super::news::News;
 use super::page::paged;
 use super::plans::LockedPlan;
 use super::records::{named, number};
@@ -129,23 +129,23 @@ impl Store {
         self.announce(transaction, new.plan_key, "version.created", &notice).await
     }
 
-    /// Makes a stored snapshot the plan's next version, and announces the calls that it asks for.
+    /// Makes a stored snapshot the plan's next version, and announces it with its news.
     pub(super) async fn advance(
         &self,
         transaction: &mut Transaction,
         plan: &LockedPlan,
         (tag, outline): (&str, &Outline),
         notice: Notice<'_>,
-        calls: Option<&RawValue>,
+        news: &News,
     ) -> Result<VersionRef> {
         let new = VersionRef { version: plan.head.version + 1, tag: tag.into(), ..plan.head };
         let update = sql!("UPDATE plans SET version = $2, tag = $3, updated_at = @now WHERE plan_key = $1");
         transaction.run(update.bind(new.plan_key).bind(i64::from(new.version)).bind(tag)).await?;
         let notice = notice.summary(outline.summary.as_deref());
         self.insert_version(transaction, &new, outline, notice).await?;
-        if calls.is_some() {
-            let notice = Notice { version: Some(new.version), calls, ..notice };
-            self.announce(transaction, new.plan_key, "calls.due", &notice).await?;
+        self.announce_news(transaction, &new, notice, news).await?;
+        if outline.is_watched {
+            self.renew_watch(transaction, &new).await?;
         }
         Ok(new)
     }

@@ -12,7 +12,7 @@ use super::line::Line;
 use super::matrix::{Cell, Matrix};
 use super::traffic::Conditions;
 use super::{Leg, Place, Profile, Traffic, TravelView};
-use crate::model::{Location, Plan, Travel, TravelLine};
+use crate::model::{Jam, Location, Plan, Travel, TravelLine};
 use crate::units::Millis;
 
 /// A change to a matrix since version 1.
@@ -45,6 +45,8 @@ pub struct Network {
     amendments: Vec<Amendment>,
     /// One for each mode.
     conditions: Vec<Conditions>,
+    /// The slow and the quick hours that were learned, which count like the plan's jams.
+    learned_hours: Vec<Jam>,
     /// Present if a jam has an area, for which places need their coordinates however they are travelled between.
     jam_map: Option<Line>,
     /// On real roads, one for each matrix.
@@ -78,22 +80,26 @@ impl Network {
             }
         };
         let modes: Vec<Mode> = plan.travels_mut().map(mode).collect();
-        let (amendments, jam_map, road_places, road_rows) = Default::default();
+        let (amendments, learned_hours, jam_map, road_places, road_rows) = Default::default();
         let conditions = vec![Conditions::default(); modes.len()];
-        let mut network = Self { modes, matrices, amendments, conditions, jam_map, roads, road_places, road_rows };
+        let mut network =
+            Self { modes, matrices, amendments, conditions, learned_hours, jam_map, roads, road_places, road_rows };
         network.set_traffic(plan);
         network.lay_out_periods();
         network
+    }
+
+    pub fn set_learned_hours(&mut self, hours: &[Jam], plan: &Plan) {
+        self.learned_hours = hours.to_vec();
+        self.set_traffic(plan);
     }
 
     /// Follows the plan's jams.
     pub fn set_traffic(&mut self, plan: &Plan) {
         let is_on_earth = plan.jams.iter().find_map(|jam| Some(jam.area?.center.lat.is_some()));
         let map = Line::new(is_on_earth.unwrap_or_default(), None, None);
-        self.conditions
-            .iter_mut()
-            .zip(plan.travels())
-            .for_each(|(own, travel)| own.set_timeline(travel, &plan.jams, &map));
+        let jams = [&self.learned_hours[..], &plan.jams].concat();
+        self.conditions.iter_mut().zip(plan.travels()).for_each(|(own, travel)| own.set_timeline(travel, &jams, &map));
         self.jam_map = is_on_earth.map(|_| map);
     }
 

@@ -9,7 +9,7 @@ use crate::store::{HeldDay, Lineage, PlanKey, Storage, VersionRef};
 
 /// Finds days by their snapshot's tag and edition, so that no deletion, restored backup or other instance can make one stale.
 pub struct Days {
-    storage: Storage,
+    pub(super) storage: Storage,
     cache: Mutex<Cache<Arc<HeldDay>>>,
     /// Requests for one plan take turns to load it, so that it is parsed once.
     loading: [tokio::sync::Mutex<()>; 16],

@@ -5,12 +5,14 @@ mod cores;
 mod days;
 mod error;
 mod fairness;
+mod lessons;
 mod pruning;
 mod request;
 mod run;
 mod runner;
 mod shutdown;
 mod solve;
+mod watching;
 mod webhooks;
 
 use std::sync::Arc;
@@ -22,6 +24,7 @@ pub use pruning::{forget_addresses_of_deleted_tenants, keep_forgetting_addresses
 pub use request::JobRequest;
 pub use runner::{JobRunner, RunnerSettings};
 pub use shutdown::{Phase, Shutdown};
+pub use watching::keep_watching;
 pub use webhooks::{OperatorsWebhook, Webhooks};
 
 use crate::model::Limits;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::blocking;
+use super::{Days, WorkError, blocking};
 use crate::geocoder::Geocoder;
 use crate::store::{POLL_INTERVAL, Retention, Storage, StoreError};
 
@@ -13,7 +13,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(600);
 const ADDRESS_INTERVAL: Duration = Duration::from_secs(10);
 
 /// Each length of retention has its own pace, so that one tenant's short one makes no work for the others' data.
-pub async fn keep_pruning(storage: Storage, usual: Retention) {
+pub async fn keep_pruning(storage: Storage, days: Arc<Days>, usual: Retention) {
     let mut next_turns = HashMap::new();
     loop {
         next_turns.retain(|_, turn| *turn > Instant::now());
@@ -22,6 +22,11 @@ pub async fn keep_pruning(storage: Storage, usual: Retention) {
             if next_turns.contains_key(&sweep) {
                 continue;
             }
+            if sweep.is_of_plans
+                && let Err(error) = draw_last_lessons(&storage, &days, sweep.age).await
+            {
+                tracing::warn!(%error, "old plans may go without having taught all that they showed");
+            }
             if let Err(error) = storage.prune(sweep, usual).await {
                 tracing::warn!(%error, "old data was not removed");
             }
@@ -29,6 +34,11 @@ pub async fn keep_pruning(storage: Storage, usual: Retention) {
         }
         tokio::time::sleep(POLL_INTERVAL).await;
     }
+}
+
+/// It begins well before a plan is as old as it is kept, so that none gets there in between.
+async fn draw_last_lessons(storage: &Storage, days: &Days, kept: Duration) -> Result<(), WorkError> {
+    days.draw_lessons(storage.lessons_stale_for((kept / 2).as_millis() as i64).await?).await
 }
 
 pub async fn keep_forgetting_addresses(storage: Storage, geocoder: Arc<Geocoder>) {

@@ -55,6 +55,33 @@ impl Ran {
 }
 
 #[test]
+fn a_recovered_day_teaches_the_next_through_a_file() {
+    let desk = Desk::new();
+    let ids = ["a", "b", "c", "d", "e", "f"];
+    let order = |(rank, id): (i32, &str)| json!({"id": id, "delivery": {"location": {"x": 10_000 * rank, "y": 0}, "service": 600}});
+    let plan = json!({
+        "depots": [{"id": "hub", "location": {"x": 0, "y": 0}}],
+        "vehicles": [{"id": "van", "depot": "hub", "shift": {"start": 0}}],
+        "orders": (1..).zip(ids).map(order).collect::<Vec<_>>(),
+        "routes": [{"vehicle": "van", "stops": ids}],
+        "travel": {"type": "straight_line", "speed_kmh": 60},
+    });
+    let done = |(rank, id): (i32, &str)| json!({"type": "stop_completed", "order": id, "time": 1800 * rank});
+    let taps = json!({"at": 11_000, "events": (1..).zip(ids).map(done).collect::<Vec<_>>()}).to_string();
+    for day in ["monday.json", "tuesday.json"] {
+        fs::write(desk.path(day), plan.to_string()).unwrap();
+    }
+    let recover = || desk.run("recover monday.json - --learned times.json --outcome", &taps, 0).out;
+    let first = recover();
+    assert!(first.contains("with the plan in brackets") && first.contains("6 (6)"), "{first}");
+    assert_eq!(recover(), first, "a day that is run again does not learn from itself");
+    assert!(desk.run("learned times.json", "", 0).out.contains("6 stops on 1 day"));
+    let tuesday = desk.run("check tuesday.json --learned times.json --json", "", 0).json();
+    assert!(tuesday[0]["routes"][0]["stops"][1]["start"].as_f64() > Some(700.0));
+    assert!(desk.run("learned monday.json", "", 3).err.contains("is not a file that"));
+}
+
+#[test]
 fn spreadsheets_are_planned_checked_and_recovered() {
     let desk = Desk::new();
     let planned = desk.run(&format!("plan {SHEETS} --iterations 200 --strict -o day.json -o day.geojson"), "", 0);

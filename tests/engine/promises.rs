@@ -49,6 +49,69 @@ fn a_plan_can_come_with_the_promises_that_were_made() {
     assert_eq!(calls(&day.at(100, &[delay(401)])), ["A moved"]);
 }
 
+fn two_windows() -> Value {
+    plan(&[van("v1")], &[delivery("A", 10).window(0, 3000), delivery("B", 20).window(0, 9000)], &["A B"])
+        .leaving_at_once()
+}
+
+fn open_calls(day: &TestDay) -> Value {
+    json!(day.product.day().calls())
+}
+
+#[test]
+fn a_customer_with_a_window_expects_a_time_only_if_one_was_given() {
+    assert_eq!(calls(&start(two_windows()).at(100, &[delay(1000)])), [""; 0]);
+    let timed = two_windows().rules(json!({"promise": "time"}));
+    assert_eq!(calls(&start(timed).at(100, &[delay(1000)])), ["A moved", "B moved"]);
+    let mut given = two_windows();
+    given["routes"][0]["starts"] = json!([600, 1200]);
+    assert_eq!(calls(&start(given).at(100, &[delay(1000)])), ["A moved", "B moved"]);
+    let untimed = three_stops().rules(json!({"promise": "window"}));
+    assert_eq!(calls(&start(untimed).at(100, &[delay(1000)])), [""; 0]);
+}
+
+#[test]
+fn a_call_stays_on_the_list_until_it_is_made_and_the_told_time_is_kept_to() {
+    let mut day = start(two_windows());
+    assert_eq!(calls(&day.at(100, &[delay(2500)])), ["A window_missed"]);
+    assert_eq!(calls(&day.at(200, &[])), [""; 0]);
+    assert_eq!(calls(&open_calls(&day)), ["A window_missed"]);
+    day.at(300, &[event("customer_told", json!({"order": "A"}))]);
+    assert_eq!((calls(&open_calls(&day)).len(), text(&day.day.version["kind"])), (0, "progress"));
+
+    day.at(400, &[event("customer_told", json!({"order": "B", "start": 3600}))]);
+    assert_eq!(day.visit("B").promised, Some(3600.0));
+    assert_eq!(calls(&day.at(2700, &[delay(850)])), ["B moved"]);
+    let open = &open_calls(&day)["calls"][0];
+    assert_eq!([&open["promised"], &open["start"]], [3600, 4550]);
+}
+
+#[test]
+fn a_call_that_was_never_made_leaves_the_list_when_the_jam_ends() {
+    let jam = |factor: i32| event("traffic_update", json!({"factor": factor}));
+    let mut day = start(three_stops());
+    day.at(100, &[jam(4)]);
+    assert_eq!(calls(&open_calls(&day)), ["A moved", "B moved", "C moved"]);
+    day.at(150, &[event("customer_told", json!({"order": "B"}))]);
+    day.at(200, &[jam(1)]);
+    assert_eq!(calls(&open_calls(&day)), ["B moved"], "only B has heard of the jam");
+}
+
+#[test]
+fn a_window_that_the_first_plan_misses_is_a_call_to_make() {
+    let day = start(plan(&[van("v1")], &[delivery("A", 10).window(0, 300)], &["A"]));
+    assert_eq!(calls(&open_calls(&day)), ["A window_missed"]);
+}
+
+#[test]
+fn where_times_vary_a_drift_is_told_when_it_is_about_to_matter() {
+    let orders = [delivery("A", 10), delivery("B", 20), delivery("C", 300)];
+    let rules = json!({"progress": "reported", "variability": {"travel": 0.01, "service": 0.01}});
+    let mut day = start(plan(&[van("v1")], &orders, &["A B C"]).rules(rules));
+    assert_eq!(calls(&day.at(1600, &[event("stop_completed", json!({"order": "A"}))])), ["B moved"]);
+    assert_eq!(calls(&day.at(1700, &[delay(1)])), ["C moved"], "what is reported as a delay is told at once");
+}
+
 #[test]
 fn a_vehicle_with_no_work_needs_its_notice() {
     let mut day = start(plan(&[van("v1")], &[], &[]).rules(json!({"notice": 1200})));
@@ -58,6 +121,7 @@ fn a_vehicle_with_no_work_needs_its_notice() {
 
 const TRAVEL: f64 = 0.2;
 const SERVICE: f64 = 0.35;
+const DRIVERS_DAY: f64 = 0.1;
 
 fn varied(plan: Value) -> Value {
     plan.rules(json!({"variability": {"travel": TRAVEL, "service": SERVICE}}))
@@ -101,12 +165,13 @@ fn stops_given_a_chance_are_on_time_about_that_often() {
         let day = start(tight_route(&mut generator));
         for _ in 0..300 {
             let mut clock = 0.0;
+            let pace = luck(&mut generator, DRIVERS_DAY);
             for stop in day.day.routes["v1"].visits() {
                 let window = &day.day.facts.orders[&stop.order]["delivery"]["windows"][0];
-                clock += stop.leg.seconds * luck(&mut generator, TRAVEL);
+                clock += stop.leg.seconds * pace * luck(&mut generator, TRAVEL);
                 clock = clock.max(window["start"].as_f64().unwrap());
                 trials.push((stop.on_time.unwrap(), clock <= window["end"].as_f64().unwrap()));
-                clock += (stop.departure - stop.start) * luck(&mut generator, SERVICE);
+                clock += (stop.departure - stop.start) * pace * luck(&mut generator, SERVICE);
             }
         }
     }

@@ -59,6 +59,7 @@ cases! {
     delay_moves_shipment
     drift_adds_up
     driven_past_is_not_served
+    early_crew_eta_is_a_forecast
     early_finish_keeps_history
     eu_day_has_an_end
     even_work
@@ -73,6 +74,7 @@ cases! {
     history_is_kept
     impossible_fix_sends_no_van
     infeasible_plan_is_taken
+    jam_lifted_rider_gets_off
     jam_now
     job_runs_long_on_site
     last_in_first_out
@@ -90,6 +92,7 @@ cases! {
     moving_van_is_not_held_up
     needless_break
     new_delivery_needs_reload
+    no_call_inside_the_promised_window
     no_road
     one_before_another
     one_call_at_one_address
@@ -116,6 +119,7 @@ cases! {
     seconds_late_sends_no_van
     short_delay_keeps_the_day
     silence_drops_no_loaded_order
+    slow_crew_is_learned
     standing_van_serves_nobody
     work_before_idling
     wrong_cancellation

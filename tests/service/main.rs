@@ -14,6 +14,7 @@ mod fairness;
 mod faults;
 mod files;
 mod fixtures;
+mod forecasts;
 mod harness;
 mod history;
 mod jam_feed;

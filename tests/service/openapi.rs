@@ -87,6 +87,7 @@ fn trying_out_each_example_succeeds() {
         "optimize",
         "get_job",
         "apply_job",
+        "forget_learned",
         "delete_plan",
         "revoke_key",
         "delete_tenant",

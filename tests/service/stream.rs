@@ -15,16 +15,16 @@ on_both_databases!(
 );
 
 #[derive(Default)]
-struct Event {
-    name: String,
+pub struct Event {
+    pub name: String,
     id: String,
-    data: Value,
+    pub data: Value,
 }
 
-struct Stream(Lines<BufReader<Response>>);
+pub struct Stream(Lines<BufReader<Response>>);
 
 impl Stream {
-    fn open(call: Call) -> Self {
+    pub fn open(call: Call) -> Self {
         let response = call.header("accept-encoding", "gzip").open();
         assert_eq!(response.headers()["content-type"], "text/event-stream");
         Self(BufReader::new(response).lines())

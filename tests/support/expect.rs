@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::check::Checker;
-use super::json::{find, list, number, text};
+use super::json::{find, instant, list, number, text};
 
 /// What a checked version, and the report that came with it, fail to meet.
 pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
@@ -29,6 +29,9 @@ pub fn unmet(expect: &Value, day: &Checker, report: &Value) -> Vec<String> {
             "done" => entries.for_each(|(id, done)| compare(id, is_done(day, id), &|found| found == done, done)),
             "starts" => {
                 entries.for_each(|(id, range)| compare(id, last_start(day, id), &|found| is_in(found, range), range))
+            }
+            "etas" => {
+                entries.for_each(|(id, range)| compare(id, likely_start(day, id), &|found| is_in(found, range), range))
             }
             "measures" => entries.for_each(|(name, range)| {
                 compare(name, day.version["measures"][name].clone(), &|found| is_in(found, range), range);
@@ -67,6 +70,11 @@ fn is_done(day: &Checker, order: &str) -> Value {
 fn last_start(day: &Checker, order: &str) -> Value {
     let visits = day.routes.values().flat_map(|route| route.visits()).filter(|stop| stop.order == order);
     visits.map(|stop| stop.start).reduce(f64::max).into()
+}
+
+fn likely_start(day: &Checker, order: &str) -> Value {
+    let mut stops = list(&day.version["routes"]).iter().flat_map(|route| list(&route["stops"]));
+    stops.rfind(|stop| stop["order"] == order).and_then(|stop| instant(&stop["eta"]["likely"])).into()
 }
 
 fn is_in(value: &Value, range: &Value) -> bool {

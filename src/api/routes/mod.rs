@@ -11,10 +11,12 @@ mod files;
 mod geometry;
 mod job_view;
 mod jobs;
+mod learned;
 mod listing;
 mod next_day;
 mod openapi;
 mod operations;
+mod outcome;
 mod page;
 mod paging;
 mod parts;
@@ -52,6 +54,8 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(versions::get_input))
         .routes(routes!(next_day::get_next_day))
         .routes(routes!(facts::get_facts))
+        .routes(routes!(outcome::list_calls))
+        .routes(routes!(outcome::get_outcome))
         .routes(routes!(geometry::get_geometry))
         .routes(routes!(export::export_version))
         .routes(routes!(files::preview_sheets))
@@ -72,6 +76,7 @@ fn api_routes() -> OpenApiRouter<Shared> {
         .routes(routes!(vroom::solve_vroom))
         .routes(routes!(vroom::solve_openrouteservice))
         .routes(routes!(vroom::vroom_health))
+        .routes(routes!(learned::get_learned, learned::forget_learned))
         .routes(routes!(tenants::create_tenant, tenants::list_tenants))
         .routes(routes!(tenants::get_tenant, tenants::change_tenant, tenants::delete_tenant))
         .routes(routes!(tenants::create_key, tenants::list_keys))

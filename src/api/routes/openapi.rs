@@ -29,6 +29,7 @@ const KEY_SCHEME: &str = "api_key";
         (name = "recovery", description = "Change a plan, or ask what would fit into it."),
         (name = "jobs", description = "Follow, cancel and apply the changes."),
         (name = "vroom", description = "Solve in one call, for the clients of vroom-express and openrouteservice."),
+        (name = "learning", description = "Read or forget how long legs and stops really take."),
         (name = "tenants", description = "Manage the firms that share the service, with an admin key."),
         (name = "operations", description = "For probes and scrapers. These need no key."),
     ),

@@ -9,7 +9,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::files::{FormatQuery, Import, PlanFiles};
 use super::listing::listing_of;
-use super::{openapi, versions};
+use super::{learned, openapi, versions};
 use crate::api::app::App;
 use crate::api::error::ApiError;
 use crate::api::transport::conditions::{IdempotencyKey, IfMatch, IfNoneMatch};
@@ -81,14 +81,21 @@ async fn compile(
         let detail = format!("must fit in a URL: 1 to {MAX_ID_BYTES} bytes, no control characters, and not . or ..");
         return Err(Error::at("/id", detail).into());
     }
+    let learn = plan.learn.clone();
+    let learned = match &learn {
+        Some(name) => learned::up_to_date(app, name).await?,
+        None => None,
+    };
     let (control, lane) = (app.engine.control(1), if plan.uses_roads() { &app.roads } else { &app.uploads });
     let compile = move || {
-        let mut day = Day::of_valid(plan, &control)?;
+        let mut day = Day::of_valid(plan, learned.as_ref(), &control)?;
         day.warn(warnings);
         let snapshot = Snapshot::new(&day, None, None);
         let matrix = day.save_matrix();
         let listing = listing_of(&day);
-        Ok((snapshot.held(day), NewPlan { id, document: snapshot.document()?, snapshot, listing, matrix, idempotency }))
+        let watch = day.watch_period();
+        let document = snapshot.document()?;
+        Ok((snapshot.held(day), NewPlan { id, document, snapshot, listing, matrix, idempotency, learn, watch }))
     };
     lane.run(compile).await?
 }
@@ -113,7 +120,7 @@ pub async fn get_plan(app: App, Path(path): Path<PlanPath>, _: Query<NoQuery>, h
 /// Delete a plan
 ///
 /// Its versions and jobs go with it, and a running job stops. Its pending webhooks lose all that they say of its orders.
-/// Its id can be used again.
+/// Its id can be used again. What it has taught under its `learn` stays.
 #[utoipa::path(delete, path = "/v1/plans/{id}", tag = "plans", params(PlanPath, IfMatch),
     responses((status = 204, description = "It is gone.")))]
 pub async fn delete_plan(
@@ -123,6 +130,10 @@ pub async fn delete_plan(
     IfMatch(precondition): IfMatch,
 ) -> Result<StatusCode, ApiError> {
     let plan_key = app.store.head(&path.id).await?.plan_key;
+    // Nothing may keep a plan from being deleted.
+    if let Err(error) = app.days.draw_lessons(app.store.stale_lesson(plan_key).await?).await {
+        tracing::warn!(%error, "a plan goes without having taught all that it showed");
+    }
     app.store.delete_plan(plan_key, precondition).await?;
     app.days.forget(plan_key);
     Ok(StatusCode::NO_CONTENT)

@@ -21,9 +21,9 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// Follow a plan
 ///
 /// A stream of server-sent events that stays open. The first is `ready`, with the current version's number. Then come
-/// `job.queued`, `job.progress`, `job.succeeded`, `job.failed`, `job.cancelled`, `version.created` and `calls.due`, and
-/// at the end `plan.deleted`. The data of each is a `Notice`. Try it with `curl -N`: this page shows only answers that
-/// end.
+/// `job.queued`, `job.progress`, `job.succeeded`, `job.failed`, `job.cancelled`, `version.created`, `calls.due`,
+/// `vehicle.silent` and `order.eta`, and at the end `plan.deleted`. The data of each is a `Notice`. Try it with
+/// `curl -N`: this page shows only answers that end.
 #[utoipa::path(get, path = "/v1/plans/{id}/events", tag = "plans",
     params(PlanPath, ("Last-Event-ID" = Option<String>, Header, nullable = false, pattern = "^[0-9]{1,18}$",
         description = "Resumes after this event, on any instance. 0 gives every event that is kept.")),

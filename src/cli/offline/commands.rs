@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::history::{History, Step};
 use super::input::{self, Reading};
+use super::learning::LessonFile;
 use super::output::{self, Files, Target};
 use super::solve::{Steering, watched};
 use super::{Failure, Verdict, reports};
@@ -104,6 +105,9 @@ pub struct Recover {
     /// Also shows what re-planning for cost, and recovering under hard windows, would give.
     #[arg(long)]
     compare: bool,
+    /// At the end, holds the day against its plan.
+    #[arg(long)]
+    outcome: bool,
     /// Exits with 4 if an order is unassigned or a limit is passed.
     #[arg(long)]
     strict: bool,
@@ -141,6 +145,14 @@ impl Recover {
             }
         }
         self.files.write(history.current(), Some(history.first().version()))?;
+        if let Some(path) = &self.reading.learned {
+            LessonFile::add(path, history.first(), history.current())?;
+        }
+        match self.outcome.then(|| history.current().outcome()) {
+            Some(outcome) if self.show.json => output::print_json(&outcome)?,
+            Some(outcome) => output::print(reports::outcome(&outcome))?,
+            None => {}
+        }
         self.show.last(history.current().version(), self.strict)
     }
 
@@ -210,11 +222,16 @@ impl Convert {
         }
         targets.extend(targets.is_empty().then_some((None, self.to)));
         // The plan itself needs no timing, and so no road server.
-        let imported = self.reading.plan(&self.inputs)?;
+        let mut imported = self.reading.plan(&self.inputs)?;
         output::warn(&imported.warnings);
+        let learned = self.reading.learned_for(&mut imported.plan)?;
         let plan = output::json(&imported.plan);
         let needs_times = targets.iter().any(|(_, target)| *target != Target::Json);
-        let day = if needs_times { Some(Day::new(imported.plan, &self.reading.control()?)?) } else { None };
+        let day = if needs_times {
+            Some(Day::checked(imported.plan, learned.as_ref(), &self.reading.control()?)?)
+        } else {
+            None
+        };
         for (path, target) in targets {
             let timed = day
                 .as_ref()

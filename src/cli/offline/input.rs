@@ -8,11 +8,13 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use jiff::tz::TimeZone;
 
+use super::learning::LessonFile;
 use super::{Failure, output};
 use crate::cli::geocoding::GeocoderFlags;
 use crate::cli::roads::RoadFlags;
 use crate::formats::{self, File, Format, Imported, Lookup, Options};
-use crate::model::{Id, Limits};
+use crate::learning::Learned;
+use crate::model::{Id, Limits, Plan};
 use crate::recovery::{Control, Day};
 
 /// The most that is read of one file.
@@ -24,6 +26,9 @@ pub struct Reading {
     /// The input's format.
     #[arg(long, default_value = "auto")]
     format: Format,
+    /// Times the plan by what earlier days have taught. `recover` adds its day to this file, or begins it.
+    #[arg(long, value_name = "FILE")]
+    pub learned: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
@@ -72,6 +77,14 @@ impl Reading {
         Ok(imported)
     }
 
+    /// It gives a plan that has no `learn` the file's.
+    pub fn learned_for(&self, plan: &mut Plan) -> Result<Option<Learned>, Failure> {
+        let Some(path) = &self.learned else { return Ok(None) };
+        let learned = LessonFile::for_plan(path, plan, plan.at)?.learned();
+        plan.learn = Some(learned.figures().name.clone());
+        Ok(Some(learned))
+    }
+
     /// The plan with its routes timed. Without an id of its own it takes the first file's name.
     pub fn day(&self, paths: &[PathBuf]) -> Result<Day, Failure> {
         let Imported { mut plan, warnings } = self.plan(paths)?;
@@ -79,8 +92,9 @@ impl Reading {
         let stem = stem
             .filter(|stem| !["-", ".", ".."].contains(stem) && stem.len() <= 200 && !stem.contains(char::is_control));
         plan.id = plan.id.or(stem.map(Id::from));
-        let mut day =
-            Day::of_valid(plan, &self.control()?).map_err(|error| Failure::from(error).within(&name(&paths[0])))?;
+        let learned = self.learned_for(&mut plan)?;
+        let mut day = Day::of_valid(plan, learned.as_ref(), &self.control()?)
+            .map_err(|error| Failure::from(error).within(&name(&paths[0])))?;
         day.warn(warnings);
         output::warn(&day.version().warnings);
         Ok(day)

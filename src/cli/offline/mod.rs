@@ -3,6 +3,7 @@
 mod commands;
 mod history;
 mod input;
+mod learning;
 mod output;
 mod reports;
 mod solve;
@@ -34,6 +35,8 @@ pub enum Offline {
     Check(Box<commands::Check>),
     /// Writes a plan in another format, with its routes as they are.
     Convert(Box<commands::Convert>),
+    /// Shows how long legs and stops really take, from a file that `recover --learned` has written.
+    Learned(learning::ShowLearned),
     /// Plays a disrupted day in a city, and prints each report.
     Demo(Box<commands::PlayDemo>),
 }
@@ -45,6 +48,7 @@ impl Offline {
             Self::Recover(command) => (command.show.json, command.run()),
             Self::Check(command) => (command.show.json, command.run()),
             Self::Convert(command) => (false, command.run()),
+            Self::Learned(command) => (command.json, command.run()),
             Self::Demo(command) => (command.show.json, command.run()),
         };
         match outcome {

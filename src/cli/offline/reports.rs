@@ -4,7 +4,10 @@ use super::table::{printable, table};
 use crate::day::words::count;
 use crate::formats::clock::{WallClock, hours_and_minutes, note};
 use crate::formats::export::word;
-use crate::model::{Code, CustomerCall, Instant, Measures, Report, Route, Version, Violation};
+use crate::model::{
+    Accuracy, Code, CustomerCall, DayOutcome, Instant, LearnedFigures, Measures, Report, Route, Version, Violation,
+    Work,
+};
 use crate::recovery::RecoveryOption;
 
 /// The most rows of a list that may be long.
@@ -72,6 +75,7 @@ pub fn stops(version: &Version) -> String {
             [
                 route.vehicle.to_string(),
                 clock.lone_time(stop.start),
+                stop.eta.map(|eta| format!("{} to {}", clock.time(eta.low), clock.time(eta.high))).unwrap_or_default(),
                 word(stop.kind),
                 stop.order.as_deref().or(stop.depot.as_deref()).or(stop.vehicle.as_deref()).unwrap_or_default().into(),
                 word(stop.status),
@@ -79,7 +83,62 @@ pub fn stops(version: &Version) -> String {
             ]
         },
     );
-    table(["Vehicle", ">Start", "Stop", "Order", "Status", "Name"], rows)
+    table(["Vehicle", ">Start", "Expected", "Stop", "Order", "Status", "Name"], rows)
+}
+
+pub fn outcome(outcome: &DayOutcome) -> String {
+    let row = |name: &str, planned: Option<Work>, actual: Work, times: &Accuracy| {
+        let both = |figure: fn(&Work) -> String| match &planned {
+            Some(planned) => format!("{} ({})", figure(&actual), figure(planned)),
+            None => figure(&actual),
+        };
+        [
+            name.to_owned(),
+            both(|work| work.stops.to_string()),
+            both(|work| work.late_stops.to_string()),
+            both(|work| format!("{:.1}", work.distance.value() / 1000.0)),
+            both(|work| hours_and_minutes(work.duration.value())),
+            both(|work| format!("{:.2}", work.cost)),
+            times.mean_error.map(|error| minutes(error.value())).unwrap_or_default(),
+            times.in_range.map(|share| format!("{:.0}%", share * 100.0)).unwrap_or_default(),
+        ]
+    };
+    let vehicles = outcome.vehicles.iter().map(|own| row(&own.vehicle, own.planned, own.actual, &own.times));
+    let day = &outcome.day;
+    let rows = vehicles.chain([row("The day", day.planned, day.actual, &day.times)]);
+    let when = if outcome.finished { "turned out" } else { "is turning out" };
+    format!("\nHow the day {when}, with the plan in brackets:\n")
+        + &table(["Vehicle", ">Stops", ">Late", ">km", ">Hours", ">Cost", ">Times off by", ">In range"], rows)
+}
+
+pub fn learned(figures: &LearnedFigures) -> String {
+    let headline = format!(
+        "{}: {} and {} on {}. Legs take {:.2} times as long as stated, and services {:.2}.\n",
+        printable(&figures.name),
+        count(figures.legs as usize, "leg"),
+        count(figures.stops as usize, "stop"),
+        count(figures.days as usize, "day"),
+        figures.travel.factor,
+        figures.service.factor,
+    );
+    let factor = |factor: f64| format!("{factor:.2}");
+    let hours =
+        figures.hours.iter().map(|own| [format!("{:02}:00", own.hour), factor(own.factor), own.legs.to_string()]);
+    let drivers = figures
+        .drivers
+        .iter()
+        .map(|own| [own.driver.to_string(), factor(own.travel), factor(own.service), own.stops.to_string()]);
+    let customers = figures.customers.iter().map(|own| {
+        let name = own.site.as_ref().unwrap_or(&own.order);
+        [name.to_string(), minutes(own.planned.value()), minutes(own.takes.value()), own.visits.to_string()]
+    });
+    [
+        headline,
+        table(["Hour", ">Factor", ">Legs"], hours),
+        short_table(["Driver", ">Legs", ">Services", ">Stops"], drivers),
+        short_table(["Customer", ">Stated", ">Takes", ">Visits"], customers),
+    ]
+    .concat()
 }
 
 /// `version` is the one that the report led to.

@@ -22,6 +22,8 @@ pub fn order_change(order: Id, fields: &mut Fields, metadata: Option<Metadata>) 
         windows: fields.present("windows", windows),
         not_before: fields.optional("not_before", instant),
         promised: fields.optional("promised", instant),
+        promise: fields.choice("promise"),
+        site: fields.optional("site", id),
         quantity: fields.optional("quantity", quantity),
         collects: fields.optional("collects", amounts),
         splittable: fields.optional("splittable", flag),

@@ -87,6 +87,12 @@ fn about_order(kind: &str, fields: &mut Fields, metadata: Option<Metadata>) -> E
         }
         "lock" => Event::Lock { order, keep: fields.choice("keep").unwrap_or_default(), metadata },
         "unlock" => Event::Unlock { order, keep: fields.choice("keep"), metadata },
+        "customer_told" => Event::CustomerTold {
+            order,
+            stop: fields.choice("stop"),
+            start: fields.optional("start", instant),
+            metadata,
+        },
         "cancellation" => Event::Cancellation { order, metadata },
         _ => unreachable!("the event type {kind} has no reader"),
     }

@@ -110,6 +110,8 @@ impl<'a> Running<'a> {
             }
             Event::TrafficUpdate { area, .. } => self.scope.check_area(area.as_ref(), path.key("area")),
             Event::TimeWindowChange { order, stop, .. } => self.check_named_stop(order, *stop, path),
+            Event::CustomerTold { order, stop, start: Some(_), .. } => self.check_named_stop(order, *stop, path),
+            Event::CustomerTold { order, stop, .. } => _ = self.check_stop(order, *stop, path),
             Event::AddressChange { order, stop, location, .. } => {
                 self.check_named_stop(order, *stop, path);
                 self.scope.check_location(location, path.key("location"));

@@ -79,6 +79,8 @@ fn visit(node: Node) -> Visit {
         windows: fields.or_default("windows", windows),
         not_before: fields.optional("not_before", instant),
         promised: fields.optional("promised", instant),
+        promise: fields.choice("promise"),
+        site: fields.optional("site", id),
     })
 }
 

@@ -9,7 +9,7 @@ use super::traffic::jams;
 use super::travel::travel;
 use super::values::{allowance, amounts, duration, fraction, id, instant, metadata, sensitivity};
 use super::vehicle::{depot, vehicle};
-use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Tolerance, Travel, Variability, Vehicle};
+use crate::model::{GivenRoute, GivenStop, Id, Plan, Rules, Seconds, Tolerance, Travel, Variability, Vehicle};
 
 /// A larger share is surely meant as a percentage.
 const MOST_VARIABILITY: f64 = 3.0;
@@ -21,7 +21,7 @@ pub fn plan(node: Node) -> Plan {
     let unknown = || Travel::matrix(Vec::new(), Vec::new());
     let (travel, mut has_travel) = (|node: Node| travel(node).unwrap_or_else(unknown), false);
     let mut plan = node.object(|fields| Plan {
-        id: fields.optional("id", plan_id),
+        id: fields.optional("id", name_in_a_path),
         at: fields.optional("at", instant),
         depots: fields.required("depots", |node| node.list(depot)),
         vehicles: fields.required("vehicles", |node| node.list(vehicle)),
@@ -36,6 +36,7 @@ pub fn plan(node: Node) -> Plan {
         jams: fields.or_default("jams", jams),
         rules: fields.or_default("rules", rules),
         objective: fields.or_default("objective", objective),
+        learn: fields.optional("learn", name_in_a_path),
         metadata: fields.optional("metadata", metadata),
     });
     // Straight lines would ask coordinates of a plan whose vehicles all go by matrices.
@@ -46,7 +47,7 @@ pub fn plan(node: Node) -> Plan {
     plan
 }
 
-fn plan_id(node: Node) -> Id {
+fn name_in_a_path(node: Node) -> Id {
     let id = id(node);
     if matches!(&*id, "." | "..") {
         node.reject("cannot stand in a URL's path: choose another id");
@@ -99,9 +100,11 @@ fn rules(node: Node) -> Rules {
         divert: fields.flag("divert"),
         progress: fields.choice("progress").unwrap_or_default(),
         balance_depots: fields.flag("balance_depots"),
+        promise: fields.choice("promise").unwrap_or_default(),
         promise_slack: fields.optional("promise_slack", allowance),
         notice: fields.or_default("notice", duration),
         variability: fields.optional("variability", variability),
+        watch: fields.optional("watch", |node| Seconds::new(node.number(1.0..=86_400.0, " seconds"))),
         incompatible: fields.or_default("incompatible", incompatible),
     })
 }

@@ -71,6 +71,7 @@ fn full_batch() -> Value {
         {"type": "assign", "order": "N", "vehicle": "v3", "after": "A"},
         {"type": "lock", "order": "N", "keep": "next"},
         {"type": "unlock", "order": "N", "keep": "sequence"},
+        {"type": "customer_told", "order": "N", "stop": "delivery", "start": 900},
         {"type": "stop_arrived", "order": "A", "time": 170, "vehicle": "v1"},
         {"type": "order_change", "order": "A", "service": 60, "priority": 2, "skills": []},
         {"type": "traffic_update", "factor": 1.5, "from": 300, "until": 900,

@@ -7,8 +7,8 @@ use super::order::MAX_WINDOWS;
 use super::travel::location;
 use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, money, skills};
 use crate::model::{
-    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OwnHours, RestAfter, RouteEnd, Seconds, Shift,
-    Underway, Vehicle,
+    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OwnHours, Pace, RestAfter, RouteEnd, Seconds,
+    Shift, Underway, Vehicle,
 };
 
 /// The most breaks that one vehicle may have.
@@ -191,6 +191,15 @@ fn underway(node: Node) -> Underway {
         committed: fields.flag("committed"),
         finished: fields.flag("finished"),
         breaks_taken: fields.optional("breaks_taken", count),
+        pace: fields.or_default("pace", pace),
+    })
+}
+
+fn pace(node: Node) -> Pace {
+    let factor = |node: Node| node.number(Pace::LIMITS, "");
+    node.object(|fields| Pace {
+        travel: fields.optional("travel", factor).unwrap_or(1.0),
+        service: fields.optional("service", factor).unwrap_or(1.0),
     })
 }
 

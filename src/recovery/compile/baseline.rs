@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::day::{Call, Elsewhere, Figures, Ledger, Promise, State, Track};
+use crate::day::{Call, Elsewhere, Figures, Ledger, Promise, State, Told, Track};
 use crate::model::{Keep, Lock, Route, Side, StopKind};
 use crate::recovery::Day;
 use crate::recovery::events::{Draft, Scope};
@@ -36,7 +36,9 @@ pub struct Baseline {
     /// For each order, its pickup and its delivery, if they are pending.
     pub stops: Vec<[Option<OldStop>; 2]>,
     /// Likewise, what their customers have been told.
-    pub promises: Vec<[Option<Promise>; 2]>,
+    pub promises: Vec<[Option<Told>; 2]>,
+    /// The stops whose customers have asked for other windows since.
+    pub rebooked: HashSet<(usize, Side)>,
     /// For each order, the vehicle of its last stop on a route.
     pub vehicles: Vec<Option<usize>>,
     /// For each order, whether all of its stops had a vehicle.
@@ -57,6 +59,7 @@ impl Baseline {
             routes: Vec::new(),
             stops,
             promises,
+            rebooked: HashSet::new(),
             vehicles,
             was_assigned,
             orders: previous.facts.orders.len(),
@@ -72,13 +75,30 @@ impl Baseline {
             }
         }
         for &order in &draft.scope.orders {
-            for (side, given) in
-                now.facts.orders[order].visits().filter_map(|(side, visit)| Some((side, visit.promised?)))
-            {
-                baseline.promises[order][side as usize] = Some(now.promise(order, side, given.millis));
-            }
+            now.facts.orders[order].visits().for_each(|(side, _)| baseline.note_promise(previous, now, order, side));
+        }
+        for &(order, side) in &draft.told_stops {
+            baseline.promises[order][side as usize] = now.told(order, side);
         }
         baseline
+    }
+
+    /// What the stop's own facts say of its promise.
+    fn note_promise(&mut self, previous: &State, now: &State, order: usize, side: Side) {
+        let visit = now.visit(order, side);
+        let old = previous.facts.orders.get(order).and_then(|old| old.visit(side));
+        let is_rebooked = old.is_some_and(|old| old.windows != visit.windows);
+        self.rebooked.extend(is_rebooked.then_some((order, side)));
+        let told = &mut self.promises[order][side as usize];
+        let expects_only_its_window = || !now.promises_a_time(order, side);
+        match (visit.promised, &mut *told) {
+            (Some(given), _) => *told = Some(now.promise(order, side, given.millis)),
+            (None, Some(old)) if is_rebooked && expects_only_its_window() => old.promise = Promise::WINDOW,
+            (None, None) if expects_only_its_window() && !now.contacts.of(order, side).is_dropped => {
+                *told = Some(Told::ONLY_THE_WINDOW);
+            }
+            (None, _) => {}
+        }
     }
 
     /// Has the stops of a route of another version count as planned, and as promised, for the times that they had there.
@@ -102,8 +122,7 @@ impl Baseline {
             if !ledger.is_served(order, side) {
                 let satisfaction = previous.verdict(order, side, call.start).satisfaction;
                 self.stops[order][side as usize] = Some(OldStop { vehicle, start: call.start, satisfaction });
-                self.promises[order][side as usize] =
-                    previous.promised(order, side).map(|start| previous.promise(order, side, start));
+                self.promises[order][side as usize] = previous.told(order, side);
             }
         }
     }
@@ -133,16 +152,10 @@ fn elsewhere(day: &Day, scope: &Scope) -> Elsewhere {
     let within: HashSet<usize> = scope.orders.iter().copied().collect();
     let unassigned = day.shown.unassigned.iter().filter(|(order, _)| !within.contains(order));
     let of_unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(state, order));
-    // Any other vehicle's customers have been called, and have new promises.
-    let silent = others().map(|vehicle| &state.tracks[vehicle]).filter(|track| track.awaited_since.is_some());
-    let postponement = |call: &Call| {
-        let (order, side) = call.visit()?;
-        Some(state.promise(order, side, state.promised(order, side)?).postponement(call.start))
-    };
     Elsewhere {
         figures: of_routes.chain(of_unassigned).sum(),
         broken_rules: routes().flatten().map(|route| broken_rules(&route.violations)).sum(),
-        postponement: silent.flat_map(|track| track.pending()).filter_map(postponement).sum(),
+        postponement: routes().flatten().map(|route| route.postponement).sum(),
     }
 }
 

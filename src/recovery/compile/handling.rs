@@ -1,4 +1,4 @@
-//! Setups, and the times that depend on a vehicle's type.
+//! Setups, and the times that depend on a vehicle's type or its driver's pace.
 
 use super::CompiledDay;
 use crate::model::Vehicle;
@@ -8,7 +8,11 @@ impl CompiledDay<'_> {
     pub(super) fn add_handling(&mut self) {
         let (state, index) = (self.state(), &self.index);
         let visits = || index.visits.iter().map(|&(order, side)| state.visit(order, side));
-        if visits().all(|visit| visit.setup.value() == 0.0 && visit.by_vehicle_type.is_empty()) {
+        let paces = || self.problem.vehicles.iter().map(|vehicle| vehicle.service_pace);
+        let quickest = paces().reduce(f64::min).unwrap_or(1.0);
+        if paces().all(|pace| pace == 1.0)
+            && visits().all(|visit| visit.setup.value() == 0.0 && visit.by_vehicle_type.is_empty())
+        {
             return;
         }
         // One vehicle stands for each type that a stop names, and one for all the others.
@@ -26,7 +30,7 @@ impl CompiledDay<'_> {
                 Some(&(order, side)) => {
                     let visit = state.visit(order, side);
                     let (setup, inner_setup) = (visit.setup_by(vehicle), visit.inner_setup_by(vehicle));
-                    Handling { setup, inner_setup, service: visit.service_by(vehicle) }
+                    Handling { setup, inner_setup, service: state.learned_service(visit, visit.service_by(vehicle)) }
                 }
                 None => Handling { service: stop.service, ..Handling::default() },
             };
@@ -34,7 +38,8 @@ impl CompiledDay<'_> {
         };
         self.problem.handling = samples.iter().map(table).collect();
         for (node, stop) in self.problem.stops.entries_mut() {
-            stop.service = self.problem.handling.iter().map(|times| times[node].service).min().unwrap_or(stop.service);
+            let least = self.problem.handling.iter().map(|times| times[node].service).min().unwrap_or(stop.service);
+            stop.service = if stop.task.is_some() { least.scaled(quickest) } else { least };
         }
     }
 }

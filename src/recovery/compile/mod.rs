@@ -142,7 +142,7 @@ impl<'a> CompiledDay<'a> {
             sizes: Vec::new(),
             collected: Vec::new(),
             max_overdue: options.max_overdue,
-            variability: state.facts.rules.variability,
+            variability: state.variability(),
             typical_stop: None,
             reloads: match state.facts.rules.reloads {
                 Reloads::Never => false,

@@ -22,10 +22,13 @@ impl CompiledDay<'_> {
         let routes = solution.routes.entries().map(|(id, route)| route.sequence(id));
         let legs = routes.flat_map(|route| problem.legs(route).take(route.nodes.len())).filter(|leg| leg.is_road());
         let (driving, leg_variance) = mean_and_variance(legs.map(|leg| leg.time), variability.travel);
-        let services = problem.visits().iter().map(|stop| stop.service);
+        let served = solution.routes.entries().flat_map(|(id, route)| route.nodes.iter().map(move |&node| (id, node)));
+        let services = served.filter(|&(_, node)| !problem.is_load(node)).map(|(id, node)| problem.service(id, node));
         let (service, service_variance) = mean_and_variance(services, variability.service);
         let morning = self.state().facts.vehicles.iter().map(|vehicle| vehicle.shift.start.millis).min()?;
-        Some(TypicalStop { morning, length: driving + service, leg_variance, service_variance })
+        let pace_spread =
+            problem.vehicles.iter().map(|own| own.pace_spread).sum::<f64>() / problem.vehicles.len() as f64;
+        Some(TypicalStop { morning, length: driving + service, leg_variance, service_variance, pace_spread })
     }
 }
 

@@ -160,19 +160,28 @@ impl<'a> CompiledDay<'a> {
         let limit = windows.iter().map(|window| window.limit).max().unwrap_or(Millis::FOREVER);
         let opens = windows.iter().map(|window| window.opens).min().unwrap_or(-Millis::FOREVER);
         let old = self.baseline.stops[order][side as usize].filter(|_| options.counts_changes);
+        let told = self.baseline.promises[order][side as usize].filter(|_| options.counts_changes);
+        // A vehicle waits before an open window for no later time than was promised first.
+        let first_promise =
+            state.contacts.of(order, side).first.into_iter().chain(told.and_then(|told| told.start)).min();
+        let first_promise = first_promise.filter(|_| !self.baseline.rebooked.contains(&(order, side)));
         let not_before = visit.not_before.into_iter().chain(facts.available_from.filter(|_| side == Side::Pickup));
         Stop {
             opens: not_before.map(|instant| instant.millis).fold(opens, Millis::max),
             limit,
             closes: (limit + options.max_overdue).min(Millis::FOREVER),
             wanted_from: windows.iter().map(|window| window.start).max().unwrap_or(-Millis::FOREVER),
-            promise: self.baseline.promises[order][side as usize].filter(|_| options.counts_changes),
+            promise: told.map(|told| told.to_wait_for(first_promise)),
             old_vehicle: self.vehicle_ref(old.map(|old| old.vehicle)),
-            old_start: old.map_or(Millis::ZERO, |old| old.start),
+            old_start: old.map_or(Millis::ZERO, |old| old.start.min(first_promise.unwrap_or(old.start))),
             windows: first..self.problem.windows.len(),
             weight: state.weight(order),
             late_cost_per_hour: facts.late_cost_per_hour,
-            ..Stop::anytime(kind, self.draft.network.place(&visit.location), visit.service.0)
+            ..Stop::anytime(
+                kind,
+                self.draft.network.place(&visit.location),
+                state.learned_service(visit, visit.service.0),
+            )
         }
     }
 

@@ -42,6 +42,8 @@ impl CompiledDay<'_> {
             home: depot_id(&facts.depot),
             profile: state.profile(index),
             kind: 0,
+            service_pace: state.service_pace(index),
+            pace_spread: state.pace(index).spread,
             origin: self.draft.network.place(origin.map_or(home, |origin| &origin.location)),
             ready,
             departure_fixed: origin.is_some(),
@@ -251,7 +253,7 @@ fn count_from_return(vehicle: &mut Vehicle, made: Totals) {
 
 /// History is taken as it stands. What is still uncertain is a service that is going on, or the leg under way.
 fn variance_so_far(state: &State, origin: &Origin) -> f64 {
-    let variability = state.facts.rules.variability.unwrap_or_default();
+    let variability = state.variability().unwrap_or_default();
     let is_going_on = |call: &&Call| call.visit().is_some() && Some(call.departure) > state.at;
     let service = origin.head.iter().rfind(|call| !call.is_pause()).filter(is_going_on).map(Call::length);
     let leg = origin.approach.as_ref().filter(|way| Some(way.arrival) > state.at).map(|way| way.leg.time);

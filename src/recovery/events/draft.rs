@@ -18,8 +18,10 @@ const USUAL_ROAD_PATIENCE: Duration = Duration::from_secs(2);
 pub struct Drift {
     /// Whether the vehicle's lateness may cause a search this time.
     pub is_review_due: bool,
-    /// Customers who were promised a later time than this are not called yet.
+    /// Customers to whom a broken promise matters only after this are not called yet.
     pub calls_up_to: Millis,
+    /// A change to its route is only more drift, and no reason to call sooner.
+    pub moves_routes: bool,
 }
 
 #[derive(Clone)]
@@ -36,8 +38,10 @@ pub struct Draft {
     pub is_planned_afresh: bool,
     /// Those that need not keep to their committed stops, besides the concerned ones.
     pub released_vehicles: BTreeSet<usize>,
-    /// Those whose times a steady feed has only nudged.
+    /// Those whose times only drift.
     pub drifting_vehicles: BTreeMap<usize, Drift>,
+    /// The stops whose customers the batch says to have been told.
+    pub told_stops: Vec<(usize, Side)>,
     /// Those whose histories were worked out again, or else all.
     observed_vehicles: BTreeSet<usize>,
     pub has_news_of_all: bool,
@@ -74,6 +78,7 @@ impl Draft {
             is_planned_afresh: false,
             released_vehicles: BTreeSet::new(),
             drifting_vehicles: BTreeMap::new(),
+            told_stops: Vec::new(),
             observed_vehicles: BTreeSet::new(),
             has_news_of_all: false,
             enlarged_orders: BTreeSet::new(),
@@ -111,7 +116,8 @@ impl Draft {
         state.at = state.at.max(at.map(|at| at.millis));
         for (vehicle, track) in day.state.tracks.iter().enumerate() {
             let change = track.next_change(day.state.at, day.state.facts.rules.progress, day.state.facts.may_divert());
-            if change.is_some_and(|change| Some(change) <= draft.state.at) {
+            let falls_silent = track.is_silent(draft.state.at) && !track.is_silent(day.state.at);
+            if falls_silent || change.is_some_and(|change| Some(change) <= draft.state.at) {
                 draft.touch(vehicle);
             }
         }

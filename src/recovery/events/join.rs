@@ -24,7 +24,7 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
     let is_over = underway.finished || facts.broken_down;
     let (here, free_at) = if is_over { (free_at.min(at), free_at) } else { (at, free_at.max(at)) };
     let departed = underway.departed.unwrap_or(facts.shift.start).millis.min(here - Millis::TICK);
-    let profile = state.profile(vehicle);
+    let profile = state.usual_profile(vehicle);
     let direct =
         draft.network.view(profile).or_longest(draft.network.leg_between(profile, &home, &underway.location, departed));
     let distance = underway.distance.map_or(direct.distance, |metres| metres.0);
@@ -76,8 +76,12 @@ pub fn join(draft: &mut Draft, vehicle: usize, underway: &Underway, aboard: &BTr
     let clock = driver_clock(underway, &breaks[..breaks_behind.min(breaks.len())], [since, free_at], leg.time);
     let measured = Odometer::of(state, &draft.network, vehicle).zip(underway.profile_distance);
     let detour = measured.map(|(odometer, driven)| driven.0 - odometer.between(&home, &underway.location));
-    let before_plan =
-        Some(BeforePlan { stops: underway.stops_made as usize, clock, detour: detour.unwrap_or_default() });
+    let before_plan = Some(BeforePlan {
+        stops: underway.stops_made as usize,
+        clock,
+        detour: detour.unwrap_or_default(),
+        pace: underway.pace,
+    });
     let done = calls.len();
     calls.extend(rest);
     let mut track =

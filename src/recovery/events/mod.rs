@@ -12,6 +12,7 @@ mod orders;
 mod parts;
 mod plausibility;
 mod scope;
+mod told;
 mod traffic;
 mod vehicles;
 
@@ -215,6 +216,10 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::Unlock { order: id, keep, .. } => {
             let order = order(id)?;
             parts::for_each(draft, order, |draft, part| locks::unlock(draft, part, *keep))
+        }
+        Event::CustomerTold { order: id, stop, start, .. } => {
+            let order = order(id)?;
+            parts::for_each(draft, order, |draft, part| told::note(draft, part, *stop, *start))
         }
         Event::TrafficUpdate { factor, from, until, area, .. } => traffic::update(draft, *factor, *from, *until, *area),
         Event::TravelUpdate { index, .. } => {

@@ -43,7 +43,7 @@ pub fn itinerary_of(state: &State, vehicle: usize, track: &Track) -> Itinerary {
             let facts = &state.facts.vehicles[vehicle];
             let is_same_place = calls.iter().rev().find_map(|own| own.location) == call.location;
             let setup = if is_same_place { Millis::ZERO } else { visit.inner_setup_by(facts) };
-            call.departure = call.start + visit.service_by(facts) + setup;
+            call.departure = call.start + state.usual_service(order, side, vehicle) + setup;
             call.setup = known.map_or(call.setup, |known| known.setup);
         }
         calls.push(call);

@@ -31,7 +31,7 @@ pub struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub fn new(state: &'a State, network: &'a Network, vehicle: usize, taps: &'a Taps) -> Self {
         let given = &state.tracks[vehicle].itinerary;
-        let profile = state.profile(vehicle);
+        let profile = state.usual_profile(vehicle);
         let now = state.at.expect("an observation comes with a time");
         let mut attempts = taps.by(vehicle);
         let itinerary = match attempts.iter().find(|attempt| attempt.tap.result != TapResult::Arrived) {
@@ -51,7 +51,7 @@ impl<'a> Setting<'a> {
             taps,
             attempts,
             itinerary,
-            ways: Ways::new(&state.tracks[vehicle].calls, network, profile, now),
+            ways: Ways::without_pace(&state.tracks[vehicle].calls, network, [profile, state.profile(vehicle)], now),
             map: FlatMap::around(&state.depot_of(vehicle).location),
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Setting<'a> {
 
     pub fn unplanned_call(&self, order: usize, side: Side) -> Call {
         let visit = self.state.visit(order, side);
-        let service = visit.service_by(self.facts()) + visit.inner_setup_by(self.facts());
+        let service = self.state.usual_service(order, side, self.vehicle) + visit.inner_setup_by(self.facts());
         let call = Call::new(kind_of(side), Some(visit.location), Millis::ZERO, service);
         Call { order: Some(order), setup: visit.setup_by(self.facts()), ..call }
     }

@@ -1,16 +1,16 @@
 //! Puts a job's routes, its version and its report together.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::strain;
-use crate::day::{Call, Ledger, Shared, Track, TypicalStop, words};
+use crate::day::{Call, Contact, Ledger, Shared, State, Track, TypicalStop, words};
 use crate::model::{
-    Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, VersionKind, Violation,
+    Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, Side, VersionKind, Violation,
 };
 use crate::recovery::compile::CompiledDay;
-use crate::recovery::events::Draft;
+use crate::recovery::events::{Draft, Scope};
 use crate::recovery::history::{has_same_work, itinerary_of};
-use crate::recovery::report::{self, Assessment, Occasion, assess};
+use crate::recovery::report::{self, Assessment, DueCall, Occasion, assess};
 use crate::recovery::shown::Head;
 use crate::recovery::solve::{JobBudget, PricedObjective};
 use crate::recovery::{Day, Recovered};
@@ -61,7 +61,9 @@ impl Answer {
             before: self.before.measures,
             after: assessment.measures,
             impact: has_events.then(|| report::impact(compiled, &self.before, &assessment)),
-            calls: assessment.calls.iter().map(|call| call.shown(compiled)).collect(),
+            calls: assessment.calls.iter().map(|call| call.shown(compiled.state())).collect(),
+            etas: Vec::new(),
+            silent: Vec::new(),
             changes: report::changes(compiled, &self.tracks),
             alternatives: self.alternatives,
             objective: Levels { levels: priced.levels.clone() },
@@ -72,6 +74,7 @@ impl Answer {
         Finished {
             occasion: self.occasion,
             typical_stop,
+            rebooked: compiled.baseline.rebooked.clone(),
             tracks: self.tracks,
             reasons: self.reasons,
             assessment,
@@ -103,6 +106,7 @@ pub struct Finished {
     reasons: Option<BTreeMap<usize, Vec<Reason>>>,
     assessment: Assessment,
     typical_stop: Option<TypicalStop>,
+    rebooked: HashSet<(usize, Side)>,
     pub report: Report,
 }
 
@@ -114,7 +118,7 @@ impl Finished {
     pub fn into_day(self, previous: &Day, mut draft: Draft, ledger: &Ledger, job_budget: &JobBudget) -> Recovered {
         let mut report = self.report;
         let tracks = with_itineraries(&draft, self.tracks);
-        let Draft { state, network, scope, .. } = &mut draft;
+        let Draft { state, network, scope, concerned_orders, .. } = &mut draft;
         state.tracks = tracks;
         state.typical_stop = self.typical_stop;
         if scope.is_whole() {
@@ -125,15 +129,12 @@ impl Finished {
         if let Some(reasons) = self.reasons {
             state.reasons = reasons.into();
         }
-        if state.at.is_none() {
-            // A day that is planned whole makes its promises anew.
-            state.promised.clear();
-        }
         if job_budget.control.was_hurried() && report.search.iterations > 0 {
             report.warnings.push("The search ended early with its best so far, since a disruption was waiting.".into());
         }
-        let called: HashSet<_> = self.assessment.calls.iter().map(|call| (call.order, call.side)).collect();
-        state.make_promises(&scope.vehicles, &scope.orders, |order, side| called.contains(&(order, side)));
+        forget_the_cancelled(state, concerned_orders);
+        renew_promises(state, scope, &self.assessment.calls, &self.rebooked);
+        report.silent = report::announce_silences(state, &scope.vehicles, &previous.state);
         let is_observed = matches!(self.occasion, Occasion::Events { are_observations: true, .. });
         let head = Head {
             version: previous.head().version + 1,
@@ -147,12 +148,38 @@ impl Finished {
             warnings: report.warnings.clone(),
         };
         let shown = report::shown(state, scope, ledger, self.assessment, head, Some(&previous.shown));
+        report.etas = report::announce_etas(state, &scope.vehicles, &shown);
         let before = (&previous.state, previous.head().measures.cost);
         report.summary = report::summary(state, &self.occasion, &report, before, &shown);
-        state.as_planned.note(state.at.is_some(), &shown.head.measures, Some(&previous.head().measures));
+        state.note_as_planned(&shown.head.measures, Some(&previous.head().measures));
         report.search.elapsed = job_budget.began.elapsed().as_micros() as f64 / 1e6;
         Recovered { day: Day::of_draft(draft, shown), report, options: Vec::new() }
     }
+}
+
+/// Another order may take the id of one that is cancelled.
+fn forget_the_cancelled(state: &mut State, concerned: &BTreeSet<usize>) {
+    for &order in concerned.intersection(&state.cancelled) {
+        for side in [Side::Pickup, Side::Delivery] {
+            state.contacts.change(order, side, |contact| *contact = Contact::default());
+        }
+    }
+}
+
+/// A call renews its stop's promise. So does a new window, for a customer who expects no more than that.
+fn renew_promises(state: &mut State, scope: &Scope, calls: &[DueCall], rebooked: &HashSet<(usize, Side)>) {
+    if state.at.is_none() {
+        // A day that is planned whole makes its promises anew.
+        state.promised.clear();
+        state.contacts.start_afresh();
+        state.make_promises(&scope.vehicles, &scope.orders, |_, _| false);
+        return state.note_missed_windows();
+    }
+    let mut renewed: HashSet<_> = calls.iter().map(|call| (call.order, call.side)).collect();
+    calls.iter().for_each(|call| state.note_due_call(call.order, call.side, call.told, call.start.is_some()));
+    rebooked.iter().for_each(|&(order, side)| state.note_new_windows(order, side, renewed.contains(&(order, side))));
+    renewed.extend(rebooked.iter().filter(|&&(order, side)| !state.promises_a_time(order, side)));
+    state.make_promises(&scope.vehicles, &scope.orders, |order, side| renewed.contains(&(order, side)));
 }
 
 /// A driver is given a new itinerary by a decision about the route, and not by a new forecast of it.

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::given_parts::cut_as_given;
 use super::roads;
 use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Stated, Track, kind_of};
+use crate::learning::Learned;
 use crate::model::{Code, Error, GivenRoute, GivenStop, Plan, Side, StopKind, Travel, VersionKind};
 use crate::problem::End;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay};
@@ -17,17 +18,17 @@ use crate::recovery::{Control, Day};
 use crate::search::Solution;
 use crate::travel::Network;
 
-pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
+pub fn create(mut plan: Plan, learned: Option<&Learned>, control: &Control) -> Result<Day, Error> {
     let mut routes = std::mem::take(&mut plan.routes);
     let estimates_distances =
         plan.travels().any(|travel| matches!(travel, Travel::Matrix { distances, .. } if distances.is_empty()));
-    let network = Network::new(&mut plan);
+    let mut network = Network::new(&mut plan);
     let first = plan.vehicles.iter().min_by_key(|vehicle| vehicle.id.natural_key()).expect("a plan has a vehicle");
     let (clock, at, tracks) =
         (first.shift.start.clock, plan.at.take().map(|at| at.millis), vec![Shared::default(); plan.vehicles.len()]);
     let (cancelled, collected_before, stranded, reasons, promised, is_reviewed, typical_stop, parts) =
         Default::default();
-    let state = State {
+    let mut state = State {
         as_planned: AsPlanned::new(&plan.vehicles),
         stated: Stated::by(&plan).into(),
         facts: plan.into(),
@@ -43,7 +44,13 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         typical_stop,
         parts,
         spent_locks: Default::default(),
+        habits: None,
+        contacts: Default::default(),
     };
+    if let Some(learned) = learned.filter(|_| state.facts.learn.is_some()) {
+        state.start_from(learned);
+        network.set_learned_hours(state.learned_hours(), &state.facts);
+    }
     let mut draft = Draft::new(state, network);
     draft.warnings.extend(draft.state.zone_warning());
     if estimates_distances {
@@ -54,6 +61,7 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     roads::map(&mut draft, &control.roads)?;
     cut_as_given(&mut draft, &mut routes);
     sketch(&mut draft, &routes);
+    note_given_starts(&mut draft.state, &routes);
     draft.scope = Scope::whole(&draft.state);
     let ledger = Ledger::new(&draft.state);
     let baseline = Baseline::new(&draft.state, 0.0, &draft, &ledger);
@@ -84,7 +92,8 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
     state.tracks = tracks;
     state.typical_stop = typical_stop;
     state.make_promises(&scope.vehicles, &scope.orders, |_, _| false);
-    state.as_planned.note(state.at.is_some(), &assessment.measures, None);
+    state.note_missed_windows();
+    state.note_as_planned(&assessment.measures, None);
     let head = Head {
         version: 1,
         kind: Some(VersionKind::Decision),
@@ -93,7 +102,18 @@ pub fn create(mut plan: Plan, control: &Control) -> Result<Day, Error> {
         warnings: [warnings, unkept].concat(),
     };
     let shown = report::shown(&state, &scope, &ledger, assessment, head, None);
+    report::announce_etas(&mut state, &scope.vehicles, &shown);
     Ok(Day::of_draft(Draft::new(state, network), shown))
+}
+
+/// The customers of a route that has `starts` are taken to have been told those.
+fn note_given_starts(state: &mut State, routes: &[GivenRoute]) {
+    for route in routes.iter().filter(|route| !route.starts.is_empty()) {
+        let Some(vehicle) = state.vehicle_index(&route.vehicle) else { continue };
+        for (order, side) in state.tracks[vehicle].pending().iter().filter_map(Call::visit) {
+            state.contacts.change(order, side, |contact| contact.has_a_time = true);
+        }
+    }
 }
 
 /// Writes the given routes as untimed calls, after the history of vehicles that are already out.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::day::{Call, Duty, Ledger, Load, Odometer, State, Totals};
 use crate::model::{
-    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, Relation, RouteEnd,
-    Seconds, StopKind, Underway, Visit,
+    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, PromiseKind, Relation,
+    RouteEnd, Seconds, StopKind, Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -19,11 +19,13 @@ pub fn input(day: &Day) -> Plan {
     let mut plan = Plan::clone(&state.facts);
     plan.at = state.at.map(|at| state.clock.instant(at));
     day.network.fill(&mut plan);
-    for call in state.tracks.iter().flat_map(|track| track.pending()) {
-        let Some((order, side)) = call.visit() else { continue };
-        let promised = state.promised(order, side).filter(|&promised| promised != call.start);
-        plan.orders[order].visit_mut(side).expect("it has this stop").promised =
-            promised.map(|time| state.clock.instant(time));
+    let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
+    // Timed afresh, a route could gain a violation, or trade one for another that is just as bad.
+    let keeps_times =
+        |vehicle: &Id| trades_lateness || day.version().violations.iter().any(|own| own.vehicle == *vehicle);
+    for (track, vehicle) in state.tracks.iter().zip(&state.facts.vehicles) {
+        let has_starts = keeps_times(&vehicle.id);
+        track.pending().iter().for_each(|call| state_promise(state, call, has_starts, &mut plan.orders));
     }
     plan.orders = open_orders(state, &ledger, std::mem::take(&mut plan.orders));
     let open: BTreeSet<Id> = plan.orders.iter().map(|order| order.id.clone()).collect();
@@ -32,7 +34,6 @@ pub fn input(day: &Day) -> Plan {
     for lock in plan.orders.iter_mut().filter_map(|order| order.lock.as_mut()) {
         lock.after.take_if(|after| !open.contains(after));
     }
-    let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     for (index, vehicle) in plan.vehicles.iter_mut().enumerate() {
         let track = &state.tracks[index];
         let duty = Duty::of(state, vehicle, track);
@@ -54,9 +55,7 @@ pub fn input(day: &Day) -> Plan {
         }
         if !track.pending().is_empty() {
             let end = track.calls.last().and_then(|end| end.depot).filter(|_| vehicle.end == Some(RouteEnd::AnyDepot));
-            // Timed afresh, it could gain a violation, or trade one for another that is just as bad.
-            let has_violation = day.version().violations.iter().any(|violation| violation.vehicle == vehicle.id);
-            let keeps_times = has_violation || trades_lateness;
+            let keeps_times = keeps_times(&vehicle.id);
             // Timed afresh, it might have to leave before a break that it now leaves after.
             let is_left_behind = |rest: &Break| {
                 !rest.required
@@ -75,6 +74,19 @@ pub fn input(day: &Day) -> Plan {
         }
     }
     plan
+}
+
+/// Has a pending stop say what its customer was told, where the plan would not say so by itself.
+fn state_promise(state: &State, call: &Call, has_start: bool, orders: &mut [Order]) {
+    let Some((order, side)) = call.visit() else { return };
+    let visit = orders[order].visit_mut(side).expect("it has this stop");
+    let is_open = visit.promise.unwrap_or(state.facts.rules.promise) == PromiseKind::Auto && !visit.windows.is_empty();
+    let has_a_time = state.promises_a_time(order, side);
+    let promised = state.promised(order, side).filter(|&promised| promised != call.start || (is_open && has_a_time));
+    visit.promised = promised.map(|time| state.clock.instant(time));
+    if is_open && !has_a_time && (has_start || promised.is_some()) {
+        visit.promise = Some(PromiseKind::Window);
+    }
 }
 
 /// Those of `orders`, which are the state's, that are still to be served, with the parts of each put together.
@@ -203,6 +215,7 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         rested: None,
         partly_rested: false,
         stood: Seconds::default(),
+        pace: state.todays_pace(vehicle),
     };
     (origin.iter().fold(underway, |underway, origin| with_day_so_far(underway, state, vehicle, origin)), breaks)
 }

@@ -46,7 +46,7 @@ pub fn recover_searching(
     }
     events::warn_of_a_leap(&mut draft, &day.state);
     let applied = events::apply(&mut draft, &batch.events, control)?;
-    if !batch.events.iter().all(Event::is_progress) && draft.touched_vehicles.is_none() {
+    if !batch.events.iter().all(Event::is_routine) && draft.touched_vehicles.is_none() {
         let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
         split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
     }
@@ -61,10 +61,17 @@ pub fn recover_searching(
 
 /// Whether the batch bears only on the routes that it names, unless those then need a search.
 fn is_about_some_routes(batch: &Disruptions) -> bool {
-    let is_local = |event: &Event| event.is_progress() || matches!(event, Event::VehicleDelay { .. });
-    let is_plain = !batch.compare && batch.options.is_none() && batch.objective.is_none();
+    let is_local = |event: &Event| event.is_routine() || matches!(event, Event::VehicleDelay { .. });
     // A batch with no events asks for a look at the whole day. Lists with no news come too often for that.
-    is_plain && (batch.is_from_lists || !batch.events.is_empty()) && batch.events.iter().all(is_local)
+    is_plain(batch) && (batch.is_from_lists || !batch.events.is_empty()) && batch.events.iter().all(is_local)
+}
+
+fn is_only_progress(batch: &Disruptions) -> bool {
+    is_plain(batch) && batch.events.iter().all(Event::is_routine)
+}
+
+fn is_plain(batch: &Disruptions) -> bool {
+    !batch.compare && batch.options.is_none() && batch.objective.is_none()
 }
 
 /// Gives the draft back if its scope is too narrow for what the events have led to.
@@ -79,8 +86,8 @@ fn recover_within_scope(
     let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
     let known = day.shown.violations();
     let (ledger, baseline) = look_back(day, &mut draft);
-    if is_about_some_routes(batch) && batch.events.iter().all(Event::is_progress) && searching == Searching::IfNeeded {
-        drift::note_drifting_vehicles(&day.state, &mut draft);
+    if searching == Searching::IfNeeded {
+        drift::note_drifting_vehicles(&day.state, &mut draft, is_only_progress(batch));
     }
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());

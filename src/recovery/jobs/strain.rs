@@ -39,10 +39,7 @@ fn harm_to_bystanders(compiled: &CompiledDay, vehicle: usize, track: &Track, cal
         return 0.0;
     }
     let own = calls.iter().filter(|call| compiled.baseline.vehicles[call.order] == Some(vehicle));
-    own.filter(|call| !is_changed(&call.order))
-        .filter_map(|call| call.postponement(compiled))
-        .map(balanced::putting_off)
-        .sum()
+    own.filter(|call| !is_changed(&call.order)).filter_map(DueCall::postponement).map(balanced::putting_off).sum()
 }
 
 /// After a search, the routes are as good as they can be made.

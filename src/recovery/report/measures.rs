@@ -114,9 +114,10 @@ fn write_changes(compiled: &CompiledDay, tracks: &[Shared<Track>], measures: &mu
         measures.vehicles_changed += u32::from(added + removed > 0);
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };
-            let (old, promise) = (baseline.stops[order][side as usize], baseline.promises[order][side as usize]);
+            let old = baseline.stops[order][side as usize];
+            let told = baseline.promises[order][side as usize];
             shift += old.map_or(Millis::ZERO, |old| (call.start - old.start).abs());
-            postponement += promise.map_or(Millis::ZERO, |promise| promise.postponement(call.start));
+            postponement += told.map_or(Millis::ZERO, |told| told.promise.postponement(call.start));
         }
     }
     measures.extra_cost = rounded(measures.cost - baseline.cost).max(0.0);

@@ -161,10 +161,14 @@ fn troubles(state: &State, report: &Report, shown: &Shown) -> Vec<String> {
         }
     };
     let planned = report.impact.map(|impact| impact.planned_satisfaction);
+    let silent = report.silent.iter().filter_map(|own| state.vehicle_index(&own.vehicle));
+    let silent: Vec<String> = silent.map(|vehicle| words::vehicle(&state.facts.vehicles[vehicle])).collect();
     let troubles = [
         (!left_out.is_empty())
             .then(|| format!("{} {} no vehicle", list(&left_out), if left_out.len() == 1 { "has" } else { "have" })),
         (to_call > 0).then(|| format!("{} to call", count(to_call, "customer"))),
+        (!silent.is_empty())
+            .then(|| format!("{} {} stopped reporting", list(&silent), if silent.len() == 1 { "has" } else { "have" })),
         past_a_limit(Code::Overdue, "stop", "overdue"),
         past_a_limit(Code::Overrun, "vehicle", "late back"),
         planned.filter(|planned| planned - after.satisfaction >= LEAST_SATISFACTION).map(|planned| {

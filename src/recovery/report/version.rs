@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
-use crate::day::{Call, Ledger, Load, OnBoard, State, Totals, late_cost};
+use crate::day::{Call, Forecast, Ledger, Load, OnBoard, State, Totals, late_cost};
 use crate::model::{
-    Code, Evidence, LastSeen, Metres, OverloadRisk, Reason, Route, Seconds, Status, Stop, StopKind, Unassigned,
-    Violation,
+    Code, Eta, Evidence, LastSeen, Metres, OverloadRisk, Pace, Reason, Route, Seconds, Status, Stop, StopKind,
+    Unassigned, Violation,
 };
 use crate::recovery::events::Scope;
 use crate::recovery::shown::{Head, Shown, ShownRoute};
@@ -37,6 +37,7 @@ pub fn shown(
             overload_risk: overload_risk(state, vehicle, calls)
                 .map(|amount| OverloadRisk { vehicle: id.clone(), amount }),
             figures,
+            postponement: state.postponement(vehicle),
         };
         routes[vehicle] = (!calls.is_empty()).then(shown).map(Arc::new);
     }
@@ -52,6 +53,11 @@ pub fn shown(
 pub fn last_seen(state: &State, vehicle: usize) -> Option<LastSeen> {
     let seen = state.tracks[vehicle].last_seen?;
     Some(LastSeen { time: state.clock.instant(seen.time), location: seen.location })
+}
+
+pub fn eta(state: &State, Forecast { low, likely, high }: Forecast) -> Eta {
+    let [low, likely, high] = [low, likely, high].map(|time| state.clock.instant(time));
+    Eta { low, likely, high }
 }
 
 fn unassigned(state: &State, ledger: &Ledger, index: usize) -> Unassigned {
@@ -71,6 +77,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
     let (facts, track) = (&state.facts.vehicles[vehicle], &state.tracks[vehicle]);
     let committed = track.pending().iter().position(|call| call.visit().is_some()).filter(|_| track.committed);
     let mut hold = OnBoard::default();
+    let forecasts = state.forecasts(vehicle);
     let stop = |(index, call): (usize, &Call)| {
         hold.make(call, &state.facts);
         let is_going_on = state.at.is_some_and(|at| call.departure > at);
@@ -82,7 +89,9 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
             ahead if ahead == committed => Status::Committed,
             Some(_) => Status::Planned,
         };
-        Stop { load: hold.total().amounts(dimensions), ..stop(state, call, status, dimensions) }
+        let forecast = index.checked_sub(track.done).and_then(|ahead| *forecasts.get(ahead)?);
+        let eta = forecast.map(|forecast| eta(state, forecast));
+        Stop { load: hold.total().amounts(dimensions), eta, ..stop(state, call, status, dimensions) }
     };
     let totals = Totals::of(&track.calls);
     Route {
@@ -93,6 +102,8 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
         stops: track.calls.iter().enumerate().map(stop).collect(),
         broken_down: facts.broken_down,
         last_seen: last_seen(state, vehicle),
+        silent: track.is_silent(state.at),
+        pace: Some(state.todays_pace(vehicle)).filter(|pace| *pace != Pace::default()),
         metadata: facts.metadata.clone(),
     }
 }
@@ -114,6 +125,7 @@ fn stop(state: &State, call: &Call, status: Status, dimensions: usize) -> Stop {
         setup: Some(Seconds(call.setup_ahead())).filter(|setup| setup.0 > Millis::ZERO),
         start: state.clock.instant(call.start),
         departure: state.clock.instant(call.departure),
+        eta: None,
         status,
         load: Vec::new(),
         satisfaction: call.visit().map(|(order, side)| rounded(state.verdict(order, side, call.start).satisfaction)),

@@ -93,6 +93,9 @@ impl Day {
             format_2::upgrade(&mut state);
         }
         let mut network = Network::new(&mut state.facts);
+        if state.habits.is_some() {
+            network.set_learned_hours(state.learned_hours(), &state.facts);
+        }
         let Some(()) = fill(&mut network, stored.amendments, &stored.road_places) else { return Ok(None) };
         let shown = Shown::of(version, &state, &network);
         Ok(Some(Self::of_draft(Draft::new(state, network), shown)))
@@ -138,6 +141,7 @@ mod tests {
         }
         for stop in routes.as_array_mut().unwrap().iter_mut().flat_map(|route| route["stops"].as_array_mut().unwrap()) {
             stop.as_object_mut().unwrap().remove("evidence");
+            stop.as_object_mut().unwrap().remove("eta");
         }
         assert_eq!(routes, version["routes"]);
     }

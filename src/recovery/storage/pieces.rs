@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{FORMAT, Stored, check_format};
-use crate::day::{Observations, Shared, State, Track};
+use crate::day::{AsPlanned, Contacts, Observations, Shared, State, Track};
 use crate::model::{Id, Plan, Version};
 use crate::recovery::Day;
 use crate::recovery::shown::ShownRoute;
@@ -93,6 +93,13 @@ impl Day {
         if !old.is_some_and(|old| old.stated.is_same(&state.stated)) {
             pieces.put("stated", Some(&state.stated));
         }
+        if !old.is_some_and(|old| old.as_planned.routes.is_same(&state.as_planned.routes)) {
+            pieces.put("planned_routes", Some(&state.as_planned.routes));
+        }
+        if old.is_none() {
+            pieces.put("habits", state.habits.as_ref());
+        }
+        pieces.put_contacts(&state.contacts, old.map(|old| &old.contacts));
         pieces.put_list("promised", &state.promised, old.map_or(&[], |old| &old.promised));
 
         let old_tracks = old.map_or(&[][..], |old| &old.tracks);
@@ -125,6 +132,16 @@ impl Edit<'_> {
         self.put_list(&format!("fixes/{vehicle}"), &seen.fixes, &known.fixes);
         self.put_list(&format!("taps/{vehicle}"), &seen.taps, &known.taps);
         self.put_list(&format!("halts/{vehicle}"), &seen.halts, &known.halts);
+    }
+
+    fn put_contacts(&mut self, contacts: &Contacts, old: Option<&Contacts>) {
+        let old = old.map_or(&[][..], |old| &old.pages);
+        for index in 0..contacts.pages.len().max(old.len()) {
+            let page = contacts.pages.get(index);
+            if !page.zip(old.get(index)).is_some_and(|(page, old)| page.is_same(old)) {
+                self.put(&format!("contacts/{index}"), page);
+            }
+        }
     }
 
     fn put_list<T: Serialize + PartialEq>(&mut self, name: &str, list: &[T], old: &[T]) {
@@ -175,13 +192,17 @@ pub(super) fn read(pieces: &Pieces) -> serde_json::Result<Stored> {
         Ok(track.into())
     };
     let facts = Plan { orders: list(pieces, "orders")?, ..piece(pieces, "facts")? };
+    let mut as_planned: AsPlanned = piece(pieces, "as_planned")?;
+    as_planned.routes = or_default(pieces, "planned_routes")?;
     let state = State {
         tracks: (0..facts.vehicles.len()).map(track).collect::<serde_json::Result<_>>()?,
         facts: facts.into(),
         reasons: piece(pieces, "reasons")?,
         promised: list(pieces, "promised")?,
-        as_planned: piece(pieces, "as_planned")?,
-        stated: if pieces.contains_key("stated") { piece(pieces, "stated")? } else { Shared::default() },
+        as_planned,
+        stated: or_default(pieces, "stated")?,
+        habits: or_default(pieces, "habits")?,
+        contacts: Contacts { pages: numbered(pieces, "contacts")? },
         ..piece(pieces, "state")?
     };
     Ok(Stored { format, state, amendments: list(pieces, "amendments")?, road_places: list(pieces, "road_places")? })
@@ -192,10 +213,16 @@ fn piece<T: DeserializeOwned>(pieces: &Pieces, name: &str) -> serde_json::Result
     text.and_then(|text| serde_json::from_str(text))
 }
 
+/// For a piece that not every day has.
+fn or_default<T: DeserializeOwned + Default>(pieces: &Pieces, name: &str) -> serde_json::Result<T> {
+    if pieces.contains_key(name) { piece(pieces, name) } else { Ok(T::default()) }
+}
+
 fn list<T: DeserializeOwned>(pieces: &Pieces, name: &str) -> serde_json::Result<Vec<T>> {
-    let mut list = Vec::new();
-    for chunk in (0..).map_while(|index| pieces.get(&*format!("{name}/{index}"))) {
-        list.extend(serde_json::from_str::<Vec<T>>(chunk)?);
-    }
-    Ok(list)
+    Ok(numbered::<Vec<T>>(pieces, name)?.into_iter().flatten().collect())
+}
+
+/// The pieces `{name}/0`, `{name}/1` and so on.
+fn numbered<T: DeserializeOwned>(pieces: &Pieces, name: &str) -> serde_json::Result<Vec<T>> {
+    (0..).map_while(|index| pieces.get(&*format!("{name}/{index}"))).map(|text| serde_json::from_str(text)).collect()
 }

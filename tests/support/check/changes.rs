@@ -23,8 +23,7 @@ impl Audit<'_> {
         for stop in self.routes.values().flat_map(Route::pending_visits) {
             let before = find_visit(&old.routes, &stop.order, &stop.kind);
             totals.add("eta_shift", before.map_or(0.0, |(_, before)| (stop.start - before.start).abs()));
-            let due = before.and_then(|(_, before)| before.promised).unwrap_or(f64::INFINITY);
-            totals.add("postponement", (stop.start - due - number(&self.facts.rules["promise_slack"], 900.0)).max(0.0));
+            totals.add("postponement", self.postponement(old, stop));
         }
         for (id, _) in self.facts.live_orders() {
             let vehicle =

@@ -71,6 +71,8 @@ impl Job {
         let breaks = job.observations.iter().filter(|own| own.kind() == "break_taken");
         job.reported_on.extend(breaks.flat_map(|own| own.vehicles.clone()));
         facts.drop_anchors_on_wrecks(&job.orders_concerned);
+        job.calls.iter().for_each(|call| facts.customers.note_call(call));
+        facts.cancelled.iter().for_each(|order| facts.customers.forget(order));
         (facts, job)
     }
 

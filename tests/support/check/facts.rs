@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
+use super::forecasts::Paces;
 use super::observations::Observation;
+use super::promises::Customers;
 use super::route::{Routes, find_visit};
 use super::traffic::{Jam, Way};
 use super::travel::{self, Leg};
@@ -13,8 +15,18 @@ use crate::support::json::{amount, instant, list, number, text, with};
 
 pub const SIDES: [&str; 2] = ["pickup", "delivery"];
 
-pub const STOP_FIELDS: [&str; 8] =
-    ["location", "service", "setup", "setup_in_service", "by_vehicle_type", "windows", "not_before", "promised"];
+pub const STOP_FIELDS: [&str; 10] = [
+    "location",
+    "service",
+    "setup",
+    "setup_in_service",
+    "by_vehicle_type",
+    "windows",
+    "not_before",
+    "promised",
+    "promise",
+    "site",
+];
 
 /// What an `order_change` or a `vehicle_change` gives, with null for what it takes away.
 pub fn changed_fields(event: &Value) -> impl Iterator<Item = (&str, &Value)> {
@@ -42,6 +54,8 @@ pub struct Facts {
     pub orders: BTreeMap<String, Value>,
     pub cancelled: BTreeSet<String>,
     pub observations: Vec<Observation>,
+    pub customers: Customers,
+    pub paces: Paces,
 }
 
 impl Facts {
@@ -61,6 +75,8 @@ impl Facts {
             orders: by_id("orders"),
             cancelled: BTreeSet::new(),
             observations: Vec::new(),
+            customers: Customers::of(plan),
+            paces: Paces::new(),
         }
     }
 
@@ -72,15 +88,18 @@ impl Facts {
     }
 
     pub fn way<'a>(&'a self, vehicle: &str, from: &'a Value, to: &'a Value) -> Way<'a> {
+        let speed_factor = number(&self.vehicles[vehicle]["speed_factor"], 1.0) / self.pace(vehicle).travel;
         let vehicle = &self.vehicles[vehicle];
         let travel = vehicle["profile"].as_str().map_or(&self.travel, |name| &self.profiles[name]);
-        Way { travel, jams: &self.jams, speed_factor: number(&vehicle["speed_factor"], 1.0), ends: [from, to] }
+        Way { travel, jams: &self.jams, speed_factor, ends: [from, to] }
     }
 
     /// A stop's `service` or `setup`, for one vehicle.
     pub fn time_at(&self, visit: &Value, vehicle: &str, name: &str) -> f64 {
         let own = &visit["by_vehicle_type"][text(&self.vehicles[vehicle]["type"])];
-        number(&own[name], number(&visit[name], 0.0))
+        // A depot has an id, and loads at its own pace.
+        let pace = if name == "service" && visit["id"].is_null() { self.pace(vehicle).service } else { 1.0 };
+        pace * number(&own[name], number(&visit[name], 0.0))
     }
 
     pub fn wishes(&self, order: &str, side: &str) -> Wishes {
@@ -242,6 +261,8 @@ impl Facts {
             "unlock" if matches!(text(&event["keep"]), "" | "vehicle") => order["lock"] = Value::Null,
             "unlock" if order["lock"]["keep"] == event["keep"] => order["lock"]["keep"] = Value::Null,
             "unlock" => {}
+            "customer_told" if event["start"].is_null() => {}
+            "customer_told" => self.customers.note_time(id, side),
             unknown => panic!("the checker does not know the event {unknown}"),
         }
         // It cannot follow an order that another vehicle has, or none.

@@ -16,6 +16,7 @@ mod duty;
 mod events;
 mod facts;
 mod fleet_rules;
+mod forecasts;
 mod goods;
 mod history;
 mod hours;
@@ -76,7 +77,8 @@ struct Audit<'a> {
 impl Checker {
     /// Checks version 1, whose routes may break limits as long as it says so.
     pub fn new(plan: &Value, version: &Value) -> Result<Self, Vec<Fault>> {
-        let (facts, job) = (Facts::new(plan), Job::given(plan));
+        let (mut facts, job) = (Facts::new(plan), Job::given(plan));
+        facts.take_paces(version);
         let audit = Audit::run(&facts, &job, None, version);
         audit.check_given_routes(plan);
         let routes = audit.finish()?;
@@ -86,7 +88,8 @@ impl Checker {
     /// Checks the `{plan, report}` that answered a post to `disruptions`, `optimize` or `restore`.
     pub fn after(&self, action: &str, body: &Value, result: &Value) -> Result<Self, Vec<Fault>> {
         let (version, report) = (&result["plan"], &result["report"]);
-        let (facts, job) = Job::read(self, action, body, report);
+        let (mut facts, job) = Job::read(self, action, body, report);
+        facts.take_paces(version);
         let audit = Audit::run(&facts, &job, Some(self), version);
         audit.check_events(body, report);
         audit.check_report(report);
@@ -134,6 +137,7 @@ impl<'a> Audit<'a> {
         }
         for route in audit.routes.values_mut() {
             route.sighted_until = facts.sighted_until(&route.vehicle);
+            route.has_had_a_pace = facts.paces.contains_key(&route.vehicle);
         }
         audit.measure_legs();
         audit.follow_goods();
@@ -146,6 +150,7 @@ impl<'a> Audit<'a> {
             audit.check_locks(route);
             audit.check_fleet_rules(route);
             audit.check_hours(route);
+            audit.check_forecasts(route);
         }
         audit.check_orders();
         audit.check_relations();

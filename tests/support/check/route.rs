@@ -19,6 +19,8 @@ pub struct Route {
     pub last_seen: Option<f64>,
     /// The last time for which its place was reported, other than at a stop.
     pub sighted_until: f64,
+    /// Its history was timed at paces that the version no longer shows.
+    pub has_had_a_pace: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -129,7 +131,13 @@ impl Route {
             }
         }
         let last_seen = instant(&route["last_seen"]["time"]);
-        Self { vehicle: text(&route["vehicle"]).into(), stops, last_seen, sighted_until: f64::MIN }
+        Self {
+            vehicle: text(&route["vehicle"]).into(),
+            stops,
+            last_seen,
+            sighted_until: f64::MIN,
+            has_had_a_pace: false,
+        }
     }
 
     pub fn places(&self) -> impl DoubleEndedIterator<Item = &Stop> + Clone {

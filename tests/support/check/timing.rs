@@ -94,6 +94,9 @@ impl Audit<'_> {
                     stop.kind
                 );
             }
+            if stop.is_visit() && !stop.is_pending() && route.has_had_a_pace {
+                continue;
+            }
             if stop.is_work() && !route.is_squeezed(stop) {
                 self.check_service(route, stop);
             } else if stop.is_visit() && stop.evidence == "assumed" {
@@ -187,6 +190,9 @@ impl Audit<'_> {
             "order",
             "{id} reaches {name} before it left the last stop"
         );
+        if route.has_had_a_pace && from.departure <= self.at() {
+            return;
+        }
         let stands_there = self.facts.is_broken(id) && to.kind == "waypoint" && to.leg.metres <= SAME_SPOT;
         if route.was_sighted_since(from) {
             return self.check_rest_of_leg(route, to);

@@ -2,6 +2,7 @@
 
 mod fixes;
 mod halts;
+mod pace;
 mod taps;
 
 pub use halts::{break_down, delay, note_state_of_repair, repair};
@@ -38,15 +39,14 @@ fn infer_with(
     for &vehicle in vehicles {
         draft.note_news_of(vehicle);
         let inferred = history::infer(&draft.state, &draft.network, vehicle, &findings.taps);
+        let before = std::mem::replace(&mut draft.state.tracks[vehicle], inferred.track.into());
+        pace::follow(draft, vehicle);
         let track = &mut draft.state.tracks[vehicle];
-        findings.before.insert(vehicle, track.clone());
-        let is_kept = !is_news(vehicle, &inferred.doubts) || history::is_no_news(track, &inferred.track);
-        findings.doubts.insert(vehicle, inferred.doubts);
-        if is_kept {
-            track.last_seen = inferred.track.last_seen;
-        } else {
-            *track = inferred.track.into();
+        if !is_news(vehicle, &inferred.doubts) || (before.pace == track.pace && history::is_no_news(&before, track)) {
+            *track = Track { last_seen: track.last_seen, ..Track::clone(&before) }.into();
         }
+        findings.before.insert(vehicle, before);
+        findings.doubts.insert(vehicle, inferred.doubts);
     }
     history::settle_repairs(&mut draft.state);
     findings

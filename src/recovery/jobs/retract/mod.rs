@@ -18,8 +18,8 @@ use super::answer::Answer;
 use super::follow::wanted_routes;
 use super::recover::{Searching, recover, recover_searching};
 use super::split;
-use crate::day::Call;
-use crate::model::{Disruptions, Error, Id, Instant, Retract, Search, Version};
+use crate::day::{Call, Contact};
+use crate::model::{Disruptions, Error, Event, Id, Instant, Retract, Search, Version};
 use crate::problem::TaskId;
 use crate::recovery::compile::{Baseline, CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::{self, Draft};
@@ -60,7 +60,7 @@ pub fn retract(
         iterations = reviewed.report.search.iterations;
         day = Arc::new(reviewed.day);
     }
-    let mut recovered = as_next_version(current, &day, request, &job_budget);
+    let mut recovered = as_next_version(current, &day, &retraction, request, &job_budget);
     recovered.report.search.iterations = iterations;
     Ok(recovered)
 }
@@ -143,6 +143,30 @@ impl Retraction<'_> {
         Ok(self.follow(self.current, draft, before.version(), is_put_back, times_before))
     }
 
+    /// A customer who was not told after all still believes what they did before.
+    fn take_back_calls(&self, draft: &mut Draft) {
+        let before = &self.past.before.state;
+        let events = self.mistake.events().iter().enumerate();
+        for (_, event) in events.filter(|&(index, _)| !self.taken_back.leaves_event(self.mistake, index)) {
+            let Event::CustomerTold { order, stop, .. } = event else { continue };
+            let parts = self.past.before.orders.get(order).map(|&order| before.parts_of(order)).unwrap_or_default();
+            for order in parts {
+                let sides = before.facts.orders[order].visits().map(|(side, _)| side);
+                for side in sides.filter(|&side| stop.is_none_or(|named| named == side)) {
+                    let known = before.contacts.of(order, side);
+                    draft
+                        .state
+                        .contacts
+                        .change(order, side, |contact| *contact = Contact { eta: contact.eta, ..known });
+                    if let Some(promised) = before.promised(order, side).and(draft.state.promised.get_mut(order)) {
+                        promised[side as usize] = before.promised(order, side);
+                        draft.told_stops.push((order, side));
+                    }
+                }
+            }
+        }
+    }
+
     /// The `day`'s draft, with some vehicles on their routes of another `version` as far as they can be.
     fn follow(
         &self,
@@ -157,7 +181,7 @@ impl Retraction<'_> {
         let (ledger, mut baseline) = look_back(day, &mut draft);
         amend((&mut baseline, &draft));
         // Any search that follows goes by these promises too.
-        let promised = baseline.promises.iter().map(|sides| sides.map(|promise| Some(promise?.start)));
+        let promised = baseline.promises.iter().map(|sides| sides.map(|promise| promise?.start));
         let known = draft.state.promised.iter().copied().chain(std::iter::repeat([None; 2]));
         draft.state.promised =
             promised.zip(known).map(|(new, known)| [0, 1].map(|side| new[side].or(known[side]))).collect();
@@ -180,9 +204,17 @@ impl Retraction<'_> {
 }
 
 /// The corrected day exactly as it is, with its changes and calls measured against the current version.
-fn as_next_version(current: &Day, corrected: &Day, request: &Retract, job_budget: &JobBudget) -> Recovered {
+fn as_next_version(
+    current: &Day,
+    corrected: &Day,
+    retraction: &Retraction,
+    request: &Retract,
+    job_budget: &JobBudget,
+) -> Recovered {
     let mut draft = Draft::new(split::aligned(&corrected.state, &current.state), corrected.network.clone());
     draft.state.promised.clone_from(&current.state.promised);
+    draft.state.contacts.clone_from(&current.state.contacts);
+    retraction.take_back_calls(&mut draft);
     draft.has_news_of_all = true;
     let (ledger, baseline) = look_back(current, &mut draft);
     let compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));

@@ -23,7 +23,7 @@ enum Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    /// There is none for an observation of a vehicle.
+    /// There is none for an observation of a vehicle, or for a call to a customer.
     fn of(event: &'a Event) -> Option<Self> {
         match event {
             Event::NewOrder { order, .. } => Some(Self::Order(&order.id)),
@@ -31,6 +31,7 @@ impl<'a> Subject<'a> {
             Event::VehicleChange { vehicle, .. } => Some(Self::Vehicle(vehicle)),
             Event::TrafficUpdate { .. } => Some(Self::Traffic),
             Event::TravelUpdate { .. } => Some(Self::Travel),
+            Event::CustomerTold { .. } => None,
             _ => event.order().map(Self::Order),
         }
     }
@@ -220,7 +221,9 @@ impl<'a> Corrector<'a, '_> {
             _ = if is_cancelled || is_spare { state.cancelled.insert(part) } else { state.cancelled.remove(&part) };
         }
         self.draft.concerned_orders.extend(&parts);
-        let is_tap = |own: &Posted| own.is_turned && own.event.is_observation() && own.event.order() == Some(id);
+        let is_tap = |own: &Posted| {
+            own.is_turned && own.event.is_observation() && Subject::of(own.event) == Some(Subject::Order(id))
+        };
         if self.posted.iter().any(is_tap) {
             self.reset_taps(id, first);
         }
