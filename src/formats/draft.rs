@@ -60,6 +60,7 @@ impl Origin {
 impl Draft {
     pub fn finish(mut self, options: &Options, limits: &Limits) -> Result<Plan, Error> {
         self.id = options.id.clone().or(self.id.take());
+        self.rest.extend(options.learn.as_deref().map(|name| ("learn".into(), name.into())));
         if let Some(travel) = options.chosen_travel(&self.travel)? {
             self.travel = travel;
         }

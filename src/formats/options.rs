@@ -18,6 +18,9 @@ pub struct Options {
     /// The plan's id.
     #[arg(long)]
     pub id: Option<String>,
+    /// The name under which the service learns from this day, and plans with what earlier ones have taught.
+    #[arg(long, value_name = "NAME")]
+    pub learn: Option<String>,
     /// For a file with coordinates and no matrix: `straight_line`, `osrm` or `valhalla`. The default is straight lines,
     /// but VROOM's input takes the road servers that are set.
     #[arg(long)]
@@ -133,10 +136,11 @@ impl Options {
 
     pub(super) fn apply_to_plan(&self, mut plan: Plan, limits: &Limits) -> Result<Plan, Error> {
         let travel = self.chosen_travel(&plan.travel)?;
-        if self.id.is_none() && travel.is_none() {
+        if self.id.is_none() && self.learn.is_none() && travel.is_none() {
             return Ok(plan);
         }
         plan.id = self.id.as_deref().map(Id::from).or(plan.id);
+        plan.learn = self.learn.as_deref().map(Id::from).or(plan.learn);
         plan.travel = travel.unwrap_or(plan.travel);
         Plan::from_json(&serde_json::to_vec(&plan).expect("a plan is plain data"), limits)
     }

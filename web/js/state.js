@@ -1,6 +1,6 @@
 // What the board shows. Actions change it through `update`, and each part of the board watches its share.
 
-/** @import { Event, Measures, OptionName, Order, Report, Side, Vehicle, VersionList } from 'api' */
+/** @import { CustomerCall, DayOutcome, Event, LearnedFigures, Measures, OptionName, Order, Report, Side, Vehicle, VersionList } from 'api' */
 /** @import { Day } from './day/day.js' */
 
 /** @typedef {{ vehicle: string, order?: undefined } | { order: string, side?: string, vehicle?: undefined }} Subject */
@@ -40,6 +40,13 @@
 
 /** @typedef {{ day: Day, report: Report | null, earlier?: Measures }} Recorded `earlier` is of the version before. */
 
+/**
+ * @typedef {object} Tick A call that was made from this tab.
+ * @property {string} key Whom it was to.
+ * @property {CustomerCall[]} [calls] What a customer was told.
+ * @property {number} [version] The one that recorded that, once it has.
+ */
+
 const blank = () => ({
   day: /** @type {Day | null} */ (null),
   /** An earlier version that is being looked at. */
@@ -50,13 +57,16 @@ const blank = () => ({
   /** The report that the panel shows: of the version just applied, or of one from the history. */
   record: /** @type {Recorded | null} */ (null),
   task: /** @type {Task | null} */ (null),
-  tab: /** @type {'today' | 'history'} */ ('today'),
+  tab: /** @type {'today' | 'history' | 'outcome' | 'learned'} */ ('today'),
   /** The versions that are more than routine progress, the newest first. */
   history: /** @type {VersionList} */ ({ items: [], next: null }),
   /** Every version up to the moment at which the dispatcher asked for them. */
   fullHistory: /** @type {VersionList | null} */ (null),
   /** The versions whose doubts the dispatcher has waved away. */
   trusted: /** @type {number[]} */ ([]),
+  /** The customers who are still to be called. */
+  calls: /** @type {CustomerCall[]} */ ([]),
+  ticks: /** @type {Tick[]} */ ([]),
   selection: /** @type {Subject | null} */ (null),
   /** Takes the next click on the map. */
   picking: /** @type {((point: [number, number]) => void) | null} */ (null),
@@ -69,6 +79,9 @@ const blank = () => ({
   now: 0,
   followsClock: false,
   progress: 0,
+  /** What those two tabs show, once it is fetched. */
+  outcome: /** @type {DayOutcome | null} */ (null),
+  learned: /** @type {LearnedFigures | null} */ (null),
   /** Whether a demo day's simulated feed is on. */
   isPlaying: false,
   link: /** @type {'connecting' | 'live' | 'offline' | 'deleted'} */ ('connecting'),

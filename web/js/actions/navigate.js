@@ -3,7 +3,7 @@
 import { state, update } from '../state.js';
 
 /** @import { Call } from '../day/day.js' */
-/** @import { Subject, Task } from '../state.js' */
+/** @import { State, Subject, Task } from '../state.js' */
 
 /** @param {Subject | null} selection */
 export const select = (selection) => update({ selection });
@@ -26,7 +26,7 @@ export const openTask = (task) =>
     ...(state.past && { past: null, record: null }),
   });
 
-/** @param {'today' | 'history'} tab */
+/** @param {State['tab']} tab */
 export const openTab = (tab) => update({ tab, selection: null, record: null, past: null, fullHistory: null });
 
 /** One step out. A preview is left only by its own buttons, so that a stray key loses no work. */

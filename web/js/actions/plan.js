@@ -1,18 +1,22 @@
 // Opens a plan, and keeps it up to date.
 
 import { headlineOf } from '../day/history.js';
+import { orderName, vehicleName } from '../day/wording.js';
+import { count } from '../lib/format.js';
 import { inPlainWords } from '../lib/plain-words.js';
 import { forgetPlan } from '../lib/session.js';
 import { attempt, toast } from '../lib/toast.js';
-import { fetchDay, fetchRoads } from '../service/days.js';
+import { fetchCalls, fetchDay, fetchRoads } from '../service/days.js';
 import { follow } from '../service/stream.js';
 import { fetchNewer, fetchVersions } from '../service/versions.js';
 import { currentDay, reset, state, update } from '../state.js';
+import { keptTicks } from './calls.js';
 import { trustedVersions } from './history.js';
+import { keepInsights } from './insights.js';
 import { keepPreview } from './kept-preview.js';
 import { followPlan, startNow } from './now.js';
 
-/** @import { Notice, VersionSummary } from 'api' */
+/** @import { CustomerCall, Notice, VersionSummary } from 'api' */
 
 const RETRY_MS = 3000;
 
@@ -28,12 +32,13 @@ let latestRefresh = Promise.resolve();
  */
 export async function openPlan(id, signal) {
   const day = await fetchDay(id, null, null);
-  const history = await fetchVersions(id, { notable: true });
+  const [history, calls] = await Promise.all([fetchVersions(id, { notable: true }), fetchCalls(id)]);
   if (signal.aborted) return;
   open = signal;
-  update({ day, history, trusted: trustedVersions.get(id) ?? [] });
+  update({ day, history, calls, ticks: keptTicks.get(id) ?? [], trusted: trustedVersions.get(id) ?? [] });
   startNow(signal);
   keepPreview();
+  keepInsights(signal);
   drawRoads();
   const deleted = new AbortController();
   follow(id, AbortSignal.any([signal, deleted.signal]), (name, notice) => {
@@ -49,12 +54,14 @@ export const closePlan = reset;
  * @param {string} name
  * @param {Notice} notice
  */
-function hear(name, { version, job, progress }) {
+function hear(name, { version, job, progress, vehicle }) {
   if (name === 'ready' && state.link !== 'connecting') reopenIfReplaced(open);
   if (name === 'ready') update({ link: 'live' });
   if (name === 'offline') update({ link: 'offline' });
   if (name === 'plan.deleted') update({ link: 'deleted' });
   if (name === 'job.progress' && job === state.preview?.job) update({ progress: progress ?? 0 });
+  if (name === 'vehicle.silent' && vehicle)
+    toast(`${vehicleName(currentDay(), vehicle)} has stopped reporting.`, 'warning');
   if (version && (name === 'ready' || name === 'version.created')) keepUpWith(version, open);
 }
 
@@ -97,15 +104,17 @@ export function refresh(version) {
     if (signal.aborted || currentDay().version.version >= version) return;
     const { id } = currentDay().version;
     const day = await fetchDay(id, null, state.day);
-    const newer = await fetchNewer(id, state.history.items[0]?.version ?? 0);
+    const [newer, calls] = await Promise.all([fetchNewer(id, state.history.items[0]?.version ?? 0), fetchCalls(id)]);
     if (signal.aborted) return;
     const earlier = currentDay();
     // A version that is later than the day is told with the day that has it.
     const news = newer.filter((entry) => entry.version <= day.version.version);
     const { items, next } = state.history;
-    update({ day, ...(news.length > 0 && { history: { items: [...news, ...items], next } }) });
+    const due = calls.filter(({ order }) => state.calls.every((known) => known.order !== order));
+    update({ day, calls, ...(news.length > 0 && { history: { items: [...news, ...items], next } }) });
     followPlan(earlier);
     news.toReversed().forEach(announce);
+    if (!news.some(({ job }) => ownJobs.has(job))) announceCalls(due);
     drawRoads();
   };
   latestRefresh = latestRefresh.then(load, load);
@@ -118,6 +127,14 @@ function announce(entry) {
   if (ownJobs.has(job)) return;
   if (doubts.length) toast(`Version ${version} may be a mistake. ${inPlainWords(doubts[0])}`, 'warning');
   else toast(`Version ${version} has come in. ${headlineOf(entry)}`);
+}
+
+/** @param {CustomerCall[]} due */
+function announceCalls(due) {
+  const [first, ...others] = new Set(due.map(({ order }) => order));
+  if (first === undefined) return;
+  const rest = others.length ? ` and ${count(others.length, 'other customer')}` : '';
+  toast(`Call ${orderName(currentDay(), first)}${rest}.`, 'warning');
 }
 
 async function drawRoads() {

@@ -27,11 +27,12 @@ export function figures() {
     const { measures, routes, unassigned } = day.version;
     const visits = [...day.visits.values()].flat();
     const late = lateCalls(day, now).length;
+    const hasChances = Boolean(day.facts.rules.variability) || visits.some(({ stop }) => stop.on_time != null);
     refill(
       element,
       figure('Stops done', number(countDone(day, visits, now)), { of: number(visits.length) }),
       figure('Running late', number(late), { tone: late > 0 && 'warn' }),
-      day.facts.rules.variability && figure('At risk', number(callsAtRisk(day, now).length)),
+      hasChances && figure('At risk', number(callsAtRisk(day, now).length)),
       figure('No vehicle', number(unassigned.length), { tone: unassigned.length > 0 && routes.length > 0 && 'bad' }),
       figure('Satisfaction', routes.length ? percent(satisfactionAhead(day, now)) : '–'),
       figure('Vehicles', number(measures.vehicles), { of: number(day.tours.size) }),

@@ -16,7 +16,7 @@ const KEYS = [
   ['M', 'Start tomorrow’s plan'],
   ['T', 'Type the time'],
   ['[ ]', 'Move now back or on'],
-  ['D H', 'Today, or the history'],
+  ['D H O L', 'Today, the history, the outcome, or what was learned'],
   ['W', 'Show all windows'],
   ['F', 'Fit the map to the day'],
   ['← → ↑ ↓', 'Move along the timeline, or move the map'],

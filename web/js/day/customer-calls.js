@@ -10,17 +10,21 @@ const USUAL_SLACK = 900;
 
 /**
  * One entry for each order, the most urgent first, since both stops of a shipment are told in one call.
- * @param {Day} day
- * @param {Report} report
- * @returns {CustomerCall[][]}
+ * @param {CustomerCall[]} calls
  */
-export function customersToCall(day, { calls, changes }) {
+export function byCustomer(calls) {
   /** @type {Map<string, CustomerCall[]>} */
   const byOrder = new Map();
-  for (const call of calls ?? changes.orders.flatMap((change) => inferredCall(day, change)))
-    byOrder.set(call.order, [...(byOrder.get(call.order) ?? []), call]);
+  for (const call of calls) byOrder.set(call.order, [...(byOrder.get(call.order) ?? []), call]);
   return [...byOrder.values()];
 }
+
+/**
+ * @param {Day} day
+ * @param {Report} report
+ */
+export const customersToCall = (day, { calls, changes }) =>
+  byCustomer(calls ?? changes.orders.flatMap((change) => inferredCall(day, change)));
 
 /**
  * A report that version 0.1 stored has no `calls`, so the start before the change stands in for the promise.

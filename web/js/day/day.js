@@ -21,6 +21,7 @@ import { trafficOf } from './traffic.js';
  * @property {number} arrival
  * @property {number} start
  * @property {number} departure
+ * @property {{ start: number, end: number } | null} eta Where its start lies 8 times in 10, if that is more than one minute.
  * @property {Point | null} point
  * @property {Span[]} windows
  * @property {number} late Seconds from the nearest window; negative for early.
@@ -89,7 +90,20 @@ export function buildDay(version, facts, space, { known = [], apart = [] } = {})
         tour.visits.length + 1,
         late > 0 && overdue.has(stop.order),
       ];
-      const call = { stop, tour, order, rank, arrival, start, departure, point, windows, late, isOverdue };
+      const call = {
+        stop,
+        tour,
+        order,
+        rank,
+        arrival,
+        start,
+        departure,
+        eta: rangeOf(stop),
+        point,
+        windows,
+        late,
+        isOverdue,
+      };
       tour.calls.push(call);
       if (!order) continue;
       tour.visits.push(call);
@@ -116,6 +130,12 @@ export function buildDay(version, facts, space, { known = [], apart = [] } = {})
     traffic: trafficOf(facts),
     units: [version.metadata?.units].flat().map((unit) => (typeof unit === 'string' ? unit : '')),
   };
+}
+
+/** @param {Stop} stop */
+function rangeOf({ eta }) {
+  const range = eta && { start: seconds(eta.low), end: seconds(eta.high) };
+  return range && range.end - range.start >= 60 ? range : null;
 }
 
 /**

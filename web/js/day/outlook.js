@@ -9,7 +9,7 @@ import { statusOf } from './progress.js';
 const SAFE_CHANCE = 0.8;
 
 /**
- * Whether a stop that is planned in time may well be late. Only a plan with `rules.variability` can tell.
+ * Whether a stop that is planned in time may well be late. Only a plan with `rules.variability` or `learn` can tell.
  * @param {Call} call
  */
 export const isAtRisk = ({ late, stop }) => late <= 0 && (stop.on_time ?? 1) < SAFE_CHANCE;

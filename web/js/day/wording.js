@@ -120,6 +120,22 @@ export const punctualityOf = ({ clock }, { late }) =>
 export const riskOf = (call) => (isAtRisk(call) ? `${Math.round(100 * (1 - (call.stop.on_time ?? 1)))}% risk` : '');
 
 /**
+ * Such as "10:05–10:25", for a stop whose time is not certain.
+ * @param {Day} day
+ * @param {Call} call
+ */
+export const etaText = ({ clock }, { eta }) => (eta ? clock.range(eta) : '');
+
+/**
+ * Such as "25% longer", or nothing for a factor near 1.
+ * @param {number} factor
+ */
+export function factorText(factor) {
+  const change = Math.round(100 * (factor - 1));
+  return change ? `${Math.abs(change)}% ${change > 0 ? 'longer' : 'shorter'}` : '';
+}
+
+/**
  * @param {Day} day
  * @param {Pick<Call, 'windows'>} call
  */
@@ -189,6 +205,7 @@ export function linesOf(day, call) {
     [times, call.tour.id, call.order && `stop ${call.rank}`, partOf(day, call), call.stop.lock && 'locked']
       .filter(Boolean)
       .join(' · '),
+    call.eta ? `Expected ${etaText(day, call)}` : '',
     call.order
       ? [
           windowNote(day, call),

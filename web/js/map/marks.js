@@ -56,6 +56,7 @@ export function paintMark(pen, mark, at, dot) {
   if (mark.isLate) flag(pen, at.add([radius + 2, -radius - 2]), TRIANGLE, '!', pen.warning, '#000');
   if (mark.isAtRisk) figure(pen, at.add([radius + 2, -radius - 2]), TRIANGLE, 5, pen.paper, pen.caution, 1.75);
   if (shape === 'broken') flag(pen, at.add([13, -11]), null, '×', pen.danger, '#fff');
+  if (mark.isSilent) flag(pen, at.add([13, -11]), null, '?', pen.warning, '#000');
   if (mark.caption) caption(pen, mark.caption, at.add([0, mark.isSelected ? 26 : 21]));
 }
 

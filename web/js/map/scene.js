@@ -35,6 +35,7 @@ import { shownDay, shownNow, state } from '../state.js';
  * @property {boolean} [isSelected]
  * @property {boolean} [isLate]
  * @property {boolean} [isAtRisk]
+ * @property {boolean} [isSilent]
  * @property {Subject} [subject]
  * @property {() => string[]} [describe]
  */
@@ -190,5 +191,15 @@ function vehicleMark(day, tour, now) {
   if (!point) return [];
   const shape = tour.route?.broken_down ? 'broken' : 'vehicle';
   const describe = () => [tour.id, driverOf(tour.vehicle), activityOf(day, tour, now)];
-  return [{ point, shape, colour: tour.colour, label: tour.badge, subject: { vehicle: tour.id }, describe }];
+  return [
+    {
+      point,
+      shape,
+      colour: tour.colour,
+      label: tour.badge,
+      isSilent: tour.route?.silent,
+      subject: { vehicle: tour.id },
+      describe,
+    },
+  ];
 }

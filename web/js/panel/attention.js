@@ -1,9 +1,9 @@
-// What the dispatcher should look at: orders without a vehicle, stops that are or may be late, and limits that are passed.
+// What the dispatcher should look at: orders without a vehicle, silent vehicles, stops that are or may be late, and limits that are passed.
 
 import { select, subjectOf } from '../actions/navigate.js';
 import { callsAtRisk, lateCalls } from '../day/outlook.js';
 import { violationText } from '../day/rules.js';
-import { orderName, titleOf, vehicleName, windowsText } from '../day/wording.js';
+import { etaText, lastReportOf, orderName, titleOf, vehicleName, windowsText } from '../day/wording.js';
 import { number, quantity } from '../lib/format.js';
 import { chip, entry, lateChip, riskChip, section, shortList, sign } from './parts.js';
 
@@ -22,6 +22,15 @@ export function attention(day, now) {
     end: () => chip('No vehicle', 'bad'),
     subject: { order },
   }));
+  const silentItems = [...day.tours.values()]
+    .filter(({ route }) => route?.silent)
+    .map((tour) => ({
+      lead: () => sign('truck', 'warn'),
+      title: vehicleName(day, tour.id),
+      detail: `Last heard of at ${Object.values(lastReportOf(day, tour) ?? {}).join(', ')}`,
+      end: () => chip('Silent', 'warn'),
+      subject: { vehicle: tour.id },
+    }));
   const limitItems = violations
     .filter(({ code }) => code !== 'overdue')
     .map((violation) => ({
@@ -36,7 +45,7 @@ export function attention(day, now) {
   const lateItems = [...lateCalls(day, now), ...callsAtRisk(day, now)].map((call) => ({
     lead: () => sign('clock', call.isOverdue ? 'bad' : call.late > 0 ? 'warn' : ''),
     title: titleOf(call),
-    detail: `${call.tour.id} at ${day.clock.show(call.start)} · window ${windowsText(day, call)}`,
+    detail: `${call.tour.id} at ${etaText(day, call) || day.clock.show(call.start)} · window ${windowsText(day, call)}`,
     end: () => (call.late > 0 ? lateChip(day, call) : riskChip(call)),
     subject: subjectOf(call),
   }));
@@ -47,7 +56,7 @@ export function attention(day, now) {
     end: () => chip('Risk', 'warn'),
     subject: { vehicle },
   }));
-  const items = [...unassignedItems, ...limitItems, ...lateItems, ...riskItems];
+  const items = [...unassignedItems, ...silentItems, ...limitItems, ...lateItems, ...riskItems];
   const list = shortList('attention', items, ({ lead, end, subject, ...text }) =>
     entry({ ...text, lead: lead(), end: end(), open: () => select(subject) }),
   );

@@ -1,35 +1,94 @@
 // Whom to call: customers whose promise no longer holds, and drivers whose route changed.
 
+import { tellCustomer, tellDriver, untick } from '../actions/calls.js';
 import { seconds } from '../day/clock.js';
-import { customersToCall } from '../day/customer-calls.js';
+import { byCustomer, customersToCall } from '../day/customer-calls.js';
 import { nameOf, orderName, phoneOf, vehicleName, windowsText } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
+import { currentDay, state } from '../state.js';
 import { badge, section, shortList } from './parts.js';
 
 /** @import { CustomerCall, OrderChange, Report, VehicleChanges } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Leaf } from '../lib/dom.js' */
-/** @typedef {{ key: string, lead?: Leaf, title: string, lines: HTMLElement[], phone: string }} Contact */
+/** @import { Tick } from '../state.js' */
+
+/**
+ * @typedef {object} Contact
+ * @property {string} key
+ * @property {Leaf} [lead]
+ * @property {string} title
+ * @property {HTMLElement[]} lines
+ * @property {string} phone
+ * @property {() => void} tell Ticks it off.
+ */
+
+/** So many of the calls that were made last stay on view, in case a tick was a slip. */
+const TICKED_SHOWN = 3;
 
 /**
  * @param {Day} day
  * @param {Report} report
- * @param {boolean} isApplied Calls can then be ticked off.
+ * @param {boolean} isLatest It is of the plan's latest change, whose calls can be ticked off and are kept up to date.
  */
-export function whomToCall(day, report, isApplied) {
-  const [customers, { vehicles, orders }] = [customersToCall(day, report), report.changes];
-  const item = (/** @type {Contact} */ contact) => contactItem(day, contact, isApplied);
+export function whomToCall(day, report, isLatest) {
+  const { vehicles, orders } = report.changes;
+  const customers = isLatest ? byCustomer(state.calls) : customersToCall(day, report);
   const tally = [
     customers.length > 0 && count(customers.length, 'customer'),
     vehicles.length > 0 && count(vehicles.length, 'driver'),
   ].filter(Boolean);
-  if (!tally.length) return section('Whom to call', h('p', 'hint', 'Nobody needs a call.'));
+  const driverItem = (/** @type {VehicleChanges} */ change) => {
+    const contact = driver(day, change, orders);
+    return contactItem(
+      contact,
+      isLatest,
+      state.ticks.find(({ key }) => key === contact.key),
+    );
+  };
   return section(
-    `Whom to call: ${tally.join(', ')}`,
-    shortList('customers', customers, (calls) => item(customer(day, calls))),
-    shortList('drivers', vehicles, (change) => item(driver(day, change, orders))),
+    tally.length ? `Whom to call: ${tally.join(', ')}` : 'Whom to call',
+    !tally.length && h('p', 'hint', 'Nobody needs a call.'),
+    isLatest ? openCalls() : shortList('customers', customers, (calls) => contactItem(customer(day, calls), false)),
+    shortList('drivers', vehicles, driverItem),
   );
+}
+
+/** The plan's own list, whichever versions made its calls due. */
+export function callsToMake() {
+  const open = byCustomer(state.calls).length;
+  return (open > 0 || ticked().length > 0) && section(`Calls to make (${open})`, openCalls());
+}
+
+/** A customer who must be called once more is on the list again, and no longer among these. */
+const ticked = () =>
+  state.ticks
+    .filter(({ calls, version }) => calls && !(version && state.calls.some(({ order }) => order === calls[0].order)))
+    .filter(({ calls }) => isStillToCome(calls?.[0].order ?? ''))
+    .slice(-TICKED_SHOWN);
+
+/** @param {string} order */
+function isStillToCome(order) {
+  const { visits, unassigned } = currentDay();
+  return unassigned.has(order) || Boolean(visits.get(order)?.some(({ stop }) => stop.status !== 'done'));
+}
+
+function openCalls() {
+  const made = ticked();
+  const item = (/** @type {CustomerCall[]} */ calls) => {
+    const contact = customer(currentDay(), calls);
+    return contactItem(
+      contact,
+      true,
+      made.find(({ key }) => key === contact.key),
+    );
+  };
+  const open = byCustomer(state.calls);
+  const done = made.flatMap(({ calls }) =>
+    calls && open.every(([{ order }]) => order !== calls[0].order) ? [calls] : [],
+  );
+  return [shortList('customers', open, item), h('ul', { class: 'entries', 'data-id': 'made' }, done.map(item))];
 }
 
 /**
@@ -54,8 +113,10 @@ function driver(day, { vehicle, newly_dispatched, arcs_added }, changes) {
     arcs_added.some((arc) => arc.to.kind === 'load') && 'fetches goods',
   ];
   const detail = news.filter(Boolean).join(', ') || 'drives another route';
+  const key = `vehicle ${vehicle} in version ${day.version.version}`;
   return {
-    key: `vehicle ${vehicle}`,
+    key,
+    tell: () => tellDriver(key),
     lead: badge(tour),
     title: vehicleName(day, vehicle),
     lines: [h('small', {}, detail.charAt(0).toUpperCase() + detail.slice(1))],
@@ -84,7 +145,8 @@ function customer(day, calls) {
       h('span', `why ${call.why}`, reasonOf(day, call)),
     );
   });
-  return { key: `order ${id}`, title: nameOf(order), lines, phone: phoneOf(order) };
+  const key = `order ${id}`;
+  return { key, title: nameOf(order), lines, phone: phoneOf(order), tell: () => tellCustomer(key, calls) };
 }
 
 /**
@@ -100,19 +162,21 @@ function reasonOf(day, { order, stop, why, promised, start }) {
   return `${day.clock.length(Math.abs(shift))} ${shift > 0 ? 'later' : 'earlier'}`;
 }
 
-/** The calls that have been made, for as long as the page is open. */
-const made = new Set();
-
 /**
- * @param {Day} day
  * @param {Contact} contact
  * @param {boolean} canTick
+ * @param {Tick} [made]
  */
-function contactItem({ version }, { key, lead, title, lines, phone }, canTick) {
-  const name = JSON.stringify([version.id, version.version, key]);
-  const onchange = () => made.delete(name) || made.add(name);
-  const tick =
-    canTick && h('input', { type: 'checkbox', checked: made.has(name), 'aria-label': `Called ${title}`, onchange });
+function contactItem({ key, lead, title, lines, phone, tell }, canTick, made) {
+  const box = {
+    type: 'checkbox',
+    checked: Boolean(made),
+    // It is on its way to the service.
+    disabled: Boolean(made?.calls && !made.version),
+    'aria-label': `Called ${title}`,
+    onchange: () => (made ? untick(made) : tell()),
+  };
+  const tick = canTick && h('input', box);
   const link = phone && h('a', { href: `tel:${phone.replace(/\(0\)|[^\d+]/g, '')}` }, phone);
   const text = h('span', 'entry-text wrap', h('span', 'contact-head', h('b', {}, title), link), lines);
   return h('li', { class: 'entry contact', 'data-id': key }, tick, lead, text);

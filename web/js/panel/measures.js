@@ -49,7 +49,7 @@ const rowOf = ({ name, of, write }, plans) => [name, ...plans.map((plan) => writ
  * @param {string[]} columns
  * @param {Row[]} rows
  */
-function table(columns, rows) {
+export function table(columns, rows) {
   const heads = columns.map((name) => h('th', { scope: 'col' }, name));
   const lines = rows.map(([name, ...texts]) => {
     const cells = texts.map((text, index) => h('td', columns[index] === 'New plan' ? 'chosen' : '', text));

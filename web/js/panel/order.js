@@ -10,6 +10,7 @@ import { placeText } from '../day/space.js';
 import {
   addressOf,
   doneText,
+  etaText,
   metadataPairs,
   nameOf,
   partOf,
@@ -109,6 +110,7 @@ function visitSection(day, order, side, calls, now) {
     words(side),
     calls.toSorted((a, b) => a.start - b.start).map((each) => timing(day, each, now)),
     factList([
+      ['Expected', call?.eta && statusOf(day, call, now) === 'planned' && `${etaText(day, call)}, 8 times in 10`],
       ['Window', windowsText(day, { windows })],
       ['Acceptable', toleratedText(day, windows)],
       ['Promised', call?.stop.promised != null && clock.show(seconds(call.stop.promised))],

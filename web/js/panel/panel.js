@@ -7,7 +7,9 @@ import { words } from '../lib/format.js';
 import { redraw } from '../lib/redraw.js';
 import { shownDay, shownNow, state, watch } from '../state.js';
 import { history } from './history.js';
+import { learnedView } from './learned.js';
 import { orderDetails } from './order.js';
+import { outcomeView } from './outcome.js';
 import { badge, foldLists } from './parts.js';
 import { previewView } from './preview.js';
 import { recordView } from './record.js';
@@ -72,7 +74,7 @@ export function mountPanel(panel) {
     draw,
   );
   // A preview does not follow the day, and would lose an aim that is chosen in it and not yet tried.
-  watch(['day', 'now'], () => (state.preview && !state.selection ? undefined : draw()));
+  watch(['day', 'now', 'ticks', 'outcome', 'learned'], () => (state.preview && !state.selection ? undefined : draw()));
 }
 
 /** @returns {View | undefined} */
@@ -101,12 +103,23 @@ function selectionView() {
 
 /** @returns {View} */
 function tabsView() {
-  /** @type {(tab: State['tab'], label: string, key: string) => HTMLElement} */
-  const tabButton = (tab, label, key) =>
-    button(label, () => openTab(tab), { class: 'tab', 'aria-pressed': state.tab === tab, 'data-key': key });
-  return {
-    key: state.tab,
-    head: [h('h2', 'unseen', words(state.tab)), tabButton('today', 'Today', 'd'), tabButton('history', 'History', 'h')],
-    body: state.tab === 'today' ? today(shownDay(), shownNow()) : history(),
+  const day = shownDay();
+  const { outcome, learned } = state;
+  const waiting = [h('p', 'hint', 'Loading…')];
+  const bodies = {
+    today: () => today(day, shownNow()),
+    history,
+    outcome: () => (outcome ? outcomeView(day, outcome) : waiting),
+    learned: () => (learned ? learnedView(day, learned) : waiting),
   };
+  /** @type {(tab: State['tab'], key: string) => HTMLElement} */
+  const tabButton = (tab, key) =>
+    button(words(tab), () => openTab(tab), { class: 'tab', 'aria-pressed': state.tab === tab, 'data-key': key });
+  const tabs = [
+    tabButton('today', 'd'),
+    tabButton('history', 'h'),
+    tabButton('outcome', 'o'),
+    day.facts.learn && tabButton('learned', 'l'),
+  ];
+  return { key: state.tab, head: [h('h2', 'unseen', words(state.tab)), ...tabs], body: bodies[state.tab]() };
 }

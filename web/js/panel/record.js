@@ -37,7 +37,7 @@ export function recordView({ day, report, earlier }) {
         .filter((entry) => entry.version === version)
         .map(versionAlarm),
       ...(report
-        ? [eventCards(day, report), ...reportSections(day, report, earlier, true)]
+        ? [eventCards(day, report), ...reportSections(day, report, earlier, isCurrent)]
         : [h('p', 'summary', 'There is no report for this version.')]),
     ],
     foot: [

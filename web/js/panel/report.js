@@ -42,9 +42,9 @@ export function eventCard(title, report, tools, more) {
  * @param {Day} day
  * @param {Report} report
  * @param {Measures | undefined} earlier Of the version before.
- * @param {boolean} isApplied
+ * @param {boolean} isLatest Whether it is of the plan's latest change.
  */
-export function reportSections(day, report, earlier, isApplied) {
+export function reportSections(day, report, earlier, isLatest) {
   const { before, events, impact } = report;
   const isFirstPlan = !before.vehicles && !events.length;
   // A retraction can go back to before the day began, and those who were told something wrong still need a call.
@@ -54,7 +54,7 @@ export function reportSections(day, report, earlier, isApplied) {
   const lead = impact && events.length > 0 ? impactSentences(day, report, impact) : summary;
   return [
     lead,
-    hasBegun && !isFirstPlan && whomToCall(day, report, isApplied),
+    hasBegun && !isFirstPlan && whomToCall(day, report, isLatest),
     !isFirstPlan && section('Before and after', beforeAndAfter(day, report, earlier), lead !== summary && summary),
     report.alternatives.length > 0 && section('Other methods', alternatives(day, report)),
     warningNotes(report.warnings),

@@ -9,6 +9,7 @@ import { button, h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { attention } from './attention.js';
+import { callsToMake } from './calls.js';
 import { versionAlarm } from './doubts.js';
 import { jamList } from './jams.js';
 import { badge, entry, section, shortList, warningNotes } from './parts.js';
@@ -27,6 +28,7 @@ export function today(day, now) {
   return [
     ...openDoubts().slice(0, 1).map(versionAlarm),
     isUnplanned ? invitation(day) : attention(day, now) || allWell,
+    callsToMake(),
     jamList(day, now),
     warningNotes(warnings),
     section(

@@ -10,6 +10,8 @@ import {
   activityOf,
   doneText,
   driverOf,
+  etaText,
+  factorText,
   lastReportOf,
   metadataPairs,
   partOf,
@@ -22,6 +24,7 @@ import { distance, money, quantity } from '../lib/format.js';
 import { icon } from '../lib/icons.js';
 import { entry, factList, lateChip, riskChip, section, shortList } from './parts.js';
 
+/** @import { Pace } from 'api' */
 /** @import { Call, Day, Tour } from '../day/day.js' */
 
 /** @type {Record<string, string>} */
@@ -47,8 +50,10 @@ export function vehicleDetails(day, tour, now, canChange) {
   return [
     h('p', 'subtitle', [driverOf(vehicle), activityOf(day, tour, now)].filter(Boolean).join(' · ')),
     ...passed.map((violation) => h('p', 'note bad', violationText(day, violation))),
+    route?.silent && h('p', 'note warn', 'It has stopped reporting. Its times since then are only the schedule’s.'),
     factList([
       ['Last report', report ? `${report.time}, ${report.place}` : route && 'None yet'],
+      ['Today’s pace', paceText(route?.pace)],
       [
         'Shift',
         end == null ? `From ${clock.show(seconds(start))}` : clock.range({ start: seconds(start), end: seconds(end) }),
@@ -67,6 +72,12 @@ export function vehicleDetails(day, tour, now, canChange) {
         shortList('stops', stops, (call) => stopEntry(day, call, now), 60),
       ),
   ];
+}
+
+/** @param {Pace | null} [pace] */
+function paceText(pace) {
+  const [driving, stops] = [pace?.travel, pace?.service].map((factor) => factorText(factor ?? 1));
+  return [driving && `Driving takes ${driving}.`, stops && `Stops take ${stops}.`].filter(Boolean).join(' ');
 }
 
 /**
@@ -93,6 +104,7 @@ function stopEntry(day, call, now) {
     detail: notes.filter(Boolean).join(' · '),
     end: [
       h('span', {}, day.clock.show(call.start)),
+      !isDone && call.eta && h('small', {}, etaText(day, call)),
       call.late > 0 && lateChip(day, call),
       !isDone && isAtRisk(call) && riskChip(call),
     ],

@@ -8,7 +8,7 @@ import { json, planPath } from './client.js';
 import { resultOf } from './jobs.js';
 import { settings } from './settings.js';
 
-/** @import { Facts, Job, Version } from 'api' */
+/** @import { CustomerCall, Facts, Job, Version } from 'api' */
 /** @import { Day } from '../day/day.js' */
 /** @import { Option } from '../state.js' */
 
@@ -35,6 +35,13 @@ export async function fetchDay(id, number, known) {
     known: known?.version.routes.length ? known.fleet : [],
   });
 }
+
+/**
+ * The calls that are still to be made.
+ * @param {string} id
+ * @returns {Promise<CustomerCall[]>}
+ */
+export const fetchCalls = async (id) => (await json(`${planPath(id)}/calls`)).calls;
 
 /**
  * The days that a dry run offers, the recommended one first; or the one day that another job made.

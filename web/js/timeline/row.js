@@ -24,13 +24,14 @@ const ROOM_FOR_LABEL = 15;
 export function buildRow(day, tour, scale, change) {
   const tally = h('span', 'row-tally');
   const name = h('span', 'row-name', h('b', {}, tour.id), ' ', h('small', {}, driverOf(tour.vehicle)));
-  const flag = tour.vehicle.broken_down ? 'Broken down' : change && (change.isRerouted ? 'Changed' : 'New times');
+  const trouble = tour.vehicle.broken_down ? 'Broken down' : !change && tour.route?.silent && 'Silent';
+  const flag = trouble || (change && (change.isRerouted ? 'Changed' : 'New times'));
   const head = h(
     'button',
     { class: 'row-head', tabindex: -1, 'data-id': tour.id },
     badge(tour),
     name,
-    flag ? h('em', `row-flag ${tour.vehicle.broken_down ? 'bad' : ''}`, flag) : tally,
+    flag ? h('em', `row-flag ${trouble ? 'bad' : ''}`, flag) : tally,
   );
   const calls = tour.calls.filter(isListed);
   const blocks = calls.map((call) => ({ call, element: block(day, call, scale) }));
@@ -127,12 +128,15 @@ export function windowBands(windows, { place }) {
 export function buildLane(day, call, scale) {
   const name = h('span', 'lane-head', h('small', {}, call.rank), h('span', {}, titleOf(call)));
   const visit = h('i', { class: 'lane-visit', style: scale.place(call.start, call.departure) });
+  const range = call.eta && h('i', { class: 'lane-range', style: scale.place(call.eta.start, call.eta.end) });
   const remark = punctualityOf(day, call) || riskOf(call);
-  const note = remark && h('em', { style: { left: `${scale.x(call.departure) + 8}px` } }, remark);
+  const note =
+    remark &&
+    h('em', { style: { left: `${scale.x(Math.max(call.departure, call.eta?.end ?? -Infinity)) + 8}px` } }, remark);
   return h(
     'div',
     { class: 'lane', 'aria-hidden': true },
     name,
-    h('div', 'track', windowBands(call.windows, scale), visit, note),
+    h('div', 'track', windowBands(call.windows, scale), visit, range, note),
   );
 }

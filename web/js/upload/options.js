@@ -7,6 +7,7 @@ import { settings } from '../service/settings.js';
 /** @import { Field } from '../forms/field.js' */
 /** @typedef {Record<string, Field<string>>} Fields */
 
+const USUAL_LEARNING = 'our-fleet';
 const SERVER_NAMES = { osrm: 'OSRM', valhalla: 'Valhalla' };
 
 /** @type {(label: string, placeholder: string, value?: string) => Field<string>} */
@@ -45,6 +46,10 @@ export function sheetFields(given) {
       id,
       date: field('Date', h('input', { type: 'date', value: given.date }), (typed) => typed),
       time_zone: text('Time zone', 'Europe/Amsterdam', zone),
+      learn: field('Learn under the name', textInput(given.learn ?? USUAL_LEARNING), (typed) => typed, {
+        placeholder: 'Learn nothing',
+        hint: 'Days with one name teach the next how long things take.',
+      }),
     },
     fleet: {
       depot: text('Depot', settings.geocoder ? 'Address or lat, lon' : '52.09, 5.12', given.depot),

@@ -12,7 +12,7 @@ import { gridOf, sheetFields, valuesOf } from './options.js';
 const NOT_REMEMBERED = ['id', 'date'];
 const OF_THE_FLEET = ['depot', 'vehicles', 'capacity', 'shift'];
 /** A plan that comes with the sheets has these already. */
-const OF_A_PLAN = ['date', 'time_zone', 'speed_kmh', 'travel', ...OF_THE_FLEET];
+const OF_A_PLAN = ['date', 'time_zone', 'learn', 'speed_kmh', 'travel', ...OF_THE_FLEET];
 
 /**
  * @template T
@@ -54,18 +54,20 @@ export function sheetSettings(tables, choices, given, hasPlan) {
   else more.before(gridOf(fleet));
 
   const read = () => valuesOf(fields);
+  /** With the empty ones, since a field that was emptied on purpose must stay so. */
+  const readAll = () => Object.fromEntries(Object.entries(fields).map(([name, own]) => [name, own.read()]));
   /** @type {(table: TablePreview, isOwn: (name: string) => boolean) => void} */
   function keep(table, isOwn) {
     const isRenewed = (/** @type {string} */ name) => isOwn(name) && name in fields && !NOT_REMEMBERED.includes(name);
     const others = only(choices.of(table).options, (name) => !isRenewed(name));
-    choices.change(table, { options: { ...others, ...only(read(), isRenewed) } });
+    choices.change(table, { options: { ...others, ...only(readAll(), isRenewed) } });
   }
   return {
     element,
     fields,
     read,
     /** What was set by hand, and not from memory. */
-    typed: () => only(read(), (name) => name in given || read()[name] !== first[name]),
+    typed: () => only(readAll(), (name) => name in given || read()[name] !== first[name]),
     /** What is needed to open the files at all. */
     ofFiles: () => only(read(), (name) => name === 'encoding'),
     remember() {
