@@ -22,6 +22,20 @@ pub struct Stint {
     pub rest: Millis,
 }
 
+impl Stint {
+    /// The rests that it takes to go on for this long after one has fallen due.
+    #[inline]
+    pub fn rest_for(&self, length: Millis) -> Millis {
+        if length <= Millis::ZERO {
+            Millis::ZERO
+        } else if length <= self.after {
+            self.rest
+        } else {
+            self.rest * (1 + (length.0 - 1) / self.after.0.max(1)).min(MOST_PAUSES as i64)
+        }
+    }
+}
+
 /// A vehicle's `hours`, spelt out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Regime {
@@ -91,10 +105,16 @@ impl Regime {
         }
     }
 
-    /// The lengths of rest that each do more than any shorter one. Some may repeat.
+    /// The lengths of rest that each do more than any shorter one.
+    #[inline]
     pub fn rest_lengths(&self) -> impl Iterator<Item = Millis> + use<> {
-        let second_part = self.split_rest.map(|[_, second]| second);
-        [self.working.rest, self.driving.rest].into_iter().chain(second_part).filter(|&rest| rest < Millis::FOREVER)
+        let second_part = self.split_rest.map_or(Millis::FOREVER, |[_, second]| second);
+        let for_driving = if self.driving.rest == self.working.rest { Millis::FOREVER } else { self.driving.rest };
+        [self.working.rest, for_driving, second_part].into_iter().filter(|&rest| rest < Millis::FOREVER)
+    }
+
+    pub fn longest_rest(&self) -> Millis {
+        self.rest_lengths().max().unwrap_or_default()
     }
 
     /// What the rests must add up to in a day with this much work.
@@ -172,6 +192,18 @@ impl DriverClock {
         if self.driven <= Millis::ZERO {
             self.stood = Millis::ZERO;
         }
+    }
+
+    /// How much of the next rest from driving it has had already.
+    #[inline]
+    pub fn part_rested(&self, regime: &Regime) -> Millis {
+        regime.split_rest.filter(|_| self.is_partly_rested).map_or(Millis::ZERO, |[first_part, _]| first_part)
+    }
+
+    /// Whether a day that ended now would have had too little rest in all.
+    #[inline]
+    pub fn lacks_daily_rest(&self, regime: &Regime) -> bool {
+        self.rested_today < regime.daily_rest(self.worked_today)
     }
 
     /// How much longer it must stand for a standstill that has begun to be a rest.

@@ -39,6 +39,11 @@ impl Control {
         self.signals.hurried.load(Ordering::Relaxed)
     }
 
+    /// Whether its time ran out while it made its first plan.
+    pub(crate) fn fell_short(&self) -> bool {
+        self.signals.fell_short.load(Ordering::Relaxed) && !self.was_hurried()
+    }
+
     /// How much of its budget the search has used, from 0 to 1.
     pub fn progress(&self) -> f64 {
         f64::from(self.signals.thousandths_done.load(Ordering::Relaxed)) / 1000.0

@@ -1,10 +1,10 @@
 //! A driver rests as the vehicle's `hours` ask. The rests are placed when the start times are chosen
-//! (`schedule/timing/pauses.rs`), which reports what it cannot keep as this rule's excess.
+//! (`schedule/timing/ways`), which reports what it cannot keep as this rule's excess.
 
-use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
+use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 use crate::day::{DriverClock, Duty, Nights, Totals, words};
 use crate::model::{Code, StopKind, Violation};
-use crate::problem::{Approach, Node, Problem, VehicleId};
+use crate::problem::{Approach, DriverHours, Node, Problem, VehicleId};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -20,6 +20,24 @@ pub enum PastHours {
     NightWork(Millis),
     /// One stop takes this much longer than may be worked without a rest.
     Service(Millis),
+}
+
+/// Keeps a stop off a route if its service alone is more than the driver may work without a rest.
+#[derive(Clone, Copy, Default)]
+pub struct ServiceFits;
+
+impl Total for ServiceFits {
+    fn empty(_: &Problem, _: VehicleId) -> Self {
+        Self
+    }
+
+    fn add(&mut self, _: &Problem, _: VehicleId, _: Node) {}
+
+    #[inline]
+    fn admits(&self, problem: &Problem, vehicle: VehicleId, node: Node) -> bool {
+        let fits = |hours: &DriverHours| problem.service(vehicle, node) <= hours.regime.working.after;
+        problem.vehicle(vehicle).hours.as_deref().is_none_or(fits) || problem.is_bound(node)
+    }
 }
 
 /// A run's driving, and as the second part its work.
@@ -74,7 +92,7 @@ impl Segment for StintSegment {
 
 impl Rule for Hours {
     type Excess = PastHours;
-    type Total = ();
+    type Total = ServiceFits;
     type Segment = StintSegment;
 
     const VIOLATIONS: &'static [Code] = &[Code::Hours];

@@ -30,9 +30,8 @@ pub use chain::{Chain, SegmentChains, Splice};
 pub use hours::PastHours;
 pub use locks::Locks;
 use locks::arrange_locked;
-pub use max_driving::MaxDriving;
 pub use relations::orders_out_of_relation;
-pub use rule::{Cause, Checked, Finding, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
+pub use rule::{Cause, Checked, Doubts, Finding, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 pub use time_limits::{DurationSegment, TooLate};
 pub use unloading::Unloading;
 use unloading::arrange_stacked;
@@ -71,8 +70,9 @@ impl Rules {
 
     /// Whether choosing a route's times takes more than its windows and its breaks.
     #[inline]
-    pub fn constrain_times(self) -> bool {
-        self.release || self.max_ride || self.hours || self.required_breaks || self.inner_setups
+    pub fn constrain_times(self, in_traffic: bool) -> bool {
+        let limits_driving = in_traffic && self.max_driving;
+        self.release || self.max_ride || self.hours || self.required_breaks || self.inner_setups || limits_driving
     }
 }
 

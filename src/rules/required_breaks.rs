@@ -1,5 +1,5 @@
 //! A required break starts in one of its ranges, with no more aboard than its `max_load`. It is placed when the start
-//! times are chosen (`schedule/timing/pauses.rs`), which reports what it cannot keep as this rule's excess.
+//! times are chosen (`schedule/timing/ways`), which reports what it cannot keep as this rule's excess.
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Verdict, Weakness};
 use crate::day::{Load, words};

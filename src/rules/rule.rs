@@ -110,9 +110,9 @@ pub enum Verdict {
     Within,
     /// Only the exact check can tell.
     Unknown,
-    /// It can keep the rule, but may have to wait for that. Where time has a price, the exact timing must say what.
+    /// It can keep the rule, but may have to wait for that. Where time has a price, a schedule must say what.
     Delayed,
-    /// Only the exact timing can tell whether it keeps the rule, and at what price.
+    /// Only a schedule can tell whether it keeps the rule, and at what price.
     Retimed,
     Exceeds,
 }
@@ -124,26 +124,19 @@ impl Verdict {
     }
 }
 
-/// What the summaries of all rules say of a route.
+/// What the summaries of all rules say of a route: what they leave open, or the kind of rule that it breaks.
+pub type Finding = Result<Doubts, Cause>;
+
+/// Which verdicts some rule has given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Finding {
-    Within,
-    Unknown,
-    Delayed,
-    Retimed,
-    Exceeds(Cause),
+pub struct Doubts {
+    pub is_unknown: bool,
+    pub is_delayed: bool,
+    pub is_retimed: bool,
 }
 
-impl Finding {
-    /// With one more rule's doubt. The exact timing settles every kind.
-    #[inline]
-    pub fn and(self, doubt: Verdict) -> Self {
-        match (self, doubt) {
-            (Self::Within | Self::Unknown, Verdict::Unknown) => Self::Unknown,
-            (Self::Within, Verdict::Delayed) => Self::Delayed,
-            _ => Self::Retimed,
-        }
-    }
+impl Doubts {
+    pub const NONE: Self = Self { is_unknown: false, is_delayed: false, is_retimed: false };
 }
 
 impl Total for () {

@@ -25,12 +25,12 @@ macro_rules! rules {
             #[inline(always)]
             pub fn judge(&mut self, problem: &Problem, splice: &Splice) -> Finding {
                 #[inline(never)]
-                fn go_on(chains: &mut OccasionalChains, problem: &Problem, splice: &Splice, so_far: Finding) -> Finding {
+                fn go_on(chains: &mut OccasionalChains, problem: &Problem, splice: &Splice, so_far: Doubts) -> Finding {
                     chains.judge(problem, splice, so_far)
                 }
-                match (self.usual.judge(problem, splice, Finding::Within), &mut self.occasional) {
-                    (finding @ Finding::Exceeds(_), _) | (finding, None) => finding,
-                    (so_far, Some(occasional)) => go_on(occasional, problem, splice, so_far),
+                match (self.usual.judge(problem, splice, Doubts::NONE), &mut self.occasional) {
+                    (Ok(so_far), Some(occasional)) => go_on(occasional, problem, splice, so_far),
+                    (finding, _) => finding,
                 }
             }
 
@@ -184,15 +184,17 @@ macro_rules! chains {
             }
 
             #[inline(always)]
-            fn judge(&mut self, problem: &Problem, splice: &Splice, mut finding: Finding) -> Finding {
+            fn judge(&mut self, problem: &Problem, splice: &Splice, mut doubts: Doubts) -> Finding {
                 $(for chains in &mut self.$field {
                     match chains.judge(problem, splice) {
                         Verdict::Within => {}
-                        Verdict::Exceeds => return Finding::Exceeds(<$rule>::CAUSE),
-                        doubt => finding = finding.and(doubt),
+                        Verdict::Unknown => doubts.is_unknown = true,
+                        Verdict::Delayed => doubts.is_delayed = true,
+                        Verdict::Retimed => doubts.is_retimed = true,
+                        Verdict::Exceeds => return Err(<$rule>::CAUSE),
                     }
                 })*
-                finding
+                Ok(doubts)
             }
 
             #[inline]

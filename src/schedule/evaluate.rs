@@ -1,12 +1,12 @@
 //! The exact word on a route: whether it keeps every rule, and its measures when it is timed at its best.
 
 use super::risk::chances_on_time;
-use super::timing::Timer;
+use super::timing::{Inquiry, Refusal, Schedule, Timer};
 use super::{Precision, Pricing};
 use crate::day::{Totals, judge, route_cost};
 use crate::problem::{Approach, ArcNode, Problem, Sequence, Tally, Term, Vehicle};
-use crate::rules::{Breach, Cargo, Checked, Excess, Locks, MaxDriving, Rule, Unloading};
-use crate::travel::{Leg, Traffic};
+use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule, Unloading};
+use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +21,6 @@ pub enum Enforcement {
 pub struct Evaluator {
     /// `legs[i]` leads to stop `i`, and the last one to the end.
     pub legs: Vec<Leg>,
-    /// In traffic, the same legs at their quickest.
-    quickest: Vec<Leg>,
     pub cargo: Cargo,
     pub timer: Timer,
     /// With variability, each stop's chance to start by its window's end.
@@ -94,6 +92,22 @@ impl Evaluator {
         self.legs.extend(problem.legs(route));
     }
 
+    /// As [`Timer::draft`], for a route that has these legs at their quickest. Only the rules about time are kept.
+    pub fn draft(&mut self, checked: &Checked, inquiry: Inquiry) -> Result<&Schedule, Refusal> {
+        self.follow_goods(checked.problem, checked.route);
+        self.timer.draft(checked, &self.cargo, inquiry)
+    }
+
+    /// As far as the timing needs to know them.
+    fn follow_goods(&mut self, problem: &Problem, route: Sequence) {
+        if problem.vehicle(route.vehicle).required_breaks.iter().any(|required| required.max_load.is_some()) {
+            self.cargo.trace(problem, route);
+        } else {
+            let _ = self.cargo.find_sources(problem, route);
+        }
+    }
+
+    /// The legs become those that the schedule meets, unless there is none.
     fn time(
         &mut self,
         problem: &Problem,
@@ -102,50 +116,22 @@ impl Evaluator {
         enforcement: Enforcement,
         precision: Precision,
     ) -> Result<(), Breach> {
-        if problem.vehicle(route.vehicle).required_breaks.iter().any(|required| required.max_load.is_some()) {
-            self.cargo.trace(problem, route);
-        } else if pricing.rules.constrain_times() {
-            let _ = self.cargo.find_sources(problem, route);
+        let is_in_traffic = problem.traffic(route.vehicle).is_some();
+        let is_ruled = pricing.rules.constrain_times(is_in_traffic);
+        if is_ruled {
+            self.follow_goods(problem, route);
         }
-        match problem.traffic(route.vehicle) {
-            Some(traffic) => self.time_in_traffic(problem, pricing, (route, traffic), enforcement, precision),
-            None => self.timer.time(
-                &Checked { problem, route, legs: &self.legs },
-                &self.cargo,
-                pricing,
-                enforcement,
-                precision,
-            ),
+        let checked = Checked { problem, route, legs: &self.legs };
+        let mut time = |precision| self.timer.time(&checked, &self.cargo, pricing, enforcement, precision);
+        match time(precision) {
+            // A closer look keeps other choices, and could lose the one that let the search keep the route.
+            Err(_) if precision == Precision::Exact && (is_ruled || is_in_traffic) => time(Precision::Quick),
+            outcome => outcome,
+        }?;
+        if is_in_traffic {
+            self.legs.iter_mut().zip(&self.timer.driving).for_each(|(leg, &time)| leg.time = time);
         }
-    }
-
-    /// Its legs become those that its schedule meets, unless it has none.
-    #[inline(never)]
-    fn time_in_traffic(
-        &mut self,
-        problem: &Problem,
-        pricing: &Pricing,
-        (route, traffic): (Sequence, &Traffic),
-        enforcement: Enforcement,
-        precision: Precision,
-    ) -> Result<(), Breach> {
-        let Self { legs, quickest, cargo, timer, .. } = self;
-        quickest.clone_from(legs);
-        let mut time = |precision| {
-            let checked = Checked { problem, route, legs: quickest };
-            timer.time_in_traffic((&checked, traffic), cargo, pricing, (enforcement, precision), legs)?;
-            let breach = |(index, excess)| Breach { excess: Excess::MaxDriving(excess), index };
-            let is_limited = pricing.rules.max_driving && enforcement == Enforcement::Enforced;
-            if is_limited {
-                MaxDriving::check(&Checked { problem, route, legs }, cargo).map_err(breach)
-            } else {
-                Ok(())
-            }
-        };
-        // A closer look may choose other times, and so meet other traffic, than the one that let the search keep it.
-        let outcome = time(precision)
-            .or_else(|breach| if precision == Precision::Exact { time(Precision::Quick) } else { Err(breach) });
-        outcome.inspect_err(|_| legs.clone_from(quickest))
+        Ok(())
     }
 
     fn tally(&mut self, problem: &Problem, pricing: &Pricing, route: Sequence) -> Tally {

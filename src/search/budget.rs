@@ -15,6 +15,8 @@ pub struct Signals {
     pub hurried: AtomicBool,
     /// The share of its time for which it pauses, so that other jobs have its cores. Its deadline stays.
     pub thousandths_lent: AtomicU32,
+    /// There was not the time to build its first plan with care.
+    pub fell_short: AtomicBool,
     pub thousandths_done: AtomicU32,
     pub iterations: AtomicU64,
 }
@@ -22,6 +24,8 @@ pub struct Signals {
 pub struct Budget<'a> {
     pub began: Instant,
     pub deadline: Instant,
+    /// When the job's answer is due.
+    pub due: Instant,
     /// With a count, the clock only cuts the search short and never steers it, so that runs repeat.
     pub iterations: Option<u64>,
     /// No limit was asked for, so the search ends once it stops gaining.

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::neighbours::Neighbours;
 use super::sieve::Frame;
-use crate::problem::{GoalLevel, Node, Problem, Table, Task, TaskId, Term, Vehicle, VehicleId};
+use crate::problem::{GoalLevel, Node, Problem, Table, Task, TaskId, Term, VehicleId};
 use crate::schedule::Pricing;
-use crate::units::{Centimetres, Millis};
+use crate::units::Centimetres;
 
 const CHANGES: [Term; 7] = [
     Term::Calls,
@@ -45,8 +45,6 @@ pub struct Context<'a> {
     pub(super) has_ranks: bool,
     /// The goal weighs `imbalance`, which ties all routes together.
     pub(super) evens_work: bool,
-    /// Traffic keeps the summaries from knowing some vehicle's driving or duration, where that is paid or limited.
-    pub(super) retimes_in_traffic: bool,
     weighs_changes: bool,
 }
 
@@ -56,11 +54,6 @@ impl<'a> Context<'a> {
         let first_choice = goal.levels.iter().find(|level| !level.weighs_only(&[Term::BrokenRules, Term::Dropped]));
         let serves_all =
             |level: &GoalLevel| level.target.is_none() && level.weighs_only(&[Term::Unassigned, Term::Dropped]);
-        let minds_hours = |vehicle: &Vehicle| {
-            vehicle.costs.per_driving_hour > 0.0
-                || vehicle.max_driving.is_some()
-                || vehicle.max_duration < Millis::FOREVER
-        };
         let differ = |[one, next]: &[Task; 2]| one.priority != next.priority;
         let remoteness =
             |task: &Task| problem.nearest_depot(problem.usual_travel(), &problem.stop(task.first).place).1.distance;
@@ -79,7 +72,6 @@ impl<'a> Context<'a> {
             has_ranks: problem.tasks.as_slice().array_windows().any(differ)
                 || problem.tasks.iter().any(|task| task.tied_to().is_some()),
             evens_work: goal.weighs(Term::Imbalance),
-            retimes_in_traffic: problem.has_traffic() && problem.vehicles.iter().any(minds_hours),
             weighs_changes: CHANGES.iter().any(|&term| goal.weighs(term)),
         }
     }

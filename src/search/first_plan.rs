@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::budget::Budget;
 use super::context::Context;
+use super::hurry::insert_in_order;
 use super::incumbent::Incumbent;
 use super::insertion::{Inserter, Insertion, Reach, Request};
 use super::one_way::with_chains;
@@ -148,20 +149,6 @@ fn measured(mut working: WorkingSolution) -> Solution {
 fn insert_at_best(working: &mut WorkingSolution, inserter: &mut Inserter, task: TaskId) {
     if let Some(insertion) = inserter.best(working, Request::new(task, Reach::All).exhaustive()) {
         working.insert(task, &insertion);
-    }
-}
-
-fn insert_in_order(working: &mut WorkingSolution, inserter: &mut Inserter, tasks: &[TaskId], budget: &Budget) {
-    let mut last = None;
-    for &task in tasks.iter().take_while(|_| !budget.is_cancelled()) {
-        let mut best = |reach| inserter.best(working, Request::new(task, reach));
-        // Out of time, a task joins the one before it if it can. A poor plan then beats a late one.
-        let hurried = last.filter(|_| budget.is_out_of_time()).and_then(|vehicle| best(Reach::Only(vehicle)));
-        // Neighbour lists would cost more than they save in this one pass.
-        if let Some(insertion) = hurried.or_else(|| best(Reach::All)) {
-            working.insert(task, &insertion);
-            last = Some(insertion.vehicle);
-        }
     }
 }
 

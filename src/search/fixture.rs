@@ -115,5 +115,15 @@ pub fn loads(searcher: &Searcher) -> Vec<String> {
 pub fn ample(signals: &Signals) -> Budget<'_> {
     let began = std::time::Instant::now();
     let deadline = began + std::time::Duration::from_secs(3600);
-    Budget { began, deadline, iterations: None, stop_when_stalled: false, moments: 1.0, threads: 1, cores: 1, signals }
+    Budget {
+        began,
+        deadline,
+        due: deadline,
+        iterations: None,
+        stop_when_stalled: false,
+        moments: 1.0,
+        threads: 1,
+        cores: 1,
+        signals,
+    }
 }

@@ -7,6 +7,7 @@ mod first_plan;
 #[cfg(test)]
 mod fixture;
 mod ga;
+mod hurry;
 mod incumbent;
 mod insertion;
 mod neighbours;

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::Rng;
-use super::auto::{Focus, Haste};
+use super::auto::Focus;
 use super::context::Context;
 use super::insertion::Inserter;
 use super::solution::Solution;
@@ -24,7 +24,6 @@ pub struct Searcher<'a> {
     pub working: WorkingSolution<'a>,
     pub inserter: Inserter,
     pub focus: Focus,
-    pub haste: Haste,
     pub rng: Rng,
     /// The tasks that the present move is to insert.
     pub pool: Vec<TaskId>,
@@ -45,7 +44,6 @@ impl<'a> Searcher<'a> {
             working: WorkingSolution::new(context, Steering::new(context, Some(start)), start),
             inserter,
             focus: Focus::new(context),
-            haste: Haste::default(),
             rng,
             pool: Vec::new(),
             ruined: Vec::new(),

@@ -82,8 +82,8 @@ impl Line {
 /// On the Earth, its radius and the legs through it are chords of the unit sphere.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Circle {
-    centre: [f64; 3],
-    radius: f64,
+    pub(super) centre: [f64; 3],
+    pub(super) radius: f64,
 }
 
 impl Circle {

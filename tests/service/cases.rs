@@ -55,12 +55,14 @@ cases! {
     bad_events_change_nothing
     bike_and_van
     break_is_reported
+    break_is_taken_in_the_jam
     breakdown_hand_over
     delay_moves_shipment
     drift_adds_up
     driven_past_is_not_served
     early_crew_eta_is_a_forecast
     early_finish_keeps_history
+    empty_batch_changes_nothing
     eu_day_has_an_end
     even_work
     evening_reports_give_the_true_day

@@ -75,6 +75,8 @@ pub struct CompiledDay<'a> {
     /// One for each vehicle of the plan.
     pub standings: Vec<Standing>,
     pub index: Index,
+    /// After a search: the moment from which the answer is written with less care, to keep the job's time limit.
+    pub hurries_from: Option<std::time::Instant>,
 }
 
 /// Between the plan's indices and the problem's.
@@ -99,6 +101,10 @@ impl Index {
 }
 
 impl<'a> CompiledDay<'a> {
+    pub fn is_in_a_hurry(&self) -> bool {
+        self.hurries_from.is_some_and(|time| std::time::Instant::now() >= time)
+    }
+
     pub fn new(draft: &'a Draft, ledger: &'a Ledger, baseline: &'a Baseline, options: CompileOptions) -> Self {
         let state = &draft.state;
         let mut standings: Vec<Standing> = state.tracks.iter().map(|_| Standing::Over).collect();
@@ -154,7 +160,7 @@ impl<'a> CompiledDay<'a> {
             settled: Tally::default(),
             settled_workloads: Workloads::default(),
         };
-        let mut compiled = Self { draft, ledger, baseline, problem, standings, index };
+        let mut compiled = Self { draft, ledger, baseline, problem, standings, index, hurries_from: None };
         let mut skills = tasks::Skills::default();
         compiled.add_tasks(options, &mut skills);
         compiled.add_loads();

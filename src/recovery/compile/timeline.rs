@@ -83,11 +83,12 @@ impl CompiledDay<'_> {
     /// route's rules. The search's times then stand.
     fn choose_times(&self, evaluator: &mut Evaluator, Pricings { whole, in_search }: &Pricings, route: Sequence) {
         let problem = &self.problem;
-        let mut keeps_rules = |pricing: &Pricing| evaluator.evaluate(problem, pricing, route, Precision::Exact).is_ok();
-        let is_timed = (problem.traffic(route.vehicle).is_some() || whole.rules.constrain_times())
+        let precision = if self.is_in_a_hurry() { Precision::Quick } else { Precision::Exact };
+        let mut keeps_rules = |pricing: &Pricing| evaluator.evaluate(problem, pricing, route, precision).is_ok();
+        let is_timed = (problem.traffic(route.vehicle).is_some() || whole.rules.constrain_times(false))
             && (keeps_rules(whole) || keeps_rules(in_search.get_or_init(|| whole.without_tie_breaks(problem))));
         if !is_timed {
-            evaluator.evaluate_anyway(problem, whole, route, Precision::Exact);
+            evaluator.evaluate_anyway(problem, whole, route, precision);
         }
     }
 

@@ -132,6 +132,11 @@ impl Finished {
         if job_budget.control.was_hurried() && report.search.iterations > 0 {
             report.warnings.push("The search ended early with its best so far, since a disruption was waiting.".into());
         }
+        if job_budget.control.fell_short() {
+            let warning =
+                "The time limit ran out before a first plan was made with care. More time would give a better one.";
+            report.warnings.push(warning.into());
+        }
         forget_the_cancelled(state, concerned_orders);
         renew_promises(state, scope, &self.assessment.calls, &self.rebooked);
         report.silent = report::announce_silences(state, &scope.vehicles, &previous.state);

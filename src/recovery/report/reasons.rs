@@ -20,6 +20,10 @@ const MANY: usize = 100;
 const STOPS_TO_TIME: usize = 200_000;
 /// However long a route is, its beginning, its middle and its end are tried.
 const FEWEST_GAPS: usize = 3;
+/// Timing a stop takes about this many times as long in traffic, or with rules about time.
+const RULED_COST: usize = 8;
+/// So many orders get their reasons however late that makes the answer.
+const ALWAYS_EXPLAINED: usize = 10;
 
 pub fn unassigned_reasons(
     compiled: &CompiledDay,
@@ -28,7 +32,13 @@ pub fn unassigned_reasons(
 ) -> BTreeMap<usize, Vec<Reason>> {
     let left_out = solution.unassigned(&compiled.problem);
     let mut explainer = Explainer::new(compiled, pricing, solution, left_out.len());
-    left_out.into_iter().map(|task| (compiled.order_of(task), explainer.explain(task))).collect()
+    let reasons_of = |(rank, task): (usize, TaskId)| {
+        let is_too_late = rank >= ALWAYS_EXPLAINED && compiled.is_in_a_hurry();
+        let detail = "No place was found for it, and the time limit left no time to say why.".into();
+        let unexplained = Reason { code: Code::NoVehicle, vehicle: None, detail };
+        (compiled.order_of(task), if is_too_late { vec![unexplained] } else { explainer.explain(task) })
+    };
+    left_out.into_iter().enumerate().map(reasons_of).collect()
 }
 
 pub struct Explainer<'a> {
@@ -54,7 +64,9 @@ impl<'a> Explainer<'a> {
     /// For explaining this many tasks.
     pub fn new(compiled: &'a CompiledDay<'a>, pricing: &'a Pricing, solution: &'a Solution, tasks: usize) -> Self {
         let vehicles = if tasks > MANY { VEHICLES_FOR_MANY } else { VEHICLES };
-        let stops_to_time = STOPS_TO_TIME / (tasks.max(1) * vehicles);
+        let is_ruled = compiled.problem.has_traffic() || pricing.rules.constrain_times(false);
+        let cost = if is_ruled && tasks > ALWAYS_EXPLAINED { RULED_COST } else { 1 };
+        let stops_to_time = STOPS_TO_TIME / (tasks.max(1) * vehicles * cost);
         let vehicles_of_tasks = solution.vehicles_of_tasks(&compiled.problem);
         Self {
             compiled,

@@ -14,13 +14,15 @@ use crate::problem::{Goal, Node, Problem, Term};
 use crate::recovery::Control;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::{Assessment, assess};
-use crate::schedule::Pricing;
+use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::{self, Budget, Context, Solution};
 use crate::units::Millis;
 
 /// Timing the routes found, giving reasons and writing the report take about this many times as long as timing the old
 /// routes did. The search leaves that much of its limit unused.
 pub const RESERVED_TIMINGS: u32 = 3;
+/// An answer that is this late is finished with less care.
+const LATE_ANSWER: Duration = Duration::from_millis(60);
 
 /// The levels of one solve, and what time costs under them.
 pub struct PricedObjective {
@@ -65,7 +67,8 @@ impl<'a> JobBudget<'a> {
     pub fn new(settings: &'a Search, default_seconds: f64, control: &'a Control) -> Self {
         // A count of iterations is meant to be reached, so the default limit must not cut it short.
         let default = if settings.iterations.is_some() { control.limits.time_limit } else { default_seconds };
-        let (began, limit) = (Instant::now(), settings.time_limit.unwrap_or(default));
+        let began = Instant::now();
+        let limit = settings.time_limit.unwrap_or(default.min(control.limits.time_limit));
         Self { settings, control, began, deadline: began + Duration::from_secs_f64(limit) }
     }
 
@@ -95,6 +98,7 @@ impl<'a> JobBudget<'a> {
         Budget {
             began,
             deadline: began + left.mul_f64(share),
+            due: self.deadline,
             iterations: self.settings.iterations,
             stop_when_stalled: self.settings.time_limit.is_none() && self.settings.iterations.is_none(),
             moments: 1.0,
@@ -154,10 +158,29 @@ fn search(
         *priced = PricedObjective::of_levels(compiled, levels);
         start = with_context(&compiled.problem, priced, &[], |context| search::first_plan(context, &start, budget).0);
     }
+    let budget = &Budget { deadline: budget.deadline - time_to_write(compiled, priced, &start, budget), ..*budget };
+    compiled.hurries_from = Some(budget.due + LATE_ANSWER);
     let best = with_context(&compiled.problem, priced, &disturbed, |context| {
         search::improve(context, start, settings, budget)
     });
     if budget.is_cancelled() { Err(Error::Cancelled) } else { Ok(best) }
+}
+
+/// About how long timing the new routes exactly will take, judged by the longest of them. Only rules about time and
+/// traffic make that worth knowing.
+fn time_to_write(compiled: &CompiledDay, priced: &PricedObjective, start: &Solution, budget: &Budget) -> Duration {
+    let problem = &compiled.problem;
+    let is_ruled = problem.has_traffic() || priced.pricing.rules.constrain_times(false);
+    let new = start.routes.entries().filter(|&(id, route)| is_ruled && route.nodes != problem.vehicle(id).old_route);
+    let new: Vec<_> = new.map(|(id, route)| route.sequence(id)).filter(|route| !route.nodes.is_empty()).collect();
+    let longest = new.iter().max_by_key(|route| route.nodes.len());
+    let Some(&longest) = longest.filter(|_| budget.iterations.is_none() && !problem.counts_changes) else {
+        return Duration::ZERO;
+    };
+    let began = Instant::now();
+    Evaluator::default().evaluate_anyway(problem, &priced.pricing, longest, Precision::Exact);
+    let stops: usize = new.iter().map(|route| route.nodes.len()).sum();
+    began.elapsed().mul_f64(stops as f64 / longest.nodes.len() as f64).min(budget.time_left() / 2)
 }
 
 pub fn with_context<T>(

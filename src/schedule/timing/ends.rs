@@ -30,6 +30,12 @@ impl Wages {
         let regular = rates.duration + rates.hourly(costs.per_hour) + waiting;
         Self { regular, waiting, overtime_after, overtime_extra, overrun: rates.overrun }
     }
+
+    /// No millisecond of the day costs less, whatever the driver does in it.
+    #[inline(always)]
+    pub fn least(&self) -> i64 {
+        self.regular - self.waiting + self.overtime_extra.min(0)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -9,10 +9,13 @@ mod in_traffic;
 mod layer;
 mod least_cost;
 mod passage;
-mod pauses;
+mod pause;
+mod polish;
+mod release;
 mod ruled;
 mod spans;
 mod warp;
+mod ways;
 
 use std::ops::Range;
 
@@ -22,9 +25,11 @@ use self::general::General;
 pub use self::layer::{Breaks, Layer, Opening, Scratch};
 pub use self::passage::Passage;
 use self::passage::Passages;
-pub use self::pauses::Pause;
-use self::pauses::PausePlanner;
+pub use self::pause::Pause;
+pub use self::ruled::{Inquiry, Refusal};
 use self::spans::Span;
+use self::ways::Planner;
+pub use self::ways::Schedule;
 use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
 use super::risk::Squeeze;
@@ -51,8 +56,18 @@ struct Link {
     to: Millis,
     /// Service, driving and setup up to the next link. In traffic it is the least that they take.
     lag: Millis,
+    /// The parts of that before the driving, and after it.
+    service: Millis,
+    setup: Millis,
     /// Into the pricing's pieces, or past their end into the route's own.
     curve: Range<usize>,
+}
+
+impl Link {
+    #[inline(always)]
+    fn driving(&self) -> Millis {
+        self.lag - self.service - self.setup
+    }
 }
 
 /// A route's links with their curves.
@@ -95,15 +110,15 @@ struct Timing<'a> {
 }
 
 impl<'a> Timing<'a> {
-    fn new(checked: &Checked<'a>, pricing: &'a Pricing, enforcement: Enforcement, precision: Precision) -> Self {
-        let (problem, curves) = (checked.problem, &pricing.curves);
+    fn new(checked: &'a Checked<'a>, curves: &'a Curves, enforcement: Enforcement, precision: Precision) -> Self {
+        let problem = checked.problem;
         let vehicle = problem.vehicle(checked.route.vehicle);
         Self {
             problem,
             curves,
             vehicle,
             wages: Wages::new(&curves.rates, vehicle),
-            passages: None,
+            passages: problem.traffic(checked.route.vehicle).map(|traffic| Passages { checked, traffic }),
             breaks: &vehicle.breaks,
             leaves_from: vehicle.ready,
             leaves_by: leaves_by(checked, -Millis::FOREVER),
@@ -128,11 +143,14 @@ fn leaves_by(&Checked { problem, route, legs }: &Checked, leaves_from: Millis) -
 pub struct Timer {
     /// The departure, each stop's start, and the return.
     pub times: Vec<Millis>,
+    /// How long each leg takes at those times.
+    pub driving: Vec<Millis>,
     /// The breaks and rests that are taken, in order.
     pub pauses: Vec<Pause>,
     /// For each of the vehicle's breaks, the position after which it is taken, if it is.
     breaks: Vec<Option<usize>>,
     links: Vec<Link>,
+    spare_links: Vec<Link>,
     /// The stops' refined curves, which are the first `refined` pieces, then those of the departure and the return.
     own: Vec<Piece>,
     refined: usize,
@@ -140,12 +158,12 @@ pub struct Timer {
     convex: Convex,
     general: General,
     builder: CurveBuilder,
-    planner: PausePlanner,
+    planner: Planner,
     spans: Vec<Span>,
 }
 
 impl Timer {
-    /// `cargo` must have been traced if a rule constrains times.
+    /// The route has its legs at their quickest. `cargo` must have been traced if a rule constrains times.
     pub fn time(
         &mut self,
         checked: &Checked,
@@ -154,9 +172,9 @@ impl Timer {
         enforcement: Enforcement,
         precision: Precision,
     ) -> Result<(), Breach> {
-        let timing = Timing::new(checked, pricing, enforcement, precision);
+        let timing = Timing::new(checked, &pricing.curves, enforcement, precision);
         self.link(timing, checked);
-        if pricing.rules.constrain_times() {
+        if pricing.rules.constrain_times(timing.passages.is_some()) {
             return self.time_by_rules(timing, checked, cargo);
         }
         self.choose_times(timing, checked)
@@ -164,13 +182,8 @@ impl Timer {
 
     /// The pauses on the leg from a position, with their times, for a vehicle that sets out on it at `left`.
     pub fn pauses_after(&self, position: usize, left: Millis) -> impl Iterator<Item = (&Pause, Range<Millis>)> {
-        let on_the_leg = self.pauses.iter().filter(move |pause| pause.position == position);
-        on_the_leg.scan((left, Millis::ZERO), |(free, driven), pause| {
-            let driven_by_then = pause.after_driving.unwrap_or(*driven);
-            let start = (*free + driven_by_then - *driven).max(pause.earliest);
-            (*free, *driven) = (start + pause.duration, driven_by_then);
-            Some((pause, start..*free))
-        })
+        let pauses = pause::on_leg(&self.pauses, position);
+        pauses.iter().zip(pause::times_of(pauses, left))
     }
 
     /// The best times within the links' ranges.
@@ -185,17 +198,24 @@ impl Timer {
             }
         }
         let taken = timing.breaks.iter().zip(&self.breaks).enumerate();
+        self.pauses.clear();
         self.pauses.extend(taken.filter_map(|(rank, (&range, after))| Some(Pause::of_break((*after)?, rank, range))));
+        if let Some(passages) = timing.passages {
+            self.meet_traffic(timing, passages);
+        }
         Ok(())
     }
 
     /// The two ends get their ranges and curves once a departure is tried.
     fn link(&mut self, timing: Timing, &Checked { problem, route, legs }: &Checked) {
-        let end = |lag| Link { from: -Millis::FOREVER, to: Millis::FOREVER, lag, curve: 0..0 };
         let approach = |gap: usize| Approach::of_gap(route.nodes, legs, gap);
-        let way = |gap: usize| problem.time_to_start(route.vehicle, approach(gap));
+        let leaving_by = |gap: usize, service: Millis| {
+            let setup = problem.setup(route.vehicle, approach(gap));
+            let lag = service + legs[gap].time + setup;
+            Link { from: -Millis::FOREVER, to: Millis::FOREVER, lag, service, setup, curve: 0..0 }
+        };
         self.links.clear();
-        self.links.push(end(way(0)));
+        self.links.push(leaving_by(0, Millis::ZERO));
         self.all_convex = true;
         for (position, &node) in (1..).zip(route.nodes) {
             let (stop, curves) = (timing.problem.stop(node), &timing.curves.of_stops[node]);
@@ -203,13 +223,15 @@ impl Timer {
                 Enforcement::Enforced => (stop.closes, &curves.allowed),
                 Enforcement::Waived => (Millis::FOREVER, &curves.unbounded),
             };
-            let lag = problem.service_after(route.vehicle, approach(position - 1)) + way(position);
-            self.links.push(Link { from: stop.opens, to, lag, curve: curve.clone() });
+            let service = problem.service_after(route.vehicle, approach(position - 1));
+            self.links.push(Link { from: stop.opens, to, curve: curve.clone(), ..leaving_by(position, service) });
             self.all_convex &= curves.convex;
         }
-        self.links.push(end(Millis::ZERO));
+        let none = Millis::ZERO;
+        self.links.push(Link { lag: none, service: none, setup: none, ..self.links[0].clone() });
+        self.driving.clear();
+        self.driving.extend(legs.iter().map(|leg| leg.time));
         self.times.resize(self.links.len(), Millis::ZERO);
-        self.pauses.clear();
         self.refined = 0;
     }
 

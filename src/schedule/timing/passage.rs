@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::model::MAX_BREAKS;
 use crate::problem::{Approach, DepotId, Node, OwedBreak, Problem, VehicleId};
 use crate::rules::Checked;
 use crate::travel::{Drive, Traffic};
@@ -36,6 +37,32 @@ fn end_of(breaks: &[OwedBreak]) -> Millis {
     times_of(breaks, -Millis::FOREVER).last().map_or(-Millis::FOREVER, |last| last.end)
 }
 
+/// The breaks of one leg, of which the last begins no sooner than a given moment.
+struct Held {
+    breaks: [OwedBreak; MAX_BREAKS],
+    count: usize,
+}
+
+impl Held {
+    fn until(time: Millis, breaks: &[OwedBreak]) -> Self {
+        let mut held = Self { breaks: [breaks[0]; MAX_BREAKS], count: breaks.len() };
+        held.breaks[..breaks.len()].copy_from_slice(breaks);
+        held.breaks[breaks.len() - 1].earliest = time;
+        held
+    }
+
+    fn breaks(&self) -> &[OwedBreak] {
+        &self.breaks[..self.count]
+    }
+}
+
+/// The quickest way to drive a leg with breaks.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct BestPause {
+    arrival: Millis,
+    pub last_break_from: Millis,
+}
+
 impl<'a> Passage<'a> {
     /// It begins at the origin if there is no stop to come `from`.
     #[inline(always)]
@@ -64,15 +91,42 @@ impl<'a> Passage<'a> {
     #[inline(always)]
     pub fn arrival(&self, start: Millis, breaks: &[OwedBreak]) -> Millis {
         let left = start + self.service;
-        match breaks {
-            [] => left + self.drive.time_from(left),
-            _ => left + self.drive.time_around(left, times_of(breaks, left)) + length_of(breaks),
+        if breaks.is_empty() { left + self.drive.time_from(left) } else { self.best_pause(start, breaks).arrival }
+    }
+
+    /// Breaks are taken as soon as they may be, unless the last does more good in a jam. There must be some.
+    pub fn best_pause(&self, start: Millis, breaks: &[OwedBreak]) -> BestPause {
+        let left = start + self.service;
+        let arrival = |breaks| left + self.drive.time_around(left, times_of(breaks, left)) + length_of(breaks);
+        let (last, earlier) = breaks.split_last().expect("there is a break");
+        let promptly = BestPause { arrival: arrival(breaks), last_break_from: last.earliest };
+        let soonest = times_of(breaks, left).last().map_or(left, |time| time.start);
+        if self.drive.changes(soonest..promptly.arrival + last.duration).next().is_none() {
+            return promptly;
         }
+        let in_jams = self.drive.worthwhile_pauses(soonest..last.latest.min(arrival(earlier)), last.duration);
+        let held = in_jams.map(|time| {
+            let held = Held::until(time, breaks);
+            let driving = self.drive.time_around(left, times_of(held.breaks(), left));
+            BestPause { arrival: left + driving + length_of(breaks), last_break_from: time }
+        });
+        held.fold(promptly, Ord::min)
     }
 
     /// The last start that is `ready` in time, if the breaks can be over by then.
     #[inline]
-    pub fn latest_start(&self, ready: Millis, mut breaks: &[OwedBreak]) -> Millis {
+    pub fn latest_start(&self, ready: Millis, breaks: &[OwedBreak]) -> Millis {
+        let promptly = self.latest_start_with_prompt(ready, breaks);
+        let Some(last) = breaks.last() else { return promptly };
+        let starts = last.earliest.max(promptly + self.service)..last.latest.min(ready - self.setup - last.duration);
+        let in_jams = self.drive.worthwhile_pauses(starts, last.duration);
+        in_jams
+            .map(|time| self.latest_start_with_prompt(ready, Held::until(time, breaks).breaks()))
+            .fold(promptly, Ord::max)
+    }
+
+    #[inline]
+    fn latest_start_with_prompt(&self, ready: Millis, mut breaks: &[OwedBreak]) -> Millis {
         let mut arrival = ready - self.setup;
         // Those that cannot interrupt the drive are taken at its end.
         while let Some((last, earlier)) = breaks.split_last().filter(|_| end_of(breaks) >= arrival) {
@@ -106,7 +160,7 @@ impl<'a> Passage<'a> {
     #[inline]
     pub fn corners(&self, time: Range<Millis>, breaks: &[OwedBreak], starts: &mut Vec<Millis>) {
         starts.clear();
-        for &change in self.drive.changes(time.start + self.service..time.end) {
+        for change in self.drive.changes(time.start + self.service..time.end) {
             starts.extend([self.latest_start(change + self.setup, breaks), change - self.service]);
             starts.extend((!breaks.is_empty()).then(|| change - self.service - length_of(breaks)));
         }
@@ -127,6 +181,15 @@ pub struct Passages<'a> {
 }
 
 impl<'a> Passages<'a> {
+    /// The leg from a position.
+    #[inline(always)]
+    pub fn drive(&self, position: usize) -> Drive<'a> {
+        let Checked { problem, route, legs } = *self.checked;
+        let from = position.checked_sub(1).map(|index| route.nodes[index]);
+        let [here, there] = problem.ends_of_leg(route.vehicle, from, route.nodes.get(position).copied(), route.end);
+        self.traffic.drive(here, there, legs[position])
+    }
+
     #[inline]
     pub fn from(&self, position: usize) -> Passage<'a> {
         let Checked { problem, route, legs } = *self.checked;

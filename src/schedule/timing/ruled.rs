@@ -1,192 +1,174 @@
 //! Times a route on which goods must be waited for, rides are limited, or the driver has rests or required breaks.
 //!
-//! Each of these becomes a narrower range or a longer lag of some links, which are then timed as any others.
+//! Each rule narrows the ranges of some links, or adds a span. The best times for those ranges often keep every rule.
+//! Otherwise the planner finds a schedule that does (`ways`), which is then polished (`polish.rs`).
 
+use super::duty::DutyLimit;
 use super::ends::allowed_until;
-use super::pauses::{Outlook, Pause};
-use super::{Timer, Timetable, Timing, leaves_by};
-use crate::problem::Approach;
-use crate::rules::{Breach, Cargo, Checked, Excess, PastHours, TooLate};
-use crate::schedule::{Enforcement, Precision};
+use super::ways::{Effort, Failure, Outlook, Schedule};
+use super::{Timer, Timetable, Timing};
+use crate::rules::{Breach, Cargo, Cause, Checked, Excess, PastHours, TooLate};
+use crate::schedule::{Curves, Enforcement, Precision};
 use crate::units::Millis;
 
-impl Timer {
-    pub(super) fn time_by_rules(&mut self, timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
-        let outcome = match self.keep_rules(timing, checked, cargo) {
-            // The closer look at where to pause keeps only so many choices, and could lose the one that works.
-            Err(_) if timing.precision == Precision::Exact => {
-                self.link(timing, checked);
-                self.keep_rules(Timing { precision: Precision::Quick, ..timing }, checked, cargo)
-            }
-            outcome => outcome,
-        };
-        match outcome {
-            Err(_) if timing.enforcement == Enforcement::Waived => self.time_anyhow(timing, checked, cargo),
-            outcome => outcome.map_err(|breach| blaming_the_ride(breach, checked)),
-        }
-    }
+/// What the search asks of a route's times.
+#[derive(Clone, Copy)]
+pub struct Inquiry<'a> {
+    pub curves: &'a Curves,
+    /// Only a schedule that costs no more than this is wanted.
+    pub ceiling: i128,
+    /// Whether to try what seldom works before giving up.
+    pub is_thorough: bool,
+}
 
-    /// For a route that must have times, though its spans leave no room for its pauses. The spans give way first.
-    fn time_anyhow(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+/// Why an inquiry has no schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    TooDear,
+    Exceeds(Cause),
+}
+
+impl Timer {
+    /// A schedule that keeps every rule about time, and that is the best or close to it. `cargo` must know its sources.
+    pub fn draft(&mut self, checked: &Checked, cargo: &Cargo, inquiry: Inquiry) -> Result<&Schedule, Refusal> {
+        let mut timing = Timing::new(checked, inquiry.curves, Enforcement::Enforced, Precision::Quick);
         self.link(timing, checked);
-        self.spans.clear();
-        self.wait_for_goods(&mut timing, checked, cargo);
-        let mut with_pauses = timing;
-        let outcome = self.fix_pauses(&mut with_pauses, checked, cargo);
-        outcome.and_then(|()| self.choose_times(with_pauses, checked)).or_else(|_| {
-            self.link(timing, checked);
-            self.choose_times(timing, checked)
+        self.narrow_by_rules(&mut timing, checked, cargo).map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
+        self.planner.forget();
+        let mut attempt = |effort| self.attempt(&timing, checked, cargo, (effort, inquiry.ceiling), &[]);
+        let mut outcome = attempt(Effort::ROUTINE);
+        let thorough = Effort::thorough(Precision::Quick, checked.route.nodes.len());
+        for effort in [thorough, thorough.favouring_rides()] {
+            if inquiry.is_thorough && outcome.is_err_and(|failure| failure != Failure::TooDear) {
+                outcome = attempt(effort);
+            }
+        }
+        self.planner.best().ok_or(match outcome {
+            Err(Failure::TooDear) => Refusal::TooDear,
+            _ if self.planner.pressing.is_some_and(|span| self.spans[span].is_ride()) => {
+                Refusal::Exceeds(Cause::Loading)
+            }
+            Err(Failure::Span { by, index }) => Refusal::Exceeds(self.spans[index].breach(by).excess.cause()),
+            _ => Refusal::Exceeds(Cause::Times),
         })
     }
 
+    pub(super) fn time_by_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
+        let outcome = self
+            .narrow_by_rules(&mut timing, checked, cargo)
+            .and_then(|limit| self.keep_rules(timing, checked, cargo).map_err(|breach| limit.blame(breach)));
+        outcome.map_err(|breach| blaming_the_ride(breach, checked))
+    }
+
+    /// Every rule that narrows a range or adds a span is called here.
+    fn narrow_by_rules(&mut self, timing: &mut Timing, checked: &Checked, cargo: &Cargo) -> Result<DutyLimit, Breach> {
+        self.wait_for_goods(timing, checked, cargo);
+        self.find_spans(*timing, checked, cargo)?;
+        timing.keep_to_duty(checked, checked.legs.iter().map(|leg| leg.time).sum())
+    }
+
     fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
-        self.wait_for_goods(&mut timing, checked, cargo);
-        self.find_spans(timing, checked, cargo)?;
-        let limit = timing.keep_to_duty(checked)?;
-        self.keep_pauses_and_spans(timing, checked, cargo).map_err(|breach| limit.blame(breach))
-    }
-
-    fn keep_pauses_and_spans(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
-        let needs_rest = timing.may_need_rest(checked);
-        let has_required_breaks = !timing.vehicle.required_breaks.is_empty();
-        let must_plan_pauses = has_required_breaks || needs_rest;
-        let waiting_is_rest = timing.vehicle.hours.as_ref().is_some_and(|hours| hours.regime.standing_is_rest);
-        if !must_plan_pauses || !timing.breaks.is_empty() || (waiting_is_rest && !has_required_breaks) {
-            self.choose_times(timing, checked)?;
-            if self.keeps_spans() && (!needs_rest || self.breaks_are_rest_enough(timing, checked)) {
-                return Ok(());
-            }
-            self.pauses.clear();
+        // With no more than its windows and its breaks, a route that fails has those to blame.
+        self.choose_times(timing, checked)?;
+        if self.keeps_every_rule(&timing, checked) {
+            return Ok(());
         }
-        if must_plan_pauses || !timing.breaks.is_empty() {
-            self.narrow_to_spans(&mut timing)?;
-            self.fix_pauses(&mut timing, checked, cargo)?;
+        let mut limit = DutyLimit::None;
+        if timing.passages.is_some() {
+            limit = timing.keep_to_duty(checked, self.driving.iter().copied().sum())?;
         }
-        self.choose_times_within_spans(timing, checked)
-    }
-
-    /// Whether the times that were chosen keep the driver's hours with no pause but the breaks, as on most days in town.
-    pub(super) fn breaks_are_rest_enough(&self, timing: Timing, &Checked { problem, route, legs }: &Checked) -> bool {
-        let Some(hours) = &timing.vehicle.hours else { return true };
-        let (regime, mut clock, mut left) = (&hours.regime, timing.clock_on_leaving(), self.times[0]);
-        let mut setup_done = problem.setup_while_waiting(route.vehicle, Approach::of_gap(route.nodes, legs, 0));
-        let mut is_kept = true;
-        for (position, leg) in legs.iter().enumerate() {
-            let mut to_drive = leg.time;
-            for pause in self.pauses.iter().filter(|pause| pause.position == position) {
-                let driving = pause.earliest.beyond(left).min(to_drive);
-                is_kept &= driving <= clock.drivable(regime);
-                clock.drive(driving);
-                clock.rest(regime, pause.duration);
-                let over = left.max(pause.earliest) + pause.duration;
-                clock.stand(regime, over - (left + driving));
-                (to_drive, left) = (to_drive - driving, over);
-            }
-            is_kept &= to_drive <= clock.drivable(regime);
-            clock.drive(to_drive);
-            let setup = problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position));
-            let service = problem.service_after(route.vehicle, Approach::of_gap(route.nodes, legs, position));
-            is_kept &= clock.serve(regime, std::mem::take(&mut setup_done) + setup + service) == Millis::ZERO;
-            let arrival = left + to_drive;
-            left = self.times[position + 1] + service;
-            clock.stand(regime, left.beyond(arrival));
-        }
-        is_kept && clock.rested_today >= regime.daily_rest(clock.worked_today)
-    }
-
-    pub(super) fn wait_for_goods(
-        &mut self,
-        timing: &mut Timing,
-        checked @ &Checked { problem, route, .. }: &Checked,
-        cargo: &Cargo,
-    ) {
-        for (index, &node) in route.nodes.iter().enumerate() {
-            let Some((task, position)) = problem.stop(node).task.zip(cargo.loaded_at(index)) else { continue };
-            if position == 0 {
-                timing.loading = timing.vehicle.loading.length;
-                timing.leaves_from = timing.leaves_from.max(problem.release_at_start(route.vehicle, task));
-            } else if let Some(available) = problem.terms[task].available_from {
-                self.links[position].from = self.links[position].from.max(available);
+        let mut outcome = self.plan(&timing, checked, cargo);
+        if let Err(failure) = outcome {
+            // Where limits are waived, the spans give way first, and then the pauses.
+            let spans = std::mem::take(&mut self.spans);
+            let pressing = self.planner.pressing;
+            let overworked = self.planner.overworked;
+            outcome = if spans.is_empty() { outcome } else { self.plan(&timing, checked, cargo) };
+            if timing.enforcement == Enforcement::Enforced {
+                let of_spans = match failure {
+                    Failure::Span { by, index } => Some(spans[index].breach(by)),
+                    Failure::Late { by, .. } => pressing.map(|index| spans[index].breach(by)),
+                    _ => pressing.map(|index| spans[index].breach(Millis::ZERO)),
+                };
+                let breach = overworked.or(of_spans.filter(|_| outcome.is_ok()));
+                return Err(limit.blame(breach.unwrap_or_else(|| self.blame_pauses(&timing, outcome.err()))));
             }
         }
-        if timing.vehicle.departure_fixed && timing.enforcement == Enforcement::Waived {
-            timing.leaves_from = timing.vehicle.ready;
-        } else if timing.leaves_from > timing.vehicle.ready {
-            timing.leaves_by = leaves_by(checked, timing.leaves_from);
+        match outcome {
+            Ok(()) => self.polish(timing, checked, cargo),
+            Err(_) => self.choose_times(timing, checked)?,
         }
-    }
-
-    /// Chooses where every break and rest is taken, and leaves the links no other choice.
-    fn fix_pauses(&mut self, timing: &mut Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
-        let vehicle = timing.vehicle;
-        self.schedule_earliest_between_ends(*timing)?;
-        let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
-        let outlook = Outlook { timing: *timing, checked, cargo, timetable, spans: &self.spans };
-        let plan = self.planner.plan(&outlook, &mut self.pauses).map_err(|(index, late)| {
-            let excess = match () {
-                () if !vehicle.required_breaks.is_empty() => Excess::RequiredBreaks(late),
-                () if timing.may_need_rest(checked) => Excess::Hours(PastHours::Rests(late)),
-                () => Excess::MaxRide(late),
-            };
-            Breach { excess, index }
-        })?;
-        let last = self.links.len() - 1;
-        (self.links[0].from, self.links[0].to) = plan.departure;
-        self.links[last].to = self.links[last].to.min(plan.back_by);
-        let pauses = std::mem::take(&mut self.pauses);
-        for on_one_leg in pauses.chunk_by(|one, next| one.position == next.position) {
-            self.fix_on_leg(on_one_leg, checked, !vehicle.required_breaks.is_empty());
-        }
-        self.pauses = pauses;
-        timing.breaks = &[];
-        self.adopt_ends(timing);
         Ok(())
     }
 
-    fn fix_on_leg(&mut self, pauses: &[Pause], &Checked { problem, route, legs }: &Checked, is_required: bool) {
-        let position = pauses[0].position;
-        let (driving, setup) =
-            (legs[position].time, problem.setup(route.vehicle, Approach::of_gap(route.nodes, legs, position)));
-        let [link, next] = self.links.get_disjoint_mut([position, position + 1]).expect("a leg has two ends");
-        let service = link.lag - driving - setup;
-        let (mut behind, mut ahead) = (Millis::ZERO, pauses.iter().map(|pause| pause.duration).sum());
-        // The second is when, after the link's start, the vehicle last stopped driving.
-        let (mut driven, mut halted) = (Millis::ZERO, Millis::ZERO);
-        link.lag += ahead;
-        for pause in pauses {
-            let is_prompt = pause.after_driving.is_none_or(|own| own == driven);
-            driven = pause.after_driving.unwrap_or(driven);
-            let (before, still_to_drive) = (service + driven + behind, pause.after_driving.map(|_| driving - driven));
-            halted = if is_prompt { halted } else { before };
-            if is_required {
-                link.to = link.to.min(pause.latest - before);
-            } else if position > 0 || !is_prompt || driven > Millis::ZERO {
-                // It may start right after a service or a rest that runs across its `latest`.
-                link.to = link.to.min(pause.latest - halted);
-            }
-            if still_to_drive > Some(Millis::ZERO) {
-                // No vehicle stands in the middle of a leg, waiting for its break to begin.
-                link.from = link.from.max(pause.earliest - before);
-            }
-            next.from = next.from.max(pause.earliest + ahead + still_to_drive.unwrap_or_default() + setup);
-            (behind, ahead) = (behind + pause.duration, ahead - pause.duration);
+    /// For the times that were chosen with no regard for spans, rests or required breaks.
+    fn keeps_every_rule(&self, timing: &Timing, checked: &Checked) -> bool {
+        timing.vehicle.required_breaks.is_empty()
+            && self.spans.iter().all(|span| span.excess(&self.times) == Millis::ZERO)
+            && timing.check_as_driven(checked, &self.times, &self.driving).is_ok()
+            && self.breaks_are_rest_enough(timing, checked)
+    }
+
+    /// Leaves the best schedule that it finds with the planner.
+    fn plan(&mut self, timing: &Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Failure> {
+        let effort = Effort::thorough(timing.precision, checked.route.nodes.len());
+        self.planner.forget();
+        let mut outcome = self.attempt(timing, checked, cargo, (effort, i128::MAX), &[]);
+        let mut try_too = |timer: &mut Self, effort, not_before: &[Millis]| {
+            outcome = timer.attempt(timing, checked, cargo, (effort, i128::MAX), not_before).or(outcome);
+        };
+        // The search has tried this one, so what it has found is found here too.
+        try_too(self, Effort::ROUTINE, &[]);
+        if self.planner.pressing.is_some() || self.planner.best().is_none() {
+            try_too(self, effort.favouring_rides(), &[]);
         }
+        // Driving forward never finds that a later departure meets clearer roads. The times that were chosen have.
+        let departure = self.times[0];
+        if timing.passages.is_some() && departure > timing.leaves_from {
+            try_too(self, effort, &[departure]);
+        }
+        outcome
     }
 
-    /// Gives the first and the last link the ranges that the vehicle's own limits leave them, and fails if the route
-    /// is too late even with no pause.
-    pub(super) fn schedule_earliest_between_ends(&mut self, timing: Timing) -> Result<(), Breach> {
-        let (vehicle, last) = (timing.vehicle, self.links.len() - 1);
-        let leaves_by = if vehicle.departure_fixed { vehicle.ready } else { timing.leaves_by };
-        (self.links[0].from, self.links[0].to) = (timing.leaves_from, leaves_by);
-        self.links[last].to = timing.back_by.min(allowed_until(vehicle, vehicle.due_back(), timing.enforcement));
-        self.schedule_earliest()
+    pub(super) fn attempt(
+        &mut self,
+        timing: &Timing,
+        checked: &Checked,
+        cargo: &Cargo,
+        (effort, ceiling): (Effort, i128),
+        not_before: &[Millis],
+    ) -> Result<(), Failure> {
+        let vehicle = timing.vehicle;
+        let [origin, .., end] = &mut self.links[..] else { unreachable!("a route has two ends") };
+        origin.from = timing.leaves_from;
+        end.to = timing.back_by.min(allowed_until(vehicle, vehicle.due_back(), timing.enforcement));
+        let may_need_rest = timing.passages.is_some() || timing.may_need_rest(checked);
+        let outlook = Outlook {
+            timing,
+            checked,
+            cargo,
+            timetable: Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own },
+            spans: &self.spans,
+            regime: vehicle.hours.as_ref().filter(|_| may_need_rest).map(|hours| &hours.regime),
+            effort,
+            ceiling,
+        };
+        self.planner.attempt(&outlook, not_before)
     }
 
-    /// Makes the ranges of the first and the last link hold for whichever departure is tried.
-    pub(super) fn adopt_ends(&self, timing: &mut Timing) {
-        let (first, last) = (&self.links[0], &self.links[self.links.len() - 1]);
-        (timing.leaves_from, timing.leaves_by, timing.back_by) = (first.from, first.to, last.to);
+    fn blame_pauses(&self, timing: &Timing, failure: Option<Failure>) -> Breach {
+        let (late, index) = match failure {
+            Some(Failure::Late { by, position }) => (by, position),
+            Some(Failure::Pauses(position)) => (Millis::ZERO, position),
+            _ => (Millis::ZERO, self.links.len() - 2),
+        };
+        if !timing.vehicle.required_breaks.is_empty() {
+            Breach { excess: Excess::RequiredBreaks(late), index }
+        } else if timing.vehicle.hours.is_some() {
+            Breach { excess: Excess::Hours(PastHours::Rests(late)), index }
+        } else {
+            self.too_late(index + 1, late)
+        }
     }
 }
 

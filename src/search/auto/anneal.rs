@@ -229,7 +229,6 @@ impl Searcher<'_> {
         if draw < if self.context.plans_trips { EXCHANGES_WITH_TRIPS } else { EXCHANGES } {
             return self.rearrange_near(seed, tolerance);
         }
-        self.draw_haste(tolerance);
         if !(problem.counts_changes && draw < EXCHANGES + RESTORES && self.restore_route_near(seed)) {
             let from = self.working.vehicle_at(seed);
             self.remove_strings(seed);
@@ -239,11 +238,9 @@ impl Searcher<'_> {
                 self.change_vehicles(seed, from);
             }
         }
-        // Where serving comes first, a plan that was complete is never given up for one that is not.
-        if !self.context.may_leave_out && self.working.unassigned.is_empty() {
-            return self.recreate_within(tolerance);
+        if !self.working.unassigned.is_empty() {
+            self.add_unassigned(seed);
         }
-        self.add_unassigned(seed);
-        self.recreate_what_fits(tolerance)
+        self.recreate_within(tolerance)
     }
 }

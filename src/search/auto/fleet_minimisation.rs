@@ -24,7 +24,9 @@ type Absences = Table<TaskId, u64>;
 impl Searcher<'_> {
     pub fn could_minimise_fleet(&self) -> bool {
         let (left_out, absences) = (self.working.unassigned.len(), Table::filled(1, self.context.problem.tasks.len()));
-        left_out <= HOPELESS && !self.context.may_leave_out && (left_out > 0 || self.route_to_save(&absences).is_some())
+        left_out <= HOPELESS
+            && (!self.context.may_leave_out || left_out == 0)
+            && (left_out > 0 || self.route_to_save(&absences).is_some())
     }
 
     /// Returns the last plan that it completed with a vehicle fewer.

@@ -6,7 +6,6 @@ mod cheapest;
 mod ends;
 mod fleet_minimisation;
 mod focus;
-mod haste;
 mod merge;
 mod phase;
 mod recreate;
@@ -20,7 +19,6 @@ use std::time::{Duration, Instant};
 
 use self::anneal::Cooling;
 pub use self::focus::Focus;
-pub use self::haste::Haste;
 use self::phase::Phase;
 use self::round_length::round_length;
 use super::budget::Budget;

@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 
 use rand::RngExt;
 
-use crate::problem::{Task, TaskId};
+use crate::problem::{Problem, Task, TaskId};
 use crate::search::insertion::{Diligence, Reach, Request};
 use crate::search::searcher::Searcher;
+use crate::search::working::WorkingSolution;
 
 #[derive(Clone, Copy)]
 enum Order {
@@ -47,98 +48,139 @@ const COARSENESS: u32 = 10;
 /// A stop that goes back between its old neighbours wins two arcs back, and costs one.
 const MOST_ARCS_WON_BACK: f64 = 2.0;
 
+/// The odds that a task which was left out before the move is tried beyond the routes that the move has edited. Nothing
+/// has changed for it there.
+const RETRIED_WIDELY: f64 = 0.1;
+
+/// What a move may still lose, while its tasks are put back one by one.
+struct Allowance {
+    /// On its routes.
+    room: f64,
+    /// What it has gained by serving tasks that were left out, less what it has lost by leaving others out. That can be
+    /// too steep to be added to the rest.
+    served: f64,
+    /// The most that winning an old arc back saves, and the least wage.
+    arc_refund: f64,
+    wage: f64,
+    /// For the tasks still to come: the most that they win back in arcs, and what their service costs.
+    to_win: f64,
+    to_pay: f64,
+}
+
+impl Allowance {
+    fn new(working: &mut WorkingSolution, tolerance: f64, pool: &[TaskId]) -> Self {
+        // What a load stop that has lost its purpose saves shows only at the end.
+        let is_open = tolerance == f64::INFINITY
+            || (0..working.touched.len()).any(|index| {
+                let vehicle = working.touched[index];
+                working.last_idle_load(vehicle, working.route(vehicle).nodes().len()).is_some()
+            });
+        let room = if is_open { f64::INFINITY } else { tolerance - working.added_on_routes() };
+        let prices = || working.touched.iter().map(|&vehicle| &working.pricer.prices.vehicles[vehicle]);
+        let mut allowance = Self {
+            room,
+            served: 0.0,
+            arc_refund: prices().map(|own| own.arc_kept()).fold(0.0, f64::max),
+            wage: prices().map(|own| own.wage - own.per_waiting).reduce(f64::min).unwrap_or(0.0),
+            to_win: 0.0,
+            to_pay: 0.0,
+        };
+        pool.iter().for_each(|&task| allowance.count(working, task, 1.0));
+        allowance
+    }
+
+    /// Adds a task to those still to come, or with a sign of -1 takes it off.
+    #[inline(always)]
+    fn count(&mut self, working: &WorkingSolution, id: TaskId, sign: f64) {
+        let problem: &Problem = working.problem();
+        let task = problem.task(id);
+        if task.old_vehicle.is_some() {
+            self.to_win += sign * MOST_ARCS_WON_BACK * self.arc_refund * task.nodes().len() as f64;
+        }
+        if self.wage > 0.0 && !was_left_out(working, id) {
+            let service: f64 = task.nodes().map(|node| problem.stop(node).service.as_f64()).sum();
+            self.to_pay += sign * self.wage * service;
+        }
+    }
+
+    /// The most that the next task may cost, if those `to_come` do as well as they can.
+    #[inline(always)]
+    fn left(&self, working: &mut WorkingSolution, to_come: &[TaskId]) -> f64 {
+        let mut served = self.served;
+        if !working.unassigned.is_empty() {
+            let retried = to_come.iter().filter(|&&task| was_left_out(working, task));
+            served += retried.map(|&task| working.price_of_leaving_out(task)).sum::<f64>();
+        }
+        if self.wage == 0.0 {
+            return served + self.room + self.to_win;
+        }
+        // Waiting time can absorb some of the service.
+        let slack: f64 = (0..working.touched.len()).map(|index| working.price_of(working.touched[index]).slack).sum();
+        served + self.room + self.to_win - (self.to_pay - slack).max(0.0)
+    }
+}
+
+#[inline(always)]
+fn was_left_out(working: &WorkingSolution, task: TaskId) -> bool {
+    !working.unassigned.is_empty() && !working.was_served(task)
+}
+
 impl Searcher<'_> {
     /// Leaves in the pool what found no place.
     pub fn recreate(&mut self, reach: Reach) {
-        self.put_back(reach);
-        self.drop_idle_loads();
+        self.put_back(reach, reach, f64::INFINITY, true);
     }
 
-    /// Like [`Self::recreate`] nearby, for a move that may be hasty. Says whether it is worth a closer look.
-    pub(super) fn recreate_what_fits(&mut self, tolerance: f64) -> bool {
-        self.put_back(Reach::Near);
-        let working = &mut self.working;
-        // What a load stop that has lost its purpose saves is not in the price yet.
-        let has_loads = || working.touched.iter().any(|&vehicle| working.route(vehicle).has_loads());
-        if working.pricer.is_hasty && !has_loads() && working.added_price() > tolerance {
-            working.end_haste();
-            return false;
-        }
-        self.finish_move(tolerance)
+    /// Says whether the move is worth judging. It gives up once the move cannot lose less than `tolerance`.
+    pub fn recreate_within(&mut self, tolerance: f64) -> bool {
+        // Where serving comes first, a plan that was complete is never given up for one that is not.
+        let may_leave_out = self.context.may_leave_out || !self.working.unassigned.is_empty();
+        let is_retried_widely = self.working.touched.is_empty()
+            || (!self.working.unassigned.is_empty() && self.rng.random_bool(RETRIED_WIDELY));
+        let retry_reach = if is_retried_widely { Reach::Near } else { Reach::Edited };
+        self.put_back(Reach::Near, retry_reach, tolerance, may_leave_out)
     }
 
-    fn finish_move(&mut self, tolerance: f64) -> bool {
-        let is_valid = self.review_haste(tolerance);
-        if is_valid {
-            self.drop_idle_loads();
-        }
-        is_valid
-    }
-
-    fn put_back(&mut self, reach: Reach) {
-        let (problem, diligence) = (self.context.problem, self.draw_order_and_diligence());
+    /// `retry_reach` is for the tasks that were left out before the move.
+    fn put_back(&mut self, reach: Reach, retry_reach: Reach, tolerance: f64, may_leave_out: bool) -> bool {
+        let diligence = self.draw_order_and_diligence();
         let is_choosy = self.context.may_leave_out && self.rng.random_bool(CHOOSY);
         // Most moves allow little, and a few nearly all.
         let mut leeway = |most: f64| if is_choosy { 1.0 + most * self.rng.random::<f64>().powi(2) } else { 1.0 };
-        let (for_removed, for_new) = (leeway(LEEWAY_FOR_REMOVED), leeway(LEEWAY_FOR_NEW));
+        let leeway_for_removed = leeway(LEEWAY_FOR_REMOVED);
+        let leeway_for_new = leeway(LEEWAY_FOR_NEW);
         let Self { pool, inserter, working, .. } = self;
-        pool.retain(|&task| {
-            let is_optional = is_choosy && !problem.task(task).bound;
-            let bar = if is_optional {
-                let leeway = if working.was_served(task) { for_removed } else { for_new };
-                leeway * problem.left_out(task).priced_at(&working.pricer.prices.weights)
-            } else {
-                f64::INFINITY
-            };
-            let best = inserter.best(working, Request { task, reach, diligence, bar });
-            best.inspect(|insertion| working.insert(task, insertion)).is_none()
-        });
-    }
-
-    /// Puts every task back, and says so. It gives up once the move cannot lose less than `tolerance`.
-    pub fn recreate_within(&mut self, tolerance: f64) -> bool {
-        let (problem, diligence) = (self.context.problem, self.draw_order_and_diligence());
-        let Self { pool, inserter, working, .. } = self;
-        // What a load stop that has lost its purpose saves shows only at the end.
-        let may_drop_a_load = (0..working.touched.len()).any(|index| {
-            let vehicle = working.touched[index];
-            working.last_idle_load(vehicle, working.route(vehicle).nodes().len()).is_some()
-        });
-        let mut room = if may_drop_a_load { f64::INFINITY } else { tolerance - working.added_on_routes() };
-        let prices = &working.pricer.prices;
-        let arc_refund = working.touched.iter().map(|&vehicle| prices.vehicles[vehicle].arc_kept()).fold(0.0, f64::max);
-        let most_won = |task: &Task| match task.old_vehicle.is_some() {
-            true => MOST_ARCS_WON_BACK * arc_refund * task.nodes().len() as f64,
-            false => 0.0,
-        };
-        // The tasks still to come will cost at least the wage for their service, beyond what waiting time can absorb.
-        let wage = working
-            .touched
-            .iter()
-            .map(|&vehicle| prices.vehicles[vehicle].wage - prices.vehicles[vehicle].per_waiting)
-            .fold(f64::MAX, f64::min);
-        let service_price =
-            |task: &Task| task.nodes().map(|node| wage * problem.stop(node).service.as_f64()).sum::<f64>();
-        let mut to_win: f64 = pool.iter().map(|&task| most_won(problem.task(task))).sum();
-        let mut to_pay: f64 = pool.iter().map(|&task| service_price(problem.task(task))).sum();
-        for &task in pool.iter() {
-            to_win -= most_won(problem.task(task));
-            let mut bar = room + to_win;
-            if wage > 0.0 {
-                to_pay -= service_price(problem.task(task));
-                let slack: f64 =
-                    (0..working.touched.len()).map(|index| working.price_of(working.touched[index]).slack).sum();
-                bar -= (to_pay - slack).max(0.0);
+        let mut allowance = Allowance::new(working, tolerance, pool);
+        let mut without_place = 0;
+        for index in 0..pool.len() {
+            let task = pool[index];
+            let is_retried = was_left_out(working, task);
+            let is_optional = may_leave_out && !working.problem().task(task).bound;
+            let if_left_out = if is_optional { working.price_of_leaving_out(task) } else { 0.0 };
+            allowance.count(working, task, -1.0);
+            if is_retried {
+                allowance.served += if_left_out;
             }
-            let Some(insertion) = inserter.best(working, Request { task, reach: Reach::Near, diligence, bar }) else {
-                working.end_haste();
+            let mut bar = allowance.left(working, &pool[index + 1..]);
+            if is_choosy && is_optional {
+                bar = bar.min(if_left_out * if is_retried { leeway_for_new } else { leeway_for_removed });
+            }
+            let reach = if is_retried { retry_reach } else { reach };
+            if let Some(insertion) = inserter.best(working, Request { task, reach, diligence, bar }) {
+                working.insert(task, &insertion);
+                allowance.room -= insertion.price;
+                continue;
+            }
+            allowance.served -= if_left_out;
+            if !may_leave_out || allowance.left(working, &pool[index + 1..]) < 0.0 {
                 return false;
-            };
-            working.insert(task, &insertion);
-            room -= insertion.price;
+            }
+            pool[without_place] = task;
+            without_place += 1;
         }
-        self.pool.clear();
-        self.finish_move(tolerance)
+        pool.truncate(without_place);
+        self.drop_idle_loads();
+        true
     }
 
     pub fn drop_idle_loads(&mut self) {

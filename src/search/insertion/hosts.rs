@@ -7,6 +7,8 @@ use crate::search::working::WorkingSolution;
 const FEW_ROUTES: usize = 4;
 /// How many of a stop's neighbours lend it their routes.
 const NEIGHBOURS: usize = 24;
+/// Of more kinds of idle vehicle than this, only so many are tried at first.
+const MOST_IDLE: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
@@ -14,6 +16,10 @@ pub enum Reach {
     Near,
     /// Likewise, but no vehicle that is not in use.
     NearInUse,
+    /// Those that the move has edited.
+    Edited,
+    /// Some of those that have no stops.
+    Idle,
     All,
     Only(VehicleId),
 }
@@ -52,6 +58,8 @@ impl Hosts {
         match (reach, mates.map_or(task.tied_to(), VehicleRef::Active)) {
             (Reach::Only(vehicle), tied) => self.add([Some(vehicle).filter(|_| !tied.is_other_than(vehicle))]),
             (_, tied @ (VehicleRef::Active(_) | VehicleRef::OutOfService)) => self.add([tied.active()]),
+            (Reach::Idle, _) => self.add_idle(working, reach, MOST_IDLE),
+            (Reach::Edited, _) => self.add(working.touched.iter().copied().map(Some)),
             (Reach::Near | Reach::NearInUse, _) if working.fleet().1.busy.len() > FEW_ROUTES => {
                 for node in task.nodes() {
                     let neighbours = context.neighbours.of(context.problem, node).iter().take(NEIGHBOURS);
@@ -59,10 +67,14 @@ impl Hosts {
                 }
                 let known = working.touched.iter().copied().chain(task.old_vehicle.active());
                 self.add(known.filter(|&vehicle| !working.route(vehicle).nodes().is_empty()).map(Some));
-                self.add_idle(working, reach);
+                self.add_idle(working, reach, MOST_IDLE);
                 return true;
             }
-            _ => self.list_the_rest(working, reach),
+            _ => {
+                self.add(working.fleet().1.busy.iter().copied().map(Some));
+                self.add_idle(working, reach, MOST_IDLE);
+                return working.fleet().1.idle.len() > MOST_IDLE;
+            }
         }
         false
     }
@@ -71,14 +83,24 @@ impl Hosts {
     pub fn list_the_rest(&mut self, working: &mut WorkingSolution, reach: Reach) {
         self.count = 0;
         self.add(working.fleet().1.busy.iter().copied().map(Some));
-        self.add_idle(working, reach);
+        self.add_idle(working, reach, usize::MAX);
     }
 
+    /// Of more than `most`, it takes another even sample each time.
     #[inline(always)]
-    fn add_idle(&mut self, working: &mut WorkingSolution, reach: Reach) {
+    fn add_idle(&mut self, working: &mut WorkingSolution, reach: Reach, most: usize) {
         let (working, fleet) = working.fleet();
         let is_out = |vehicle| working.problem().vehicle(vehicle).past.is_some();
-        self.add(fleet.idle.iter().copied().filter(|&vehicle| reach != Reach::NearInUse || is_out(vehicle)).map(Some));
+        let stride = if fleet.idle.len() > most { fleet.idle.len().div_ceil(most) } else { 1 };
+        let first = if stride > 1 { self.search as usize % stride } else { 0 };
+        self.add(
+            fleet.idle[first..]
+                .iter()
+                .step_by(stride)
+                .copied()
+                .filter(|&vehicle| reach != Reach::NearInUse || is_out(vehicle))
+                .map(Some),
+        );
     }
 
     /// It does not branch on whether a vehicle is new, which cannot be predicted.

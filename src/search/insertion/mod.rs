@@ -156,16 +156,21 @@ impl Inserter {
 
     pub fn best(&mut self, working: &mut WorkingSolution, request: Request) -> Option<Insertion> {
         (self.best, self.bar) = (None, request.bar);
-        self.bounds.may_estimate = request.diligence == Diligence::Usual;
+        let is_usual = request.diligence == Diligence::Usual;
+        self.bounds.may_estimate = is_usual || request.is_routine(working.context);
+        working.pricer.is_thorough = !is_usual || working.problem().visit_count() <= FEW_STOPS;
         let has_more = self.hosts.list(working, request.task, request.reach);
         run_widest(TryHosts { inserter: self, working, request });
         let opens_route = self.best.as_ref().is_some_and(|best| working.route(best.vehicle).nodes().is_empty());
-        if has_more
-            && (opens_route || self.bar > POOR * working.steering.stop_price + wage_for_service(working, request.task))
-        {
+        let is_wanting = match request.reach {
+            Reach::All => self.best.is_none() || !is_usual,
+            _ => self.bar > POOR * working.steering.stop_price + wage_for_service(working, request.task),
+        };
+        if has_more && (opens_route || is_wanting) {
             self.hosts.list_the_rest(working, request.reach);
             run_widest(TryHosts { inserter: self, working, request });
         }
+        working.pricer.is_thorough = true;
         self.best
     }
 

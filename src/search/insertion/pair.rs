@@ -14,6 +14,7 @@ use crate::search::sieve::{CLOSED, Gauge, Vector};
 use crate::search::steering::VehiclePrices;
 use crate::search::working::{Refusal, WorkingRoute, WorkingSolution};
 use crate::travel::{Leg, TravelView};
+use crate::units::Millis;
 
 /// Two stops in two gaps have four arcs, and each could be an old one.
 const MOST_ARCS_WON_BACK: f64 = 4.0;
@@ -196,11 +197,16 @@ impl Inserter {
             return;
         };
 
-        let time = |leg: Leg| leg.time.0 as f32;
+        let may_estimate = self.bounds.may_estimate;
+        let pace = |gap: usize| if may_estimate { lanes.pace(gap) } else { 1.0 };
+        let time = |leg: Leg, gap: usize| leg.time.0 as f32 * pace(gap);
+        let longest_ride = problem.delivery_terms(second).and_then(|terms| terms.max_ride);
+        // A second to spare covers the clock's rounding.
+        let longest_ride = longest_ride.map_or(f32::INFINITY, |most| (most + Millis::SECOND).0 as f32);
         // By how much a stop that starts then misses its range, or makes the rest of the route from a position miss.
         let miss = |start, stop, onward: Leg, position| match STATES {
             0 => 0.0,
-            _ => clock.miss::<f32, STATES>(start, stop, time(onward), lanes.due::<STATES>(position)),
+            _ => clock.miss::<f32, STATES>(start, stop, time(onward, position - 1), lanes.due::<STATES>(position)),
         };
         let service = first_clock.service + second_clock.service;
         let mut offer = |second_gap: usize, way: Detour, work: f32, miss: f32| {
@@ -213,16 +219,16 @@ impl Inserter {
         let inward = travel.leg(route.place(problem, gap), first_place);
         let first_start = clock.start::<f32, STATES>(
             if STATES == 0 { [0.0; 2] } else { lanes.ready::<STATES>(gap) },
-            time(inward),
+            time(inward, gap),
             first_clock,
         );
         let mut ready = clock.ready_after::<STATES>(first_start, first_clock);
         if second_bounds[gap] <= under_bar {
             let (direct, onward) =
                 (travel.leg(first_place, second_place), route.leg_to(problem, second_place, gap + 1));
-            let start = clock.start::<f32, STATES>(ready, time(direct), second_clock);
+            let start = clock.start::<f32, STATES>(ready, time(direct, gap), second_clock);
             let way = detours.through(gap, &[first, second], &[inward, direct, onward]);
-            offer(gap, way, way.driving + service, miss(start, second_clock, onward, gap + 1));
+            offer(gap, way, way.driving * pace(gap) + service, miss(start, second_clock, onward, gap + 1));
         }
         if last_gap <= gap || are_adjacent {
             return;
@@ -234,9 +240,15 @@ impl Inserter {
         let is_stacked =
             problem.vehicle(vehicle).unloads_from_the_top && problem.stop(first).kind == Kind::ShipmentPickup;
         let mut on_top = 0;
+        let mut ride = 0.0;
         for (second_gap, &second_bound) in second_bounds.iter().enumerate().take(last_gap + 1).skip(gap + 1) {
             let passed = &clocks.stops[route.nodes()[second_gap - 1]];
-            ready = clock.ready_after::<STATES>(clock.start::<f32, STATES>(ready, time(leg), passed), passed);
+            ready = clock
+                .ready_after::<STATES>(clock.start::<f32, STATES>(ready, time(leg, second_gap - 1), passed), passed);
+            ride += time(leg, second_gap - 1) + passed.service;
+            if ride > longest_ride {
+                return;
+            }
             leg = route.legs()[second_gap];
             if is_stacked {
                 let kind = problem.stop(route.nodes()[second_gap - 1]).kind;
@@ -244,12 +256,18 @@ impl Inserter {
             }
             if on_top == 0 && second_bound <= under_bar && second_bound < CLOSED {
                 let inward = travel.leg(route.place(problem, second_gap), second_place);
+                if ride + time(inward, second_gap) > longest_ride {
+                    continue;
+                }
                 let onward = route.leg_to(problem, second_place, second_gap + 1);
                 let (start, way) = (
-                    clock.start::<f32, STATES>(ready, time(inward), second_clock),
+                    clock.start::<f32, STATES>(ready, time(inward, second_gap), second_clock),
                     detours.through(second_gap, &[second], &[inward, onward]),
                 );
-                let both = Detour { price: first_way.price + way.price, driving: first_way.driving + way.driving };
+                let both = Detour {
+                    price: first_way.price + way.price,
+                    driving: first_way.driving * pace(gap) + way.driving * pace(second_gap),
+                };
                 let works = [first_way.driving + first_clock.service, way.driving + second_clock.service];
                 if works.iter().all(|&work| work >= 0.0) {
                     let miss = first_miss.max(miss(start, second_clock, onward, second_gap + 1));

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::{HUGE, Real};
-use crate::problem::{Node, Problem, Stop, Table, Tally, Term, Vehicle, VehicleId};
+use crate::problem::{Node, OwedBreak, Problem, Stop, Table, Tally, Term, Vehicle, VehicleId};
 use crate::schedule::Piece;
 use crate::search::context::Context;
 use crate::search::steering::StartPrices;
@@ -136,7 +136,7 @@ impl Clocks {
             vehicles.iter().flat_map(|clock| [clock.over, clock.latest, clock.at_origin[0], clock.at_end[1]]);
         let horizon = stop_times.chain(vehicle_times).filter(|&time| time < HUGE).fold(0.0, f32::max);
         let lateness_price = weights[Term::Overdue].min(weights[Term::Overrun]);
-        let has_breaks = problem.vehicles.iter().any(|vehicle| !vehicle.breaks.is_empty());
+        let has_breaks = problem.vehicles.iter().any(|vehicle| first_break(vehicle).is_some());
         let is_paid = |vehicle: &Vehicle| vehicle.costs.per_hour > 0.0 || vehicle.costs.per_overtime_hour.is_some();
         let time_matters = context.pricing.rules.time_limits
             || problem.vehicles.iter().any(is_paid)
@@ -173,15 +173,22 @@ fn sure_setups(problem: &Problem) -> Table<Node, Millis> {
     problem.stops.entries().map(sure).collect()
 }
 
+/// A required one counts as if it could start between its ranges too, and right after a service that runs past them.
+fn first_break(vehicle: &Vehicle) -> Option<OwedBreak> {
+    let Some(required) = vehicle.required_breaks.first() else { return vehicle.breaks.first().copied() };
+    Some(OwedBreak { latest: required.ranges.last()?.latest, ..*required.ranges.first()? })
+}
+
 /// `early` is the most that any stop can start before its range. A break may end as late as a stop's `setup` does.
 fn break_clock(context: &Context, vehicle: &Vehicle, early: Millis, setup: Millis) -> BreakClock {
     let time = |time| context.any_frame().time(time);
     let (ready, back) = (time(vehicle.ready), time(vehicle.due_back()));
-    let Some(owed) = vehicle.breaks.first() else {
+    let Some(owed) = first_break(vehicle) else {
         let (at_origin, at_end) = ([ready, HUGE], [back, back]);
         return BreakClock { over: HUGE, latest: HUGE, duration: 0.0, out_of_reach: HUGE, at_origin, at_end };
     };
-    let leaves_after_it = if vehicle.past.is_none() { ready.max(time(owed.avoided_from())) } else { HUGE };
+    let can_leave_after = vehicle.past.is_none() && vehicle.required_breaks.is_empty();
+    let leaves_after_it = if can_leave_after { ready.max(time(owed.avoided_from())) } else { HUGE };
     BreakClock {
         over: time(owed.earliest + owed.duration - setup),
         latest: time(owed.latest),

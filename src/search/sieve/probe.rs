@@ -22,8 +22,7 @@ pub struct Gauge {
     wage: f32,
     /// What the route pays now for waiting and for missed windows. New work may take the place of all of that.
     slack: f32,
-    /// More work never makes the times cheaper, unless waiting has a price of its own, or a break can be shed. It
-    /// may also spare a rest, or fill a wait that a ride could not bear.
+    /// More work never makes the times cheaper, unless waiting has a price of its own, or a break can be shed.
     floor: f32,
     /// The most work that still fits into the day.
     room: f32,
@@ -38,11 +37,18 @@ impl Gauge {
     #[inline(always)]
     pub fn new(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, lanes: &Lanes, may_estimate: bool) -> Self {
         let gauge = Self::without_traffic(prices, vehicle, price, lanes.gaps());
+        let gauge = if price.is_drafted && !may_estimate { gauge.sure_of_a_draft(price) } else { gauge };
         match lanes.leeway {
             None => gauge,
             Some(leeway) if may_estimate => gauge.with_leeway(leeway),
             Some(_) => gauge.sure_in_traffic(&prices.clocks),
         }
+    }
+
+    /// Another stop may spare a rest, fill a wait that a ride could not bear, or lead to a better draft.
+    fn sure_of_a_draft(self, price: &RoutePrice) -> Self {
+        let slack = self.slack + price.overhead as f32 * UP;
+        Self { slack, floor: -slack, ..self }
     }
 
     /// The price's own slack includes all that the traffic costs, which no new stop can win back.
@@ -71,7 +77,7 @@ impl Gauge {
         Self {
             wage: HUGE.lesser((price.wage - per_waiting) as f32),
             slack,
-            floor: if per_waiting > 0.0 || price.may_shed_a_break { -slack } else { -price.retiming as f32 * UP },
+            floor: if per_waiting > 0.0 || price.may_shed_a_break { -slack } else { 0.0 },
             room: price.room.0 as f32 * UP,
             drift: 1.0 + drift * (gaps + FIXED_DRIFTS) as f32,
             miss_price,

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use crate::problem::{Node, Problem, Table, Tally, Term, Vehicle, VehicleId};
-use crate::rules::Rules;
+use crate::problem::{Node, Problem, Table, Tally, TaskId, Term, Vehicle, VehicleId};
 use crate::schedule::Squeeze;
 use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
 use crate::search::context::Context;
 use crate::search::sieve::{Clocks, VehicleSieve};
+use crate::travel::Traffic;
 use crate::units::{Centimetres, Millis};
+
+/// Each change of pace adds knots to the layers on every leg. With more in a shift, a draft is the quicker.
+const MOST_CHANGES_FOR_LAYERS: usize = 24;
 
 pub struct Prices {
     pub weights: Tally,
@@ -16,6 +19,11 @@ pub struct Prices {
     /// Absent where every allowed start is as good as any other, no driver has a break, and there is no traffic. A route's least duration
     /// then says all that there is to say about its times.
     pub starts: Option<StartPrices>,
+    /// What each start costs, in whole numbers, and the price of one of those.
+    pub curves: Curves,
+    pub unit: f64,
+    /// The price of not serving each task.
+    pub left_out: Table<TaskId, f64>,
     pub clocks: Clocks,
     pub sieves: Table<VehicleId, VehicleSieve>,
 }
@@ -23,19 +31,24 @@ pub struct Prices {
 impl Prices {
     pub fn new(context: &Context, weights: Tally) -> Self {
         let problem = context.problem;
-        let starts = StartPrices::new(problem, &weights);
-        let vehicles = problem.vehicles.map(|vehicle| VehiclePrices::new(vehicle, &weights, context.pricing.rules));
+        let (starts, curves) = StartPrices::new(problem, &weights);
+        let vehicles =
+            problem.vehicles.entries().map(|(id, vehicle)| VehiclePrices::new(vehicle, &weights, problem.traffic(id)));
+        let vehicles: Table<VehicleId, VehiclePrices> = vehicles.collect();
         // A call costs the same however far a start is off, which would leave the sieve no price for time. Its bounds
         // hold without calls too.
         let without_calls = (weights[Term::Calls] + weights[Term::Postponement] > 0.0).then(|| {
             let mut weights = weights;
             (weights[Term::Calls], weights[Term::Postponement]) = (0.0, 0.0);
-            StartPrices::new(problem, &weights)
+            StartPrices::new(problem, &weights).0
         });
         Self {
             sieves: vehicles.entries().map(|(vehicle, prices)| VehicleSieve::new(problem, vehicle, prices)).collect(),
             vehicles,
             clocks: Clocks::new(context, without_calls.as_ref().unwrap_or(&starts), &weights),
+            curves,
+            left_out: problem.tasks.keys().map(|task| problem.left_out(task).priced_at(&weights)).collect(),
+            unit: starts.unit,
             starts: starts.matter(problem).then_some(starts),
             weights,
         }
@@ -63,12 +76,13 @@ pub struct VehiclePrices {
     pub overtime_after: Millis,
     pub arc_added: f64,
     pub arc_removed: f64,
-    /// Whether its time at the wheel is paid or limited apart from its day. In traffic only the exact timing knows that.
-    pub minds_driving: bool,
+    /// It drives in traffic, and its hours are paid or limited in a way that the layers do not know, or the pace
+    /// changes too often for them.
+    pub minds_traffic: bool,
 }
 
 impl VehiclePrices {
-    fn new(vehicle: &Vehicle, weights: &Tally, rules: Rules) -> Self {
+    fn new(vehicle: &Vehicle, weights: &Tally, traffic: Option<&Traffic>) -> Self {
         let (costs, hourly) = (&vehicle.costs, weights[Term::Cost] / Millis::HOUR.as_f64());
         let per_centimetre =
             weights[Term::Distance] + weights[Term::Cost] * costs.per_km / Centimetres::KILOMETRE.as_f64();
@@ -96,10 +110,13 @@ impl VehiclePrices {
             overtime_after: overtime.map_or(Millis::FOREVER, |(after, _)| after.0 - out_for),
             arc_added: weights[Term::ArcsAdded] + if vehicle.had_route { 0.0 } else { weights[Term::NewVehicleArcs] },
             arc_removed: weights[Term::ArcsRemoved],
-            minds_driving: per_driving > 0.0
-                || vehicle.max_driving.is_some()
-                || vehicle.hours.is_some()
-                || rules.max_ride,
+            minds_traffic: traffic.is_some_and(|traffic| {
+                per_driving > 0.0
+                    || vehicle.max_driving.is_some()
+                    || vehicle.hours.is_some()
+                    || (vehicle.max_duration < vehicle.shift_end - vehicle.ready && !vehicle.departure_fixed)
+                    || traffic.changes_within(vehicle.ready..vehicle.shift_end) > MOST_CHANGES_FOR_LAYERS
+            }),
         }
     }
 
@@ -155,7 +172,7 @@ struct VehicleCurves {
 }
 
 impl StartPrices {
-    fn new(problem: &Problem, weights: &Tally) -> Self {
+    fn new(problem: &Problem, weights: &Tally) -> (Self, Curves) {
         let ScaledRates { rates, unit, is_coarse } = Rates::of_weights(problem, weights);
         let (curves, mut pieces, mut forward) = (Curves::new(problem, rates), Vec::new(), Vec::new());
         let mut add = |curve: &mut dyn Iterator<Item = Piece>| {
@@ -186,7 +203,7 @@ impl StartPrices {
         });
         let prices_risk = problem.variability.is_some() && weights[Term::ExpectedLate] > 0.0;
         let is_approximate = prices_risk || problem.stops.keys().any(|node| curves.is_approximate(problem, node));
-        Self { unit, pieces, stops, vehicles, squeeze: rates.squeeze, is_approximate, is_coarse }
+        (Self { unit, pieces, stops, vehicles, squeeze: rates.squeeze, is_approximate, is_coarse }, curves)
     }
 
     fn matter(&self, problem: &Problem) -> bool {

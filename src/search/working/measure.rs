@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::route::Edit;
 use super::solution::WorkingSolution;
-use crate::problem::{Tally, Term, VehicleId};
+use crate::problem::{Tally, TaskId, Term, VehicleId};
 use crate::rules::Breach;
 use crate::schedule::Precision;
 use crate::search::solution::{depot_imbalance, work_imbalance};
@@ -37,6 +37,11 @@ impl WorkingSolution<'_> {
             return loss;
         }
         self.change_in_left_out().map_or(f64::INFINITY, |change| loss + change.priced_at(&self.pricer.prices.weights))
+    }
+
+    #[inline]
+    pub fn price_of_leaving_out(&self, task: TaskId) -> f64 {
+        self.pricer.prices.left_out[task]
     }
 
     /// What the tasks that the move has left out, or has found a place for, add to the total. There is none if it has

@@ -2,7 +2,7 @@
 
 use super::solution::WorkingSolution;
 use crate::problem::{Kind, TaskId, VehicleId};
-use crate::rules::{Cause, Finding, RuleTotals, Weakness};
+use crate::rules::{Cause, Doubts, RuleTotals, Weakness};
 
 /// A price that has risen by less than this has only been rounded differently.
 const NO_DEARER: f64 = 1e-9;
@@ -95,8 +95,8 @@ impl WorkingSolution<'_> {
         let route = &mut self.routes[vehicle];
         self.edit.describe(problem, route, index, [], index + 2);
         match route.judge(problem, &self.edit) {
-            Finding::Within if is_sound => return true,
-            Finding::Exceeds(Cause::Goods) if is_sound => return false,
+            Ok(Doubts::NONE) if is_sound => return true,
+            Err(Cause::Goods) if is_sound => return false,
             _ => {}
         }
         let cargo = &mut self.evaluator.cargo;

@@ -1,5 +1,6 @@
 //! The plan that a search works on, with the summaries that price a move in about constant time.
 
+mod draft;
 mod groups;
 mod layout;
 mod measure;
@@ -9,6 +10,8 @@ mod route;
 mod solution;
 mod start_cost;
 
-pub use price::{Refusal, RoutePrice};
+pub use price::RoutePrice;
 pub use route::{Edit, WorkingRoute};
 pub use solution::WorkingSolution;
+
+pub use crate::schedule::Refusal;

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::draft::Drafter;
 use super::layout::Sums;
 use super::start_cost::{StartCostBuffers, StartCosts};
-use crate::problem::{Node, Sequence, Term, Vehicle, VehicleId};
-use crate::rules::{Cause, DurationSegment, Finding, RuleChains, Splice};
-use crate::schedule::{Evaluator, Precision, arc_changes};
+use crate::problem::{Term, Vehicle, VehicleId};
+use crate::rules::{Cause, DurationSegment, RuleChains, Splice};
+use crate::schedule::{Refusal, arc_changes};
 use crate::search::context::Context;
 use crate::search::steering::{Consolidation, Evenness, Prices, StartPrices, VehiclePrices};
 use crate::units::Millis;
@@ -19,8 +20,8 @@ pub struct RoutePrice {
     pub time: f64,
     /// The part of `time` that is for waiting and for missed windows.
     pub slack: f64,
-    /// The part of `slack` that only the exact timing finds: for rests, rides and waiting for goods.
-    pub retiming: f64,
+    /// The part of a draft's `time` that is for pauses and slow traffic. Another stop seldom wins any of it back.
+    pub overhead: f64,
     /// The least that a further millisecond of work costs, and how much more its day can hold at most.
     pub wage: f64,
     pub room: Millis,
@@ -28,7 +29,9 @@ pub struct RoutePrice {
     pub may_shed_a_break: bool,
     /// Whether the summaries vouch that it keeps every rule.
     pub is_sound: bool,
-    /// Whether this is just what its measures are worth. If not, they are worth a little more.
+    /// Whether its times are those of a draft, which the exact timing may improve on.
+    pub is_drafted: bool,
+    /// Whether this is just what its measures are worth. If not, they are worth about as much.
     pub is_exact: bool,
 }
 
@@ -44,39 +47,35 @@ impl RoutePrice {
     }
 }
 
-/// Why a splice has no price.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    TooDear,
-    Exceeds(Cause),
-}
-
 /// The prices that one thread works with, and its buffers for them.
 pub struct Pricer<'a> {
     pub context: &'a Context<'a>,
     pub prices: Prices,
     pub consolidation: Consolidation,
     pub evenness: Evenness,
-    /// Whether the move that is being made assumes each route's retiming to stay as it was.
-    pub is_hasty: bool,
+    /// Whether a draft tries what seldom works, before it gives a route up.
+    pub is_thorough: bool,
     buffers: StartCostBuffers,
-    /// For a route that only the exact timing can price.
-    evaluator: Evaluator,
-    nodes: Vec<Node>,
+    pub(super) drafter: Drafter,
 }
 
 /// One route's kept summaries.
 pub struct Summaries {
     pub rules: RuleChains,
     pub starts: StartCosts,
-    /// During a hasty move, what stands in for the exact timing.
-    pub assumed_retiming: Option<f64>,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(context: &'a Context<'a>, prices: Prices) -> Self {
-        let (consolidation, evenness, buffers, evaluator, nodes) = Default::default();
-        Self { context, prices, consolidation, evenness, is_hasty: false, buffers, evaluator, nodes }
+        Self {
+            context,
+            prices,
+            consolidation: Consolidation::default(),
+            evenness: Evenness::default(),
+            is_thorough: true,
+            buffers: StartCostBuffers::default(),
+            drafter: Drafter::default(),
+        }
     }
 
     /// What a route of this many stops pays beyond what its measures are worth.
@@ -103,18 +102,17 @@ impl<'a> Pricer<'a> {
         if sums.roadless > 0 {
             return Err(Refusal::Exceeds(Cause::Times));
         }
-        let mut finding = summaries.rules.judge(problem, splice);
-        let is_sound = match finding {
-            Finding::Exceeds(cause) => return Err(Refusal::Exceeds(cause)),
-            finding => finding != Finding::Unknown,
-        };
-        let (own, mut price) = (&self.prices.vehicles[id], RoutePrice { is_sound, ..self.price_by_sums(id, sums) });
+        let doubts = summaries.rules.judge(problem, splice).map_err(Refusal::Exceeds)?;
+        let own = &self.prices.vehicles[id];
+        let mut price = RoutePrice { is_sound: !doubts.is_unknown, ..self.price_by_sums(id, sums) };
+        let is_time_free = self.prices.starts.is_none() && own.wage == 0.0 && own.per_overtime == 0.0;
+        price.is_drafted = doubts.is_retimed || (doubts.is_delayed && !is_time_free) || own.minds_traffic;
         if let Some(durations) = summaries.rules.usual.time_limits.first().map(|chains| &chains.judged) {
             let (busy, least) = (durations.busy_with_breaks(vehicle), durations.least_duration(vehicle));
             let breaks: Millis = vehicle.breaks.iter().map(|owed| owed.duration).sum();
             let saved_at_most = own.per_waiting * breaks.as_f64();
             price.time = own.of_duration(least) - saved_at_most;
-            if let Some(starts) = self.prices.starts.as_ref().filter(|_| price.total() < ceiling) {
+            if let Some(starts) = self.prices.starts.as_ref().filter(|_| price.total() < ceiling && !price.is_drafted) {
                 let avoidable = vehicle.avoidable_breaks(durations.unhurried_departure());
                 price.may_shed_a_break = durations.latest_start > vehicle.leaves_by(avoidable);
                 let (traffic, buffers) = (problem.traffic(id), &mut self.buffers);
@@ -129,9 +127,7 @@ impl<'a> Pricer<'a> {
                 self.add_start_cost(&mut price, id, starts, durations, cost);
                 if let Some(traffic) = traffic {
                     let most_delay = sums.driving.scaled(traffic.slowest_pace - 1.0);
-                    let is_known =
-                        self.allow_for_traffic(&mut price, id, starts.unit * to_float(cost), least..least + most_delay);
-                    finding = if is_known { finding } else { Finding::Retimed };
+                    self.allow_for_traffic(&mut price, id, starts.unit * to_float(cost), least..least + most_delay);
                 }
                 // The layers' rates are whole numbers, so their wage may have been rounded down.
                 price.time = price.time.max(wages_alone);
@@ -140,29 +136,10 @@ impl<'a> Pricer<'a> {
                 ((price.time - own.of_duration(busy) + saved_at_most).max(0.0), own.wage_after(busy));
             price.room = vehicle.longest_day() - busy;
         }
-        if matches!(finding, Finding::Delayed | Finding::Retimed) && price.total() < ceiling {
-            let is_time_free = self.prices.starts.is_none() && own.wage == 0.0 && own.per_overtime == 0.0;
-            if finding == Finding::Retimed || !is_time_free {
-                let retiming = summaries.assumed_retiming.map_or_else(|| self.retiming(&price, splice, sums), Ok)?;
-                (price.time, price.slack) = (price.time + retiming, price.slack + retiming);
-                price = RoutePrice { retiming, is_sound: true, is_exact: false, ..price };
-            }
+        if price.is_drafted && price.total() < ceiling {
+            price = self.price_by_draft(price, splice, sums, ceiling)?;
         }
         if price.total() < ceiling { Ok(price) } else { Err(Refusal::TooDear) }
-    }
-
-    /// What the timed route is worth beyond a price that knows nothing of rests, rides or waiting for goods.
-    #[inline(never)]
-    fn retiming(&mut self, price: &RoutePrice, splice: &Splice, sums: &Sums) -> Result<f64, Refusal> {
-        let (context, vehicle, own) = (self.context, splice.vehicle, &self.prices.vehicles[splice.vehicle]);
-        self.nodes.clear();
-        self.nodes.extend(splice.stops());
-        let route = Sequence { vehicle, nodes: &self.nodes, end: splice.end };
-        let tally = self.evaluator.evaluate(context.problem, context.pricing, route, Precision::Quick);
-        let tally = tally.map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
-        let steering =
-            self.surcharge(vehicle, self.nodes.len()) + self.evenness.surcharge(own, sums.driving + sums.service);
-        Ok((tally.priced_at(&self.prices.weights) + steering - price.total()).max(0.0))
     }
 
     /// The price of a route that never waits and misses no window. For one that breaks a rule, it is the best guess.
@@ -232,34 +209,24 @@ impl<'a> Pricer<'a> {
     }
 
     /// The layers know the traffic, and the rules' summaries only the quickest legs. `duration` is about what the route
-    /// may take. Says whether that will do, without timing it exactly.
-    fn allow_for_traffic(
-        &self,
-        price: &mut RoutePrice,
-        id: VehicleId,
-        start_cost: f64,
-        duration: Range<Millis>,
-    ) -> bool {
+    /// may take.
+    fn allow_for_traffic(&self, price: &mut RoutePrice, id: VehicleId, start_cost: f64, duration: Range<Millis>) {
         let (vehicle, own) = (self.context.problem.vehicle(id), &self.prices.vehicles[id]);
         price.is_exact = false;
         if vehicle.departure_fixed {
-            return !own.minds_driving;
+            return;
         }
         // The cost is mostly the wage, and never less.
         let paid_for = if own.layers_wage() > 0.0 { start_cost / own.layers_wage() } else { f64::INFINITY };
         let likely = Millis(paid_for.min(duration.end.as_f64()) as i64).max(duration.start);
         let overtime = |duration: Millis| own.per_overtime * duration.beyond(own.overtime_after).as_f64();
         price.time += overtime(likely) - overtime(duration.start);
-        let keeps_its_duration = vehicle.max_duration
-            >= (vehicle.shift_end + vehicle.max_overrun - vehicle.ready).min(Millis::FOREVER / 2)
-            || (own.per_waiting == 0.0 && paid_for < vehicle.max_duration.as_f64());
-        keeps_its_duration && !own.minds_driving
     }
 }
 
 /// Quicker than a cast, which calls into the runtime, and off by at most its last bit.
 #[inline(always)]
-fn to_float(value: i128) -> f64 {
+pub(super) fn to_float(value: i128) -> f64 {
     const LOW_BITS: u32 = 62;
     let (high, low) = ((value >> LOW_BITS) as i64, (value & ((1 << LOW_BITS) - 1)) as i64);
     high as f64 * (1u64 << LOW_BITS) as f64 + low as f64

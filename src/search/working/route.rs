@@ -2,11 +2,11 @@
 //! position its end. Gap `i` lies between positions `i` and `i + 1`.
 
 use super::layout::{Layout, Sums};
-use super::price::{Pricer, Refusal, RoutePrice, Summaries};
+use super::price::{Pricer, RoutePrice, Summaries};
 use super::start_cost::StartCosts;
 use crate::problem::{DepotId, Node, Problem, Sequence, VehicleId};
 use crate::rules::{Cause, Checked, Finding, RuleChains, RuleTotals, Splice};
-use crate::schedule::arc_changes;
+use crate::schedule::{Refusal, arc_changes};
 use crate::search::sieve::Lanes;
 use crate::search::solution::SolutionRoute;
 use crate::travel::{Leg, Place};
@@ -93,7 +93,7 @@ impl WorkingRoute {
         Self {
             vehicle,
             layout: Layout::default(),
-            summaries: Summaries { rules, starts: StartCosts::default(), assumed_retiming: None },
+            summaries: Summaries { rules, starts: StartCosts::default() },
             last_edited: 0,
         }
     }
@@ -248,17 +248,8 @@ impl WorkingRoute {
         let sums = self.layout.sums.after(pricer.context.problem, &splice);
         // Rounding must not lose a place that is only just cheaper, on a route whose own price is steep.
         let ceiling = (now.total() + bar) + now.total().abs() * f64::EPSILON;
-        let assumed = self.summaries.assumed_retiming;
-        self.summaries.assumed_retiming = assumed.or(pricer.is_hasty.then_some(now.retiming));
         let price = pricer.price(&mut self.summaries, &splice, &sums, ceiling);
-        self.summaries.assumed_retiming = assumed;
         price.and_then(|price| if price.over(&now) < bar { Ok(price) } else { Err(Refusal::TooDear) })
-    }
-
-    /// Its prices from now on take this in place of the exact timing. Without it, the route is timed again.
-    pub(super) fn assume_retiming(&mut self, retiming: Option<f64>) {
-        self.summaries.assumed_retiming = retiming;
-        self.layout.price = self.layout.price.filter(|_| retiming.is_some());
     }
 
     /// What the rules that depend on the order of the stops say of the route that an edit would make.

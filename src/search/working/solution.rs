@@ -11,7 +11,6 @@ use crate::search::context::Context;
 use crate::search::insertion::Insertion;
 use crate::search::solution::{Solution, SolutionRoute, depot_imbalance, work_imbalance};
 use crate::search::steering::{Consolidation, Evenness, Prices, Steering};
-use crate::units::Millis;
 
 pub struct WorkingSolution<'a> {
     pub context: &'a Context<'a>,
@@ -130,7 +129,8 @@ impl<'a> WorkingSolution<'a> {
     /// Sets the push towards even work from the routes as they now are. Nothing may be left to undo.
     pub fn even_out(&mut self) {
         if self.context.evens_work {
-            let workloads = self.routes.iter().map(|route| Millis(route.route().tally[Term::Workload] as i64));
+            let prices = &self.pricer.prices.vehicles;
+            let workloads = self.routes.iter().map(|route| prices[route.vehicle].worked + route.busy());
             self.pricer.evenness = Evenness::new(self.pricer.prices.weights[Term::Imbalance], workloads);
             self.routes.iter_mut().for_each(|route| route.layout.price = None);
         }
@@ -225,10 +225,7 @@ impl<'a> WorkingSolution<'a> {
     fn save(&mut self, vehicle: VehicleId) {
         // What is known of the route before it is saved need not be worked out again after each undo.
         let route = &mut self.routes[vehicle];
-        let price = route.price(&mut self.pricer);
-        if self.pricer.is_hasty {
-            route.assume_retiming(Some(price.retiming));
-        }
+        route.price(&mut self.pricer);
         route.wound_lanes(&self.pricer);
         if self.saved.len() == self.touched.len() {
             self.saved.push(Layout::default());
@@ -236,20 +233,6 @@ impl<'a> WorkingSolution<'a> {
         self.saved[self.touched.len()].copy_from(&route.layout);
         self.touched.push(vehicle);
         self.is_touched[vehicle] = true;
-    }
-
-    /// Ends a hasty move, so that the edited routes are timed exactly when their prices are next asked for.
-    pub fn end_haste(&mut self) {
-        if std::mem::take(&mut self.pricer.is_hasty) {
-            for (&vehicle, saved) in self.touched.iter().zip(&self.saved) {
-                let route = &mut self.routes[vehicle];
-                route.assume_retiming(None);
-                // Many a route gets all its stops back, and was timed before the move.
-                if route.route().is_same(&saved.route) {
-                    route.layout.price = saved.price;
-                }
-            }
-        }
     }
 
     /// Only notes the task's vehicle; the route is edited apart.
@@ -289,8 +272,8 @@ impl<'a> WorkingSolution<'a> {
     /// Spares a route the pricing of an edit that was priced before it was made.
     #[inline(always)]
     fn adopt_price(&mut self, vehicle: VehicleId, predicted: RoutePrice) {
-        // In traffic a price is rounded by where the route is cut.
-        if cfg!(debug_assertions) && self.problem().traffic(vehicle).is_none() {
+        // In traffic a price is rounded by where the route is cut, and a draft depends on the price that it had to beat.
+        if cfg!(debug_assertions) && self.problem().traffic(vehicle).is_none() && !predicted.is_drafted {
             let actual = self.routes[vehicle].price_afresh(&mut self.pricer);
             assert_eq!(
                 (predicted.work, predicted.time),

@@ -1,5 +1,6 @@
 //! Travel that depends on the hour.
 
+mod areas;
 mod drive;
 mod table;
 mod timeline;
@@ -7,6 +8,7 @@ mod timeline;
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::areas::Vicinity;
 pub use self::drive::Drive;
 use self::table::PeriodTable;
 use self::timeline::Timeline;
@@ -51,13 +53,7 @@ impl Conditions {
     /// Traffic from a moment on, for a vehicle that would travel as `plain` says without it.
     pub fn from(&self, time: Millis, plain: TravelView) -> Option<Traffic> {
         let timeline = Arc::clone(self.timeline.as_ref()?);
-        let ahead = &timeline.periods[timeline.period_at(time)..];
-        let [least, most] = ahead
-            .iter()
-            .map(|period| period.extreme_factors())
-            .fold([f64::INFINITY, 0.0], |[least, most], [own_least, own_most]| {
-                [own_least.min(least), own_most.max(most)]
-            });
+        let [least, most] = timeline.extreme_factors(time);
         let quickest = match (&plain, &self.table) {
             (&TravelView::Matrix(_, slowness), Some(table)) => {
                 TravelView::Matrix(Arc::clone(&table.quickest), slowness)
@@ -66,7 +62,7 @@ impl Conditions {
         };
         let pace = |period: &timeline::Period| {
             let table = self.table.as_ref().map_or(1.0, |table| table.paces[period.durations]);
-            (table * period.extreme_factors()[0] / least).max(1.0) as f32
+            (table * period.factor / least).max(1.0) as f32
         };
         let slowest_table = self.table.iter().flat_map(|table| &table.paces).copied().fold(1.0, f64::max);
         Some(Traffic {
@@ -104,7 +100,10 @@ impl Traffic {
     /// `quickest` is the leg as [`Self::quickest`] has it, or what stands in for one with no road.
     #[inline(always)]
     pub fn drive<'a>(&'a self, from: &'a Place, to: &'a Place, quickest: Leg) -> Drive<'a> {
-        let drive = Drive { timeline: &self.timeline, ends: [from, to], times: &[], scale: quickest.time.as_f64() };
+        let timeline = &*self.timeline;
+        let ends = [from, to];
+        let vicinity = if timeline.areas.is_empty() { Vicinity::default() } else { timeline.areas.vicinity(ends) };
+        let drive = Drive { timeline, ends, vicinity, times: &[], scale: quickest.time.as_f64() };
         if self.table.is_none() && self.least == 1.0 { drive } else { self.look_up(drive) }
     }
 
@@ -128,6 +127,13 @@ impl Traffic {
     pub fn leg(&self, from: &Place, to: &Place, left: Millis, pauses: impl Iterator<Item = Range<Millis>>) -> Leg {
         let leg = self.quickest.leg(from, to);
         if leg.is_road() { Leg { time: self.drive(from, to, leg).time_around(left, pauses), ..leg } } else { leg }
+    }
+
+    /// How often the pace may change within `time`, on one leg or another.
+    pub fn changes_within(&self, time: Range<Millis>) -> usize {
+        let jams =
+            self.timeline.areas.jams().iter().filter(|jam| jam.time.start < time.end && time.start < jam.time.end);
+        self.timeline.period_at(time.end).saturating_sub(self.timeline.period_at(time.start)) + jams.count()
     }
 
     /// About how many times as long as at their quickest the legs take at the best moment of `time`.

@@ -1,8 +1,8 @@
-//! The day, cut at every instant at which the traffic changes.
+//! The day, cut at every instant at which the traffic changes on the whole map.
 
+use super::areas::{AreaJam, Areas};
 use crate::model::{Jam, TRAFFIC_FACTORS, Travel};
-use crate::travel::Place;
-use crate::travel::line::{Circle, Line};
+use crate::travel::line::Line;
 use crate::units::Millis;
 
 /// Beyond every time, however many legs have been added to it.
@@ -13,16 +13,18 @@ pub struct Timeline {
     /// Period `i` ends, and period `i + 1` begins, at `changes[i]`.
     pub changes: Vec<Millis>,
     pub periods: Vec<Period>,
+    pub areas: Areas,
+    /// From each instant on: the least and the most that any leg's time is ever multiplied by.
+    extremes: Vec<(Millis, [f64; 2])>,
 }
 
-/// A time in which every leg is driven at a steady pace.
+/// A time in which every leg is driven at a steady pace, but for the jams in areas.
 #[derive(Debug, PartialEq)]
 pub struct Period {
     /// Which of a matrix's durations hold. 0 stands for its own.
     pub durations: usize,
     /// For the whole map.
-    factor: f64,
-    areas: Vec<(Circle, f64)>,
+    pub factor: f64,
 }
 
 impl Timeline {
@@ -32,15 +34,44 @@ impl Timeline {
         let reported = jams.iter().flat_map(|jam| [Some(jam.from), jam.until]).flatten();
         let mut instants: Vec<Millis> = usual.chain(reported).map(|instant| instant.millis).collect();
         instants.sort_unstable();
-        let mut timeline = Self { changes: Vec::new(), periods: vec![Period::at(-NEVER, travel, jams, map)] };
-        for instant in instants {
-            let period = Period::at(instant, travel, jams, map);
+        let in_area = |jam: &Jam| {
+            let time = jam.from.millis..jam.until.map_or(NEVER, |until| until.millis);
+            Some(AreaJam { circle: map.circle(jam.area.as_ref()?), factor: jam.factor, time })
+        };
+        let mut timeline = Self {
+            changes: Vec::new(),
+            periods: vec![Period::at(-NEVER, travel, jams)],
+            areas: Areas::new(jams.iter().filter_map(in_area).filter(|jam| !jam.time.is_empty()).collect()),
+            extremes: Vec::new(),
+        };
+        for &instant in &instants {
+            let period = Period::at(instant, travel, jams);
             if timeline.periods.last() != Some(&period) {
                 timeline.changes.push(instant);
                 timeline.periods.push(period);
             }
         }
-        (!timeline.changes.is_empty()).then_some(timeline)
+        let mut later = [f64::INFINITY, 0.0];
+        for &instant in instants.iter().rev().chain(&[-NEVER]) {
+            let [least, most] = timeline.extremes_at(instant);
+            later = [least.min(later[0]), most.max(later[1])];
+            timeline.extremes.push((instant, later));
+        }
+        (!timeline.changes.is_empty() || !timeline.areas.is_empty()).then_some(timeline)
+    }
+
+    fn extremes_at(&self, time: Millis) -> [f64; 2] {
+        let everywhere = self.periods[self.period_at(time)].factor;
+        [f64::min, f64::max].map(|extreme| {
+            let holding = self.areas.jams().iter().filter(|jam| jam.time.contains(&time));
+            holding.fold(everywhere, |all, jam| within_limits(all * extreme(jam.factor, 1.0)))
+        })
+    }
+
+    /// From `time` on, no leg's time is multiplied by less than the first, or by more than the second.
+    pub fn extreme_factors(&self, time: Millis) -> [f64; 2] {
+        let since = self.extremes.partition_point(|&(instant, _)| instant > time);
+        self.extremes[since.min(self.extremes.len() - 1)].1
     }
 
     #[inline(always)]
@@ -60,39 +91,15 @@ impl Timeline {
 }
 
 impl Period {
-    fn at(time: Millis, travel: &Travel, jams: &[Jam], map: &Line) -> Self {
+    fn at(time: Millis, travel: &Travel, jams: &[Jam]) -> Self {
         let usual = travel.traffic().iter().rfind(|entry| entry.from.millis <= time);
         let durations = travel.periods().partition_point(|period| period.from.millis <= time);
-        let mut period = Self { durations, factor: usual.map_or(1.0, |entry| entry.factor), areas: Vec::new() };
-        for jam in jams.iter().filter(|jam| jam.from.millis <= time && !jam.is_over_at(time)) {
-            match &jam.area {
-                Some(area) => period.areas.push((map.circle(area), jam.factor)),
-                None => period.factor = within_limits(period.factor * jam.factor),
-            }
-        }
-        period
-    }
-
-    /// What the time of the leg between two places is multiplied by.
-    #[inline(always)]
-    pub fn factor_between(&self, from: &Place, to: &Place) -> f64 {
-        if self.areas.is_empty() { self.factor } else { self.factor_with(|circle| circle.share_of(from, to)) }
-    }
-
-    /// No leg's is less than the first, or more than the second.
-    pub fn extreme_factors(&self) -> [f64; 2] {
-        [f64::min, f64::max].map(|extreme| {
-            self.areas.iter().fold(self.factor, |all, &(_, factor)| within_limits(all * extreme(factor, 1.0)))
-        })
-    }
-
-    #[inline(never)]
-    fn factor_with(&self, share: impl Fn(&Circle) -> f64) -> f64 {
-        let slowed = |all: f64, (circle, factor): &(Circle, f64)| all * (1.0 + (factor - 1.0) * share(circle));
-        self.areas.iter().fold(self.factor, |all, area| within_limits(slowed(all, area)))
+        let holding = jams.iter().filter(|jam| jam.area.is_none() && jam.from.millis <= time && !jam.is_over_at(time));
+        let factor = holding.fold(usual.map_or(1.0, |entry| entry.factor), |all, jam| within_limits(all * jam.factor));
+        Self { durations, factor }
     }
 }
 
-fn within_limits(factor: f64) -> f64 {
+pub fn within_limits(factor: f64) -> f64 {
     factor.clamp(*TRAFFIC_FACTORS.start(), *TRAFFIC_FACTORS.end())
 }

@@ -87,13 +87,16 @@ impl Call {
         let has_indices = plan.uses_matrix();
         let shows_distances = has_distances || options.has_geometry;
         let original = (!startless.is_empty()).then(|| plan.clone());
-        let mut day = Day::of_valid(plan, control)?;
+        let mut day = Day::of_valid(plan, None, control)?;
         if shows_distances {
             warnings.extend(day.head().warnings.iter().cloned());
         }
         if let Some(plan) = original {
-            day =
-                Day::of_valid(open_starts::as_matrix_plan(plan, &startless, day.network(), &control.limits)?, control)?;
+            day = Day::of_valid(
+                open_starts::as_matrix_plan(plan, &startless, day.network(), &control.limits)?,
+                None,
+                control,
+            )?;
         }
         let loading_time = reading_time + began.elapsed();
 

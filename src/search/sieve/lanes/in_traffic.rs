@@ -35,6 +35,12 @@ impl Lanes {
         if clocks.states == 1 { winding.wind::<1>(self, unedited) } else { winding.wind::<2>(self, unedited) }
     }
 
+    /// About how many times their quickest times the legs take that could go into a gap.
+    #[inline(always)]
+    pub fn pace(&self, gap: usize) -> f32 {
+        if self.leeway.is_some() { self.get(Lane::Pace, gap) } else { 1.0 }
+    }
+
     /// Says whether they were there already.
     #[inline(always)]
     fn replace(&mut self, [owing, rested]: [Lane; 2], position: usize, times: Times) -> bool {
