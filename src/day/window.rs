@@ -47,6 +47,11 @@ impl FuzzyWindow {
         })
     }
 
+    /// One with no tolerance on either side.
+    pub fn crisp([start, end]: [Millis; 2]) -> Self {
+        Self { earliest: start, opens: start, start, end, limit: end, latest: end, sensitivity: 1.0 }
+    }
+
     /// The same window with no start allowed outside `[start, end]`.
     pub fn hardened(self) -> Self {
         Self { opens: self.start, limit: self.end, ..self }

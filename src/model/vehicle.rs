@@ -17,6 +17,20 @@ pub struct Depot {
     /// How long a vehicle takes here before it leaves with goods that it had not loaded. Default 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub loading: Seconds,
+    /// When it is open. Vehicles load, call and leave within these, and are back by the end of the last. Default always.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub windows: Vec<OpeningHours>,
+    /// The only instants at which vehicles leave it, on their first trip or after a call. Default any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub waves: Vec<Instant>,
+}
+
+/// One time for which a depot is open.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OpeningHours {
+    pub start: Instant,
+    pub end: Instant,
 }
 
 /// A vehicle and its driver.

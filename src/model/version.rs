@@ -232,6 +232,7 @@ pub enum Code {
     Unloading,
     Hours,
     Break,
+    DepotHours,
 }
 
 impl Violation {

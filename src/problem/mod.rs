@@ -37,6 +37,8 @@ pub struct Problem {
     pub stops: Table<Node, Stop>,
     pub first_load: Node,
     pub depots: usize,
+    /// When each depot closes for the day. It is empty if none has opening hours.
+    pub closing_times: Table<DepotId, Millis>,
     pub windows: Vec<FuzzyWindow>,
     pub tasks: Table<TaskId, Task>,
     pub terms: Table<TaskId, Terms>,
@@ -144,6 +146,24 @@ impl Problem {
     #[inline]
     pub fn depot_place(&self, depot: DepotId) -> &Place {
         &self.stop(self.depot_node(depot)).place
+    }
+
+    /// When a vehicle leaves its origin for this first stop. That is when it is ready, unless it is back at a depot and
+    /// must wait for a wave or for the depot to open. There is no such time after the last.
+    #[inline]
+    pub fn next_trip_begins(&self, vehicle: &Vehicle, first: Option<Node>) -> Option<Millis> {
+        let drives_off = || vehicle.past.is_some() && first.is_some_and(|node| self.stop(node).place != vehicle.origin);
+        match &vehicle.depot_hours {
+            Some(hours) if drives_off() => hours.departure_from(vehicle.ready),
+            _ => Some(vehicle.ready),
+        }
+    }
+
+    /// The latest return that the closing of a route's end depot allows.
+    #[inline]
+    pub fn shut_out_after(&self, route: Sequence) -> Millis {
+        let closes = route.end.and_then(|depot| self.closing_times.get(depot));
+        closes.map_or(Millis::FOREVER, |&time| (time + self.vehicle(route.vehicle).max_overrun).min(Millis::FOREVER))
     }
 
     pub fn has_wrecks(&self) -> bool {

@@ -82,6 +82,11 @@ impl Problem {
     pub fn release_at_start(&self, id: VehicleId, task: TaskId) -> Millis {
         let (terms, loading) = (&self.terms[task], self.vehicle(id).loading);
         let loaded = if terms.loaded_on == Some(id) { loading.planned_goods_by } else { loading.new_goods_by };
-        terms.available_from.map_or(loaded, |available| loaded.max(available + loading.length))
+        let Some(hours) = self.vehicle(id).hours_of_departure() else {
+            return terms.available_from.map_or(loaded, |available| loaded.max(available + loading.length));
+        };
+        let loaded =
+            terms.available_from.map_or(loaded, |available| loaded.max(hours.loaded_by(available, loading.length)));
+        hours.departure_from(loaded).unwrap_or(loaded)
     }
 }

@@ -1,7 +1,9 @@
 //! A vehicle from the moment that it can be given other work.
 
+use std::sync::Arc;
+
 use super::{ArcNode, Category, DepotId, Node, SkillSet, TaskId};
-use crate::day::{DriverClock, Load, Nights, Regime};
+use crate::day::{DepotHours, DriverClock, Load, Nights, Regime};
 use crate::model::Costs;
 use crate::travel::{Place, Profile};
 use crate::units::{Centimetres, LoadAmount, Millis};
@@ -23,6 +25,8 @@ pub struct Vehicle {
     pub departure_fixed: bool,
     /// When it was to leave, or else `ready`. Leaving then is never a way to be rid of a break.
     pub planned_departure: Millis,
+    /// Those of the depot that it has yet to leave, if they limit when it can.
+    pub depot_hours: Option<Arc<DepotHours>>,
     /// Present once it has left its depot.
     pub past: Option<Past>,
     pub end: End,
@@ -196,6 +200,17 @@ impl Vehicle {
     #[inline]
     pub fn is_used_with(&self, stops: usize) -> bool {
         stops > 0 || self.past.as_ref().is_some_and(|past| !past.is_back)
+    }
+
+    /// The hours within which its departure is chosen.
+    #[inline]
+    pub fn hours_of_departure(&self) -> Option<&DepotHours> {
+        self.depot_hours.as_deref().filter(|_| !self.departure_fixed)
+    }
+
+    #[inline]
+    pub fn last_departure(&self) -> Millis {
+        self.hours_of_departure().map_or(Millis::FOREVER, DepotHours::last_departure)
     }
 
     /// The first gap that is open to other stops.

@@ -5,6 +5,7 @@
 mod capacity;
 mod cargo;
 mod chain;
+mod depot_hours;
 mod hours;
 mod incompatible;
 mod inner_setups;
@@ -54,6 +55,7 @@ set::rules! {
         relations: Relations(relations::Relations),
         incompatible: Incompatible(incompatible::Incompatible),
         unloading: Unloading(unloading::Unloading),
+        depot_hours: DepotHours(depot_hours::OpenDepots),
         release: Release(release::Release),
         max_ride: MaxRide(max_ride::MaxRide),
         hours: Hours(hours::Hours),

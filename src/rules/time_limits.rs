@@ -94,7 +94,7 @@ impl Segment for DurationSegment {
     #[inline]
     fn origin(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
         let vehicle = problem.vehicle(vehicle);
-        let latest = if vehicle.departure_fixed { vehicle.ready } else { Millis::FOREVER };
+        let latest = if vehicle.departure_fixed { vehicle.ready } else { vehicle.last_departure() };
         Self { unhurried_end: vehicle.planned_departure, ..Self::of(vehicle.ready, latest, Millis::ZERO) }
     }
 
@@ -149,6 +149,7 @@ impl Rule for TimeLimits {
         let has_hours = |vehicle: &Vehicle| {
             vehicle.shift_end.min(vehicle.max_duration) < Millis::FOREVER
                 || !vehicle.breaks.is_empty()
+                || vehicle.depot_hours.is_some()
                 || vehicle.costs.overtime_after.is_some()
         };
         let has_promises = problem.counts_changes;

@@ -100,6 +100,8 @@ impl CurveBuilder {
         self.curve.clear();
         let (windows, ride_ends) = (problem.windows_of(stop), stop.task.and_then(|task| problem.terms[task].ride_ends));
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
+            // However late a route is, it waits for a depot that is to open again.
+            let allowance = if stop.task.is_none() && window.limit < stop.limit { Millis::ZERO } else { allowance };
             self.find_knots(rates, stop, window, more_knots);
             self.trace(rates, stop, window, (window.limit + allowance).min(Millis::FOREVER));
             if rates.call > 0.0 && stop.task.is_some() {

@@ -81,7 +81,8 @@ impl Evaluator {
                 found.push(breach);
                 if breach.excess == Excess::Roads(()) { Err(()) } else { Ok(()) }
             });
-        if has_roads.is_ok() {
+        // The timing would call a depot's hours a window, or a shift.
+        if has_roads.is_ok() && !found.iter().any(|breach| matches!(breach.excess, Excess::DepotHours(_))) {
             found.extend(self.time(problem, pricing, route, Enforcement::Enforced, Precision::Quick).err());
         }
         found

@@ -71,6 +71,31 @@ fn so_does_every_answer_of_a_day_that_tests_its_drivers_hours() {
     for_each("duty-joined", 10, join_halfway);
 }
 
+/// Plays days of every kind with one more rule, half of them with the other rules too. Returns all that was seen.
+pub fn play_days_with(name: &str, switch_on: fn(&mut Generator)) -> BTreeSet<String> {
+    let mut seen = BTreeSet::new();
+    let for_each = |kind: &str, count, play: &mut dyn FnMut(&mut Generator) -> Result<(), Failure>| {
+        for_each_seed(&format!("{name}-{kind}"), count, |generator| {
+            if generator.chance(0.5) {
+                generator.draw_fleet_rules();
+            }
+            if generator.chance(0.15) {
+                generator.draw_traffic();
+            }
+            switch_on(generator);
+            play(generator)
+        });
+    };
+    for_each("given", 20, &mut time_given_routes_and_make_them_feasible);
+    for_each("day", 40, &mut |generator| {
+        seen.extend(play_day(Library::default(), generator, SMALL)?.seen.into_keys());
+        Ok(())
+    });
+    for_each("large", 5, &mut |generator| play_day(Library::default(), generator, LARGE).map(drop));
+    for_each("input", 12, &mut post_back_each_input);
+    seen
+}
+
 #[test]
 fn any_given_routes_are_timed_and_then_made_feasible() {
     for_each_day("fleet-given", 120, time_given_routes_and_make_them_feasible);

@@ -13,6 +13,7 @@ mod breaks;
 mod changed_fields;
 mod common_sense;
 mod corrections;
+mod depot_hours;
 mod duty;
 mod fleet;
 mod fleet_days;

@@ -58,6 +58,7 @@ cases! {
     break_is_taken_in_the_jam
     breakdown_hand_over
     delay_moves_shipment
+    depot_opens_late
     drift_adds_up
     driven_past_is_not_served
     early_crew_eta_is_a_forecast

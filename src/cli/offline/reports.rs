@@ -59,7 +59,7 @@ pub fn flaws(version: &Version) -> String {
         let amount = match code {
             Code::Overdue | Code::Overrun | Code::TimeWindow | Code::Shift | Code::MaxDuration => minutes(*amount),
             Code::MaxDistance => format!("{:.1} km", amount / 1000.0),
-            Code::MaxDriving | Code::MaxRide | Code::AvailableFrom | Code::Hours => minutes(*amount),
+            Code::MaxDriving | Code::MaxRide | Code::AvailableFrom | Code::Hours | Code::DepotHours => minutes(*amount),
             Code::Capacity | Code::MaxStops | Code::Incompatible | Code::Unloading => amount.to_string(),
             _ => String::new(),
         };

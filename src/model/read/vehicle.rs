@@ -7,21 +7,41 @@ use super::order::MAX_WINDOWS;
 use super::travel::location;
 use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, money, skills};
 use crate::model::{
-    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OwnHours, Pace, RestAfter, RouteEnd, Seconds,
-    Shift, Underway, Vehicle,
+    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OpeningHours, OwnHours, Pace, RestAfter,
+    RouteEnd, Seconds, Shift, Underway, Vehicle,
 };
 
 /// The most breaks that one vehicle may have.
 pub const MAX_BREAKS: usize = 8;
+/// One every five minutes of a day.
+const MAX_WAVES: usize = 288;
 /// A rest that is due sooner than this is surely meant in hours or minutes.
 const SHORTEST_STINT_SECONDS: f64 = 60.0;
 
 pub fn depot(node: Node) -> Depot {
-    node.object(|fields| Depot {
+    let depot = node.object(|fields| Depot {
         id: fields.required("id", id),
         location: fields.required("location", location),
         service: fields.or_default("service", duration),
         loading: fields.or_default("loading", duration),
+        windows: fields.or_default("windows", |node| node.list_up_to(MAX_WINDOWS, opening_hours)),
+        waves: fields.or_default("waves", |node| node.list_up_to(MAX_WAVES, instant)),
+    });
+    for (index, wave) in depot.waves.iter().enumerate().filter(|_| !depot.windows.is_empty()) {
+        if !depot.windows.iter().any(|open| (open.start.millis..=open.end.millis).contains(&wave.millis)) {
+            let detail = format_args!("is {wave}, when the depot is closed: put it inside one of the `windows`");
+            node.faults().add(node.path.key("waves").index(index), detail);
+        }
+    }
+    depot
+}
+
+fn opening_hours(node: Node) -> OpeningHours {
+    node.object(|fields| {
+        let start = fields.required("start", instant);
+        let end = fields.required("end", instant);
+        fields.ensure(start.millis <= end.millis, format_args!("ends ({end}) before it starts ({start}): correct one"));
+        OpeningHours { start, end }
     })
 }
 

@@ -1,6 +1,7 @@
 //! Turns what is left of a day into the compact problem, and keeps the way back.
 
 mod baseline;
+mod depots;
 mod freeze;
 mod handling;
 mod history;
@@ -138,6 +139,7 @@ impl<'a> CompiledDay<'a> {
             stops: Table::default(),
             first_load: Node::new(0),
             depots: index.depots.len(),
+            closing_times: Table::default(),
             windows: Vec::new(),
             tasks: Table::default(),
             terms: Table::default(),
@@ -163,7 +165,8 @@ impl<'a> CompiledDay<'a> {
         let mut compiled = Self { draft, ledger, baseline, problem, standings, index, hurries_from: None };
         let mut skills = tasks::Skills::default();
         compiled.add_tasks(options, &mut skills);
-        compiled.add_loads();
+        compiled.add_depots();
+        compiled.add_wrecks();
         compiled.add_vehicles(options, &mut skills);
         compiled.add_locks();
         compiled.add_handling();
@@ -178,13 +181,8 @@ impl<'a> CompiledDay<'a> {
         &self.draft.state
     }
 
-    fn add_loads(&mut self) {
+    fn add_wrecks(&mut self) {
         let (state, network) = (self.state(), &self.draft.network);
-        for &depot in self.index.depots.iter() {
-            let depot = &state.facts.depots[depot];
-            let service = depot.service.max(depot.loading).0;
-            self.problem.stops.push(Stop::anytime(Kind::DepotLoad, network.place(&depot.location), service));
-        }
         for &wreck in &self.index.wrecks {
             let end = state.tracks[wreck].last_place().expect("a wreck has left");
             let service = state.facts.depots[state.depot_index(&state.facts.vehicles[wreck].depot)].service.0;

@@ -63,8 +63,9 @@ impl CompiledDay<'_> {
         track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
         let free_to_choose = track.given_departure.map(|departure| {
             let free_to_choose = vehicle.clone();
-            (vehicle.ready, vehicle.departure_fixed) =
-                (loaded_by.into_iter().fold(departure.max(vehicle.ready), Millis::max), true);
+            let ready = loaded_by.into_iter().fold(departure.max(vehicle.ready), Millis::max);
+            vehicle.ready = vehicle.hours_of_departure().and_then(|hours| hours.departure_from(ready)).unwrap_or(ready);
+            vehicle.departure_fixed = true;
             let breaks = state.breaks_owed(index, vehicle.ready, &[]);
             (vehicle.breaks, vehicle.required_breaks) = (owed(&breaks), required(&breaks, vehicle.ready));
             free_to_choose
@@ -125,6 +126,11 @@ impl CompiledDay<'_> {
                 stops.push(self.end(route, &stops, origin.location, times[times.len() - 1]));
                 (track.calls, track.committed) = (origin.head.clone(), origin.committed);
                 track.done = if origin.back_since.is_some() { origin.head.len() } else { track.done };
+                if let Some(depot) =
+                    track.calls.iter_mut().rfind(|call| !call.is_pause()).filter(|_| times[0] > vehicle.ready)
+                {
+                    depot.departure = times[0];
+                }
                 let waits_to_rest = !vehicle.required_breaks.is_empty() && stops[0].kind == StopKind::End;
                 straight = (origin
                     .approach

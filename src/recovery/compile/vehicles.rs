@@ -18,6 +18,7 @@ impl CompiledDay<'_> {
         for id in self.index.vehicles.keys() {
             let index = self.index.vehicles[id];
             let mut vehicle = self.vehicle(index, options, skills);
+            self.keep_to_depot_hours(index, &mut vehicle, options.max_overrun);
             if self.is_back(index) {
                 count_from_return(&mut vehicle, Totals::of(&self.state().tracks[index].calls));
             }
@@ -33,7 +34,10 @@ impl CompiledDay<'_> {
         let origin = if let Standing::Out(origin) = &self.standings[index] { Some(&**origin) } else { None };
         let home = &state.facts.depots[state.depot_index(&facts.depot)].location;
         let loading = if origin.is_some() { Loading::NONE } else { self.loading(index) };
-        let ready = origin.map_or_else(|| self.soonest_with_any_task(index, loading), |origin| origin.free_at);
+        let ready = origin.map_or_else(
+            || self.first_departure(index, self.soonest_with_any_task(index, loading)),
+            |origin| origin.free_at,
+        );
         let (departure, history) = origin.map_or((ready, &[][..]), |origin| (origin.head[0].departure, &origin.head));
         let planned = old.departure.filter(|_| options.counts_changes && origin.is_none());
         let committed = origin.filter(|origin| origin.committed).and(track.heading());
@@ -48,6 +52,7 @@ impl CompiledDay<'_> {
             ready,
             departure_fixed: origin.is_some(),
             planned_departure: planned.map_or(ready, |planned| planned.max(ready)),
+            depot_hours: None,
             past: origin.map(|origin| past(state, origin)),
             end: match &facts.end {
                 None => End::Depot(depot_id(&facts.depot)),
@@ -109,8 +114,10 @@ impl CompiledDay<'_> {
         let begins = facts.shift.start.millis;
         let had_route = self.baseline.routes[index].had_route && state.at.is_some();
         let free = if had_route { begins.max(self.draft.now()) } else { self.soonest_departure(index) };
-        let new_goods_by = free + length;
-        Loading { length, planned_goods_by: if had_route { begins + length } else { new_goods_by }, new_goods_by }
+        let hours = self.hours_of_departure(index);
+        let loaded_by = |from: Millis| hours.as_ref().map_or(from + length, |hours| hours.loaded_by(from, length));
+        let new_goods_by = loaded_by(free);
+        Loading { length, planned_goods_by: if had_route { loaded_by(begins) } else { new_goods_by }, new_goods_by }
     }
 
     /// Where every task has goods to be loaded, that is as good as a later shift, which is quicker to plan with.

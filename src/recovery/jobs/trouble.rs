@@ -37,7 +37,7 @@ pub fn needs_search(
         let likely = violation.amount - compiled.head_start(compiled.index.vehicles[id]).seconds();
         let is_allowed = match violation.code {
             Code::Overdue => likely <= compiled.problem.max_overdue.seconds(),
-            Code::Overrun => likely <= compiled.problem.vehicle(id).max_overrun.seconds(),
+            Code::Overrun | Code::DepotHours => likely <= compiled.problem.vehicle(id).max_overrun.seconds(),
             // A search that has left one of these broken could not mend it.
             Code::MaxRide | Code::Hours | Code::Break | Code::Relation => true,
             _ => false,

@@ -75,7 +75,7 @@ pub fn is_doubtful(compiled: &CompiledDay, violation: &Violation) -> bool {
     let Some(vehicle) = compiled.state().vehicle_index(&violation.vehicle) else { return false };
     let head_start = compiled.head_start(vehicle);
     match violation.code {
-        Code::Overdue | Code::Overrun | Code::MaxRide => {
+        Code::Overdue | Code::Overrun | Code::MaxRide | Code::DepotHours => {
             compiled.awaits_review(vehicle) || violation.amount <= head_start.seconds()
         }
         Code::Hours | Code::Break => compiled.is_silent(vehicle) && head_start > LONG_SILENCE,

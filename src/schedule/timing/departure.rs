@@ -17,11 +17,25 @@ const OVERRIDING_WAGE: i64 = 1 << (STEEPEST_BITS + 10);
 /// A departure, after the cost of the best schedule that has it. The least of them is the cheapest and then the earliest.
 type Trial = (i128, Millis);
 
+impl Timing<'_> {
+    /// The first departure from `time` on that the depot allows, or else that time.
+    #[inline]
+    pub(super) fn departure_from(&self, time: Millis) -> Millis {
+        self.depot_hours.and_then(|hours| hours.departure_from(time)).unwrap_or(time)
+    }
+
+    /// The last one by `time`, or else the beginning of time.
+    #[inline]
+    pub(super) fn departure_by(&self, time: Millis) -> Millis {
+        self.depot_hours.map_or(time, |hours| hours.departure_by(time).unwrap_or(-Millis::FOREVER))
+    }
+}
+
 impl Timer {
     pub(super) fn choose_departure(&mut self, timing: Timing) -> Result<(), Breach> {
         let (vehicle, wages) = (timing.vehicle, timing.wages);
         if vehicle.departure_fixed {
-            return self.solve_leaving_at(timing, vehicle.ready);
+            return self.solve_leaving_at(timing, timing.ready);
         }
         let overtime = wages.overtime_after..=vehicle.max_duration;
         let pays_more = wages.overtime_extra > 0 && !overtime.is_empty();
@@ -43,7 +57,7 @@ impl Timer {
             return Ok(());
         }
         let departure = self.search_departure(timing, soonest, back)?;
-        self.solve_leaving_at(timing, departure)
+        self.solve_leaving_at(timing, timing.departure_from(departure))
     }
 
     /// The best departure lies between `soonest`, which ignores the duration and is `back` then, and the one that cares
@@ -67,7 +81,8 @@ impl Timer {
         if timing.precision == Precision::Exact {
             let departure = self.bisect(timing, soonest, latest);
             best = best.min(self.trial(timing, departure));
-            if !self.all_convex || !timing.breaks.is_empty() || timing.passages.is_some() {
+            let has_gaps = !timing.breaks.is_empty() || timing.depot_hours.is_some();
+            if !self.all_convex || has_gaps || timing.passages.is_some() {
                 best = best.min(self.best_of_a_spread(timing, latest + back - soonest));
             }
         }
@@ -120,7 +135,8 @@ impl Timer {
 
     /// A departure with no feasible schedule costs the most that there is.
     fn trial(&mut self, timing: Timing, departure: Millis) -> Trial {
-        if departure > timing.leaves_by || self.solve_leaving_at(timing, departure).is_err() {
+        let leaves = timing.departure_from(departure);
+        if leaves > timing.leaves_by || self.solve_leaving_at(timing, leaves).is_err() {
             return (i128::MAX, departure);
         }
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
@@ -157,11 +173,12 @@ impl Timer {
     fn set_ends(&mut self, timing: Timing, ends: &Ends) {
         self.own.truncate(self.refined);
         let first = timing.curves.pieces.len() + self.refined;
-        self.own.push(ends.departure);
+        self.own.extend(ends.departures(timing.depot_hours));
+        let back = timing.curves.pieces.len() + self.own.len();
         self.own.extend_from_slice(ends.back());
         let [origin, .., end] = &mut self.links[..] else { unreachable!("a route has two ends") };
         (origin.from, origin.to) = (ends.departure.from.max(timing.leaves_from), ends.departure.to);
-        origin.curve = first..first + 1;
-        (end.to, end.curve) = (ends.back_by.min(timing.back_by), first + 1..first + 1 + ends.back().len());
+        origin.curve = first..back;
+        (end.to, end.curve) = (ends.back_by.min(timing.back_by), back..back + ends.back().len());
     }
 }

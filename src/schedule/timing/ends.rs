@@ -1,6 +1,7 @@
 //! What the two ends of a route cost. A wage is charged from a fixed moment until the return, and refunded from that
 //! moment until the departure, so that each end has a curve of its own like any stop.
 
+use crate::day::DepotHours;
 use crate::problem::Vehicle;
 use crate::schedule::piecewise::{Piece, rise};
 use crate::schedule::{Enforcement, Rates};
@@ -85,6 +86,14 @@ impl Ends {
     fn push(&mut self, piece: Piece) {
         self.back[self.pieces] = piece;
         self.pieces += 1;
+    }
+
+    /// The departure's curve, without the times at which the depot lets no vehicle leave.
+    #[inline]
+    pub fn departures(&self, hours: Option<&DepotHours>) -> impl Iterator<Item = Piece> {
+        const ALWAYS: &[[Millis; 2]] = &[[Millis::MIN, Millis::MAX]];
+        let periods = hours.map_or(ALWAYS, |hours| &hours.departures);
+        periods.iter().filter_map(|&[first, last]| self.departure.clipped(first, last))
     }
 
     pub fn back(&self) -> &[Piece] {

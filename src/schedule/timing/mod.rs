@@ -34,6 +34,7 @@ use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
 use super::risk::Squeeze;
 use super::{Curves, Enforcement, Pricing};
+use crate::day::DepotHours;
 use crate::problem::{Approach, OwedBreak, Problem, Vehicle};
 use crate::rules::{Breach, Cargo, Checked, DurationSegment, Excess, TooLate};
 use crate::units::Millis;
@@ -99,6 +100,10 @@ struct Timing<'a> {
     passages: Option<Passages<'a>>,
     /// The breaks that are still to be placed.
     breaks: &'a [OwedBreak],
+    /// The departure, if that is fixed.
+    ready: Millis,
+    /// Present where it is not, and the depot limits it.
+    depot_hours: Option<&'a DepotHours>,
     leaves_from: Millis,
     /// At most the last departure that is not later only to be rid of a break.
     leaves_by: Millis,
@@ -113,6 +118,8 @@ impl<'a> Timing<'a> {
     fn new(checked: &'a Checked<'a>, curves: &'a Curves, enforcement: Enforcement, precision: Precision) -> Self {
         let problem = checked.problem;
         let vehicle = problem.vehicle(checked.route.vehicle);
+        let ready = problem.next_trip_begins(vehicle, checked.route.nodes.first().copied()).unwrap_or(vehicle.ready);
+        let is_enforced = enforcement == Enforcement::Enforced;
         Self {
             problem,
             curves,
@@ -120,9 +127,11 @@ impl<'a> Timing<'a> {
             wages: Wages::new(&curves.rates, vehicle),
             passages: problem.traffic(checked.route.vehicle).map(|traffic| Passages { checked, traffic }),
             breaks: &vehicle.breaks,
-            leaves_from: vehicle.ready,
+            ready,
+            depot_hours: vehicle.hours_of_departure(),
+            leaves_from: ready,
             leaves_by: leaves_by(checked, -Millis::FOREVER),
-            back_by: Millis::FOREVER,
+            back_by: if is_enforced { problem.shut_out_after(checked.route) } else { Millis::FOREVER },
             loading: Millis::ZERO,
             enforcement,
             precision,
@@ -173,11 +182,18 @@ impl Timer {
         precision: Precision,
     ) -> Result<(), Breach> {
         let timing = Timing::new(checked, &pricing.curves, enforcement, precision);
-        self.link(timing, checked);
-        if pricing.rules.constrain_times(timing.passages.is_some()) {
-            return self.time_by_rules(timing, checked, cargo);
+        let mut time = |timing: Timing| {
+            self.link(timing, checked);
+            if pricing.rules.constrain_times(timing.passages.is_some()) {
+                return self.time_by_rules(timing, checked, cargo);
+            }
+            self.choose_times(timing, checked)
+        };
+        match time(timing) {
+            // It has missed its last departure.
+            Err(_) if enforcement == Enforcement::Waived => time(Timing { depot_hours: None, ..timing }),
+            outcome => outcome,
         }
-        self.choose_times(timing, checked)
     }
 
     /// The pauses on the leg from a position, with their times, for a vehicle that sets out on it at `left`.
@@ -266,7 +282,7 @@ impl Timer {
         self.schedule_earliest()?;
         self.breaks.fill(None);
         let timetable = Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own };
-        if is_convex && !self.must_take_a_break(timing) {
+        if is_convex && timing.depot_hours.is_none() && !self.must_take_a_break(timing) {
             if !timing.curves.sooner_is_better || timetable.curve(&self.links[0])[0].slope != 0 {
                 self.convex.solve(timetable, &mut self.times);
             }
@@ -335,7 +351,7 @@ impl Timer {
         Breach { excess: Excess::TimeLimits(too_late), index: link.saturating_sub(1) }
     }
 
-    fn leave_just_in_time(&mut self, Timing { vehicle, breaks, leaves_by, passages, .. }: Timing) {
+    fn leave_just_in_time(&mut self, timing @ Timing { vehicle, breaks, leaves_by, passages, .. }: Timing) {
         if vehicle.departure_fixed {
             return;
         }
@@ -350,7 +366,10 @@ impl Timer {
         let step_back = |departure: Millis, owed: &OwedBreak| {
             if leaves_during(vehicle, owed, departure) { owed.earliest - Millis::TICK } else { departure }
         };
-        self.times[0] = self.times[0].max(breaks.iter().rev().fold(latest.min(leaves_by), step_back));
+        let latest = timing.departure_by(breaks.iter().rev().fold(latest.min(leaves_by), step_back));
+        if !breaks.iter().any(|owed| leaves_during(vehicle, owed, latest)) {
+            self.times[0] = self.times[0].max(latest);
+        }
     }
 
     /// Whether the route spans the whole of a break's range, without that break's own help.

@@ -17,8 +17,8 @@ impl Timer {
             }
         }
         if timing.vehicle.departure_fixed && timing.enforcement == Enforcement::Waived {
-            timing.leaves_from = timing.vehicle.ready;
-        } else if timing.leaves_from > timing.vehicle.ready {
+            timing.leaves_from = timing.ready;
+        } else if timing.leaves_from > timing.ready {
             timing.leaves_by = leaves_by(checked, timing.leaves_from);
         }
     }

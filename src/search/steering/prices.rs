@@ -166,9 +166,16 @@ struct StopCurves {
 
 struct VehicleCurves {
     departure: Piece,
+    /// The parts of that at which its depot lets it leave.
+    departures: Range<usize>,
     back: Range<usize>,
     back_by: Millis,
     saving: i64,
+}
+
+/// Whether its possible departures have gaps between them.
+fn has_waves(vehicle: &Vehicle) -> bool {
+    vehicle.hours_of_departure().is_some_and(|hours| hours.departures.len() > 1)
 }
 
 impl StartPrices {
@@ -199,10 +206,13 @@ impl StartPrices {
                 ),
             };
             let back = add(&mut mirrored(ends.back()));
-            VehicleCurves { departure: ends.departure, back, back_by: ends.back_by, saving: wages.waiting }
+            let departures = add(&mut ends.departures(vehicle.hours_of_departure()));
+            VehicleCurves { departure: ends.departure, departures, back, back_by: ends.back_by, saving: wages.waiting }
         });
         let prices_risk = problem.variability.is_some() && weights[Term::ExpectedLate] > 0.0;
-        let is_approximate = prices_risk || problem.stops.keys().any(|node| curves.is_approximate(problem, node));
+        let is_approximate = prices_risk
+            || problem.vehicles.iter().any(has_waves)
+            || problem.stops.keys().any(|node| curves.is_approximate(problem, node));
         (Self { unit, pieces, stops, vehicles, squeeze: rates.squeeze, is_approximate, is_coarse }, curves)
     }
 
@@ -210,6 +220,7 @@ impl StartPrices {
         let is_free = |node| matches!(self.curve(node), [Piece { value: 0, slope: 0, .. }] | []);
         let is_plain = |vehicle: &Vehicle| vehicle.breaks.is_empty() && vehicle.max_overrun == Millis::ZERO;
         problem.has_traffic()
+            || problem.vehicles.iter().any(has_waves)
             || !(problem.stops.keys().all(is_free) && problem.vehicles.iter().all(is_plain))
             || problem.stops.iter().any(|stop| stop.windows.len() > 1)
     }
@@ -240,9 +251,9 @@ impl StartPrices {
 
     /// For a route that may avoid this many breaks by leaving late.
     pub fn departure(&self, problem: &Problem, vehicle: VehicleId, avoidable: usize) -> Opening<'_> {
-        let VehicleCurves { departure, back_by, .. } = &self.vehicles[vehicle];
+        let VehicleCurves { departure, departures, back_by, .. } = &self.vehicles[vehicle];
         let to = departure.to.min(*back_by).min(problem.vehicle(vehicle).leaves_by(avoidable));
-        Opening { from: departure.from, to, curve: std::slice::from_ref(departure) }
+        Opening { from: departure.from, to, curve: &self.pieces[departures.clone()] }
     }
 
     pub fn back(&self, vehicle: VehicleId) -> Opening<'_> {

@@ -9,13 +9,6 @@ use crate::support::json::{instant, list, number};
 impl Audit<'_> {
     pub(super) fn check_limits(&self, route: &Route) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
-        // A stop that awaits its report is shown as starting now, though its service may be all but over.
-        let doubt = self.awaited(route).map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
-        let grace = |name: &str, default| {
-            doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
-        };
-        // Routes that are restored are wanted however late they have become.
-        let is_undo = self.job.action == "restore";
         let is_chosen = |stop: &Stop| !self.job.is_given() && !self.is_bound(route, stop);
         for stop in route.pending_visits() {
             let (order, name) = (&self.facts.orders[&stop.order], stop.name());
@@ -25,7 +18,7 @@ impl Audit<'_> {
             };
             let overdue = verdict.overdue;
             self.check_listed(id, &["overdue"], &stop.order, overdue);
-            let in_grace = is_undo || overdue <= grace("max_overdue", 3600.0) + SLACK;
+            let in_grace = overdue <= self.allowance(route, "max_overdue") + SLACK;
             ensure!(
                 self,
                 in_grace || !self.is_chosen(route, stop),
@@ -47,7 +40,7 @@ impl Audit<'_> {
         let metres = self.profile_distance(route).unwrap_or(on_roads);
         let (overrun, too_far) = (self.overrun(route), metres - number(&vehicle["max_distance"], f64::MAX));
         self.check_listed(id, &["overrun"], "", overrun);
-        let in_grace = is_undo || overrun <= grace("max_overrun", 1800.0) + SLACK;
+        let in_grace = overrun <= self.allowance(route, "max_overrun") + SLACK;
         ensure!(self, in_grace || !self.could_do_less(route), "overrun", "{id} overruns by {overrun} s");
         let is_excused = !could_do_less && self.lists(id, "max_distance");
         ensure!(self, too_far < 1.0 || is_excused, "distance", "{id} drives {too_far} m too far");
@@ -57,6 +50,18 @@ impl Audit<'_> {
             let is_pending = route.pending_visits().any(|stop| violation["order"] == stop.order);
             ensure!(self, is_pending, "violations", "{violation} is about no pending stop");
         }
+    }
+
+    /// The seconds of `max_overdue` or `max_overrun` that hold for a route.
+    pub(super) fn allowance(&self, route: &Route, name: &str) -> f64 {
+        // Routes that are restored are wanted however late they have become.
+        if self.job.action == "restore" {
+            return f64::INFINITY;
+        }
+        // A stop that awaits its report is shown as starting now, though its service may be all but over.
+        let doubt = self.awaited(route).map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
+        let default = if name == "max_overdue" { 3600.0 } else { 1800.0 };
+        doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
     }
 
     /// The stop that it has reached by now, and whose report is still to come.

@@ -12,6 +12,7 @@ macro_rules! ensure {
 
 mod breaks;
 mod changes;
+mod depots;
 mod duty;
 mod events;
 mod facts;
@@ -149,6 +150,7 @@ impl<'a> Audit<'a> {
             audit.check_limits(route);
             audit.check_locks(route);
             audit.check_fleet_rules(route);
+            audit.check_depot_hours(route);
             audit.check_hours(route);
             audit.check_forecasts(route);
         }

@@ -24,6 +24,7 @@ pub struct FleetRules {
     pub required_breaks: bool,
     pub empties: bool,
     pub even_work: bool,
+    pub depot_hours: bool,
     /// Two that few plans have but those from VROOM's inputs. They need `setups` and `profiles`.
     pub setups_in_service: bool,
     pub distances_by_profile: bool,
@@ -83,6 +84,9 @@ impl Generator {
         plan["rules"]["incompatible"] = self.under(on.categories, 1.0, |g| g.one_of(pairs));
         for depot in plan["depots"].as_array_mut().unwrap() {
             depot["loading"] = self.under(on.releases, 0.6, |g| g.between(300.0, 1800.0));
+            if on.depot_hours {
+                self.give_hours(depot);
+            }
         }
         plan
     }

@@ -1,6 +1,7 @@
 //! Seeded days and events. Each seed draws its own mix of features, so that they meet in every combination.
 
 mod day;
+mod depots;
 mod events;
 mod fleet_rules;
 mod traffic;

@@ -57,7 +57,8 @@ impl Planner {
         self.ways.clear();
         for avoided in 0..=may_avoid {
             let (leaves_from, leaves_by) = timing.departures(avoided.into());
-            let time = leaves_from.max(self.floors[0]);
+            let time = timing.departure_from(leaves_from.max(self.floors[0]));
+            let leaves_by = timing.departure_by(leaves_by);
             if time <= leaves_by {
                 let last_step = self.steps.len() as u32;
                 let none = Millis::ZERO;

@@ -312,7 +312,7 @@ impl Timing<'_> {
     pub(super) fn departures(&self, avoided: usize) -> (Millis, Millis) {
         let from = self.breaks[..avoided].iter().map(OwedBreak::avoided_from).fold(self.leaves_from, Millis::max);
         if self.vehicle.departure_fixed {
-            return (from, self.vehicle.ready);
+            return (from, self.ready);
         }
         let first_owed = self.breaks.get(avoided);
         (from, first_owed.map_or(self.leaves_by, |owed| self.leaves_by.min(owed.earliest - Millis::TICK)))

@@ -66,7 +66,10 @@ impl Planner {
             }
             let as_driven = (driven.times[position], driven.driving[position]);
             let later = Some(latest.min(limit)).filter(|&start| start > as_driven.0);
+            let allowed = |start| if position == 0 { outlook.timing.departure_by(start) } else { start };
+            let later = later.map(allowed).filter(|&start| start > as_driven.0);
             let later = later.and_then(|start| outlook.start_in_time(position, pauses, start, next));
+            let later = later.filter(|&(start, _)| allowed(start) == start);
             (slid.times[position], slid.driving[position]) =
                 later.filter(|&(start, _)| start > as_driven.0).unwrap_or(as_driven);
         }
