@@ -6,8 +6,8 @@ mod segment;
 use self::first_load::FirstLoad;
 use self::segment::LoadSegment;
 use super::{Cargo, Cause, Checked, Note, Rule, Subject, TimedRoute, Weakness};
-use crate::day::words;
-use crate::model::{Amount, Code, Violation};
+use crate::day::{Load, words};
+use crate::model::{Amount, Code, StopKind, Violation};
 use crate::problem::Problem;
 use crate::units::LoadAmount;
 
@@ -46,8 +46,11 @@ impl Rule for Capacity {
             on_board.make(call, &route.state.facts);
             let (after, stock) = (on_board.total(), on_board.stock);
             let is_loading = call.transfer.as_ref().is_some_and(|transfer| transfer.orders().next().is_some());
+            let collects = call.order.filter(|_| call.kind == StopKind::Delivery);
+            let collects = collects.and_then(|order| route.state.facts.orders[order].collects.as_ref());
+            let collected = collects.map(Load::of_amounts).unwrap_or_default();
             for (dimension, limit) in capacity.as_slice().iter().enumerate() {
-                let takes_on = is_loading || after.0[dimension] > before.0[dimension];
+                let takes_on = is_loading || collected.0[dimension] > 0 || after.0[dimension] > before.0[dimension];
                 let over = if takes_on { after.0[dimension] - limit.0 } else { 0 };
                 let short = if stock.0[dimension] < stock_before.0[dimension] { -stock.0[dimension] } else { 0 };
                 worst = worst.max((over.max(short), call.order));
