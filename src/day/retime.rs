@@ -4,16 +4,14 @@ use std::ops::Range;
 
 use super::call::Call;
 use super::planned_legs::PlannedLegs;
+use super::totals::Totals;
 use super::track::Track;
 use crate::model::{Location, StopKind};
-use crate::travel::{Leg, Network, Profile};
+use crate::travel::{Drive, Leg, Network, Profile};
 use crate::units::Millis;
 
-/// What rounding can make a leg differ by from the same leg, looked up again.
-const ROUNDING: Millis = Millis(20);
-
 /// Looks up one vehicle's legs. A leg that it had begun keeps its distance and time, whatever the matrix says now. Only
-/// meeting other traffic changes that time.
+/// other traffic or another pace changes that time.
 pub struct Ways<'a> {
     network: &'a Network,
     profile: Profile,
@@ -27,7 +25,9 @@ struct BegunLeg {
     to: Location,
     departure: Millis,
     leg: Leg,
-    /// What the network makes of its time, as it was to be driven.
+    /// How many times the network's leg it is. That is one, unless the leg has been given other figures since.
+    share: f64,
+    /// What the network makes of that share, as it was to be driven.
     expected: Millis,
 }
 
@@ -41,29 +41,16 @@ impl<'a> Ways<'a> {
             if departure >= now {
                 break;
             }
-            let expected =
-                ways.look_up(&from, &to, departure, on_the_way(&calls[left + 1..reached], calls[reached].arrival)).time;
-            ways.begun.push(BegunLeg { from, to, departure, leg, expected });
-        }
-        ways
-    }
-
-    /// By its `usual` profile, even for the legs that it began at today's pace.
-    pub fn without_pace(calls: &[Call], network: &'a Network, [usual, paced]: [Profile; 2], now: Millis) -> Self {
-        let mut ways = Self::new(calls, network, usual, now);
-        if usual != paced {
-            for (begun, at_pace) in ways.begun.iter_mut().zip(Self::new(calls, network, paced, now).begun) {
-                if (begun.leg.time - at_pace.expected).abs() <= ROUNDING {
-                    begun.leg.time = begun.expected;
-                }
+            let pauses = on_the_way(&calls[left + 1..reached], calls[reached].arrival);
+            let mut share = 1.0;
+            let mut expected = ways.look_up(&from, &to, departure, pauses).time;
+            if (leg.time - expected).abs() > Millis::SECOND {
+                share = ways.share_driven(&from, &to, departure..arrival(departure, leg, pauses), pauses, leg.time);
+                expected = ways.time_for(share, &from, &to, departure, pauses);
             }
+            ways.begun.push(BegunLeg { from, to, departure, leg, share, expected });
         }
         ways
-    }
-
-    /// For the rest of a vehicle's route at another pace, from wherever it is on the leg under way.
-    pub fn ahead_of(calls: &[Call], network: &'a Network, profile: Profile) -> Self {
-        Self::new(calls, network, profile, Millis::MIN)
     }
 
     /// For a vehicle that has begun none.
@@ -76,22 +63,75 @@ impl<'a> Ways<'a> {
         Self { network, ..self }
     }
 
+    /// The same, at another pace.
+    pub fn by(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
     /// The leg of a vehicle that makes these pauses on its way.
     pub fn leg_with(&self, from: &Call, pauses: &[Call], to: &Location) -> Leg {
         from.location.map_or(Leg::default(), |origin| self.leg_from(&origin, from.departure, pauses, to))
     }
 
     pub fn leg_from(&self, origin: &Location, departure: Millis, pauses: &[Call], to: &Location) -> Leg {
-        let leg = self.look_up(origin, to, departure, pauses);
         let begun = if departure < self.now { &self.begun[..] } else { &[] };
         let same_ends = begun.iter().filter(|begun| begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
-        match same_ends.min_by_key(|begun| (begun.departure - departure).abs()) {
-            // Once the leg has been given other figures, they say nothing of what is left of it.
-            Some(begun) if (begun.leg.time - begun.expected).abs() > Millis::SECOND => begun.leg,
-            Some(begun) => Leg { time: (begun.leg.time + leg.time).beyond(begun.expected), ..begun.leg },
-            None => leg,
+        let Some(begun) = same_ends.min_by_key(|begun| (begun.departure - departure).abs()) else {
+            return self.look_up(origin, to, departure, pauses);
+        };
+        let time = self.time_for(begun.share, origin, to, departure, pauses);
+        Leg { time: (begun.leg.time + time).beyond(begun.expected), ..begun.leg }
+    }
+
+    /// How many times over the network's leg is driven in a `time` of which so much is `driving`. It is zero where the
+    /// network says nothing of the pace there.
+    fn share_driven(
+        &self,
+        from: &Location,
+        to: &Location,
+        time: Range<Millis>,
+        pauses: &[Call],
+        driving: Millis,
+    ) -> f64 {
+        const PLENTY: f64 = 1e6;
+        let whole = self.network.leg_between(self.profile, from, to, time.start);
+        if !whole.is_road() || whole.time == Millis::ZERO {
+            return 0.0;
         }
+        let in_traffic = self.in_traffic(from, to, time.start, |drive| {
+            let mut ahead = PLENTY;
+            drive.drive_around(time.clone(), pauses.iter().map(time_of), &mut ahead);
+            PLENTY - ahead
+        });
+        in_traffic.unwrap_or_else(|| {
+            driving.as_f64() / self.look_up(from, to, time.start, &[]).time.max(Millis::TICK).as_f64()
+        })
+    }
+
+    fn time_for(&self, mut share: f64, from: &Location, to: &Location, departure: Millis, pauses: &[Call]) -> Millis {
+        let whole = self.look_up(from, to, departure, pauses).time;
+        if share == 1.0 {
+            return whole;
+        }
+        let drive =
+            |drive: Drive| drive.drive_around(departure..Millis::FOREVER, pauses.iter().map(time_of), &mut share);
+        self.in_traffic(from, to, departure, drive).unwrap_or_else(|| whole.scaled(share))
+    }
+
+    /// There is none unless the leg is driven by the hour.
+    fn in_traffic<T>(
+        &self,
+        from: &Location,
+        to: &Location,
+        departure: Millis,
+        work: impl FnOnce(Drive) -> T,
+    ) -> Option<T> {
+        let is_known = self.network.unknown_leg(self.profile, from, to).is_none();
+        let traffic = self.network.traffic(self.profile, departure).filter(|_| is_known)?;
+        let ends = [from, to].map(|location| self.network.place(location));
+        let leg = Some(traffic.quickest.leg(&ends[0], &ends[1])).filter(|leg| leg.is_road())?;
+        Some(work(traffic.drive(&ends[0], &ends[1], leg)))
     }
 
     fn look_up(&self, from: &Location, to: &Location, departure: Millis, pauses: &[Call]) -> Leg {
@@ -128,6 +168,22 @@ impl Track {
                 }
                 last = index;
             }
+        }
+        self.keep_way_before_plan();
+    }
+
+    /// The leg to the joining point stands for all that was driven before the plan began. A report from that time splits
+    /// the leg into direct ones, which must not lower the totals.
+    fn keep_way_before_plan(&mut self) {
+        let Some((entry, index)) = self.itinerary.joining_point().zip(self.joining_point()) else { return };
+        let whole = Totals::of(&self.itinerary.calls[..=entry]);
+        let before = Totals::of(&self.calls[..index]);
+        let leg = &mut self.calls[index].leg;
+        if index == 1 {
+            (leg.distance, leg.time) = (whole.distance, whole.driving);
+        } else {
+            leg.distance = leg.distance.max(whole.distance - before.distance);
+            leg.time = leg.time.max(whole.driving - before.driving);
         }
     }
 
@@ -171,8 +227,8 @@ impl Track {
         let Some(next) = (self.done..self.calls.len()).find(|&index| !self.calls[index].is_pause()) else { return };
         let (heading, pauses) = (&self.calls[next], &self.calls[last + 1..next]);
         let is_driving = self.calls[last].departure < ways.now && ways.now < heading.arrival;
-        if is_driving && heading.location.is_some_and(|to| ways.leg_with(&self.calls[last], pauses, &to) != heading.leg)
-        {
+        let has_changed = || ways.leg_with(&self.calls[last], pauses, &heading.place()) != heading.leg;
+        if is_driving && (self.sighting().is_some() || has_changed()) {
             self.project(ways);
         }
     }

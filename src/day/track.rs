@@ -19,6 +19,12 @@ pub struct Itinerary {
     pub calls: Vec<Call>,
 }
 
+impl Itinerary {
+    pub fn joining_point(&self) -> Option<usize> {
+        joining_point(&self.calls)
+    }
+}
+
 /// One vehicle's day. Its history follows from its itinerary and its observations, and the rest of its calls is the
 /// forecast.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -85,6 +91,11 @@ pub struct Strain {
     pub discomfort: f64,
 }
 
+/// Only a vehicle that was out before the plan began has a reported start.
+fn joining_point(calls: &[Call]) -> Option<usize> {
+    calls.first().filter(|start| start.reported).and_then(|_| calls.iter().position(Call::is_marker_of_place))
+}
+
 impl Track {
     /// What holds of its vehicle, whatever its route is.
     pub fn without_calls(&self) -> Self {
@@ -132,8 +143,7 @@ impl Track {
 
     /// For a vehicle that was out before the plan began: the index of the waypoint at which it then was.
     pub fn joining_point(&self) -> Option<usize> {
-        // Only such a vehicle has a reported start.
-        self.calls.iter().position(Call::is_marker_of_place).filter(|_| self.calls[0].reported)
+        joining_point(&self.calls)
     }
 
     /// The pickups and deliveries that it has begun today.

@@ -145,10 +145,12 @@ fn the_summary_says_when_a_jam_makes_a_van_leave_earlier() {
 }
 
 #[test]
-fn light_traffic_leaves_alone_a_begun_leg_that_has_been_given_other_figures() {
+fn traffic_changes_the_rest_of_a_begun_leg_that_has_been_given_other_figures() {
     let mut day = start(on_a_matrix(json!({})));
     let line = json!({"durations": [9000, 0], "distances": [9000, 0]});
     day.at(900, &[event("travel_update", json!({"index": 1, "to": line, "from": line}))]);
     day.at(950, &[jam(0.5, json!({}))]);
-    assert_near(day.visit("A").start, 1000);
+    assert_near(day.visit("A").start, 975);
+    day.at(960, &[jam(3.0, json!({}))]);
+    assert_near(day.visit("A").start, 1050);
 }

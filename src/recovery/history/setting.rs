@@ -51,7 +51,7 @@ impl<'a> Setting<'a> {
             taps,
             attempts,
             itinerary,
-            ways: Ways::without_pace(&state.tracks[vehicle].calls, network, [profile, state.profile(vehicle)], now),
+            ways: Ways::new(&state.tracks[vehicle].calls, network, state.profile(vehicle), now).by(profile),
             map: FlatMap::around(&state.depot_of(vehicle).location),
         }
     }
@@ -89,7 +89,7 @@ impl<'a> Setting<'a> {
 
     /// The entry at which it was when the plan began, if it was out by then.
     pub fn joining_point(&self) -> Option<usize> {
-        self.itinerary.iter().position(Call::is_marker_of_place).filter(|_| self.itinerary[0].reported)
+        self.track().itinerary.joining_point()
     }
 
     /// From when a vehicle that gets there at `arrival` may begin a call.

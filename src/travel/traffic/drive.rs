@@ -138,8 +138,9 @@ impl Drive<'_> {
         within.filter(move |&start| self.is_slower_at(start + length - Millis::TICK, start - Millis::TICK))
     }
 
+    /// Drives off what it can of `share` within `time`, between these pauses. Returns how long it drove.
     #[inline]
-    fn drive_around(
+    pub fn drive_around(
         &self,
         time: Range<Millis>,
         pauses: impl IntoIterator<Item = Range<Millis>>,

@@ -36,7 +36,7 @@ impl Audit<'_> {
         }
     }
 
-    /// A leg that was begun keeps the figures that held then, but for the other traffic that it now meets.
+    /// A leg that was begun keeps the figures that held then, but for the traffic and the pace that it now has.
     pub(super) fn measure_legs(&mut self) {
         let (facts, old, at) = (self.facts, self.old, self.at());
         for route in self.routes.values_mut() {
@@ -57,9 +57,17 @@ impl Audit<'_> {
                 let seconds = way.seconds(left, &stop.pauses);
                 stop.leg = match begun.zip(old) {
                     Some((pair, old)) => {
-                        let expected = Way { jams: &old.facts.jams, ..way }.seconds(pair[0].departure, &pair[1].pauses);
-                        let has_its_figures = (pair[1].leg.seconds - expected).abs() <= 1.0;
-                        let change = if has_its_figures { seconds - expected } else { 0.0 };
+                        let paces = [facts, &old.facts].map(|facts| facts.pace(&route.vehicle).travel);
+                        let speed_factor = way.speed_factor * paces[0] / paces[1];
+                        let as_begun = Way { jams: &old.facts.jams, speed_factor, ..way };
+                        let change =
+                            match as_begun.share_driven(pair[0].departure, pair[1].leg.seconds, &pair[1].pauses) {
+                                Some(share) => {
+                                    way.seconds_for(share, left, &stop.pauses)
+                                        - as_begun.seconds_for(share, pair[0].departure, &pair[1].pauses)
+                                }
+                                None => 0.0,
+                            };
                         Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
                     }
                     None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },

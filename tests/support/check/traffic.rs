@@ -51,12 +51,33 @@ pub struct Way<'a> {
 impl Way<'_> {
     /// The seconds of driving of a vehicle that leaves at `left`, and stands still in these pauses.
     pub fn seconds(&self, left: f64, pauses: &[[f64; 2]]) -> f64 {
-        self.drive(left, f64::INFINITY, pauses).0
+        self.seconds_for(1.0, left, pauses)
+    }
+
+    /// Likewise for a leg that is `share` times as long as this way.
+    pub fn seconds_for(&self, share: f64, left: f64, pauses: &[[f64; 2]]) -> f64 {
+        self.drive(share, left, f64::INFINITY, pauses).0
+    }
+
+    /// How many times over such a vehicle drives this way in so many `seconds`. There is no saying where it has no road
+    /// or no length.
+    pub fn share_driven(&self, left: f64, seconds: f64, pauses: &[[f64; 2]]) -> Option<f64> {
+        let whole = self.seconds(left, pauses);
+        if !whole.is_finite() || !seconds.is_finite() {
+            return None;
+        }
+        if (whole - seconds).abs() <= 1.0 {
+            return Some(1.0);
+        }
+        let after = |arrival: f64, &[start, end]: &[f64; 2]| {
+            arrival + if start < arrival { (end - start.max(left)).max(0.0) } else { 0.0 }
+        };
+        (whole > 0.0).then(|| self.drive(f64::MAX, left, pauses.iter().fold(left + seconds, after), pauses).1)
     }
 
     /// The share of the way that such a vehicle has behind it at `at`.
     pub fn share(&self, left: f64, at: f64, pauses: &[[f64; 2]]) -> f64 {
-        self.drive(left, at, pauses).1
+        self.drive(1.0, left, at, pauses).1
     }
 
     /// The least and the most that the whole way takes at any one pace.
@@ -75,7 +96,7 @@ impl Way<'_> {
         durations.fold(travel::leg(self.travel, from, to).seconds, f64::min) * usual * reported / self.speed_factor
     }
 
-    fn drive(&self, left: f64, until: f64, pauses: &[[f64; 2]]) -> (f64, f64) {
+    fn drive(&self, length: f64, left: f64, until: f64, pauses: &[[f64; 2]]) -> (f64, f64) {
         let mut cuts: Vec<f64> =
             self.changes().chain(pauses.concat()).filter(|&cut| left < cut && cut < until).collect();
         cuts.sort_by(f64::total_cmp);
@@ -86,8 +107,8 @@ impl Way<'_> {
                 return (whole, 0.0);
             }
             if !pauses.iter().any(|&[start, end]| start <= now && now < end) {
-                if (1.0 - share) * whole <= available {
-                    return (seconds + (1.0 - share) * whole, 1.0);
+                if (length - share) * whole <= available {
+                    return (seconds + (length - share) * whole, length);
                 }
                 (seconds, share) = (seconds + available, share + available / whole);
             }

@@ -1,7 +1,7 @@
 //! After the last stay, the itinerary runs on to the present.
 
 use super::{Ending, Timeline};
-use crate::day::{Call, Sighting, Totals, Track, Whereabouts};
+use crate::day::{Call, Sighting, Track, Whereabouts};
 use crate::model::{Location, StopKind};
 use crate::recovery::history::pauses::Pauses;
 use crate::recovery::history::setting::Setting;
@@ -43,20 +43,29 @@ impl Timeline<'_> {
             let mut stretch = self.stretch_over(&entries, None);
             let awaited = self.put_back_unreported(&mut stretch, setting.now);
             self.add_pauses(&mut stretch, &entries, Ending::Present(setting.now));
+            let written = self.calls.len();
             self.write(stretch, &entries, Millis::FOREVER);
-            let delays = self.calls.iter().filter(|call| call.kind == StopKind::Delay).map(|call| call.departure);
-            awaited_since = awaited.map(|due| delays.fold(due, Millis::max)).filter(|&due| due <= setting.now);
+            awaited_since = awaited.map(|due| self.after_pauses(due, written)).filter(|&due| due <= setting.now);
         }
         let later_holds = self.pauses.delays.iter().map(|delay| delay.holds_until);
         let held_until = self.held_until.into_iter().chain(later_holds).max();
         let mut track = Track { calls: self.calls, done, whereabouts, held_until, ..setting.track().without_calls() };
         track.measure_legs(&setting.ways);
-        keep_way_before_plan(setting, &mut track);
         if !is_broken {
             move_on_to_the_present(setting, &mut track);
             track.awaited_since = awaited_since.filter(|_| track.has_left()).or(track.awaited_since);
         }
         track
+    }
+
+    /// When the first stop from the call at `first` on was due, now that the pauses on its way are known.
+    fn after_pauses(&self, due: Millis, first: usize) -> Millis {
+        let next = (first..self.calls.len()).find(|&index| self.calls[index].visit().is_some());
+        let ready = next.map_or(due, |next| due.max(self.calls[next].arrival + self.calls[next].setup));
+        let pauses = self.calls.iter().filter(|call| call.is_pause());
+        pauses.fold(ready, |due, pause| {
+            if pause.kind == StopKind::Delay || pause.start <= due { due.max(pause.departure) } else { due }
+        })
     }
 
     /// Under `reported` progress, nothing that follows an unreported stop is before `time`. Returns when the next stop
@@ -131,20 +140,5 @@ fn wait_at_dead_end(setting: &Setting, track: &mut Track) {
         }
         last = next;
         from = Some((track.calls[next].place(), track.calls[next].departure)).filter(|&(_, left)| left < setting.now);
-    }
-}
-
-/// The leg to the joining point stands for all that was driven before the plan began. A report from that time splits
-/// the leg into direct ones, which must not lower the totals.
-fn keep_way_before_plan(setting: &Setting, track: &mut Track) {
-    let Some((entry, index)) = setting.joining_point().zip(track.joining_point()) else { return };
-    let whole = Totals::of(&setting.itinerary[..=entry]);
-    let before = Totals::of(&track.calls[..index]);
-    let leg = &mut track.calls[index].leg;
-    if index == 1 {
-        (leg.distance, leg.time) = (whole.distance, whole.driving);
-    } else {
-        leg.distance = leg.distance.max(whole.distance - before.distance);
-        leg.time = leg.time.max(whole.driving - before.driving);
     }
 }
