@@ -80,6 +80,9 @@ impl Track {
     /// The share of what was left of the leg that it has behind it at `at`. In traffic that is not its share of the time.
     fn share_of_way(&self, network: &Network, profile: Profile, at: Millis) -> f64 {
         let Some(((from, left), heading)) = self.sets_out_from().zip(self.heading()) else { return 0.0 };
+        if at <= left {
+            return 0.0;
+        }
         if heading.arrival <= at {
             return 1.0;
         }

@@ -10,6 +10,9 @@ use crate::units::Millis;
 /// A gap that is shorter than this holds no part of a break that could be told from slow traffic.
 const SHORTEST_GAP: Millis = Millis(2 * Millis::MINUTE.0);
 
+/// A rest that is seen this near in time to one that was planned is that one.
+const SAME_REST: Millis = Millis::HOUR;
+
 /// How a stretch ends.
 #[derive(Clone, Copy)]
 pub enum Ending {
@@ -19,6 +22,16 @@ pub enum Ending {
     Present(Millis),
     /// With the itinerary, which a breakdown cuts short at this time.
     Breakdown(Millis),
+}
+
+impl Ending {
+    /// By when the stretch's own steps are over, if the driver is quick.
+    pub fn last_moment(self) -> Millis {
+        match self {
+            Self::Stay { until, work, .. } => until - work.scaled(1.0 / QUICKEST_PACE),
+            Self::Present(_) | Self::Breakdown(_) => Millis::FOREVER,
+        }
+    }
 }
 
 /// A break that is still to be placed.
@@ -41,8 +54,31 @@ pub struct AssumedBreaks<'a> {
 }
 
 impl<'a> AssumedBreaks<'a> {
-    pub fn new(setting: &'a Setting, seen: impl Iterator<Item = usize>) -> Self {
-        Self { setting, taken: seen.collect(), rests_taken: Vec::new() }
+    pub fn new<'c>(setting: &'a Setting<'a>, seen: impl Iterator<Item = &'c Call>) -> Self {
+        let mut breaks = Self { setting, taken: Vec::new(), rests_taken: Vec::new() };
+        for call in seen {
+            breaks.taken.extend(call.rest);
+            breaks.rests_taken.extend(breaks.planned_rest_like(call));
+        }
+        breaks
+    }
+
+    /// A rest that was planned after a `seen` one was over is another.
+    fn planned_rest_like(&self, seen: &Call) -> Option<usize> {
+        let is_news = self.setting.track().itinerary.at < Some(seen.start);
+        let is_like = |rest: &Call| {
+            let is_near = seen.rest.is_none() && (rest.start - seen.start).abs() <= SAME_REST;
+            let overlaps = rest.start < seen.departure && seen.start < rest.departure;
+            (overlaps || (is_near && (is_news || rest.start < seen.start))) && seen.length() * 2 >= rest.length()
+        };
+        let like = self.rests_left().filter(|(_, rest)| is_like(rest));
+        like.min_by_key(|(_, rest)| (rest.start - seen.start).abs()).map(|(entry, _)| entry)
+    }
+
+    /// The planned rests that are not taken, with their entries.
+    fn rests_left(&self) -> impl Iterator<Item = (usize, &Call)> {
+        let is_rest = |(_, call): &(usize, &Call)| call.is_pause() && call.rest.is_none();
+        self.setting.itinerary.iter().enumerate().filter(is_rest).filter(|(entry, _)| !self.rests_taken.contains(entry))
     }
 
     /// `left` says when the vehicle leaves an entry, if that is its last or is in the stretch.
@@ -69,9 +105,12 @@ impl<'a> AssumedBreaks<'a> {
             let call = Call { rest: wish.rank, ..Call::new(StopKind::Break, None, start, start + wish.length) };
             match ending {
                 Ending::Stay { until, may_be_resting: true, .. } if call.departure > until => stretch.pause_last(call),
-                Ending::Stay { until, work, .. } => {
-                    let departure = call.departure.min(until - work.scaled(1.0 / QUICKEST_PACE));
-                    stretch.assume_pause(Call { departure, ..call }, until - work.scaled(1.0 / QUICKEST_PACE));
+                Ending::Stay { .. } => {
+                    let departure = call.departure.min(ending.last_moment());
+                    if !stretch.assume_pause(Call { departure, ..call }, ending.last_moment()) {
+                        is_out_of_turn |= is_required;
+                        continue;
+                    }
                 }
                 Ending::Present(_) | Ending::Breakdown(_) => stretch.pause(call, Give::Evenly),
             }
@@ -101,9 +140,9 @@ impl<'a> AssumedBreaks<'a> {
             let wish = Wish { rank: Some(rank), length, terms: Some(terms), planned: entry.and_then(planned), lapses };
             wishes.extend((!self.taken.contains(&rank)).then_some((entry, wish)));
         }
-        for (entry, call) in itinerary.iter().enumerate().filter(|(_, call)| call.is_pause() && call.rest.is_none()) {
+        for (entry, call) in self.rests_left() {
             let wish = Wish { rank: None, length: call.length(), terms: None, planned: planned(entry), lapses: None };
-            wishes.extend((!self.rests_taken.contains(&entry)).then_some((Some(entry), wish)));
+            wishes.push((Some(entry), wish));
         }
         wishes.sort_by_key(|(entry, wish)| match &wish.terms {
             Some(terms) if entry.is_none() => terms.last_chance().millis,
@@ -144,7 +183,7 @@ impl Wish {
             until - stretch.from.max(departure) - stretch.length(|give| matches!(give, Give::InTime | Give::Never));
         let spare = free - busy - stretch.length(|give| give == Give::First);
         let enough = self.length.scaled(ENOUGH_OF_A_BREAK);
-        let latest = until - work.scaled(1.0 / QUICKEST_PACE) - self.length;
+        let latest = ending.last_moment() - self.length;
         let is_under_way =
             planned.is_some() && until - due >= SHORTEST_GAP && spare >= (until - due).scaled(ENOUGH_OF_A_BREAK);
         if may_be_resting && due > latest && is_under_way {

@@ -1,5 +1,7 @@
 //! Which of its planned calls a vehicle is assumed to have made between two stays.
 
+use std::ops::Range;
+
 use super::setting::{QUICKEST_PACE, Setting};
 use crate::day::Call;
 use crate::model::{Location, StopKind};
@@ -16,11 +18,25 @@ pub struct Gap {
     pub to: Location,
     pub until: Millis,
     /// The planned work in it that is known to have been done: the rest of one service, and all of the next.
-    pub work: Millis,
-    /// The breaks in it that are known.
-    pub paused: Millis,
+    pub work_left: Millis,
+    pub work_ahead: Millis,
+    /// The breaks in it that are known, earliest first.
+    pub breaks: Vec<Range<Millis>>,
     /// The delays and breaks that may have been in it.
     pub excused: Millis,
+}
+
+impl Gap {
+    /// When something that could begin at `start` is over. A break interrupts what `is_divisible`, and puts the rest off.
+    fn end_of(&self, mut start: Millis, mut length: Millis, is_divisible: bool) -> Millis {
+        for pause in &self.breaks {
+            if start < pause.end && pause.start < start + length {
+                length -= if is_divisible { pause.start.beyond(start) } else { Millis::ZERO };
+                start = pause.end;
+            }
+        }
+        start + length
+    }
 }
 
 /// The entries of the itinerary that are not yet in the history.
@@ -142,8 +158,7 @@ impl<'a> Remaining<'a> {
     /// The one test of reach: a quick driver could have made these calls in the gap.
     fn is_in_reach(&self, gap: &Gap, made: &[usize]) -> bool {
         let opens = |call: &Call, time: Millis| time.max(self.setting.opens(call, time));
-        self.walk(gap, made, QUICKEST_PACE, |_, time| time) + gap.paused <= gap.until
-            && self.walk(gap, made, QUICKEST_PACE, opens) <= gap.until
+        self.walk(gap, made, QUICKEST_PACE, opens) <= gap.until
     }
 
     /// When it would be at the gap's end, `pace` times as quick as planned. `wait` gives the start of a call that is
@@ -151,13 +166,15 @@ impl<'a> Remaining<'a> {
     fn walk(&self, gap: &Gap, made: &[usize], pace: f64, wait: impl Fn(&Call, Millis) -> Millis) -> Millis {
         let at_pace = |length: Millis| length.scaled(1.0 / pace);
         let mut here = gap.from;
-        let mut time = gap.left + at_pace(gap.work);
+        let mut time = gap.end_of(gap.left, at_pace(gap.work_left), true);
         for call in made.iter().map(|&entry| self.call(entry)) {
-            time += at_pace(self.setting.drive(&here, &call.place(), time) + call.setup_ahead());
-            time = wait(call, time) + if call.is_work() { at_pace(call.length()) } else { Millis::ZERO };
+            time = gap.end_of(time, at_pace(self.setting.drive(&here, &call.place(), time)), true);
+            time = gap.end_of(time, at_pace(call.setup_ahead()), false);
+            let length = if call.is_work() { at_pace(call.length()) } else { Millis::ZERO };
+            time = gap.end_of(wait(call, time), length, false);
             here = call.place();
         }
-        time + at_pace(self.setting.drive(&here, &gap.to, time))
+        gap.end_of(time, at_pace(self.setting.drive(&here, &gap.to, time) + gap.work_ahead), true)
     }
 
     fn unlikeliness(&self, gap: &Gap, made: &[usize], next: Option<usize>) -> Millis {
@@ -165,7 +182,9 @@ impl<'a> Remaining<'a> {
             true => time.max(self.setting.opens(call, time)),
             false => time.max(call.departure.min(gap.until)),
         };
-        let expected = self.walk(gap, made, 1.0, wait) + gap.paused;
+        let end = self.walk(gap, made, 1.0, wait);
+        let later_breaks = gap.breaks.iter().filter(|pause| pause.start >= end);
+        let expected = end + later_breaks.map(|pause| pause.end - pause.start).sum();
         let last = made.last().map_or(gap.from, |&entry| self.call(entry).place());
         let drive = |from: &Location, to: &Location| self.setting.drive(from, to, gap.until);
         let detour =

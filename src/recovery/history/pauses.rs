@@ -76,13 +76,19 @@ fn reported_breaks(setting: &Setting, owed: &mut Vec<(usize, Break)>) -> Vec<Cal
         }
     }
     let usual = setting.facts().hours.and_then(|hours| Regime::of(hours).rest_lengths().max()).unwrap_or(USUAL_BREAK);
+    // It may have left sooner than it was to, and so owe a break that its itinerary did not.
+    let mut open = setting.state.breaks_after(setting.vehicle, Millis::MIN);
+    for (rank, rest) in &mut open {
+        owed.iter().filter(|(own, _)| own == rank).for_each(|(_, left)| *rest = left.clone());
+    }
     let call = |(start, end): (Millis, Option<Millis>)| {
         let is_it = |(_, rest): &(usize, Break)| {
             start >= rest.earliest.millis - OUT_OF_RANGE && end.is_none_or(|end| (end - start) * 2 >= rest.duration.0)
         };
-        let meant = owed.iter().enumerate().filter(|(_, rest)| is_it(rest));
+        let meant = open.iter().enumerate().filter(|(_, rest)| is_it(rest));
         let meant = meant.min_by_key(|(_, (_, rest))| start.beyond(rest.last_chance().millis)).map(|(place, _)| place);
-        let planned = meant.map(|place| owed.remove(place));
+        let planned = meant.map(|place| open.remove(place));
+        owed.retain(|(rank, _)| planned.as_ref().is_none_or(|(taken, _)| rank != taken));
         let end = end.unwrap_or_else(|| start + planned.as_ref().map_or(usual, |(_, rest)| rest.duration.0));
         // One that is still going on when the driver ends a stop has ended by then.
         let mut ended = setting.attempts.iter().filter(|attempt| attempt.is_completion() || attempt.is_failure());

@@ -1,10 +1,15 @@
 //! What a vehicle did between two moments that are known, as a row of steps, and the times that make them fit.
 
+use super::pauses::ENOUGH_OF_A_BREAK;
 use super::setting::QUICKEST_PACE;
 use crate::day::Call;
 use crate::model::StopKind;
 use crate::units::Millis;
 
+/// Steps that miss their time by less than this do so only by rounding.
+const ROUNDING: Millis = Millis(200);
+
+#[derive(Clone)]
 pub enum Act {
     Drive,
     Setup,
@@ -26,11 +31,14 @@ pub enum Give {
     Never,
 }
 
+#[derive(Clone)]
 pub struct Step {
     pub act: Act,
     pub start: Millis,
     pub length: Millis,
+    /// It was to begin no sooner than this, and can begin no sooner than it `opens`.
     not_before: Millis,
+    opens: Millis,
     give: Give,
 }
 
@@ -39,12 +47,25 @@ impl Step {
         self.start + self.length
     }
 
+    fn new(act: Act, start: Millis, length: Millis, not_before: Millis, give: Give) -> Self {
+        Self { act, start, length, not_before, opens: -Millis::FOREVER, give }
+    }
+
+    fn length_at(&self, pace: f64) -> Millis {
+        match self.give {
+            Give::First if pace >= QUICKEST_PACE => Millis::ZERO,
+            Give::First | Give::Evenly => self.length.scaled(1.0 / pace),
+            Give::InTime | Give::Never => self.length,
+        }
+    }
+
     fn is_drive(&self) -> bool {
         matches!(self.act, Act::Drive)
     }
 }
 
 /// Until it is fitted, its steps have the times of the planned pace.
+#[derive(Clone)]
 pub struct Stretch {
     pub from: Millis,
     pub steps: Vec<Step>,
@@ -65,7 +86,13 @@ impl Stretch {
     }
 
     pub fn push(&mut self, act: Act, length: Millis, not_before: Millis, give: Give) {
-        self.steps.push(Step { act, start: self.end().max(not_before), length, not_before, give });
+        self.steps.push(Step::new(act, self.end().max(not_before), length, not_before, give));
+    }
+
+    pub fn push_work(&mut self, call: Call, opens: Millis, not_before: Millis) {
+        let length = call.length();
+        let step = Step::new(Act::Call(call), self.end().max(not_before), length, not_before, Give::Evenly);
+        self.steps.push(Step { opens, ..step });
     }
 
     /// The first moment from `time` on at which a pause can begin. It interrupts driving and waiting, but no work.
@@ -92,49 +119,104 @@ impl Stretch {
             Act::Call(call) if call.kind == StopKind::Waypoint && pause.kind == StopKind::Delay => step.start < start,
             _ => step.start < start || step.end() <= start,
         };
-        let mut place = self.steps.iter().take_while(|step| is_before(step)).count();
-        if let Some(interrupted) =
-            place.checked_sub(1).map(|last| &mut self.steps[last]).filter(|step| step.end() > start)
-        {
+        let first = self.steps.iter().rposition(|step| step.give == Give::Never && step.start < start).unwrap_or(0);
+        let mut place = first + self.steps[first..].iter().take_while(|step| is_before(step)).count();
+        if let Some(interrupted) = self.steps[..place].last().filter(|step| step.end() > start) {
             let rest = interrupted.end() - start;
             match interrupted.act {
-                Act::Drive => {
-                    interrupted.length -= rest;
-                    let not_before = -Millis::FOREVER;
-                    self.steps
-                        .insert(place, Step { act: Act::Drive, start, length: rest, not_before, give: Give::Evenly });
-                }
+                Act::Drive => self.split_drive(place - 1, rest),
                 // Work that was mostly still to do at the planned pace was done after the pause.
                 Act::Call(_) | Act::Setup if rest * 2 > interrupted.length => place -= 1,
                 _ => {}
             }
         }
-        let is_end = |step: &Step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End);
-        self.insert(self.steps.iter().position(is_end).map_or(place, |end| end.min(place)), pause, give);
+        self.insert_before_end(place, pause, give);
     }
 
-    /// Likewise for a break that is only assumed. It keeps its time unless a quick driver could not then do what follows
-    /// it by `until`, or what comes before it.
-    pub fn assume_pause(&mut self, pause: Call, until: Millis) {
-        let time = pause.start..pause.departure;
-        self.pause(pause, Give::Never);
-        let Some(place) = self.steps.iter().position(|step| step.give == Give::Never && step.start == time.start)
-        else {
-            return;
-        };
-        let needed = |steps: &[Step]| {
-            let quickest = |step: &Step| match step.give {
-                Give::First => Millis::ZERO,
-                Give::Evenly => step.length.scaled(1.0 / QUICKEST_PACE),
-                Give::InTime | Give::Never => step.length,
-            };
-            steps.iter().map(quickest).sum::<Millis>()
-        };
-        if needed(&self.steps[place + 1..]) > until - time.end || needed(&self.steps[..place]) > time.start - self.from
-        {
-            let is_assumed = |step: &&mut Step| matches!(&step.act, Act::Pause(call) if call.evidence().is_none());
-            self.steps.iter_mut().filter(is_assumed).for_each(|step| step.give = Give::InTime);
+    fn split_drive(&mut self, place: usize, rest: Millis) {
+        self.steps[place].length -= rest;
+        self.steps
+            .insert(place + 1, Step::new(Act::Drive, self.steps[place].end(), rest, -Millis::FOREVER, Give::Evenly));
+    }
+
+    /// If the planned pace leaves too much on one side of a known break, puts the `breaks` into the `plain` stretch
+    /// where the least hurry does not. One that goes on past `until` comes last.
+    pub fn spread_around(&mut self, plain: &Self, breaks: &[Call], until: Millis, last_moment: Millis) {
+        let mut least = self.overrun(last_moment);
+        for tenths in 0..=10 {
+            if least < ROUNDING {
+                return;
+            }
+            let pace = 1.0 + (QUICKEST_PACE - 1.0) * f64::from(tenths) / 10.0;
+            let mut hurried = plain.clone();
+            for pause in breaks.iter().cloned() {
+                if pause.departure > until { hurried.pause_last(pause) } else { hurried.pause_at_pace(pause, pace) }
+            }
+            let overrun = hurried.overrun(last_moment);
+            if overrun + ROUNDING <= least || overrun == Millis::ZERO {
+                (*self, least) = (hurried, overrun);
+            }
         }
+    }
+
+    /// Puts a break in after all that a driver has done by then who is `pace` times as quick as planned.
+    fn pause_at_pace(&mut self, pause: Call, pace: f64) {
+        let mut place = self.steps.iter().rposition(|step| step.give == Give::Never).map_or(0, |last| last + 1);
+        let mut free = self.steps[..place].last().map_or(self.from, |last| last.end().max(self.from));
+        while let Some(step) = self.steps.get(place) {
+            let start = free.max(if pace > 1.0 { step.opens } else { step.not_before });
+            free = start + step.length_at(pace);
+            if free > pause.start && step.give != Give::First {
+                if step.is_drive() && start < pause.start {
+                    self.split_drive(place, (free - pause.start).scaled(pace).min(step.length));
+                    place += 1;
+                }
+                break;
+            }
+            place += 1;
+        }
+        self.insert_before_end(place, pause, Give::Never);
+    }
+
+    /// By how much a quick driver would miss the pauses that keep their times, and the stretch's `last_moment`.
+    fn overrun(&self, last_moment: Millis) -> Millis {
+        let mut overrun = Millis::ZERO;
+        let mut from = self.from;
+        let mut free = from;
+        for step in &self.steps {
+            if step.give == Give::Never {
+                overrun += free.beyond(step.start.min(last_moment).max(from)) + from.beyond(step.start);
+                from = from.max(step.end());
+                free = from;
+            } else {
+                free = free.max(step.opens) + step.length_at(QUICKEST_PACE);
+            }
+        }
+        overrun + free.beyond(last_moment.max(from))
+    }
+
+    /// Puts in a break that is only assumed, unless a quick driver had no time for enough of it. It keeps its time if
+    /// what lies to either side allows that. Returns whether it is in.
+    pub fn assume_pause(&mut self, pause: Call, last_moment: Millis) -> bool {
+        let without = self.clone();
+        let excess = |with: &Self| with.overrun(last_moment).beyond(without.overrun(last_moment));
+        let start = pause.start;
+        self.pause(pause, Give::Never);
+        if excess(self) < ROUNDING {
+            return true;
+        }
+        let is_assumed = |step: &&mut Step| matches!(&step.act, Act::Pause(call) if call.evidence().is_none());
+        self.steps.iter_mut().filter(is_assumed).for_each(|step| step.give = Give::InTime);
+        let lacking = excess(self);
+        let is_it = |step: &&mut Step| step.give == Give::InTime && step.not_before == start;
+        if let Some(step) = self.steps.iter_mut().find(is_it) {
+            step.length -= lacking.min(step.length.scaled(1.0 - ENOUGH_OF_A_BREAK));
+        }
+        let fits = excess(self) < ROUNDING;
+        if !fits {
+            *self = without;
+        }
+        fits
     }
 
     /// Puts a pause in after all the steps, however late those would end.
@@ -142,9 +224,14 @@ impl Stretch {
         self.insert(self.steps.len(), pause, Give::Never);
     }
 
+    fn insert_before_end(&mut self, place: usize, pause: Call, give: Give) {
+        let is_end = |step: &Step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End);
+        self.insert(self.steps.iter().position(is_end).map_or(place, |end| end.min(place)), pause, give);
+    }
+
     fn insert(&mut self, place: usize, pause: Call, give: Give) {
         let (start, length) = (pause.start, pause.length());
-        self.steps.insert(place, Step { act: Act::Pause(pause), start, length, not_before: start, give });
+        self.steps.insert(place, Step::new(Act::Pause(pause), start, length, start, give));
         self.retime_after(place);
     }
 

@@ -26,7 +26,7 @@ pub fn write(setting: &Setting, stays: &[Stay], pauses: Pauses) -> Track {
     let mut timeline = Timeline {
         setting,
         remaining: Remaining::new(setting, stays.iter().filter_map(|stay| seen_entry(stay.seen_call()?))),
-        assumed_breaks: AssumedBreaks::new(setting, pauses.breaks.iter().filter_map(|call| call.rest)),
+        assumed_breaks: AssumedBreaks::new(setting, pauses.breaks.iter()),
         pauses,
         calls: Vec::new(),
         last_entry: None,
@@ -107,7 +107,7 @@ impl Timeline<'_> {
 
     fn gap_to(&self, to: Location, until: Millis, work: Millis) -> Gap {
         let until = until.max(self.free);
-        let breaks = self.pauses.breaks.iter().map(|call| call.departure.min(until).beyond(call.start.max(self.free)));
+        let breaks = self.pauses.breaks.iter().map(|call| call.start.max(self.free)..call.departure.min(until));
         let delays = self.pauses.delays.iter().filter(|delay| delay.time < until).map(|delay| delay.length);
         let planned =
             self.setting.itinerary.iter().filter(|call| call.is_pause() && (self.free..until).contains(&call.start));
@@ -116,8 +116,9 @@ impl Timeline<'_> {
             left: self.free,
             to,
             until,
-            work: work + self.planned_end.map_or(Millis::ZERO, |end| end.beyond(self.free)),
-            paused: breaks.sum(),
+            work_left: self.planned_end.map_or(Millis::ZERO, |end| end.beyond(self.free)),
+            work_ahead: work,
+            breaks: breaks.filter(|time| !time.is_empty()).collect(),
             excused: delays.chain(planned.map(Call::length)).sum(),
         }
     }
@@ -292,7 +293,7 @@ impl Timeline<'_> {
 
     /// No work is assumed to begin sooner than its driver was told.
     fn add_call(&self, stretch: &mut Stretch, call: Call) {
-        let (length, departure) = (call.length(), call.departure);
+        let departure = call.departure;
         match call.kind {
             StopKind::Start => {
                 let leaves = self.delayed_departure(departure).0;
@@ -310,7 +311,7 @@ impl Timeline<'_> {
                 let opens = self.setting.opens(&call, stretch.end());
                 let is_awaited = call.visit().is_some() && !self.setting.assumes_visits();
                 let not_before = if is_awaited { opens } else { opens.max(call.start) };
-                stretch.push(Act::Call(call), length, not_before, Give::Evenly);
+                stretch.push_work(call, opens, not_before);
             }
         }
     }
@@ -352,8 +353,14 @@ impl Timeline<'_> {
         let ends_the_day =
             stretch.steps.last().is_some_and(|step| matches!(&step.act, Act::Call(call) if call.kind == StopKind::End));
         let is_within = |time: Millis, stretch: &Stretch| time < known_until && (!ends_the_day || time < stretch.end());
+        let before_breaks = (!self.pauses.breaks.is_empty()).then(|| stretch.clone());
+        let mut breaks = Vec::new();
         while let Some(call) = self.pauses.breaks.pop_front_if(|call| is_within(call.start, stretch)) {
+            breaks.push(call.clone());
             if call.departure > until { stretch.pause_last(call) } else { stretch.pause(call, Give::Never) }
+        }
+        if let Some(plain) = before_breaks.filter(|_| !breaks.is_empty()) {
+            stretch.spread_around(&plain, &breaks, until, ending.last_moment());
         }
         let last_entry =
             self.last_entry.zip(self.calls.iter().rfind(|call| !call.is_pause()).map(|call| call.departure));
