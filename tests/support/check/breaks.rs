@@ -161,7 +161,9 @@ impl Audit<'_> {
         if !is_chosen || waits_for_goods || vehicle["was_delayed"] == true || route.departure() < rest.earliest {
             return;
         }
-        let planned = self.old_route(id).map_or(self.at() + number(&self.facts.rules["notice"], 0.0), Route::departure);
+        // A driver who is called out loads once the notice is over.
+        let called_out = self.at() + number(&self.facts.rules["notice"], 0.0) + self.facts.first_loading(route);
+        let planned = self.old_route(id).map_or(called_out, Route::departure);
         let mut unhurried = time(&vehicle["shift"]["start"]).max(self.at()).max(planned);
         let mut busy = 0.0;
         for (from, stop) in route.places().zip(route.places().skip(1)) {

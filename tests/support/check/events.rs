@@ -295,7 +295,9 @@ impl Audit<'_> {
                     is_there && own.start <= when.min(hand_over.start) && (own.start - stop.departure).abs() < SLACK
                 })
             });
-            let when = when.min(stopped.unwrap_or(when));
+            // One that is repaired at the very time of its report may have been so a moment sooner.
+            let is_repaired_then = !self.facts.is_broken(vehicle) && when >= self.at();
+            let when = when.min(stopped.filter(|_| !is_repaired_then).unwrap_or(when));
             // It gives way to an earlier report that it contradicts: a service under way then, or a shipment's other end.
             let contradicts = |other: &super::Stop| {
                 let is_other_end = other.order == stop.order && (stop.kind == "pickup") == (other.start <= when);

@@ -49,8 +49,8 @@ impl Audit<'_> {
         let whole = if visit["setup_in_service"] == true { 0.0 } else { self.facts.time_at(visit, id, "setup") };
         let (least, most) = match to.leg.seconds + to.leg.metres == 0.0 {
             false => (whole, whole),
-            // It may have been parking since it got there.
-            true if from.kind == "waypoint" => (0.0, whole),
+            // It may have been parking since it got there, or have been seen elsewhere.
+            true if from.kind == "waypoint" || route.was_sighted_since(from) => (0.0, whole),
             true => (0.0, 0.0),
         };
         let is_right = (least - SLACK..=most + SLACK).contains(&to.setup);
@@ -70,6 +70,8 @@ impl Audit<'_> {
             false => (whole, whole),
             // It may have set up for another stop there.
             true if from.kind == "waypoint" => (0.0, whole),
+            // It may have been seen elsewhere, and have to come back.
+            true if route.was_sighted_since(from) => (0.0, whole),
             true => (0.0, 0.0),
         }
     }

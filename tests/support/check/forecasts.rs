@@ -51,12 +51,15 @@ impl Audit<'_> {
         let may_have_it = pace == Pace::AS_STATED || self.facts.times_vary() && is_observed && is_believable;
         ensure!(self, may_have_it, "pace", "{id} has a pace of {} and {}", pace.travel, pace.service);
         let stated = list(&find(&self.version["routes"], "vehicle", id)["stops"]);
+        // A route that a batch leaves as it is keeps the forecasts of its last timing.
+        let old = self.old.map(|old| list(&find(&old.version["routes"], "vehicle", id)["stops"]));
+        let is_carried_over = self.job.action == "disruptions" && old == Some(stated);
         for (stop, stated) in route.stops.iter().zip(stated) {
             let range = ["low", "likely", "high"].map(|end| instant(&stated["eta"][end]));
             let needs_one = stop.is_pending() && (stop.is_work() || stop.kind == "end");
             let is_right = range.iter().all(|time| time.is_some() == needs_one)
                 && range.is_sorted()
-                && range[0].is_none_or(|low| low >= self.at().min(stop.start) - SLACK);
+                && range[0].is_none_or(|low| is_carried_over || low >= self.at().min(stop.start) - SLACK);
             ensure!(self, is_right, "eta", "{id}: {} has the eta {}", stop.name(), stated["eta"]);
         }
     }

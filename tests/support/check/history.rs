@@ -163,7 +163,7 @@ impl Audit<'_> {
             );
             return;
         };
-        if last.has_arrived && self.facts.needs_reports() {
+        if last.has_arrived && self.facts.needs_reports() || old.goes_on_serving(at, false) {
             return;
         }
         let passed = old.stops[..frozen].iter().filter(|stop| !stop.is_pause()).count();
@@ -221,12 +221,12 @@ impl Audit<'_> {
     }
 }
 
-/// A vehicle may leave a waypoint later than was thought, or a stop that it has only reported reaching. The end of its
+/// A vehicle may leave a waypoint later than was thought, or a stop that it is only known to have reached. The end of its
 /// route becomes a waypoint if it goes out again.
 fn is_unchanged(old: &Stop, new: &Stop) -> bool {
     let same = |a: f64, b: f64| (a - b).abs() < 1e-4;
-    let same_times =
-        same(old.start, new.start) && (new.kind == "waypoint" || old.has_arrived || same(old.departure, new.departure));
+    let may_stay_on = new.kind == "waypoint" || old.has_arrived || old.is_work() && old.evidence == "tracked";
+    let same_times = same(old.start, new.start) && (may_stay_on || same(old.departure, new.departure));
     let same_task = old.is_same_task(new) || old.kind == "end" && new.kind == "waypoint";
     same_task && same_times && (old.is_pause() || same_place(&old.location, &new.location))
 }

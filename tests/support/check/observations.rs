@@ -129,8 +129,12 @@ impl Audit<'_> {
         let is_same = |(old, new): (&Stop, &Stop)| (&old.status, old.departure) == (&new.status, new.departure);
         let is_unchanged =
             self.old_route(&route.vehicle).is_some_and(|old| old.stops.iter().zip(&route.stops).all(is_same));
-        let is_about_others =
-            self.job.observations.iter().all(|own| !own.counts || !own.vehicles.contains(&route.vehicle));
+        // Until another vehicle has ended a stop, its being there changes nothing for this one.
+        let is_anothers_arrival = |own: &Observation| {
+            own.kind() == "stop_arrived" && own.event["vehicle"].as_str().is_some_and(|id| id != route.vehicle)
+        };
+        let is_about_it = |own: &Observation| own.vehicles.contains(&route.vehicle) && !is_anothers_arrival(own);
+        let is_about_others = self.job.observations.iter().all(|own| !own.counts || !is_about_it(own));
         is_unchanged && is_about_others && self.job.observations.len() >= self.job.events.len().max(1)
     }
 

@@ -100,7 +100,8 @@ impl Audit<'_> {
         let Some(old) = self.old else { return };
         let in_sequence = pending.iter().filter(|stop| lock(stop)["keep"] == "sequence");
         let before = in_sequence.filter_map(|stop| find_visit(&old.routes, &stop.order, &stop.kind));
-        let starts = before.filter(|(vehicle, _)| vehicle == id).map(|(_, stop)| stop.start);
+        // A stop that was taken to be done has lost its place if a report shows that it is not.
+        let starts = before.filter(|(vehicle, stop)| vehicle == id && stop.is_pending()).map(|(_, stop)| stop.start);
         ensure!(self, starts.is_sorted(), "lock", "{id}: stops that are locked in sequence changed places");
     }
 }

@@ -10,6 +10,9 @@ use super::goods::Handling;
 use super::travel::Leg;
 use crate::support::json::{instant, list, number, text, time};
 
+/// For this many seconds, a vehicle is taken to be where a fix has it.
+const FRESH_FIX: f64 = 180.0;
+
 pub type Routes = BTreeMap<String, Route>;
 
 #[derive(Clone, Debug)]
@@ -175,15 +178,21 @@ impl Route {
         pauses.map(|pause| (pause.departure.min(until) - pause.start.max(since)).max(0.0)).sum()
     }
 
+    /// Whether the work that it was last known to be at goes on, since its end is to be reported or a fresh fix has it there.
+    pub fn goes_on_serving(&self, at: f64, needs_reports: bool) -> bool {
+        let is_watched = self.last_seen.is_some_and(|seen| at - seen < FRESH_FIX);
+        let last = self.stops.iter().rfind(|stop| !stop.is_pending());
+        last.filter(|stop| stop.is_work() && stop.status != "done")
+            .is_some_and(|stop| stop.has_arrived && needs_reports || stop.evidence == "tracked" && is_watched)
+    }
+
     /// How many stops are history at a later moment, going by this schedule.
     pub fn frozen_at(&self, at: f64, only_reported_visits: bool) -> usize {
         let known = self.stops.iter().rposition(|stop| !stop.is_pending()).map_or(0, |index| index + 1);
         if known == 0 && self.departure() >= at {
             return 0;
         }
-        if only_reported_visits
-            && self.stops[..known].last().is_some_and(|stop| stop.has_arrived && stop.status != "done")
-        {
+        if self.goes_on_serving(at, only_reported_visits) {
             return known;
         }
         let happens = |stop: &&Stop| stop.start <= at + 1e-4 && !(only_reported_visits && stop.is_visit());
