@@ -63,13 +63,13 @@ fn a_slot_starts_inside_its_window_and_booking_it_gives_that_time() {
             let events = [new_order(order.clone().stop(json!({"windows": [window]})))];
             let batch = json!({"at": day.day.version["at"], "events": events, "objective": "balanced", "dry_run": true, "search": {"iterations": 100}});
             let booked = day.post("disruptions", &batch).unwrap();
-            let is_it = |call: &&Value| call["order"] == order["id"] && call["start"] == slot["start"];
+            let is_it = |stop: &Value| stop["order"] == order["id"] && stop["start"] == slot["start"];
             // A slot that is dear gives way to a far cheaper time.
             let saves =
                 number(&booked["report"]["impact"]["event_cost"], f64::NAN) < number(&slot["added_cost"], f64::NAN);
             let mends = ["unassigned", "violations"].iter().any(|key| !list(&day.day.version[key]).is_empty());
-            let is_kept = list(&booked["report"]["calls"]).iter().any(|call| is_it(&call));
-            assert!(is_kept || saves || mends, "seed {seed}: {slot} became {}", booked["report"]["calls"]);
+            let is_kept = list(&booked["plan"]["routes"]).iter().flat_map(|route| list(&route["stops"])).any(is_it);
+            assert!(is_kept || saves || mends, "seed {seed}: {slot} became {}", booked["report"]["changes"]);
             bookings += usize::from(is_kept);
         }
     }

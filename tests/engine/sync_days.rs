@@ -168,7 +168,13 @@ fn unlike_the_lists(lists: &Value, input: &Value, version: &Value) -> Option<Str
         let the_days_own = ["lock", "failed", "ride_began", "not_before", "promised", "pickup", "delivery"];
         let excused = [&the_days_own[..], if is_under_way { &["quantity"] } else { &[] }].concat();
         let sides = SIDES.into_iter().filter(|side| listed[side].is_object() && !has_begun(id, side));
-        let mut differences = sides.filter_map(|side| difference(&listed[side], &found[side], rules, &excused));
+        let of_side = |side: &str| {
+            // The input says which kind of promise an open one has turned out to be.
+            let is_settled = listed[side]["promise"].is_null() && found[side]["promise"] == "window";
+            let excused = [&excused[..], if is_settled { &["promise"] } else { &[] }].concat();
+            difference(&listed[side], &found[side], rules, &excused)
+        };
+        let mut differences = sides.filter_map(of_side);
         differences.next().or(difference(listed, found, rules, &excused)).map(|what| format!("{id}: {what}"))
     };
     let of_vehicle = |listed: &Value| {

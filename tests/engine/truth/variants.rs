@@ -244,7 +244,8 @@ fn a_matrix_plan_whose_places_have_coordinates_is_tracked_too() {
     assert!((start - 2400.0).abs() <= 60.0, "B begins at {start}");
 }
 
-/// The van stands in a jam from its first minute on. A was promised for minute 8, and F for minute 59.
+/// The van stands in a jam from its first minute on. A was promised for minute 8, and F for minute 59. The further
+/// a promise is broken, the sooner its customer hears.
 #[test]
 fn a_delay_that_creeps_is_called_about_when_the_promised_time_draws_near() {
     let mut day = FedDay::new(&a_b_and_far(600));
@@ -255,7 +256,7 @@ fn a_delay_that_creeps_is_called_about_when_the_promised_time_draws_near() {
         (1..=reports.len()).filter(is_called).collect::<Vec<_>>()
     };
     assert_eq!(minutes_of("A"), [17, 33, 49]);
-    assert_eq!(minutes_of("F"), [39]);
+    assert_eq!(minutes_of("F"), [28]);
 }
 
 #[test]
