@@ -78,11 +78,16 @@ impl Audit<'_> {
     pub(super) fn is_chosen(&self, route: &Route, stop: &Stop) -> bool {
         let was_its_own =
             self.old_route(&route.vehicle).is_some_and(|old| old.visits().any(|own| own.is_same_task(stop)));
-        let is_kept = was_its_own && self.awaited(route).is_some() || self.is_left_alone(route);
+        // The stop whose report it owes may be the one that this job takes away.
+        let next = self.old_route(&route.vehicle).and_then(|old| old.pending_visits().next());
+        let is_silent = self.facts.needs_reports()
+            && next.is_some_and(|next| next.departure < self.at())
+            && !self.job.reported_on.contains(&route.vehicle);
+        let is_kept = was_its_own && (is_silent || self.awaited(route).is_some()) || self.is_left_alone(route);
         !self.job.is_given() && !self.is_bound(route, stop) && !is_kept
     }
 
-    /// Committed stops and collected    /// Committed stops and collected shipments are served, however late.
+    /// Committed stops and collected shipments are served, however late.
     pub(super) fn is_bound(&self, route: &Route, stop: &Stop) -> bool {
         let binds = |other: &Stop| {
             let is_fetched = other.orders.contains(&stop.order) && self.facts.is_shipment(&stop.order);
