@@ -1,5 +1,6 @@
 //! What routes add up to. The figures of a plan's parts can be summed in any order.
 
+use std::collections::HashSet;
 use std::iter::Sum;
 use std::ops::Add;
 
@@ -117,15 +118,16 @@ impl Figures {
         Self { workloads: Workloads::of(Millis::ZERO), ..Self::default() }
     }
 
-    pub fn of_unassigned(state: &State, order: usize) -> Self {
-        let facts = &state.facts.orders[order];
-        Self {
-            weight: state.weight(order) * facts.visits().count() as f64,
-            unassigned_orders: 1,
-            unassigned_priority: state.priority(order),
-            cancel_cost: state.cancel_cost(order),
+    /// Those of each of these orders or parts. An order counts once, however many of its parts are among them.
+    pub fn of_unassigned(state: &State, parts: impl Iterator<Item = usize>) -> impl Iterator<Item = Self> {
+        let mut counted = HashSet::new();
+        parts.map(move |part| Self {
+            weight: state.weight(part) * state.facts.orders[part].visits().count() as f64,
+            unassigned_orders: usize::from(counted.insert(state.first_part(part))),
+            unassigned_priority: state.priority(part),
+            cancel_cost: state.cancel_cost(part),
             ..Self::default()
-        }
+        })
     }
 
     /// The routes' mean cost for a pickup or a delivery.

@@ -62,6 +62,15 @@ fn an_order_is_cut_only_where_no_van_has_room_for_it() {
 }
 
 #[test]
+fn an_order_counts_once_however_many_of_its_parts_have_no_vehicle() {
+    let mut day = SplitDay::planned(&two_vans_for(25));
+    let breakdowns = ["v1", "v2"].map(|id| event("vehicle_breakdown", json!({"vehicle": id})));
+    let result = day.library.post("disruptions", &json!({"at": 60, "events": breakdowns})).unwrap();
+    assert_eq!(list(&result["plan"]["unassigned"]).len(), 3);
+    assert_eq!(result["report"]["impact"]["unassigned_orders"], json!({"before": 1, "after": 1}));
+}
+
+#[test]
 fn a_cancellation_takes_every_open_part() {
     let mut day = SplitDay::planned(&two_vans_for(25));
     day.at(60.0, event("cancellation", json!({"order": "A"})));

@@ -1,5 +1,7 @@
 //! Versions and reports, for people to read.
 
+use std::collections::HashSet;
+
 use super::table::{printable, table};
 use crate::day::words::count;
 use crate::formats::clock::{WallClock, hours_and_minutes, note};
@@ -31,7 +33,7 @@ pub fn overview(version: &Version) -> String {
         printable(&version.id),
         count(version.routes.iter().map(served).sum(), "stop"),
         count(version.routes.len(), "vehicle"),
-        version.unassigned.len(),
+        HashSet::<_>::from_iter(version.unassigned.iter().map(|part| &part.order)).len(),
         measures.distance / 1000.0,
         measures.cost,
         measures.satisfaction * 100.0,

@@ -151,7 +151,7 @@ fn elsewhere(day: &Day, scope: &Scope) -> Elsewhere {
     let of_routes = routes().map(|route| route.map_or(Figures::of_idle_vehicle(), |route| route.figures));
     let within: HashSet<usize> = scope.orders.iter().copied().collect();
     let unassigned = day.shown.unassigned.iter().filter(|(order, _)| !within.contains(order));
-    let of_unassigned = unassigned.map(|&(order, _)| Figures::of_unassigned(state, order));
+    let of_unassigned = Figures::of_unassigned(state, unassigned.map(|&(order, _)| order));
     Elsewhere {
         figures: of_routes.chain(of_unassigned).sum(),
         broken_rules: routes().flatten().map(|route| broken_rules(&route.violations)).sum(),

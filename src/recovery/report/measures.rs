@@ -41,7 +41,7 @@ pub fn assess(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Assessment {
     let of_route = |&vehicle: &usize| Figures::of_route(state, &compiled.draft.network, vehicle, &tracks[vehicle]);
     let route_figures: Vec<Figures> = scope.vehicles.iter().map(of_route).collect();
     let unassigned = state.left_out(&scope.orders, own_tracks());
-    let of_unassigned = unassigned.iter().map(|&order| Figures::of_unassigned(state, order));
+    let of_unassigned = Figures::of_unassigned(state, unassigned.iter().copied());
     let figures: Figures =
         [elsewhere.figures].into_iter().chain(route_figures.iter().copied()).chain(of_unassigned).sum();
     let mut measures = Measures::default();

@@ -24,7 +24,8 @@ export function figures() {
   const element = h('dl', 'figures');
   watch([...SHOWN, 'now'], () => {
     const [day, now] = [shownDay(), shownNow()];
-    const { measures, routes, unassigned } = day.version;
+    const { measures, routes } = day.version;
+    const leftOut = day.unassigned.size;
     const visits = [...day.visits.values()].flat();
     const late = lateCalls(day, now).length;
     const hasChances = Boolean(day.facts.rules.variability) || visits.some(({ stop }) => stop.on_time != null);
@@ -33,7 +34,7 @@ export function figures() {
       figure('Stops done', number(countDone(day, visits, now)), { of: number(visits.length) }),
       figure('Running late', number(late), { tone: late > 0 && 'warn' }),
       hasChances && figure('At risk', number(callsAtRisk(day, now).length)),
-      figure('No vehicle', number(unassigned.length), { tone: unassigned.length > 0 && routes.length > 0 && 'bad' }),
+      figure('No vehicle', number(leftOut), { tone: leftOut > 0 && routes.length > 0 && 'bad' }),
       figure('Satisfaction', routes.length ? percent(satisfactionAhead(day, now)) : '–'),
       figure('Vehicles', number(measures.vehicles), { of: number(day.tours.size) }),
       figure('Distance', distance(measures.distance)),
