@@ -60,7 +60,9 @@ pub fn next_day(day: &Day, choices: Choices) -> Result<Plan, &'static str> {
     let goods = carriers.flat_map(|(underway, depot)| underway.aboard.iter().map(move |goods| (goods, depot)));
     let whole = goods.filter(|(goods, _)| matches!(goods, Aboard::Whole(_)));
     let depots: HashMap<_, _> = whole.map(|(goods, depot)| (goods.order(), depot)).collect();
+    let stated: HashMap<_, _> = facts.orders.iter().map(|order| (&order.id, order)).collect();
     for order in &mut plan.orders {
+        forget_promises(order, stated[&order.id]);
         carry_over(order, depots.get(&order.id).copied(), &calendar);
     }
     plan.vehicles = fleet.into_iter().map(|vehicle| rested(vehicle, &calendar)).collect();
@@ -119,6 +121,15 @@ fn rested(mut vehicle: Vehicle, calendar: &Calendar) -> Vehicle {
     vehicle
 }
 
+/// The input says what each customer was told today, in `promised` and in a `promise` that nobody stated.
+fn forget_promises(order: &mut Order, stated: &Order) {
+    for (side, stated) in stated.visits() {
+        let Some(visit) = order.visit_mut(side) else { continue };
+        visit.promised = None;
+        visit.promise = stated.promise;
+    }
+}
+
 /// `brought_to` is the depot of the vehicle that has its goods.
 fn carry_over(order: &mut Order, brought_to: Option<&Id>, calendar: &Calendar) {
     order.lock = None;
@@ -131,7 +142,6 @@ fn carry_over(order: &mut Order, brought_to: Option<&Id>, calendar: &Calendar) {
         order.depot = Some(depot.clone());
     }
     for visit in order.pickup.iter_mut().chain(&mut order.delivery) {
-        visit.promised = None;
         visit.not_before.take_if(|time| !calendar.is_ahead(*time));
         calendar.renew(&mut visit.windows);
     }
