@@ -29,6 +29,9 @@ pub struct Facts<'a> {
     #[schema(required = false, value_type = Vec<Id>)]
     profiles: Vec<&'a Id>,
     rules: &'a Rules,
+    /// The name under which the plan learns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    learn: Option<&'a Id>,
     /// Those of the plan's own travel and of each profile, if it has any.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
@@ -106,6 +109,7 @@ fn facts_of(day: &Day) -> JsonText {
         relations,
         profiles,
         rules,
+        learn: plan.learn.as_ref(),
         slow_hours,
         jams,
         extra_vehicles,
