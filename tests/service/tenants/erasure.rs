@@ -14,6 +14,7 @@ use crate::upgrade::{READING_AFRESH, restore};
 on_both_databases!(
     an_orders_metadata_goes_from_all_that_is_stored_and_nothing_else_does,
     jobs_that_are_open_do_not_bring_it_back,
+    what_was_learned_has_no_metadata_and_goes_with_its_name_or_its_tenant,
     erasures_on_two_instances_pass_each_other_and_a_feed,
     a_deleted_plan_or_tenant_leaves_nothing_of_its_customers,
     it_goes_from_format_1,
@@ -75,7 +76,9 @@ fn answers(tenant: &Api, plan: &str) -> Value {
     let mut all = vec![history.clone()];
     for number in list(&column(&history, "version")) {
         all.push(get(&format!("/v1/plans/{plan}/versions/{number}")));
-        all.push(get(&format!("/v1/plans/{plan}/facts?version={number}")));
+        for view in ["facts", "calls", "outcome"] {
+            all.push(get(&format!("/v1/plans/{plan}/{view}?version={number}")));
+        }
     }
     for job in list(&column(&get(&format!("/v1/jobs?plan={plan}")), "id")) {
         all.push(get(&format!("/v1/jobs/{}", text(job))));
@@ -116,6 +119,7 @@ fn assert_reads_without(before: &Value, after: &Value, words: &[&str], order: &s
 /// The order `a` has the id of a vehicle, whose metadata must stay.
 fn day() -> Value {
     let mut plan = plan("p");
+    plan["learn"] = json!("north");
     plan["rules"]["promise_slack"] = json!(60);
     plan["orders"][19]["id"] = json!("a");
     plan["orders"][19]["metadata"] = json!({"name": NAME, "phone": PHONE});
@@ -180,6 +184,35 @@ fn jobs_that_are_open_do_not_bring_it_back(database: &Database) {
     assert_eq!(service.ended(&search)["tries"], 1);
     assert!(serves(&service.ended(&queued)["result"]["plan"], "n"));
     assert!([NAME, PHONE, NOTE, ADDRESS].iter().all(|word| stored_with(database, word).is_empty()));
+}
+
+fn what_was_learned_has_no_metadata_and_goes_with_its_name_or_its_tenant(database: &Database) {
+    let service = Service::shared(database, &LOOPBACK);
+    let silent = Receiver::new();
+    let tenants = ["a", "b"].map(|id| service.new_tenant(&json!({"id": id, "webhooks": [{"url": silent.url()}]})));
+    let drivers_and_sites = [[LATER_NAME, ADDRESS], [PHONE, NOTE]];
+    for (tenant, [driver, site]) in tenants.iter().zip(drivers_and_sites) {
+        let mut plan = with(plan("p"), json!({"learn": "north"}));
+        plan["rules"]["promise_slack"] = json!(60);
+        plan["vehicles"][0]["metadata"] = json!({"driver": driver});
+        plan["orders"][1]["metadata"] = json!({"name": NAME});
+        plan["orders"][1]["delivery"]["site"] = json!(site);
+        tenant.create(&plan);
+        let tap = |kind, order, time| json!({"type": kind, "order": order, "time": time});
+        let taps =
+            [tap("stop_completed", "o0", 2500), tap("stop_arrived", "o1", 4000), tap("stop_completed", "o1", 4100)];
+        tenant.run("p", "disruptions", &with(batch(&taps), json!({"at": 4100})));
+        let mut caller = with(new_order("n"), json!({"at": 4200}));
+        caller["events"][0]["order"]["metadata"] = json!({"name": NAME});
+        tenant.run("p", "disruptions", &caller);
+        tenant.run("p", "disruptions", &json!({"at": 20_000}));
+        tenant.delete("/v1/plans/p").expect(204);
+        assert_eq!(tenant.get("/v1/learned/north").expect(200)["customers"][0]["site"], site);
+    }
+    assert!(stored_with(database, NAME).is_empty());
+    let [first, second] = drivers_and_sites;
+    assert_erased_by(database, &first, || drop(tenants[0].delete("/v1/learned/north").expect(204)));
+    assert_erased_by(database, &second, || drop(service.admin().delete("/v1/tenants/b").expect(204)));
 }
 
 fn erasures_on_two_instances_pass_each_other_and_a_feed(database: &Database) {
@@ -254,12 +287,13 @@ fn it_goes_from_format_1(database: &Database) {
     assert_goes_from_the_old_plan(database, "A", "A's café");
 }
 
-/// The stored day has no metadata. So its revisions are given some, and packed again as that format packed them: each
-/// is one short block, and a route's first is the dictionary of its later ones.
+/// The stored day has no metadata. So the revisions of van `n` are given some, and packed again as that format packed them:
+/// each is one short block, and a route's first is the dictionary of its later ones.
 fn it_goes_from_the_revisions_of_format_2(database: &Database) {
     restore(database, 2);
-    let keys =
-        database.values("SELECT checkpoint || '/' || place, '' || version, shown FROM revisions ORDER BY 1, version");
+    let keys = database.values(
+        "SELECT checkpoint || '/' || place, '' || version, shown FROM revisions WHERE place = 1 ORDER BY 1, version",
+    );
     let mut first: Option<(&[u8], Vec<u8>, String)> = None;
     for [route, version, packed] in keys.as_chunks().0 {
         first.take_if(|(own, ..)| *own != &route[..]);

@@ -15,9 +15,10 @@ on_both_databases!(
 
 const SECRET: &str = "known-only-to-its-owner";
 
-/// All that a tenant's key shows of its plans and jobs.
-fn holdings(tenant: &Api) -> [Value; 3] {
-    ["/v1/plans", "/v1/jobs", "/v1/plans/north-tuesday/facts"].map(|path| tenant.get(path).expect(200))
+/// All that a tenant's key shows of its plans, its jobs and what they have taught.
+fn holdings(tenant: &Api) -> [Value; 4] {
+    let paths = ["/v1/plans", "/v1/jobs", "/v1/plans/north-tuesday/facts", "/v1/learned/north"];
+    paths.map(|path| tenant.get(path).expect(200))
 }
 
 /// It takes the routes from the OpenAPI file, so a new one is tried without being listed here.
@@ -98,7 +99,7 @@ fn deleting_a_tenant_leaves_no_row_of_it(database: &Database) {
 
     let silent = Receiver::new();
     let leaves = service.new_tenant(&json!({"id": "leaves", "webhooks": [{"url": silent.url()}]}));
-    leaves.create(&plan("p"));
+    leaves.create(&with(plan("p"), json!({"learn": "north", "rules": {"watch": 600}})));
     leaves.run("p", "disruptions", &new_order("n"));
     leaves.run("p", "disruptions", &with(dry_run(cancellation("o1")), json!({"options": 2})));
     start_search(&leaves, "p", &with(endless(), json!({"at": 0})));
