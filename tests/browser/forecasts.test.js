@@ -30,7 +30,10 @@ test('a call that is ticked leaves everyone’s list, and comes back if the tick
   const { page, id, api, post } = await open(t, plan);
   const toCall = async () => (await api('/calls')).calls.map(({ order }) => order).join('');
   // The message goes by itself, so the watch for it begins first.
-  await Promise.all([see(page, 'Call Florist Bloem and 1 other customer.'), post({ at: at('09:15'), events: [{ type: 'vehicle_delay', vehicle: 'van-1', delay: 6000 }] })]);
+  await Promise.all([
+    see(page, 'Call Florist Bloem and 1 other customer.'),
+    post({ at: at('09:15'), events: [{ type: 'vehicle_delay', vehicle: 'van-1', delay: 6000 }] }),
+  ]);
   await see(panel(page), 'Calls to make (2)');
   const florist = panel(page).getByLabel('Called Florist Bloem');
   await florist.click();

@@ -75,7 +75,8 @@ fn a_recovered_day_teaches_the_next_through_a_file() {
     let first = recover();
     assert!(first.contains("with the plan in brackets") && first.contains("6 (6)"), "{first}");
     assert_eq!(recover(), first, "a day that is run again does not learn from itself");
-    assert!(desk.run("learned times.json", "", 0).out.contains("6 stops on 1 day"));
+    // The first stop shows nothing, since nobody knows when the van left.
+    assert!(desk.run("learned times.json", "", 0).out.contains("5 stops on 1 day"));
     let tuesday = desk.run("check tuesday.json --learned times.json --json", "", 0).json();
     assert!(tuesday[0]["routes"][0]["stops"][1]["start"].as_f64() > Some(700.0));
     assert!(desk.run("learned monday.json", "", 3).err.contains("is not a file that"));
@@ -110,10 +111,10 @@ fn spreadsheets_are_planned_checked_and_recovered() {
 fn tables_are_in_the_plans_zone_or_say_that_they_are_in_utc() {
     let mut plan: Value = serde_json::from_str(&DAY.replace("+01:00", "Z")).unwrap();
     let in_utc = Desk::new().run("check - --stops", &plan.to_string(), 0).out;
-    assert!(in_utc.contains("Times are in UTC.") && in_utc.contains("10:00 UTC  delivery"), "{in_utc}");
+    assert!(in_utc.contains("Times are in UTC.") && in_utc.contains("10:00 UTC  10:00 to"), "{in_utc}");
     plan["metadata"] = json!({"time_zone": "Asia/Tokyo"});
     let in_tokyo = Desk::new().run("check - --stops", &plan.to_string(), 0).out;
-    assert!(in_tokyo.contains("19:00  delivery") && !in_tokyo.contains("UTC"), "{in_tokyo}");
+    assert!(in_tokyo.contains("19:00  19:00 to") && !in_tokyo.contains("UTC"), "{in_tokyo}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ on_both_databases!(
     a_snapshot_is_kept_while_another_is_stored_against_it,
     a_dry_run_outlives_the_version_that_it_started_from,
     a_report_adds_little_to_the_database,
+    a_report_that_corrects_a_pace_adds_little_more,
 );
 
 /// Ten vans with thirty stops each, along spokes. The windows of some are missed already.
@@ -41,11 +42,12 @@ fn stops(version: &Value) -> impl Iterator<Item = &Value> {
     list(&version["routes"]).iter().flat_map(|route| list(&route["stops"]))
 }
 
-/// The report of the stop that is due to end first, a few seconds after that.
+/// The next report of drivers who take about a tenth longer than the morning's plan, which `promised` still shows.
 fn next_report(version: &Value, generator: &mut Generator) -> Value {
     let open = stops(version).filter(|stop| stop["order"].is_string() && stop["reported"] != true);
-    let stop = open.min_by(|a, b| time(&a["departure"]).total_cmp(&time(&b["departure"]))).unwrap();
-    let at = (time(&stop["departure"]) + generator.between(0.0, 9.0)).max(number(&version["at"], 0.0));
+    let stop = open.min_by(|a, b| time(&a["promised"]).total_cmp(&time(&b["promised"]))).unwrap();
+    let done = (1.1 * (time(&stop["promised"]) + 120.0)).round() + generator.between(0.0, 9.0);
+    let at = done.max(number(&version["at"], 0.0));
     json!({"at": at, "events": [{"type": "stop_completed", "order": stop["order"]}], "search": {"iterations": 20}})
 }
 
@@ -116,6 +118,19 @@ fn a_dry_run_outlives_the_version_that_it_started_from(database: &Database) {
 }
 
 fn a_report_adds_little_to_the_database(database: &Database) {
+    assert_a_report_adds_at_most(
+        3000,
+        database,
+        &with(large("p", "reported"), json!({"rules": {"progress": "reported"}})),
+    );
+}
+
+/// A new pace changes the length of every leg and service ahead, where a delay only shifts them.
+fn a_report_that_corrects_a_pace_adds_little_more(database: &Database) {
+    assert_a_report_adds_at_most(4000, database, &large("p", "reported"));
+}
+
+fn assert_a_report_adds_at_most(bytes: i64, database: &Database, plan: &Value) {
     const REPORTS: i64 = 150;
     let size = || {
         let query = match database.dialect() {
@@ -126,14 +141,18 @@ fn a_report_adds_little_to_the_database(database: &Database) {
     };
     let service = Service::start(database, &[]);
     let mut generator = Generator::new(1);
-    let mut versions = vec![service.create(&large("p", "reported"))];
+    let mut versions = vec![service.create(plan)];
     let before = size();
-    for _ in 0..REPORTS {
+    for count in 1..=REPORTS {
         let report = next_report(versions.last().unwrap(), &mut generator);
         versions.push(service.run("p", "disruptions", &report)["plan"].take());
+        // Autovacuum would free the space of a job's earlier states as often, were the reports not so quick.
+        if count % 50 == 0 && database.dialect() != "sqlite" {
+            database.sql("VACUUM jobs");
+        }
     }
     let each = (size() - before) / REPORTS;
-    assert!(each <= 3000, "{each} bytes");
+    assert!(each <= bytes, "{each} bytes");
     let restarted = Service::start(database, &[]);
     for version in versions.iter().step_by(7).chain(&versions[63..66]) {
         assert_eq!(restarted.get(&format!("/v1/plans/p/versions/{}", version["version"])).expect(200), *version);
@@ -144,7 +163,10 @@ fn a_report_adds_little_to_the_database(database: &Database) {
 fn a_report_retimes_its_own_route_as_the_whole_day_would_and_leaves_the_others() {
     let (database, mut generator) = (Database::sqlite(), Generator::new(2));
     let service = Service::start(&database, &[]);
-    let mut version = service.create(&large("p", "reported"));
+    // A window that comes to be missed would start a search, which is about the whole day.
+    let mut plan = large("p", "reported");
+    (0..300).for_each(|order| plan["orders"][order]["delivery"]["windows"][0]["end"] = json!(20_000));
+    let mut version = service.create(&plan);
     version = service.run("p", "disruptions", &next_report(&version, &mut generator))["plan"].take();
     for _ in 0..12 {
         let batch = next_report(&version, &mut generator);

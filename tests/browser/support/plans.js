@@ -11,7 +11,7 @@ const CUSTOMERS = [
   ['F', 'Fietsen Zuid', 52.06, 5.08, '13:00', '15:00'],
 ];
 
-/** van-1 serves A, B and C; van-2 serves D, E and F; van-3 is free. */
+/** van-1 serves A, B and C; van-2 serves D, E and F; van-3 is free. Each customer was told a time. */
 export function smallDay() {
   return {
     depots: [{ id: 'hub', location: { lat: 52.095, lon: 5.12 } }],
@@ -32,7 +32,7 @@ export function smallDay() {
       { vehicle: 'van-1', stops: ['A', 'B', 'C'] },
       { vehicle: 'van-2', stops: ['D', 'E', 'F'] },
     ],
-    rules: { tolerance: { late: 1800 } },
+    rules: { promise: 'time', tolerance: { late: 1800 } },
   };
 }
 
