@@ -1,4 +1,4 @@
-//! The files in `examples`, and the events in the guide to integrating, do what is said of them.
+//! The files in `examples`, the events in the guide to integrating, and the fleets' pages do what is said of them.
 
 use serde_json::{Value, json};
 
@@ -57,4 +57,58 @@ fn each_event_in_the_guide_is_judged_as_the_guide_says() {
         tried += 1;
     }
     assert!(tried >= 15, "only {tried} events were found");
+}
+
+/// Sends each `curl` in the `sh` blocks of a page in `docs/fleets`. A quotation under a block is part of its last answer.
+fn follow_the_page(name: &str) -> Service {
+    let service = Service::sqlite(&[]);
+    let page = std::fs::read_to_string(format!("{}/docs/fleets/{name}.md", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    for block in page.split("```sh\n").skip(1) {
+        let (commands, after) = block.split_once("```\n").unwrap();
+        let answers: Vec<String> = commands.split("curl $URL").skip(1).map(|command| send(&service, command)).collect();
+        let answer = answers.last().unwrap();
+        if let Some(quotation) = after.lines().next().and_then(|line| line.strip_prefix("> ")) {
+            assert!(answer.contains(quotation), "{quotation} is not in {answer}");
+        }
+    }
+    service
+}
+
+/// `command` is what follows `curl $URL`.
+fn send(service: &Service, command: &str) -> String {
+    let path = format!("/v1{}", command.split_whitespace().next().unwrap());
+    let call = match command.trim().split_once("--json ").map(|(_, body)| (body, body.strip_prefix('@'))) {
+        None => service.call("GET", &path),
+        Some((_, Some(file))) => service.call("POST", &path).json(&project_file(file)),
+        Some((body, None)) => service.call("POST", &path).json(&body.trim_matches('\'').parse::<Value>().unwrap()),
+    };
+    let reply = call.waiting().send();
+    assert!(matches!(reply.status, 200 | 201) && reply.json["status"] != "failed", "{command}: {}", reply.text());
+    reply.text()
+}
+
+fn stops(version: &Value) -> impl Iterator<Item = &Value> {
+    list(&version["routes"]).iter().flat_map(|route| list(&route["stops"]))
+}
+
+#[test]
+fn timed_deliveries_are_tracked_and_rescued_as_their_page_says() {
+    let version = follow_the_page("timed-deliveries").get("/v1/plans/shops").expect(200);
+    assert!(stops(&version).any(|stop| stop["order"] == "bakery" && stop["evidence"] == "tracked"));
+    assert!(stops(&version).any(|stop| stop["kind"] == "load" && stop["vehicle"] == "van-1"));
+    assert_eq!(version["unassigned"], json!([]));
+}
+
+#[test]
+fn only_scanned_parcels_are_delivered_as_their_page_says() {
+    let version = follow_the_page("parcels").get("/v1/plans/parcels").expect(200);
+    let delivered = stops(&version).filter(|stop| stop["kind"] == "delivery" && stop["status"] == "done");
+    assert_eq!(delivered.map(|stop| text(&stop["order"])).collect::<Vec<_>>(), ["P5"]);
+}
+
+#[test]
+fn technicians_go_from_job_to_job_as_their_page_says() {
+    let version = follow_the_page("field-service").get("/v1/plans/repairs").expect(200);
+    assert!(stops(&version).all(|stop| stop["kind"] != "load"));
+    assert!(stops(&version).any(|stop| stop["order"] == "leak-utrecht"));
 }
