@@ -25,14 +25,12 @@ test('a stop’s range is on the timeline, in its panel and among its vehicle’
 });
 
 test('a call that is ticked leaves everyone’s list, and comes back if the tick was a slip', async (t) => {
-  const plan = smallDay();
-  plan.rules.promise = 'time';
-  const { page, id, api, post } = await open(t, plan);
+  const { page, id, api, post } = await open(t, smallDay());
   const toCall = async () => (await api('/calls')).calls.map(({ order }) => order).join('');
   // The message goes by itself, so the watch for it begins first.
   await Promise.all([
     see(page, 'Call Florist Bloem and 1 other customer.'),
-    post({ at: at('09:15'), events: [{ type: 'vehicle_delay', vehicle: 'van-1', delay: 6000 }] }),
+    post({ at: at('09:15'), events: [{ type: 'vehicle_delay', vehicle: 'van-1', delay: 6600 }] }),
   ]);
   await see(panel(page), 'Calls to make (2)');
   const florist = panel(page).getByLabel('Called Florist Bloem');
@@ -47,6 +45,17 @@ test('a call that is ticked leaves everyone’s list, and comes back if the tick
   await florist.click();
   await see(panel(colleague), 'Calls to make (2)');
   assert.equal(await toCall(), 'BC');
+});
+
+test('a customer who knows only a window is not said to have been promised a time', async (t) => {
+  const plan = smallDay();
+  delete plan.rules.promise;
+  const { page, post } = await open(t, plan);
+  await post({ at: at('09:15'), events: [{ type: 'vehicle_delay', vehicle: 'van-1', delay: 6600 }] });
+  await see(panel(page), 'Calls to make (1)');
+  await see(panel(page), 'Planned 10:00, say 11:06');
+  await find(page, 'Café Centraal');
+  await see(panel(page), 'Planned for');
 });
 
 test('a van that has stopped reporting needs attention until it is heard again', async (t) => {

@@ -2,11 +2,21 @@
 
 import { seconds } from './clock.js';
 
-/** @import { CallReason, CustomerCall, OrderChange, Report } from 'api' */
+/** @import { CallReason, CustomerCall, OrderChange, Report, Visit } from 'api' */
 /** @import { Day } from './day.js' */
 
 /** The service's default for `rules.promise_slack`, in seconds. */
 const USUAL_SLACK = 900;
+
+/**
+ * Whether a stop's `promised` is surely a time that its customer knows, and not just the start that was planned.
+ * @param {Day} day
+ * @param {Visit | null | undefined} visit
+ */
+export function isToldATime({ facts }, visit) {
+  const kind = visit?.promise ?? facts.rules.promise ?? 'auto';
+  return kind === 'time' || (kind === 'auto' && !visit?.windows?.length);
+}
 
 /**
  * One entry for each order, the most urgent first, since both stops of a shipment are told in one call.

@@ -2,7 +2,7 @@
 
 import { tellCustomer, tellDriver, untick } from '../actions/calls.js';
 import { seconds } from '../day/clock.js';
-import { byCustomer, customersToCall } from '../day/customer-calls.js';
+import { byCustomer, customersToCall, isToldATime } from '../day/customer-calls.js';
 import { nameOf, orderName, phoneOf, vehicleName, windowsText } from '../day/wording.js';
 import { h } from '../lib/dom.js';
 import { count } from '../lib/format.js';
@@ -135,7 +135,8 @@ function customer(day, calls) {
   const lines = calls.map((call) => {
     const [promised, start] = [call.promised, call.start].map((time) => time != null && day.clock.show(seconds(time)));
     const stop = order.pickup ? `${call.stop === 'pickup' ? 'Pickup' : 'Delivery'}: ` : '';
-    const promise = promised ? `Promised ${promised}` : 'Nothing promised';
+    const wasTold = call.why === 'moved' || isToldATime(day, order[call.stop]);
+    const promise = promised ? `${wasTold ? 'Promised' : 'Planned'} ${promised}` : 'Nothing promised';
     return h(
       'small',
       'script',

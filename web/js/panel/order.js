@@ -2,6 +2,7 @@
 
 import { select } from '../actions/navigate.js';
 import { seconds } from '../day/clock.js';
+import { isToldATime } from '../day/customer-calls.js';
 import { windowsOf } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
@@ -113,7 +114,10 @@ function visitSection(day, order, side, calls, now) {
       ['Expected', call?.eta && statusOf(day, call, now) === 'planned' && `${etaText(day, call)}, 8 times in 10`],
       ['Window', windowsText(day, { windows })],
       ['Acceptable', toleratedText(day, windows)],
-      ['Promised', call?.stop.promised != null && clock.show(seconds(call.stop.promised))],
+      [
+        isToldATime(day, visit) ? 'Promised' : 'Planned for',
+        call?.stop.promised != null && clock.show(seconds(call.stop.promised)),
+      ],
       ['Waits', waiting >= 1 && clock.length(waiting)],
       ['Parking', visit.setup ? parking(day, visit.setup, call) : null],
       ['Time there', clock.length(visit.service ?? 0)],

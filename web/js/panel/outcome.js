@@ -104,7 +104,7 @@ function vehicleItem(day, { vehicle, planned, actual }) {
   return entry({
     lead: badge(day.tours.get(vehicle)),
     title: vehicleName(day, vehicle),
-    detail: `${inBrief(actual)} · ${planned ? `planned ${inBrief(planned)}` : 'not in the plan'}`,
+    detail: `${inBrief(actual)}\n${planned ? `Planned: ${inBrief(planned)}` : 'Not in the plan'}`,
     end: [
       h('span', { title: 'Cost against the plan' }, signed(actual.cost - (planned?.cost ?? 0), money)),
       actual.late_stops > 0 && chip(`${number(actual.late_stops)} late`, 'warn'),

@@ -1,4 +1,4 @@
-// The panel at rest: what needs attention, and what each vehicle is doing.
+// The panel at rest: whom to call, what needs attention, and what each vehicle is doing.
 
 import { openDoubts } from '../actions/history.js';
 import { select } from '../actions/navigate.js';
@@ -27,8 +27,8 @@ export function today(day, now) {
   const tours = [...day.tours.values()].sort((a, b) => Number(!a.route) - Number(!b.route));
   return [
     ...openDoubts().slice(0, 1).map(versionAlarm),
-    isUnplanned ? invitation(day) : attention(day, now) || allWell,
     callsToMake(),
+    isUnplanned ? invitation(day) : attention(day, now) || allWell,
     jamList(day, now),
     warningNotes(warnings),
     section(
