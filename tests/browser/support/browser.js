@@ -76,7 +76,11 @@ export function setUp(flags) {
     const page = await visit(test, `/#/plans/${encodeURIComponent(id)}`, options);
     await page.getByText('Live', { exact: true }).waitFor();
     await drawn(page);
-    if (!quiet) test.after(await (drivenFrom ? startRoadFeed(api, drivenFrom) : startYardFeed(api)));
+    if (!quiet) {
+      test.after(await (drivenFrom ? startRoadFeed(api, drivenFrom) : startYardFeed(api)));
+      // The feed's first batch begins the day, which a test must not race.
+      await seeVersion(page, 2);
+    }
 
     /** Posts a batch as another system would, and gives its version's number once the page has it. */
     async function post(batch) {

@@ -11,7 +11,7 @@ const PAUSE_MS = 600;
 function feed(api, nextBatch) {
   let isOn = true;
   const done = (async () => {
-    for (await sleep(PAUSE_MS); isOn; await sleep(PAUSE_MS)) await api('/disruptions', await nextBatch());
+    for (; isOn; await sleep(PAUSE_MS)) await api('/disruptions', await nextBatch());
   })();
   done.catch(() => {});
   return () => {
