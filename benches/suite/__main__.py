@@ -85,7 +85,8 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "race plan", {"type": float, "nargs": "+", "default": [1, 5], "help": "the limits for planning"}),
     (
         "--only",
-        f"race recover plan live tracking week cvrp rich rules algorithms time-limit {TRADES} {TRAFFIC_SETS} traffic-day",
+        "race recover plan live tracking week cvrp rich rules algorithms time-limit "
+        f"{TRADES} {TRAFFIC_SETS} traffic-day",
         {"default": "", "help": "only the days whose names hold this"},
     ),
     ("--svg", "race chart", {"type": Path, "help": "where the chart goes, if not beside the results"}),
