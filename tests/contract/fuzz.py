@@ -64,6 +64,9 @@ def before_call(context, case, kwargs) -> None:
         return
     if "id" in (case.path_parameters or {}):
         case.path_parameters["id"] = subject_of(case)
+    if case.path.startswith("/v1/learned"):
+        new_plan()
+        case.path_parameters["name"] = EXAMPLES["plan"]["learn"]
     if case.meta.generation.mode.is_positive:
         Steering(EXAMPLES["plan"], EXAMPLES["vroom"], rng).steer(case)
 
