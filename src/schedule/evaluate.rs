@@ -118,7 +118,7 @@ impl Evaluator {
         precision: Precision,
     ) -> Result<(), Breach> {
         let is_in_traffic = problem.traffic(route.vehicle).is_some();
-        let is_ruled = pricing.rules.constrain_times(is_in_traffic);
+        let is_ruled = is_in_traffic || pricing.rules.constrain_times(false);
         if is_ruled {
             self.follow_goods(problem, route);
         }
@@ -126,7 +126,7 @@ impl Evaluator {
         let mut time = |precision| self.timer.time(&checked, &self.cargo, pricing, enforcement, precision);
         match time(precision) {
             // A closer look keeps other choices, and could lose the one that let the search keep the route.
-            Err(_) if precision == Precision::Exact && (is_ruled || is_in_traffic) => time(Precision::Quick),
+            Err(_) if precision == Precision::Exact && is_ruled => time(Precision::Quick),
             outcome => outcome,
         }?;
         if is_in_traffic {

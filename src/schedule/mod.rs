@@ -16,4 +16,4 @@ pub use pricing::Pricing;
 pub use rates::{Rates, ScaledRates};
 pub use risk::Squeeze;
 pub use ties::TieBreakers;
-pub use timing::{Breaks, Ends, Inquiry, Layer, Opening, Passage, Precision, Refusal, Scratch, Wages};
+pub use timing::{Breaks, Ends, Inquiry, Layer, Opening, Passage, Precision, Refusal, Scratch, Wages, is_intricate};

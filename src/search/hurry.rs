@@ -15,7 +15,7 @@ const HURRIES_FROM: f64 = 0.5;
 const FOR_THE_REST: f64 = 0.35;
 /// In a hurry, a task joins one of the last few routes that took one.
 const RECENT_ROUTES: usize = 3;
-/// For this long past the deadline, a task that none of those takes is still tried on all. Then only idle
+/// For this long past the job's time limit, a task that none of those takes is still tried on all. Then only idle
 /// vehicles are left for it.
 const GRACE: Duration = Duration::from_millis(60);
 
@@ -30,7 +30,7 @@ pub fn insert_in_order(working: &mut WorkingSolution, inserter: &mut Inserter, t
         let may_steer = budget.iterations.is_none();
         let insertion = if budget.is_out_of_time() || (may_steer && lag > HURRIES_FROM) {
             budget.signals.fell_short.store(true, Ordering::Relaxed);
-            let has_grace = Instant::now() < budget.deadline + GRACE;
+            let has_grace = Instant::now() < budget.due + GRACE;
             let on_recent = recent.iter().find_map(|&vehicle| best(Reach::Only(vehicle)));
             on_recent.or_else(|| best(if has_grace { Reach::All } else { Reach::Idle }))
         } else if may_steer && lag > LOOKS_NEARBY_FROM {

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crate::day::{Ledger, Load, State};
@@ -32,6 +33,8 @@ pub fn cut_what_does_not_fit(day: &Day, draft: &mut Draft, objective: &Objective
         let (problem, budget) = (&compiled.problem, job_budget.for_search(ROUND_SHARE, Duration::ZERO));
         let first =
             with_context(problem, &priced, &[], |context| first_plan(context, &Solution::old(problem), &budget).0);
+        // A rough plan is enough to tell what does not fit, and is no part of the answer.
+        budget.signals.fell_short.store(false, Ordering::Relaxed);
         let cuts = cuts(&compiled, priced.pricing.rules, &first);
         if cuts.is_empty() {
             return;

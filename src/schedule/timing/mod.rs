@@ -22,6 +22,7 @@ use std::ops::Range;
 use self::convex::Convex;
 pub use self::ends::{Ends, Wages};
 use self::general::General;
+pub use self::in_traffic::is_intricate;
 pub use self::layer::{Breaks, Layer, Opening, Scratch};
 pub use self::passage::Passage;
 use self::passage::Passages;
@@ -172,7 +173,7 @@ pub struct Timer {
 }
 
 impl Timer {
-    /// The route has its legs at their quickest. `cargo` must have been traced if a rule constrains times.
+    /// The route has its legs at their quickest. `cargo` must have been traced in traffic, or if a rule constrains times.
     pub fn time(
         &mut self,
         checked: &Checked,
@@ -184,7 +185,7 @@ impl Timer {
         let timing = Timing::new(checked, &pricing.curves, enforcement, precision);
         let mut time = |timing: Timing| {
             self.link(timing, checked);
-            if pricing.rules.constrain_times(timing.passages.is_some()) {
+            if pricing.rules.constrain_times(timing.passages.is_some()) || timing.does_without_layers() {
                 return self.time_by_rules(timing, checked, cargo);
             }
             self.choose_times(timing, checked)

@@ -51,7 +51,7 @@ impl Timer {
         }
     }
 
-    fn take_planned(&mut self) {
+    pub(super) fn take_planned(&mut self) {
         let planned = self.planner.best().expect("there is a schedule to polish");
         self.times.clone_from(&planned.times);
         self.driving.clone_from(&planned.driving);

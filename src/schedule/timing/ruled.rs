@@ -11,6 +11,9 @@ use crate::rules::{Breach, Cargo, Cause, Checked, Excess, PastHours, TooLate};
 use crate::schedule::{Curves, Enforcement, Precision};
 use crate::units::Millis;
 
+/// How many evenly spread departures are tried where no layers say which meets the clearest roads.
+const LATER_DEPARTURES: i64 = 8;
+
 /// What the search asks of a route's times.
 #[derive(Clone, Copy)]
 pub struct Inquiry<'a> {
@@ -69,9 +72,14 @@ impl Timer {
 
     fn keep_rules(&mut self, mut timing: Timing, checked: &Checked, cargo: &Cargo) -> Result<(), Breach> {
         // With no more than its windows and its breaks, a route that fails has those to blame.
-        self.choose_times(timing, checked)?;
-        if self.keeps_every_rule(&timing, checked) {
-            return Ok(());
+        if let Some(passages) = timing.passages.filter(|_| timing.does_without_layers()) {
+            self.bound_ends(&timing);
+            self.schedule_earliest_in(passages)?;
+        } else {
+            self.choose_times(timing, checked)?;
+            if self.keeps_every_rule(&timing, checked) {
+                return Ok(());
+            }
         }
         let mut limit = DutyLimit::None;
         if timing.passages.is_some() {
@@ -95,6 +103,7 @@ impl Timer {
             }
         }
         match outcome {
+            Ok(()) if timing.does_without_layers() => self.take_planned(),
             Ok(()) => self.polish(timing, checked, cargo),
             Err(_) => self.choose_times(timing, checked)?,
         }
@@ -127,7 +136,21 @@ impl Timer {
         if timing.passages.is_some() && departure > timing.leaves_from {
             try_too(self, effort, &[departure]);
         }
+        if timing.precision == Precision::Exact && timing.does_without_layers() && !timing.vehicle.departure_fixed {
+            let day = self.planner.best().map_or(Millis::ZERO, Schedule::duration);
+            let spare = timing.vehicle.shift_end.beyond(timing.leaves_from + day).min(Millis::HOUR * 12);
+            for count in 1..=LATER_DEPARTURES {
+                try_too(self, Effort::ROUTINE, &[timing.leaves_from + spare * count / LATER_DEPARTURES]);
+            }
+        }
         outcome
+    }
+
+    fn bound_ends(&mut self, timing: &Timing) {
+        let vehicle = timing.vehicle;
+        let [origin, .., end] = &mut self.links[..] else { unreachable!("a route has two ends") };
+        origin.from = timing.leaves_from;
+        end.to = timing.back_by.min(allowed_until(vehicle, vehicle.due_back(), timing.enforcement));
     }
 
     pub(super) fn attempt(
@@ -138,10 +161,7 @@ impl Timer {
         (effort, ceiling): (Effort, i128),
         not_before: &[Millis],
     ) -> Result<(), Failure> {
-        let vehicle = timing.vehicle;
-        let [origin, .., end] = &mut self.links[..] else { unreachable!("a route has two ends") };
-        origin.from = timing.leaves_from;
-        end.to = timing.back_by.min(allowed_until(vehicle, vehicle.due_back(), timing.enforcement));
+        self.bound_ends(timing);
         let may_need_rest = timing.passages.is_some() || timing.may_need_rest(checked);
         let outlook = Outlook {
             timing,
@@ -149,7 +169,7 @@ impl Timer {
             cargo,
             timetable: Timetable { links: &self.links, shared: &timing.curves.pieces, own: &self.own },
             spans: &self.spans,
-            regime: vehicle.hours.as_ref().filter(|_| may_need_rest).map(|hours| &hours.regime),
+            regime: timing.vehicle.hours.as_ref().filter(|_| may_need_rest).map(|hours| &hours.regime),
             effort,
             ceiling,
         };

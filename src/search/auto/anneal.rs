@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::cheapest::Cheapest;
 use super::phase::Phase;
+use super::shared_run::Partner;
 use crate::day::FuzzyWindow;
 use crate::problem::{Node, Term, VehicleId};
 use crate::search::context::Context;
@@ -88,12 +89,6 @@ impl Cooling {
         self.consolidation
             .map_or(0.0, |(full, none)| ((self.at(progress) / none).ln() / (full / none).ln()).clamp(0.0, 1.0))
     }
-
-    /// One of several equal parts of the run.
-    pub fn part(&self, part: u32, parts: u32) -> Self {
-        let [hot, cold] = [part, part + 1].map(|edge| self.at(f64::from(edge) / f64::from(parts)));
-        Self { hot, cold, ..*self }
-    }
 }
 
 fn temperatures(context: &Context, round: u32) -> Temperatures {
@@ -121,7 +116,8 @@ fn temperatures(context: &Context, round: u32) -> Temperatures {
 }
 
 impl Searcher<'_> {
-    pub fn anneal(&mut self, incumbent: &mut Incumbent, cooling: Cooling, phase: &mut Phase) {
+    /// It may have a partner only where prices tell all.
+    pub fn anneal(&mut self, incumbent: &mut Incumbent, cooling: Cooling, phase: &mut Phase, partner: Option<Partner>) {
         self.working.steering.stop_price = cooling.stop_price;
         let mut cheapest = self.prices_tell_all().then(|| Cheapest::new(&self.working));
         let (mut temperature, mut cools_at, mut offers_at) = (0.0, 0.0, OFFERING_STEP);
@@ -135,7 +131,7 @@ impl Searcher<'_> {
                 self.step_by_measures(incumbent, tolerance);
                 continue;
             };
-            self.step_by_price(cheapest, tolerance);
+            self.step_by_price(cheapest, tolerance, partner.as_ref());
             if progress >= offers_at {
                 cheapest.offer(&mut self.working, incumbent);
                 offers_at = progress + OFFERING_STEP;
@@ -151,15 +147,25 @@ impl Searcher<'_> {
     }
 
     #[inline]
-    fn step_by_price(&mut self, cheapest: &mut Cheapest, tolerance: f64) {
-        if self.make_move(tolerance) && self.working.has_changed() {
-            let added = self.working.added_price();
-            if added <= tolerance && self.working.keeps_every_rule() {
-                cheapest.follow(&self.working, added - self.working.added_surcharge());
-                self.commit();
-            }
+    fn step_by_price(&mut self, cheapest: &mut Cheapest, tolerance: f64, partner: Option<&Partner>) {
+        if partner.is_some_and(|partner| partner.catch_up(&mut self.working)) {
+            self.keep_move(cheapest);
+        }
+        if self.make_move(tolerance)
+            && self.working.has_changed()
+            && self.working.added_price() <= tolerance
+            && self.working.keeps_every_rule()
+            && partner.is_none_or(|partner| partner.publish(&self.working))
+        {
+            self.keep_move(cheapest);
         }
         self.working.undo();
+    }
+
+    fn keep_move(&mut self, cheapest: &mut Cheapest) {
+        let added = self.working.added_price() - self.working.added_surcharge();
+        cheapest.follow(&self.working, added);
+        self.commit();
     }
 
     fn step_by_measures(&mut self, incumbent: &mut Incumbent, tolerance: f64) {

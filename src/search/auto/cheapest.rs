@@ -1,7 +1,8 @@
 //! The cheapest plan of one annealing run. Most plans that a run passes through are left again at once, so it goes by
 //! their prices alone, and measures only this one, now and then.
 
-use crate::problem::{Table, VehicleId};
+use super::marks::Marks;
+use crate::problem::{Tally, Term};
 use crate::schedule::Precision;
 use crate::search::incumbent::Incumbent;
 use crate::search::solution::Solution;
@@ -10,6 +11,9 @@ use crate::search::working::WorkingSolution;
 /// A plan must be cheaper by more than rounding could make it.
 const LEAST_GAIN: f64 = 1e-9;
 
+/// More broken rules than any plan has, so that such a route is never taken.
+const UNTHINKABLE: f64 = 1e9;
+
 pub struct Cheapest {
     /// Only the tallies of the routes that are not `unmeasured` are true.
     solution: Solution,
@@ -17,28 +21,6 @@ pub struct Cheapest {
     /// The routes in which the working solution differs from it, and how much dearer that is.
     changed: Marks,
     excess: f64,
-}
-
-/// A set of vehicles that is quick to add to and to empty.
-struct Marks {
-    vehicles: Vec<VehicleId>,
-    is_marked: Table<VehicleId, bool>,
-}
-
-impl Marks {
-    fn new(vehicles: usize) -> Self {
-        Self { vehicles: Vec::new(), is_marked: Table::filled(false, vehicles) }
-    }
-
-    fn add(&mut self, vehicle: VehicleId) {
-        if !std::mem::replace(&mut self.is_marked[vehicle], true) {
-            self.vehicles.push(vehicle);
-        }
-    }
-
-    fn take(&mut self) -> Option<VehicleId> {
-        self.vehicles.pop().inspect(|&vehicle| self.is_marked[vehicle] = false)
-    }
 }
 
 impl Cheapest {
@@ -62,17 +44,19 @@ impl Cheapest {
         }
     }
 
-    /// Measures it and offers it, if it is another than last time. The exact check has the last word, so a plan that
-    /// fails it is never offered.
+    /// Measures it and offers it, if it is another than last time. The exact check has the last word, and very seldom
+    /// misses a schedule that a draft has found. The routes that have no part in such a one are still worth merging.
     pub fn offer(&mut self, working: &mut WorkingSolution, incumbent: &mut Incumbent) {
-        let (context, has_news) = (working.context, !self.unmeasured.vehicles.is_empty());
+        let (context, has_news) = (working.context, !self.unmeasured.is_empty());
         while let Some(vehicle) = self.unmeasured.take() {
             let route = &mut self.solution.routes[vehicle];
             let measured =
                 working.evaluator.evaluate(context.problem, context.pricing, route.sequence(vehicle), Precision::Quick);
-            debug_assert!(measured.is_ok(), "the summaries vouched for {route:?}: {measured:?}");
-            let Ok(tally) = measured else { return self.unmeasured.add(vehicle) };
-            route.tally = tally;
+            route.tally = measured.unwrap_or_else(|_| {
+                let mut broken = Tally::default();
+                broken[Term::BrokenRules] = UNTHINKABLE;
+                broken
+            });
         }
         if has_news {
             self.solution.add_up(context.problem);

@@ -11,8 +11,7 @@ use crate::search::working::WorkingSolution;
 fn flexible<'a>(working: &'a WorkingSolution) -> impl Iterator<Item = (VehicleId, DepotId)> + 'a {
     working.problem().vehicles.entries().filter_map(|(id, vehicle)| {
         let is_used = vehicle.is_used_with(working.route(id).nodes().len());
-        Some((id, working.route(id).end()?))
-            .filter(|_| vehicle.end == End::AnyDepot && is_used && !working.off_limits[id])
+        Some((id, working.route(id).end()?)).filter(|_| vehicle.end == End::AnyDepot && is_used)
     })
 }
 

@@ -23,8 +23,6 @@ const NEAR_THE_LAST: f64 = 0.8;
 pub struct Focus {
     /// The stops at either end of a new arc.
     changed: Vec<Node>,
-    /// The stops that this thread has been dealt, if it shares the plan with others.
-    territory: Vec<Node>,
     out_of_date: bool,
     age: u32,
     last: Option<Node>,
@@ -35,24 +33,12 @@ pub struct Focus {
 
 impl Focus {
     pub fn new(context: &Context) -> Self {
-        let (changed, territory, is_disturbed) = (Vec::new(), Vec::new(), context.disturbed_tasks());
-        Self { changed, territory, out_of_date: true, age: REFRESH, last: None, is_disturbed, roams: true }
+        let is_disturbed = context.disturbed_tasks();
+        Self { changed: Vec::new(), out_of_date: true, age: REFRESH, last: None, is_disturbed, roams: true }
     }
 
     pub fn forget(&mut self) {
         (self.out_of_date, self.age) = (true, REFRESH);
-    }
-
-    /// Keeps the seeds to the routes that are not off limits.
-    pub fn confine(&mut self, working: &WorkingSolution) {
-        let own = working.routes.iter().filter(|route| !working.off_limits[route.vehicle]);
-        self.territory.clear();
-        self.territory.extend(own.flat_map(|route| route.nodes()).filter(|&&node| !working.problem().is_load(node)));
-        self.forget();
-    }
-
-    pub fn release(&mut self) {
-        self.territory.clear();
     }
 
     pub fn note_change(&mut self) {
@@ -60,9 +46,6 @@ impl Focus {
     }
 
     pub fn seed(&mut self, working: &WorkingSolution, rng: &mut Rng) -> Node {
-        if let Some(&own) = self.territory.choose(rng) {
-            return own;
-        }
         let (context, problem) = (working.context, working.problem());
         let left_out = working.unassigned.choose(rng).filter(|_| rng.random_bool(AT_UNASSIGNED));
         if let Some(node) = left_out.and_then(|&task| problem.task(task).nodes().choose(rng)) {

@@ -6,13 +6,14 @@ mod cheapest;
 mod ends;
 mod fleet_minimisation;
 mod focus;
+mod marks;
 mod merge;
 mod phase;
 mod recreate;
 mod round_length;
 mod ruin;
 mod segments;
-mod territories;
+mod shared_run;
 mod trade;
 
 use std::time::{Duration, Instant};
@@ -21,6 +22,7 @@ use self::anneal::Cooling;
 pub use self::focus::Focus;
 use self::phase::Phase;
 use self::round_length::round_length;
+use self::shared_run::SharedRun;
 use super::budget::Budget;
 use super::context::Context;
 use super::incumbent::Incumbent;
@@ -90,7 +92,7 @@ fn play_round(searchers: &mut [Searcher], cores: usize, incumbent: &mut Incumben
     let mut with_fewer = None;
     if searchers[0].could_minimise_fleet() {
         let part = phase.share(FLEET_SHARE);
-        let (completed, spent) = apart(searchers, cores, incumbent, None, part, Searcher::minimise_fleet);
+        let (completed, spent) = on_each_thread(searchers, cores, incumbent, None, part, Searcher::minimise_fleet);
         with_fewer = completed.into_iter().flatten().min_by_key(|solution| solution.total[Term::Vehicles] as u32);
         phase.deduct(spent);
     }
@@ -99,20 +101,28 @@ fn play_round(searchers: &mut [Searcher], cores: usize, incumbent: &mut Incumben
         let (part, cooling) =
             (phase.share(1.0 / (levels.len() - index) as f64), Cooling::new(context, stop_price, round));
         let start = with_fewer.take().unwrap_or_else(|| incumbent.best.clone());
-        if territories::can_divide(context, &start, searchers.len()) {
-            territories::anneal(searchers, cores, incumbent, start, cooling, part);
-        } else {
-            apart(searchers, cores, incumbent, Some(&start), part, |searcher, best, part| {
-                searcher.anneal(best, cooling, part)
-            });
-        }
+        let shared = is_worth_sharing(searchers, &part).then(|| SharedRun::new(&start, searchers.len()));
+        on_each_thread(searchers, cores, incumbent, Some(&start), part, |searcher, best, part| {
+            searcher.anneal(best, cooling, part, shared.as_ref().map(SharedRun::join))
+        });
         phase.deduct(part.length());
     }
 }
 
-/// Lets each searcher search by itself from `start` or the best plan, and merges what they find. Returns their results,
+/// A small day or a disturbance gains more from several runs than from a longer one. And the course of a shared run
+/// depends on which thread comes first.
+fn is_worth_sharing(searchers: &[Searcher], phase: &Phase) -> bool {
+    let context = searchers[0].context;
+    searchers.len() > 1
+        && context.problem.visit_count() > LARGE
+        && !context.is_focused()
+        && !phase.must_repeat()
+        && searchers[0].prices_tell_all()
+}
+
+/// Lets each searcher search from `start` or the best plan, and merges what they find. Returns their results,
 /// and the most iterations that one took.
-fn apart<'a, T: Send>(
+fn on_each_thread<'a, T: Send>(
     searchers: &mut [Searcher<'a>],
     cores: usize,
     incumbent: &mut Incumbent,

@@ -55,8 +55,9 @@ impl<'a> Phase<'a> {
         self.done
     }
 
-    pub fn is_out_of_time(&self) -> bool {
-        self.budget.is_out_of_time()
+    /// Whether the same seed must give the same plan.
+    pub fn must_repeat(&self) -> bool {
+        self.budget.iterations.is_some()
     }
 
     /// Counts one more iteration and gives the share that is used, unless all is.

@@ -46,7 +46,7 @@ impl Searcher<'_> {
         self.ruined.clear();
         for &node in [seed].iter().chain(context.neighbours.of(problem, seed)) {
             let Some(vehicle) = self.working.vehicle_at(node) else { continue };
-            if self.ruined.contains(&vehicle) || self.working.off_limits[vehicle] {
+            if self.ruined.contains(&vehicle) {
                 continue;
             }
             self.remove_string(vehicle, node, longest);
@@ -156,9 +156,6 @@ impl Searcher<'_> {
         self.ruined.retain(|&other| other != vehicle);
         self.ruined.sort_unstable();
         self.ruined.dedup();
-        if self.ruined.iter().chain([&vehicle]).any(|&other| self.working.off_limits[other]) {
-            return false;
-        }
         self.pool.extend(problem.tasks_on(self.working.route(vehicle).nodes()));
         self.working.set_route(vehicle, old_route);
         self.pool.retain(|&task| self.working.vehicle_of(task).is_none());

@@ -94,7 +94,7 @@ impl Searcher<'_> {
     /// Makes one of the shortest such moves, unless all lose more than `tolerance`. Says whether it did.
     pub fn rearrange_near(&mut self, seed: Node, tolerance: f64) -> bool {
         let problem = self.context.problem;
-        let Some(vehicle) = self.working.vehicle_at(seed).filter(|&vehicle| !self.working.off_limits[vehicle]) else {
+        let Some(vehicle) = self.working.vehicle_at(seed) else {
             return false;
         };
         if self.working.route(vehicle).has_loads() && self.rng.random_bool(LOAD_MOVES) {
@@ -108,8 +108,7 @@ impl Searcher<'_> {
         };
         let mut moves: [Option<(Centimetres, Move)>; NEIGHBOURS] = Default::default();
         for (&neighbour, slot) in self.context.neighbours.of(problem, seed).iter().zip(&mut moves) {
-            let Some(other) = self.working.vehicle_at(neighbour).filter(|&other| !self.working.off_limits[other])
-            else {
+            let Some(other) = self.working.vehicle_at(neighbour) else {
                 continue;
             };
             let index = self.working.route(other).index_of(neighbour);

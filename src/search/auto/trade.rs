@@ -15,9 +15,7 @@ impl Searcher<'_> {
         let (working, fleet) = self.working.fleet();
         let is_free = |vehicle: VehicleId| {
             let mut tasks = problem.tasks_on(working.route(vehicle).nodes()).map(|task| problem.task(task));
-            problem.vehicle(vehicle).past.is_none()
-                && !working.off_limits[vehicle]
-                && tasks.all(|task| !task.bound && !task.tied_to().is_some())
+            problem.vehicle(vehicle).past.is_none() && tasks.all(|task| !task.bound && !task.tied_to().is_some())
         };
         let differs = |&&other: &&VehicleId| !problem.vehicle(other).is_of_one_kind_with(problem.vehicle(ours));
         let candidates = *[&fleet.idle, &fleet.busy, &self.ruined].choose(rng).expect("there are three");

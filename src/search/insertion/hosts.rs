@@ -9,6 +9,8 @@ const FEW_ROUTES: usize = 4;
 const NEIGHBOURS: usize = 24;
 /// Of more kinds of idle vehicle than this, only so many are tried at first.
 const MOST_IDLE: usize = 32;
+/// And so many more, if the task has a place already.
+const MOST_IDLE_LATER: usize = 96;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reach {
@@ -80,10 +82,10 @@ impl Hosts {
     }
 
     /// Replaces the list with the routes that have not been on it.
-    pub fn list_the_rest(&mut self, working: &mut WorkingSolution, reach: Reach) {
+    pub fn list_the_rest(&mut self, working: &mut WorkingSolution, reach: Reach, has_place: bool) {
         self.count = 0;
         self.add(working.fleet().1.busy.iter().copied().map(Some));
-        self.add_idle(working, reach, usize::MAX);
+        self.add_idle(working, reach, if has_place { MOST_IDLE_LATER } else { usize::MAX });
     }
 
     /// Of more than `most`, it takes another even sample each time.

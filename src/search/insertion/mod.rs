@@ -31,6 +31,15 @@ const TIE: f64 = 1e-12;
 /// A route is given up after this many of its gaps were priced in vain: the later ones hardly ever win.
 const PATIENCE: u32 = 2;
 
+/// A draft times a whole route, so one search drafts only so many stops in all: once it has a place, while it has a price
+/// to beat, and while any place would do.
+const DRAFTED_WITH_A_PLACE: usize = 300;
+const DRAFTED_WITH_A_BAR: usize = 800;
+const DRAFTED_AT_MOST: usize = 8000;
+/// An exhaustive search drafts so many times as much, within a move and outside one.
+const EXHAUSTIVE_DRAFTS: usize = 6;
+const FINAL_DRAFTS: usize = 30;
+
 /// Up to this many stops, a day is small enough to try every pair of gaps.
 const FEW_STOPS: usize = 30;
 
@@ -158,6 +167,7 @@ impl Inserter {
         (self.best, self.bar) = (None, request.bar);
         let is_usual = request.diligence == Diligence::Usual;
         self.bounds.may_estimate = is_usual || request.is_routine(working.context);
+        working.pricer.drafted_stops = 0;
         working.pricer.is_thorough = !is_usual || working.problem().visit_count() <= FEW_STOPS;
         let has_more = self.hosts.list(working, request.task, request.reach);
         run_widest(TryHosts { inserter: self, working, request });
@@ -167,11 +177,31 @@ impl Inserter {
             _ => self.bar > POOR * working.steering.stop_price + wage_for_service(working, request.task),
         };
         if has_more && (opens_route || is_wanting) {
-            self.hosts.list_the_rest(working, request.reach);
+            working.pricer.drafted_stops = 0;
+            self.hosts.list_the_rest(working, request.reach, self.best.is_some() && is_usual);
             run_widest(TryHosts { inserter: self, working, request });
         }
         working.pricer.is_thorough = true;
         self.best
+    }
+
+    #[inline(always)]
+    fn may_go_on(&self, working: &WorkingSolution, request: Request) -> bool {
+        let drafted = working.pricer.drafted_stops;
+        drafted <= DRAFTED_WITH_A_PLACE || drafted <= self.most_drafted(request)
+    }
+
+    fn most_drafted(&self, request: Request) -> usize {
+        let usual = match self.best {
+            Some(_) => DRAFTED_WITH_A_PLACE,
+            None if self.bar.is_finite() => DRAFTED_WITH_A_BAR,
+            None => DRAFTED_AT_MOST,
+        };
+        match (request.diligence, request.reach) {
+            (Diligence::Usual, _) => usual,
+            (Diligence::Exhaustive, Reach::All) => usual * FINAL_DRAFTS,
+            (Diligence::Exhaustive, _) => usual * EXHAUSTIVE_DRAFTS,
+        }
     }
 
     /// Prices the placement that `self.edit` describes, and keeps it if it is the best so far.

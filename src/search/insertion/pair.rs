@@ -78,7 +78,7 @@ impl Inserter {
             let (vehicle, stops) = self.pairs.wanted[index];
             self.bound_pair::<V>(working, request, vehicle, stops);
         }
-        loop {
+        while self.may_go_on(working, request) {
             let next = self.pairs.candidates.peek().copied().filter(|candidate| candidate.bound < self.bar);
             if let Some((row, gap)) = self.bounds.take_lowest::<V>(next.map_or(self.bar, |candidate| candidate.bound)) {
                 match working.pricer.prices.clocks.states {

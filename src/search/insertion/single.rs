@@ -17,7 +17,9 @@ impl Inserter {
                 self.bound_single::<V>(working, task, vehicle, request.diligence);
             }
         }
-        while let Some((row, gap)) = self.bounds.take_lowest::<V>(self.bar) {
+        while self.may_go_on(working, request)
+            && let Some((row, gap)) = self.bounds.take_lowest::<V>(self.bar)
+        {
             let vehicle = self.bounds.rows[row].vehicle;
             if self.blinks() {
                 continue;

@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use super::bounds::Bounds;
 use super::{Inserter, Reach, Request};
 use crate::problem::{Node, TaskId, VehicleId};
-use crate::rules::Cause;
 use crate::search::Rng;
 use crate::search::searcher::Searcher;
 use crate::search::sieve::{Kernel, Vector, run_portably, run_widest};
@@ -16,6 +15,8 @@ use crate::search::working::{Edit, Refusal, RoutePrice, WorkingSolution};
 const DAYS: u64 = 250;
 /// Further days, which have the fleet's own rules too.
 const FLEET_DAYS: u64 = 150;
+/// And days with traffic, required breaks, EU hours or reloads on top of those.
+const TIMED_DAYS: u64 = 40;
 const MOVES_A_DAY: usize = 12;
 const VANS: usize = 3;
 const HOUR: u32 = 3600;
@@ -118,13 +119,41 @@ fn add_fleet_rules(day: &mut Value, rng: &mut Rng) {
     (day["rules"]["incompatible"], day["routes"]) = (json!([["food", "bleach"]]), json!([]));
 }
 
+fn add_rules_about_time(day: &mut Value, rng: &mut Rng) {
+    let [has_traffic, has_required_breaks, has_eu_hours, has_reloads] = rng.random();
+    if has_traffic {
+        // So many periods that the layers do without, or so few that they do not.
+        let step = *[HOUR / 4, 2 * HOUR].choose(rng).unwrap();
+        let period = |nth| json!({"from": 8 * HOUR + nth * step, "factor": rng.random_range(1.0..1.8)});
+        day["travel"]["traffic"] = (0..8 * HOUR / step).map(period).collect();
+        day["travel"].as_object_mut().unwrap().entry("type").or_insert(json!("straight_line"));
+    }
+    for van in day["vehicles"].as_array_mut().unwrap() {
+        if has_required_breaks {
+            van["breaks"] = json!([{"earliest": 11 * HOUR, "latest": 13 * HOUR, "duration": 1800, "required": true}]);
+        }
+        if has_eu_hours {
+            van["hours"] = json!("eu");
+        }
+        if has_reloads {
+            van["capacity"] = json!(12);
+        }
+    }
+    if has_reloads {
+        day["rules"].as_object_mut().unwrap().remove("reloads");
+    }
+}
+
 /// Ruins and recreates each day a few times. `test` sees each task just before it goes back in.
 fn before_each_insertion(mut test: impl FnMut(&mut WorkingSolution, TaskId, u64)) {
-    for seed in 0..DAYS + FLEET_DAYS {
+    for seed in 0..DAYS + FLEET_DAYS + TIMED_DAYS {
         let mut rng = Rng::seed_from_u64(seed);
         let (mut day, at) = (random_day(&mut rng), rng.random_bool(0.5).then_some(9 * HOUR));
         if seed >= DAYS {
             add_fleet_rules(&mut day, &mut rng);
+        }
+        if seed >= DAYS + FLEET_DAYS {
+            add_rules_about_time(&mut day, &mut rng);
         }
         crate::recovery::with_given_routes(&day, at, |context, start| {
             let mut searcher = Searcher::new(context, start, rng);
@@ -171,9 +200,17 @@ fn quote(working: &mut WorkingSolution, vehicle: VehicleId, edit: &Edit) -> Resu
     working.routes[vehicle].quote(&mut working.pricer, edit, f64::INFINITY)
 }
 
+/// Drafts and traffic are not timed exactly, so with them a quick answer may be off, but only once in so many.
+const SELDOM: u64 = 300;
+
+fn is_timed_exactly(working: &WorkingSolution) -> bool {
+    !working.problem().has_traffic() && !working.context.pricing.rules.constrain_times(false)
+}
+
 #[test]
 fn the_sieve_never_rules_out_a_winner() {
     let mut found = 0;
+    let mut missed = 0;
     before_each_insertion(|working, task, seed| {
         let mut cheapest = None;
         for (vehicle, edit) in every_edit(working, task) {
@@ -185,30 +222,39 @@ fn the_sieve_never_rules_out_a_winner() {
         let Some(cheapest) = cheapest else { return };
         let best = Inserter::new(VANS).best(working, Request::new(task, Reach::All).exhaustive());
         let price = best.map_or(f64::INFINITY, |best| best.price);
-        assert!(price <= cheapest + 1e-9 * (1.0 + cheapest.abs()), "day {seed}: {best:?} is dearer than {cheapest}");
+        if price > cheapest + 1e-9 * (1.0 + cheapest.abs()) {
+            assert!(!is_timed_exactly(working), "day {seed}: {best:?} is dearer than {cheapest}");
+            missed += 1;
+        }
         found += 1;
     });
     assert!(found > 20 * DAYS, "only {found} tasks had a place");
+    assert!(missed * SELDOM < found, "{missed} of {found} winners were missed");
 }
 
 #[test]
 fn the_summaries_agree_with_the_exact_check() {
-    let (mut vouched_for, mut refused) = (0, 0);
+    let mut vouched_for = 0;
+    let mut refused = 0;
+    let mut mistaken = 0;
     before_each_insertion(|working, task, seed| {
         for (vehicle, edit) in every_edit(working, task) {
-            match (quote(working, vehicle, &edit), working.check(vehicle, &edit)) {
-                (Ok(price), exact) if price.is_sound => {
-                    assert_eq!(exact, Ok(()), "day {seed}: a broken route was vouched for");
-                    vouched_for += 1;
-                }
-                (Err(Refusal::Exceeds(cause @ (Cause::Times | Cause::Goods | Cause::Limits))), exact) => {
-                    assert!(exact.is_err(), "day {seed}: a valid route was refused for {cause:?}");
-                    refused += 1;
-                }
-                _ => {}
+            let quoted = quote(working, vehicle, &edit);
+            let is_vouched_for = match quoted {
+                Ok(price) if price.is_sound => true,
+                Err(Refusal::Exceeds(_)) => false,
+                _ => continue,
+            };
+            vouched_for += u64::from(is_vouched_for);
+            refused += u64::from(!is_vouched_for);
+            let exact = working.check(vehicle, &edit);
+            if is_vouched_for != exact.is_ok() {
+                assert!(!is_timed_exactly(working), "day {seed}: {quoted:?}, but exactly {exact:?}");
+                mistaken += 1;
             }
         }
     });
+    assert!(mistaken * SELDOM * 10 < vouched_for + refused, "{mistaken} routes were misjudged");
     assert!(vouched_for > 100 * DAYS && refused > 100 * DAYS, "{vouched_for} vouched for, and {refused} refused");
 }
 

@@ -3,15 +3,12 @@
 use std::ops::Range;
 
 use crate::problem::{Node, Problem, Table, Tally, TaskId, Term, Vehicle, VehicleId};
-use crate::schedule::Squeeze;
 use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
+use crate::schedule::{Squeeze, is_intricate};
 use crate::search::context::Context;
 use crate::search::sieve::{Clocks, VehicleSieve};
 use crate::travel::Traffic;
 use crate::units::{Centimetres, Millis};
-
-/// Each change of pace adds knots to the layers on every leg. With more in a shift, a draft is the quicker.
-const MOST_CHANGES_FOR_LAYERS: usize = 24;
 
 pub struct Prices {
     pub weights: Tally,
@@ -115,7 +112,7 @@ impl VehiclePrices {
                     || vehicle.max_driving.is_some()
                     || vehicle.hours.is_some()
                     || (vehicle.max_duration < vehicle.shift_end - vehicle.ready && !vehicle.departure_fixed)
-                    || traffic.changes_within(vehicle.ready..vehicle.shift_end) > MOST_CHANGES_FOR_LAYERS
+                    || is_intricate(traffic, vehicle)
             }),
         }
     }

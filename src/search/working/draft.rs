@@ -30,6 +30,7 @@ impl Pricer<'_> {
         let Drafter { evaluator, nodes, legs } = &mut self.drafter;
         nodes.clear();
         nodes.extend(splice.stops());
+        self.drafted_stops += nodes.len();
         legs.clear();
         legs.extend_from_slice(&splice.legs[..splice.after]);
         legs.extend(splice.middle.iter().map(|&(leg, _)| leg));

@@ -1,6 +1,7 @@
 //! What a move has done: first by the routes' prices, which is quick, and then exactly.
 
 use super::layout::Layout;
+use super::price::RoutePrice;
 use super::route::Edit;
 use super::solution::WorkingSolution;
 use crate::problem::{Tally, TaskId, Term, VehicleId};
@@ -100,9 +101,10 @@ impl WorkingSolution<'_> {
     pub fn keeps_every_rule(&mut self) -> bool {
         self.keeps_groups_whole()
             && (0..self.touched.len()).all(|index| {
-                let (vehicle, is_sound) = (self.touched[index], self.price_of(self.touched[index]).is_sound);
+                let vehicle = self.touched[index];
+                let RoutePrice { is_sound, is_drafted, .. } = self.price_of(vehicle);
                 debug_assert!(
-                    !is_sound || self.measure(vehicle).is_ok(),
+                    !is_sound || is_drafted || self.measure(vehicle).is_ok(),
                     "the summaries vouched for {:?}",
                     self.route(vehicle).route()
                 );

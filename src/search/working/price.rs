@@ -55,6 +55,8 @@ pub struct Pricer<'a> {
     pub evenness: Evenness,
     /// Whether a draft tries what seldom works, before it gives a route up.
     pub is_thorough: bool,
+    /// How many stops the drafts have timed, since this was last reset.
+    pub drafted_stops: usize,
     buffers: StartCostBuffers,
     pub(super) drafter: Drafter,
 }
@@ -73,6 +75,7 @@ impl<'a> Pricer<'a> {
             consolidation: Consolidation::default(),
             evenness: Evenness::default(),
             is_thorough: true,
+            drafted_stops: 0,
             buffers: StartCostBuffers::default(),
             drafter: Drafter::default(),
         }

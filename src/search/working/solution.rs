@@ -25,7 +25,7 @@ pub struct WorkingSolution<'a> {
     pub unassigned: Vec<TaskId>,
     /// The routes edited since the last commit.
     pub touched: Vec<VehicleId>,
-    /// The routes that this thread leaves alone.
+    /// The vehicles that are given no stops.
     pub off_limits: Table<VehicleId, bool>,
     pub evaluator: Evaluator,
     is_touched: Table<VehicleId, bool>,
@@ -180,6 +180,11 @@ impl<'a> WorkingSolution<'a> {
     /// Whether this move has taken a task off a route.
     pub fn was_served(&self, task: TaskId) -> bool {
         self.moved.iter().any(|&(moved, before)| moved == task && before.is_some())
+    }
+
+    /// Whether the move holds whatever has happened to the routes that it has not edited.
+    pub fn concerns_only_its_routes(&self) -> bool {
+        !self.moved.iter().any(|(task, before)| before.is_none() && self.unassigned.contains(task))
     }
 
     /// Brings the fleet up to date, and gives it with the solution to read.

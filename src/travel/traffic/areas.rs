@@ -2,11 +2,15 @@
 
 use std::ops::Range;
 
+use super::timeline::NEVER;
 use crate::travel::Place;
 use crate::travel::line::Circle;
 use crate::units::Millis;
 
 const AXES: usize = 3;
+/// Of more jams than this, a leg looks only at those that hold within the same spell of time.
+const FEW_JAMS: usize = 24;
+const SPELL: Millis = Millis(20 * Millis::MINUTE.0);
 
 #[derive(Debug)]
 pub struct AreaJam {
@@ -20,9 +24,14 @@ pub struct Areas {
     jams: Vec<AreaJam>,
     /// For each axis, the circles' low edges, and their high edges mirrored.
     edges: [Edges; 2 * AXES],
+    /// When the jams begin, and when they end, mirrored.
+    starts: Edges,
+    ends: Edges,
+    /// From the first instant at which a jam begins or ends, to the last or two days later.
+    changing: Range<Millis>,
 }
 
-/// The circles in the order of one of their edges.
+/// The jams in the order of one of their edges.
 #[derive(Debug)]
 struct Edges {
     sorted: Vec<f64>,
@@ -34,22 +43,56 @@ struct Edges {
 #[derive(Clone, Copy, Default)]
 pub struct Vicinity([u16; 2 * AXES]);
 
+impl Edges {
+    fn new(jams: &[AreaJam], edge: impl Fn(&AreaJam) -> f64) -> Self {
+        let mut order: Vec<usize> = (0..jams.len()).collect();
+        order.sort_by(|&one, &other| edge(&jams[one]).total_cmp(&edge(&jams[other])));
+        let mut set = vec![0; jams.len().div_ceil(u64::BITS as usize)];
+        let mut firsts = set.clone();
+        for &index in &order {
+            set[index / 64] |= 1 << (index % 64);
+            firsts.extend(&set);
+        }
+        Self { sorted: order.iter().map(|&index| edge(&jams[index])).collect(), firsts }
+    }
+
+    fn count_below(&self, limit: f64) -> usize {
+        self.sorted.partition_point(|&edge| edge < limit)
+    }
+}
+
 impl Areas {
     pub fn new(jams: Vec<AreaJam>) -> Self {
-        let words = jams.len().div_ceil(u64::BITS as usize);
         let edges = std::array::from_fn(|kind| {
-            let edge = |jam: &AreaJam| sign(kind) * jam.circle.centre[kind / 2] - jam.circle.radius;
-            let mut order: Vec<usize> = (0..jams.len()).collect();
-            order.sort_by(|&one, &other| edge(&jams[one]).total_cmp(&edge(&jams[other])));
-            let mut set = vec![0; words];
-            let mut firsts = set.clone();
-            for &index in &order {
-                set[index / 64] |= 1 << (index % 64);
-                firsts.extend(&set);
-            }
-            Edges { sorted: order.iter().map(|&index| edge(&jams[index])).collect(), firsts }
+            Edges::new(&jams, |jam| sign(kind) * jam.circle.centre[kind / 2] - jam.circle.radius)
         });
-        Self { jams, edges }
+        let starts = Edges::new(&jams, |jam| jam.time.start.as_f64());
+        let ends = Edges::new(&jams, |jam| -jam.time.end.as_f64());
+        let changes = || jams.iter().flat_map(|jam| [jam.time.start, jam.time.end]).filter(|&time| time < NEVER);
+        let first = changes().min().unwrap_or_default();
+        let changing = first..changes().max().unwrap_or_default().min(first + Millis::HOUR * 48);
+        Self { jams, edges, starts, ends, changing }
+    }
+
+    /// How many jams begin before the end of `time`, and how many end after its start.
+    fn counts_around(&self, time: &Range<Millis>) -> [usize; 2] {
+        [self.starts.count_below(time.end.as_f64()), self.ends.count_below(-time.start.as_f64())]
+    }
+
+    /// How many jams hold at some moment of `time`.
+    pub fn count_within(&self, time: Range<Millis>) -> usize {
+        let [begun, lasting] = self.counts_around(&time);
+        (begun + lasting).saturating_sub(self.jams.len())
+    }
+
+    /// The part of `time` around `moment` whose jams are worth looking at together.
+    pub fn spell(&self, moment: Millis, time: Range<Millis>) -> Range<Millis> {
+        // Far from every change there are no spells, or a leg that is driven for ever would have no last one.
+        if self.jams.len() <= FEW_JAMS || !self.changing.contains(&moment) {
+            return time;
+        }
+        let start = SPELL * moment.0.div_euclid(SPELL.0);
+        start.max(time.start)..(start + SPELL).min(time.end)
     }
 
     #[inline(always)]
@@ -68,12 +111,14 @@ impl Areas {
         }))
     }
 
-    /// The jams whose circles reach into the box around a leg, in the order in which they were reported.
-    pub fn near(&self, Vicinity(counts): Vicinity) -> impl Iterator<Item = &AreaJam> {
+    /// The jams of this time whose circles reach into the box around a leg, in the order in which they were reported.
+    pub fn near(&self, Vicinity(counts): Vicinity, time: &Range<Millis>) -> impl Iterator<Item = &AreaJam> + use<'_> {
         let words = self.jams.len().div_ceil(u64::BITS as usize);
+        let [begun, lasting] = self.counts_around(time);
         (0..words).flat_map(move |word| {
-            let sets =
-                self.edges.iter().zip(counts).map(|(edges, count)| edges.firsts[usize::from(count) * words + word]);
+            let in_place = self.edges.iter().zip(counts.map(usize::from));
+            let all_edges = in_place.chain([(&self.starts, begun), (&self.ends, lasting)]);
+            let sets = all_edges.map(|(edges, count)| edges.firsts[count * words + word]);
             let common = Some(sets.fold(u64::MAX, |all, set| all & set)).filter(|&bits| bits != 0);
             let shrinking = std::iter::successors(common, |&bits| Some(bits & (bits - 1)).filter(|&rest| rest != 0));
             shrinking.map(move |bits| &self.jams[word * 64 + bits.trailing_zeros() as usize])

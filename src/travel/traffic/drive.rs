@@ -49,7 +49,8 @@ impl Drive<'_> {
     /// It narrows `holds` to the time in which no jam on the leg begins or ends.
     #[inline(never)]
     fn slowed_by_areas(&self, mut factor: f64, moment: Millis, holds: &mut Range<Millis>) -> f64 {
-        self.timeline.areas.near(self.vicinity).for_each(|jam| {
+        *holds = self.timeline.areas.spell(moment, holds.clone());
+        self.timeline.areas.near(self.vicinity, holds).for_each(|jam| {
             let is_aside = jam.time.end <= holds.start || holds.end <= jam.time.start;
             let share = if is_aside { 0.0 } else { jam.circle.share_of(self.ends[0], self.ends[1]) };
             if share == 0.0 {

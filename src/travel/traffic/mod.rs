@@ -129,11 +129,10 @@ impl Traffic {
         if leg.is_road() { Leg { time: self.drive(from, to, leg).time_around(left, pauses), ..leg } } else { leg }
     }
 
-    /// How often the pace may change within `time`, on one leg or another.
+    /// About how often the pace changes within `time`, on one leg or another.
     pub fn changes_within(&self, time: Range<Millis>) -> usize {
-        let jams =
-            self.timeline.areas.jams().iter().filter(|jam| jam.time.start < time.end && time.start < jam.time.end);
-        self.timeline.period_at(time.end).saturating_sub(self.timeline.period_at(time.start)) + jams.count()
+        let periods = self.timeline.period_at(time.end).saturating_sub(self.timeline.period_at(time.start));
+        periods + self.timeline.areas.count_within(time)
     }
 
     /// About how many times as long as at their quickest the legs take at the best moment of `time`.

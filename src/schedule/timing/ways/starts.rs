@@ -42,7 +42,8 @@ pub fn each_start(
         let time = if bottom.slope < -gentle { bottom.to.min(latest) } else { until };
         while curve[index].slope <= gentle {
             until = curve[index].to.min(latest);
-            if !goes_on(curve, index, latest) || curve[index + 1].value < curve[index].at(curve[index + 1].from) {
+            let falls = |next: &Piece| next.slope < -gentle || next.value < curve[index].at(next.from);
+            if !goes_on(curve, index, latest) || falls(&curve[index + 1]) {
                 break;
             }
             index += 1;
