@@ -50,6 +50,7 @@ impl Import<'_> {
     fn vehicle(&mut self, fields: &mut Fields, node: Node, depots: &mut Depots) -> Vehicle {
         let id = fields.required("id", name);
         let profile = fields.or_default("profile", |node| node.text().map(String::from)).unwrap_or("car".into());
+        let profile = self.matrices.profile_for(&profile).to_owned();
         let kind = fields.or_default("type", |node| node.text().filter(|text| !text.is_empty()).map(Id::from));
         let (start, depot, end) = self.ends(fields, node, depots, &id, &profile);
         let hours = fields.optional("time_window", window);

@@ -15,9 +15,13 @@ use crate::model::reading::{Fields, matrix};
 /// longer route in.
 const HAIRS_ALLOWED: f64 = 0.99;
 const METRES_A_KILOMETRE: f64 = 1000.0;
+/// How the names of openrouteservice's profiles begin.
+const OPENROUTESERVICE_KINDS: [&str; 3] = ["driving-", "cycling-", "foot-"];
 
 pub struct Matrices {
     profiles: Vec<Profile>,
+    /// Whether the input has the older `matrix`, which names no profile.
+    is_unnamed: bool,
     /// Whether a place is added from which every other is no way off, for vehicles without a start.
     has_anywhere: bool,
     /// The places that are added once more, after that one.
@@ -34,10 +38,11 @@ impl Matrices {
             each.filter(|profile| !profile.durations.is_empty()).collect::<Vec<_>>()
         });
         let old = fields.optional("matrix", |node| (origin(node), matrix(node, (MAX_VALUE, ""), None)));
-        if let Some((origin, durations)) = old.filter(|_| profiles.is_empty()) {
+        let is_unnamed = old.is_some() && profiles.is_empty();
+        if let Some((origin, durations)) = old.filter(|_| is_unnamed) {
             profiles.push(Profile { name: "car".into(), origin, durations, distances: Vec::new(), costs: Vec::new() });
         }
-        let matrices = Self { profiles, has_anywhere: false, copies: Vec::new() };
+        let matrices = Self { profiles, is_unnamed, has_anywhere: false, copies: Vec::new() };
         let is_one_size = matrices.profiles.iter().all(|profile| profile.durations.len() == matrices.places());
         fields.ensure(is_one_size, "has `matrices` of different sizes: give every profile the same places");
         matrices
@@ -53,6 +58,13 @@ impl Matrices {
 
     pub fn has(&self, name: &str) -> bool {
         self.profiles.iter().any(|profile| profile.name == name)
+    }
+
+    /// The profile by which a vehicle travels. A `matrix` is the car's in VROOM, but it is the only kind that
+    /// openrouteservice's clients can send, and they never say `car`.
+    pub fn profile_for<'a>(&self, given: &'a str) -> &'a str {
+        let is_openrouteservices = OPENROUTESERVICE_KINDS.iter().any(|kind| given.starts_with(kind));
+        if self.is_unnamed && is_openrouteservices { "car" } else { given }
     }
 
     pub fn have_distances(&self) -> bool {
