@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use crate::fixtures::*;
 use crate::harness::{Api, Database, Service, on_both_databases};
-use crate::support::json::{list, text, with};
+use crate::remote::project_file;
+use crate::support::json::{find, list, text, with};
 
 on_both_databases!(
     lists_with_no_news_store_no_more_than_a_report,
@@ -159,4 +160,26 @@ fn a_vehicle_from_its_own_place_or_an_order_of_another_kind_can_be_taken_back() 
         assert_eq!(events(&result)[0], "vehicle_repaired c");
         service.create(&with(service.get("/v1/plans/p/input").expect(200), json!({"id": "copy"})));
     }
+}
+
+#[test]
+fn the_plans_own_input_is_no_news_and_a_stops_site_and_promise_are() {
+    let service = Service::sqlite(&[]);
+    service.create(&project_file("examples/day.json"));
+    let batch = with(project_file("examples/disruptions.json"), json!({"search": {"iterations": 20}}));
+    service.run("north-tuesday", "disruptions", &batch);
+    let input = service.get("/v1/plans/north-tuesday/input").expect(200);
+    let mut lists = json!({"at": input["at"], "orders": input["orders"], "vehicles": input["vehicles"]});
+    let events = |lists: &Value| service.run("north-tuesday", "sync", lists)["report"]["events"].take();
+    assert_eq!(events(&lists), json!([]));
+
+    let mut orders = lists["orders"].as_array_mut().unwrap().iter_mut();
+    let stop = &mut orders.find(|order| order["id"] == "hotel-leusden").unwrap()["delivery"];
+    stop["site"] = json!("hotel");
+    stop["promise"] = json!("time");
+    assert_eq!(events(&lists).as_array().unwrap().len(), 1);
+    let facts = service.get("/v1/plans/north-tuesday/facts").expect(200);
+    let stop = &find(&facts["orders"], "id", "hotel-leusden")["delivery"];
+    assert_eq!([&stop["site"], &stop["promise"]], ["hotel", "time"]);
+    assert_eq!(events(&lists), json!([]));
 }

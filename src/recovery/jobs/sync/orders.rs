@@ -4,7 +4,9 @@ use std::collections::HashSet;
 
 use super::{Comparison, Loss, metadata_changes, plain};
 use crate::day::{Holds, Load, words};
-use crate::model::{Event, Id, Keep, Lock, Metadata, ORDER_FIELDS, Order, Patch, Quantity, STOP_FIELDS, Side};
+use crate::model::{
+    Event, Id, Keep, Lock, Metadata, ORDER_FIELDS, Order, Patch, PromiseKind, Quantity, STOP_FIELDS, Side, Visit,
+};
 
 const SIDES: [Side; 2] = [Side::Pickup, Side::Delivery];
 
@@ -120,6 +122,9 @@ impl Comparison<'_> {
         }
         let news = HoldNews::of(&wanted, state.stated.holds(&id));
         self.holds_after(&news, &wanted, &current, part).put_on(&mut wanted, state.clock);
+        for &side in &open_sides {
+            self.forget_implied_promise(wanted.visit_mut(side).expect("it has this stop"), part, side);
+        }
         if let Some(total) = self.nearest_total(parts, &wanted.quantity) {
             let name = words::order(&wanted);
             let is_other = Load::of(&total) != Load::of(&wanted.quantity);
@@ -174,6 +179,16 @@ impl Comparison<'_> {
             needs.changes.push(rest.into_order_change(&id, stop, details));
         }
         needs
+    }
+
+    /// The plan's input spells out `window` where `auto` comes to that, and a list may repeat it.
+    fn forget_implied_promise(&self, listed: &mut Visit, part: usize, side: Side) {
+        let state = self.state();
+        let is_implied = state.visit(part, side).promise.is_none()
+            && !state.promises_a_time(part, side)
+            && !listed.windows.is_empty()
+            && listed.promised.is_none();
+        listed.promise.take_if(|kind| *kind == PromiseKind::Window && is_implied);
     }
 
     /// The day's holds stand, unless the list has news of them.

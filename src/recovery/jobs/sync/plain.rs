@@ -31,6 +31,7 @@ fn make_visit_plain(visit: &mut Visit, state: &State) {
         on_one_clock(window.earliest.iter_mut().chain(&mut window.latest), state);
     }
     visit.windows.sort_by_key(|window| (window.start.millis, window.end.millis));
+    visit.promise.take_if(|own| *own == state.facts.rules.promise);
     on_one_clock(visit.not_before.iter_mut().chain(&mut visit.promised), state);
 }
 
