@@ -231,7 +231,7 @@ class TrackedDay:
                     is_wrong = truth.end > now + GRACE if stop["status"] == "done" else truth.left < now - GRACE
                     counts.update({"shown": 1, "shown wrongly": is_wrong})
                 if HOUR / 2 <= truth.start - now <= 3 * HOUR / 2:
-                    eta = stop.get("eta") or dict.fromkeys(("low", "likely", "high"), stop["start"])
+                    eta: Json = stop.get("eta") or dict.fromkeys(("low", "likely", "high"), stop["start"])
                     counts.update({"forecasts": 1, "seconds off": round(abs(eta["likely"] - truth.start))})
                     counts["in range"] += eta["low"] - ROUNDING <= truth.start <= eta["high"] + ROUNDING
         return counts

@@ -51,7 +51,7 @@ impl Told {
 
     /// The promise as routes are timed by it. Coming sooner costs nothing back to the time that was promised `first`,
     /// so after good news a vehicle goes on, and its customer is called.
-    pub fn to_wait_for(&self, first: Option<Millis>) -> Promise {
+    pub fn to_wait_for(self, first: Option<Millis>) -> Promise {
         let put_off = self.start.zip(first).map_or(Millis::ZERO, |(start, first)| start.beyond(first));
         Promise { from: (self.promise.from - put_off).max(Promise::WINDOW.from), ..self.promise }
     }
