@@ -7,7 +7,8 @@ use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::{Solution, SolutionRoute, restored_plan};
 use crate::units::Millis;
 
-/// Mending can shorten a silent vehicle's route, and then fill the time that was excused with other work.
+/// Mending can shorten a silent vehicle's route, and then fill the time that was excused with other work. After this
+/// many, it only takes stops off.
 const MOST_MENDINGS: usize = 3;
 
 /// A vehicle whose driver owes a report keeps its own stops however late they then seem. It takes others only if it
@@ -17,20 +18,23 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
     let allowances = compiled.problem.vehicles.map(|vehicle| vehicle.max_overrun);
     let wanted = plan.vehicles_of_tasks(&compiled.problem);
     let mut mendings = 0;
+    let mut were_excused = Vec::new();
     loop {
         compiled.problem.stops.entries_mut().for_each(|(node, stop)| stop.closes = closing_times[node]);
         compiled.problem.vehicles.entries_mut().for_each(|(id, vehicle)| vehicle.max_overrun = allowances[id]);
-        let has_shed_work = keep_to_own_stops(compiled, &priced.pricing, &mut plan);
-        if mendings == MOST_MENDINGS || (mendings > 0 && !has_shed_work) {
+        let excused = plan.routes.keys().filter(|&id| is_excused(compiled, id, &plan.routes[id])).collect::<Vec<_>>();
+        let has_shed_work = keep_to_own_stops(compiled, &priced.pricing, &excused, &mut plan);
+        if mendings > 0 && !has_shed_work && were_excused.iter().all(|id| excused.contains(id)) {
             return plan;
         }
+        were_excused = excused;
         mendings += 1;
         let problem = &mut compiled.problem;
         let excused_on = plan.vehicles_of_tasks(problem);
         let mut must_mend = true;
         // A stop is excused only on its own vehicle, so one that the mending moves must keep its limit again.
         while std::mem::take(&mut must_mend) {
-            let is_wanted = |task| wanted[task].is_some();
+            let is_wanted = |task| mendings <= MOST_MENDINGS && wanted[task].is_some();
             plan = with_context(problem, priced, &[], |context| restored_plan(context, &plan, is_wanted));
             let mended = plan.vehicles_of_tasks(problem);
             for (node, stop) in problem.stops.entries_mut() {
@@ -43,20 +47,20 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
     }
 }
 
+/// A silent vehicle that is called off the stop that it awaits goes on from there now, and has no excuse.
+fn is_excused(compiled: &CompiledDay, id: VehicleId, route: &SolutionRoute) -> bool {
+    compiled.head_start(compiled.index.vehicles[id]) > Millis::ZERO
+        && route.nodes.first() == compiled.problem.vehicle(id).old_route.first()
+}
+
 /// Takes the new stops off each silent vehicle that cannot keep its limits, and excuses the rest. Returns whether it took
 /// any.
-fn keep_to_own_stops(compiled: &mut CompiledDay, pricing: &Pricing, plan: &mut Solution) -> bool {
+fn keep_to_own_stops(compiled: &mut CompiledDay, pricing: &Pricing, silent: &[VehicleId], plan: &mut Solution) -> bool {
     let mut evaluator = Evaluator::default();
     let mut has_shed_work = false;
-    for (id, route) in plan.routes.entries_mut() {
-        if compiled.head_start(compiled.index.vehicles[id]) == Millis::ZERO {
-            continue;
-        }
+    for &id in silent {
+        let route = &mut plan.routes[id];
         let problem = &compiled.problem;
-        // One that is called off the stop that it awaits goes on from there now, and has no excuse.
-        if route.nodes.first() != problem.vehicle(id).old_route.first() {
-            continue;
-        }
         let is_own = |node: &Node| problem.is_load(*node) || problem.vehicle(id).old_route.contains(node);
         if !route.nodes.iter().all(is_own) && !keeps_limits(compiled, pricing, &mut evaluator, id, route) {
             route.nodes.retain(is_own);
