@@ -3,7 +3,7 @@
 use super::pauses::ENOUGH_OF_A_BREAK;
 use super::setting::QUICKEST_PACE;
 use crate::day::Call;
-use crate::model::StopKind;
+use crate::model::{Location, StopKind};
 use crate::units::Millis;
 
 /// Steps that miss their time by less than this do so only by rounding.
@@ -57,6 +57,10 @@ impl Step {
             Give::First | Give::Evenly => self.length.scaled(1.0 / pace),
             Give::InTime | Give::Never => self.length,
         }
+    }
+
+    fn is_assumed_visit(&self) -> bool {
+        matches!(&self.act, Act::Call(call) if call.visit().is_some() && call.evidence().is_none())
     }
 
     fn is_drive(&self) -> bool {
@@ -235,6 +239,32 @@ impl Stretch {
         self.retime_after(place);
     }
 
+    /// Has each leg that pauses interrupt take as long as `drive` says, which is given the leg's ends, its departure
+    /// and those pauses. In traffic they change what it meets.
+    pub fn drive_around_pauses(
+        &mut self,
+        mut from: Location,
+        drive: impl Fn([&Location; 2], Millis, &[Call]) -> Millis,
+    ) {
+        let mut first = 0;
+        for index in 0..self.steps.len() {
+            let Act::Call(call) = &self.steps[index].act else { continue };
+            let to = call.place();
+            let drives: Vec<usize> = (first..index).filter(|&own| self.steps[own].is_drive()).collect();
+            if let [begun, .., last] = drives[..] {
+                let pause = |step: &Step| Call::new(StopKind::Break, None, step.start, step.end());
+                let pauses: Vec<Call> =
+                    self.steps[begun..last].iter().filter(|own| !own.is_drive()).map(pause).collect();
+                let behind: Millis =
+                    self.steps[begun..last].iter().filter(|own| own.is_drive()).map(|own| own.length).sum();
+                self.steps[last].length = drive([&from, &to], self.steps[begun].start, &pauses).beyond(behind);
+                self.retime_after(last);
+            }
+            from = to;
+            first = index;
+        }
+    }
+
     /// Has a step start no sooner than `time`.
     pub fn put_off(&mut self, place: usize, time: Millis) {
         let step = &mut self.steps[place];
@@ -269,33 +299,30 @@ impl Stretch {
     }
 }
 
-/// Waits go first, then guesses. After that the driver was quicker, though on the road only up to a point.
+/// Waits go first, then guesses. After that the driver was quicker, up to a point. Beyond it a report is off, or the
+/// vehicle met other traffic than at the planned pace, and what is only assumed is the last work to be cut.
 fn fit(steps: &mut [Step], from: Millis, until: Millis) {
-    let total =
-        |steps: &[Step], is_counted: fn(&&Step) -> bool| steps.iter().filter(is_counted).map(|step| step.length).sum();
-    let available = until - from;
-    let mut excess = Millis::beyond(total(steps, |_| true), available);
+    let mut excess = steps.iter().map(|step| step.length).sum::<Millis>().beyond(until - from);
     for guess in steps.iter_mut().rev().filter(|step| step.give == Give::First) {
         let cut = excess.min(guess.length);
         guess.length -= cut;
         excess -= cut;
     }
-    if excess > Millis::ZERO {
-        let kept: Millis = total(steps, |step| step.give == Give::InTime);
-        let gives_way = |step: &&mut Step| step.give != Give::InTime;
-        let mut room = available;
-        for pause in steps.iter_mut().filter(|step| !gives_way(step)) {
-            pause.length = pause.length.min(room);
-            room -= pause.length;
-        }
-        let available = available.beyond(kept);
-        let driving: Millis = total(steps, |step| step.is_drive());
-        let working: Millis = total(steps, |step| !step.is_drive() && step.give != Give::InTime);
-        let even = available.as_f64() / (driving + working).max(Millis::TICK).as_f64();
-        let driven = driving.scaled(even.max(1.0 / QUICKEST_PACE)).min(available);
-        for step in steps.iter_mut().filter(gives_way) {
-            let (part, whole) = if step.is_drive() { (driven, driving) } else { (available - driven, working) };
-            step.length = Millis((i128::from(step.length.0) * i128::from(part.0) / i128::from(whole.0.max(1))) as i64);
+    let cuts: [fn(&Step) -> Option<Millis>; 5] = [
+        |step| Some(step.length - step.length_at(QUICKEST_PACE)),
+        |step| (step.give == Give::Evenly && !step.is_drive() && !step.is_assumed_visit()).then_some(step.length),
+        |step| step.is_drive().then_some(step.length),
+        |step| (step.give == Give::Evenly).then_some(step.length),
+        |step| Some(step.length),
+    ];
+    for most in cuts {
+        let mut whole: Millis = steps.iter().filter_map(most).sum();
+        for step in steps.iter_mut() {
+            let Some(own) = most(step).filter(|&own| own > Millis::ZERO && excess > Millis::ZERO) else { continue };
+            let cut = own.min(Millis((i128::from(own.0) * i128::from(excess.0) / i128::from(whole.0)) as i64));
+            step.length -= cut;
+            excess -= cut;
+            whole -= own;
         }
     }
     let mut free = from;

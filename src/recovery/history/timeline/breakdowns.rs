@@ -63,6 +63,8 @@ impl Timeline<'_> {
     fn keep_to_schedule(&mut self, stay: &Stay, latest: Millis) {
         let (mut entries, mut stretch) = self.schedule_before(stay.from);
         self.add_pauses(&mut stretch, &entries, Ending::Breakdown(stay.from));
+        let ways = &self.setting.ways;
+        stretch.drive_around_pauses(self.here, |[from, to], left, pauses| ways.leg_from(from, left, pauses, to).time);
         stretch.steps.retain(|step| step.start <= stay.from);
         entries.truncate(stretch.steps.iter().filter_map(call_of).count());
         let is_serving = self.calls.last().is_some_and(Call::is_work) && entries.is_empty();
