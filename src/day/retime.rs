@@ -16,11 +16,13 @@ pub struct Ways<'a> {
     network: &'a Network,
     profile: Profile,
     now: Millis,
+    /// In the order of their keys.
     begun: Vec<BegunLeg>,
     planned: PlannedLegs,
 }
 
 struct BegunLeg {
+    key: u64,
     from: Location,
     to: Location,
     departure: Millis,
@@ -48,8 +50,9 @@ impl<'a> Ways<'a> {
                 share = ways.share_driven(&from, &to, departure..arrival(departure, leg, pauses), pauses, leg.time);
                 expected = ways.time_for(share, &from, &to, departure, pauses);
             }
-            ways.begun.push(BegunLeg { from, to, departure, leg, share, expected });
+            ways.begun.push(BegunLeg { key: key_of(&from), from, to, departure, leg, share, expected });
         }
+        ways.begun.sort_by_key(|begun| begun.key);
         ways
     }
 
@@ -75,7 +78,9 @@ impl<'a> Ways<'a> {
 
     pub fn leg_from(&self, origin: &Location, departure: Millis, pauses: &[Call], to: &Location) -> Leg {
         let begun = if departure < self.now { &self.begun[..] } else { &[] };
-        let same_ends = begun.iter().filter(|begun| begun.from == *origin && begun.to == *to);
+        let key = key_of(origin);
+        let alike = begun[begun.partition_point(|begun| begun.key < key)..].iter().take_while(|begun| begun.key == key);
+        let same_ends = alike.filter(|begun| begun.from == *origin && begun.to == *to);
         // It may have driven between these places more than once.
         let Some(begun) = same_ends.min_by_key(|begun| (begun.departure - departure).abs()) else {
             return self.look_up(origin, to, departure, pauses);
@@ -119,6 +124,13 @@ impl<'a> Ways<'a> {
         self.in_traffic(from, to, departure, drive).unwrap_or_else(|| whole.scaled(share))
     }
 
+    /// The share of a leg that is behind a vehicle at the end of `time`, where that depends on the hour.
+    pub fn share_in_traffic(&self, from: &Location, to: &Location, time: Range<Millis>, calls: &[Call]) -> Option<f64> {
+        self.network.traffic(self.profile, time.start).filter(|traffic| traffic.varies)?;
+        let pauses = calls.iter().filter(|call| call.is_pause()).map(time_of);
+        self.in_traffic(from, to, time.start, |drive| drive.share_driven(time, pauses))
+    }
+
     /// There is none unless the leg is driven by the hour.
     fn in_traffic<T>(
         &self,
@@ -144,6 +156,11 @@ impl<'a> Ways<'a> {
             None => plain.leg(&from, &to),
         })
     }
+}
+
+/// Equal for equal places, and seldom for others.
+fn key_of(location: &Location) -> u64 {
+    (location.lat.or(location.x).unwrap_or(0.0) + 0.0).to_bits() ^ u64::from(location.index.unwrap_or(0))
 }
 
 /// The pauses of a leg that begin before its `arrival`. A later one does not change the traffic that it meets.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::call::Call;
+use super::retime::Ways;
 use super::track::Track;
 use crate::model::{Location, Progress, StopKind};
 use crate::travel::{Network, Profile, between};
@@ -89,13 +90,8 @@ impl Track {
         let driving = |until: Millis| until - left - self.paused(left, until);
         let whole = if self.sighting().is_some() { driving(heading.arrival) } else { heading.leg.time };
         let by_time = (driving(at).as_f64() / whole.max(Millis::TICK).as_f64()).clamp(0.0, 1.0);
-        let in_traffic = || {
-            let traffic = network.traffic(profile, left).filter(|_| network.knows(profile, &from))?;
-            let [from, to] = [from, heading.place()].map(|location| network.place(&location));
-            let leg = Some(traffic.quickest.leg(&from, &to)).filter(|leg| leg.is_road() && traffic.varies)?;
-            let pauses = self.calls.iter().filter(|call| call.is_pause()).map(|pause| pause.start..pause.departure);
-            Some(traffic.drive(&from, &to, leg).share_driven(left..at, pauses))
-        };
+        let in_traffic =
+            || Ways::afresh(network, profile).share_in_traffic(&from, &heading.place(), left..at, &self.calls);
         if 0.0 < by_time && by_time < 1.0 { in_traffic().unwrap_or(by_time) } else { by_time }
     }
 

@@ -26,6 +26,12 @@ pub struct Doubt {
     pub objection: Objection,
 }
 
+impl Doubt {
+    pub fn is_of(&self, time: Millis, location: &Location) -> bool {
+        self.time == time && self.location == *location
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Objection {
     FarAstray,
@@ -61,6 +67,7 @@ impl Reference {
 pub fn screen(setting: &Setting) -> Screened {
     let mut screened = Screened { fixes: Vec::new(), doubts: Vec::new() };
     let mut others = other_references(setting).into_iter().peekable();
+    let depot = setting.state.depot_of(setting.vehicle).location;
     let mut last_other: Option<Reference> = None;
     // The last fix, if it was out of reach.
     let mut unconfirmed: Option<Fix> = None;
@@ -71,14 +78,16 @@ pub fn screen(setting: &Setting) -> Screened {
         let last_fix = screened.fixes.last().map(Reference::of);
         let reference = last_other.into_iter().chain(last_fix).max_by_key(|reference| reference.time);
         let follows_on = last_fix.is_some_and(|last| fix.time - last.time <= RECENT && can_reach(setting, &last, &fix));
-        let objection = if is_far_astray(setting.state, setting.vehicle, &fix.location) {
+        // The flat map is quicker, and good enough to rule most fixes out.
+        let is_far_out = setting.metres(&depot, &fix.location) > FARTHEST_ASTRAY_METRES / 2.0;
+        let objection = if is_far_out && is_far_astray(setting.state, setting.vehicle, &fix.location) {
             Objection::FarAstray
         } else if fix.accuracy > Some(WORST_ACCURACY_METRES) {
             Objection::Inaccurate
         } else if let Some(from) = reference.filter(|from| !follows_on && !can_reach(setting, from, &fix)) {
             let bears_out = |first: &Fix| first.time < fix.time && can_reach(setting, &Reference::of(first), &fix);
             if let Some(first) = unconfirmed.take().filter(bears_out) {
-                screened.doubts.retain(|doubt| (doubt.time, doubt.location) != (first.time, first.location));
+                screened.doubts.retain(|doubt| !doubt.is_of(first.time, &first.location));
                 screened.fixes.extend([first, fix]);
                 continue;
             }

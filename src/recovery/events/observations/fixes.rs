@@ -66,7 +66,7 @@ pub fn doubt(
     time: Millis,
     location: &Location,
 ) -> Option<(&'static str, String)> {
-    let doubt = findings.doubts[&vehicle].iter().find(|doubt| doubt.time == time && doubt.location == *location)?;
+    let doubt = findings.doubts[&vehicle].iter().find(|doubt| doubt.is_of(time, location))?;
     let (reason, why) = match doubt.objection {
         Objection::FarAstray => ("off_the_map", "it is hundreds of kilometres from its route".into()),
         Objection::Inaccurate => ("inaccurate", "its `accuracy` is too poor".into()),

@@ -81,8 +81,7 @@ pub(super) fn observe(draft: &mut Draft, events: &[&Event]) -> Result<Vec<Applie
     let taps = Taps::concerning(&draft.state, vehicles.iter().copied());
     counted.iter().for_each(|tap| taps::update_order(draft, &taps, tap));
     let is_news = |vehicle: usize, doubts: &[Doubt]| {
-        let is_believed =
-            |fix: &Fix| doubts.iter().all(|doubt| (doubt.time, doubt.location) != (fix.time, fix.location));
+        let is_believed = |fix: &Fix| doubts.iter().all(|doubt| !doubt.is_of(fix.time, &fix.location));
         tapped_on.contains(&vehicle)
             || entered.iter().any(|own| match own {
                 Entered::Fix(by, fix) => *by == vehicle && is_believed(fix),

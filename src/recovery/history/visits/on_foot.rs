@@ -56,6 +56,8 @@ impl Finder<'_> {
     }
 
     fn served_on_foot(&self, group: &[usize], run: &Range<usize>, stood: Millis, is_open: bool) -> Option<usize> {
+        // Taps alone say nothing of the other stops there.
+        self.stays[run.clone()].iter().any(Stay::is_unexplained).then_some(())?;
         let last = &self.stays[run.end - 1];
         let door = self.candidates[group[0]].call.place();
         let planned: Millis = group.iter().map(|&own| self.candidates[own].call.length()).sum();
@@ -80,6 +82,7 @@ impl Finder<'_> {
             };
             is_within_reach && stood >= needed && !self.comes_nearer(candidate, metres, run.end)
         };
-        (self.next..self.candidates.len()).chain(0..self.next).find(is_served)
+        let in_turn = (self.next..self.candidates.len()).chain(0..self.next);
+        in_turn.filter(|&candidate| self.candidates[candidate].is_open).find(is_served)
     }
 }
