@@ -58,6 +58,12 @@ impl Audit<'_> {
         if order["failed"] != true && !gives("not_planned") {
             // An order that another is locked behind is held by that lock too.
             let leads = self.facts.orders.values().any(|other| other["lock"]["after"] == id);
+            // So is one that would have to go before an order which is locked as next.
+            let keeps_out = |other: &Value| {
+                other["lock"]["keep"] == "next"
+                    && find(reasons, "code", "locked")["vehicle"] == other["lock"]["vehicle"]
+            };
+            let leads = leads || self.facts.orders.values().any(keeps_out);
             ensure!(
                 self,
                 gives("locked") == order["lock"].is_object() || gives("locked") && leads,

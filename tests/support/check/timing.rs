@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::observations::Observation;
-use super::travel::Leg;
+use super::travel::{self, Leg};
 use super::{Audit, Route, SLACK, Stop, Way};
 use crate::support::json::{find, instant, list, number, same_place, text, time};
 
@@ -53,24 +53,35 @@ impl Audit<'_> {
                 let begun = begun.and_then(|index| old_legs.nth(index));
                 // A jam that is reported now cannot slow a leg that is over, however short a report has made it.
                 let jams = old.filter(|_| stop.arrival <= at).map_or(&facts.jams, |old| &old.facts.jams);
-                let way = Way { jams, ..facts.way(&route.vehicle, &from, &stop.location) };
-                let seconds = way.seconds(left, &stop.pauses);
+                let mut way = Way { jams, ..facts.way(&route.vehicle, &from, &stop.location) };
+                // A batch's reports are about the time before it changed the vehicle.
+                let is_reported = left < at && self.job.reported_on.contains(&route.vehicle);
+                if let Some(was) = old.filter(|_| is_reported).and_then(|old| old.facts.vehicles.get(&route.vehicle)) {
+                    way.travel = was["profile"].as_str().map_or(&facts.travel, |name| &facts.profiles[name]);
+                    way.speed_factor = number(&was["speed_factor"], 1.0) / facts.pace(&route.vehicle).travel;
+                }
                 stop.leg = match begun.zip(old) {
                     Some((pair, old)) => {
+                        // A place that it had reached may become a waypoint, which shows only when it leaves.
+                        let had_arrived = !is_reported && stop.kind == "waypoint" && pair[1].arrival <= at;
+                        let pauses = if had_arrived { &pair[1].pauses } else { &stop.pauses };
                         let paces = [facts, &old.facts].map(|facts| facts.pace(&route.vehicle).travel);
                         let speed_factor = way.speed_factor * paces[0] / paces[1];
                         let as_begun = Way { jams: &old.facts.jams, speed_factor, ..way };
                         let change =
                             match as_begun.share_driven(pair[0].departure, pair[1].leg.seconds, &pair[1].pauses) {
                                 Some(share) => {
-                                    way.seconds_for(share, left, &stop.pauses)
+                                    way.seconds_for(share, left, pauses)
                                         - as_begun.seconds_for(share, pair[0].departure, &pair[1].pauses)
                                 }
                                 None => 0.0,
                             };
                         Leg { seconds: (pair[1].leg.seconds + change).max(0.0), ..pair[1].leg }
                     }
-                    None => Leg { seconds, ..facts.leg(&route.vehicle, &from, &stop.location) },
+                    None => Leg {
+                        seconds: way.seconds(left, &stop.pauses),
+                        ..travel::leg(way.travel, &from, &stop.location)
+                    },
                 };
                 let joins_here = stop.kind == "waypoint" && same_place(&stop.location, &underway["location"]);
                 if let Some(metres) = so_far.take_if(|_| joins_here) {
