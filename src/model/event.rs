@@ -10,6 +10,12 @@ use super::{
     PromiseKind, Quantity, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
 };
 
+// It has a name because a generator of Python clients fails on such a map within a union.
+/// Other times for vehicles of these types.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it only describes")]
+struct TimesByVehicleType(BTreeMap<String, OwnTimes>);
+
 macro_rules! events {
     ($($(#[$doc:meta])* $variant:ident $name:literal { $($fields:tt)* })*) => {
         /// One thing that happened. `stop` is needed only for a shipment.
@@ -72,7 +78,7 @@ events! {
         setup: Option<Seconds>,
         #[serde(skip_serializing_if = "Option::is_none")]
         setup_in_service: Option<bool>,
-        #[schema(value_type = Option<BTreeMap<String, OwnTimes>>)]
+        #[schema(value_type = Option<TimesByVehicleType>)]
         #[serde(skip_serializing_if = "Option::is_none")]
         by_vehicle_type: Option<BTreeMap<Id, OwnTimes>>,
         #[serde(skip_serializing_if = "Option::is_none")]
