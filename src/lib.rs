@@ -41,6 +41,6 @@ pub use model::{
     LearnedFigures, LearnedHour, Level, Levels, Limits, Lists, Location, Measure, Measures, Metadata, Metres, Optimize,
     OptionName, OrderChange, Outcome, OverloadRisk, Pace, Plan, PlannedVisit, Reason, Report, Restore, Route, RouteArc,
     SearchReport, Seconds, Side, SilentVehicle, Slot, SlotQuery, Slots, Status, Stop, StopKind, StopOutcome,
-    Unassigned, VehicleChanges, VehicleOutcome, Version, VersionKind, Violation, Window, Work,
+    Unassigned, VehicleChanges, VehicleOutcome, Version, VersionKind, Violation, Wait, WaitReason, Window, Work,
 };
 pub use recovery::{Control, Day, Recovered, RecoveryOption, Synced};

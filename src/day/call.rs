@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::goods::Transfer;
-use crate::model::{Evidence, Location, Side, StopKind};
+use crate::model::{Evidence, Location, Side, StopKind, WaitReason};
 use crate::travel::Leg;
 use crate::units::Millis;
 
@@ -49,6 +49,9 @@ pub struct Call {
     /// With variability, at a pickup or a delivery: its chance to start by its window's end, as of its last timing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub on_time: Option<f64>,
+    /// At a start or a load that is put off for later orders.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub waits: Option<WaitReason>,
 }
 
 fn is_zero(length: &Millis) -> bool {
@@ -75,6 +78,7 @@ impl Call {
             given_at: None,
             transfer: None,
             on_time: None,
+            waits: None,
         }
     }
 

@@ -1,5 +1,6 @@
 //! What is kept of a day between jobs, and what follows from it alone: loads, totals, costs and satisfaction.
 
+mod arrivals;
 mod as_planned;
 mod breaks;
 mod call;
@@ -26,12 +27,14 @@ mod stated;
 mod timings;
 mod totals;
 mod track;
+mod trips;
 mod variability;
 mod whereabouts;
 mod window;
 pub mod words;
 mod zone;
 
+pub use arrivals::Expected;
 pub use as_planned::AsPlanned;
 pub use call::{Call, kind_of};
 pub use contacts::{Belief, Contact, Contacts};
@@ -51,6 +54,7 @@ pub use state::State;
 pub use stated::{Holds, Stated};
 pub use totals::{Totals, late_cost, route_cost};
 pub use track::{BeforePlan, Itinerary, Strain, Track};
+pub use trips::{Trip, Trips};
 pub use variability::{TypicalStop, UncertainTime};
 pub use whereabouts::{FRESH_FIX, LastSeen, Sighting, Whereabouts};
 pub use window::{FuzzyWindow, Verdict, judge, window_of};

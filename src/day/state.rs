@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
+use super::arrivals::Expected;
 use super::as_planned::AsPlanned;
 use super::contacts::Contacts;
 use super::hours::driving_limit;
@@ -11,6 +12,7 @@ use super::shared::Shared;
 use super::stated::Stated;
 use super::totals::Totals;
 use super::track::Track;
+use super::trips::Trips;
 use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
 use crate::learning::Habits;
@@ -57,6 +59,11 @@ pub struct State {
     pub habits: Option<Shared<Habits>>,
     #[serde(skip)]
     pub contacts: Contacts,
+    #[serde(skip)]
+    pub trips: Shared<Trips>,
+    /// The orders that may come, by the plan's forecast or by what was learned.
+    #[serde(skip)]
+    pub expected: Option<Shared<Expected>>,
 }
 
 impl State {

@@ -60,6 +60,7 @@ impl State {
         Lesson {
             date: departures.min().and_then(|first| self.zone().day_number(self.clock.instant(first))),
             routes: self.vehicles_by_id().into_iter().map(route).filter(|route| !route.timings.is_empty()).collect(),
+            arrivals: Default::default(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::fit::{Fit, Kind};
 use super::habits::{CustomerHabit, DriverHabit, Habits};
-use super::lesson::{Lesson, customer_key};
+use super::lesson::{Arrivals, Lesson, customer_key};
 use super::rounded;
 use super::screen::{NOMINAL_SERVICE, Sample};
 use crate::model::{
@@ -36,6 +36,8 @@ pub struct Learned {
     /// The same for those of whom nothing is known.
     new_drivers_doubt: f64,
     new_customers_doubt: f64,
+    /// One for each lesson, oldest first.
+    pub(crate) arrivals: Vec<Arrivals>,
 }
 
 impl Learned {
@@ -73,6 +75,7 @@ impl Learned {
             customers_doubts,
             new_drivers_doubt: fit.effect(Kind::Driver).spread,
             new_customers_doubt: fit.effect(Kind::Customer).spread,
+            arrivals: lessons.iter().map(|lesson| lesson.arrivals.clone()).collect(),
         }
     }
 

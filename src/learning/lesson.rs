@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::model::{Id, Location, Vehicle};
+use crate::model::{Arrival, Id, Location, Vehicle};
 
 /// So much of a driver's name tells drivers apart.
 const LONGEST_NAME: usize = 200;
@@ -14,12 +14,22 @@ pub struct Lesson {
     /// Days since 1970, unless its plan counts seconds from a zero of its own.
     pub(crate) date: Option<i32>,
     pub(crate) routes: Vec<RouteLesson>,
+    #[serde(default)]
+    pub(crate) arrivals: Arrivals,
+}
+
+/// The orders that came in during one day, with their times counted from its midnight.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Arrivals {
+    /// Its plan's. A firm's other depots have other customers.
+    pub depots: Vec<Id>,
+    pub orders: Vec<Arrival>,
 }
 
 impl Lesson {
-    /// How many timings it has.
+    /// How many timings and new orders it has.
     pub(crate) fn size(&self) -> usize {
-        self.routes.iter().map(|route| route.timings.len()).sum()
+        self.routes.iter().map(|route| route.timings.len()).sum::<usize>() + self.arrivals.orders.len()
     }
 }
 

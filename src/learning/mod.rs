@@ -18,7 +18,7 @@ mod timing;
 
 pub use habits::Habits;
 pub use learned::Learned;
-pub use lesson::{Lesson, RouteLesson, SeenLeg, SeenStop, SeenTiming, driver_of};
+pub use lesson::{Arrivals, Lesson, RouteLesson, SeenLeg, SeenStop, SeenTiming, driver_of};
 pub use pace::{PaceEstimate, todays_pace};
 pub use timing::Timing;
 

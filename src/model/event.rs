@@ -248,6 +248,13 @@ events! {
     /// Releases an order. With `keep` of `sequence` or `next`, it releases only that, and the vehicle is still held.
     #[schema(title = "UnlockOrder")]
     Unlock "unlock" { order: Id, keep: Option<Keep>, }
+    /// The trip that a vehicle is on, or else its next, takes no stop, gives up none and keeps its order, unless a stop
+    /// is cancelled or the vehicle breaks down. It does not wait for more orders.
+    #[schema(title = "SealTrip")]
+    Seal "seal" { vehicle: Id, }
+    /// A sealed trip may change again.
+    #[schema(title = "UnsealTrip")]
+    Unseal "unseal" { vehicle: Id, }
     /// A customer has been called, and told `start` (default the stop's present one) or that the stop has no vehicle.
     /// Without `stop` it holds for both stops of a shipment.
     #[schema(title = "CustomerTold")]
@@ -306,6 +313,8 @@ impl Event {
             | VehicleRepaired { .. }
             | VehicleChange { .. }
             | BreakTaken { .. }
+            | Seal { .. }
+            | Unseal { .. }
             | VehiclePosition { .. } => None,
         }
     }
@@ -320,6 +329,8 @@ impl Event {
             | VehicleChange { vehicle, .. }
             | VehiclePosition { vehicle, .. }
             | BreakTaken { vehicle, .. }
+            | Seal { vehicle, .. }
+            | Unseal { vehicle, .. }
             | Assign { vehicle, .. } => Some(vehicle),
             StopArrived { vehicle, .. } | StopCompleted { vehicle, .. } | StopFailed { vehicle, .. } => {
                 vehicle.as_ref()

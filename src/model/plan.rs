@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Amounts, Depot, Id, Instant, Jam, Metadata, Objective, Order, Relation, RoadProfile, Rules, Side, Travel, Vehicle,
+    Amounts, Depot, GivenTrip, Id, Instant, Jam, Metadata, Objective, Order, OrderForecast, Relation, RoadProfile,
+    Rules, Side, Travel, Vehicle,
 };
 
 /// A day's depots, vehicles and orders, with the routes that are planned so far.
@@ -45,6 +46,9 @@ pub struct Plan {
     /// starts from what is known when it is made.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) learn: Option<Id>,
+    /// How orders might come in. The service then chooses which trips leave now and which wait.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) forecast: Option<OrderForecast>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) metadata: Option<Metadata>,
 }
@@ -101,6 +105,12 @@ pub struct GivenRoute {
     /// For a vehicle that may end at any depot. Default the nearest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end_depot: Option<Id>,
+    /// Its first trip is sealed, as by the event `seal`.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub sealed: bool,
+    /// For each of its trips that has a pickup or a delivery, in turn.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trips: Vec<GivenTrip>,
 }
 
 /// An order's id, a part of a `splittable` order, or a call to load at a depot or at a broken-down vehicle.

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::{
     Algorithm, EtaChange, Id, Instant, Levels, Measures, Metadata, Reason, Seconds, Side, SilentVehicle, StopKind,
-    Window,
+    Wait, Window,
 };
 
 /// What changed, and why.
@@ -32,6 +32,9 @@ pub struct Report {
     /// The vehicles that have now fallen silent.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub silent: Vec<SilentVehicle>,
+    /// The vehicles that wait at a depot for more orders. A report of progress lists only those that it bears on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub waits: Vec<Wait>,
     pub changes: Changes,
     /// With `compare: true`, what other ways of recovering would give.
     pub alternatives: Vec<Alternative>,

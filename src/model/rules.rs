@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Id, Seconds};
+use super::{Depart, Id, Seconds};
 use crate::units::Millis;
 
 /// What holds for the whole plan.
@@ -24,6 +24,8 @@ pub struct Rules {
     pub max_overrun: Option<Seconds>,
     pub goods: Goods,
     pub reloads: Reloads,
+    #[serde(skip_serializing_if = "super::is_default")]
+    pub depart: Depart,
     /// Whether a driving vehicle may turn round mid-leg. Straight-line travel only.
     pub divert: bool,
     pub progress: Progress,
@@ -93,6 +95,7 @@ impl Default for Rules {
             max_overrun: None,
             goods: Goods::default(),
             reloads: Reloads::default(),
+            depart: Depart::default(),
             divert: false,
             progress: Progress::default(),
             balance_depots: false,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Amount, Amounts, Eta, Id, Instant, Keep, Location, Measures, Metadata, Metres, Pace, Seconds};
+use super::{Amount, Amounts, Eta, Id, Instant, Keep, Location, Measures, Metadata, Metres, Pace, Seconds, Wait};
 
 /// The timed routes of a whole day. A version never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -79,6 +79,9 @@ pub struct Route {
     /// Present, and true, if the vehicle was reporting and has stopped.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub silent: bool,
+    /// Present, and true, if the trip that it is on, or else its next, is sealed.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub sealed: bool,
     /// With `rules.variability` or `learn`, once its observations show it to be slower or quicker than was expected.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pace: Option<Pace>,
@@ -122,6 +125,9 @@ pub struct Stop {
     /// At a pending pickup, delivery, load or end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub eta: Option<Eta>,
+    /// At a pending start or load that is put off so that later orders can join its trip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wait: Option<Box<Wait>>,
     pub status: Status,
     /// What is aboard after the stop, in each dimension.
     pub load: Vec<Amount>,
@@ -140,6 +146,9 @@ pub struct Stop {
     /// Present, and true, if an event reported its end.
     #[serde(default, skip_serializing_if = "super::is_default")]
     pub reported: bool,
+    /// Present, and true, at a pending pickup or delivery of a sealed trip.
+    #[serde(default, skip_serializing_if = "super::is_default")]
+    pub sealed: bool,
     /// The order's lock, while the stop is pending.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lock: Option<Keep>,
@@ -215,6 +224,7 @@ pub enum Code {
     MaxDistance,
     GoodsNotOnBoard,
     Locked,
+    Sealed,
     Failed,
     Unreachable,
     NotPlanned,

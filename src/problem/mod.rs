@@ -8,6 +8,7 @@ mod stop;
 mod tally;
 mod task;
 mod terms;
+mod trip;
 mod vehicle;
 
 pub use goal::{Goal, GoalLevel};
@@ -17,7 +18,8 @@ pub use skills::SkillSet;
 pub use stop::{ArcNode, Kind, Stop};
 pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};
-pub use terms::{Category, Stacking, Terms, Tie, TieKind};
+pub use terms::{Category, Stacking, Terms, Tie, TieKind, Turn};
+pub use trip::TripAhead;
 pub use vehicle::{DistanceLeft, DriverHours, End, LoadSpace, Loading, OwedBreak, Past, RequiredBreak, Vehicle};
 
 use crate::day::{FuzzyWindow, TypicalStop, Workloads};

@@ -20,6 +20,16 @@ pub struct Terms {
     pub ties: Vec<Tie>,
     /// Vehicles that have served an order which this one must not share a vehicle with.
     pub barred_from: Vec<VehicleId>,
+    pub turn: Turn,
+}
+
+/// While a job looks ahead: whether goods are to leave before the next orders come, or after.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Turn {
+    #[default]
+    Any,
+    Now,
+    Later,
 }
 
 /// Sets of categories, as bits.

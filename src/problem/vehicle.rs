@@ -55,6 +55,8 @@ pub struct Vehicle {
     pub spaces: Vec<LoadSpace>,
     /// The committed stop that stays first.
     pub pinned: Option<Node>,
+    /// The stops that are left of a sealed trip. They stay first, and only a depot can follow them.
+    pub sealed: Option<Vec<Node>>,
     /// Its pending stops in the version before, less those that no longer exist.
     pub old_route: Vec<Node>,
     pub old_end: Option<DepotId>,
@@ -216,7 +218,7 @@ impl Vehicle {
     /// The first gap that is open to other stops.
     #[inline]
     pub fn first_open_gap(&self) -> usize {
-        usize::from(self.pinned.is_some())
+        usize::from(self.pinned.is_some()).max(self.sealed.as_ref().map_or(0, Vec::len))
     }
 
     /// When its day began, or begins if it leaves its origin at `departure`.

@@ -1,7 +1,8 @@
 //! A day from version to version.
 //!
-//! Each of `history`, `events`, `compile`, `report`, `solve` and `jobs` imports only those before it.
+//! Each of `history`, `events`, `compile`, `report`, `solve`, `ahead` and `jobs` imports only those before it.
 
+mod ahead;
 mod compile;
 mod control;
 mod events;
@@ -181,7 +182,7 @@ impl Day {
     pub fn lesson(&self) -> Lesson {
         let mut stated = self.network.clone();
         stated.set_learned_hours(&[], &self.state.facts);
-        self.state.lesson(&stated)
+        Lesson { arrivals: self.state.arrivals(), ..self.state.lesson(&stated) }
     }
 
     /// Every depot, vehicle and order of the day as it now is, served and cancelled ones too; no routes, no matrix.

@@ -52,6 +52,7 @@ impl Day {
             broken_down: facts.broken_down,
             last_seen: last_seen(&self.state, vehicle),
             silent: false,
+            sealed: false,
             pace: None,
             metadata: facts.metadata.clone(),
         };

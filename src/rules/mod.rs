@@ -20,10 +20,12 @@ mod release;
 mod required_breaks;
 mod roads;
 mod rule;
+mod sealed;
 mod set;
 mod skills;
 mod supply;
 mod time_limits;
+mod turns;
 mod unloading;
 
 pub use cargo::{Cargo, Source};
@@ -49,6 +51,8 @@ set::rules! {
         time_limits: TimeLimits(time_limits::TimeLimits),
     }
     occasional {
+        sealed: Sealed(sealed::Sealed),
+        turns: Turns(turns::Turns),
         max_stops: MaxStops(max_stops::MaxStops),
         max_driving: MaxDriving(max_driving::MaxDriving),
         profile_distance: ProfileDistance(profile_distance::ProfileDistance),
@@ -67,7 +71,7 @@ set::rules! {
 impl Rules {
     /// Whether a load stop can be needed for more than goods and room.
     pub fn mind_trips(self) -> bool {
-        self.incompatible || self.release || self.max_ride || self.required_breaks
+        self.sealed || self.turns || self.incompatible || self.release || self.max_ride || self.required_breaks
     }
 
     /// Whether choosing a route's times takes more than its windows and its breaks.

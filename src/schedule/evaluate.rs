@@ -37,6 +37,9 @@ impl Evaluator {
         route: Sequence,
         precision: Precision,
     ) -> Result<Tally, Breach> {
+        if pricing.rules.sealed && problem.vehicle(route.vehicle).sealed.as_deref() == Some(route.nodes) {
+            return Ok(self.evaluate_anyway(problem, pricing, route, precision));
+        }
         self.look_up_legs(problem, route);
         let checked = Checked { problem, route, legs: &self.legs };
         if route.nodes.iter().all(|&node| problem.is_bound(node)) {

@@ -3,6 +3,7 @@
 mod curve;
 mod evaluate;
 mod piecewise;
+mod postpone;
 mod pricing;
 mod rates;
 mod risk;
@@ -12,6 +13,7 @@ mod timing;
 pub use curve::Curves;
 pub use evaluate::{Enforcement, Evaluator, arc_changes};
 pub use piecewise::{Piece, mirrored};
+pub use postpone::Postponer;
 pub use pricing::Pricing;
 pub use rates::{Rates, ScaledRates};
 pub use risk::Squeeze;

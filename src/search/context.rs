@@ -28,6 +28,8 @@ pub struct Context<'a> {
     pub whole_pricing: &'a Pricing,
     /// The stops around which a recovery looks first. Empty when planning.
     pub disturbed: Vec<Node>,
+    /// For a start that is good already: the first and the last temperature, in the price of a typical stop.
+    pub temperatures: Option<(f64, f64)>,
     pub(super) neighbours: Neighbours,
     /// One for each of the plan's ways of travelling.
     frames: Vec<Frame>,
@@ -62,6 +64,7 @@ impl<'a> Context<'a> {
             pricing,
             whole_pricing,
             disturbed: Vec::new(),
+            temperatures: None,
             neighbours: Neighbours::new(problem),
             frames: problem.modes.iter().map(|travel| Frame::new(problem, travel)).collect(),
             remoteness: problem.tasks.map(remoteness),

@@ -34,6 +34,7 @@ mod promises;
 mod random_days;
 mod reports;
 mod rests;
+mod same_day;
 mod search;
 mod shrink;
 mod slots;

@@ -57,6 +57,7 @@ cases! {
     break_is_reported
     break_is_taken_in_the_jam
     breakdown_hand_over
+    courier_waits_to_consolidate
     delay_moves_shipment
     depot_opens_late
     drift_adds_up
@@ -119,6 +120,7 @@ cases! {
     rest_after_driving
     rider_does_not_wait_aboard
     rush_begins_mid_leg
+    sealed_van_takes_no_new_stop
     seconds_late_sends_no_van
     short_delay_keeps_the_day
     silence_drops_no_loaded_order

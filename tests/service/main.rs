@@ -38,6 +38,7 @@ mod refusals;
 mod remote;
 mod retract;
 mod roads;
+mod same_day;
 mod simulation;
 mod stream;
 mod sync;

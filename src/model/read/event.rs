@@ -39,6 +39,8 @@ pub fn event(node: Node) -> Option<Event> {
                 let end = fields.optional("end", |node| end_of_break(node, start));
                 Event::BreakTaken { vehicle, start, end, metadata }
             }
+            "seal" => Event::Seal { vehicle: fields.required("vehicle", id), metadata },
+            "unseal" => Event::Unseal { vehicle: fields.required("vehicle", id), metadata },
             _ if kind.starts_with("vehicle_") => about_vehicle(kind, fields, metadata),
             _ => about_order(kind, fields, metadata),
         })

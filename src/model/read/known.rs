@@ -159,6 +159,8 @@ impl<'a> Running<'a> {
             Event::VehiclePosition { location, .. } => self.scope.check_fix(location, path.key("location")),
             Event::VehicleDelay { vehicle, .. }
             | Event::BreakTaken { vehicle, .. }
+            | Event::Seal { vehicle, .. }
+            | Event::Unseal { vehicle, .. }
             | Event::VehicleBreakdown { vehicle, location: None, .. }
             | Event::VehicleRepaired { vehicle, location: None, .. } => {
                 self.check_vehicle(vehicle, path);

@@ -20,6 +20,7 @@ mod references;
 mod relations;
 mod request;
 mod road_places;
+mod same_day;
 mod scope;
 #[cfg(test)]
 mod tests;
@@ -98,7 +99,7 @@ impl Plan {
     /// Reads and validates JSON, in UTF-8 or UTF-16.
     pub fn from_json(json: &[u8], limits: &Limits) -> Result<Self, Error> {
         read_request(json, limits, |node| {
-            let plan = plan::plan(node);
+            let plan = plan::plan(node, limits);
             references::check_plan(&plan, node.faults());
             road_places::RoadPlaces::check_plan(&plan, limits.matrix_places, node.faults());
             plan

@@ -107,6 +107,11 @@ impl<'a> Node<'a> {
         self.reject(format_args!("{:?} is not known here: {}", shortened(word, 60), Nearest(word, names)));
     }
 
+    /// How many entries it has, if it is a list.
+    pub fn length(self) -> usize {
+        if let Json::List(items) = self.json { items.len() } else { 0 }
+    }
+
     pub fn list<T>(self, read: impl FnMut(Node) -> T) -> Vec<T> {
         self.list_up_to(usize::MAX, read)
     }

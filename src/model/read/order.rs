@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::node::Node;
+use super::node::{Fields, Node};
 use super::travel::location;
 use super::values::{
     allowance, amounts, duration, fraction, id, instant, metadata, money, positive, quantity, sensitivity, skills,
@@ -15,8 +15,12 @@ pub const MAX_WINDOWS: usize = 64;
 const MAX_TYPES: usize = 64;
 
 pub fn order(node: Node) -> Order {
+    order_with_id(node, |fields| fields.required("id", id))
+}
+
+pub fn order_with_id(node: Node, read_id: impl FnOnce(&mut Fields) -> Id) -> Order {
     let order = node.object(|fields| Order {
-        id: fields.required("id", id),
+        id: read_id(fields),
         pickup: fields.optional("pickup", visit),
         delivery: fields.optional("delivery", visit),
         quantity: fields.or_default("quantity", quantity),

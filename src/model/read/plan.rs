@@ -1,10 +1,12 @@
 //! A plan, its routes and its rules.
 
+use super::Limits;
 use super::json::Json;
 use super::node::Node;
 use super::objective::objective;
 use super::order::order;
 use super::relations::{incompatible, relation};
+use super::same_day::{forecast, given_trip};
 use super::traffic::jams;
 use super::travel::travel;
 use super::values::{allowance, amounts, duration, fraction, id, instant, metadata, sensitivity};
@@ -16,7 +18,7 @@ const MOST_VARIABILITY: f64 = 3.0;
 /// Each may be a matrix of its own.
 const MAX_PROFILES: usize = 16;
 
-pub fn plan(node: Node) -> Plan {
+pub fn plan(node: Node, limits: &Limits) -> Plan {
     // Later checks take a matrix of no places to mean that the way of travel is unknown.
     let unknown = || Travel::matrix(Vec::new(), Vec::new());
     let (travel, mut has_travel) = (|node: Node| travel(node).unwrap_or_else(unknown), false);
@@ -37,6 +39,7 @@ pub fn plan(node: Node) -> Plan {
         rules: fields.or_default("rules", rules),
         objective: fields.or_default("objective", objective),
         learn: fields.optional("learn", name_in_a_path),
+        forecast: fields.optional("forecast", |node| forecast(node, limits.orders)),
         metadata: fields.optional("metadata", metadata),
     });
     // Straight lines would ask coordinates of a plan whose vehicles all go by matrices.
@@ -62,6 +65,8 @@ fn route(node: Node) -> GivenRoute {
         departure: fields.optional("departure", instant),
         starts: fields.list("starts", instant),
         end_depot: fields.optional("end_depot", id),
+        sealed: fields.flag("sealed"),
+        trips: fields.list("trips", given_trip),
     })
 }
 
@@ -97,6 +102,7 @@ fn rules(node: Node) -> Rules {
         max_overrun: fields.optional("max_overrun", allowance),
         goods: fields.choice("goods").unwrap_or_default(),
         reloads: fields.choice("reloads").unwrap_or_default(),
+        depart: fields.choice("depart").unwrap_or_default(),
         divert: fields.flag("divert"),
         progress: fields.choice("progress").unwrap_or_default(),
         balance_depots: fields.flag("balance_depots"),

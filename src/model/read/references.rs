@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::faults::{Faults, Path};
 use super::parts::check_parts_on_routes;
 use super::relations::check_relations;
+use super::same_day::check_forecast;
 use super::scope::Scope;
 use crate::model::{Aboard, GivenRoute, GivenStop, Id, Order, Plan, RouteEnd, Travel, Vehicle};
 
@@ -21,6 +22,7 @@ pub fn check_plan(plan: &Plan, faults: &Faults) {
     }
     check_relations(&plan.relations, &scope);
     check_parts_on_routes(plan, &mut scope);
+    check_forecast(plan, &mut scope);
     let mut routes = Routes { carriers: carriers(plan, &scope), scope: &scope, route_of: HashMap::new() };
     for (index, route) in plan.routes.iter().enumerate() {
         routes.check(route, index);
@@ -103,6 +105,11 @@ impl<'a> Routes<'a> {
                     .faults
                     .add(path.key("end_depot"), "is only for a vehicle whose `end` is `any_depot`: leave it out");
             }
+        }
+        let most_trips = 1 + route.stops.iter().filter(|stop| matches!(stop, GivenStop::Depot { .. })).count();
+        if route.trips.len() > most_trips {
+            let detail = format_args!("has {} entries: give one for each of the route's trips", route.trips.len());
+            scope.faults.add(path.key("trips"), detail);
         }
         let stops = path.key("stops");
         let mut orders = Vec::new();

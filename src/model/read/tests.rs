@@ -71,6 +71,8 @@ fn full_batch() -> Value {
         {"type": "assign", "order": "N", "vehicle": "v3", "after": "A"},
         {"type": "lock", "order": "N", "keep": "next"},
         {"type": "unlock", "order": "N", "keep": "sequence"},
+        {"type": "seal", "vehicle": "v1"},
+        {"type": "unseal", "vehicle": "v1"},
         {"type": "customer_told", "order": "N", "stop": "delivery", "start": 900},
         {"type": "stop_arrived", "order": "A", "time": 170, "vehicle": "v1"},
         {"type": "order_change", "order": "A", "service": 60, "priority": 2, "skills": []},

@@ -12,7 +12,9 @@ mod tasks;
 mod terms;
 mod timeline;
 mod travels;
+mod trips;
 mod vehicles;
+mod waiting;
 
 pub use baseline::{ArcPoint, Baseline, OldStop, arcs, look_back};
 pub use freeze::{Origin, Standing, freeze};
@@ -22,8 +24,8 @@ pub use vehicles::past;
 use std::collections::BTreeMap;
 
 use self::travels::travels;
-use crate::day::{Call, Ledger, State, Workloads};
-use crate::model::{Reloads, Side, Window};
+use crate::day::{Call, Ledger, Shared, State, Trips, Workloads};
+use crate::model::{Objective, Reloads, Side, Window};
 use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
 use crate::recovery::events::Draft;
 use crate::rules::arrange;
@@ -45,6 +47,7 @@ pub struct CompileOptions<'a> {
     pub max_overrun: Millis,
     pub hard_windows: bool,
     pub counts_changes: bool,
+    pub frees_made_up_trips: bool,
     /// One more task for each of these windows on this stop of this order.
     pub probes: Option<(usize, Side, &'a [Window])>,
 }
@@ -58,8 +61,14 @@ impl CompileOptions<'_> {
             max_overrun: rules.max_overrun.map_or(if has_begun { MAX_OVERRUN } else { Millis::ZERO }, |limit| limit.0),
             hard_windows: false,
             counts_changes: has_begun,
+            frees_made_up_trips: state.facts.objective.is_balanced(),
             probes: None,
         }
+    }
+
+    /// For a job that may have an objective of its own.
+    pub fn under(state: &State, objective: &Objective) -> Self {
+        Self { frees_made_up_trips: objective.is_balanced(), ..Self::of(state) }
     }
 
     pub fn however_late(state: &State) -> Self {
@@ -76,6 +85,8 @@ pub struct CompiledDay<'a> {
     /// One for each vehicle of the plan.
     pub standings: Vec<Standing>,
     pub index: Index,
+    /// The state's, until looking ahead decides on other waits.
+    pub trips: Shared<Trips>,
     /// After a search: the moment from which the answer is written with less care, to keep the job's time limit.
     pub hurries_from: Option<std::time::Instant>,
 }
@@ -162,12 +173,16 @@ impl<'a> CompiledDay<'a> {
             settled: Tally::default(),
             settled_workloads: Workloads::default(),
         };
-        let mut compiled = Self { draft, ledger, baseline, problem, standings, index, hurries_from: None };
+        let trips = state.trips.clone();
+        let mut compiled = Self { draft, ledger, baseline, problem, standings, index, trips, hurries_from: None };
         let mut skills = tasks::Skills::default();
         compiled.add_tasks(options, &mut skills);
         compiled.add_depots();
         compiled.add_wrecks();
         compiled.add_vehicles(options, &mut skills);
+        compiled.add_seals();
+        compiled.forget_times_of_waiting_trips();
+        compiled.free_made_up_trips(options);
         compiled.add_locks();
         compiled.add_handling();
         compiled.add_terms();
@@ -250,7 +265,8 @@ impl<'a> CompiledDay<'a> {
         let mut evaluator = Evaluator::default();
         for vehicle in self.problem.vehicles.keys() {
             let mut nodes = self.problem.vehicle(vehicle).old_route.clone();
-            nodes.retain(|&node| self.problem.is_bound(node));
+            let closed = self.problem.vehicle(vehicle).first_open_gap();
+            nodes.extract_if(closed.., |node| !self.problem.is_bound(*node)).for_each(drop);
             arrange(&self.problem, vehicle, &mut nodes);
             if !nodes.is_empty() {
                 self.tolerate(pricing, &mut evaluator, vehicle, &nodes);

@@ -193,7 +193,7 @@ impl<'a> CompiledDay<'a> {
             let (order, side) = self.index.visits[task.first];
             let Some(lock) = &state.facts.orders[order].lock else { continue };
             let vehicle = self.vehicle_ref(state.vehicle_index(&lock.vehicle));
-            if task.bound && task.only_vehicle != vehicle {
+            if (task.bound && task.only_vehicle != vehicle) || self.is_sealed(task) {
                 continue;
             }
             let old_route = vehicle.active().map_or(&[][..], |vehicle| &self.problem.vehicles[vehicle].old_route);

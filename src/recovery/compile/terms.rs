@@ -82,7 +82,8 @@ impl CompiledDay<'_> {
             let delivery =
                 self.index.nodes[order][Side::Delivery as usize].filter(|&node| Some(node) != vehicle.pinned);
             let Some(task) = delivery.and_then(|node| self.problem.stops[node].task) else { continue };
-            let has_place = self.problem.tasks[task].lock.is_some_and(|lock| lock.holds_its_place());
+            let has_place = self.problem.tasks[task].lock.is_some_and(|lock| lock.holds_its_place())
+                || self.is_sealed(self.problem.task(task));
             self.problem.terms[task].stacking = if has_place { Stacking::Free } else { Stacking::Aboard(below) };
         }
     }

@@ -21,13 +21,15 @@ struct Pricings<'a> {
     whole: &'a Pricing,
     /// It is seldom needed, and takes as long to make as the day has stops.
     in_search: OnceCell<Pricing>,
+    /// Likewise.
+    postponing: OnceCell<Pricing>,
 }
 
 impl CompiledDay<'_> {
     /// Times every route at its best. A departure that the plan came with holds while its route is left alone.
     pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Shared<Track>> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
-        let pricings = Pricings { whole: pricing, in_search: OnceCell::new() };
+        let pricings = Pricings { whole: pricing, in_search: OnceCell::new(), postponing: OnceCell::new() };
         let track = |(index, old): (usize, &Shared<Track>)| match self.index.vehicle_ids[index] {
             Some(id) if self.is_back(index) && solution.routes[id].nodes.is_empty() => old.clone(),
             Some(id) => self.track(&mut evaluator, &pricings, solution.routes[id].sequence(id), keep_departures).into(),
@@ -71,8 +73,10 @@ impl CompiledDay<'_> {
             free_to_choose
         });
         self.choose_times(evaluator, pricings, route);
+        let waits = self.let_trips_wait(evaluator, (pricings.whole, &pricings.postponing), route);
         evaluator.cargo.trace(&self.problem, route);
         self.write_calls(route, evaluator, &mut track);
+        self.note_waits(&waits, &mut track);
         keep_whereabouts(old, &mut track);
         if let Some(vehicle) = free_to_choose {
             self.problem.vehicles[route.vehicle] = vehicle;
@@ -82,7 +86,7 @@ impl CompiledDay<'_> {
 
     /// Times that settle ties can meet slower traffic, or leave a pause no room, where those of the search kept the
     /// route's rules. The search's times then stand.
-    fn choose_times(&self, evaluator: &mut Evaluator, Pricings { whole, in_search }: &Pricings, route: Sequence) {
+    fn choose_times(&self, evaluator: &mut Evaluator, Pricings { whole, in_search, .. }: &Pricings, route: Sequence) {
         let problem = &self.problem;
         let precision = if self.is_in_a_hurry() { Precision::Quick } else { Precision::Exact };
         let mut keeps_rules = |pricing: &Pricing| evaluator.evaluate(problem, pricing, route, precision).is_ok();

@@ -84,9 +84,10 @@ impl CompiledDay<'_> {
             skills: SkillSet::new(&skills.numbers(&facts.skills)),
             spaces: self.spaces(index),
             pinned: committed.and_then(|call| self.node_of(call)),
+            sealed: None,
             old_route: Vec::new(),
             old_end: old.end.map(|depot| self.index.depot_id(depot)),
-            old_arcs: if old.has_arcs { arcs(old.calls.iter()).len() as u32 } else { 0 },
+            old_arcs: 0,
             old_bare_arcs: Vec::new(),
             had_route: old.had_route,
         }
@@ -150,13 +151,16 @@ impl CompiledDay<'_> {
         (0..self.problem.dimensions).map(space).collect()
     }
 
-    fn add_old_route(&mut self, id: VehicleId) {
-        let old = &self.baseline.routes[self.index.vehicles[id]];
-        let nodes: Vec<Option<Node>> = old.calls.iter().map(|call| self.node_of(call)).collect();
+    /// Those along these calls. A vehicle that had no route has none at all.
+    pub(super) fn set_old_arcs(&mut self, id: VehicleId, calls: Option<&[Call]>) {
+        self.problem.vehicles[id].old_arcs = calls.map_or(0, |calls| arcs(calls.iter()).len() as u32);
+        self.problem.vehicles[id].old_bare_arcs.clear();
+        let Some(calls) = calls else { return };
+        let nodes: Vec<Option<Node>> = calls.iter().map(|call| self.node_of(call)).collect();
         let stops = nodes.iter().map(|node| node.map_or(ArcNode::Gone, |node| self.problem.arc_node(node)));
         let path: Vec<ArcNode> = [ArcNode::Here].into_iter().chain(stops).chain([ArcNode::End]).collect();
         let problem = &mut self.problem;
-        for &[from, to] in path.array_windows().filter(|_| old.has_arcs) {
+        for &[from, to] in path.array_windows() {
             if let ArcNode::Visit(node) = from {
                 problem.stops[node].old_next = to;
             }
@@ -167,6 +171,11 @@ impl CompiledDay<'_> {
                 problem.vehicles[id].old_bare_arcs.push((from, to));
             }
         }
+    }
+
+    fn add_old_route(&mut self, id: VehicleId) {
+        let old = &self.baseline.routes[self.index.vehicles[id]];
+        self.set_old_arcs(id, old.has_arcs.then_some(&old.calls[..]));
         // Observations may have put what is left of it in another order.
         let ahead = self.state().tracks[self.index.vehicles[id]].pending().iter().filter(|call| call.is_work());
         let mut route: Vec<Node> = ahead.filter_map(|call| self.node_of(call)).collect();
@@ -186,6 +195,7 @@ impl CompiledDay<'_> {
             Some(node) != pinned && is_whole && task.is_none_or(|task| !task.bound || task.only_vehicle.is(id))
         });
         route.splice(..0, pinned);
+        self.put_sealed_first(id, route);
         let carried = self.ledger.holds[self.index.vehicles[id]].goods.keys().copied();
         let promised = pinned.map(|node| self.index.visits[node].0);
         for node in carried.chain(promised).filter_map(|order| self.index.nodes[order][Side::Delivery as usize]) {

@@ -12,6 +12,7 @@ mod orders;
 mod parts;
 mod plausibility;
 mod scope;
+mod seals;
 mod told;
 mod traffic;
 mod vehicles;
@@ -157,6 +158,9 @@ struct Refusal {
 }
 
 fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
+    if let Some(ignored) = seals::ignore_if_sealed(draft, event) {
+        return Ok(ignored);
+    }
     let order = |id: &Id| draft.order(id);
     let vehicle = |id: &Id| draft.vehicle(id);
     Ok(match event {
@@ -216,6 +220,14 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::Unlock { order: id, keep, .. } => {
             let order = order(id)?;
             parts::for_each(draft, order, |draft, part| locks::unlock(draft, part, *keep))
+        }
+        Event::Seal { vehicle: id, .. } => {
+            let vehicle = vehicle(id)?;
+            seals::seal(draft, vehicle)
+        }
+        Event::Unseal { vehicle: id, .. } => {
+            let vehicle = vehicle(id)?;
+            seals::unseal(draft, vehicle)
         }
         Event::CustomerTold { order: id, stop, start, .. } => {
             let order = order(id)?;

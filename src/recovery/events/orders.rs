@@ -135,6 +135,8 @@ pub fn add(draft: &mut Draft, order: &Order) -> Result<Applied, Refusal> {
         Some(&old) => take_id(draft, old, order)?,
     };
     draft.state.stated.note_holds(&order.id, Holds::of(order));
+    let known_at = draft.stated_at();
+    draft.state.note_arrival(&order.id, known_at);
     draft.concerned_orders.insert(index);
     Ok(Applied::to_order(index, Effect::Disruptive("new_order", format!("{} is a new order.", words::order(order)))))
 }

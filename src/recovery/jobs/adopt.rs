@@ -58,6 +58,7 @@ pub fn adopt(day: &Day, batch: Option<&Disruptions>, choice: &Choice, control: &
     if let Some(cause) = misplaced(&compiled, &listed_routes(&compiled, choice.version, is_chosen), &solution) {
         return Err(no_longer(&cause));
     }
+    compiled.wait_as_in(choice.version);
     answer.take(&mut compiled, &priced, &solution, true);
     let finished = answer.finish(&compiled, &priced);
     let mut violations = finished.violations().iter().filter(|violation| is_chosen(&violation.vehicle));

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::strain;
-use crate::day::{Call, Contact, Ledger, Shared, State, Track, TypicalStop, words};
+use crate::day::{Call, Contact, Ledger, Shared, State, Track, Trips, TypicalStop, words};
 use crate::model::{
     Alternative, Code, EventReport, Levels, Order, Reason, Report, SearchReport, Side, VersionKind, Violation,
 };
@@ -64,6 +64,7 @@ impl Answer {
             calls: assessment.calls.iter().map(|call| call.shown(compiled.state())).collect(),
             etas: Vec::new(),
             silent: Vec::new(),
+            waits: Vec::new(),
             changes: report::changes(compiled, &self.tracks),
             alternatives: self.alternatives,
             objective: Levels { levels: priced.levels.clone() },
@@ -74,6 +75,7 @@ impl Answer {
         Finished {
             occasion: self.occasion,
             typical_stop,
+            trips: compiled.trips_with(&self.tracks, has_events),
             rebooked: compiled.baseline.rebooked.clone(),
             tracks: self.tracks,
             reasons: self.reasons,
@@ -106,6 +108,7 @@ pub struct Finished {
     reasons: Option<BTreeMap<usize, Vec<Reason>>>,
     assessment: Assessment,
     typical_stop: Option<TypicalStop>,
+    trips: Shared<Trips>,
     rebooked: HashSet<(usize, Side)>,
     pub report: Report,
 }
@@ -121,7 +124,9 @@ impl Finished {
         let Draft { state, network, scope, concerned_orders, .. } = &mut draft;
         state.tracks = tracks;
         state.typical_stop = self.typical_stop;
+        state.trips = self.trips;
         if scope.is_whole() {
+            state.forget_empty_seals();
             let calls = state.tracks.iter().flat_map(|track| track.calls.iter().chain(&track.itinerary.calls));
             network.keep_road_places(state.locations().chain(calls.filter_map(|call| call.location.as_ref())));
         }
@@ -140,6 +145,7 @@ impl Finished {
         forget_the_cancelled(state, concerned_orders);
         renew_promises(state, scope, &self.assessment.calls, &self.rebooked);
         report.silent = report::announce_silences(state, &scope.vehicles, &previous.state);
+        report.waits = report::waits(state, &scope.vehicles);
         let is_observed = matches!(self.occasion, Occasion::Events { are_observations: true, .. });
         let head = Head {
             version: previous.head().version + 1,
@@ -194,7 +200,11 @@ fn with_itineraries(draft: &Draft, mut tracks: Vec<Shared<Track>>) -> Vec<Shared
         let stops: HashSet<_> = track.calls.iter().filter_map(Call::visit).collect();
         let has_lost_a_stop = track.itinerary.calls.iter().filter_map(Call::visit).any(|stop| !stops.contains(&stop));
         let is_given_anew = has_lost_a_stop || !has_same_work(track, &draft.state.tracks[vehicle]);
-        if draft.concerns(vehicle) || is_given_anew || has_another_departure(draft, vehicle, track) {
+        if draft.concerns(vehicle)
+            || is_given_anew
+            || has_another_departure(draft, vehicle, track)
+            || has_other_waits(draft, vehicle, track)
+        {
             let itinerary = itinerary_of(&draft.state, vehicle, track);
             let has_changed = |call: &Call| call.order.is_some_and(|order| draft.concerned_orders.contains(&order));
             let awaited_since = track.awaited_since.filter(|_| !track.heading().is_some_and(has_changed));
@@ -210,4 +220,11 @@ fn has_another_departure(draft: &Draft, vehicle: usize, track: &Track) -> bool {
     let departure = |calls: &[Call]| calls.first().map(|start| start.departure);
     let is_seen = draft.has_news_of(vehicle) && !track.observations.fixes.is_empty();
     !track.has_left() && !is_seen && departure(&track.calls) != departure(&track.itinerary.calls)
+}
+
+/// So is how long to wait for more orders.
+fn has_other_waits(draft: &Draft, vehicle: usize, track: &Track) -> bool {
+    let ends =
+        |track: &Track| Vec::from_iter(track.pending().iter().filter_map(|call| call.waits.and(Some(call.start))));
+    ends(track) != ends(&draft.state.tracks[vehicle])
 }

@@ -3,8 +3,8 @@
 
 use super::repair::Repair;
 use super::slots::quote;
-use crate::day::{Shared, Track};
-use crate::model::{Error, Event, Objective, Side};
+use crate::day::{Expected, Shared, Track, Trip};
+use crate::model::{Depart, Error, Event, Id, Objective, Side};
 use crate::problem::{Node, Term};
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
@@ -33,13 +33,27 @@ pub fn of(
 ) -> Option<Booking> {
     let ([Event::NewOrder { .. } | Event::TimeWindowChange { .. }], [applied]) = (events, applied) else { return None };
     let order = applied.order.filter(|_| objective.is_balanced() && !applied.is_ignored())?;
+    compiled.state().sealed_on(order).is_none().then_some(())?;
     let with_windows = compiled.state().facts.orders[order].visits().filter(|(_, visit)| !visit.windows.is_empty());
     let side: Side = applied.side.or(with_windows.last().map(|(side, _)| side))?;
     let node = compiled.index.nodes[order][side as usize]?;
     let windows = Some(&compiled.state().visit(order, side).windows).filter(|windows| windows.len() == 1)?;
     let slot =
         quote(day, compiled.draft, compiled.ledger, compiled.baseline, objective, (order, side, windows)).pop()?;
+    if !compiled.state().promises_a_time(order, side) && may_wait(compiled, node, slot.vehicle.as_ref()?) {
+        return None;
+    }
     Some(Booking { node, start: slot.start?.millis, added_cost: slot.added_cost? })
+}
+
+/// Whether a stop that is given to this vehicle would be on a trip that may wait for more orders.
+fn may_wait(compiled: &CompiledDay, node: Node, vehicle: &Id) -> bool {
+    let state = compiled.state();
+    let Some(track) = state.vehicle_index(vehicle).map(|vehicle| &state.tracks[vehicle]) else { return false };
+    let is_to_begin = !track.has_left() || compiled.problem.is_from_depot(node);
+    let is_planned = |trip: Trip| trip.begins.is_some() && !state.is_made_up(&trip);
+    let is_chosen = |expected: &Expected| expected.is_asked_for || !track.trips().any(is_planned);
+    is_to_begin && (state.facts.rules.depart == Depart::Late || state.expected.as_deref().is_some_and(is_chosen))
 }
 
 impl Booking {

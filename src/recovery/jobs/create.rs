@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::given_parts::cut_as_given;
+use super::given_trips::note_given_trips;
 use super::roads;
 use crate::day::{AsPlanned, Call, Halt, Ledger, Shared, State, Stated, Track, kind_of};
 use crate::learning::Learned;
@@ -46,11 +47,14 @@ pub fn create(mut plan: Plan, learned: Option<&Learned>, control: &Control) -> R
         spent_locks: Default::default(),
         habits: None,
         contacts: Default::default(),
+        trips: Default::default(),
+        expected: None,
     };
     if let Some(learned) = learned.filter(|_| state.facts.learn.is_some()) {
         state.start_from(learned);
         network.set_learned_hours(state.learned_hours(), &state.facts);
     }
+    state.expect_orders(learned, &network);
     let mut draft = Draft::new(state, network);
     draft.warnings.extend(draft.state.zone_warning());
     if estimates_distances {
@@ -62,6 +66,7 @@ pub fn create(mut plan: Plan, learned: Option<&Learned>, control: &Control) -> R
     cut_as_given(&mut draft, &mut routes);
     sketch(&mut draft, &routes);
     note_given_starts(&mut draft.state, &routes);
+    note_given_trips(&mut draft.state, &routes);
     draft.scope = Scope::whole(&draft.state);
     let ledger = Ledger::new(&draft.state);
     let baseline = Baseline::new(&draft.state, 0.0, &draft, &ledger);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::given_trips::{given_trips, is_first_trip_sealed};
 use crate::day::{Call, Duty, Ledger, Load, Odometer, State, Totals};
 use crate::model::{
     Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, PromiseKind, Relation,
@@ -19,6 +20,7 @@ pub fn input(day: &Day) -> Plan {
     let mut plan = Plan::clone(&state.facts);
     plan.at = state.at.map(|at| state.clock.instant(at));
     day.network.fill(&mut plan);
+    plan.forecast = state.expected.as_ref().and_then(|expected| expected.as_given());
     let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     // Timed afresh, a route could gain a violation, or trade one for another that is just as bad.
     let keeps_times =
@@ -61,7 +63,8 @@ pub fn input(day: &Day) -> Plan {
                 !rest.required
                     && (vehicle.shift.start.millis..=track.calls[0].departure).contains(&rest.earliest.millis)
             };
-            let keeps_departure = keeps_times || vehicle.breaks.iter().any(is_left_behind);
+            let keeps_departure =
+                track.calls[0].waits.is_none() && (keeps_times || vehicle.breaks.iter().any(is_left_behind));
             let departure = track.given_departure.or(keeps_departure.then(|| track.calls[0].departure));
             let starts = track.pending().iter().filter(|call| keeps_times && call.visit().is_some());
             plan.routes.push(GivenRoute {
@@ -70,6 +73,8 @@ pub fn input(day: &Day) -> Plan {
                 departure: departure.filter(|_| !track.has_left()).map(|time| state.clock.instant(time)),
                 starts: starts.map(|call| state.clock.instant(call.start)).collect(),
                 end_depot: end.map(|depot| state.facts.depots[depot].id.clone()),
+                sealed: is_first_trip_sealed(state, index),
+                trips: given_trips(state, index),
             });
         }
     }

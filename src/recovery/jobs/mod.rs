@@ -8,6 +8,7 @@ mod create;
 mod drift;
 mod follow;
 mod given_parts;
+mod given_trips;
 mod input;
 mod optimize;
 mod options;

@@ -3,10 +3,11 @@
 use super::answer::Answer;
 use super::split;
 use crate::model::{Error, Optimize};
+use crate::recovery::ahead::Lookahead;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::Draft;
 use crate::recovery::report::{Occasion, assess};
-use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS, solve};
+use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS};
 use crate::recovery::{Control, Day, Recovered};
 use crate::search::Solution;
 
@@ -29,15 +30,15 @@ pub fn optimize_within(day: &Day, seconds: f64, request: &Optimize, control: &Co
     let objective = request.objective.as_ref().unwrap_or(&day.state.facts.objective);
     split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
     let (ledger, baseline) = look_back(day, &mut draft);
-    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
+    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::under(&draft.state, objective));
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
-    let mut solution = Solution::old(&compiled.problem);
-    let retimed = compiled.tracks(&priced.pricing, &solution, true);
+    let retimed = compiled.tracks(&priced.pricing, &Solution::old(&compiled.problem), true);
     let mut answer = Answer::new(Occasion::Planning, &job_budget, assess(&compiled, &retimed), retimed);
     let budget = job_budget.for_search(1.0, RESERVED_TIMINGS * job_budget.began.elapsed());
-    solution = solve(&mut compiled, objective, &mut priced, &solution, None, job_budget.settings, &budget)?;
+    let lookahead = Lookahead { objective, focus: None, settings: job_budget.settings, budget, has_more_to_mend: true };
+    let (solution, iterations) = lookahead.solve(&mut compiled, &mut priced)?;
     answer.take(&mut compiled, &priced, &solution, false);
-    answer.search.iterations = budget.iterations_done();
+    answer.search.iterations = iterations;
     let finished = answer.finish(&compiled, &priced);
     Ok(finished.into_day(day, draft, &ledger, &job_budget))
 }

@@ -29,6 +29,7 @@ pub fn others(
     let (mut found, names) = (Vec::<(OptionName, Finished)>::new(), &OptionName::ALL[1..]);
     for (index, &name) in names.iter().enumerate() {
         let mut compiled = CompiledDay::new(main.draft, main.ledger, main.baseline, CompileOptions::of(main.state()));
+        compiled.trips = main.trips.clone();
         let objective = &objective_of(name, &compiled, repair.day.stop_cost());
         let mut priced = PricedObjective::new(&compiled, objective, repair.day.stop_cost());
         let (old, mut answer) = (Solution::old(&compiled.problem), unrepaired.clone());

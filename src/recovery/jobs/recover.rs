@@ -12,7 +12,7 @@ use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
 use crate::recovery::events::{self, Applied, Draft};
 use crate::recovery::report::{self, Occasion, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective, RESERVED_TIMINGS};
-use crate::recovery::{Control, Day, Recovered, RecoveryOption};
+use crate::recovery::{Control, Day, Recovered, RecoveryOption, ahead};
 use crate::search::Solution;
 
 /// The contract's default `time_limit`.
@@ -89,7 +89,7 @@ fn recover_within_scope(
     if searching == Searching::IfNeeded {
         drift::note_drifting_vehicles(&day.state, &mut draft, is_only_progress(batch));
     }
-    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::of(&draft.state));
+    let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::under(&draft.state, objective));
     let mut priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let timing = Instant::now();
     let mut solution = Solution::old(&compiled.problem);
@@ -106,6 +106,7 @@ fn recover_within_scope(
     let has_trouble = !before.unassigned.is_empty() || !before.violations.is_empty();
     let needs_search = (searching == Searching::ForAnyTrouble && has_trouble)
         || !worse.is_empty()
+        || (draft.scope.is_whole() && ahead::is_decision_due(&draft.state))
         || trouble::needs_search(
             &compiled,
             &batch.events,
@@ -130,7 +131,7 @@ fn recover_within_scope(
     if needs_search {
         (solution, answer.search.iterations) = match &booking {
             Some(booking) => booking.repair(&repair, &mut compiled, &mut priced, 1.0 / searches)?,
-            None => repair.run(&mut compiled, &mut priced, &solution, 1.0 / searches)?,
+            None => repair.run_looking_ahead(&mut compiled, &mut priced, &batch.events, 1.0 / searches)?,
         };
         answer.take(&mut compiled, &priced, &solution, true);
     }

@@ -37,7 +37,7 @@ pub fn quote(
         max_overrun: Millis::ZERO,
         counts_changes: true,
         probes,
-        ..CompileOptions::of(&draft.state)
+        ..CompileOptions::under(&draft.state, objective)
     };
     let mut compiled = CompiledDay::new(draft, ledger, baseline, options);
     let priced = PricedObjective::new(&compiled, objective, day.stop_cost());
@@ -81,6 +81,12 @@ fn enter_order(draft: &mut Draft, query: &SlotQuery, control: &Control) -> Resul
     let side = query.stop.unwrap_or(if facts.delivery.is_some() { Side::Delivery } else { Side::Pickup });
     if draft.state.cancelled.contains(&order) || draft.is_served(order, side) {
         return Err(Error::at("/order", format!("{} is already served or cancelled", facts.id)));
+    }
+    if draft.state.sealed_on(order).is_some() {
+        return Err(Error::at(
+            "/order",
+            format!("{} is on a sealed trip, and cannot move: unseal that first", facts.id),
+        ));
     }
     draft.concerned_orders.insert(order);
     Ok((order, side))

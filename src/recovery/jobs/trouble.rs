@@ -26,7 +26,10 @@ pub fn needs_search(
         || events.iter().zip(reports).any(|(event, report)| {
             report.outcome != Outcome::Ignored
                 && !event.is_progress()
-                && !matches!(event, Event::VehicleDelay { .. } | Event::Lock { .. } | Event::CustomerTold { .. })
+                && !matches!(
+                    event,
+                    Event::VehicleDelay { .. } | Event::Lock { .. } | Event::Seal { .. } | Event::CustomerTold { .. }
+                )
         });
     let needs_mending = |violation: &Violation| {
         // What a vehicle that is back has broken cannot be mended.

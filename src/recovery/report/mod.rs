@@ -12,6 +12,7 @@ mod reasons;
 mod summary;
 mod version;
 mod violations;
+mod waits;
 
 pub use calls::{DueCall, open_calls};
 pub use changes::{changes, order_change};
@@ -22,3 +23,4 @@ pub use outcomes::{blame_for_worse_routes, consequence, is_doubtful, is_known, j
 pub use reasons::{Explainer, unassigned_reasons};
 pub use summary::{Occasion, summary};
 pub use version::{eta, last_seen, shown};
+pub use waits::waits;

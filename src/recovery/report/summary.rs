@@ -67,9 +67,10 @@ pub fn summary(
     let saving = against_doing_nothing(report);
     let figures = saving.map_or_else(|| cost.clone(), |saving| format!("{cost}; against doing nothing, {saving}"));
     let early = early_departures(state, previous).filter(|_| shown.head.at.is_some());
+    let waits = super::waits::sentence(&report.waits).map(|waits| format!(" {waits}")).unwrap_or_default();
     match &troubles(state, report, shown).into_iter().chain(early).collect::<Vec<_>>()[..] {
-        [] => format!("{opening}. {figures}."),
-        troubles => format!("{opening}. {figures}. Needs attention: {}.", troubles.join("; ")),
+        [] => format!("{opening}. {figures}.{waits}"),
+        troubles => format!("{opening}. {figures}.{waits} Needs attention: {}.", troubles.join("; ")),
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::measures::{Assessment, rounded};
 use super::violations::overload_risk;
+use super::waits::wait_at;
 use crate::day::{Call, Forecast, Ledger, Load, OnBoard, State, Totals, late_cost};
 use crate::model::{
     Code, Eta, Evidence, LastSeen, Metres, OverloadRisk, Pace, Reason, Route, Seconds, Status, Stop, StopKind,
@@ -78,6 +79,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
     let committed = track.pending().iter().position(|call| call.visit().is_some()).filter(|_| track.committed);
     let mut hold = OnBoard::default();
     let forecasts = state.forecasts(vehicle);
+    let sealed_calls = state.sealed_calls(vehicle);
     let stop = |(index, call): (usize, &Call)| {
         hold.make(call, &state.facts);
         let is_going_on = state.at.is_some_and(|at| call.departure > at);
@@ -91,7 +93,11 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
         };
         let forecast = index.checked_sub(track.done).and_then(|ahead| *forecasts.get(ahead)?);
         let eta = forecast.map(|forecast| eta(state, forecast));
-        Stop { load: hold.total().amounts(dimensions), eta, ..stop(state, call, status, dimensions) }
+        let wait = wait_at(state, vehicle, index).map(Box::new);
+        let sealed = status.is_pending()
+            && call.visit().is_some()
+            && sealed_calls.as_ref().is_some_and(|calls| index < calls.end);
+        Stop { load: hold.total().amounts(dimensions), eta, wait, sealed, ..stop(state, call, status, dimensions) }
     };
     let totals = Totals::of(&track.calls);
     Route {
@@ -102,6 +108,7 @@ fn route(state: &State, vehicle: usize, dimensions: usize) -> Route {
         stops: track.calls.iter().enumerate().map(stop).collect(),
         broken_down: facts.broken_down,
         last_seen: last_seen(state, vehicle),
+        sealed: sealed_calls.is_some(),
         silent: track.is_silent(state.at),
         pace: Some(state.todays_pace(vehicle)).filter(|pace| *pace != Pace::default()),
         metadata: facts.metadata.clone(),
@@ -126,6 +133,8 @@ fn stop(state: &State, call: &Call, status: Status, dimensions: usize) -> Stop {
         start: state.clock.instant(call.start),
         departure: state.clock.instant(call.departure),
         eta: None,
+        wait: None,
+        sealed: false,
         status,
         load: Vec::new(),
         satisfaction: call.visit().map(|(order, side)| rounded(state.verdict(order, side, call.start).satisfaction)),

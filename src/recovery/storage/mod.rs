@@ -103,7 +103,9 @@ impl Day {
 
     /// Roughly the bytes that it holds, for a cache to bound itself by.
     pub(crate) fn footprint(&self) -> usize {
-        1200 * (self.state.facts.orders.len() + 2 * self.state.tracks.len()) + 16 * self.network.matrix_cells()
+        let imagined = self.state.expected.as_ref().map_or(0, |expected| expected.days.iter().map(Vec::len).sum());
+        1200 * (self.state.facts.orders.len() + imagined + 2 * self.state.tracks.len())
+            + 16 * self.network.matrix_cells()
     }
 }
 

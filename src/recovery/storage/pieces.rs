@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::{FORMAT, Stored, check_format};
 use crate::day::{AsPlanned, Contacts, Observations, Shared, State, Track};
-use crate::model::{Id, Plan, Version};
+use crate::model::{Id, Plan, Version, is_default};
 use crate::recovery::Day;
 use crate::recovery::shown::ShownRoute;
 
@@ -98,6 +98,10 @@ impl Day {
         }
         if old.is_none() {
             pieces.put("habits", state.habits.as_ref());
+            pieces.put("expected", state.expected.as_ref());
+        }
+        if !old.is_some_and(|old| old.trips.is_same(&state.trips)) {
+            pieces.put("trips", Some(&*state.trips).filter(|trips| !is_default(*trips)));
         }
         pieces.put_contacts(&state.contacts, old.map(|old| &old.contacts));
         pieces.put_list("promised", &state.promised, old.map_or(&[], |old| &old.promised));
@@ -202,6 +206,8 @@ pub(super) fn read(pieces: &Pieces) -> serde_json::Result<Stored> {
         as_planned,
         stated: or_default(pieces, "stated")?,
         habits: or_default(pieces, "habits")?,
+        trips: or_default(pieces, "trips")?,
+        expected: or_default(pieces, "expected")?,
         contacts: Contacts { pages: numbered(pieces, "contacts")? },
         ..piece(pieces, "state")?
     };

@@ -69,7 +69,7 @@ pub struct Cooling {
 
 impl Cooling {
     pub fn new(context: &Context, stop_price: f64, round: u32) -> Self {
-        let (hot, cold) = temperatures(context, round);
+        let (hot, cold) = context.temperatures.unwrap_or_else(|| temperatures(context, round));
         let has_fixed_costs = context.pricing.goal.weighs(Term::Vehicles)
             || (context.pricing.goal.weighs(Term::Cost)
                 && context.problem.vehicles.iter().any(|vehicle| vehicle.costs.fixed > 0.0));

@@ -141,11 +141,12 @@ impl Searcher<'_> {
     /// Moves a load stop to another gap before the first stop that needs it: the shortest of a few.
     fn move_a_load(&mut self, vehicle: VehicleId, tolerance: f64) -> bool {
         let (problem, stops) = (self.context.problem, self.working.route(vehicle).nodes().len());
-        let loads = (0..stops).filter(|&index| problem.is_load(self.working.route(vehicle).nodes()[index]));
+        let open = problem.vehicle(vehicle).first_open_gap();
+        let loads = (open..stops).filter(|&index| problem.is_load(self.working.route(vehicle).nodes()[index]));
         let Some(load) = loads.choose(&mut self.rng) else { return false };
         let last_gap = self.working.fetched_at(vehicle, load).next().unwrap_or(stops);
         let forward = |stops| Run::forward(vehicle, stops);
-        let gaps = (0..NEIGHBOURS).map(|_| self.rng.random_range(problem.vehicle(vehicle).first_open_gap()..=last_gap));
+        let gaps = (0..NEIGHBOURS).map(|_| self.rng.random_range(open..=last_gap));
         let grafts = gaps.filter(|&gap| gap != load && gap != load + 1).map(|gap| match gap < load {
             true => Graft { vehicle, replaced: gap..load + 1, runs: [forward(load..load + 1), forward(gap..load)] },
             false => Graft { vehicle, replaced: load..gap, runs: [forward(load + 1..gap), forward(load..load + 1)] },

@@ -26,7 +26,9 @@ impl WorkingSolution<'_> {
                 self.assign(task, None);
                 self.sweep(vehicle);
                 removed.push(task);
-            } else if let Some(load) = nodes.iter().position(|&node| problem.is_load(node)) {
+            } else if let Some(load) =
+                (problem.vehicle(vehicle).first_open_gap()..nodes.len()).find(|&index| problem.is_load(nodes[index]))
+            {
                 self.remove_load(vehicle, load);
             } else {
                 return;
@@ -60,7 +62,7 @@ impl WorkingSolution<'_> {
     /// The index of the last load stop, among the route's first so many stops, that it can do without.
     pub fn last_idle_load(&mut self, vehicle: VehicleId, stops: usize) -> Option<usize> {
         let (problem, stops) = (self.problem(), if self.route(vehicle).has_loads() { stops } else { 0 });
-        (0..stops)
+        (problem.vehicle(vehicle).first_open_gap()..stops)
             .rev()
             .find(|&index| problem.is_load(self.route(vehicle).nodes()[index]) && self.can_do_without(vehicle, index))
     }

@@ -84,6 +84,15 @@ impl Network {
         errors
     }
 
+    /// On real roads, adds places with legs that are only estimated, and asks no server.
+    pub fn guess_roads<'a>(&mut self, locations: impl Iterator<Item = &'a Location>) {
+        if !self.roads.is_empty() {
+            self.add_road_places(locations);
+            let new = self.matrix_places()..self.road_places.len();
+            self.amend((0..self.roads.len()).flat_map(|matrix| self.estimated(matrix, new.clone())).collect());
+        }
+    }
+
     /// Forgets the places that came after version 1 and are not among these.
     pub fn keep_road_places<'a>(&mut self, needed: impl Iterator<Item = &'a Location>) {
         let first = first_amended(&self.amendments, self.road_places.len());

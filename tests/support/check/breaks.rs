@@ -158,7 +158,12 @@ impl Audit<'_> {
         let is_chosen = route.stops[0].is_pending() && matches!(self.job.action.as_str(), "optimize" | "disruptions");
         let waits_for_goods = route.stops.iter().any(|stop| !stop.from_vehicle.is_empty())
             || self.loaded_by(route) >= rest.earliest.min(rest.latest) - SLACK;
-        if !is_chosen || waits_for_goods || vehicle["was_delayed"] == true || route.departure() < rest.earliest {
+        if !is_chosen
+            || !route.stops[0].wait.is_null()
+            || waits_for_goods
+            || vehicle["was_delayed"] == true
+            || route.departure() < rest.earliest
+        {
             return;
         }
         // A driver who is called out loads once the notice is over.

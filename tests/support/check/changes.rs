@@ -127,6 +127,7 @@ impl Audit<'_> {
             !self.job.events.is_empty() && old.routes.values().any(|r| r.pending_visits().skip(1).any(is_next));
         if self.job.action == "disruptions"
             && !self.job.asks_for_options
+            && !self.facts.has_forecast
             && was_sound
             && is_on_time
             && is_harmless

@@ -79,6 +79,9 @@ impl Job {
     fn note(&mut self, event: &Value, facts: &Facts) {
         let (order, vehicle) = (text(&event["order"]), text(&event["vehicle"]));
         self.events.push(event.clone());
+        if event["type"] == "seal" || event["type"] == "unseal" {
+            return;
+        }
         self.orders_concerned.insert(order.into());
         self.vehicles_concerned.insert(vehicle.into());
         if event["type"] == "vehicle_delay" {
@@ -172,6 +175,8 @@ impl Audit<'_> {
         let is_free = |facts: &Facts| facts.orders.get(order).is_none_or(|order| order["lock"].is_null());
         match kind {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
+            "seal" | "unseal" => self.may_ignore_seal(event),
+            "assign" | "lock" if self.meets_a_seal(event) => true,
             "traffic_update" => {
                 let jam = Jam::read(event, self.at());
                 // The batch's other reports may have come before it or after it.

@@ -43,6 +43,7 @@ pub struct Facts {
     pub travel: Value,
     pub profiles: Value,
     pub relations: Value,
+    pub has_forecast: bool,
     pub jams: Vec<Jam>,
     /// Empty if the plan names none.
     pub time_zone: String,
@@ -67,6 +68,7 @@ impl Facts {
             travel: plan["travel"].clone(),
             profiles: plan["profiles"].clone(),
             relations: plan["relations"].clone(),
+            has_forecast: plan["forecast"].is_object(),
             jams: list(&plan["jams"]).iter().map(|jam| Jam::read(jam, f64::MIN)).collect(),
             time_zone: text(&plan["metadata"]["time_zone"]).into(),
             joined_at: instant(&plan["at"]),
@@ -194,7 +196,7 @@ impl Facts {
                     self.hold_up_at_depot(id, routes.get(id), at, number(&event["delay"], 0.0));
                 }
             }
-            "vehicle_position" | "break_taken" | "stop_arrived" => {}
+            "vehicle_position" | "break_taken" | "stop_arrived" | "seal" | "unseal" => {}
             "traffic_update" => self.jams.push(Jam::read(event, at)),
             _ => self.change_order(event, routes, at),
         }

@@ -94,7 +94,8 @@ impl Audit<'_> {
             (other.order == stop.order || is_fetched) && other.status != "planned"
         };
         let aboard = list(&self.facts.vehicles[&route.vehicle]["underway"]["aboard"]);
-        route.stops.iter().any(binds)
+        stop.sealed
+            || route.stops.iter().any(binds)
             || self.facts.is_shipment(&stop.order) && aboard.iter().any(|item| *item == stop.order)
     }
 

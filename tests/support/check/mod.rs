@@ -32,6 +32,7 @@ mod route;
 mod timing;
 mod traffic;
 mod travel;
+mod trips;
 mod windows;
 
 use std::cell::RefCell;
@@ -94,6 +95,7 @@ impl Checker {
         let audit = Audit::run(&facts, &job, Some(self), version);
         audit.check_events(body, report);
         audit.check_report(report);
+        audit.check_reported_waits(report);
         let routes = audit.finish()?;
         Ok(Self { facts, version: version.clone(), routes })
     }
@@ -153,7 +155,9 @@ impl<'a> Audit<'a> {
             audit.check_depot_hours(route);
             audit.check_hours(route);
             audit.check_forecasts(route);
+            audit.check_waits(route);
         }
+        audit.check_seals();
         audit.check_orders();
         audit.check_relations();
         audit.check_balance();

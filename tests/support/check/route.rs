@@ -47,6 +47,9 @@ pub struct Stop {
     pub satisfaction: Option<f64>,
     pub promised: Option<f64>,
     pub on_time: Option<f64>,
+    pub sealed: bool,
+    /// Null unless its trip waits here for more orders.
+    pub wait: Value,
     /// The checker's own working, remembered because later events do not change what was driven and loaded.
     pub leg: Leg,
     /// The start and the end of each break and delay on that leg.
@@ -77,6 +80,8 @@ impl Stop {
             satisfaction: stop["satisfaction"].as_f64(),
             promised: instant(&stop["promised"]),
             on_time: stop["on_time"].as_f64(),
+            sealed: stop["sealed"] == true,
+            wait: stop["wait"].clone(),
             evidence: text(&stop["evidence"]).into(),
             has_arrived: stop["order"].is_string()
                 && stop["reported"] != true

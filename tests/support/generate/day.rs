@@ -18,6 +18,7 @@ impl Generator {
             "objective": self.maybe(0.5, Self::objective),
         });
         let plan = self.plan_with_rules(plan);
+        let plan = self.plan_with_waits(plan);
         pruned(self.plan_with_traffic(plan))
     }
 

@@ -52,6 +52,7 @@ impl Generator {
             events.extend(event);
         }
         events.extend(self.traffic_update(now));
+        events.extend(self.change_of_seal(day));
         pruned(json!({"at": self.instant(now), "events": events}))
     }
 

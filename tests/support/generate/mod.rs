@@ -4,10 +4,12 @@ mod day;
 mod depots;
 mod events;
 mod fleet_rules;
+mod same_day;
 mod traffic;
 
 pub use events::EVENTS;
 pub use fleet_rules::FleetRules;
+pub use same_day::SameDay;
 pub use traffic::Traffic;
 
 use rand::rngs::Xoshiro256PlusPlus;
@@ -53,6 +55,7 @@ pub struct Generator {
     pub features: Features,
     pub fleet_rules: FleetRules,
     pub traffic: Traffic,
+    pub same_day: SameDay,
     /// With dates, how many seconds after the usual morning the working day begins.
     later_start: f64,
     random: Xoshiro256PlusPlus,
@@ -94,6 +97,7 @@ impl Generator {
             features,
             fleet_rules: FleetRules::default(),
             traffic: Traffic::default(),
+            same_day: SameDay::default(),
             later_start: 0.0,
             random,
             places: Vec::new(),

@@ -10,7 +10,7 @@ import { ORDER_EVENTS } from './order-events.js';
 import { openCallerForm, openSlotsForm } from './slots.js';
 import { VEHICLE_EVENTS } from './vehicle-events.js';
 
-/** @import { Vehicle } from 'api' */
+/** @import { Tour } from '../day/day.js' */
 
 /**
  * @param {Record<string, { label: string, icon: string }>} kinds
@@ -21,13 +21,14 @@ export function eventButtons(kinds, without = []) {
   return offered.map(([type, { label, icon }]) => button(label, () => openEventForm(type), { icon }));
 }
 
-/** @param {Vehicle[]} vehicles Only what can happen to one of these is offered. */
-export function vehicleButtons(vehicles) {
+/** @param {Tour[]} tours Only what can happen to one of these is offered. */
+export function vehicleButtons(tours) {
+  const vehicles = tours.map((tour) => tour.vehicle);
   const unfit = Object.entries(VEHICLE_EVENTS).filter(([, { isFor }]) => isFor && !vehicles.some(isFor));
-  return eventButtons(
-    VEHICLE_EVENTS,
-    unfit.map(([type]) => type),
-  );
+  const without = unfit.map(([type]) => type);
+  if (!tours.some(({ route }) => route && !route.sealed)) without.push('seal');
+  if (!tours.some(({ route }) => route?.sealed)) without.push('unseal');
+  return eventButtons(VEHICLE_EVENTS, without);
 }
 
 export const slotsButton = () => button('When could you come?', openSlotsForm, { icon: 'calendar' });
@@ -42,7 +43,7 @@ export function openMenu() {
     'div',
     'panel-scroll',
     section('Traffic', h('div', 'actions', traffic)),
-    section('A vehicle', h('div', 'actions', vehicleButtons(dayForEvents().facts.vehicles))),
+    section('A vehicle', h('div', 'actions', vehicleButtons([...dayForEvents().tours.values()]))),
     section('An order', h('div', 'actions', eventButtons(ORDER_EVENTS), slotsButton())),
     section('Something new', h('div', 'actions', eventButtons(ADDITIONS), caller)),
   );

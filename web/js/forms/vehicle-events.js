@@ -1,6 +1,7 @@
 // The events that are about one vehicle: what each asks for, and what it sends.
 
 import { seconds } from '../day/clock.js';
+import { h } from '../lib/dom.js';
 import { editedFields, metadataFields } from './changes.js';
 import {
   field,
@@ -85,6 +86,25 @@ export const VEHICLE_EVENTS = {
         }),
       };
     },
+  },
+  seal: {
+    label: 'Seal trip',
+    icon: 'lock',
+    isFor: (vehicle) => !vehicle.broken_down,
+    ask: ({ vehicle: { id } }) => ({
+      fields: {},
+      content: [h('p', 'note', 'Its present trip then takes no stop, gives up none and waits for no more orders.')],
+      read: () => ({ event: { type: 'seal', vehicle: id }, text: `The trip of ${id} is sealed` }),
+    }),
+  },
+  unseal: {
+    label: 'Unseal trip',
+    icon: 'unlock',
+    isFor: (vehicle) => !vehicle.broken_down,
+    ask: ({ vehicle: { id } }) => ({
+      fields: {},
+      read: () => ({ event: { type: 'unseal', vehicle: id }, text: `The trip of ${id} may change again` }),
+    }),
   },
   vehicle_change: {
     label: 'Shift, load, skills',

@@ -47,10 +47,13 @@ export function vehicleDetails(day, tour, now, canChange) {
   );
   const stops = calls.filter(isListed);
   const report = lastReportOf(day, tour);
+  const wait = calls.find((call) => call.stop.wait && call.start > now)?.stop.wait;
   return [
     h('p', 'subtitle', [driverOf(vehicle), activityOf(day, tour, now)].filter(Boolean).join(' · ')),
     ...passed.map((violation) => h('p', 'note bad', violationText(day, violation))),
     route?.silent && h('p', 'note warn', 'It has stopped reporting. Its times since then are only the schedule’s.'),
+    wait && h('p', 'note', wait.detail),
+    route?.sealed && h('p', 'note', 'Its trip is sealed: it takes no stop, gives up none and keeps its order.'),
     factList([
       ['Last report', report ? `${report.time}, ${report.place}` : route && 'None yet'],
       ['Today’s pace', paceText(route?.pace)],
@@ -65,7 +68,7 @@ export function vehicleDetails(day, tour, now, canChange) {
       ...vehicleRules(day, vehicle),
       ...metadataPairs(vehicle.metadata, [driverOf(vehicle)]),
     ]),
-    canChange && section('What happened?', h('div', 'actions', vehicleButtons([vehicle]))),
+    canChange && section('What happened?', h('div', 'actions', vehicleButtons([tour]))),
     route &&
       section(
         'Stops',
@@ -93,6 +96,8 @@ function stopEntry(day, call, now) {
     partOf(day, call),
     call.order && windowNote(day, call),
     call.stop.lock && 'locked',
+    !isDone && call.stop.sealed && 'sealed',
+    !isDone && call.stop.wait && 'waits for more orders',
   ];
   return entry({
     lead: h(

@@ -111,6 +111,9 @@ impl<'a> Corrector<'a, '_> {
 
     fn leave_out(&mut self, wrong: &Posted) {
         let Some(vehicle) = wrong.event.vehicle().and_then(|id| self.draft.state.vehicle_index(id)) else { return };
+        if matches!(wrong.event, Event::Seal { .. } | Event::Unseal { .. }) {
+            return self.reset_seal(vehicle, wrong);
+        }
         let start =
             self.past.start.state.tracks.get(vehicle).map(|track| track.observations.clone()).unwrap_or_default();
         let time = time_of(wrong);
@@ -147,6 +150,17 @@ impl<'a> Corrector<'a, '_> {
         }
         if matches!(wrong.event, Event::VehicleBreakdown { .. } | Event::VehicleRepaired { .. }) {
             events::note_state_of_repair(self.draft, vehicle);
+        }
+    }
+
+    /// It is as it was before, unless a later event has had the last word.
+    fn reset_seal(&mut self, vehicle: usize, wrong: &Posted) {
+        let id = self.draft.state.facts.vehicles[vehicle].id.clone();
+        let is_about_it = |own: &Posted| matches!(own.event, Event::Seal { vehicle, .. } | Event::Unseal { vehicle, .. } if *vehicle == id);
+        if !self.posted.iter().any(|own| own.stands && own.job.version >= wrong.job.version && is_about_it(own)) {
+            let seals = &mut self.draft.state.trips.seals;
+            seals.remove(&id);
+            seals.extend(self.past.before.state.trips.seals.get(&id).map(|seal| (id.clone(), seal.clone())));
         }
     }
 
