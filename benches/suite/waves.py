@@ -103,7 +103,9 @@ def run(setting: Setting, options: Namespace) -> Json:
             day = list(drawn if options.draw else published_day(setting.data / f"waves/requests/{name}.csv"))
             seconds, slowest = play(service, plan, day, hours, effort | {"threads": 1, "seed": 1})
             costs = {"ours": seconds} | {title: float(score[column]) for column, title in PUBLISHED.items()}
-            gaps = {who: 100 * (cost / float(score["hindsight"]) - 1) for who, cost in costs.items() if not options.draw}
+            gaps = {
+                who: 100 * (cost / float(score["hindsight"]) - 1) for who, cost in costs.items() if not options.draw
+            }
             days[name] = {"driving": seconds if seconds < math.inf else None, "slowest": slowest, "gaps": gaps}
             shown = "".join(f", {who} {gap:.1f}%" for who, gap in gaps.items())
             print(f"{name.split('-')[5]:5} {seconds:7.0f} s of driving{shown}; slowest {slowest:.1f} s", flush=True)

@@ -75,6 +75,27 @@ fn a_van_that_is_back_waits_to_load_its_next_trip() {
 }
 
 #[test]
+fn fixes_from_the_yard_do_not_end_the_wait_until_the_van_drives_off() {
+    let fix = |x: i32| event("vehicle_position", json!({"vehicle": "v1", "location": km(x)}));
+    let mut day = start(late(couriers(1)).and(json!({"depots": [{"id": "hub", "location": km(0), "service": 300}]})));
+    day.at(0, &[new_order(delivery("A", 10).window(0, 900))]);
+    day.at(900, &[fix(5), new_order(delivery("B", 20).window(0, 4 * HOUR))]);
+    for at in [1400, 1700, 2600] {
+        day.at(at, &[fix(0)]);
+    }
+    day.at(2700, &[new_order(delivery("C", 21).window(0, 4 * HOUR))]);
+    assert!(
+        day.first("v1", "load").is_pending() && day.first("v1", "load").orders.len() == 2,
+        "{}",
+        day.day.routes["v1"]
+    );
+    day.at(3600, &[fix(0)]);
+    day.at(3900, &[fix(5)]);
+    day.at(4200, &[fix(10)]);
+    assert!(!day.first("v1", "load").is_pending(), "{}", day.day.routes["v1"]);
+}
+
+#[test]
 fn a_promised_time_is_not_put_off_again() {
     let mut day = start(late(couriers(1)));
     day.at(0, &[new_order(delivery("A", 10)), new_order(delivery("B", 11).window(0, HOUR))]);

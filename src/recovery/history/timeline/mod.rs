@@ -227,6 +227,8 @@ impl Timeline<'_> {
         let ready = self.calls.iter().map(|own| own.departure).fold(arrival + call.setup_ahead(), Millis::max);
         let mut start =
             ready.max(self.setting.opens(call, arrival)).max(call.given_at.filter(|_| call.tracked).unwrap_or(NO_WAIT));
+        // A vehicle that is to wait for more orders is not loading just because it stands in the yard.
+        start = start.max(call.waits.filter(|_| call.is_work()).map_or(NO_WAIT, |_| call.start));
         let is_still_there = is_last && !call.reported;
         if is_still_there && start > self.setting.now && seen.entry.is_some() {
             self.here = stay.location;
