@@ -32,7 +32,11 @@ fn lessons(days: usize, has_arrivals: bool, truth: Truth) -> Vec<Lesson> {
         }
         RouteLesson { driver: driver.to_string().as_str().into(), timings }
     };
-    let lesson = |day| Lesson { date: Some(day as i32), routes: (0..3).map(|driver| route(day, driver)).collect() };
+    let lesson = |day| Lesson {
+        date: Some(day as i32),
+        routes: (0..3).map(|driver| route(day, driver)).collect(),
+        ..Lesson::default()
+    };
     (0..days).map(lesson).collect()
 }
 
