@@ -16,15 +16,18 @@ pub struct Promise {
     /// The promised start misses the window, so a miss is no news.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_late: bool,
+    /// A start after this puts the customer off. Inside a window that needs no call, and is still no favour.
+    pub expected_by: Millis,
 }
 
 impl Promise {
     /// Any start that keeps the window.
-    pub const WINDOW: Self = Self { from: Millis(-Millis::FOREVER.0), until: Millis::FOREVER, is_late: false };
+    pub const WINDOW: Self =
+        Self { from: Millis(-Millis::FOREVER.0), until: Millis::FOREVER, is_late: false, expected_by: Millis::FOREVER };
 
     #[inline]
     pub fn postponement(&self, start: Millis) -> Millis {
-        start.beyond(self.until)
+        start.beyond(self.expected_by)
     }
 
     /// Why a start that is this far past its window's end calls for a call, if it does.
@@ -74,9 +77,10 @@ impl State {
     pub fn promise(&self, order: usize, side: Side, start: Millis) -> Told {
         let is_late = self.verdict(order, side, start).late > Millis::ZERO;
         let slack = self.facts.rules.promise_slack();
+        let expected_by = start + slack;
         let promise = match is_late || self.promises_a_time(order, side) {
-            true => Promise { from: start - slack, until: start + slack, is_late },
-            false => Promise::WINDOW,
+            true => Promise { from: start - slack, until: expected_by, is_late, expected_by },
+            false => Promise { expected_by, ..Promise::WINDOW },
         };
         Told { start: Some(start), promise }
     }

@@ -107,8 +107,10 @@ impl CurveBuilder {
             if rates.call > 0.0 && stop.task.is_some() {
                 self.charge_call(rates.call.round() as i128, stop, window);
             }
-            if let Some(promise) = stop.promise.filter(|own| rates.postponement > 0 && own.until < Millis::FOREVER) {
-                piecewise::with_ramp(&self.window, promise.until, rates.postponement, &mut self.lower);
+            if let Some(promise) =
+                stop.promise.filter(|own| rates.postponement > 0 && own.expected_by < Millis::FOREVER)
+            {
+                piecewise::with_ramp(&self.window, promise.expected_by, rates.postponement, &mut self.lower);
                 std::mem::swap(&mut self.window, &mut self.lower);
             }
             if let Some(ends) = ride_ends.filter(|_| rates.overdue > 0) {

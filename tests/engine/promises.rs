@@ -190,3 +190,13 @@ fn no_van_is_sent_out_for_a_stop_that_only_awaits_its_report() {
     let report = day.at(3200, &[]);
     assert_eq!((day.route("v1").as_str(), day.measure("overrun"), calls(&report).len()), ("A B", 2200.0, 0));
 }
+
+#[test]
+fn customers_who_know_only_their_window_are_not_put_off_for_hours_for_another() {
+    let orders = [delivery("X", 5), delivery("A", 10), delivery("B", 20).window(0, 28_800)];
+    let mut day = start(plan(&[van("v1")], &orders, &["X A B"]));
+    let windows = json!([{"start": 21_600, "end": 25_200}]);
+    let report = day.at(120, &[event("time_window_change", json!({"order": "A", "windows": windows}))]);
+    assert!(day.visit("B").start < 3600.0, "{report}");
+    assert!(list(&report["calls"]).iter().all(|call| call["order"] != "B"));
+}

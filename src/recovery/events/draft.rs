@@ -20,6 +20,8 @@ pub struct Drift {
     pub is_review_due: bool,
     /// Customers to whom a broken promise matters only after this are not called yet.
     pub calls_up_to: Millis,
+    /// Without a steady feed nothing may come until its next step is due, so a call needs this much notice from then.
+    pub notice_from_next_step: Option<Millis>,
     /// A change to its route is only more drift, and no reason to call sooner.
     pub moves_routes: bool,
 }

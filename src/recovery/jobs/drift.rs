@@ -41,6 +41,7 @@ pub fn note_drifting_vehicles(before: &State, draft: &mut Draft, is_only_progres
         let drift = Drift {
             is_review_due: !is_only_progress || !is_nudged || has_left_a_stop || reviews(old) != reviews(new),
             calls_up_to: now + if has_left_a_stop { NOTICE_ON_LEAVING } else { LAST_NOTICE },
+            notice_from_next_step: (!is_nudged).then_some(LAST_NOTICE),
             moves_routes: times_vary && is_only_progress,
         };
         draft.drifting_vehicles.insert(vehicle, drift);

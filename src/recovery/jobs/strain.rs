@@ -1,11 +1,11 @@
 //! Whether a route that keeps its limits has become markedly worse. It is judged as `balanced` would, whatever the
 //! objective, and against its best since a search last looked at it, so that small setbacks add up.
 
-use crate::day::{Shared, State, Strain, Totals, Track, late_cost};
+use crate::day::{Call, Shared, State, Strain, Totals, Track, late_cost};
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::DueCall;
-use crate::recovery::solve::balanced::{self, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
+use crate::recovery::solve::balanced::{self, CALL, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
 use crate::units::Millis;
 
 /// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
@@ -25,7 +25,7 @@ pub fn markedly_worse(
         let growth = (now.cost - least.cost) / stop_cost + now.discomfort - least.discomfort;
         track.least_strain = Some(if growth > 0.0 { least } else { now });
         let has_choices = track.pending().iter().any(|call| call.visit().is_some());
-        let harm = growth + harm_to_bystanders(compiled, vehicle, track, calls);
+        let harm = growth + harm_to_bystanders(compiled, track, calls);
         worse.extend((has_choices && harm > LEAST_CHANGE).then_some(vehicle));
     }
     worse
@@ -33,13 +33,20 @@ pub fn markedly_worse(
 
 /// The price of putting customers off because another's stop has changed, which another order of stops might spare them.
 /// A vehicle that is late is late in any order, so calls that a delay causes do not count.
-fn harm_to_bystanders(compiled: &CompiledDay, vehicle: usize, track: &Track, calls: &[DueCall]) -> f64 {
+fn harm_to_bystanders(compiled: &CompiledDay, track: &Track, calls: &[DueCall]) -> f64 {
     let is_changed = |order: &usize| compiled.draft.concerned_orders.contains(order);
     if !track.pending().iter().filter_map(|call| call.order).any(|order| is_changed(&order)) {
         return 0.0;
     }
-    let own = calls.iter().filter(|call| compiled.baseline.vehicles[call.order] == Some(vehicle));
-    own.filter(|call| !is_changed(&call.order)).filter_map(DueCall::postponement).map(balanced::putting_off).sum()
+    let harm = |call: &Call| {
+        let (order, side) = call.visit().filter(|(order, _)| !is_changed(order))?;
+        let promise = compiled.baseline.promises[order][side as usize]?.promise;
+        let old = compiled.baseline.stops[order][side as usize]?;
+        let is_called = calls.iter().any(|due| (due.order, due.side) == (order, side) && due.is_put_off());
+        let postponement = promise.postponement(call.start).beyond(promise.postponement(old.start));
+        Some(balanced::putting_off(postponement) + if is_called { CALL } else { 0.0 })
+    };
+    track.pending().iter().filter_map(harm).sum()
 }
 
 /// After a search, the routes are as good as they can be made.

@@ -32,6 +32,11 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
         let track = &tracks[vehicle];
         let keeps_its_work = has_same_work(track, &state.tracks[vehicle]);
         let drift = compiled.draft.drifting_vehicles.get(&vehicle).filter(|own| keeps_its_work || own.moves_routes);
+        let calls_up_to = drift.map(|drift| {
+            let next_step = track.next_change(state.at, state.facts.rules.progress, state.facts.may_divert());
+            let notice = next_step.zip(drift.notice_from_next_step).map(|(next_step, notice)| next_step + notice);
+            notice.into_iter().fold(drift.calls_up_to, Millis::max)
+        });
         for call in track.pending() {
             let Some((order, side)) = call.visit() else { continue };
             is_on_a_route[order][side as usize] = true;
@@ -41,9 +46,9 @@ pub fn due_calls(compiled: &CompiledDay, tracks: &[Shared<Track>]) -> Vec<DueCal
                 let [likely, stated] = [call.start - compiled.head_start(vehicle), call.start]
                     .map(|start| told.promise.broken_by(start, state.verdict(order, side, start).late));
                 let can_wait = (keeps_its_work && compiled.is_silent(vehicle))
-                    || drift.is_some_and(|drift| {
+                    || calls_up_to.is_some_and(|calls_up_to| {
                         let late = state.verdict(order, side, call.start).late;
-                        told.start.is_some() && matters_from(&told, call.start, late) > drift.calls_up_to
+                        told.start.is_some() && matters_from(&told, call.start, late) > calls_up_to
                     });
                 likely.and(stated).filter(|_| !can_wait)
             });
@@ -107,10 +112,9 @@ impl DueCall {
         self.told?.start
     }
 
-    /// There is none unless the stop is later than promised.
-    pub fn postponement(&self) -> Option<Millis> {
-        let (start, told) = self.start.zip(self.told)?;
-        (start > told.start?).then(|| told.promise.postponement(start))
+    /// Whether the stop is later than promised.
+    pub fn is_put_off(&self) -> bool {
+        self.start.zip(self.promised()).is_some_and(|(start, promised)| start > promised)
     }
 
     pub fn shown(&self, state: &State) -> CustomerCall {

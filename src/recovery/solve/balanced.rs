@@ -10,8 +10,8 @@ const ARC: f64 = 0.125;
 const REASSIGNED_ORDER: f64 = 0.25;
 /// Any change to a route, however small, is one more driver to be told.
 const CHANGED_ROUTE: f64 = 1.0;
-const CALL: f64 = 0.5;
-/// On top of the call, so that putting a customer off for hours is not as cheap as for minutes.
+pub const CALL: f64 = 0.5;
+/// On top of any call, so that putting a customer off for hours is not as cheap as for minutes, even inside a window.
 const HOUR_PUT_OFF: f64 = 0.5;
 /// For all of one stop's satisfaction.
 pub const DISSATISFIED_STOP: f64 = 2.0;
@@ -20,9 +20,9 @@ pub const LATE_STOP: f64 = 1.25;
 /// For a minute past a limit. Seconds are then worth no change, and half an hour is worth another vehicle.
 pub const MINUTE_PAST_A_LIMIT: f64 = 0.25;
 
-/// The price of a call to a customer who is put off for this long beyond the slack.
+/// The price of putting a customer off for this long beyond the slack, besides any call.
 pub fn putting_off(postponement: Millis) -> f64 {
-    CALL + HOUR_PUT_OFF * postponement.as_f64() / Millis::HOUR.as_f64()
+    HOUR_PUT_OFF * postponement.as_f64() / Millis::HOUR.as_f64()
 }
 
 /// The price of the smallest change that can be made to a route: taking out one stop.

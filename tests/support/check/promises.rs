@@ -50,6 +50,8 @@ pub(super) struct Promise {
     /// Whether that start is expected, and not only the window.
     is_timed: bool,
     is_late: bool,
+    /// Its customer has asked for another window since.
+    is_void: bool,
 }
 
 impl Facts {
@@ -72,7 +74,7 @@ impl Facts {
 
     fn promise_of(&self, stop: &Stop, start: f64) -> Promise {
         let is_late = self.lateness(stop, start) > 1e-4;
-        Promise { start: Some(start), is_timed: is_late || self.expects_a_time(stop), is_late }
+        Promise { start: Some(start), is_timed: is_late || self.expects_a_time(stop), is_late, is_void: false }
     }
 
     fn promise_slack(&self) -> f64 {
@@ -105,9 +107,9 @@ impl Audit<'_> {
         ensure!(self, accounted == self.job.calls.len(), "promise", "a call is to nobody: {:?}", self.job.calls);
     }
 
-    /// The seconds by which a stop starts later than a promised time, beyond the slack.
+    /// The seconds by which a stop starts later than it was promised, beyond the slack. A new window voids that.
     pub(super) fn postponement(&self, old: &Checker, stop: &Stop) -> f64 {
-        let due = self.promise(old, stop).filter(|promise| promise.is_timed).and_then(|promise| promise.start);
+        let due = self.promise(old, stop).filter(|promise| !promise.is_void).and_then(|promise| promise.start);
         due.map_or(0.0, |due| (stop.start - due - self.facts.promise_slack()).max(0.0))
     }
 
@@ -117,7 +119,12 @@ impl Audit<'_> {
         if let Some(start) = self.told_in_this_job(before, stop) {
             return Some(self.facts.promise_of(stop, start));
         }
-        let window = Promise { start: before.and_then(|before| before.promised), is_timed: false, is_late: false };
+        let window = Promise {
+            start: before.and_then(|before| before.promised),
+            is_timed: false,
+            is_late: false,
+            is_void: true,
+        };
         let Some(start) = window.start else {
             let was_dropped = old.facts.customers.dropped.contains(&(stop.order.clone(), stop.kind.clone()));
             return (!self.facts.expects_a_time(stop) && !was_dropped).then_some(window);
