@@ -19,6 +19,7 @@ mod fleet;
 mod fleet_days;
 mod fleet_rules;
 mod forecasts;
+mod forecasts_by_gps;
 mod goods;
 mod joining;
 mod late_reports;

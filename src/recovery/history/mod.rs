@@ -7,7 +7,7 @@
 //! 2. [`credibility`] sets aside the fixes that cannot be true.
 //! 3. [`stays`] puts the rest, the taps and the breakdowns in one row, as the places where the vehicle was.
 //! 4. [`visits`] finds the stays at which it worked.
-//! 5. [`pauses`] finds its breaks, and where its delays ended.
+//! 5. [`pauses`] finds its breaks, and where its delays ended. [`hidden_breaks`] adds those within a stay at a door.
 //! 6. [`timeline`] writes the calls. Between two stays, [`fill`] assumes the planned calls that fit, and [`stretch`]
 //!    times them. After the last, the itinerary runs on to the present.
 //!
@@ -16,6 +16,7 @@
 mod assumed_breaks;
 mod credibility;
 mod fill;
+mod hidden_breaks;
 mod itinerary;
 mod pauses;
 pub mod present;
@@ -52,7 +53,8 @@ pub fn infer(state: &State, network: &Network, vehicle: usize, taps: &Taps) -> I
     let setting = Setting::new(state, network, vehicle, taps);
     let screened = credibility::screen(&setting);
     let mut stays = visits::find(&setting, stays::in_a_row(&setting, &screened));
-    let pauses = pauses::find(&setting, &mut stays);
+    let mut pauses = pauses::find(&setting, &mut stays);
+    hidden_breaks::find(&setting, &mut stays, &mut pauses);
     let mut track = timeline::write(&setting, &stays, pauses);
     track.last_seen = last_seen(&setting, &screened.doubts);
     let old = &state.tracks[vehicle];

@@ -1,5 +1,6 @@
 //! Finds the stays at which a vehicle worked, by weighing distance, time standing and the planned order together.
 
+mod brief;
 mod on_foot;
 
 use std::ops::Range;
@@ -39,6 +40,9 @@ pub fn find(setting: &Setting, stays: Vec<Stay>) -> Vec<Stay> {
     let mut index = 0;
     while index < stays.len() {
         index = finder.take(index);
+    }
+    if !setting.observations().fixes.is_empty() {
+        finder.add_brief_calls();
     }
     finder.found
 }
