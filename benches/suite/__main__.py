@@ -105,7 +105,6 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--seconds", "tracking", {"type": float, "default": 2, "help": "the limit for planning each morning"}),
     ("--every", "tracking", {"type": int, "default": 60, "help": "the seconds between one van's fixes"}),
     ("--seeds", "week", {"type": int, "nargs": "+", "default": [1], "help": "draw each firm and its days"}),
-    ("--seconds", "week", {"type": float, "default": 1, "help": "the limit for planning each morning"}),
     ("--days", "week", {"type": int, "default": 7, "help": "of which the last two are measured"}),
     ("--feeds", "week", {"nargs": "+", "choices": list(week.WAYS), "default": list(week.WAYS)}),
     ("--history", "couriers", {"type": int, "default": 40, "help": "the days that are learned from first"}),

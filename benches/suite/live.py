@@ -229,7 +229,12 @@ def run(setting: Setting, options: Namespace) -> Json:
             f"{row['far']:.0f} stops over 30 min from their first time"
         )
     late = {name: row["late"] + row["missed"] for name, row in rows.items()}
-    to_win = late["left alone"] - late["with foresight"]
-    share = (late["left alone"] - late["recovering, with variability"]) / to_win if to_win else 1
-    print(f"Of the late stops that foresight would spare, the service spares {share:.0%}.")
-    return {"summary": rows, "share_won": share}
+    shares = {
+        f"that are spared {bound}, against {start}": (late[start] - late["recovering, with variability"]) / to_win
+        for start in ("left alone", "left alone, with variability")
+        for bound in ("changing for free", "with foresight")
+        if (to_win := late[start] - late[bound]) > 0
+    }
+    for name, share in shares.items():
+        print(f"The service spares {share:.0%} of the late stops {name}.")
+    return {"summary": rows, "shares_won": shares}

@@ -6,6 +6,7 @@ import random
 from argparse import Namespace
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .facts import VISITS, Facts
@@ -23,6 +24,7 @@ WILD_METRES = 1000
 WILD_SHARE = 0.005
 LOST_SHARE = 0.05
 LOOK_EVERY = 10 * MINUTE
+FULL_BATCH = 1000
 ROUNDING = MINUTE / 2  # of the ends of an `eta`
 GRACE = 3 * MINUTE  # for showing that a stop is done
 
@@ -105,11 +107,8 @@ class TrackedDay:
         self.vans = [Van(own, [(own["shift"]["start"], self._depot(own))]) for own in self.plan["vehicles"]]
 
     def run(self) -> Counter[str]:
-        for now in range(min(van.vehicle["shift"]["start"] for van in self.vans), CLOSING_TIME, MINUTE):
-            for van in self.vans:
-                while van.trail[-1][0] <= now and self._go_on(van, now):
-                    pass
-            if events := self._taps(now) + self._fixes(now):
+        for now, events in self._minutes():
+            if events:
                 batch = {"at": now, "events": events, "search": {"threads": 1}}
                 result = self.client.run(self.version["id"], "disruptions", batch).body
                 self.version = result["plan"]
@@ -119,6 +118,23 @@ class TrackedDay:
                 self.looks[now] = {visit_of(stop): stop for stop in stops if stop["kind"] in VISITS}
         self.client.call("DELETE", f"/v1/plans/{self.version['id']}")
         return self._judge()
+
+    def report_in_the_evening(self) -> None:
+        """Drivers keep to the morning's routes, which is enough for a day that only has to teach."""
+        events = [event for _, own in self._minutes() for event in own]
+        for first in range(0, len(events), FULL_BATCH):
+            batch = events[first : first + FULL_BATCH]
+            at = max(self.version.get("at") or 0, *(event["time"] for event in batch))
+            body = {"at": at, "events": batch, "search": {"iterations": 1}}
+            self.version = self.client.run(self.version["id"], "disruptions", body).body["plan"]
+
+    def _minutes(self) -> Iterator[tuple[int, list[Json]]]:
+        """Each minute of the day, with what the vans have sent in it."""
+        for now in range(min(van.vehicle["shift"]["start"] for van in self.vans), CLOSING_TIME, MINUTE):
+            for van in self.vans:
+                while van.trail[-1][0] <= now and self._go_on(van, now):
+                    pass
+            yield now, self._taps(now) + self._fixes(now)
 
     def _count_calls(self, calls: list[Json]) -> None:
         """A call reverses the last if it moves the stop the other way."""

@@ -24,6 +24,8 @@ CUSTOMER = 0.4
 RUSH_ENDS = 9.5 * HOUR
 RUSH_BEGINS = 15.5 * HOUR
 MEASURED_DAYS = 2
+ITERATIONS = 8000  # for the morning of a measured day
+TEACHING_ITERATIONS = 500
 WAYS = {"taps": FEEDS[0], "fixes": FEEDS[2]}
 
 
@@ -72,16 +74,19 @@ class FirmsDay(TrackedDay):
                     yield abs(start - truth.start)
 
 
-def play(client: Client, firm: Firm, day: int, feed: Feed, learn: Json, seconds: float) -> Counter[str]:
+def morning(client: Client, firm: Firm, day: int, feed: Feed, learn: Json, iterations: int) -> FirmsDay:
     plan = firm.plan(day) | learn
-    search = {"time_limit": seconds, "threads": 1, "seed": 1}
+    search = {"iterations": iterations, "threads": 1, "seed": 1}
     plan_id = client.create(plan).body["id"]
     client.run(plan_id, "optimize", {"search": search})
     planned = client.call("GET", f"/v1/plans/{plan_id}/input").body
     client.call("DELETE", f"/v1/plans/{plan_id}")
-    played = FirmsDay(client, planned, feed, 1000 * firm.seed + day, MINUTE, firm=firm)
-    counts = played.run()
-    counts.update({"least seconds off": round(sum(played.least_error())), "due": len(plan["orders"])})
+    return FirmsDay(client, planned, feed, 1000 * firm.seed + day, MINUTE, firm=firm)
+
+
+def measure(day: FirmsDay) -> Counter[str]:
+    counts = day.run()
+    counts.update({"least seconds off": round(sum(day.least_error())), "due": len(day.plan["orders"])})
     return counts
 
 
@@ -95,9 +100,11 @@ def run(setting: Setting, options: Namespace) -> Json:
                 total = totals[f"{way}, {'learning' if learns else 'not learning'}"] = Counter()
                 for firm in firms:
                     learn = {"learn": f"{firm.name}/{firm.seed}/{way}"} if learns else {}
-                    for day in range(0 if learns else options.days - MEASURED_DAYS, options.days):
-                        counts = play(service, firm, day, WAYS[way], learn, options.seconds)
-                        total.update(counts if day >= options.days - MEASURED_DAYS else {})
+                    first_measured = options.days - MEASURED_DAYS
+                    for day in range(first_measured if learns else 0):
+                        morning(service, firm, day, WAYS[way], learn, TEACHING_ITERATIONS).report_in_the_evening()
+                    for day in range(first_measured, options.days):
+                        total.update(measure(morning(service, firm, day, WAYS[way], learn, ITERATIONS)))
     for name, total in totals.items():
         error, least = (total[own] / total["forecasts"] / MINUTE for own in ("seconds off", "least seconds off"))
         late = (total["late"] + total["due"] - total["stops"]) / total["due"]
