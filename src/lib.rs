@@ -38,9 +38,10 @@ pub use model::{
     Accuracy, ActualVisit, Algorithm, Alternative, AlternativeName, Amount, Amounts, ArcEnd, BeforeAndAfter, CallList,
     CallReason, Changes, Code, CustomerCall, DayOutcome, Disruptions, Error, Eta, EtaChange, EventReport, Evidence,
     Fault, FleetOutcome, Id, Impact, Instant, Keep, LastSeen, LearnedCustomer, LearnedDriver, LearnedFactor,
-    LearnedFigures, LearnedHour, Level, Levels, Limits, Lists, Location, Measure, Measures, Metadata, Metres, Optimize,
-    OptionName, OrderChange, Outcome, OverloadRisk, Pace, Plan, PlannedVisit, Reason, Report, Restore, Route, RouteArc,
-    SearchReport, Seconds, Side, SilentVehicle, Slot, SlotQuery, Slots, Status, Stop, StopKind, StopOutcome,
-    Unassigned, VehicleChanges, VehicleOutcome, Version, VersionKind, Violation, Wait, WaitReason, Window, Work,
+    LearnedFigures, LearnedHour, LearnedLength, Level, Levels, Limits, Lists, Location, Measure, Measures, Metadata,
+    Metres, Optimize, OptionName, OrderChange, Outcome, OverloadRisk, Pace, Plan, PlannedVisit, Reason, Report,
+    Restore, Route, RouteArc, SearchReport, Seconds, Side, SilentVehicle, Slot, SlotQuery, Slots, Status, Stop,
+    StopKind, StopOutcome, Unassigned, VehicleChanges, VehicleOutcome, Version, VersionKind, Violation, Wait,
+    WaitReason, Window, Work,
 };
 pub use recovery::{Control, Day, Recovered, RecoveryOption, Synced};

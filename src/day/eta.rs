@@ -16,6 +16,10 @@ const EIGHT_IN_TEN: f64 = 1.2816;
 /// The ends of a range that is at least this wide are whole minutes. Finer ones would mean nothing, and take up room.
 const WIDE: Millis = Millis(5 * Millis::MINUTE.0);
 
+/// Learned spreads are those of legs and services that went as planned. A forecast must also allow for a break that is
+/// taken elsewhere, and for a route that changes: as a share of the work ahead.
+const UNFORESEEN: f64 = 0.07;
+
 /// The limit on the variance of the logarithm, for a moment that is near and still unsure.
 const MOST_SKEW: f64 = 0.7;
 
@@ -69,6 +73,8 @@ struct Walk<'a> {
     rest_of_leg: Option<Millis>,
     /// Its driver reports only completions, and so may be serving the next stop already.
     may_be_serving: bool,
+    /// How much of the next break its driver may have had already, at the door where the vehicle stands.
+    rested: Millis,
     /// The breaks that have come up in the route, and may not begin yet: from when, and for how long.
     breaks: Vec<(Millis, Millis)>,
 }
@@ -81,16 +87,18 @@ impl<'a> Walk<'a> {
         let free =
             track.history().iter().map(|call| call.departure).chain(track.sighting().map(|(_, time)| time)).max();
         let free = free.unwrap_or(heading.departure);
+        let unforeseen = if state.habits.is_some() { UNFORESEEN } else { 0.0 };
         let mut walk = Self {
             state,
             vehicle,
             variability: state.variability_or_usual(),
-            time: UncertainTime::new(free, 0.0, state.pace(vehicle).spread),
+            time: UncertainTime::new(free, 0.0, state.pace(vehicle).spread.hypot(unforeseen)),
             expected: free,
             soonest: free,
             now: state.at.unwrap_or(Millis::MIN),
             rest_of_leg: track.has_left().then(|| heading.arrival.beyond(free + track.paused(free, heading.arrival))),
             may_be_serving: state.facts.rules.progress == Progress::Reported && !reports_arrivals(track),
+            rested: Millis::ZERO,
             breaks: Vec::new(),
         };
         match track.history().last() {
@@ -134,15 +142,28 @@ impl<'a> Walk<'a> {
         let began = self.state.wanted_from(order, side, call.start).min(planned.unwrap_or(call.start)).max(call.start);
         let seen = if call.tracked { track.last_seen.map_or(began, |seen| seen.time) } else { began };
         let known = track.awaited_since.map_or(seen, |_| call.departure.max(seen)).max(began);
-        let left = remainder(length, self.variability.service, known - began);
         if self.state.follows_pace() {
-            self.expected = known + left;
+            // Positions do not show when a service has given way to the break after it.
+            let rest = if call.tracked { self.break_by(began + length) } else { Millis::ZERO };
+            let stood = known - began;
+            let left = rest.beyond(stood) + remainder(length, self.variability.service, stood.beyond(rest));
+            self.rested = rest.beyond(left);
+            self.expected = known + left.beyond(rest);
         }
         self.soonest = known.min(self.expected);
         self.time.mean = self.soonest.as_f64();
         let left = self.expected - self.soonest;
         let spread = self.variability.service * length.as_f64() / left.max(Millis::TICK).as_f64();
         self.time.add(left, spread.min(1.0));
+    }
+
+    /// The length of the break that comes next, if it may begin by this time.
+    fn break_by(&self, time: Millis) -> Millis {
+        let may_begin = |rank: usize| {
+            self.state.breaks(self.vehicle).into_iter().nth(rank).is_some_and(|terms| terms.earliest.millis <= time)
+        };
+        let next = self.state.tracks[self.vehicle].pending().first();
+        next.filter(|call| call.rest.is_some_and(may_begin)).map_or(Millis::ZERO, Call::length)
     }
 
     fn add(&mut self, length: Millis, spread: f64) {
@@ -169,7 +190,7 @@ impl<'a> Walk<'a> {
             return None;
         }
         let drive = self.rest_of_leg.take().unwrap_or(call.leg.time);
-        self.add(drive, self.variability.travel);
+        self.add(drive.scaled(self.state.leg_factor(call.leg.time)), self.variability.travel);
         let wanted = match (call.visit(), call.kind) {
             (Some((order, side)), _) => self.state.wanted_from(order, side, call.start).min(call.start),
             (None, StopKind::End) => Millis::MIN,
@@ -199,10 +220,11 @@ impl<'a> Walk<'a> {
 
     fn note_pause(&mut self, call: &Call) {
         let terms = call.rest.and_then(|rank| self.state.breaks(self.vehicle).into_iter().nth(rank));
+        let length = call.length() - std::mem::take(&mut self.rested);
         match terms {
-            Some(terms) if !terms.required => self.breaks.push((terms.earliest.millis.min(call.start), call.length())),
-            Some(terms) => self.pause(terms.earliest.millis.min(call.start), call.length()),
-            None => self.pause(-Millis::FOREVER, call.length()),
+            Some(terms) if !terms.required => self.breaks.push((terms.earliest.millis.min(call.start), length)),
+            Some(terms) => self.pause(terms.earliest.millis.min(call.start), length),
+            None => self.pause(-Millis::FOREVER, length),
         }
     }
 

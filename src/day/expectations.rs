@@ -57,6 +57,11 @@ impl State {
         Profile { slowness: usual.slowness * self.todays_pace(vehicle).travel, ..usual }
     }
 
+    /// How many times as long as its schedule says a leg of this length was learned to take.
+    pub fn leg_factor(&self, drive: Millis) -> f64 {
+        self.habits.as_ref().map_or(1.0, |habits| habits.leg_factor(drive))
+    }
+
     /// What a `stated` service at a visit takes a usual driver.
     pub fn learned_service(&self, visit: &Visit, stated: Millis) -> Millis {
         self.habits.as_ref().map_or(stated, |habits| habits.service(visit, stated))

@@ -178,8 +178,9 @@ impl Stopwatch<'_> {
     fn against_usual(&self, measured: &Measured) -> Timing {
         let calls = &self.track.calls;
         let visit = measured.service.and_then(|index| calls[index].visit());
+        let drive = measured.leg.map_or(Millis::ZERO, |[_, to]| calls[to].leg.time);
         Timing {
-            drive: measured.leg.map_or(0.0, |[_, to]| calls[to].leg.time.seconds()),
+            drive: drive.seconds() * self.state.leg_factor(drive),
             service: visit.map_or(0.0, |(order, side)| self.state.usual_service(order, side, self.vehicle).seconds()),
             took: (measured.until - measured.from).beyond(measured.setup).seconds(),
         }

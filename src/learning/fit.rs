@@ -1,10 +1,12 @@
 //! Fits all the factors to a firm's timings, one kind after another, until they agree.
 
 use super::effect::{Effect, Part};
+use super::lengths::{BANDS, LegLengths, band_of};
 use super::screen::{Circumstances, Sample};
 use super::timing::{Span, Timing};
 use super::{USUAL_VARIABILITY, median_near_one};
 use crate::model::Variability;
+use crate::units::Millis;
 
 const SWEEPS: usize = 12;
 
@@ -104,6 +106,9 @@ pub struct Fit {
     pub noise: Variability,
     /// For each timing, whether it counts.
     pub is_credible: Vec<bool>,
+    pub lengths: LegLengths,
+    /// For each timing, the band of its leg's length.
+    pub bands: Vec<Option<usize>>,
 }
 
 impl Fit {
@@ -112,6 +117,8 @@ impl Fit {
             effects: Kind::ALL.map(|kind| kind.effect(sample)),
             noise: USUAL_VARIABILITY,
             is_credible: vec![true; sample.timings.len()],
+            lengths: LegLengths([1.0; BANDS]),
+            bands: Vec::new(),
         };
         let mut timings = sample.timings.clone();
         fit.start_from_medians(sample, &mut timings);
@@ -134,7 +141,17 @@ impl Fit {
                 fit.is_credible.iter_mut().zip(&passed_at_first).for_each(|(own, at_first)| *own &= at_first);
             }
         }
+        fit.fit_lengths(sample, &mut timings);
         fit
+    }
+
+    fn fit_lengths(&mut self, sample: &Sample, timings: &mut [Timing]) {
+        let band = |timing: &Timing| (timing.drive > 0.0).then(|| band_of(Millis::from_seconds(timing.drive)));
+        self.bands = timings.iter().map(band).collect();
+        let weights = self.weights(timings);
+        let fading = fading(sample, CUSTOMERS_HALF_LIFE);
+        let weight = |index: usize| weights[index] * fading[sample.circumstances[index].age];
+        self.lengths = LegLengths::fit(timings, &self.bands, weight);
     }
 
     pub fn effect(&self, kind: Kind) -> &Effect {

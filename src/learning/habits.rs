@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::lengths::LegLengths;
 use super::lesson::{customer_key, driver_of};
 use crate::model::{Id, Jam, Variability, Vehicle, Visit};
 use crate::units::Millis;
@@ -25,6 +26,9 @@ pub struct Habits {
     pub variability: Variability,
     /// The slow and the quick hours of the plan's days. There are none unless the hour makes a difference.
     pub hours: Vec<Jam>,
+    /// There are none unless a leg's length makes a difference.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) leg_lengths: Option<LegLengths>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -46,6 +50,11 @@ pub struct CustomerHabit {
 impl Habits {
     pub fn driver(&self, vehicle: &Vehicle) -> DriverHabit {
         self.drivers.get(&driver_of(vehicle)).copied().unwrap_or(self.newcomer)
+    }
+
+    /// How many times as long a leg of this length takes as its schedule has it.
+    pub fn leg_factor(&self, drive: Millis) -> f64 {
+        self.leg_lengths.map_or(1.0, |lengths| lengths.factor(drive))
     }
 
     /// What a `stated` service takes a usual driver at this visit.

@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::fit::{Fit, Kind};
 use super::habits::{CustomerHabit, DriverHabit, Habits};
+use super::lengths::{BANDS, LegLengths, longest_in};
 use super::lesson::{Arrivals, Lesson, customer_key};
 use super::rounded;
 use super::screen::{NOMINAL_SERVICE, Sample};
 use crate::model::{
-    Id, LearnedCustomer, LearnedDriver, LearnedFactor, LearnedFigures, LearnedHour, Plan, Seconds, Variability,
+    Id, LearnedCustomer, LearnedDriver, LearnedFactor, LearnedFigures, LearnedHour, LearnedLength, Plan, Seconds,
+    Variability,
 };
 use crate::units::Millis;
 
@@ -25,6 +27,9 @@ const DRIVERS_DRIFT: f64 = 0.05;
 const NOTABLE_HOUR: f64 = 0.08;
 const HOUR_STEP: f64 = 0.05;
 
+/// A forecast allows for the length of each leg only if some length is off by this share.
+const NOTABLE_LENGTH: f64 = 0.1;
+
 /// How long a firm's legs and stops really take, and how much they vary.
 #[derive(Clone, Debug)]
 pub struct Learned {
@@ -38,6 +43,7 @@ pub struct Learned {
     new_customers_doubt: f64,
     /// One for each lesson, oldest first.
     pub(crate) arrivals: Vec<Arrivals>,
+    lengths: LegLengths,
 }
 
 impl Learned {
@@ -51,6 +57,10 @@ impl Learned {
         let unstated_service = (counts.unstated > 0).then(|| Seconds::new(unstated.round()));
         let hour = |(hour, &legs): (u8, &u32)| {
             (legs > 0).then(|| LearnedHour { hour, factor: rounded(fit.effect(Kind::Hour).factor(hour.into())), legs })
+        };
+        let length = |(band, &legs): (usize, &u32)| {
+            let up_to = longest_in(band).map(Seconds);
+            (legs > 0).then(|| LearnedLength { up_to, factor: fit.lengths.0[band], legs })
         };
         let (drivers, drivers_doubts) = drivers(&sample, &fit, &counts).into_iter().unzip();
         let service = firms(Kind::Service);
@@ -66,6 +76,7 @@ impl Learned {
             unstated_service,
             day_spread: rounded(fit.effect(Kind::Day).spread),
             hours: (0..).zip(&counts.hours).filter_map(hour).collect(),
+            leg_lengths: counts.bands.iter().enumerate().filter_map(length).collect(),
             drivers,
             customers,
         };
@@ -76,6 +87,7 @@ impl Learned {
             new_drivers_doubt: fit.effect(Kind::Driver).spread,
             new_customers_doubt: fit.effect(Kind::Customer).spread,
             arrivals: lessons.iter().map(|lesson| lesson.arrivals.clone()).collect(),
+            lengths: fit.lengths,
         }
     }
 
@@ -118,6 +130,7 @@ impl Learned {
             customers: self.customers_for(&keys),
             variability: self.variability_for(&keys, plan.rules.variability),
             hours: Vec::new(),
+            leg_lengths: Some(self.lengths).filter(|own| own.0.iter().any(|own| (own - 1.0).abs() >= NOTABLE_LENGTH)),
         })
     }
 
@@ -151,6 +164,7 @@ impl Learned {
 /// How many credible timings there are of each.
 struct Counts {
     hours: [u32; 24],
+    bands: [u32; BANDS],
     drivers: Vec<u32>,
     customers: Vec<u32>,
     unstated: u32,
@@ -160,11 +174,13 @@ impl Counts {
     fn of(sample: &Sample, fit: &Fit) -> Self {
         let mut counts = Self {
             hours: [0; 24],
+            bands: [0; BANDS],
             drivers: vec![0; sample.drivers.len()],
             customers: vec![0; sample.customers.len()],
             unstated: 0,
         };
-        for (timing, _) in sample.circumstances.iter().zip(&fit.is_credible).filter(|(_, counts)| **counts) {
+        for (index, timing) in sample.circumstances.iter().enumerate().filter(|&(index, _)| fit.is_credible[index]) {
+            fit.bands[index].inspect(|&band| counts.bands[band] += 1);
             timing.hour.inspect(|&hour| counts.hours[hour] += 1);
             timing.customer.inspect(|&customer| counts.customers[customer] += 1);
             counts.drivers[timing.driver] += u32::from(timing.is_stated.is_some());

@@ -9,6 +9,7 @@ mod effect;
 mod fit;
 mod habits;
 mod learned;
+mod lengths;
 mod lesson;
 mod pace;
 mod screen;

@@ -24,6 +24,8 @@ pub struct LearnedFigures {
     pub day_spread: f64,
     /// The hours in which legs were seen, in the plans' time zone.
     pub hours: Vec<LearnedHour>,
+    /// The legs by how long they are expected to take. These factors go into each `eta`, and not into the schedule.
+    pub leg_lengths: Vec<LearnedLength>,
     pub drivers: Vec<LearnedDriver>,
     /// Those that are furthest from what their orders state come first.
     pub customers: Vec<LearnedCustomer>,
@@ -45,6 +47,17 @@ pub struct LearnedFactor {
 pub struct LearnedHour {
     /// From 0 to 23.
     pub hour: u8,
+    pub factor: f64,
+    pub legs: u32,
+}
+
+/// The legs of about one length, against what the other factors make of them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct LearnedLength {
+    /// They are expected to take no longer than this, and over half of it unless it is a minute. The longest have none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub up_to: Option<Seconds>,
     pub factor: f64,
     pub legs: u32,
 }

@@ -100,3 +100,14 @@ fn a_driver_is_known_by_name_and_a_customer_by_its_site() {
     let figures = json!(Learned::from_lessons("north", &lessons).figures());
     assert_eq!(find(&figures["drivers"], "driver", "Ben")["stops"], 50);
 }
+
+#[test]
+fn long_legs_that_are_quicker_than_short_ones_are_forecast_so() {
+    let places = [3, 6, 36, 39, 42, 72, 75, 78, 108, 111];
+    let mut plan = learning(row_of_stops(10));
+    (0..).zip(places).for_each(|(index, place)| plan["orders"][index]["delivery"]["location"] = km(place));
+    let lessons = week(&plan, &taps((1..=10).map(|rank| [if rank % 3 == 0 { 1200 } else { 240 }, 600])));
+    let version = json!(begin(&plan, &lessons).version());
+    let likely = |order| time(&find(&version["routes"][0]["stops"], "order", order)["eta"]["likely"]);
+    assert_about([likely("s5") - likely("s4"), likely("s6") - likely("s5")], [840.0, 1800.0]);
+}

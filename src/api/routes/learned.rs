@@ -20,15 +20,36 @@ pub struct LearnedPath {
     name: String,
 }
 
+/// A parcel firm knows too many customers for one answer to hold them all unasked.
+const USUAL_CUSTOMERS: u32 = 1000;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct LearnedQuery {
+    /// The most customers to list. Default 1,000.
+    #[param(minimum = 0, maximum = 4_294_967_295_u32)]
+    customers: Option<u32>,
+}
+
 /// Read what was learned
 ///
 /// How long legs and stops really take, by the taps and positions of every plan with this `learn` up to now: for the
 /// firm, for each hour, for each driver and for each customer.
-#[utoipa::path(get, path = "/v1/learned/{name}", tag = "learning", params(LearnedPath),
+#[utoipa::path(get, path = "/v1/learned/{name}", tag = "learning", params(LearnedPath, LearnedQuery),
     responses((status = 200, description = "The figures that a new plan would start from.", body = LearnedFigures)))]
-pub async fn get_learned(app: App, Path(path): Path<LearnedPath>, _: Query<NoQuery>) -> Result<JsonText, ApiError> {
+pub async fn get_learned(
+    app: App,
+    Path(path): Path<LearnedPath>,
+    Query(query): Query<LearnedQuery>,
+) -> Result<JsonText, ApiError> {
     let learned = up_to_date(&app, &path.name).await?.ok_or(StoreError::NothingLearned)?;
-    app.queries.run(move || JsonText(to_json(learned.figures()))).await
+    let shown = move || {
+        let mut figures = learned.figures().clone();
+        figures.customers.truncate(query.customers.unwrap_or(USUAL_CUSTOMERS) as usize);
+        JsonText(to_json(&figures))
+    };
+    app.queries.run(shown).await
 }
 
 /// Forget what was learned

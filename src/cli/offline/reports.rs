@@ -126,6 +126,10 @@ pub fn learned(figures: &LearnedFigures) -> String {
     let factor = |factor: f64| format!("{factor:.2}");
     let hours =
         figures.hours.iter().map(|own| [format!("{:02}:00", own.hour), factor(own.factor), own.legs.to_string()]);
+    let lengths = figures.leg_lengths.iter().map(|own| {
+        let up_to = own.up_to.map_or("longer".into(), |longest| minutes(longest.value()));
+        [up_to, factor(own.factor), own.legs.to_string()]
+    });
     let drivers = figures
         .drivers
         .iter()
@@ -137,6 +141,7 @@ pub fn learned(figures: &LearnedFigures) -> String {
     [
         headline,
         table(["Hour", ">Factor", ">Legs"], hours),
+        table(["Legs up to", ">Factor", ">Legs"], lengths),
         short_table(["Driver", ">Legs", ">Services", ">Stops"], drivers),
         short_table(["Customer", ">Stated", ">Takes", ">Visits"], customers),
     ]
