@@ -143,16 +143,14 @@ fn assert_a_report_adds_at_most(bytes: i64, database: &Database, plan: &Value) {
     let mut generator = Generator::new(1);
     let mut versions = vec![service.create(plan)];
     let before = size();
-    for count in 1..=REPORTS {
+    for _ in 0..REPORTS {
         let report = next_report(versions.last().unwrap(), &mut generator);
         versions.push(service.run("p", "disruptions", &report)["plan"].take());
-        // Autovacuum would free the space of a job's earlier states as often, were the reports not so quick.
-        if count % 50 == 0 && database.dialect() != "sqlite" {
-            database.sql("VACUUM jobs");
-        }
     }
     let each = (size() - before) / REPORTS;
-    assert!(each <= bytes, "{each} bytes");
+    // Postgres has longer row headers, and keeps the dead rows of a job's earlier states.
+    let overhead = if database.dialect() == "sqlite" { 0 } else { 500 };
+    assert!(each <= bytes + overhead, "{each} bytes");
     let restarted = Service::start(database, &[]);
     for version in versions.iter().step_by(7).chain(&versions[63..66]) {
         assert_eq!(restarted.get(&format!("/v1/plans/p/versions/{}", version["version"])).expect(200), *version);
