@@ -22,6 +22,7 @@ const NOTHING_LEARNED = {
   service: { factor: 1, spread: 0 },
   day_spread: 0,
   hours: [],
+  leg_lengths: [],
   drivers: [],
   customers: [],
 };
