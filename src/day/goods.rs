@@ -93,7 +93,7 @@ impl From<Load> for Vec<i64> {
     }
 }
 
-/// What changes hands at a start or a load.
+/// What changes hands at a start or a load. A pickup has one if what it collected has since been cut into parts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Transfer {
     /// Goods that are loaded for particular orders.
@@ -107,6 +107,17 @@ pub struct Transfer {
     pub returns: Load,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub return_categories: Vec<Id>,
+    /// At the start of a vehicle that was out before the plan began.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub consignments: Vec<Consignment>,
+}
+
+/// Collected goods that only one depot takes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Consignment {
+    pub depot: usize,
+    pub load: Load,
+    pub categories: Vec<Id>,
 }
 
 impl Transfer {
@@ -125,13 +136,35 @@ pub struct OnBoard {
     /// What the next depot takes back, and the categories among that.
     pub returns: Load,
     pub return_categories: Vec<Id>,
+    /// One for each depot that it has goods for.
+    pub consignments: Vec<Consignment>,
     /// The sum of `goods`, kept so that a total costs no walk over them.
     pub ordered: Load,
 }
 
 impl OnBoard {
     pub fn total(&self) -> Load {
-        self.ordered + self.stock.beyond(Load::default()) + self.returns
+        self.ordered + self.stock.beyond(Load::default()) + self.returns + self.consigned()
+    }
+
+    pub fn consigned(&self) -> Load {
+        self.consignments.iter().fold(Load::default(), |sum, goods| sum + goods.load)
+    }
+
+    fn consign(&mut self, more: Consignment) {
+        match self.consignments.iter_mut().find(|goods| goods.depot == more.depot) {
+            Some(goods) => {
+                goods.load = goods.load + more.load;
+                goods.categories.extend(more.categories);
+                goods.categories.sort();
+                goods.categories.dedup();
+            }
+            None => self.consignments.push(more),
+        }
+    }
+
+    fn hand_in(&mut self, call: &Call) {
+        self.consignments.retain(|goods| Some(goods.depot) != call.depot);
     }
 
     fn put(&mut self, order: usize, load: Load) {
@@ -166,7 +199,11 @@ impl OnBoard {
         if call.is_between_trips() {
             self.unload(facts);
         }
+        if call.kind != StopKind::End {
+            self.hand_in(call);
+        }
         if let Some(transfer) = &call.transfer {
+            transfer.consignments.iter().for_each(|goods| self.consign(goods.clone()));
             for &(order, load) in &transfer.off {
                 let left = self.take(order).unwrap_or_default().beyond(load);
                 if !left.is_zero() {
@@ -174,7 +211,7 @@ impl OnBoard {
                 }
             }
             transfer.on.iter().for_each(|&(order, load)| self.put(order, load));
-            if call.wreck.is_none() {
+            if call.wreck.is_none() && call.kind != StopKind::Pickup {
                 (self.stock, self.returns) = (transfer.stock, transfer.returns);
                 self.return_categories.clone_from(&transfer.return_categories);
             }
@@ -183,10 +220,15 @@ impl OnBoard {
         let (order, size) = (&facts.orders[index], Load::of(&facts.orders[index].quantity));
         match side {
             Side::Pickup if order.is_shipment() => self.put(index, size),
-            Side::Pickup => {
-                self.returns = self.returns + size;
-                self.return_categories.extend(order.category.clone());
-            }
+            Side::Pickup => match order.tip().and_then(|tip| facts.depots.iter().position(|depot| depot.id == *tip)) {
+                Some(depot) => {
+                    self.consign(Consignment { depot, load: size, categories: Vec::from_iter(order.category.clone()) })
+                }
+                None => {
+                    self.returns = self.returns + size;
+                    self.return_categories.extend(order.category.clone());
+                }
+            },
             Side::Delivery => {
                 let held = self.take(index);
                 let lacking = size.beyond(held.unwrap_or_default());
@@ -264,7 +306,8 @@ impl Ledger {
                     None => {}
                 }
             }
-            if track.back_at().is_some_and(|end| end.depot.is_some()) {
+            if let Some(end) = track.back_at().filter(|end| end.depot.is_some()) {
+                hold.hand_in(end);
                 hold.unload(&state.facts);
             }
         }

@@ -3,8 +3,8 @@
 
 use std::borrow::Cow;
 
-use super::{Load, State};
-use crate::model::{Amounts, Keep, Order, Plan, Quantity};
+use super::{Call, Load, State};
+use crate::model::{Amounts, Keep, Order, Plan, Quantity, Side};
 
 impl State {
     /// The parts of the order that this one belongs to, oldest first. An order that is whole is its only part.
@@ -79,6 +79,32 @@ impl State {
         let rest = self.size(order).beyond(kept);
         self.resize(order, kept);
         self.add_part(order, rest)
+    }
+
+    /// Likewise, for goods that have been loaded. Each part is then taken to have been loaded as such.
+    pub fn cut_loaded(&mut self, order: usize, kept: Load) -> usize {
+        let size = self.size(order);
+        let part = self.cut(order, kept);
+        let rest = self.size(part);
+        self.facts.orders[part].ride_began = self.facts.orders[order].ride_began;
+        if let Some(&wreck) = self.stranded.get(&order) {
+            self.stranded.insert(part, wreck);
+        }
+        if self.facts.orders[order].is_shipment() {
+            self.collected_before.insert(part);
+        }
+        let is_whole = |&(own, load): &(usize, Load)| own == order && size.beyond(load).is_zero();
+        let collects = |call: &Call| call.visit() == Some((order, Side::Pickup));
+        let loads = |call: &Call| collects(call) || call.transfer.iter().any(|own| own.on.iter().any(is_whole));
+        for track in self.tracks.iter_mut().filter(|track| track.history().iter().any(loads)) {
+            let track = &mut **track;
+            for call in track.calls.iter_mut().chain(&mut track.itinerary.calls).filter(|call| loads(call)) {
+                let on = &mut call.transfer.get_or_insert_default().on;
+                on.iter_mut().filter(|goods| is_whole(goods)).for_each(|(_, load)| *load = *load - rest);
+                on.push((part, rest));
+            }
+        }
+        part
     }
 
     /// How much of its order a part is.

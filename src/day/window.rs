@@ -52,6 +52,12 @@ impl FuzzyWindow {
         Self { earliest: start, opens: start, start, end, limit: end, latest: end, sensitivity: 1.0 }
     }
 
+    /// From when a start leaves less of a margin before its end than is wanted.
+    pub fn margin_begins(&self) -> Millis {
+        const MARGIN: Millis = Millis(15 * Millis::MINUTE.0);
+        if self.end < Millis::FOREVER { self.start.max(self.end - MARGIN) } else { Millis::FOREVER }
+    }
+
     /// The same window with no start allowed outside `[start, end]`.
     pub fn hardened(self) -> Self {
         Self { opens: self.start, limit: self.end, ..self }

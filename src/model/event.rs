@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::{
     Amounts, Area, Break, Costs, Hours, Id, Instant, Keep, Location, Lock, Metadata, Metres, OnDuty, Order, OwnTimes,
-    PromiseKind, Quantity, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
+    PromiseKind, Quantity, Relation, RouteEnd, Seconds, Shift, Side, TravelLine, Unloading, Vehicle, Window,
 };
 
 // It has a name because a generator of Python clients fails on such a map within a union.
@@ -219,6 +219,7 @@ events! {
         retry_after: Option<Instant>,
     }
     /// The dispatcher gives an order to a vehicle, directly after the order `after` if given, and locks it there.
+    /// It overrides `max_overdue` and `max_overrun`. One that cannot be obeyed is ignored.
     #[schema(title = "Assign")]
     Assign "assign" { order: Id, vehicle: Id, after: Option<Id>, }
     /// A matrix plan's changed place, or a new one with the next free index: the way `to` it from each place, and
@@ -242,6 +243,12 @@ events! {
         until: Option<Instant>,
         area: Option<Area>,
     }
+    /// Ties orders together, or keeps them apart, from now on.
+    #[schema(title = "NewRelation")]
+    NewRelation "new_relation" { relation: Relation, }
+    /// Ends the relation that has this `type` and these `orders`.
+    #[schema(title = "RemoveRelation")]
+    RemoveRelation "remove_relation" { relation: Relation, }
     /// Holds an order where it is.
     #[schema(title = "LockOrder")]
     Lock "lock" { order: Id, #[serde(default)] keep: Keep, }
@@ -306,6 +313,8 @@ impl Event {
             | CustomerTold { order, .. } => Some(order),
             NewOrder { .. }
             | NewVehicle { .. }
+            | NewRelation { .. }
+            | RemoveRelation { .. }
             | TravelUpdate { .. }
             | TrafficUpdate { .. }
             | VehicleDelay { .. }
@@ -345,6 +354,8 @@ impl Event {
             | CustomerTold { .. }
             | NewOrder { .. }
             | NewVehicle { .. }
+            | NewRelation { .. }
+            | RemoveRelation { .. }
             | TravelUpdate { .. }
             | TrafficUpdate { .. } => None,
         }

@@ -35,7 +35,8 @@ pub struct Order {
     /// Its vehicle needs all of these.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub skills: Vec<Id>,
-    /// The only depot that has its goods.
+    /// The only depot that has its goods. For a pickup alone: the only one that takes them, which they reach before the
+    /// route ends.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub depot: Option<Id>,
     /// When its goods are at the depot, or at its pickup.
@@ -95,6 +96,11 @@ impl Order {
 
     pub fn is_shipment(&self) -> bool {
         self.pickup.is_some() && self.delivery.is_some()
+    }
+
+    /// The only depot that takes what it collects.
+    pub(crate) fn tip(&self) -> Option<&Id> {
+        self.depot.as_ref().filter(|_| self.delivery.is_none())
     }
 
     /// Whether a rule follows its very goods, so that no stock can stand in for them.
@@ -204,6 +210,9 @@ pub struct Lock {
     /// It directly follows this order, while that one is still to be served by the same vehicle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub after: Option<Id>,
+    /// It is served there even past `max_overdue` and `max_overrun`. An `assign` sets this.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub assigned: bool,
 }
 
 /// What a lock holds: the `vehicle` alone, also its place in the `sequence` of such stops, or that it is `next`.

@@ -279,6 +279,9 @@ pub struct Underway {
     /// The categories of those goods.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub return_categories: Vec<Id>,
+    /// Collected goods that only one depot takes, besides its `returns`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub consignments: Vec<Consignment>,
     /// The first stop of its route is promised, and is served first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub committed: bool,
@@ -288,6 +291,16 @@ pub struct Underway {
     /// How many of its breaks, earliest first, are behind it. Default those whose `latest` has passed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub breaks_taken: Option<u32>,
+}
+
+/// What a vehicle has collected for one depot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Consignment {
+    pub depot: Id,
+    pub quantity: Amounts,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub categories: Vec<Id>,
 }
 
 /// An order's goods on a vehicle: its id, or its id and the part that is aboard.

@@ -243,6 +243,7 @@ pub enum Code {
     Hours,
     Break,
     DepotHours,
+    NotUnloaded,
 }
 
 impl Violation {

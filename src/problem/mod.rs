@@ -8,6 +8,7 @@ mod stop;
 mod tally;
 mod task;
 mod terms;
+mod tips;
 mod trip;
 mod vehicle;
 
@@ -19,6 +20,7 @@ pub use stop::{ArcNode, Kind, Stop};
 pub use tally::{Tally, Term};
 pub use task::{Access, Goods, Lock, Size, Task};
 pub use terms::{Category, Stacking, Terms, Tie, TieKind, Turn};
+pub use tips::Consignment;
 pub use trip::TripAhead;
 pub use vehicle::{DistanceLeft, DriverHours, End, LoadSpace, Loading, OwedBreak, Past, RequiredBreak, Vehicle};
 
@@ -46,6 +48,14 @@ pub struct Problem {
     pub terms: Table<TaskId, Terms>,
     /// Tasks that must share a vehicle, where it is still open which.
     pub groups: Vec<Vec<TaskId>>,
+    /// Tasks that are all served or none, where none has begun.
+    pub sets: Vec<Vec<TaskId>>,
+    /// Stops that start at one time.
+    pub meetings: Vec<Vec<Node>>,
+    /// The load nodes of the depots that some goods must reach.
+    pub tips: Vec<Node>,
+    /// Those of the depots that are there to take goods, and have none but what is ordered from them by name.
+    pub barren_depots: Vec<Node>,
     pub vehicles: Table<VehicleId, Vehicle>,
     /// One for each type of vehicle, or none if every vehicle takes just a stop's own service.
     pub handling: Vec<Table<Node, Handling>>,
@@ -174,7 +184,7 @@ impl Problem {
 
     /// Whether routes may have load stops.
     pub fn allows_loads(&self) -> bool {
-        self.reloads || self.has_wrecks()
+        self.reloads || self.has_wrecks() || !self.tips.is_empty()
     }
 
     /// How this vehicle gets from place to place.
@@ -288,9 +298,11 @@ impl Problem {
 
     /// What leaving a task out adds to the plan's measures.
     pub fn left_out(&self, task: TaskId) -> Tally {
+        let completes_a_set = self.terms[task].completes_a_set;
         let (task, mut tally) = (self.task(task), Tally::default());
         // Where one cannot follow the other, the lock gives way, and not the order that it names.
-        tally[Term::BrokenRules] = f64::from(task.lock.is_some()) + 2.0 * f64::from(task.leads);
+        tally[Term::BrokenRules] =
+            f64::from(task.lock.is_some()) + 2.0 * f64::from(task.leads) + f64::from(completes_a_set);
         tally[Term::Unassigned] = Term::Unassigned.quantised(task.priority).max(Term::Unassigned.quantum());
         tally[Term::Dropped] = if task.old_vehicle.is_none() { 0.0 } else { tally[Term::Unassigned] };
         tally[Term::Cost] = Term::Cost.quantised(task.cancel_cost);

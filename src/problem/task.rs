@@ -95,9 +95,18 @@ impl Goods {
     #[inline]
     pub fn supplied_at(&self, problem: &Problem, node: Node) -> bool {
         match problem.stop(node).kind {
+            Kind::DepotLoad if problem.barren_depots.contains(&node) => {
+                problem.reloads && self.depot.is_some_and(|depot| problem.depot_node(depot) == node)
+            }
             Kind::DepotLoad => self.depot.is_none_or(|depot| problem.depot_node(depot) == node),
             _ => self.from_stock && self.wreck == Some(node),
         }
+    }
+
+    /// Whether some depots do not supply them.
+    #[inline(always)]
+    pub fn are_choosy(&self, problem: &Problem) -> bool {
+        (self.depot.is_some() && problem.depots > 1) || !problem.barren_depots.is_empty()
     }
 
     /// Whether the vehicle can take that part along from its own depot, or has it in stock.

@@ -17,6 +17,15 @@ pub struct Terms {
     pub stacking: Stacking,
     /// Into [`Problem::groups`].
     pub group: Option<usize>,
+    /// Into [`Problem::sets`], and into [`Problem::meetings`].
+    pub set: Option<usize>,
+    pub meetings: Vec<usize>,
+    /// Another order that is of no use without it has begun.
+    pub completes_a_set: bool,
+    /// For a pickup: the load node of the only depot that takes its goods.
+    pub tip: Option<Node>,
+    /// An `assign` has made it more overdue than is otherwise allowed.
+    pub is_excused: bool,
     pub ties: Vec<Tie>,
     /// Vehicles that have served an order which this one must not share a vehicle with.
     pub barred_from: Vec<VehicleId>,
@@ -85,6 +94,28 @@ impl Problem {
     #[inline]
     pub fn group_of(&self, task: TaskId) -> &[TaskId] {
         if self.groups.is_empty() { &[] } else { self.terms[task].group.map_or(&[], |group| &self.groups[group]) }
+    }
+
+    /// The tasks that are served only if this one is, itself among them. There are none if it stands alone.
+    #[inline]
+    pub fn set_of(&self, task: TaskId) -> &[TaskId] {
+        if self.sets.is_empty() { &[] } else { self.terms[task].set.map_or(&[], |set| &self.sets[set]) }
+    }
+
+    /// The indices of the meetings that a stop is part of.
+    pub fn meetings_at(&self, node: Node) -> impl Iterator<Item = usize> {
+        let of_its_task = self.terms_at(node).into_iter().flat_map(|terms| &terms.meetings);
+        of_its_task.copied().filter(move |&meeting| self.meetings[meeting].contains(&node))
+    }
+
+    pub fn has_meeting(&self, nodes: &[Node]) -> bool {
+        !self.meetings.is_empty() && nodes.iter().any(|&node| self.meetings_at(node).next().is_some())
+    }
+
+    /// Whether a relation makes what one route may do depend on another's tasks or times.
+    #[inline]
+    pub fn has_companions(&self) -> bool {
+        !self.sets.is_empty() || !self.meetings.is_empty()
     }
 
     /// The soonest that a vehicle can leave its own depot with a delivery's goods.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ArcNode, Category, DepotId, Node, SkillSet, TaskId};
+use super::{ArcNode, Category, Consignment, DepotId, Node, SkillSet, TaskId};
 use crate::day::{DepotHours, DriverClock, Load, Nights, Regime};
 use crate::model::Costs;
 use crate::travel::{Place, Profile};
@@ -45,6 +45,8 @@ pub struct Vehicle {
     pub unloads_from_the_top: bool,
     /// The goods aboard at the origin that have a category. Those with no task come off at a depot.
     pub categories_aboard: Vec<(Option<TaskId>, Category)>,
+    /// They are part of its `returns` too.
+    pub consignments: Vec<Consignment>,
     pub costs: Costs,
     /// Earliest first. Unless it has left, each begins after `ready`.
     pub breaks: Vec<OwedBreak>,

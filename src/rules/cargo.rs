@@ -24,6 +24,8 @@ pub struct Cargo {
     pub loads: Vec<LoadAmount>,
     /// The positions of the load stops passed so far.
     calls: Vec<usize>,
+    /// A buffer for the goods aboard that only one depot takes, each with the load node of that.
+    consigned: Vec<(Node, LoadAmount)>,
     /// A buffer for the shipments that are aboard, the last loaded on top.
     pub(super) stack: Vec<Node>,
 }
@@ -121,7 +123,10 @@ impl Cargo {
             outcome = outcome.and(Err((last_from_start, loads[0] - space.capacity)));
         }
         loads[0] += space.aboard;
-        let mut returns = space.returns + spare.max(NOTHING);
+        let consignments = problem.vehicle(route.vehicle).consignments.iter();
+        self.consigned.clear();
+        self.consigned.extend(consignments.map(|goods| (goods.tip, goods.load.in_dimension(dimension))));
+        let mut returns = space.returns + spare.max(NOTHING) - self.consigned.iter().map(|&(_, amount)| amount).sum();
         for (index, &node) in route.nodes.iter().enumerate() {
             let (kind, size) = (problem.stop(node).kind, size_at(node).unwrap_or_default().whole);
             let (on, off) = match kind {
@@ -130,10 +135,16 @@ impl Cargo {
                 }
                 Kind::ShipmentDelivery => (NOTHING, size),
                 Kind::Pickup | Kind::ShipmentPickup => (size, NOTHING),
-                Kind::DepotLoad => (loads[index + 1], std::mem::take(&mut returns)),
+                Kind::DepotLoad => {
+                    let tipped = self.consigned.extract_if(.., |&mut (tip, _)| tip == node).map(|(_, amount)| amount);
+                    (loads[index + 1], std::mem::take(&mut returns) + tipped.sum())
+                }
                 Kind::WreckLoad => (loads[index + 1], NOTHING),
             };
-            returns += if matches!(kind, Kind::Pickup | Kind::Delivery) { on } else { NOTHING };
+            match problem.tip_of(node) {
+                Some(tip) => self.consigned.push((tip, on)),
+                None => returns += if matches!(kind, Kind::Pickup | Kind::Delivery) { on } else { NOTHING },
+            }
             loads[index + 1] = loads[index] + on - off;
             // A vehicle that is already too full may still unload, and makes the pickup that it has promised.
             if on > NOTHING && loads[index + 1] > space.capacity && !problem.is_bound(node) {

@@ -48,7 +48,8 @@ impl Segment for CategorySegment {
 
     fn origin(problem: &Problem, vehicle: VehicleId, _: usize) -> Self {
         let aboard = problem.vehicle(vehicle).categories_aboard.iter().map(|&(_, category)| Self(category));
-        aboard.fold(Self::default(), |all, next| all.merge(Leg::default(), &next))
+        let consigned = problem.vehicle(vehicle).consignments.iter().fold(0, |bits, goods| bits | goods.categories);
+        aboard.fold(Self(Category { own: consigned, shunned: 0 }), |all, next| all.merge(Leg::default(), &next))
     }
 
     #[inline]
@@ -78,11 +79,13 @@ struct Hold {
     to_deliver: u64,
     /// Those that ride until the next depot.
     returns: u64,
+    /// Those that ride until one depot, each with its load node.
+    consigned: Vec<(Node, u64)>,
 }
 
 impl Hold {
     fn shuns(&self, category: Category) -> bool {
-        category.shunned & (self.to_deliver | self.returns) != 0
+        category.shunned & self.consigned.iter().fold(self.to_deliver | self.returns, |all, own| all | own.1) != 0
     }
 
     fn put(&mut self, category: Category) {
@@ -116,7 +119,8 @@ impl Rule for Incompatible {
     fn check(&Checked { problem, route, .. }: &Checked, cargo: &mut Cargo) -> Result<(), (usize, ())> {
         let _ = cargo.find_sources(problem, route);
         let aboard = &problem.vehicle(route.vehicle).categories_aboard;
-        let mut hold = Hold { counts: [0; _], to_deliver: 0, returns: 0 };
+        let consigned = problem.vehicle(route.vehicle).consignments.iter().map(|goods| (goods.tip, goods.categories));
+        let mut hold = Hold { counts: [0; _], to_deliver: 0, returns: 0, consigned: consigned.collect() };
         for &(task, category) in aboard {
             if task.is_some() { hold.put(category) } else { hold.returns |= category.own }
         }
@@ -143,10 +147,14 @@ impl Rule for Incompatible {
                 Kind::Pickup | Kind::ShipmentPickup if hold.shuns(category) && !problem.is_bound(node) => {
                     return Err((index, ()));
                 }
-                Kind::Pickup => hold.returns |= category.own,
+                Kind::Pickup => match problem.tip_of(node) {
+                    Some(tip) => hold.consigned.push((tip, category.own)),
+                    None => hold.returns |= category.own,
+                },
                 Kind::ShipmentPickup => hold.put(category),
                 Kind::DepotLoad | Kind::WreckLoad => {
                     hold.returns = if kind == Kind::DepotLoad { 0 } else { hold.returns };
+                    hold.consigned.retain(|&(tip, _)| tip != node);
                     load(&mut hold, index + 1)?;
                 }
             }
@@ -167,12 +175,15 @@ impl Rule for Incompatible {
             let mut new: Vec<usize> = loaded.chain(call.order.filter(|_| call.kind == StopKind::Pickup)).collect();
             new.retain(|order| !hold.goods.contains_key(order));
             let returns_before = hold.return_categories.len();
+            let mut consigned = hold.consignments.clone();
+            consigned.retain(|goods| Some(goods.depot) != call.depot);
             hold.make(call, facts);
             while let Some(order) = new.pop() {
                 let Some(own) = &facts.orders[order].category else { continue };
                 let others = hold.goods.keys().filter(|&other| *other != order && !new.contains(other));
                 let others = others.filter_map(|&other| facts.orders[other].category.as_ref());
                 let mut met: Vec<&Id> = others.chain(hold.return_categories.iter().take(returns_before)).collect();
+                met.extend(consigned.iter().flat_map(|goods| &goods.categories));
                 met.retain(|other| facts.rules.keeps_apart(own, other));
                 met.sort();
                 met.dedup();

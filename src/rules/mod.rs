@@ -25,6 +25,7 @@ mod set;
 mod skills;
 mod supply;
 mod time_limits;
+mod tips;
 mod turns;
 mod unloading;
 
@@ -36,6 +37,7 @@ use locks::arrange_locked;
 pub use relations::orders_out_of_relation;
 pub use rule::{Cause, Checked, Doubts, Finding, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 pub use time_limits::{DurationSegment, TooLate};
+pub use tips::Tips;
 pub use unloading::Unloading;
 use unloading::arrange_stacked;
 
@@ -57,6 +59,7 @@ set::rules! {
         max_driving: MaxDriving(max_driving::MaxDriving),
         profile_distance: ProfileDistance(profile_distance::ProfileDistance),
         relations: Relations(relations::Relations),
+        tips: Tips(tips::Tips),
         incompatible: Incompatible(incompatible::Incompatible),
         unloading: Unloading(unloading::Unloading),
         depot_hours: DepotHours(depot_hours::OpenDepots),

@@ -1,13 +1,14 @@
 //! Related orders are served by one vehicle, by different ones, or in their order.
 //!
 //! That two orders share a vehicle is no matter of a single route. The search keeps it by where it puts them
-//! (`search/working/groups.rs`), and only its violations are found here.
+//! (`search/working/groups.rs`), and only its violations are found here. The same goes for orders that
+//! are all served or none, and for stops that start together (`search/working/companions.rs`).
 
 use std::collections::BTreeSet;
 
 use super::{Cargo, Cause, Checked, Note, Rule, Segment, Subject, TimedRoute, Total, Verdict, Weakness};
 use crate::day::{Shared, State, Track, words};
-use crate::model::{Code, Relation, RelationKind, Violation};
+use crate::model::{Code, Relation, RelationKind, Side, Violation};
 use crate::problem::{Node, Problem, Tie, TieKind, VehicleId};
 use crate::travel::Leg;
 
@@ -170,8 +171,31 @@ pub fn orders_out_of_relation(state: &State, tracks: &[Shared<Track>]) -> BTreeS
             .iter()
             .enumerate()
             .flat_map(|(rank, id)| state.parts_of(indices[id]).into_iter().map(move |order| (rank, order)));
-        let members: Vec<_> = parts.filter_map(|(rank, order)| Some((rank, order, served[order]?))).collect();
-        note_broken(state, tracks, relation, &members, &mut broken);
+        let members: Vec<_> = parts.clone().filter_map(|(rank, order)| Some((rank, order, served[order]?))).collect();
+        if relation.kind != RelationKind::AllOrNone {
+            note_broken(state, tracks, relation, &members, &mut broken);
+        }
+        let call_of = |order: usize, side: Side| {
+            let Served { vehicle, calls: [first, last] } = served[order]?;
+            let index = (first..=last).find(|&index| tracks[vehicle].calls[index].visit() == Some((order, side)))?;
+            Some((&tracks[vehicle].calls[index], index >= tracks[vehicle].done))
+        };
+        let is_left_out = |(_, order): (usize, usize)| {
+            let last_side = state.facts.orders[order].visits().last().map(|(side, _)| side);
+            !state.cancelled.contains(&order) && last_side.and_then(|side| call_of(order, side)).is_none()
+        };
+        if relation.kind.is_all_or_none() && parts.clone().any(is_left_out) {
+            broken.extend(members.iter().map(|&(_, order, _)| order));
+        }
+        for stops in
+            state.meetings(relation, |id| indices[id]).iter().filter(|_| relation.kind == RelationKind::Together)
+        {
+            let pending = stops
+                .iter()
+                .filter_map(|&(order, side)| Some((order, call_of(order, side).filter(|own| own.1)?.0.start)));
+            let last = pending.clone().map(|(_, start)| start).max();
+            broken.extend(pending.filter(|&(_, start)| Some(start) < last).map(|(order, _)| order));
+        }
     }
     broken
 }
@@ -184,7 +208,7 @@ fn note_broken(
     members: &[(usize, usize, Served)],
     broken: &mut BTreeSet<usize>,
 ) {
-    let is_apart = relation.kind == RelationKind::DifferentVehicles;
+    let is_apart = relation.kind.keeps_apart();
     for (index, &(rank, order, own)) in members.iter().enumerate() {
         let id = &state.facts.vehicles[own.vehicle].id;
         if relation.served_by.iter().any(|other| (other == id) == is_apart) {
@@ -192,7 +216,10 @@ fn note_broken(
         }
         for &(other_rank, other_order, other) in &members[..index] {
             let is_kept = match relation.kind {
-                RelationKind::DifferentVehicles => own.vehicle != other.vehicle || rank == other_rank,
+                RelationKind::AllOrNone => true,
+                RelationKind::DifferentVehicles | RelationKind::Together => {
+                    own.vehicle != other.vehicle || rank == other_rank
+                }
                 RelationKind::SameVehicle => own.vehicle == other.vehicle,
                 RelationKind::Before => {
                     own.vehicle == other.vehicle && (other.calls[1] < own.calls[0] || rank == other_rank)

@@ -66,7 +66,7 @@ impl Segment for ReleaseSegment {
         Self {
             available: problem.terms[task].available_from.unwrap_or(AT_ONCE),
             loaded: problem.release_at_start(vehicle, task),
-            is_intricate: (goods.depot.is_some() && problem.depots > 1) || goods.wreck.is_some(),
+            is_intricate: goods.are_choosy(problem) || goods.wreck.is_some(),
             ..segment
         }
     }

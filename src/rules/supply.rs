@@ -59,6 +59,9 @@ impl Segment for SupplySegment {
     #[inline]
     fn stop(problem: &Problem, vehicle: VehicleId, _: usize, node: Node) -> Self {
         match (problem.stop(node).kind, problem.task_at(node)) {
+            (Kind::DepotLoad, _) if problem.barren_depots.contains(&node) => {
+                Self { calls: if problem.reloads { bit_of(problem, node) & !INTRICATE } else { 0 }, needs: 0 }
+            }
             (Kind::DepotLoad, _) => Self { calls: (ANY_DEPOT | bit_of(problem, node)) & !INTRICATE, needs: 0 },
             (Kind::WreckLoad, _) => Self { calls: bit_of(problem, node) & !INTRICATE, needs: 0 },
             (Kind::Delivery, Some(task)) => Self { calls: 0, needs: needs(problem, vehicle, task) },

@@ -44,7 +44,8 @@ impl Curves {
             };
             let (unbounded, convex) = add(Millis::FOREVER);
             // With one window, `closes` is all the bound that is needed. Between several there may be gaps.
-            let has_gaps = stop.windows.len() > 1 && !problem.is_bound(node);
+            let is_excused = || problem.is_bound(node) || problem.terms_at(node).is_some_and(|terms| terms.is_excused);
+            let has_gaps = stop.windows.len() > 1 && !is_excused();
             let (allowed, also_convex) = if has_gaps { add(problem.max_overdue) } else { (unbounded.clone(), true) };
             let curved = rates.dissatisfaction > 0.0 && problem.windows_of(stop).iter().any(|w| w.sensitivity != 1.0);
             StopCurves { allowed, unbounded, convex: convex && also_convex, curved }
@@ -99,11 +100,17 @@ impl CurveBuilder {
         };
         self.curve.clear();
         let (windows, ride_ends) = (problem.windows_of(stop), stop.task.and_then(|task| problem.terms[task].ride_ends));
+        let mut margins_passed = 0;
         for window in if windows.is_empty() { &[ANYTIME] } else { windows } {
             // However late a route is, it waits for a depot that is to open again.
             let allowance = if stop.task.is_none() && window.limit < stop.limit { Millis::ZERO } else { allowance };
             self.find_knots(rates, stop, window, more_knots);
             self.trace(rates, stop, window, (window.limit + allowance).min(Millis::FOREVER));
+            if rates.margin > 0 && stop.task.is_some() && windows.len() > 1 {
+                // No customer is put off to a later window for the sake of its margin.
+                self.window.iter_mut().for_each(|piece| piece.value += margins_passed);
+                margins_passed += rise(rates.margin, window.end.beyond(window.margin_begins()));
+            }
             if rates.call > 0.0 && stop.task.is_some() {
                 self.charge_call(rates.call.round() as i128, stop, window);
             }
@@ -132,8 +139,9 @@ impl CurveBuilder {
         self.knots.clear();
         self.knots.extend([window.opens, window.start, window.end, window.limit]);
         if rates.eta_shift != 0 && stop.old_vehicle.is_some() {
-            self.knots.push(stop.old_start);
+            self.knots.push(aim(rates, stop, window));
         }
+        self.knots.extend((rates.margin > 0).then(|| window.margin_begins()));
         self.knots.extend(risk(rates, stop, window).into_iter().flat_map(|ramp| ramp.knots));
         let ramp_ends = if rates.overdue_comes_first { window.limit } else { window.latest };
         if rates.dissatisfaction > 0.0 {
@@ -158,6 +166,8 @@ impl CurveBuilder {
         // Leaving out what cannot matter keeps the curve convex.
         let ramp_ends = if rates.overdue_comes_first { window.limit } else { Millis::FOREVER };
         let risk = risk(rates, stop, window);
+        let aim = aim(rates, stop, window);
+        let margin = if stop.task.is_some() { rates.margin } else { 0 };
         let aboard = match stop.kind {
             Kind::ShipmentPickup => -rates.aboard,
             Kind::ShipmentDelivery => rates.aboard,
@@ -173,10 +183,11 @@ impl CurveBuilder {
                 (false, _) => all_lost * lost / (to - from).as_f64(),
             };
             let outside = if from < window.start { -rates.deviation } else { i64::from(from >= window.end) * late };
-            let shifted = if from < stop.old_start { -eta_shift } else { eta_shift };
+            let shifted = if from < aim { -eta_shift } else { eta_shift };
             let risked = risk.as_ref().map_or(0.0, |ramp| rates.expected_late * ramp.slope(from));
             let overdue = i64::from(from >= window.limit) * rates.overdue;
-            (chord + risked).round() as i64 + outside + shifted + overdue + aboard
+            let tight = i64::from(from >= window.margin_begins()) * margin;
+            (chord + risked).round() as i64 + outside + shifted + overdue + tight + aboard
         };
         self.window.clear();
         let (mut value, mut at_start) = (0, 0);
@@ -193,8 +204,8 @@ impl CurveBuilder {
         }
         // At its window's start a stop costs only these, which makes windows comparable.
         let risked = risk.map_or(0.0, |ramp| rates.expected_late * ramp.at(window.start)) as i128;
-        let level =
-            rise(eta_shift, (window.start - stop.old_start).abs()) + rise(aboard, window.start) + risked - at_start;
+        let shift = (window.start - aim).abs() + (stop.old_start - aim);
+        let level = rise(eta_shift, shift) + rise(aboard, window.start) + risked - at_start;
         self.window.retain_mut(|piece| {
             (piece.value, piece.to) = (piece.value + level, piece.to.min(closes));
             piece.from <= closes
@@ -216,6 +227,16 @@ impl CurveBuilder {
         self.lower.clear();
         self.window.drain(..).flat_map(charged).for_each(|piece| piecewise::push(&mut self.lower, piece));
         std::mem::swap(&mut self.window, &mut self.lower);
+    }
+}
+
+/// The start in a window that counts as keeping to the old one. No vehicle waits at the door for a time that leaves no
+/// margin, or for one that the window has nothing to do with.
+fn aim(rates: &Rates, stop: &Stop, window: &FuzzyWindow) -> Millis {
+    match rates.margin_beats_old_start {
+        true if stop.old_start > window.latest => window.start,
+        true => stop.old_start.min(window.margin_begins()),
+        false => stop.old_start,
     }
 }
 

@@ -5,7 +5,7 @@ use super::timing::{Inquiry, Refusal, Schedule, Timer};
 use super::{Precision, Pricing};
 use crate::day::{Totals, judge, route_cost};
 use crate::problem::{Approach, ArcNode, Problem, Sequence, Tally, Term, Vehicle};
-use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule, Unloading};
+use crate::rules::{Breach, Cargo, Checked, Excess, Locks, Rule, Tips, Unloading};
 use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
 
@@ -29,7 +29,7 @@ pub struct Evaluator {
 
 impl Evaluator {
     /// The measures of a route that keeps every rule. One with nothing but bound stops has no choice, and need only
-    /// keep its locks and its order of unloading.
+    /// keep its locks and its order of unloading, and call at the tips that it has goods for.
     pub fn evaluate(
         &mut self,
         problem: &Problem,
@@ -42,11 +42,13 @@ impl Evaluator {
         }
         self.look_up_legs(problem, route);
         let checked = Checked { problem, route, legs: &self.legs };
-        if route.nodes.iter().all(|&node| problem.is_bound(node)) {
+        if (0..route.nodes.len()).all(|index| problem.is_unavoidable(route, index)) {
             let breach = |(index, excess)| Breach { excess: Excess::Locks(excess), index };
             Locks::check(&checked, &mut self.cargo).map_err(breach)?;
             let breach = |(index, excess)| Breach { excess: Excess::Unloading(excess), index };
             Unloading::check(&checked, &mut self.cargo).map_err(breach)?;
+            let breach = |(index, excess)| Breach { excess: Excess::Tips(excess), index };
+            Tips::check(&checked, &mut self.cargo).map_err(breach)?;
             return Ok(self.evaluate_anyway(problem, pricing, route, precision));
         }
         pricing.rules.check_each(&checked, &mut self.cargo, Err)?;
@@ -65,10 +67,12 @@ impl Evaluator {
         self.look_up_legs(problem, route);
         let roadless = self.legs.iter().filter(|leg| !leg.is_road()).count();
         self.legs.iter_mut().for_each(|leg| *leg = problem.travel(route.vehicle).or_longest(*leg));
-        let mut time = |enforcement| self.time(problem, pricing, route, enforcement, precision);
-        time(Enforcement::Enforced)
-            .or_else(|_| time(Enforcement::Waived))
-            .expect("with no limits, every route has times");
+        let time = |own: &mut Self, enforcement| own.time(problem, pricing, route, enforcement, precision);
+        if time(self, Enforcement::Enforced).or_else(|_| time(self, Enforcement::Waived)).is_err() {
+            let missed = std::mem::take(&mut self.timer.appointments);
+            time(self, Enforcement::Waived).expect("with no limits, every route has times");
+            self.timer.appointments = missed;
+        }
         let mut tally = self.tally(problem, pricing, route);
         let is_used = problem.vehicle(route.vehicle).is_used_with(route.nodes.len());
         tally[Term::BrokenRules] = if is_used { roadless as f64 } else { 0.0 };

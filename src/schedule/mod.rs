@@ -2,6 +2,7 @@
 
 mod curve;
 mod evaluate;
+mod meetings;
 mod piecewise;
 mod postpone;
 mod pricing;
@@ -12,6 +13,7 @@ mod timing;
 
 pub use curve::Curves;
 pub use evaluate::{Enforcement, Evaluator, arc_changes};
+pub use meetings::Appointment;
 pub use piecewise::{Piece, mirrored};
 pub use postpone::Postponer;
 pub use pricing::Pricing;

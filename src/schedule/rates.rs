@@ -30,7 +30,11 @@ const TIMED: [Term; 11] = [
 /// A call is a jump and has no slope. It is put on the scale as if it came on over this long.
 const CALL_RAMP: Millis = Millis::MINUTE;
 
-/// Among equal schedules, the shortest day wins, and then the least time aboard. Any level is far steeper than these.
+/// Among equal schedules, a margin before a window's end wins, then the shortest day, and then the least time aboard.
+/// The margin is hardly steeper than the next, so that no vehicle waits long just to have one. Any level is far steeper
+/// than these, for which it keeps a few more bits.
+const TIE_ON_MARGIN: i64 = 40;
+const TIE_BITS: i32 = 3;
 const TIE_ON_DURATION: i64 = 16;
 const TIE_ON_TIME_ABOARD: i64 = 1;
 
@@ -54,6 +58,10 @@ pub struct Rates {
     pub squeeze: Squeeze,
     /// For the time between a shipment's pickup and its delivery.
     pub aboard: i64,
+    /// For the part of a window's margin that a start uses up.
+    pub margin: i64,
+    /// Keeping to the old start only settles ties, and so comes after the margin.
+    pub margin_beats_old_start: bool,
     /// Overdue time outweighs satisfaction, so what becomes of satisfaction past the limit cannot matter.
     pub overdue_comes_first: bool,
 }
@@ -111,8 +119,8 @@ impl Rates {
         };
         let timed: Vec<&GoalLevel> = goal.levels.iter().filter(|level| steepest(level) > 0.0).collect();
         let (count, even) = (timed.len() as i32, timed.iter().filter(|level| is_even(level)).count() as i32);
-        let even_bits = EVEN_LEVEL_BITS.min(STEEPEST_BITS / count.max(1));
-        let uneven_bits = (STEEPEST_BITS - even * even_bits) / (count - even).max(1);
+        let even_bits = EVEN_LEVEL_BITS.min((STEEPEST_BITS - TIE_BITS) / count.max(1));
+        let uneven_bits = (STEEPEST_BITS - TIE_BITS - even * even_bits) / (count - even).max(1);
         let (mut rates, mut bits) = (Self { overdue_comes_first, ..Self::default() }, STEEPEST_BITS);
         for level in &timed {
             rates.add(level.weights.iter().copied(), 2f64.powi(bits) / steepest(level), &slopes);
@@ -122,8 +130,14 @@ impl Rates {
     }
 
     /// With what settles ties between schedules.
-    pub fn with_ties(self) -> Self {
-        Self { duration: self.duration + TIE_ON_DURATION, aboard: TIE_ON_TIME_ABOARD, ..self }
+    pub fn with_ties(self, goal: &Goal) -> Self {
+        Self {
+            margin: TIE_ON_MARGIN,
+            margin_beats_old_start: !goal.without_tie_breaks().weighs(Term::EtaShift),
+            duration: self.duration + TIE_ON_DURATION,
+            aboard: TIE_ON_TIME_ABOARD,
+            ..self
+        }
     }
 
     /// One weight for each term.

@@ -11,6 +11,8 @@ use crate::units::Millis;
 pub struct TieBreakers {
     /// A recovery changes nothing for a tie alone.
     changed_arcs: u32,
+    /// How much of the margins before the windows' ends is used up. A stop with several is not put off for that.
+    margin_used: Millis,
     stopovers: u32,
     duration: Millis,
     /// From each shipment's pickup to its delivery.
@@ -36,6 +38,9 @@ impl TieBreakers {
                 Kind::DepotLoad | Kind::WreckLoad => continue,
             }
             ties.service += start;
+            if let [window] = problem.windows_of(problem.stop(node)) {
+                ties.margin_used += start.beyond(window.margin_begins());
+            }
         }
         ties
     }
@@ -47,6 +52,7 @@ impl Add for TieBreakers {
     fn add(self, other: Self) -> Self {
         Self {
             changed_arcs: self.changed_arcs + other.changed_arcs,
+            margin_used: self.margin_used + other.margin_used,
             stopovers: self.stopovers + other.stopovers,
             duration: self.duration + other.duration,
             aboard: self.aboard + other.aboard,

@@ -76,7 +76,9 @@ fn filled_up(context: &Context, from: &Solution, budget: &Budget) -> (Solution, 
     };
     waiting.sort_by_cached_key(|task| Reverse((rank(task), context.remoteness[*task])));
     let mut inserter = Inserter::new(problem.vehicles.len());
-    let is_small = waiting.len() <= REGRET_TASKS && waiting.len() * problem.vehicles.len() <= REGRET_PAIRS;
+    let is_small = waiting.len() <= REGRET_TASKS && waiting.len() * problem.vehicles.len() <= REGRET_PAIRS
+        // A place that regret has priced on one route would not hold once another is edited.
+        && problem.meetings.is_empty();
     for equals in waiting.chunk_by(|a, b| rank(a) == rank(b)) {
         match equals {
             // As `placings` does, so that an order which takes an offered slot starts from that price.
@@ -84,6 +86,12 @@ fn filled_up(context: &Context, from: &Solution, budget: &Budget) -> (Solution, 
             _ if is_small => insert_by_regret(&mut working, &mut inserter, equals, budget),
             _ => insert_in_order(&mut working, &mut inserter, equals, budget),
         }
+    }
+    let mut withdrawn = Vec::new();
+    working.withdraw_partial_sets(&mut withdrawn);
+    if !withdrawn.is_empty() {
+        waiting.retain(|&task| working.vehicle_of(task).is_none() && problem.set_of(task).is_empty());
+        insert_in_order(&mut working, &mut inserter, &waiting, budget);
     }
     (measured(working), displaced)
 }
@@ -98,20 +106,29 @@ pub fn restored_plan(context: &Context, wanted: &Solution, deserves_place: impl 
     measured(working)
 }
 
-/// For each task alone, the vehicle that would serve it best and its route then.
-pub fn placings(
-    context: &Context,
-    solution: &Solution,
-    tasks: impl Iterator<Item = TaskId>,
-) -> Vec<Option<(VehicleId, SolutionRoute)>> {
+/// The vehicle that would serve a task best, and its route then.
+pub struct Placing {
+    pub vehicle: VehicleId,
+    pub route: SolutionRoute,
+    /// Where relations reach across routes: all of them, with the other tasks that it is of no use without.
+    pub plan: Option<Solution>,
+}
+
+/// One for each task alone.
+pub fn placings(context: &Context, solution: &Solution, tasks: impl Iterator<Item = TaskId>) -> Vec<Option<Placing>> {
     let mut working = WorkingSolution::new(context, Steering::new(context, None), solution);
     let mut inserter = Inserter::new(solution.routes.len());
     let place = |task| {
         let insertion = inserter.best(&mut working, Request::new(task, Reach::All).exhaustive())?;
         working.insert(task, &insertion);
         let route = working.route(insertion.vehicle).route().clone();
+        let mut companions = vec![task];
+        working.complete_sets(&mut companions);
+        companions[1..].iter().for_each(|&other| insert_at_best(&mut working, &mut inserter, other));
+        let is_whole = companions.iter().all(|&own| working.vehicle_of(own).is_some());
+        let plan = context.problem.has_companions().then(|| working.solution());
         working.undo();
-        Some((insertion.vehicle, route))
+        is_whole.then_some(Placing { vehicle: insertion.vehicle, route, plan })
     };
     tasks.map(place).collect()
 }
@@ -131,18 +148,29 @@ fn mended<'a>(
     let mut waiting = working.unassigned.clone();
     working.remove_strays(&mut waiting);
     context.problem.vehicles.keys().for_each(|vehicle| working.mend(vehicle, &is_suspect, &mut waiting));
+    working.withdraw_for_meetings(&mut waiting);
     (working, waiting)
 }
 
 fn measured(mut working: WorkingSolution) -> Solution {
-    for vehicle in working.problem().vehicles.keys() {
-        working.drop_idle_loads(vehicle);
-        if working.measure(vehicle).is_err() {
-            working.mend(vehicle, |_| false, &mut Vec::new());
+    let mut removed = Vec::new();
+    loop {
+        for vehicle in working.problem().vehicles.keys() {
+            working.drop_idle_loads(vehicle);
+            if working.measure(vehicle).is_err() {
+                working.mend(vehicle, |_| false, &mut removed);
+            }
+        }
+        removed.clear();
+        working.withdraw_for_meetings(&mut removed);
+        working.withdraw_partial_sets(&mut removed);
+        if removed.is_empty() {
+            break;
         }
     }
     let mut solution = working.solution();
     solution.add_up(working.problem());
+    solution.total += &working.toll_of_meetings();
     solution
 }
 

@@ -24,7 +24,7 @@ mod working;
 
 pub use budget::{Budget, Signals};
 pub use context::Context;
-pub use first_plan::{first_plan, placings, restored_plan};
+pub use first_plan::{Placing, first_plan, placings, restored_plan};
 pub use solution::{Solution, SolutionRoute};
 
 use crate::model::{Algorithm, Search};

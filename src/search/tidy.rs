@@ -28,6 +28,10 @@ pub fn tidy(context: &Context, solution: &mut Solution, budget: &Budget) {
         if route.nodes.len() < 2 || (problem.counts_changes && route.nodes == problem.vehicle(vehicle).old_route) {
             continue;
         }
+        // Its times are not its own.
+        if problem.has_meeting(&route.nodes) {
+            continue;
+        }
         let mut others = total;
         others -= &route.tally;
         let mut tidier = Tidier { context, vehicle, others, evaluator: &mut evaluator, budget };

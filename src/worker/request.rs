@@ -128,7 +128,14 @@ impl JobRequest {
     /// The JSON of the events that decide what later batches may name.
     pub fn additions(&self, day: &Day) -> Option<String> {
         let adds = |event: &&Event| {
-            matches!(event, Event::NewOrder { .. } | Event::NewVehicle { .. } | Event::TravelUpdate { .. })
+            matches!(
+                event,
+                Event::NewOrder { .. }
+                    | Event::NewVehicle { .. }
+                    | Event::TravelUpdate { .. }
+                    | Event::NewRelation { .. }
+                    | Event::RemoveRelation { .. }
+            )
         };
         let additions = match self {
             Self::AbridgedLists(abridged) => abridged.additions(day),

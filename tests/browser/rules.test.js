@@ -143,3 +143,26 @@ test('a re-plan for even work shows the gap that it closes', async (t) => {
   await apply(page);
   assert.ok(imbalance > 1800 && (await api()).measures.imbalance <= 1800);
 });
+
+test('a tip, its hours and a tie between orders are told, and a tie is made and ended', async (t) => {
+  const plan = smallDay();
+  const [first, second] = plan.orders;
+  const location = first.delivery.location;
+  plan.depots.push({ id: 'tip', location, windows: [{ start: at('07:00'), end: at('16:00') }] });
+  plan.orders.push({ id: 'skip', pickup: { location }, depot: 'tip' });
+  const { page, api } = await open(t, plan);
+  await find(page, 'skip');
+  assert.deepEqual([await fact(page, 'Goods go to'), await fact(page, 'Depot open')], ['tip', '07:00–16:00']);
+
+  await fillEvent(page, first.id, 'Tie to another order', {
+    Tie: { label: 'Served only with' },
+    'Other order': second.id,
+  });
+  await preview(page);
+  await apply(page);
+  assert.deepEqual((await api('/facts')).relations, [{ type: 'all_or_none', orders: [first.id, second.id] }]);
+  await fillEvent(page, first.id, 'End a tie', {});
+  await preview(page);
+  await apply(page);
+  assert.equal((await api('/facts')).relations, undefined);
+});

@@ -14,7 +14,7 @@ use crate::support::json::{list, number, text};
 use crate::support::play::{Failure, Game};
 
 /// A day under `balanced`, at some time in the morning, with nothing left to mend.
-fn day_under_way(generator: &mut Generator) -> Result<TestDay, Failure> {
+pub fn day_under_way(generator: &mut Generator) -> Result<TestDay, Failure> {
     let plan = with(generator.plan(SMALL.orders, SMALL.vehicles), json!({"objective": "balanced"}));
     let mut day = Game::start(Library::default(), &plan)?;
     day.post("optimize", &json!({"search": {"iterations": 300}}))?;
@@ -23,12 +23,12 @@ fn day_under_way(generator: &mut Generator) -> Result<TestDay, Failure> {
     Ok(day)
 }
 
-fn post_now(day: &mut TestDay, events: &[Value]) -> Result<Value, Failure> {
+pub fn post_now(day: &mut TestDay, events: &[Value]) -> Result<Value, Failure> {
     let batch = json!({"at": day.day.version["at"], "events": events, "search": {"iterations": 500}});
     day.post("disruptions", &batch)
 }
 
-fn pending_stops(day: &TestDay) -> Vec<(String, Stop)> {
+pub fn pending_stops(day: &TestDay) -> Vec<(String, Stop)> {
     let of_route =
         |route: &Route| route.pending_visits().map(|stop| (route.vehicle.clone(), stop.clone())).collect::<Vec<_>>();
     day.day.routes.values().flat_map(of_route).collect()

@@ -55,7 +55,8 @@ fn every_cost_is_charged() {
 fn a_van_leaves_later_rather_than_wait_and_a_given_departure_stands() {
     let orders = [delivery("A", 10).window(0, 4000), delivery("B", 20).window(6000, 7000)];
     let leaves = |plan: Value| start(plan).first("v1", "start").departure;
-    assert_eq!(leaves(plan(&[van("v1")], &orders, &["A B"])), 3400.0);
+    // Where waiting is free, a margin before the end of the window comes first.
+    assert_eq!(leaves(plan(&[van("v1")], &orders, &["A B"])), 2500.0);
     let mut paid = plan(&[van("v1").and(json!({"costs": {"per_hour": 20}}))], &orders, &["A B"]);
     assert_eq!(leaves(paid.clone()), 3400.0);
     paid["routes"][0]["departure"] = 100.into();

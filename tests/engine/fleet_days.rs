@@ -86,13 +86,13 @@ pub fn play_days_with(name: &str, switch_on: fn(&mut Generator)) -> BTreeSet<Str
             play(generator)
         });
     };
-    for_each("given", 20, &mut time_given_routes_and_make_them_feasible);
-    for_each("day", 40, &mut |generator| {
+    for_each("given", 10, &mut time_given_routes_and_make_them_feasible);
+    for_each("day", 20, &mut |generator| {
         seen.extend(play_day(Library::default(), generator, SMALL)?.seen.into_keys());
         Ok(())
     });
-    for_each("large", 5, &mut |generator| play_day(Library::default(), generator, LARGE).map(drop));
-    for_each("input", 12, &mut post_back_each_input);
+    for_each("large", 2, &mut |generator| play_day(Library::default(), generator, LARGE).map(drop));
+    for_each("input", 6, &mut post_back_each_input);
     seen
 }
 

@@ -61,12 +61,22 @@ fn an_assigned_order_follows_the_named_one_and_stays() {
 }
 
 #[test]
-fn an_order_that_cannot_follow_the_named_one_is_the_one_left_out() {
+fn an_assignment_makes_an_order_as_overdue_as_it_must() {
     let orders = [delivery("A", 10).window(0, 1000), delivery("B", 20).window(20_000, 21_000)];
     let mut day = start(plan(&[van("v1")], &orders, &["A B"]));
     day.at(0, &[event("assign", json!({"order": "A", "vehicle": "v1", "after": "B"}))]);
-    assert_eq!(day.route("v1"), "B");
-    assert!(day.reasons("A").contains(&"locked"));
+    assert_eq!((day.route("v1").as_str(), day.violations()), ("B A", vec!["overdue"]));
+}
+
+#[test]
+fn an_assignment_past_the_shift_costs_no_other_order_its_place_then_or_later() {
+    let short = van("v1").and(json!({"shift": {"start": 0, "end": 3600}}));
+    let orders = [pickup("A", 10).service(1800), pickup("B", 20).service(2400)];
+    let mut day = start(plan(&[short], &orders, &["A"]));
+    day.at(0, &[event("assign", json!({"order": "B", "vehicle": "v1"}))]);
+    assert_eq!((day.work().len(), day.violations()), (2, vec!["overrun"]));
+    day.at(0, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 300}))]);
+    assert_eq!(day.work().len(), 2);
 }
 
 #[test]
@@ -82,9 +92,10 @@ fn a_lock_that_cannot_be_kept_is_explained() {
 #[test]
 fn an_assignment_does_not_teleport_goods() {
     let mut day = start(plan(&[van("v1"), van("v2")], &[delivery("A", 10), delivery("B", 20)], &["A B"]));
-    day.at(60, &[event("assign", json!({"order": "B", "vehicle": "v2"}))]);
-    assert!(day.reasons("B").contains(&"locked"));
-    assert_eq!(day.left_out("B")["aboard"], "v1");
+    let report = day.at(60, &[event("assign", json!({"order": "B", "vehicle": "v2"}))]);
+    assert_eq!((outcomes(&report), day.route("v1").as_str()), (vec!["ignored"], "A B"));
+    let detail = report["events"][0]["detail"].to_string();
+    assert!(detail.contains("B cannot be given to v2") && detail.contains("on v1"), "{detail}");
 }
 
 #[test]

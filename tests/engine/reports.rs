@@ -108,6 +108,6 @@ fn a_refused_assign_says_where_the_goods_are() {
     let vans = [van("v1").and(named("Blue van")), van("v2")];
     let mut day = start(plan(&vans, &[delivery("A", 10), delivery("B", 20)], &["A B"]));
     let report = day.at(60, &[event("assign", json!({"order": "B", "vehicle": "v2"}))]);
-    let told = format!("{} {}", report["warnings"], day.left_out("B")["reasons"]);
+    let told = report["events"][0]["detail"].to_string();
     assert!(told.contains("goods are on v1 (Blue van)"), "{told}");
 }

@@ -18,9 +18,13 @@ struct SplitDay {
 }
 
 impl SplitDay {
-    fn planned(plan: &Value) -> Self {
+    fn given(plan: &Value) -> Self {
         let mut library = Library::default();
-        let mut day = Self { version: library.create(plan).unwrap(), library };
+        Self { version: library.create(plan).unwrap(), library }
+    }
+
+    fn planned(plan: &Value) -> Self {
+        let mut day = Self::given(plan);
         day.post("optimize", json!({"search": {"iterations": 200}}));
         day
     }
@@ -161,6 +165,49 @@ fn a_part_counts_for_the_mean_of_its_shares() {
     let mut plan = plan(&[van("v1").and(json!({"capacity": [100, 3]}))], &[order], &[]);
     plan["routes"] = json!([{"vehicle": "v1", "stops": [{"order": "A", "quantity": [100, 3]}]}]);
     assert_eq!(Library::default().create(&plan).unwrap()["measures"]["unassigned"], 1.0);
+}
+
+#[test]
+fn a_van_that_may_reload_fetches_the_rest_whenever_the_order_comes() {
+    let big = splittable(delivery("A", 10).quantity(30));
+    let plan = |orders: &[Value]| plan(&[van("v1").capacity(20)], orders, &[]).rules(json!({"reloads": "always"}));
+    assert_eq!(SplitDay::planned(&plan(std::slice::from_ref(&big))).parts("A"), [vec![10.0, 20.0], vec![]]);
+    for at in [0.0, 300.0, 1500.0, 5000.0] {
+        let mut day = SplitDay::planned(&plan(&[delivery("B", 20).quantity(15)]));
+        day.at(at, new_order(big.clone()));
+        assert_eq!(day.parts("A"), [vec![10.0, 20.0], vec![]], "new at {at}");
+        let mut day = SplitDay::planned(&plan(&[big.clone().quantity(5)]));
+        day.at(at.min(500.0), event("demand_change", json!({"order": "A", "quantity": 30})));
+        let [served, left_out] = day.parts("A");
+        assert_eq!((served.iter().sum::<f64>(), left_out), (30.0, vec![]), "grown at {at}");
+    }
+}
+
+#[test]
+fn a_stranded_load_is_fetched_in_parts() {
+    for seed in seeds(24) {
+        let generator = &mut Generator::new(seed);
+        let [size, small] = [generator.between(11.0, 20.0), generator.between(5.0, 10.0)];
+        let costs = json!({"costs": {"per_hour": if seed % 2 == 0 { 0 } else { 30 }}});
+        let mut vans = vec![van("v1").capacity(20), van("v2").capacity(small as i32), van("v3").capacity(10)];
+        vans.iter_mut().for_each(|van| *van = van.take().and(costs.clone()));
+        let x = generator.between(30.0, 60.0) as i32;
+        let (order, route) = generator.one_of([(delivery("A", x), "A"), (shipment("A", 5, x), "A A")]);
+        let rules = json!({
+            "goods": generator.one_of(["order_specific", "interchangeable"]),
+            "reloads": generator.one_of(["never", "in_recovery"]),
+        });
+        let mut day = SplitDay::given(&plan(&vans, &[splittable(order.quantity(size as i32))], &[route]).rules(rules));
+        let mut now = generator.between(600.0, 1500.0);
+        day.at(now, event("vehicle_breakdown", json!({"vehicle": "v1"})));
+        for _ in 0..4 {
+            let [served, left_out] = day.parts("A");
+            assert_eq!((served.iter().sum::<f64>(), left_out), (size, vec![]), "seed {seed} at {now}");
+            assert_eq!(day.version["violations"], json!([]), "seed {seed} at {now}");
+            now += 1000.0;
+            day.at(now, event("vehicle_delay", json!({"vehicle": "v3", "delay": 60})));
+        }
+    }
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn a_van_that_breaks_down_before_leaving_leaves_its_goods_at_the_depot() {
 #[test]
 fn a_change_of_shift_capacity_or_skills_moves_what_no_longer_fits() {
     let vans = ["v1", "v2"].map(|id| van(id).and(json!({"skills": ["lift"], "capacity": 9})));
-    let orders = [pickup("A", 5), pickup("B", 40).quantity(5).and(json!({"skills": ["lift"]}))];
+    let orders = [pickup("A", 5), pickup("B", 40).service(60).quantity(5).and(json!({"skills": ["lift"]}))];
     for change in [json!({"shift": {"start": 0, "end": 1000}}), json!({"capacity": 4}), json!({"skills": []})] {
         let mut day = start(plan(&vans, &orders, &["A B"]));
         let report = day.at(400, &[event("vehicle_change", json!({"vehicle": "v1"})).and(change.clone())]);

@@ -12,7 +12,8 @@ fn run(name: &str) {
     let (case, service) = (project_file(&format!("tests/cases/{}.json", name.replace('_', "-"))), Service::sqlite(&[]));
     let mut game = Game::start(Remote::new(&service.url), &case["plan"]).unwrap();
     assert_eq!(unmet(&case["expect"], &game.day, &Value::Null), [""; 0], "{}", case["about"]);
-    let mut is_rewritten = false;
+    // The checker follows a day only while its past stands and its orders stay whole.
+    let mut is_rewritten = list(&case["plan"]["orders"]).iter().any(|order| order["splittable"] == true);
     for step in list(&case["steps"]) {
         let (action, body, expect) = (text(&step["post"]), &step["body"], &step["expect"]);
         if let Some(pointer) = expect["pointer"].as_str() {
@@ -51,7 +52,9 @@ macro_rules! cases {
 
 cases! {
     absorbed_event
+    all_or_none
     arrival_names_another_van
+    assign_beats_the_shift_end
     bad_events_change_nothing
     bike_and_van
     break_is_reported
@@ -62,8 +65,10 @@ cases! {
     depot_opens_late
     drift_adds_up
     driven_past_is_not_served
+    earlier_window_is_not_met_at_its_last_second
     early_crew_eta_is_a_forecast
     early_finish_keeps_history
+    emptied_at_the_tip
     empty_batch_changes_nothing
     eu_day_has_an_end
     even_work
@@ -83,6 +88,7 @@ cases! {
     job_runs_long_on_site
     last_in_first_out
     late_beats_unassigned
+    late_shipment_keeps_the_others
     leave_after_the_rush
     leave_earlier
     loading_is_on_duty
@@ -121,11 +127,14 @@ cases! {
     rider_does_not_wait_aboard
     rush_begins_mid_leg
     sealed_van_takes_no_new_stop
+    second_window_does_not_park_the_van
     seconds_late_sends_no_van
     short_delay_keeps_the_day
     silence_drops_no_loaded_order
     slow_crew_is_learned
     standing_van_serves_nobody
+    stranded_load_is_split
+    two_start_together
     work_before_idling
     wrong_cancellation
     wrong_done

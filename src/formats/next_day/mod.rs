@@ -66,6 +66,10 @@ pub fn next_day(day: &Day, choices: Choices) -> Result<Plan, &'static str> {
         carry_over(order, depots.get(&order.id).copied(), &calendar);
     }
     plan.vehicles = fleet.into_iter().map(|vehicle| rested(vehicle, &calendar)).collect();
+    for depot in &mut plan.depots {
+        depot.windows.iter_mut().for_each(|open| calendar.advance([&mut open.start, &mut open.end]));
+        depot.waves.iter_mut().for_each(|wave| calendar.advance([wave]));
+    }
     // The rush hours come again, and today's jams do not.
     plan.jams.clear();
     for travel in plan.travels_mut() {

@@ -49,6 +49,7 @@ pub enum Role {
     Priority, Type, Vehicle, Sequence, Locked, IsDepot,
     Count, MaxDuration, MaxDistance, BreakStart, BreakEnd, Break, FixedCost, PerKm, PerMile, PerHour,
     Setup, MaxRide, AvailableFrom, Category, Incompatible, Splittable, SameVehicle, DifferentVehicles, After,
+    Together, AllOrNone, Waves,
     MaxStops, MaxDriving, Profile, Speed, SpeedMph, SpeedFactor, Unloading, Loading,
     DriversHours, RestAfterDriving, RestAfterWork, Rest,
 }

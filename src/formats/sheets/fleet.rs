@@ -13,7 +13,7 @@ use super::roster::Roster;
 use super::row::{Findings, Row};
 use super::time::{HOUR, Range, Time, one_range};
 use super::units::{HOURS, KILOMETRES, KILOMETRES_A_MILE, MINUTES, MOST_HOURS, MOST_MINUTES, Measures};
-use super::{breaks, number, vehicle_rules};
+use super::{breaks, depot_hours, number, vehicle_rules};
 use crate::formats::Options;
 use crate::formats::draft::{Draft, Origin, Part};
 use crate::model::{Error, Limits};
@@ -94,7 +94,8 @@ impl Fleet<'_> {
         let service = row.duration(Role::Service, MINUTES, MOST_MINUTES);
         let (location, loading) =
             (location(row, false, self.addresses), row.duration(Role::Loading, MINUTES, MOST_MINUTES));
-        let depot = json!({"id": id, "location": location, "service": service, "loading": loading});
+        let mut depot = json!({"id": id, "location": location, "service": service, "loading": loading});
+        depot_hours::add(&mut depot, row, self.calendar);
         self.draft.depots.push(row.origin().part(depot));
     }
 

@@ -19,7 +19,7 @@ pub fn offered(kind: Kind) -> Vec<&'static str> {
             "pickup address, pickup postcode, pickup city, pickup latitude, pickup longitude, pickup time window",
             "pickup window start, pickup window end, pickup service time",
             "setup, pickup setup, max ride, available from, category, incompatible with, splittable",
-            "same vehicle, different vehicles, after order",
+            "same vehicle, different vehicles, after order, together, all or none",
         ],
         Kind::Vehicles => &[
             "vehicle id, name, driver, phone, count, depot",
@@ -31,7 +31,7 @@ pub fn offered(kind: Kind) -> Vec<&'static str> {
             "max stops, max driving, profile, speed, speed (mph), speed factor, unloading, depot loading",
             "drivers hours, rest after driving, rest after work, rest duration",
         ],
-        Kind::Depots => &["depot id, name", PLACE, "reload time, loading"],
+        Kind::Depots => &["depot id, name", PLACE, "reload time, loading, opening hours, opens, closes, waves"],
     };
     lists.iter().flat_map(|list| list.split(", ")).collect()
 }

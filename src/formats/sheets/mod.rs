@@ -12,6 +12,7 @@ mod choices;
 mod columns;
 mod csv;
 mod date;
+mod depot_hours;
 mod fleet;
 mod goods;
 mod grid;

@@ -51,7 +51,7 @@ pub const WORK: Names = &[
     ),
     (
         Depot,
-        "depot depotid depotname startdepot homedepot warehouse hub base depotcode warehouseid warehousecode warehousename hubid lager entrepot almacen magazijn 仓库 配送中心 车场",
+        "depot depotid depotname startdepot homedepot warehouse hub base depotcode warehouseid warehousecode warehousename hubid tip disposalsite lager entrepot almacen magazijn 仓库 配送中心 车场",
     ),
     (
         Driver,
@@ -169,6 +169,8 @@ pub const ORDERS: Names = &[
         SameVehicle,
         "samevehicle samevehiclegroup sametruck gleichesfahrzeug zelfdevoertuig memevehicule mismovehiculo 同车",
     ),
+    (Together, "together starttogether sametime gleichzeitig tegelijk ensemble simultaneo 同时"),
+    (AllOrNone, "allornone allornothing allesodernichts allesofniets toutourien todoonada 全部或不送"),
     (
         DifferentVehicles,
         "differentvehicles differentvehicle differenttrucks verschiedenefahrzeuge verschillendevoertuigen \
@@ -314,6 +316,10 @@ pub const DEPOTS: Names = &[
          code ref reference",
     ),
     (Name, "name naam nom nombre 名称"),
+    (Hours, "openinghours hours timewindow window offnungszeiten openingstijden horaires horario 营业时间"),
+    (Start, "opens open openingtime opentime"),
+    (End, "closes close closingtime closetime"),
+    (Waves, "waves departures departuretimes abfahrtszeiten vertrektijden departs salidas 发车时间"),
     (Service, "reloadtime loadingtime servicetime service ladezeit laadtijd tempschargement tiempocarga 装货时间"),
 ];
 

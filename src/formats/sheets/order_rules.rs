@@ -16,6 +16,14 @@ use crate::formats::draft::Draft;
 /// A longer ride with no unit is likelier to be in seconds.
 const MOST_RIDE_MINUTES: f64 = 720.0;
 
+/// The relations among the orders that have one label in a column.
+const LABELLED: [(Role, &str); 4] = [
+    (Role::SameVehicle, "same_vehicle"),
+    (Role::DifferentVehicles, "different_vehicles"),
+    (Role::Together, "together"),
+    (Role::AllOrNone, "all_or_none"),
+];
+
 pub fn add_own(order: &mut Value, row: &Row, calendar: &Calendar) {
     order["max_ride"] = json!(row.duration(Role::MaxRide, MINUTES, MOST_RIDE_MINUTES));
     order["category"] = json!(row.text(Role::Category).map(comparable));
@@ -34,7 +42,7 @@ pub fn add_own(order: &mut Value, row: &Row, calendar: &Calendar) {
 pub fn add_shared(rows: &[Row], draft: &mut Draft) {
     let id = |index: usize| &draft.orders[index].json["id"];
     let mut relations = Vec::new();
-    for (role, kind) in [(Role::SameVehicle, "same_vehicle"), (Role::DifferentVehicles, "different_vehicles")] {
+    for (role, kind) in LABELLED {
         let mut groups: BTreeMap<String, BTreeSet<usize>> = BTreeMap::new();
         for (index, row) in rows.iter().enumerate() {
             row.items(role).for_each(|label| _ = groups.entry(comparable(label)).or_default().insert(index));

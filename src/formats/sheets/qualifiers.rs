@@ -120,7 +120,6 @@ pub fn edge_of_hours(words: &[String], kind: Kind) -> Option<(Key, usize)> {
     let letters = words.iter().map(|word| word.trim_matches(|c: char| c.is_ascii_digit()));
     let edges: Vec<_> = letters.filter(|word| !word.is_empty() && !is_listed(names::ABOUT_HOURS, word)).collect();
     let role = match (&edges[..], kind) {
-        (_, Kind::Depots) => return None,
         (["earliest"] | ["earliest", "start"], Kind::Orders) => Role::Earliest,
         (["latest"] | ["latest", "start" | "end"], Kind::Orders) => Role::Latest,
         (["earliest", "start" | "departure"], Kind::Vehicles) => Role::Start,

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::choices::Choices;
-use super::columns::{Key, Kind, Meaning, Role, meaning};
+use super::columns::{Key, Kind, Meaning, Role};
 use super::grid::{Cell, Cells, Form, Grid};
 use super::header::{self, best_header, hinted_kind};
 use super::number;
@@ -112,7 +112,20 @@ impl Table {
         let copies = (count.unwrap_or(1.0) as usize).min(limits.vehicles).max(1);
         for (column, cell) in self.cells(row) {
             let role = column.key().map(|key| key.role);
-            let is_list = matches!(role, Some(Skills | Hours | Incompatible | SameVehicle | DifferentVehicles | After));
+            let is_list = matches!(
+                role,
+                Some(
+                    Skills
+                        | Hours
+                        | Incompatible
+                        | SameVehicle
+                        | DifferentVehicles
+                        | After
+                        | Together
+                        | AllOrNone
+                        | Waves
+                )
+            );
             let values = if is_list { cell.text.split(LIST_MARKS).count() } else { 1 };
             let bytes = cell.text.len() + if role.is_none() { column.header.len() } else { 0 };
             // The cell itself was counted as it was read.
@@ -224,17 +237,9 @@ impl Table {
                 && !column.header.is_empty()
                 && self.texts(*index).next().is_some()
         });
-        let is_hours = |column: &Column| {
-            self.kind == Kind::Depots && meaning(&column.header, Kind::Orders).is_some_and(|it| it.key.role.is_time())
-        };
-        let (hours, others): (Vec<_>, Vec<_>) = unused.map(|(_, column)| column).partition(|column| is_hours(column));
-        for (columns, what) in
-            [(hours, "a depot's opening hours are not used"), (others, "these columns do not bear on the plan")]
-        {
-            let headers: Vec<_> = columns.iter().map(|column| format!("{:?}", column.header)).collect();
-            if !headers.is_empty() {
-                warnings.add(format!("{}: {what}: {}.", self.name, headers.join(", ")));
-            }
+        let headers: Vec<_> = unused.map(|(_, column)| format!("{:?}", column.header)).collect();
+        if !headers.is_empty() {
+            warnings.add(format!("{}: these columns do not bear on the plan: {}.", self.name, headers.join(", ")));
         }
     }
 }

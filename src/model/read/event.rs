@@ -4,6 +4,7 @@ use super::changes::{order_change, vehicle_change};
 use super::json::Json;
 use super::node::{Fields, Node};
 use super::order::{order, windows};
+use super::relations::relation;
 use super::traffic::{area, factor, until};
 use super::travel::{location, travel_line};
 use super::values::{count, distance, duration, id, instant, metadata, quantity, speed};
@@ -21,6 +22,8 @@ pub fn event(node: Node) -> Option<Event> {
         Some(match kind {
             "new_order" => Event::NewOrder { order: Box::new(fields.required("order", order)), metadata },
             "new_vehicle" => Event::NewVehicle { vehicle: Box::new(fields.required("vehicle", new_vehicle)), metadata },
+            "new_relation" => Event::NewRelation { relation: fields.required("relation", relation), metadata },
+            "remove_relation" => Event::RemoveRelation { relation: fields.required("relation", relation), metadata },
             "travel_update" => Event::TravelUpdate {
                 index: fields.required("index", count),
                 to: fields.required("to", travel_line),

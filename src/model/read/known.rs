@@ -1,14 +1,16 @@
 //! Checks a request against the plan that it is for.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::Limits;
 use super::faults::{Faults, Path};
+use super::relations::{check_names, contradictions};
 use super::road_places::RoadPlaces;
 use super::scope::{Scope, side_name};
 use crate::model::{
-    Disruptions, Error, Event, Id, Instant, Jam, MAX_JAMS, ORDER_FIELDS, Order, Patch, Plan, Quantity, RouteEnd,
-    STOP_FIELDS, Side, SlotOrder, SlotQuery, TravelLine, Vehicle,
+    Disruptions, Error, Event, Id, Instant, Jam, MAX_JAMS, ORDER_FIELDS, Order, Patch, Plan, Quantity, Relation,
+    RouteEnd, STOP_FIELDS, Side, SlotOrder, SlotQuery, TravelLine, Vehicle,
 };
 
 /// The plan that a request is checked against.
@@ -78,7 +80,14 @@ impl Known<'_> {
     pub(super) fn after_queued<'a>(&'a self, earlier: &'a Faults, faults: &'a Faults) -> Running<'a> {
         let scope = Scope::with_orders(self.plan, self.orders.iter().copied(), self.matrix_places, earlier);
         let road_places = RoadPlaces::of(self.plan, &self.orders, self.limits.matrix_places);
-        let mut day = Running { scope, known: self, added: HashSet::new(), cancelled: HashSet::new(), road_places };
+        let mut day = Running {
+            scope,
+            known: self,
+            added: HashSet::new(),
+            cancelled: HashSet::new(),
+            relations: Cow::Borrowed(&self.plan.relations),
+            road_places,
+        };
         day.scope.check_parts(self.plan, self.orders.iter().copied());
         for event in self.queued {
             day.check(event, Path::Root);
@@ -96,6 +105,7 @@ pub(super) struct Running<'a> {
     added: HashSet<&'a str>,
     /// Those that events cancelled.
     cancelled: HashSet<&'a str>,
+    relations: Cow<'a, [Relation]>,
     pub road_places: RoadPlaces,
 }
 
@@ -107,6 +117,11 @@ impl<'a> Running<'a> {
             Event::TravelUpdate { index, to, from, profile, .. } => {
                 self.check_updated_matrix(profile.as_ref(), path);
                 self.update_travel(*index as usize, to, from, path);
+            }
+            Event::NewRelation { relation, .. } => self.add_relation(relation, path.key("relation")),
+            Event::RemoveRelation { relation, .. } => {
+                check_names(relation, path.key("relation"), &self.scope);
+                self.relations.to_mut().retain(|known| !known.is_same_as(relation));
             }
             Event::TrafficUpdate { area, .. } => self.scope.check_area(area.as_ref(), path.key("area")),
             Event::TimeWindowChange { order, stop, .. } => self.check_named_stop(order, *stop, path),
@@ -232,6 +247,17 @@ impl<'a> Running<'a> {
             self.scope
                 .faults
                 .add(path, format_args!("would pass the limit of {most} orders a plan: start another plan"));
+        }
+    }
+
+    fn add_relation(&mut self, relation: &Relation, path: Path) {
+        check_names(relation, path, &self.scope);
+        self.relations.to_mut().push(relation.clone());
+        let contradiction = contradictions(&self.relations).next();
+        if let Some((index, detail)) = contradiction {
+            let whose = if index + 1 == self.relations.len() { "" } else { "contradicts a relation that " };
+            self.scope.faults.add(path.key("orders"), format_args!("{whose}{detail}"));
+            self.relations.to_mut().pop();
         }
     }
 

@@ -126,5 +126,6 @@ pub fn lock(node: Node) -> Lock {
         vehicle: fields.required("vehicle", id),
         keep: fields.choice("keep").unwrap_or_default(),
         after: fields.optional("after", id),
+        assigned: fields.flag("assigned"),
     })
 }

@@ -44,28 +44,36 @@ pub fn incompatible(node: Node) -> Vec<[Id; 2]> {
 pub fn check_relations(relations: &[Relation], scope: &Scope) {
     let list = Path::Root.key("relations");
     for (index, relation) in relations.iter().enumerate() {
-        let path = list.index(index);
-        for (rank, order) in relation.orders.iter().enumerate() {
-            let is_known = scope.order(order, path.key("orders").index(rank)).is_some();
-            if is_known && relation.orders[..rank].contains(order) {
-                let detail = format_args!("{:?} is in this relation already: name it once", &**order);
-                scope.faults.add(path.key("orders").index(rank), detail);
-            }
-        }
-        for (rank, vehicle) in relation.served_by.iter().enumerate() {
-            scope.vehicle(vehicle, path.key("served_by").index(rank));
-        }
+        check_names(relation, list.index(index), scope);
     }
-    if let Some((index, [first, second])) = step_in_a_circle(relations) {
-        let detail = format_args!(
-            "puts {first:?} before {second:?}, which closes a circle of `before`: remove or turn round one of them"
-        );
+    for (index, detail) in contradictions(relations) {
         scope.faults.add(list.index(index).key("orders"), detail);
     }
-    if let Some((index, [one, other])) = together_and_apart(relations) {
-        let detail = format_args!("keeps {one:?} and {other:?} apart, but other relations put them on one vehicle");
-        scope.faults.add(list.index(index).key("orders"), detail);
+}
+
+pub fn check_names(relation: &Relation, path: Path, scope: &Scope) {
+    for (rank, order) in relation.orders.iter().enumerate() {
+        let is_known = scope.order(order, path.key("orders").index(rank)).is_some();
+        if is_known && relation.orders[..rank].contains(order) {
+            let detail = format_args!("{:?} is in this relation already: name it once", &**order);
+            scope.faults.add(path.key("orders").index(rank), detail);
+        }
     }
+    for (rank, vehicle) in relation.served_by.iter().enumerate() {
+        scope.vehicle(vehicle, path.key("served_by").index(rank));
+    }
+}
+
+/// Each with the index of a relation in which it shows.
+pub fn contradictions(relations: &[Relation]) -> impl Iterator<Item = (usize, String)> {
+    let circle = step_in_a_circle(relations).map(|(index, [first, second])| {
+        let advice = "remove or turn round one of them";
+        (index, format!("puts {first:?} before {second:?}, which closes a circle of `before`: {advice}"))
+    });
+    let torn = together_and_apart(relations).map(|(index, [one, other])| {
+        (index, format!("keeps {one:?} and {other:?} apart, but other relations put them on one vehicle"))
+    });
+    circle.into_iter().chain(torn)
 }
 
 /// Two orders of the relation with this index.
@@ -98,7 +106,7 @@ fn step_in_a_circle(relations: &[Relation]) -> Option<Step<'_>> {
 
 fn together_and_apart(relations: &[Relation]) -> Option<Step<'_>> {
     let mut mates: HashMap<&str, Vec<&str>> = HashMap::new();
-    for (_, [one, other]) in steps(relations, |kind| kind != RelationKind::DifferentVehicles) {
+    for (_, [one, other]) in steps(relations, RelationKind::shares_a_vehicle) {
         mates.entry(one).or_default().push(other);
         mates.entry(other).or_default().push(one);
     }
@@ -112,7 +120,7 @@ fn together_and_apart(relations: &[Relation]) -> Option<Step<'_>> {
             }
         }
     }
-    let mut apart = relations.iter().enumerate().filter(|(_, own)| own.kind == RelationKind::DifferentVehicles);
+    let mut apart = relations.iter().enumerate().filter(|(_, own)| own.kind.keeps_apart());
     apart.find_map(|(index, relation)| {
         let mut seen = HashMap::new();
         relation.orders.iter().find_map(|order| {

@@ -159,6 +159,10 @@ impl<'a> Scope<'a> {
         for (name, goods) in [("stock", &underway.stock), ("returns", &underway.returns)] {
             goods.iter().for_each(|goods| self.check_goods(goods, path.key(name)));
         }
+        for (index, goods) in underway.consignments.iter().enumerate() {
+            self.depot(&goods.depot, path.key("consignments").index(index).key("depot"));
+            self.check_goods(&goods.quantity, path.key("consignments").index(index).key("quantity"));
+        }
         for (index, aboard) in underway.aboard.iter().enumerate() {
             if let Aboard::Part { quantity, .. } = aboard {
                 self.check_goods(quantity, path.key("aboard").index(index).key("quantity"));

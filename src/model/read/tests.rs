@@ -70,6 +70,8 @@ fn full_batch() -> Value {
         {"type": "stop_failed", "order": "S2", "stop": "pickup", "time": 160, "vehicle": "v1", "retry_after": 900},
         {"type": "assign", "order": "N", "vehicle": "v3", "after": "A"},
         {"type": "lock", "order": "N", "keep": "next"},
+        {"type": "new_relation", "relation": {"type": "together", "orders": ["A", "N"]}},
+        {"type": "remove_relation", "relation": {"type": "together", "orders": ["A", "N"]}},
         {"type": "unlock", "order": "N", "keep": "sequence"},
         {"type": "seal", "vehicle": "v1"},
         {"type": "unseal", "vehicle": "v1"},

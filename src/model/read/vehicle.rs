@@ -7,8 +7,8 @@ use super::order::MAX_WINDOWS;
 use super::travel::location;
 use super::values::{allowance, amounts, count, distance, duration, id, instant, metadata, money, skills};
 use crate::model::{
-    Aboard, Break, BreakRange, Costs, Depot, Hours, NamedHours, OnDuty, OpeningHours, OwnHours, Pace, RestAfter,
-    RouteEnd, Seconds, Shift, Underway, Vehicle,
+    Aboard, Break, BreakRange, Consignment, Costs, Depot, Hours, NamedHours, OnDuty, OpeningHours, OwnHours, Pace,
+    RestAfter, RouteEnd, Seconds, Shift, Underway, Vehicle,
 };
 
 /// The most breaks that one vehicle may have.
@@ -208,10 +208,19 @@ fn underway(node: Node) -> Underway {
         stock: fields.optional("stock", amounts),
         returns: fields.optional("returns", amounts),
         return_categories: fields.or_default("return_categories", skills),
+        consignments: fields.list("consignments", consignment),
         committed: fields.flag("committed"),
         finished: fields.flag("finished"),
         breaks_taken: fields.optional("breaks_taken", count),
         pace: fields.or_default("pace", pace),
+    })
+}
+
+fn consignment(node: Node) -> Consignment {
+    node.object(|fields| Consignment {
+        depot: fields.required("depot", id),
+        quantity: fields.required("quantity", amounts),
+        categories: fields.or_default("categories", skills),
     })
 }
 

@@ -28,6 +28,7 @@ pub struct OldRoute {
     pub has_arcs: bool,
     pub end: Option<usize>,
     pub departure: Option<Millis>,
+    pub back: Option<Millis>,
 }
 
 pub struct Baseline {
@@ -206,6 +207,7 @@ fn old_route(old: &Track, new: &Track, was_broken: bool, ledger: &Ledger) -> Old
         has_arcs: !was_broken && !is_back,
         end: old.calls.last().and_then(|end| end.depot),
         departure: old.calls.first().map(|start| start.departure),
+        back: old.calls.last().map(|end| end.departure),
     }
 }
 

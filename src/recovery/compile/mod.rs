@@ -1,6 +1,7 @@
 //! Turns what is left of a day into the compact problem, and keeps the way back.
 
 mod baseline;
+mod companions;
 mod depots;
 mod freeze;
 mod handling;
@@ -11,6 +12,7 @@ mod spread;
 mod tasks;
 mod terms;
 mod timeline;
+mod tips;
 mod travels;
 mod trips;
 mod vehicles;
@@ -21,7 +23,7 @@ pub use freeze::{Origin, Standing, freeze};
 pub use hours::driver_hours;
 pub use vehicles::past;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::travels::travels;
 use crate::day::{Call, Ledger, Shared, State, Trips, Workloads};
@@ -104,6 +106,8 @@ pub struct Index {
     pub nodes: Vec<[Option<Node>; 2]>,
     /// For each task that a relation holds to one vehicle, the plan's index of that.
     pub held_by_relation: BTreeMap<TaskId, usize>,
+    /// The tasks that are of no use without an order that has failed.
+    pub held_back: BTreeSet<TaskId>,
 }
 
 impl Index {
@@ -155,6 +159,10 @@ impl<'a> CompiledDay<'a> {
             tasks: Table::default(),
             terms: Table::default(),
             groups: Vec::new(),
+            sets: Vec::new(),
+            meetings: Vec::new(),
+            tips: Vec::new(),
+            barren_depots: Vec::new(),
             vehicles: Table::default(),
             handling: Vec::new(),
             dimensions: if is_limited { state.dimensions() } else { 0 },
@@ -260,16 +268,22 @@ impl<'a> CompiledDay<'a> {
         }
     }
 
-    /// Lets each bound stop be as late as it would be if its vehicle served nothing else, and no later.
+    /// Lets each bound stop and each return be as late as it would be if its vehicle served nothing else, and no later.
     pub fn tolerate_bound_stops(&mut self, pricing: &Pricing) {
         let mut evaluator = Evaluator::default();
         for vehicle in self.problem.vehicles.keys() {
-            let mut nodes = self.problem.vehicle(vehicle).old_route.clone();
-            let closed = self.problem.vehicle(vehicle).first_open_gap();
-            nodes.extract_if(closed.., |node| !self.problem.is_bound(*node)).for_each(drop);
+            let own = self.problem.vehicle(vehicle);
+            let old = Sequence { vehicle, nodes: &own.old_route, end: own.default_end() };
+            let is_kept = |&index: &usize| index < own.first_open_gap() || self.problem.is_unavoidable(old, index);
+            let unavoidable = (0..old.nodes.len()).filter(is_kept);
+            let mut nodes: Vec<Node> = unavoidable.map(|index| old.nodes[index]).collect();
             arrange(&self.problem, vehicle, &mut nodes);
-            if !nodes.is_empty() {
-                self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
+            if own.is_used_with(nodes.len()) {
+                let tally = self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
+                // Where there is no road, its times mean nothing.
+                let overrun = if tally[Term::BrokenRules] > 0.0 { 0.0 } else { tally[Term::Overrun] };
+                let allowed = &mut self.problem.vehicles[vehicle].max_overrun;
+                *allowed = Millis(overrun as i64).max(*allowed);
             }
             if pricing.rules.max_ride {
                 self.tolerate_rides(pricing, &mut evaluator, vehicle, &nodes);
@@ -289,7 +303,8 @@ impl<'a> CompiledDay<'a> {
         let tally = evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Quick);
         for (&node, &start) in nodes.iter().zip(&evaluator.timer.times[1..]).filter(|_| tally[Term::Overdue] > 0.0) {
             let stop = &mut self.problem.stops[node];
-            stop.closes = stop.closes.max(start);
+            // All routes share a load stop.
+            stop.closes = if stop.task.is_some() { stop.closes.max(start) } else { stop.closes };
         }
         tally
     }

@@ -50,11 +50,12 @@ impl CompiledDay<'_> {
         let mut group_of: Table<TaskId, Option<usize>> = Table::filled(None, self.problem.tasks.len());
         for (index, (relation, members)) in state.facts.relations.iter().zip(&members).enumerate() {
             self.add_ties(index, relation, members);
-            if relation.kind != RelationKind::DifferentVehicles {
+            if relation.kind.shares_a_vehicle() {
                 join(&mut groups, &mut group_of, members);
             }
         }
         groups.into_iter().for_each(|group| self.add_group(group));
+        self.add_companions(&tasks_of);
     }
 
     fn tasks_of_orders(&self) -> Vec<Vec<TaskId>> {
@@ -78,8 +79,8 @@ impl CompiledDay<'_> {
 
     fn add_ties(&mut self, index: usize, relation: &Relation, members: &Members) {
         let kind = match relation.kind {
-            RelationKind::SameVehicle => return,
-            RelationKind::DifferentVehicles => TieKind::Apart,
+            RelationKind::SameVehicle | RelationKind::AllOrNone => return,
+            RelationKind::DifferentVehicles | RelationKind::Together => TieKind::Apart,
             RelationKind::Before => TieKind::InOrder,
         };
         for &(rank, task) in &members.tasks {

@@ -10,7 +10,7 @@ impl CompiledDay<'_> {
     pub fn estimate_spreads(&mut self, solution: &Solution) {
         self.problem.typical_stop = self.state().typical_stop.or_else(|| self.typical_stop(solution));
         let Some(typical) = self.problem.typical_stop else { return };
-        for stop in self.problem.stops.iter_mut() {
+        for stop in self.problem.stops.iter_mut().filter(|stop| stop.task.is_some()) {
             let last = self.problem.windows[stop.windows.clone()].last();
             stop.spread = last.map_or(Millis::ZERO, |window| typical.spread_at(window.end));
         }

@@ -26,6 +26,7 @@ impl CompiledDay<'_> {
             self.problem.vehicles[id].categories_aboard = self.categories_aboard(id, &categories);
         }
         self.count_bound_stops();
+        self.add_tips(|name| categories.get(name).map_or(0, |category| category.own));
     }
 
     fn terms_of(&self, id: TaskId, categories: &HashMap<&Id, Category>) -> Terms {

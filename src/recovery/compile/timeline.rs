@@ -9,7 +9,7 @@ use crate::day::{Call, Load, Shared, Track, Transfer, Whereabouts, kind_of};
 use crate::model::{Location, StopKind};
 use crate::problem::{Approach, DepotId, Key, Kind, Node, Sequence, VehicleId};
 use crate::rules::Source;
-use crate::schedule::{Evaluator, Precision, Pricing};
+use crate::schedule::{Appointment, Enforcement, Evaluator, Precision, Pricing};
 use crate::search::Solution;
 use crate::travel::Leg;
 use crate::units::{LoadAmount, Millis};
@@ -30,12 +30,29 @@ impl CompiledDay<'_> {
     pub fn tracks(&mut self, pricing: &Pricing, solution: &Solution, keep_departures: bool) -> Vec<Shared<Track>> {
         let (state, mut evaluator) = (self.state(), Evaluator::default());
         let pricings = Pricings { whole: pricing, in_search: OnceCell::new(), postponing: OnceCell::new() };
+        evaluator.timer.appointments = self.appointments(pricing, solution);
         let track = |(index, old): (usize, &Shared<Track>)| match self.index.vehicle_ids[index] {
             Some(id) if self.is_back(index) && solution.routes[id].nodes.is_empty() => old.clone(),
             Some(id) => self.track(&mut evaluator, &pricings, solution.routes[id].sequence(id), keep_departures).into(),
             None => old.clone(),
         };
         state.tracks.iter().enumerate().map(track).collect()
+    }
+
+    /// The times of the stops that start together. Their vehicles wait for each other however late that makes them.
+    pub fn appointments(&self, pricing: &Pricing, solution: &Solution) -> Vec<Appointment> {
+        let problem = &self.problem;
+        if problem.meetings.is_empty() {
+            return Vec::new();
+        }
+        let agree = |pricing: &Pricing, enforcement| {
+            let routes = solution.routes.entries().map(|(id, route)| route.sequence(id));
+            Evaluator::default().agree_on_meetings(problem, pricing, routes, enforcement)
+        };
+        let agreement = agree(pricing, Enforcement::Enforced)
+            .or_else(|_| agree(&pricing.without_tie_breaks(problem), Enforcement::Enforced))
+            .or_else(|_| agree(pricing, Enforcement::Waived));
+        agreement.unwrap_or_default().appointments
     }
 
     fn track(
@@ -60,8 +77,12 @@ impl CompiledDay<'_> {
                 .filter(|&time| state.at.is_some() && (time > vehicle.loading.planned_goods_by || !vehicle.had_route)),
         );
         let is_concerned = |call: &Call| call.order.is_some_and(|order| self.draft.concerned_orders.contains(&order));
-        let is_left_alone =
-            route.nodes == vehicle.old_route && !self.draft.is_released(index) && !old.calls.iter().any(is_concerned);
+        // Those who meet wait for each other, which a departure of their own would stand in the way of.
+        let meets = evaluator.timer.appointments.iter().any(|own| route.nodes.contains(&own.node));
+        let is_left_alone = !meets
+            && route.nodes == vehicle.old_route
+            && !self.draft.is_released(index)
+            && !old.calls.iter().any(is_concerned);
         track.given_departure = old.given_departure.filter(|_| keep_departure && is_left_alone && !old.has_left());
         let free_to_choose = track.given_departure.map(|departure| {
             let free_to_choose = vehicle.clone();

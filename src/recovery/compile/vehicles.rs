@@ -78,6 +78,7 @@ impl CompiledDay<'_> {
             loading,
             unloads_from_the_top: facts.unloading == Unloading::LastInFirstOut,
             categories_aboard: Vec::new(),
+            consignments: Vec::new(),
             costs: facts.costs,
             breaks: owed(&breaks),
             required_breaks: required(&breaks, ready),
@@ -141,7 +142,7 @@ impl CompiledDay<'_> {
         let (state, on_board) = (self.state(), &self.ledger.holds[index]);
         let capacity = state.facts.vehicles[index].capacity.as_ref().map_or(&[][..], |capacity| capacity.as_slice());
         let surplus = self.ledger.surplus(state, index).into_iter().fold(Load::default(), |sum, (_, load)| sum + load);
-        let (aboard, returns) = (on_board.total(), on_board.returns + surplus);
+        let (aboard, returns) = (on_board.total(), on_board.returns + on_board.consigned() + surplus);
         let space = |dimension: usize| LoadSpace {
             capacity: capacity.get(dimension).map_or(LoadAmount::UNLIMITED, |amount| LoadAmount(amount.0)),
             aboard: aboard.in_dimension(dimension),
@@ -205,6 +206,7 @@ impl CompiledDay<'_> {
                 route.push(node);
             }
         }
+        self.add_owed_tips(id, route);
     }
 }
 

@@ -49,6 +49,8 @@ pub struct Draft {
     pub has_news_of_all: bool,
     /// Those whose quantity has grown in some dimension.
     pub enlarged_orders: BTreeSet<usize>,
+    /// Those that the batch gives to a vehicle.
+    pub assigned_orders: BTreeSet<usize>,
     /// Each order's index in the plan, by its id. That of an order in parts is its first part's.
     pub orders: Shared<HashMap<Id, usize>>,
     /// While the job is about only some routes: the vehicles that have been moved on to the present.
@@ -84,6 +86,7 @@ impl Draft {
             observed_vehicles: BTreeSet::new(),
             has_news_of_all: false,
             enlarged_orders: BTreeSet::new(),
+            assigned_orders: BTreeSet::new(),
             orders,
             touched_vehicles: None,
             scope: Scope::default(),

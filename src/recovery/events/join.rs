@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::day::{BeforePlan, Call, DriverClock, Halt, HaltCause, Load, Odometer, OnBoard, Track, Transfer};
+use crate::day::{
+    BeforePlan, Call, Consignment, DriverClock, Halt, HaltCause, Load, Odometer, OnBoard, Track, Transfer,
+};
 use crate::model::{Aboard, Break, Goods, Location, OnDuty, RouteEnd, Seconds, StopKind, Underway};
 use crate::recovery::events::Draft;
 use crate::travel::Leg;
@@ -109,7 +111,13 @@ fn first_load(
     });
     let returns = underway.returns.as_ref().map(Load::of_amounts).unwrap_or_default();
     let return_categories = underway.return_categories.clone();
-    let mut transfer = Transfer { on: listed.collect(), returns, return_categories, ..Transfer::default() };
+    let consignments = Vec::from_iter(underway.consignments.iter().map(|goods| Consignment {
+        depot: draft.state.depot_index(&goods.depot),
+        load: Load::of_amounts(&goods.quantity),
+        categories: goods.categories.clone(),
+    }));
+    let mut transfer =
+        Transfer { on: listed.collect(), returns, return_categories, consignments, ..Transfer::default() };
     let this_trip = &route[..route.iter().position(|call| call.kind == StopKind::Load).unwrap_or(route.len())];
     let deliveries =
         this_trip.iter().filter_map(|call| call.order.filter(|&order| facts.orders[order].pickup.is_none()));

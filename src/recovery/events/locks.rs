@@ -35,7 +35,8 @@ pub fn assign(draft: &mut Draft, order: usize, vehicle: usize, after: Option<&Id
     let (to_id, to) = id_and_name(draft, vehicle);
     draft.state.spent_locks.remove(&order);
     let facts = &mut draft.state.facts.orders[order];
-    facts.lock = Some(Lock { vehicle: to_id, keep: Keep::Vehicle, after: after.cloned() });
+    facts.lock = Some(Lock { vehicle: to_id, keep: Keep::Vehicle, after: after.cloned(), assigned: true });
+    draft.assigned_orders.insert(order);
     facts.failed = false;
     let effect = if is_already_there {
         Effect::Absorbed("locked", format!("{} is already with {to}, and is now locked there.", words::order(facts)))
@@ -80,8 +81,9 @@ pub fn lock(draft: &mut Draft, order: usize, keep: Keep) -> Applied {
     let is_driving = track.heading().is_some_and(|heading| heading.arrival > now);
     track.committed &= keep != Keep::Next || is_driving;
     let facts = &mut draft.state.facts.orders[order];
+    let assigned = facts.lock.as_ref().is_some_and(|lock| lock.assigned);
     let after = facts.lock.take().and_then(|lock| lock.after).filter(|_| keep != Keep::Next);
-    facts.lock = Some(Lock { vehicle: to_id, keep, after });
+    facts.lock = Some(Lock { vehicle: to_id, keep, after, assigned });
     let effect = match keep {
         Keep::Next if planned.is_none_or(|planned| planned.previous_order.is_some()) => {
             Effect::Disruptive("assigned", format!("{id} is to be the next stop of {to}."))

@@ -11,6 +11,7 @@ mod order_change;
 mod orders;
 mod parts;
 mod plausibility;
+mod relations;
 mod scope;
 mod seals;
 mod told;
@@ -126,6 +127,7 @@ pub fn apply(draft: &mut Draft, events: &[Event], control: &Control) -> Result<V
         applied[index] = Some(apply_one(draft, &events[index]).map_err(|refusal| refused(index, refusal))?);
     }
     locks::drop_impossible_anchors(draft);
+    relations::release_companions(draft);
     let applied: Vec<Applied> = applied.into_iter().flatten().collect();
     let heeded = events.iter().zip(&applied).filter(|(_, result)| !result.is_ignored());
     heeded.for_each(|(event, _)| note_time_of_change(draft, event));
@@ -232,6 +234,13 @@ fn apply_one(draft: &mut Draft, event: &Event) -> Result<Applied, Refusal> {
         Event::CustomerTold { order: id, stop, start, .. } => {
             let order = order(id)?;
             parts::for_each(draft, order, |draft, part| told::note(draft, part, *stop, *start))
+        }
+        Event::NewRelation { relation, .. } | Event::RemoveRelation { relation, .. } => {
+            if let Some(id) = relation.orders.iter().find(|id| !draft.orders.contains_key(*id)) {
+                return Err(Refusal { field: "relation/orders", detail: format!("there is no order {id}") });
+            }
+            let change = if matches!(event, Event::NewRelation { .. }) { relations::add } else { relations::remove };
+            change(draft, relation)
         }
         Event::TrafficUpdate { factor, from, until, area, .. } => traffic::update(draft, *factor, *from, *until, *area),
         Event::TravelUpdate { index, .. } => {

@@ -2,6 +2,7 @@
 //! newest state.
 
 use super::answer::Answer;
+use super::assignments::apply_what_can_be_obeyed;
 use super::follow::{listed_routes, wanted_routes};
 use super::recover::occasion;
 use super::split;
@@ -9,7 +10,7 @@ use crate::day::words;
 use crate::model::{Code, Disruptions, Error, Id, Search, Version, Violation};
 use crate::problem::{Node, TaskId};
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
-use crate::recovery::events::{self, Draft};
+use crate::recovery::events::Draft;
 use crate::recovery::report::{self, Occasion, assess};
 use crate::recovery::solve::{JobBudget, PricedObjective, with_context};
 use crate::recovery::{Control, Day, Recovered};
@@ -31,11 +32,11 @@ pub fn adopt(day: &Day, batch: Option<&Disruptions>, choice: &Choice, control: &
     draft.warnings.clear();
     draft.is_planned_afresh = batch.is_none();
     let events = batch.map_or(&[][..], |batch| &batch.events);
-    let applied = events::apply(&mut draft, events, control)?;
+    let objective = batch.and_then(|batch| batch.objective.as_ref()).unwrap_or(&day.state.facts.objective);
+    let applied = apply_what_can_be_obeyed(day, &mut draft, events, objective, &job_budget)?;
     split::cut_as_in(&mut draft, choice.version);
     let (ledger, baseline) = look_back(day, &mut draft);
     let mut compiled = CompiledDay::new(&draft, &ledger, &baseline, CompileOptions::however_late(&draft.state));
-    let objective = batch.and_then(|batch| batch.objective.as_ref()).unwrap_or(&day.state.facts.objective);
     let priced = PricedObjective::new(&compiled, objective, day.stop_cost());
     let retimed = compiled.tracks(&priced.pricing, &Solution::old(&compiled.problem), true);
     let before = assess(&compiled, &retimed);

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use super::given_trips::{given_trips, is_first_trip_sealed};
 use crate::day::{Call, Duty, Ledger, Load, Odometer, State, Totals};
 use crate::model::{
-    Aboard, Break, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, PromiseKind, Relation,
-    RouteEnd, Seconds, StopKind, Underway, Visit,
+    Aboard, Break, Consignment, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, PromiseKind,
+    Relation, RouteEnd, Seconds, StopKind, Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -208,6 +208,11 @@ fn underway(draft: &Draft, ledger: &Ledger, vehicle: usize) -> (Underway, Vec<Br
         stock: (state.facts.rules.goods == Goods::Interchangeable).then(|| amounts(stock)),
         returns: (!returns.is_zero()).then(|| amounts(returns)),
         return_categories: return_categories(state, ledger, vehicle),
+        consignments: Vec::from_iter(hold.consignments.iter().map(|goods| Consignment {
+            depot: state.facts.depots[goods.depot].id.clone(),
+            quantity: amounts(goods.load),
+            categories: goods.categories.clone(),
+        })),
         committed: track.committed,
         finished: origin.is_none() && !state.facts.vehicles[vehicle].broken_down,
         breaks_taken: (!breaks.is_empty()).then_some(taken as u32),

@@ -3,6 +3,7 @@
 mod adopt;
 mod alternatives;
 mod answer;
+mod assignments;
 mod booking;
 mod create;
 mod drift;

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::answer::Answer;
 use super::repair::Repair;
-use super::{alternatives, booking, drift, options, split, strain, trouble};
+use super::{alternatives, assignments, booking, drift, options, split, strain, trouble};
 use crate::model::{Disruptions, Error, Event, EventReport, Outcome};
 use crate::problem::Term;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
@@ -45,9 +45,9 @@ pub fn recover_searching(
         draft.widen();
     }
     events::warn_of_a_leap(&mut draft, &day.state);
-    let applied = events::apply(&mut draft, &batch.events, control)?;
+    let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
+    let applied = assignments::apply_what_can_be_obeyed(day, &mut draft, &batch.events, objective, &job_budget)?;
     if !batch.events.iter().all(Event::is_routine) && draft.touched_vehicles.is_none() {
-        let objective = batch.objective.as_ref().unwrap_or(&day.state.facts.objective);
         split::cut_what_does_not_fit(day, &mut draft, objective, &job_budget);
     }
     loop {

@@ -9,7 +9,7 @@ use crate::recovery::report::{Explainer, order_change};
 use crate::recovery::solve::{PricedObjective, with_context};
 use crate::recovery::{Control, Day};
 use crate::schedule::{Evaluator, Precision};
-use crate::search::{Solution, SolutionRoute, placings};
+use crate::search::{Placing, Solution, SolutionRoute, placings};
 use crate::units::Millis;
 
 pub fn slots(day: &Day, query: &SlotQuery, control: &Control) -> Result<Slots, Error> {
@@ -53,13 +53,16 @@ pub fn quote(
     let tasks = compiled.problem.tasks.keys().skip(compiled.problem.tasks.len() - windows.len());
     // A collected shipment is served however late, but a slot is a promise.
     tasks.clone().for_each(|task| compiled.problem.tasks[task].bound = false);
+    // Each of them stands in for the order, among those that it is of no use without.
+    let is_another = compiled.problem.tasks.map(|task| compiled.index.visits[task.first].0 != order);
+    compiled.problem.sets.iter_mut().for_each(|set| set.retain(|&task| is_another[task]));
     let placed = with_context(&compiled.problem, &priced, &[], |context| placings(context, &without, tasks.clone()));
 
     let mut explainer = Explainer::new(&compiled, &priced.pricing, &without, windows.len());
     let mut quoter =
         Quoter { compiled: &compiled, priced: &priced, standing: &standing, without: &without, order, side, evaluator };
-    let slot = |((task, &window), placed): ((TaskId, &Window), Option<(VehicleId, SolutionRoute)>)| match placed {
-        Some((vehicle, route)) => quoter.quote(window, vehicle, &route),
+    let slot = |((task, &window), placed): ((TaskId, &Window), Option<Placing>)| match placed {
+        Some(placing) => quoter.quote(window, &placing),
         None => Slot { reasons: explainer.explain(task), ..refusal(window) },
     };
     tasks.zip(windows).zip(placed).map(slot).collect()
@@ -109,15 +112,27 @@ struct Quoter<'a> {
 }
 
 impl Quoter<'_> {
-    fn quote(&mut self, window: Window, vehicle: VehicleId, route: &SolutionRoute) -> Slot {
+    fn quote(&mut self, window: Window, &Placing { vehicle, ref route, ref plan }: &Placing) -> Slot {
         let (compiled, state) = (self.compiled, self.compiled.state());
         let left = self.without.routes.entries().find(|&(id, without)| !without.is_same(&self.standing.routes[id]));
         let was_left_out = left.is_none() && self.order < compiled.baseline.orders;
         let left = left.filter(|&(left, _)| left != vehicle);
         let mut slot = Slot { feasible: true, ..refusal(window) };
         let (mut cost, mut shift) = (if was_left_out { -state.cancel_cost(self.order) } else { 0.0 }, Millis::ZERO);
-        for (vehicle, route) in [(vehicle, route)].into_iter().chain(left) {
+        let mut routes: Vec<_> = [(vehicle, route)].into_iter().chain(left).collect();
+        let [mut old_meetings, mut new_meetings] = [Vec::new(), Vec::new()];
+        if let Some(plan) = plan {
+            let may_change = |&(id, own): &(VehicleId, &SolutionRoute)| {
+                !own.is_same(&self.standing.routes[id]) || compiled.problem.has_meeting(&own.nodes)
+            };
+            routes = plan.routes.entries().filter(may_change).collect();
+            old_meetings = compiled.appointments(&self.priced.pricing, self.standing);
+            new_meetings = compiled.appointments(&self.priced.pricing, plan);
+        }
+        for (vehicle, route) in routes {
+            self.evaluator.timer.appointments.clone_from(&old_meetings);
             let (old_cost, old_stops) = self.time(vehicle, &self.standing.routes[vehicle]);
+            self.evaluator.timer.appointments.clone_from(&new_meetings);
             let (new_cost, new_stops) = self.time(vehicle, route);
             cost += new_cost - old_cost;
             for (node, new) in new_stops {

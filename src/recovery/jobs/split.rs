@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crate::day::{Ledger, Load, State};
-use crate::model::{Amount, Id, MAX_PARTS, Objective, Side, Version};
+use crate::model::{Amount, Id, MAX_PARTS, Objective, Relation, RelationKind, Side, Version};
 use crate::problem::{Kind, Problem, Table, Task, VehicleId};
 use crate::recovery::Day;
 use crate::recovery::compile::{CompileOptions, CompiledDay, look_back};
@@ -42,21 +42,35 @@ pub fn cut_what_does_not_fit(day: &Day, draft: &mut Draft, objective: &Objective
         for (mut part, pieces) in cuts {
             draft.concerned_orders.insert(part);
             for piece in pieces {
-                part = draft.state.cut(part, piece);
+                part = cut(&mut draft.state, part, piece);
                 draft.concerned_orders.insert(part);
             }
         }
     }
 }
 
-/// Goods that are on the road stay as they were loaded.
+/// Goods on a running vehicle stay as they were loaded, and an order that meets another is served in one go.
 fn may_cut(state: &State, ledger: &Ledger, order: usize) -> bool {
-    state.facts.orders[order].splittable
+    let facts = &state.facts.orders[order];
+    let is_at_hand = match ledger.holder[order] {
+        None => !ledger.is_served(order, Side::Pickup),
+        Some(holder) => {
+            state.facts.vehicles[holder].broken_down
+                && state.size(order).beyond(ledger.holds[holder].goods[&order]).is_zero()
+        }
+    };
+    let meets = |relation: &Relation| relation.kind == RelationKind::Together && relation.orders.contains(&facts.id);
+    facts.splittable
+        && is_at_hand
         && ledger.is_open(state, order)
-        && ledger.holder[order].is_none()
-        && !ledger.is_served(order, Side::Pickup)
-        && !state.stranded.contains_key(&order)
         && state.parts_of(order).len() < MAX_PARTS
+        && !state.facts.relations.iter().any(meets)
+}
+
+/// Returns the index of the part that has the rest.
+fn cut(state: &mut State, order: usize, kept: Load) -> usize {
+    let is_stranded = state.stranded.contains_key(&order) || Ledger::new(state).holder[order].is_some();
+    if is_stranded { state.cut_loaded(order, kept) } else { state.cut(order, kept) }
 }
 
 /// Each order to cut, with the sizes of all of its pieces but the last.
@@ -78,8 +92,9 @@ fn cuts(compiled: &CompiledDay, rules: Rules, first: &Solution) -> Vec<(usize, V
         hosts.sort_by_cached_key(|&vehicle| {
             Reverse(piece_for(rest, rooms[vehicle].for_task(problem, vehicle, task)).largest())
         });
-        // A vehicle that may reload has its room again on each trip.
-        let turns = hosts.iter().cycle().take(if problem.reloads { hosts.len() * MAX_PARTS } else { hosts.len() });
+        // A vehicle that may come back for more has its room again on each trip.
+        let makes_trips = problem.reloads || task.goods.wreck.is_some() || problem.tip_of(task.first).is_some();
+        let turns = hosts.iter().cycle().take(if makes_trips { hosts.len() * MAX_PARTS } else { hosts.len() });
         for &vehicle in turns {
             let piece = piece_for(rest, rooms[vehicle].for_task(problem, vehicle, task));
             if piece == rest || parts.len() + pieces.len() == MAX_PARTS {
@@ -88,7 +103,7 @@ fn cuts(compiled: &CompiledDay, rules: Rules, first: &Solution) -> Vec<(usize, V
             if piece.share_of(state.whole_size(order)) < LEAST_SHARE {
                 continue;
             }
-            rooms[vehicle].take(if problem.reloads { Load::default() } else { piece });
+            rooms[vehicle].take(if makes_trips { Load::default() } else { piece });
             pieces.push(piece);
             rest = rest - piece;
         }
@@ -105,7 +120,7 @@ struct Room {
 
 impl Room {
     fn for_task(&self, problem: &Problem, vehicle: VehicleId, task: &Task) -> Load {
-        let is_cut_off = problem.vehicle(vehicle).past.is_some() && !problem.reloads;
+        let is_cut_off = problem.vehicle(vehicle).past.is_some() && !problem.reloads && task.goods.wreck.is_none();
         match problem.stop(task.first).kind {
             Kind::Delivery if is_cut_off && task.goods.from_stock => self.stock,
             Kind::Delivery if is_cut_off => Load::default(),
@@ -170,7 +185,7 @@ pub fn cut_as_in(draft: &mut Draft, version: &Version) {
         let part = draft.orders.get(id).and_then(|&order| state.parts_of(order).get(number as usize - 1).copied());
         let is_larger = |part: usize| state.size(part) != kept && kept.beyond(state.size(part)).is_zero();
         if let Some(part) = part.filter(|&part| is_larger(part) && may_cut(state, &Ledger::new(state), part)) {
-            state.cut(part, kept);
+            cut(state, part, kept);
         }
     }
 }

@@ -64,11 +64,17 @@ fn strain(state: &State, vehicle: usize, track: &Track, head_start: Millis) -> S
     let (facts, mut totals) = (&state.facts.vehicles[vehicle], Totals::of(&track.calls));
     (totals.duration, totals.back) = (totals.duration - head_start, totals.back - head_start);
     let (mut past_limits, mut discomfort) = (totals.overrun(facts), 0.0);
+    let mut parked = Millis::ZERO;
     for call in track.pending() {
         let Some((order, side)) = call.visit() else { continue };
         let likely = call.start - state.verdict(order, side, call.start).late.min(head_start);
         let verdict = state.verdict(order, side, likely);
         past_limits += verdict.overdue;
+        // Waiting for a later window puts off all the stops behind, which another order of them might spare.
+        discomfort += balanced::putting_off(parked) - balanced::putting_off(Millis::ZERO);
+        if state.windows(order, side).any(|window| window.limit < call.arrival) {
+            parked += call.start - call.arrival;
+        }
         discomfort +=
             DISSATISFIED_STOP * (1.0 - verdict.satisfaction) + LATE_STOP * (1.0 - call.on_time.unwrap_or(1.0));
     }

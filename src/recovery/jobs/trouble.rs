@@ -42,7 +42,7 @@ pub fn needs_search(
             Code::Overdue => likely <= compiled.problem.max_overdue.seconds(),
             Code::Overrun | Code::DepotHours => likely <= compiled.problem.vehicle(id).max_overrun.seconds(),
             // A search that has left one of these broken could not mend it.
-            Code::MaxRide | Code::Hours | Code::Break | Code::Relation => true,
+            Code::MaxRide | Code::Hours | Code::Break | Code::Relation | Code::NotUnloaded => true,
             _ => false,
         };
         // Searching again for what a search has left would only change routes by chance.

@@ -124,11 +124,45 @@ impl<'a> Explainer<'a> {
                 |(code, what)| Reason { code, vehicle: Some(own.id.clone()), detail: format!("{name} {what}.") };
             reasons.extend(self.reasons_on(id, vehicle).into_iter().map(reason));
         }
+        self.blame_companions(id, &mut reasons);
         if reasons.is_empty() {
             let detail = "No vehicle is left in service.".into();
             reasons.push(Reason { code: Code::NoVehicle, vehicle: None, detail });
         }
         reasons
+    }
+
+    /// A task that a route could take by itself may still be held back by a relation that reaches across routes.
+    fn blame_companions(&self, id: TaskId, reasons: &mut Vec<Reason>) {
+        let (compiled, problem, state) = (self.compiled, &self.compiled.problem, self.compiled.state());
+        let is_free = |reason: &Reason| reason.code == Code::Objective;
+        let has_failed = compiled.index.held_back.contains(&id);
+        if has_failed || (!problem.set_of(id).is_empty() && reasons.iter().any(is_free)) {
+            let own = &state.facts.orders[compiled.order_of(id)].id;
+            let relations =
+                state.facts.relations.iter().filter(|it| it.kind.is_all_or_none() && it.orders.contains(own));
+            let others = relations.flat_map(|relation| &relation.orders).filter(|other| *other != own);
+            let names: Vec<_> =
+                others.map(|other| words::order(&state.facts.orders[compiled.draft.orders[other]])).collect();
+            let with = if names.is_empty() { "its other parts".into() } else { words::list(&names) };
+            let why = if has_failed { "one of them has failed" } else { "no way was found to serve them all" };
+            reasons.truncate(usize::from(state.facts.orders[compiled.order_of(id)].lock.is_some()));
+            let detail = format!("It is served only with {with}, and {why}.");
+            return reasons.push(Reason { code: Code::Relation, vehicle: None, detail });
+        }
+        for reason in reasons.iter_mut().filter(|reason| is_free(reason)) {
+            let Some(index) = reason.vehicle.as_ref().and_then(|vehicle| state.vehicle_index(vehicle)) else {
+                continue;
+            };
+            let route =
+                compiled.index.vehicle_ids[index].map_or(&[][..], |vehicle| &self.solution.routes[vehicle].nodes);
+            if problem.has_meeting(route) || !problem.terms[id].meetings.is_empty() {
+                let name = words::vehicle(&state.facts.vehicles[index]);
+                reason.code = Code::Relation;
+                reason.detail =
+                    format!("{name} could serve it, but not so that the stops which must start together do.");
+            }
+        }
     }
 
     /// The plan's index of the only vehicle that its relations leave a task.
@@ -194,7 +228,8 @@ impl<'a> Explainer<'a> {
             }
             Access::NoCall => None,
         };
-        let stops: Vec<Node> = load.into_iter().chain(task.nodes()).collect();
+        let tip = problem.tip_of(task.first).filter(|&tip| problem.fixed_end(vehicle) != Some(tip));
+        let stops: Vec<Node> = load.into_iter().chain(task.nodes()).chain(tip).collect();
         let mut obstacles = self.obstacles(vehicle, &stops);
         if obstacles.is_empty() {
             return vec![(Code::Objective, "could serve it, but the plan would be worse for the objective".into())];

@@ -1,5 +1,6 @@
 //! A plan that was made for the day as it probably is, mended so that it holds as the version will show it.
 
+use super::assigned::assigned_tasks;
 use super::{PricedObjective, with_context};
 use crate::problem::{Node, Term, VehicleId};
 use crate::recovery::compile::CompiledDay;
@@ -47,10 +48,16 @@ pub fn as_stated(compiled: &mut CompiledDay, priced: &PricedObjective, mut plan:
     }
 }
 
-/// A silent vehicle that is called off the stop that it awaits goes on from there now, and has no excuse.
+/// A silent vehicle that is called off the stop that it awaits goes on from there now, and has no excuse, unless a
+/// dispatcher has given it an order.
 fn is_excused(compiled: &CompiledDay, id: VehicleId, route: &SolutionRoute) -> bool {
     compiled.head_start(compiled.index.vehicles[id]) > Millis::ZERO
-        && route.nodes.first() == compiled.problem.vehicle(id).old_route.first()
+        && (route.nodes.first() == compiled.problem.vehicle(id).old_route.first()
+            || route.nodes.iter().any(|&node| is_assigned(compiled, node)))
+}
+
+fn is_assigned(compiled: &CompiledDay, node: Node) -> bool {
+    assigned_tasks(compiled).any(|(task, _)| compiled.problem.stop(node).task == Some(task))
 }
 
 /// Takes the new stops off each silent vehicle that cannot keep its limits, and excuses the rest. Returns whether it took
@@ -61,7 +68,9 @@ fn keep_to_own_stops(compiled: &mut CompiledDay, pricing: &Pricing, silent: &[Ve
     for &id in silent {
         let route = &mut plan.routes[id];
         let problem = &compiled.problem;
-        let is_own = |node: &Node| problem.is_load(*node) || problem.vehicle(id).old_route.contains(node);
+        let is_own = |&node: &Node| {
+            problem.is_load(node) || problem.vehicle(id).old_route.contains(&node) || is_assigned(compiled, node)
+        };
         if !route.nodes.iter().all(is_own) && !keeps_limits(compiled, pricing, &mut evaluator, id, route) {
             route.nodes.retain(is_own);
             has_shed_work = true;

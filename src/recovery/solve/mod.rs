@@ -1,9 +1,11 @@
 //! Runs the search on a compiled day.
 
+mod assigned;
 pub mod balanced;
 mod head_starts;
 mod objective;
 
+pub use assigned::however_late;
 pub use objective::trades_lateness;
 
 use std::time::{Duration, Instant};
@@ -142,6 +144,11 @@ fn search(
     let mut disturbed = focus.clone().unwrap_or_default();
     let (mut start, displaced) =
         with_context(&compiled.problem, priced, &disturbed, |context| search::first_plan(context, from, budget));
+    if let Some(excused) = assigned::excuse_lateness(compiled, priced, &start) {
+        start = with_context(&compiled.problem, priced, &disturbed, |context| {
+            search::first_plan(context, &excused, budget).0
+        });
+    }
     if focus.is_some() {
         disturbed.extend(displaced.into_iter().flat_map(|task| compiled.problem.task(task).nodes()));
         disturbed.sort_unstable();

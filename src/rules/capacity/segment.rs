@@ -68,7 +68,7 @@ impl LoadSegment {
         let wreck_goods = if goods.wreck.is_some() && !goods.from_stock { held } else { LoadAmount::ZERO };
         let depot_goods = if goods.at_depot { rest } else { LoadAmount::ZERO };
         let net = wreck_goods + depot_goods - held - rest;
-        let is_choosy = (goods.depot.is_some() && problem.depots > 1) || (goods.from_stock && goods.wreck.is_some());
+        let is_choosy = goods.are_choosy(problem) || (goods.from_stock && goods.wreck.is_some());
         Self { net, depot_goods, wreck_goods, is_choosy, ..Self::with_one_position(OPEN_TO_ALL, net) }
     }
 

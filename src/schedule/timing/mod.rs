@@ -1,5 +1,6 @@
 //! Chooses a route's departure, start times and breaks: the best for the objective, and among equals the earliest.
 
+mod appointments;
 mod convex;
 mod departure;
 mod duty;
@@ -34,7 +35,7 @@ pub use self::ways::Schedule;
 use super::curve::{CHORDS, CurveBuilder};
 use super::piecewise::{Piece, is_convex};
 use super::risk::Squeeze;
-use super::{Curves, Enforcement, Pricing};
+use super::{Appointment, Curves, Enforcement, Pricing};
 use crate::day::DepotHours;
 use crate::problem::{Approach, OwedBreak, Problem, Vehicle};
 use crate::rules::{Breach, Cargo, Checked, DurationSegment, Excess, TooLate};
@@ -157,6 +158,8 @@ pub struct Timer {
     pub driving: Vec<Millis>,
     /// The breaks and rests that are taken, in order.
     pub pauses: Vec<Pause>,
+    /// They hold for every route that is timed, until they are cleared.
+    pub appointments: Vec<Appointment>,
     /// For each of the vehicle's breaks, the position after which it is taken, if it is.
     breaks: Vec<Option<usize>>,
     links: Vec<Link>,
@@ -250,6 +253,7 @@ impl Timer {
         self.driving.extend(legs.iter().map(|leg| leg.time));
         self.times.resize(self.links.len(), Millis::ZERO);
         self.refined = 0;
+        self.keep_appointments(route);
     }
 
     /// Cuts each curved ramp finer around the time that was found on the coarser cut.

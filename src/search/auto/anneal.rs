@@ -207,6 +207,7 @@ impl Searcher<'_> {
         let problem = self.context.problem;
         problem.visit_count() > FEW_STOPS
             && problem.depot_balance.is_none()
+            && problem.meetings.is_empty()
             && self.working.steering.is_linear()
             && self.working.pricer.prices.starts.as_ref().is_none_or(|starts| !starts.is_coarse)
     }

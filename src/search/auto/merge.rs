@@ -16,8 +16,8 @@ struct Group {
 }
 
 pub fn merge(context: &Context, incumbent: &mut Incumbent, other: &Solution) {
-    // Depot balance and even work tie all routes together.
-    if context.problem.depot_balance.is_none() && !context.evens_work {
+    // Depot balance, even work and some relations tie routes together.
+    if context.problem.depot_balance.is_none() && !context.evens_work && !context.problem.has_companions() {
         for Group { vehicles, change } in differences(context, &incumbent.best, other) {
             let mut total = incumbent.best.total;
             total += &change;

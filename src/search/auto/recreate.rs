@@ -143,6 +143,7 @@ impl Searcher<'_> {
 
     /// `retry_reach` is for the tasks that were left out before the move.
     fn put_back(&mut self, reach: Reach, retry_reach: Reach, tolerance: f64, may_leave_out: bool) -> bool {
+        self.working.complete_sets(&mut self.pool);
         let diligence = self.draw_order_and_diligence();
         let is_choosy = self.context.may_leave_out && self.rng.random_bool(CHOOSY);
         // Most moves allow little, and a few nearly all.
@@ -179,6 +180,7 @@ impl Searcher<'_> {
             without_place += 1;
         }
         pool.truncate(without_place);
+        working.withdraw_partial_sets(pool);
         self.drop_idle_loads();
         true
     }

@@ -39,10 +39,16 @@ impl Inserter {
             if let Some(wreck) = task.goods.wreck {
                 self.pairs.wanted.push((vehicle, [wreck, node]));
             }
+            let tip = problem.tip_of(node).filter(|&tip| problem.reloads || problem.fixed_end(vehicle) != Some(tip));
+            if let Some(tip) = tip {
+                self.pairs.wanted.extend([(vehicle, [node, tip]), (vehicle, [tip, node])]);
+            }
             if !problem.reloads || (task.goods.wreck.is_some() && !task.goods.at_depot) {
                 continue;
             }
-            for depot in nearest_depots(problem, vehicle, task).into_iter().flatten() {
+            for depot in
+                nearest_depots(problem, vehicle, task).into_iter().flatten().filter(|&depot| Some(depot) != tip)
+            {
                 self.pairs.wanted.push((vehicle, [depot, node]));
                 // A call after the stop makes room too: the later deliveries are loaded there, and pickups unloaded.
                 if access == Access::NoCall {

@@ -217,9 +217,16 @@ impl Inserter {
             self.best.as_ref().is_some_and(|best| (vehicle, placement.gaps()) < (best.vehicle, best.placement.gaps()));
         let route_price =
             route.quote(&mut working.pricer, &self.edit, if is_sooner { self.bar + TIE } else { self.bar })?;
-        let price = route_price.over(&route.price(&mut working.pricer));
+        let mut price = route_price.over(&route.price(&mut working.pricer));
         if !route_price.is_sound {
             working.check(vehicle, &self.edit).map_err(|breach| Refusal::Exceeds(breach.excess.cause()))?;
+        }
+        if !working.problem().meetings.is_empty() {
+            let wait = working.added_wait(vehicle, &self.edit).ok_or(Refusal::Exceeds(Cause::Times))?;
+            price += wait;
+            if wait > 0.0 && price >= self.bar {
+                return Err(Refusal::TooDear);
+            }
         }
         (self.best, self.bar) = (Some(Insertion { vehicle, price, placement, route_price }), price);
         Ok(())

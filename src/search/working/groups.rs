@@ -10,14 +10,15 @@ impl WorkingSolution<'_> {
         self.problem().group_of(task).iter().find_map(|&mate| self.vehicle_of(mate))
     }
 
-    /// Whether the move has left every group on one vehicle.
+    /// Whether the move has left every group on one vehicle, and every set whole.
     #[inline]
     pub(super) fn keeps_groups_whole(&self) -> bool {
         let is_with_its_mates = |task: TaskId| {
             let mut vehicles = self.problem().group_of(task).iter().filter_map(|&mate| self.vehicle_of(mate));
             self.vehicle_of(task).is_none_or(|own| vehicles.all(|vehicle| vehicle == own))
         };
-        self.problem().groups.is_empty() || self.moved.iter().all(|&(task, _)| is_with_its_mates(task))
+        (self.problem().groups.is_empty() && self.problem().sets.is_empty())
+            || self.moved.iter().all(|&(task, _)| is_with_its_mates(task) && !self.is_served_in_part(task))
     }
 
     /// Takes each group off all vehicles but the one that has most of it.

@@ -88,7 +88,7 @@ impl WorkingSolution<'_> {
         if self.context.evens_work {
             self.total[Term::Imbalance] = work_imbalance(problem, self.solution_routes());
         }
-        true
+        problem.meetings.is_empty() || self.settle_meetings()
     }
 
     /// How much worse a settled move has made the plan.

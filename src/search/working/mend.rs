@@ -16,7 +16,9 @@ impl WorkingSolution<'_> {
             let was_measured = std::mem::take(&mut self.routes[vehicle].layout.is_measured);
             let Err(breach) = self.measure(vehicle) else { return };
             self.routes[vehicle].layout.is_measured = was_measured;
-            let nodes = self.route(vehicle).nodes();
+            let route = self.route(vehicle).sequence();
+            let nodes = route.nodes;
+            let is_spare_load = |&index: &usize| problem.is_load(nodes[index]) && !problem.is_unavoidable(route, index);
             let (before, after) = nodes.split_at(nodes.len().min(breach.index + 1));
             let tasks = before.iter().rev().chain(after).filter_map(|&node| problem.stop(node).task);
             let mut movable = tasks.filter(|&task| !problem.task(task).bound);
@@ -26,9 +28,7 @@ impl WorkingSolution<'_> {
                 self.assign(task, None);
                 self.sweep(vehicle);
                 removed.push(task);
-            } else if let Some(load) =
-                (problem.vehicle(vehicle).first_open_gap()..nodes.len()).find(|&index| problem.is_load(nodes[index]))
-            {
+            } else if let Some(load) = (problem.vehicle(vehicle).first_open_gap()..nodes.len()).find(is_spare_load) {
                 self.remove_load(vehicle, load);
             } else {
                 return;
@@ -68,7 +68,8 @@ impl WorkingSolution<'_> {
     }
 
     fn can_do_without(&mut self, vehicle: VehicleId, index: usize) -> bool {
-        self.has_goods_and_room_without(vehicle, index)
+        !self.problem().is_last_chance_to_tip(self.route(vehicle).sequence(), index)
+            && self.has_goods_and_room_without(vehicle, index)
             && (!self.context.pricing.rules.mind_trips()
                 || self.goes_out_for_nothing(vehicle)
                 || self.is_no_worse_without(vehicle, index))

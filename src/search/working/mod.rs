@@ -1,5 +1,6 @@
 //! The plan that a search works on, with the summaries that price a move in about constant time.
 
+mod companions;
 mod draft;
 mod groups;
 mod layout;

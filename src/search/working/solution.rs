@@ -107,6 +107,8 @@ impl<'a> WorkingSolution<'a> {
         self.imbalance = depot_imbalance(problem, self.solution_routes());
         self.total[Term::BrokenRules] += self.imbalance;
         self.total[Term::Imbalance] = work_imbalance(problem, self.solution_routes());
+        let toll = self.toll_of_meetings();
+        self.total += &toll;
         self.forget_fleet();
         self.moved.clear();
         self.commit();
@@ -184,7 +186,8 @@ impl<'a> WorkingSolution<'a> {
 
     /// Whether the move holds whatever has happened to the routes that it has not edited.
     pub fn concerns_only_its_routes(&self) -> bool {
-        !self.moved.iter().any(|(task, before)| before.is_none() && self.unassigned.contains(task))
+        !self.problem().has_companions()
+            && !self.moved.iter().any(|(task, before)| before.is_none() && self.unassigned.contains(task))
     }
 
     /// Brings the fleet up to date, and gives it with the solution to read.

@@ -186,9 +186,16 @@ impl Audit<'_> {
             }
             busy += stop.departure - stop.start;
         }
-        let follows_a_break = list(&vehicle["breaks"]).iter().any(|other| {
-            (time(&other["latest"])..time(&other["earliest"]) + number(&other["duration"], 0.0)).contains(&unhurried)
+        let called_out_in_a_break = list(&vehicle["breaks"]).iter().any(|other| {
+            let covered = time(&other["latest"])..time(&other["earliest"]) + number(&other["duration"], 0.0);
+            self.old_route(id).is_none() && covered.contains(&(called_out - self.facts.first_loading(route)))
         });
+        let unhurried = self.next_departure(&route.stops[0].depot, unhurried.max(self.loaded_by(route)));
+        let follows_a_break = called_out_in_a_break
+            || list(&vehicle["breaks"]).iter().any(|other| {
+                (time(&other["latest"])..time(&other["earliest"]) + number(&other["duration"], 0.0))
+                    .contains(&unhurried)
+            });
         let has_cause = unhurried >= rest.earliest - SLACK || follows_a_break || busy.is_infinite();
         ensure!(self, has_cause, "dodge", "{id} leaves at {}, and so loses a break", route.departure());
     }

@@ -36,6 +36,15 @@ impl Audit<'_> {
         self.check_next_trip(route);
     }
 
+    /// The first moment from `from` on at which a vehicle that is still to load may leave a depot.
+    pub(super) fn next_departure(&self, depot: &str, from: f64) -> f64 {
+        let depot = &self.facts.depots[depot];
+        let loading = number(&depot["loading"], 0.0);
+        let open = list(&depot["windows"]).iter().filter(|window| time(&window["end"]) >= from);
+        let from = open.map(|window| from.max(time(&window["start"]) + loading)).reduce(f64::min).unwrap_or(from);
+        list(&depot["waves"]).iter().map(time).filter(|&wave| wave >= from).reduce(f64::min).unwrap_or(from)
+    }
+
     fn check_first_loading(&self, route: &Route) {
         let start = &route.stops[0];
         if start.is_pending() && !self.facts.first_load(route).is_empty() {

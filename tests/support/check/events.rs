@@ -83,6 +83,7 @@ impl Job {
             return;
         }
         self.orders_concerned.insert(order.into());
+        self.orders_concerned.extend(list(&event["relation"]["orders"]).iter().map(|id| text(id).into()));
         self.vehicles_concerned.insert(vehicle.into());
         if event["type"] == "vehicle_delay" {
             *self.delays.entry(vehicle.into()).or_default() += number(&event["delay"], 0.0);
@@ -115,6 +116,7 @@ impl Audit<'_> {
             ensure!(self, explained, "report", "no reason for {event}");
             if judgement["outcome"] == "ignored" {
                 let may_ignore = self.is_repeat(event) || self.is_doubted(event, judgement) || self.may_ignore(event);
+                let may_ignore = may_ignore || event["type"] == "assign" && judgement["reason"] == "cannot_be_obeyed";
                 ensure!(self, may_ignore, "ignored", "{event}: {}", judgement["detail"]);
                 continue;
             }
@@ -177,6 +179,7 @@ impl Audit<'_> {
             "new_order" | "new_customer" | "new_vehicle" | "travel_update" => false,
             "seal" | "unseal" => self.may_ignore_seal(event),
             "assign" | "lock" if self.meets_a_seal(event) => true,
+            "new_relation" | "remove_relation" => self.changes_no_relation(event),
             "traffic_update" => {
                 let jam = Jam::read(event, self.at());
                 // The batch's other reports may have come before it or after it.

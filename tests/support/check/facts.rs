@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::forecasts::Paces;
 use super::observations::Observation;
 use super::promises::Customers;
+use super::relations::is_same_relation;
 use super::route::{Routes, find_visit};
 use super::traffic::{Jam, Way};
 use super::travel::{self, Leg};
@@ -130,6 +131,11 @@ impl Facts {
         self.sides(order).len() == 2
     }
 
+    /// The only depot that takes what an order collects.
+    pub fn tip(&self, order: &str) -> Option<&str> {
+        self.orders.get(order).filter(|own| own["delivery"].is_null())?["depot"].as_str()
+    }
+
     pub fn is_broken(&self, vehicle: &str) -> bool {
         self.vehicles[vehicle]["broken_down"] == true
     }
@@ -197,6 +203,11 @@ impl Facts {
                 }
             }
             "vehicle_position" | "break_taken" | "stop_arrived" | "seal" | "unseal" => {}
+            "new_relation" => self.relations = [list(&self.relations), &[event["relation"].clone()]].concat().into(),
+            "remove_relation" => {
+                let others = list(&self.relations).iter().filter(|own| !is_same_relation(own, &event["relation"]));
+                self.relations = others.cloned().collect();
+            }
             "traffic_update" => self.jams.push(Jam::read(event, at)),
             _ => self.change_order(event, routes, at),
         }
@@ -250,6 +261,7 @@ impl Facts {
             "assign" => {
                 order["lock"] = json!({"vehicle": event["vehicle"], "after": event["after"]});
                 order["failed"] = false.into();
+                order["was_assigned"] = true.into();
             }
             "lock" => {
                 let held = order["lock"]["vehicle"].as_str();
@@ -260,7 +272,10 @@ impl Facts {
                 others.for_each(|other| other["lock"]["keep"] = Value::Null);
                 self.orders.get_mut(id).unwrap()["lock"] = lock;
             }
-            "unlock" if matches!(text(&event["keep"]), "" | "vehicle") => order["lock"] = Value::Null,
+            "unlock" if matches!(text(&event["keep"]), "" | "vehicle") => {
+                order["lock"] = Value::Null;
+                order["was_assigned"] = Value::Null;
+            }
             "unlock" if order["lock"]["keep"] == event["keep"] => order["lock"]["keep"] = Value::Null,
             "unlock" => {}
             "customer_told" if event["start"].is_null() => {}

@@ -174,12 +174,15 @@ impl Audit<'_> {
                 .any(|pair| [&pair[0], &pair[1]] == [a, b] || [&pair[1], &pair[0]] == [a, b])
         };
         let mut from_before_plan = list(&self.facts.vehicles[id]["underway"]["return_categories"]);
+        let mut consigned = list(&self.facts.vehicles[id]["underway"]["consignments"]).iter().collect::<Vec<_>>();
         let mut has_clash = false;
         for (index, stop) in route.stops.iter().enumerate() {
             from_before_plan = if index > 0 && !stop.depot.is_empty() { &[] } else { from_before_plan };
+            consigned.retain(|goods| index == 0 || goods["depot"] != stop.depot);
             let is_new = |order: &&String| stop.is_pending() && (index == 0 || !route.stops[index - 1].has(order));
             for order in stop.aboard.iter().filter(is_new) {
                 let others = stop.aboard.iter().filter(|other| *other != order).map(category);
+                let others = others.chain(consigned.iter().flat_map(|goods| list(&goods["categories"])));
                 let clashes = others.chain(from_before_plan).any(|other| shun(category(order), other));
                 let is_excused = self.job.is_given() || stop.is_visit() && self.is_bound(route, stop);
                 ensure!(self, !clashes || is_excused, "apart", "{id} takes {order} in with {:?}", stop.aboard);

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::Value;
+
 use super::{Audit, Route, SLACK, Stop};
 use crate::support::json::{amount, find, list, same_place, text, time};
 
@@ -10,6 +12,8 @@ const CRUMB: f64 = 1e-5;
 /// These stand for an order's id: interchangeable goods, and those collected before the plan began.
 const STOCK: &str = "";
 const RETURNS: &str = "(returns)";
+/// With a depot's id after it: those of them that only this depot takes.
+const CONSIGNED: &str = "(for) ";
 
 type Amounts = [f64; DIMENSIONS];
 /// An order of no size is aboard too, as an entry of zeros.
@@ -67,6 +71,7 @@ impl Audit<'_> {
                     self.check_load(route, &route.stops[index], &hold);
                 }
             }
+            self.check_tips(route, &hold, &now[&route.vehicle]);
         }
         self.routes = routes;
     }
@@ -81,9 +86,10 @@ impl Audit<'_> {
         for (index, stop) in route.stops.iter_mut().enumerate().filter(|(_, stop)| !stop.is_pending()) {
             let before = match stop.kind.as_str() {
                 "start" => old.first(),
-                "load" => {
-                    old_loads.iter().position(|old| old.orders == stop.orders).map(|index| old_loads.remove(index))
-                }
+                "load" => old_loads
+                    .iter()
+                    .position(|old| old.orders == stop.orders && old.depot == stop.depot)
+                    .map(|index| old_loads.remove(index)),
                 "pickup" if stop.status == "in_service" && self.job.orders_concerned.contains(&stop.order) => None,
                 "pickup" => old.iter().find(|old| old.is_same_task(stop) && self.facts.is_shipment(&stop.order)),
                 _ => None,
@@ -95,12 +101,18 @@ impl Audit<'_> {
             };
             // A report may have changed what it had left by then, all of which a depot takes.
             if stop.kind == "load" && !stop.depot.is_empty() {
-                let is_unwanted = |order: &String| self.facts.orders.get(order).is_none_or(|o| o["delivery"].is_null());
-                stop.handling.off.extend(hold.clone().into_iter().filter(|(order, _)| is_unwanted(order)));
+                let is_unwanted = |order: &String| {
+                    self.facts.orders.get(order).is_none_or(|o| o["delivery"].is_null())
+                        && !self.stays_aboard(order, stop)
+                };
+                let unwanted: Hold = hold.clone().into_iter().filter(|(order, _)| is_unwanted(order)).collect();
+                stop.handling.off.extend(unwanted);
             }
             stop.handling.apply(&mut hold);
             hold.retain(|order, _| {
-                !stop.is_return() || self.facts.orders.contains_key(order) && self.facts.is_shipment(order)
+                !stop.is_return()
+                    || self.stays_aboard(order, stop)
+                    || self.facts.orders.contains_key(order) && self.facts.is_shipment(order)
             });
             for (order, taken) in fetched.iter().filter(|(at, _)| *at == Some(index)).flat_map(|(_, goods)| *goods) {
                 hand_out(&mut hold, order, *taken);
@@ -124,6 +136,10 @@ impl Audit<'_> {
             route.visits().next().filter(|first| underway.is_null() && self.facts.sides(&first.order) == ["delivery"]);
         hold.extend(unplanned.map(|first| (first.order.clone(), self.size(&first.order))));
         hold.extend([(RETURNS.into(), given(&underway["returns"])), (STOCK.into(), given(&underway["stock"]))]);
+        let consigned = |goods: &Value| {
+            (format!("{CONSIGNED}{}", text(&goods["depot"])), each(|d| amount(&goods["quantity"], d).unwrap_or(0.0)))
+        };
+        hold.extend(list(&underway["consignments"]).iter().map(consigned));
         hold
     }
 
@@ -164,8 +180,9 @@ impl Audit<'_> {
         let (id, stop, mut handling) = (&route.vehicle, &route.stops[index], Handling::default());
         let rule = self.facts.rules["reloads"].as_str().unwrap_or("in_recovery");
         let may_reload = rule == "always" || rule == "in_recovery" && !self.job.plans_whole_day();
-        ensure!(self, index == 0 || may_reload || self.job.is_given(), "reloads", "{id} reloads");
-        for (order, held) in hold {
+        let only_tips = orders.is_empty() && hold.keys().any(|goods| self.tip_of(goods) == Some(&stop.depot));
+        ensure!(self, index == 0 || may_reload || only_tips || self.job.is_given(), "reloads", "{id} reloads");
+        for (order, held) in hold.iter().filter(|(order, _)| !self.stays_aboard(order, stop)) {
             let is_wanted = self.facts.orders.get(order).is_some_and(|order| order["delivery"].is_object());
             if !is_wanted || self.facts.cancelled.contains(order) || self.is_delivered(route, index, order) {
                 handling.off.insert(order.clone(), *held);
@@ -195,6 +212,32 @@ impl Audit<'_> {
             handling.on.insert(STOCK.into(), unexplained(stop, &others));
         }
         handling
+    }
+
+    fn tip_of<'s>(&'s self, goods: &'s str) -> Option<&'s str> {
+        goods.strip_prefix(CONSIGNED).or(self.facts.tip(goods))
+    }
+
+    /// Whether a call at a depot leaves these goods aboard, since they are for another.
+    fn stays_aboard(&self, goods: &str, call: &Stop) -> bool {
+        self.tip_of(goods).is_some_and(|tip| tip != call.depot)
+    }
+
+    /// `hold` is what is aboard at the end. Only a tip that has closed, or a driver who went home, excuses any for a tip.
+    fn check_tips(&self, route: &Route, hold: &Hold, now: &Hold) {
+        let id = &route.vehicle;
+        let left: Vec<&String> = hold.keys().filter(|goods| self.stays_aboard(goods, route.last())).collect();
+        let is_left = !left.is_empty() && !self.facts.is_broken(id);
+        ensure!(self, is_left == self.lists(id, "not_unloaded"), "violations", "{id}: `not_unloaded` is misstated");
+        for goods in left.into_iter().filter(|_| is_left && !self.job.is_given()) {
+            let tip = &self.facts.depots[self.tip_of(goods).unwrap()];
+            let may_be_closed = !list(&tip["windows"]).is_empty() || !list(&tip["waves"]).is_empty();
+            let was_home =
+                route.stops.iter().any(|stop| !stop.is_pending() && (stop.is_return() || stop.kind == "end"));
+            let is_collected = now.contains_key(goods)
+                || route.visits().any(|stop| stop.order == *goods && stop.status == "committed");
+            ensure!(self, is_collected && (may_be_closed || was_home), "tip", "{id} ends its day with {goods}");
+        }
     }
 
     fn hand_over(&self, route: &Route, stop: &Stop, wrecks: &mut Holds) -> Handling {
@@ -301,7 +344,10 @@ fn loaded_at_start(route: &Route) -> Vec<String> {
 }
 
 fn orders_in(hold: &Hold) -> Vec<String> {
-    hold.keys().filter(|order| ![STOCK, RETURNS].contains(&order.as_str())).cloned().collect()
+    hold.keys()
+        .filter(|order| ![STOCK, RETURNS].contains(&order.as_str()) && !order.starts_with(CONSIGNED))
+        .cloned()
+        .collect()
 }
 
 fn each(amount: impl Fn(usize) -> f64) -> Amounts {

@@ -207,8 +207,9 @@ impl Audit<'_> {
             "{vehicle} never reaches {}",
             heading.name()
         );
-        let released =
-            self.job.orders_concerned.contains(&heading.order) || self.job.vehicles_concerned.contains(vehicle);
+        let released = self.job.orders_concerned.contains(&heading.order)
+            || self.job.vehicles_concerned.contains(vehicle)
+            || self.has_news_of_a_companion(&heading.order);
         if is_driving && heading.is_visit() && !may_turn && !released && heading.leg.seconds.is_finite() {
             let kept = first.is_same_task(heading) && first.status == "committed";
             ensure!(self, kept || self.is_cut_off(heading), "committed", "{vehicle} skips {}", heading.name());

@@ -55,13 +55,41 @@ impl Audit<'_> {
     /// The seconds of `max_overdue` or `max_overrun` that hold for a route.
     pub(super) fn allowance(&self, route: &Route, name: &str) -> f64 {
         // Routes that are restored are wanted however late they have become.
-        if self.job.action == "restore" {
+        if self.job.action == "restore" || self.has_an_assigned_order(route) {
+            return f64::INFINITY;
+        }
+        if name == "max_overrun" && self.is_back_no_later_for_its_choices(route) {
             return f64::INFINITY;
         }
         // A stop that awaits its report is shown as starting now, though its service may be all but over.
         let doubt = self.awaited(route).map_or(0.0, |stop| (stop.departure - stop.start).min(self.at() - stop.arrival));
         let default = if name == "max_overdue" { 3600.0 } else { 1800.0 };
         doubt + number(&self.facts.rules[name], if self.job.plans_whole_day() { 0.0 } else { default })
+    }
+
+    fn has_an_assigned_order(&self, route: &Route) -> bool {
+        let mut orders = route.pending_visits().map(|stop| &self.facts.orders[&stop.order]);
+        orders.any(|order| {
+            order["lock"]["assigned"] == true || order["lock"].is_object() && order["was_assigned"] == true
+        })
+    }
+
+    /// Whether it waits for a bound stop after all the others, or they are on its way home and take no time.
+    fn is_back_no_later_for_its_choices(&self, route: &Route) -> bool {
+        let mut last = route.pending_visits().rev().take_while(|stop| self.is_bound(route, stop));
+        // It finishes the leg that it is on. And on a matrix, the way home through a stop can be the quicker one.
+        let is_fixed = |stop: &Stop| !stop.is_pending() || stop.is_visit() && self.is_bound(route, stop);
+        let legs = route.places().zip(route.places().skip(1));
+        let fixed = legs.filter_map(|(from, to)| match is_fixed(to) {
+            true => Some((to, to.departure)),
+            false => (from.departure < self.at()).then_some((to, to.arrival.max(self.at()))),
+        });
+        let is_a_short_cut = fixed.last().is_some_and(|(from, leaves)| {
+            let direct = self.facts.leg(&route.vehicle, &from.location, &route.last().location).seconds;
+            let paused = route.paused(leaves, route.last().arrival);
+            direct.is_finite() && leaves + direct + paused >= route.last().arrival - SLACK
+        });
+        is_a_short_cut || last.any(|stop| stop.start > stop.arrival + stop.setup + SLACK)
     }
 
     /// The stop that it has reached by now, and whose report is still to come.

@@ -82,7 +82,7 @@ impl Generator {
         json!({"id": format!("d{index}"), "location": self.place(), "service": self.maybe(0.5, |g| g.between(60.0, 600.0))})
     }
 
-    fn some_depot(&mut self) -> String {
+    pub(super) fn some_depot(&mut self) -> String {
         format!("d{}", self.between(0.0, self.features.depots as f64 - 1.0))
     }
 

@@ -53,6 +53,7 @@ impl Generator {
         }
         events.extend(self.traffic_update(now));
         events.extend(self.change_of_seal(day));
+        events.extend(self.change_of_relations(&day.facts));
         pruned(json!({"at": self.instant(now), "events": events}))
     }
 

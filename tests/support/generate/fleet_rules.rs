@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{DAY, Generator, Map};
+use crate::support::check::Facts;
 use crate::support::json::{list, with};
 
 pub const PROFILE: &str = "bike";
@@ -25,6 +26,9 @@ pub struct FleetRules {
     pub empties: bool,
     pub even_work: bool,
     pub depot_hours: bool,
+    pub tips: bool,
+    /// Relations that reach across routes, and events that change relations.
+    pub companions: bool,
     /// Two that few plans have but those from VROOM's inputs. They need `setups` and `profiles`.
     pub setups_in_service: bool,
     pub distances_by_profile: bool,
@@ -78,7 +82,7 @@ impl Generator {
     pub(super) fn plan_with_rules(&mut self, mut plan: Value) -> Value {
         let on = self.fleet_rules;
         plan["profiles"] = self.under(on.profiles, 1.0, |g| json!({PROFILE: g.other_travel()}));
-        plan["relations"] = self.under(on.relations, 1.0, |g| g.relations(list(&plan["orders"])));
+        plan["relations"] = self.under(on.relations || on.companions, 1.0, |g| g.relations(list(&plan["orders"])));
         let pairs =
             [json!([["food", "bleach"]]), json!([["food", "bleach"], ["paper", "bleach"], ["bleach", "bleach"]])];
         plan["rules"]["incompatible"] = self.under(on.categories, 1.0, |g| g.one_of(pairs));
@@ -105,11 +109,31 @@ impl Generator {
         self.shuffle(&mut ids);
         let (mut relations, mut first) = (Vec::new(), 0);
         while let Some(run) = ids[..ids.len() * 2 / 3].get(first..first + self.one_of([2, 2, 3])) {
-            relations
-                .push(json!({"type": self.one_of(["same_vehicle", "different_vehicles", "before"]), "orders": run}));
+            let mut kind = self.one_of(["same_vehicle", "different_vehicles", "before"]);
+            if self.fleet_rules.companions {
+                kind = self.one_of([kind, "together", "together", "all_or_none", "all_or_none"]);
+            }
+            relations.push(json!({"type": kind, "orders": run}));
             first += run.len() - self.one_of([0, 0, 1]);
         }
         relations
+    }
+
+    /// Now and then, an event that ends a relation, or ties two orders that are in none.
+    pub(super) fn change_of_relations(&mut self, facts: &Facts) -> Option<Value> {
+        if !self.fleet_rules.companions || self.chance(0.75) {
+            return None;
+        }
+        if self.chance(0.4) {
+            return Some(json!({"type": "remove_relation", "relation": self.pick(list(&facts.relations))?}));
+        }
+        let is_free = |id: &&String| {
+            list(&facts.relations).iter().all(|own| list(&own["orders"]).iter().all(|other| other != *id))
+        };
+        let mut free: Vec<&String> = facts.orders.keys().filter(is_free).collect();
+        self.shuffle(&mut free);
+        let kind = self.one_of(["together", "all_or_none", "same_vehicle", "different_vehicles"]);
+        Some(json!({"type": "new_relation", "relation": {"type": kind, "orders": free.get(..2)?}}))
     }
 
     pub(super) fn vehicle_with_rules(&mut self, mut vehicle: Value) -> Value {
@@ -187,6 +211,9 @@ impl Generator {
                 order[side]["service"] = self.one_of([600, 1200, 3600, 7200]).into();
                 order[side]["windows"] = self.maybe(0.4, |g| g.windows(now, 1.6 * DAY));
             }
+        }
+        if on.tips && order["delivery"].is_null() {
+            order["depot"] = self.maybe(0.7, Self::some_depot);
         }
         let rules = json!({
             "max_ride": self.under(on.rides && order["delivery"].is_object(), 0.4, |g| g.between(1800.0, 12_000.0)),

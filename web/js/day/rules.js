@@ -27,12 +27,23 @@ const REASONS = {
   unloading: 'Order of unloading',
   hours: 'Driver’s hours',
   break: 'Required break',
+  depot_hours: 'Depot’s hours',
+  not_unloaded: 'Goods must reach their depot',
 };
 
-const RELATIONS = {
+export const RELATIONS = {
   same_vehicle: 'Same vehicle as',
   different_vehicles: 'Another vehicle than',
+  before: 'Before',
+  together: 'Starts together with',
+  all_or_none: 'Served only with',
 };
+
+/**
+ * @param {Day} day
+ * @param {string} order
+ */
+export const tiesOf = ({ facts }, order) => (facts.relations ?? []).filter(({ orders }) => orders.includes(order));
 
 /** @param {Code} code */
 export const reasonText = (code) => REASONS[code] ?? words(code);
@@ -59,6 +70,8 @@ export function violationText({ clock }, { code, amount }) {
     unloading: 'Unloads goods that others are in front of',
     hours: `Goes ${length} past the driver’s hours`,
     break: 'Cannot take a required break as it must',
+    depot_hours: `Misses a depot’s hours by ${length}`,
+    not_unloaded: 'Ends with goods that are for another depot',
   };
   return ['overrun', 'shift', 'max_duration'].includes(code)
     ? `Works ${length} too long`
@@ -70,7 +83,8 @@ export function violationText({ clock }, { code, amount }) {
  * @param {Vehicle} vehicle
  * @returns {Pairs}
  */
-export function vehicleRules({ clock }, { max_stops, max_driving, profile, speed_factor, unloading, hours }) {
+export function vehicleRules(day, { depot, max_stops, max_driving, profile, speed_factor, unloading, hours }) {
+  const { clock } = day;
   const [stops, driving] = [ifLimited(max_stops), ifLimited(max_driving)];
   const rests = Object.entries(typeof hours === 'object' ? (hours ?? {}) : {}).flatMap(([what, limit]) =>
     limit ? `${clock.length(limit.rest)} of rest after ${clock.length(limit.after)} of ${what}` : [],
@@ -82,6 +96,21 @@ export function vehicleRules({ clock }, { max_stops, max_driving, profile, speed
     ['Speed', speed_factor != null && speed_factor !== 1 && `${percent(speed_factor)} of the usual`],
     ['Unloading', unloading === 'last_in_first_out' && 'Last in, first out'],
     ['Driver’s hours', typeof hours === 'string' ? NAMED_HOURS[hours] : rests.join('; ')],
+    ...depotRules(day, depot),
+  ];
+}
+
+/**
+ * @param {Day} day
+ * @param {string | null | undefined} id
+ * @returns {Pairs}
+ */
+function depotRules({ clock, facts }, id) {
+  const { windows = [], waves = [] } = facts.depots.find((depot) => depot.id === id) ?? {};
+  const show = (/** @type {string | number} */ time) => clock.show(seconds(time));
+  return [
+    ['Depot open', windows.map(({ start, end }) => `${show(start)}–${show(end)}`).join(', ')],
+    ['Vans leave at', waves.map(show).join(', ')],
   ];
 }
 
@@ -90,19 +119,20 @@ export function vehicleRules({ clock }, { max_stops, max_driving, profile, speed
  * @param {Order} order
  * @returns {Pairs}
  */
-export function orderRules(day, { id, max_ride, available_from, category, splittable, collects }) {
+export function orderRules(day, { id, depot, delivery, max_ride, available_from, category, splittable, collects }) {
   const { clock, facts } = day;
   const names = (/** @type {string[]} */ ids) => ids.map((other) => orderName(day, other)).join(', ');
-  const ties = (facts.relations ?? []).filter(({ orders }) => orders.includes(id));
   const apart = (facts.rules.incompatible ?? []).flatMap(([a, b]) => (a === category ? b : b === category ? a : []));
   return [
+    [delivery ? 'Goods at' : 'Goods go to', depot],
+    ...depotRules(day, depot),
     ['Takes back', collects != null && quantity(collects, day.units)],
     ['May be split', splittable && 'Yes'],
     ['Goods ready', available_from != null && clock.show(seconds(available_from))],
     ['Longest ride', max_ride != null && clock.length(max_ride)],
     ['Category', category],
     ['Never with', apart.join(', ')],
-    ...ties.flatMap(
+    ...tiesOf(day, id).flatMap(
       /** @returns {Pairs} */
       ({ type, orders }) =>
         type === 'before'

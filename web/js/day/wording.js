@@ -86,7 +86,8 @@ export function titleOf({ stop, order }) {
   if (order) return stop.kind === 'pickup' ? `Collect ${nameOf(order)}` : nameOf(order);
   if (stop.kind === 'start') return `Leave ${stop.depot ?? 'the start'}`;
   if (stop.kind === 'end' || isReturn(stop)) return stop.depot ? `Back at ${stop.depot}` : 'Route ends';
-  if (stop.kind === 'load') return stop.vehicle ? `Take over goods from ${stop.vehicle}` : `Load at ${stop.depot}`;
+  if (stop.kind === 'load' && stop.vehicle) return `Take over goods from ${stop.vehicle}`;
+  if (stop.kind === 'load') return `${stop.orders?.length ? 'Load' : 'Unload'} at ${stop.depot}`;
   return stop.kind === 'break' ? 'Break' : stop.kind === 'delay' ? 'Held up' : 'On the road';
 }
 

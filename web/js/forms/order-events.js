@@ -22,6 +22,7 @@ import {
 } from './field.js';
 import { orderRuleFields } from './order-rules.js';
 import { placeField } from './place-field.js';
+import { RELATION_EVENTS } from './relation-events.js';
 import { vehicleField } from './subject-fields.js';
 import { windowsField } from './windows-field.js';
 
@@ -236,6 +237,7 @@ export const ORDER_EVENTS = {
       read: () => ({ event: { type: 'unlock', order: order.id }, text: `${nameOf(order)} is unlocked` }),
     }),
   },
+  ...RELATION_EVENTS,
   cancellation: {
     label: 'Cancel order',
     icon: 'close',

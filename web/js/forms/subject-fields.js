@@ -13,7 +13,7 @@ import { choiceField, field, refuse, textInput } from './field.js';
  * @param {Day} day
  * @param {string} [chosen]
  */
-export function orderField(day, chosen) {
+export function orderField(day, chosen, label = 'Order') {
   const open = [...day.orders.values()].filter(({ id }) => day.visits.has(id) || day.unassigned.has(id));
   const list = h(
     'datalist',
@@ -28,7 +28,7 @@ export function orderField(day, chosen) {
     return day.orders.get(input.value) ?? day.orders.get(text) ?? (named.length === 1 ? named[0] : undefined);
   };
   const read = (/** @type {string} */ text) => find(text) ?? refuse('Choose one of the plan’s orders.');
-  const made = field('Order', input, read, { list: list.id, beside: list, placeholder: 'Its id or name' });
+  const made = field(label, input, read, { list: list.id, beside: list, placeholder: 'Its id or name' });
   return { ...made, peek: () => find(input.value.trim()) };
 }
 

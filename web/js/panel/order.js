@@ -6,7 +6,7 @@ import { isToldATime } from '../day/customer-calls.js';
 import { windowsOf } from '../day/day.js';
 import { isAtRisk } from '../day/outlook.js';
 import { statusOf } from '../day/progress.js';
-import { orderRules, reasonText } from '../day/rules.js';
+import { orderRules, reasonText, tiesOf } from '../day/rules.js';
 import { placeText } from '../day/space.js';
 import {
   addressOf,
@@ -42,7 +42,8 @@ export function orderDetails(day, order, now, canChange) {
   const isLocked = Boolean(order.lock || calls.some((call) => call.stop.lock));
   const isCancelled = !left && !calls.length;
   const sides = /** @type {Side[]} */ (['pickup', 'delivery']).filter((side) => order[side]);
-  const actions = [...eventButtons(ORDER_EVENTS, [isLocked ? 'lock' : 'unlock']), slotsButton()];
+  const unfit = [isLocked ? 'lock' : 'unlock', ...(tiesOf(day, order.id).length ? [] : ['remove_relation'])];
+  const actions = [...eventButtons(ORDER_EVENTS, unfit), slotsButton()];
   return [
     h('p', 'subtitle', [nameOf(order) !== order.id && order.id, addressOf(order)].filter(Boolean).join(' · ')),
     isCancelled && h('p', 'note', 'This order is cancelled.'),
@@ -63,7 +64,6 @@ export function orderDetails(day, order, now, canChange) {
         ['Quantity', quantity(order.quantity ?? 0, day.units)],
         ['Priority', order.priority],
         ['Skills', order.skills?.join(', ')],
-        ['Goods at', order.depot],
         ...orderRules(day, order),
         ...metadataPairs(order.metadata, [nameOf(order), addressOf(order)]).filter(
           ([, text]) => text.toLowerCase() !== order.category,

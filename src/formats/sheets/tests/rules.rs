@@ -37,6 +37,25 @@ fn the_rules_of_orders() {
 }
 
 #[test]
+fn tips_waves_and_orders_that_go_together() {
+    let orders =
+        "Order;Lat;Lon;Type;Tip;Together;All or none\nA;52.1;5.1;pickup;dump;t;\nB;52.1;5.1;;;t;n\nC;52.3;5.1;;;;n\n";
+    let depots = "Depot;Lat;Lon;Opening hours;Waves\nhub;52;5;7:00-12:00, 13:00-18:00;8:00, 14:30\ndump;52.2;5;;\n";
+    let van = "van,shift,depot\nv,07:00-17:00,hub\n";
+    let plan = sheets(&[orders, van, depots]).unwrap();
+    assert_eq!(each(&plan["orders"], "/depot"), json!(["dump", null, null]));
+    assert_eq!(
+        plan["relations"],
+        json!([{"type": "together", "orders": ["A", "B"]}, {"type": "all_or_none", "orders": ["B", "C"]}])
+    );
+    let hub = &plan["depots"][0];
+    assert_eq!(each(&hub["windows"], "/end"), json!(["2026-03-03T12:00:00+01:00", "2026-03-03T18:00:00+01:00"]));
+    assert_eq!(hub["waves"], json!(["2026-03-03T08:00:00+01:00", "2026-03-03T14:30:00+01:00"]));
+    assert_refused(sheets(&[orders, van, &depots.replace("14:30", "12:30")]), &["row 2", "closed"]);
+    assert_refused(sheets(&[orders, van, &depots.replace("14:30", "soon")]), &["row 2", "\"soon\""]);
+}
+
+#[test]
 fn the_rules_of_vehicles_and_depots() {
     let fleet = "Van;Shift;Max stops;Max driving hours;Profile;Speed (km/h);Speed factor;Unloading;Drivers' hours;Rest after driving;Rest duration\n\
                  a;07:00-17:00;20;7.5;;;0.8;LIFO;EU;;\n\

@@ -36,7 +36,8 @@ fn depots_with_opening_hours_are_depots() {
         let plan = plan.unwrap_or_else(|message| panic!("{header}: {message}"));
         let ids = ["depots", "orders", "vehicles"].map(|list| each(&plan[list], "/id"));
         assert_eq!(json!(ids), json!([["north", "south"], ["A", "B"], ["v1", "v2"]]), "{header}");
-        assert_warned(&plan, &[file, "opening hours are not used"]);
+        let open = json!([{"start": "2026-03-03T07:00:00+01:00", "end": "2026-03-03T19:00:00+01:00"}]);
+        assert_eq!(plan["depots"][1]["windows"], open, "{header}");
     }
     let depot = "name,lat,lon,from,to\nYard,52.16,5.10,7:00,19:00\n";
     let plan = named(&[("depot.csv", depot), ("day.csv", TWO_ORDERS)], json!({"vehicles": "1"})).unwrap();

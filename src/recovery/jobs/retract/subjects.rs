@@ -18,6 +18,7 @@ enum Subject<'a> {
     /// With the taps on it.
     Order(&'a Id),
     Vehicle(&'a Id),
+    Relations,
     Traffic,
     Travel,
 }
@@ -29,6 +30,7 @@ impl<'a> Subject<'a> {
             Event::NewOrder { order, .. } => Some(Self::Order(&order.id)),
             Event::NewVehicle { vehicle, .. } => Some(Self::Vehicle(&vehicle.id)),
             Event::VehicleChange { vehicle, .. } => Some(Self::Vehicle(vehicle)),
+            Event::NewRelation { .. } | Event::RemoveRelation { .. } => Some(Self::Relations),
             Event::TrafficUpdate { .. } => Some(Self::Traffic),
             Event::TravelUpdate { .. } => Some(Self::Travel),
             Event::CustomerTold { .. } => None,
@@ -195,6 +197,7 @@ impl<'a> Corrector<'a, '_> {
         match subject {
             Subject::Order(id) => self.reset_order(id),
             Subject::Vehicle(id) => self.reset_vehicle(id),
+            Subject::Relations => self.draft.state.facts.relations.clone_from(&start.state.facts.relations),
             Subject::Traffic => self.draft.state.facts.jams.clone_from(&start.state.facts.jams),
             Subject::Travel => {
                 self.draft.network = start.network.clone();

@@ -284,7 +284,7 @@ fn cancellation(order: &Id) -> Event {
 }
 
 fn lock_events(order: &Id, lock: Option<&Lock>) -> Vec<Event> {
-    let Some(Lock { vehicle, keep, after }) = lock.cloned() else {
+    let Some(Lock { vehicle, keep, after, .. }) = lock.cloned() else {
         return vec![Event::Unlock { order: order.clone(), keep: None, metadata: None }];
     };
     let mut events = vec![Event::Assign { order: order.clone(), vehicle, after, metadata: None }];
