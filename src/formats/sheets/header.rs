@@ -113,6 +113,8 @@ fn score(meanings: &[Option<Meaning>], kind: Kind, hinted: Option<Kind>) -> usiz
         && hinted.is_none_or(|hinted| hinted == kind)
         && (kind == Kind::Orders || kind == Kind::Depots && !has(Role::is_coordinate));
     let others = keys.iter().filter(|(key, _)| !key.role.is_address() && !matches!(key.role, Role::Phone | Role::Note));
+    // Orders have times far more often than depots do.
+    let others = others.filter(|(key, _)| kind != Kind::Depots || !key.role.is_time());
     let telling: Vec<_> = others.map(|(_, weight)| *weight).chain(has_address.then_some(2)).collect();
     let is_header = telling.len() > 1 || has_address && has(|role| role == Role::Address);
     let bonus = 2 * usize::from(has(|role| role == Role::Id)) + 3 * usize::from(hinted == Some(kind));

@@ -89,6 +89,7 @@ impl CompiledDay<'_> {
 
         let pricing = postponing.get_or_init(|| Pricing::for_postponing(&self.problem, &usual.goal));
         let mut trial = Evaluator::default();
+        trial.timer.appointments.clone_from(&evaluator.timer.appointments);
         let mut postponer = Postponer::new(&mut self.problem, pricing, route, &mut trial);
         safe_starts.into_iter().for_each(|(node, start)| postponer.problem.stops[node].closes = start);
         let Some(unheld) = postponer.time(Precision::Quick) else { return Waits::default() };
