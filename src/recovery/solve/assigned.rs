@@ -40,8 +40,16 @@ pub fn excuse_lateness(compiled: &mut CompiledDay, priced: &mut PricedObjective,
         return None;
     }
     let is_assigned = |task: TaskId| assigned.iter().any(|&(own, _)| own == task);
-    let (lenient, pricing, plan) = however_late(compiled, priced, &wanted, is_assigned);
-    let served: Table<TaskId, _> = plan.vehicles_of_tasks(&lenient);
+    let (lenient, pricing, mut plan) = however_late(compiled, priced, &wanted, is_assigned);
+    let mut served: Table<TaskId, _> = plan.vehicles_of_tasks(&lenient);
+    // Where more than time is short, what is not held to the vehicle makes way too.
+    if assigned.iter().any(|&(task, own)| vehicles.contains(&own) && served[task].is_none()) {
+        for &(_, own) in assigned.iter().filter(|&&(task, _)| served[task].is_none()) {
+            wanted.routes[own].nodes.retain(|&node| problem.task_at(node).is_none_or(|task| task.only_vehicle.is(own)));
+        }
+        plan = however_late(compiled, priced, &wanted, is_assigned).2;
+        served = plan.vehicles_of_tasks(&lenient);
+    }
     for vehicle in vehicles {
         if assigned.iter().any(|&(task, own)| own == vehicle && served[task] == Some(vehicle)) {
             excuse(&mut compiled.problem, (&lenient, &pricing), vehicle, &plan.routes[vehicle]);
