@@ -200,3 +200,11 @@ fn customers_who_know_only_their_window_are_not_put_off_for_hours_for_another() 
     assert!(day.visit("B").start < 3600.0, "{report}");
     assert!(list(&report["calls"]).iter().all(|call| call["order"] != "B"));
 }
+
+#[test]
+fn a_customer_who_gives_up_the_window_is_promised_the_new_start() {
+    let mut day = start(plan(&[van("v1")], &[delivery("A", 10), delivery("B", 20).window(0, 28_800)], &["A B"]));
+    day.at(60, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 3600}))]);
+    day.at(120, &[event("time_window_change", json!({"order": "B"}))]);
+    assert_eq!(calls(&day.at(180, &[])), [""; 0]);
+}

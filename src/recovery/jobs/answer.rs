@@ -143,7 +143,7 @@ impl Finished {
             report.warnings.push(warning.into());
         }
         forget_the_cancelled(state, concerned_orders);
-        renew_promises(state, scope, &self.assessment.calls, &self.rebooked);
+        renew_promises(state, &previous.state, scope, &self.assessment.calls, &self.rebooked);
         report.silent = report::announce_silences(state, &scope.vehicles, &previous.state);
         report.waits = report::waits(state, &scope.vehicles);
         let is_observed = matches!(self.occasion, Occasion::Events { are_observations: true, .. });
@@ -178,7 +178,13 @@ fn forget_the_cancelled(state: &mut State, concerned: &BTreeSet<usize>) {
 }
 
 /// A call renews its stop's promise. So does a new window, for a customer who expects no more than that.
-fn renew_promises(state: &mut State, scope: &Scope, calls: &[DueCall], rebooked: &HashSet<(usize, Side)>) {
+fn renew_promises(
+    state: &mut State,
+    before: &State,
+    scope: &Scope,
+    calls: &[DueCall],
+    rebooked: &HashSet<(usize, Side)>,
+) {
     if state.at.is_none() {
         // A day that is planned whole makes its promises anew.
         state.promised.clear();
@@ -189,7 +195,14 @@ fn renew_promises(state: &mut State, scope: &Scope, calls: &[DueCall], rebooked:
     let mut renewed: HashSet<_> = calls.iter().map(|call| (call.order, call.side)).collect();
     calls.iter().for_each(|call| state.note_due_call(call.order, call.side, call.told, call.start.is_some()));
     rebooked.iter().for_each(|&(order, side)| state.note_new_windows(order, side, renewed.contains(&(order, side))));
-    renewed.extend(rebooked.iter().filter(|&&(order, side)| !state.promises_a_time(order, side)));
+    // One who gives up the window expects a time from now on, and has never heard of the old one.
+    let has_heard_no_time = |order: usize, side: Side| {
+        let visit = state.visit(order, side);
+        let is_told = visit.promised.is_some() || state.contacts.of(order, side).has_a_time;
+        !state.promises_a_time(order, side)
+            || (visit.windows.is_empty() && !is_told && !before.promises_a_time(order, side))
+    };
+    renewed.extend(rebooked.iter().filter(|&&(order, side)| has_heard_no_time(order, side)));
     state.make_promises(&scope.vehicles, &scope.orders, |order, side| renewed.contains(&(order, side)));
 }
 

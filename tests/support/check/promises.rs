@@ -149,6 +149,17 @@ impl Audit<'_> {
         windows(&old.facts) != windows(self.facts) && !self.facts.expects_a_time(stop)
     }
 
+    /// Whether its customer knew only a window, has none now, and has still been told no time.
+    fn has_given_up_its_window(&self, old: &Checker, stop: &Stop) -> bool {
+        let has_windows = |order: &Value| !list(&order[&stop.kind]["windows"]).is_empty();
+        let order = &self.facts.orders[&stop.order];
+        old.facts.orders.get(&stop.order).is_some_and(has_windows)
+            && !has_windows(order)
+            && !old.facts.expects_a_time(stop)
+            && order[&stop.kind]["promised"].is_null()
+            && !self.facts.customers.given_a_time.contains(&(stop.order.clone(), stop.kind.clone()))
+    }
+
     /// Returns whether its customer is called.
     fn check_call(&self, old: &Checker, route: &Route, stop: &Stop) -> bool {
         let promise = self.promise(old, stop);
@@ -160,10 +171,8 @@ impl Audit<'_> {
                 self.facts.needs_reports() || promise.is_some_and(|own| self.is_drift(route, stop, own, broken_by));
             let may_wait = may_wait && promise.is_some();
             ensure!(self, due.is_empty() || may_wait, "promise", "{} is {due} without a call", stop.name());
-            self.check_promised(
-                stop,
-                promised.filter(|_| !self.has_only_a_new_window(old, stop)).unwrap_or(stop.start),
-            );
+            let is_renewed = self.has_only_a_new_window(old, stop) || self.has_given_up_its_window(old, stop);
+            self.check_promised(stop, promised.filter(|_| !is_renewed).unwrap_or(stop.start));
             return false;
         };
         let is_right = !due.is_empty() && call["why"] == due;
