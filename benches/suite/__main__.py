@@ -9,6 +9,9 @@ from pathlib import Path
 
 from . import (
     algorithms,
+    beside_commiv,
+    heavy_days,
+    ruled,
     cancel,
     chart,
     couriers,
@@ -41,9 +44,12 @@ Benchmark = Callable[[Setting, Namespace], Json]
 BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "recover": (race_recover.run, "recover disrupted days, beside PyVRP and VROOM"),
     "plan": (race_plan.run, "plan whole days, beside PyVRP"),
+    "commiv": (beside_commiv.run, "short planning runs, beside longer ones of commiv"),
     "trades-plan": (trades.plan, "plan four trades' days, against the best routes known"),
     "trades-recover": (trades.recover, "recover those days with default settings, against a long run"),
     "trades-vroom": (trades.against_vroom, "plan days with breaks, beside VROOM"),
+    "ruled-plan": (ruled.plan, "plan days with several rules and traffic, against the best routes known"),
+    "ruled-recover": (ruled.recover, "recover those days with default settings, against a long run"),
     "live": (live.run, "play days whose times vary, with and without recoveries"),
     "tracking": (tracking.run, "how true times and statuses are under GPS, against under taps"),
     "week": (week.run, "a firm's days in a row, with and without `learn`"),
@@ -57,6 +63,7 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "traffic-day": (traffic_day.run, "the grocery day with five periods and with none: search speed and recoveries"),
     "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
     "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),
+    "heavy-days": (heavy_days.run, "whether a time limit holds on days at the stated limits"),
     "event": (latency.one_event, "one event on 1,000 stops, with default settings"),
     "slots": (latency.slots, "12 candidate windows on 1,000 stops"),
     "progress": (latency.progress, "batches of progress reports on 1,000 stops"),
@@ -90,6 +97,7 @@ OPTIONS: list[tuple[str, str, Json]] = [
     (
         "--only",
         "race recover plan live tracking week cvrp rich rules algorithms time-limit "
+        "commiv ruled-plan ruled-recover heavy-days "
         f"{TRADES} {TRAFFIC_SETS} traffic-day",
         {"default": "", "help": "only the days whose names hold this"},
     ),
@@ -99,6 +107,11 @@ OPTIONS: list[tuple[str, str, Json]] = [
     ("--long", "trades trades-recover", {"type": float, "default": 3, "help": "the limit of the long recovery"}),
     ("--ours", "trades trades-vroom", {"type": float, "default": 1, "help": "our limit beside VROOM"}),
     ("--peers", "trades trades-vroom", {"type": float, "default": 5, "help": "VROOM's limit"}),
+    ("--ours", "commiv", {"type": float, "default": 1, "help": "our limit"}),
+    ("--peers", "commiv", {"type": float, "default": 4, "help": "commiv's limit"}),
+    ("--seeds", "ruled-plan", {"type": int, "nargs": "+", "default": [1], "help": "seed our search"}),
+    ("--seconds", "ruled-plan", {"type": float, "default": 3, "help": "the limit for planning"}),
+    ("--long", "ruled-recover", {"type": float, "default": 3, "help": "the limit of the long recovery"}),
     ("--seeds", "live", {"type": int, "nargs": "+", "default": [1, 2, 3, 4, 5], "help": "draw each day's luck"}),
     ("--seconds", "live", {"type": float, "default": 4, "help": "the limit for planning each morning"}),
     ("--seeds", "tracking", {"type": int, "nargs": "+", "default": [1, 2], "help": "draw each day's luck"}),

@@ -155,10 +155,10 @@ def busiest(version: Json) -> Json:
     return max(out, key=lambda route: len(later_visits(route)))
 
 
-def best_routes() -> dict[str, list[Json]]:
+def best_routes(file: str = "trades-routes.txt") -> dict[str, list[Json]]:
     """The best routes known by the name of their day, as a plan takes them."""
     known: dict[str, list[Json]] = {}
-    for line in (ROOT / "benches/trades-routes.txt").read_text().splitlines():
+    for line in (ROOT / "benches" / file).read_text().splitlines():
         if not line.startswith("#"):
             name, vehicle, *numbers = line.split()
             known.setdefault(name, []).append({"vehicle": vehicle, "stops": [f"o{number}" for number in numbers]})

@@ -18,6 +18,8 @@ const FLEET_DAYS: u64 = 150;
 /// And days with traffic, required breaks, EU hours or reloads on top of those.
 const TIMED_DAYS: u64 = 40;
 const MOVES_A_DAY: usize = 12;
+/// The exact check is far slower on those.
+const MOVES_A_TIMED_DAY: usize = 1;
 const VANS: usize = 3;
 const HOUR: u32 = 3600;
 
@@ -157,7 +159,7 @@ fn before_each_insertion(mut test: impl FnMut(&mut WorkingSolution, TaskId, u64)
         }
         crate::recovery::with_given_routes(&day, at, |context, start| {
             let mut searcher = Searcher::new(context, start, rng);
-            for _ in 0..MOVES_A_DAY {
+            for _ in 0..if seed < DAYS + FLEET_DAYS { MOVES_A_DAY } else { MOVES_A_TIMED_DAY } {
                 let centre = searcher.focus.seed(&searcher.working, &mut searcher.rng);
                 searcher.pool.clear();
                 searcher.remove_strings(centre);
@@ -212,14 +214,15 @@ fn the_sieve_never_rules_out_a_winner() {
     let mut found = 0;
     let mut missed = 0;
     before_each_insertion(|working, task, seed| {
-        let mut cheapest = None;
+        let mut quotes = Vec::new();
         for (vehicle, edit) in every_edit(working, task) {
-            if let (Ok(price), Ok(())) = (quote(working, vehicle, &edit), working.check(vehicle, &edit)) {
-                let added = price.over(&working.price_of(vehicle));
-                cheapest = Some(cheapest.map_or(added, |least| added.min(least)));
+            if let Ok(price) = quote(working, vehicle, &edit) {
+                quotes.push((price.over(&working.price_of(vehicle)), vehicle, edit));
             }
         }
-        let Some(cheapest) = cheapest else { return };
+        quotes.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let valid = quotes.iter().find(|(_, vehicle, edit)| working.check(*vehicle, edit).is_ok());
+        let Some(&(cheapest, ..)) = valid else { return };
         let best = Inserter::new(VANS).best(working, Request::new(task, Reach::All).exhaustive());
         let price = best.map_or(f64::INFINITY, |best| best.price);
         if price > cheapest + 1e-9 * (1.0 + cheapest.abs()) {
