@@ -7,50 +7,35 @@ from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from . import (
+from .harness import chart
+from .harness.service import Json, Refused
+from .harness.setting import ROOT, Setting
+from .load import feed, reports, requests, tenants
+from .quality import (
     algorithms,
-    beside_commiv,
-    heavy_days,
-    ruled,
-    cancel,
-    chart,
-    couriers,
     cvrp,
-    feed,
-    latency,
-    live,
-    load,
-    race_plan,
-    race_recover,
-    reports,
+    plan_beside_commiv,
+    plan_beside_pyvrp,
+    recover_beside_peers,
     rich,
-    rules,
-    same_day,
-    scale,
-    search,
-    tenants,
-    time_limit,
-    tracking,
+    ruled,
     trades,
-    traffic_day,
     traffic_sets,
-    waves,
-    week,
 )
-from .service import Json, Refused
-from .setting import ROOT, Setting
+from .speed import cancel, cost_of_rules, cost_of_traffic, heavy_days, latency, scale, search_speed, time_limit
+from .whole_days import couriers, same_day, tracking, varying_day, waves, week
 
 Benchmark = Callable[[Setting, Namespace], Json]
 BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
-    "recover": (race_recover.run, "recover disrupted days, beside PyVRP and VROOM"),
-    "plan": (race_plan.run, "plan whole days, beside PyVRP"),
-    "commiv": (beside_commiv.run, "short planning runs, beside longer ones of commiv"),
+    "recover": (recover_beside_peers.run, "recover disrupted days, beside PyVRP and VROOM"),
+    "plan": (plan_beside_pyvrp.run, "plan whole days, beside PyVRP"),
+    "commiv": (plan_beside_commiv.run, "short planning runs, beside longer ones of commiv"),
     "trades-plan": (trades.plan, "plan four trades' days, against the best routes known"),
     "trades-recover": (trades.recover, "recover those days with default settings, against a long run"),
     "trades-vroom": (trades.against_vroom, "plan days with breaks, beside VROOM"),
     "ruled-plan": (ruled.plan, "plan days with several rules and traffic, against the best routes known"),
     "ruled-recover": (ruled.recover, "recover those days with default settings, against a long run"),
-    "live": (live.run, "play days whose times vary, with and without recoveries"),
+    "live": (varying_day.run, "play days whose times vary, with and without recoveries"),
     "tracking": (tracking.run, "how true times and statuses are under GPS, against under taps"),
     "week": (week.run, "a firm's days in a row, with and without `learn`"),
     "couriers": (couriers.run, "how true the times are on real couriers' days, with and without `learn`"),
@@ -60,7 +45,10 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "rich": (rich.run, "mixed fleets, allowed clients, several trips and prizes, beside PyVRP"),
     "traffic-dabia": (traffic_sets.dabia, "travel that depends on the hour, against 22 proven optima"),
     "traffic-lera": (traffic_sets.lera, "the same on 200 to 1,000 stops, against records and beside KAYROS"),
-    "traffic-day": (traffic_day.run, "the grocery day with five periods and with none: search speed and recoveries"),
+    "traffic-day": (
+        cost_of_traffic.run,
+        "the grocery day with five periods and with none: search speed and recoveries",
+    ),
     "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
     "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),
     "heavy-days": (heavy_days.run, "whether a time limit holds on days at the stated limits"),
@@ -70,12 +58,12 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "reports": (reports.run, "what one report costs on 200 to 10,000 stops, and positions from 1,000 vans"),
     "feed": (feed.run, "what a day of positions from 100 vans stores, as a batch every 30 s"),
     "scale": (scale.run, "20 events on 10,000 stops: time, memory, and growth from 1,000"),
-    "fuzzy": (search.fuzzy, "iterations a second with fuzzy windows and with hard ones"),
-    "rules": (rules.run, "iterations a second on the grocery day with each fleet rule, and with none"),
-    "threads": (search.threads, "two threads against one, at equal quality"),
-    "paper": (search.paper, "the fuzzy-window paper's case on 100 seeds"),
+    "fuzzy": (search_speed.fuzzy, "iterations a second with fuzzy windows and with hard ones"),
+    "rules": (cost_of_rules.run, "iterations a second on the grocery day with each fleet rule, and with none"),
+    "threads": (search_speed.threads, "two threads against one, at equal quality"),
+    "paper": (search_speed.paper, "the fuzzy-window paper's case on 100 seeds"),
     "cancel": (cancel.run, "the time from cancelling a search until its core is free"),
-    "load": (load.run, "polls and jobs a second, and accepting batches while every core solves"),
+    "load": (requests.run, "polls and jobs a second, and accepting batches while every core solves"),
     "tenants": (tenants.run, "200 tenants' positions and breakdowns, while another floods the queue with planning"),
 }
 OTHERS = {

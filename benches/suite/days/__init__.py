@@ -1,0 +1,1 @@
+"""The days that the benchmarks play: public instances and seeded ones."""

@@ -1,0 +1,1 @@
+"""Starts the service, and keeps and draws the results."""

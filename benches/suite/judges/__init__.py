@@ -1,0 +1,1 @@
+"""Checks and prices answers from their stops alone."""

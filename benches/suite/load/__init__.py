@@ -1,0 +1,1 @@
+"""What many requests, reports and tenants cost in time and storage."""

@@ -1,0 +1,1 @@
+"""How good a plan or a recovery is in a given time."""

@@ -1,0 +1,1 @@
+"""How long an answer takes, and what makes the search slower."""

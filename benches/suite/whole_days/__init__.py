@@ -1,0 +1,1 @@
+"""Days that are played to their end: how true the times are, and how the day turns out."""
