@@ -64,7 +64,7 @@ def run(setting: Setting, options: Namespace) -> Json:
             else:
                 answer = service.run(before["id"], "optimize", {"search": SEARCH})
             after = answer.body["plan"]
-            row = {"day": name, "seconds": answer.seconds, "unassigned": len(after["unassigned"])}
+            row: Json = {"day": name, "seconds": answer.seconds, "unassigned": len(after["unassigned"])}
             print("{day:34} {seconds:5.2f} s, {unassigned} unassigned".format(**row), flush=True)
             rows.append(row)
     return {"summary": {"slowest": max(row["seconds"] for row in rows)}, "rows": rows}
