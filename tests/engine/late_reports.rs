@@ -169,3 +169,44 @@ fn a_delivery_that_another_van_is_committed_to_stays_there_when_a_return_is_undo
     day.at(2600, &[completed("B", 2600)]);
     assert_eq!((day.work(), day.violations()), (vec!["v2: delivery A".into()], vec![]));
 }
+
+fn break_taken(start: i32, end: i32) -> Value {
+    event("break_taken", json!({"vehicle": "v1", "start": start, "end": end}))
+}
+
+#[test]
+fn a_stop_is_not_assumed_if_a_reported_break_took_the_time_after_its_window_opened() {
+    let orders = [delivery("A", 10).window(3000, 9000).service(600), delivery("B", 20)];
+    let mut day = start(plan(&[van("v1").and(json!({"hours": "eu"}))], &orders, &["A B"]).leaving_at_once());
+    day.at(4000, &[break_taken(2900, 3800), seen(km(12), 4000)]);
+    assert!(day.visit("A").is_pending());
+}
+
+#[test]
+fn a_quick_driver_has_done_more_before_a_reported_break() {
+    let orders = [("A", 10), ("B", 20), ("C", 30)].map(|(id, x)| delivery(id, x).service(600));
+    let mut day = start(plan(&[van("v1").and(json!({"hours": "eu"}))], &orders, &["A B C"]));
+    day.at(3600, &[break_taken(1300, 2300), completed("C", 3520)]);
+    let stop = day.visit("B");
+    assert_eq!((day.route("v1").as_str(), stop.evidence.as_str()), ("A break B C", "assumed"));
+    assert!(stop.departure - stop.start >= 400.0, "{stop:?}");
+}
+
+#[test]
+fn a_van_that_breaks_down_while_its_report_is_awaited_stands_at_that_stop() {
+    let orders = [delivery("A", 10).service(600), delivery("B", 20)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).rules(json!({"progress": "reported"})));
+    day.at(600, &[event("stop_arrived", json!({"order": "A"}))]);
+    day.at(3000, &[to_v1("vehicle_breakdown")]);
+    assert_eq!(day.first("v1", "waypoint").location["x"].as_f64(), Some(10_000.0));
+}
+
+#[test]
+fn taps_alone_show_nothing_of_another_stop_at_the_same_door() {
+    let orders = [delivery("A", 10).service(60), delivery("B", 10).service(60)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).rules(json!({"progress": "reported"})));
+    let arrived = [event("stop_arrived", json!({"order": "A"}))];
+    day.at(600, &arrived);
+    day.at(900, &arrived);
+    assert!(day.visit("B").is_pending());
+}

@@ -82,5 +82,6 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
 }
 
 pub fn seeds(count: u64) -> Range<u64> {
-    setting("SEED").map_or(0..count * setting("SEEDS").unwrap_or(1), |seed| seed..seed + 1)
+    let first = setting("FIRST_SEED").unwrap_or(0);
+    setting("SEED").map_or(first..first + count * setting("SEEDS").unwrap_or(1), |seed| seed..seed + 1)
 }
