@@ -145,6 +145,11 @@ impl FlatMap {
         Self { metres_a_degree_east: Self::METRES_A_DEGREE * centre.lat.unwrap_or(0.0).to_radians().cos() }
     }
 
+    /// In metres, from the equator or the x axis.
+    pub fn north(location: &Location) -> f64 {
+        location.y.unwrap_or(0.0) + location.lat.unwrap_or(0.0) * Self::METRES_A_DEGREE
+    }
+
     /// Infinite if either lacks coordinates.
     pub fn metres(&self, one: &Location, other: &Location) -> f64 {
         if !one.has_coordinates() || !other.has_coordinates() {

@@ -1,10 +1,12 @@
 //! Finds the stays at which a vehicle worked, by weighing distance, time standing and the planned order together.
 
 mod brief;
+mod doors;
 mod on_foot;
 
 use std::ops::Range;
 
+use self::doors::Doors;
 use super::setting::{DRIFT_METRES, QUICKEST_PACE, Setting};
 use super::stays::{Arrival, LONGEST_BLIND_SPELL, Purpose, Stay};
 use crate::day::{Call, TapResult};
@@ -61,6 +63,7 @@ struct Finder<'a> {
     stays: &'a [Stay],
     /// In the planned order, and then the orders that it has aboard though they are on no route.
     candidates: Vec<Candidate>,
+    doors: Doors,
     /// The candidate after the last one that was seen.
     next: usize,
     /// How long it has been out of sight since then.
@@ -83,7 +86,8 @@ impl<'a> Finder<'a> {
             let left_out = left_out_but_aboard(setting).map(|order| setting.unplanned_call(order, Side::Delivery));
             candidates.extend(left_out.map(|call| candidate(None, call)));
         }
-        Self { setting, stays, candidates, next: 0, unseen: Millis::ZERO, found: Vec::new() }
+        let doors = Doors::of(candidates.iter().map(|candidate| candidate.call.place()));
+        Self { setting, stays, candidates, doors, next: 0, unseen: Millis::ZERO, found: Vec::new() }
     }
 
     /// Deals with the stay at `index`, and with any after it that belong with it. Returns the index of the next.
@@ -168,7 +172,12 @@ impl<'a> Finder<'a> {
                 && candidate >= self.next
                 && own.call.length() > Millis::ZERO
         };
+        // A depot is visited again and again, so being there is no reason to doubt a load of an earlier trip.
+        let is_long_past = own.call.kind == StopKind::Load
+            && candidate < self.next
+            && Some(own.call.departure) <= self.setting.track().itinerary.at;
         own.is_open
+            && !is_long_past
             && own.since <= stay.until
             && if own.call.visit().is_some() { !lacks_goods() } else { self.is_in_turn(candidate) || ends_the_trip() }
     }
@@ -183,8 +192,8 @@ impl<'a> Finder<'a> {
             let is_in_turn = self.is_in_turn(candidate);
             (is_in_turn || metres <= DRIFT_METRES).then_some(metres + if is_in_turn { 0.0 } else { OUT_OF_TURN_METRES })
         };
-        let near = (0..self.candidates.len()).filter_map(|candidate| Some((candidate, remoteness(candidate)?)));
-        let (candidate, least) = near.min_by(|one, other| one.1.total_cmp(&other.1))?;
+        let near = self.doors.near(&stay.location).filter_map(|candidate| Some((candidate, remoteness(candidate)?)));
+        let (candidate, least) = near.min_by(|one, other| one.1.total_cmp(&other.1).then(one.0.cmp(&other.0)))?;
         let before = self.found.iter().rfind(|other| !other.is_unexplained()).map(|other| other.location);
         let after = self.stays[index..].iter().find(|other| !other.is_unexplained()).map(|other| other.location);
         let yard = self.setting.itinerary.first().filter(|_| before.is_none()).map(Call::place);
