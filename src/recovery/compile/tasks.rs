@@ -137,8 +137,11 @@ impl<'a> CompiledDay<'a> {
         let is_wrecked = holder.is_some_and(|vehicle| state.facts.vehicles[vehicle].broken_down);
         let rescuer = self.ledger.rescuers.get(&order).copied();
         let fetched = rescuer.map_or(Load::default(), |vehicle| self.ledger.holds[vehicle].goods[&order]);
+        // A shipment that was unloaded while it was cancelled is on no vehicle, and its pickup cannot be made again.
+        let is_set_down = facts.is_shipment() && holder.is_none() && self.ledger.is_served(order, Side::Pickup);
+        let carrier = self.vehicle_ref(if is_wrecked { rescuer } else { holder });
         Goods {
-            carrier: self.vehicle_ref(if is_wrecked { rescuer } else { holder }),
+            carrier: if is_set_down { VehicleRef::OutOfService } else { carrier },
             wreck: None,
             at_depot: !facts.is_shipment() && held.is_none_or(|held| !whole.beyond(held + fetched).is_zero()),
             depot: facts.depot.as_ref().map(|depot| self.index.depot_id(state.depot_index(depot))),
