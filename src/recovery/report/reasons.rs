@@ -218,8 +218,8 @@ impl<'a> Explainer<'a> {
             Access::Impossible if task.goods.carrier.is_some() => {
                 let holder = self.compiled.ledger.holder[self.compiled.order_of(id)];
                 let holder = holder.map(|holder| words::vehicle(&self.compiled.state().facts.vehicles[holder]));
-                let holder = holder.as_deref().unwrap_or("another vehicle");
-                return vec![lacks_goods(&format!("does not have its goods, which are on {holder}"))];
+                let place = holder.map_or("were left at a depot".into(), |holder| format!("are on {holder}"));
+                return vec![lacks_goods(&format!("does not have its goods, which {place}"))];
             }
             Access::Impossible => return vec![lacks_goods("may not go back for its goods, which are at the depot")],
             Access::CallAt(load) => Some(load),

@@ -357,7 +357,13 @@ impl Timeline<'_> {
         let is_within = |time: Millis, stretch: &Stretch| time < known_until && (!ends_the_day || time < stretch.end());
         let before_breaks = (!self.pauses.breaks.is_empty()).then(|| stretch.clone());
         let mut breaks = Vec::new();
-        while let Some(call) = self.pauses.breaks.pop_front_if(|call| is_within(call.start, stretch)) {
+        // A vehicle that is back stays on its route until its required breaks are over.
+        let is_owed = |call: &Call| call.rest.is_some() && self.setting.facts().has_required_breaks();
+        while let Some(call) = self
+            .pauses
+            .breaks
+            .pop_front_if(|call| is_within(call.start, stretch) || (is_owed(call) && call.start < known_until))
+        {
             breaks.push(call.clone());
             if call.departure > until { stretch.pause_last(call) } else { stretch.pause(call, Give::Never) }
         }
