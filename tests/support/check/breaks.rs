@@ -74,7 +74,7 @@ impl Audit<'_> {
             }
         }
         let is_over = !route.last().is_pending();
-        let was_cut_short = self.facts.is_broken(id) || is_over && route.stops.iter().any(|stop| stop.reported);
+        let was_cut_short = self.facts.is_broken(id) || is_over && route.stops.iter().any(Stop::is_observed);
         for rest in rests.iter().filter(|_| !was_cut_short) {
             let is_due = route.departure() < rest.earliest - SLACK && route.last().start > rest.latest + SLACK;
             ensure!(self, !is_due, "break", "{id} misses its break of {} to {}", rest.earliest, rest.latest);

@@ -188,6 +188,7 @@ impl Audit<'_> {
             }
             "vehicle_position" if self.old_route(text(&event["vehicle"])).is_none() => true,
             "vehicle_position" if self.was_repaired_since(event) => true,
+            "break_taken" if self.was_between_trips(event) => true,
             "vehicle_repaired" => {
                 self.job.events.iter().any(|other| other == event)
                     || !self
@@ -248,6 +249,13 @@ impl Audit<'_> {
         self.facts.is_broken(vehicle) || self.routes.get(vehicle).is_some_and(|route| is_back(route.last()))
     }
 
+    /// Whether the vehicle was back when a break began, though it has gone out again since.
+    fn was_between_trips(&self, event: &Value) -> bool {
+        let mut stops = self.routes.get(text(&event["vehicle"])).into_iter().flat_map(|route| &route.stops);
+        let start = instant(&event["start"]).unwrap_or(self.at());
+        stops.any(|stop| stop.is_return() && (stop.start..stop.departure).contains(&start))
+    }
+
     fn was_repaired_since(&self, event: &Value) -> bool {
         let repairs = list(&self.facts.vehicles[text(&event["vehicle"])]["repairs"]);
         instant(&event["time"]).is_some_and(|time| repairs.iter().any(|at| instant(at) > Some(time)))
@@ -303,6 +311,9 @@ impl Audit<'_> {
                     is_there && own.start <= when.min(hand_over.start) && (own.start - stop.departure).abs() < SLACK
                 })
             });
+            // A report from the time of a breakdown is about its beginning, whatever has happened since.
+            let is_since_a_breakdown =
+                self.facts.broken_since(vehicle, when).is_some_and(|since| (stop.departure - since).abs() < SLACK);
             // One that is repaired at the very time of its report may have been so a moment sooner.
             let is_repaired_then = !self.facts.is_broken(vehicle) && when >= self.at();
             let when = when.min(stopped.filter(|_| !is_repaired_then).unwrap_or(when));
@@ -315,6 +326,7 @@ impl Audit<'_> {
             };
             let on_time = (stop.departure - when).abs() < SLACK
                 || broke_down_then
+                || is_since_a_breakdown
                 || self.routes.values().flat_map(|route| &route.stops).any(contradicts);
             by_that_vehicle && stop.reported && stop.status == "done" && on_time
         });

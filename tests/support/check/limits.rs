@@ -98,6 +98,7 @@ impl Audit<'_> {
         let was_due = |stop: &Stop| {
             let old = self.old.and_then(|old| find_visit(&old.routes, &stop.order, &stop.kind));
             old.map_or(stop.start, |(_, old)| old.start.min(stop.start)) < self.at() + SLACK
+                || old.is_some_and(|(_, old)| old.status == "committed" && old.arrival < self.at())
         };
         next.filter(|stop| stop.arrival < self.at() && (was_due(stop) || stop.status == "committed"))
     }
@@ -106,12 +107,7 @@ impl Audit<'_> {
     pub(super) fn is_chosen(&self, route: &Route, stop: &Stop) -> bool {
         let was_its_own =
             self.old_route(&route.vehicle).is_some_and(|old| old.visits().any(|own| own.is_same_task(stop)));
-        // The stop whose report it owes may be the one that this job takes away.
-        let next = self.old_route(&route.vehicle).and_then(|old| old.pending_visits().next());
-        let is_silent = self.facts.needs_reports()
-            && next.is_some_and(|next| next.departure < self.at())
-            && !self.job.reported_on.contains(&route.vehicle);
-        let is_kept = was_its_own && (is_silent || self.awaited(route).is_some()) || self.is_left_alone(route);
+        let is_kept = was_its_own && self.awaited(route).is_some() || self.is_left_alone(route);
         !self.job.is_given() && !self.is_bound(route, stop) && !is_kept
     }
 

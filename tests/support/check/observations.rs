@@ -80,6 +80,17 @@ impl Facts {
         own.is_none_or(|own| taps().all(|other| !other.counts || rank(other) <= rank(own)))
     }
 
+    /// When the breakdown began that a vehicle had at `time`.
+    pub fn broken_since(&self, vehicle: &str, time: f64) -> Option<f64> {
+        let own =
+            self.observations.iter().filter(|own| own.event["vehicle"] == vehicle && own.counts && own.time <= time);
+        own.fold(None, |since, own| match own.kind() {
+            "vehicle_breakdown" => since.or(Some(own.time)),
+            "vehicle_repaired" => None,
+            _ => since,
+        })
+    }
+
     pub fn taps_on(&self, order: &str) -> impl Iterator<Item = &Observation> {
         self.observations.iter().filter(move |own| own.is_tap() && own.event["order"] == order)
     }
