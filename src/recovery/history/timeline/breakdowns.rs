@@ -24,11 +24,14 @@ impl Timeline<'_> {
         }
         let Some(last) = self.calls.iter().rfind(|call| !call.is_pause()) else { return };
         let time = last.departure.max(stay.from);
+        // A report may show that it is still at work there, wherever it was thought to be.
+        let is_at_work = !is_located && last.is_work() && last.departure > self.setting.now;
+        let place = if is_at_work { last.place() } else { stay.location };
         let joined_here =
             last.is_marker_of_place() && last.start == time && self.setting.joining_point() == self.last_entry;
         if !self.is_at_depot(stay.from) && !joined_here {
-            self.push(Call { reported: true, ..Call::new(StopKind::Waypoint, Some(stay.location), time, time) }, None);
-            self.here = stay.location;
+            self.push(Call { reported: true, ..Call::new(StopKind::Waypoint, Some(place), time, time) }, None);
+            self.here = place;
         }
         self.free = self.free.max(time);
         if self.is_at_depot(stay.from) {
