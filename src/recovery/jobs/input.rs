@@ -6,7 +6,7 @@ use super::given_trips::{given_trips, is_first_trip_sealed};
 use crate::day::{Call, Duty, Ledger, Load, Odometer, State, Totals};
 use crate::model::{
     Aboard, Break, Consignment, GivenRoute, GivenStop, Goods, Id, Keep, Lock, Metres, OnDuty, Order, Plan, PromiseKind,
-    Relation, RouteEnd, Seconds, StopKind, Underway, Visit,
+    Relation, RelationKind, RouteEnd, Seconds, StopKind, Underway, Visit,
 };
 use crate::recovery::Day;
 use crate::recovery::compile::{Origin, Standing, driver_hours, freeze, past};
@@ -23,8 +23,11 @@ pub fn input(day: &Day) -> Plan {
     plan.forecast = state.expected.as_ref().and_then(|expected| expected.as_given());
     let trades_lateness = trades_lateness(&plan.objective, state.at.is_some());
     // Timed afresh, a route could gain a violation, or trade one for another that is just as bad.
-    let keeps_times =
-        |vehicle: &Id| trades_lateness || day.version().violations.iter().any(|own| own.vehicle == *vehicle);
+    // Where vehicles meet, one that keeps its times needs the others to keep theirs.
+    let has_meetings = state.facts.relations.iter().any(|relation| relation.kind == RelationKind::Together);
+    let keeps_times = |vehicle: &Id| {
+        trades_lateness || day.version().violations.iter().any(|own| has_meetings || own.vehicle == *vehicle)
+    };
     for (track, vehicle) in state.tracks.iter().zip(&state.facts.vehicles) {
         let has_starts = keeps_times(&vehicle.id);
         track.pending().iter().for_each(|call| state_promise(state, call, has_starts, &mut plan.orders));
