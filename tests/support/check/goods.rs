@@ -180,7 +180,8 @@ impl Audit<'_> {
         let (id, stop, mut handling) = (&route.vehicle, &route.stops[index], Handling::default());
         let rule = self.facts.rules["reloads"].as_str().unwrap_or("in_recovery");
         let may_reload = rule == "always" || rule == "in_recovery" && !self.job.plans_whole_day();
-        let only_tips = orders.is_empty() && hold.keys().any(|goods| self.tip_of(goods) == Some(&stop.depot));
+        let only_tips = orders.is_empty()
+            && hold.keys().chain(self.facts.orders.keys()).any(|goods| self.tip_of(goods) == Some(&stop.depot));
         ensure!(self, index == 0 || may_reload || only_tips || self.job.is_given(), "reloads", "{id} reloads");
         for (order, held) in hold.iter().filter(|(order, _)| !self.stays_aboard(order, stop)) {
             let is_wanted = self.facts.orders.get(order).is_some_and(|order| order["delivery"].is_object());
