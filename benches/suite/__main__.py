@@ -47,7 +47,7 @@ BENCHMARKS: dict[str, tuple[Benchmark, str]] = {
     "traffic-lera": (traffic_sets.lera, "the same on 200 to 1,000 stops, against records and beside KAYROS"),
     "traffic-day": (
         cost_of_traffic.run,
-        "the grocery day with five periods and with none: search speed and recoveries",
+        "search speed and recoveries, with five periods and with none",
     ),
     "algorithms": (algorithms.run, "`vns` and `ga` against `auto`, and on the papers' examples"),
     "time-limit": (time_limit.run, "how far each algorithm passes its time limit"),

@@ -1,10 +1,9 @@
 //! The orders that came in today, for later days to learn from, and those that may still come.
 
-use serde::{Deserialize, Serialize};
-
 use super::State;
+use super::expected::Expected;
 use crate::learning::{Arrivals, Learned};
-use crate::model::{Arrival, Clock, Id, Instant, Location, Order, OrderForecast, Travel};
+use crate::model::{Arrival, Clock, Id, Instant, Location, Order, Travel};
 use crate::travel::Network;
 use crate::units::Millis;
 
@@ -13,23 +12,6 @@ const LEARNED_DAYS: usize = 28;
 const LEARNED_ORDERS: usize = 5000;
 /// Fewer new orders than this, on all those days together, are no pattern to plan by.
 const FEWEST_LEARNED_ORDERS: usize = 10;
-
-/// It is stored with the plan, so it gains fields only with defaults.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Expected {
-    /// Each has its orders as they come.
-    pub days: Vec<Vec<Arrival>>,
-    is_learned: bool,
-    /// The plan has a `forecast`. With `learn` alone, the trips that were planned beforehand leave as planned.
-    pub is_asked_for: bool,
-}
-
-impl Expected {
-    pub fn as_given(&self) -> Option<OrderForecast> {
-        let days = if self.is_learned { Vec::new() } else { self.days.clone() };
-        self.is_asked_for.then_some(OrderForecast { days })
-    }
-}
 
 impl State {
     pub fn note_arrival(&mut self, order: &Id, known_at: Millis) {

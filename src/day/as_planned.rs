@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{PlannedRoute, Shared, State};
-use crate::model::{Break, Hours, Id, Measures, RouteEnd, Seconds, Shift, Vehicle};
+use super::{Forecast, Shared};
+use crate::model::{Break, Hours, Id, RouteEnd, Seconds, Shift, Vehicle};
+use crate::model::{Side, Work, is_default};
+use crate::units::Millis;
 
 /// It is empty for a day that an earlier release stored.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -36,17 +38,6 @@ struct Duty {
     max_stops: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     speed_factor: Option<f64>,
-}
-
-impl State {
-    /// The plan is the last version before the day began. If that had no routes, it is the first one that has.
-    pub fn note_as_planned(&mut self, measures: &Measures, previous: Option<&Measures>) {
-        let has_routes = |measures: &Measures| measures.vehicles > 0;
-        if self.at.is_none() || self.as_planned.cost.is_none() && !previous.is_some_and(has_routes) {
-            self.as_planned.cost = has_routes(measures).then_some(measures.cost);
-            self.as_planned.routes = self.routes_as_planned().into();
-        }
-    }
 }
 
 impl AsPlanned {
@@ -85,4 +76,22 @@ impl AsPlanned {
             ..vehicle.clone()
         }
     }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PlannedRoute {
+    pub vehicle: usize,
+    pub work: Work,
+    pub stops: Vec<PlannedStop>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PlannedStop {
+    pub order: usize,
+    pub side: Side,
+    pub start: Millis,
+    pub service: Millis,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late: Millis,
+    pub forecast: Forecast,
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::goods::Transfer;
+use super::load::Transfer;
 use crate::model::{Evidence, Location, Side, StopKind, WaitReason};
 use crate::travel::Leg;
 use crate::units::Millis;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use super::call::Call;
 use super::hours::{DriverClock, Regime};
 use super::state::State;
 use super::track::Track;
@@ -57,6 +58,44 @@ impl Duty {
     pub fn clock_on_leaving(&self) -> DriverClock {
         let mut clock = self.clock_before_loading();
         clock.work(self.loading);
+        clock
+    }
+}
+
+impl DriverClock {
+    /// The clock after some calls of a vehicle that has left. `note` gets each call's index, and how far a limit is
+    /// passed on the way to it or at it.
+    pub fn after(duty: &Duty, track: &Track, calls: &[Call], mut note: impl FnMut(usize, Millis)) -> Self {
+        let regime = &duty.regime;
+        let mut clock = track.before_plan.map_or_else(|| duty.clock_on_leaving(), |before| before.clock);
+        let mut last_place = track.joining_point().unwrap_or(0);
+        for (index, call) in calls.iter().enumerate().skip(last_place + 1).filter(|(_, call)| !call.is_pause()) {
+            let (mut time, mut to_drive, mut excess) = (calls[last_place].departure, call.leg.time, Millis::ZERO);
+            let mut drive = |clock: &mut Self, length: Millis| {
+                excess = excess.max(if length > Millis::ZERO { length - clock.drivable(regime) } else { Millis::ZERO });
+                clock.drive(length);
+            };
+            for pause in &calls[last_place + 1..index] {
+                // It may have been seen to be quicker than its leg, all of which is behind it once it has arrived.
+                let has_arrived = pause.start >= call.arrival;
+                let driven = if has_arrived { to_drive } else { pause.start.beyond(time).min(to_drive) };
+                drive(&mut clock, driven);
+                clock.pause(regime, pause, time + driven);
+                (time, to_drive) = (time.max(pause.departure), to_drive - driven);
+            }
+            drive(&mut clock, to_drive);
+            if call.is_work() {
+                excess = excess.max(clock.serve(regime, call.setup + call.length()));
+            } else if call.is_repair() {
+                clock.be_held_up(regime, call.start.beyond(time));
+            }
+            // A leg that took longer than was planned may have been slow driving, so only the time from the arrival counts.
+            let halted = if call.leg.time > Millis::ZERO { call.arrival.max(time) } else { time };
+            clock.stand(regime, call.departure.beyond(halted));
+            note(index, excess);
+            last_place = index;
+        }
+        calls.iter().skip(last_place + 1).for_each(|pause| clock.pause(regime, pause, pause.start));
         clock
     }
 }

@@ -3,8 +3,7 @@
 //! A mean and a variance are carried along the route from the last moment that is known. The time since then is taken
 //! to be lognormal, as real times are skewed: a stop is seldom very early, and now and then very late.
 
-use serde::{Deserialize, Serialize};
-
+use super::forecast::Forecast;
 use super::variability::below;
 use super::{Call, State, TapResult, Track, UncertainTime, Whereabouts};
 use crate::model::{Progress, Side, StopKind, Variability};
@@ -22,13 +21,6 @@ const UNFORESEEN: f64 = 0.07;
 
 /// The limit on the variance of the logarithm, for a moment that is near and still unsure.
 const MOST_SKEW: f64 = 0.7;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Forecast {
-    pub low: Millis,
-    pub likely: Millis,
-    pub high: Millis,
-}
 
 impl State {
     /// One for each pending call of a vehicle. Only work and the end have a forecast.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::iter::Sum;
 use std::ops::Add;
 
-use super::{State, Totals, Track, Verdict, late_cost};
+use super::{Call, State, Totals, Track, Verdict};
 use crate::travel::Network;
 use crate::units::{Centimetres, Millis};
 
@@ -143,4 +143,14 @@ pub struct Elsewhere {
     /// Violations other than overdue stops.
     pub broken_rules: usize,
     pub postponement: Millis,
+}
+
+/// What the orders charge for starts after their windows' ends.
+pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
+    let cost = |call: &Call| {
+        let (order, side) = call.visit()?;
+        let rate = Some(state.facts.orders[order].late_cost_per_hour).filter(|&rate| rate > 0.0)?;
+        Some(rate * state.verdict(order, side, call.start).late.as_f64() / Millis::HOUR.as_f64())
+    };
+    calls.iter().filter_map(cost).fold(0.0, |sum, cost| sum + cost)
 }

@@ -1,30 +1,21 @@
 //! The routes with which the day began, as far as its outcome is held against them.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Call, Forecast, State, Totals, late_cost};
-use crate::model::{Metres, Seconds, Side, Work, is_default};
+use super::{PlannedRoute, PlannedStop};
+use crate::model::Measures;
+use crate::model::{Metres, Seconds, Work};
 use crate::units::Millis;
 
-#[derive(Debug, Serialize, Deserialize)]
-pub struct PlannedRoute {
-    pub vehicle: usize,
-    pub work: Work,
-    pub stops: Vec<PlannedStop>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct PlannedStop {
-    pub order: usize,
-    pub side: Side,
-    pub start: Millis,
-    pub service: Millis,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub late: Millis,
-    pub forecast: Forecast,
-}
-
 impl State {
+    /// The plan is the last version before the day began. If that had no routes, it is the first one that has.
+    pub fn note_as_planned(&mut self, measures: &Measures, previous: Option<&Measures>) {
+        let has_routes = |measures: &Measures| measures.vehicles > 0;
+        if self.at.is_none() || self.as_planned.cost.is_none() && !previous.is_some_and(has_routes) {
+            self.as_planned.cost = has_routes(measures).then_some(measures.cost);
+            self.as_planned.routes = self.routes_as_planned().into();
+        }
+    }
+
     pub fn routes_as_planned(&self) -> Vec<PlannedRoute> {
         let stop = |(call, forecast): (&Call, Option<Forecast>)| {
             let (order, side) = call.visit()?;

@@ -4,15 +4,15 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::arrivals::Expected;
 use super::as_planned::AsPlanned;
 use super::contacts::Contacts;
+use super::expected::Expected;
 use super::hours::driving_limit;
 use super::shared::Shared;
 use super::stated::Stated;
 use super::totals::Totals;
 use super::track::Track;
-use super::trips::Trips;
+use super::trip_notes::Trips;
 use super::variability::TypicalStop;
 use super::window::{FuzzyWindow, Verdict, judge};
 use crate::learning::Habits;

@@ -1,7 +1,6 @@
 //! What a route adds up to, and what it costs.
 
 use super::call::Call;
-use super::state::State;
 use crate::model::{Costs, Vehicle};
 use crate::units::{Centimetres, Millis};
 
@@ -48,16 +47,6 @@ impl Totals {
             .chain(vehicle.max_duration.map(|limit| self.duration - limit.0))
             .fold(Millis::ZERO, Millis::max)
     }
-}
-
-/// What the orders charge for starts after their windows' ends.
-pub fn late_cost(state: &State, calls: &[Call]) -> f64 {
-    let cost = |call: &Call| {
-        let (order, side) = call.visit()?;
-        let rate = Some(state.facts.orders[order].late_cost_per_hour).filter(|&rate| rate > 0.0)?;
-        Some(rate * state.verdict(order, side, call.start).late.as_f64() / Millis::HOUR.as_f64())
-    };
-    calls.iter().filter_map(cost).fold(0.0, |sum, cost| sum + cost)
 }
 
 /// What a route of these totals costs, lateness aside.

@@ -6,7 +6,7 @@ use super::call::Call;
 use super::hours::DriverClock;
 use super::observations::Observations;
 use super::shared::Shared;
-use super::whereabouts::{LastSeen, Whereabouts};
+use super::sighting::{LastSeen, Whereabouts};
 use crate::learning::PaceEstimate;
 use crate::model::{OnDuty, Pace, StopKind, is_default};
 use crate::units::{Centimetres, Millis};

@@ -3,36 +3,11 @@
 //! A trip begins at a vehicle's start or at a load at a depot. What is noted of it is kept by its orders, since searches
 //! put trips together anew.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
+use super::trip_notes::Seal;
 use super::{Call, State, Track};
-use crate::model::{Id, Side, StopKind};
-use crate::units::Millis;
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Trips {
-    /// By vehicle. One that is over stays, since a late report may show that its trip is not.
-    pub seals: BTreeMap<Id, Seal>,
-    /// The orders on the trips that recoveries have made up, and that have not left.
-    pub made_up: BTreeSet<Id>,
-    /// Until when each order's trip is to wait, as far as that is safe.
-    pub waits: BTreeMap<Id, Millis>,
-    /// With `learn`: when each new order came.
-    pub arrivals: BTreeMap<Id, Millis>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Seal {
-    at: Option<Millis>,
-    /// All of its trip's, also those that were served already.
-    stops: Vec<(Id, Side)>,
-    /// How often the vehicle had been repaired. A later breakdown breaks the seal for good.
-    repairs: usize,
-}
+use crate::model::{Id, StopKind};
 
 /// One with a pickup or a delivery still to make.
 pub struct Trip<'a> {

@@ -1,9 +1,8 @@
 //! Where a vehicle is, and how the passing of time moves it on.
 
-use serde::{Deserialize, Serialize};
-
 use super::call::Call;
 use super::retime::Ways;
+use super::sighting::Whereabouts;
 use super::track::Track;
 use crate::model::{Location, Progress, StopKind};
 use crate::travel::{Network, Profile, between};
@@ -14,43 +13,6 @@ pub const FRESH_FIX: Millis = Millis(3 * Millis::MINUTE.0);
 /// Under `reported` progress, a route that no event is about is retimed for want of a report once that is this long
 /// overdue.
 const REPORT_GRACE: Millis = Millis(5 * Millis::MINUTE.0);
-
-/// What is known of a vehicle since the last call of its history began.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Whereabouts {
-    #[default]
-    Scheduled,
-    /// It was still at that call.
-    Serving,
-    OnTheWay(Sighting),
-    /// It has been at its next stop since this time, and may not begin yet.
-    Waiting {
-        since: Millis,
-        tracked: bool,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Sighting {
-    pub time: Millis,
-    pub location: Location,
-    /// It is so far from the way to its next call that it cannot be said to be driving there.
-    pub is_off_course: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct LastSeen {
-    pub time: Millis,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub location: Option<Location>,
-}
-
-impl Whereabouts {
-    pub fn is_scheduled(&self) -> bool {
-        *self == Self::Scheduled
-    }
-}
 
 impl Track {
     /// Where and when it was last seen on the leg under way.

@@ -3,7 +3,7 @@
 use jiff::ZonedDateTime;
 
 use super::State;
-use super::goods::Load;
+use super::load::Load;
 use crate::model::{Amount, Metadata, Order, Vehicle};
 use crate::units::Millis;
 

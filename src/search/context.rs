@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::frame::Frame;
 use super::neighbours::Neighbours;
-use super::sieve::Frame;
 use crate::problem::{GoalLevel, Node, Problem, Table, Task, TaskId, Term, VehicleId};
 use crate::schedule::Pricing;
 use crate::units::Centimetres;

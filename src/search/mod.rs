@@ -6,6 +6,8 @@ mod context;
 mod first_plan;
 #[cfg(test)]
 mod fixture;
+mod focus;
+mod frame;
 mod ga;
 mod hurry;
 mod incumbent;

@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 use std::sync::OnceLock;
 
-use super::sieve::Frame;
+use super::frame::Frame;
 use crate::problem::{Node, Problem, SkillSet, Table, Task};
 use crate::travel::{Place, TravelView};
 use crate::units::Millis;

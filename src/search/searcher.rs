@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::Rng;
-use super::auto::Focus;
 use super::context::Context;
+use super::focus::Focus;
 use super::insertion::Inserter;
 use super::solution::Solution;
 use super::steering::Steering;

@@ -45,7 +45,5 @@ def run(setting: Setting, options: Namespace) -> Json:
             print("{day:22} ours {ours:6.2f}% | commiv {commiv:6.2f}%".format(**row), flush=True)
             rows.append(row)
     mean = {who: statistics.mean(row[who] for row in rows) for who in ("ours", "commiv")}
-    print(
-        f"Mean gap: ours in {options.ours:g} s {mean['ours']:.2f}%, commiv in {options.peers:g} s {mean['commiv']:.2f}%"
-    )
+    print(f"Ours in {options.ours:g} s {mean['ours']:.2f}%, commiv in {options.peers:g} s {mean['commiv']:.2f}%")
     return {"peers": [with_commiv.VERSION], "summary": mean, "rows": rows}

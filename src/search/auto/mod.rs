@@ -5,7 +5,6 @@ mod anneal;
 mod cheapest;
 mod ends;
 mod fleet_minimisation;
-mod focus;
 mod marks;
 mod merge;
 mod phase;
@@ -19,7 +18,6 @@ mod trade;
 use std::time::{Duration, Instant};
 
 use self::anneal::Cooling;
-pub use self::focus::Focus;
 use self::phase::Phase;
 use self::round_length::round_length;
 use self::shared_run::SharedRun;

@@ -19,7 +19,8 @@ use self::pair::Pairs;
 use super::Rng;
 use super::context::Context;
 use super::sieve::{Kernel, Vector, run_widest};
-use super::working::{Edit, Refusal, RoutePrice, WorkingSolution};
+use super::working::{Edit, Refusal, WorkingSolution};
+pub use super::working::{Insertion, Placement};
 use crate::problem::{Node, TaskId, VehicleId};
 use crate::rules::Cause;
 
@@ -42,44 +43,6 @@ const FINAL_DRAFTS: usize = 30;
 
 /// Up to this many stops, a day is small enough to try every pair of gaps.
 const FEW_STOPS: usize = 30;
-
-/// Up to three stops to add to a route, each with the gap that it goes into.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Placement {
-    pub first: (usize, Node),
-    /// Its gap is counted before `first` goes in.
-    pub second: Option<(usize, Node)>,
-    /// Its gap is counted after the other two are in.
-    pub depot_call: Option<(usize, Node)>,
-}
-
-impl Placement {
-    #[inline(always)]
-    fn single(gap: usize, node: Node) -> Self {
-        Self { first: (gap, node), second: None, depot_call: None }
-    }
-
-    #[inline(always)]
-    fn gaps(&self) -> (usize, usize) {
-        (self.first.0, self.second.unwrap_or(self.first).0)
-    }
-
-    /// In the order in which they go in.
-    #[inline(always)]
-    pub fn stops(&self) -> impl Iterator<Item = (usize, Node)> {
-        self.second.into_iter().chain([self.first]).chain(self.depot_call)
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Insertion {
-    pub vehicle: VehicleId,
-    /// What it adds.
-    pub price: f64,
-    pub placement: Placement,
-    /// The route's price with it.
-    pub route_price: RoutePrice,
-}
 
 /// What the search for one task's place takes for granted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,10 +4,10 @@ mod in_traffic;
 
 pub use self::in_traffic::Leeway;
 use super::clocks::{BreakClock, Clocks, Times};
-use super::frame::{Frame, Point};
 use super::{HUGE, ROUNDING, Real, WIDTH};
 use crate::problem::{Node, VehicleId};
 use crate::search::context::Context;
+use crate::search::frame::{Frame, Point};
 use crate::search::steering::VehiclePrices;
 use crate::travel::Leg;
 

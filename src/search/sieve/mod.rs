@@ -6,24 +6,20 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod clocks;
-mod frame;
 mod lanes;
+mod prices;
 mod probe;
 mod real;
 
-pub use clocks::Clocks;
-pub use frame::Frame;
+use crate::search::frame::{HUGE, ROUNDING};
 pub use lanes::Lanes;
-pub use probe::{Gauge, Probe, VehicleSieve};
+pub use prices::SievedPrices;
+pub use probe::{Gauge, Probe};
 #[cfg(test)]
 pub use real::run_portably;
 pub use real::{Kernel, Real, Vector, run_widest};
 
 /// How many gaps are bounded at once: what a 256-bit register holds.
 pub const WIDTH: usize = 8;
-/// What single precision may lose of any number in a handful of operations: about 16 of its last bits.
-const ROUNDING: f32 = 2e-6;
 /// The bound of a gap that is ruled out.
 pub const CLOSED: f32 = f32::INFINITY;
-/// Stands for "never" and "impossible". Unlike infinity it can be subtracted from itself, and multiplied by zero.
-const HUGE: f32 = 1e18;

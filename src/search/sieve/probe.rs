@@ -1,13 +1,14 @@
 //! One stop, held against the gaps of one route.
 
+use super::SievedPrices;
 use super::clocks::Clocks;
-use super::frame::Point;
 use super::lanes::{Lane, Lanes, Leeway};
 use super::{CLOSED, HUGE, ROUNDING, Real, Vector, WIDTH};
 use crate::problem::{End, Node, Problem, VehicleId};
 use crate::search::context::Context;
-use crate::search::steering::{Prices, VehiclePrices};
-use crate::search::working::RoutePrice;
+use crate::search::frame::Point;
+use crate::search::steering::RoutePrice;
+use crate::search::steering::VehiclePrices;
 use crate::travel::{Cell, LegsAt, TravelView};
 use crate::units::Millis;
 
@@ -35,7 +36,13 @@ pub struct Gauge {
 
 impl Gauge {
     #[inline(always)]
-    pub fn new(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, lanes: &Lanes, may_estimate: bool) -> Self {
+    pub fn new(
+        prices: &SievedPrices,
+        vehicle: VehicleId,
+        price: &RoutePrice,
+        lanes: &Lanes,
+        may_estimate: bool,
+    ) -> Self {
         let gauge = Self::without_traffic(prices, vehicle, price, lanes.gaps());
         let gauge = if price.is_drafted && !may_estimate { gauge.sure_of_a_draft(price) } else { gauge };
         match lanes.leeway {
@@ -71,7 +78,7 @@ impl Gauge {
     }
 
     #[inline(always)]
-    fn without_traffic(prices: &Prices, vehicle: VehicleId, price: &RoutePrice, gaps: usize) -> Self {
+    fn without_traffic(prices: &SievedPrices, vehicle: VehicleId, price: &RoutePrice, gaps: usize) -> Self {
         let Clocks { miss_price, tolerated, lateness_price, allowed, drift, .. } = prices.clocks;
         let (per_waiting, slack) = (prices.vehicles[vehicle].per_waiting, price.slack as f32 * UP);
         Self {
@@ -129,7 +136,7 @@ impl VehicleSieve {
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
     pub context: &'a Context<'a>,
-    pub prices: &'a Prices,
+    pub prices: &'a SievedPrices,
     pub vehicle: VehicleId,
     pub route_price: &'a RoutePrice,
     /// With their clocks wound.

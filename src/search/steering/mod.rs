@@ -4,11 +4,13 @@
 mod consolidation;
 mod evenness;
 mod prices;
+mod route_price;
 mod scales;
 
 pub use self::consolidation::Consolidation;
 pub use self::evenness::Evenness;
 pub use self::prices::{Prices, StartPrices, VehiclePrices};
+pub use self::route_price::RoutePrice;
 use self::scales::Scales;
 use super::context::Context;
 use super::solution::Solution;

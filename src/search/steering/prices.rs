@@ -6,7 +6,6 @@ use crate::problem::{Node, Problem, Table, Tally, TaskId, Term, Vehicle, Vehicle
 use crate::schedule::{Breaks, Curves, Ends, Enforcement, Opening, Piece, Rates, ScaledRates, Wages, mirrored};
 use crate::schedule::{Squeeze, is_intricate};
 use crate::search::context::Context;
-use crate::search::sieve::{Clocks, VehicleSieve};
 use crate::travel::Traffic;
 use crate::units::{Centimetres, Millis};
 
@@ -21,8 +20,6 @@ pub struct Prices {
     pub unit: f64,
     /// The price of not serving each task.
     pub left_out: Table<TaskId, f64>,
-    pub clocks: Clocks,
-    pub sieves: Table<VehicleId, VehicleSieve>,
 }
 
 impl Prices {
@@ -32,17 +29,8 @@ impl Prices {
         let vehicles =
             problem.vehicles.entries().map(|(id, vehicle)| VehiclePrices::new(vehicle, &weights, problem.traffic(id)));
         let vehicles: Table<VehicleId, VehiclePrices> = vehicles.collect();
-        // A call costs the same however far a start is off, which would leave the sieve no price for time. Its bounds
-        // hold without calls too.
-        let without_calls = (weights[Term::Calls] + weights[Term::Postponement] > 0.0).then(|| {
-            let mut weights = weights;
-            (weights[Term::Calls], weights[Term::Postponement]) = (0.0, 0.0);
-            StartPrices::new(problem, &weights).0
-        });
         Self {
-            sieves: vehicles.entries().map(|(vehicle, prices)| VehicleSieve::new(problem, vehicle, prices)).collect(),
             vehicles,
-            clocks: Clocks::new(context, without_calls.as_ref().unwrap_or(&starts), &weights),
             curves,
             left_out: problem.tasks.keys().map(|task| problem.left_out(task).priced_at(&weights)).collect(),
             unit: starts.unit,
@@ -176,7 +164,7 @@ fn has_waves(vehicle: &Vehicle) -> bool {
 }
 
 impl StartPrices {
-    fn new(problem: &Problem, weights: &Tally) -> (Self, Curves) {
+    pub fn new(problem: &Problem, weights: &Tally) -> (Self, Curves) {
         let ScaledRates { rates, unit, is_coarse } = Rates::of_weights(problem, weights);
         let (curves, mut pieces, mut forward) = (Curves::new(problem, rates), Vec::new(), Vec::new());
         let mut add = |curve: &mut dyn Iterator<Item = Piece>| {

@@ -2,10 +2,11 @@
 //! that come late.
 
 use super::layout::Sums;
-use super::price::{Pricer, RoutePrice, to_float};
+use super::price::{Pricer, to_float};
 use crate::problem::{Node, Sequence};
 use crate::rules::{Checked, Splice};
 use crate::schedule::{Evaluator, Inquiry, Refusal};
+use crate::search::steering::RoutePrice;
 use crate::travel::Leg;
 use crate::units::Millis;
 

@@ -1,10 +1,10 @@
 //! The part of a working route that is copied before its first edit, and swapped back to undo them all.
 
-use super::price::RoutePrice;
 use crate::problem::{ArcNode, Node, Problem, VehicleId};
 use crate::rules::{RuleTotals, Splice};
 use crate::search::sieve::Lanes;
 use crate::search::solution::SolutionRoute;
+use crate::search::steering::RoutePrice;
 use crate::travel::Leg;
 use crate::units::{Centimetres, Millis};
 

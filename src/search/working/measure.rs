@@ -1,13 +1,13 @@
 //! What a move has done: first by the routes' prices, which is quick, and then exactly.
 
 use super::layout::Layout;
-use super::price::RoutePrice;
 use super::route::Edit;
 use super::solution::WorkingSolution;
 use crate::problem::{Tally, TaskId, Term, VehicleId};
 use crate::rules::Breach;
 use crate::schedule::Precision;
 use crate::search::solution::{depot_imbalance, work_imbalance};
+use crate::search::steering::RoutePrice;
 
 /// Whole-number slopes and quantised measures round a price by no more than this share of it and of a typical stop.
 const ROUNDING: f64 = 1e-4;

@@ -6,12 +6,14 @@ mod groups;
 mod layout;
 mod measure;
 mod mend;
+mod placement;
 mod price;
 mod route;
 mod solution;
 mod start_cost;
 
-pub use price::RoutePrice;
+pub use crate::search::steering::RoutePrice;
+pub use placement::{Insertion, Placement};
 pub use route::{Edit, WorkingRoute};
 pub use solution::WorkingSolution;
 

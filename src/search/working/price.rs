@@ -9,48 +9,15 @@ use crate::problem::{Term, Vehicle, VehicleId};
 use crate::rules::{Cause, DurationSegment, RuleChains, Splice};
 use crate::schedule::{Refusal, arc_changes};
 use crate::search::context::Context;
-use crate::search::steering::{Consolidation, Evenness, Prices, StartPrices, VehiclePrices};
+use crate::search::sieve::SievedPrices;
+use crate::search::steering::RoutePrice;
+use crate::search::steering::{Consolidation, Evenness, StartPrices, VehiclePrices};
 use crate::units::Millis;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct RoutePrice {
-    /// For its way, its changes and using the vehicle.
-    pub work: f64,
-    /// For its wages and its start times.
-    pub time: f64,
-    /// The part of `time` that is for waiting and for missed windows.
-    pub slack: f64,
-    /// The part of a draft's `time` that is for pauses and slow traffic. Another stop seldom wins any of it back.
-    pub overhead: f64,
-    /// The least that a further millisecond of work costs, and how much more its day can hold at most.
-    pub wage: f64,
-    pub room: Millis,
-    /// Whether a further stop could give it reason to leave after a break, and so save that.
-    pub may_shed_a_break: bool,
-    /// Whether the summaries vouch that it keeps every rule.
-    pub is_sound: bool,
-    /// Whether its times are those of a draft, which the exact timing may improve on.
-    pub is_drafted: bool,
-    /// Whether this is just what its measures are worth. If not, they are worth about as much.
-    pub is_exact: bool,
-}
-
-impl RoutePrice {
-    /// Subtracting part by part keeps a steep price of one kind from drowning a small change of the other.
-    #[inline(always)]
-    pub fn over(&self, other: &Self) -> f64 {
-        (self.work - other.work) + (self.time - other.time)
-    }
-
-    pub fn total(&self) -> f64 {
-        self.work + self.time
-    }
-}
 
 /// The prices that one thread works with, and its buffers for them.
 pub struct Pricer<'a> {
     pub context: &'a Context<'a>,
-    pub prices: Prices,
+    pub prices: SievedPrices,
     pub consolidation: Consolidation,
     pub evenness: Evenness,
     /// Whether a draft tries what seldom works, before it gives a route up.
@@ -68,7 +35,7 @@ pub struct Summaries {
 }
 
 impl<'a> Pricer<'a> {
-    pub fn new(context: &'a Context<'a>, prices: Prices) -> Self {
+    pub fn new(context: &'a Context<'a>, prices: SievedPrices) -> Self {
         Self {
             context,
             prices,

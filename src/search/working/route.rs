@@ -2,13 +2,14 @@
 //! position its end. Gap `i` lies between positions `i` and `i + 1`.
 
 use super::layout::{Layout, Sums};
-use super::price::{Pricer, RoutePrice, Summaries};
+use super::price::{Pricer, Summaries};
 use super::start_cost::StartCosts;
 use crate::problem::{DepotId, Node, Problem, Sequence, VehicleId};
 use crate::rules::{Cause, Checked, Finding, RuleChains, RuleTotals, Splice};
 use crate::schedule::{Refusal, arc_changes};
 use crate::search::sieve::Lanes;
 use crate::search::solution::SolutionRoute;
+use crate::search::steering::RoutePrice;
 use crate::travel::{Leg, Place};
 use crate::units::Millis;
 

@@ -2,15 +2,17 @@
 //! the plan.
 
 use super::layout::Layout;
-use super::price::{Pricer, RoutePrice};
+use super::price::Pricer;
 use super::route::{Edit, WorkingRoute};
 use crate::problem::{DepotId, Node, Problem, Table, Tally, TaskId, Term, VehicleId};
 use crate::rules::RuleChains;
 use crate::schedule::{Evaluator, Precision};
 use crate::search::context::Context;
-use crate::search::insertion::Insertion;
+use crate::search::sieve::SievedPrices;
 use crate::search::solution::{Solution, SolutionRoute, depot_imbalance, work_imbalance};
-use crate::search::steering::{Consolidation, Evenness, Prices, Steering};
+use crate::search::steering::RoutePrice;
+use crate::search::steering::{Consolidation, Evenness, Steering};
+use crate::search::working::Insertion;
 
 pub struct WorkingSolution<'a> {
     pub context: &'a Context<'a>,
@@ -58,7 +60,7 @@ impl<'a> WorkingSolution<'a> {
         let rule_chains = RuleChains::blueprint(context.pricing.rules, problem);
         let mut working = Self {
             context,
-            pricer: Pricer::new(context, Prices::new(context, steering.weights())),
+            pricer: Pricer::new(context, SievedPrices::new(context, steering.weights())),
             steering,
             total: Tally::default(),
             routes: problem.vehicles.keys().map(|vehicle| WorkingRoute::new(vehicle, rule_chains())).collect(),
@@ -115,9 +117,9 @@ impl<'a> WorkingSolution<'a> {
         self.even_out();
     }
 
-    /// Prices everything again, after the steering's weights have changed. Nothing may be left to undo.
+    /// SievedPrices everything again, after the steering's weights have changed. Nothing may be left to undo.
     pub fn reprice(&mut self) {
-        self.pricer.prices = Prices::new(self.context, self.steering.weights());
+        self.pricer.prices = SievedPrices::new(self.context, self.steering.weights());
         for route in self.routes.iter_mut() {
             self.spare_nodes.clone_from(&route.layout.route.nodes);
             let is_measured = route.layout.is_measured;

@@ -6,8 +6,8 @@
 use super::{Lane, Lanes};
 use crate::problem::Approach;
 use crate::rules::Checked;
+use crate::search::frame::Frame;
 use crate::search::sieve::clocks::{BreakClock, Clocks, Times};
-use crate::search::sieve::frame::Frame;
 use crate::search::sieve::{HUGE, Real};
 use crate::travel::{Drive, Traffic};
 use crate::units::Millis;

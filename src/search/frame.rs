@@ -1,6 +1,5 @@
 //! The problem's places and times in single precision, relative to its own beginning so that they stay precise.
 
-use super::{HUGE, ROUNDING};
 use crate::problem::{DepotId, Key, Node, Problem, Table, VehicleId};
 use crate::travel::{Place, TravelView};
 use crate::units::Millis;
@@ -9,12 +8,17 @@ use crate::units::Millis;
 /// holds the bits of an index instead.
 pub type Point = [f32; 2];
 
+/// What single precision may lose of any number in a handful of operations: about 16 of its last bits.
+pub const ROUNDING: f32 = 2e-6;
+
+/// Stands for "never" and "impossible". Unlike infinity it can be subtracted from itself, and multiplied by zero.
+pub const HUGE: f32 = 1e18;
 /// A leg is rounded to a centimetre and a millisecond, and the two legs of a detour may both be rounded down.
 const LEG_ROUNDING: f32 = 2.0;
 
 pub struct Frame {
     pub stops: Table<Node, Point>,
-    pub(super) origins: Table<VehicleId, Point>,
+    pub origins: Table<VehicleId, Point>,
     /// What a straight distance between points may be too long by, in centimetres.
     pub blur: f32,
     zero: Millis,
@@ -37,13 +41,13 @@ impl Frame {
 
     /// The other way round.
     #[inline(always)]
-    pub(super) fn instant(&self, time: f32) -> Millis {
+    pub fn instant(&self, time: f32) -> Millis {
         Millis(time.clamp(-Millis::FOREVER.0 as f32, Millis::FOREVER.0 as f32) as i64) + self.zero
     }
 
     /// Times before the first vehicle is ready make no difference, and neither do those that never come.
     #[inline(always)]
-    pub(super) fn time(&self, time: Millis) -> f32 {
+    pub fn time(&self, time: Millis) -> f32 {
         if time >= Millis::FOREVER / 2 { HUGE } else { (time - self.zero).0.max(-Millis::HOUR.0) as f32 }
     }
 }
