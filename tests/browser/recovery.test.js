@@ -88,7 +88,7 @@ test('a version made elsewhere appears, moves now on, and leaves a form alone', 
   assert.equal(await field(page, 'Held up for (minutes)').inputValue(), '7');
   // Served orders keep their names and windows.
   await page.reload();
-  await block(page, /^Bakery Anders, .*Window 08:00–09:00/).waitFor();
+  await block(page, /^Bakery Anders, .*Window 08:00–09:15/).waitFor();
 
   await api('', undefined, 'DELETE');
   await see(page, 'This plan has been deleted.');
