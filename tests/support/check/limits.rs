@@ -77,7 +77,7 @@ impl Audit<'_> {
     /// Whether it waits for a bound stop after all the others, or they are on its way home and take no time.
     fn is_back_no_later_for_its_choices(&self, route: &Route) -> bool {
         let mut last = route.pending_visits().rev().take_while(|stop| self.is_bound(route, stop));
-        // It finishes the leg that it is on. And on a matrix, the way home through a stop can be the quicker one.
+        // It finishes the leg that it is on. And on a matrix or in traffic, the way home through a stop can be the quicker one.
         let is_fixed = |stop: &Stop| !stop.is_pending() || stop.is_visit() && self.is_bound(route, stop);
         let legs = route.places().zip(route.places().skip(1));
         let fixed = legs.filter_map(|(from, to)| match is_fixed(to) {
@@ -85,7 +85,9 @@ impl Audit<'_> {
             false => (from.departure < self.at()).then_some((to, to.arrival.max(self.at()))),
         });
         let is_a_short_cut = fixed.last().is_some_and(|(from, leaves)| {
-            let direct = self.facts.leg(&route.vehicle, &from.location, &route.last().location).seconds;
+            let ends = [&from.location, &route.last().location];
+            let in_traffic = self.facts.way(&route.vehicle, ends[0], ends[1]).seconds(leaves, &route.last().pauses);
+            let direct = self.facts.leg(&route.vehicle, ends[0], ends[1]).seconds.max(in_traffic);
             let paused = route.paused(leaves, route.last().arrival);
             direct.is_finite() && leaves + direct + paused >= route.last().arrival - SLACK
         });
