@@ -1,5 +1,6 @@
 //! Turns what is left of a day into the compact problem, and keeps the way back.
 
+mod allowances;
 mod baseline;
 mod companions;
 mod depots;
@@ -28,10 +29,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use self::travels::travels;
 use crate::day::{Call, Ledger, Shared, State, Trips, Workloads};
 use crate::model::{Objective, Reloads, Side, Window};
-use crate::problem::{DepotId, Key, Kind, Node, Problem, Sequence, Stop, Table, Tally, TaskId, Term, VehicleId};
+use crate::problem::{DepotId, Key, Kind, Node, Problem, Stop, Table, Tally, TaskId, VehicleId};
 use crate::recovery::events::Draft;
-use crate::rules::arrange;
-use crate::schedule::{Evaluator, Precision, Pricing};
 use crate::search::Solution;
 use crate::travel::Profile;
 use crate::units::Millis;
@@ -266,46 +265,5 @@ impl<'a> CompiledDay<'a> {
             (None, Some(wreck)) => self.wreck_node(wreck),
             (None, None) => call.depot.map(|depot| self.problem.depot_node(self.index.depot_id(depot))),
         }
-    }
-
-    /// Lets each bound stop and each return be as late as it would be if its vehicle served nothing else, and no later.
-    pub fn tolerate_bound_stops(&mut self, pricing: &Pricing) {
-        let mut evaluator = Evaluator::default();
-        for vehicle in self.problem.vehicles.keys() {
-            let own = self.problem.vehicle(vehicle);
-            let old = Sequence { vehicle, nodes: &own.old_route, end: own.default_end() };
-            let is_kept = |&index: &usize| index < own.first_open_gap() || self.problem.is_unavoidable(old, index);
-            let unavoidable = (0..old.nodes.len()).filter(is_kept);
-            let mut nodes: Vec<Node> = unavoidable.map(|index| old.nodes[index]).collect();
-            arrange(&self.problem, vehicle, &mut nodes);
-            if own.is_used_with(nodes.len()) {
-                let tally = self.tolerate(pricing, &mut evaluator, vehicle, &nodes);
-                // Where there is no road, its times mean nothing.
-                let overrun = if tally[Term::BrokenRules] > 0.0 { 0.0 } else { tally[Term::Overrun] };
-                let allowed = &mut self.problem.vehicles[vehicle].max_overrun;
-                *allowed = Millis(overrun as i64).max(*allowed);
-            }
-            if pricing.rules.max_ride {
-                self.tolerate_rides(pricing, &mut evaluator, vehicle, &nodes);
-            }
-        }
-    }
-
-    /// Lets the stops of a route be as late as they are on it. Returns its measures.
-    pub fn tolerate(
-        &mut self,
-        pricing: &Pricing,
-        evaluator: &mut Evaluator,
-        vehicle: VehicleId,
-        nodes: &[Node],
-    ) -> Tally {
-        let route = Sequence { vehicle, nodes, end: self.problem.vehicle(vehicle).default_end() };
-        let tally = evaluator.evaluate_anyway(&self.problem, pricing, route, Precision::Quick);
-        for (&node, &start) in nodes.iter().zip(&evaluator.timer.times[1..]).filter(|_| tally[Term::Overdue] > 0.0) {
-            let stop = &mut self.problem.stops[node];
-            // All routes share a load stop.
-            stop.closes = if stop.task.is_some() { stop.closes.max(start) } else { stop.closes };
-        }
-        tally
     }
 }
