@@ -95,11 +95,12 @@ pub fn in_a_row(setting: &Setting, screened: &Screened) -> Vec<Stay> {
         joined.is_none_or(|(_, call)| fix.time > call.start) && setting.observations().breakdown_at(fix.time).is_none()
     };
     let fixes = without_glitches(setting, screened.fixes.iter().filter(is_of_use).collect());
-    let mut others: Vec<Stay> = setting.attempts.iter().map(|attempt| of_tap(setting, attempt)).collect();
-    others.extend(joined.map(|(entry, call)| {
+    // The place at which it joined the plan comes before any tap of that very moment.
+    let mut others = Vec::from_iter(joined.map(|(entry, call)| {
         let seen = SeenCall { call: call.clone(), entry: Some(entry), arrival: Arrival::Reported };
         Stay { purpose: Purpose::Call(Box::new(seen)), ..Stay::passing(call.place(), call.start) }
     }));
+    others.extend(setting.attempts.iter().map(|attempt| of_tap(setting, attempt)));
     others.extend(breakdowns_and_repairs(setting, screened, joined.map_or(Millis::MIN, |(_, call)| call.start)));
     others.sort_by_key(|stay| stay.from);
 

@@ -87,11 +87,19 @@ impl Taps {
         if let Some(delivery) = self.completion(state, order, Side::Delivery) {
             return delivery.vehicle != vehicle && self.implies_pickup(state, order, delivery.vehicle);
         }
-        let ends_it = |attempt: &Attempt| {
-            let is_final = Some(attempt.time) >= given_at || state.facts.orders[order].failed;
-            attempt.is_failure() && attempt.order == order && attempt.side as u8 <= side as u8 && is_final
-        };
         let collector = self.completion(state, order, Side::Pickup).map(|pickup| pickup.vehicle);
+        // A delivery that was given in the belief that its pickup had been made goes with that, however late it is known.
+        let stays_uncollected = |failure: &Attempt| {
+            let mut given = state.tracks.iter().flat_map(|track| &track.itinerary.calls);
+            let is_retry =
+                |call: &Call| call.visit() == Some((order, Side::Pickup)) && call.given_at > Some(failure.time);
+            failure.side != side && collector.is_none() && !given.any(is_retry)
+        };
+        let ends_it = |attempt: &Attempt| {
+            let is_final =
+                || Some(attempt.time) >= given_at || state.facts.orders[order].failed || stays_uncollected(attempt);
+            attempt.is_failure() && attempt.order == order && attempt.side as u8 <= side as u8 && is_final()
+        };
         let collects_it = || {
             let mut given = state.tracks[vehicle].itinerary.calls.iter();
             given.any(|call| call.visit() == Some((order, Side::Pickup)))
