@@ -98,7 +98,11 @@ fn filled_up(context: &Context, from: &Solution, budget: &Budget) -> (Solution, 
 
 /// Mends `wanted`, and puts back those of the tasks on no route that deserve a place, moving nothing else.
 pub fn restored_plan(context: &Context, wanted: &Solution, deserves_place: impl Fn(TaskId) -> bool) -> Solution {
-    let (mut working, waiting) = mended(context, wanted, |_| false);
+    let (mut working, mut waiting) = mended(context, wanted, |_| false);
+    let problem = context.problem;
+    // A stop that follows another must go in after it, or it may take a place that the other cannot come before.
+    let leader = |&task: &TaskId| problem.stop(problem.task(task).lock?.follows?).task;
+    waiting.sort_by_key(|&task| std::iter::successors(Some(task), leader).take(problem.tasks.len()).count());
     let mut inserter = Inserter::new(wanted.routes.len());
     for task in waiting.into_iter().filter(|&task| deserves_place(task)) {
         insert_at_best(&mut working, &mut inserter, task);
