@@ -155,10 +155,12 @@ fn a_day_goes_on_under_the_checker_as_if_its_mistakes_had_never_been_posted() {
             }
             let now = game.day.at().unwrap() - generator.morning() + generator.one_of([0.0, 60.0, 900.0, DAY]);
             let mistake = with(generator.mistake(&game.day, now), json!({"search": {"iterations": SIZE.iterations}}));
-            let wrong = game.product.post("disruptions", &mistake).unwrap()["plan"]["version"].take();
-            let undone = game.product.post("retract", &json!({"version": wrong})).unwrap()["plan"].take();
-            assert_eq!(timetable(&undone), timetable(&game.day.version), "day {day}: {mistake}");
-            game.day.set_right(&undone);
+            let wrong = game.product.post("disruptions", &mistake).unwrap();
+            let undone = game.product.post("retract", &json!({"version": wrong["plan"]["version"]})).unwrap();
+            assert_eq!(timetable(&undone["plan"]), timetable(&game.day.version), "day {day}: {mistake}");
+            game.day.note_calls(&wrong["report"]);
+            game.day.note_calls(&undone["report"]);
+            game.day.set_right(&undone["plan"]);
         }
     }
 }

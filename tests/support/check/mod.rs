@@ -106,6 +106,11 @@ impl Checker {
         Self { facts: self.facts.clone(), version: version.clone(), routes: routes.collect() }
     }
 
+    /// Of a job that it does not check. A call cannot be taken back.
+    pub fn note_calls(&mut self, report: &Value) {
+        list(&report["calls"]).iter().for_each(|call| self.facts.customers.note_call(call));
+    }
+
     /// The same day in the version that took a mistake back. Its customers may have been called in between.
     pub fn set_right(&mut self, version: &Value) {
         for told in list(&version["routes"]).iter().map(Route::read) {
