@@ -112,14 +112,11 @@ impl Audit<'_> {
                 };
                 [rest].into_iter().chain(list(&rest["alternatives"])).any(is_in)
             };
-            let keeps_terms = |stop: &Stop| {
-                let is_light = stop
-                    .load
-                    .iter()
-                    .enumerate()
-                    .all(|(d, &load)| amount(&rest["max_load"], d).is_none_or(|most| load <= most + 1e-5));
-                is_in_range(stop) && is_light
+            let is_light = |stop: &Stop| {
+                let mut loads = stop.load.iter().enumerate();
+                loads.all(|(d, &load)| amount(&rest["max_load"], d).is_none_or(|most| load <= most + 1e-5))
             };
+            let keeps_terms = |stop: &Stop| is_in_range(stop) && is_light(stop);
             let is_excused = |stop: &Stop| !stop.is_pending() || self.lists(id, "break");
             let is_it = |stop: &&Stop| {
                 (lasts(stop) && has_begun(stop) || route.is_squeezed(stop)) && (keeps_terms(stop) || is_excused(stop))
@@ -132,10 +129,13 @@ impl Audit<'_> {
             let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work() && takes_time(stop));
             let is_prompt =
                 |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
-            // Before its first work, a vehicle that is out is as heavy as it would be with no work at all.
+            // Before its first work, a vehicle that is out is as heavy as it would be with no work at all. That is no
+            // excuse if it becomes light enough in time.
+            let is_light_in_time = |work: &Stop| work.is_pending() && is_light(work) && work.departure <= last_chance;
             let is_heavy_anyway = |stop: &Stop| {
                 let is_out = !route.stops[0].is_pending();
-                is_out && is_in_range(stop) && next_work.is_some_and(|work| stop.start < work.arrival)
+                let is_first = next_work.is_some_and(|work| stop.start < work.arrival);
+                is_out && is_in_range(stop) && is_first && !route.visits().any(is_light_in_time)
             };
             let is_blameless = |stop: &Stop| is_prompt(stop) || is_heavy_anyway(stop);
             let is_forced = found.is_none_or(|stop| !stop.is_pending() || keeps_terms(stop) || is_blameless(stop));
@@ -151,8 +151,7 @@ impl Audit<'_> {
         }
     }
 
-    /// A departure that is chosen falls after a break's `earliest` only if leaving before that would mean waiting,
-    /// with the roads at their clearest.
+    /// A departure that is chosen falls after a break's `earliest` only if leaving before that would mean waiting.
     fn check_not_dodged(&self, route: &Route, rest: &Rest) {
         let (id, vehicle) = (&route.vehicle, &self.facts.vehicles[&route.vehicle]);
         let is_chosen = route.stops[0].is_pending() && matches!(self.job.action.as_str(), "optimize" | "disruptions");
@@ -170,9 +169,11 @@ impl Audit<'_> {
         let called_out = self.at() + number(&self.facts.rules["notice"], 0.0) + self.facts.first_loading(route);
         let planned = self.old_route(id).map_or(called_out, Route::departure);
         let mut unhurried = time(&vehicle["shift"]["start"]).max(self.at()).max(planned);
-        let mut busy = 0.0;
+        let mut busy: f64 = 0.0;
         for (from, stop) in route.places().zip(route.places().skip(1)) {
-            busy += stop.leg.seconds.min(self.facts.way(id, &from.location, &stop.location).quickest()) + stop.setup;
+            // In the traffic that it would meet if it left just in time for the break.
+            let way = self.facts.way(id, &from.location, &stop.location);
+            busy += stop.setup + if busy.is_finite() { way.seconds(rest.earliest + busy, &[]) } else { 0.0 };
             if stop.is_visit() {
                 let visit = &self.facts.orders[&stop.order][&stop.kind];
                 let wanted = list(&visit["windows"]).iter().map(|window| time(&window["start"]));
