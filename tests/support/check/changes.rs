@@ -95,7 +95,15 @@ impl Audit<'_> {
             let alike = |route: &Route| {
                 route.stops.iter().filter(|own| own.kind == "waypoint" && own.start == last.start).count()
             };
-            let is_new = alike(new) > alike(old) || self.job.reported_on.contains(&old.vehicle);
+            // A report can also move the beginning of a wait that is over.
+            let has_moved = |own: &Stop| {
+                own.kind == "waypoint"
+                    && !own.is_pending()
+                    && own.departure == last.departure
+                    && own.start != last.start
+            };
+            let is_new = (alike(new) > alike(old) || self.job.reported_on.contains(&old.vehicle))
+                && !old.stops.iter().any(has_moved);
             last.kind == "waypoint" && !last.reported && is_new && same_place(&last.location, &before.location)
         });
         // Once its required breaks are over, a pause that is still ahead is a rest, which keeps no route open.
