@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::{Audit, Facts, Route, SLACK};
-use crate::support::json::{find, instant, list, number, text};
+use crate::support::json::{find, instant, list, number, text, time};
 
 /// How many times as long as stated a vehicle's legs and services take from now on.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,9 +51,12 @@ impl Audit<'_> {
         let may_have_it = pace == Pace::AS_STATED || self.facts.times_vary() && is_observed && is_believable;
         ensure!(self, may_have_it, "pace", "{id} has a pace of {} and {}", pace.travel, pace.service);
         let stated = list(&find(&self.version["routes"], "vehicle", id)["stops"]);
-        // A route that a batch leaves as it is keeps the forecasts of its last timing.
+        // A route that a batch leaves as it is keeps the forecasts of its last timing, until they are five minutes past.
         let old = self.old.map(|old| list(&find(&old.version["routes"], "vehicle", id)["stops"]));
-        let is_carried_over = self.job.action == "disruptions" && old == Some(stated);
+        let next = stated.iter().find(|stop| stop["eta"].is_object());
+        let is_stale = next
+            .is_some_and(|next| time(&next["eta"]["likely"]) < self.at() - 300.0 && self.at() < time(&next["start"]));
+        let is_carried_over = self.job.action == "disruptions" && old == Some(stated) && !is_stale;
         for (stop, stated) in route.stops.iter().zip(stated) {
             let range = ["low", "likely", "high"].map(|end| instant(&stated["eta"][end]));
             let needs_one = stop.is_pending() && (stop.is_work() || stop.kind == "end");
