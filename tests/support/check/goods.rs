@@ -8,6 +8,7 @@ use super::{Audit, Route, SLACK, Stop};
 use crate::support::json::{amount, find, list, same_place, text, time};
 
 const DIMENSIONS: usize = 4;
+const NOTHING: Amounts = [0.0; DIMENSIONS];
 const CRUMB: f64 = 1e-5;
 /// These stand for an order's id: interchangeable goods, and those collected before the plan began.
 const STOCK: &str = "";
@@ -132,8 +133,8 @@ impl Audit<'_> {
         };
         let mut hold: Hold = list(&underway["aboard"]).iter().map(goods).collect();
         // A vehicle with no route that reports a delivery left with its goods.
-        let unplanned =
-            route.visits().next().filter(|first| underway.is_null() && self.facts.sides(&first.order) == ["delivery"]);
+        let first = route.visits().next().filter(|first| !first.is_pending() && underway.is_null());
+        let unplanned = first.filter(|first| self.facts.sides(&first.order) == ["delivery"]);
         hold.extend(unplanned.map(|first| (first.order.clone(), self.size(&first.order))));
         hold.extend([(RETURNS.into(), given(&underway["returns"])), (STOCK.into(), given(&underway["stock"]))]);
         let consigned = |goods: &Value| {
@@ -189,6 +190,8 @@ impl Audit<'_> {
                 handling.off.insert(order.clone(), *held);
             } else if exceeds(held, &self.size(order)) {
                 handling.off.insert(order.clone(), each(|d| (held[d] - self.size(order)[d]).max(0.0)));
+                // One that has shrunk to no size stays aboard.
+                handling.on.extend((self.size(order) == NOTHING).then(|| (order.clone(), NOTHING)));
             }
         }
         let is_own =
@@ -201,7 +204,7 @@ impl Audit<'_> {
             let rest = each(|d| (self.size(order)[d] - out.unwrap_or_default()[d]).max(0.0));
             let is_here =
                 matches!(text(&self.facts.orders[order]["depot"]), depot if depot.is_empty() || depot == stop.depot);
-            if is_here && (out.is_none() || exceeds(&rest, &[0.0; DIMENSIONS])) {
+            if is_here && (out.is_none() || exceeds(&rest, &NOTHING)) {
                 handling.on.insert(order.clone(), rest);
             } else {
                 ensure!(self, index == 0, "goods", "{id} loads {order} at {}, where it is not", stop.depot);
@@ -267,7 +270,7 @@ impl Audit<'_> {
     fn check_delivery(&self, route: &Route, stop: &Stop, hold: &Hold) {
         let id = &route.vehicle;
         let (size, lacking) = (self.size(&stop.order), self.lacking(&stop.order, hold));
-        let has_its_own = hold.contains_key(&stop.order) && !exceeds(&lacking, &[0.0; DIMENSIONS]);
+        let has_its_own = hold.contains_key(&stop.order) && !exceeds(&lacking, &NOTHING);
         let (depot, stock) = (&self.facts.orders[&stop.order]["depot"], hold.get(STOCK).copied().unwrap_or_default());
         let lasts = |d| self.capacity(id, d).is_infinite() || lacking[d] <= stock[d] + CRUMB;
         let stock_will_do = self.is_stock(&stop.order) && (depot.is_null() || *depot == route.stops[0].depot);
