@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::Value;
+
 use super::route::find_visit;
 use super::{Audit, Route, SLACK, Stop};
-use crate::support::json::{instant, list, number};
+use crate::support::json::{instant, list, number, time};
 
 impl Audit<'_> {
     pub(super) fn check_limits(&self, route: &Route) {
@@ -74,24 +76,46 @@ impl Audit<'_> {
         })
     }
 
-    /// Whether it waits for a bound stop after all the others, or they are on its way home and take no time.
+    /// Whether it would be back no sooner with only its bound stops. On a matrix or in traffic, the way through another
+    /// stop can be the quicker one.
     fn is_back_no_later_for_its_choices(&self, route: &Route) -> bool {
-        let mut last = route.pending_visits().rev().take_while(|stop| self.is_bound(route, stop));
-        // It finishes the leg that it is on. And on a matrix or in traffic, the way home through a stop can be the quicker one.
-        let is_fixed = |stop: &Stop| !stop.is_pending() || stop.is_visit() && self.is_bound(route, stop);
-        let legs = route.places().zip(route.places().skip(1));
-        let fixed = legs.filter_map(|(from, to)| match is_fixed(to) {
-            true => Some((to, to.departure)),
-            false => (from.departure < self.at()).then_some((to, to.arrival.max(self.at()))),
-        });
-        let is_a_short_cut = fixed.last().is_some_and(|(from, leaves)| {
-            let ends = [&from.location, &route.last().location];
-            let in_traffic = self.facts.way(&route.vehicle, ends[0], ends[1]).seconds(leaves, &route.last().pauses);
-            let direct = self.facts.leg(&route.vehicle, ends[0], ends[1]).seconds.max(in_traffic);
-            let paused = route.paused(leaves, route.last().arrival);
-            direct.is_finite() && leaves + direct + paused >= route.last().arrival - SLACK
-        });
-        is_a_short_cut || last.any(|stop| stop.start > stop.arrival + stop.setup + SLACK)
+        let id = &route.vehicle;
+        let under_way = route.places().zip(route.places().skip(1)).filter(|(from, _)| from.departure < self.at());
+        let begun = route.places().rfind(|stop| !stop.is_pending());
+        let mut from = begun.unwrap_or(&route.stops[0]);
+        let mut free = from.departure;
+        // It finishes the leg that it is on.
+        if let Some((_, heading)) = under_way.last().filter(|(_, to)| to.is_pending()) {
+            (from, free) = (heading, heading.arrival.max(self.at()));
+        }
+        let mut paused = route.paused(free, route.last().arrival);
+        let has_goods_to_drop = route.pending_visits().any(|stop| self.is_bound(route, stop) && stop.kind == "pickup")
+            || route.visits().any(|stop| !stop.is_pending() && self.facts.tip(&stop.order).is_some());
+        let is_forced = |stop: &&Stop| match stop.kind.as_str() {
+            "end" => true,
+            "load" => has_goods_to_drop || route.pending_visits().any(|own| own.sealed),
+            _ => stop.is_visit() && self.is_bound(route, stop),
+        };
+        for stop in route.places().filter(|stop| stop.is_pending()).filter(is_forced) {
+            let in_traffic = self.facts.way(id, &from.location, &stop.location).seconds(free, &stop.pauses);
+            free += self.facts.leg(id, &from.location, &stop.location).seconds.max(in_traffic) + stop.setup;
+            let waits = stop.start > stop.arrival + stop.setup + SLACK;
+            let wanted = if waits { stop.start } else { self.wanted_by(stop) };
+            if stop.is_work() && wanted > free {
+                paused = route.paused(wanted.min(free + paused), route.last().arrival);
+                free = wanted;
+            }
+            (from, free) = (stop, free + stop.departure - stop.start);
+        }
+        free.is_finite() && free + paused >= route.last().arrival - SLACK
+    }
+
+    /// The latest time, up to its start, that a vehicle which came sooner might have waited for.
+    fn wanted_by(&self, stop: &Stop) -> f64 {
+        let visit = self.facts.orders.get(&stop.order).map_or(&Value::Null, |order| &order[&stop.kind]);
+        let openings = list(&visit["windows"]).iter().map(|window| time(&window["start"]));
+        let times = openings.chain(instant(&visit["not_before"])).chain(stop.promised);
+        times.filter(|&time| time <= stop.start + SLACK).fold(f64::MIN, f64::max)
     }
 
     /// The stop that it has reached by now, and whose report is still to come.
@@ -132,7 +156,7 @@ impl Audit<'_> {
     }
 
     pub(super) fn listed(&self, vehicle: &str, codes: &[&str], order: &str) -> impl Iterator<Item = f64> {
-        let is_it = move |v: &&serde_json::Value| {
+        let is_it = move |v: &&Value| {
             v["vehicle"] == vehicle
                 && codes.iter().any(|code| v["code"] == *code)
                 && (order.is_empty() || v["order"] == order)
