@@ -95,7 +95,10 @@ impl OnBoard {
             transfer.consignments.iter().for_each(|goods| self.consign(goods.clone()));
             for &(order, load) in &transfer.off {
                 let left = self.take(order).unwrap_or_default().beyond(load);
-                if !left.is_zero() {
+                // An order that has shrunk to no size is still aboard once a depot has taken its surplus.
+                let has_shrunk =
+                    call.depot.is_some() && !load.is_zero() && Load::of(&facts.orders[order].quantity).is_zero();
+                if !left.is_zero() || has_shrunk {
                     self.put(order, left);
                 }
             }

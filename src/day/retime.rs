@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::call::Call;
 use super::planned_legs::PlannedLegs;
 use super::totals::Totals;
-use super::track::Track;
+use super::track::{Track, joining_point};
 use crate::model::{Location, StopKind};
 use crate::travel::{Drive, Leg, Network, Profile};
 use crate::units::Millis;
@@ -38,7 +38,10 @@ impl<'a> Ways<'a> {
         let mut ways =
             Self { now, planned: PlannedLegs::of(calls, network, profile), ..Self::afresh(network, profile) };
         let places = calls.iter().enumerate().filter_map(|(index, call)| Some((index, call.location?)));
-        for ((left, from), (reached, to)) in places.clone().zip(places.skip(1)) {
+        // The leg to the joining point stands for a whole morning, and says nothing of the way between its ends.
+        let joined = joining_point(calls);
+        let legs = places.clone().zip(places.skip(1)).filter(|&(_, (reached, _))| Some(reached) != joined);
+        for ((left, from), (reached, to)) in legs {
             let (departure, leg) = (calls[left].departure, calls[reached].leg);
             if departure >= now {
                 break;

@@ -92,7 +92,7 @@ pub struct Strain {
 }
 
 /// Only a vehicle that was out before the plan began has a reported start.
-fn joining_point(calls: &[Call]) -> Option<usize> {
+pub(super) fn joining_point(calls: &[Call]) -> Option<usize> {
     calls.first().filter(|start| start.reported).and_then(|_| calls.iter().position(Call::is_marker_of_place))
 }
 

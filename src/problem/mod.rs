@@ -43,6 +43,8 @@ pub struct Problem {
     pub depots: usize,
     /// When each depot closes for the day. It is empty if none has opening hours.
     pub closing_times: Table<DepotId, Millis>,
+    /// Some vehicle may end at any depot, and which of them are still open depends on when it comes.
+    pub ends_by_the_clock: bool,
     pub windows: Vec<FuzzyWindow>,
     pub tasks: Table<TaskId, Task>,
     pub terms: Table<TaskId, Terms>,
@@ -248,14 +250,19 @@ impl Problem {
         ways.min_by_key(|(_, leg)| leg.distance).expect("a plan has a depot")
     }
 
-    /// Where a route ends if its last stop is here. A vehicle that is free to choose takes the nearest depot; one that
-    /// must keep the depots in balance stays with `chosen`.
+    /// Where a route ends if its last stop is here. A vehicle that is free to choose takes the nearest depot. One that
+    /// must keep the depots in balance, or find one open, stays with `chosen`.
     #[inline]
     pub fn end_after(&self, vehicle: VehicleId, last: &Place, chosen: Option<DepotId>) -> Option<DepotId> {
         match self.vehicle(vehicle).end {
-            End::AnyDepot if self.depot_balance.is_none() => Some(self.nearest_depot(self.travel(vehicle), last).0),
+            End::AnyDepot if !self.searches_for_ends() => Some(self.nearest_depot(self.travel(vehicle), last).0),
             _ => chosen,
         }
+    }
+
+    #[inline]
+    pub fn searches_for_ends(&self) -> bool {
+        self.depot_balance.is_some() || self.ends_by_the_clock
     }
 
     /// How a stop is known at one end of an arc.

@@ -7,6 +7,9 @@ use crate::model::{Code, Instant, Measures, OverloadRisk, Route, Unassigned, Ver
 use crate::travel::Network;
 use crate::units::Millis;
 
+/// To renew it sooner would retime every waiting vehicle with every report of any other.
+const STALE_FORECAST: Millis = Millis(5 * Millis::MINUTE.0);
+
 /// The fields of a version that every job changes.
 #[derive(Clone)]
 pub struct Head {
@@ -25,6 +28,14 @@ pub struct ShownRoute {
     pub figures: Figures,
     /// Against the promises that the version has left its stops with.
     pub postponement: Millis,
+}
+
+impl ShownRoute {
+    /// Whether its next stop is still ahead at `at`, though it was expected to start well before. `done` stops are history.
+    pub fn has_stale_forecast(&self, done: usize, at: Millis) -> bool {
+        let next = self.route.stops.iter().skip(done).find_map(|stop| Some((stop.eta.as_ref()?, stop.start)));
+        next.is_some_and(|(eta, start)| eta.likely.millis + STALE_FORECAST < at && at < start.millis)
+    }
 }
 
 #[derive(Clone)]

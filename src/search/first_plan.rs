@@ -151,6 +151,7 @@ fn mended<'a>(
     let mut working = WorkingSolution::new(context, Steering::new(context, None), &arranged);
     let mut waiting = working.unassigned.clone();
     working.remove_strays(&mut waiting);
+    context.problem.vehicles.keys().for_each(|vehicle| working.end_at_the_last_to_close(vehicle));
     context.problem.vehicles.keys().for_each(|vehicle| working.mend(vehicle, &is_suspect, &mut waiting));
     working.withdraw_for_meetings(&mut waiting);
     (working, waiting)
@@ -161,6 +162,7 @@ fn measured(mut working: WorkingSolution) -> Solution {
     loop {
         for vehicle in working.problem().vehicles.keys() {
             working.drop_idle_loads(vehicle);
+            working.end_at_the_nearest_open(vehicle);
             if working.measure(vehicle).is_err() {
                 working.mend(vehicle, |_| false, &mut removed);
             }

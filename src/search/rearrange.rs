@@ -34,7 +34,7 @@ impl Searcher<'_> {
 
     /// Balances the depots and measures the plan. One that breaks a rule is undone.
     pub fn conclude(&mut self) -> bool {
-        self.balance_ends();
+        self.settle_ends();
         let is_valid = self.working.settle();
         if !is_valid {
             self.working.undo();

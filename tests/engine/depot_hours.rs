@@ -71,6 +71,25 @@ fn a_given_route_that_is_back_after_closing_has_a_violation() {
 }
 
 #[test]
+fn a_van_that_may_end_anywhere_goes_to_the_nearest_depot_that_is_still_open() {
+    let anywhere = van("v1").and(json!({"end": {"type": "any_depot"}}));
+    let mut plan = plan(&[anywhere], &[delivery("A", 10), delivery("B", 12)], &[]);
+    plan["depots"].as_array_mut().unwrap().push(json!({"id": "far", "location": km(40)}));
+    let plan = at_hub(plan, json!({"windows": [{"start": 0, "end": 3000}]}));
+    let hub = plan["depots"][0]["id"].as_str().unwrap();
+
+    let mut long_day = plan.clone();
+    long_day["orders"][0] = long_day["orders"][0].take().service(3000);
+    let day = planned(long_day);
+    assert_eq!((day.route("v1").as_str(), day.first("v1", "end").depot.as_str()), ("A B", "far"));
+
+    let mut day = planned(plan.clone());
+    assert_eq!(day.first("v1", "end").depot, hub);
+    day.at(100, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 7200}))]);
+    assert_eq!((day.measure("unassigned"), day.first("v1", "end").depot.as_str()), (0.0, "far"));
+}
+
+#[test]
 fn hours_that_make_no_sense_are_refused() {
     let refusal = |fields| Library::default().create(&at_hub(three_stops(), fields)).unwrap_err();
     assert!(refusal(json!({"windows": [{"start": 9, "end": 3}]})).contains("/depots/0/windows/0"));

@@ -147,3 +147,16 @@ fn the_outcome_holds_the_day_against_its_morning() {
     assert_eq!(whole["times"], json!({"stops": 2, "mean_error": 450, "bias": 450, "in_range": 0.5}));
     assert_eq!(outcome["finished"], false);
 }
+
+#[test]
+fn a_forecast_does_not_stay_in_the_past_while_only_other_vans_report() {
+    let mut plan =
+        plan(&[van("v1"), van("v2")], &[delivery("A", 10), delivery("B", 90)], &["A", "B"]).leaving_at_once();
+    plan["routes"][0]["starts"] = json!([5000]);
+    let mut day = start(plan);
+    for time in [700, 2000] {
+        day.at(time, &[event("vehicle_position", json!({"vehicle": "v2", "location": km(time / 60), "time": time}))]);
+    }
+    let stop = &day.day.version["routes"][0]["stops"][1];
+    assert_eq!((stop["start"].as_f64(), stop["eta"]["likely"].as_f64()), (Some(5000.0), Some(2000.0)));
+}

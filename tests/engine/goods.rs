@@ -177,3 +177,12 @@ fn stock_that_was_fetched_from_a_wreck_is_not_missed_on_its_next_trip() {
     day.at(2100, &[]);
     assert_eq!((day.work(), &day.visit("B").load), (vec!["v1: delivery B".into()], &vec![1.0]));
 }
+
+#[test]
+fn an_order_that_has_shrunk_to_no_size_stays_aboard_through_a_reload() {
+    let orders = [delivery("A", 5).quantity(1), delivery("B", 20).quantity(3).window(9000, 12_000)];
+    let mut day = start(plan(&[van("v1")], &orders, &["A B"]).leaving_at_once());
+    let shrunk = event("order_change", json!({"order": "B", "remove": ["quantity"]}));
+    day.at(100, &[shrunk, new_order(delivery("N", 6).quantity(1).window(0, 3000))]);
+    assert_eq!((day.route("v1").as_str(), day.violations()), ("A load N B", vec![]));
+}

@@ -210,3 +210,15 @@ fn taps_alone_show_nothing_of_another_stop_at_the_same_door() {
     day.at(900, &arrived);
     assert!(day.visit("B").is_pending());
 }
+
+#[test]
+fn a_break_is_noted_while_the_van_waits_at_a_door() {
+    let mut day = start(
+        plan(&[van_with_breaks(&[9000], false)], &[delivery("A", 10).window(3000, 9000).service(900)], &["A"])
+            .leaving_at_once(),
+    );
+    day.at(700, &[event("stop_arrived", json!({"order": "A", "time": 600}))]);
+    let report = day.at(3100, &[break_taken(1000, 1600)]);
+    assert_ne!(outcomes(&report), ["ignored"]);
+    assert_eq!((day.first("v1", "break").start, day.visit("A").start), (1000.0, 3000.0));
+}

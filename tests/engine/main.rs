@@ -24,7 +24,6 @@ mod forecasts_by_gps;
 mod good_sense;
 mod goods;
 mod joining;
-mod known_faults;
 mod late_reports;
 mod learning;
 mod library;

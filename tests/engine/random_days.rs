@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use crate::library::{Library, seeds};
+use crate::shrink;
 use crate::support::generate::{EVENTS, Generator};
 use crate::support::json::list;
 use crate::support::play::{Failure, Game, Size, play_day, replay};
-use crate::{known_faults, shrink};
 
 pub const SMALL: Size = Size { orders: 16, vehicles: 4, batches: 14, iterations: 60 };
 /// Each vehicle meets so many events that they correct each other.
@@ -18,9 +18,7 @@ pub const EVENTFUL: Size = Size { orders: 12, vehicles: 3, batches: 70, iteratio
 pub fn for_each_seed(name: &str, count: u64, mut play: impl FnMut(&mut Generator) -> Result<(), Failure>) {
     let mut failures = BTreeMap::<&str, Vec<(u64, Failure)>>::new();
     for seed in seeds(count) {
-        if let Err(failure) = play(&mut Generator::new(seed))
-            && !known_faults::has(name, seed, &failure)
-        {
+        if let Err(failure) = play(&mut Generator::new(seed)) {
             failures.entry(failure.faults[0].rule).or_default().push((seed, failure));
         }
     }

@@ -7,9 +7,9 @@ use serde_json::Value;
 use crate::library::Library;
 use crate::support::play::{Failure, replay, setting};
 
-/// Saves the script, and describes it. Shrinking takes a while, so it is done for one `SEED` only.
+/// Saves the script, and describes it. Shrinking takes a while, so it is done only with `SHRINK=1`.
 pub fn describe(name: &str, mut failure: Failure) -> String {
-    while setting("SEED").is_some()
+    while setting("SHRINK").is_some()
         && (0..4).fold(false, |gained, depth| shrink_at(&mut failure, "", 2 * depth + 1) | gained)
     {}
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.json"));

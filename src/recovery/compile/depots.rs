@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::CompiledDay;
 use super::freeze::Standing;
 use crate::day::{DepotHours, FuzzyWindow};
-use crate::model::Depot;
+use crate::model::{Depot, RouteEnd};
 use crate::problem::{End, Kind, Stop, Vehicle};
 use crate::units::Millis;
 
@@ -19,6 +19,9 @@ impl CompiledDay<'_> {
         if state.facts.depots.iter().any(|depot| !depot.windows.is_empty()) {
             let closes = |depot| DepotHours::of(depot).map_or(Millis::FOREVER, |hours| hours.closes());
             self.problem.closing_times = self.index.depots.map(|&depot| closes(&state.facts.depots[depot]));
+            self.problem.ends_by_the_clock = !state.facts.rules.balance_depots
+                && state.facts.vehicles.iter().any(|vehicle| vehicle.end == Some(RouteEnd::AnyDepot))
+                && self.problem.closing_times.as_slice().array_windows().any(|[one, next]| one != next);
         }
     }
 

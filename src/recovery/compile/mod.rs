@@ -176,6 +176,7 @@ impl<'a> CompiledDay<'a> {
                 Reloads::Always => true,
             },
             depot_balance: None,
+            ends_by_the_clock: false,
             counts_changes: options.counts_changes,
             settled: Tally::default(),
             settled_workloads: Workloads::default(),

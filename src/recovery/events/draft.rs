@@ -122,7 +122,9 @@ impl Draft {
         for (vehicle, track) in day.state.tracks.iter().enumerate() {
             let change = track.next_change(day.state.at, day.state.facts.rules.progress, day.state.facts.may_divert());
             let falls_silent = track.is_silent(draft.state.at) && !track.is_silent(day.state.at);
-            if falls_silent || change.is_some_and(|change| Some(change) <= draft.state.at) {
+            let shown = day.shown.route(vehicle).zip(draft.state.at);
+            let is_stale = shown.is_some_and(|(route, at)| route.has_stale_forecast(track.done, at));
+            if falls_silent || is_stale || change.is_some_and(|change| Some(change) <= draft.state.at) {
                 draft.touch(vehicle);
             }
         }

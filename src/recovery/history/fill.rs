@@ -148,7 +148,11 @@ impl<'a> Remaining<'a> {
     fn may_be_assumed(&self, entry: usize, until: Millis, made: &[usize]) -> bool {
         let call = self.call(entry);
         let is_unmade_supply = |other: &usize| Setting::supplies(self.call(*other), call) && !made.contains(other);
+        // A driver does not go back for more before the stops of this trip that are known to have come later.
+        let ends_a_trip_too_soon =
+            call.is_between_trips() && self.entries.iter().any(|&other| other < entry && self.is_seen[other]);
         call.kind != StopKind::End
+            && !ends_a_trip_too_soon
             && (call.visit().is_none() || self.setting.assumes_visits())
             && call.given_at <= Some(until)
             && self.setting.opens(call, call.start.min(until)) <= until

@@ -80,7 +80,8 @@ pub fn create(mut plan: Plan, learned: Option<&Learned>, control: &Control) -> R
     for (id, route) in solution.routes.entries_mut() {
         let (problem, vehicle) = (&compiled.problem, compiled.problem.vehicle(id));
         if let Some(&last) = route.nodes.last().filter(|_| vehicle.end == End::AnyDepot && vehicle.old_end.is_none()) {
-            route.end = problem.end_after(id, &problem.stop(last).place, Some(vehicle.home));
+            let (nearest, _) = problem.nearest_depot(problem.travel(id), &problem.stop(last).place);
+            route.end = Some(if problem.depot_balance.is_some() { vehicle.home } else { nearest });
         }
     }
     // `balanced` weighs satisfaction by the mean cost of a stop, which takes a first timing to know.

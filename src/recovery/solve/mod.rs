@@ -4,6 +4,7 @@ mod assigned;
 pub mod balanced;
 mod head_starts;
 mod objective;
+mod steady_traffic;
 
 pub use assigned::however_late;
 pub use objective::trades_lateness;
@@ -11,6 +12,7 @@ pub use objective::trades_lateness;
 use std::time::{Duration, Instant};
 
 use self::balanced::Circumstances;
+use self::steady_traffic::Travels;
 use crate::model::{Error, Level, Objective, Search};
 use crate::problem::{Goal, Node, Problem, Term};
 use crate::recovery::Control;
@@ -25,6 +27,10 @@ use crate::units::Millis;
 pub const RESERVED_TIMINGS: u32 = 3;
 /// An answer that is this late is finished with less care.
 const LATE_ANSWER: Duration = Duration::from_millis(60);
+
+/// The share of its time for which a day may be searched in steady traffic, and how warm the search is after that.
+const IN_STEADY_TRAFFIC: f64 = 0.7;
+const POLISHING: (f64, f64) = (0.1, 0.02);
 
 /// The levels of one solve, and what time costs under them.
 pub struct PricedObjective {
@@ -140,6 +146,21 @@ fn search(
     settings: &Search,
     budget: &Budget,
 ) -> Result<Solution, Error> {
+    let has_no_routes = !compiled.baseline.was_assigned.contains(&true);
+    let may_be_rough = has_no_routes && compiled.state().at.is_none() && budget.iterations.is_none();
+    let mut rough = None;
+    if let Some(mut travels) = may_be_rough.then(|| Travels::steady(&compiled.problem)).flatten() {
+        let mut swap = |compiled: &mut CompiledDay, priced: &mut PricedObjective| {
+            travels.swap(&mut compiled.problem);
+            *priced = PricedObjective::of_levels(compiled, std::mem::take(&mut priced.levels));
+        };
+        let deadline = Instant::now() + budget.time_left().mul_f64(IN_STEADY_TRAFFIC);
+        swap(compiled, priced);
+        rough =
+            Some(search(compiled, objective, priced, from, focus.clone(), settings, &Budget { deadline, ..*budget })?);
+        swap(compiled, priced);
+    }
+    let from = rough.as_ref().unwrap_or(from);
     compiled.tolerate_bound_stops(&priced.pricing);
     let mut disturbed = focus.clone().unwrap_or_default();
     let (mut start, displaced) =
@@ -154,9 +175,8 @@ fn search(
         disturbed.sort_unstable();
         disturbed.dedup();
     }
-    let has_no_routes = !compiled.baseline.was_assigned.contains(&true);
     let needs_scale = has_no_routes && (objective.is_balanced() || priced.pricing.goal.weighs(Term::ExpectedLate));
-    if needs_scale || priced.levels.iter().any(|level| level.normalize) {
+    if rough.is_none() && (needs_scale || priced.levels.iter().any(|level| level.normalize)) {
         compiled.estimate_spreads(&start);
         let tracks = compiled.tracks(&priced.pricing, &start, false);
         let Assessment { measures, figures, .. } = assess(compiled, &tracks);
@@ -168,6 +188,7 @@ fn search(
     let budget = &Budget { deadline: budget.deadline - time_to_write(compiled, priced, &start, budget), ..*budget };
     compiled.hurries_from = Some(budget.due + LATE_ANSWER);
     let best = with_context(&compiled.problem, priced, &disturbed, |context| {
+        context.temperatures = rough.and(Some(POLISHING));
         search::improve(context, start, settings, budget)
     });
     if budget.is_cancelled() { Err(Error::Cancelled) } else { Ok(best) }
@@ -194,10 +215,10 @@ pub fn with_context<T>(
     problem: &Problem,
     priced: &PricedObjective,
     disturbed: &[Node],
-    work: impl FnOnce(&Context) -> T,
+    work: impl FnOnce(&mut Context) -> T,
 ) -> T {
     let in_loop = priced.pricing.without_tie_breaks(problem);
     let mut context = Context::new(problem, &in_loop, &priced.pricing);
     context.disturbed = disturbed.to_vec();
-    work(&context)
+    work(&mut context)
 }

@@ -141,13 +141,17 @@ impl<'a> Timing<'a> {
     }
 }
 
-fn leaves_by(&Checked { problem, route, legs }: &Checked, leaves_from: Millis) -> Millis {
+fn leaves_by(checked @ &Checked { problem, route, legs }: &Checked, leaves_from: Millis) -> Millis {
     let vehicle = problem.vehicle(route.vehicle);
     if vehicle.departure_fixed || vehicle.breaks.is_empty() {
         return Millis::FOREVER;
     }
-    let whole = DurationSegment::of_route(problem, route, legs);
-    vehicle.leaves_by(vehicle.avoidable_breaks(whole.unhurried_departure().max(leaves_from)))
+    let avoidable = |unhurried: Millis| vehicle.avoidable_breaks(unhurried.max(leaves_from));
+    let at_its_quickest = avoidable(DurationSegment::of_route(problem, route, legs).unhurried_departure());
+    vehicle.leaves_by(match problem.traffic(route.vehicle).filter(|_| at_its_quickest > 0) {
+        Some(traffic) => avoidable(Passages { checked, traffic }.unhurried_departure()),
+        None => at_its_quickest,
+    })
 }
 
 #[derive(Default)]

@@ -190,6 +190,16 @@ impl<'a> Passages<'a> {
         self.traffic.drive(here, there, legs[position])
     }
 
+    /// The first departure at which the vehicle waits nowhere, if it takes no break.
+    pub fn unhurried_departure(&self) -> Millis {
+        let Checked { problem, route, .. } = *self.checked;
+        let leaves = route.nodes.iter().enumerate().rev().fold(-Millis::FOREVER, |start, (position, &node)| {
+            let stop = problem.stop(node);
+            self.from(position).latest_start(start.max(stop.opens).max(stop.wanted_from), &[])
+        });
+        leaves.max(problem.vehicle(route.vehicle).planned_departure)
+    }
+
     #[inline]
     pub fn from(&self, position: usize) -> Passage<'a> {
         let Checked { problem, route, legs } = *self.checked;

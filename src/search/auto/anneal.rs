@@ -16,6 +16,8 @@ use crate::search::searcher::Searcher;
 const EXCHANGES: f64 = 0.2;
 const RESTORES: f64 = 0.05;
 const END_SWAPS: f64 = 0.2;
+/// The share of moves that let routes end later, where the depots close at different times.
+const LATER_ENDS: f64 = 0.3;
 /// Among several trips a string takes longer to put back, and a segment no longer to move.
 const EXCHANGES_WITH_TRIPS: f64 = 0.4;
 /// The share of a recovery's string removals whose seed is then put on another vehicle by force.
@@ -193,10 +195,10 @@ impl Searcher<'_> {
         self.make_move(limit) && self.is_worth_offering(tolerance)
     }
 
-    /// Balances the depots after a move. Says whether it has led to another valid plan that may lose no more than
+    /// Chooses the end depots after a move. Says whether it has led to another valid plan that may lose no more than
     /// `tolerance`, which is then settled.
     pub fn is_worth_offering(&mut self, tolerance: f64) -> bool {
-        self.balance_ends();
+        self.settle_ends();
         self.working.has_changed()
             && (!self.prices_tell_all() || self.working.added_price() <= tolerance + TIE)
             && self.working.settle()
@@ -206,7 +208,7 @@ impl Searcher<'_> {
     pub fn prices_tell_all(&self) -> bool {
         let problem = self.context.problem;
         problem.visit_count() > FEW_STOPS
-            && problem.depot_balance.is_none()
+            && !problem.searches_for_ends()
             && problem.meetings.is_empty()
             && self.working.steering.is_linear()
             && self.working.pricer.prices.starts.as_ref().is_none_or(|starts| !starts.is_coarse)
@@ -233,6 +235,9 @@ impl Searcher<'_> {
         }
         let (seed, draw) = (self.focus.seed(&self.working, &mut self.rng), self.rng.random::<f64>());
         self.pool.clear();
+        if problem.ends_by_the_clock && self.rng.random_bool(LATER_ENDS) {
+            self.put_off_ends(seed);
+        }
         if draw < if self.context.plans_trips { EXCHANGES_WITH_TRIPS } else { EXCHANGES } {
             return self.rearrange_near(seed, tolerance);
         }

@@ -1,8 +1,8 @@
-//! Where routes end when each depot must get back as many vehicles as it sent.
+//! Where routes end when each depot must get back as many vehicles as it sent, or must still be open.
 
 use rand::seq::IteratorRandom;
 
-use crate::problem::{DepotId, End, VehicleId};
+use crate::problem::{DepotId, End, Node, VehicleId};
 use crate::search::searcher::Searcher;
 use crate::search::solution::depot_deficits;
 use crate::search::working::WorkingSolution;
@@ -24,8 +24,24 @@ impl Searcher<'_> {
         self.balance_ends();
     }
 
+    /// Lets the route of this stop and one other grow past the closing of the depots at which they end.
+    pub fn put_off_ends(&mut self, seed: Node) {
+        let other = self.context.problem.vehicles.keys().choose(&mut self.rng);
+        for vehicle in self.working.vehicle_at(seed).into_iter().chain(other) {
+            self.working.end_at_the_last_to_close(vehicle);
+        }
+    }
+
+    /// After a move.
+    pub fn settle_ends(&mut self) {
+        for index in 0..self.working.touched.len() {
+            self.working.end_at_the_nearest_open(self.working.touched[index]);
+        }
+        self.balance_ends();
+    }
+
     /// Sends routes from depots that get too many to those that get too few, by the shortest extra way.
-    pub fn balance_ends(&mut self) {
+    fn balance_ends(&mut self) {
         let problem = self.context.problem;
         let Some(mut deficits) = depot_deficits(problem, self.working.solution_routes()) else { return };
         while let Some(short) = deficits.keys().find(|&depot| deficits[depot] > 0) {

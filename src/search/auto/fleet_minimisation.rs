@@ -38,7 +38,7 @@ impl Searcher<'_> {
         let (left_out, mut completed) = (self.working.unassigned.len(), None);
         while let Some(vehicle) = self.route_to_save(absences) {
             self.working.set_route(vehicle, &[]);
-            self.balance_ends();
+            self.settle_ends();
             if !self.working.settle() {
                 self.working.undo();
                 break;
@@ -74,7 +74,7 @@ impl Searcher<'_> {
             self.remove_strings(seed);
             self.pool.extend(&self.working.unassigned);
             self.recreate(reach);
-            self.balance_ends();
+            self.settle_ends();
             let weight = |tasks: &[TaskId]| tasks.iter().map(|&task| absences[task]).sum::<u64>();
             let (now, before) = (&self.pool, &self.working.unassigned);
             let (fewer, rarer) = (now.len() < before.len(), weight(now).cmp(&weight(before)));

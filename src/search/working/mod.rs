@@ -6,6 +6,7 @@ mod groups;
 mod layout;
 mod measure;
 mod mend;
+mod open_depots;
 mod placement;
 mod price;
 mod route;

@@ -56,6 +56,12 @@ impl Edges {
         Self { sorted: order.iter().map(|&index| edge(&jams[index])).collect(), firsts }
     }
 
+    /// The set of the jams with the first so many edges, which takes so many `words`.
+    #[inline(always)]
+    fn first(&self, count: usize, words: usize) -> &[u64] {
+        &self.firsts[count * words..][..words]
+    }
+
     fn count_below(&self, limit: f64) -> usize {
         self.sorted.partition_point(|&edge| edge < limit)
     }
@@ -111,18 +117,21 @@ impl Areas {
         }))
     }
 
-    /// The jams of this time whose circles reach into the box around a leg, in the order in which they were reported.
-    pub fn near(&self, Vicinity(counts): Vicinity, time: &Range<Millis>) -> impl Iterator<Item = &AreaJam> + use<'_> {
+    /// Visits the jams of this time whose circles reach into the box around a leg, in the order in which they were reported.
+    #[inline(always)]
+    pub fn each_near(&self, Vicinity(counts): Vicinity, time: Range<Millis>, mut visit: impl FnMut(&AreaJam)) {
         let words = self.jams.len().div_ceil(u64::BITS as usize);
-        let [begun, lasting] = self.counts_around(time);
-        (0..words).flat_map(move |word| {
-            let in_place = self.edges.iter().zip(counts.map(usize::from));
-            let all_edges = in_place.chain([(&self.starts, begun), (&self.ends, lasting)]);
-            let sets = all_edges.map(|(edges, count)| edges.firsts[count * words + word]);
-            let common = Some(sets.fold(u64::MAX, |all, set| all & set)).filter(|&bits| bits != 0);
-            let shrinking = std::iter::successors(common, |&bits| Some(bits & (bits - 1)).filter(|&rest| rest != 0));
-            shrinking.map(move |bits| &self.jams[word * 64 + bits.trailing_zeros() as usize])
-        })
+        let [begun, lasting] = self.counts_around(&time);
+        let in_place: [&[u64]; 2 * AXES] =
+            std::array::from_fn(|kind| self.edges[kind].first(counts[kind].into(), words));
+        let in_time = self.starts.first(begun, words).iter().zip(self.ends.first(lasting, words));
+        for (word, (begun, lasting)) in in_time.enumerate() {
+            let mut common = in_place.iter().fold(begun & lasting, |all, set| all & set[word]);
+            while common != 0 {
+                visit(&self.jams[word * 64 + common.trailing_zeros() as usize]);
+                common &= common - 1;
+            }
+        }
     }
 }
 

@@ -50,7 +50,7 @@ impl Drive<'_> {
     #[inline(never)]
     fn slowed_by_areas(&self, mut factor: f64, moment: Millis, holds: &mut Range<Millis>) -> f64 {
         *holds = self.timeline.areas.spell(moment, holds.clone());
-        self.timeline.areas.near(self.vicinity, holds).for_each(|jam| {
+        self.timeline.areas.each_near(self.vicinity, holds.clone(), |jam| {
             let is_aside = jam.time.end <= holds.start || holds.end <= jam.time.start;
             let share = if is_aside { 0.0 } else { jam.circle.share_of(self.ends[0], self.ends[1]) };
             if share == 0.0 {

@@ -221,7 +221,9 @@ impl Timeline<'_> {
     fn serve(&mut self, stay: &Stay, seen: &SeenCall, arrival: Millis, is_last: bool) -> bool {
         let call = &seen.call;
         let arrival = arrival.max(self.calls.iter().rfind(|own| !own.is_pause()).map_or(arrival, |own| own.departure));
-        while let Some(pause) = self.pauses.breaks.pop_front_if(|own| own.start < stay.until) {
+        let is_still_there = is_last && !call.reported;
+        let waits_until = if is_still_there { stay.until.max(self.setting.opens(call, arrival)) } else { stay.until };
+        while let Some(pause) = self.pauses.breaks.pop_front_if(|own| own.start < waits_until) {
             self.calls.push(pause);
         }
         let ready = self.calls.iter().map(|own| own.departure).fold(arrival + call.setup_ahead(), Millis::max);
@@ -229,7 +231,6 @@ impl Timeline<'_> {
             ready.max(self.setting.opens(call, arrival)).max(call.given_at.filter(|_| call.tracked).unwrap_or(NO_WAIT));
         // A vehicle that is to wait for more orders is not loading just because it stands in the yard.
         start = start.max(call.waits.filter(|_| call.is_work()).map_or(NO_WAIT, |_| call.start));
-        let is_still_there = is_last && !call.reported;
         if is_still_there && start > self.setting.now && seen.entry.is_some() {
             self.here = stay.location;
             self.free = self.calls.iter().map(|own| own.departure).fold(arrival, Millis::max);
