@@ -42,8 +42,8 @@ pub fn or_by_savings(context: &Context, start: Solution, budget: &Budget) -> Sol
     incumbent.best
 }
 
-/// Where `filled` sends out a spare vehicle after a breakdown, `from` with the whole of the orphaned route on that
-/// vehicle. The old order of its stops is far better than any that insertion finds.
+/// After a breakdown, `from` with the whole of the orphaned route on a spare vehicle: the one that `filled` sends out, or
+/// else the nearest. The old order of its stops is far better than any that insertion finds.
 fn handed_over(context: &Context, from: &Solution, filled: &Solution) -> Option<Solution> {
     let problem = context.problem;
     let is_orphan = |&task: &TaskId| {
@@ -52,7 +52,9 @@ fn handed_over(context: &Context, from: &Solution, filled: &Solution) -> Option<
     let orphans: Vec<TaskId> = from.unassigned(problem).into_iter().filter(is_orphan).collect();
     let spare = problem.vehicles.keys().filter(|&vehicle| from.routes[vehicle].nodes.is_empty());
     let taken_over = |vehicle| problem.tasks_on(&filled.routes[vehicle].nodes).filter(is_orphan).count();
-    let rescuer = spare.filter(|&vehicle| taken_over(vehicle) > 0).max_by_key(|&vehicle| taken_over(vehicle))?;
+    let first = &problem.stop(problem.task(*orphans.first()?).first).place;
+    let way = |vehicle| problem.travel(vehicle).leg(&problem.vehicle(vehicle).origin, first).distance;
+    let rescuer = spare.max_by_key(|&vehicle| (taken_over(vehicle), Reverse(way(vehicle))))?;
     let mut wrecks: Vec<Node> = orphans.iter().filter_map(|&task| problem.task(task).goods.wreck).collect();
     wrecks.dedup();
     let mut stops: Vec<Node> = orphans.iter().flat_map(|&task| problem.task(task).nodes()).collect();

@@ -1,4 +1,4 @@
-//! The savings method of Clarke and Wright. On a day without windows, insertion fills one vehicle after another from all
+//! The savings method of Clarke and Wright. On a day with few windows, insertion fills one vehicle after another from all
 //! over the map, and thousands of stops take too long to sort out from there.
 
 use std::cmp::Reverse;
@@ -7,12 +7,17 @@ use super::budget::Budget;
 use super::context::Context;
 use super::solution::Solution;
 use crate::problem::{Key, Node, Problem, Table, Vehicle};
-use crate::units::{Centimetres, LoadAmount};
+use crate::units::{Centimetres, LoadAmount, Millis};
 
 /// A search of fewer stops than this forgets its start at once.
 const FEWEST_STOPS: usize = 100;
 /// A stop is joined only to one of this many nearest.
 const NEIGHBOURS: usize = 64;
+
+/// Stops with windows are left to insertion, so they may be at most this share of all.
+const MOST_WITH_WINDOWS: f64 = 0.3;
+/// The share of a vehicle's day that a chain may take, if no stop is left to insertion.
+const FULL_DAY: f64 = 0.9;
 
 /// Stops that are to share a route.
 #[derive(Default)]
@@ -20,19 +25,23 @@ struct Chain {
     nodes: Vec<Node>,
     /// In each dimension.
     load: Vec<LoadAmount>,
+    /// From its first stop's start to its last one's end.
+    busy: Millis,
 }
 
-/// Routes that mind only distance and capacity, and are still to be mended. None, on a day that is not suited to them.
+/// Routes that mind only distance, capacity and the length of the day, and are still to be mended. None, on a day that is not suited to them.
 pub fn by_savings(context: &Context, budget: &Budget) -> Option<Solution> {
     let problem = context.problem;
+    let with_windows = problem.visits().iter().filter(|stop| !stop.windows.is_empty()).count();
+    let left_to_insertion = with_windows as f64 / problem.visit_count() as f64;
     let is_suited = problem.visit_count() >= FEWEST_STOPS
         && !problem.counts_changes
-        && problem.windows.is_empty()
+        && left_to_insertion <= MOST_WITH_WINDOWS
         && problem.tasks.iter().all(|task| !task.is_shipment())
         && problem.vehicles.iter().all(|vehicle| vehicle.past.is_none());
     let roomiest = problem.vehicles.iter().max_by_key(|vehicle| vehicle.spaces.first().map(|space| space.capacity));
     let roomiest = roomiest.filter(|_| is_suited)?;
-    Some(dealt_out(problem, joined(problem, roomiest, &pairs_by_saving(context, budget)?)))
+    Some(dealt_out(problem, joined(problem, roomiest, 1.0 - left_to_insertion, &pairs_by_saving(context, budget)?)))
 }
 
 /// Pairs of near stops, by how much shorter one trip to both is than a trip to each. None, if time runs out.
@@ -53,13 +62,23 @@ fn pairs_by_saving(context: &Context, budget: &Budget) -> Option<Vec<(Reverse<Ce
     Some(pairs)
 }
 
-/// Begins with a chain for each stop, and joins two wherever a pair lies at their ends and the vehicle has room.
-fn joined(problem: &Problem, vehicle: &Vehicle, pairs: &[(Reverse<Centimetres>, Node, Node)]) -> Vec<Chain> {
+/// Begins with a chain for each stop, and joins two wherever a pair lies at their ends and this `share` of the vehicle's room
+/// and time is enough.
+fn joined(
+    problem: &Problem,
+    vehicle: &Vehicle,
+    share: f64,
+    pairs: &[(Reverse<Centimetres>, Node, Node)],
+) -> Vec<Chain> {
     let alone = |task| Chain {
         nodes: vec![problem.task(task).first],
         load: problem.sizes_of(task).iter().map(|size| size.whole).collect(),
+        busy: problem.stop(problem.task(task).first).service,
     };
-    let mut chains: Vec<Chain> = problem.tasks.keys().map(alone).collect();
+    let is_free = |&task: &_| problem.stop(problem.task(task).first).windows.is_empty();
+    let mut chains: Vec<Chain> = problem.tasks.keys().filter(is_free).map(alone).collect();
+    let breaks: Millis = vehicle.breaks.iter().map(|owed| owed.duration).sum();
+    let longest = (vehicle.longest_day() - breaks).scaled(FULL_DAY * share);
     // Only the stops at the ends of a chain have an entry.
     let mut ending_at: Table<Node, Option<usize>> = Table::filled(None, problem.visit_count());
     chains.iter().enumerate().for_each(|(index, chain)| ending_at[chain.nodes[0]] = Some(index));
@@ -67,7 +86,12 @@ fn joined(problem: &Problem, vehicle: &Vehicle, pairs: &[(Reverse<Centimetres>, 
         let (Some(first), Some(second)) = (ending_at[from], ending_at[to]) else { continue };
         let Ok([front, back]) = chains.get_disjoint_mut([first, second]) else { continue };
         let loads = front.load.iter().zip(&back.load).map(|(&one, &other)| one + other);
-        if loads.zip(&vehicle.spaces).any(|(load, space)| load > space.capacity) {
+        let busy = front.busy
+            + problem.usual_travel().leg(&problem.stop(from).place, &problem.stop(to).place).time
+            + back.busy;
+        if busy > longest
+            || loads.zip(&vehicle.spaces).any(|(load, space)| load.0 as f64 > space.capacity.0 as f64 * share)
+        {
             continue;
         }
         if front.nodes[0] == from {
@@ -78,6 +102,7 @@ fn joined(problem: &Problem, vehicle: &Vehicle, pairs: &[(Reverse<Centimetres>, 
         }
         let back = std::mem::take(back);
         front.nodes.extend(back.nodes);
+        front.busy = busy;
         front.load.iter_mut().zip(back.load).for_each(|(load, more)| *load += more);
         (ending_at[from], ending_at[to]) = (None, None);
         ending_at[front.nodes[0]] = Some(first);

@@ -154,3 +154,19 @@ fn traffic_changes_the_rest_of_a_begun_leg_that_has_been_given_other_figures() {
     day.at(960, &[jam(3.0, json!({}))]);
     assert_near(day.visit("A").start, 1050);
 }
+
+#[test]
+fn a_large_day_whose_traffic_changes_all_the_time_is_planned_for_its_real_traffic() {
+    let order = |number: i32| {
+        delivery(&format!("o{number}"), 1 + number % 40).service(120).window(number * 100, number * 100 + 3600)
+    };
+    let vans = Vec::from_iter(
+        (1..=12).map(|number| van(&format!("v{number}")).and(json!({"shift": {"start": 0, "end": 36_000}}))),
+    );
+    let mut plan = plan(&vans, &Vec::from_iter((0..160).map(order)), &[]);
+    plan["travel"]["traffic"] =
+        (0..40).map(|step| json!({"from": step * 900, "factor": 1.0 + f64::from(step % 3) / 4.0})).collect();
+    let mut day = start(plan);
+    day.post("optimize", &json!({"search": {"time_limit": 2}})).unwrap();
+    assert_eq!((day.measure("unassigned"), day.violations()), (0.0, vec![]));
+}

@@ -111,14 +111,17 @@ impl Future {
 
     pub fn improve(&mut self, seed: u64, budget: &Budget) {
         let settings = Search { seed, ..Search::default() };
-        self.solution = self.with_context(|context| search::improve(context, self.solution.clone(), &settings, budget));
+        // The routes that really leave have the time to be melted and formed anew, which can spare a whole trip.
+        let is_imagined = self.problem.visit_count() > self.known;
+        self.solution = self.with_context(|context| {
+            context.temperatures = is_imagined.then_some(WARM);
+            search::improve(context, self.solution.clone(), &settings, budget)
+        });
     }
 
-    fn with_context<T>(&self, work: impl FnOnce(&Context) -> T) -> T {
+    fn with_context<T>(&self, work: impl FnOnce(&mut Context) -> T) -> T {
         let in_loop = self.pricing.without_tie_breaks(&self.problem);
-        let mut context = Context::new(&self.problem, &in_loop, &in_loop);
-        context.temperatures = Some(WARM);
-        work(&context)
+        work(&mut Context::new(&self.problem, &in_loop, &in_loop))
     }
 
     /// A stop that it has found no place for cannot afford to wait.

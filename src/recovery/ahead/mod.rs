@@ -34,9 +34,9 @@ use crate::units::Millis;
 const FIRST_PLAN: f64 = 0.04;
 const FIRST_PLAN_WITH_MORE: f64 = 0.4;
 /// The shares of the rest: for the futures, for routing the open trips as decided, and for the whole plan with those.
-const FUTURES: f64 = 0.82;
-const OPEN_TRIPS: f64 = 0.14;
-const WHOLE_PLAN: f64 = 0.04;
+const FUTURES: f64 = 0.74;
+const OPEN_TRIPS: f64 = 0.23;
+const WHOLE_PLAN: f64 = 0.03;
 
 /// Whether a trip that could wait has not been decided on, or would stop waiting before the next orders come.
 pub fn is_decision_due(state: &State) -> bool {

@@ -28,8 +28,13 @@ const MOST_FETCHED: usize = 25;
 const IDLE_LOAD_GOES: f64 = 0.5;
 /// The odds that the tasks which must share a vehicle with a removed one go too, so that all can change vehicle.
 const MATES_GO: f64 = 0.5;
-/// How many tasks that were already left out a move tries to insert.
+/// How many tasks that were already left out a move tries to insert, and the odds that it adds one from far away.
 const RETRIES: usize = 6;
+const FAR_RETRY: f64 = 1.0;
+/// With every vehicle in use, several would take the room of the tasks that the move has removed, and it would hardly
+/// ever win.
+const RETRIES_IF_OVERBOOKED: usize = 1;
+const FAR_RETRY_IF_OVERBOOKED: f64 = 0.2;
 
 impl Searcher<'_> {
     /// Removes a string of stops from each of a few routes near the seed.
@@ -168,6 +173,10 @@ impl Searcher<'_> {
 
     /// Adds to the pool the seed's task if it is left out, and a few others that are.
     pub fn add_unassigned(&mut self, seed: Node) {
+        let (retries, far_retry) = match self.working.fleet().1.idle.is_empty() {
+            true => (RETRIES_IF_OVERBOOKED, FAR_RETRY_IF_OVERBOOKED),
+            false => (RETRIES, FAR_RETRY),
+        };
         let (unassigned, removed) = (&self.working.unassigned, self.pool.len());
         if unassigned.len() <= RETRIES {
             self.pool.extend(unassigned);
@@ -177,11 +186,13 @@ impl Searcher<'_> {
             for task in
                 near.filter(|&node| self.working.vehicle_at(node).is_none()).filter_map(|node| problem.stop(node).task)
             {
-                if self.pool.len() < removed + RETRIES && !self.pool.contains(&task) {
+                if self.pool.len() < removed + retries && !self.pool.contains(&task) {
                     self.pool.push(task);
                 }
             }
-            self.pool.extend(unassigned.choose(&mut self.rng));
+            if self.rng.random_bool(far_retry) {
+                self.pool.extend(unassigned.choose(&mut self.rng));
+            }
         }
         self.pool.sort_unstable();
         self.pool.dedup();
