@@ -68,7 +68,14 @@ impl Audit<'_> {
             let found = (rests.iter().position(|rest| fits(rest) && is_owed(rest)))
                 .or_else(|| rests.iter().position(fits))
                 .or_else(|| rests.iter().position(|rest| is_owed(rest) && route.is_squeezed(stop)));
-            ensure!(self, found.is_some(), "break", "{id}: the break at {} is one too many, or too early", stop.start);
+            // A driver's own word needs no plan.
+            ensure!(
+                self,
+                found.is_some() || stop.reported,
+                "break",
+                "{id}: the break at {} is one too many, or too early",
+                stop.start
+            );
             if let Some(rest) = found.map(|index| rests.remove(index)).filter(|_| stop.is_pending()) {
                 self.check_pending_break(route, stop, &rest);
             }
@@ -125,7 +132,9 @@ impl Audit<'_> {
             ensure!(self, found.is_some(), "break", "{id} does not take its required break of {}", rest["earliest"]);
             // One that has run out is taken at once, whatever comes after.
             let last_chance = time(&list(&rest["alternatives"]).last().unwrap_or(rest)["latest"]);
-            let takes_time = |stop: &Stop| stop.leg.seconds > 0.0 || stop.departure > stop.arrival.max(self.at());
+            let takes_time = |stop: &Stop| {
+                stop.leg.seconds > 0.0 && stop.arrival > self.at() || stop.departure > stop.arrival.max(self.at())
+            };
             let next_work = route.stops.iter().find(|stop| stop.is_pending() && stop.is_work() && takes_time(stop));
             let is_prompt =
                 |stop: &Stop| stop.start > last_chance && next_work.is_none_or(|work| stop.start <= work.start);
