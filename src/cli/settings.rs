@@ -138,7 +138,7 @@ pub struct PageFlags {
 
 #[derive(Args)]
 pub struct WebhookFlags {
-    /// Where to post the ended jobs and new versions of the tenant `default`.
+    /// Where to post every message of the tenant `default`.
     #[arg(long, env = "DISPATCH_WEBHOOK_URL", value_name = "URL", hide_env_values = true)]
     pub webhook_url: Option<String>,
     /// The signing secret, as whsec_ and base64. Give two, separated by a comma, while replacing one.
@@ -170,7 +170,7 @@ pub struct LimitFlags {
     /// The most vehicles in a plan.
     #[arg(long, env = "DISPATCH_MAX_VEHICLES", value_name = "N", default_value_t = Limits::default().vehicles)]
     max_vehicles: usize,
-    /// The most places in a matrix.
+    /// The most places in a matrix, or on real roads.
     #[arg(long, env = "DISPATCH_MAX_PLACES", value_name = "N", default_value_t = Limits::default().matrix_places)]
     max_places: usize,
     /// The most events in a batch.

@@ -171,7 +171,7 @@ pub struct BreakRange {
 pub enum RouteEnd {
     #[schema(title = "EndAtDepot")]
     Depot { depot: Id },
-    /// Whichever depot suits the plan best.
+    /// The nearest depot that is still open, or with `balance_depots` the one that suits the plan best.
     #[schema(title = "EndAtAnyDepot")]
     AnyDepot,
     /// At its last stop.

@@ -222,3 +222,22 @@ fn a_break_is_noted_while_the_van_waits_at_a_door() {
     assert_ne!(outcomes(&report), ["ignored"]);
     assert_eq!((day.first("v1", "break").start, day.visit("A").start), (1000.0, 3000.0));
 }
+
+#[test]
+fn a_second_report_within_a_break_is_of_the_same_break() {
+    let mut day = start(plan(&[van("v1")], &[delivery("A", 60)], &["A"]).leaving_at_once());
+    day.at(1000, &[event("break_taken", json!({"vehicle": "v1", "start": 1000}))]);
+    day.at(3200, &[break_taken(1400, 3100)]);
+    let rest = day.first("v1", "break");
+    assert_eq!((day.route("v1").matches("break").count(), rest.start, rest.departure), (1, 1000.0, 3100.0));
+}
+
+#[test]
+fn a_delay_moves_a_required_break_to_its_next_range() {
+    let later = json!([{"earliest": 3000, "latest": 3600}]);
+    let rest = json!({"earliest": 1000, "latest": 1000, "alternatives": later, "duration": 600, "required": true});
+    let van = van("v1").and(json!({"breaks": [rest]}));
+    let mut day = start(plan(&[van], &[delivery("A", 60).window(0, 4200)], &["A"]).leaving_at_once());
+    day.at(900, &[event("vehicle_delay", json!({"vehicle": "v1", "delay": 300}))]);
+    assert_eq!((day.first("v1", "break").start, day.violations()), (3000.0, vec!["overdue"]));
+}

@@ -200,14 +200,29 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     let planned = track.pending().iter().take_while(|call| call.is_pause()).filter(on_the_way);
     let facts = &draft.state.facts.vehicles[vehicle];
     let (is_ruled, mut arrival) = (facts.hours.is_some() || facts.has_required_breaks(), heading.arrival);
+    let mut leg = heading.leg;
     if is_ruled || leg_with(head) != heading.leg {
         // These were placed with more than the clock in mind, and stay.
-        head.extend(planned.cloned());
+        let mut has_moved = false;
+        for mut pause in planned.cloned() {
+            if let Some(start) = next_range(&draft.state, vehicle, &pause) {
+                (pause.arrival, has_moved) = (start, true);
+                pause.start_at(start);
+                if start + pause.length() >= arrival {
+                    arrival -= pause.length();
+                    continue;
+                }
+            }
+            head.push(pause);
+        }
         head[track.done..].sort_by_key(|pause| pause.start);
+        if has_moved {
+            leg = leg_with(head);
+            arrival += leg.time - heading.leg.time;
+        }
     } else {
         arrival -= planned.map(Call::length).sum::<Millis>();
     }
-    let mut leg = heading.leg;
     let next_pause = |head: &mut Vec<Call>, leg: Leg, arrival: Millis| {
         add_due_break(draft, vehicle, head, arrival).or_else(|| add_due_rest(&draft.state, vehicle, head, leg.time))
     };
@@ -218,12 +233,23 @@ fn arrival_with_needed_breaks(draft: &Draft, vehicle: usize, track: &Track, head
     (leg, arrival)
 }
 
+/// For a required break that a delay has pushed out of its range: when the next of its ranges begins.
+fn next_range(state: &State, vehicle: usize, pause: &Call) -> Option<Millis> {
+    let breaks = state.breaks(vehicle);
+    let terms = breaks.get(pause.rest?).filter(|terms| terms.required)?;
+    let range = terms.ranges().find(|range| pause.start <= range.latest.millis)?;
+    Some(range.earliest.millis).filter(|&earliest| earliest > pause.start)
+}
+
 /// Adds the next break to `head` if it cannot wait until the `arrival`, and returns its length.
 fn add_due_break(draft: &Draft, vehicle: usize, head: &mut Vec<Call>, arrival: Millis) -> Option<Millis> {
     let owed = draft.state.breaks_owed(vehicle, head[0].departure, head);
-    let (rank, rest) = owed.into_iter().next().filter(|(_, rest)| !rest.required)?;
-    let start = head.iter().map(|call| call.departure).fold(rest.earliest.millis.max(draft.now()), Millis::max);
-    if arrival <= start.max(rest.latest.millis) {
+    let (rank, rest) = owed.into_iter().next()?;
+    let free = head.iter().map(|call| call.departure).fold(draft.now(), Millis::max);
+    let in_time = rest.ranges().find(|range| free <= range.latest.millis).map(|range| range.earliest);
+    // A required break that has run out is left to the timing, which names the violation.
+    let start = in_time.or((!rest.required).then_some(rest.earliest))?.millis.max(free);
+    if arrival <= start.max(rest.last_chance().millis) {
         return None;
     }
     head.push(Call { rest: Some(rank), ..Call::new(StopKind::Break, None, start, start + rest.duration.0) });

@@ -42,7 +42,8 @@ pub fn find(setting: &Setting, stays: &mut Vec<Stay>) -> Pauses {
     let mut index = 0;
     while index < stays.len() {
         let (standstill, next) = standstill(setting, stays, index, &owed);
-        let is_going_on = next == stays.len();
+        let is_over = stays[index].seen_call().is_some_and(|seen| seen.call.reported);
+        let is_going_on = next == stays.len() && !is_over;
         let is_free =
             |time: &Range<Millis>| breaks.iter().all(|own| own.departure <= time.start || time.end <= own.start);
         let taken = standstill.filter(is_free).and_then(|time| break_in(setting, time, is_going_on, &mut owed));
@@ -64,38 +65,46 @@ pub fn find(setting: &Setting, stays: &mut Vec<Stay>) -> Pauses {
 }
 
 fn reported_breaks(setting: &Setting, owed: &mut Vec<(usize, Break)>) -> Vec<Call> {
-    let mut stated: Vec<(Millis, Option<Millis>)> = Vec::new();
-    for halt in setting.observations().halts.iter() {
-        let HaltCause::Break { end } = halt.cause else { continue };
-        // A break is often reported as it begins, and again with its end.
-        let is_same =
-            |(start, known): &&mut (Millis, Option<Millis>)| halt.time < known.unwrap_or(*start + BREAK_HAS_BEGUN);
-        match stated.last_mut().filter(is_same) {
-            Some((_, known)) => *known = end.max(*known),
-            None => stated.push((halt.time, end)),
-        }
-    }
     let usual = setting.facts().hours.and_then(|hours| Regime::of(hours).rest_lengths().max()).unwrap_or(USUAL_BREAK);
     // It may have left sooner than it was to, and so owe a break that its itinerary did not.
     let mut open = setting.state.breaks_after(setting.vehicle, Millis::MIN);
     for (rank, rest) in &mut open {
         owed.iter().filter(|(own, _)| own == rank).for_each(|(_, left)| *rest = left.clone());
     }
-    let call = |(start, end): (Millis, Option<Millis>)| {
-        let is_it = |(_, rest): &(usize, Break)| {
-            start >= rest.earliest.millis - OUT_OF_RANGE && end.is_none_or(|end| (end - start) * 2 >= rest.duration.0)
+    let presumed_end = |open: &[(usize, Break)], start: Millis| {
+        start + meant_break(open, start, None).map_or(usual, |place| open[place].1.duration.0)
+    };
+    let mut stated: Vec<(Millis, Option<Millis>)> = Vec::new();
+    for halt in setting.observations().halts.iter() {
+        let HaltCause::Break { end } = halt.cause else { continue };
+        // A break is often reported as it begins, and again with its end.
+        let is_same = |(start, known): &&mut (Millis, Option<Millis>)| {
+            halt.time < known.unwrap_or_else(|| presumed_end(&open, *start).max(*start + BREAK_HAS_BEGUN))
         };
-        let meant = open.iter().enumerate().filter(|(_, rest)| is_it(rest));
-        let meant = meant.min_by_key(|(_, (_, rest))| start.beyond(rest.last_chance().millis)).map(|(place, _)| place);
-        let planned = meant.map(|place| open.remove(place));
-        owed.retain(|(rank, _)| planned.as_ref().is_none_or(|(taken, _)| rank != taken));
-        let end = end.unwrap_or_else(|| start + planned.as_ref().map_or(usual, |(_, rest)| rest.duration.0));
+        match stated.last_mut().filter(is_same) {
+            Some((_, known)) => *known = end.max(*known),
+            None => stated.push((halt.time, end)),
+        }
+    }
+    let call = |(start, stated_end): (Millis, Option<Millis>)| {
+        let end = stated_end.unwrap_or_else(|| presumed_end(&open, start));
+        let rank = meant_break(&open, start, stated_end).map(|place| open.remove(place).0);
+        owed.retain(|(own, _)| Some(*own) != rank);
         // One that is still going on when the driver ends a stop has ended by then.
         let mut ended = setting.attempts.iter().filter(|attempt| attempt.is_completion() || attempt.is_failure());
         let end = ended.find(|attempt| attempt.time > start).map_or(end, |attempt| attempt.time.min(end));
-        Call { rest: planned.map(|(rank, _)| rank), reported: true, ..Call::new(StopKind::Break, None, start, end) }
+        Call { rest: rank, reported: true, ..Call::new(StopKind::Break, None, start, end) }
     };
     stated.into_iter().map(call).collect()
+}
+
+/// Which of the `open` breaks a reported one is, if it is any.
+fn meant_break(open: &[(usize, Break)], start: Millis, end: Option<Millis>) -> Option<usize> {
+    let could_be = |&place: &usize| {
+        let (_, rest) = &open[place];
+        start >= rest.earliest.millis - OUT_OF_RANGE && end.is_none_or(|end| (end - start) * 2 >= rest.duration.0)
+    };
+    (0..open.len()).filter(could_be).min_by_key(|&place| start.beyond(open[place].1.last_chance().millis))
 }
 
 fn service_start(setting: &Setting, stay: &Stay) -> Millis {

@@ -106,7 +106,9 @@ fn open_orders(state: &State, ledger: &Ledger, orders: Vec<Order>) -> Vec<Order>
         let began = aboard.filter_map(|part| ledger.rides_began.get(&part)).min();
         let quantity = state.joined(&Vec::from_iter(open_parts(index))).quantity;
         let lock = shared_lock(state, open_parts(index));
-        Order { quantity, lock, ride_began: began.map(|&time| state.clock.instant(time)), ..order }
+        // A part that has failed must not take the others off their routes.
+        let failed = open_parts(index).all(|part| state.facts.orders[part].failed);
+        Order { quantity, lock, failed, ride_began: began.map(|&time| state.clock.instant(time)), ..order }
     };
     firsts.map(whole).collect()
 }

@@ -162,6 +162,12 @@ impl Timeline<'_> {
         let stretch = self.stretch_over(&made, Some(&stay.location));
         let arrival = self.close(stretch, &made, stay.from, false);
         let arrival = self.calls.iter().map(|call| call.departure).fold(arrival, Millis::max);
+        if arrival > self.setting.now {
+            // Its route ends once the pause under way is over.
+            self.here = stay.location;
+            self.whereabouts = self.on_the_way(stay.location, stay.until);
+            return;
+        }
         self.push(Call { arrival, start: arrival, departure: arrival, ..seen.call.clone() }, seen.entry);
         self.remaining.entries.clear();
     }
