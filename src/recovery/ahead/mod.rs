@@ -24,7 +24,7 @@ use self::stage::{OpenPart, Stage};
 use super::compile::CompiledDay;
 use super::solve::{PricedObjective, solve, with_context};
 use crate::day::{State, Trip, judge};
-use crate::model::{Error, Objective, Search};
+use crate::model::{Depart, Error, Objective, Search};
 use crate::problem::{Node, Problem, Term, Turn};
 use crate::schedule::Pricing;
 use crate::search::{Budget, Solution, first_plan};
@@ -77,19 +77,20 @@ impl Lookahead<'_> {
     /// Improves on the old routes, and notes the waits in `compiled`. Also returns the iterations that it took.
     pub fn solve(&self, compiled: &mut CompiledDay, priced: &mut PricedObjective) -> Result<(Solution, u64), Error> {
         let old = Solution::old(&compiled.problem);
-        let Some(prospect) = Prospect::of(compiled.state()) else {
-            let plan = self.search(compiled, priced, &old, &self.budget)?;
-            if compiled.state().expected.is_some() {
-                let open = OpenPart::of(compiled, &priced.pricing, &plan);
-                note_waits(compiled, &plan, &open, &Decisions::new());
-            }
-            return Ok((plan, self.budget.iterations_done()));
-        };
+        let state = compiled.state();
+        if state.expected.is_none() && state.facts.rules.depart == Depart::Soon {
+            return Ok((self.search(compiled, priced, &old, &self.budget)?, self.budget.iterations_done()));
+        }
+        let prospect = Prospect::of(state);
         let mut effort = Effort::new(&self.budget, self.settings.seed);
-        let share = if self.has_more_to_mend { FIRST_PLAN_WITH_MORE } else { FIRST_PLAN };
+        let share = match prospect {
+            None => 1.0 - FIRST_PLAN,
+            Some(_) if self.has_more_to_mend => FIRST_PLAN_WITH_MORE,
+            Some(_) => FIRST_PLAN,
+        };
         let mut plan = self.search(compiled, priced, &old, &effort.next(share))?;
         let mut open = OpenPart::of(compiled, &priced.pricing, &plan);
-        if open.stops.is_empty() {
+        if open.stops.is_empty() && prospect.is_some() {
             plan = self.search(compiled, priced, &plan, &effort.next(effort.share_left()))?;
             return Ok((plan, effort.iterations()));
         }
@@ -97,9 +98,13 @@ impl Lookahead<'_> {
             plan = punctual;
             open = OpenPart::of(compiled, &priced.pricing, &plan);
         }
-        if let Some((decided, decisions)) = self.decide(compiled, priced, (&plan, &open), &prospect, &mut effort)? {
-            note_waits(compiled, &decided, &open, &decisions);
-            plan = decided;
+        if let Some(prospect) = prospect {
+            if let Some((decided, decisions)) = self.decide(compiled, priced, (&plan, &open), &prospect, &mut effort)? {
+                note_waits(compiled, &decided, &open, &decisions);
+                plan = decided;
+            }
+        } else if state.expected.is_some() {
+            note_waits(compiled, &plan, &open, &Decisions::new());
         }
         if self.budget.is_cancelled() { Err(Error::Cancelled) } else { Ok((plan, effort.iterations())) }
     }

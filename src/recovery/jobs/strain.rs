@@ -5,7 +5,7 @@ use crate::day::{Call, Shared, State, Strain, Totals, Track, late_cost};
 use crate::recovery::Day;
 use crate::recovery::compile::CompiledDay;
 use crate::recovery::report::DueCall;
-use crate::recovery::solve::balanced::{self, CALL, DISSATISFIED_STOP, LATE_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
+use crate::recovery::solve::balanced::{self, CALL, DISSATISFIED_STOP, LEAST_CHANGE, MINUTE_PAST_A_LIMIT};
 use crate::units::Millis;
 
 /// The vehicles whose routes have lost more than the least change would cost. Each other route's `least_strain` is
@@ -75,8 +75,8 @@ fn strain(state: &State, vehicle: usize, track: &Track, head_start: Millis) -> S
         if state.windows(order, side).any(|window| window.limit < call.arrival) {
             parked += call.start - call.arrival;
         }
-        discomfort +=
-            DISSATISFIED_STOP * (1.0 - verdict.satisfaction) + LATE_STOP * (1.0 - call.on_time.unwrap_or(1.0));
+        discomfort += DISSATISFIED_STOP * (1.0 - verdict.satisfaction)
+            + balanced::late_stop(state) * (1.0 - call.on_time.unwrap_or(1.0));
     }
     discomfort += MINUTE_PAST_A_LIMIT * past_limits.as_f64() / Millis::MINUTE.as_f64();
     // A driver who is slow costs more in any order of stops, so of the regular wage only the waiting counts.

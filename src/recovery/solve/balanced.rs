@@ -2,6 +2,7 @@
 //! any size of fleet.
 
 use super::objective::level;
+use crate::day::State;
 use crate::model::{Level, Measure};
 use crate::units::Millis;
 
@@ -16,13 +17,19 @@ const HOUR_PUT_OFF: f64 = 0.5;
 /// For all of one stop's satisfaction.
 pub const DISSATISFIED_STOP: f64 = 2.0;
 /// For a stop that is sure to be late. It is about what a fleet must spend to prevent one.
-pub const LATE_STOP: f64 = 1.25;
+const LATE_STOP: f64 = 1.25;
+/// A learned risk is known and not guessed, and is worth as much as the stop's whole satisfaction.
+const LATE_STOP_AS_LEARNED: f64 = DISSATISFIED_STOP;
 /// For a minute past a limit. Seconds are then worth no change, and half an hour is worth another vehicle.
 pub const MINUTE_PAST_A_LIMIT: f64 = 0.25;
 
 /// The price of putting a customer off for this long beyond the slack, besides any call.
 pub fn putting_off(postponement: Millis) -> f64 {
     HOUR_PUT_OFF * postponement.as_f64() / Millis::HOUR.as_f64()
+}
+
+pub fn late_stop(state: &State) -> f64 {
+    if state.habits.is_some() { LATE_STOP_AS_LEARNED } else { LATE_STOP }
 }
 
 /// The price of the smallest change that can be made to a route: taking out one stop.
@@ -36,7 +43,8 @@ pub struct Circumstances {
     pub pending_stops: usize,
     /// Whether the limits on time may be passed at all. If not, a given route that passes them does so least.
     pub allows_lateness: bool,
-    pub has_variability: bool,
+    /// The price of a late stop, where times vary.
+    pub late_stop: Option<f64>,
 }
 
 /// Where driving is free, changes and satisfaction still count against each other.
@@ -44,9 +52,7 @@ pub fn unit(stop_cost: f64) -> f64 {
     if stop_cost > 0.0 { stop_cost } else { 1.0 }
 }
 
-pub fn levels(
-    Circumstances { stop_cost, pending_stops, allows_lateness, has_variability }: Circumstances,
-) -> Vec<Level> {
+pub fn levels(Circumstances { stop_cost, pending_stops, allows_lateness, late_stop }: Circumstances) -> Vec<Level> {
     use Measure::*;
     let mut weights = vec![
         (ArcsAdded, ARC),
@@ -60,7 +66,7 @@ pub fn levels(
     weights.extend(
         [Overdue, Overrun].map(|measure| (measure, MINUTE_PAST_A_LIMIT / 60.0)).iter().filter(|_| allows_lateness),
     );
-    weights.extend(has_variability.then_some((ExpectedLate, LATE_STOP)));
+    weights.extend(late_stop.map(|price| (ExpectedLate, price)));
     weights.iter_mut().for_each(|(_, weight)| *weight *= unit(stop_cost));
     weights.push((Cost, 1.0));
     vec![level(&weights, 0.0), level(&[(Stopovers, 1.0)], 0.0), level(&[(EtaShift, 1.0)], 0.0)]

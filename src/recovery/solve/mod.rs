@@ -50,8 +50,8 @@ impl PricedObjective {
         let (problem, rules) = (&compiled.problem, &compiled.state().facts.rules);
         let has_allowance = [rules.max_overdue, rules.max_overrun].iter().flatten().any(|most| most.0 > Millis::ZERO);
         let allows_lateness = has_allowance || problem.counts_changes || compiled.state().at.is_some();
-        let has_variability = problem.variability.is_some();
-        Circumstances { stop_cost, pending_stops, allows_lateness, has_variability }
+        let late_stop = problem.variability.map(|_| balanced::late_stop(compiled.state()));
+        Circumstances { stop_cost, pending_stops, allows_lateness, late_stop }
     }
 
     fn of_levels(compiled: &CompiledDay, levels: Vec<Level>) -> Self {
