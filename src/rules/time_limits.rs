@@ -70,6 +70,13 @@ impl DurationSegment {
         self.unhurried_end - self.busy
     }
 
+    /// For a whole route: whether its windows let it leave after a break that its planned departure would owe.
+    #[inline]
+    pub fn may_avoid_a_break(&self, vehicle: &Vehicle) -> bool {
+        let latest = self.unhurried_departure().min(self.latest_start);
+        vehicle.avoidable_breaks(latest) > vehicle.avoidable_breaks(vehicle.planned_departure)
+    }
+
     /// For a whole route: driving, service, and the breaks that are due whenever it leaves.
     #[inline]
     pub fn busy_with_breaks(&self, vehicle: &Vehicle) -> Millis {

@@ -65,6 +65,16 @@ fn a_jam_shortens_the_wait_and_makes_nobody_late() {
 }
 
 #[test]
+fn an_order_whose_time_has_gone_on_waiting_is_not_made_late_to_spare_a_van() {
+    let vans = ["v1", "v2"].map(|id| van(id).and(json!({"costs": {"fixed": 100}})));
+    let mut day = start(late(plan(&vans, &[], &[])));
+    let others = (1..20).map(|number| delivery(&format!("o{number}"), 10));
+    day.at(0, &Vec::from_iter(others.chain([delivery("A", 10).window(0, 2 * HOUR)]).map(new_order)));
+    day.at(5600, &[new_order(delivery("N", -9).window(5600, 6200))]);
+    assert_eq!((day.measure("unassigned"), day.measure("overdue"), day.measure("vehicles")), (0.0, 0.0, 2.0));
+}
+
+#[test]
 fn a_van_that_is_back_waits_to_load_its_next_trip() {
     let mut day = start(late(couriers(1)));
     day.at(0, &[new_order(delivery("A", 10).window(0, 900))]);

@@ -146,12 +146,12 @@ fn leaves_by(checked @ &Checked { problem, route, legs }: &Checked, leaves_from:
     if vehicle.departure_fixed || vehicle.breaks.is_empty() {
         return Millis::FOREVER;
     }
-    let avoidable = |unhurried: Millis| vehicle.avoidable_breaks(unhurried.max(leaves_from));
-    let at_its_quickest = avoidable(DurationSegment::of_route(problem, route, legs).unhurried_departure());
-    vehicle.leaves_by(match problem.traffic(route.vehicle).filter(|_| at_its_quickest > 0) {
-        Some(traffic) => avoidable(Passages { checked, traffic }.unhurried_departure()),
-        None => at_its_quickest,
-    })
+    let whole = DurationSegment::of_route(problem, route, legs);
+    let unhurried = match problem.traffic(route.vehicle).filter(|_| whole.may_avoid_a_break(vehicle)) {
+        Some(traffic) => Passages { checked, traffic }.unhurried_departure(),
+        None => whole.unhurried_departure(),
+    };
+    vehicle.leaves_by(vehicle.avoidable_breaks(unhurried.max(leaves_from)))
 }
 
 #[derive(Default)]

@@ -103,9 +103,7 @@ impl<'a> Pricer<'a> {
                 price.time = price.time.max(wages_alone);
             }
             // The summaries have the quickest legs, by which more breaks may be avoided than in the traffic.
-            price.is_sound &= problem.traffic(id).is_none()
-                || vehicle.avoidable_breaks(durations.unhurried_departure())
-                    == vehicle.avoidable_breaks(vehicle.planned_departure);
+            price.is_sound &= problem.traffic(id).is_none() || !durations.may_avoid_a_break(vehicle);
             (price.slack, price.wage) =
                 ((price.time - own.of_duration(busy) + saved_at_most).max(0.0), own.wage_after(busy));
             price.room = vehicle.longest_day() - busy;
