@@ -155,13 +155,21 @@ impl Lookahead<'_> {
     ) -> Result<Option<Solution>, Error> {
         let problem = &compiled.problem;
         let lateness = |node: Node, start: Millis| judge(problem.windows_of(problem.stop(node)), start).late;
-        if !self.objective.is_balanced()
-            || open.stops.iter().all(|&(node, start)| lateness(node, start) == Millis::ZERO)
-        {
+        let mut guarded: Vec<Node> = open.stops.iter().map(|&(node, _)| node).collect();
+        let mut is_any_late = open.stops.iter().any(|&(node, start)| lateness(node, start) > Millis::ZERO);
+        if !self.has_more_to_mend {
+            // Trips that have left had waited too, and a new order is no reason to hurry them home past a window.
+            let was_late = |&node: &Node| lateness(node, problem.stop(node).old_start) > Millis::ZERO;
+            let old =
+                problem.vehicles.iter().flat_map(|vehicle| &vehicle.old_route).filter(|&&node| !problem.is_load(node));
+            is_any_late |= plan.total[Term::Overdue] > 0.0 && !old.clone().any(was_late);
+            guarded.extend(old.filter(|node| !was_late(node)));
+        }
+        if !self.objective.is_balanced() || !is_any_late {
             return Ok(None);
         }
         let narrow = |problem: &mut Problem| {
-            for &(node, _) in open.stops.iter() {
+            for &node in &guarded {
                 let end = problem.windows_of(problem.stop(node)).iter().map(|window| window.end).max();
                 let is_bound = problem.is_bound(node);
                 let stop = &mut problem.stops[node];

@@ -103,7 +103,11 @@ impl<'a> Pricer<'a> {
                 price.time = price.time.max(wages_alone);
             }
             // The summaries have the quickest legs, by which more breaks may be avoided than in the traffic.
-            price.is_sound &= problem.traffic(id).is_none() || !durations.may_avoid_a_break(vehicle);
+            if let Some(traffic) = problem.traffic(id).filter(|_| durations.may_avoid_a_break(vehicle)) {
+                let at_its_quickest = durations.unhurried_departure();
+                let at_its_slowest = at_its_quickest - traffic.most_delay(sums.driving);
+                price.is_sound &= vehicle.avoidable_breaks(at_its_slowest) == vehicle.avoidable_breaks(at_its_quickest);
+            }
             (price.slack, price.wage) =
                 ((price.time - own.of_duration(busy) + saved_at_most).max(0.0), own.wage_after(busy));
             price.room = vehicle.longest_day() - busy;

@@ -129,6 +129,12 @@ impl Traffic {
         if leg.is_road() { Leg { time: self.drive(from, to, leg).time_around(left, pauses), ..leg } } else { leg }
     }
 
+    /// The most that legs which take so long at their quickest can be held up. A matrix's periods may do anything to one.
+    #[inline]
+    pub fn most_delay(&self, driving: Millis) -> Millis {
+        if self.table.is_some() { Millis::FOREVER } else { driving.scaled(self.slowest_pace - 1.0) + Millis::SECOND }
+    }
+
     /// About how often the pace changes within `time`, on one leg or another.
     pub fn changes_within(&self, time: Range<Millis>) -> usize {
         let periods = self.timeline.period_at(time.end).saturating_sub(self.timeline.period_at(time.start));
