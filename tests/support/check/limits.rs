@@ -110,12 +110,17 @@ impl Audit<'_> {
         free.is_finite() && free + paused >= route.last().arrival - SLACK
     }
 
-    /// The latest time, up to its start, that a vehicle which came sooner might have waited for.
+    /// The latest time that a vehicle with nothing else to do might wait for. For a stop that misses its windows, that is
+    /// the next of them.
     fn wanted_by(&self, stop: &Stop) -> f64 {
         let visit = self.facts.orders.get(&stop.order).map_or(&Value::Null, |order| &order[&stop.kind]);
-        let openings = list(&visit["windows"]).iter().map(|window| time(&window["start"]));
+        let windows = list(&visit["windows"]);
+        let openings = windows.iter().map(|window| time(&window["start"]));
+        let is_in =
+            |window: &Value| (time(&window["start"]) - SLACK..time(&window["end"]) + SLACK).contains(&stop.start);
+        let next = openings.clone().find(|&time| time > stop.start && !windows.iter().any(is_in));
         let times = openings.chain(instant(&visit["not_before"])).chain(stop.promised);
-        times.filter(|&time| time <= stop.start + SLACK).fold(f64::MIN, f64::max)
+        times.filter(|&time| time <= stop.start + SLACK).chain(next).fold(f64::MIN, f64::max)
     }
 
     /// The stop that it has reached by now, and whose report is still to come.
